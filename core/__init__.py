@@ -1,0 +1,1 @@
+"""Fishery data in, management advice out."""

@@ -1,0 +1,76 @@
+"""The contract between a study and everything else."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Generic, Literal, TypeVar
+
+from core.errors import InputError
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Download, KeyNumber, Section, WhatIf
+from core.progress import Progress, silent
+from core.result import Result
+from core.settings import Settings
+
+Data = TypeVar("Data")
+Options = TypeVar("Options", bound=Settings)
+
+
+def nothing(result: Result) -> tuple[()]:
+    return ()
+
+
+def read_paths(paths: Sequence[Path]) -> list[Source]:
+    return [Source.from_path(path) for path in paths]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis(Generic[Data, Options]):
+    """One command of a study, such as `shrimp status`. Its flags, form, page and reports come from this.
+
+    `read` is quick and does no fitting: a page calls it to show the account before a run.
+    `collect` turns command-line paths into sources.
+    `roles` are the column roles that a user may map.
+    `sections[0]` is the answer. It alone goes on the sheet, the slides and the presenter view.
+    `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
+    `example` gives simulated input and its settings, from which the shipped example is built.
+    """
+
+    name: str
+    title: str
+    summary: str
+    settings: type[Options]
+    files: Literal["required", "optional", "none"]
+    read: Callable[[Sequence[Source], Options], Reading[Data]]
+    run: Callable[[Data, Options, Progress], Result]
+    sections: Sequence[Section]
+    key_numbers: Callable[[Result], Sequence[KeyNumber]]
+    method: str
+    caveats: Sequence[str]
+    example: Callable[[], tuple[Sequence[Source], Options]]
+    glossary: Mapping[str, str] = field(default_factory=dict)
+    templates: Sequence[Download] = ()
+    roles: Sequence[str] = ()
+    what_ifs: Callable[[Result], Sequence[WhatIf]] = nothing
+    downloads: Callable[[Result], Sequence[Download]] = nothing
+    collect: Callable[[Sequence[Path]], Sequence[Source]] = read_paths
+
+    def execute(self, sources: Sequence[Source], settings: Options, progress: Progress = silent) -> Result:
+        """Read, run, and make the account of the rows part of the result."""
+        if self.files == "required" and not sources:
+            raise InputError(f"{self.name} needs at least one data file.")
+        if self.files == "none" and sources:
+            raise InputError(f"{self.name} takes no data file.", sources[0].name)
+        progress(0.0, "Reading the data")
+        reading = self.read(sources, settings)
+        result = self.run(reading.data, settings, progress)
+        result = replace(result, stock=settings.stock or result.stock or self.title)
+        if reading.account is None:
+            return result
+        return replace(
+            result,
+            checks=(*result.checks, *reading.account.checks),
+            tables={**result.tables, **reading.account.tables()},
+            confidential=result.confidential | {"set_aside"},
+        )

@@ -1,0 +1,1 @@
+"""Age-structured fisheries: simulation, assessment and Casal2 models."""

@@ -1,0 +1,1 @@
+"""Bytes to table: encodings, separators, headers, dates, numbers and limits."""

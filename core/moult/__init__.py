@@ -1,0 +1,1 @@
+"""When lobsters moult, and how much a closed season protects them."""

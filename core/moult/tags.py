@@ -1,0 +1,19 @@
+"""Tag-recapture pairs, as the reader hands them to the model."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class TagData:
+    """`pairs` has a row for each usable pair of captures.
+
+    Its columns: tag and location (text; location is "All" where the files give none), sex ("F" or "M"),
+    release_date and recapture_date (datetime64, midnight, recapture later), release_length and
+    recapture_length (positive floats), file and line (of the recapture), and one float column for each name
+    in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable.
+    """
+
+    pairs: pd.DataFrame
+    evidence: tuple[str, ...] = ()

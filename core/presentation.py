@@ -1,0 +1,108 @@
+"""What a study shows of a result. Pages and reports lay these out and compute nothing.
+
+All text is plain, never Markdown or HTML, so that names from a file appear as typed.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from core.charts.spec import Figure
+from core.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table:
+    """A table for readers: headers in words, cells already rounded to text."""
+
+    title: str
+    frame: pd.DataFrame
+    note: str = ""
+    group: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note:
+    title: str
+    text: str
+    group: str = ""
+
+
+Item = Figure | Table | Note
+
+
+@dataclass(frozen=True)
+class KeyNumber:
+    """A headline figure, such as ("Females protected", "68%", "90% interval 57% to 78%")."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """One tab of a result. `build` must also work on `Result.for_visitors()`, and may return nothing."""
+
+    title: str
+    build: Callable[[Result], Sequence[Item]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slider:
+    """A what-if control whose value is a float."""
+
+    key: str
+    label: str
+    default: float
+    low: float
+    high: float
+    step: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayPicker:
+    """A what-if control whose value is a day of the year, as MM-DD."""
+
+    key: str
+    label: str
+    default: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """A what-if control whose value is one of `options`; the first is the default."""
+
+    key: str
+    label: str
+    options: Sequence[str]
+
+
+Control = Slider | DayPicker | Choice
+
+
+@dataclass(frozen=True)
+class Answer:
+    sentence: str
+    items: Sequence[Item] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """A question answered at once from a stored result. `answer` takes each control's value by its key."""
+
+    title: str
+    controls: Sequence[Control]
+    answer: Callable[[Mapping[str, Any]], Answer]
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file made on demand. `name` is chosen by the product, never by an uploaded file."""
+
+    name: str
+    label: str
+    content: Callable[[], bytes]

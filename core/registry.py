@@ -1,0 +1,30 @@
+"""Every analysis by its command. Each is imported on first use, to keep start-up quick."""
+
+from importlib import import_module
+from typing import Any
+
+from core.analysis import Analysis
+from core.errors import InputError
+
+# Each module holds one `ANALYSIS`.
+MODULES = {
+    "moult": "core.moult.analysis",
+    "moult validate": "core.moult.validation.analysis",
+    "shrimp forecast": "core.shrimp.forecast.analysis",
+    "shrimp status": "core.shrimp.status.analysis",
+    "shrimp recruitment": "core.shrimp.recruitment.analysis",
+    "shrimp validate": "core.shrimp.validation.analysis",
+    "casal study": "core.casal.study.analysis",
+    "casal fit": "core.casal.fit.analysis",
+}
+
+
+def analysis_named(name: str) -> Analysis[Any, Any]:
+    if name not in MODULES:
+        raise InputError(f"There is no analysis named {name!r}. Choose from: {', '.join(MODULES)}.")
+    analysis: Analysis[Any, Any] = import_module(MODULES[name]).ANALYSIS
+    return analysis
+
+
+def analyses_of(study: str) -> list[str]:
+    return [name for name in MODULES if name.split()[0] == study]

@@ -1,0 +1,1 @@
+"""Shrimp forecasts and stock status by Gaussian-process empirical dynamic modelling."""

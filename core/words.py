@@ -1,0 +1,54 @@
+"""Numbers and lists as a reader would say them."""
+
+import math
+from collections.abc import Callable, Iterable
+
+MISSING = "–"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """`digits` significant figures, with thousands separators."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0:
+        return "0"
+    if not 1e-4 <= abs(rounded) < 1e12:
+        return f"{rounded:.{digits - 1}e}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{rounded:,.{decimals}f}"
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    if share is None or not math.isfinite(share):
+        return MISSING
+    return f"{share:z.{decimals}%}"
+
+
+def chance(probability: float | None) -> str:
+    """A probability that never claims certainty."""
+    if probability is not None and probability > 0.99:
+        return "over 99%"
+    if probability is not None and probability < 0.01:
+        return "under 1%"
+    return percent(probability)
+
+
+def interval(lower: float, upper: float, write: Callable[[float], str] = number) -> str:
+    return f"{write(lower)} to {write(upper)}"
+
+
+def with_interval(estimate: float, lower: float, upper: float, write: Callable[[float], str] = number) -> str:
+    return f"{write(estimate)} ({interval(lower, upper, write)})"
+
+
+def count(amount: int, noun: str, plural: str | None = None) -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join as "a, b and c", cutting a long list short with a count."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
