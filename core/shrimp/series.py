@@ -24,6 +24,6 @@ class ShrimpData:
 
 @dataclass(frozen=True, eq=False)
 class RecruitData:
-    """`rows` has stock (text), year (int), ssb and recruits (floats; NaN where missing), with no year skipped."""
+    """`rows` has stock (text), year (int; none skipped), ssb and recruits (floats; NaN where missing)."""
 
     rows: pd.DataFrame
