@@ -1,0 +1,1 @@
+"""The library of saved runs, background jobs, and who may reach them."""
