@@ -1,0 +1,83 @@
+"""Measuring and breaking text without a font, for renderers that cannot ask for one.
+
+Widths are in ems and err a little wide of Arial's.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# Characters that XML, and so SVG and Office files, cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_WIDTHS = {
+    **dict.fromkeys("ijl'|", 0.24),
+    **dict.fromkeys(" .,:;!/[]ftI", 0.29),
+    **dict.fromkeys('r-()"', 0.35),
+    **dict.fromkeys("cksvxyzJ", 0.51),
+    **dict.fromkeys("mM", 0.85),
+    **dict.fromkeys("W%@…—", 0.98),
+    "w": 0.74,
+}
+
+
+def printable(text: object) -> str:
+    return _UNPRINTABLE.sub(" ", str(text).replace("\r\n", "\n"))
+
+
+@lru_cache(maxsize=4096)
+def _character_width(character: str) -> float:
+    if character in _WIDTHS:
+        return _WIDTHS[character]
+    if unicodedata.combining(character):
+        return 0.0
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    if character.isupper():
+        return 0.73
+    return 0.57 if character.isascii() else 0.62
+
+
+def width(text: str) -> float:
+    """The width of the longest line."""
+    return max(sum(map(_character_width, line)) for line in text.split("\n"))
+
+
+def wrap(text: str, room: float, most_lines: int | None = None) -> list[str]:
+    """Lines no wider than `room`. Text beyond `most_lines` ends in an ellipsis."""
+    lines: list[str] = []
+    for paragraph in printable(text).split("\n"):
+        line = ""
+        for word in paragraph.split(" "):
+            joined = f"{line} {word}" if line else word
+            if width(joined) <= room:
+                line = joined
+                continue
+            if line:
+                lines.append(line)
+            *whole, line = _pieces(word, room)
+            lines += whole
+        lines.append(line)
+    if most_lines is not None and len(lines) > most_lines:
+        last = " ".join(lines[most_lines - 1 : most_lines + 1])
+        lines[most_lines - 1 :] = [_pieces(last, room - width("…"))[0].rstrip() + "…"]
+    return lines
+
+
+def wrapped(text: str, room: float, most_lines: int | None = None) -> str:
+    return "\n".join(wrap(text, room, most_lines))
+
+
+def widest_word(text: str) -> float:
+    return max((width(word) for word in text.split()), default=0.0)
+
+
+def _pieces(word: str, room: float) -> list[str]:
+    pieces, used = [""], 0.0
+    for character in word:
+        step = _character_width(character)
+        if used + step > room + 1e-9 and pieces[-1]:
+            pieces.append("")
+            used = 0.0
+        pieces[-1] += character
+        used += step
+    return pieces

@@ -1,0 +1,1 @@
+"""Slides, advice sheets and data bundles, made from saved runs."""
