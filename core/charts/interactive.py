@@ -32,7 +32,7 @@ def to_plotly(figure: Figure, *, large: bool = False) -> dict[str, Any]:
     for index, panel in enumerate(figure.panels):
         suffix = str(index + 1) if index else ""
         frame = plan.frames[index]
-        page[f"xaxis{suffix}"], page[f"yaxis{suffix}"] = _axes(plan, index, suffix)
+        page[f"xaxis{suffix}"], page[f"yaxis{suffix}"] = _axes(plan, index, suffix, size)
         page["annotations"] += [_annotation(label, frame, suffix, size) for label in labels_of(panel, frame)]
         if panel.title:
             page["annotations"].append(_panel_title(plan.titles[index], suffix))
@@ -67,7 +67,7 @@ class _Plan:
         usual = (21 if grid.columns == 1 else 18) if grid.rows == 1 else 13
         if height:
             usual = max(int(height / grid.rows) - 6, 7)
-        self.tall = max(usual, 1.4 * layout.named_rows(panels))
+        self.tall = max(usual, layout.height_for_names(panels))
         scales = [(scale_of(panel, "x"), scale_of(panel, "y")) for panel in panels]
         self.sides = [layout.y_labels(y, self.tall, 14 if grid.columns == 1 else 9) for _, y in scales]
         self.y_titles = [text.wrap(grid.y_title(index), self.tall + 2, 3) for index in range(len(panels))]
@@ -80,8 +80,10 @@ class _Plan:
         self.x_titles = [text.wrap(grid.x_title(index), self.wide + 2, 3) for index in range(len(panels))]
         self.titles = [text.wrap(panel.title, self.wide / 1.05, 2) if panel.title else [] for panel in panels]
         self.head = max(map(len, self.titles), default=0) * LINE_HEIGHT + 0.8
-        self.foot = max((self._foot(index) for index in range(len(panels))), default=1.0)
-        self.height = grid.rows * self.tall + (grid.rows - 1) * (self.head + self.foot)
+        feet, last_row = [self._foot(index) for index in range(len(panels))], (grid.rows - 1) * grid.columns
+        self.foot = max(feet[last_row:], default=1.0)
+        self.beneath = self.head + max(feet[:last_row], default=0.0)
+        self.height = grid.rows * self.tall + (grid.rows - 1) * self.beneath
         self.frames = [Frame(x, y, self.wide / 0.9, self.tall / 0.9) for x, y in scales]
 
     def _margin(self, index: int) -> float:
@@ -99,7 +101,7 @@ class _Plan:
         row, column = divmod(index, self.grid.columns)
         width = self.grid.columns * (self.wide + self.between) - self.between
         left = column * (self.wide + self.between) / width
-        top = 1 - row * (self.tall + self.head + self.foot) / self.height
+        top = 1 - row * (self.tall + self.beneath) / self.height
         return [left, min(left + self.wide / width, 1)], [max(top - self.tall / self.height, 0), top]
 
 
@@ -115,7 +117,7 @@ def _legend_height(names: list[str], width: float) -> float:
 
 
 def _page(size: int, plan: _Plan, legend: float) -> Json:
-    margins = {"l": plan.left, "r": 1.5, "t": plan.head, "b": plan.foot}
+    margins = {"l": plan.left, "r": 1.5, "t": plan.head + legend, "b": plan.foot}
     return {
         "template": {"layout": {"plot_bgcolor": "white"}},
         "height": round((plan.height + plan.head + plan.foot + legend) * size),
@@ -124,11 +126,12 @@ def _page(size: int, plan: _Plan, legend: float) -> Json:
         "plot_bgcolor": "white",
         "font": {"family": FONT, "size": size, "color": INK},
         "showlegend": bool(legend),
-        # A legend placed in the container pushes the panels down, however many rows it needs.
+        # A legend above the panels pushes them down, however many rows it needs.
         "legend": {
             "orientation": "h",
             **{"x": 0.0, "xref": "container", "xanchor": "left"},
-            **{"y": 1.0, "yref": "container", "yanchor": "top"},
+            **{"y": 1 + plan.head / plan.height, "yref": "paper", "yanchor": "bottom"},
+            "maxheight": 1000,
             "traceorder": "normal",
             "font": {"size": size, "color": INK},
         },
@@ -142,26 +145,33 @@ def _page(size: int, plan: _Plan, legend: float) -> Json:
     }
 
 
-def _axes(plan: _Plan, index: int, suffix: str) -> tuple[Json, Json]:
+def _axes(plan: _Plan, index: int, suffix: str, size: int) -> tuple[Json, Json]:
     frame, (across, up) = plan.frames[index], plan.domains(index)
-    x = _axis(frame.x, plan.feet[index], plan.x_titles[index])
+    x = _axis(frame.x, plan.feet[index], plan.x_titles[index], size)
     x |= {"domain": across, "anchor": f"y{suffix}", "showgrid": False, "showline": True, "ticks": "outside"}
-    y = _axis(frame.y, plan.sides[index], plan.y_titles[index])
-    y |= {"domain": up, "anchor": f"x{suffix}", "showgrid": True, "ticklabelstandoff": 4}
+    y = _axis(frame.y, plan.sides[index], plan.y_titles[index], size)
+    y |= {
+        "domain": up,
+        "anchor": f"x{suffix}",
+        "showgrid": True,
+        "showline": False,
+        "ticks": "",
+        "ticklabelstandoff": 4,
+    }
     return x, y | {"showticklabels": not plan.grid.repeats_y_names(index)}
 
 
-def _axis(scale: Scale, labels: TickLabels, title: list[str]) -> Json:
+def _axis(scale: Scale, labels: TickLabels, title: list[str], size: int) -> Json:
     return {
         "type": "log" if scale.axis.log else "linear",
         "visible": scale.axis.visible,
         "range": [_position(scale, scale.start), _position(scale, scale.end)],
-        "title": {"text": escape("\n".join(title)), "standoff": 8, "font": {"color": INK}},
+        "title": {"text": escape("\n".join(title)), "standoff": 8, "font": {"color": INK, "size": size}},
         "tickmode": "array",
         "tickvals": [at for at, _ in labels.ticks],
         "ticktext": [escape(label) for _, label in labels.ticks],
         "tickangle": -45 if labels.slanted else 0,
-        "tickfont": {"color": MUTED},
+        "tickfont": {"color": MUTED, "size": size * labels.shrink},
         "tickcolor": AXIS,
         "linecolor": AXIS,
         "gridcolor": GRID,

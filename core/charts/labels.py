@@ -8,7 +8,7 @@ import numpy as np
 from core.charts import text
 from core.charts.layout import LINE_HEIGHT
 from core.charts.scales import Scale
-from core.charts.spec import Panel, Points, Region, Shape, numbers
+from core.charts.spec import Panel, Points, Region, Rule, Shape, numbers
 
 Across = Literal["left", "center", "right"]
 Up = Literal["bottom", "center", "top"]
@@ -112,7 +112,8 @@ def _point_labels(panel: Panel, frame: Frame, taken: list[Box]) -> list[Label]:
     layers = [layer for layer in panel.layers if isinstance(layer, Points)]
     if all(layer.labels is None for layer in layers):
         return []
-    marks = np.concatenate([_marks(layer, frame) for layer in layers])
+    rules = [_rule_box(layer, frame) for layer in panel.layers if isinstance(layer, Rule)]
+    marks = np.vstack([*(_marks(layer, frame) for layer in layers), *rules])
     placed = []
     for layer in layers:
         words = () if layer.labels is None else layer.labels
@@ -134,6 +135,14 @@ def _marks(layer: Points, frame: Frame) -> np.ndarray:
         ends = np.sort([frame.y.fraction(end) * frame.height for end in (layer.lower, layer.upper)], axis=0)
         boxes.append(np.column_stack([x - 0.15, ends[0], x + 0.15, ends[1]]))
     return np.concatenate(boxes)
+
+
+def _rule_box(rule: Rule, frame: Frame) -> Box:
+    if rule.x is not None:
+        x = frame.x.fraction(rule.x)[0] * frame.width
+        return x - 0.05, 0.0, x + 0.05, frame.height
+    y = frame.y.fraction(np.nan if rule.y is None else rule.y)[0] * frame.height
+    return 0.0, y - 0.05, frame.width, y + 0.05
 
 
 def _hidden(box: Box, others: np.ndarray, frame: Frame) -> float:

@@ -80,6 +80,7 @@ class TickLabels:
     ticks: list[Tick]
     depth: float
     slanted: bool = False
+    shrink: float = 1.0
 
 
 def x_labels(scale: Scale, length: float) -> TickLabels:
@@ -89,12 +90,13 @@ def x_labels(scale: Scale, length: float) -> TickLabels:
         return TickLabels(scale.ticks(min(9, int(length / (widest + 1.2)))), LINE_HEIGHT)
     ticks = scale.ticks()
     room = _spacing(scale, ticks) * length
-    if all(text.widest_word(label) <= room - 0.25 for _, label in ticks):
-        lines = [text.wrap(label, room - 0.25) for _, label in ticks]
+    shrink = min(1.0, room / (max((text.widest_word(label) for _, label in ticks), default=0) + 0.25))
+    if shrink >= 0.8:
+        lines = [text.wrap(label, room / shrink - 0.24) for _, label in ticks]
         depth = max(map(len, lines), default=1)
         if depth <= 4:
             broken = [(at, "\n".join(label)) for (at, _), label in zip(ticks, lines, strict=True)]
-            return TickLabels(broken, depth * LINE_HEIGHT)
+            return TickLabels(broken, depth * LINE_HEIGHT * shrink, shrink=shrink)
     if all(label.replace(".", "").isdigit() for _, label in ticks):
         widest = max(text.width(label) for _, label in ticks)
         return TickLabels(ticks[:: math.ceil((widest + 0.4) / room)], LINE_HEIGHT)
@@ -119,9 +121,16 @@ def _spacing(scale: Scale, ticks: Sequence[Tick]) -> float:
     return float(np.diff(places).min()) if len(places) > 1 else 1.0
 
 
-def named_rows(panels: Sequence[Panel]) -> int:
-    """The most names that any panel lists down its side."""
-    return max((len(panel.y.ticks) for panel in panels if panel.y.visible), default=0)
+def height_for_names(panels: Sequence[Panel]) -> float:
+    """The height that panels need for the names down their sides, long ones taking two lines."""
+    room = 14 if len(panels) == 1 else 9
+    heights = [
+        (len(panel.y.ticks) + 0.5)
+        * (2.6 if any(text.width(name) > room for _, name in panel.y.ticks) else 1.4)
+        for panel in panels
+        if panel.y.visible
+    ]
+    return max(heights, default=0.0)
 
 
 def isolated(values: np.ndarray) -> np.ndarray:

@@ -158,4 +158,4 @@ def _padded(values: np.ndarray, axis: Axis, share: float) -> tuple[float, float]
         places = np.unique([at for at, _ in axis.ticks])
         half = min(float(np.diff(places).min()) / 2, 0.5) if len(places) > 1 else 0.5
         return min(low - pad, places[0] - half), max(high + pad, places[-1] + half)
-    return (0.0 if low == 0 or 0 < low < pad else low - pad), high + pad
+    return (0.0 if axis.visible and 0 <= low < pad else low - pad), high + pad

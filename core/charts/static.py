@@ -57,7 +57,7 @@ def to_svg(figure: Figure, *, width: float = 7, height: float | None = None, fon
 
 def natural_height(figure: Figure, width: float, font_size: float) -> float:
     grid = layout.grid_of(figure.panels, wide=True)
-    ems = max(18 if grid.rows == 1 else 13, 1.35 * layout.named_rows(figure.panels) + 4)
+    ems = max(18 if grid.rows == 1 else 13, layout.height_for_names(figure.panels) + 5)
     if width * 72 / font_size > 50 and len(figure.panels) == 1:
         ems = max(ems, 21)
     return (grid.rows * ems + 3) * font_size / 72
@@ -184,6 +184,7 @@ def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size
     axes.set_xticks([at for at, _ in foot.ticks], [label for _, label in foot.ticks], **slant)
     axes.set_yticks([at for at, _ in side.ticks], [label for _, label in side.ticks])
     axes.set(xlim=(x.start, x.end), ylim=(y.start, y.end))
+    axes.tick_params(axis="x", labelsize=size * foot.shrink)
     axes.tick_params(axis="y", length=0, labelleft=not grid.repeats_y_names(index))
     axes.set_xlabel(text.wrapped(grid.x_title(index), wide, 3))
     axes.set_ylabel(text.wrapped(grid.y_title(index), tall, 3))

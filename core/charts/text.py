@@ -43,7 +43,7 @@ def width(text: str) -> float:
 
 
 def wrap(text: str, room: float, most_lines: int | None = None) -> list[str]:
-    """Lines no wider than `room`. Text beyond `most_lines` ends in an ellipsis."""
+    """Lines no wider than `room`. Past `most_lines` the middle is cut, as names often differ at the end."""
     lines: list[str] = []
     for paragraph in printable(text).split("\n"):
         line = ""
@@ -58,8 +58,10 @@ def wrap(text: str, room: float, most_lines: int | None = None) -> list[str]:
             lines += whole
         lines.append(line)
     if most_lines is not None and len(lines) > most_lines:
-        last = " ".join(lines[most_lines - 1 : most_lines + 1])
-        lines[most_lines - 1 :] = [_pieces(last, room - width("…"))[0].rstrip() + "…"]
+        rest = " ".join(lines[most_lines - 1 :])
+        head = _pieces(rest, 0.6 * (room - width("…")))[0].rstrip()
+        tail = _pieces(rest[::-1], 0.4 * (room - width("…")))[0][::-1].lstrip()
+        lines[most_lines - 1 :] = [rest if width(rest) <= room else f"{head}…{tail}"]
     return lines
 
 
