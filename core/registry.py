@@ -6,6 +6,12 @@ from typing import Any
 from core.analysis import Analysis
 from core.errors import InputError
 
+STUDIES = {
+    "moult": "When lobsters moult, and how much a closed season protects them.",
+    "shrimp": "Next year's shrimp abundance in each zone, and the status of the stock.",
+    "casal": "When an age-structured assessment recovers recruitment, and why it fails.",
+}
+
 # Each module holds one `ANALYSIS`.
 MODULES = {
     "moult": "core.moult.analysis",

@@ -1,0 +1,141 @@
+"""What the commands print and write. Results go to standard output; progress and warnings to standard error."""
+
+import json
+import os
+import sys
+import textwrap
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from core.errors import InputError
+from core.presentation import Table
+from core.progress import Progress
+from core.registry import analysis_named
+from core.runs import disk
+from core.runs.run import Run, RunSummary
+from core.strict_json import plain
+
+JSON_FLAG = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
+EXPORT_FLAG = click.option(
+    "--export",
+    type=Path,
+    metavar="FOLDER",
+    help="Also write every table as CSV, and the result's other files, into this folder.",
+)
+WIDTH = 100
+LOG_EVERY_SECONDS = 5
+
+
+def print_json(value: Any) -> None:
+    click.echo(json.dumps(plain(value), allow_nan=False))
+
+
+def summary_json(run: RunSummary) -> dict[str, Any]:
+    return {
+        "study": run.analysis.split()[0],
+        "run": run.id,
+        "headline": run.headline,
+        "checks": [asdict(check) for check in run.checks],
+        "analysis": run.analysis,
+        "stock": run.stock,
+        "created": run.created,
+        "last_data_year": run.last_data_year,
+        "simulated": run.simulated,
+        "publication": asdict(run.publication) if run.publication else None,
+    }
+
+
+def show_run(run: Run, as_json: bool, **extra: Any) -> None:
+    for check in (*run.result.checks_at("fail"), *run.result.checks_at("warning")):
+        verdict = "Failed check" if check.level == "fail" else "Warning"
+        click.echo(f"{verdict} ({check.name}): {check.message}", err=True)
+    if as_json:
+        provenance = {
+            "settings": run.settings,
+            "inputs": list(map(asdict, run.inputs)),
+            "versions": run.versions,
+        }
+        print_json(summary_json(run.summary()) | provenance | extra | {"tables": run.result.tables})
+    else:
+        click.echo("\n\n".join(_paragraphs(run)))
+
+
+def _paragraphs(run: Run) -> Iterator[str]:
+    result = run.result
+    analysis = analysis_named(result.analysis)
+    yield run.title + (
+        " (simulated data)" if result.simulated and "simulated" not in run.title.lower() else ""
+    )
+    yield textwrap.fill(result.headline, WIDTH)
+    for check in result.checks_at("fail"):
+        yield textwrap.fill(f"FAILED CHECK ({check.name}): {check.message}", WIDTH)
+    if numbers := analysis.key_numbers(result):
+        yield "\n".join(f"{n.label}: {n.value}" + (f" ({n.detail})" if n.detail else "") for n in numbers)
+    for item in analysis.sections[0].build(result):
+        if isinstance(item, Table):
+            yield f"{item.title}\n{item.frame.to_string(index=False)}"
+    if "account" in result.tables:
+        rows = result.tables["account"].to_dict("records")
+        yield "Rows: " + "; ".join(
+            f"{r['rows']:,} {r['outcome']} ({r['reason']})".removesuffix(" ()") for r in rows
+        )
+    state = "published" if run.publication else "a draft"
+    yield f"Run {run.id}, {state}. `fishadvice serve` shows its charts."
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        disk.replace_bytes(path, content)
+    except OSError as error:
+        raise InputError(f"The file can't be written: {error.strerror}.", str(path)) from None
+
+
+def export_files(run: Run, folder: Path) -> None:
+    from core.reports.tables import to_csv
+
+    for name, table in run.result.tables.items():
+        write_file(folder / f"{name}.csv", to_csv(table))
+    for download in analysis_named(run.result.analysis).downloads(run.result):
+        write_file(folder / download.name, download.content())
+    click.echo(f"Wrote the run's files to {folder}.", err=True)
+
+
+@contextmanager
+def progress_on_stderr() -> Iterator[Progress]:
+    """One line that rewrites itself on a terminal; an occasional line in a log."""
+    terminal = sys.stderr.isatty()
+    last = 0.0
+
+    def report(fraction: float, step: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= (0.1 if terminal else LOG_EVERY_SECONDS):
+            last = time.monotonic()
+            line = f"{fraction:4.0%} {step}"
+            click.echo(f"\r{line[:78]:<78}" if terminal else line, err=True, nl=not terminal)
+
+    try:
+        yield report
+    finally:
+        if terminal:
+            click.echo(f"\r{'':<78}\r", err=True, nl=False)
+
+
+@contextmanager
+def quiet_stdout() -> Iterator[None]:
+    """Send whatever a library or its C code prints to standard error, so that the JSON stands alone."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,34 @@
+"""`fishadvice report`: slides, advice sheets and data for a council."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from core.cli.output import write_file
+from core.errors import InputError
+from core.runs.library import Library
+
+KINDS = ("pptx", "pdf", "html", "zip")
+
+
+@click.command()
+@click.argument("run_ids", metavar="RUN...", nargs=-1, required=True)
+@click.option(
+    "--out",
+    required=True,
+    type=Path,
+    help="The file to write: .pptx (slides), .pdf or .html (advice sheet), or .zip (all tables).",
+)
+@click.option("--public", is_flag=True, help="Leave out whatever holds uploaded rows, as for a visitor.")
+def report(run_ids: tuple[str, ...], out: Path, public: bool) -> None:
+    """Make slides, an advice sheet or a bundle of tables from saved runs."""
+    from core.reports import build_report
+
+    kind: Any = out.suffix.lower().removeprefix(".")
+    if kind not in KINDS:
+        raise InputError("The name must end in .pptx, .pdf, .html or .zip.", str(out))
+    library = Library()
+    runs = [library.load(run_id) for run_id in dict.fromkeys(run_ids)]
+    write_file(out, build_report([run.for_visitors() for run in runs] if public else runs, kind))
+    click.echo(f"Wrote {out}")

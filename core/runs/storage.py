@@ -1,0 +1,228 @@
+"""One run as a folder of open formats: JSON, Parquet and NumPy arrays. docs/runs.md describes it."""
+
+import hashlib
+import io
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, StringConstraints, TypeAdapter
+
+from core.errors import InputError
+from core.inputs.source import Source
+from core.result import Check, Result
+from core.runs import disk
+from core.runs.run import InputFile, Publication, Run, RunSummary
+from core.strict_json import plain
+
+FORMAT = 1
+MANIFEST = "run.json"
+PUBLICATION = "publication.json"
+
+_Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_]+$")]
+_Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+_PUBLICATION = TypeAdapter(Publication)
+
+
+class _Part(BaseModel):
+    sha256: _Digest
+    size: int
+
+
+class _Input(_Part):
+    name: str
+
+
+class _Manifest(BaseModel):
+    format: int
+    created: str
+    analysis: str
+    stock: str
+    headline: str
+    checks: tuple[Check, ...]
+    last_data_year: int | None
+    simulated: bool
+    facts: dict[str, Any]
+    confidential: list[str]
+    tables: dict[_Name, _Part]
+    arrays: dict[_Name, _Part]
+    inputs: list[_Input]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+
+    def parts(self) -> dict[str, _Part]:
+        return {
+            **{_table_path(name): part for name, part in self.tables.items()},
+            **{_array_path(name): part for name, part in self.arrays.items()},
+            **{_input_path(part.sha256): part for part in self.inputs},
+        }
+
+
+def describe(source: Source) -> InputFile:
+    return InputFile(source.name, hashlib.sha256(source.content).hexdigest(), len(source.content))
+
+
+def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
+    """Write into an empty folder. Inputs are stored under their hashes, so no file's name becomes a path."""
+    result = run.result
+    contents = {
+        _input_path(file.sha256): source.content for file, source in zip(run.inputs, sources, strict=True)
+    }
+    tables = {
+        name: table.to_parquet(index=False, compression="zstd") for name, table in result.tables.items()
+    }
+    arrays = {name: _array_bytes(array) for name, array in result.arrays.items()}
+    manifest = _Manifest(
+        format=FORMAT,
+        created=run.created,
+        analysis=result.analysis,
+        stock=result.stock,
+        headline=result.headline,
+        checks=result.checks,
+        last_data_year=plain(result.last_data_year),
+        simulated=result.simulated,
+        facts=plain(result.facts),
+        confidential=sorted(result.confidential),
+        tables={name: _part(content) for name, content in tables.items()},
+        arrays={name: _part(content) for name, content in arrays.items()},
+        inputs=[_Input(**asdict(file)) for file in run.inputs],
+        settings=dict(run.settings),
+        versions=dict(run.versions),
+    )
+    contents |= {_table_path(name): content for name, content in tables.items()}
+    contents |= {_array_path(name): content for name, content in arrays.items()}
+    for relative, content in contents.items():
+        (folder / relative).parent.mkdir(exist_ok=True)
+        disk.write_bytes(folder / relative, content)
+    for parent in {(folder / relative).parent for relative in contents}:
+        disk.sync_folder(parent)
+    disk.replace_json(folder / MANIFEST, manifest.model_dump(mode="json"))
+
+
+def write_publication(folder: Path, publication: Publication | None) -> None:
+    if publication is None:
+        (folder / PUBLICATION).unlink(missing_ok=True)
+        disk.sync_folder(folder)
+    else:
+        disk.replace_json(folder / PUBLICATION, asdict(publication))
+
+
+def read_summary(folder: Path) -> RunSummary:
+    with _explaining_damage(folder):
+        manifest = _read_manifest(folder)
+        for relative, part in manifest.parts().items():
+            if (folder / relative).stat().st_size != part.size:
+                raise ValueError(f"{relative} has changed in size")
+        return RunSummary(
+            folder.name,
+            manifest.created,
+            manifest.analysis,
+            manifest.stock,
+            manifest.headline,
+            manifest.checks,
+            manifest.last_data_year,
+            manifest.simulated,
+            _read_publication(folder),
+        )
+
+
+def read_run(folder: Path) -> Run:
+    with _explaining_damage(folder):
+        manifest = _read_manifest(folder)
+        result = Result(
+            analysis=manifest.analysis,
+            headline=manifest.headline,
+            checks=manifest.checks,
+            tables={
+                name: pd.read_parquet(io.BytesIO(_verified(folder, _table_path(name), part)))
+                for name, part in manifest.tables.items()
+            },
+            stock=manifest.stock,
+            last_data_year=manifest.last_data_year,
+            simulated=manifest.simulated,
+            arrays={
+                name: np.load(io.BytesIO(_verified(folder, _array_path(name), part)), allow_pickle=False)
+                for name, part in manifest.arrays.items()
+            },
+            facts=manifest.facts,
+            confidential=frozenset(manifest.confidential),
+        )
+        inputs = tuple(InputFile(part.name, part.sha256, part.size) for part in manifest.inputs)
+        publication = _read_publication(folder)
+        return Run(
+            folder.name, manifest.created, result, manifest.settings, inputs, manifest.versions, publication
+        )
+
+
+def read_sources(folder: Path) -> list[Source]:
+    with _explaining_damage(folder):
+        parts = _read_manifest(folder).inputs
+        return [Source(part.name, _verified(folder, _input_path(part.sha256), part)) for part in parts]
+
+
+def _table_path(name: str) -> str:
+    return f"tables/{name}.parquet"
+
+
+def _array_path(name: str) -> str:
+    return f"arrays/{name}.npy"
+
+
+def _input_path(sha256: str) -> str:
+    return f"inputs/{sha256}"
+
+
+def _part(content: bytes) -> _Part:
+    return _Part(sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+
+
+def _array_bytes(array: np.ndarray) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, array, allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _verified(folder: Path, relative: str, part: _Part) -> bytes:
+    content = (folder / relative).read_bytes()
+    if hashlib.sha256(content).hexdigest() != part.sha256:
+        raise ValueError(f"{relative} no longer matches its hash")
+    return content
+
+
+def _read_manifest(folder: Path) -> _Manifest:
+    try:
+        stored = json.loads((folder / MANIFEST).read_bytes())
+        if stored["format"] > FORMAT:
+            raise InputError(
+                f"Run {folder.name} was saved by a newer fishadvice (format {stored['format']}; "
+                f"this one reads up to {FORMAT}). Upgrade fishadvice to open it."
+            )
+        return _Manifest.model_validate(stored)
+    except (ValueError, KeyError, TypeError):
+        raise ValueError(f"{MANIFEST} is not readable") from None
+
+
+def _read_publication(folder: Path) -> Publication | None:
+    try:
+        return _PUBLICATION.validate_json((folder / PUBLICATION).read_bytes())
+    except FileNotFoundError:
+        return None
+    except ValueError:
+        raise ValueError(f"{PUBLICATION} is not readable") from None
+
+
+@contextmanager
+def _explaining_damage(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{Path(error.filename).name}: {error.strerror}"
+        else:
+            cause = str(error)
+        raise InputError(f"Run {folder.name} is damaged ({cause}). Restore it from a backup.") from None
