@@ -129,7 +129,7 @@ def _page(size: int, plan: _Plan, legend: float) -> Json:
         # A legend above the panels pushes them down, however many rows it needs.
         "legend": {
             "orientation": "h",
-            **{"x": 0.0, "xref": "container", "xanchor": "left"},
+            **{"x": 0.0, "xref": "paper", "xanchor": "left"},
             **{"y": 1 + plan.head / plan.height, "yref": "paper", "yanchor": "bottom"},
             "maxheight": 1000,
             "traceorder": "normal",

@@ -100,7 +100,7 @@ def x_labels(scale: Scale, length: float) -> TickLabels:
     if all(label.replace(".", "").isdigit() for _, label in ticks):
         widest = max(text.width(label) for _, label in ticks)
         return TickLabels(ticks[:: math.ceil((widest + 0.4) / room)], LINE_HEIGHT)
-    most_lines = 2 if room > 3.4 else 1
+    most_lines = 2 if room > 3.8 else 1
     kept = [(at, text.wrapped(label, 12, most_lines)) for at, label in ticks[:: math.ceil(1.2 / room)]]
     return TickLabels(kept, 0.71 * (max(text.width(label) for _, label in kept) + most_lines), slanted=True)
 
@@ -126,7 +126,7 @@ def height_for_names(panels: Sequence[Panel]) -> float:
     room = 14 if len(panels) == 1 else 9
     heights = [
         (len(panel.y.ticks) + 0.5)
-        * (2.6 if any(text.width(name) > room for _, name in panel.y.ticks) else 1.4)
+        * (2.9 if any(text.width(name) > room for _, name in panel.y.ticks) else 1.4)
         for panel in panels
         if panel.y.visible
     ]
