@@ -33,6 +33,7 @@ class Label:
     across: Across = "center"
     up: Up = "center"
     gap: float = 0.0
+    of_point: bool = False
 
     @property
     def offset(self) -> tuple[float, float]:
@@ -120,7 +121,9 @@ def _point_labels(panel: Panel, frame: Frame, taken: list[Box]) -> list[Label]:
         for x, y, label in zip(numbers(layer.x), numbers(layer.y), words, strict=False):
             if not label or not all(0 <= at <= 1 for at in (*frame.x.fraction(x), *frame.y.fraction(y))):
                 continue
-            options = [Label(text.wrapped(label, 14, 3), x, y, *side, gap=0.55) for side in _AROUND]
+            options = [
+                Label(text.wrapped(label, 14, 3), x, y, *side, gap=0.55, of_point=True) for side in _AROUND
+            ]
             others = np.concatenate([marks, np.reshape(taken, (-1, 4))])
             costs = [_hidden(frame.box(option), others, frame) for option in options]
             placed.append(options[int(np.argmin(costs))])

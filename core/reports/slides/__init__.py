@@ -1,0 +1,1 @@
+"""The PowerPoint deck. Lengths are in points."""
