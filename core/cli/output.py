@@ -1,4 +1,4 @@
-"""What the commands print and write. Results go to standard output; progress and warnings to standard error."""
+"""What the commands print and write. Only results go to standard output."""
 
 import json
 import os

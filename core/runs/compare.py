@@ -26,7 +26,7 @@ class Comparison:
 def compare(first: Run, second: Run) -> Comparison:
     if first.result.analysis != second.result.analysis:
         raise InputError(
-            f"Only runs of one kind can be compared, not {first.result.analysis} with {second.result.analysis}."
+            f"Only runs of one kind compare, not {first.result.analysis} with {second.result.analysis}."
         )
     views = {
         "advice": _advice,

@@ -1,0 +1,29 @@
+"""The dashboard's navigation. Start it with `fishadvice serve`."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from app.session import current_desk, deployment
+from app.widgets.links import STUDY_TITLES
+from app.widgets.text import explaining_refusals
+
+HERE = Path(__file__).parent
+
+st.set_page_config(page_icon=HERE.joinpath("icon.svg").read_text(), layout="wide")
+st.logo(HERE.joinpath("logo.svg").read_text(), size="large")
+st.html(HERE / "style.css")
+
+pages = [
+    st.Page("views/overview.py", title="Overview", default=True),
+    *(st.Page(f"views/{study}.py", title=title) for study, title in STUDY_TITLES.items()),
+    st.Page("views/library.py", title="Library"),
+    st.Page("views/glossary.py", title="Glossary"),
+    st.Page("views/compare.py", title="Compare", visibility="hidden"),
+    st.Page("views/present.py", title="Present", visibility="hidden"),
+]
+if deployment.gate.shared:
+    pages.append(st.Page("views/account.py", title="Sign out" if current_desk().scientist else "Sign in"))
+
+with explaining_refusals():
+    st.navigation(pages, position="top").run()

@@ -1,0 +1,39 @@
+"""Signing in and out. The forms post to `app.server.account`."""
+
+import streamlit as st
+
+from app.session import current_desk, deployment
+from app.widgets import text
+
+PROBLEMS = {
+    "token": "That is not this server’s access token. It changes at each start, unless it has been fixed.",
+    "provider": "Signing in through your organisation didn’t work. Try again; the server’s log has the cause.",
+    "not-allowed": "Your account is not on this server’s list of scientists, or its e-mail address isn’t verified.",
+}
+
+
+def form(action: str, method: str, button: str, fields: str = "") -> None:
+    st.html(
+        f'<form class="fa-form" action="/account/{action}" method="{method}">{fields}<button>{button}</button></form>'
+    )
+
+
+if current_desk().scientist:
+    text.heading("You are signed in as a scientist", 1)
+    form("sign-out", "post", "Sign out")
+else:
+    text.heading("Sign in as a scientist", 1)
+    text.paragraph(
+        "Published advice needs no sign-in. Scientists sign in to upload data, run studies and publish."
+    )
+    if problem := PROBLEMS.get(st.query_params.get("problem", "")):
+        text.notice(problem, "fail")
+    if deployment.gate.provider:
+        form("oidc", "get", "Sign in through your organisation")
+    form(
+        "token",
+        "post",
+        "Sign in with the token",
+        '<label for="token">Access token, printed when the server started</label>'
+        '<input id="token" name="token" type="password" required>',
+    )

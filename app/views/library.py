@@ -1,0 +1,98 @@
+"""Every run that this person may see, with reports from several at once."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from app.session import current_desk
+from app.widgets import text
+from app.widgets.advice import advice
+from app.widgets.downloads import report_buttons
+from app.widgets.job_list import job_list
+from app.widgets.links import link_to_comparison, link_to_presenter, link_to_run
+from app.widgets.manage import confirm_delete, confirm_purge, manage_buttons, undo_delete
+from core.registry import MODULES, analysis_named
+from core.runs.desk import Desk
+from core.runs.run import RunSummary
+
+PER_PAGE = 10
+
+
+def council_pack(runs: Sequence[RunSummary]) -> None:
+    by_label = {f"{run.title}: {analysis_named(run.analysis).title} (run {run.id})": run for run in runs}
+    labels = st.multiselect(
+        "Choose runs to present, report on or compare", list(by_label), key="chosen", bind="query-params"
+    )
+    if chosen := [by_label[label] for label in labels]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            report_buttons([run.id for run in chosen])
+            link_to_presenter([run.id for run in chosen])
+            if len(chosen) == 2 and chosen[0].analysis == chosen[1].analysis:
+                link_to_comparison(chosen[0].id, chosen[1].id)
+
+
+def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
+    sought = st.text_input("Search", key="search", bind="query-params", width=360).lower()
+    found = [
+        run
+        for run in runs
+        if sought in f"{run.id} {run.analysis} {run.title} {run.stock} {run.headline}".lower()
+    ]
+    pages = -(-len(found) // PER_PAGE)
+    page = st.pagination(pages, key="page", bind="query-params") if pages > 1 else 1
+    if not found:
+        text.paragraph("No run matches.")
+    for run in found[(page - 1) * PER_PAGE : page * PER_PAGE]:
+        with st.container(border=True):
+            text.paragraph(f"{analysis_named(run.analysis).title}, run {run.id}", quiet=True)
+            text.heading(run.title)
+            advice(run, brief=True)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                link_to_run(run)
+                earlier = (
+                    other
+                    for other in runs
+                    if (other.analysis, other.stock) == (run.analysis, run.stock)
+                    and other.created < run.created
+                )
+                if previous := next(earlier, None):
+                    link_to_comparison(previous.id, run.id, "Compare with the run before")
+                if desk.scientist:
+                    manage_buttons(desk, run)
+
+
+def damaged(desk: Desk) -> None:
+    for run_id, problem in desk.library.shelf().unreadable.items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.notice(problem, "warning")
+            if st.button("Delete", key=f"delete-{run_id}"):
+                confirm_delete(desk, run_id, f"Run {run_id}")
+
+
+def trash(desk: Desk) -> None:
+    deleted = desk.library.deleted()
+    titles = {run.id: run.title for run in deleted.runs} | dict.fromkeys(deleted.unreadable, "Unreadable")
+    if titles:
+        text.heading("Trash")
+    for run_id, title in titles.items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.paragraph(f"{title} (run {run_id})")
+            if st.button("Restore", key=f"restore-{run_id}"):
+                desk.library.restore(run_id)
+                st.rerun()
+            if st.button("Erase", key=f"purge-{run_id}"):
+                confirm_purge(desk, run_id)
+
+
+desk = current_desk()
+text.heading("Library", 1)
+undo_delete(desk)
+job_list(desk, list(MODULES))
+if runs := desk.runs():
+    council_pack(runs)
+    shelf(desk, runs)
+else:
+    text.paragraph("No run has been saved yet." if desk.scientist else "No run has been published yet.")
+if desk.scientist:
+    damaged(desk)
+    trash(desk)

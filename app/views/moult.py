@@ -1,0 +1,3 @@
+from app.widgets.study_page import study_page
+
+study_page("Moult", {"moult": "Moult timing", "moult validate": "Validation"})

@@ -1,0 +1,51 @@
+"""The latest published advice for each stock, and an example of each study."""
+
+import streamlit as st
+
+from app.session import current_desk
+from app.widgets import text
+from app.widgets.advice import advice
+from app.widgets.links import link_to_run
+from core.registry import analysis_named
+from core.runs.desk import current_advice
+from core.runs.examples import example_id
+from core.runs.run import RunSummary
+
+SHOWCASE = ("moult", "shrimp forecast", "shrimp status", "casal study")
+
+
+def cards(runs: list[RunSummary]) -> None:
+    for start in range(0, len(runs), 2):
+        pair = runs[start : start + 2]
+        for column, run in zip(st.columns(len(pair), border=True), pair, strict=True):
+            with column:
+                kind = analysis_named(run.analysis).title
+                text.paragraph(kind if run.stock in (kind, run.title) else f"{kind}: {run.stock}", quiet=True)
+                text.heading(run.title)
+                advice(run, brief=True)
+                link_to_run(run)
+
+
+desk = current_desk()
+text.heading("Fishery advice", 1)
+if published := current_advice(desk.runs()):
+    text.paragraph(
+        "The latest published advice for each stock. Earlier advice is in the library.", quiet=True
+    )
+    cards(published)
+    examples = st.expander("Examples on simulated data", key="examples", on_change="rerun")
+    if examples.open:
+        with examples:
+            cards([desk.load(example_id(name)).summary() for name in SHOWCASE])
+else:
+    how = (
+        "Upload data on a study’s page, run it and publish it"
+        if desk.scientist
+        else "When a scientist publishes a run"
+    )
+    text.paragraph(
+        f"No advice has been published yet. {how}{', and' if desk.scientist else ','} it appears here. "
+        "These examples, on simulated data, show what each study gives.",
+        quiet=True,
+    )
+    cards([desk.load(example_id(name)).summary() for name in SHOWCASE])

@@ -1,0 +1,91 @@
+"""For a projector: one finding a screen, with next and back."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from app.session import current_desk
+from app.widgets import text
+from app.widgets.advice import advice, failed_checks_html, key_numbers, standing
+from app.widgets.items import chart, how_to_read, words_or_table
+from app.widgets.what_if import ask
+from core.charts.spec import Figure
+from core.errors import InputError
+from core.presentation import Item, WhatIf
+from core.registry import analysis_named
+from core.runs.run import Run
+from core.trust import trust
+
+
+def opening(run: Run) -> None:
+    text.heading(run.title, 1)
+    advice(run.summary())
+    key_numbers(analysis_named(run.result.analysis).key_numbers(run.result))
+
+
+def finding(run: Run, item: Item) -> None:
+    title(run, item.title)
+    body(item)
+    if isinstance(item, Figure):
+        how_to_read(item)
+
+
+def question(run: Run, what_if: WhatIf) -> None:
+    title(run, f"{what_if.title} ({what_if.group})" if what_if.group else what_if.title)
+    with text.explaining_refusals():
+        answer = ask(what_if, run.id)
+        text.notice(answer.sentence)
+        st.html("<style>:root { --chart-height: 48vh; }</style>")
+        for item in answer.items[:1]:
+            body(item)
+
+
+def title(run: Run, words: str) -> None:
+    text.heading(words, 1)
+    if failed := failed_checks_html(run.summary()):
+        st.html("".join(failed[:1]))
+
+
+def body(item: Item) -> None:
+    if isinstance(item, Figure):
+        with st.container(key="slide-chart"):
+            chart(item, "chart", projected=True)
+    else:
+        words_or_table(item)
+
+
+def slides_of(run: Run) -> Iterator[Callable[[], None]]:
+    analysis = analysis_named(run.result.analysis)
+    yield partial(opening, run)
+    for item in analysis.sections[0].build(run.result):
+        yield partial(finding, run, item)
+    first_of_group = {what_if.group: what_if for what_if in reversed(analysis.what_ifs(run.result))}
+    for what_if in reversed(first_of_group.values()):
+        yield partial(question, run, what_if)
+
+
+def turn_to(number: int) -> None:
+    st.query_params["slide"] = str(number)
+
+
+runs = [current_desk().load(run_id) for run_id in st.query_params.get_all("run")]
+if not runs:
+    raise InputError("Choose runs in the library, or open a result, and press Present.")
+slides = [(run, draw) for run in runs for draw in slides_of(run)]
+asked = st.query_params.get("slide", "1")
+number = min(max(int(asked), 1), len(slides)) if asked.isdecimal() and len(asked) < 6 else 1
+run, draw = slides[number - 1]
+
+st.html(Path(__file__).parents[1] / "present.css")
+with st.container(key=f"slide-{number}"):
+    draw()
+with st.bottom, st.container(horizontal=True, vertical_alignment="center"):
+    labels = [run.title, standing(run.summary()), "Simulated data" * run.result.simulated]
+    text.paragraph(" · ".join(filter(None, [*labels, trust(run.result.checks).sentence])), quiet=True)
+    st.html(f'<p class="fa quiet">{number} of {len(slides)}</p>', width="content")
+    st.button("Back", shortcut="PageUp", disabled=number == 1, on_click=turn_to, args=(number - 1,))
+    st.button(
+        "Next", shortcut="PageDown", disabled=number == len(slides), on_click=turn_to, args=(number + 1,)
+    )

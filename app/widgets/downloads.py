@@ -1,0 +1,58 @@
+"""Buttons that make a file when clicked."""
+
+from collections.abc import Callable, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from app.server.guard import PUBLIC_MARK
+from app.session import current_desk
+from app.widgets.text import literal
+from core.reports import build_report
+from core.reports.tables import to_csv
+
+MEDIA_TYPES = {
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".pdf": "application/pdf",
+    ".pptx": "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+    ".zip": "application/zip",
+}
+REPORTS: dict[Any, str] = {
+    "pptx": "Slides (PowerPoint)",
+    "pdf": "Advice sheet (PDF)",
+    "html": "Advice sheet (interactive HTML)",
+    "zip": "All tables (zip)",
+}
+
+
+def download(label: str, name: str, content: Callable[[], bytes], key: str, *, small: bool = False) -> None:
+    """The only download button. What is made for a scientist is served to no visitor, even by its link."""
+    media_type = MEDIA_TYPES.get(PurePosixPath(name).suffix, "application/octet-stream")
+    st.download_button(
+        literal(label),
+        content,
+        name,
+        media_type if current_desk().scientist else media_type + PUBLIC_MARK,
+        key=key,
+        on_click="ignore",
+        icon=":material/download:",
+        type="tertiary" if small else "secondary",
+    )
+
+
+def download_table(label: str, name: str, frame: pd.DataFrame, key: str) -> None:
+    download(label, f"{name}.csv", lambda: to_csv(frame), key, small=True)
+
+
+def report_buttons(run_ids: Sequence[str]) -> None:
+    desk = current_desk()
+    stem = f"advice-{run_ids[0]}" if len(run_ids) == 1 else "advice"
+    for kind, label in REPORTS.items():
+
+        def content(kind: Any = kind) -> bytes:
+            return build_report([desk.load(run_id) for run_id in run_ids], kind)
+
+        download(label, f"{stem}.{kind}", content, f"report-{kind}")

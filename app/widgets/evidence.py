@@ -1,0 +1,84 @@
+"""The tabs that every run has: its checks, its tables and its provenance."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from app.widgets import text
+from app.widgets.downloads import download, download_table
+from core.fields import fields_of
+from core.registry import analysis_named
+from core.result import Result
+from core.runs.compare import setting_text
+from core.runs.desk import Desk
+from core.runs.run import Run
+
+VERDICTS = {"fail": "✕ Failed", "warning": "! Warning", "ok": "✓ Passed"}
+
+
+def checks(result: Result) -> None:
+    text.paragraph(
+        "Each check asks whether the data and the model can bear the answer. A warning limits the advice; "
+        "a failed check means that it should not be relied on by itself."
+    )
+    rows = [
+        (verdict, check.name.replace("_", " ").capitalize(), check.message)
+        for level, verdict in VERDICTS.items()
+        for check in result.checks
+        if check.level == level
+    ]
+    text.table(pd.DataFrame(rows, columns=["Verdict", "Check", "Finding"]), "Checks")
+
+
+def account(summary: pd.DataFrame, set_aside: pd.DataFrame | None, key: str) -> None:
+    rows = [
+        (f"{row['outcome'].capitalize()}: {row['reason']}".removesuffix(": "), f"{row['rows']:,}")
+        for row in summary.to_dict("records")
+    ]
+    text.table(pd.DataFrame(rows, columns=["What became of the rows", "Rows"]), "Account of the rows")
+    if set_aside is not None and len(set_aside):
+        download_table("Download the rows set aside, with their line numbers", "set-aside", set_aside, key)
+
+
+def tables(desk: Desk, run: Run) -> None:
+    result = run.result
+    if "account" in result.tables:
+        account(result.tables["account"], result.tables.get("set_aside"), "set-aside")
+    if not result.confidential <= {*result.tables, *result.arrays}:
+        text.paragraph("Tables that hold uploaded rows are confidential, and left out here.", quiet=True)
+    text.heading("The result’s tables", 3)
+    name = st.selectbox("Table", list(result.tables), key="table", bind="query-params", width=360)
+    if name is not None:
+        download_table("Download as CSV", name, result.tables[name], "table-csv")
+        text.table(result.tables[name], name)
+    for file in analysis_named(result.analysis).downloads(result):
+        download(file.label, file.name, file.content, f"file-{file.name}")
+    if desk.scientist:
+        for position, uploaded in enumerate(run.inputs):
+            content = partial(_input_bytes, desk, run.id, position)
+            name = uploaded.name.replace("\\", "/").rpartition("/")[2]
+            download(f"Input: {uploaded.name}", name, content, f"input-{position}", small=True)
+
+
+def about(run: Run) -> None:
+    analysis = analysis_named(run.result.analysis)
+    text.heading("Method", 3)
+    text.paragraph(analysis.method)
+    text.heading("Limits", 3)
+    text.bullets(analysis.caveats)
+    text.heading("Terms", 3)
+    text.definitions(analysis.glossary)
+    text.heading("Provenance", 3)
+    labels = {field.name: field.label for field in fields_of(analysis.settings)}
+    rows = [
+        ("Run", f"{run.id}, on {text.day(run.created, with_time=True)}"),
+        *((f"File {file.name}", f"{file.size:,} bytes, SHA-256 {file.sha256}") for file in run.inputs),
+        *((labels.get(name, name), setting_text(value)) for name, value in run.settings.items()),
+        ("Software", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
+    ]
+    text.table(pd.DataFrame(rows, columns=["Item", "Value"]), "Provenance")
+
+
+def _input_bytes(desk: Desk, run_id: str, position: int) -> bytes:
+    return desk.library.sources(run_id)[position].content

@@ -1,0 +1,73 @@
+"""Figures, tables and notes, as a study defined them."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import streamlit as st
+
+from app.widgets import text
+from app.widgets.downloads import download_table
+from core.charts.interactive import to_plotly
+from core.charts.spec import Figure
+from core.presentation import Item, Table, WhatIf
+
+Grouped = TypeVar("Grouped", Item, WhatIf)
+
+PLOTLY_CONFIG = {"displayModeBar": False, "scrollZoom": False}
+
+
+def of_chosen_group(items: Sequence[Grouped]) -> list[Grouped]:
+    """Offer the groups, where there are several, and keep the chosen one with what belongs to none."""
+    groups = list(dict.fromkeys(item.group for item in items if item.group))
+    if len(groups) < 2:
+        return list(items)
+    chosen = st.selectbox("Show", groups, key="show", bind="query-params", width=360)
+    return [item for item in items if item.group in ("", chosen)]
+
+
+def show_items(items: Sequence[Item], key: str) -> None:
+    for position, item in enumerate(items):
+        text.heading(item.title, 3)
+        if isinstance(item, Figure):
+            chart(item, f"{key}-chart-{position}")
+            how_to_read(item)
+            _chart_data(item, f"{key}-data-{position}")
+        else:
+            words_or_table(item)
+
+
+def words_or_table(item: Item) -> None:
+    if isinstance(item, Table):
+        text.table(item.frame, item.title)
+        if item.note:
+            text.paragraph(item.note, quiet=True)
+    elif not isinstance(item, Figure):
+        text.paragraph(item.text)
+
+
+def chart(figure: Figure, key: str, *, projected: bool = False) -> None:
+    drawing = to_plotly(figure, large=projected)
+    if projected:
+        drawing["layout"].pop("height", None)
+    st.plotly_chart(
+        drawing,
+        theme=None,
+        key=key,
+        config=PLOTLY_CONFIG,
+        alt=figure.alt,
+        height="stretch" if projected else "content",
+    )
+
+
+def how_to_read(figure: Figure) -> None:
+    text.paragraph(f"How to read this: {figure.how_to_read}", quiet=True)
+
+
+def _chart_data(figure: Figure, key: str) -> None:
+    panel = st.expander("The data behind this chart", key=key, on_change="rerun", type="compact")
+    if panel.open:
+        with panel:
+            data = figure.data()
+            text.paragraph(figure.alt)
+            download_table("Download as CSV", "chart-data", data, f"{key}-csv")
+            text.table(data, figure.title)

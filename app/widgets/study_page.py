@@ -1,0 +1,93 @@
+"""The page that every study has: choose an analysis, read a run, start another."""
+
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+from app.session import current_desk
+from app.widgets import text
+from app.widgets.advice import standing
+from app.widgets.job_list import job_list
+from app.widgets.manage import undo_delete
+from app.widgets.new_run import new_run, template_buttons
+from app.widgets.result_view import show_run
+from core.registry import analysis_named
+from core.runs.desk import Desk
+from core.runs.examples import example_id
+from core.runs.run import Run, RunSummary
+
+
+def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = ()) -> None:
+    """`views` labels each analysis. One upload may start all the analyses in `together`."""
+    desk = current_desk()
+    linked = desk.load(st.query_params["run"]) if "run" in st.query_params else None
+    if linked and linked.result.analysis not in views:
+        st.switch_page(f"views/{linked.result.study}.py", query_params={"run": linked.id})
+    name = linked.result.analysis if linked else st.query_params.get("view", "")
+    name = name if name in views else next(iter(views))
+    runs = [run for run in desk.runs() if run.analysis == name]
+    run = linked or _latest(desk, runs, name)
+    if not linked:
+        st.query_params["run"] = run.id
+    st.query_params.pop("view", None)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text.heading(title, 1)
+        _choose_analysis(views, name)
+        if runs:
+            _choose_run(runs, run)
+    analysis = analysis_named(name)
+    text.paragraph(analysis.summary, quiet=True)
+    with st.container():  # one slot, so that the result below keeps its place and isn't redrawn
+        undo_delete(desk)
+        job_list(desk, list(views), follow=name)
+        if desk.scientist:
+            new_run(desk, analysis, [other for other in together if other != name and name in together])
+    show_run(desk, run)
+    if not desk.scientist:
+        template_buttons(analysis)
+
+
+def _latest(desk: Desk, runs: Sequence[RunSummary], analysis: str) -> Run:
+    """The newest run that opens, else the example."""
+    for run in runs:
+        with text.explaining_refusals():
+            return desk.load(run.id)
+    return desk.load(example_id(analysis))
+
+
+def _choose_analysis(views: Mapping[str, str], current: str) -> None:
+    def turn() -> None:
+        st.query_params.pop("run", None)
+        st.query_params["view"] = st.session_state["analysis"]
+
+    st.session_state["analysis"] = current
+    st.segmented_control(
+        "Analysis",
+        list(views),
+        format_func=views.__getitem__,
+        required=True,
+        key="analysis",
+        on_change=turn,
+        label_visibility="collapsed",
+    )
+
+
+def _choose_run(runs: Sequence[RunSummary], current: Run) -> None:
+    labels = {run.id: f"{run.title} ({standing(run).split()[0].lower()}, run {run.id})" for run in runs} | {
+        example_id(current.result.analysis): "Simulated example"
+    }
+
+    def turn() -> None:
+        st.query_params["run"] = st.session_state["result"]
+
+    st.session_state["result"] = current.id
+    st.selectbox(
+        "Result",
+        list(labels),
+        format_func=labels.__getitem__,
+        key="result",
+        on_change=turn,
+        label_visibility="collapsed",
+        width=300,
+    )

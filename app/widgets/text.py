@@ -1,0 +1,85 @@
+"""Words on a page. All of it is escaped, so that a name from a file appears as typed."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from html import escape
+from typing import Literal
+
+import pandas as pd
+import streamlit as st
+
+from core.errors import InputError
+
+Tone = Literal["info", "ok", "warning", "fail"]
+MOST_ROWS = 500
+
+
+def heading(text: str, level: int = 2) -> None:
+    st.html(f'<h{level} class="fa">{escape(text)}</h{level}>')
+
+
+def paragraph(text: str, *, quiet: bool = False) -> None:
+    st.html(f'<p class="fa{" quiet" if quiet else ""}">{escape(text)}</p>')
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.html(bullets_html(lines))
+
+
+def bullets_html(lines: Iterable[str]) -> str:
+    return f'<ul class="fa">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>'
+
+
+def definitions(terms: Mapping[str, str]) -> None:
+    entries = "".join(f"<dt>{escape(term)}</dt><dd>{escape(meaning)}</dd>" for term, meaning in terms.items())
+    st.html(f'<dl class="fa">{entries}</dl>')
+
+
+def notice(text: str, tone: Tone = "info") -> None:
+    st.html(notice_html(text, tone))
+
+
+def notice_html(text: str, tone: Tone) -> str:
+    role = "alert" if tone == "fail" else "status"
+    return f'<div class="fa fa-notice {tone}" role="{role}">{escape(text)}</div>'
+
+
+def table(frame: pd.DataFrame, label: str) -> None:
+    """A real HTML table, which wraps, prints and can be read aloud, unlike Streamlit's canvas grid."""
+    head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in frame.columns)
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{escape(_cell(value))}</td>' for value in row)}</tr>"
+        for row in frame.head(MOST_ROWS).itertuples(index=False)
+    )
+    st.html(
+        f'<div class="fa fa-table" role="region" tabindex="0" aria-label="{escape(label)}">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
+    )
+    if len(frame) > MOST_ROWS:
+        paragraph(f"The first {MOST_ROWS} of {len(frame):,} rows.", quiet=True)
+
+
+def literal(text: str) -> str:
+    """For a widget's label, which Streamlit reads as Markdown."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def day(moment: str, *, with_time: bool = False) -> str:
+    when = datetime.fromisoformat(moment)
+    return f"{when.day} {when:%B %Y}" + (f", {when:%H:%M} UTC" if with_time else "")
+
+
+@contextmanager
+def explaining_refusals() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notice(str(error), "fail")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.6g}" if abs(value) < 1e5 else f"{value:.0f}"
+    return "" if value is None or value is pd.NA else str(value)

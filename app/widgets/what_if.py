@@ -1,0 +1,40 @@
+"""Controls for a question that a stored result answers at once."""
+
+import hashlib
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from app.widgets.text import literal
+from core.presentation import Answer, Choice, Control, DayPicker, WhatIf
+
+COMMON_YEAR = 2001
+MOST_ACROSS = 4
+
+
+def ask(what_if: WhatIf, run_id: str) -> Answer:
+    """Draw the controls, whose values go into the page's link, and answer for them."""
+    # Each question keeps its own values, since defaults differ between groups and runs.
+    mark = hashlib.sha256(f"{run_id} {what_if.group} {what_if.title}".encode()).hexdigest()[:4]
+    values = {}
+    controls = list(what_if.controls)
+    for start in range(0, len(controls), MOST_ACROSS):
+        row = controls[start : start + MOST_ACROSS]
+        for column, control in zip(st.columns(len(row), gap="large"), row, strict=True):
+            with column:
+                values[control.key] = _control(control, f"{control.key}-{mark}")
+    return what_if.answer(values)
+
+
+def _control(control: Control, key: str) -> Any:
+    label = literal(control.label)
+    if isinstance(control, Choice):
+        return st.selectbox(label, list(control.options), key=key, bind="query-params")
+    if isinstance(control, DayPicker):
+        default = date.fromisoformat(f"{COMMON_YEAR}-{control.default}".replace("02-29", "02-28"))
+        year = date(COMMON_YEAR, 1, 1), date(COMMON_YEAR, 12, 31)
+        return f"{st.slider(label, *year, default, format='D MMM', key=key, bind='query-params'):%m-%d}"
+    numbers = map(float, (control.low, control.high, control.default, control.step))
+    shown = "localized" if control.step >= 0.001 else "%g"
+    return st.slider(label, *numbers, format=shown, key=key, bind="query-params")  # type: ignore[call-overload]
