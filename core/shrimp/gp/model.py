@@ -108,12 +108,14 @@ def fit(
     fixed: Hyper | None = None,
     rho: float | None = None,
     search: Search = "thorough",
+    block_rows: int | None = None,
 ) -> Fit:
     """Fit y = f(x) + noise. `population` holds integer codes from 0. Incomplete rows only help the scaling.
 
     `fixed` sets every hyperparameter and `rho` that one alone. `start` climbs from an earlier fit, which is
     quickest. Otherwise `search` decides: "thorough" is never below GPEDM's log posterior, "quick" takes
     about half the time and may reach another mode, and "gpedm" stops where GPEDM does.
+    `block_rows` estimates the hyperparameters from blocks of rows; predictions still use all rows jointly.
     """
     y = np.asarray(y, dtype=float)
     x = np.asarray(x, dtype=float)
@@ -124,7 +126,7 @@ def fit(
     constants = scaling if isinstance(scaling, Scaling) else Scaling.of(x, y, codes, scaling)
     codes = codes[used]
     x, y = constants.inputs(x[used], codes), constants.response(y[used], codes)
-    hyper = fixed or _mode(Likelihood(x, y, codes), _held_rho(codes, rho), start, search)
+    hyper = fixed or _mode(Likelihood(x, y, codes, block_rows), _held_rho(codes, rho), start, search)
     covariance = kernel(hyper, x, codes, x, codes)
     np.fill_diagonal(covariance, hyper.sigma2 + hyper.ve)
     factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
@@ -138,7 +140,10 @@ def _mode(likelihood: Likelihood, rho: float | None, start: Hyper | None, search
     if search == "quick":
         return climb(likelihood, Hyper(default_start(likelihood.inputs).phi, 0.3, 1.0), rho)
     near = rprop(likelihood, rho)
-    return near if search == "gpedm" else climb(likelihood, near, rho)
+    if search == "gpedm":
+        return near
+    top = climb(likelihood, near, rho)
+    return max(top, near, key=lambda hyper: likelihood(hyper)[0] + log_prior(hyper))
 
 
 def _held_rho(population: np.ndarray, rho: float | None) -> float | None:

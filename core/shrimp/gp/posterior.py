@@ -27,7 +27,32 @@ def prior_gradient(hyper: Hyper) -> np.ndarray:
 
 
 class Likelihood:
-    """The log marginal likelihood of scaled, complete rows. Distances are computed once."""
+    """The log marginal likelihood of scaled, complete rows.
+
+    With `block_rows`, runs of at most that many rows count as independent, which makes the cost linear.
+    """
+
+    def __init__(
+        self, x: np.ndarray, y: np.ndarray, population: np.ndarray, block_rows: int | None = None
+    ) -> None:
+        self.inputs = x.shape[1]
+        self.blocks = [_Block(x[rows], y[rows], population[rows]) for rows in blocks(len(y), block_rows)]
+
+    def __call__(self, hyper: Hyper) -> tuple[float, np.ndarray]:
+        """The value, and the gradient by (phi..., ve, sigma2, rho)."""
+        value, gradient = self.blocks[0](hyper)
+        for block in self.blocks[1:]:
+            more, steeper = block(hyper)
+            value, gradient = value + more, gradient + steeper
+        return value, gradient
+
+
+def blocks(rows: int, most: int | None) -> list[np.ndarray]:
+    return np.array_split(np.arange(rows), math.ceil(rows / (most or rows)))
+
+
+class _Block:
+    """Holds the distances, which are computed once."""
 
     def __init__(self, x: np.ndarray, y: np.ndarray, population: np.ndarray) -> None:
         self.y = y
@@ -42,7 +67,6 @@ class Likelihood:
         self._weights = np.empty(self.inputs + 2)
 
     def __call__(self, hyper: Hyper) -> tuple[float, np.ndarray]:
-        """The value, and the gradient by (phi..., ve, sigma2, rho)."""
         self._weights[:-2] = hyper.phi
         self._weights[-2:] = math.log(hyper.sigma2), math.log(hyper.rho)
         signal = self._weights @ self.terms

@@ -66,7 +66,7 @@ def climb(likelihood: Likelihood, start: Hyper, rho: float | None) -> Hyper:
 
     point = np.concatenate([np.sqrt(np.maximum(start.phi, LEAST_START_PHI)), _logits(start)])
     units = np.concatenate([0.02 + 0.15 * point[:-3], [0.15, 0.5, 0.7]])
-    point = maximise(height, point, units, 1e-4)
+    point = maximise(height, point, units, 5e-4)
     return _unpack(point[:-3] ** 2, point, rho)[0]
 
 
