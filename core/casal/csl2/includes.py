@@ -1,0 +1,154 @@
+"""A model's files as one stream of lines, with comments removed and includes pasted in."""
+
+import posixpath
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from core.errors import InputError, Question
+from core.inputs import decode
+from core.inputs.source import Source
+from core.words import listing
+
+MAX_FILE_BYTES = 20 * 2**20
+MAX_LINES = 200_000
+MAX_CHARACTERS = 20_000_000
+MAX_INCLUDES = 1_000
+MAX_DEPTH = 30
+
+_COMMENT = re.compile(r"#[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
+_INCLUDE = re.compile(r"!include\b\s*(.*)", re.IGNORECASE)
+_QUOTES = dict.fromkeys(map(ord, '"“”'))
+
+
+@dataclass(frozen=True)
+class Place:
+    file: str
+    line: int
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self.file, self.line)
+
+
+@dataclass(frozen=True)
+class Line:
+    place: Place
+    text: str
+
+    @property
+    def include(self) -> str | None:
+        """The file that this line includes, if it is an include."""
+        found = _INCLUDE.match(self.text)
+        return found and found[1].strip().strip("'").replace("\\", "/")
+
+
+@lru_cache(maxsize=4)
+def lines_of(source: Source) -> tuple[Line, ...]:
+    """The lines that say something, numbered as in the file."""
+    if len(source.content) > MAX_FILE_BYTES:
+        raise InputError(f"A model file may hold at most {MAX_FILE_BYTES // 2**20} MB.", source.name)
+    if not source.content.strip():
+        return ()
+    text = re.sub(r"\r+\n?", "\n", decode(source)).rstrip("\x1a")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"A model may have at most {MAX_LINES:,} lines.", source.name)
+
+    def blank(comment: re.Match[str]) -> str:
+        if comment[1] == "":
+            line = text.count("\n", 0, comment.start()) + 1
+            raise InputError("This /* comment is never closed with */.", source.name, line)
+        return " " + "\n" * comment[0].count("\n")
+
+    rows = _COMMENT.sub(blank, text).translate(_QUOTES).split("\n")
+    return tuple(Line(Place(source.name, n), row.strip()) for n, row in enumerate(rows, 1) if row.strip())
+
+
+def candidates(line: Line, root: str) -> list[str]:
+    """Where an include may be: beside the including file, or from the model's folder."""
+    name, folder = line.include, posixpath.dirname(root)
+    if not name or "\0" in name:
+        raise line.place.error("!include needs the name of a file.")
+    beside = posixpath.dirname(line.place.file)
+    bases = [folder, beside] if "/" in name else [beside]
+    paths = [posixpath.normpath(posixpath.join(base, name)) for base in bases]
+    prefix = f"{folder}/" if folder else ""
+    inside = [path for path in paths if path.startswith(prefix) and ".." not in path.split("/")]
+    if not inside or re.match(r"/|[A-Za-z]:", name):
+        raise line.place.error(
+            f"The included file {name} is outside the model's folder. "
+            "Move it into the folder and include it by a relative name."
+        )
+    return list(dict.fromkeys(inside))
+
+
+class Folder:
+    """The files given for one model, by relative name."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources = {source.name: source for source in sources}
+        self.used: set[str] = set()
+        self._includes = 0
+
+    def root(self, choice: str | None = None) -> str:
+        """The file that no other includes and that leads to @model."""
+        if choice:
+            named = [name for name in self.sources if name == choice or name.endswith(f"/{choice}")]
+            if choice not in self.sources and len(named) != 1:
+                raise InputError(f"Setting config: {choice} is not one of {listing(self.sources)}.")
+            return choice if choice in self.sources else named[0]
+        configs = [name for name in self.sources if name.lower().endswith(".csl2")] or list(self.sources)
+        if len(configs) == 1 and len(self.sources) == 1:
+            return configs[0]
+        lines = {name: lines_of(self.sources[name]) for name in configs}
+        included = {
+            posixpath.basename(line.include) for rows in lines.values() for line in rows if line.include
+        }
+        tops = [name for name in configs if posixpath.basename(name) not in included] or configs
+        roots = [name for name in tops if any(_leads_on(line) for line in lines[name])] or tops
+        usual = [name for name in roots if posixpath.basename(name).lower() == "config.csl2"]
+        if len(roots) == 1 or len(usual) == 1:
+            return (usual or roots)[0]
+        raise InputError(
+            f"Any of {listing(roots)} could be the model's main file. Name one with --config.",
+            question=Question("config", "Which is the model's main file?", tuple((n, n) for n in roots)),
+        )
+
+    def read(self, root: str) -> list[Line]:
+        lines: list[Line] = []
+        characters = 0
+        for line in self._pasted([root]):
+            lines.append(line)
+            characters += len(line.text)
+            if len(lines) > MAX_LINES or characters > MAX_CHARACTERS:
+                raise line.place.error(f"With its includes the model is over {MAX_LINES:,} lines or 20 MB.")
+        return lines
+
+    def _pasted(self, chain: list[str]) -> Iterator[Line]:
+        self.used.add(chain[-1])
+        for line in lines_of(self.sources[chain[-1]]):
+            if line.include is None:
+                yield line
+                continue
+            name = self._find(line, chain[0])
+            if name in chain:
+                raise line.place.error(f"The includes form a cycle: {' -> '.join([*chain, name])}.")
+            self._includes += 1
+            if self._includes > MAX_INCLUDES or len(chain) > MAX_DEPTH:
+                raise line.place.error(f"A model may have {MAX_INCLUDES:,} includes, {MAX_DEPTH} deep.")
+            yield from self._pasted([*chain, name])
+
+    def _find(self, line: Line, root: str) -> str:
+        paths = candidates(line, root)
+        if not any("/" in name for name in self.sources):
+            paths.append(posixpath.basename(paths[0]))  # A browser drops the folders of uploaded files.
+        for path in paths:
+            if path in self.sources:
+                return path
+        similar = [name for name in self.sources if name.lower() in map(str.lower, paths)]
+        hint = f"Names are case sensitive, and there is {similar[0]}." if similar else "Add it to the files."
+        raise line.place.error(f"The included file {line.include} is missing. {hint}")
+
+
+def _leads_on(line: Line) -> bool:
+    return line.include is not None or line.text.lower().split()[0] == "@model"

@@ -1,0 +1,158 @@
+"""What is estimated, within which bounds and under which priors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.casal.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, Block, Limits
+from core.casal.csl2.calculus import Array, log
+from core.casal.csl2.context import Context
+from core.casal.csl2.observations import Index, Observation
+from core.casal.csl2.parameters import Target, Values
+
+MAX_ESTIMATES = 500
+ON_LOG_SCALE = ("uniform_log", "lognormal", "normal_log")
+ON_VECTORS = ("vector_average", "vector_smoothing")
+
+_SETTINGS: Mapping[str, Mapping[str, Limits]] = {
+    "normal": {"mu": ANY, "cv": POSITIVE},
+    "normal_by_stdev": {"mu": ANY, "sigma": POSITIVE},
+    "lognormal": {"mu": POSITIVE, "cv": POSITIVE},
+    "normal_log": {"mu": ANY, "sigma": POSITIVE},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """Every prior scores base + ½ deviation². `name` is its component of the objective."""
+
+    name: str
+    type: str
+    target: Target
+    settings: Mapping[str, Array]
+
+    def parts(self, values: Values) -> tuple[Array, Array]:
+        x = values[self.target.parameter][:, list(self.target.positions)]
+        deviation = self._deviation(x)
+        return log(x) if self.type in ON_LOG_SCALE else np.zeros_like(deviation), deviation
+
+    def _deviation(self, x: Array) -> Array:
+        s = self.settings
+        match self.type:
+            case "normal":
+                return (x - s["mu"]) / (s["cv"] * s["mu"])
+            case "normal_by_stdev":
+                return (x - s["mu"]) / s["sigma"]
+            case "lognormal":
+                sigma = np.sqrt(np.log1p(s["cv"] ** 2))
+                return log(x / s["mu"]) / sigma + sigma / 2
+            case "normal_log":
+                return (log(x) - s["mu"]) / s["sigma"]
+            case "vector_average":
+                return np.sqrt(2 * s["multiplier"]) * (x.mean(axis=1, keepdims=True) - s["k"])
+            case "vector_smoothing":
+                return np.sqrt(2 * s["multiplier"]) * np.diff(log(x) if s["log_scale"] else x, int(s["r"]))
+        return np.zeros_like(x)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The elements of one @estimate whose bounds differ."""
+
+    prior: Prior
+    lower: Array
+    upper: Array
+
+
+def read_estimates(context: Context, observations: Sequence[Observation]) -> list[Estimate]:
+    solved = {o.catchability.q for o in observations if isinstance(o, Index) and o.catchability.bounds}
+    estimates, seen = [], set[object]()
+    for block in context.of_kind("estimate"):
+        target = _target(block, context)
+        if target.parameter in solved:
+            raise block.error("parameter", "A nuisance q is solved, not estimated. Use an @additional_prior.")
+        elements = {(target.parameter, position) for position in target.positions}
+        if elements & seen:
+            raise block.error("parameter", f"{block.entry('parameter').text} already has an @estimate.")
+        seen |= elements
+        if (estimate := _estimate(block, target, context)).lower.size:
+            estimates.append(estimate)
+        if sum(estimate.lower.size for estimate in estimates) > MAX_ESTIMATES:
+            raise block.place.error(f"A model may estimate at most {MAX_ESTIMATES} parameters.")
+    return estimates
+
+
+def read_additional_priors(context: Context, observations: Sequence[Observation]) -> list[Prior]:
+    solved = {o.catchability.q: o for o in observations if isinstance(o, Index) and o.catchability.bounds}
+    priors: list[Prior] = []
+    for block in context.of_kind("additional_prior"):
+        target = _target(block, context)
+        if index := solved.get(target.parameter):
+            allowed = ["uniform", "uniform_log"] + ["lognormal"] * (index.sample.likelihood == "lognormal")
+            if block.type not in allowed or any(p.target.parameter is target.parameter for p in priors):
+                raise block.error("type", f"This nuisance q takes one prior, of type {' or '.join(allowed)}.")
+        if block.type in ON_VECTORS:
+            target, settings = _on_vector(block, target)
+        else:
+            settings = _settings(block, len(target.positions))
+        priors.append(Prior(f"additional_prior->{block.label}", block.type, target, settings))
+    return priors
+
+
+def _target(block: Block, context: Context) -> Target:
+    entry = block.entry("parameter")
+    return context.parameters.find(entry.text, entry.place)
+
+
+def _subset(target: Target, kept: Sequence[int]) -> Target:
+    return Target(
+        target.parameter, tuple(target.positions[i] for i in kept), tuple(target.names[i] for i in kept)
+    )
+
+
+def _settings(block: Block, size: int) -> dict[str, Array]:
+    settings = {
+        key: block.numbers(key, size, limits) for key, limits in _SETTINGS.get(block.type, {}).items()
+    }
+    if block.type == "normal" and (settings["mu"] == 0).any():
+        raise block.error("mu", "A normal prior with mu 0 has no spread. Use normal_by_stdev.")
+    return settings
+
+
+def _estimate(block: Block, target: Target, context: Context) -> Estimate:
+    size, limits = len(target.positions), target.parameter.limits
+    lower, upper = block.numbers("lower_bound", size), block.numbers("upper_bound", size)
+    if (lower > upper).any():
+        raise block.error("lower_bound", f"lower_bound is above upper_bound in {block}.")
+    free = np.flatnonzero(lower < upper)
+    if block.type in ON_LOG_SCALE and (lower[free] <= 0).any():
+        raise block.error("lower_bound", f"A {block.type} prior needs a lower_bound above 0.")
+    start = target.parameter.start[list(target.positions)]
+    if (outside := np.flatnonzero((start < lower) | (start > upper))).size:
+        fate = "a fit starts from the nearer one" if outside[0] in free else "the file's value is kept"
+        context.remarks.append(f"{target.names[outside[0]]} lies outside the bounds of {block}; {fate}.")
+    # Bounds that reach beyond a parameter's meaning, such as a negative width, stop where it does.
+    lower, upper = np.maximum(lower[free], limits.low), np.minimum(upper[free], limits.high)
+    if limits.open_below:
+        lower = np.where(lower > 0, lower, 1e-9 * np.minimum(start[free], upper))
+    if (lower >= upper).any():
+        raise block.error("upper_bound", f"The bounds of {block} hold no valid value of its parameter.")
+    settings = {key: values[free] for key, values in _settings(block, size).items()}
+    return Estimate(
+        Prior(f"prior->{block.label}", block.type, _subset(target, free.tolist()), settings), lower, upper
+    )
+
+
+def _on_vector(block: Block, target: Target) -> tuple[Target, dict[str, Array]]:
+    settings = {"multiplier": block.numbers("multiplier", 1, NOT_NEGATIVE, 1)}
+    if block.type == "vector_average":
+        return target, settings | {"k": block.numbers("k", 1)}
+    size = len(target.positions)
+    first = block.integer("lower_bound", 0, size, 1) or 1
+    last = block.integer("upper_bound", 0, size, size) or size
+    order = block.integer("r", 0, size, 2)
+    if last - first < order:
+        raise block.error("r", f"{block} covers too few elements for differences of order {order}.")
+    settings |= {"r": np.array(order), "log_scale": np.array(block.flag("log_scale", False))}
+    return _subset(target, range(first - 1, last)), settings

@@ -1,0 +1,124 @@
+"""The lowest point of the objective inside the bounds: Fisher scoring from several starts, then Newton."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.casal.csl2.calculus import Array
+from core.casal.csl2.surface import Surface
+from core.progress import Progress, part_of
+
+MAX_STEPS = 150
+LONGEST_STEP = 1.0
+SCAN_POINTS = 41
+JITTER = 0.3
+DAMPINGS = 10.0 ** np.arange(-6, 6)
+FRACTIONS = np.array([2, 0.5, 0.25, 0.1, 0.01, 1e-3, 1e-4])
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """`ends` is the objective that each start reached before the best was polished."""
+
+    z: Array
+    value: float
+    gradient: Array
+    hessian: Array
+    ends: tuple[float, ...]
+
+
+def minimise(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> Optimum | None:
+    """None if the objective is undefined at every start."""
+    points = _starting_points(surface, starts, rng)
+    found = [
+        _descend(surface, point, part_of(progress, 0.6 * at / starts, 0.6 * (at + 1) / starts))
+        for at, point in enumerate(points)
+    ]
+    z, value = min(found, key=lambda end: end[1])
+    if not np.isfinite(value):
+        return None
+    for share in (0.6, 0.9, 0.94, 0.97):
+        hessian = surface.hessian(z, part_of(progress, share, 0.9 if share < 0.9 else share + 0.03))
+        before = value
+        z, value = _descend(
+            surface, z, part_of(progress, max(share, 0.9), max(share, 0.9)), _absolute(hessian)
+        )
+        if before - value < 1e-4:
+            break
+    return Optimum(z, value, surface.gradient(z), hessian, tuple(end[1] for end in found))
+
+
+def held(surface: Surface, z: Array, gradient: Array) -> Array:
+    """The coordinates that the slope presses against a bound."""
+    return ((z <= surface.lower + 1e-9) & (gradient > 0)) | ((z >= surface.upper - 1e-9) & (gradient < 0))
+
+
+def _starting_points(surface: Surface, count: int, rng: np.random.Generator) -> list[Array]:
+    """The file's values with the best stock size of a scan, as written, and then jittered.
+
+    A start too low to supply the catches collapses the stock, and a local search can stall there.
+    """
+    scanned = _scan(surface, surface.start)
+    points = [scanned] if np.array_equal(scanned, surface.start) else [scanned, surface.start]
+    while len(points) < count:
+        shift = rng.normal(size=len(scanned)) * JITTER * np.minimum(surface.upper - surface.lower, 1)
+        points.append(np.clip(scanned + shift, surface.lower, surface.upper))
+    return points[:count]
+
+
+def _scan(surface: Surface, z: Array) -> Array:
+    scales = {recruitment.scale for recruitment in surface.model.recruitments}
+    chosen = np.array([parameter in scales for parameter in surface.parameters])
+    if not chosen.any():
+        return z
+    grid = np.linspace(surface.lower, surface.upper, SCAN_POINTS)
+    # A point on a bound is a poor start where a free catchability can make up for any stock size.
+    points = np.vstack([z, np.where(chosen, grid[1:-1], z)])
+    return points[surface.heights(points).argmin()]
+
+
+def _descend(
+    surface: Surface, z: Array, progress: Progress, hessian: Array | None = None
+) -> tuple[Array, float]:
+    """Damped Newton steps. A batch costs little more than one run, so every damping is tried at once."""
+    value = float(surface.heights(z[None])[0])
+    tolerance = 1e-6 if hessian is None else 1e-11
+    for step in range(MAX_STEPS if hessian is None else 20):
+        progress(1 - 0.93**step, "Fitting the model")
+        if not np.isfinite(value):
+            break
+        gradient, curvature = (
+            surface.gradient_and_information(z) if hessian is None else (surface.gradient(z), hessian)
+        )
+        if not (np.isfinite(curvature).all() and np.isfinite(gradient).all()):
+            break
+        moves = [_move(surface, z, gradient, curvature, damping) for damping in DAMPINGS]
+        moves += [fraction * moves[0] for fraction in FRACTIONS]
+        points = np.clip(z + np.array(moves), surface.lower, surface.upper)
+        heights = surface.heights(points)
+        gain = value - heights.min()
+        if gain > 0:
+            z, value = points[heights.argmin()], float(heights.min())
+        if gain < tolerance:
+            break
+    return z, value
+
+
+def _move(surface: Surface, z: Array, gradient: Array, curvature: Array, damping: float) -> Array:
+    """The damped step, solved again whenever a coordinate meets its bound."""
+    matrix = curvature + np.diag(damping + 1e-10 * np.diag(curvature))
+    free, move = ~held(surface, z, gradient), np.zeros(len(z))
+    for _ in range(5):
+        pull = gradient[free] + matrix[np.ix_(free, ~free)] @ move[~free]
+        move[free] = -np.linalg.solve(matrix[np.ix_(free, free)], pull)
+        move /= max(1, np.abs(move).max() / LONGEST_STEP)
+        inside = np.clip(move, surface.lower - z, surface.upper - z)
+        if np.array_equal(inside, move):
+            break
+        free, move = free & (inside == move), inside
+    return move
+
+
+def _absolute(hessian: Array) -> Array:
+    values, vectors = np.linalg.eigh(hessian)
+    return (vectors * np.abs(values)) @ vectors.T
