@@ -1,0 +1,1 @@
+"""Stock status: MSY, BMSY and FMSY from an abundance index and catches."""

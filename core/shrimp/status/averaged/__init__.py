@@ -1,0 +1,1 @@
+"""The default method: a state-space Gaussian process, averaged over forms, lags and catchability."""

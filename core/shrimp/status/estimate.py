@@ -1,0 +1,148 @@
+"""What every method says of a stock. Catches are per year, and biomass is in the catches' unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+DRAWS = 400
+FEWEST_DRAWS = 20
+# Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
+CURVE_RATES = np.linspace(0, 2.5, 51)
+OPTION_CATCHES = np.linspace(0, 2, 17)
+
+
+class NoEstimate(Exception):
+    """The method can say nothing of this stock, for the reason given."""
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """Reference points and B/BMSY by year, with a row for each draw."""
+
+    msy: np.ndarray
+    bmsy: np.ndarray
+    b_ratio: np.ndarray
+
+    @property
+    def fmsy(self) -> np.ndarray:
+        """A harvest fraction: the year's catch over the surveyed biomass."""
+        return self.msy / self.bmsy
+
+    def catch_ratio(self, catch: np.ndarray) -> np.ndarray:
+        return catch / self.msy[:, None]
+
+    def f_ratio(self, catch: np.ndarray) -> np.ndarray:
+        return self.catch_ratio(catch) / self.b_ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Draws of B/BMSY in the year after the last index, and a year later under each of `catches`."""
+
+    catches: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Steady catch and B/BMSY at each of CURVE_RATES, by draw. NaN where a draw has no steady state."""
+
+    catch: np.ndarray
+    b_ratio: np.ndarray
+
+
+@dataclass(frozen=True)
+class Variant:
+    """MSY under one choice of lags, catchability or form. `weight` is its posterior probability, if known."""
+
+    varied: str
+    choice: str
+    msy: float
+    lower: float = np.nan
+    upper: float = np.nan
+    weight: float = np.nan
+
+
+@dataclass(frozen=True)
+class Symptoms:
+    """Signs of trouble that only the method itself can see."""
+
+    unsettled_share: float = 0.0
+    catchability_at_bound: bool = False
+    catch_without_effect: bool = False
+    beyond_observed_abundance: bool = False
+    skill: float | None = None
+    r_hat: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
+
+    `index_msy` is the index at BMSY. `parameters` are for the record: name, estimate, lower and upper.
+    """
+
+    years: np.ndarray
+    catch: np.ndarray
+    draws: Position
+    best: Position | None = None
+    index_msy: np.ndarray | None = None
+    outlook: Outlook | None = None
+    curve: Curve | None = None
+    variants: tuple[Variant, ...] = ()
+    parameters: tuple[tuple[str, float, float, float], ...] = ()
+    symptoms: Symptoms = Symptoms()
+
+
+def spread(draws: np.ndarray, best: np.ndarray | None = None) -> np.ndarray:
+    """The estimate and the ends of its 90% interval, along the first axis."""
+    median, lower, upper = np.quantile(draws, [0.5, 0.05, 0.95], axis=0)
+    estimate = median if best is None else best[0]
+    return np.array([estimate, np.minimum(lower, estimate), np.maximum(upper, estimate)])
+
+
+def evenly(count: int) -> np.ndarray:
+    """DRAWS positions spread over `count` draws, so that any two estimates can be added."""
+    return np.arange(DRAWS) * count // DRAWS
+
+
+def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: float, beyond: float) -> Curve:
+    """Resample steady states, given in order of rising fishing, at CURVE_RATES. `beyond` follows their end."""
+    curves = np.full((2, len(catch), len(CURVE_RATES)), np.nan)
+    for draw, states in enumerate(np.stack([catch, b_ratio], axis=1)):
+        states = states[:, states[1] > 0]
+        rate = states[0] / states[1] / msy
+        rising = rate >= np.maximum.accumulate(rate)
+        for curve, values in zip(curves, states[:, rising], strict=True):
+            if len(values):
+                curve[draw] = np.interp(CURVE_RATES, rate[rising], values, left=np.nan, right=beyond)
+    return Curve(np.maximum(curves[0], 0), curves[1])
+
+
+def added(estimates: list[Estimate]) -> Estimate:
+    """Separate stocks as one, over the years they share. A total catch is split in proportion to MSY."""
+    years = np.arange(max(e.years[0] for e in estimates), min(e.years[-1] for e in estimates) + 1)
+    shared = [np.isin(e.years, years) for e in estimates]
+
+    def total(positions: list[Position]) -> Position:
+        bmsy = np.sum([p.bmsy for p in positions], axis=0)
+        biomass = [p.b_ratio[:, keep] * p.bmsy[:, None] for p, keep in zip(positions, shared, strict=True)]
+        return Position(
+            np.sum([p.msy for p in positions], axis=0), bmsy, np.sum(biomass, axis=0) / bmsy[:, None]
+        )
+
+    draws = total([e.draws for e in estimates])
+    bests = [e.best for e in estimates if e.best]
+    outlooks = [
+        (e.outlook, e.draws.bmsy / draws.bmsy) for e in estimates if e.outlook and e.years[-1] in years
+    ]
+    outlook = None
+    if len(outlooks) == len(estimates):
+        outlook = Outlook(
+            np.sum([o.catches for o, _ in outlooks], axis=0),
+            np.sum([o.before * share for o, share in outlooks], axis=0),
+            np.sum([o.after * share[:, None] for o, share in outlooks], axis=0),
+        )
+    catch = np.sum([e.catch[keep] for e, keep in zip(estimates, shared, strict=True)], axis=0)
+    return Estimate(years, catch, draws, total(bests) if bests else None, outlook=outlook)

@@ -1,0 +1,1 @@
+"""The published methods: one GP-EDM fit, run to steady state."""

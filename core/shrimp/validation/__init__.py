@@ -1,0 +1,1 @@
+"""How often the status method is right on simulated stocks."""
