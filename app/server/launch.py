@@ -96,7 +96,7 @@ def _explain_on_page(error: Exception) -> bool:
         notice(str(error), "fail")
     else:
         notice(
-            "A fault in fishadvice stopped this page. Nothing saved is lost; the server's log has the details.",
+            "A fault in fishadvice stopped this page. Nothing saved is lost; the server's log says more.",
             "fail",
         )
     return True

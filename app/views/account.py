@@ -7,14 +7,15 @@ from app.widgets import text
 
 PROBLEMS = {
     "token": "That is not this server’s access token. It changes at each start, unless it has been fixed.",
-    "provider": "Signing in through your organisation didn’t work. Try again; the server’s log has the cause.",
-    "not-allowed": "Your account is not on this server’s list of scientists, or its e-mail address isn’t verified.",
+    "provider": "Signing in through your organisation didn’t work. Try again; the server’s log says why.",
+    "not-allowed": "Your account is not on this server’s list of scientists, or its address is unverified.",
 }
 
 
 def form(action: str, method: str, button: str, fields: str = "") -> None:
     st.html(
-        f'<form class="fa-form" action="/account/{action}" method="{method}">{fields}<button>{button}</button></form>'
+        f'<form class="fa-form" action="/account/{action}" method="{method}">'
+        f"{fields}<button>{button}</button></form>"
     )
 
 

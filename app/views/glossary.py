@@ -5,7 +5,7 @@ from app.widgets.links import STUDY_TITLES
 from core.registry import analyses_of, analysis_named
 
 GENERAL = {
-    "90% interval": "The range that has a nine in ten chance of holding the true value, if the model is right.",
+    "90% interval": "A range with a nine in ten chance of holding the true value, if the model is right.",
     "Check": "A test of whether the data and the model can bear the answer. It passes, warns or fails.",
     "Draft": "A run that no scientist has published yet. Only scientists see it.",
     "Simulated data": "Data made by the computer from a known truth. It says nothing about any real stock.",

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
-from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -10,17 +9,11 @@ import streamlit as st
 from app.server.guard import PUBLIC_MARK
 from app.session import current_desk
 from app.widgets.text import literal
-from core.reports import build_report
+from core.reports import MEDIA_TYPES, Kind, build_report
 from core.reports.tables import to_csv
 
-MEDIA_TYPES = {
-    ".csv": "text/csv",
-    ".html": "text/html",
-    ".pdf": "application/pdf",
-    ".pptx": "application/vnd.openxmlformats-officedocument.presentationml.presentation",
-    ".zip": "application/zip",
-}
-REPORTS: dict[Any, str] = {
+BY_ENDING = {".csv": "text/csv"} | {f".{kind}": media_type for kind, media_type in MEDIA_TYPES.items()}
+REPORTS: dict[Kind, str] = {
     "pptx": "Slides (PowerPoint)",
     "pdf": "Advice sheet (PDF)",
     "html": "Advice sheet (interactive HTML)",
@@ -30,7 +23,7 @@ REPORTS: dict[Any, str] = {
 
 def download(label: str, name: str, content: Callable[[], bytes], key: str, *, small: bool = False) -> None:
     """The only download button. What is made for a scientist is served to no visitor, even by its link."""
-    media_type = MEDIA_TYPES.get(PurePosixPath(name).suffix, "application/octet-stream")
+    media_type = BY_ENDING.get(PurePosixPath(name).suffix, "application/octet-stream")
     st.download_button(
         literal(label),
         content,
@@ -52,7 +45,7 @@ def report_buttons(run_ids: Sequence[str]) -> None:
     stem = f"advice-{run_ids[0]}" if len(run_ids) == 1 else "advice"
     for kind, label in REPORTS.items():
 
-        def content(kind: Any = kind) -> bytes:
+        def content(kind: Kind = kind) -> bytes:
             return build_report([desk.load(run_id) for run_id in run_ids], kind)
 
         download(label, f"{stem}.{kind}", content, f"report-{kind}")

@@ -1,15 +1,13 @@
 """`fishadvice report`: slides, advice sheets and data for a council."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
 from core.cli.output import write_file
 from core.errors import InputError
+from core.reports import MEDIA_TYPES, build_report
 from core.runs.library import Library
-
-KINDS = ("pptx", "pdf", "html", "zip")
 
 
 @click.command()
@@ -23,10 +21,8 @@ KINDS = ("pptx", "pdf", "html", "zip")
 @click.option("--public", is_flag=True, help="Leave out whatever holds uploaded rows, as for a visitor.")
 def report(run_ids: tuple[str, ...], out: Path, public: bool) -> None:
     """Make slides, an advice sheet or a bundle of tables from saved runs."""
-    from core.reports import build_report
-
-    kind: Any = out.suffix.lower().removeprefix(".")
-    if kind not in KINDS:
+    kind = next((kind for kind in MEDIA_TYPES if out.suffix.lower() == f".{kind}"), None)
+    if kind is None:
         raise InputError("The name must end in .pptx, .pdf, .html or .zip.", str(out))
     library = Library()
     runs = [library.load(run_id) for run_id in dict.fromkeys(run_ids)]
