@@ -1,0 +1,71 @@
+"""Real servers on loopback and real Chromium, for the browser tests and the dashboard's benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# Without these Chromium calls home at every start.
+CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+START_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Server:
+    port: int
+    log: Path
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def output(self) -> str:
+        return self.log.read_text(errors="replace")
+
+
+def find_chromium() -> str | None:
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+
+
+@contextmanager
+def dashboard(home: Path, *flags: str, variables: Mapping[str, str] | None = None) -> Iterator[Server]:
+    command = [sys.executable, "-P", "-m", "core.cli", "serve", *flags, "--port"]
+    with serving(command, {"FISHADVICE_HOME": str(home), **(variables or {})}) as server:
+        yield server
+
+
+@contextmanager
+def serving(command: Sequence[str], variables: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """Run `command` with a free port as its last argument, until the block ends."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(port, Path(folder) / "log.txt")
+        with server.log.open("wb") as log:
+            environment = {**os.environ, **(variables or {})}
+            process = subprocess.Popen([*command, str(port)], stdout=log, stderr=log, env=environment, cwd=folder)
+        try:
+            _wait_until_listening(server, process)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _wait_until_listening(server: Server, process: "subprocess.Popen[bytes]") -> None:
+    deadline = time.monotonic() + START_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as client:
+            if client.connect_ex(("127.0.0.1", server.port)) == 0:
+                return
+        time.sleep(0.1)
+    raise RuntimeError(f"The server did not start:\n{server.output}")
