@@ -1,6 +1,7 @@
 """The lowest point of the objective inside the bounds: Fisher scoring from several starts, then Newton."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,40 +13,74 @@ MAX_STEPS = 150
 LONGEST_STEP = 1.0
 SCAN_POINTS = 41
 JITTER = 0.3
+LINE_POINTS = 15
+VALLEY_WITHIN = 10.0
+VALLEYS_TRIED = 3
+MAX_HOPS = 6
 DAMPINGS = 10.0 ** np.arange(-6, 6)
 FRACTIONS = np.array([2, 0.5, 0.25, 0.1, 0.01, 1e-3, 1e-4])
+
+End = tuple[Array, float]
+"""Where a search stopped, and the objective there."""
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """`ends` is the objective that each start reached before the best was polished."""
+    """`others` are the ends of those of the `searches` that stopped at a worse point."""
 
     z: Array
     value: float
     gradient: Array
     hessian: Array
-    ends: tuple[float, ...]
+    searches: int
+    others: tuple[End, ...]
 
 
 def minimise(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> Optimum | None:
     """None if the objective is undefined at every start."""
-    points = _starting_points(surface, starts, rng)
     found = [
-        _descend(surface, point, part_of(progress, 0.6 * at / starts, 0.6 * (at + 1) / starts))
-        for at, point in enumerate(points)
+        _descend(surface, point, part_of(progress, 0.5 * at / starts, 0.5 * (at + 1) / starts))
+        for at, point in enumerate(_starting_points(surface, starts, rng))
     ]
-    z, value = min(found, key=lambda end: end[1])
-    if not np.isfinite(value):
+    if not np.isfinite(_lowest(found)[1]):
         return None
-    for share in (0.6, 0.9, 0.94, 0.97):
-        hessian = surface.hessian(z, part_of(progress, share, 0.9 if share < 0.9 else share + 0.03))
-        before = value
-        z, value = _descend(
-            surface, z, part_of(progress, max(share, 0.9), max(share, 0.9)), _absolute(hessian)
-        )
+    for _ in range(MAX_HOPS):
+        z, value = _lowest(found)
+        found += [_descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _valleys(surface, z, value)]
+        if _lowest(found)[1] > value - 1e-3:
+            break
+    z, value = _lowest(found)
+    for start, end in pairwise([0.5, 0.9, 0.94, 0.97, 1.0]):
+        hessian, before = surface.hessian(z, part_of(progress, start, end)), value
+        z, value = _descend(surface, z, part_of(progress, end, end), _absolute(hessian))
         if before - value < 1e-4:
             break
-    return Optimum(z, value, surface.gradient(z), hessian, tuple(end[1] for end in found))
+    others = tuple(end for end in found if end[1] > value + 0.01 and np.isfinite(end[1]))
+    return Optimum(z, value, surface.gradient(z), hessian, len(found), others)
+
+
+def _lowest(found: list[End]) -> End:
+    return min(found, key=lambda end: end[1])
+
+
+def _valleys(surface: Surface, z: Array, value: float) -> list[Array]:
+    """Other low points along each coordinate, across its whole range.
+
+    A late year class that few samples see often has two: near its prior, and at its upper bound.
+    """
+    valleys = []
+    grids = np.linspace(surface.lower, surface.upper, LINE_POINTS, axis=1)
+    lines = np.where(np.eye(len(z), dtype=bool)[:, None], grids[:, :, None], z)
+    heights = surface.heights(lines.reshape(-1, len(z))).reshape(grids.shape)
+    for at, (grid, row) in enumerate(zip(grids, heights, strict=True)):
+        here = int(np.searchsorted(grid, z[at]))
+        for path in (np.arange(here, LINE_POINTS), np.arange(here)[::-1]):
+            climb = np.concatenate([[value], row[path]])
+            beyond = (climb < np.maximum.accumulate(climb) - 1e-3)[1:] & (row[path] < value + VALLEY_WITHIN)
+            if beyond.any():
+                best = path[beyond][row[path[beyond]].argmin()]
+                valleys.append((lines[at, best], float(row[best])))
+    return [point for point, _ in sorted(valleys, key=lambda valley: valley[1])[:VALLEYS_TRIED]]
 
 
 def held(surface: Surface, z: Array, gradient: Array) -> Array:
@@ -79,7 +114,7 @@ def _scan(surface: Surface, z: Array) -> Array:
 
 def _descend(
     surface: Surface, z: Array, progress: Progress, hessian: Array | None = None
-) -> tuple[Array, float]:
+) -> End:
     """Damped Newton steps. A batch costs little more than one run, so every damping is tried at once."""
     value = float(surface.heights(z[None])[0])
     tolerance = 1e-6 if hessian is None else 1e-11

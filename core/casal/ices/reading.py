@@ -1,0 +1,195 @@
+"""A stock from its ICES files, with an account of every row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.casal.ices.lowestoft import Grid, Row, SurveyTable, read_grid, read_surveys
+from core.casal.ices.roles import ROLES, role_by_content, role_by_name
+from core.casal.ices.stock import Stock, Survey
+from core.errors import InputError
+from core.inputs.account import Account, Reading
+from core.inputs.source import Source
+from core.result import Check
+from core.words import count, listing
+
+MIN_YEARS = 8
+MIN_AGES = 3
+MIN_SURVEY_YEARS = 3
+MAX_SURVEY_SERIES = 200
+REQUIRED = ("cn", "nm", "survey")
+HIGHEST = {"nm": 10.0, "mo": 1.0, "pf": 1.0, "pm": 1.0}
+
+
+def read_stock(sources: Sequence[Source]) -> Stock:
+    """The stock in a set of Lowestoft files. Files that play no part are left out."""
+    return read_with_account(sources).data
+
+
+def read_with_account(sources: Sequence[Source]) -> Reading[Stock]:
+    return _Reader(sources).read()
+
+
+def assign_roles(sources: Sequence[Source]) -> dict[str, Source]:
+    """Names decide first. A title decides only a role that no name has filled."""
+    named = [(role_by_name(source.name), source) for source in sources]
+    filled = {role for role, _ in named}
+    titled = [(role_by_content(source), source) for role, source in named if role is None]
+    files: dict[str, Source] = {}
+    for role, source in [*named, *((role, source) for role, source in titled if role not in filled)]:
+        if role and files.setdefault(role, source) is not source:
+            raise InputError(
+                f"{files[role].name} also holds {ROLES[role]}. Give one stock's files.", source.name
+            )
+    return files
+
+
+class _Reader:
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources, self.files = sources, assign_roles(sources)
+        self.used: dict[str, Source] = {}
+        self.rows_read = 0
+        self.set_aside: list[tuple[str, int, str, str]] = []
+        self.warnings: list[str] = []
+        if missing := [f"{role}.dat ({ROLES[role]})" for role in REQUIRED if role not in self.files]:
+            raise InputError(f"A stock's ICES files must include {listing(missing)}.")
+
+    def read(self) -> Reading[Stock]:
+        catch = self._catch()
+        surveys = self._surveys(catch)
+        years = np.arange(catch.years[0], max(catch.years[-1], *(s.years[-1] for s in surveys)) + 1)
+        numbers = np.full((len(years), len(catch.ages)), np.nan)
+        numbers[: len(catch.years)] = np.where(catch.values >= 0, catch.values, np.nan)
+        weights = "sw" if "sw" in self.files else "cw"
+        spawning = "mo" in self.files and weights in self.files
+        roles = ["nm", *(role for role in (weights, "mo", "pf", "pm") if spawning and role in self.files)]
+        biology = {role: self._biology(role, catch, years) for role in roles}
+        if not spawning:
+            self.warnings.append("Without both mo.dat and sw.dat there is no spawning biomass, only numbers.")
+        elif weights == "cw":
+            self.warnings.append("There is no sw.dat, so spawning biomass uses the catch weights.")
+        stock = Stock(
+            years=years,
+            ages=catch.ages,
+            catch=numbers,
+            natural_mortality=biology["nm"],
+            surveys=surveys,
+            stock_weight=biology.get(weights),
+            maturity=biology.get("mo"),
+            f_before_spawning=biology.get("pf"),
+            m_before_spawning=biology.get("pm"),
+        )
+        return Reading(stock, self._account())
+
+    def _skip(self, rows: Sequence[Row], reason: str) -> None:
+        self.set_aside += [(row.file, row.line, reason, row.text[:200]) for row in rows]
+
+    def _grid(self, role: str) -> Grid:
+        self.used[role] = self.files[role]
+        grid = read_grid(self.files[role])
+        self.rows_read += len(set(grid.rows)) + len(grid.surplus)
+        if grid.surplus:
+            self._skip(grid.surplus, "beyond the years in the file's header")
+            self.warnings.append(
+                f"{grid.file} has {count(len(grid.surplus), 'row')} more than its header says."
+            )
+        return grid
+
+    def _catch(self) -> Grid:
+        grid = self._grid("cn")
+        caught = grid.values > 0
+        if caught.any(axis=1).sum() < MIN_YEARS or len(grid.ages) < MIN_AGES:
+            raise InputError(
+                f"A fit needs catches for at least {MIN_YEARS} years and {MIN_AGES} ages.", grid.file
+            )
+        if not caught.any(axis=0).all():
+            age = grid.ages[~caught.any(axis=0)][0]
+            self.warnings.append(f"No fish of age {age} was caught, so its fishing rate is an extrapolation.")
+        if len(set(grid.rows)) < len(grid.years):
+            raise InputError("Catch numbers need layout 1, a row for each year.", grid.file)
+        return grid
+
+    def _biology(self, role: str, catch: Grid, years: np.ndarray) -> np.ndarray:
+        """The file's values for the stock's years and ages. A year of surveys alone may repeat the last."""
+        grid = self._grid(role)
+        for what, have, need in (("years", grid.years, catch.years), ("ages", grid.ages, catch.ages)):
+            if have[0] > need[0] or have[-1] < need[-1]:
+                raise InputError(
+                    f"This file covers {what} {have[0]} to {have[-1]}, but the catches need {need[0]} to {need[-1]}.",
+                    grid.file,
+                )
+        if grid.ages[-1] > catch.ages[-1]:
+            self.warnings.append(
+                f"{grid.file} goes beyond the plus group, which takes age {catch.ages[-1]}'s value."
+            )
+        rows = np.minimum(years, grid.years[-1]) - grid.years[0]
+        unused = set(grid.rows) - {grid.rows[row] for row in rows}
+        self._skip(sorted(unused, key=lambda row: row.line), "outside the years of the catches")
+        values, high = grid.values[rows][:, catch.ages - grid.ages[0]], HIGHEST.get(role, np.inf)
+        if (wrong := np.flatnonzero(~((values >= 0) & (values <= high)).all(axis=1))).size:
+            rule = f"from 0 to {high:g}" if role in HIGHEST else "of 0 or more"
+            raise grid.rows[rows[wrong[0]]].error(f"Every age needs a value {rule} for {ROLES[role]}.")
+        return values
+
+    def _surveys(self, catch: Grid) -> tuple[Survey, ...]:
+        source = self.used["survey"] = self.files["survey"]
+        surveys: dict[str, Survey] = {}
+        for table in read_surveys(source):
+            self.rows_read += len(table.rows)
+            if survey := self._aligned(table, catch):
+                name = (
+                    f"{survey.name} ({len(surveys) + 1})"
+                    if survey.name in (*surveys, "Catch")
+                    else survey.name
+                )
+                surveys[name] = replace(survey, name=name)
+        if not surveys:
+            raise InputError(
+                f"No survey has {MIN_SURVEY_YEARS} years of numbers at age within the catches' years and ages.",
+                source.name,
+            )
+        if sum(len(survey.ages) for survey in surveys.values()) > MAX_SURVEY_SERIES:
+            raise InputError(f"The surveys may have at most {MAX_SURVEY_SERIES} ages in all.", source.name)
+        return tuple(surveys.values())
+
+    def _aligned(self, table: SurveyTable, catch: Grid) -> Survey | None:
+        """The survey within the catches' ages and years, and one year beyond."""
+        survey = table.survey
+        ages = np.unique(np.minimum(survey.ages[survey.ages >= catch.ages[0]], catch.ages[-1]))
+        index = np.full((len(survey.years), len(ages)), np.nan)
+        for at, age in enumerate(ages):
+            index[:, at] = survey.index[:, np.minimum(survey.ages, catch.ages[-1]) == age].sum(axis=1)
+        inside = (survey.years >= catch.years[0]) & (survey.years <= catch.years[-1] + 1)
+        seen = inside & (index > 0).any(axis=1)
+        if survey.ages[0] < 0 or seen.sum() < MIN_SURVEY_YEARS:
+            why = "it is a biomass index" if survey.ages[0] < 0 else "too little of it overlaps the catches"
+            self.warnings.append(f"The survey {survey.name} was left out: {why}.")
+            self._skip(table.rows, f"survey left out: {why}")
+            return None
+        if survey.ages[0] < ages[0]:
+            self.warnings.append(
+                f"{survey.name}: ages under {ages[0]}, the catches' youngest, were left out."
+            )
+        self._skip([table.rows[at] for at in np.flatnonzero(~inside)], "outside the years of the catches")
+        self._skip([table.rows[at] for at in np.flatnonzero(inside & ~seen)], "no survey value above 0")
+        kept = slice(np.flatnonzero(seen)[0], np.flatnonzero(seen)[-1] + 1)
+        return replace(survey, years=survey.years[kept], ages=ages, index=index[kept])
+
+    def _account(self) -> Account:
+        spare = [source.name for role, source in self.files.items() if role not in self.used]
+        others = [source.name for source in self.sources if source not in self.files.values()]
+        message = f"Read {listing((source.name for source in self.used.values()), 12)}."
+        message += f" Not needed for the fit: {listing(spare)}." if spare else ""
+        message += f" Left out as unrelated: {listing(others, 20)}." if others else ""
+        checks = [Check("Files", "ok", message)]
+        if self.warnings:
+            checks.append(Check("Data", "warning", " ".join(self.warnings)))
+        roles = [(source.name, ROLES[role], "") for role, source in self.used.items()]
+        return Account(
+            self.rows_read,
+            pd.DataFrame(self.set_aside, columns=["file", "line", "reason", "row"]),
+            pd.DataFrame(roles, columns=["file", "role", "header"]),
+            tuple(checks),
+        )

@@ -1,0 +1,72 @@
+"""Which of a stock's files is which, from its name or else its title."""
+
+import re
+from pathlib import PurePosixPath
+
+from core.casal.ices.lowestoft import MAX_FILE_BYTES, rows_of
+from core.errors import InputError
+from core.inputs.source import Source
+
+ROLES = {
+    "cn": "catch numbers",
+    "nm": "natural mortality",
+    "survey": "surveys",
+    "sw": "stock weights",
+    "cw": "catch weights",
+    "mo": "maturity",
+    "pf": "share of F before spawning",
+    "pm": "share of M before spawning",
+    "lw": "landed weights",
+    "dw": "discard weights",
+    "lf": "landed fraction",
+}
+SUFFIXES = (".dat", ".txt", ".tun", ".prn", "")
+
+_NAMES = {role: role for role in ROLES} | {
+    "canum": "cn",
+    "natmor": "nm",
+    "surveys": "survey",
+    "fleet": "survey",
+    "fleets": "survey",
+    "tun": "survey",
+    "tuning": "survey",
+    "west": "sw",
+    "weca": "cw",
+    "matprop": "mo",
+    "fprop": "pf",
+    "mprop": "pm",
+}
+_TITLES = {
+    "cn": r"^(?!.*(land|disc))(.*catch.*(\bnumbers?|\bno)\b|.*\bcanum\b)",
+    "nm": r"^(?!.*(prop|before)).*natural.mortality",
+    "sw": r"weight.*\bstock|\bstock.*weight",
+    "mo": r"\bmatur",
+    "pf": r"prop.*\bf\b",
+    "pm": r"prop.*\bm\b",
+}
+
+
+def role_by_name(name: str) -> str | None:
+    """cn.dat, COD_cn.dat and canum.txt all hold catch numbers."""
+    path = PurePosixPath(name.lower())
+    if path.suffix not in SUFFIXES:
+        return None
+    words = re.findall("[a-z]+", path.stem) or [""]
+    return "survey" if path.suffix == ".tun" else _NAMES.get(words[-1])
+
+
+def role_by_content(source: Source) -> str | None:
+    if PurePosixPath(source.name.lower()).suffix not in SUFFIXES or len(source.content) > MAX_FILE_BYTES:
+        return None
+    try:
+        rows = rows_of(source)[:6]
+        numeric = [bool(re.match(r"-?[0-9]", row.text)) for row in rows]
+    except InputError:
+        return None
+    if numeric[1:] == [True, False, True, True, True] and len(rows[4].words()) == 4:
+        return "survey"
+    if numeric[1:5] != [True] * 4:
+        return None
+    return next(
+        (role for role, title in _TITLES.items() if re.search(title, rows[0].text[:200].lower())), None
+    )

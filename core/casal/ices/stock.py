@@ -1,0 +1,52 @@
+"""A stock's catch at age, surveys and biology."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`index` is per unit of effort, by year and age, with NaN where missing. `timing` is a share of the year."""
+
+    name: str
+    years: np.ndarray
+    ages: np.ndarray
+    timing: float
+    index: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stock:
+    """Arrays are by year and age, and the last age is a plus group.
+
+    Where a survey runs a year beyond the catches, so do `years`, with a row of NaN in `catch`.
+    """
+
+    years: np.ndarray
+    ages: np.ndarray
+    catch: np.ndarray
+    natural_mortality: np.ndarray
+    surveys: tuple[Survey, ...]
+    stock_weight: np.ndarray | None = None
+    maturity: np.ndarray | None = None
+    f_before_spawning: np.ndarray | None = None
+    m_before_spawning: np.ndarray | None = None
+
+    @property
+    def last_catch_year(self) -> int:
+        return int(self.years[np.isfinite(self.catch).any(axis=1)][-1])
+
+    def peeled(self, count: int) -> "Stock":
+        """The stock as it was known `count` years earlier."""
+        size, last_catch = len(self.years) - count, self.last_catch_year - count
+        arrays = {k: v[:size] for k, v in vars(self).items() if isinstance(v, np.ndarray) and k != "ages"}
+        arrays["catch"] = np.where(arrays["years"][:, None] <= last_catch, arrays["catch"], np.nan)
+        surveys = []
+        for survey in self.surveys:
+            # A survey of the year after the last catch stays one year ahead only if it is so today.
+            ahead = survey.years[-1] > self.last_catch_year
+            kept = survey.years <= last_catch + ahead
+            if np.isfinite(survey.index[kept]).any():
+                surveys.append(replace(survey, years=survey.years[kept], index=survey.index[kept]))
+        return replace(self, surveys=tuple(surveys), **arrays)  # type: ignore[arg-type]
