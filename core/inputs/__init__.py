@@ -1,1 +1,33 @@
-"""Bytes to table: encodings, separators, headers, dates, numbers and limits."""
+"""Bytes to table: encodings, separators, headers, dates, numbers and limits.
+
+The functions here import the reader when called, so that importing `source` or `options` stays cheap.
+"""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from core.inputs.options import ReadOptions
+    from core.inputs.source import Source
+
+
+def decode(source: "Source") -> str:
+    """The text of a file in any encoding, with "\\n" line ends."""
+    from core.inputs.decoding import to_utf8
+
+    return to_utf8(source).content.decode()
+
+
+def sheet_names(source: "Source") -> list[str]:
+    """The sheets of a workbook; none for a text file."""
+    from core.inputs.workbook import Workbook, is_workbook
+
+    return Workbook(source).names if is_workbook(source) else []
+
+
+def preview(source: "Source", options: "ReadOptions", rows: int = 10) -> "pd.DataFrame":
+    """The first rows as text, under the headers that were found. It asks no question that can wait."""
+    from core.inputs.loading import first_table
+
+    return first_table(source, options).head(rows)

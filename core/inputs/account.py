@@ -17,6 +17,7 @@ class Account:
     `set_aside` has a row for each, with file, line, reason and the row's text.
     `columns` has file, role and header: the mapping in force.
     `checks` hold what the user should know of the reading, such as a column left unused.
+    `pairs`, for tag records, has outcome (found, used or set aside), reason and pairs.
     """
 
     rows_read: int
@@ -25,6 +26,7 @@ class Account:
     )
     columns: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["file", "role", "header"]))
     checks: tuple[Check, ...] = ()
+    pairs: pd.DataFrame | None = None
 
     @property
     def rows_used(self) -> int:
@@ -35,7 +37,8 @@ class Account:
         counts = [("read", "", self.rows_read), ("used", "", self.rows_used)]
         counts += [("set aside", str(why), n) for why, n in self.set_aside["reason"].value_counts().items()]
         summary = pd.DataFrame(counts, columns=["outcome", "reason", "rows"])
-        return {"account": summary, "set_aside": self.set_aside, "columns": self.columns}
+        tables = {"account": summary, "set_aside": self.set_aside, "columns": self.columns}
+        return tables if self.pairs is None else {**tables, "pair_account": self.pairs}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ class TagData:
     Its columns: tag and location (text; location is "All" where the files give none), sex ("F" or "M"),
     release_date and recapture_date (datetime64, midnight, recapture later), release_length and
     recapture_length (positive floats), file and line (of the recapture), and one float column for each name
-    in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable.
+    in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable. The tag is ""
+    where the files give none. Pairs are sorted by date and size, whatever their order in the files.
     """
 
     pairs: pd.DataFrame

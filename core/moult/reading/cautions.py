@@ -1,0 +1,82 @@
+"""What the user should know of the pairs before trusting a fit."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from core.inputs.asking import quoted
+from core.inputs.headers import key
+from core.inputs.labels import fold
+from core.inputs.ledger import main_reasons
+from core.inputs.table import Table
+from core.moult.reading.records import Records
+from core.result import Check
+from core.words import count
+
+FEW_PAIRS = 30
+
+
+def about_pairs(used: pd.DataFrame, set_aside: pd.Series, records: Records) -> list[Check]:
+    checks = [_counts(used, set_aside), _units(used, records), _overlaps(used), _near_tags(records)]
+    return [check for check in checks if check]
+
+
+def note_species(table: Table) -> None:
+    for header in table.spare_headers():
+        if key(header) in ("species", "speciescode", "spp") and len(table.column(header).values) < 1000:
+            column = table.column(header)
+            present = np.unique(column.codes[table.kept & column.filled])
+            if (kinds := len({fold(name) for name in column.values.take(present).to_pylist()})) > 1:
+                message = (
+                    f"{quoted(header)} names {kinds} species, which are fitted as one. Give one at a time."
+                )
+                table.note("Species", "warning", message)
+
+
+def _counts(used: pd.DataFrame, set_aside: pd.Series) -> Check:
+    lost = int(set_aside.sum())
+    message = f"{count(len(used) + lost, 'pair')} of captures found, {len(used):,} usable"
+    message += f", {lost:,} set aside ({main_reasons(set_aside, 10)})." if lost else "."
+    if once := int(used["sexed_once"].sum()):
+        message += f" In {count(once, 'pair')} the sex was missing at one capture and taken from another."
+    if len(used) < FEW_PAIRS:
+        message += " That is too few to tell when animals moult."
+    return Check("Pairs", "warning" if len(used) < FEW_PAIRS or lost > len(used) / 4 else "ok", message)
+
+
+def _units(used: pd.DataFrame, records: Records) -> Check | None:
+    ratio = used["recapture_length"].to_numpy() / used["release_length"].to_numpy()
+    if np.mean((ratio > 2.2) | (ratio < 0.5)) > 0.2:
+        message = "Many animals more than double or halve in size. Check that all lengths are in one unit."
+        return Check("Units", "warning", message)
+    if records.convert:
+        return Check("Units", "ok", "The headers give different units, so lengths were put in millimetres.")
+    return None
+
+
+def _overlaps(used: pd.DataFrame) -> Check | None:
+    """Some databases pair every recapture with the first release, which counts the same growth again."""
+    tags = used["tag"].to_numpy()
+    repeated = used[
+        (np.bincount(tags + 1)[tags + 1] > 1) & (tags >= 0) & (used["row"] == used["release_row"])
+    ]
+    if not (again := int(repeated.duplicated(["tag", "release_date", "location"]).sum())):
+        return None
+    message = (
+        f"{count(again, 'pair')} shared a tag and release date with another, so some growth is counted twice "
+        "and intervals will be too narrow. Give a row per capture, or start each pair at the capture before."
+    )
+    return Check("Overlapping pairs", "warning", message)
+
+
+def _near_tags(records: Records) -> Check | None:
+    names = records.tag_names
+    suspect = names.filter(pc.match_substring_regex(names, r"^0|[a-z ]"))
+    if not len(suspect):
+        return None
+    plain = pc.utf8_ltrim(pc.replace_substring(pc.ascii_upper(suspect), " ", ""), "0")
+    plain = plain.filter(pc.and_(pc.not_equal(plain, ""), pc.not_equal(plain, "NA")))
+    if not (alike := pc.sum(pc.is_in(names, plain)).as_py()):
+        return None
+    message = f"{count(alike, 'tag')} differed from another only in case, spaces or leading zeros, and weren't joined."
+    return Check("Tags", "warning", message)

@@ -1,0 +1,155 @@
+"""Tags, sexes and lengths, as numbers by row."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.inputs.asking import quoted
+from core.inputs.grid import matches
+from core.inputs.headers import words
+from core.inputs.labels import fold
+from core.inputs.numbers import ascii_forms, read_numbers
+from core.inputs.table import Column, Parsed, Table
+from core.moult.reading.options import TagOptions, parse_sex_codes
+from core.words import count, listing
+
+UNKNOWN, FEMALE, MALE = 0, 1, 2
+SEX_WORDS = {
+    FEMALE: re.compile(r"(f|fem|females?|femelle|hembra|♀)|f[jbi]|[jb]f|.*\bfemale\b.*|berried|ovigerous"),
+    MALE: re.compile(r"(m|males?|mâle|macho|♂)|mj|jm|.*\bmale\b.*"),
+}
+NOT_SEXED = re.compile(
+    r"u|j|i|x|juv(enile)?|un(sexed|determined)|indet(erminate)?|.*\?.*|.*\bmale\b.*\bfemale\b.*"
+)
+NO_TAG = r"no|none|nil|no ?tag|untagged|not tagged|missing|lost|false|-9+"
+# Excel shows a long number as 9.82E+14 and saves it so, which makes many tags into one.
+ROUNDED_TAG = r"\d(?:[.,]\d+)?e\+\d+"
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
+
+
+def read_tag(table: Table, qualifiers: tuple[str, ...]) -> Column:
+    """The tag with its prefix and `qualifiers`. Text is trimmed, and 12.0 is 12; nothing else is repaired."""
+    column = table.column(table.header("tag"))
+    values, missing = ascii_forms(column.values), column.missing
+    odd = matches(values, rf"{NO_TAG}|0|\d+[.,]0+|{ROUNDED_TAG}")
+    if odd.any():
+        values, missing = _tidy_tags(table, column, values, odd)
+    tags = Column(column.header, column.codes, values, missing)
+    for role in ("tag_prefix", *qualifiers):
+        if role in table.roles:
+            tags = _prefixed(tags, table.column(table.header(role)), "" if role == "tag_prefix" else "/")
+    return tags
+
+
+def _tidy_tags(
+    table: Table, column: Column, values: pa.Array, odd: np.ndarray
+) -> tuple[pa.Array, np.ndarray]:
+    texts = pc.replace_substring_regex(values.filter(odd), r"^(\d+)[.,]0+$", r"\1")
+    rows = np.bincount(column.codes, minlength=len(values))
+    absent, rounded = matches(texts, NO_TAG), matches(texts, ROUNDED_TAG)
+    is_zero = matches(texts, "0")
+    others = np.r_[rows[~odd & ~column.missing], rows[odd][~is_zero & ~absent]]
+    absent |= is_zero & (rows[odd] > max(3, others.max(initial=0)))  # 0 as a stand-in, not as the first tag
+    if rounded.any():
+        whole = [_expand(text) for text in texts.filter(rounded).to_pylist()]
+        texts = pc.replace_with_mask(texts, pa.array(rounded), pa.array(whole, pa.string()))
+        absent |= matches(texts, "")
+        if "" in whole:
+            cause = "were rounded by a spreadsheet (as in 9.82E+14) and can't be told apart"
+            table.note("Tags", "warning", f"some tags {cause}. Save the column as text.")
+    missing = column.missing.copy()
+    missing[odd] |= absent
+    return pc.replace_with_mask(values, pa.array(odd), texts), missing
+
+
+def _expand(text: str) -> str:
+    """The digits of a tag in exponent form, or "" if they were rounded away. Excel does so from 12 digits."""
+    mantissa, exponent = text.lower().split("e+")
+    digits, width = re.sub(r"\D", "", mantissa), int(exponent[:3]) + 1
+    if len(digits.rstrip("0")) > width:
+        return text
+    return digits.ljust(width, "0")[:width] if len(digits) >= width or width < 12 else ""
+
+
+def _prefixed(tags: Column, prefix: Column, joint: str) -> Column:
+    heads = pc.if_else(prefix.missing, "", prefix.values).take(prefix.codes)
+    joined = pc.binary_join_element_wise(heads, tags.values.take(tags.codes), joint)
+    encoded = pc.if_else(tags.filled, joined, "").dictionary_encode()
+    return Column(
+        tags.header, encoded.indices.to_numpy(), encoded.dictionary, matches(encoded.dictionary, "")
+    )
+
+
+def read_sex(table: Table, role: str) -> np.ndarray:
+    if role not in table.roles:
+        return np.zeros(len(table), np.int8)
+    assert isinstance(table.options, TagOptions)
+    column = table.column(table.header(role))
+    told = {fold(code): sex for code, sex in parse_sex_codes(table.options.sex_codes).items()}
+    rows = np.bincount(column.codes[table.kept], minlength=len(column.values))
+    sexes = np.zeros(len(rows), np.int8)
+    strange: dict[str, int] = {}
+    for position in np.argsort(-rows)[:1000]:
+        word = fold(column.values[position].as_py()[:60])
+        if word in told:
+            sexes[position] = FEMALE if told[word] == "F" else MALE
+        elif rows[position] and not column.missing[position] and not NOT_SEXED.fullmatch(word):
+            sexes[position] = next(
+                (sex for sex, known in SEX_WORDS.items() if known.fullmatch(word)), UNKNOWN
+            )
+            if not sexes[position]:
+                strange[word] = strange.get(word, 0) + int(rows[position])
+    unread = sum(strange.values())
+    if unread > rows[sexes > 0].sum() / 4 and not (told and sexes.any()):
+        raise _ask_sex_codes(table, column, sorted(strange), set(sexes[rows > 0].tolist()))
+    if unread:
+        message = f"{count(unread, 'row')} had a code in {quoted(column.header)} that is neither sex"
+        table.note("Sex codes", "warning", f"{message}. --sex-codes says what a code means.")
+    return sexes[column.codes]
+
+
+def _ask_sex_codes(table: Table, column: Column, codes: list[str], known: set[int]) -> Exception:
+    usable = [code for code in codes if not re.search("[,;=]", code)]
+    if "0" in usable and len(usable) > 2:
+        usable.remove("0")  # beside 1 and 2, it means unsexed
+    readings = [{"F": usable[:1]}, {"M": usable[:1]}] if usable else []
+    if len(usable) > 1 and not known & {FEMALE, MALE}:
+        first, second, third = usable[:1], usable[1:2], usable[2:4]
+        readings = [{"M": first, "F": second}, {"F": first, "M": second}]
+        readings += [{"M": first, "F": second + third}] if third else []
+    choices = [
+        (
+            ",".join(f"{sex}={code}" for sex, found in reading.items() for code in found),
+            "; ".join(
+                f"{listing(found)}: {'female' if sex == 'F' else 'male'}" for sex, found in reading.items()
+            ),
+        )
+        for reading in readings
+    ]
+    cause = f"{quoted(column.header)} gives sex as {listing(map(quoted, codes))}, and which is which varies."
+    pattern = None if choices else "M=CODE,F=CODE"
+    return table.asker.ask(cause, "sex_codes", "Which code is which sex?", choices, pattern=pattern)
+
+
+def stated_unit(header: str) -> float | None:
+    """Millimetres in the unit that a header ends with."""
+    parts = words(header)
+    return MILLIMETRES.get(parts[-1]) if len(parts) > 1 else None
+
+
+def read_length(table: Table, role: str, convert: bool) -> Parsed:
+    header = table.header(role)
+    lengths = read_numbers(table, header)
+    scale = (stated_unit(header) or 1.0) if convert else 1.0
+    return lengths if scale == 1 else Parsed(np.round(lengths.values * scale, 9), lengths.unreadable)
+
+
+def impossible(lengths: np.ndarray) -> np.ndarray:
+    """Not positive, or far outside the file's own sizes, as after a lost decimal mark. Free of units."""
+    positive = lengths[lengths > 0]
+    if not len(positive):
+        return lengths <= 0
+    small, large = np.quantile(positive, 0.1, method="higher"), np.quantile(positive, 0.9, method="lower")
+    return (lengths < small / 4) | (lengths > large * 3)

@@ -1,0 +1,186 @@
+"""Each table's usable rows as numbers: one frame of captures or of pairs.
+
+Both have `table` and `row` (where the record is), `tag` (a number, -1 if none), `sex` and `location`.
+Dates are days since 1970.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from core.inputs.labels import Labels, fold
+from core.inputs.roles import ask_for_column
+from core.inputs.table import UNREADABLE, Parsed, Table
+from core.moult.reading import evidence, fields
+from core.moult.reading.layouts import EVENTS, Layout, Trips, dates_of
+from core.moult.reading.vocabulary import CONDITIONS
+
+IMPOSSIBLE = "impossible length"
+ANY_EVENT, RELEASE, NEWLY_TAGGED, RECAPTURE = range(4)
+EVENT_WORDS = {
+    NEWLY_TAGGED: "new|new tag|newly tagged",
+    RELEASE: "rel|released?|tag|tagged|tagging|mark|marked",
+    RECAPTURE: "recap|recaptured?|return|returned|yes|y|true",
+}
+# Prefixes of the evidence columns: a sign of a moult over the pair, and the condition at a capture.
+SIGN, STATE = "sign:", "state:"
+
+
+@dataclass
+class Records:
+    """`signs` names each further evidence role. `convert` puts lengths in millimetres."""
+
+    tables: Sequence[Table]
+    signs: dict[str, str]
+    convert: bool
+    locations: Labels = field(default_factory=lambda: Labels("locations"))
+    captures: list[pd.DataFrame] = field(default_factory=list)
+    pairs: list[pd.DataFrame] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        tagged = [table for table in self.tables if "tag" in table.roles]
+        qualifiers = tuple(q for q in ("tag_type", "project") if all(q in table.roles for table in tagged))
+        for table in self.tables:
+            for role in {"tag_type", "project"} - set(qualifiers):
+                table.roles.pop(role, None)
+        columns = [fields.read_tag(table, qualifiers) for table in tagged]
+        names = pa.concat_arrays([pa.array([], pa.string()), *(column.values for column in columns)])
+        encoded = names.dictionary_encode()
+        self.tag_names: pa.Array = encoded.dictionary
+        numbers = np.split(encoded.indices.to_numpy(), np.cumsum([len(column.values) for column in columns]))
+        self._tags = {
+            table: np.where(column.missing, -1, own)[column.codes]
+            for table, column, own in zip(tagged, columns, numbers, strict=False)
+        }
+
+    def read(self, layouts: Sequence[tuple[Layout, str]]) -> list[tuple[Trips, Table, np.ndarray]]:
+        """Fills `captures` and `pairs`, and returns each join of trips to measurements."""
+        by_table = list(zip(self.tables, layouts, strict=True))
+        trips = [Trips(table, self._places(table)) for table, (layout, _) in by_table if layout == "trips"]
+        joins = []
+        for table, (layout, event) in by_table:
+            if layout == "pairs":
+                self._read_pairs(table)
+            elif layout == "captures":
+                self._read_captures(table, event, dates_of(table, [""])[0], self._places(table))
+            elif layout == "measurements":
+                joins += self._read_measurements(table, event, trips)
+        for unjoined in (trip for trip in trips if not any(trip is join[0] for join in joins)):
+            raise ask_for_column(
+                unjoined.table, "tag", "It has dates, but no tags and no link to measurements."
+            )
+        return joins
+
+    def _places(self, table: Table) -> np.ndarray:
+        if "location" not in table.roles:
+            return np.full(len(table), -1)
+        return self.locations.read(table, table.header("location"))
+
+    def _read_measurements(
+        self, table: Table, event: str, trips: list[Trips]
+    ) -> list[tuple[Trips, Table, np.ndarray]]:
+        joins = [(trip, table, rows) for trip in trips if (rows := trip.join(table)) is not None]
+        if not joins:
+            raise _ask_for_link(table, trips)
+        dates, places = np.full(len(table), np.datetime64("NaT", "D")), self._places(table)
+        for trip, _, rows in joins:
+            found = trip.dates_at(rows)
+            table.set_aside(~np.isnat(dates) & ~np.isnat(found) & (found != dates), "trip has two dates")
+            dates = np.where(np.isnat(dates), found, dates)
+            places = np.where(places < 0, np.append(trip.locations, -1)[rows], places)
+        table.set_aside(np.isnat(dates) & (self._tags[table] >= 0), "trip not found")
+        self._read_captures(table, event, Parsed(dates, np.zeros(len(table), bool)), places)
+        return joins
+
+    def _read_captures(self, table: Table, event: str, dates: Parsed, places: np.ndarray) -> None:
+        table.set_aside(self._tags[table] < 0, "no tag")
+        lengths = fields.read_length(table, "length", self.convert)
+        table.set_aside(dates.unreadable | lengths.unreadable, UNREADABLE)
+        table.set_aside(np.isnat(dates.values), "no date")
+        table.set_aside(np.isnan(lengths.values), "no length")
+        table.set_aside(fields.impossible(np.where(table.kept, lengths.values, np.nan)), IMPOSSIBLE)
+        columns = {
+            "date": dates.values.astype(np.int64),
+            "length": lengths.values,
+            "location": places,
+            "event": _events(table, event),
+            **self._signs(table),
+        }
+        for kind in CONDITIONS:
+            if (states := evidence.read_condition(table, kind)) is not None:
+                columns[STATE + kind] = states
+        self.captures.append(self._frame(table, columns))
+
+    def _read_pairs(self, table: Table) -> None:
+        dates = dates_of(table, EVENTS)
+        lengths = [fields.read_length(table, f"{event}length", self.convert) for event in EVENTS]
+        table.set_aside(np.any([parsed.unreadable for parsed in dates + lengths], axis=0), UNREADABLE)
+        table.set_aside(np.isnat(dates[1].values) & np.isnan(lengths[1].values), "caught only once")
+        table.set_aside(np.isnat(dates[0].values) | np.isnat(dates[1].values), "no date")
+        table.set_aside(np.isnan(lengths[0].values + lengths[1].values), "no length")
+        columns = {
+            "location": self._places(table),
+            "recapture_sex": fields.read_sex(table, "recapture_sex"),
+            "impossible": np.any([fields.impossible(parsed.values) for parsed in lengths], axis=0),
+            **self._signs(table),
+        }
+        for event, days, sizes in zip(EVENTS, dates, lengths, strict=True):
+            columns[f"{event}date"], columns[f"{event}length"] = days.values.astype(np.int64), sizes.values
+        for kind in CONDITIONS:
+            if (signs := _pair_evidence(table, kind)) is not None:
+                columns[SIGN + kind] = signs
+        self.pairs.append(self._frame(table, columns))
+
+    def _signs(self, table: Table) -> dict[str, np.ndarray]:
+        roles = [role for role in self.signs if role in table.roles]
+        found = {SIGN + self.signs[role]: evidence.read_sign(table, table.header(role)) for role in roles}
+        return {name: signs for name, signs in found.items() if signs is not None}
+
+    def _frame(self, table: Table, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+        tags = self._tags.get(table, np.full(len(table), -1))
+        rows = np.flatnonzero(table.kept)
+        columns = {"tag": tags, "sex": fields.read_sex(table, "sex"), **columns}
+        where = {"table": np.full(len(rows), self.tables.index(table), np.int16), "row": rows}
+        return pd.DataFrame(where | {name: values[rows] for name, values in columns.items()}, copy=False)
+
+
+def _ask_for_link(table: Table, trips: list[Trips]) -> Exception:
+    if not trips:
+        return ask_for_column(table, "date")
+    unnamed = trips[0].table if "trip" in table.roles else table
+    return ask_for_column(
+        unnamed, "trip", f"No column links {table.name} to the dates in {trips[0].table.name}."
+    )
+
+
+def _pair_evidence(table: Table, kind: str) -> np.ndarray | None:
+    roles = [event + kind for event in EVENTS]
+    if kind not in table.roles and all(role in table.roles for role in roles):
+        before, after = (evidence.read_condition(table, role) for role in roles)
+        if before is not None and after is not None:
+            return evidence.derive(kind, before, after)
+    for role in roles:
+        table.roles.pop(role, None)
+    if kind not in table.roles:
+        return None
+    table.roles[kind] = table.roles[kind][-1:]
+    return evidence.read_sign(table, table.header(kind))
+
+
+def _events(table: Table, event: str) -> np.ndarray:
+    """What the file says each row is: in a column, or else by its headers or its name."""
+    default = {"release_": RELEASE, "recapture_": RECAPTURE}.get(event, ANY_EVENT)
+    column = table.column(table.header("event")) if "event" in table.roles else None
+    if column is not None and len(column.values) <= 20:
+        words = [fold(text) for text in column.values.to_pylist()]
+        events = [
+            next((e for e, known in EVENT_WORDS.items() if re.fullmatch(known, w)), default) for w in words
+        ]
+        if {RELEASE, NEWLY_TAGGED} & set(events):
+            return np.array(events, np.int8)[column.codes]
+    table.roles.pop("event", None)
+    return np.full(len(table), default, np.int8)
