@@ -1,0 +1,1 @@
+"""Assessment models that fit many simulated replicates at once."""

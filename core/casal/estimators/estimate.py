@@ -1,0 +1,106 @@
+"""What every estimator returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from core.casal.estimators.assumptions import Assumptions
+from core.casal.estimators.parameters import SCALARS, Block, Parameters, layout
+from core.casal.estimators.search import Minimum
+from core.casal.estimators.starts import Box
+
+Z90 = 1.6448536269514722
+WIDEST = np.log(10.0) / Z90  # an interval that spans a factor of ten each way says nothing
+
+
+class Cause(IntEnum):
+    """Why a fit failed."""
+
+    NONE = 0
+    NOT_IDENTIFIED = 1
+    ON_BOUND = 2
+    NOT_CONVERGED = 3
+    CATCH_NOT_TAKEN = 4
+
+    @property
+    def words(self) -> str:
+        return (
+            "",
+            "the data can't determine recruitment",
+            "an estimate ran to its bound",
+            "the search didn't converge",
+            "the fitted stock can't supply the catch",
+        )[self]
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """Estimates with their 90% limits; replicates are last."""
+
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @classmethod
+    def of_log(cls, centre: np.ndarray, error: np.ndarray) -> "Interval":
+        reach = Z90 * np.minimum(error, 50.0)
+        return cls(np.exp(centre), np.exp(centre - reach), np.exp(centre + reach))
+
+    def covers(self, truth: np.ndarray | float) -> np.ndarray:
+        return (self.lower <= truth) & (truth <= self.upper)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimate:
+    """`recruitment` is the mean over years and `recruits` is by year. Replicates are last.
+
+    `initial` is the first year's numbers at age. A model without ages or a survey leaves those None.
+    """
+
+    recruitment: Interval
+    recruits: Interval
+    scalars: Mapping[Block, Interval]
+    cause: np.ndarray
+    objective: np.ndarray
+    capped_years: np.ndarray
+    point: np.ndarray
+    initial: Interval | None = None
+    numbers: np.ndarray | None = None
+    age_frequency: np.ndarray | None = None
+    survey: np.ndarray | None = None
+
+
+def scalar_intervals(parameters: Parameters, errors: Parameters) -> dict[Block, Interval]:
+    """The single-number parameters, given the estimates and their standard errors in the same layout."""
+    found: dict[Block, Interval] = {}
+    for name in SCALARS:
+        centre, error = parameters.block(name), errors.block(name)
+        if centre is None or error is None:
+            continue
+        if name == "selectivity_age":
+            found[name] = Interval(centre[0], centre[0] - Z90 * error[0], centre[0] + Z90 * error[0])
+        else:
+            found[name] = Interval.of_log(centre[0], error[0])
+    return found
+
+
+def causes(
+    assumed: Assumptions,
+    best: Minimum,
+    box: Box,
+    recruitment_error: np.ndarray,
+    untaken: np.ndarray | bool = False,
+) -> np.ndarray:
+    """The most telling cause for each replicate."""
+    at_edge = (best.point <= box.lower) | (best.point >= box.upper)
+    for name, place in layout(assumed).items():
+        if name in ("selectivity_width", "selectivity_decline"):
+            at_edge[:, place] = False  # a knife edge and a flat top are sound curves
+    on_bound = at_edge.any(1)
+    return np.select(
+        [~(recruitment_error < WIDEST), on_bound, untaken, ~best.converged],
+        [Cause.NOT_IDENTIFIED, Cause.ON_BOUND, Cause.CATCH_NOT_TAKEN, Cause.NOT_CONVERGED],
+        Cause.NONE,
+    )

@@ -1,0 +1,88 @@
+"""The `casal study` analysis."""
+
+from collections.abc import Sequence
+
+from core.analysis import Analysis
+from core.casal.study.settings import StudySettings
+from core.casal.study.views import answer, evidence, replicate, theory
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Section
+from core.progress import Progress
+from core.result import Result
+
+
+def read(sources: Sequence[Source], settings: StudySettings) -> Reading[None]:
+    return Reading(None)
+
+
+def run(stock: None, settings: StudySettings, progress: Progress) -> Result:
+    from core.casal.study.run import run_study
+
+    return run_study(settings, progress)
+
+
+def example() -> tuple[Sequence[Source], StudySettings]:
+    return (), StudySettings(
+        stock="Simulated fishery (Kienzle's design)",
+        replicates=100,
+        estimator=("casal2", "matching", "pulse", "baranov", "delay_difference", "survival"),
+        sweep="natural_mortality",
+    )
+
+
+ANALYSIS = Analysis(
+    name="casal study",
+    title="Assessment simulation lab",
+    summary="Simulates a fishery, assesses it, and shows whether the true recruitment comes back.",
+    settings=StudySettings,
+    files="optional",
+    read=read,
+    run=run,
+    sections=(
+        Section("Recovery", answer.build),
+        Section("Every pair", evidence.every_pair),
+        Section("Other estimates", evidence.other_estimates),
+        Section("One replicate", replicate.build),
+        Section("Sweep", evidence.sweep),
+        Section("Pulse or Baranov", theory.pulse_or_baranov),
+        Section("Why searches fail", theory.why_searches_fail),
+    ),
+    key_numbers=answer.key_numbers,
+    what_ifs=lambda result: (*theory.what_ifs(result), *replicate.what_ifs(result)),
+    downloads=replicate.downloads,
+    example=example,
+    method=(
+        "We simulate many fisheries whose true recruitment is known, give each one's catch, survey and age "
+        "frequencies to an assessment model, and compare its estimate with the truth. The Casal2 model takes "
+        "the catch in one pulse and assumes an unfished start. A matching model assumes what is true. "
+        "The default design is that of Kienzle (2018)."
+    ),
+    caveats=(
+        "These are simulated fisheries. The results say how a method behaves, not how any real stock stands.",
+        "Catch, effort and ages are recorded without bias, so errors with real data are likely to be larger.",
+        "A matching model is a best case: a real assessment doesn't know which assumptions are true.",
+    ),
+    glossary={
+        "Recruitment": "The number of young fish that join the stock each year.",
+        "Replicate": "One simulated fishery, with its own recruitment, fishing and noise.",
+        "Casal2": "Stock assessment software from New Zealand. The Casal2 model here is our own code for its model.",
+        "Matching model": "An assessment whose assumptions are the ones that made the data.",
+        "Pulse": "Fishing that takes the whole year's catch at one moment.",
+        "Baranov": "The catch equation for fishing that runs all year, alongside natural deaths.",
+        "Unfished start": "The stock had never been fished when the data begin.",
+        "Initial numbers": "The fish at each age in the first year of data.",
+        "Bias": "How far the estimates are from the truth on average.",
+        "RMSE": "Root mean squared error: the typical distance of one estimate from the truth.",
+        "Coverage": "How often the 90% interval holds the truth. It should be near 90%.",
+        "Monte Carlo error": "The uncertainty that comes from running a limited number of replicates.",
+        "Exploitation rate": "The share U of the catchable fish that is taken in a year.",
+        "Natural mortality": "The rate M of deaths from causes other than fishing.",
+        "Selectivity": "How readily the gear catches fish of each age.",
+        "Catchability": "How much survey index one fish gives.",
+        "Year class": "The fish born in one year.",
+        "Delay-difference model": "A model that follows the total stock, without ages.",
+        "Survival analysis": "A method that reads mortality from the ages at which each year class is caught.",
+        "Objective": "The measure of misfit that an assessment makes as small as it can.",
+    },
+)

@@ -1,0 +1,112 @@
+"""One task: simulate and fit a fixed run of replicates of one scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from core.casal.estimators.estimate import Estimate, Interval
+from core.casal.estimators.fit import fit
+from core.casal.estimators.parameters import Block, parameter_count
+from core.casal.simulator import Simulation, simulate
+from core.casal.study.scenarios import Scenario
+
+MOST_REPLICATES = 500
+MOST_CELLS = 1_200_000  # derivatives held at once, which keeps a worker's memory flat
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    scenario: Scenario
+    seed: int
+    replicates: range
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """True values beside their estimates; replicates are last."""
+
+    true: np.ndarray
+    found: Interval
+
+    @property
+    def error(self) -> np.ndarray:
+        return self.found.estimate / self.true - 1
+
+    @property
+    def covered(self) -> np.ndarray:
+        return self.found.covers(self.true)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Recovery"]) -> "Recovery":
+        columns = [(part.true, part.found.estimate, part.found.lower, part.found.upper) for part in parts]
+        true, *found = (np.concatenate(arrays, axis=-1) for arrays in zip(*columns, strict=True))
+        return cls(true, Interval(*found))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outcome:
+    """What a study keeps of its fits. `recruits`, by year, is kept only where recruitment varies."""
+
+    recruitment: Recovery
+    cause: np.ndarray
+    capped_years: np.ndarray
+    initial: Recovery | None = None
+    recruits: Recovery | None = None
+    scalars: Mapping[Block, Recovery] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
+        initial = [part.initial for part in parts if part.initial]
+        recruits = [part.recruits for part in parts if part.recruits]
+        return cls(
+            recruitment=Recovery.joined([part.recruitment for part in parts]),
+            cause=np.concatenate([part.cause for part in parts]),
+            capped_years=np.concatenate([part.capped_years for part in parts]),
+            initial=Recovery.joined(initial) if initial else None,
+            recruits=Recovery.joined(recruits) if recruits else None,
+            scalars={
+                name: Recovery.joined([part.scalars[name] for part in parts]) for name in parts[0].scalars
+            },
+        )
+
+
+def cells(scenario: Scenario) -> int:
+    """The size of one replicate's Jacobian, which sets both its memory and its cost."""
+    assumed = scenario.assumed
+    columns = assumed.years if assumed.model == "survival" else parameter_count(assumed)
+    return assumed.mortality.size * (columns + 1)
+
+
+def batches(scenario: Scenario, seed: int, replicates: int) -> list[Batch]:
+    """The cuts depend on the scenario alone, never on the workers, so neither does any rounding."""
+    size = int(np.clip(MOST_CELLS // cells(scenario), 1, MOST_REPLICATES))
+    numbers = range(1, replicates + 1)
+    return [Batch(scenario, seed, numbers[first : first + size]) for first in range(0, replicates, size)]
+
+
+def run_batch(batch: Batch) -> Outcome:
+    simulation = simulate(batch.scenario.fishery, batch.seed, batch.replicates)
+    return outcome_of(batch.scenario, simulation, fit(batch.scenario.assumed, simulation.data))
+
+
+def outcome_of(scenario: Scenario, simulation: Simulation, estimate: Estimate) -> Outcome:
+    fishery, count = scenario.fishery, len(estimate.cause)
+    truths: dict[Block, np.ndarray | float] = {
+        "catchability": fishery.catchability,
+        "natural_mortality": float(fishery.mortality.mean()),
+        "fishing_mortality": simulation.data.effort.mean(0),
+        **scenario.curve,
+    }
+    by_year = fishery.recruitment.varies or "year_classes" in scenario.assumed.estimate
+    return Outcome(
+        recruitment=Recovery(simulation.recruits[: fishery.seen_years].mean(0), estimate.recruitment),
+        cause=estimate.cause,
+        capped_years=estimate.capped_years,
+        initial=estimate.initial and Recovery(simulation.numbers[0].copy(), estimate.initial),
+        recruits=Recovery(simulation.recruits.copy(), estimate.recruits) if by_year else None,
+        scalars={
+            name: Recovery(np.zeros(count) + truths.get(name, np.nan), found)
+            for name, found in estimate.scalars.items()
+        },
+    )

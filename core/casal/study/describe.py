@@ -1,0 +1,79 @@
+"""Truths, estimators and errors in a reader's words."""
+
+import math
+
+from core.words import MISSING, number
+
+STOCK = "stock"
+OWN = "own_assessment"
+
+TRUTHS = {
+    "baranov": "Fished all year",
+    "pulse_fished": "Pulse, fished start",
+    "pulse_unfished": "Pulse, unfished start",
+    "baranov_fished": "All year, fished start",
+    STOCK: "Your fitted stock",
+}
+WHEN = {
+    "baranov": "when fishing runs all year",
+    "pulse_fished": "when the stock was already fished",
+    "pulse_unfished": "with a pulse and an unfished start",
+    "baranov_fished": "when an already fished stock is fished all year",
+    STOCK: "for this stock",
+}
+ESTIMATORS = {
+    "casal2": "Casal2 model",
+    "matching": "Matching model",
+    "pulse": "Pulse model",
+    "baranov": "Baranov model",
+    "delay_difference": "Delay-difference model",
+    "survival": "Survival analysis",
+    OWN: "Catch-at-age assessment",
+}
+
+
+def estimator_words(estimator: str) -> str:
+    model, _, start = estimator.partition("/")
+    return f"{ESTIMATORS[model]}, {start} start" if start else ESTIMATORS[model]
+
+
+def in_sentence(estimator: str) -> str:
+    """Such as "the pulse model", keeping the capitals of names."""
+    words = estimator_words(estimator)
+    words = words if words.startswith(("Casal2", "Baranov")) else words[0].lower() + words[1:]
+    model, _, start = words.partition(", ")
+    return ("" if estimator == "survival" else "the ") + model + (f" ({start})" if start else "")
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def scenario_words(truth: str, estimator: str) -> str:
+    return f"{TRUTHS[truth]}: {estimator_words(estimator)}"
+
+
+def size(error: float) -> str:
+    """The size of a relative error, to a tenth of a percent while it is small."""
+    if not math.isfinite(error):
+        return MISSING
+    return (
+        f"{abs(error):.1%}"
+        if abs(error) < 0.1
+        else f"{number(100 * abs(error), 3 if abs(error) >= 1 else 2)}%"
+    )
+
+
+def signed(error: float) -> str:
+    if not math.isfinite(error) or abs(error) < 0.0005:
+        return size(error)
+    return ("+" if error > 0 else "−") + size(error)
+
+
+def off_by(error: float) -> str:
+    return f"{size(error)} too {'high' if error > 0 else 'low'}"
+
+
+def within(error: float) -> str:
+    """A bound that is rounded up, so that it stays true."""
+    return f"within {size(max(math.ceil(abs(error) * 1000), 1) / 1000)}"

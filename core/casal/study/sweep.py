@@ -1,0 +1,61 @@
+"""The settings at each point of a sweep."""
+
+from typing import Any, get_args
+
+from core.casal.study.settings import StudySettings
+from core.errors import InputError
+
+MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
+
+# Settings that are zero, empty or of too wide a range for multiples to suit.
+SPREADS: dict[str, tuple[Any, ...]] = {
+    "survey_cv": (0.05, 0.1, 0.2, 0.3, 0.5),
+    "age_sample": (25, 50, 100, 200, 500),
+    "plus_group": (False, True),
+    "steepness": (0.6, 0.7, 0.8, 0.9, 1.0),
+    "prior_exploitation": (0.0, 0.1, 0.3, 0.5, 0.7),
+    "pulse_time": (0.0, 0.25, 0.5, 0.75, 1.0),
+    "assumed_pulse_time": (0.0, 0.25, 0.5, 0.75, 1.0),
+    "u_max": (0.6, 0.7, 0.8, 0.9, 0.99),
+    "catch_penalty": (0.0, 10.0, 100.0, 1000.0, 10000.0),
+}
+TRUE_VALUE = {
+    "assumed_mortality": "natural_mortality",
+    "assumed_catchability": "catchability",
+    "assumed_selectivity_age": "selectivity_age",
+}
+
+
+def sweep_points(settings: StudySettings) -> dict[str, StudySettings]:
+    """Settings by the text of their value. A value that the user gave must be valid; one of ours may not be."""
+    name = settings.sweep
+    if name is None:
+        return {}
+    points = {}
+    for value in settings.sweep_value or _suggested(settings, name):
+        try:
+            point = StudySettings.checked(**settings.model_dump() | {name: value})
+        except InputError as error:
+            if settings.sweep_value:
+                raise InputError(f"The sweep can't use the value {value}. {error}") from None
+            continue
+        chosen = getattr(point, name)
+        points[f"{chosen:.10g}" if isinstance(chosen, float) else str(chosen).lower()] = point
+    if len(points) < 2:
+        raise InputError(
+            f"A sweep needs at least two values of {name.replace('_', '-')}. Give them as sweep-value."
+        )
+    return points
+
+
+def _suggested(settings: StudySettings, name: str) -> tuple[Any, ...]:
+    if name in SPREADS:
+        return SPREADS[name]
+    kinds = get_args(StudySettings.model_fields[name].annotation)
+    choices = [word for kind in kinds for word in (get_args(kind) or [kind]) if isinstance(word, str)]
+    if choices:
+        return tuple(choices)
+    centre = getattr(settings, TRUE_VALUE.get(name, name))
+    return tuple(
+        round(centre * m) if isinstance(centre, int) else float(f"{centre * m:.6g}") for m in MULTIPLES
+    )

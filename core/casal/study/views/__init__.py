@@ -1,0 +1,1 @@
+"""The tabs of a simulation study, built from its result alone."""

@@ -1,0 +1,156 @@
+"""The answer: does recruitment come back?"""
+
+import numpy as np
+import pandas as pd
+
+from core.casal.study.describe import (
+    STOCK,
+    TRUTHS,
+    capital,
+    estimator_words,
+    in_sentence,
+    off_by,
+    scenario_words,
+    signed,
+    size,
+    within,
+)
+from core.casal.study.views.common import by_truth, cell, of_scenario, styles, verdict_note
+from core.casal.study.views.evidence import year_class_figure
+from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.presentation import Item, KeyNumber, Table
+from core.result import Result
+from core.words import count, number, percent
+
+MOST_POINTS = 150
+
+
+def build(result: Result) -> list[Item]:
+    shown = _leading(result.tables["summary"])
+    if shown["truth"].iloc[0] == STOCK:
+        return [year_class_figure(result, shown.iloc[0]), _verdicts(result, shown), _errors(result, shown)]
+    return [_verdicts(result, shown), _errors(result, shown), _against_truth(result, shown)]
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    summary = result.tables["summary"]
+    first = summary[summary["estimator"] == summary["estimator"].iloc[0]]
+    numbers = [
+        KeyNumber(
+            f"Bias: {TRUTHS[row.truth][0].lower()}{TRUTHS[row.truth][1:]}",
+            signed(row.bias),
+            f"{estimator_words(row.estimator)}; "
+            + (
+                f"90% of fits {signed(row.error_p5)} to {signed(row.error_p95)}"
+                if np.isfinite(row.bias)
+                else "every fit failed"
+            ),
+        )
+        for row in first.head(3).itertuples()
+    ]
+    if len(first) == 1 and not result.facts["exact"]:
+        row = first.iloc[0]
+        detail = f"of 90% intervals hold the truth (Monte Carlo error {percent(row['coverage_se'])})"
+        numbers.append(KeyNumber("Coverage", percent(row["coverage"]), detail))
+    fits = count(int(summary["replicates"].sum()), "fit")
+    return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
+
+
+def _leading(summary: pd.DataFrame) -> pd.DataFrame:
+    """The first two estimators; the next tab has them all."""
+    return summary[summary["estimator"].isin(summary["estimator"].unique()[:2])]
+
+
+def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
+    verdicts = result.tables["verdicts"]
+    columns, scores = {"Truth": [TRUTHS[truth] for truth in shown["truth"].unique()]}, []
+    for estimator in shown["estimator"].unique():
+        rows = verdicts[verdicts["estimator"] == estimator]
+        for part, words in (("recruitment", "recruitment"), ("initial", "initial numbers")):
+            cells = map(cell, rows[f"{part}_verdict"], rows[f"{part}_error"])
+            columns[f"{estimator_words(estimator)}: {words}"] = list(cells)
+        judged = pd.concat([rows["recruitment_verdict"], rows["initial_verdict"]])
+        scores.append((in_sentence(estimator), (judged == "OK").sum(), (judged != "No ages").sum()))
+    (who, passed, tests), *others = scores
+    title = f"{capital(who)} passes {passed} of {count(tests, 'test')}"
+    title += "".join(f"; {who} passes {passed} of {tests}" for who, passed, tests in others)
+    note = verdict_note(result)
+    if "baranov" in set(shown["scenario"]):
+        note += " For the stock fished all year, the Casal2 model is given the true older fish."
+    return Table(title=title, frame=pd.DataFrame(columns), note=note)
+
+
+def _errors(result: Result, shown: pd.DataFrame) -> Figure:
+    style, tolerance = styles(result.tables["summary"]), result.facts["tolerance"]
+    truths, estimators = list(shown["truth"].unique()), list(shown["estimator"].unique())
+    layers: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), Rule(y=0)]
+    for place, estimator in enumerate(estimators):
+        rows = shown[shown["estimator"] == estimator]
+        layers.append(
+            Points(
+                x=np.arange(len(truths)) + 0.3 * (place - (len(estimators) - 1) / 2),
+                y=rows["median_bias"],
+                lower=rows["error_p5"],
+                upper=rows["error_p95"],
+                name=estimator_words(estimator),
+                colour=style[estimator][0],
+                symbol=style[estimator][1],
+            )
+        )
+    title = _largest_error(shown)
+    ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
+    x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
+    return Figure(
+        title=title,
+        how_to_read="Each marker is the median error in mean recruitment, and its whisker spans 90% of the "
+        "simulated fisheries. On the dashed line the estimate is exactly right.",
+        alt=f"Errors in recruitment for each truth and estimator. {title}.",
+        panels=[Panel(x=x, y=Axis("Error in recruitment", percent=True), layers=layers)],
+    )
+
+
+def _largest_error(shown: pd.DataFrame) -> str:
+    sound = shown.dropna(subset="median_bias")
+    if sound.empty:
+        return "No fit gave an estimate of recruitment"
+    worst = sound.loc[sound["median_bias"].abs().idxmax()]
+    if abs(worst["median_bias"]) < 0.01:
+        return f"The median estimate of recruitment is {within(worst['median_bias'])} of the truth"
+    return f"At worst, {in_sentence(worst['estimator'])} puts recruitment {off_by(worst['median_bias'])}"
+
+
+def _against_truth(result: Result, shown: pd.DataFrame) -> Figure:
+    style, panels = styles(result.tables["summary"]), []
+    drawn = {
+        name: of_scenario(result.tables["replicates"], name).head(MOST_POINTS) for name in shown["scenario"]
+    }
+    true = np.concatenate([rows["true"] for rows in drawn.values()])
+    unit, units = (1e6, "millions") if true.max() >= 1e6 else (1.0, "fish")
+    ends = np.array([true.min() * 0.95, true.max() * 1.05]) / unit
+    for title, scenarios in by_truth(shown):
+        layers: list[Layer] = [Line(x=ends, y=ends, name="Estimate equals truth", colour="grey", dash="dash")]
+        for row in scenarios.itertuples():
+            rows, (colour, symbol) = drawn[row.scenario].query("converged"), style[row.estimator]
+            name = estimator_words(row.estimator)
+            layers.append(
+                Points(
+                    x=rows["true"] / unit,
+                    y=rows["estimate"] / unit,
+                    name=name,
+                    colour=colour,
+                    symbol=symbol,
+                    hollow=True,
+                )
+            )
+        x, y = Axis(f"True recruitment ({units})"), Axis(f"Estimated ({units})")
+        panels.append(Panel(title=title, x=x, y=y, layers=layers))
+    fits, close = int(shown["replicates"].sum()), int((shown["replicates"] - shown["missed"]).sum())
+    worst = shown.loc[shown["rmse"].fillna(np.inf).idxmax()]
+    return Figure(
+        title=f"{close:,} of {count(fits, 'estimate')} are within 1% of the true recruitment",
+        how_to_read=f"Each marker is one simulated fishery (at most {MOST_POINTS} a scenario; failed fits "
+        "aren't drawn). Markers above the dashed line are overestimates.",
+        alt=f"Estimated against true recruitment, up to {number(true.max())} fish. The largest typical error "
+        f"is {size(worst['rmse'])}, for {scenario_words(worst['truth'], worst['estimator'])}.",
+        panels=panels,
+    )

@@ -1,0 +1,41 @@
+"""What several tabs share."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+
+from core.casal.study.describe import TRUTHS, signed
+from core.charts.spec import Colour, Symbol
+from core.result import Result
+
+COLOURS: tuple[Colour, ...] = ("red", "blue", "green", "purple", "orange", "sky", "black")
+SYMBOLS: tuple[Symbol, ...] = ("triangle", "circle", "square", "diamond", "cross")
+
+
+def styles(summary: pd.DataFrame) -> dict[str, tuple[Colour, Symbol]]:
+    """An estimator looks the same in every figure of a result."""
+    return dict(zip(summary["estimator"].unique(), zip(cycle(COLOURS), cycle(SYMBOLS)), strict=False))
+
+
+def by_truth(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    return [(TRUTHS[str(truth)], rows) for truth, rows in table.groupby("truth", sort=False)]
+
+
+def of_scenario(table: pd.DataFrame, scenario: str) -> pd.DataFrame:
+    return table[table["scenario"] == scenario]
+
+
+def in_words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def verdict_note(result: Result) -> str:
+    return (
+        f"OK means a median error within {100 * result.facts['tolerance']:g}%, allowing for Monte Carlo error. "
+        "Initial numbers are judged at the worst age that holds 1% of the first year's fish, recruits included."
+    )
+
+
+def cell(verdict: str, error: float) -> str:
+    return f"{verdict} ({signed(error)})" if np.isfinite(error) else verdict
