@@ -5,8 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from app.session import current_desk, deployment
-from app.widgets.links import STUDY_TITLES
 from app.widgets.text import explaining_refusals
+from core.registry import STUDIES
 
 HERE = Path(__file__).parent
 
@@ -16,7 +16,7 @@ st.html(HERE / "style.css")
 
 pages = [
     st.Page("views/overview.py", title="Overview", default=True),
-    *(st.Page(f"views/{study}.py", title=title) for study, title in STUDY_TITLES.items()),
+    *(st.Page(f"views/{name}.py", title=study.title) for name, study in STUDIES.items()),
     st.Page("views/library.py", title="Library"),
     st.Page("views/glossary.py", title="Glossary"),
     st.Page("views/compare.py", title="Compare", visibility="hidden"),

@@ -52,7 +52,9 @@ def serving(command: Sequence[str], variables: Mapping[str, str] | None = None) 
         server = Server(port, Path(folder) / "log.txt")
         with server.log.open("wb") as log:
             environment = {**os.environ, **(variables or {})}
-            process = subprocess.Popen([*command, str(port)], stdout=log, stderr=log, env=environment, cwd=folder)
+            process = subprocess.Popen(
+                [*command, str(port)], stdout=log, stderr=log, env=environment, cwd=folder
+            )
         try:
             _wait_until_listening(server, process)
             yield server

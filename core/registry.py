@@ -1,15 +1,21 @@
 """Every analysis by its command. Each is imported on first use, to keep start-up quick."""
 
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.analysis import Analysis
 from core.errors import InputError
 
+
+class Study(NamedTuple):
+    title: str
+    summary: str
+
+
 STUDIES = {
-    "moult": "When lobsters moult, and how much a closed season protects them.",
-    "shrimp": "Next year's shrimp abundance in each zone, and the status of the stock.",
-    "casal": "When an age-structured assessment recovers recruitment, and why it fails.",
+    "moult": Study("Moult", "When lobsters moult, and how much a closed season protects them."),
+    "shrimp": Study("Shrimp", "Next year's shrimp abundance in each zone, and the status of the stock."),
+    "casal": Study("CASAL", "When an age-structured assessment recovers recruitment, and why it fails."),
 }
 
 # Each module holds one `ANALYSIS`.

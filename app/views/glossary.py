@@ -1,8 +1,7 @@
 """The terms that the advice uses, in plain words."""
 
 from app.widgets import text
-from app.widgets.links import STUDY_TITLES
-from core.registry import analyses_of, analysis_named
+from core.registry import STUDIES, analyses_of, analysis_named
 
 GENERAL = {
     "90% interval": "A range with a nine in ten chance of holding the true value, if the model is right.",
@@ -13,11 +12,11 @@ GENERAL = {
 
 text.heading("Glossary", 1)
 text.definitions(GENERAL)
-for study, title in STUDY_TITLES.items():
+for study in STUDIES:
     terms = {
         term[0].upper() + term[1:]: meaning
         for name in reversed(analyses_of(study))
         for term, meaning in analysis_named(name).glossary.items()
     }
-    text.heading(title)
+    text.heading(STUDIES[study].title)
     text.definitions({term: terms[term] for term in sorted(terms, key=str.lower) if term not in GENERAL})

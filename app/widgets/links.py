@@ -6,8 +6,6 @@ import streamlit as st
 
 from core.runs.run import RunSummary
 
-STUDY_TITLES = {"moult": "Moult", "shrimp": "Shrimp", "casal": "CASAL"}
-
 
 def link_to_run(run: RunSummary, label: str = "Open the full result") -> None:
     page = f"views/{run.analysis.split()[0]}.py"

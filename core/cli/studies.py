@@ -16,7 +16,7 @@ class StudyGroup(click.Group):
     """Commands are built on demand. `moult FILE` is the study's own analysis; `moult validate` is another."""
 
     def __init__(self, study: str) -> None:
-        super().__init__(study, help=STUDIES[study])
+        super().__init__(study, help=STUDIES[study].summary)
         self._study = study
 
     def list_commands(self, ctx: click.Context) -> list[str]:

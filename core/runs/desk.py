@@ -51,7 +51,7 @@ class Desk:
             publication = Library(self._home).summary(run_id).publication
             if scientist or publication or run_id in EXAMPLE_IDS:
                 run = replace(_loaded(self._home, run_id), publication=publication)
-                return run if scientist or run_id in EXAMPLE_IDS else run.for_visitors()
+                return run if scientist else run.for_visitors()
         except InputError:
             if scientist:
                 raise

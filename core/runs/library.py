@@ -5,9 +5,10 @@ import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
+from typing import Any
 
+from core.analysis import Analysis
 from core.errors import InputError
 from core.inputs.source import Source
 from core.progress import Progress, silent
@@ -44,8 +45,9 @@ class Library:
         """Run an analysis and save it as a draft."""
         with self._saving():  # learn of an unusable folder before the fit, not after it
             disk.make_folder(self._staging)
-        result = analysis_named(analysis).execute(sources, settings, progress)
-        run = record(result, sources, settings, simulated=_are_our_own(sources))
+        chosen = analysis_named(analysis)
+        result = chosen.execute(sources, settings, progress)
+        run = record(result, sources, settings, simulated=_are_our_own(chosen, sources))
         self.save(run, sources)
         return run
 
@@ -161,11 +163,11 @@ def _shelf(parent: Path) -> Shelf:
     return Shelf(tuple(sorted(runs, key=lambda run: run.created, reverse=True)), unreadable)
 
 
-def _are_our_own(sources: Sequence[Source]) -> bool:
-    """A rerun of an example's data is still simulated, and must say so."""
-    return bool(sources) and all(storage.describe(source).sha256 in _example_hashes() for source in sources)
-
-
-@cache
-def _example_hashes() -> frozenset[str]:
-    return frozenset(path.name for path in examples.FOLDER.glob("*/inputs/*"))
+def _are_our_own(analysis: Analysis[Any, Any], sources: Sequence[Source]) -> bool:
+    """A run on a template or on an example's data is simulated, and must say so."""
+    examples_inputs = {path.name for path in examples.FOLDER.glob("*/inputs/*")}
+    templates = [template.content() for template in analysis.templates] if sources else []
+    return any(
+        source.content in templates or storage.describe(source).sha256 in examples_inputs
+        for source in sources
+    )
