@@ -74,8 +74,10 @@ class Scale:
             return sorted(tick for tick in shown if self.low - slack <= tick[0] <= self.high + slack)
         if self.axis.log and len(values := self._log_ticks(most)) >= 3:
             return [(value, self.write(value, value)) for value in values]
-        step = self.step(most)
-        counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+        for step in (self.step(most), self.step(most + 2), self.step(most + 5)):
+            counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+            if len(counts) >= min(max(most, 2), 3):
+                break
         return [(count * step, self.write(count * step, step)) for count in counts]
 
     def write(self, value: float, step: float) -> str:

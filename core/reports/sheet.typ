@@ -55,8 +55,8 @@
 }
 
 #let finding(item) = {
-  heading(level: 3, item.title)
   if item.kind == "note" { return heading(level: 3, item.title) + par(item.text) }
+  heading(level: 3, item.title)
   if item.kind == "figure" {
     block(spacing: 4pt, image(bytes(item.svg), format: "svg", width: 100%, alt: item.alt))
   } else {

@@ -36,7 +36,7 @@ def _as_text(cell: object) -> object:
 
 
 def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """A sheet for each table, and further sheets for one too long for Excel. No cell is a formula or a link."""
+    """A sheet for each table, or several for one too long for Excel. No cell is a formula or a link."""
     import xlsxwriter
 
     output = io.BytesIO()

@@ -38,8 +38,8 @@ class _Parts:
 
 def add_chart(slide: Any, plan: ChartPlan) -> Any:
     labels = labels_of(plan.panel, plan.frame)
-    sheet = Sheet()
     series = series_of(plan, [label for label in labels if label.of_point])
+    sheet = Sheet(rows=max(one.x.size for one in series))
     own_x_labels = plan.x_step is not None and _can_label(plan)
     xml = _chart_space(plan, series, sheet, own_x_labels)
     frame = slide.shapes.add_chart(XL_CHART_TYPE.XY_SCATTER, *plan.box.emus, _Parts(xml, sheet.workbook()))
@@ -86,7 +86,8 @@ def _chart_space(plan: ChartPlan, series: list[Series], sheet: Sheet, own_x_labe
         f'<c:date1904 val="0"/><c:roundedCorners val="0"/>'
         f'<c:chart>{title}<c:autoTitleDeleted val="{not title:d}"/>'
         f"<c:plotArea>{place}{plots}{_value_axis(plan, 'y')}{_CLEAR}</c:plotArea>"
-        f'<c:plotVisOnly val="1"/><c:dispBlanksAs val="gap"/></c:chart>{_CLEAR}{_type(plan.size)}</c:chartSpace>'
+        f'<c:plotVisOnly val="1"/><c:dispBlanksAs val="gap"/></c:chart>'
+        f"{_CLEAR}{_type(plan.size)}</c:chartSpace>"
     ).encode()
 
 
@@ -163,7 +164,8 @@ def _category_axis(plan: ChartPlan, grid: Categories, labelled: bool) -> str:
         '<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="minMax"/></c:scaling>'
         f'<c:delete val="{not plan.panel.x.visible:d}"/><c:axPos val="b"/>{_axis_title(plan, "x")}'
         f'<c:numFmt formatCode="General" sourceLinked="0"/>{_ticks(False, labelled)}'
-        f"<c:spPr>{drawing.stroke(AXIS, 1)}</c:spPr>{_type(plan.size * plan.foot.shrink, -45 * plan.foot.slanted)}"
+        f"<c:spPr>{drawing.stroke(AXIS, 1)}</c:spPr>"
+        f"{_type(plan.size * plan.foot.shrink, -45 * plan.foot.slanted)}"
         '<c:crossAx val="2"/><c:crosses val="autoZero"/><c:auto val="0"/><c:lblAlgn val="ctr"/>'
         f'<c:lblOffset val="40"/><c:tickLblSkip val="{skip}"/><c:noMultiLvlLbl val="1"/></c:catAx>'
     )
@@ -176,7 +178,8 @@ def _value_axis(plan: ChartPlan, direction: str) -> str:
     limits = f'<c:max val="{scale.high:.12g}"/><c:min val="{scale.low:.12g}"/>'
     lines = f"<c:majorGridlines><c:spPr>{drawing.stroke(GRID, 0.75)}</c:spPr></c:majorGridlines>"
     return (
-        f'<c:valAx><c:axId val="{1 + upright}"/><c:scaling>{base}<c:orientation val="minMax"/>{limits}</c:scaling>'
+        f'<c:valAx><c:axId val="{1 + upright}"/>'
+        f'<c:scaling>{base}<c:orientation val="minMax"/>{limits}</c:scaling>'
         f'<c:delete val="{not scale.axis.visible:d}"/><c:axPos val="{"l" if upright else "b"}"/>'
         f"{lines if upright and step and scale.axis.visible else ''}{_axis_title(plan, direction)}"
         f'<c:numFmt formatCode="{plain(_number_format(scale, step))}" sourceLinked="0"/>'

@@ -10,7 +10,7 @@ from core.charts.labels import Frame
 from core.charts.layout import LINE_HEIGHT, Grid, TickLabels
 from core.charts.scales import Scale, scale_of
 from core.charts.spec import Band, Bars, Line, Panel, Points, Shape, numbers
-from core.charts.text import wrap
+from core.charts.text import width, wrap
 from core.reports.slides.drawing import Box
 
 MOST_CATEGORIES = 400
@@ -203,7 +203,10 @@ def _x_axis(
 
 
 def _value_axis(scale: Scale, length: float, columns: int) -> tuple[Scale, TickLabels, float | None]:
-    return _stepped(scale, layout.y_labels(scale, length, 16 if columns == 1 else 10))
+    scale, labels, step = _stepped(scale, layout.y_labels(scale, length, 16 if columns == 1 else 12))
+    if step:
+        labels = replace(labels, depth=max(labels.depth, width(scale.write(scale.start, step))))
+    return scale, labels, step
 
 
 def _stepped(scale: Scale, labels: TickLabels) -> tuple[Scale, TickLabels, float | None]:
@@ -212,11 +215,6 @@ def _stepped(scale: Scale, labels: TickLabels) -> tuple[Scale, TickLabels, float
         return scale, labels, None
     step = labels.ticks[1][0] - labels.ticks[0][0]
     start = math.floor(scale.low / step + 1e-6) * step
-    if scale.low - start > 0.2 * (scale.high - scale.low) or start < 0 <= scale.low + 0.1 * step:
+    if scale.low - start > 0.15 * (scale.high - scale.low) or start < 0 <= scale.low + 0.1 * step:
         return scale, labels, None
-    depth = (
-        max(labels.depth, 0.57 * len(scale.write(start, step)))
-        if labels.depth != LINE_HEIGHT
-        else LINE_HEIGHT
-    )
-    return replace(scale, start=start), replace(labels, depth=depth), step
+    return replace(scale, start=start), labels, step

@@ -49,13 +49,17 @@ class Series:
 
 
 class Sheet:
-    """Columns of data. Adding one gives the reference to it, with the copy of its values that a chart keeps."""
+    """Columns of data. Adding one gives the reference to it, with the copy that a chart keeps.
 
-    def __init__(self) -> None:
+    All run to `rows` cells, since LibreOffice drops a series that is followed by a longer one.
+    """
+
+    def __init__(self, rows: int) -> None:
+        self.rows = rows
         self.columns: list[tuple[str, list[float] | list[str]]] = []
 
     def numbers(self, name: str, values: np.ndarray) -> str:
-        cells = values.tolist()
+        cells = values.tolist() + [math.nan] * (self.rows - values.size)
         points = "".join(
             f'<c:pt idx="{i}"><c:v>{v!r}</c:v></c:pt>' for i, v in enumerate(cells) if math.isfinite(v)
         )
@@ -181,7 +185,9 @@ def marker_look(layer: Points) -> str:
     colour = PALETTE[layer.colour]
     if layer.symbol == "cross":
         return drawing.NO_FILL + drawing.stroke(colour, 2)
-    return drawing.fill("#FFFFFF" if layer.hollow else colour) + drawing.stroke(colour, 1.25)
+    # LibreOffice draws no outline, so a white marker would vanish.
+    tint = "#" + bytes(round(255 - 0.35 * (255 - part)) for part in layout.rgb(layer.colour)).hex().upper()
+    return drawing.fill(tint if layer.hollow else colour) + drawing.stroke(colour, 1.25)
 
 
 def _marker(symbol: str, size: int, look: str) -> str:

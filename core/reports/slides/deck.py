@@ -57,7 +57,7 @@ def _study(slides: Slides) -> None:
             _item(slides, item)
     _quality(slides)
     if caveats := advice.analysis.caveats:
-        _prose(slides, f"This advice comes with {words.count(len(caveats), 'caveat')}", caveats)
+        _prose(slides, f"This advice comes with {words.count(len(caveats), 'caveat')}", caveats, bullets=True)
     origin = [["Provenance", "Detail"], *map(list, advice.provenance(full=False))]
     full = "\n".join(f"{label}: {value}" for label, value in advice.provenance())
     _table(slides, "These results can be rebuilt from their recorded data and settings", origin, said=[full])
@@ -188,11 +188,10 @@ def _table(
             add_text(slide, replace(below, top=min(below.top, bottom + _GAP)), [caption]).name = "Note"
 
 
-def _prose(slides: Slides, title: str, texts: Sequence[str], group: str = "") -> None:
+def _prose(slides: Slides, title: str, texts: Sequence[str], group: str = "", bullets: bool = False) -> None:
     area = BODY.inset(top=slides.overflow(title))
-    options = [
-        paginate([Paragraph(t, size, gap=14) for t in texts if t.strip()], area) for size in (24, 22, 20, 18)
-    ]
+    lines = [Paragraph(line, 24, gap=14, bullet=bullets) for line in texts if line.strip()]
+    options = [paginate([replace(line, size=size) for line in lines], area) for size in (24, 22, 20, 18)]
     pages = min(options, key=len)
     for number, page in enumerate(pages, start=1):
         slide = slides.add(title, [title, *texts], (), group, (number, len(pages)), with_body=bool(page))

@@ -84,7 +84,8 @@ def stroke_of(layer: Line | Rule) -> str:
 def fill_of(layer: Bars | Band | Region | Shape) -> str:
     colour = PALETTE[layer.colour]
     if not isinstance(layer, Bars):
-        return fill(colour, OPACITY[type(layer)]) + NO_LINE
+        # Paler than on the page, since a chart's shapes lie over its data.
+        return fill(colour, 0.8 * OPACITY[type(layer)]) + NO_LINE
     if not layer.hatched:
         return fill(colour, 0.85) + NO_LINE
     colours = (
@@ -94,7 +95,9 @@ def fill_of(layer: Bars | Band | Region | Shape) -> str:
 
 
 def font(tag: str, size: float, colour: str, bold: bool = False) -> str:
-    return f'<a:{tag} sz="{round(size * 100)}" b="{bold:d}">{fill(colour)}</a:{tag}>'
+    return (
+        f'<a:{tag} sz="{round(size * 100)}" b="{bold:d}">{fill(colour)}<a:latin typeface="Arial"/></a:{tag}>'
+    )
 
 
 def paragraphs(

@@ -7,11 +7,13 @@ from typing import Any
 from pptx.dml.color import RGBColor
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from core.charts import text
 from core.charts.layout import INK, LINE_HEIGHT
-from core.reports.slides.drawing import Box
+from core.reports.slides.drawing import Box, emu
 
 BOLD = 1.08  # how much wider bold type runs
 
@@ -25,9 +27,10 @@ class Paragraph:
     colour: str = INK
     bold: bool = False
     gap: float = 0.0
+    bullet: bool = False
 
     def lines(self, width: float, most: int | None = None) -> list[str]:
-        return text.wrap(self.words, width / self.size / (BOLD if self.bold else 1), most)
+        return text.wrap(self.words, (width / self.size - self.bullet) / (BOLD if self.bold else 1), most)
 
     def height(self, width: float) -> float:
         return self.gap + len(self.lines(width)) * self.size * LINE_HEIGHT
@@ -76,6 +79,10 @@ def write(frame: Any, paragraphs: Sequence[Paragraph], align: PP_ALIGN = PP_ALIG
         target.alignment, target.space_before = align, Pt(paragraph.gap if index else 0)
         for font in [run.font for run in target.runs]:
             font.size, font.bold, font.color.rgb = Pt(paragraph.size), paragraph.bold, rgb(paragraph.colour)
+        if paragraph.bullet:
+            style = target._p.get_or_add_pPr()
+            style.attrib.update({"marL": str(emu(paragraph.size)), "indent": str(-emu(paragraph.size))})
+            style.append(parse_xml(f'<a:buChar {nsdecls("a")} char="•"/>'))
         # An empty line would otherwise take the default size.
         for ending in target._p.xpath("a:br"):
             ending.get_or_add_rPr().sz = round(paragraph.size * 100)

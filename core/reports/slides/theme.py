@@ -82,7 +82,8 @@ def _style(
     frame = shape.element.txBody
     frame.bodyPr.attrib.update({"lIns": "0", "tIns": "0", "rIns": "0", "bIns": "0", "anchor": anchor})
     level = f'<a:buNone/><a:defRPr sz="{size * 100}" b="{bold:d}">{fill(colour)}</a:defRPr>'
-    style = f'<a:lstStyle {nsdecls("a")}><a:lvl1pPr marL="0" indent="0" algn="{align}">{level}</a:lvl1pPr></a:lstStyle>'
+    level = f'<a:lvl1pPr marL="0" indent="0" algn="{align}">{level}</a:lvl1pPr>'
+    style = f"<a:lstStyle {nsdecls('a')}>{level}</a:lstStyle>"
     frame.replace(frame.xpath("a:lstStyle")[0], parse_xml(style))
 
 
