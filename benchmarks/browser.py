@@ -11,6 +11,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from playwright.sync_api import Page
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Without these Chromium calls home at every start.
@@ -71,3 +75,10 @@ def _wait_until_listening(server: Server, process: "subprocess.Popen[bytes]") ->
                 return
         time.sleep(0.1)
     raise RuntimeError(f"The server did not start:\n{server.output}")
+
+
+def settle(page: "Page") -> None:
+    """Wait until a page has drawn something, and Streamlit has finished its run."""
+    page.wait_for_selector(".fa")
+    page.wait_for_timeout(300)
+    page.wait_for_selector('[data-test-script-state="notRunning"]')

@@ -11,6 +11,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from core.errors import InputError
 
 
+RUNNING = "Seed and workers"
+
+
 def setting(default: Any, label: str, explanation: str, *, group: str = "", **limits: Any) -> Any:
     """Declare a field. A form shows fields without a `group` at once, and folds the others under it."""
     return Field(default, title=label, description=explanation, json_schema_extra={"group": group}, **limits)
@@ -22,13 +25,13 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     stock: str = setting(
-        "", "Stock name", "The name that managers see above this advice.", group="Run", max_length=120
+        "", "Stock name", "The name that managers see above this advice.", group=RUNNING, max_length=120
     )
     seed: int = setting(
         1,
         "Random seed",
         "The same data, settings and seed give the same numbers.",
-        group="Run",
+        group=RUNNING,
         ge=0,
         lt=2**31,
     )
@@ -46,10 +49,10 @@ class ParallelSettings(Settings):
     """Settings of work that `core.parallel` shares out. They never change the numbers."""
 
     workers: int | None = setting(
-        None, "Worker processes", "How many cores to use; all by default.", group="Run", ge=1, le=1024
+        None, "Worker processes", "How many cores to use; all by default.", group=RUNNING, ge=1, le=1024
     )
     scheduler: str | None = setting(
-        None, "Dask scheduler", "The address of a Dask cluster to run on.", group="Run"
+        None, "Dask scheduler", "The address of a Dask cluster to run on.", group=RUNNING
     )
 
 

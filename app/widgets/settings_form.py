@@ -8,6 +8,7 @@ from app.widgets.text import literal
 from core.analysis import Analysis
 from core.fields import SettingField, fields_of
 from core.inputs.options import READING
+from core.runs.compare import setting_text
 
 
 def values_of(analysis: Analysis[Any, Any]) -> dict[str, Any]:
@@ -71,11 +72,9 @@ def _widget(analysis: Analysis[Any, Any], field: SettingField) -> None:
 
     def keep() -> None:
         entered = st.session_state[key]
-        if entered in (None, "") and not field.optional:
-            entered = field.default
-        st.session_state[kept] = (
-            tuple(entered) if field.repeatable else None if entered == "" and field.optional else entered
-        )
+        if entered in (None, ""):
+            entered = None if field.optional else field.default
+        st.session_state[kept] = tuple(entered) if field.repeatable else entered
 
     label = literal(field.label)
     common: dict[str, Any] = {"key": key, "help": literal(field.explanation), "on_change": keep}
@@ -86,11 +85,9 @@ def _widget(analysis: Analysis[Any, Any], field: SettingField) -> None:
         st.multiselect(
             label, options, chosen, accept_new_options=not field.choices, placeholder=hint, **common
         )
-    elif field.choices:
-        choices = [None, *field.choices] if field.optional else list(field.choices)
-        st.selectbox(
-            label, choices, choices.index(value), format_func=lambda name: name or "automatic", **common
-        )
+    elif field.choices or (field.kind is bool and field.optional):
+        choices = [None] * field.optional + list(field.choices or (True, False))
+        st.selectbox(label, choices, choices.index(value), format_func=_choice_text, **common)
     elif field.kind is bool:
         st.checkbox(label, bool(value), **common)
     elif field.kind is str:
@@ -104,3 +101,7 @@ def _widget(analysis: Analysis[Any, Any], field: SettingField) -> None:
 
 def _step(default: float | None) -> float:
     return 1.0 if default and abs(default) >= 5 else 0.05
+
+
+def _choice_text(choice: str | bool | None) -> str:
+    return "not set" if choice is None else setting_text(choice)
