@@ -1,8 +1,12 @@
 """Run independent tasks on all cores, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing, suppress
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
@@ -14,6 +18,9 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 60
+POLL_SECONDS = 1.0
+TASKS_AHEAD = 2000  # outcomes wait on the cluster until collected, so this bounds what it holds
 
 
 def map_tasks(
@@ -27,15 +34,22 @@ def map_tasks(
 ) -> list[Outcome]:
     """`work` applied to each task, in order.
 
-    A task carries its own seed, so the outcomes don't depend on the number of workers.
+    A task carries its own seed, so the outcomes don't depend on the number of workers. A cluster runs
+    the tasks of a lost worker again.
     """
-    job = partial(_on_one_thread, work)
-    running = _on_cluster(job, tasks, scheduler) if scheduler else _on_cores(job, tasks, workers)
-    outcomes = []
-    progress(0.0, step)
-    for outcome in running:
-        outcomes.append(outcome)
-        progress(len(outcomes) / len(tasks), step)
+    outcomes: list[Outcome] = []
+
+    def report() -> None:
+        progress(len(outcomes) / max(len(tasks), 1), step)
+
+    report()
+    if not tasks:
+        return outcomes
+    running = _on_cluster(work, tasks, scheduler, report) if scheduler else _on_cores(work, tasks, workers)
+    with closing(running):
+        for outcome in running:
+            outcomes.append(outcome)
+            report()
     return outcomes
 
 
@@ -46,13 +60,50 @@ def _on_one_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
 
 
 def _on_cores(
-    job: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int | None
-) -> Iterator[Outcome]:
-    count = max(1, min(workers or cpu_count(), len(tasks)))
-    yield from Parallel(n_jobs=count, return_as="generator")(delayed(job)(task) for task in tasks)
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int | None
+) -> Generator[Outcome, None, None]:
+    count, job = min(workers or cpu_count(), len(tasks)), partial(_on_one_thread, work)
+    if count == 1:
+        yield from map(job, tasks)
+        return
+    try:
+        # Without max_nbytes=None, large arrays would reach a worker as read-only files.
+        yield from Parallel(count, return_as="generator", max_nbytes=None)(map(delayed(job), tasks))
+    except BrokenExecutor:
+        raise InputError(
+            "A worker process was killed, most likely for lack of memory. Run again with fewer workers."
+        ) from None
 
 
-def _on_cluster(job: Callable[[Task], Outcome], tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
+def _on_cluster(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], address: str, report: Callable[[], None]
+) -> Generator[Outcome, None, None]:
+    client = _connect(address)
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    job, waiting = partial(_in_cluster_thread, work), deque[Any]()
+    try:
+        for first in range(0, len(tasks), TASKS_AHEAD):
+            # Dask would look inside a task that is a dataclass or a list; a partial passes through whole.
+            jobs = [partial(job, task) for task in tasks[first : first + TASKS_AHEAD]]
+            waiting.extend(client.map(_call, jobs, pure=False))
+            while waiting:
+                yield _result(client, waiting.popleft(), report)
+    except KilledWorker:
+        raise InputError(
+            "One task killed several Dask workers in turn. Give the workers more memory."
+        ) from None
+    except (CancelledError, CommClosedError):
+        raise InputError(f"The Dask scheduler at {address} went away during the run.") from None
+    except ModuleNotFoundError as error:
+        raise InputError(f"Install fishadvice on the Dask scheduler and every worker: {error}.") from None
+    finally:
+        with suppress(Exception):
+            client.close(timeout=CONNECT_SECONDS)
+
+
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -60,9 +111,38 @@ def _on_cluster(job: Callable[[Task], Outcome], tasks: Sequence[Task], address: 
             "Running on a Dask cluster needs the cluster extra: in the checkout, pip install '.[cluster]'."
         ) from None
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answered at {address}: {error}") from None
-    with client:
-        for future in client.map(job, tasks, pure=False):
-            yield future.result()
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
+        raise InputError(
+            f"No Dask scheduler answered at {address} ({error}). An address looks like tcp://HOST:8786."
+        ) from None
+
+
+def _result(client: Any, future: Any, report: Callable[[], None]) -> Any:
+    """Waits for a task, but not for ever on a cluster that has no workers left."""
+    staffed = time.monotonic()
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(timeout=POLL_SECONDS)
+        if future.done():
+            break
+        report()
+        if client.status != "running":
+            raise CancelledError
+        if client.nthreads():
+            staffed = time.monotonic()
+        elif time.monotonic() - staffed > NO_WORKER_SECONDS:
+            raise InputError(
+                f"The Dask cluster has had no workers for {NO_WORKER_SECONDS:g} seconds. Start some."
+            )
+    return future.result()
+
+
+def _call(job: Callable[[], Outcome]) -> Outcome:
+    return job()
+
+
+def _in_cluster_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
+    # A Dask worker runs tasks side by side in one process, so restoring the limit would lift it for the rest.
+    threadpool_limits(1)
+    return work(task)

@@ -82,8 +82,9 @@ def _survey(parameters: Parameters, path: Trajectory, data: Data) -> Term:
     assumed, expected = parameters.assumed, expected_survey(parameters, path)
     objective, ratio = survey_objective(assumed, data.survey, expected.value), data.survey / expected.value
     if assumed.likelihood == "normal":
+        # This weight is the information at a good fit, and far from one it asks for just the right change.
         variance = assumed.survey_cv**2
-        return Term(log(expected), objective, 1 - (ratio - 1) * ratio / variance, ratio**2 / variance)
+        return Term(log(expected), objective, 1 - (ratio - 1) * ratio / variance, ratio / variance)
     variance = np.log1p(assumed.survey_cv**2)
     return Term(log(expected), objective, -np.log(ratio) / variance - 0.5, 1 / variance)
 

@@ -1,40 +1,57 @@
 """The `casal study` analysis."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from core.analysis import Analysis
 from core.casal.study.settings import StudySettings
 from core.casal.study.views import answer, evidence, replicate, theory
+from core.errors import InputError
 from core.inputs.account import Reading
 from core.inputs.source import Source
 from core.presentation import Section
 from core.progress import Progress
 from core.result import Result
 
+if TYPE_CHECKING:
+    from core.casal.ices import Stock
 
-def read(sources: Sequence[Source], settings: StudySettings) -> Reading[None]:
-    return Reading(None)
+
+def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | None]":
+    """Files are optional. Given a stock's ICES files, the truth is that stock as fitted."""
+    if not sources:
+        return Reading(None)
+    from core.casal.ices.reading import read_with_account
+
+    if model := next((source for source in sources if source.name.lower().endswith(".csl2")), None):
+        raise InputError(
+            "A study's truth comes from ICES files. Fit a Casal2 model with casal fit.", model.name
+        )
+    reading = read_with_account(sources)
+    return Reading(reading.data, reading.account)
 
 
-def run(stock: None, settings: StudySettings, progress: Progress) -> Result:
-    from core.casal.study.run import run_study
+def run(stock: "Stock | None", settings: StudySettings, progress: Progress) -> Result:
+    from core.casal.study.run import run_stock_study, run_study
 
-    return run_study(settings, progress)
+    return run_study(settings, progress) if stock is None else run_stock_study(stock, settings, progress)
 
 
 def example() -> tuple[Sequence[Source], StudySettings]:
     return (), StudySettings(
         stock="Simulated fishery (Kienzle's design)",
         replicates=100,
-        estimator=("casal2", "matching", "pulse", "baranov", "delay_difference", "survival"),
+        estimator=("casal2", "matching", "baranov", "delay_difference", "survival"),
         sweep="natural_mortality",
+        sweep_value=("0.2", "0.4", "0.6"),
     )
 
 
 ANALYSIS = Analysis(
     name="casal study",
     title="Assessment simulation lab",
-    summary="Simulates a fishery, assesses it, and shows whether the true recruitment comes back.",
+    summary="Simulates a fishery, assesses it, and shows whether the true recruitment comes back. "
+    "Give a stock's ICES files to make that stock the truth.",
     settings=StudySettings,
     files="optional",
     read=read,
@@ -66,7 +83,7 @@ ANALYSIS = Analysis(
     glossary={
         "Recruitment": "The number of young fish that join the stock each year.",
         "Replicate": "One simulated fishery, with its own recruitment, fishing and noise.",
-        "Casal2": "Stock assessment software from New Zealand. The Casal2 model here is our own code for its model.",
+        "Casal2": "Stock assessment software from New Zealand. Here its model runs in our own code.",
         "Matching model": "An assessment whose assumptions are the ones that made the data.",
         "Pulse": "Fishing that takes the whole year's catch at one moment.",
         "Baranov": "The catch equation for fishing that runs all year, alongside natural deaths.",
@@ -82,7 +99,7 @@ ANALYSIS = Analysis(
         "Catchability": "How much survey index one fish gives.",
         "Year class": "The fish born in one year.",
         "Delay-difference model": "A model that follows the total stock, without ages.",
-        "Survival analysis": "A method that reads mortality from the ages at which each year class is caught.",
+        "Survival analysis": "Reads mortality from the ages at which each year class is caught.",
         "Objective": "The measure of misfit that an assessment makes as small as it can.",
     },
 )

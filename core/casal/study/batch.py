@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.casal.estimators.estimate import Estimate, Interval
-from core.casal.estimators.fit import fit
-from core.casal.estimators.parameters import Block, parameter_count
-from core.casal.simulator import Simulation, simulate
+from core.casal.estimators.parameters import Block
+from core.casal.simulator import Simulation
 from core.casal.study.scenarios import Scenario
 
 MOST_REPLICATES = 500
@@ -71,23 +70,15 @@ class Outcome:
         )
 
 
-def cells(scenario: Scenario) -> int:
-    """The size of one replicate's Jacobian, which sets both its memory and its cost."""
-    assumed = scenario.assumed
-    columns = assumed.years if assumed.model == "survival" else parameter_count(assumed)
-    return assumed.mortality.size * (columns + 1)
-
-
 def batches(scenario: Scenario, seed: int, replicates: int) -> list[Batch]:
     """The cuts depend on the scenario alone, never on the workers, so neither does any rounding."""
-    size = int(np.clip(MOST_CELLS // cells(scenario), 1, MOST_REPLICATES))
+    size = int(np.clip(MOST_CELLS // scenario.cells, 1, MOST_REPLICATES))
     numbers = range(1, replicates + 1)
     return [Batch(scenario, seed, numbers[first : first + size]) for first in range(0, replicates, size)]
 
 
 def run_batch(batch: Batch) -> Outcome:
-    simulation = simulate(batch.scenario.fishery, batch.seed, batch.replicates)
-    return outcome_of(batch.scenario, simulation, fit(batch.scenario.assumed, simulation.data))
+    return outcome_of(batch.scenario, *batch.scenario.trial(batch.seed, batch.replicates))
 
 
 def outcome_of(scenario: Scenario, simulation: Simulation, estimate: Estimate) -> Outcome:

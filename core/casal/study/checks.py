@@ -1,84 +1,54 @@
-"""The headline and the checks of a study."""
+"""The checks of a study."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from core.casal.study.describe import OWN, WHEN, capital, in_sentence, off_by, size, within
+from core.casal.study.describe import FAILED, NOT_OK, OWN, STOCK
 from core.casal.study.scenarios import Scenario
-from core.casal.study.scores import FAILED, MISS, MOST_FAILED, NOT_OK
-from core.casal.study.settings import StudySettings
+from core.casal.study.scores import MOST_FAILED
+from core.casal.study.settings import TRUTH_SETTINGS, StudySettings
 from core.result import Check
 from core.words import count, listing, percent
 
 FEW_REPLICATES = 30
+MATCHING = ["matching", OWN]
+
+FITTED_TRUTH = Check(
+    "Truth",
+    "ok",
+    "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
+    "can't see, such as unreported catch or a wrong natural mortality, would add to those shown.",
+)
 
 
-def headline(summary: pd.DataFrame) -> str:
-    """The first estimator's biases, then the best of the others."""
-    first, *others = (rows for _, rows in summary.groupby("estimator", sort=False))
-    sentences = [_finding(first)]
-    if others:
-        sentences.append(_finding(min(others, key=_worst_bias)))
-    failed = int(summary["failed"].sum())
-    if failed:
-        sentences.append(f"{failed:,} of {count(int(summary['replicates'].sum()), 'fit')} failed.")
-    return " ".join(sentences)
-
-
-def _worst_bias(rows: pd.DataFrame) -> float:
-    return float(rows["bias"].abs().max(skipna=False)) if not _unsound(rows).any() else np.inf
-
-
-def _unsound(rows: pd.DataFrame) -> pd.Series:
-    return rows["failed"] > 0.5 * rows["replicates"]
-
-
-def _finding(rows: pd.DataFrame) -> str:
-    who, unsound = in_sentence(rows["estimator"].iloc[0]), _unsound(rows)
-    biased = rows[~unsound & (rows["bias"].abs() > MISS)]
-    cannot = f"can't estimate recruitment {listing(WHEN[truth] for truth in rows['truth'][unsound])}"
-    if unsound.all():
-        return f"{capital(who)} {cannot}."
-    if len(biased):
-        text = "puts recruitment " + listing(
-            f"{off_by(row.bias)} {WHEN[row.truth]}" for row in biased.itertuples()
-        )
-    else:
-        sound = rows[~unsound]
-        text = f"recovers recruitment {within(sound['bias'].abs().max())} on average"
-        if sound["rmse"].max() > MISS:
-            text += f", with a typical error of {size(sound['rmse'].max())} in any one fit"
-    return f"{capital(who)} {text}{', and ' + cannot if unsound.any() else ''}."
-
-
-def fit_checks(summary: pd.DataFrame, failures: pd.DataFrame, verdicts: pd.DataFrame) -> list[Check]:
-    checks = [_failures(summary, failures)]
-    matching = verdicts[verdicts["estimator"].isin(["matching", OWN])]
-    if len(matching):
-        bad = matching["scenario"][matching["recruitment_verdict"].isin([NOT_OK, FAILED])]
-        message = "No estimator that assumes the truth shows a bias beyond the tolerance."
-        if len(bad):
-            message = f"Even with true assumptions, recruitment isn't recovered in {listing(bad)}. The data are too weak."
-        checks.append(Check("Matching estimators", "warning" if len(bad) else "ok", message))
+def study_checks(
+    settings: StudySettings, scenarios: Sequence[Scenario], tables: Mapping[str, pd.DataFrame]
+) -> Iterator[Check]:
+    summary = tables["summary"]
+    yield _failures(summary, tables.get("failures"))
+    yield from _matching(tables["verdicts"])
+    yield from _coverage(summary, exact=not scenarios[0].fishery.survey_cv)
     capped = summary[summary["capped"] > 0]
     if len(capped):
-        message = (
+        yield Check(
+            "Capped catches",
+            "warning",
             f"In {count(int(capped['capped'].sum()), 'fit')} of {listing(capped['scenario'], 4)}, the cap on "
-            "exploitation kept a catch from being taken in full. The replicates table counts the years."
+            "exploitation kept a catch from being taken in full. The replicates table counts the years.",
         )
-        checks.append(Check("Capped catches", "warning", message))
     if summary["replicates"].iloc[0] < FEW_REPLICATES:
         message = f"With under {FEW_REPLICATES} replicates, bias and coverage are rough. Run more."
-        checks.append(Check("Replicates", "warning", message))
-    return checks
+        yield Check("Replicates", "warning", message)
+    if messages := list(_design(settings, scenarios, tables.get("sweep"))):
+        yield Check("Design", "warning", " ".join(messages))
 
 
-def _failures(summary: pd.DataFrame, failures: pd.DataFrame) -> Check:
+def _failures(summary: pd.DataFrame, failures: pd.DataFrame | None) -> Check:
     total = count(int(summary["replicates"].sum()), "fit")
-    if failures.empty:
-        return Check("Fits", "ok", f"All {total} converged.")
+    if failures is None:
+        return Check("Fits", "ok", f"None of {total} failed.")
     causes = "; ".join(f"{cause} ({n:,})" for cause, n in failures.groupby("cause")["failed"].sum().items())
     serious = (summary["failed"] > MOST_FAILED * summary["replicates"]).any()
     where = listing(failures["scenario"].unique(), 4)
@@ -86,63 +56,74 @@ def _failures(summary: pd.DataFrame, failures: pd.DataFrame) -> Check:
     return Check("Fits", "fail" if serious else "warning", message)
 
 
-def coverage_checks(summary: pd.DataFrame, exact: bool) -> list[Check]:
-    if exact:
-        message = (
-            "Some data are exact, so the intervals rest on a nominal error. Add survey noise to test them."
-        )
-        return [Check("Intervals", "ok", message)]
-    rows = summary[summary["estimator"].isin(["matching", OWN])]
-    if rows.empty:
-        return []
+def _matching(verdicts: pd.DataFrame) -> Iterator[Check]:
+    rows = verdicts[verdicts["estimator"].isin(MATCHING)]
+    bad = rows["scenario"][rows["recruitment_verdict"].isin([NOT_OK, FAILED])]
+    if len(bad):
+        message = f"Even with true assumptions, recruitment isn't recovered in {listing(bad)}."
+        yield Check("Matching estimators", "warning", message)
+    elif len(rows):
+        message = "No estimator that assumes the truth has a clear bias beyond the tolerance."
+        yield Check("Matching estimators", "ok", message)
+
+
+def _coverage(summary: pd.DataFrame, exact: bool) -> Iterator[Check]:
+    rows = summary[summary["estimator"].isin(MATCHING)]
     off = rows[(rows["coverage"] - 0.9).abs() > 0.03 + 2 * np.sqrt(0.09 / rows["replicates"])]
+    if exact or rows.empty:
+        return
     if off.empty:
-        return [
-            Check("Intervals", "ok", "With true assumptions, coverage is 90% to within Monte Carlo error.")
-        ]
+        yield Check("Intervals", "ok", "With true assumptions, coverage of mean recruitment is near 90%.")
+        return
     found = listing(f"{percent(row.coverage)} in {row.scenario}" for row in off.itertuples())
-    return [Check("Intervals", "warning", f"Even with true assumptions, the 90% intervals cover {found}.")]
+    message = f"Even with true assumptions, the 90% intervals of mean recruitment cover {found}."
+    yield Check("Intervals", "warning", message)
 
 
-def design_checks(settings: StudySettings, scenarios: Sequence[Scenario], sweep: pd.DataFrame) -> list[Check]:
-    """Warnings of settings that do nothing, or ask more than the data can give."""
-    messages = [
-        f"The setting {name.replace('_', '-')} has no effect here: {why}." for name, why in _idle(settings)
+def _design(
+    settings: StudySettings, scenarios: Sequence[Scenario], sweep: pd.DataFrame | None
+) -> Iterator[str]:
+    """Settings that do nothing, or ask more than the data can give."""
+    for name, why in _idle(settings, from_files=scenarios[0].truth == STOCK).items():
+        yield f"The setting {name.replace('_', '-')} has no effect here: {why}."
+    thin = [
+        one.name
+        for one in scenarios
+        if "year_classes" in one.assumed.estimate and not one.assumed.age_sample and one.estimator != OWN
     ]
-    thin = [s.name for s in scenarios if "year_classes" in s.assumed.estimate and not s.assumed.age_sample]
     if thin:
-        messages.append(
+        yield (
             f"Without age data there is one survey value for each year class, so in {listing(thin, 4)} the "
             "year classes follow the survey's noise and lean on their prior."
         )
-    if len(sweep) and sweep.groupby("scenario")["rmse"].nunique(dropna=False).max() == 1:
-        messages.append("The swept setting changed nothing in these scenarios.")
-    return [Check("Design", "warning", " ".join(messages))] if messages else []
+    if sweep is not None and sweep.groupby("scenario")["rmse"].nunique(dropna=False).max() == 1:
+        yield "The swept setting changed nothing in these scenarios."
 
 
-def _idle(settings: StudySettings) -> list[tuple[str, str]]:
-    chosen = set(settings.estimator)
-    shapes = {settings.selectivity, settings.assumed_selectivity}
-    reasons = [
-        ("assumed_start", chosen & {"pulse", "baranov", "delay_difference"}, "no chosen estimator uses it"),
-        ("assumed_fishing", chosen & {"delay_difference", "survival"}, "no chosen estimator uses it"),
-        ("assumed_mortality", "natural_mortality" not in settings.estimate, "it is estimated"),
-        ("assumed_catchability", "catchability" not in settings.estimate, "it is estimated"),
-        ("recruitment_sd", settings.recruitment != "constant", "recruitment is constant"),
-        ("steepness", settings.recruitment == "beverton_holt", "recruitment isn't beverton_holt"),
-        ("maturity_age", settings.recruitment == "beverton_holt", "recruitment isn't beverton_holt"),
-        ("selectivity_age", shapes - {"flat", None}, "selectivity is flat"),
-        ("assumed_selectivity_age", shapes - {"flat", None}, "selectivity is flat"),
-        ("selectivity_width", shapes & {"logistic", "dome"}, "selectivity isn't logistic or dome"),
-        ("selectivity_decline", "dome" in shapes, "selectivity isn't dome"),
-        ("prior_exploitation", any(t.endswith("_fished") for t in settings.truth), "no truth starts fished"),
-        ("history", not settings.exploitation, "the rates by year replace it"),
+def _idle(settings: StudySettings, from_files: bool) -> dict[str, str]:
+    """Changed settings that nothing reads, with the reason."""
+    chosen, fields = set(settings.estimator), StudySettings.model_fields
+    shapes = {settings.selectivity, settings.assumed_selectivity} - {"flat", None}
+    spawners, fished = settings.recruitment == "beverton_holt", any("_fished" in t for t in settings.truth)
+    assumed = [name for name in fields if name.startswith("assumed_")]
+    needs: list[tuple[Sequence[str], object, str]] = [
+        (["assumed_start"], chosen & {"pulse", "baranov", "delay_difference"}, "no chosen estimator uses it"),
+        (["assumed_fishing"], chosen & {"delay_difference", "survival"}, "no chosen estimator uses it"),
+        (["assumed_mortality"], "natural_mortality" not in settings.estimate, "it is estimated"),
+        (["assumed_catchability"], "catchability" not in settings.estimate, "it is estimated"),
+        ([*assumed, "u_max", "catch_penalty"], chosen - {"matching"}, "matching always assumes the truth"),
+        (["recruitment_sd"], settings.recruitment != "constant", "recruitment is constant"),
+        (["steepness", "maturity_age"], spawners, "recruitment isn't beverton_holt"),
+        (["growth_rate"], spawners or settings.survey_measure == "weight", "nothing is weighed"),
+        (["selectivity_age", "assumed_selectivity_age"], shapes, "selectivity is flat"),
+        (["selectivity_width"], shapes & {"logistic", "dome"}, "selectivity isn't logistic or dome"),
+        (["selectivity_decline"], "dome" in shapes, "selectivity isn't dome"),
+        (["prior_exploitation"], fished, "no truth starts fished"),
+        (["history", "exploitation_low", "exploitation_high"], not settings.exploitation, "rates are given"),
+        (["noise_scale"], from_files, "it is for a stock fitted to files"),
+        (TRUTH_SETTINGS, not from_files, "the truth comes from the files"),
     ]
-    fields = StudySettings.model_fields
-    reasons += [
-        (name, chosen - {"matching"}, "the matching estimator always assumes the truth")
-        for name in fields
-        if name.startswith("assumed_") and name not in ("assumed_start", "assumed_fishing")
-    ]
+    if settings.sweep:
+        needs = needs[-2:]  # a swept setting may bring any of the others into play
     changed = {name for name in fields if getattr(settings, name) != fields[name].default}
-    return [(name, why) for name, used, why in reasons if name in changed and not used and not settings.sweep]
+    return {name: why for names, met, why in needs for name in names if name in changed and not met}

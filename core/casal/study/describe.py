@@ -7,6 +7,8 @@ from core.words import MISSING, number
 STOCK = "stock"
 OWN = "own_assessment"
 
+OK, NOT_OK, UNCLEAR, FAILED, NO_AGES = "OK", "Not OK", "Too close to call", "Fits failed", "No ages"
+
 TRUTHS = {
     "baranov": "Fished all year",
     "pulse_fished": "Pulse, fished start",

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core.casal.estimators.estimate import Cause, Estimate
-from core.casal.estimators.fit import fit
 from core.casal.export import can_export, export
-from core.casal.simulator import Simulation, simulate
+from core.casal.simulator import Simulation
 from core.casal.study.batch import Batch, Outcome, Recovery, outcome_of
 
 
@@ -23,8 +22,7 @@ class Detail:
 def run_detail(batch: Batch) -> Detail:
     """`batch` holds the one replicate."""
     scenario, fishery = batch.scenario, batch.scenario.fishery
-    simulation = simulate(fishery, batch.seed, batch.replicates)
-    estimate = fit(scenario.assumed, simulation.data)
+    simulation, estimate = scenario.trial(batch.seed, batch.replicates)
     model = ""
     if can_export(scenario.assumed):
         title = f"Scenario {scenario.name}, replicate {batch.replicates[0]}, seed {batch.seed}."

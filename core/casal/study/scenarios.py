@@ -1,15 +1,17 @@
 """From settings to every pair of a truth and an estimator."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 
 from core.casal.estimators.assumptions import Assumptions, Extra, Model, Start
-from core.casal.estimators.parameters import Block
+from core.casal.estimators.estimate import Estimate
+from core.casal.estimators.fit import fit
+from core.casal.estimators.parameters import Block, parameter_count
 from core.casal.population import Baranov, Fishing, Pulse, Shape, first_selected, selectivity_at
-from core.casal.simulator import Fishery, Recruitment, weights
+from core.casal.simulator import Fishery, Recruitment, Simulation, simulate, weights
 from core.casal.study.settings import Estimator, StudySettings, Truth
 from core.errors import InputError
 
@@ -30,6 +32,20 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.truth if self.estimator == "casal2" else f"{self.truth}/{self.estimator}"
+
+    @property
+    def cells(self) -> int:
+        """The size of one replicate's Jacobian, which sets both its memory and its cost."""
+        columns = self.assumed.years if self.assumed.model == "survival" else parameter_count(self.assumed)
+        return self.assumed.mortality.size * (columns + 1)
+
+    def trial(self, seed: int, replicates: Sequence[int]) -> tuple[Simulation, Estimate]:
+        simulation = simulate(self.fishery, seed, replicates)
+        return simulation, fit(self.assumed, simulation.data)
+
+    def check_survives(self, seed: int) -> None:
+        """Refuses a stock that dies out, before any long work begins."""
+        simulate(self.fishery, seed, [1])
 
 
 def scenarios(settings: StudySettings) -> list[Scenario]:

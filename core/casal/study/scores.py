@@ -11,12 +11,11 @@ import pandas as pd
 
 from core.casal.estimators.estimate import Z90, Cause
 from core.casal.study.batch import Outcome, Recovery
+from core.casal.study.describe import FAILED, NO_AGES, NOT_OK, OK, UNCLEAR
 
 MISS = 0.01
 SCORED_SHARE = 0.01  # ages with less of the stock than this don't decide a verdict
 MOST_FAILED = 0.05
-
-OK, NOT_OK, UNCLEAR, FAILED, NO_AGES = "OK", "Not OK", "Too close to call", "Fits failed", "No ages"
 
 
 @dataclass(frozen=True)

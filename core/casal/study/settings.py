@@ -11,6 +11,7 @@ Estimator = Literal["casal2", "matching", "pulse", "baranov", "delay_difference"
 Sweepable = Literal[
     "survey_cv",
     "age_sample",
+    "noise_scale",
     "ages",
     "plus_group",
     "years",
@@ -45,7 +46,7 @@ Sweepable = Literal[
 
 STOCK, FISHERY, ASSUMED, SWEEP, REPORT = "True stock", "True fishery", "Assumptions", "Sweep", "Report"
 
-REPLICATES, STOCK_REPLICATES = 200, 30
+REPLICATES, STOCK_REPLICATES = 200, 50
 NOISY_AGE_SAMPLE = 200
 
 
@@ -212,6 +213,14 @@ class StudySettings(ParallelSettings):
     survey_measure: Literal["numbers", "weight"] = setting(
         "numbers", "Survey measure", "What the end-of-year survey measures.", group=FISHERY
     )
+    noise_scale: float = setting(
+        1.0,
+        "Noise in a fitted stock's data",
+        "With ICES files: multiplies the noise that was found in the real catches and surveys.",
+        group=FISHERY,
+        ge=0.05,
+        le=5,
+    )
 
     assumed_start: tuple[Literal["unfished", "known", "estimated"], ...] = setting(
         (),
@@ -310,3 +319,14 @@ class StudySettings(ParallelSettings):
         if self.sweep_value and not self.sweep:
             raise ValueError("sweep-value needs a setting to sweep. Name one with sweep.")
         return self
+
+
+# The settings that a stock fitted to files replaces.
+TRUTH_SETTINGS = (
+    "truth",
+    *(
+        name
+        for name, field in StudySettings.model_fields.items()
+        if field.json_schema_extra in ({"group": STOCK}, {"group": FISHERY}) and name != "noise_scale"
+    ),
+)

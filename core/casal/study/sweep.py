@@ -11,6 +11,7 @@ MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
 SPREADS: dict[str, tuple[Any, ...]] = {
     "survey_cv": (0.05, 0.1, 0.2, 0.3, 0.5),
     "age_sample": (25, 50, 100, 200, 500),
+    "noise_scale": (0.25, 0.5, 1.0, 1.5, 2.0),
     "plus_group": (False, True),
     "steepness": (0.6, 0.7, 0.8, 0.9, 1.0),
     "prior_exploitation": (0.0, 0.1, 0.3, 0.5, 0.7),
@@ -27,7 +28,7 @@ TRUE_VALUE = {
 
 
 def sweep_points(settings: StudySettings) -> dict[str, StudySettings]:
-    """Settings by the text of their value. A value that the user gave must be valid; one of ours may not be."""
+    """Settings by the text of their value. A suggested value that is out of range is dropped."""
     name = settings.sweep
     if name is None:
         return {}
@@ -41,10 +42,6 @@ def sweep_points(settings: StudySettings) -> dict[str, StudySettings]:
             continue
         chosen = getattr(point, name)
         points[f"{chosen:.10g}" if isinstance(chosen, float) else str(chosen).lower()] = point
-    if len(points) < 2:
-        raise InputError(
-            f"A sweep needs at least two values of {name.replace('_', '-')}. Give them as sweep-value."
-        )
     return points
 
 

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 
 from core.casal.study.describe import (
+    FAILED,
+    NO_AGES,
+    NOT_OK,
     STOCK,
     TRUTHS,
     capital,
@@ -20,15 +23,16 @@ from core.casal.study.views.evidence import year_class_figure
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 from core.presentation import Item, KeyNumber, Table
 from core.result import Result
-from core.words import count, number, percent
+from core.words import count, interval, number, percent
 
 MOST_POINTS = 150
+RECENT_YEARS = 6
 
 
 def build(result: Result) -> list[Item]:
     shown = _leading(result.tables["summary"])
     if shown["truth"].iloc[0] == STOCK:
-        return [year_class_figure(result, shown.iloc[0]), _verdicts(result, shown), _errors(result, shown)]
+        return [year_class_figure(result, shown.iloc[0]), _recent_years(result, shown.iloc[0])]
     return [_verdicts(result, shown), _errors(result, shown), _against_truth(result, shown)]
 
 
@@ -52,8 +56,36 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         row = first.iloc[0]
         detail = f"of 90% intervals hold the truth (Monte Carlo error {percent(row['coverage_se'])})"
         numbers.append(KeyNumber("Coverage", percent(row["coverage"]), detail))
+    if first["truth"].iloc[0] == STOCK:
+        numbers = _by_year(of_scenario(result.tables["year_classes"], first["scenario"].iloc[0]))
     fits = count(int(summary["replicates"].sum()), "fit")
     return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
+
+
+def _by_year(years: pd.DataFrame) -> list[KeyNumber]:
+    latest = years.iloc[-1]
+    spread = f"90% of fits {signed(latest['error_p5'])} to {signed(latest['error_p95'])}"
+    return [
+        KeyNumber("Error in a year's recruitment", size(years["rmse"].median()), "RMSE in the median year"),
+        KeyNumber(f"Error in {latest['year']}", size(latest["rmse"]), f"RMSE; {spread}"),
+        KeyNumber("Coverage", percent(years["coverage"].mean()), "of yearly 90% intervals hold the truth"),
+    ]
+
+
+def _recent_years(result: Result, scenario: pd.Series) -> Table:
+    rows = of_scenario(result.tables["year_classes"], scenario["scenario"]).tail(RECENT_YEARS)
+    frame = {
+        "Year": list(rows["year"].astype(str)),
+        "Median error": list(rows["median_bias"].map(signed)),
+        "90% of fits": [interval(row.error_p5, row.error_p95, signed) for row in rows.itertuples()],
+        "Typical error (RMSE)": list(rows["rmse"].map(size)),
+        "90% interval holds the truth": list(rows["coverage"].map(percent)),
+    }
+    sets = count(int(scenario["replicates"]), "data set")
+    note = f"From {sets} simulated from the fitted stock, each assessed anew."
+    return Table(
+        title="Errors in the latest recruitments, on which advice rests", frame=pd.DataFrame(frame), note=note
+    )
 
 
 def _leading(summary: pd.DataFrame) -> pd.DataFrame:
@@ -70,10 +102,9 @@ def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
             cells = map(cell, rows[f"{part}_verdict"], rows[f"{part}_error"])
             columns[f"{estimator_words(estimator)}: {words}"] = list(cells)
         judged = pd.concat([rows["recruitment_verdict"], rows["initial_verdict"]])
-        scores.append((in_sentence(estimator), (judged == "OK").sum(), (judged != "No ages").sum()))
-    (who, passed, tests), *others = scores
-    title = f"{capital(who)} passes {passed} of {count(tests, 'test')}"
-    title += "".join(f"; {who} passes {passed} of {tests}" for who, passed, tests in others)
+        failed, tests = judged.isin([NOT_OK, FAILED]).sum(), (judged != NO_AGES).sum()
+        scores.append(f"{in_sentence(estimator)} fails {failed or 'none'} of {count(tests, 'test')}")
+    title = capital("; ".join(scores))
     note = verdict_note(result)
     if "baranov" in set(shown["scenario"]):
         note += " For the stock fished all year, the Casal2 model is given the true older fish."
@@ -144,10 +175,14 @@ def _against_truth(result: Result, shown: pd.DataFrame) -> Figure:
             )
         x, y = Axis(f"True recruitment ({units})"), Axis(f"Estimated ({units})")
         panels.append(Panel(title=title, x=x, y=y, layers=layers))
-    fits, close = int(shown["replicates"].sum()), int((shown["replicates"] - shown["missed"]).sum())
+    totals = shown.groupby("estimator", sort=False)[["replicates", "missed"]].sum()
+    shares = [
+        f"{estimator_words(str(row.Index))} {row.replicates - row.missed:,} of {row.replicates:,}"
+        for row in totals.itertuples()
+    ]
     worst = shown.loc[shown["rmse"].fillna(np.inf).idxmax()]
     return Figure(
-        title=f"{close:,} of {count(fits, 'estimate')} are within 1% of the true recruitment",
+        title=f"Estimates within 1% of the truth: {'; '.join(shares)}",
         how_to_read=f"Each marker is one simulated fishery (at most {MOST_POINTS} a scenario; failed fits "
         "aren't drawn). Markers above the dashed line are overestimates.",
         alt=f"Estimated against true recruitment, up to {number(true.max())} fish. The largest typical error "

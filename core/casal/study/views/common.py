@@ -32,8 +32,9 @@ def in_words(name: str) -> str:
 
 def verdict_note(result: Result) -> str:
     return (
-        f"OK means a median error within {100 * result.facts['tolerance']:g}%, allowing for Monte Carlo error. "
-        "Initial numbers are judged at the worst age that holds 1% of the first year's fish, recruits included."
+        f"OK means a median error within {100 * result.facts['tolerance']:g}%, allowing for Monte Carlo "
+        "error. Initial numbers are judged at the worst age that holds 1% of the first year's fish, "
+        "recruits included."
     )
 
 

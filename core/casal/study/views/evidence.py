@@ -5,7 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from core.casal.study.describe import TRUTHS, estimator_words, in_sentence, scenario_words, signed, size
+from core.casal.study.describe import (
+    STOCK,
+    TRUTHS,
+    estimator_words,
+    in_sentence,
+    scenario_words,
+    signed,
+    size,
+)
 from core.casal.study.settings import StudySettings
 from core.casal.study.views.common import by_truth, cell, in_words, of_scenario, styles, verdict_note
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
@@ -15,14 +23,14 @@ from core.words import MISSING, number, percent
 
 Z90 = 1.645
 SCORES = (
-    "± is one Monte Carlo standard error. A failed fit is left out of bias and RMSE, and counts as an interval "
-    "that missed."
+    "± is one Monte Carlo standard error. A failed fit is left out of bias and RMSE, and counts as an "
+    "interval that missed."
 )
 EXACT = " Some data are exact, so coverage says only whether the model is exactly right."
 
 
 def every_pair(result: Result) -> list[Item]:
-    summary, verdicts, failures = (result.tables[name] for name in ("summary", "verdicts", "failures"))
+    summary, verdicts = result.tables["summary"], result.tables["verdicts"]
     names = {"Truth": summary["truth"].map(TRUTHS), "Estimator": summary["estimator"].map(estimator_words)}
     counts = [
         f"{failed:,} of {total:,}"
@@ -41,7 +49,14 @@ def every_pair(result: Result) -> list[Item]:
         ),
         Table(title="Verdicts for every pair", frame=pd.DataFrame(names | judged), note=verdict_note(result)),
     ]
-    if len(failures):
+    if summary["truth"].iloc[0] == STOCK and len(summary) > 1:
+        text = (
+            "The catch-at-age assessment sees data laid out like your files. The other estimators see exact "
+            "total catches, one survey and an age sample, and are told each year's true selectivity."
+        )
+        items.append(Note(title="The estimators see different data", text=text))
+    if "failures" in result.tables:
+        failures = result.tables["failures"]
         frame = pd.DataFrame(
             {
                 "Scenario": failures["scenario"].map(_labels(result)),
@@ -93,12 +108,13 @@ def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False
         Points(x=rows["year"], y=rows["coverage"], name="Coverage", colour="green", symbol="square"),
         Rule(y=0.9),
     ]
-    title = f"A year's recruitment is typically out by {size(typical)}, and the last by {size(rows['rmse'].iloc[-1])}"
+    latest = rows["rmse"].iloc[-1]
+    title = f"A year's recruitment is typically out by {size(typical)}, and the latest by {size(latest)}"
     return Figure(
         title=title if np.isfinite(typical) else "No fit gave estimates of the year classes",
-        how_to_read="The first panel shows how far each year's estimate falls from the truth. The second shows "
-        "how often its 90% interval holds the truth; the dashed line marks 90%.",
-        alt=f"Error and coverage of recruitment by year. Coverage averages {percent(rows['coverage'].mean())}.",
+        how_to_read="The first panel shows how far each year's estimate falls from the truth. The second "
+        "shows how often its 90% interval holds the truth; the dashed line marks 90%.",
+        alt=f"Error by year, and coverage, which averages {percent(rows['coverage'].mean())}.",
         panels=[
             Panel(title="Error", x=years, y=Axis("Error in recruitment", percent=True), layers=errors),
             Panel(title="Coverage", x=years, y=_coverage_axis(), layers=coverage),
@@ -182,7 +198,8 @@ def _bias_and_coverage(result: Result) -> Figure:
     title = f"Bias is within {100 * tolerance:g}% for {within} of {len(summary)} pairs of truth and estimator"
     return Figure(
         title=title,
-        how_to_read="Bias should be near 0 and coverage near 90%, the dashed lines. Whiskers are 90% Monte Carlo "
+        how_to_read="Bias should be near 0 and coverage near 90%, the dashed lines. Whiskers are 90% Monte "
+        "Carlo "
         "intervals." + EXACT * result.facts["exact"],
         alt=f"Bias and coverage of recruitment for each truth and estimator. {title}.",
         panels=[

@@ -100,8 +100,8 @@ def _fit(rows: pd.DataFrame, title: str, group: str) -> Figure:
     ]
     return Figure(
         title=title,
-        how_to_read="The estimator sees only the simulated data. Its solid line should follow the dashed truth "
-        "and pass through the survey's markers.",
+        how_to_read="The estimator sees only the simulated data. Its solid line should follow the dashed "
+        "truth and pass through the survey's markers.",
         alt=f"True and fitted recruitment, the survey, the catch and the exploitation rate by year. {title}.",
         panels=[panel for panel in panels if panel.title != "Survey" or rows["fitted_survey"].notna().any()],
         group=group,
@@ -138,7 +138,8 @@ def _at_age(table: pd.DataFrame, years: list[int], group: str) -> Figure:
     title = f"The fitted number of fish is {' and '.join(findings)}"
     return Figure(
         title=title,
-        how_to_read="Numbers are at the start of the year. Where the fit is right, each marker sits on top of its bar.",
+        how_to_read="Numbers are at the start of the year. Where the fit is right, each marker sits on top "
+        "of its bar.",
         alt=f"True and fitted numbers at age, and age frequencies of the catch. {title}.",
         panels=numbers + shares,
         group=group,

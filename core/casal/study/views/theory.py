@@ -29,8 +29,9 @@ def pulse_or_baranov(result: Result) -> list[Item]:
         "Baranov against pulse": [signed(gap) for gap in baranov / pulse - 1],
     }
     note = (
-        f"Shares of the fish alive at the start of the year, with M = {mortality:.3g}. A pulse model that is given "
-        "a larger catch than its own equation yields must raise recruitment to leave the same survivors."
+        f"Shares of the fish alive at the start of the year, with M = {mortality:.3g}. A pulse model that "
+        "is given a larger catch than its own equation yields must raise recruitment to leave the same "
+        "survivors."
     )
     table = Table(
         title="With 1 − U = exp(−F), the survivors match but the catches don't",
@@ -86,11 +87,12 @@ def _two_ways(rate: float, mortality: float, time: float) -> Figure:
         Line(x=rates, y=baranov / pulse - 1, name="All year (Baranov)"),
         Points(x=[rate], y=[gap], name=f"U = {percent(rate)}, F = {f:.2f}", colour="black", symbol="diamond"),
     ]
-    title = f"Fishing all year leaves the same survivors as a pulse, and catches {size(gap)} {'more' if gap > 0 else 'less'}"
+    difference = f"{size(gap)} {'more' if gap > 0 else 'less'}"
+    title = f"Fishing all year leaves the same survivors as a pulse, and catches {difference}"
     return Figure(
         title=title,
-        how_to_read="With 1 − U = exp(−F) both curves end at the same point. They differ in how many fish are "
-        "caught before natural causes can kill them.",
+        how_to_read="With 1 − U = exp(−F) both curves end at the same point. They differ in how many fish "
+        "are caught before natural causes can kill them.",
         alt=f"Survival through a year under each kind of fishing, and the difference in catch. {title}.",
         panels=[
             Panel(
@@ -124,19 +126,17 @@ def why_searches_fail(result: Result) -> list[Item]:
         "Objective": [number(value, 4) for value in searches["objective"]],
         "Says it converged": ["Yes" if done else "No" for done in searches["converged"]],
     }
-    note = f"Replicate {theirs['replicate']} of Kienzle's design, with a true recruitment of {number(theirs['true'], 4)}. "
-    note += (
-        "It is the first that the single search missed by over 1%."
-        if missed
-        else "No replicate up to it was missed."
-    )
+    true = number(theirs["true"], 4)
+    which = "It is the first that the single search missed." if missed else "None up to it was missed."
+    note = f"Replicate {theirs['replicate']} of Kienzle's design, whose true recruitment is {true}. {which}"
     text = (
-        "A start that is too low can't supply the catches. The cap on exploitation binds, the modelled stock "
-        "collapses, and the objective is enormous. The first step then overshoots and leaves the search believing "
-        "that the objective curves very sharply. Above the truth it flattens out, that belief is never corrected, "
-        "and the steps stay tiny. A loose stopping rule can also end a search early. fishadvice searches on log "
-        "recruitment from a stock that can supply the catches, recomputes the curvature at every step, and starts "
-        "again whenever a fit is in doubt. Change the start under Report to run another single search."
+        "A start that is too low can't supply the catches. The cap on exploitation binds, the modelled "
+        "stock collapses, and the objective is enormous. The first step then overshoots and leaves the "
+        "search believing that the objective curves very sharply. Above the truth it flattens out, that "
+        "belief is never corrected, and the steps stay tiny. A loose stopping rule can also end a search "
+        "early. fishadvice searches on log recruitment from a stock that can supply the catches, "
+        "recomputes the curvature at every step, and starts again whenever a fit is in doubt. Change the "
+        "start under Report to run another single search."
     )
     title = f"The single search found the truth in {count(int(path['iteration'].max()), 'step')}"
     if missed:
@@ -158,12 +158,12 @@ def _profile(result: Result, title: str) -> Figure:
     )
 
     def mark(row: pd.Series, column: str, name: str, **style: Any) -> Points:
-        return Points(x=[row[column] / MILLION], y=[row["objective"] - floor], name=name, **style)
+        return Points(x=[row[column] / MILLION], y=[np.log10(row["objective"] - floor)], name=name, **style)
 
     layers: list[Layer] = [
         Line(
             x=profile["recruitment"] / MILLION,
-            y=profile["objective"] - floor,
+            y=np.log10(profile["objective"] - floor),
             name="Objective",
             colour="black",
         ),
@@ -181,14 +181,14 @@ def _profile(result: Result, title: str) -> Figure:
     recruitment = Axis("Recruitment (millions)", limits=(0, 10.5))
     return Figure(
         title=title,
-        how_to_read="The first panel is the misfit at each recruitment: its narrow pit is the right answer. The "
-        "second follows a real run of a search like Casal2's, step by step.",
+        how_to_read="The first panel is the misfit at each recruitment: its narrow pit is the right "
+        "answer. The second follows a real run of a search like Casal2's, step by step.",
         alt=f"The objective against recruitment, and the path of one search. {title}.",
         panels=[
             Panel(
                 title="Objective profile",
                 x=recruitment,
-                y=Axis("1 + objective above its minimum", log=True),
+                y=Axis("Misfit above its minimum (powers of ten)"),
                 layers=layers,
             ),
             Panel(

@@ -1,0 +1,53 @@
+"""A study's finding in plain words."""
+
+import numpy as np
+import pandas as pd
+
+from core.casal.study.describe import OWN, WHEN, capital, in_sentence, off_by, size, within
+from core.casal.study.scores import MISS
+from core.words import count, listing, percent
+
+
+def headline(summary: pd.DataFrame, year_classes: pd.DataFrame) -> str:
+    """The first two estimators, and the failures of all."""
+    first, *others = (rows for _, rows in summary.groupby("estimator", sort=False))
+    if first["estimator"].iloc[0] == OWN and not _unsound(first).any():
+        sentences = _own_assessment(first.iloc[0], year_classes)
+    else:
+        sentences = [_finding(rows) for rows in (first, *others[:1])]
+    if failed := int(summary["failed"].sum()):
+        sentences.append(f"{failed:,} of {count(int(summary['replicates'].sum()), 'fit')} failed.")
+    return " ".join(sentences)
+
+
+def _own_assessment(row: pd.Series, year_classes: pd.DataFrame) -> list[str]:
+    years = year_classes[year_classes["scenario"] == row["scenario"]]
+    return [
+        "On data simulated from this stock, the assessment typically misses a year's recruitment by "
+        f"{size(years['rmse'].median())}, and the latest year's by {size(years['rmse'].iloc[-1])}.",
+        f"Its 90% intervals hold the true recruitment {percent(years['coverage'].mean())} of the time.",
+    ]
+
+
+def _unsound(rows: pd.DataFrame) -> pd.Series:
+    return rows["failed"] > 0.5 * rows["replicates"]
+
+
+def _finding(rows: pd.DataFrame) -> str:
+    who, unsound = capital(in_sentence(rows["estimator"].iloc[0])), _unsound(rows)
+    cannot = f"can't estimate recruitment {listing(WHEN[truth] for truth in rows['truth'][unsound])}"
+    if unsound.all():
+        return f"{who} {cannot if len(rows) == 1 else 'fails for every truth'}."
+    sound = rows[~unsound]
+    # A bias that Monte Carlo error could explain is no finding.
+    biased = sound[sound["bias"].abs() > np.maximum(MISS, 2 * sound["bias_se"].fillna(0))]
+    worst, scatter = sound["bias"].abs().max(), sound["rmse"].max()
+    if len(biased):
+        text = "puts recruitment " + listing(
+            f"{off_by(row.bias)} {WHEN[row.truth]}" for row in biased.itertuples()
+        )
+    elif scatter > MISS:
+        text = f"shows no clear bias over 1%, but typically misses recruitment by {size(scatter)}"
+    else:
+        text = f"recovers recruitment {within(worst)} on average"
+    return f"{who} {text}{', and ' + cannot if unsound.any() else ''}."
