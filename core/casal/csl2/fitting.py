@@ -59,7 +59,7 @@ def evaluate_model(model: Model) -> Fit:
 
 
 def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progress = silent) -> Fit:
-    """The lowest objective from several starts, with 90% intervals. With nothing to estimate, an evaluation."""
+    """The lowest objective found, with 90% intervals. With nothing to estimate, an evaluation."""
     surface = Surface(model)
     if not surface.names:
         return evaluate_model(model)

@@ -19,6 +19,7 @@ MAX_DEPTH = 30
 
 _COMMENT = re.compile(r"#[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _INCLUDE = re.compile(r"!include\b\s*(.*)", re.IGNORECASE)
+_OPENING = re.compile(rb"^(\xef\xbb\xbf)?[ \t]*(@model|!include)\s", re.IGNORECASE | re.MULTILINE)
 _QUOTES = dict.fromkeys(map(ord, '"“”'))
 
 
@@ -64,6 +65,12 @@ def lines_of(source: Source) -> tuple[Line, ...]:
     return tuple(Line(Place(source.name, n), row.strip()) for n, row in enumerate(rows, 1) if row.strip())
 
 
+def is_model_file(source: Source) -> bool:
+    """A .csl2 file, or any other text with a line that opens a model or includes a file."""
+    named = source.name.lower().endswith(".csl2")
+    return named or (not source.content.startswith(b"PK") and bool(_OPENING.search(source.content[:100_000])))
+
+
 def candidates(line: Line, root: str) -> list[str]:
     """Where an include may be: beside the including file, or from the model's folder."""
     name, folder = line.include, posixpath.dirname(root)
@@ -87,7 +94,8 @@ class Folder:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.sources = {source.name: source for source in sources}
-        self.used: set[str] = set()
+        self.used: dict[str, None] = {}
+        self._flat = not any("/" in name for name in self.sources)  # A browser drops the folders of uploads.
         self._includes = 0
 
     def root(self, choice: str | None = None) -> str:
@@ -97,15 +105,15 @@ class Folder:
             if choice not in self.sources and len(named) != 1:
                 raise InputError(f"Setting config: {choice} is not one of {listing(self.sources)}.")
             return choice if choice in self.sources else named[0]
-        configs = [name for name in self.sources if name.lower().endswith(".csl2")] or list(self.sources)
-        if len(configs) == 1 and len(self.sources) == 1:
-            return configs[0]
+        configs = [name for name, source in self.sources.items() if is_model_file(source)] or [*self.sources]
         lines = {name: lines_of(self.sources[name]) for name in configs}
-        included = {
-            posixpath.basename(line.include) for rows in lines.values() for line in rows if line.include
+        includes = {
+            (line.place.file, line.include) for rows in lines.values() for line in rows if line.include
         }
-        tops = [name for name in configs if posixpath.basename(name) not in included] or configs
-        roots = [name for name in tops if any(_leads_on(line) for line in lines[name])] or tops
+        included = {path for file, name in includes for path in self._meanings(file, name)}
+        # Where every file is included there is a cycle, which reading from any of them reports.
+        tops = [name for name in configs if name not in included] or configs[:1]
+        roots = [name for name in tops if any(_leads_on(line) for line in lines[name])] or tops[:1]
         usual = [name for name in roots if posixpath.basename(name).lower() == "config.csl2"]
         if len(roots) == 1 or len(usual) == 1:
             return (usual or roots)[0]
@@ -113,6 +121,13 @@ class Folder:
             f"Any of {listing(roots)} could be the model's main file. Name one with --config.",
             question=Question("config", "Which is the model's main file?", tuple((n, n) for n in roots)),
         )
+
+    def _meanings(self, file: str, name: str) -> list[str]:
+        """What an include could name, before the model's folder is known."""
+        folders = file.split("/")[:-1]
+        depths = range(len(folders) + 1) if "/" in name else [len(folders)]
+        paths = [posixpath.normpath("/".join([*folders[:depth], name])) for depth in depths]
+        return [*paths, posixpath.basename(name)] if self._flat else paths
 
     def read(self, root: str) -> list[Line]:
         lines: list[Line] = []
@@ -125,7 +140,7 @@ class Folder:
         return lines
 
     def _pasted(self, chain: list[str]) -> Iterator[Line]:
-        self.used.add(chain[-1])
+        self.used[chain[-1]] = None
         for line in lines_of(self.sources[chain[-1]]):
             if line.include is None:
                 yield line
@@ -140,8 +155,8 @@ class Folder:
 
     def _find(self, line: Line, root: str) -> str:
         paths = candidates(line, root)
-        if not any("/" in name for name in self.sources):
-            paths.append(posixpath.basename(paths[0]))  # A browser drops the folders of uploaded files.
+        if self._flat:
+            paths.append(posixpath.basename(paths[0]))
         for path in paths:
             if path in self.sources:
                 return path

@@ -68,6 +68,7 @@ class Model:
     remarks: Sequence[str]
     not_run: Sequence[str]
     lines: int
+    files: Sequence[str]
     left_out: Sequence[str]
 
     @property
@@ -86,7 +87,7 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Model:
     folder = Folder(sources)
     root = folder.root(config)
     lines = folder.read(root)
-    model = _build(Context(parse(lines, root)), len(lines), sorted(set(folder.sources) - folder.used))
+    model = _build(Context(parse(lines, root)), len(lines), folder)
     if model.process_runs > MAX_PROCESS_RUNS:
         raise model.place.error(
             f"With its initialisation the model runs {model.process_runs:,} processes, "
@@ -95,7 +96,7 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Model:
     return model
 
 
-def _build(context: Context, lines: int, left_out: Sequence[str]) -> Model:
+def _build(context: Context, lines: int, folder: Folder) -> Model:
     _check_cycle(context)
     selectivities = {
         block.label: read_selectivity(block, context) for block in context.of_kind("selectivity")
@@ -134,7 +135,8 @@ def _build(context: Context, lines: int, left_out: Sequence[str]) -> Model:
         remarks=context.remarks,
         not_run=[kind for kind in NOT_RUN if context.of_kind(kind)],
         lines=lines,
-        left_out=left_out,
+        files=list(folder.used),
+        left_out=[name for name in folder.sources if name not in folder.used],
     )
 
 

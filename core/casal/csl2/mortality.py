@@ -173,6 +173,6 @@ def _merged(earlier: Fishery, later: Fishery, place: Place) -> Fishery:
     differ = (earlier.step, earlier.u_max, earlier.penalty) != (later.step, later.u_max, later.penalty)
     if differ or len(dict(selection)) < len(selection):
         raise place.error(
-            f"The rows of {later.label} must name different categories and share u_max, time_step and penalty."
+            f"The rows of {later.label} need different categories and the same u_max, step and penalty."
         )
     return replace(earlier, selection=selection)

@@ -46,10 +46,14 @@ def minimise(surface: Surface, starts: int, rng: np.random.Generator, progress: 
         return None
     for _ in range(MAX_HOPS):
         z, value = _lowest(found)
-        found += [_descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _valleys(surface, z, value)]
+        found += [
+            _descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _valleys(surface, z, value)
+        ]
         if _lowest(found)[1] > value - 1e-3:
             break
     z, value = _lowest(found)
+    ridge = [_descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _along_ridge(surface, z)]
+    z, value = _lowest([*found, *ridge])
     for start, end in pairwise([0.5, 0.9, 0.94, 0.97, 1.0]):
         hessian, before = surface.hessian(z, part_of(progress, start, end)), value
         z, value = _descend(surface, z, part_of(progress, end, end), _absolute(hessian))
@@ -83,6 +87,14 @@ def _valleys(surface: Surface, z: Array, value: float) -> list[Array]:
     return [point for point, _ in sorted(valleys, key=lambda valley: valley[1])[:VALLEYS_TRIED]]
 
 
+def _along_ridge(surface: Surface, z: Array) -> list[Array]:
+    """A long step each way along the flattest direction, if its slope is too slight to follow."""
+    span = surface.upper - surface.lower
+    curvatures, directions = np.linalg.eigh(surface.gradient_and_information(z)[1] * np.outer(span, span))
+    step = directions[:, 0] * span / np.abs(directions[:, 0] * span).max()
+    return [np.clip(z + way * step, surface.lower, surface.upper) for way in (-1, 1) if curvatures[0] < 1]
+
+
 def held(surface: Surface, z: Array, gradient: Array) -> Array:
     """The coordinates that the slope presses against a bound."""
     return ((z <= surface.lower + 1e-9) & (gradient > 0)) | ((z >= surface.upper - 1e-9) & (gradient < 0))
@@ -112,9 +124,7 @@ def _scan(surface: Surface, z: Array) -> Array:
     return points[surface.heights(points).argmin()]
 
 
-def _descend(
-    surface: Surface, z: Array, progress: Progress, hessian: Array | None = None
-) -> End:
+def _descend(surface: Surface, z: Array, progress: Progress, hessian: Array | None = None) -> End:
     """Damped Newton steps. A batch costs little more than one run, so every damping is tried at once."""
     value = float(surface.heights(z[None])[0])
     tolerance = 1e-6 if hessian is None else 1e-11

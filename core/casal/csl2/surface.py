@@ -69,6 +69,7 @@ class Surface:
         slopes = np.nan_to_num(
             self.derivatives(lambda run: [run.total, *run.working], z)[1], nan=0, posinf=0, neginf=0
         )
+        slopes = np.clip(slopes, -1e140, 1e140)
         return slopes[:, 0], slopes[:, 1:] @ slopes[:, 1:].T
 
     def hessian(self, z: Array, progress: Progress) -> Array:

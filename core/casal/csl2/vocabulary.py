@@ -52,8 +52,8 @@ _PRIORS = {
 
 _KEYS = {
     "model": {
-        "age": "start_year, final_year, min_age, max_age, age_plus, base_weight_units, initialisation_phases, "
-        "time_steps, length_bins, projection_final_year, compatibility_option"
+        "age": "start_year, final_year, min_age, max_age, age_plus, base_weight_units, "
+        "initialisation_phases, time_steps, length_bins, projection_final_year, compatibility_option"
     },
     "categories": {"": "format, names, age_lengths"},
     "time_step": {"": "processes"},

@@ -16,7 +16,7 @@ Z90 = 1.6448536269514722
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Positive quantities with the standard deviations of their logs. `lower` to `upper` is a 90% interval."""
+    """Positive quantities, the standard deviations of their logs, and 90% intervals."""
 
     estimate: np.ndarray
     log_sd: np.ndarray
@@ -32,7 +32,7 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class FittedSurvey:
-    """`catchability` and `noise` (the standard deviation of a log) are by `ages`; NaN for an age never seen."""
+    """`catchability` and `noise` (the standard deviation of a log) are by age; NaN if never seen."""
 
     name: str
     ages: np.ndarray

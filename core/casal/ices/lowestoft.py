@@ -83,9 +83,11 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class SurveyTable:
+    """`spare_columns` lie beyond the ages of the header."""
+
     survey: Survey
-    heading: Row
     rows: Sequence[Row]
+    spare_columns: int
 
 
 def rows_of(source: Source) -> list[Row]:
@@ -145,7 +147,13 @@ def _survey(rows: Sequence[Row]) -> SurveyTable:
     data = rows[4 : 4 + len(years)]
     if len(data) < len(years):
         raise data[-1].error(f"{name} promises {years[0]} to {years[-1]}, but {len(data)} rows follow.")
-    table = np.array([row.values(len(ages) + 1, f"effort and ages {ages[0]} to {ages[-1]}") for row in data])
+    # It is usual to drop a survey's oldest ages by changing only its header.
+    widths = {len(row.words()) for row in data}
+    width = max(len(ages) + 1, min(*widths, MAX_AGES + 1) if len(widths) == 1 else 0)
+    table = np.array([row.values(width, f"effort and ages {ages[0]} to {ages[-1]}") for row in data])
+    if len(years) > 1 and np.array_equal(table[:, 0], years):
+        raise data[0].error("A survey's rows start with the effort, not the year. Remove the years.")
+    spare, table = width - len(ages) - 1, table[:, : len(ages) + 1]
     effort = np.where(table[:, :1] > 0, table[:, :1], np.nan)
     index = np.where(table[:, 1:] >= 0, table[:, 1:], np.nan) / effort
-    return SurveyTable(Survey(name[:80], years, ages, (start + end) / 2, index), rows[0], data)
+    return SurveyTable(Survey(name[:80], years, ages, (start + end) / 2, index), data, spare)

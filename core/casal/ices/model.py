@@ -145,7 +145,7 @@ class CatchAtAge:
         ]
 
     def _walks(self, states: np.ndarray) -> list[Equations]:
-        """Random walks in ln F of the main age, in the ratios of F at neighbouring ages, and in mean recruitment."""
+        """Random walks in ln F of the main age, ln F ratios of neighbouring ages, and mean recruitment."""
         size, level, change = self.size, self.size - 1, np.diff(states, axis=0)
         years, main, f = np.arange(self.year_count), self.f_columns[self.main_age], self.f_columns[:-2]
         ratios = [(size + f + 1, 1), (f + 1, -1), (size + f, -1), (f, 1)]

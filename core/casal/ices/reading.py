@@ -117,7 +117,8 @@ class _Reader:
         for what, have, need in (("years", grid.years, catch.years), ("ages", grid.ages, catch.ages)):
             if have[0] > need[0] or have[-1] < need[-1]:
                 raise InputError(
-                    f"This file covers {what} {have[0]} to {have[-1]}, but the catches need {need[0]} to {need[-1]}.",
+                    f"This file covers {what} {have[0]} to {have[-1]}, "
+                    f"but the catches need {need[0]} to {need[-1]}.",
                     grid.file,
                 )
         if grid.ages[-1] > catch.ages[-1]:
@@ -147,7 +148,7 @@ class _Reader:
                 surveys[name] = replace(survey, name=name)
         if not surveys:
             raise InputError(
-                f"No survey has {MIN_SURVEY_YEARS} years of numbers at age within the catches' years and ages.",
+                f"No survey has {MIN_SURVEY_YEARS} years of numbers within the catches' years and ages.",
                 source.name,
             )
         if sum(len(survey.ages) for survey in surveys.values()) > MAX_SURVEY_SERIES:
@@ -168,6 +169,10 @@ class _Reader:
             self.warnings.append(f"The survey {survey.name} was left out: {why}.")
             self._skip(table.rows, f"survey left out: {why}")
             return None
+        if table.spare_columns:
+            self.warnings.append(
+                f"{survey.name}: columns beyond its last age, {survey.ages[-1]}, were left out."
+            )
         if survey.ages[0] < ages[0]:
             self.warnings.append(
                 f"{survey.name}: ages under {ages[0]}, the catches' youngest, were left out."
@@ -182,8 +187,12 @@ class _Reader:
         others = [source.name for source in self.sources if source not in self.files.values()]
         message = f"Read {listing((source.name for source in self.used.values()), 12)}."
         message += f" Not needed for the fit: {listing(spare)}." if spare else ""
-        message += f" Left out as unrelated: {listing(others, 20)}." if others else ""
+        message += " Catches are taken to be in thousands of fish, and weights in kg."
         checks = [Check("Files", "ok", message)]
+        if others:
+            like_data = any(name.lower().endswith((".dat", ".csv")) for name in others)
+            message = f"Left out, as no part of a stock's ICES files: {listing(others, 20)}."
+            checks.append(Check("Files left out", "warning" if like_data else "ok", message))
         if self.warnings:
             checks.append(Check("Data", "warning", " ".join(self.warnings)))
         roles = [(source.name, ROLES[role], "") for role, source in self.used.items()]

@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`index` is per unit of effort, by year and age, with NaN where missing. `timing` is a share of the year."""
+    """`index` is per unit of effort, by year and age, NaN where missing. `timing` is a share of a year."""
 
     name: str
     years: np.ndarray

@@ -1,0 +1,1 @@
+"""The `casal fit` analysis: a Casal2 model, or a stock's ICES files, fitted and explained."""

@@ -1,0 +1,102 @@
+"""`fishadvice casal fit`. The readers and the fitting code are imported when first used."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.analysis import Analysis
+from core.casal.fit import answer, evidence
+from core.casal.fit.example_stock import simulate_files, zipped
+from core.casal.fit.settings import FitSettings
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Download, Section
+from core.progress import Progress
+from core.result import Result
+
+if TYPE_CHECKING:
+    from core.casal.fit.reading import ModelInput, StockInput
+
+
+def _collect(paths: Sequence[Path]) -> Sequence[Source]:
+    from core.casal.fit.gathering import collect
+
+    return collect(paths)
+
+
+def _read(sources: Sequence[Source], settings: FitSettings) -> "Reading[ModelInput | StockInput]":
+    from core.casal.fit.reading import read
+
+    return read(sources, settings)
+
+
+def _run(data: "ModelInput | StockInput", settings: FitSettings, progress: Progress) -> Result:
+    from core.casal.fit.model_result import model_result
+    from core.casal.fit.reading import ModelInput
+    from core.casal.fit.stock_result import stock_result
+
+    if isinstance(data, ModelInput):
+        return model_result(data, settings, progress)
+    return stock_result(data, settings, progress)
+
+
+def _example() -> tuple[Sequence[Source], FitSettings]:
+    from core.casal.fit.example_model import simulate_model
+
+    return [simulate_model(seed=1).source], FitSettings(stock="Simulated trawl fishery")
+
+
+ANALYSIS = Analysis(
+    name="casal fit",
+    title="Stock assessment",
+    summary="Fit a Casal2 model (a .csl2 file with its includes), or a stock's ICES files (cn.dat, nm.dat, "
+    "survey.dat and the rest). Give the files, their folder or a zip.",
+    settings=FitSettings,
+    files="required",
+    collect=_collect,
+    read=_read,
+    run=_run,
+    sections=(
+        Section("The stock", answer.answer),
+        Section("Fit to the data", evidence.fits),
+        Section("Parameters", evidence.parameters),
+        Section("Comparisons", evidence.comparisons),
+    ),
+    key_numbers=answer.key_numbers,
+    method="An age-structured model follows each year class through fishing and natural mortality, and is "
+    "fitted to surveys and age samples. A Casal2 model is run as its files define it. ICES files are "
+    "fitted with a state-space catch-at-age model, in which selectivity may drift and the data set their "
+    "own weights. Intervals come from the curvature of the fit at its best values.",
+    caveats=(
+        "The intervals hold only if the model does. They leave out errors in fixed inputs, such as natural "
+        "mortality, growth or unreported catch.",
+        "The latest year classes have been seen least, and later data often revise them.",
+        "No reference points are estimated, so this does not say whether the stock is overfished.",
+    ),
+    example=_example,
+    glossary={
+        "Spawning biomass": "The total weight of the fish that are old enough to breed.",
+        "Unfished level": "The spawning biomass that average recruitment would sustain with no fishing (B0).",
+        "Recruitment": "The number of young fish that join the stock in a year.",
+        "Year class": "The fish born in one year.",
+        "Exploitation rate": "The share of the fish caught in a year, at the age that is fished hardest.",
+        "Fishing mortality": "The rate F at which fishing removes fish. On its own, 0.2 takes 18% a year "
+        "and 0.7 takes half.",
+        "Natural mortality": "The rate M at which fish die of causes other than fishing.",
+        "Selectivity": "How readily the gear catches fish of each age.",
+        "Catchability": "The factor q between the stock and what a survey records.",
+        "Objective": "The score that a fit minimises: how far the model is from its data and priors.",
+        "Prior": "What was believed of a parameter before these data were seen.",
+        "Residual": "The gap between an observation and the model.",
+        "u_max": "The largest share of the stock that a Casal2 model lets a fishery take.",
+        "Mohn's rho": "How far, on average, fits with fewer years missed today's estimate of their last year.",
+    },
+    templates=(
+        Download("config.csl2", "A Casal2 model (simulated)", lambda: _example()[0][0].content),
+        Download(
+            "ices-stock.zip",
+            "A stock's ICES files (simulated)",
+            lambda: zipped(simulate_files(seed=1).sources),
+        ),
+    ),
+)

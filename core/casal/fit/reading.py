@@ -1,0 +1,80 @@
+"""Tell a Casal2 model from a stock's ICES files, and read it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from core.casal.csl2.includes import is_model_file
+from core.casal.csl2.model import Model, read_model
+from core.casal.fit.archive import unpack
+from core.casal.fit.published import Published, read_published
+from core.casal.fit.settings import FitSettings
+from core.casal.ices.reading import assign_roles, read_with_account
+from core.casal.ices.stock import Stock
+from core.errors import InputError
+from core.inputs.account import Account, Reading
+from core.inputs.source import Source
+from core.result import Check
+from core.words import listing
+
+MAX_PUBLISHED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class ModelInput:
+    model: Model
+    simulated: bool
+
+
+@dataclass(frozen=True, eq=False)
+class StockInput:
+    stock: Stock
+    published: Sequence[Published]
+    f_ages: tuple[int, int] | None
+    simulated: bool
+
+
+def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput | StockInput]:
+    files = unpack(sources)
+    simulated = any(re.match(rb"(?i)[#\s]*simulated\b", file.content[:200]) for file in files)
+    if any(map(is_model_file, files)):
+        if settings.f_ages:
+            raise InputError("Setting f-ages applies to ICES files, not to a Casal2 model.")
+        model = read_model(files, settings.config)
+        return Reading(ModelInput(model, simulated), _account(model))
+    if not assign_roles(files):
+        raise InputError(
+            f"No Casal2 model or ICES files were found in {listing(f.name for f in files)}. "
+            "Give a .csl2 file with its includes, or cn.dat, nm.dat and survey.dat."
+        )
+    if settings.evaluate or settings.config:
+        raise InputError("The settings evaluate and config apply to a Casal2 model, not to ICES files.")
+    published = list(filter(None, map(read_published, files)))[:MAX_PUBLISHED]
+    reading = read_with_account([file for file in files if all(file.name != p.name for p in published)])
+    f_ages = _ages(settings.f_ages, reading.data) if settings.f_ages else None
+    return Reading(StockInput(reading.data, published, f_ages, simulated), reading.account)
+
+
+def _ages(text: str, stock: Stock) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*([0-9]+)(?:\s*[-–:]\s*([0-9]+))?\s*", text)
+    youngest, oldest = (int(found[1]), int(found[2] or found[1])) if found else (1, 0)
+    if not stock.ages[0] <= youngest <= oldest <= stock.ages[-1]:
+        raise InputError(
+            f"Setting f-ages: give a range within the stock's ages, {stock.ages[0]}-{stock.ages[-1]}."
+        )
+    return youngest, oldest
+
+
+def _account(model: Model) -> Account:
+    message = f"Read the model from {listing(model.files, 12)}."
+    if model.not_run:
+        blocks = listing(f"@{kind}" for kind in model.not_run)
+        message += f" Accepted but not run, as they leave the objective unchanged: {blocks}."
+    checks = [Check("Files", "ok", message)]
+    if model.left_out:
+        forgotten = any(name.lower().endswith(".csl2") for name in model.left_out)
+        message = f"Left out, as the model doesn't include them: {listing(model.left_out, 20)}."
+        checks.append(Check("Files left out", "warning" if forgotten else "ok", message))
+    if model.remarks:
+        checks.append(Check("Model set-up", "warning", " ".join(model.remarks[:10])))
+    return Account(model.lines, checks=tuple(checks))

@@ -1,0 +1,115 @@
+"""A stock's ICES files, fitted, as a Result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.casal.fit.published import UNSETTLED_YEARS, compare
+from core.casal.fit.reading import StockInput
+from core.casal.fit.settings import FitSettings
+from core.casal.fit.stock_tables import main_ages, retrospective, stock_tables
+from core.casal.fit.verdicts import headline, precision
+from core.casal.fit.view import Labels, mohn_rho
+from core.casal.ices.fitted import FittedStock, fit_stock
+from core.casal.ices.stock import Stock
+from core.progress import Progress, part_of
+from core.result import Check, Result
+from core.words import count, number, percent, with_interval
+
+RHO_RANGE = (-0.15, 0.2)
+NOISY_SURVIVAL = 0.3
+
+
+def stock_result(data: StockInput, settings: FitSettings, progress: Progress) -> Result:
+    stock, fit = data.stock, fit_stock(data.stock, part_of(progress, 0, 0.2))
+    f_ages = data.f_ages or main_ages(fit)
+    labels = _labels(stock, f_ages)
+    tables = stock_tables(fit, labels.main, f_ages)
+    tables["retrospective"] = retrospective(fit, settings.peels, part_of(progress, 0.2, 1))
+    latest, fishing = tables["biomass"].iloc[-1], tables["exploitation"].iloc[-1]
+    checks = [*_checks(fit), precision(latest), _retrospective(tables["retrospective"])]
+    if data.published:
+        ours = pd.Series(fit.recruitment, fit.years)
+        tables["comparison"] = compare(ours, stock.last_catch_year, data.published)
+        series = [p.recruitment.rename_axis("year").reset_index(name="recruitment") for p in data.published]
+        named = [frame.assign(series=p.name) for frame, p in zip(series, data.published, strict=True)]
+        tables["published"] = pd.concat(named, ignore_index=True)[["series", "year", "recruitment"]]
+        checks.append(_comparison(tables["comparison"]))
+    rate = with_interval(fishing["estimate"], fishing["lower"], fishing["upper"], lambda f: number(f, 2))
+    rest = f". Fishing mortality at ages {f_ages[0]} to {f_ages[1]} was {rate} in {fishing['year']}."
+    return Result(
+        analysis="casal fit",
+        headline=headline(labels.measure, labels.unit, latest, rest, checks),
+        checks=tuple(checks),
+        tables=tables,
+        last_data_year=int(stock.years[-1]),
+        simulated=data.simulated,
+        facts=labels.facts(),
+        confidential=frozenset({"fits", "published"}),
+    )
+
+
+def _labels(stock: Stock, f_ages: tuple[int, int]) -> Labels:
+    spawning = stock.maturity is not None
+    return Labels(
+        kind="ices",
+        fitted=True,
+        main="SSB" if spawning else "Whole stock",
+        measure="Spawning biomass" if spawning else "Abundance",
+        unit="tonnes" if spawning else "thousand fish",
+        fish_per_recruit=1000,
+        fishing=f"F per year, ages {f_ages[0]} to {f_ages[1]}",
+    )
+
+
+def _checks(fit: FittedStock) -> Iterator[Check]:
+    if fit.converged:
+        yield Check("Convergence", "ok", "The stock's history and the sizes of its errors both settled.")
+    else:
+        yield Check("Convergence", "fail", "The fit did not settle. Check the files for wrong years or ages.")
+    message = (
+        f"Year classes stray from what catch and M explain by about {percent(fit.survival_noise)} a year."
+    )
+    if fit.survival_noise > NOISY_SURVIVAL:
+        yield Check("Survival", "warning", f"{message} Catches, ages or natural mortality may be wrong.")
+    else:
+        yield Check("Survival", "ok", message)
+    values = np.concatenate(
+        [fit.stock.catch.ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
+    )
+    zeros, present = int((values == 0).sum()), int(np.isfinite(values).sum())
+    if zeros:
+        yield Check(
+            "Zeros",
+            "warning" if zeros > 0.05 * present else "ok",
+            f"{zeros:,} of {count(present, 'value')} at age are 0 and count as missing, as the model works "
+            "on logarithms. Many zeros make weak year classes look stronger.",
+        )
+
+
+def _retrospective(table: pd.DataFrame) -> Check:
+    rho, peels = mohn_rho(table), table["peel"].nunique() - 1
+    if not np.isfinite(rho):
+        return Check(
+            "Retrospective", "warning", "No refit with fewer years was made, so revisions are unchecked."
+        )
+    message = (
+        f"In {count(peels, 'refit')} with fewer years, the last year's stock averaged {percent(abs(rho))} "
+        f"{'above' if rho > 0 else 'below'} today's estimate of it (Mohn's rho {rho:.2f})."
+    )
+    if RHO_RANGE[0] <= rho <= RHO_RANGE[1]:
+        return Check("Retrospective", "ok", message)
+    return Check("Retrospective", "warning", f"{message} The latest estimate may be off the same way.")
+
+
+def _comparison(table: pd.DataFrame) -> Check:
+    parts = [
+        f"{row.series}: log recruitment correlates at {row.correlation:.3f}, "
+        f"and ours is {row.scale:.2f} times as large"
+        if np.isfinite(row.correlation)
+        else f"{row.series}: too few years to compare"
+        for row in table.itertuples()
+    ]
+    message = f"{'; '.join(parts)}. The last {UNSETTLED_YEARS} years of catch are left out."
+    return Check("Published recruitment", "ok" if (table["correlation"] >= 0.9).all() else "warning", message)

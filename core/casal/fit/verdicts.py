@@ -1,0 +1,40 @@
+"""The checks and the headline that both kinds of fit share."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import pandas as pd
+
+from core.result import Check
+from core.words import interval, listing, number
+
+WIDE = 4.0
+UNKNOWN = 25.0
+"""Ratios of an interval's ends beyond which a stock's size is called imprecise, and unknown."""
+
+
+def spans(years: Iterable[int]) -> str:
+    """Such as "1975 to 1978 and 1990", leaving out no year."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
+    return listing((f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs), len(runs))
+
+
+def precision(latest: pd.Series) -> Check:
+    ratio = latest["upper"] / latest["lower"] if latest["lower"] > 0 else float("inf")
+    if not ratio < UNKNOWN:
+        return Check(
+            "Precision",
+            "fail",
+            "The data can't tell the stock's size. More survey years or age data are needed.",
+        )
+    message = f"The top of the 90% interval for the latest stock size is {ratio:.2f} times its bottom."
+    return Check("Precision", "warning" if ratio > WIDE else "ok", message)
+
+
+def headline(measure: str, unit: str, latest: pd.Series, rest: str, checks: Sequence[Check]) -> str:
+    size = f"{number(latest['estimate'])} {unit}".strip()
+    if pd.notna(latest["lower"]):
+        size += f" (90% interval {interval(latest['lower'], latest['upper'])})"
+    failed = [check.name.lower() for check in checks if check.level == "fail"]
+    doubt = f"Don't rely on this result: it fails on {listing(failed)}. " if failed else ""
+    return f"{doubt}{measure} in {latest['year']} was {size}{rest}"
