@@ -70,14 +70,14 @@ class _Plan:
         self.tall = max(usual, layout.height_for_names(panels))
         scales = [(scale_of(panel, "x"), scale_of(panel, "y")) for panel in panels]
         self.sides = [layout.y_labels(y, self.tall, 14 if grid.columns == 1 else 9) for _, y in scales]
-        self.y_titles = [text.wrap(grid.y_title(index), self.tall + 2, 3) for index in range(len(panels))]
+        self.y_titles = [text.balanced(grid.y_title(index), self.tall + 2, 3) for index in range(len(panels))]
         margins = [self._margin(index) for index in range(len(panels))]
         self.left = max(margins[:: grid.columns], default=1.0)
         self.between = max((m for index, m in enumerate(margins) if index % grid.columns), default=0.0) + 1
         self.width = width - self.left - 1.5
         self.wide = max((self.width - self.between * (grid.columns - 1)) / grid.columns, 4)
         self.feet = [layout.x_labels(x, self.wide) for x, _ in scales]
-        self.x_titles = [text.wrap(grid.x_title(index), self.wide + 2, 3) for index in range(len(panels))]
+        self.x_titles = [text.balanced(grid.x_title(index), self.wide + 2, 3) for index in range(len(panels))]
         self.titles = [text.wrap(panel.title, self.wide / 1.05, 2) if panel.title else [] for panel in panels]
         self.head = max(map(len, self.titles), default=0) * LINE_HEIGHT + 0.8
         feet, last_row = [self._foot(index) for index in range(len(panels))], (grid.rows - 1) * grid.columns

@@ -172,12 +172,27 @@ def _layer_data(panel: Panel, layer: Line | Points | Bars | Band | Shape) -> pd.
     if isinstance(layer, Shape):
         return pd.DataFrame([names | {"label": layer.label.replace("\n", " ")}])
     x = numbers(layer.x)
-    ticks = dict(panel.x.ticks)
-    labelled = bool(ticks) and all(value in ticks for value in x)
-    columns: dict[str, object] = {panel.x.label or "x": [ticks[value] for value in x] if labelled else x}
+    columns: dict[str, object] = {panel.x.label or "x": _named(x, panel.x)}
     if not isinstance(layer, Band):
         y_label = panel.y.label or "y"
-        columns[f"{y_label} (y)" if y_label in columns else y_label] = numbers(layer.y)
+        y = numbers(layer.y)
+        columns[f"{y_label} (y)" if y_label in columns else y_label] = _named(y, panel.y, shifted=False)
     if not isinstance(layer, Line) and layer.lower is not None and layer.upper is not None:
         columns |= {"lower": numbers(layer.lower), "upper": numbers(layer.upper)}
+    if isinstance(layer, Points) and layer.labels is not None and len(layer.labels) == x.size:
+        columns["label"] = list(layer.labels)
     return pd.DataFrame({**names, **columns})
+
+
+def _named(values: np.ndarray, axis: Axis, shifted: bool = True) -> np.ndarray | list[str]:
+    """The names of the values' categories, if each has one. Series set side by side are `shifted` alike."""
+    names = dict(axis.ticks)
+    places = (
+        values.round()
+        if shifted and np.allclose(values - values.round(), values[:1] - values[:1].round())
+        else values
+    )
+    for options in (values, places):
+        if names and all(value in names for value in options):
+            return [names[value] for value in options]
+    return values

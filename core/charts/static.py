@@ -155,7 +155,7 @@ def _look(layer: Layer) -> dict[str, Any]:
         case Rule():
             return {"color": colour, "linestyle": _DASHES["dash"], "linewidth": 1.0}
         case Points():
-            face = "white" if layer.hollow else colour
+            face = "none" if layer.hollow else colour
             return {
                 "color": colour,
                 "linestyle": "",

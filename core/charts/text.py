@@ -65,8 +65,18 @@ def wrap(text: str, room: float, most_lines: int | None = None) -> list[str]:
     return lines
 
 
+def balanced(text: str, room: float, most_lines: int | None = None) -> list[str]:
+    """As few lines as `wrap` gives, of even lengths."""
+    count = len(wrap(text, room))
+    if 1 < count <= (most_lines or count):
+        for narrower in (room * share / 10 for share in range(5, 10)):
+            if narrower >= widest_word(text) and len(lines := wrap(text, narrower)) == count:
+                return lines
+    return wrap(text, room, most_lines)
+
+
 def wrapped(text: str, room: float, most_lines: int | None = None) -> str:
-    return "\n".join(wrap(text, room, most_lines))
+    return "\n".join(balanced(text, room, most_lines))
 
 
 def widest_word(text: str) -> float:

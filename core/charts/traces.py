@@ -81,7 +81,7 @@ def _marker(layer: Points, size: float) -> Json:
     return {
         "symbol": _SYMBOLS[layer.symbol],
         "size": size,
-        "color": "white" if layer.hollow else colour,
+        "color": "rgba(255,255,255,0)" if layer.hollow else colour,
         "line": outline,
     }
 

@@ -15,6 +15,7 @@ from core.charts.text import printable
 from core.presentation import Item, KeyNumber, Note, Table
 from core.result import Check, Level
 from core.runs.run import Run
+from core.trust import trust
 
 VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Passed"}
 DRAFT = "Draft, not published"
@@ -70,14 +71,7 @@ class Advice:
     @property
     def quality(self) -> str:
         """How far to trust the advice, as a sentence."""
-        total, warnings = words.count(len(self.checks), "check"), len(self.run.result.checks_at("warning"))
-        if self.failed:
-            return f"{len(self.failed)} of {total} failed, so treat this advice with great care"
-        if warnings:
-            return f"No check failed, but {warnings} of {total} gave a warning"
-        if not self.checks:
-            return "No checks were made on this result"
-        return "The one check passed" if len(self.checks) == 1 else f"All {total} passed"
+        return trust(self.run.result.checks).sentence
 
     @property
     def groups(self) -> dict[str, list[Item]]:

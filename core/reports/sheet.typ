@@ -15,14 +15,13 @@
 #show heading.where(level: 1): set text(size: 18pt, fill: white)
 #show heading.where(level: 2): it => block(
   width: 100%, above: 13pt, below: 7pt, inset: (bottom: 3.5pt), stroke: (bottom: 0.8pt + rule), sticky: true,
-  text(size: 11pt, fill: navy, it.body),
+  text(fill: navy, it.body),
 )
-#show heading.where(level: 3): set text(size: 9.5pt)
 #show heading.where(level: 3): set block(above: 0pt, below: 6pt)
 // A very long word may break anywhere rather than leave the page.
 #show regex("[^\s\u{200B}]{28,}"): it => it.text.clusters().join(sym.zws)
 
-#let small(body) = text(size: 8pt, fill: muted, body)
+#let small(body) = text(size: 0.9em, fill: muted, body)
 #let flag(words, ground, ink) = box(
   fill: ground, inset: (x: 4pt), outset: (y: 2.5pt), radius: 1.5pt, text(size: 8pt, weight: "bold", fill: ink, words),
 )
@@ -48,7 +47,7 @@
     ..keys.map(((label, value, detail)) => grid.cell(stroke: 0.6pt + rule, breakable: false, {
       set par(spacing: 5.5pt)
       par(text(size: size, weight: "bold", fill: navy, value))
-      par(text(size: 8.5pt, weight: "bold", label))
+      par(text(size: 0.92em, weight: "bold", label))
       if detail != "" { par(small(detail)) }
     })),
   ))
@@ -58,9 +57,11 @@
   if item.kind == "note" { return heading(level: 3, item.title) + par(item.text) }
   heading(level: 3, item.title)
   if item.kind == "figure" {
-    block(spacing: 4pt, image(bytes(item.svg), format: "svg", width: 100%, alt: item.alt))
+    block(spacing: 4pt, height: item.height * 1pt, if item.svg != "" {
+      image(bytes(item.svg), format: "svg", width: 100%, height: 100%, fit: "contain", alt: item.alt)
+    })
   } else {
-    set text(size: 8pt)
+    set text(size: 0.9em)
     block(spacing: 6pt, table(
       columns: item.shares.map(share => share * 1fr),
       align: (x, y) => (if item.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
@@ -75,9 +76,9 @@
 }
 
 #let findings(sheet) = {
-  for group in sheet.groups {
-    heading(level: 2, if group.name == "" { "Findings" } else { "Findings: " + group.name })
-    for row in group.rows {
+  for (name, rows) in sheet.groups {
+    heading(level: 2, if name == "" { "Findings" } else { "Findings: " + name })
+    for row in rows {
       let long = row.any(item => item.kind == "note" or (item.kind == "table" and item.cells.len() > 12))
       block(breakable: long and row.len() == 1, below: 12pt, if row.len() == 1 { finding(row.first()) } else {
         grid(columns: (1fr, 1fr), column-gutter: 16pt, ..row.map(finding))
@@ -86,32 +87,33 @@
   }
   if sheet.others != () {
     heading(level: 2, "Further findings in brief")
-    set text(size: 8pt)
+    set text(size: 0.9em)
     grid(
       columns: (1fr,) * (if sheet.others.len() > 8 { 2 } else { 1 }), column-gutter: 16pt, row-gutter: 5pt,
       ..sheet.others.map(((name, title)) => if title.contains(name) { title } else [#strong(name + ":") #title]),
     )
-    par(small("The HTML sheet and the slides show each of these in full."))
+    par(text(fill: muted, "The HTML sheet and the slides show each of these in full."))
   }
 }
 
 #let background(sheet) = {
-  set text(size: 8pt)
+  set text(size: 0.9em)
   heading(level: 2, "Quality of the assessment")
-  block(sticky: true, text(size: 9pt, sheet.quality + "."))
-  grid(
+  block(sticky: true, text(size: 1.1em, sheet.quality + "."))
+  block(breakable: sheet.checks.len() > 4, grid(
     columns: (auto, 1fr), column-gutter: 8pt, row-gutter: 5pt,
     ..sheet.checks.map(((level, verdict, name, message)) => (
       text(weight: "bold", fill: verdicts.at(level), verdict),
       if name == "" { message } else [#strong(name + ":") #message],
     )).flatten(),
-  )
+  ))
   heading(level: 2, "Method and caveats")
   par(sheet.method)
   list(..sheet.caveats)
   if sheet.terms != () {
     heading(level: 2, "Terms")
-    par(sheet.terms.map(((term, meaning)) => [#strong(term + ":") #meaning]).join(h(0.6em, weak: true) + " "))
+    let terms = sheet.terms.map(((term, meaning)) => [#strong(term + ":") #meaning])
+    if sheet.terse { par(terms.join(" ")) } else { stack(spacing: 0.65em, ..terms) }
   }
   block(breakable: false, above: 13pt, {
     heading(level: 2, "Provenance")
@@ -125,13 +127,16 @@
     small("fishadvice · run " + sheet.run), flags(sheet), small(counter(page).display("1 of 1", both: true)),
   )
   page(paper: "a4", margin: (x: 42.5pt, top: 36pt, bottom: 46pt), footer: footer, {
+    set text(size: sheet.size * 1pt)
+    show heading.where(level: 2): set text(size: sheet.size * 1.25pt)
+    show heading.where(level: 3): set text(size: sheet.size * 1.05pt)
     block(width: 100%, fill: navy, inset: 12pt, below: 9pt, {
       set text(fill: rgb("#D5E6F2"))
       [Advice sheet #h(1fr) #flags(sheet)]
       block(above: 8pt, below: 8pt, heading(level: 1, sheet.title))
       sheet.byline
     })
-    panel(pale, blue, text(size: 11.5pt, sheet.headline))
+    panel(pale, blue, text(size: 1.25em, sheet.headline))
     if sheet.failed != () {
       panel(rgb("#FDECEB"), verdicts.fail, {
         par(text(weight: "bold", fill: verdicts.fail, sheet.alarm))
@@ -142,5 +147,6 @@
     if sheet.keys != () { key-numbers(sheet.keys) }
     findings(sheet)
     background(sheet)
+    context [#metadata(here().page()) <last-page>]
   })
 }

@@ -10,7 +10,7 @@ from core.charts.labels import Frame
 from core.charts.layout import LINE_HEIGHT, Grid, TickLabels
 from core.charts.scales import Scale, scale_of
 from core.charts.spec import Band, Bars, Line, Panel, Points, Shape, numbers
-from core.charts.text import width, wrap
+from core.charts.text import width, wrap, wrapped
 from core.reports.slides.drawing import Box
 
 MOST_CATEGORIES = 400
@@ -176,7 +176,7 @@ def plans_of(grid: Grid, area: Box, size: float) -> list[ChartPlan]:
 
 
 def _title(label: str, room: float, visible: bool) -> str:
-    return "\n".join(wrap(label, room, 3)) if visible else ""
+    return wrapped(label, room, 3) if visible else ""
 
 
 def _depth(title: str) -> float:

@@ -186,7 +186,7 @@ def marker_look(layer: Points) -> str:
     if layer.symbol == "cross":
         return drawing.NO_FILL + drawing.stroke(colour, 2)
     # LibreOffice draws no outline, so a white marker would vanish.
-    tint = "#" + bytes(round(255 - 0.35 * (255 - part)) for part in layout.rgb(layer.colour)).hex().upper()
+    tint = "#" + bytes(round(255 - 0.45 * (255 - part)) for part in layout.rgb(layer.colour)).hex().upper()
     return drawing.fill(tint if layer.hollow else colour) + drawing.stroke(colour, 1.25)
 
 

@@ -5,26 +5,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from core import words
 from core.charts.layout import MUTED
 from core.charts.spec import Figure
 from core.charts.text import printable
-from core.presentation import Item, KeyNumber, Note
+from core.presentation import Item, Note
 from core.reports.content import VERDICTS, Advice, advice_of, cells_of, check_name, report_title, wording_of
 from core.reports.slides import theme
+from core.reports.slides.cards import GAP, PADDING, add_cards
 from core.reports.slides.drawing import Box
 from core.reports.slides.figures import add_figure, describe
 from core.reports.slides.frame import Slides, add_cover, split_title
 from core.reports.slides.prose import Paragraph, add_text, height_of, paginate, write
 from core.reports.slides.table import Cells, add_table, pages_of
-from core.reports.slides.theme import BODY, NAVY, PALE, PALE_RED, RED
+from core.reports.slides.theme import BODY, PALE_RED, RED
 from core.runs.run import Run
 
 MOST_PANELS = 4
-_PADDING = (14.0, 10.0)
-_GAP = 14.0
 
 
 def build(runs: Sequence[Run]) -> bytes:
@@ -68,10 +66,10 @@ def _headline(slides: Slides) -> None:
     advice = slides.advice
     title, rest = split_title(advice.run.result.headline)
     alarm = _alarm(advice)
-    alarm_height = height_of(alarm, BODY.width - 2 * _PADDING[0]) + 2 * _PADDING[1] if alarm else 0.0
+    alarm_height = height_of(alarm, BODY.width - 2 * PADDING[0]) + 2 * PADDING[1] if alarm else 0.0
     area = BODY.inset(top=slides.overflow(title))
-    room = area.inset(bottom=alarm_height + _GAP)
-    body = Paragraph(rest, 24).shrunk(replace(room, height=min(room.height, 120)), 18)
+    room = area.inset(bottom=alarm_height + GAP)
+    body = Paragraph(rest, 22).shrunk(replace(room, height=min(room.height, 120)), 18)
     keys = list(advice.key_numbers)
     for page in paginate([body], room):
         slide = slides.add(title, advice.wording([]), [advice.run.result.headline], with_body=bool(rest))
@@ -80,16 +78,16 @@ def _headline(slides: Slides) -> None:
             used = height_of(page, area.width)
             theme.place(slide.placeholders[1], replace(area, height=used))
             write(slide.placeholders[1].text_frame, page)
-            left = left.inset(top=used + _GAP)
+            left = left.inset(top=used + GAP)
         if alarm:
             add_text(
-                slide, replace(left, height=alarm_height), alarm, PALE_RED, _PADDING
+                slide, replace(left, height=alarm_height), alarm, PALE_RED, PADDING
             ).name = "Failed checks"
-            left = left.inset(top=alarm_height + _GAP)
-    if keys and len(keys) <= 8 and _add_cards(slide, keys, left):
+            left = left.inset(top=alarm_height + GAP)
+    if keys and len(keys) <= 8 and add_cards(slide, keys, left):
         return
     for start in range(0, len(keys), 8):
-        _add_cards(slides.add(title, advice.wording([])), keys[start : start + 8], area, force=True)
+        add_cards(slides.add(title, advice.wording([])), keys[start : start + 8], area, force=True)
 
 
 def _alarm(advice: Advice) -> list[Paragraph]:
@@ -97,44 +95,13 @@ def _alarm(advice: Advice) -> list[Paragraph]:
     if not advice.failed:
         return []
     head = Paragraph(advice.alarm, 20, RED, bold=True)
-    room = Box(0, 0, BODY.width - 2 * _PADDING[0], 170)
+    room = Box(0, 0, BODY.width - 2 * PADDING[0], 170)
     for size in (18, 16):
         lines = [Paragraph(f"{check_name(check)}: {check.message}", size, gap=4) for check in advice.failed]
         if height_of(lines, room.width) <= room.height:
             return [head, *lines]
     names = words.listing(dict.fromkeys(map(check_name, advice.failed)), 12)
     return [head, Paragraph(f"{names}. The slide on checks gives the reasons.", 18, gap=4).fitted(room, 16)]
-
-
-def _add_cards(slide: Any, keys: Sequence[KeyNumber], area: Box, force: bool = False) -> bool:
-    """Whether the cards fitted. With `force`, their text is cut until they do."""
-    rows = math.ceil(len(keys) / 4)
-    columns = math.ceil(len(keys) / rows)
-    width = (area.width - _GAP * (columns - 1)) / columns
-    inner, tallest = width - 2 * _PADDING[0], (area.height - _GAP * (rows - 1)) / rows - 2 * _PADDING[1]
-    size = min(Paragraph(key.value, 44, bold=True).shrunk(Box(0, 0, inner, 53), 22).size for key in keys)
-    for small in (18, 16, 14):
-        cards = [
-            [
-                Paragraph(key.value, min(size, 2.5 * small), NAVY, bold=True),
-                Paragraph(key.label, small, bold=True, gap=4),
-                Paragraph(key.detail, min(small, 16), MUTED, gap=4),
-            ][: 2 + bool(key.detail)]
-            for key in keys
-        ]
-        if max(height_of(card, inner) for card in cards) <= tallest:
-            break
-    else:
-        if not force:
-            return False
-        cards = [[line.fitted(Box(0, 0, inner, tallest / 3), 14) for line in card] for card in cards]
-    height = max(height_of(card, inner) for card in cards) + 2 * _PADDING[1]
-    top = area.top + min((tallest + 2 * _PADDING[1] - height) * rows / 3, 30)
-    for index, card in enumerate(cards):
-        row, column = divmod(index, columns)
-        box = Box(area.left + column * (width + _GAP), top + row * (height + _GAP), width, height)
-        add_text(slide, box, card, PALE, _PADDING).name = "Key number"
-    return True
 
 
 def _item(slides: Slides, item: Item) -> None:
@@ -185,7 +152,7 @@ def _table(
         describe(table, "Table", f"{title}. Columns: {', '.join(cell.words for cell in page.rows[0])}.")
         if note:
             bottom = (table.top + table.height) / 12700
-            add_text(slide, replace(below, top=min(below.top, bottom + _GAP)), [caption]).name = "Note"
+            add_text(slide, replace(below, top=min(below.top, bottom + GAP)), [caption]).name = "Note"
 
 
 def _prose(slides: Slides, title: str, texts: Sequence[str], group: str = "", bullets: bool = False) -> None:

@@ -31,7 +31,7 @@ def split_title(headline: str) -> tuple[str, str]:
 
 
 def _title(title: str) -> Paragraph:
-    return Paragraph(title, 28, NAVY, bold=True).shrunk(TITLE, 24).fitted(_TALLEST_TITLE, 24)
+    return Paragraph(title, 26, NAVY, bold=True).shrunk(TITLE, 24).fitted(_TALLEST_TITLE, 24)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Slides:
 
     def overflow(self, title: str) -> float:
         """How far a long title pushes the slide's content down, or a one-line title lets it rise."""
-        return max(_title(title).height(TITLE.width), 44) - TITLE.height
+        return max(_title(title).height(TITLE.width), 34) - TITLE.height
 
     def add(
         self,

@@ -24,8 +24,8 @@ WHITE = "#FFFFFF"
 
 SLIDE = Box(0, 0, 960, 540)
 KICKER = Box(40, 14, 880, 22)
-TITLE = Box(40, 38, 880, 68)
-BODY = Box(40, 112, 880, 390)
+TITLE = Box(40, 41, 880, 64)
+BODY = Box(40, 115, 880, 389)
 FOOTER = Box(40, 510, 820, 20)
 NUMBER = Box(870, 510, 50, 20)
 COVER_TITLE = Box(70, 110, 820, 190)
@@ -91,7 +91,7 @@ def _style_master(master: Any) -> None:
     for shape in master.placeholders:
         kind = shape.placeholder_format.type
         if kind == PP_PLACEHOLDER.TITLE:
-            _style(shape, TITLE, 28, NAVY, "t", bold=True)
+            _style(shape, TITLE, 26, NAVY, "t", bold=True)
         elif kind == PP_PLACEHOLDER.BODY:
             _style(shape, BODY, 22, INK, "t")
         elif kind == PP_PLACEHOLDER.FOOTER:

@@ -106,3 +106,10 @@ def test_pointing_at_a_bar_gives_its_name_value_and_interval():
     bars = Bars(x=[1.2], y=[0.68], lower=[0.57], upper=[0.78])
     chart = to_plotly(figure(bars, x=Axis(ticks=[(1, "May"), (2, "June")]), y=Axis("Share", percent=True)))
     assert chart["data"][-1]["hovertext"] == ["May<br>Share: 68.0% (57.0% to 78.0%)"]
+
+
+def test_a_charts_data_names_the_categories_of_shifted_series():
+    names = Axis("Month", ticks=[(1, "May"), (2, "June")])
+    data = figure(Points(x=[0.8, 1.8], y=[3, 4], labels=["a", "b"]), x=names).data()
+    assert data.to_dict("list") == {"Month": ["May", "June"], "Catch": [3, 4], "label": ["a", "b"]}
+    assert figure(Line(x=[1, 1.3], y=[3, 4]), x=names).data()["Month"].tolist() == [1, 1.3]

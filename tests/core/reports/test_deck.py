@@ -68,7 +68,7 @@ def test_a_deck_is_widescreen_with_findings_as_titles_and_method_in_the_notes(ma
         "The index is rising",
         "The limit is 215 t",
         "One month is unknown",
-        "No check failed, but 1 of 2 checks gave a warning",
+        "Use with care: 1 of 2 checks gave a warning",
     ]
     notes = [slide.notes_slide.notes_text_frame.text for slide in deck.slides]
     assert all("A hidden Markov model." in note and "Tags may be shed." in note for note in notes)
