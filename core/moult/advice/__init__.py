@@ -1,0 +1,1 @@
+"""What follows from a fit: tables, checks and the headline."""

@@ -1,0 +1,157 @@
+"""Named verdicts on a run, each with what to do next."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from core.moult.groups import Group, LeftOut
+from core.moult.model.fitting import LARGEST_R_HAT, Convergence
+from core.moult.season import Season, group_name, months_in_words
+from core.moult.settings import MoultSettings
+from core.result import Check
+from core.words import count, listing
+
+Tables = Mapping[str, pd.DataFrame]
+FEWEST_IN_A_STATE = 10
+CLEAR_INCREMENT = 2  # measuring errors
+
+
+def _names(table: pd.DataFrame) -> str:
+    return listing(dict.fromkeys(group_name(row.location, row.sex) for row in table.itertuples()), 4)
+
+
+def convergence_check(runs: Mapping[str, Convergence]) -> Check:
+    divergences = sum(run.divergences for run in runs.values())
+    figures = (
+        f"worst R-hat {max(run.r_hat for run in runs.values()):.3f}, "
+        f"at least {min(run.effective_draws for run in runs.values()):,.0f} effective draws, "
+        f"{count(divergences, 'divergence')}"
+    )
+    unsettled = listing((name for name, run in runs.items() if not run.reached), 4)
+    if not unsettled:
+        return Check("convergence", "ok", f"Four independent chains agree on every fit ({figures}).")
+    way_out = "Try pooled periods or the robust model."
+    if any(run.r_hat >= LARGEST_R_HAT for run in runs.values()):
+        return Check("convergence", "fail", f"The chains disagree for {unsettled} ({figures}). {way_out}")
+    message = f"The sampler struggled for {unsettled} ({figures}), so intervals may be too narrow. {way_out}"
+    return Check("convergence", "warning", message)
+
+
+def left_out_checks(left_out: Sequence[LeftOut]) -> Iterator[Check]:
+    if left_out:
+        yield Check("groups left out", "warning", f"There is no estimate for {listing(left_out, 6)}.")
+
+
+def identification_check(seasons: Sequence[Season]) -> Check:
+    gaps = [f"{months_in_words(~season.identified)} for {season.name}" for season in seasons if season.blocks]
+    if not gaps:
+        return Check("identified months", "ok", "The dates of capture tell every period from its neighbours.")
+    return Check(
+        "identified months",
+        "warning",
+        f"The data can't see or can't separate {'; '.join(gaps[:4])}{'; and more' if gaps[4:] else ''}. "
+        "Use the joint estimates for those months, pool periods, or catch animals during them.",
+    )
+
+
+def separation_check(groups: Sequence[Group], tables: Tables) -> Check:
+    """Timing can be learnt only from a mix of animals that clearly did and did not moult."""
+    states = tables["animals"].groupby(["location", "sex"])["p_moulted"]
+    clear = states.agg(lambda chance: min((chance > 0.8).sum(), (chance < 0.2).sum()))
+    lopsided = [
+        group.name
+        for group in groups
+        if clear[group.location, group.sex] < min(FEWEST_IN_A_STATE, len(group.pairs) / 10)
+    ]
+    if lopsided:
+        message = (
+            f"Among {listing(lopsided, 4)}, few animals clearly moulted or few clearly did not, "
+            "so the timing rests largely on the prior. Don't set dates by it."
+        )
+        return Check("moult signal", "fail", message)
+    values = tables["parameters"].pivot(index=["location", "sex"], columns="parameter", values="estimate")
+    blurred = values[values["increment"] < CLEAR_INCREMENT * values["measuring_error"]].reset_index()
+    if len(blurred):
+        message = (
+            f"For {_names(blurred)}, a moult adds less than twice the measuring error, so the answer leans "
+            "on the other evidence and on the model's shape for growth."
+        )
+        return Check("moult signal", "warning", message)
+    return Check("moult signal", "ok", "The growth of a moult stands clear of measuring error.")
+
+
+def evidence_checks(tables: Tables) -> Iterator[Check]:
+    evidence = tables["evidence"]
+    backwards = evidence[evidence["moulted_upper"] < evidence["unmoulted_lower"]]
+    if len(backwards):
+        yield Check(
+            "evidence",
+            "warning",
+            f"{listing(backwards['evidence'].unique())} is more common in animals that did not moult. "
+            "Check that 1 means a sign of a moult.",
+        )
+
+
+def suspects_check(tables: Tables) -> Check:
+    suspects, pairs = len(tables["suspects"]), len(tables["animals"])
+    if not suspects:
+        return Check("suspect records", "ok", "No size looks mistyped.")
+    message = (
+        f"A size looks mistyped in {suspects:,} of {count(pairs, 'pair')}. Such growth is discounted, and the "
+        "records are listed for checking."
+    )
+    return Check("suspect records", "warning" if suspects > 0.05 * pairs else "ok", message)
+
+
+def predictive_check(tables: Tables, settings: MoultSettings) -> Check:
+    table = tables["predictive"]
+    missed = table[~table["consistent"]]
+    if missed.empty:
+        return Check("model fit", "ok", f"The model reproduces all {len(table)} summaries of the data.")
+    first = missed.iloc[0]
+    if settings.model == "basic":
+        way_out = "Try the robust model."
+    elif "comparison" in tables:
+        way_out = "Treat the intervals as too narrow."
+    else:
+        way_out = "Compare all growth models: animals may moult repeatedly, or grow by size."
+    return Check(
+        "model fit",
+        "warning",
+        f"For {_names(missed)}, the model misses {len(missed)} of {len(table)} summaries of the data, such as "
+        f"{first['statistic']} ({first['among']}). {way_out}",
+    )
+
+
+def comparison_checks(tables: Tables) -> Iterator[Check]:
+    if "comparison" not in tables:
+        return
+    table = tables["comparison"]
+    better = table[(table["lower"] > 0) & table["converged"]].drop_duplicates(["location", "sex"])
+    if len(better):
+        gains = [f"for {group_name(row.location, row.sex)}: {row.model}" for row in better.itertuples()]
+        message = f"Another growth model predicts clearly better ({'; '.join(gains[:4])}). Run again with it."
+        yield Check("growth model", "warning", message)
+    else:
+        yield Check("growth model", "ok", "No other growth model that was tried predicts clearly better.")
+
+
+def closure_checks(seasons: Sequence[Season], settings: MoultSettings) -> Iterator[Check]:
+    if any(isinstance(rule.dates, str) for rule in settings.rules):
+        yield Check("closure dates", "ok", "Preset dates are used. Confirm them against the rules in force.")
+    without = [season.name for season in seasons if not season.given]
+    if settings.closure and without:
+        yield Check(
+            "closure given",
+            "ok",
+            f"No closure was given for {listing(without, 4)}, so the best window is shown. It is not a rule.",
+        )
+
+
+def time_box_check(tables: Tables, thin: Sequence[str]) -> Check:
+    if "peak_shift" not in tables:
+        message = "No group has enough pairs in two time boxes, so no shift is estimated. Try another span."
+        return Check("time boxes", "warning", message)
+    if thin:
+        return Check("time boxes", "warning", f"Left out of the time boxes: {listing(thin, 4)}.")
+    return Check("time boxes", "ok", "Every time box has enough pairs.")

@@ -1,0 +1,1 @@
+"""The hidden Markov model: its data, its engines and its posterior."""

@@ -1,0 +1,94 @@
+"""Tag pairs as the arrays that the model works on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from core.moult.year import Periods, exposure
+
+GROWTH_DECIMALS = 3  # of the scale; far finer than any calliper, and lets equal growths share a density
+ROUNDED_SHARE = 0.7
+FINEST_STEP = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Animals:
+    """A row for each pair. Growth is in units of `scale`, which makes every prior free of the file's unit.
+
+    `exposure` has a column for each period, `evidence` one for each of `evidence_names` (NaN if not
+    observable), and `location` counts from 0. `size` is release length in units of `size_sd`.
+    `step` is that to which lengths were rounded.
+    """
+
+    periods: Periods
+    exposure: np.ndarray
+    growth: np.ndarray
+    size: np.ndarray
+    evidence: np.ndarray
+    location: np.ndarray
+    evidence_names: tuple[str, ...]
+    scale: float
+    size_sd: float
+    step: float
+
+    @classmethod
+    def from_pairs(cls, pairs: pd.DataFrame, evidence: tuple[str, ...], periods: Periods) -> "Animals":
+        """At least one animal must have grown. Locations are numbered in sorted order."""
+        growth = growth_of(pairs)
+        scale = float(np.quantile(growth[growth > 0], 0.9))
+        length = pairs["release_length"].to_numpy(float)
+        low, middle, high = np.quantile(length, [0.16, 0.5, 0.84])
+        size_sd = float(high - low) / 2 or scale
+        recorded = tuple(name for name in evidence if pairs[name].notna().any())
+        step = _rounding_step(np.append(length, pairs["recapture_length"]), scale)
+        return cls(
+            periods=periods,
+            exposure=exposure(pairs["release_date"], pairs["recapture_date"]) @ periods.membership,
+            growth=_rounded(growth / scale, GROWTH_DECIMALS),
+            size=_rounded((length - middle) / size_sd, 2).clip(-3, 3),
+            evidence=pairs[list(recorded)].to_numpy(float),
+            location=np.unique(pairs["location"].to_numpy(str), return_inverse=True)[1],
+            evidence_names=recorded,
+            scale=scale,
+            size_sd=size_sd,
+            step=float(_rounded(np.array(max(step / scale, FINEST_STEP)), 6)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.growth)
+
+    @property
+    def locations(self) -> int:
+        return int(self.location.max()) + 1
+
+    @property
+    def least_noise(self) -> float:
+        """The standard deviation that rounding alone leaves."""
+        return self.step / 12**0.5
+
+    def rows(self, chosen: np.ndarray | slice) -> "Animals":
+        names = ("exposure", "growth", "size", "evidence", "location")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+
+
+def growth_of(pairs: pd.DataFrame) -> np.ndarray:
+    return (pairs["recapture_length"] - pairs["release_length"]).to_numpy(float)
+
+
+def _rounded(values: np.ndarray, decimals: int) -> np.ndarray:
+    # The first rounding stops a change of unit from tipping a tie.
+    return values.round(decimals + 4).round(decimals) + 0.0
+
+
+def _rounding_step(lengths: np.ndarray, scale: float) -> float:
+    """The coarsest of ..., 1, 0.5, 0.1, ... to which most lengths were rounded, or 0.
+
+    Rounded lengths give many growths of exactly 0, on which a measuring error of 0 has infinite density.
+    """
+    top = int(np.floor(np.log10(scale))) + 1
+    for step in (factor * 10.0**power for power in range(top, top - 4, -1) for factor in (1, 0.5)):
+        on_grid = np.abs(lengths / step - np.round(lengths / step)) < 0.01
+        if step <= scale * 1.001 and on_grid.mean() >= ROUNDED_SHARE:
+            return step
+    return 0.0

@@ -1,0 +1,65 @@
+"""Where the Stan programs are, and what one chain asks of an engine and gets back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+PROGRAMS = ("basic", "robust")
+StanValues = Mapping[str, np.ndarray | float | int]
+
+
+def programs_folder() -> Path:
+    package = Path(__file__).resolve().parents[2]
+    installed = package / "stan_programs"
+    return installed if installed.is_dir() else package.parent / "stan"
+
+
+def program_file(name: str) -> Path:
+    return programs_folder() / f"{name}.stan"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    warmup: int = 400
+    draws: int = 750
+    acceptance: float = 0.85
+    depth: int = 6  # early warm-up wastes most of its time on longer paths
+    # Neighbouring months trade off against each other, which a dense metric undoes.
+    metric: str = "dense_e"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ChainTask:
+    """Without a `start`, the chain begins at Stan's own random point.
+
+    `variances` are a first guess at the posterior's, on the unconstrained scale.
+    """
+
+    program: str
+    data: StanValues
+    start: StanValues | None
+    seed: int
+    effort: Effort
+    variances: np.ndarray | None = None
+
+    @property
+    def inverse_metric(self) -> np.ndarray | None:
+        if self.variances is not None and self.effort.metric == "dense_e":
+            return np.diag(self.variances)
+        return self.variances
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Each variable as draws by elements, the first index running fastest."""
+
+    variables: Mapping[str, np.ndarray]
+    divergences: int
+
+    @classmethod
+    def from_columns(cls, names: Sequence[str], draws: np.ndarray, divergences: int) -> "Chain":
+        bases = np.array([name.partition("[")[0] for name in names])
+        kept = [str(base) for base in dict.fromkeys(bases) if not base.endswith("__")]
+        return cls({base: draws[:, bases == base] for base in kept}, divergences)

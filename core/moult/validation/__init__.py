@@ -1,0 +1,1 @@
+"""Recovery of a known season from simulated tags."""

@@ -1,0 +1,39 @@
+"""The `moult validate` analysis."""
+
+from core.analysis import Analysis
+from core.inputs.account import Reading
+from core.moult.glossary import GLOSSARY
+from core.moult.validation import views
+from core.moult.validation.settings import ValidationSettings
+from core.presentation import Section
+from core.progress import Progress
+from core.result import Result
+
+TERMS = ("Moult", "Moult probability", "Not identified", "90% interval", "R-hat")
+
+
+def run(nothing: None, settings: ValidationSettings, progress: Progress) -> Result:
+    from core.moult.validation.study import run_validation
+
+    return run_validation(settings, progress)
+
+
+ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
+    name="moult validate",
+    title="Moult validation",
+    summary="Simulate tagging under a moult season of your choice, and see how well the model recovers it.",
+    settings=ValidationSettings,
+    files="none",
+    read=lambda sources, settings: Reading(None),
+    run=run,
+    sections=(Section("Answer", views.answer), Section("Each set", views.each_set)),
+    key_numbers=views.key_numbers,
+    example=lambda: ((), ValidationSettings(stock="Published moult season (simulated)")),
+    glossary={term: GLOSSARY[term] for term in TERMS},
+    method="Tagged animals are simulated under a known season, at liberty for 1 to 18 months within two years, as "
+    "in the published design. Each set is fitted as real data would be, and scored against the truth.",
+    caveats=(
+        "The simulated animals obey the model's assumptions, so real data will do somewhat worse.",
+        "Error and coverage are themselves uncertain with fewer than about 20 sets.",
+    ),
+)

@@ -1,0 +1,88 @@
+"""The season and the tagging programme to simulate."""
+
+from pydantic import field_validator
+
+from core.moult.settings import ModelSettings
+from core.moult.simulate import SEASONS, Scenario
+from core.moult.year import months_from
+from core.settings import setting
+
+PROGRAMME = "Simulated tagging"
+HIGHEST_PROBABILITY = 0.99
+
+
+def season_from(text: str) -> tuple[float, ...]:
+    if text.strip().casefold() in SEASONS:
+        return SEASONS[text.strip().casefold()]
+    try:
+        season = tuple(float(word) for word in text.replace(",", " ").split())
+    except ValueError:
+        season = ()
+    if len(season) != 12 or not all(0 <= chance <= HIGHEST_PROBABILITY for chance in season):
+        raise ValueError(
+            f"give {', '.join(SEASONS)}, or twelve probabilities from 0 to {HIGHEST_PROBABILITY}"
+        )
+    return season
+
+
+def unfished_months(text: str) -> tuple[int, ...]:
+    months = {month for part in text.split(",") if part.strip() for month in months_from(part)}
+    if len(months) == 12:
+        raise ValueError("leave at least one month in which animals are caught")
+    return tuple(sorted(months))
+
+
+class ValidationSettings(ModelSettings):
+    season: str = setting(
+        "published",
+        "True moult season",
+        f"One of {', '.join(SEASONS)}; or twelve probabilities from January, separated by commas.",
+    )
+    animals: int = setting(1000, "Animals", "Recaptured animals in each simulated set.", ge=30, le=50_000)
+    replicates: int = setting(5, "Simulated sets", "How many times to simulate and fit.", ge=1, le=500)
+    unfished: str = setting(
+        "", "Months with no fishing", "Nobody is caught in these, as in May-Oct.", group=PROGRAMME
+    )
+    typos: float = setting(
+        0, "Typing errors", "The share of pairs with a mistyped size.", group=PROGRAMME, ge=0, le=0.3
+    )
+    recorded: float = setting(
+        0.3,
+        "Evidence recorded",
+        "The share of pairs with each kind of evidence.",
+        group=PROGRAMME,
+        ge=0,
+        le=1,
+    )
+    increment: float = setting(
+        5, "Increment (mm)", "The mean growth of a moult.", group=PROGRAMME, ge=0.1, le=30
+    )
+    noise: float = setting(
+        1, "Measuring error (mm)", "The spread of growth without a moult.", group=PROGRAMME, ge=0.05, le=10
+    )
+
+    @field_validator("season")
+    @classmethod
+    def _season(cls, text: str) -> str:
+        season_from(text)
+        return text
+
+    @field_validator("unfished")
+    @classmethod
+    def _unfished(cls, text: str) -> str:
+        unfished_months(text)
+        return text
+
+    @property
+    def scenario(self) -> Scenario:
+        """The spread of the increment keeps the published 40% of its mean."""
+        return Scenario(
+            season=season_from(self.season),
+            animals=self.animals,
+            unfished=unfished_months(self.unfished),
+            typos=self.typos,
+            recorded=self.recorded,
+            increment=self.increment,
+            increment_sd=0.4 * self.increment,
+            noise=self.noise,
+        )

@@ -1,0 +1,1 @@
+"""Figures, tables and what-ifs, each built from a stored result."""
