@@ -132,7 +132,7 @@ def _legend(canvas: Canvas, panels: Sequence[Panel], width: float, top: float) -
         parts = np.array_split([text.width(name) for name in names], columns)
         if sum(part.max() + 3.8 for part in parts) <= width:
             break
-    handles = [tuple(_key(layer) for layer in layers) for layers in entries.values()]
+    handles: Any = [tuple(_key(layer) for layer in layers) for layers in entries.values()]
     legend = canvas.legend(
         handles, names, loc="upper center", bbox_to_anchor=(0.5, top), ncols=columns, frameon=False,
         borderaxespad=0.1, borderpad=0.2, columnspacing=1.3, handletextpad=0.5, labelspacing=0.3,

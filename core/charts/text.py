@@ -59,8 +59,8 @@ def wrap(text: str, room: float, most_lines: int | None = None) -> list[str]:
         lines.append(line)
     if most_lines is not None and len(lines) > most_lines:
         rest = " ".join(lines[most_lines - 1 :])
-        head = _pieces(rest, 0.6 * (room - width("…")))[0].rstrip()
-        tail = _pieces(rest[::-1], 0.4 * (room - width("…")))[0][::-1].lstrip()
+        head = _start(rest, 0.6 * (room - width("…")))
+        tail = _start(rest[::-1], room - width(f"{head}…"))[::-1]
         lines[most_lines - 1 :] = [rest if width(rest) <= room else f"{head}…{tail}"]
     return lines
 
@@ -81,6 +81,14 @@ def wrapped(text: str, room: float, most_lines: int | None = None) -> str:
 
 def widest_word(text: str) -> float:
     return max((width(word) for word in text.split()), default=0.0)
+
+
+def _start(text: str, room: float) -> str:
+    """As much as fits, but never part of a number."""
+    start = _pieces(text, room)[0]
+    if re.match(r"[\d.,+−-]", text[len(start) :]):
+        start = re.sub(r"[\d.,%+−-]+$", "", start)
+    return start.rstrip()
 
 
 def _pieces(word: str, room: float) -> list[str]:

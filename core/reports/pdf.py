@@ -102,7 +102,7 @@ def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:
 
 def _checks(advice: Advice, terse: bool) -> list[tuple[str, str, str, str]]:
     """Failures are only named, since they stand in full under the headline."""
-    rows = []
+    rows: list[tuple[str, str, str, str]] = []
     for level, verdict in VERDICTS.items():
         checks = advice.run.result.checks_at(level)
         names = words.listing(dict.fromkeys(map(check_name, checks)), 30)

@@ -88,7 +88,7 @@ def categories_of(panel: Panel) -> Categories | None:
         if not 0 <= last - first < MOST_CATEGORIES or any(layer.width > 1.01 * step for layer in bars):
             continue
         grid = Categories(origin + step * np.arange(first, last + 1), step, ())
-        offsets = np.concatenate([grid.locate(known_x(layer))[1] for layer in bars] or [[]])
+        offsets = np.concatenate([grid.locate(known_x(layer))[1] for layer in bars] or [np.empty(0)])
         grid = replace(grid, slots=tuple(np.unique(offsets + 0.0).tolist()))
         if not grid.locate(named)[1].any() and _columns_fit(grid, bars) and _lines_fit(grid, others):
             return grid

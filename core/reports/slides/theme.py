@@ -32,6 +32,7 @@ COVER_TITLE = Box(70, 110, 820, 190)
 COVER_TEXT = Box(70, 320, 820, 170)
 COVER, CONTENT, TITLE_ONLY = range(3)
 
+_THUMBNAIL = RELATIONSHIP_TYPE.THUMBNAIL
 _COLOURS = {"dk1": INK, "lt1": WHITE, "dk2": NAVY, "lt2": PALE} | {
     f"accent{number}": colour for number, colour in enumerate(list(PALETTE.values())[:6], start=1)
 }
@@ -48,6 +49,8 @@ def new_presentation() -> Any:
         for shape in list(holder.placeholders):
             if shape.placeholder_format.type == PP_PLACEHOLDER.DATE:
                 shape.element.getparent().remove(shape.element)
+    package = deck.part.package
+    package.drop_rel(package.relate_to(package.part_related_by(_THUMBNAIL), _THUMBNAIL))
     _recolour(deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
     _style_master(deck.slide_master)
     _style_cover(deck.slide_layouts[COVER])

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -62,6 +64,11 @@ def test_wrapped_text_fits_its_room(words, room, most):
 
 def test_names_that_differ_at_the_end_still_differ_when_cut():
     assert len({text.wrapped(f"Statistical fishing zone number {n}", 8, 1) for n in range(30)}) == 30
+
+
+def test_cutting_text_short_never_makes_a_different_number():
+    cuts = [text.wrapped("Catch 1,234,567 t rose by 168% in all", room, 1) for room in np.arange(3, 16, 0.25)]
+    assert set(re.findall(r"[\d,%]+", " ".join(cuts))) == {"1,234,567", "168%"}
 
 
 def test_names_are_broken_before_they_are_slanted():
