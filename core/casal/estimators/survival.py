@@ -18,7 +18,7 @@ from core.casal.simulator import Data
 
 
 def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
-    best, box = best_minimum(_score, assumed, data)
+    best, box = best_minimum(survival_score, assumed, data)
     parameters = Parameters(assumed, Dual.parameters(best.point.T.copy()))
     cohort, member = _cohorts(assumed)
     chance = _chances(parameters, data)
@@ -115,7 +115,7 @@ def _units(assumed: Assumptions, data: Data) -> np.ndarray:
     return assumed.age_sample / data.catch.mean(0)
 
 
-def _score(assumed: Assumptions, data: Data, point: np.ndarray) -> Score:
+def survival_score(assumed: Assumptions, data: Data, point: np.ndarray) -> Score:
     cohort, member = _cohorts(assumed)
     chance = _chances(Parameters(assumed, Dual.parameters(point.T.copy())), data)
     shares = at_least(chance / at_least(_gather(member, chance), SMALLEST)[cohort], SMALLEST)
