@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.errors import InputError
 from core.inputs.asking import quoted
+from core.inputs.grid import flags, matches
 from core.inputs.headers import words
 from core.inputs.numbers import ascii_forms, read_numbers
 from core.inputs.table import Column, Parsed, Table
@@ -37,10 +40,14 @@ ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1,
 FIRST_YEAR, LAST_YEAR, CENTURY_PIVOT = 1900, 2099, 50
 EXCEL_EPOCH = np.datetime64("1899-12-30")
 NO_DATE = np.datetime64("NaT", "D")
-TIME = r"(?i)[T\s,]+(?:at )?\d{1,2}(?::\d\d){1,2}(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,4})?\s*(?:[-+][\d:]{2,5})?$"
-WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-NUMERIC = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d{1,2}) ?[-/. 月] ?(\d{1,4})[.日]?", re.ASCII)
-SERIAL = re.compile(r"([1-7]\d{4})([.,]\d+)?", re.ASCII)
+TIME = (
+    r"(?i)[T\s,]+(?:at )?\d{1,2}(?::\d\d){1,2}(?:[.,]\d+)?"
+    r"\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,4})?\s*(?:[-+][\d:]{2,5})?$"
+)
+WEEKDAY = r"(?i)^(?:'|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+)"
+NUMERIC = r"^(?P<first>\d{1,4}) ?[-/. 年] ?(?P<second>\d{1,2}) ?[-/. 月] ?(?P<third>\d{1,4})[.日]?$"
+COMPACT = r"^(?P<first>(?:19|20)\d\d)(?P<second>[01]\d)(?P<third>[0-3]\d)(?:\.0+)?$"
+UNREAD = (-1, -1, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,43 +99,44 @@ def _assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarra
 
 
 def _readings(column: Column) -> _Readings:
-    days = pc.replace_substring_regex(ascii_forms(column.values), TIME, "")
-    days = pc.replace_substring_regex(days, r"^(\d{5})[.,]\d+$", r"\1").dictionary_encode()
-    parts = np.array([_parts(text[:60]) for text in days.dictionary.to_pylist()], int).reshape(-1, 4)
-    is_open = parts[:, 3] == 1
-    settled = _assemble(*parts[:, :3].T)
+    days = ascii_forms(column.values)
+    for extra, kept in ((TIME, ""), (WEEKDAY, ""), (r"^(\d{5})[.,]\d+$", r"\1")):
+        days = pc.replace_substring_regex(days, extra, kept)
+    encoded = days.dictionary_encode()
+    parts, is_open = _parts(encoded.dictionary)
+    settled = _assemble(*parts.T)
+    serial = matches(encoded.dictionary, r"[1-6]\d{4}")
+    settled[serial] = EXCEL_EPOCH + encoded.dictionary.filter(serial).cast(pa.int64()).to_numpy()
     by_order = {
         order: np.where(is_open, _assemble(*parts[:, places].T), settled) for order, places in ORDERS.items()
     }
-    return _Readings(column, days.indices.to_numpy()[column.codes], by_order, is_open)
+    return _Readings(column, encoded.indices.to_numpy()[column.codes], by_order, is_open)
 
 
-def _parts(text: str) -> tuple[int, int, int, bool]:
-    """(year, month, day, False), or three numbers as written and True where their order is open."""
-    text = WEEKDAY.sub("", text).lstrip("'")
-    if match := NUMERIC.fullmatch(text):
-        first, second, third = map(int, match.groups())
-        if len(match[1]) == 4 or len(match[3]) in (2, 4):
-            return first, second, third, len(match[1]) < 4
-    elif match := SERIAL.fullmatch(text):
-        date = (EXCEL_EPOCH + int(match[1])).item()
-        return date.year, date.month, date.day, False
-    elif match := re.fullmatch(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?", text, re.ASCII):
-        return int(match[1]), int(match[2]), int(match[3]), False
-    else:
-        return _named_month(text)
-    return -1, -1, -1, False
+def _parts(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Each text's year, month and day or, where their order is open, its three numbers as written."""
+    parts, is_open = np.full((len(texts), 3), -1), np.zeros(len(texts), bool)
+    for pattern in (NUMERIC, COMPACT):
+        found = pc.extract_regex(texts, pattern)
+        rows, fields = np.flatnonzero(flags(found.is_valid())), found.drop_null().flatten()
+        first, _, third = (pc.binary_length(field).to_numpy() for field in fields)
+        has_year = (first == 4) | (third == 4) | (third == 2)
+        parts[rows[has_year]] = np.stack([field.cast(pa.int64()).to_numpy() for field in fields], 1)[has_year]
+        is_open[rows[has_year]] = first[has_year] < 4
+    named = np.flatnonzero(matches(texts, r"[^\pL]{0,6}\pL.{4,30}"))
+    parts[named] = np.array([_named_month(text) for text in texts.take(named).to_pylist()]).reshape(-1, 3)
+    return parts, is_open
 
 
-def _named_month(text: str) -> tuple[int, int, int, bool]:
-    tokens = re.findall(r"[0-9]+|[a-z]+", " ".join(words(text)))
+def _named_month(text: str) -> tuple[int, int, int]:
+    tokens = re.findall(r"[0-9]+|[a-z]+", text.lower() if text.isascii() else " ".join(words(text)))
     tokens = [token for token in tokens if token not in ("st", "nd", "rd", "th", "of", "de", "er")]
     numbers = [token for token in tokens if token.isdigit() and len(token) <= 4]
     months = [MONTHS[token] for token in tokens if token in MONTHS]
     if len(tokens) != 3 or len(numbers) != 2 or len(months) != 1:
-        return -1, -1, -1, False
+        return UNREAD
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    return int(year) if len(year) in (2, 4) else -1, months[0], int(day), False
+    return (int(year), months[0], int(day)) if len(year) in (2, 4) else UNREAD
 
 
 def _choose_order(table: Table, readings: Sequence[_Readings], usual: str | None) -> str:
@@ -145,7 +153,9 @@ def _choose_order(table: Table, readings: Sequence[_Readings], usual: str | None
     shown = (
         "day-first" if only_day > 19 * only_month else "month-first" if only_month > 19 * only_day else None
     )
-    if shown is None and told not in ("auto", "year-first"):
+    _refuse_half_converted(table, readings, decisive=max(only_day, only_month))
+    slight = max(only_day, only_month) <= len(dates["day-first"]) / 20
+    if (shown is None or slight) and told not in ("auto", "year-first"):
         return told
     same = np.array_equal(dates["day-first"], dates["month-first"], equal_nan=True)
     if shown is None and not only_day:
@@ -157,6 +167,20 @@ def _choose_order(table: Table, readings: Sequence[_Readings], usual: str | None
         message = f"dates were read {shown.replace('-', ' ')}, as the file's own dates show.{overruled}"
         table.note("Date order", "warning" if overruled else "ok", message)
     return shown
+
+
+def _refuse_half_converted(table: Table, readings: Sequence[_Readings], decisive: int) -> None:
+    """Excel set to the other order swaps day and month wherever it can, and leaves the rest as text."""
+    settled = np.concatenate([reading.by_order["day-first"][~reading.open] for reading in readings])
+    settled = np.unique(settled[~np.isnat(settled)])
+    days = (settled - settled.astype("datetime64[M]")).astype(int) + 1
+    all_text_decisive = decisive == sum(int(reading.open.sum()) for reading in readings)
+    if decisive >= 3 and all_text_decisive and len(days) >= 5 and days.max() <= 12:
+        raise InputError(
+            "Dates up to the 12th are in one form and all later ones in another. A spreadsheet has probably "
+            "swapped day and month in the first kind. Import the original again with the right date order.",
+            table.name,
+        )
 
 
 def _by_sequence(readings: Sequence[_Readings]) -> str | None:
@@ -180,7 +204,7 @@ def _year_may_lead(usual: np.ndarray, year_first: np.ndarray) -> bool:
     return bool(spans[0] > 2 * spans[1])
 
 
-def _ask_order(table: Table, readings: Sequence[_Readings], mixed: bool) -> Exception:
+def _ask_order(table: Table, readings: Sequence[_Readings], mixed: bool) -> InputError:
     def telling(reading: _Readings) -> np.ndarray:
         day, month = reading.by_order["day-first"], reading.by_order["month-first"]
         return reading.open * (1 + (day != month) * (1 + (np.isnat(day) == np.isnat(month))))

@@ -109,7 +109,7 @@ def _from_code_page(raw: bytes, encoding: str | None) -> Decoded:
     if oddity > 0.2:
         pages = _likely_pages(sample)
         page = pages[0]
-        rivals = tuple((name, f"{CODE_PAGES[name]}: {sample.decode(name, 'replace')[:30]}") for name in pages)
+        rivals = tuple((name, sample.decode(name, "replace")[:20]) for name in pages)
     return Decoded(raw.decode(page, "replace").encode(), page, rivals)
 
 

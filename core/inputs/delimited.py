@@ -19,6 +19,7 @@ SEPARATORS = ("\t", ";", ",", "|", " ")
 SAMPLE_LINES = 200
 LONGEST_SAMPLE = 50_000
 MOST_LINES_IN_CELL = 100
+MOST_UNCLOSED = 100
 SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|(\S+)')
 SMALLER = "Leave out what the study doesn't need."
 
@@ -38,7 +39,7 @@ def split_text(content: bytes, file: str) -> Grid:
     if separator == " ":
         cells = _split_spaced(texts, b'"' in content)
     elif b'"' in content:
-        joined, continued = _resolve_quotes(texts, separator, width)
+        joined, continued = _resolve_quotes(texts, separator, width, file)
         cells, filled = pc.split_pattern(joined, BREAK), filled & ~continued
     else:
         cells = pc.split_pattern(texts, separator)
@@ -82,7 +83,7 @@ def _split_spaced(texts: pa.Array, has_quotes: bool) -> pa.ListArray:
     return pa.array(rows, pa.list_(pa.string()))
 
 
-def _resolve_quotes(texts: pa.Array, separator: str, width: int) -> tuple[pa.Array, np.ndarray]:
+def _resolve_quotes(texts: pa.Array, separator: str, width: int, file: str) -> tuple[pa.Array, np.ndarray]:
     """Lines with BREAK between unquoted cells, and which lines only continue a cell from above."""
     mark = re.escape(separator) if separator != "\t" else r"\t"
     cell = rf'(?: *"[^"{mark}]*" *|[^"{mark}]*)'
@@ -93,12 +94,17 @@ def _resolve_quotes(texts: pa.Array, separator: str, width: int) -> tuple[pa.Arr
         return joined, continued
     positions = np.flatnonzero(hard)
     opened = matches(texts.take(positions), rf'(?:.*{mark})? *"(?:[^"]|""|\\")*')
-    resolved = []
+    resolved, unclosed = [], 0
     for position, text, may_go_on in zip(positions, texts.take(positions).to_pylist(), opened, strict=True):
         cells = [] if continued[position] else _strict_cells(text, separator, width)
         if cells is None and may_go_on:
             cells, extra = _over_lines(texts, position, separator, width)
             continued[position + 1 : position + 1 + extra] = True
+            unclosed += cells is None and text.count(separator) < width - 1
+            if unclosed > MOST_UNCLOSED:
+                raise InputError(
+                    "Many rows open a quotation mark and never close it.", file, int(position) + 1
+                )
         resolved.append(BREAK.join(_loose_cells(text, separator) if cells is None else cells))
     return pc.replace_with_mask(joined, pa.array(hard), pa.array(resolved, pa.string())), continued
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from core.inputs.grid import Grid
 
 SEARCHED_ROWS = 100
-UNITS = frozenset("mm cm in inch inches kg g lb lbs t mt tonnes tons c degc f ppt psu ppm mgl".split())
+UNITS = re.compile("mm|cm|in|inch|inches|kg|g|lbs?|m?t|tonnes|tons|c|degc|f|ppt|psu|ppm|mgl")
 COMMON = re.compile(
     r"year|^yr$|date|^tag|^sex|length|width|^size|^zone|^area|^region|^location|^site|cpue|^index|abundance"
     r"|^catch|^landings|^species|^season|^stock|^ssb$|^recruits|^trip|^stationid$|^cruiseid$|^ano$|^annee$"
@@ -31,7 +31,7 @@ def key(header: str) -> str:
     # Brackets hold units, except in "Date (release)".
     bare = BRACKETED.sub(lambda part: part[0] if re.search("(?i)rel|rec", part[0]) else " ", header)
     parts = words(bare) or words(header)
-    while len(parts) > 1 and parts[-1] in UNITS:
+    while len(parts) > 1 and UNITS.fullmatch(parts[-1]):
         parts.pop()
     return "".join(parts)
 
@@ -41,7 +41,7 @@ def find_header(grid: Grid, mapped: Collection[str] = ()) -> tuple[int, int]:
     best = (float("-inf"), 0, 0)
     for position in range(min(len(grid), SEARCHED_ROWS)):
         cells = [cell[:200] for cell in grid.row(position)[:200] if cell]
-        if len(cells) < 2 or (cells[0] == "#" and len(cells) != len(grid.row(len(grid) // 2)) + 1):
+        if len(cells) < 2:
             continue
         texts = [cell for cell in cells if not VALUE.fullmatch(cell)]
         known = sum(key(cell) in mapped or _is_common(cell) for cell in texts)
@@ -50,7 +50,7 @@ def find_header(grid: Grid, mapped: Collection[str] = ()) -> tuple[int, int]:
         labelled = known == len(texts) > 0 and cells[:known] == texts
         score = len(set(texts)) + 2 * known + (values / 2 if labelled else -values)
         below = grid.row(min(position + 2, len(grid) - 1))
-        if grid.separator == " " and abs(len(cells) - len(below)) > 1:
+        if grid.separator == " " and abs(len(join_spaced(cells)) - len(below)) > 1:
             score -= 3 * len(cells)  # a title falls into many words
         if score > best[0]:
             best = (score, position, known)
@@ -59,6 +59,17 @@ def find_header(grid: Grid, mapped: Collection[str] = ()) -> tuple[int, int]:
 
 def _is_common(cell: str) -> bool:
     return len(cell) < 50 and not re.search(r"\d\d|:$", cell) and bool(COMMON.search(key(cell)))
+
+
+def join_spaced(cells: list[str]) -> list[str]:
+    """Headers that white space cut apart: without a leading #, and with "(mm)" back on its header."""
+    joined: list[str] = []
+    for cell in cells[1:] if cells[0] == "#" and len(cells) > 1 else cells:
+        if joined and cell.startswith(("(", "[")):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
 
 
 def name_columns(cells: Sequence[str], above: Sequence[str] = ()) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.inputs import limits
 from core.inputs.asking import quoted
+from core.inputs.decoding import CODE_PAGES
 from core.inputs.table import Table
 from core.result import Check
 from core.words import count
@@ -32,7 +33,7 @@ def whole_number(text: str) -> str:
 
 def natural(name: str) -> list[tuple[int, str]]:
     """A sort key that puts zone 9 before zone 10."""
-    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", name.casefold())
+    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", unicodedata.normalize("NFKC", name).casefold())
     return [(int(digits), "") if digits else (10**18, text) for digits, text in parts]
 
 
@@ -82,5 +83,8 @@ class Labels:
 def require_known_encoding(table: Table, names: list[str]) -> None:
     """A doubtful code page matters only once text outside ASCII is to be shown."""
     if table.code_pages and not all(name.isascii() for name in names):
-        cause = "The file isn't Unicode, and its code page can't be told for sure."
-        raise table.asker.ask(cause, "encoding", "Which of these reads correctly?", table.code_pages)
+        readings = "; ".join(f"{page} gives {quoted(sample)}" for page, sample in table.code_pages)
+        cause = f"The file isn't Unicode, and its code page can't be told for sure: {readings}."
+        prompt = "Which of these reads correctly?"
+        choices = [(page, f"{CODE_PAGES[page]}: {sample}") for page, sample in table.code_pages]
+        raise table.asker.ask(cause, "encoding", prompt, choices, pattern="NAME")

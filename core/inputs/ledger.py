@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.errors import InputError
 from core.inputs.account import Account
-from core.inputs.loading import MISSHAPEN
+from core.inputs.strays import MISSHAPEN
 from core.inputs.table import UNREADABLE, Table
 from core.result import Check
 from core.words import count

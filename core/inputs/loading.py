@@ -1,6 +1,5 @@
 """Files to tables."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,18 +10,16 @@ from core.inputs import limits
 from core.inputs.asking import Asker, quoted
 from core.inputs.decoding import CODE_PAGES, Decoded, to_utf8
 from core.inputs.delimited import SMALLER, split_text
-from core.inputs.grid import Grid, flags, matches
-from core.inputs.headers import VALUE, find_header, key, name_columns
+from core.inputs.grid import Grid, matches
+from core.inputs.headers import find_header, join_spaced, key, name_columns
 from core.inputs.options import ALL_SHEETS, ReadOptions, names_file
 from core.inputs.source import Source
+from core.inputs.strays import set_aside_misshapen, set_aside_notes
 from core.inputs.table import Table
 from core.inputs.workbook import Workbook, is_workbook
 from core.words import listing
 
-NOT_DATA = "total, note or repeated header"
-MISSHAPEN = "cells don't match the headers"
-SUMMARY = re.compile(r"(?i)(grand |sub-?)?totals?\b|(sum|mean|average|notes?|sources?|n =)(\W|$)|#\s|```")
-FOOT_ROWS = 20
+PREVIEW_BYTES = 2**20
 
 
 def load_tables(sources: Sequence[Source], options: ReadOptions) -> list[Table]:
@@ -41,17 +38,21 @@ def load_tables(sources: Sequence[Source], options: ReadOptions) -> list[Table]:
         tables += _load(source, own, Asker(source.name, several=len(sources) > 1))
         limits.within(sum(map(len, tables)), limits.MAX_ROWS, "rows in all", source.name, SMALLER)
     for table in tables:
-        _set_aside_notes(table)
-        _set_aside_misshapen(table)
+        set_aside_notes(table)
+        set_aside_misshapen(table)
         if not table.kept.any():
             raise InputError("There are no rows of data under the headers.", table.name)
     return tables
 
 
 def first_table(source: Source, options: ReadOptions) -> Table:
+    """The start of a file's first table, for a preview."""
     own = options.applied_to(source.name)
     if is_workbook(source) and own.sheet is None:
         own = own.model_copy(update={"sheet": ALL_SHEETS})
+    if not is_workbook(source) and len(source.content) > PREVIEW_BYTES:
+        start = source.content[:PREVIEW_BYTES]
+        source = Source(source.name, start[: start.rfind(b"\n") + 1] or start)
     return _load(source, own, Asker(source.name))[0]
 
 
@@ -118,21 +119,11 @@ def _under_header(name: str, grid: Grid, options: ReadOptions, asker: Asker) -> 
     position, _ = find_header(grid, _mapped(options))
     cells, body = grid.row(position), grid.after(position)
     if grid.separator == " ":
-        cells = _rejoin_units(cells)
+        cells = join_spaced(cells)
     above = grid.row(position - 1) if position else []
     if _has_row_names(body, len(cells)):
         cells, above = ["", *cells], []
     return Table(name, name_columns(cells, above), body, options, asker)
-
-
-def _rejoin_units(cells: list[str]) -> list[str]:
-    joined: list[str] = []
-    for cell in cells[1:] if cells[0] == "#" and len(cells) > 1 else cells:
-        if joined and cell.startswith(("(", "[")):
-            joined[-1] += f" {cell}"
-        else:
-            joined.append(cell)
-    return joined
 
 
 def _has_row_names(body: Grid, width: int) -> bool:
@@ -146,47 +137,3 @@ def _has_row_names(body: Grid, width: int) -> bool:
     numbered = matches(first, r"\d+").mean() > 0.9
     is_quoted = sample.texts[0].as_py().startswith('"')
     return bool(numbered and (is_quoted or any(first[0].as_py() == start for start in "01")))
-
-
-def _set_aside_notes(table: Table) -> None:
-    grid = table.grid
-    if not len(grid):
-        return
-    rows = [row for row in range(max(0, len(grid) - FOOT_ROWS), len(grid)) if _is_footer(grid, row)]
-    if not any(VALUE.fullmatch(cell) for cell in grid.row(0)) and not re.search(r"\d", "".join(grid.row(0))):
-        rows.append(0)  # units under the headers
-    table.set_aside(np.array(rows, int), NOT_DATA)
-    last = table.column(table.headers[-1]) if len(table.headers) == 1 else None
-    if last is None:
-        table.set_aside(grid.widths() == 1, NOT_DATA)
-        second = flags(pc.equal(grid.column(1), table.headers[1]))
-        table.set_aside(second & flags(pc.equal(grid.column(0), table.headers[0])), NOT_DATA)
-
-
-def _is_footer(grid: Grid, row: int) -> bool:
-    cells = grid.row(row)
-    position = next((position for position, cell in enumerate(cells) if cell), 0)
-    if not cells or not SUMMARY.match(cells[position]):
-        return False
-    # A zone named "Total" recurs; a totals row doesn't.
-    return pc.sum(pc.equal(pc.utf8_trim_whitespace(grid.column(position)), cells[position])).as_py() <= 1
-
-
-def _set_aside_misshapen(table: Table) -> None:
-    """A stray separator moves every later cell into the wrong column."""
-    width, widths = len(table.headers), table.grid.widths()
-    wrong = (widths < width) & (table.grid.separator == " ")
-    if len(long := np.flatnonzero(widths > width)):
-        # Where all rows end in a spare separator, the usual width is above the header's.
-        usual = max(width, int(np.median(widths)))
-        wrong[long] = (table.grid.take(long).filled_widths() > width) | (widths[long] > usual + 1)
-    wrong &= table.kept
-    if wrong.sum() > table.kept.sum() / 2:
-        row = np.flatnonzero(wrong)[0]
-        raise InputError(
-            f"This row has {widths[row]} cells under {width} headers, and most rows are like it. Give every "
-            "column a header, and put quotes round any value that holds the separator.",
-            table.name,
-            table.line(row),
-        )
-    table.set_aside(wrong, MISSHAPEN)

@@ -93,7 +93,7 @@ def _decimal_mark(table: Table, column: Column, texts: pa.Array, either: np.ndar
         return mark
     if table.options.decimal != "auto":
         return table.options.decimal
-    nearby = table.grid.cells[:2000].flatten()
+    nearby = table.grid.cells[:2000].flatten()[:20_000]
     if mark := _shown_mark(_standard(pc.utf8_trim_whitespace(nearby))):
         return mark
     separator = table.grid.separator

@@ -1,6 +1,7 @@
 """Which column plays which role: as the user mapped it, or else as its header says."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from core.errors import InputError
@@ -75,6 +76,9 @@ def recognise(
     """
     unwanted = {role for role, headers in table.roles.items() if not headers}
     table.roles = {role: h if role in summed else h[-1:] for role, h in table.roles.items() if h}
+    for header, roles in Counter(header for headers in table.roles.values() for header in headers).items():
+        if roles > 1:
+            raise InputError(f"{quoted(header)} is mapped to more than one role. Give it one.", table.name)
     for role, patterns in vocabulary.items():
         if role in table.roles or role in unwanted:
             continue
@@ -116,7 +120,7 @@ def ask_for_column(table: Table, role: str, cause: str = "", line: int | None = 
     cause += f" The headers are {listing(map(quoted, table.headers), 30)}."
     if sum(bool(VALUE.fullmatch(header)) for header in table.headers) >= len(table.headers) / 2:
         cause += " If those are data, add a row of headers above them."
-    choices = [(f"{role}={header}", header) for header in table.spare_headers()]
+    choices = [(f"{role}={header}", header) for header in table.spare_headers() or table.headers]
     prompt = f"Which column is the {_spoken(role)}?"
     return table.asker.ask(cause, "column", prompt, choices, line, pattern=f"{role}=HEADER")
 

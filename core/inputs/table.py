@@ -41,12 +41,16 @@ DUPLICATE = "duplicate"
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Row i holds `values[codes[i]]`, so each distinct value is parsed once. `missing` is by value."""
+    """Row i holds `values[codes[i]]`, so each distinct value is parsed once. `missing` is by value.
+
+    Tidying can make two values equal; `distinct` says that it didn't.
+    """
 
     header: str
     codes: np.ndarray
     values: pa.Array
     missing: np.ndarray
+    distinct: bool = False
 
     @property
     def filled(self) -> np.ndarray:
@@ -109,7 +113,8 @@ class Table:
             values = pc.utf8_trim(encoded.dictionary, SPACES)
             codes = pa.array([*MISSING_WORDS, *(code.strip().lower() for code in self.options.missing)])
             missing = flags(pc.is_in(pc.utf8_lower(values), codes))
-            self._columns[header] = Column(header, encoded.indices.to_numpy(), values, missing)
+            untouched = values.equals(encoded.dictionary)
+            self._columns[header] = Column(header, encoded.indices.to_numpy(), values, missing, untouched)
         return self._columns[header]
 
     def set_aside(self, rows: np.ndarray, reason: str) -> None:

@@ -13,7 +13,7 @@ class TagData:
     release_date and recapture_date (datetime64, midnight, recapture later), release_length and
     recapture_length (positive floats), file and line (of the recapture), and one float column for each name
     in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable. The tag is ""
-    where the files give none. Pairs are sorted by date and size, whatever their order in the files.
+    where the files give none. Pairs are sorted by date, whatever their order in the files.
     """
 
     pairs: pd.DataFrame

@@ -78,5 +78,5 @@ def _near_tags(records: Records) -> Check | None:
     plain = plain.filter(pc.and_(pc.not_equal(plain, ""), pc.not_equal(plain, "NA")))
     if not (alike := pc.sum(pc.is_in(names, plain)).as_py()):
         return None
-    message = f"{count(alike, 'tag')} differed from another only in case, spaces or leading zeros, and weren't joined."
-    return Check("Tags", "warning", message)
+    message = "differed from another only in case, spaces or leading zeros. Such tags count as different"
+    return Check("Tags", "warning", f"{count(alike, 'tag')} {message} animals.")

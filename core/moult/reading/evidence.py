@@ -118,6 +118,6 @@ def note_unused(table: Table) -> None:
         table.note(
             "Unused columns",
             "warning" if any(table.column(header).filled.any() for header in headers) else "ok",
-            f"{listing(map(quoted, headers), 12)} may hold signs of a moult, but went unused because what the "
-            "codes and blanks mean isn't known. Map a column to damage, pleopod or maturity to use it.",
+            f"{listing(map(quoted, headers), 12)} may hold signs of a moult, but went unused: the meaning "
+            "of the codes and blanks isn't known. To use one, map it to damage, pleopod or maturity.",
         )

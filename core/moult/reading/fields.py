@@ -1,16 +1,18 @@
 """Tags, sexes and lengths, as numbers by row."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.errors import InputError
 from core.inputs.asking import quoted
-from core.inputs.grid import matches
+from core.inputs.grid import flags, matches
 from core.inputs.headers import words
-from core.inputs.labels import fold
-from core.inputs.numbers import ascii_forms, read_numbers
+from core.inputs.identifiers import read_identifiers
+from core.inputs.labels import fold, require_known_encoding
+from core.inputs.numbers import read_numbers
 from core.inputs.table import Column, Parsed, Table
 from core.moult.reading.options import TagOptions, parse_sex_codes
 from core.words import count, listing
@@ -24,53 +26,22 @@ NOT_SEXED = re.compile(
     r"u|j|i|x|juv(enile)?|un(sexed|determined)|indet(erminate)?|.*\?.*|.*\bmale\b.*\bfemale\b.*"
 )
 NO_TAG = r"no|none|nil|no ?tag|untagged|not tagged|missing|lost|false|-9+"
-# Excel shows a long number as 9.82E+14 and saves it so, which makes many tags into one.
-ROUNDED_TAG = r"\d(?:[.,]\d+)?e\+\d+"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 
 
 def read_tag(table: Table, qualifiers: tuple[str, ...]) -> Column:
-    """The tag with its prefix and `qualifiers`. Text is trimmed, and 12.0 is 12; nothing else is repaired."""
-    column = table.column(table.header("tag"))
-    values, missing = ascii_forms(column.values), column.missing
-    odd = matches(values, rf"{NO_TAG}|0|\d+[.,]0+|{ROUNDED_TAG}")
-    if odd.any():
-        values, missing = _tidy_tags(table, column, values, odd)
-    tags = Column(column.header, column.codes, values, missing)
+    """The tag with its prefix and `qualifiers`. Case and inner spaces are left as typed."""
+    tags = read_identifiers(table, table.header("tag"))
+    absent = matches(tags.values, NO_TAG)
+    if (zero := flags(pc.equal(tags.values, "0"))).any():
+        rows = np.bincount(tags.codes, minlength=len(zero))
+        # 0 may be the first tag of a series, or a stand-in for none.
+        absent = absent | (zero & (rows > max(3, rows[~(zero | absent | tags.missing)].max(initial=0))))
+    tags = replace(tags, missing=tags.missing | absent)
     for role in ("tag_prefix", *qualifiers):
         if role in table.roles:
             tags = _prefixed(tags, table.column(table.header(role)), "" if role == "tag_prefix" else "/")
     return tags
-
-
-def _tidy_tags(
-    table: Table, column: Column, values: pa.Array, odd: np.ndarray
-) -> tuple[pa.Array, np.ndarray]:
-    texts = pc.replace_substring_regex(values.filter(odd), r"^(\d+)[.,]0+$", r"\1")
-    rows = np.bincount(column.codes, minlength=len(values))
-    absent, rounded = matches(texts, NO_TAG), matches(texts, ROUNDED_TAG)
-    is_zero = matches(texts, "0")
-    others = np.r_[rows[~odd & ~column.missing], rows[odd][~is_zero & ~absent]]
-    absent |= is_zero & (rows[odd] > max(3, others.max(initial=0)))  # 0 as a stand-in, not as the first tag
-    if rounded.any():
-        whole = [_expand(text) for text in texts.filter(rounded).to_pylist()]
-        texts = pc.replace_with_mask(texts, pa.array(rounded), pa.array(whole, pa.string()))
-        absent |= matches(texts, "")
-        if "" in whole:
-            cause = "were rounded by a spreadsheet (as in 9.82E+14) and can't be told apart"
-            table.note("Tags", "warning", f"some tags {cause}. Save the column as text.")
-    missing = column.missing.copy()
-    missing[odd] |= absent
-    return pc.replace_with_mask(values, pa.array(odd), texts), missing
-
-
-def _expand(text: str) -> str:
-    """The digits of a tag in exponent form, or "" if they were rounded away. Excel does so from 12 digits."""
-    mantissa, exponent = text.lower().split("e+")
-    digits, width = re.sub(r"\D", "", mantissa), int(exponent[:3]) + 1
-    if len(digits.rstrip("0")) > width:
-        return text
-    return digits.ljust(width, "0")[:width] if len(digits) >= width or width < 12 else ""
 
 
 def _prefixed(tags: Column, prefix: Column, joint: str) -> Column:
@@ -103,6 +74,7 @@ def read_sex(table: Table, role: str) -> np.ndarray:
                 strange[word] = strange.get(word, 0) + int(rows[position])
     unread = sum(strange.values())
     if unread > rows[sexes > 0].sum() / 4 and not (told and sexes.any()):
+        require_known_encoding(table, list(strange))
         raise _ask_sex_codes(table, column, sorted(strange), set(sexes[rows > 0].tolist()))
     if unread:
         message = f"{count(unread, 'row')} had a code in {quoted(column.header)} that is neither sex"
@@ -110,7 +82,7 @@ def read_sex(table: Table, role: str) -> np.ndarray:
     return sexes[column.codes]
 
 
-def _ask_sex_codes(table: Table, column: Column, codes: list[str], known: set[int]) -> Exception:
+def _ask_sex_codes(table: Table, column: Column, codes: list[str], known: set[int]) -> InputError:
     usable = [code for code in codes if not re.search("[,;=]", code)]
     if "0" in usable and len(usable) > 2:
         usable.remove("0")  # beside 1 and 2, it means unsexed

@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.inputs.asking import quoted
 from core.inputs.dates import NO_DATE, read_date_parts, read_dates
 from core.inputs.headers import is_unnamed, key
-from core.inputs.numbers import ascii_forms
+from core.inputs.identifiers import join_keys
 from core.inputs.roles import ask_for_column
 from core.inputs.table import DUPLICATE, UNREADABLE, Parsed, Table
 from core.moult.reading.vocabulary import CONDITIONS
@@ -85,7 +85,12 @@ def _half_named_pair(table: Table, dated: list[str], measured: list[str], alone:
     """Such as date, length, recapture date, recapture length."""
     if dated == ["recapture_"] and has_date(table) and ("length" in table.roles and bool(measured)):
         return True
-    return alone and bool(dated or measured) and "tag" not in table.roles
+    if not alone or not (dated or measured):
+        return False
+    if "tag" not in table.roles:
+        return True
+    tags = table.column(table.header("tag"))
+    return bool((~tags.missing).sum() > 0.95 * tags.filled.sum())  # too few repeats for a row per capture
 
 
 def _settle_pairs(table: Table) -> None:
@@ -97,7 +102,8 @@ def _settle_pairs(table: Table) -> None:
     for event in EVENTS:
         _prefer_one_date(table, event)
         if not has_date(table, event):
-            raise ask_for_column(table, f"{event}date")
+            cause = f"No column was recognised as the {event[:-1]} date. If another file has it, give both."
+            raise ask_for_column(table, f"{event}date", cause)
     for event in EVENTS:
         if f"{event}length" not in table.roles:
             raise ask_for_column(table, f"{event}length")
@@ -196,11 +202,6 @@ class Trips:
 
 
 def _keys(table: Table, headers: Sequence[str]) -> pd.Series:
-    parts = []
-    for header in headers:
-        column = table.column(header)
-        values = pc.replace_substring_regex(
-            pc.utf8_lower(ascii_forms(column.values)), r"^0*(\d+?)([.,]0+)?$", r"\1"
-        )
-        parts.append(pc.if_else(column.missing, None, values).take(column.codes))
-    return pc.binary_join_element_wise(*parts, "\n").to_pandas()
+    parts = [join_keys(table, header) for header in headers]
+    joined = pc.binary_join_element_wise(*parts, "\n")
+    return pc.if_else(pc.equal(parts[0], ""), None, joined).to_pandas()

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from core.errors import InputError
 from core.inputs import limits
@@ -21,7 +20,7 @@ from core.moult.reading.evidence import note_unused
 from core.moult.reading.fields import FEMALE, UNKNOWN, stated_unit
 from core.moult.reading.layouts import settle_layout
 from core.moult.reading.options import TagOptions
-from core.moult.reading.pairing import REASONS, judge, pair_captures, record_verdicts
+from core.moult.reading.pairing import DAYS_SPAN, REASONS, judge, pair_captures, record_verdicts
 from core.moult.reading.records import SIGN, Records
 from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, ROLES, VOCABULARY
 from core.moult.tags import TagData
@@ -31,6 +30,7 @@ from core.words import count
 LENGTHS = ("length", "release_length", "recapture_length")
 PAIR_COLUMNS = ("tag", "location", "sex", "release_date", "recapture_date", *LENGTHS[1:], "file", "line")
 OPTIONAL = (*EVIDENCE_ROLES, "event", "trip", "year", "month", "day", "project", "tag_type")
+GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # the multiplier of Fibonacci hashing
 EVERYWHERE, NOWHERE = "All", "No location"
 
 
@@ -57,7 +57,7 @@ def read(sources: Sequence[Source], options: TagOptions) -> Reading[TagData]:
         cautions.note_species(table)
 
     counts = pd.Series(np.bincount(verdicts, minlength=len(REASONS))[1:], REASONS[1:])
-    used = _in_standard_order(found[verdicts == 0])
+    used = _in_standard_order(found, np.flatnonzero(verdicts == 0))
     if used.empty:
         raise _no_pairs(tables)
     places, place_checks = _locations(used, records)
@@ -96,14 +96,16 @@ def _all_pairs(records: Records) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def _in_standard_order(pairs: pd.DataFrame) -> pd.DataFrame:
-    """By date and then size, so that neither layout nor row order changes what a sampler sees."""
-    sex = np.where(pairs["sex"] == UNKNOWN, pairs["recapture_sex"], pairs["sex"])
-    when = (pairs["release_date"].to_numpy() * 2**18 + pairs["recapture_date"].to_numpy()) * 4 + sex
-    names = [*LENGTHS[1:], *sorted(name for name in pairs if name.startswith(SIGN))]
-    keys = pa.table({"when": when} | {name: pairs[name].to_numpy() for name in names})
-    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy()
-    return pairs.assign(sex=sex).take(order)
+def _in_standard_order(pairs: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
+    """By dates, then by a hash of the rest, so that no layout or row order changes what a sampler sees."""
+    pairs = pairs.assign(sex=np.where(pairs["sex"] == UNKNOWN, pairs["recapture_sex"], pairs["sex"]))
+    mixed = np.zeros(len(pairs), np.uint64)
+    for name in ["sex", *LENGTHS[1:], *sorted(name for name in pairs if name.startswith(SIGN))]:
+        values = np.nan_to_num(pairs[name].to_numpy(np.float32), nan=-1)
+        mixed = (mixed ^ values.view(np.uint32)) * GOLDEN_RATIO
+    when = pairs["release_date"].to_numpy() * DAYS_SPAN + pairs["recapture_date"].to_numpy()
+    keys = when * 2**28 + (mixed >> np.uint64(36)).astype(np.int64)
+    return pairs.take(rows[np.argsort(keys[rows])])
 
 
 def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Check]]:
@@ -119,7 +121,7 @@ def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Ch
         for table in holders:
             del table.roles["location"]
         message = (
-            f"{quoted(header)} gives a place for only {placed:,} of {count(len(pairs), 'pair')}, so all pairs "
+            f"{quoted(header)} gives a place for only {placed:,} of {count(len(pairs), 'pair')}, so all "
             "are taken together. To split by it all the same, map it to the role location."
         )
         return pa.repeat(EVERYWHERE, len(pairs)), [Check("Locations", "ok", message)]

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from core.errors import InputError
 from core.inputs.labels import Labels, fold
 from core.inputs.roles import ask_for_column
-from core.inputs.table import UNREADABLE, Parsed, Table
+from core.inputs.table import UNREADABLE, Column, Parsed, Table
 from core.moult.reading import evidence, fields
 from core.moult.reading.layouts import EVENTS, Layout, Trips, dates_of
 from core.moult.reading.vocabulary import CONDITIONS
@@ -48,10 +49,7 @@ class Records:
             for role in {"tag_type", "project"} - set(qualifiers):
                 table.roles.pop(role, None)
         columns = [fields.read_tag(table, qualifiers) for table in tagged]
-        names = pa.concat_arrays([pa.array([], pa.string()), *(column.values for column in columns)])
-        encoded = names.dictionary_encode()
-        self.tag_names: pa.Array = encoded.dictionary
-        numbers = np.split(encoded.indices.to_numpy(), np.cumsum([len(column.values) for column in columns]))
+        self.tag_names, numbers = _number_tags(columns)
         self._tags = {
             table: np.where(column.missing, -1, own)[column.codes]
             for table, column, own in zip(tagged, columns, numbers, strict=False)
@@ -148,7 +146,17 @@ class Records:
         return pd.DataFrame(where | {name: values[rows] for name, values in columns.items()}, copy=False)
 
 
-def _ask_for_link(table: Table, trips: list[Trips]) -> Exception:
+def _number_tags(columns: Sequence[Column]) -> tuple[pa.Array, list[np.ndarray]]:
+    """The distinct tags of all the tables, and where each column's values are among them."""
+    if len(columns) == 1 and columns[0].distinct:
+        return columns[0].values, [np.arange(len(columns[0].values), dtype=np.int32)]
+    names = pa.concat_arrays([pa.array([], pa.string()), *(column.values for column in columns)])
+    encoded = names.dictionary_encode()
+    ends = np.cumsum([len(column.values) for column in columns], dtype=int)
+    return encoded.dictionary, np.split(encoded.indices.to_numpy(), ends)
+
+
+def _ask_for_link(table: Table, trips: list[Trips]) -> InputError:
     if not trips:
         return ask_for_column(table, "date")
     unnamed = trips[0].table if "trip" in table.roles else table

@@ -4,11 +4,11 @@ import re
 
 CONDITIONS = ("damage", "pleopod", "maturity")
 
-_RELEASE = r"(?:releas(?:ed?|ing)|rel|rl|tagg(?:ed|ing)|mark(?:ed|ing)?|initial|first)"
+_RELEASE = r"(?:releas(?:ed?|ing)|rel|rl|tag(?:ged|ging)?|mark(?:ed|ing)?|initial|first)"
 _RECAPTURE = r"(?:recapt(?:ured?)?|recap|rec|rc|recover(?:y|ed)|return(?:ed)?|final|second)"
 _LENGTH = (
     r"(?:(?:carapace|cara?p?|c|shell|tail|body|total)?(?:length|leng|len|width|wid|size)(?:lr|ap)?"
-    r"|cl|cw|tw|ocl|l|carapace)"
+    r"|cl|cw|tw|ocl|l|carapace)(?:mm|cm)?"
 )
 _CONDITION = {
     "damage": r"(?:limbs?|legs?)?(?:damaged?|dam)|limbs?|(?:limbs?|legs?)(?:condition|state|status|regrowth)"
@@ -56,7 +56,7 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     **_events("month", "month|mon|mo"),
     **_events("day", "day"),
     "length": (f"(?:capture|species)?(?:{_LENGTH})|talla|longueur",),
-    "sex": ("sex|gender|sexe|sexo|sex(?:code|mf|fm)", _at(_RELEASE, "sex")),
+    "sex": ("sex|gender|sexe|sexo|sex(?:code|m|fm)", _at(_RELEASE, "sex")),
     "recapture_sex": (_at(_RECAPTURE, "sex"),),
     "location": (
         "location|locality",
@@ -67,7 +67,7 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     ),
     "event": ("event(?:type)?|(?:capture|record)type|tagynnew|tagstatus", "recaptured?|recap|rec"),
     "trip": ("(?:trip|header|haul|sample|cruise|survey)(?:id|no|number|code|key)", "trip"),
-    **{name: (pattern,) for name, pattern in _CONDITION.items()},
+    **{name: (f"(?:{pattern})(?:yn|yesno)?",) for name, pattern in _CONDITION.items()},
     **{role: found for name, pattern in _CONDITION.items() for role, found in _events(name, pattern).items()},
 }
 ROLES = tuple(VOCABULARY)

@@ -65,7 +65,9 @@ class Assembly:
         return self.tables[next(iter(self.values[quantity]["table"]), 0)].name
 
     def _choose(self, kind: str, wanted: Sequence[str], flag: str) -> None:
-        present = {level for quantity in self.values for level in self._levels(quantity, kind)} - {0}
+        # The catch of every season counts, whichever season's index is used.
+        narrowed = {name: rows for name, rows in self.values.items() if (kind, name) != ("season", "catch")}
+        present = {level for quantity in narrowed for level in self._levels(quantity, kind)} - {0}
         if not wanted or not present:
             return
         known = {same_name(self.names.of(kind)[level]): level for level in sorted(present)}
@@ -74,22 +76,20 @@ class Assembly:
                 others = listing(quoted(self.names.of(kind)[level]) for level in known.values())
                 raise InputError(f"{flag} names {quoted(name)}, but the files have only {others}.")
         levels = [0, *(known[same_name(name)] for name in wanted)]
-        self._keep(
-            {name: rows[rows[kind].isin(levels)] for name, rows in self.values.items()}, f"other {kind}"
-        )
+        self._keep({name: rows[rows[kind].isin(levels)] for name, rows in narrowed.items()}, f"other {kind}")
 
     def _name_lone_values(self, need_catch: bool) -> None:
-        """Where one file names a single species or season and the other none, both are of that one."""
+        """One season makes a yearly series. Where only one file names the species, both are of that one."""
         if (
             self._levels("index", "species") == {0}
             and len(self._levels("catch", "species") - {0}) > 1
             and need_catch
         ):
             self._choose("species", [self._species_of_index()], "--species")
-        if len(self._levels("index", "season") - {0}) == 1 and self._levels("catch", "season") <= {0}:
-            (season,) = self._levels("index", "season") - {0}
-            for rows in self.values.values():
-                rows.loc[rows["season"] == season, "season"] = 0
+        if len(seasons := self._levels("index", "season")) == 1:
+            for name, rows in self.values.items():
+                if name != "catch" or self._levels(name, "season") == seasons:
+                    self.values[name] = rows.assign(season=rows["season"].replace(min(seasons), 0))
         species = (self._levels("index", "species") | self._levels("catch", "species")) - {0}
         if len(species) == 1:
             for quantity in ("index", "catch"):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.inputs.asking import quoted
-from core.inputs.headers import is_unnamed, key
+from core.inputs.headers import is_unnamed, key, words
 from core.inputs.labels import Labels, fold, require_known_encoding
 from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.table import UNREADABLE, Table
@@ -52,7 +52,7 @@ class Names(dict[str, Labels]):
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """`rows` has table, row, year, time (the year's fraction, if given), value, and a number for each of NAMED.
+    """`rows` has table, row, year, time (any fraction of the year), value, and a number for each of NAMED.
 
     `quantity` is index, catch or a covariate's role, and `title` its header.
     """
@@ -84,8 +84,12 @@ def find_spread(table: Table, forced: bool) -> Spread:
         for h in spare
         if is_numeric(table, h) or (ZONE_LIKE.fullmatch(h) and not table.column(h).filled.any())
     ]
-    zones = [header for header in numeric if not MEASURE.search(key(header))]
-    evident = [header for header in zones if ZONE_LIKE.fullmatch(header)]
+    zones = [
+        header
+        for header in numeric
+        if not any(map(MEASURE.fullmatch, words(header))) and header.lower() != "n"
+    ]
+    evident = [header for header in zones if ZONE_LIKE.fullmatch(header) or same_name(header) == EVERY]
     by_year = not {"season", "size", "species"} & set(table.roles)
     years = table.column(table.header("year"))
     years_repeat = by_year and len(np.unique(years.codes[table.kept])) < 0.7 * table.kept.sum()

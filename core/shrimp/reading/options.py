@@ -27,8 +27,8 @@ class ShrimpOptions(ReadOptions):
     survey_season: str | None = setting(
         None,
         "Season",
-        "Read this season alone, as a yearly series. Raw SEAMAP tables take summer, fall or both; by default, "
-        "summer for brown shrimp and fall for white.",
+        "Use this season's index alone, as a yearly series. Raw SEAMAP tables take summer, fall or both; "
+        "by default, summer for brown shrimp and fall for white.",
         group=READING,
     )
     season_order: str | None = setting(

@@ -8,11 +8,11 @@ import pandas as pd
 from core.errors import InputError
 from core.inputs.account import Reading
 from core.inputs.asking import quoted
-from core.inputs.headers import is_unnamed, key
+from core.inputs.headers import is_unnamed, key, words
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.numbers import is_numeric
-from core.inputs.roles import ask_for_column, find_column, map_columns, no_such_column, recognise
+from core.inputs.roles import ask_for_column, find_column, map_columns, mappings, no_such_column, recognise
 from core.inputs.source import Source
 from core.inputs.table import Table
 from core.result import Check
@@ -23,6 +23,8 @@ from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.vocabulary import ALIASES, DIMENSIONS, ENVIRONMENT, EVERY, ROLES, VOCABULARY
 from core.shrimp.series import ShrimpData
 from core.words import count, listing
+
+RATE = re.compile(r"(?i)(/|\bper\b)\s*(trawl\W)?(h|hr|hour|tow|haul|min|day|trip|effort)\b")
 
 
 def read(sources: Sequence[Source], options: ShrimpOptions, need_catch: bool) -> Reading[ShrimpData]:
@@ -65,11 +67,14 @@ def _recognise(table: Table) -> Spread:
     assert isinstance(table.options, ShrimpOptions)
     recognise(table, VOCABULARY)
     _drop_row_counter(table)
+    _heed_units(table)
     spread = find_spread(table, forced=table.options.wide != "auto")
     if "year" not in table.roles and not spread:
         raise ask_for_column(table, "year")
     if not spread and not set(table.roles) - {"year", *NAMED}:
-        cause = "No column was recognised as the abundance index or the catch (and no --wide was given)."
+        cause = (
+            "No column was recognised as the abundance index or the catch. For a column per zone, see --wide."
+        )
         raise ask_for_column(table, "catch" if _named_for_catch(table) else "index", cause)
     return spread
 
@@ -83,6 +88,18 @@ def _drop_row_counter(table: Table) -> None:
             and len(counted) > 5
         ):
             del table.roles["index"]
+
+
+def _heed_units(table: Table) -> None:
+    """Units in brackets can change what a column is."""
+    mapped = {role for role, _ in mappings(table, ALIASES)}
+    if "catch" in table.roles and "catch" not in mapped and RATE.search(table.header("catch")):
+        table.roles.setdefault("index", table.roles.pop("catch"))
+    for header in (*table.roles.get("index", ()), *table.roles.get("catch", ())):
+        if {"log", "ln", "log10"} & set(words(header)):
+            table.note(
+                "Scale", "warning", f"{quoted(header)} seems to be a logarithm, but is read as it stands."
+            )
 
 
 def _named_for_catch(table: Table) -> bool:
@@ -102,7 +119,7 @@ def _wide_quantities(spreads: dict[Table, Spread], has_index: bool, need_catch: 
     holds = {table: quantity for table in silent if (quantity := _stated_quantity(table, len(spreads) == 1))}
     unsettled = [table for table in silent if table not in holds]
     lacking = [q for q in ("index", "catch")[: 1 + need_catch] if q not in {*given, *holds.values()}]
-    if len(unsettled) == 1 and lacking:
+    if len(unsettled) == 1 and lacking and (len(spreads) > 1 or has_index):
         holds[unsettled.pop()] = lacking[0]
     if unsettled:
         choices = [("index", "An abundance index"), ("catch", "Catches")]
@@ -121,8 +138,10 @@ def _stated_quantity(table: Table, alone: bool) -> str | None:
     assert isinstance(table.options, ShrimpOptions)
     if table.options.wide != "auto":
         return table.options.wide
-    if alone or "catch" in table.roles:
+    if "catch" in table.roles:
         return "index"
+    if alone:
+        return None if _named_for_catch(table) else "index"
     if _named_for_catch(table):
         return "catch"
     name = re.split(r"[/\\]", table.name)[-1].lower()
@@ -154,6 +173,10 @@ def _describe(data: ShrimpData, need_catch: bool) -> list[Check]:
     if (gaps := inside & ~known).any():
         message = f"The index is missing at {count(int(gaps.sum()), 'time step')}{_where(rows[gaps])}."
         checks.append(Check("Gaps", "ok", f"{message} These stay gaps: no lag jumps over one."))
+    values = known.groupby(series).transform("sum")
+    if (lone := known & (values == 1)).any() and values.max() >= 5:
+        message = f"The index has a single value in {count(int(lone.sum()), 'series', 'series')}"
+        checks.append(Check("Stray names", "warning", f"{message}. A zone or other name may be mistyped."))
     for name in ("index", "catch")[: 1 + need_catch]:
         if (zero := rows[name] == 0).any():
             message = f"The {name} is zero at {count(int(zero.sum()), 'time step')}{_where(rows[zero])}."

@@ -44,6 +44,7 @@ def survey_index(
     )
     catches = survey.keep(catches, catches["taxon"].isin(list(taxa.values())), "other species")
     catches = _with_tows(catches, tows, survey)
+    _note_uncounted(catches, survey.tables["catch"][0])
     observed, notes, used = [], [], np.zeros(len(tows), bool)
     for species, taxon in taxa.items():
         counts = _counts(catches[catches["taxon"] == taxon], len(tows))
@@ -105,6 +106,15 @@ def _with_tows(catches: pd.DataFrame, tows: pd.DataFrame, survey: Survey) -> pd.
     tow = np.where(unlinked, catches["station"].map(by_station["tow"]), tow)
     found = ~np.isnan(tow)
     return survey.keep(catches, found, "tow not used").assign(tow=tow[found].astype(int))
+
+
+def _note_uncounted(catches: pd.DataFrame, table: Table) -> None:
+    uncounted = int(catches["count"].isna().sum())
+    if uncounted > len(catches) / 2:
+        raise InputError("Most rows of the species have no count in CNTEXP or CNT.", table.name)
+    if uncounted:
+        message = f"{count(uncounted, 'row')} of shrimp had no count. Leaving such tows out lowers the index."
+        table.note("Uncounted catches", "warning", message)
 
 
 def _counts(catches: pd.DataFrame, tows: int) -> np.ndarray:

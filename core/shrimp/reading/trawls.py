@@ -4,14 +4,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from core.errors import InputError
 from core.inputs.dates import read_dates
 from core.inputs.headers import key
+from core.inputs.identifiers import join_keys
 from core.inputs.numbers import read_numbers
 from core.inputs.table import DUPLICATE, UNREADABLE, Table
 from core.shrimp.reading.vocabulary import ENVIRONMENT
+from core.words import count
 
 # What marks each table out, in the order tried.
 MARKS = {
@@ -41,9 +42,7 @@ def _texts(table: Table, name: str) -> pd.Series:
     """In capitals, and "" where the cell or the whole column is missing."""
     if not (header := _header(table, name)):
         return pd.Series([""] * len(table), dtype="str")
-    column = table.column(header)
-    values = pc.replace_substring_regex(pc.utf8_upper(column.values), r"^0*(\d+?)([.,]0+)?$", r"\1")
-    return pc.if_else(column.missing, "", values).take(column.codes).to_pandas()
+    return join_keys(table, header).to_pandas()
 
 
 def _numbers(table: Table, name: str, measured: bool = False) -> np.ndarray:
@@ -82,19 +81,22 @@ class Survey:
 
     def standard_tows(self, catches: pd.DataFrame) -> pd.DataFrame:
         """A row for each tow, with its station, net, hours, zone, year, season and bottom environment."""
-        stations = self._stations()
+        stations = self._stations(catches)
         fished = stations["year"][stations["station"].isin(catches["station"].unique())]
         covered = stations["year"].between(fished.min(), fished.max())
         stations = self.keep(stations, covered, "year outside the catch table")
         self._joined.append((stations, "station"))
         tows = self._stack(self._tow_tables, _tow_columns)
         tows = self.keep(tows, ~tows.duplicated(["station", "net", "hours", "standard"]), DUPLICATE)
-        tows = self.keep(tows, tows["standard"], "not a standard tow")
+        # Without INVRECID, a faulty net's catch can't be told from that of the good net beside it.
+        unlinked = tows["station"].isin(catches["station"][catches["net"] == ""].unique())
+        spoilt = tows["station"].isin(tows["station"][unlinked & tows["trawl"] & ~tows["standard"]].unique())
+        tows = self.keep(tows, tows["standard"] & ~spoilt, "not a standard tow")
         if not self.timed:
             tows = tows.assign(hours=1.0)
         tows = self.keep(tows, tows["hours"] > 0, "no time towed")
         tows = self.keep(tows, tows["station"].isin(stations["station"]), "station not used")
-        tows = self._pool_nets(tows, catches)
+        tows = self._pool_nets(tows, unlinked[tows.index] | (tows["net"] == ""))
         place = stations.drop(columns=["table", "row"]).set_index("station")
         place = self._environment().reindex(place.index).combine_first(place)
         return tows.join(place, on="station")
@@ -115,8 +117,13 @@ class Survey:
             frames.append(frame[table.kept])
         return pd.concat(frames, ignore_index=True)
 
-    def _stations(self) -> pd.DataFrame:
+    def _stations(self, catches: pd.DataFrame) -> pd.DataFrame:
         rows = self._stack(self.tables["station"], _station_columns)
+        known = catches["station"].isin(rows["station"].unique())
+        self.keep(catches, known, "station not found")
+        if not known.all():
+            message = f"the station table lacks the station of {count(int((~known).sum()), 'catch row')}."
+            self.tables["catch"][0].note("Unmatched catches", "warning", message)
         if self.tables["cruise"]:
             cruises = self._stack(self.tables["cruise"], _cruise_columns)
             cruises = self.keep(cruises, ~cruises.duplicated("cruise"), DUPLICATE)
@@ -131,11 +138,8 @@ class Survey:
         rows = self.keep(rows, ~rows.pop("bad"), "not a standard tow")
         return self.keep(rows, rows["season"] != "", "not the summer or fall groundfish survey")
 
-    def _pool_nets(self, tows: pd.DataFrame, catches: pd.DataFrame) -> pd.DataFrame:
+    def _pool_nets(self, tows: pd.DataFrame, unlinked: pd.Series) -> pd.DataFrame:
         """Where catch rows don't say which of a station's nets they came from, the nets make one tow."""
-        unlinked = tows["station"].isin(catches["station"][catches["net"] == ""].unique()) | (
-            tows["net"] == ""
-        )
         pooled = tows[unlinked]
         self._joined.append((pooled, "station"))
         pooled = pooled.assign(net="", hours=pooled.groupby("station")["hours"].transform("sum"))
@@ -167,11 +171,12 @@ def _catch_columns(table: Table) -> dict[str, object]:
 
 
 def _tow_columns(table: Table) -> dict[str, object]:
-    standard = ~_texts(table, "op").str.contains("[A-Z]").to_numpy()
+    trawl = np.ones(len(table), bool)
     if _header(table, "geartype"):
-        standard &= (_texts(table, "geartype") == "ST").to_numpy()
+        trawl = (_texts(table, "geartype") == "ST").to_numpy()
     elif _header(table, "gears"):
-        standard &= _texts(table, "gears").str.contains("ST").to_numpy()
+        trawl = _texts(table, "gears").str.contains("ST").to_numpy()
+    standard = trawl & ~_texts(table, "op").str.contains("[A-Z]").to_numpy()
     for name, size in STANDARD_GEAR.items():
         if _header(table, name):
             standard &= np.isclose(_numbers(table, name), size, atol=0.006)
@@ -179,6 +184,7 @@ def _tow_columns(table: Table) -> dict[str, object]:
         "station": _texts(table, "stationid"),
         "net": _texts(table, "invrecid"),
         "hours": _numbers(table, "minfish", measured=True) / 60,
+        "trawl": trawl,
         "standard": standard,
     }
 

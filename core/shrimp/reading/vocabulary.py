@@ -33,7 +33,7 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     "season": ("season|surveyseason", "quarter|qtr|semester|month"),
     "size": ("size|size(?:class|category|cat|bin|group|grade)",),
     "index": (
-        "(?:mean|survey|seamap|standardi[sz]ed|std)?cpue(?:index|mean)?",
+        "(?:mean|survey|seamap|standardi[sz]ed|std)?cpue(?:index|mean|(?:kg|lbs?|n|no|tails|shrimp)(?:per)?(?:h|hr|hour|tow))?",
         "(?:abundance|survey|biomass|seamap)?index|indexofabundance",
         "(?:relative|rel)?abundance|catch(?:rate|per(?:uniteffort|tow|hour))|(?:cpue|(?:shrimp|tails|n))per(?:tow|hour|hr)",
         "biomass|density",
@@ -44,7 +44,7 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     ),
     "temperature": (*_by_depth("temperature|temp"), "sst"),
     "salinity": _by_depth("salinity|sal|salin"),
-    "oxygen": _by_depth("oxygen|dissolvedoxygen|do|oxy|o2|dissolvedo2"),
+    "oxygen": _by_depth("(?:dissolved)?(?:oxygen|oxy|o2)(?:mgl)?|do(?:mgl)?"),
 }
 ALIASES = {"cpue": "index", "landings": "catch"}
 ROLES = tuple(VOCABULARY)
@@ -59,6 +59,7 @@ RECRUIT_ROLES = tuple(RECRUIT_VOCABULARY)
 
 # A column of some other measurement, which is therefore no zone of a wide table.
 MEASURE = re.compile(
-    r"effort|temp|sal(in|$)|oxy|depth|price|fuel|tows?$|hours|days|count|number|weight|value|cpue|index|catch"
-    r"|landing|abund|mean|^(n|sd|se|cv|var|lower|upper|lat|lon|long|time|id|ssb|recruits)$"
+    r"effort|temp|temperature|sal|salinity|oxygen|depth|price|fuel|tows?|hours|days|count|number|weight|value"
+    r"|cpue|index|catch|landings?|abund\w*|mean|average|sd|se|cv|var|lower|upper|lat|lon|latitude|longitude"
+    r"|time|id|ssb|recruits"
 )
