@@ -14,6 +14,10 @@ OPTION_CATCHES = np.linspace(0, 2, 17)
 class NoEstimate(Exception):
     """The method can say nothing of this stock, for the reason given."""
 
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(name, reason)
+        self.name, self.reason = name, reason
+
 
 @dataclass(frozen=True, eq=False)
 class Position:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.shrimp.series import ShrimpData
+from core.words import listing
 
 ALL = "all"
 
@@ -64,8 +65,9 @@ class Stock:
         )
 
 
-def name_of(species: str, zone: str) -> str:
+def name_of(species: str, zone: str, covers: tuple[str, ...] = ()) -> str:
     place = "whole stock" if zone == ALL else zone if zone.lower().startswith("zone") else f"zone {zone}"
+    place = f"zones {listing(covers, 4)} together" if covers else place
     name = place if species == ALL else f"{species}, {place}"
     return name[0].upper() + name[1:]
 

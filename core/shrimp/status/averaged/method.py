@@ -38,7 +38,7 @@ def estimate_averaged(
     draws, states, r_hat = _sample(series, settings, rng, progress)
     found = np.flatnonzero(states.found)
     if len(found) < FEWEST_DRAWS:
-        raise NoEstimate("no steady state: the fitted dynamics have no largest sustainable catch")
+        raise NoEstimate("no steady state", "the fitted dynamics have no largest sustainable catch")
     slight = float(np.mean(draws.structure.log_catchability < np.log(SLIGHT_HARVEST)))
     symptoms = Symptoms(
         1 - float(states.found.mean()), catch_without_effect=slight > SLIGHT_SHARE, r_hat=r_hat

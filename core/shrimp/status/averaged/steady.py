@@ -31,11 +31,13 @@ def steady_states(structure: Structure, weights: np.ndarray) -> SteadyStates:
     # A positive catch beyond the unfished level belongs to a state that the stock can't reach.
     beyond = np.logical_or.accumulate((catch <= 0) & np.logical_or.accumulate(catch > 0, axis=1), axis=1)
     catch = np.where(beyond, np.minimum(catch, 0), catch)
-    rows, best = np.arange(len(weights)), catch.argmax(axis=1)
+    best = catch.argmax(axis=1)
     inner = np.clip(best, 1, len(LOG_CROWDING) - 2)
-    left, middle, right = (catch[rows, inner + side] for side in (-1, 0, 1))
-    offset = np.clip(0.5 * (left - right) / np.minimum(left - 2 * middle + right, -1e-12), -1, 1)
-    peak = (LOG_CROWDING[inner] + offset * (LOG_CROWDING[1] - LOG_CROWDING[0]))[:, None]
+    peak = LOG_CROWDING[inner, None]
+    for spacing in (LOG_CROWDING[1] - LOG_CROWDING[0], 0.02):
+        left, middle, right = _at(structure, weights, peak + spacing * np.array([-1, 0, 1]))[1].T
+        vertex = 0.5 * (left - right) / np.minimum(left - 2 * middle + right, -1e-12)
+        peak = peak + spacing * np.clip(vertex, -1, 1)[:, None]
     bmsy, msy = _at(structure, weights, peak)
     harvest = msy / bmsy * np.exp(structure.log_catchability)
     found = (best == inner) & (msy[:, 0] > 0) & _settles(structure, weights, peak, harvest)

@@ -21,6 +21,8 @@ from core.shrimp.status.stocks import Parts
 # The search for b stops at GPEDM's absolute tolerance, or sooner where that is coarse for the data's units.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 2.0**-13, 3e-4
 FEWEST_ROWS = 8
+# Short series have more rival modes and are quick to fit, so each trial of b starts afresh.
+MOST_COLD_ROWS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,9 @@ class Design:
             np.array([gp.lagged(row, lags) for row in rows]) for rows in (parts.index, parts.catch)
         )
         if (np.isfinite(parts.index + (index + catch).sum(axis=2)).sum(axis=1) < FEWEST_ROWS).any():
-            raise NoEstimate(f"too few complete runs of {lags + 1} steps are left to fit {lags} lags")
+            raise NoEstimate(
+                "too few data", f"too few complete runs of {lags + 1} steps are left to fit {lags} lags"
+            )
         return cls(parts, index, catch)
 
     @property
@@ -49,7 +53,7 @@ class Design:
         """Above this, some catch would exceed its stock."""
         fished = (self.catch_lags > 0) & np.isfinite(self.index_lags)
         if not fished.any():
-            raise NoEstimate("no catch was taken in a step that has an index")
+            raise NoEstimate("no contrast", "no catch was taken in a step that has an index")
         return float((self.index_lags[fished] / self.catch_lags[fished]).min())
 
 
@@ -142,11 +146,15 @@ def fit_escapement(parts: Parts, lags: int, transform: Transform = "gr2") -> Dyn
     """The escapement form at the catchability with the highest log posterior, by Brent's search."""
     design = Design.of(parts, lags)
     trials: dict[float, Dynamics] = {}
+    warm = parts.index.size > MOST_COLD_ROWS
 
     def depth(catchability: float) -> float:
-        nearest = min(trials, key=lambda tried: abs(tried - catchability), default=None)
-        start = None if nearest is None else trials[nearest].model.hyper
-        trials[catchability] = fit_form(design, Form(transform, catchability), start=start, quick=True)
+        form, nearest = (
+            Form(transform, catchability),
+            min(trials, key=lambda b: abs(b - catchability), default=0),
+        )
+        start = trials[nearest].model.hyper if warm and trials else None
+        trials[catchability] = fit_form(design, form, start=start, quick=warm)
         return -trials[catchability].model.log_posterior
 
     most = design.most_catchability

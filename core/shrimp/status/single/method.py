@@ -43,7 +43,7 @@ def estimate_single(
     runs, peak = _steady(dynamics, weights)
     found = 1 + np.flatnonzero(np.isfinite(peak.catch[1:]))
     if not np.isfinite(peak.catch[0]) or len(found) < FEWEST_DRAWS:
-        raise NoEstimate("no steady state: run forward, the fitted dynamics collapse or grow without end")
+        raise NoEstimate("no steady state", "run forward, the fitted dynamics collapse or grow without end")
     kept, seasons = found[evenly(len(found))], parts.steps_a_year
     index = without_zeros(stock.index)
 
@@ -95,7 +95,7 @@ def _fit(parts: Parts, lags: int, settings: StatusSettings) -> Dynamics:
     design = Design.of(parts, lags)
     if settings.catchability >= design.most_catchability:
         raise NoEstimate(
-            "the catchability that was set makes some catch larger than its stock; set a lower one"
+            "catchability at a bound", "the one that was set makes a catch exceed its stock; set a lower one"
         )
     return fit_form(design, Form(settings.transform, settings.catchability))
 

@@ -1,0 +1,74 @@
+"""The `shrimp status` command."""
+
+from collections.abc import Sequence
+
+from core.analysis import Analysis
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Download
+from core.progress import Progress
+from core.result import Result
+from core.shrimp.reading import ROLES, read_series
+from core.shrimp.series import ShrimpData
+from core.shrimp.status.example import example, one_stock_file, zones_file
+from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.views.headline import key_numbers
+from core.shrimp.status.views.options import what_ifs
+from core.shrimp.status.views.sections import SECTIONS
+
+GLOSSARY = {
+    "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
+    "BMSY": "The biomass at which the stock gives MSY.",
+    "FMSY": "The fishing rate that gives MSY, as a year's catch over the surveyed biomass.",
+    "B/BMSY": "Biomass as a multiple of BMSY.",
+    "F/FMSY": "The fishing rate as a multiple of FMSY.",
+    "Overfished": "Too few shrimp: biomass is below its threshold (MSST), which is BMSY unless changed.",
+    "Overfishing": "Fishing too hard: the rate is above its threshold (MFMT), which is FMSY unless changed.",
+    "Provisional": "Based on the survey alone, because that year's landings are not in yet.",
+    "Kobe plot": "Biomass across and fishing rate up, each against its MSY level.",
+    "Catchability": "How much survey index one unit of biomass gives.",
+    "Lag": "An earlier year's abundance, used to predict the next.",
+    "Schaefer model": "The classic production model, whose yield peaks at half the unfished biomass.",
+}
+
+
+def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpData]:
+    return read_series(sources, settings, need_catch=True)
+
+
+def run(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
+    from core.shrimp.status.run import run_status
+
+    return run_status(data, settings, progress)
+
+
+ANALYSIS = Analysis(
+    name="shrimp status",
+    title="Shrimp stock status",
+    summary="MSY, and whether the stock is overfished or undergoing overfishing, from an index and catches.",
+    settings=StatusSettings,
+    files="required",
+    read=read,
+    run=run,
+    sections=SECTIONS,
+    key_numbers=key_numbers,
+    method="A Gaussian process learns next year's abundance from past abundance and catch. Its steady states "
+    "under each level of fishing give MSY, BMSY and FMSY. By default the survey's noise is filtered out, and "
+    "the answer is averaged over lags, catchability and the timing of the catch, each weighted by its fit to "
+    "the data. A Schaefer production model runs beside it as a cross-check.",
+    caveats=(
+        "The index is taken to be proportional to biomass, and the catches to be complete.",
+        "Productivity is taken to be the same throughout. After a lasting change in the environment, MSY "
+        "describes the past.",
+        "Each zone with catches is treated as its own stock, with no movement between zones.",
+        "Status is much better determined than biomass in weight, which depends on catchability.",
+    ),
+    example=example,
+    glossary=GLOSSARY,
+    templates=(
+        Download("shrimp_status.csv", "One stock (simulated)", one_stock_file),
+        Download("shrimp_status_zones.csv", "Several zones (simulated)", zones_file),
+    ),
+    roles=ROLES,
+    what_ifs=what_ifs,
+)

@@ -1,0 +1,96 @@
+"""Assessing each stock, and the zones of a species together."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.progress import Progress, silent
+from core.shrimp.status.averaged.method import estimate_averaged
+from core.shrimp.status.estimate import Estimate, NoEstimate, added
+from core.shrimp.status.reliability import Doubt, doubts_about
+from core.shrimp.status.schaefer import Schaefer, fit_schaefer
+from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.single.method import estimate_single
+from core.shrimp.status.stocks import ALL, Stock, name_of
+from core.words import count, listing
+
+FEWEST_YEARS, MOST_YEARS = 12, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """`stock` is None for a sum of zones, which `covers` names. With no `estimate`, a doubt says why."""
+
+    species: str
+    zone: str
+    stock: Stock | None
+    estimate: Estimate | None
+    doubts: tuple[Doubt, ...]
+    schaefer: Schaefer | None = None
+    covers: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return name_of(self.species, self.zone, self.covers)
+
+    @property
+    def reliable(self) -> bool:
+        return not any(doubt.level == "fail" for doubt in self.doubts)
+
+    @property
+    def reason(self) -> str:
+        """The first reason for which the reference points are unreliable."""
+        return "" if self.reliable else f"{self.doubts[0].name}: {self.doubts[0].reason}"
+
+
+def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) -> Assessment:
+    """A stock that has catches. Its numbers don't depend on the other stocks in the file."""
+    rng = np.random.default_rng([settings.seed, zlib.crc32(stock.name.encode())])
+    schaefer = None
+    try:
+        _check_length(stock)
+        stock = stock.surveyed_span()
+        schaefer = fit_schaefer(stock.index, stock.catch, rng)
+        method = estimate_averaged if settings.method == "averaged" else estimate_single
+        estimate = method(stock, settings, rng, progress)
+    except NoEstimate as refusal:
+        doubt = Doubt(refusal.name, "fail", refusal.reason)
+        return Assessment(stock.species, stock.zone, stock, None, (doubt,), schaefer)
+    return Assessment(stock.species, stock.zone, stock, estimate, doubts_about(estimate), schaefer)
+
+
+def together(zones: list[Assessment], every_zone: bool) -> Assessment:
+    """The sum of one species' zones. It is reliable only if each of them is."""
+    species, covers = zones[0].species, () if every_zone else tuple(zone.zone for zone in zones)
+    weak = [zone.zone for zone in zones if not zone.reliable]
+    reason = f"it adds up zones whose own MSY is not reliable ({listing(weak, 4)})"
+    doubts = (Doubt("sum of zones", "fail", reason),) if weak else ()
+    estimates = [zone.estimate for zone in zones if zone.estimate]
+    if len(zones) == 1:
+        return Assessment(species, ALL, None, zones[0].estimate, zones[0].doubts, covers=covers)
+    if len(estimates) < len(zones):
+        return Assessment(species, ALL, None, None, doubts, covers=covers)
+    total = added(estimates)
+    if not np.isfinite(total.catch).any():
+        doubts = (Doubt("sum of zones", "fail", "the zones have no year of landings in common"),)
+        return Assessment(species, ALL, None, None, doubts, covers=covers)
+    return Assessment(species, ALL, None, total, doubts, covers=covers)
+
+
+def _check_length(stock: Stock) -> None:
+    if not stock.surveyed:
+        raise NoEstimate("too few data", "there are catches but no index")
+    if stock.usable_years < FEWEST_YEARS:
+        raise NoEstimate(
+            "too few data",
+            f"an index and a catch are followed by next year's index in {count(stock.usable_years, 'year')}, "
+            f"and status needs {FEWEST_YEARS}",
+        )
+    span = stock.surveyed_span()
+    if len(span.years) > MOST_YEARS:
+        raise NoEstimate("too many years", f"the limit is {MOST_YEARS} years; leave out the earliest")
+    if (span.catch[:-1] > 0).sum() < FEWEST_YEARS // 2:
+        raise NoEstimate("no contrast", "too few of the surveyed years have any catch")
+    if np.nanmax(span.index) < 1.001 * np.nanmin(span.index):
+        raise NoEstimate("no contrast", "the index never changes")

@@ -1,0 +1,82 @@
+"""The named verdicts on a status run."""
+
+import numpy as np
+import pandas as pd
+
+from core.result import Check
+from core.shrimp.status.assessment import Assessment
+from core.shrimp.status.estimate import Estimate, spread
+from core.shrimp.status.schaefer import Schaefer
+from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stocks import Stock
+from core.words import count, listing, number
+
+DISAGREEMENT = 1.5
+
+
+def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: StatusSettings) -> list[Check]:
+    """Each message starts with the stock's name."""
+    checks = [Check(doubt.name, doubt.level, f"{doubt.reason}.") for doubt in assessment.doubts]
+    if not checks:
+        message = "the reference points passed the checks of contrast, extrapolation and steady state."
+        checks.append(Check("reliability", "ok", message))
+    if assessment.covers:
+        checks.append(
+            Check("coverage", "warning", "zone 'all' is their sum, and leaves out the other zones.")
+        )
+    if assessment.stock:
+        checks += _of_the_series(assessment.stock, settings)
+    if assessment.estimate and assessment.schaefer:
+        checks.append(_cross_check(assessment.estimate, assessment.schaefer, settings))
+    if status is not None:
+        checks += _of_the_status(status)
+    return [Check(check.name, check.level, f"{assessment.name}: {check.message}") for check in checks]
+
+
+def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
+    checks = []
+    if stock.index_zones:
+        message = f"the index is the mean of zones {listing(stock.index_zones)}, each given equal weight."
+        checks.append(Check("combined index", "ok", message))
+    if zeros := int((stock.index == 0).sum()):
+        message = f"a zero index was taken as half the smallest positive one, in {count(zeros, 'year')}."
+        checks.append(Check("zeros", "warning", message))
+    landed = np.flatnonzero(np.isfinite(stock.catch))
+    if len(landed) and (gaps := int(landed[-1] - landed[0] + 1 - len(landed))):
+        message = f"landings are missing for {count(gaps, 'year')}, which have no fishing rate."
+        checks.append(Check("gaps in landings", "warning", message))
+    if stock.parts and stock.parts.index.size > len(stock.years) and settings.method != "harvest-fraction":
+        message = "sizes and seasons were combined into years; the method harvest-fraction keeps them apart."
+        checks.append(Check("time base", "ok", message))
+    return checks
+
+
+def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) -> Check:
+    if not fit.reliable:
+        return Check(
+            "Schaefer cross-check", "warning", "the Schaefer model can't pin MSY down, so is no check."
+        )
+    best = estimate.best or estimate.draws
+    msy, theirs = spread(best.msy)[0], fit.best.msy[0]
+    last = np.flatnonzero(np.isfinite(fit.best.b_ratio[0]))[-1]
+    ratios = np.median(best.b_ratio[:, last]), fit.best.b_ratio[0, last]
+    same_side = (ratios[0] < settings.msst) == (ratios[1] < settings.msst)
+    agree = same_side and 1 / DISAGREEMENT < msy / theirs < DISAGREEMENT
+    message = (
+        f"the Schaefer model {'agrees' if agree else 'differs'}, with MSY {number(theirs)} against {number(msy)} "
+        f"and B/BMSY {number(ratios[1])} against {number(ratios[0])}."
+    )
+    return Check("Schaefer cross-check", "ok" if agree else "warning", message)
+
+
+def _of_the_status(status: pd.DataFrame) -> list[Check]:
+    checks, landed = [], status.dropna(subset="f_ratio")
+    if landed["council_action"].iloc[-1]:
+        year = landed["year"].iloc[-1]
+        message = f"overfishing in both {year - 1} and {year} calls for council action."
+        checks.append(Check("council action", "warning", message))
+    if status["provisional"].any():
+        years = listing(status["year"][status["provisional"]], 4)
+        message = f"status for {years} is provisional: it rests on the survey, as the landings are not in."
+        checks.append(Check("provisional status", "warning", message))
+    return checks

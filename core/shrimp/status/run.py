@@ -1,0 +1,163 @@
+"""A status run: every stock assessed, and the answers gathered into a Result."""
+
+from collections import defaultdict
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.progress import Progress, part_of
+from core.result import Check, Result
+from core.shrimp.series import ShrimpData
+from core.shrimp.status import tables
+from core.shrimp.status.aggregate import aggregate_msy
+from core.shrimp.status.assessment import Assessment, assess, together
+from core.shrimp.status.checks import checks_of
+from core.shrimp.status.estimate import Estimate
+from core.shrimp.status.relative import relative_abundance
+from core.shrimp.status.risk import Risks
+from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stocks import ALL, Stock, stocks_of
+from core.shrimp.status.views.headline import headline
+from core.shrimp.status.views.view import Entry
+from core.words import listing
+
+MOST_STOCKS = 100
+STATUS_COLUMNS = [
+    "species",
+    "zone",
+    "year",
+    "b_ratio",
+    "f_ratio",
+    "catch_ratio",
+    "p_overfished",
+    "p_overfishing",
+]
+
+
+class Gathered:
+    """The tables, arrays and checks of all stocks."""
+
+    def __init__(self, settings: StatusSettings) -> None:
+        self.settings = settings
+        self.frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self.arrays: dict[str, np.ndarray] = {}
+        self.entries: list[Entry] = []
+        self.checks: list[Check] = []
+
+    def add_assessment(self, assessment: Assessment, repeats_a_zone: bool = False) -> None:
+        stock, estimate = assessment.stock, assessment.estimate
+        self.entries.append(Entry(assessment.species, assessment.zone, assessment.name, not repeats_a_zone))
+        self._add("reference_points", tables.reference_points(assessment))
+        status = tables.status(estimate, self.settings, assessment.reliable) if estimate else None
+        self._add("status", status)
+        if not repeats_a_zone:
+            self.checks += checks_of(assessment, status, self.settings)
+        if estimate:
+            self._add_estimate(estimate, assessment.reliable)
+        if assessment.schaefer:
+            self._add("schaefer", tables.schaefer(assessment.schaefer))
+        if stock:
+            self._add("landings", tables.landings(stock))
+        if stock and estimate and self.settings.method == "harvest-fraction":
+            self._add("sedar_ratios", tables.sedar_ratios(stock, estimate))
+        if stock and stock.surveyed and not assessment.reliable:
+            self._add("abundance", relative_abundance(stock, self.settings.reference_span))
+
+    def add_index_only(self, stock: Stock) -> None:
+        self.entries.append(Entry(stock.species, stock.zone, stock.name))
+        table = relative_abundance(stock, self.settings.reference_span)
+        self._add("abundance", table)
+        message = f"{stock.name}: with no catches, abundance is set against the {table['reference'].iloc[0]}"
+        self.checks.append(Check("index only", "ok", f"{message}. It is not MSY-based."))
+
+    def joined(self) -> dict[str, pd.DataFrame]:
+        joined = {name: pd.concat(frames, ignore_index=True) for name, frames in self.frames.items()}
+        status = joined.get("status", pd.DataFrame(columns=STATUS_COLUMNS))
+        return joined | {"status": status[[*STATUS_COLUMNS, *status.columns.drop(STATUS_COLUMNS)]]}
+
+    def _add_estimate(self, estimate: Estimate, reliable: bool) -> None:
+        self._add("yield_curve", tables.yield_curve(estimate))
+        self._add("sensitivity", tables.sensitivity(estimate))
+        self._add("parameters", tables.parameters(estimate))
+        self._keep("kobe", tables.kobe_draws(estimate))
+        outlook = estimate.outlook
+        if outlook is None or not np.isfinite(outlook.after).all():
+            return
+        limit = self.settings.mfmt * estimate.draws.msy * outlook.before
+        msy = float(self.frames["reference_points"][-1]["estimate"].iloc[0])
+        # Stored as multiples of MSY, which single precision holds whatever the unit.
+        for name, draws in {
+            "catches": outlook.catches / msy,
+            "limit": limit / msy,
+            "after": outlook.after,
+        }.items():
+            self._keep(name, draws)
+        risks = Risks(outlook.catches, limit, outlook.after, self.settings.msst)
+        self._add("catch_options", tables.catch_options(risks, msy, int(estimate.years[-1]) + 1, reliable))
+
+    def _keep(self, name: str, draws: np.ndarray) -> None:
+        self.arrays[f"{name}_{len(self.entries) - 1}"] = np.minimum(draws, 1e30).astype(np.float32)
+
+    def _add(self, name: str, table: pd.DataFrame | None) -> None:
+        if table is not None and len(table):
+            labelled = table.assign(species=self.entries[-1].species, zone=self.entries[-1].zone)
+            self.frames[name].append(labelled[["species", "zone", *table.columns]])
+
+
+def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
+    stocks = [stock for stock in stocks_of(data) if stock.fished or stock.surveyed]
+    assessments = _assess_all([stock for stock in stocks if stock.fished], settings, progress)
+    gathered = Gathered(settings)
+    for species in dict.fromkeys(stock.species for stock in stocks):
+        own = [assessment for assessment in assessments if assessment.species == species]
+        unfished = [stock for stock in stocks if stock.species == species and not stock.fished]
+        _gather_species(gathered, own, unfished)
+    joined = gathered.joined()
+    if (aggregate := aggregate_msy(assessments, np.random.default_rng(settings.seed))) is not None:
+        joined["aggregate"] = aggregate
+    result = Result(
+        analysis="shrimp status",
+        headline="",
+        checks=tuple(gathered.checks),
+        tables=joined,
+        last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in stocks),
+        arrays=gathered.arrays,
+        facts={
+            "stocks": [asdict(entry) for entry in gathered.entries],
+            **settings.model_dump(include={"method", "msst", "mfmt", "catch_unit"}),
+        },
+        confidential=frozenset({"landings"}),
+    )
+    return replace(result, headline=headline(result))
+
+
+def _assess_all(stocks: list[Stock], settings: StatusSettings, progress: Progress) -> list[Assessment]:
+    if not stocks:
+        raise InputError("Status needs catches, and none is above zero. With an index alone, run a forecast.")
+    if len(stocks) > MOST_STOCKS:
+        raise InputError(f"{len(stocks)} zones have catches, and the limit is {MOST_STOCKS}. Pool some.")
+    assessments = []
+    for done, stock in enumerate(stocks):
+        stage = part_of(progress, done / len(stocks), (done + 1) / len(stocks))
+        assessments.append(assess(stock, settings, _naming(stock.name, stage)))
+    if not any(assessment.schaefer for assessment in assessments):
+        reasons = (f"{a.name.lower()} ({a.doubts[0].reason})" for a in assessments)
+        raise InputError(f"Status can't be estimated for {listing(reasons, 3)}.")
+    return assessments
+
+
+def _naming(name: str, progress: Progress) -> Progress:
+    return lambda fraction, step: progress(fraction, f"{name}: {step[0].lower()}{step[1:]}")
+
+
+def _gather_species(gathered: Gathered, assessments: list[Assessment], unfished: list[Stock]) -> None:
+    """With no landings for the whole stock, its place is taken by the sum of the zones that have some."""
+    has_whole = ALL in [a.zone for a in assessments] + [stock.zone for stock in unfished]
+    if assessments and not has_whole and (len(assessments) > 1 or not unfished):
+        gathered.add_assessment(together(assessments, not unfished), repeats_a_zone=len(assessments) == 1)
+    for assessment in assessments:
+        gathered.add_assessment(assessment)
+    for stock in unfished:
+        gathered.add_index_only(stock)

@@ -1,0 +1,122 @@
+"""The yield curve, the sensitivity of MSY, and the data behind them."""
+
+import numpy as np
+import pandas as pd
+
+from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.presentation import Table
+from core.shrimp.status.views.status_figures import YEARS
+from core.shrimp.status.views.view import View
+from core.words import interval, number, percent
+
+VARIED = {"lags": "Lags", "catchability": "Catchability", "timing": "Timing of the catch"}
+
+
+def yield_curve(view: View) -> Figure:
+    curve = view.table("yield_curve")
+    seen = curve["f_ratio"][curve["observed"]]
+    observed = [Region(x0=seen.min(), x1=seen.max(), name="Fishing rates observed")] if len(seen) else []
+
+    def panel(name: str, title: str, label: str, peak: float) -> Panel:
+        layers: list[Layer] = [
+            *observed,
+            Band(
+                x=curve["f_ratio"],
+                lower=curve[f"{name}_lower"],
+                upper=curve[f"{name}_upper"],
+                name="90% interval",
+            ),
+            Line(x=curve["f_ratio"], y=curve[name], name="Steady state"),
+            Points(x=[1], y=[peak], name="At MSY", colour="black", symbol="diamond"),
+        ]
+        top = 1.08 * min(max(curve[f"{name}_upper"].max(), peak), 3 * max(curve[name].max(), peak))
+        return Panel(x=Axis("Fishing rate, F/FMSY"), y=Axis(label, (0, top)), layers=layers, title=title)
+
+    return Figure(
+        title=view.titled(f"the steady catch peaks at about {view.amount(view.msy)} a year"),
+        how_to_read="Where catch and biomass would settle if one fishing rate were held for many years. "
+        "Outside the shaded rates the curves are extrapolated. They stop where there is no steady state.",
+        alt=f"Steady catch and biomass against the fishing rate. The catch peaks at {view.amount(view.msy)}.",
+        panels=[
+            panel("catch", "Catch", view.catch_label("Yearly catch"), view.msy),
+            panel("b_ratio", "Biomass", "B/BMSY", 1.0),
+        ],
+        group=view.group,
+    )
+
+
+def sensitivity(view: View) -> Figure:
+    table = view.table("sensitivity")
+    table = table[table["varied"] != "timing"]
+    values = table[["msy", "upper"]].to_numpy()
+    top = 1.1 * max(np.nanmax(values, initial=0), view.msy)
+    panels = []
+    for varied, rows in table.groupby("varied", sort=False):
+        places = np.arange(len(rows), dtype=float)
+        ticks = [(place, _short(choice)) for place, choice in zip(places, rows["choice"], strict=True)]
+        ends = rows[["lower", "upper"]].fillna({"lower": rows["msy"], "upper": rows["msy"]})
+        points = Points(x=places, y=rows["msy"], lower=ends["lower"], upper=ends["upper"], name="MSY")
+        label = "Mean share of the stock caught a year" if rows["weight"].notna().all() else "Catchability"
+        panels.append(
+            Panel(
+                x=Axis("" if varied == "lags" else label, (-0.5, len(rows) - 0.5), ticks),
+                y=Axis(view.catch_label("MSY"), (0, top)),
+                layers=[points, Rule(y=view.msy, name="Reported MSY")],
+                title=VARIED[str(varied)],
+            )
+        )
+    span = interval(table["msy"].min(), table["msy"].max())
+    return Figure(
+        title=view.titled(f"MSY runs from {span} across model choices"),
+        how_to_read="Each point is MSY under one choice, with its 90% interval where there is one. The less "
+        "the points differ, the less the choice matters. A missing point has no steady state.",
+        alt=f"MSY by the number of lags and by catchability. It runs from {span}.",
+        panels=panels,
+        group=view.group,
+    )
+
+
+def sensitivity_table(view: View) -> Table:
+    table = view.table("sensitivity")
+    frame = pd.DataFrame(
+        {
+            "Varied": table["varied"].map(VARIED),
+            "Choice": table["choice"],
+            view.catch_label("MSY"): table["msy"].map(number),
+        }
+    )
+    note = ""
+    if table["weight"].notna().any():
+        frame["90% interval"] = [interval(*ends) for ends in table[["lower", "upper"]].to_numpy()]
+        frame["Weight"] = table["weight"].map(percent)
+        note = "The weight is a choice's share in the average. Choices with under 5% are not listed."
+    return Table(title=view.titled("MSY under each choice"), frame=frame, note=note, group=view.group)
+
+
+def inputs(view: View) -> Figure:
+    """Uploaded values, so only for those who may see them."""
+    table = view.table("landings")
+    index: list[Layer] = [Points(x=table["year"], y=table["index"])]
+    for row in view.table("parameters").itertuples():
+        if row.name == "index_msy":
+            biomass = Line(
+                x=view.status["year"], y=view.status["b_ratio"] * row.estimate, name="Estimated abundance"
+            )
+            index += [biomass, Rule(y=row.estimate, name="Index at BMSY")]
+    catch: list[Layer] = [Bars(x=table["year"], y=table["catch"], colour="grey")]
+    if np.isfinite(view.msy):
+        catch.append(Rule(y=view.msy, name="MSY", colour="red"))
+    return Figure(
+        title=view.titled("the index and landings that were used"),
+        how_to_read="Points and bars are the uploaded data as yearly values. Visitors don't see this figure.",
+        alt="The survey index and the landings by year.",
+        panels=[
+            Panel(x=YEARS, y=Axis("Index"), layers=index, title="Survey"),
+            Panel(x=YEARS, y=Axis(view.catch_label("Catch")), layers=catch, title="Landings"),
+        ],
+        group=view.group,
+    )
+
+
+def _short(choice: str) -> str:
+    return choice.removesuffix(" caught a year").partition(" (")[0]

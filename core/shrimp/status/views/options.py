@@ -1,0 +1,105 @@
+"""Next year's catch: the table of options, and the what-if."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.charts.spec import Axis, Figure, Line, Panel, Rule
+from core.presentation import Answer, Slider, Table, WhatIf
+from core.result import Result
+from core.shrimp.status.risk import Risks
+from core.shrimp.status.views.view import View, ratio_text, views_of
+from core.words import chance, number, percent
+
+
+def options_table(view: View, risks: Risks) -> Table:
+    options, year = view.table("catch_options"), _next_year(view)
+    frame = pd.DataFrame(
+        {
+            view.catch_label(f"Catch in {year}"): options["catch"].map(number),
+            "Share of MSY": options["msy_share"].map(percent),
+            f"Chance of overfishing in {year}": options["p_overfishing"].map(chance),
+            f"Chance overfished in {year + 1}": options["p_overfished"].map(chance),
+            f"B/BMSY in {year + 1} (90% interval)": [ratio_text(row, "b") for _, row in options.iterrows()],
+        }
+    )
+    return Table(
+        title=view.titled(
+            f"{view.amount(risks.catch_at_risk(0.5))} in {year} gives an even chance of overfishing"
+        ),
+        frame=frame,
+        note=f"A catch of {view.amount(risks.catch_at_risk(0.25))} gives a 25% chance. {_assumption(view)}".strip(),
+        group=view.group,
+    )
+
+
+def what_ifs(result: Result) -> list[WhatIf]:
+    """Only where MSY is reliable."""
+    return [_what_if(view, view.risks) for view in views_of(result) if view.reliable and view.risks]
+
+
+def _what_if(view: View, risks: Risks) -> WhatIf:
+    step = 10.0 ** math.floor(math.log10(view.msy / 30))
+    high = math.floor(risks.catches[-1] / step)
+    default = min(round(risks.catch_at_risk(0.25) / step), high)
+    slider = Slider(
+        key="catch",
+        label=view.catch_label(f"Catch in {_next_year(view)}"),
+        default=float(f"{default * step:.6g}"),
+        low=0.0,
+        high=float(f"{high * step:.6g}"),
+        step=step,
+    )
+    title = f"What if this much is caught in {_next_year(view)}?"
+    return WhatIf(title=title, controls=[slider], answer=partial(_answer, view, risks), group=view.group)
+
+
+def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Answer:
+    catch, year = float(np.clip(values["catch"], 0, risks.catches[-1])), _next_year(view)
+    sentence = (
+        f"With a catch of {view.amount(catch)} in {year} ({percent(catch / view.msy)} of MSY), the chance of "
+        f"overfishing is {chance(risks.p_overfishing(catch))}, and the chance of an overfished stock in "
+        f"{year + 1} is {chance(risks.p_overfished(catch))}."
+    )
+    catches = np.linspace(0, risks.catches[-1], 61)
+    layers = [
+        Line(
+            x=catches,
+            y=[risks.p_overfishing(c) for c in catches],
+            name=f"Overfishing in {year}",
+            colour="red",
+        ),
+        Line(
+            x=catches,
+            y=[risks.p_overfished(c) for c in catches],
+            name=f"Overfished in {year + 1}",
+            dash="dash",
+        ),
+    ]
+    panel = Panel(
+        x=Axis(view.catch_label(f"Catch in {year}")),
+        y=Axis("Chance", (0, 1.02), percent=True),
+        layers=[*layers, Rule(x=catch, name="This catch")],
+    )
+    figure = Figure(
+        title=view.titled(f"the risks of each catch in {year}"),
+        how_to_read=f"Read each risk where its curve crosses the upright line. {_assumption(view)}".strip(),
+        alt=sentence,
+        panels=[panel],
+        group=view.group,
+    )
+    return Answer(sentence, [figure])
+
+
+def _next_year(view: View) -> int:
+    return int(view.table("catch_options")["year"].iloc[0])
+
+
+def _assumption(view: View) -> str:
+    if not view.surveyed["provisional"]:
+        return ""
+    return f"The fishing rate of {view.landed['year']} is assumed for the years whose landings are not in."

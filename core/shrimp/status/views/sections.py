@@ -1,0 +1,72 @@
+"""The tabs of a status result."""
+
+from core.presentation import Item, Note, Section
+from core.result import Result
+from core.shrimp.status.views import evidence, status_figures, tables
+from core.shrimp.status.views.options import options_table
+from core.shrimp.status.views.view import View, views_of
+from core.shrimp.status.views.zones import status_maps
+
+
+def answer(result: Result) -> list[Item]:
+    views = views_of(result)
+    items: list[Item] = [*tables.overview(views), *status_maps(views)] if len(views) > 1 else []
+    for view in views:
+        items += _advice(view) if view.reliable else _no_advice(view)
+    return items
+
+
+def _advice(view: View) -> list[Item]:
+    options = [options_table(view, view.risks)] if view.risks else []
+    return [status_figures.kobe(view), status_figures.trends(view), tables.reference_points(view), *options]
+
+
+def _no_advice(view: View) -> list[Item]:
+    if len(view.points):
+        title = "the data can't give MSY or status"
+        text = f"{view.reason[0].upper()}{view.reason[1:]}. No catch advice is given."
+    else:
+        title = "with no catches there is no MSY or status"
+        text = "Only a survey index was given here. Catches have not been guessed or shared out from a total."
+    title = f"{view.group}: {title}" if view.group else title[0].upper() + title[1:]
+    note = Note(title=title, text=text, group=view.group)
+    return [note, status_figures.abundance(view)] if len(view.table("abundance")) else [note]
+
+
+def _yield(result: Result) -> list[Item]:
+    items: list[Item] = []
+    for view in views_of(result):
+        if len(view.table("yield_curve")):
+            items.append(evidence.yield_curve(view))
+        if len(view.status) and not view.reliable:
+            items.append(tables.reference_points(view))
+        if len(view.table("sensitivity")):
+            items += [evidence.sensitivity(view), evidence.sensitivity_table(view)]
+    return items
+
+
+def _years(result: Result) -> list[Item]:
+    items: list[Item] = []
+    for view in views_of(result):
+        if len(view.table("sedar_ratios")):
+            items.append(tables.sedar_ratios(view))
+        if len(view.status) and not view.reliable:
+            items += [status_figures.kobe(view), status_figures.trends(view)]
+        if len(view.table("landings")):
+            items.append(evidence.inputs(view))
+        if len(view.status):
+            items.append(tables.by_year(view))
+    return items
+
+
+def _cross_check(result: Result) -> list[Item]:
+    items: list[Item] = [tables.cross_check(view) for view in views_of(result) if len(view.table("schaefer"))]
+    return [*items, tables.aggregate(result)] if len(items) > 1 else items
+
+
+SECTIONS = (
+    Section("Status", answer),
+    Section("Yield curve", _yield),
+    Section("Year by year", _years),
+    Section("Cross-check", _cross_check),
+)

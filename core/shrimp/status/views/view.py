@@ -1,0 +1,157 @@
+"""One stock's share of a stored result."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from core.result import Result
+from core.shrimp.status.risk import Risks
+from core.words import number, with_interval
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A stock in the result's facts. One that only repeats another is not `shown`."""
+
+    species: str
+    zone: str
+    name: str
+    shown: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    result: Result
+    position: int
+    entry: Entry
+    group: str
+
+    def table(self, name: str) -> pd.DataFrame:
+        """This stock's rows, if any."""
+        table = self.result.tables.get(name)
+        if table is None:
+            return pd.DataFrame()
+        return table[(table["species"] == self.entry.species) & (table["zone"] == self.entry.zone)]
+
+    def draws(self, name: str) -> np.ndarray:
+        return self.result.arrays[f"{name}_{self.position}"].astype(float)
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        table = self.table("reference_points")
+        return table.set_index("name") if len(table) else table
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        return self.table("status")
+
+    @property
+    def reliable(self) -> bool:
+        return len(self.points) > 0 and bool(self.points["reliable"].iloc[0])
+
+    @property
+    def reason(self) -> str:
+        """Why the reference points are unreliable, without the name of the check."""
+        return str(self.points["reason"].iloc[0]).partition(": ")[2]
+
+    @cached_property
+    def surveyed(self) -> pd.Series:
+        """The last year with a biomass."""
+        return self.status.dropna(subset="b_ratio").iloc[-1]
+
+    @cached_property
+    def landed(self) -> pd.Series:
+        """The last year with a fishing rate."""
+        return self.status.dropna(subset="f_ratio").iloc[-1]
+
+    @property
+    def msst(self) -> float:
+        return float(self.result.facts["msst"])
+
+    @property
+    def mfmt(self) -> float:
+        return float(self.result.facts["mfmt"])
+
+    @property
+    def msy(self) -> float:
+        return float(self.points.loc["msy", "estimate"])
+
+    @property
+    def unit(self) -> str:
+        return str(self.result.facts["catch_unit"])
+
+    @property
+    def biomass_unit(self) -> str:
+        return "index units" if self.result.facts["method"] == "constant-catch" else self.unit
+
+    @cached_property
+    def risks(self) -> Risks | None:
+        if f"after_{self.position}" not in self.result.arrays:
+            return None
+        return Risks(
+            self.draws("catches") * self.msy, self.draws("limit") * self.msy, self.draws("after"), self.msst
+        )
+
+    def amount(self, catch: float) -> str:
+        return f"{number(catch)} {self.unit}".strip()
+
+    def catch_label(self, label: str) -> str:
+        return f"{label} ({self.unit or 'unit of the catches'})"
+
+    def biomass_words(self, year: pd.Series) -> str:
+        return _hedged("overfished", "not overfished", year["b_ratio"] < self.msst, year["p_overfished"])
+
+    def fishing_words(self, year: pd.Series) -> str:
+        return _hedged(
+            "undergoing overfishing",
+            "not undergoing overfishing",
+            year["f_ratio"] > self.mfmt,
+            year["p_overfishing"],
+        )
+
+    def titled(self, finding: str) -> str:
+        """Led by the stock's name where there are several, and by a warning where it is not reliable."""
+        lead = [self.group] * bool(self.group) + ["not reliable"] * (
+            len(self.points) > 0 and not self.reliable
+        )
+        text = f"{', '.join(lead)}: {finding}" if lead else finding
+        return text[0].upper() + text[1:]
+
+
+def views_of(result: Result) -> list[View]:
+    entries = [(position, Entry(**entry)) for position, entry in enumerate(result.facts["stocks"])]
+    shown = [(position, entry) for position, entry in entries if entry.shown]
+    return [View(result, position, entry, entry.name if len(shown) > 1 else "") for position, entry in shown]
+
+
+def leading(views: list[View]) -> list[View]:
+    """The first stock with catches of each species, which is its whole stock where it has one."""
+    first: dict[str, View] = {}
+    for view in views:
+        if len(view.points):
+            first.setdefault(view.entry.species, view)
+    return list(first.values())
+
+
+def ratio(value: float) -> str:
+    return f"{value:.2f}" if 0.01 <= value < 10 else number(value, 2)
+
+
+def ratio_text(year: pd.Series, name: str) -> str:
+    """The b, f or catch ratio with its interval."""
+    if not np.isfinite(year[f"{name}_ratio"]):
+        return number(None)
+    return with_interval(year[f"{name}_ratio"], year[f"{name}_lower"], year[f"{name}_upper"], ratio)
+
+
+def estimate_text(row: pd.Series) -> str:
+    if not np.isfinite(row["lower"]):
+        return number(row["estimate"])
+    return with_interval(row["estimate"], row["lower"], row["upper"])
+
+
+def _hedged(yes: str, no: str, verdict: bool, chance: float) -> str:
+    sure = chance >= 0.9 if verdict else chance <= 0.1
+    return ("" if sure else "probably ") + (yes if verdict else no)

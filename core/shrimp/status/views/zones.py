@@ -1,0 +1,58 @@
+"""Status on the schematic map of the zones."""
+
+from core.charts.spec import Figure
+from core.shrimp.status.views.view import View, ratio
+from core.shrimp.zone_map import Tile, zone_map
+from core.words import listing, percent
+
+
+def status_maps(views: list[View]) -> list[Figure]:
+    """A map for each species that has several zones."""
+    by_species: dict[str, list[View]] = {}
+    for view in views:
+        if view.entry.zone != "all":
+            by_species.setdefault(view.entry.species, []).append(view)
+    return [_map(species, zones) for species, zones in by_species.items() if len(zones) > 1]
+
+
+def _map(species: str, zones: list[View]) -> Figure:
+    tiles = {view.entry.zone: _tile(view) for view in zones}
+    troubled = [zone for zone, tile in tiles.items() if tile.colour in ("red", "orange", "yellow")]
+    if troubled:
+        finding = (
+            f"{'zone' if len(troubled) == 1 else 'zones'} {listing(troubled, 5)} probably past a threshold"
+        )
+    else:
+        finding = (
+            "no zone with a status is past a threshold"
+            if any(v.reliable for v in zones)
+            else "abundance by zone"
+        )
+    title = finding if species == "all" else f"{species}: {finding}"
+    return Figure(
+        title=title[0].upper() + title[1:],
+        how_to_read="A schematic map of each zone's latest status. B is B/BMSY and F is F/FMSY. A zone with no "
+        "status shows its index as a share of its reference, which is not MSY-based.",
+        alt="; ".join(f"{zone}: {tile.legend.lower()}" for zone, tile in tiles.items()) + ".",
+        panels=[zone_map(tiles)],
+    )
+
+
+def _tile(view: View) -> Tile:
+    if not view.reliable:
+        index = view.table("abundance")
+        level = f"index {percent(index['estimate'].iloc[-1])}" if len(index) else "no index"
+        return Tile("purple", "Not reliable", level) if len(view.points) else Tile("sky", "Index only", level)
+    b_ratio, f_ratio = view.surveyed["b_ratio"], view.landed["f_ratio"]
+    label = f"B {ratio(b_ratio)}\nF {ratio(f_ratio)}"
+    if b_ratio < view.msst:
+        return (
+            Tile("red", "Overfished, with overfishing", label)
+            if f_ratio > view.mfmt
+            else Tile("yellow", "Overfished", label)
+        )
+    return (
+        Tile("orange", "Overfishing", label)
+        if f_ratio > view.mfmt
+        else Tile("green", "Within both thresholds", label)
+    )

@@ -1,0 +1,35 @@
+"""The design of the status validation."""
+
+from pydantic import field_validator
+
+from core.settings import ParallelSettings, setting
+
+
+class ValidationSettings(ParallelSettings):
+    runs: int = setting(
+        200,
+        "Runs",
+        "Simulated stocks of each kind, at each index noise. Each takes about a second of one core.",
+        ge=2,
+        le=100_000,
+    )
+    index_noise: tuple[float, ...] = setting(
+        (0.05, 0.1), "Index noise", "The survey's error, as a standard deviation on the log scale."
+    )
+    years: int = setting(50, "Years of data", "The length of each simulated series.", ge=15, le=200)
+    fishing_noise: float = setting(
+        0.1,
+        "Most scatter in fishing",
+        "Each stock's fishing rate scatters from year to year, by a log-scale standard deviation between "
+        "zero and this.",
+        group="Design",
+        ge=0,
+        le=0.5,
+    )
+
+    @field_validator("index_noise")
+    @classmethod
+    def _are_sensible(cls, noises: tuple[float, ...]) -> tuple[float, ...]:
+        if not 1 <= len(set(noises)) <= 4 or not all(0 <= noise <= 1 for noise in noises):
+            raise ValueError("Give one to four values between 0 and 1")
+        return tuple(sorted(set(noises)))

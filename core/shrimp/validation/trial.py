@@ -1,0 +1,85 @@
+"""One simulated stock, assessed as `shrimp status` would with no flags, beside its truth."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from core.shrimp.status import tables
+from core.shrimp.status.assessment import assess
+from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stocks import ALL, Stock
+from core.shrimp.validation.simulators import (
+    History,
+    Population,
+    Timing,
+    draw_one_species,
+    draw_two_species,
+    fishing_history,
+    simulate,
+)
+
+FAMILIES = ("one species", "two species")
+QUANTITIES = ("b_ratio", "f_ratio", "msy", "bmsy", "fmsy")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A run number gives the same stock at every index noise."""
+
+    family: str
+    run: int
+    index_noise: float
+    fishing_noise: float
+    years: int
+    seed: int
+
+    @property
+    def timing(self) -> Timing:
+        return "growth-first" if self.family == FAMILIES[0] else get_args(Timing)[self.run % 3]
+
+
+def history_of(trial: Trial) -> History:
+    rng = np.random.default_rng([trial.seed, FAMILIES.index(trial.family), trial.run])
+    population: Population
+    population = draw_one_species(rng) if trial.family == FAMILIES[0] else draw_two_species(rng, trial.timing)
+    fishing_noise = rng.uniform(0, trial.fishing_noise)
+    return simulate(
+        population,
+        fishing_history(trial.years, rng),
+        rng,
+        index_noise=trial.index_noise,
+        fishing_noise=fishing_noise,
+    )
+
+
+def run_trial(trial: Trial) -> pd.DataFrame:
+    """One row of the `runs` table. Estimates are NaN where the method gave none."""
+    history, settings = history_of(trial), StatusSettings()
+    assessment = assess(Stock(ALL, ALL, np.arange(trial.years), history.index, history.catch), settings)
+    truth = history.truth
+    b_ratio = history.biomass[-1] / truth.bmsy
+    truths = (b_ratio, history.catch[-1] / truth.msy / b_ratio, truth.msy, truth.bmsy, truth.msy / truth.bmsy)
+    row = {"family": trial.family, "timing": trial.timing, "index_noise": trial.index_noise, "run": trial.run}
+    row |= {"reliable": assessment.reliable, "reason": assessment.reason}
+    row |= {f"true_{name}": value for name, value in zip(QUANTITIES, truths, strict=True)}
+    ends = dict.fromkeys(QUANTITIES, np.full(3, np.nan))
+    ends |= {
+        point["name"]: point[list(tables.ENDS)] for _, point in tables.reference_points(assessment).iterrows()
+    }
+    row |= {"p_overfished": np.nan, "p_overfishing": np.nan}
+    if assessment.estimate:
+        last = tables.status(assessment.estimate, settings, assessment.reliable).iloc[-1]
+        ends |= {f"{name}_ratio": last[[f"{name}_ratio", f"{name}_lower", f"{name}_upper"]] for name in "bf"}
+        row |= last[["p_overfished", "p_overfishing"]].to_dict()
+    for name, values in ends.items():
+        row |= dict(zip((name, f"{name}_lower", f"{name}_upper"), map(float, values), strict=True))
+    fit = assessment.schaefer
+    row |= {
+        "schaefer_reliable": bool(fit and fit.reliable),
+        "schaefer_b_ratio": fit.best.b_ratio[0, -1] if fit else np.nan,
+        "schaefer_f_ratio": fit.best.f_ratio(history.catch)[0, -1] if fit else np.nan,
+        "known_bmsy_b_ratio": history.index[-1] / truth.bmsy,
+    }
+    return pd.DataFrame([row])

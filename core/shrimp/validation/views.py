@@ -1,0 +1,156 @@
+"""What readers see of a validation."""
+
+import numpy as np
+import pandas as pd
+
+from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.presentation import Item, KeyNumber, Section, Table
+from core.result import Result
+from core.words import count, interval, percent, with_interval
+
+MODELS: dict[str, tuple[str, Colour]] = {
+    "gp": ("This method", "blue"),
+    "schaefer": ("Schaefer model", "orange"),
+    "known_bmsy": ("Raw index, true BMSY known", "grey"),
+}
+QUESTIONS = {"overfished": "Overfished or not", "overfishing": "Overfishing or not"}
+QUANTITIES = {"b_ratio": "B/BMSY", "f_ratio": "F/FMSY", "msy": "MSY", "bmsy": "BMSY", "fmsy": "FMSY"}
+MOST_POINTS = 400
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    return [
+        KeyNumber(
+            f"Right biomass status, {row.family}",
+            percent(row.estimate),
+            f"90% interval {interval(row.lower, row.upper, percent)}; index noise {row.index_noise:g}",
+        )
+        for row in _main_scores(result).itertuples()
+    ]
+
+
+def _main_scores(result: Result) -> pd.DataFrame:
+    table = result.tables["accuracy"].query("model == 'gp' and question == 'overfished'")
+    return table[table["index_noise"] == table["index_noise"].min()]
+
+
+def _accuracy_figure(result: Result) -> Figure:
+    panels = []
+    for question, table in result.tables["accuracy"].groupby("question"):
+        cases = table[table["model"] == "gp"]
+        places = np.arange(len(cases), dtype=float)
+        ticks = [
+            (place, f"{case.family.capitalize()}, noise {case.index_noise:g}")
+            for place, case in zip(places, cases.itertuples(), strict=True)
+        ]
+        layers = [
+            Bars(
+                x=places + 0.27 * (order - (table["model"].nunique() - 1) / 2),
+                y=rows["estimate"],
+                lower=rows["lower"],
+                upper=rows["upper"],
+                name=MODELS[str(model)][0],
+                colour=MODELS[str(model)][1],
+                width=0.25,
+                hatched=model == "schaefer",
+            )
+            for order, (model, rows) in enumerate(table.groupby("model", sort=False))
+        ]
+        y = Axis("Share of runs right", (0, 1.02), percent=True)
+        panels.append(Panel(x=Axis(ticks=ticks), y=y, layers=layers, title=QUESTIONS[str(question)]))
+    one, two = _main_scores(result)["estimate"].map(percent)
+    return Figure(
+        title=f"Biomass status was right for {one} of one-species and {two} of two-species stocks",
+        how_to_read=f"Each bar is the share of {count(result.facts['runs'], 'simulated stock')} whose last year was "
+        "judged rightly, with its 90% interval. An unreliable answer counts as wrong. Noise is the survey's error.",
+        alt="Bars of the share of right answers for this method and a Schaefer model, by kind of stock and noise.",
+        panels=panels,
+    )
+
+
+def _calibration_figure(result: Result) -> Figure:
+    table, panels = result.tables["calibration"], []
+    for question, title in (("overfished", "Overfished"), ("overfishing", "Overfishing")):
+        rows = table[table["question"] == question]
+        layers: list[Layer] = [
+            Line(x=[0, 1], y=[0, 1], name="Perfect calibration", colour="grey", dash="dash"),
+            Points(
+                x=rows["stated"], y=rows["estimate"], lower=rows["lower"], upper=rows["upper"], name="Runs"
+            ),
+        ]
+        x, y = (
+            Axis(label, (-0.03, 1.03), percent=True) for label in ("Stated chance", "Share that were true")
+        )
+        panels.append(Panel(x=x, y=y, layers=layers, title=title))
+    gap = ((table["estimate"] - table["stated"]).abs() * table["runs"]).sum() / max(table["runs"].sum(), 1)
+    return Figure(
+        title=f"Stated chances differed from what happened by {100 * gap:.0f} in 100, on average",
+        how_to_read="Runs are grouped by the chance that the method stated. Points on the diagonal mean that "
+        "such events came true just that often. Whiskers are 90% intervals.",
+        alt="The share of runs in which an event was true, against its stated chance.",
+        panels=panels,
+    )
+
+
+def _coverage_table(result: Result) -> Table:
+    table = result.tables["coverage"]
+    frame = table.pivot(index=["family", "index_noise"], columns="name", values="estimate")[list(QUANTITIES)]
+    stocks = [f"{family.capitalize()}, noise {noise:g}" for family, noise in frame.index]
+    frame = frame.map(percent).rename(columns=QUANTITIES).reset_index(drop=True).rename_axis(columns=None)
+    frame.insert(0, "Stocks", stocks)
+    span = interval(table["estimate"].min(), table["estimate"].max(), percent)
+    note = "The ratios are for the last year. A run with no estimate counts as a miss."
+    return Table(title=f"The 90% intervals held the truth in {span} of runs", frame=frame, note=note)
+
+
+def _estimates_figure(result: Result) -> Figure:
+    runs, panels = result.tables["runs"], []
+    runs = runs[runs["index_noise"] == runs["index_noise"].min()]
+    for family, rows in runs.groupby("family"):
+        rows = rows.head(MOST_POINTS)
+        right = rows["reliable"] & ((rows["b_ratio"] < 1) == (rows["true_b_ratio"] < 1))
+        x, y = rows["true_b_ratio"], rows["b_ratio"]
+        layers: list[Layer] = [
+            Rule(x=1),
+            Rule(y=1),
+            Points(x=x[right], y=y[right], name="Right", hollow=True),
+            Points(x=x[~right], y=y[~right], name="Wrong or unreliable", colour="red", symbol="cross"),
+        ]
+        title = str(family).capitalize()
+        panels.append(Panel(x=Axis("True B/BMSY"), y=Axis("Estimated B/BMSY"), layers=layers, title=title))
+    error = (runs["b_ratio"] / runs["true_b_ratio"] - 1).abs().median()
+    return Figure(
+        title=f"The typical error in B/BMSY was {percent(error)}",
+        how_to_read=f"Each point is one stock's last year, at index noise {runs['index_noise'].min():g}. "
+        "Those in the upper left and lower right quarters were put on the wrong side of BMSY.",
+        alt="Estimated against true B/BMSY for each simulated stock.",
+        panels=panels,
+    )
+
+
+def _scores_table(result: Result) -> Table:
+    table = result.tables["accuracy"]
+    frame = pd.DataFrame(
+        {
+            "Stocks": table["family"].str.capitalize(),
+            "Index noise": table["index_noise"].map("{:g}".format),
+            "Model": [MODELS[model][0] for model in table["model"]],
+            "Question": table["question"].map(QUESTIONS),
+            "Right (90% interval)": [
+                with_interval(*row, percent) for row in table[["estimate", "lower", "upper"]].to_numpy()
+            ],
+            "Unreliable runs": table["unreliable"].map(str),
+        }
+    )
+    return Table(title="Every score", frame=frame, note=f"Each series has {result.facts['years']} years.")
+
+
+def _answer(result: Result) -> list[Item]:
+    return [_accuracy_figure(result), _calibration_figure(result), _coverage_table(result)]
+
+
+def _details(result: Result) -> list[Item]:
+    return [_estimates_figure(result), _scores_table(result)]
+
+
+SECTIONS = (Section("Accuracy", _answer), Section("Details", _details))
