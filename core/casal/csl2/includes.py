@@ -161,8 +161,10 @@ class Folder:
             if path in self.sources:
                 return path
         similar = [name for name in self.sources if name.lower() in map(str.lower, paths)]
-        hint = f"Names are case sensitive, and there is {similar[0]}." if similar else "Add it to the files."
-        raise line.place.error(f"The included file {line.include} is missing. {hint}")
+        hint = f"There is {similar[0]}" if similar else "Give it with the model"
+        raise line.place.error(
+            f"The included file {line.include} is missing. {hint}; names are case sensitive."
+        )
 
 
 def _leads_on(line: Line) -> bool:

@@ -97,7 +97,8 @@ def _check(blocks: Sequence[Block]) -> None:
             block.label = block.entry("parameter").text
         if not block.label and block.kind not in UNLABELLED:
             raise block.place.error(f"{block} needs a label.")
-        if (first := seen.setdefault((block.kind, block.label), block)) is not block:
+        first = seen.setdefault((block.kind, block.label), block)
+        if first is not block and block.kind != "estimate":  # Older models give several estimates one label.
             raise block.place.error(
                 f"{block} is already defined in {first.place.file}, line {first.place.line}."
             )

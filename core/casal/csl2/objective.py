@@ -14,7 +14,7 @@ from core.casal.csl2.population import Population
 class Evaluation:
     """One run of a model for a batch of parameter sets.
 
-    `components` hold scores by year or element, under Casal2's labels. `expected` is shaped as each
+    `components` hold scores (by year, for data) under Casal2's labels. `expected` is shaped as each
     observation's data. The squared derivatives of `working` approximate the objective's curvature.
     """
 
@@ -32,7 +32,7 @@ class Evaluation:
                 self._penalise(harvest)
             for prior in [*(estimate.prior for estimate in model.estimates), *model.additional_priors]:
                 base, deviation = prior.parts(self.values)
-                self._add(prior.name, base + 0.5 * deviation * deviation, [deviation])
+                self._add(prior.name, (base + 0.5 * deviation**2).sum(axis=1, keepdims=True), [deviation])
             self.total = sum((scores.sum(axis=1) for scores in self.components.values()), np.zeros(1))
 
     def _add(self, name: str, scores: Array, working: list[Array]) -> None:

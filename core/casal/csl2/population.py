@@ -154,7 +154,7 @@ class Population:
                 numbers = np.where(stopped[:, None, None], previous, numbers)
                 self._latest = {k: np.where(stopped, measured[k], v) for k, v in self._latest.items()}
             if checked:
-                change = np.abs(numbers - previous).sum(axis=(1, 2)) / numbers.real.sum(axis=(1, 2))
+                change = (np.abs(numbers - previous).sum(axis=2) / numbers.real.sum(axis=2)).sum(axis=1)
                 stopped = stopped | (change < phase.tolerance)
                 if stopped.all():
                     break

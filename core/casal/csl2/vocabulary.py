@@ -36,7 +36,10 @@ _GROWTH = (
     "length_weight, time_step_proportions, cv_first, cv_last, by_length, distribution, compatibility_option"
 )
 _QUANTITY = "categories, selectivities, time_step, time_step_proportion, time_step_proportion_method"
-_OBSERVED = "categories, time_step, years, likelihood, delta, likelihood_multiplier, error_value_multiplier, table obs"
+_OBSERVED = (
+    "categories, time_step, years, likelihood, delta, likelihood_multiplier, error_value_multiplier, "
+    "table obs"
+)
 _INDEX = f"{_OBSERVED}, selectivities, time_step_proportion, catchability, obs, error_value, process_error"
 _AGES = (
     f"{_OBSERVED}, min_age, max_age, plus_group, ageing_error, tolerance, process_errors, table error_values"
@@ -53,7 +56,8 @@ _PRIORS = {
 _KEYS = {
     "model": {
         "age": "start_year, final_year, min_age, max_age, age_plus, base_weight_units, "
-        "initialisation_phases, time_steps, length_bins, projection_final_year, compatibility_option"
+        "initialisation_phases, time_steps, length_bins, length_plus, length_plus_group, "
+        "projection_final_year, compatibility_option"
     },
     "categories": {"": "format, names, age_lengths"},
     "time_step": {"": "processes"},

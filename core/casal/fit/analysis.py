@@ -89,7 +89,7 @@ ANALYSIS = Analysis(
         "Prior": "What was believed of a parameter before these data were seen.",
         "Residual": "The gap between an observation and the model.",
         "u_max": "The largest share of the stock that a Casal2 model lets a fishery take.",
-        "Mohn's rho": "How far, on average, fits with fewer years missed today's estimate of their last year.",
+        "Mohn's rho": "The mean gap between a fit with fewer years and today's, in that fit's last year.",
     },
     templates=(
         Download("config.csl2", "A Casal2 model (simulated)", lambda: _example()[0][0].content),

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from core.casal.fit.verdicts import spans
 from core.casal.fit.view import Labels, history, recruits_in, series_in, span
 from core.charts.spec import Figure, Rule
 from core.presentation import Item, KeyNumber, Table
@@ -23,10 +24,10 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     labels, numbers = Labels.of(result), []
     for name, unit, rows, write in _columns(result, labels):
         last = rows.iloc[-1]
+        assumed = name == "Recruitment" and last["year"] in labels.assumed_years
+        detail = span(last, write) + "; the year class's strength is assumed" * assumed
         numbers.append(
-            KeyNumber(
-                f"{name}, {last['year']}", f"{write(last['estimate'])} {unit}".strip(), span(last, write)
-            )
+            KeyNumber(f"{name}, {last['year']}", f"{write(last['estimate'])} {unit}".strip(), detail)
         )
     return numbers
 
@@ -88,6 +89,9 @@ def _recruitment(result: Result, labels: Labels) -> Figure | None:
         recent = total.tail(RECENT_YEARS)
         share = percent(recent.mean() / total.mean())
         title = f"Recruitment since {recent.index[0]} is put at {share} of its long-term average"
+    caution = "The latest year classes have been seen least."
+    if labels.assumed_years:
+        caution = f"It is too narrow in {spans(labels.assumed_years)}, where strengths are assumed."
     panels = []
     for name, rows in list(series.items())[:4]:
         average = Rule(y=rows["estimate"].mean(), name="Average")
@@ -95,7 +99,7 @@ def _recruitment(result: Result, labels: Labels) -> Figure | None:
     return Figure(
         title=title,
         how_to_read=f"The line is the number of young fish that joined the stock each year. {labels.band} "
-        "The latest year classes have been seen least, and are the least certain.",
+        + caution,
         alt=f"Recruitment by year, between {number(total.min())} and {number(total.max())} {unit}.",
         panels=panels,
     )

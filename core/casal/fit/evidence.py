@@ -161,7 +161,7 @@ def parameters(result: Result) -> list[Item]:
     items: list[Item] = [
         Figure(
             title="Selectivity: the share of each age that is caught, seen or mature",
-            how_to_read="Each line is one curve of the model. A band is its 90% interval, where it is estimated.",
+            how_to_read="Each line is one curve of the model, with a 90% interval where it is estimated.",
             alt="Selectivity by age, a panel for each curve.",
             panels=[
                 Panel(

@@ -1,7 +1,6 @@
 """A Casal2 model, fitted, as a Result."""
 
-from core.casal.csl2.fitting import evaluate_model, fit_model
-from core.casal.csl2.model import Model
+from core.casal.csl2.fitting import Fit, evaluate_model, fit_model
 from core.casal.fit.model_checks import model_checks
 from core.casal.fit.model_tables import WHOLE_STOCK, main_quantity, model_tables
 from core.casal.fit.reading import ModelInput
@@ -24,7 +23,7 @@ def model_result(data: ModelInput, settings: FitSettings, progress: Progress) ->
             model, starts=settings.starts, seed=settings.seed, progress=part_of(progress, 0, 0.95)
         )
     progress(0.95, "Working out the stock's history")
-    tables, labels = model_tables(fit), _labels(model, fit.optimum is not None)
+    tables, labels = model_tables(fit), _labels(fit)
     latest = tables["biomass"].query("series == @labels.main").iloc[-1]
     checks = tuple(model_checks(fit, tables, latest))
     rest = "."
@@ -46,7 +45,19 @@ def model_result(data: ModelInput, settings: FitSettings, progress: Progress) ->
     )
 
 
-def _labels(model: Model, fitted: bool) -> Labels:
+def _assumed_years(fit: Fit) -> list[int]:
+    model = fit.model
+    estimated = {
+        position
+        for estimate in model.estimates
+        for position in estimate.prior.target.positions
+        if any(r.curve and r.curve.strengths is estimate.prior.target.parameter for r in model.recruitments)
+    }
+    return [year for at, year in enumerate(model.years.tolist()) if at not in estimated]
+
+
+def _labels(fit: Fit) -> Labels:
+    model, fitted = fit.model, fit.optimum is not None
     main = main_quantity(model)
     weighed = any(model.growth) and (main == WHOLE_STOCK or model.quantities[main].weighed)
     spawning = any(r.curve for r in model.recruitments) or main.lower() == "ssb"
@@ -66,4 +77,5 @@ def _labels(model: Model, fitted: bool) -> Labels:
         unit=UNITS[model.units] if weighed else "fish",
         fish_per_recruit=1,
         fishing="Share caught at the most fished age",
+        assumed_years=_assumed_years(fit) if fitted else [],
     )

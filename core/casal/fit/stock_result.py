@@ -28,7 +28,12 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
     tables = stock_tables(fit, labels.main, f_ages)
     tables["retrospective"] = retrospective(fit, settings.peels, part_of(progress, 0.2, 1))
     latest, fishing = tables["biomass"].iloc[-1], tables["exploitation"].iloc[-1]
-    checks = [*_checks(fit), precision(latest), _retrospective(tables["retrospective"])]
+    rho = mohn_rho(tables["retrospective"])
+    checks = [
+        *_checks(fit),
+        precision(latest),
+        _retrospective(rho, tables["retrospective"]["peel"].nunique() - 1),
+    ]
     if data.published:
         ours = pd.Series(fit.recruitment, fit.years)
         tables["comparison"] = compare(ours, stock.last_catch_year, data.published)
@@ -38,6 +43,9 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
         checks.append(_comparison(tables["comparison"]))
     rate = with_interval(fishing["estimate"], fishing["lower"], fishing["upper"], lambda f: number(f, 2))
     rest = f". Fishing mortality at ages {f_ages[0]} to {f_ages[1]} was {rate} in {fishing['year']}."
+    if rho < RHO_RANGE[0] or rho > RHO_RANGE[1]:
+        way = "high" if rho > 0 else "low"
+        rest += f" Take care: with fewer years, this model put the stock {percent(abs(rho))} too {way}."
     return Result(
         analysis="casal fit",
         headline=headline(labels.measure, labels.unit, latest, rest, checks),
@@ -88,8 +96,7 @@ def _checks(fit: FittedStock) -> Iterator[Check]:
         )
 
 
-def _retrospective(table: pd.DataFrame) -> Check:
-    rho, peels = mohn_rho(table), table["peel"].nunique() - 1
+def _retrospective(rho: float, peels: int) -> Check:
     if not np.isfinite(rho):
         return Check(
             "Retrospective", "warning", "No refit with fewer years was made, so revisions are unchecked."

@@ -19,7 +19,8 @@ INTERVAL = "90% interval"
 class Labels:
     """`main` is the series of the `biomass` table that stands for the stock, and `measure` its name.
 
-    `fish_per_recruit` is the unit of the `recruitment` table, in fish.
+    `fish_per_recruit` is the unit of the `recruitment` table, in fish. In `assumed_years` the strength
+    of the year class was given, not estimated.
     """
 
     kind: Literal["casal2", "ices"]
@@ -29,6 +30,7 @@ class Labels:
     unit: str
     fish_per_recruit: int
     fishing: str
+    assumed_years: Sequence[int] = ()
 
     def facts(self) -> dict[str, Any]:
         return {"labels": asdict(self)}

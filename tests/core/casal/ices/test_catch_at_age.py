@@ -1,0 +1,117 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.casal.fit.example_stock import simulate_files
+from core.casal.ices import fit_stock, read_stock, simulate_stock
+from core.casal.ices.chain import solve
+from core.casal.ices.estimation import objective
+from core.inputs.source import Source
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return fit_stock(read_stock(simulate_files(1).sources))
+
+
+def dense_slopes(model, system):
+    """The Jacobian of all residuals along all states and then the constants."""
+    blocks, states = [], model.year_count * model.size
+    for e in system:
+        constant = e.columns >= 2 * model.size
+        columns = np.where(
+            constant, states + e.columns - 2 * model.size, e.years[:, None] * model.size + e.columns
+        )
+        block = np.zeros((len(e.years), states + model.constants))
+        np.add.at(block, (np.arange(len(block))[:, None], columns), e.slopes)
+        blocks.append(block)
+    return np.vstack(blocks)
+
+
+def test_slopes_are_exact(fit):
+    model, (states, q) = fit.model, fit.model.start
+    direction = np.random.default_rng(1).normal(size=states.size + len(q))
+
+    def residuals(step):
+        moved = (
+            states + step * direction[: states.size].reshape(states.shape),
+            q + step * direction[states.size :],
+        )
+        return np.concatenate([e.residuals for e in model.equations(*moved)])
+
+    exact = dense_slopes(model, model.equations(states, q)) @ direction
+    np.testing.assert_allclose(exact, (residuals(1e-6) - residuals(-1e-6)) / 2e-6, atol=1e-7)
+
+
+def test_the_chain_agrees_with_dense_algebra(fit):
+    model, noise = fit.model, fit.mode.noise
+    system = model.equations(*model.start)
+    slopes, weights = dense_slopes(model, system), noise[np.concatenate([e.groups for e in system])] ** -2
+    covariance = np.linalg.inv(slopes.T * weights @ slopes)
+    solution = solve(system, noise, model.year_count, model.size, model.constants)
+    step = -covariance @ slopes.T @ (weights * np.concatenate([e.residuals for e in system]))
+    np.testing.assert_allclose(np.r_[solution.state_step.ravel(), solution.constant_step], step, atol=1e-8)
+    variances = np.concatenate([solution.variances(e) for e in system])
+    np.testing.assert_allclose(variances, (slopes @ covariance * slopes).sum(axis=1), rtol=1e-7)
+    assert solution.log_determinant == pytest.approx(-np.linalg.slogdet(covariance)[1])
+
+
+def test_the_noise_minimises_the_marginal_objective(fit):
+    model, mode = fit.model, fit.mode
+    best = sum(objective(model, mode).values())
+    for group in range(1, len(mode.noise)):
+        for factor in (0.95, 1.05):
+            noise = mode.noise * np.where(np.arange(len(mode.noise)) == group, factor, 1)
+            solution = solve(mode.system, noise, model.year_count, model.size, model.constants)
+            other = type(mode)(**vars(mode) | {"noise": noise, "solution": solution})
+            assert sum(objective(model, other).values()) > best
+
+
+def test_intervals_cover_a_simulated_truth():
+    covered, errors = [], []
+    for seed in range(12):
+        truth = simulate_files(seed)
+        fit = fit_stock(read_stock(truth.sources))
+        recruits, ssb = truth.numbers[:, 0], fit.abundance()
+        assert fit.converged
+        covered += [(fit.recruitment_lower < recruits) & (recruits < fit.recruitment_upper)]
+        covered += [(ssb.lower < truth.spawning_biomass) & (truth.spawning_biomass < ssb.upper)]
+        errors.append(np.log(fit.recruitment / recruits))
+    assert 0.85 < np.mean(covered) < 0.99
+    assert abs(np.mean(errors)) < 0.03
+    assert np.std(errors) < 0.15
+
+
+def test_units_of_the_survey_change_nothing_but_q(fit):
+    survey = fit.stock.surveys[0]
+    scaled = type(survey)(**vars(survey) | {"index": survey.index * 1e6})
+    refit = fit_stock(type(fit.stock)(**vars(fit.stock) | {"surveys": (scaled,)}))
+    np.testing.assert_allclose(refit.recruitment, fit.recruitment, rtol=1e-6)
+    np.testing.assert_allclose(refit.surveys[0].catchability, 1e6 * fit.surveys[0].catchability, rtol=1e-6)
+
+
+def test_simulated_data_have_the_fitted_noise(fit):
+    exact = simulate_stock(fit, np.random.default_rng(0), noise_scale=0)
+    np.testing.assert_allclose(
+        np.log(exact.catch / fit.stock.catch).ravel(), fit.mode.system[0].residuals, atol=1e-10
+    )
+    draws = [simulate_stock(fit, np.random.default_rng(seed)).surveys[0].index for seed in range(40)]
+    np.testing.assert_allclose(
+        np.log(draws / exact.surveys[0].index).std(axis=(0, 1)), fit.surveys[0].noise, rtol=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("stock", "file", "column"),
+    [
+        ("north_sea_cod", "published_sam.csv", 1),
+        ("gb_haddock", "published_sam.csv", 1),
+        ("gb_haddock", "published_asap.csv", 7),
+    ],
+)
+def test_real_recruitment_follows_the_published_series(shared, stock, file, column):
+    folder = shared / "casal" / "data" / stock
+    fit = fit_stock(read_stock([Source.from_path(path) for path in folder.iterdir()]))
+    published = pd.read_csv(folder / file, index_col=0).iloc[:, column - 1].loc[fit.years[:-5]]
+    assert fit.converged
+    assert np.corrcoef(np.log(published), np.log(fit.recruitment[:-5]))[0, 1] >= 0.95
