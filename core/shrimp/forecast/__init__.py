@@ -1,0 +1,1 @@
+"""Forecasts of the survey index for each zone."""

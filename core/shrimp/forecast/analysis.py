@@ -1,0 +1,82 @@
+"""`fishadvice shrimp forecast`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from core.analysis import Analysis
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Download, Section
+from core.progress import Progress
+from core.result import Result
+from core.shrimp.forecast.example import example, template
+from core.shrimp.forecast.settings import ForecastSettings
+from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones
+from core.shrimp.reading import ROLES, read_series
+
+if TYPE_CHECKING:
+    from core.shrimp.forecast.prepare import Surveys
+
+METHOD = (
+    "Gaussian-process empirical dynamic modelling (GP-EDM) learns next year's log survey index from earlier "
+    "years and the environment, sharing what it learns among zones. By default each zone's level may drift, "
+    "the data choose the lags and predictors, and the forecast leans on the five-year mean as far as that has "
+    "done better. Every year scored was forecast from earlier years alone, without its own temperature."
+)
+CAVEATS = (
+    "These are forecasts of the survey index, not of landings, and say nothing of MSY or stock status.",
+    "Forecasts assume that fishing, the survey and the ecosystem behave as they have in the record.",
+    "A predictor that helps a forecast need not be a cause.",
+)
+GLOSSARY = {
+    "survey index": "Mean catch per unit effort (CPUE) in the trawl survey, in the units of the uploaded file.",
+    "GP-EDM": "A way to learn next year's abundance from earlier years without assuming an equation.",
+    "lag": "The index some years earlier. Lag 1 is last year's.",
+    "long-term average": "The geometric mean of a zone's index over all its years.",
+    "baseline": "A simple forecast to beat, such as repeating last year or a five-year mean.",
+    "persistence": "Forecasting that next year will repeat the last.",
+    "random forest": "A standard machine-learning method, used here as a baseline.",
+    "RMSE": "Root mean square error of the log index. Lower is better; 0.1 is a miss of about 10%.",
+    "R²": "The share of the variation in the log index that the forecasts explain.",
+    "coverage": "How often the survey fell inside the forecast's 90% interval.",
+    "dynamic correlation": "ρ: 1 if zones follow the same rule from past to future, 0 if their rules are unrelated.",
+}
+
+
+def read(sources: Sequence[Source], settings: ForecastSettings) -> "Reading[Surveys]":
+    from core.shrimp.forecast.prepare import prepare
+
+    reading = read_series(sources, settings, need_catch=False)
+    return Reading(prepare(reading.data, settings.pools), reading.account)
+
+
+def run(surveys: "Surveys", settings: ForecastSettings, progress: Progress) -> Result:
+    from core.shrimp.forecast.run import run
+
+    return run(surveys, settings, progress)
+
+
+ANALYSIS = Analysis(
+    name="shrimp forecast",
+    title="Shrimp forecast",
+    summary="Forecast each zone's survey index up to three years ahead, and show how such forecasts have fared.",
+    settings=ForecastSettings,
+    files="required",
+    read=read,
+    run=run,
+    sections=(
+        Section("Outlook", answer.build),
+        Section("Zones", zones.build),
+        Section("Accuracy", accuracy.build),
+        Section("Predictors", drivers.build),
+        Section("Zones compared", likeness.build),
+    ),
+    key_numbers=answer.key_numbers,
+    what_ifs=what_if.build,
+    method=METHOD,
+    caveats=CAVEATS,
+    glossary=GLOSSARY,
+    example=example,
+    templates=(Download("shrimp_forecast_template.csv", "Survey index by zone (simulated)", template),),
+    roles=ROLES,
+)

@@ -1,0 +1,171 @@
+"""Forecasting each year from the years before it.
+
+An origin is given `History.before(year)` and nothing else, so no later value can reach its scaling, its
+hyperparameters or its choices. The one exception is labelled: the forecast told that year's environment.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.errors import InputError
+from core.parallel import map_tasks
+from core.progress import Progress, silent
+from core.shrimp.forecast import names
+from core.shrimp.forecast.baselines import forest, running_mean
+from core.shrimp.forecast.history import History
+from core.shrimp.forecast.members import Inputs
+from core.shrimp.forecast.mixture import Mixture
+from core.shrimp.forecast.paths import forecast
+from core.shrimp.forecast.selection import Ensemble, Recipe, choose
+from core.shrimp.forecast.settings import ForecastSettings
+
+TRAINING_YEARS = 10
+MOST_SCORED_YEARS = 40
+# The blend looks back this far.
+RECORD_YEARS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Each model's forecasts of `year` and the years after, made from `past`.
+
+    `inputs` are those of the leading GP, and `share` is its weight in the blend one year ahead.
+    """
+
+    year: int
+    past: History
+    forecasts: Mapping[str, Sequence[Mixture]]
+    inputs: Inputs | None
+    share: float = 1.0
+
+    def log_of(self, index: np.ndarray) -> np.ndarray:
+        return np.log(np.where(index == 0, self.past.floor, index))
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """`origins` start at the first scored year. The last is next year's, and `ensemble` is its GP."""
+
+    history: History
+    settings: ForecastSettings
+    origins: Sequence[Origin]
+    ensemble: Ensemble
+    informed_share: float
+
+    @property
+    def model(self) -> str:
+        return names.MODELS[self.settings.model]
+
+    @property
+    def latest(self) -> Origin:
+        return self.origins[-1]
+
+    def given(self, known: np.ndarray) -> Mixture:
+        """Next year's forecast, where `known` (zones by covariates) isn't NaN."""
+        if not np.isfinite(known[:, list(self.ensemble.best.inputs.covariates)]).any():
+            return self.latest.forecasts[self.model][0]
+        own = forecast(self.ensemble, 1, self.settings.seed, known)[0]
+        return own.blended(self.latest.forecasts[names.FIVE_YEAR][0], self.informed_share)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    year: int
+    past: History
+    environment: np.ndarray
+    settings: ForecastSettings
+    scored: bool
+
+
+def backtest(history: History, settings: ForecastSettings, progress: Progress = silent) -> Backtest:
+    *earlier, last = _tasks(history, settings)
+    ensemble = choose(last.past, _recipe(settings, settings.model == "plain"))
+    if ensemble is None:
+        raise InputError(
+            "Too few years have all their lags. Use fewer --lags, or the default model, which copes with gaps."
+        )
+    origins = map_tasks(
+        _fit_and_forecast,
+        earlier,
+        workers=settings.workers,
+        scheduler=settings.scheduler,
+        progress=progress,
+        step="Forecasting each year from the years before",
+    )
+    origins.append(_forecast_all(last, ensemble))
+    blending = settings.model == "blended"
+    shown = [origin for origin, task in zip(origins, [*earlier, last], strict=True) if task.scored]
+    shown = [_blend(origin, origins, history) if blending else origin for origin in shown]
+    share = _share(names.INFORMED, 0, last.year, origins, history) if blending else 1.0
+    return Backtest(history, settings, shown, ensemble, share)
+
+
+def _tasks(history: History, settings: ForecastSettings) -> list[Task]:
+    surveyed = history.surveyed_years.tolist()
+    next_year, first = surveyed[-1] + 1, settings.first_year
+    if first is None:
+        first = [*surveyed, next_year][max(min(TRAINING_YEARS, len(surveyed) // 2), names.LEAST_YEARS)]
+        first = max(first, next_year - MOST_SCORED_YEARS)
+    elif first > next_year:
+        raise InputError(f"--first-year is {first}, but the index ends in {surveyed[-1]}.")
+    start = first - (RECORD_YEARS + names.HORIZON if settings.model == "blended" else 0)
+    pasts = {year: history.before(year) for year in [*surveyed, next_year] if year >= start}
+    return [
+        Task(year, past, history.in_year(year, past.zones)[1], settings, year >= first)
+        for year, past in pasts.items()
+        if len(past.surveyed_years) >= names.LEAST_YEARS
+    ]
+
+
+def _recipe(settings: ForecastSettings, plain: bool) -> Recipe:
+    return Recipe(plain, (settings.lags or None) if plain else settings.lags, settings.max_lags)
+
+
+def _fit_and_forecast(task: Task) -> Origin:
+    return _forecast_all(task, choose(task.past, _recipe(task.settings, task.settings.model == "plain")))
+
+
+def _forecast_all(task: Task, ensemble: Ensemble | None) -> Origin:
+    past, seed, plain = task.past, task.settings.seed, task.settings.model == "plain"
+    forecasts = {names.FIVE_YEAR: running_mean(past, 5, names.HORIZON)}
+    if ensemble:
+        forecasts[names.PLAIN if plain else names.DRIFTING] = own = forecast(ensemble, names.HORIZON, seed)
+        told = bool(ensemble.best.inputs.covariates)
+        forecasts[names.INFORMED] = forecast(ensemble, 1, seed, task.environment) if told else own[:1]
+    if task.scored:
+        forecasts[names.PERSISTENCE] = running_mean(past, 1, names.HORIZON)
+        forecasts[names.LONG_TERM] = running_mean(past, len(past.years), names.HORIZON)
+        forecasts[names.FOREST] = forest(past, seed)
+        if not plain and (rival := choose(past, _recipe(task.settings, plain=True))):
+            forecasts[names.PLAIN] = forecast(rival, names.HORIZON, seed)
+    return Origin(task.year, past, forecasts, ensemble.best.inputs if ensemble else None)
+
+
+def _blend(origin: Origin, origins: Sequence[Origin], history: History) -> Origin:
+    if names.DRIFTING not in origin.forecasts:
+        return origin
+    simple, forecasts = origin.forecasts[names.FIVE_YEAR], dict(origin.forecasts)
+    for name, source in ((names.BLEND, names.DRIFTING), (names.INFORMED, names.INFORMED)):
+        forecasts[name] = [
+            own.blended(simple[ahead], _share(source, ahead, origin.year, origins, history))
+            for ahead, own in enumerate(origin.forecasts[source])
+        ]
+    return replace(
+        origin, forecasts=forecasts, share=_share(names.DRIFTING, 0, origin.year, origins, history)
+    )
+
+
+def _share(model: str, ahead: int, year: int, origins: Sequence[Origin], history: History) -> float:
+    """The model's weight against the five-year mean: each in proportion to MSE^-n over n earlier years."""
+    squares, years = np.zeros(2), 0
+    for origin in origins:
+        target = origin.year + ahead
+        if year - RECORD_YEARS <= target < year and model in origin.forecasts:
+            observed = origin.log_of(history.in_year(target, origin.past.zones)[0])
+            medians = [origin.forecasts[name][ahead].summary[:, 0] for name in (model, names.FIVE_YEAR)]
+            squares += np.nansum((observed - np.array(medians)) ** 2, axis=1)
+            years += bool(np.isfinite(observed).any())
+    log_odds = years * np.log((squares[1] + 1e-12) / (squares[0] + 1e-12))
+    return float((1 + np.tanh(log_odds / 2)) / 2)

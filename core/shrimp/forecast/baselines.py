@@ -1,0 +1,46 @@
+"""The simple rules that a forecast has to beat."""
+
+import numpy as np
+
+from core.shrimp import gp
+from core.shrimp.forecast.history import History
+from core.shrimp.forecast.members import LEAST_LOG_SD, POOLED_YEARS, zone_sds
+from core.shrimp.forecast.mixture import Mixture
+
+FOREST_LAGS = 5
+FOREST_TREES = 60
+
+
+def running_mean(history: History, window: int, horizon: int) -> list[Mixture]:
+    """The mean log index of each zone's last `window` surveys, with the spread of that rule's past errors."""
+    series = [zone[np.isfinite(zone)] for zone in history.log_index]
+    means = [_trailing_means(values, window) for values in series]
+    forecasts = []
+    for ahead in range(1, horizon + 1):
+        errors = [values[ahead:] - mean[:-ahead] for values, mean in zip(series, means, strict=True)]
+        squares, counts = np.array([(error @ error, len(error)) for error in errors]).T
+        pooled = squares.sum() / counts.sum() if counts.any() else 2 * np.mean(zone_sds(history) ** 2)
+        sd = np.sqrt((squares + POOLED_YEARS * pooled) / (counts + POOLED_YEARS))
+        forecasts.append(Mixture.normal(np.array([mean[-1] for mean in means]), np.maximum(sd, LEAST_LOG_SD)))
+    return forecasts
+
+
+def forest(history: History, seed: int) -> list[Mixture]:
+    """Scikit-learn's random forest on lags of each zone's departure from its mean, one year ahead."""
+    from sklearn.ensemble import RandomForestRegressor
+
+    zones = len(history.zones)
+    anomaly = np.column_stack([history.log_index - history.log_mean[:, None], np.full(zones, np.nan)])
+    y, width = anomaly.ravel(), anomaly.shape[1]
+    x = np.nan_to_num(gp.lagged(y, FOREST_LAGS, np.repeat(np.arange(zones), width)))
+    known = np.isfinite(y)
+    model = RandomForestRegressor(FOREST_TREES, min_samples_leaf=3, max_features=0.6, oob_score=True)
+    model.set_params(random_state=seed).fit(x[known], y[known])
+    sd = max(gp.rmse(y[known], model.oob_prediction_), LEAST_LOG_SD)
+    return [Mixture.normal(history.log_mean + model.predict(x[width - 1 :: width]), np.full(zones, sd))]
+
+
+def _trailing_means(values: np.ndarray, window: int) -> np.ndarray:
+    sums, ends = np.concatenate([[0.0], values.cumsum()]), np.arange(1, len(values) + 1)
+    starts = np.maximum(ends - window, 0)
+    return (sums[ends] - sums[starts]) / (ends - starts)

@@ -1,0 +1,46 @@
+"""Forecast distributions of the log index."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Normal components of the log index, along the last axis of `mean` and `sd`, with a row for each zone."""
+
+    mean: np.ndarray
+    sd: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def normal(cls, mean: np.ndarray, sd: np.ndarray) -> "Mixture":
+        return cls(mean[..., None], sd[..., None], np.ones(1))
+
+    def blended(self, other: "Mixture", share: float) -> "Mixture":
+        """This one with probability `share`, and otherwise `other`."""
+        return Mixture(
+            np.concatenate([self.mean, other.mean], axis=-1),
+            np.concatenate([self.sd, other.sd], axis=-1),
+            np.concatenate([share * self.weights, (1 - share) * other.weights]),
+        )
+
+    def below(self, value: np.ndarray) -> np.ndarray:
+        return ndtr((value[..., None] - self.mean) / self.sd) @ self.weights
+
+    def quantile(self, share: float) -> np.ndarray:
+        """By bisection between the components' own quantiles."""
+        each = self.mean + ndtri(share) * self.sd
+        low, high = each.min(axis=-1), each.max(axis=-1)
+        for _ in range(18):
+            middle = (low + high) / 2
+            short = self.below(middle) < share
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return (low + high) / 2
+
+    @cached_property
+    def summary(self) -> np.ndarray:
+        """The median and the 90% interval, along a new last axis."""
+        return np.stack([self.quantile(share) for share in (0.5, 0.05, 0.95)], axis=-1)

@@ -1,0 +1,88 @@
+"""Which predictors matter, and how the index responds to each."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from core.shrimp.forecast.drift import Rows
+from core.shrimp.forecast.history import History
+from core.shrimp.forecast.members import Inputs, Member
+from core.shrimp.forecast.selection import LEAST_GAIN, Ensemble
+
+CURVE_POINTS = 21
+CURVE_ZONES = 30
+
+
+def name_of(history: History, one: Inputs) -> str:
+    return f"lag {one.lags[0]}" if one.lags else history.covariates[one.covariates[0]]
+
+
+def relevance(ensemble: Ensemble) -> pd.DataFrame:
+    """Each predictor is judged by refitting the leading model with and without it.
+
+    A length scale can't do this, since a nearly linear effect has a long one too.
+    """
+    history, best, scored = ensemble.history, ensemble.best, ensemble.scored
+    own = np.array([best.evidence(scored), np.log(best.held_out_error(scored) + 1e-12)])
+    rows = []
+    for one in _each(Inputs(tuple(range(1, ensemble.most_lags + 1)), tuple(range(len(history.covariates))))):
+        used = np.array([_has(member, one) for member in ensemble.members])
+        gain, change = np.nan, np.nan
+        if set(one.covariates) <= set(history.usable_covariates):
+            other = type(best)(history, best.inputs.toggled(one), best if used[0] else None)
+            theirs = np.array([other.evidence(scored), np.log(other.held_out_error(scored) + 1e-12)])
+            gain, change = own - theirs if used[0] else theirs - own
+        relevant = bool(used[0] and (one.covariates or gain >= LEAST_GAIN))
+        kind = "lag" if one.lags else "environment"
+        rows.append((name_of(history, one), relevant, kind, ensemble.weights @ used, gain, np.expm1(change)))
+    table = pd.DataFrame(
+        rows, columns=["predictor", "relevant", "kind", "weight", "evidence", "error_change"]
+    )
+    return table.astype(
+        {"predictor": str, "relevant": bool, "kind": str} | dict.fromkeys(table.columns[3:], float)
+    )
+
+
+def responses(ensemble: Ensemble) -> pd.DataFrame:
+    """The index as a multiple of its value at the zone's average, as one predictor moves. Mean over zones.
+
+    The curves come from a model that still has the dropped covariates, so that their flatness can be seen.
+    """
+    history = ensemble.history
+    lags = max((member.inputs.lags for member in ensemble.members), key=len) or (1,)[: ensemble.most_lags]
+    inputs = Inputs(lags, history.usable_covariates)
+    columns = ["predictor", "value", "estimate", "lower", "upper"]
+    if not len(inputs):
+        return pd.DataFrame(columns=columns, dtype=float).astype({"predictor": str})
+    fitted = {member.inputs: member for member in ensemble.members}
+    member = fitted.get(inputs) or type(ensemble.best)(history, inputs)
+    curves = [_curve(history, member, column, one) for column, one in enumerate(_each(inputs))]
+    return pd.concat(
+        [pd.DataFrame(dict(zip(columns, curve, strict=True))) for curve in curves], ignore_index=True
+    )
+
+
+def _curve(history: History, member: Member, column: int, one: Inputs) -> tuple[object, ...]:
+    means = history.filled_environment.mean(axis=1)[:, list(member.inputs.covariates)]
+    centre = np.column_stack([np.outer(history.log_mean, np.ones(len(member.inputs.lags))), means])
+    seen = history.log_index if one.lags else history.environment[..., one.covariates[0]]
+    shifts = np.linspace(*np.nanquantile(seen - centre[:, [column]], [0.02, 0.98]), CURVE_POINTS)
+    zones = np.unique(np.linspace(0, len(centre) - 1, CURVE_ZONES).round().astype(int))
+    zone = np.tile(zones, CURVE_POINTS + 1)
+    x = centre[zone]
+    x[:, column] += np.repeat([0.0, *shifts], len(zones))
+    mean, covariance = member.joint(Rows(x, zone, np.full(len(zone), history.years[-1] + 1)))
+    steps = np.column_stack([-np.ones(CURVE_POINTS), np.eye(CURVE_POINTS)])
+    contrast = np.repeat(steps, len(zones), axis=1) / len(zones)
+    effect = contrast @ mean
+    margin = ndtri(0.95) * np.sqrt(np.maximum(((contrast @ covariance) * contrast).sum(axis=1), 0))
+    value = np.exp(shifts) if one.lags else shifts
+    return name_of(history, one), value, np.exp(effect), np.exp(effect - margin), np.exp(effect + margin)
+
+
+def _each(inputs: Inputs) -> list[Inputs]:
+    return [Inputs((lag,)) for lag in inputs.lags] + [Inputs((), (one,)) for one in inputs.covariates]
+
+
+def _has(member: Member, one: Inputs) -> bool:
+    return len(member.inputs.toggled(one)) < len(member.inputs)

@@ -1,0 +1,130 @@
+"""From the rows that were read to a yearly history of each species."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.result import Check
+from core.shrimp.forecast.history import History
+from core.shrimp.forecast.names import LEAST_YEARS, LEAST_ZONE_YEARS, species_title
+from core.shrimp.forecast.settings import PRESET_POOLS
+from core.shrimp.gp import MAX_ROWS
+from core.shrimp.series import ShrimpData
+from core.words import count, listing
+
+KEYS = ["species", "zone", "year"]
+MAX_SPECIES = 12
+MAX_COVARIATES = 12
+MAX_CELLS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Surveys:
+    histories: Mapping[str, History]
+    checks: tuple[Check, ...]
+
+
+def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
+    if len(data.covariates) > MAX_COVARIATES:
+        raise InputError(f"A forecast takes at most {MAX_COVARIATES} predictors besides the lags.")
+    # Under our own names, since a header may be anything.
+    columns = {name: f"covariate {at}" for at, name in enumerate(data.covariates)}
+    rows, checks = _yearly(data.rows.rename(columns=columns), list(columns.values()))
+    rows, pooling = _pooled(rows, pools)
+    histories = {
+        str(species): _history(str(species), own, data.covariates)
+        for species, own in rows.groupby("species", sort=False)
+        if own["index"].notna().any()
+    }
+    ready = {species: history for species, history in histories.items() if _long_enough(history)}
+    need = (
+        f"A forecast needs an index in at least {LEAST_YEARS} years, and a zone with {LEAST_ZONE_YEARS} or "
+        "more values that aren't all zero."
+    )
+    if not ready:
+        raise InputError(f"The series is too short. {need}")
+    if len(ready) > MAX_SPECIES:
+        raise InputError(f"The files hold {len(ready)} species. Choose up to {MAX_SPECIES} with --species.")
+    if short := [species for species in rows["species"].unique() if species not in ready]:
+        checks.append(Check("Species left out", "warning", f"No forecast for {listing(short)}. {need}"))
+    return Surveys(ready, (*checks, *pooling))
+
+
+def _yearly(rows: pd.DataFrame, covariates: list[str]) -> tuple[pd.DataFrame, list[Check]]:
+    """Size classes are summed and seasons averaged. A year that lacks one of its zone's parts is missing."""
+    zone = ["species", "zone"]
+    rows = rows.assign(surveyed=rows.groupby([*zone, "season", "size"])["index"].transform("count") > 0)
+    parts = rows[rows["surveyed"]].drop_duplicates([*zone, "season", "size"]).groupby(zone)
+    expected = parts["season"].agg(parts="size", seasons="nunique")
+    grouped = rows.groupby(KEYS, sort=False)
+    totals = grouped["index"].agg(total="sum", present="count").reset_index().join(expected, on=zone)
+    complete = totals["present"] == totals["parts"]
+    yearly = grouped[covariates].mean().reset_index()
+    yearly.insert(3, "index", (totals["total"] / totals["seasons"]).where(complete))
+    if not (expected["parts"] > 1).any():
+        return yearly, []
+    message = "The yearly index is the sum over size classes, averaged over seasons."
+    if partial := int((~complete & (totals["present"] > 0)).sum()):
+        message += f" {count(partial, 'zone-year')} lacked a season or a size and counted as missing."
+    message += " --survey-season forecasts one season alone."
+    return yearly, [Check("Seasons and sizes", "warning" if partial else "ok", message)]
+
+
+def _pooled(rows: pd.DataFrame, pools: Sequence[str]) -> tuple[pd.DataFrame, list[Check]]:
+    """A pool's value is the mean over those of its zones that have one."""
+    zones, renamed, checks = list(rows["zone"].unique()), dict[str, str](), []
+    for pool in pools:
+        members = _members(pool, zones)
+        if shared := [zone for zone in members if zone in renamed]:
+            raise InputError(f"Zone {shared[0]} is in two pools, {renamed[shared[0]]} and {pool}.")
+        if len(members) < 2:
+            message = f"Fewer than two zones fall in {pool}, so they weren't pooled."
+            checks.append(Check("Pooling", "ok" if pool in PRESET_POOLS else "warning", message))
+            continue
+        if pool in zones:
+            raise InputError(f"The files already have a zone named {pool}, beside its members.")
+        renamed |= dict.fromkeys(members, pool)
+        present = rows[rows["zone"].isin(members)].groupby(["species", "year"])["index"].count()
+        message = f"Zone {pool} is the mean of zones {listing(members)}."
+        if partial := int(present.between(1, len(members) - 1).sum()):
+            message += f" {count(partial, 'value')} rest on only some of them, which can shift the level."
+        checks.append(Check("Pooling", "warning" if partial else "ok", message))
+    if renamed:
+        rows = rows.assign(zone=rows["zone"].replace(renamed)).groupby(KEYS, sort=False).mean().reset_index()
+    return rows, checks
+
+
+def _members(pool: str, zones: Sequence[str]) -> list[str]:
+    if span := re.fullmatch(r"([0-9]{1,9}) *[-–] *([0-9]{1,9})", pool):
+        low, high = sorted(map(int, span.groups()))
+        numbered = {zone: re.fullmatch(r"[^0-9]*([0-9]{1,9})", zone) for zone in zones}
+        return [zone for zone, match in numbered.items() if match and low <= int(match[1]) <= high]
+    by_name = {zone.casefold(): zone for zone in zones}
+    wanted = [name.strip() for name in pool.split("+")]
+    if unknown := [name for name in wanted if name.casefold() not in by_name]:
+        raise InputError(f"--pool names {unknown[0]!r}, but the zones are {listing(zones, 24)}.")
+    return list(dict.fromkeys(by_name[name.casefold()] for name in wanted))
+
+
+def _history(species: str, rows: pd.DataFrame, covariates: tuple[str, ...]) -> History:
+    surveyed = rows["year"][rows["index"].notna()]
+    # One year more, as the files may give next year's environment.
+    years = np.arange(surveyed.min(), surveyed.max() + 2)
+    rows = rows[rows["year"].between(years[0], years[-1])]
+    codes, zones = pd.factorize(rows["zone"])
+    if len(surveyed) > MAX_ROWS or len(zones) * len(years) > MAX_CELLS:
+        raise InputError(
+            f"{species_title(species)}: {len(surveyed):,} values over {len(years) - 1:,} years are too many; "
+            f"the limit is {MAX_ROWS:,} values. Pool zones with --pool, or leave out early years."
+        )
+    grid = np.full((len(zones), len(years), 1 + len(covariates)), np.nan)
+    grid[codes, rows["year"].to_numpy() - years[0]] = rows.drop(columns=KEYS).to_numpy(dtype=float)
+    return History(tuple(zones), years, grid[..., 0], covariates, grid[..., 1:])
+
+
+def _long_enough(history: History) -> bool:
+    return len(history.before(history.years[-1]).surveyed_years) >= LEAST_YEARS

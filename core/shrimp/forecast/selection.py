@@ -1,0 +1,103 @@
+"""Choosing lags and covariates from a history, and weighing the choices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.shrimp.forecast.history import History
+from core.shrimp.forecast.members import Drifting, Inputs, Member, Plain, design
+
+# Both in log evidence. A lag pays for its hyperparameter; a covariate must do more than chance does.
+LAG_COST = 1.0
+LEAST_GAIN = 3.0
+# Relative to the best member's.
+LEAST_WEIGHT = 0.02
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`lags` fixes the number of lags; None leaves it to the data, up to `max_lags`."""
+
+    plain: bool = False
+    lags: int | None = None
+    max_lags: int = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Members by falling weight, all with the same covariates.
+
+    `scored` marks the rows on which they were compared, which have all of `most_lags`.
+    """
+
+    history: History
+    members: tuple[Member, ...]
+    weights: np.ndarray
+    scored: np.ndarray
+    most_lags: int
+
+    @property
+    def best(self) -> Member:
+        return self.members[0]
+
+
+def choose(history: History, recipe: Recipe) -> Ensemble | None:
+    """None where the history can't support the recipe.
+
+    The drifting model averages over numbers of lags by their evidence. The plain one, as published, takes
+    every lag on offer and leaves their relevance to its length scales.
+    """
+    counts = _lag_counts(history, recipe)
+    if not counts:
+        return None
+    kind, scored = Plain if recipe.plain else Drifting, complete_rows(history, counts[-1])
+    tried = [kind(history, Inputs(tuple(range(1, n + 1)), history.usable_covariates)) for n in counts]
+    (leader, *others), _ = _weigh(tried, scored, LEAST_WEIGHT**2)
+    leader = _prune(history, leader, scored)
+    others = [_with(history, member, leader.inputs.covariates) for member in others]
+    return Ensemble(history, *_weigh([leader, *others], scored, LEAST_WEIGHT), scored, counts[-1])
+
+
+def complete_rows(history: History, lags: int) -> np.ndarray:
+    rows, y = design(history, Inputs(tuple(range(1, lags + 1))))
+    return np.isfinite(y) & np.isfinite(rows.x).all(axis=1)
+
+
+def _lag_counts(history: History, recipe: Recipe) -> list[int]:
+    """A lag is on offer while half the rows keep it, with three rows for each lag."""
+    if recipe.lags is not None:
+        return [recipe.lags] if complete_rows(history, recipe.lags).sum() >= 3 else []
+    present = np.isfinite(history.index).sum()
+    most = 0
+    while most < recipe.max_lags and complete_rows(history, most + 1).sum() >= max(present / 2, 3 * most + 3):
+        most += 1
+    if recipe.plain:
+        return [most] if most else []
+    return list(range(most + 1))
+
+
+def _weigh(
+    members: Sequence[Member], scored: np.ndarray, least: float
+) -> tuple[tuple[Member, ...], np.ndarray]:
+    scores = np.array([member.evidence(scored) - LAG_COST * len(member.inputs.lags) for member in members])
+    weights = np.exp(scores - scores.max())
+    order = [at for at in np.argsort(-weights, kind="stable") if weights[at] >= least]
+    return tuple(members[at] for at in order), weights[order] / weights[order].sum()
+
+
+def _with(history: History, member: Member, covariates: tuple[int, ...]) -> Member:
+    if covariates == member.inputs.covariates:
+        return member
+    return type(member)(history, Inputs(member.inputs.lags, covariates), member)
+
+
+def _prune(history: History, member: Member, scored: np.ndarray) -> Member:
+    """Drop the covariate that adds least, until each one left adds LEAST_GAIN."""
+    while covariates := member.inputs.covariates:
+        lesser = [_with(history, member, tuple(c for c in covariates if c != one)) for one in covariates]
+        best = max(lesser, key=lambda other: other.evidence(scored))
+        if member.evidence(scored) - best.evidence(scored) >= LEAST_GAIN:
+            break
+        member = best
+    return member

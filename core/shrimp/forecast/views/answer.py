@@ -1,0 +1,164 @@
+"""The answer for managers."""
+
+import numpy as np
+import pandas as pd
+
+from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
+from core.presentation import Item, KeyNumber, Note, Table
+from core.result import Result
+from core.shrimp.forecast import names, wording
+from core.shrimp.forecast.views import common
+from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
+from core.words import chance, interval, listing, number, percent
+
+MOST_ROWS = 12
+
+
+def build(result: Result) -> list[Item]:
+    rows, summary = next_year(result), result.tables["summary"]
+    items: list[Item] = [outlook_figure(rows)] if rows["zone"].nunique() > 1 else []
+    items.append(_intervals(rows))
+    if rows["zone"].nunique() <= MOST_ROWS and len(summary) <= 2:
+        items.append(_table(rows))
+    if (summary["verdict"] != "untested").any():
+        items.append(_skill(result))
+    else:
+        items.append(Note(title="These forecasts are untested", text=wording.UNTESTED))
+    assumptions = result.tables["assumptions"]
+    if len(assumptions):
+        texts = {
+            title: wording.assumed(own, result.facts["temperature_change"])
+            for title, own in by_species(assumptions)
+        }
+        distinct = set(texts.values())
+        text = (
+            distinct.pop()
+            if len(distinct) == 1
+            else " ".join(f"{who}: {what}" for who, what in texts.items())
+        )
+        title = f"The outlook depends on next year's {listing(assumptions['predictor'].unique(), 3)}"
+        items.append(Note(title=title, text=text))
+    return items
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    rows, numbers = next_year(result), []
+    summary = result.tables["summary"]
+    for row in summary[:2].itertuples():
+        own, title = rows[rows["species"] == row.species], names.species_title(row.species)
+        if len(own) == 1:
+            estimate, lower, upper = own[names.BOUNDS].iloc[0]
+            detail = f"90% interval {interval(lower, upper)}"
+            numbers.append(KeyNumber(f"{title} index, {row.year}", number(estimate), detail))
+        else:
+            above, below = ((own["outlook"] == call).sum() for call in (names.ABOVE, names.BELOW))
+            label = f"{title} zones likely above average"
+            numbers.append(
+                KeyNumber(label, f"{above} of {len(own)}", f"in {row.year}; {below or 'none'} likely below")
+            )
+        if row.verdict != "untested":
+            label = f"{title} forecast error" if len(summary) > 1 else "Forecast error"
+            detail = f"of the error of {wording.RIVALS[row.rival]}; 90% interval "
+            numbers.append(
+                KeyNumber(
+                    label, percent(row.ratio), detail + interval(row.ratio_lower, row.ratio_upper, percent)
+                )
+            )
+    if len(summary) == 1 and summary["verdict"].iloc[0] != "untested":
+        row = summary.iloc[0]
+        detail = f"of {row['forecasts']:,} past forecasts; 90% is ideal"
+        numbers.append(KeyNumber("Surveys inside the 90% interval", percent(row["coverage"]), detail))
+    return numbers
+
+
+def outlook_figure(rows: pd.DataFrame) -> Figure:
+    groups = list(by_species(rows))[:MOST_PANELS]
+    shown = pd.concat([own for _, own in groups])
+    finding = wording.prospects(shown, "zones" if len(groups) == 1 else "zone forecasts")
+    return Figure(
+        title=f"{_when(rows)}: {finding}",
+        how_to_read="A schematic map, not to scale. Each tile gives the zone and its forecast against its own "
+        f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
+        alt=" ".join(f"{title}: {wording.prospects(own)}." for title, own in groups),
+        panels=[common.outlook_map(own, title if len(groups) > 1 else "") for title, own in groups],
+    )
+
+
+def _when(rows: pd.DataFrame) -> str:
+    return str(rows["year"].iloc[0]) if rows["year"].nunique() == 1 else "Next year"
+
+
+def _intervals(rows: pd.DataFrame) -> Figure:
+    groups, panels = list(by_species(rows))[:MOST_PANELS], []
+    for title, own in groups:
+        x = np.arange(len(own))
+        layers = [
+            Points(
+                x=x,
+                y=own["estimate"],
+                lower=own["lower"],
+                upper=own["upper"],
+                name="Forecast and 90% interval",
+            ),
+            Points(
+                x=x + 0.22,
+                y=own["average"],
+                name="Long-term average",
+                colour="black",
+                symbol="diamond",
+                hollow=True,
+            ),
+        ]
+        y = Axis(common.INDEX, (0, float(own[["upper", "average"]].max(axis=None)) * 1.05))
+        title = f"{title}, {own['year'].iloc[0]}" if len(groups) > 1 else ""
+        panels.append(Panel(x=common.zone_axis(own["zone"]), y=y, layers=layers, title=title))
+    low, high = ((rows[end] / rows["estimate"]).median() - 1 for end in ("lower", "upper"))
+    return Figure(
+        title=f"{_when(rows)}: a survey could come in from {percent(-low)} below its forecast to {percent(high)} above",
+        how_to_read="Each dot is a zone's forecast, and nine surveys in ten should fall on its line. "
+        "The title gives a typical zone's range.",
+        alt=f"Forecasts with 90% intervals, from {number(rows['estimate'].min())} to {number(rows['estimate'].max())}.",
+        panels=panels,
+    )
+
+
+def _table(rows: pd.DataFrame) -> Table:
+    groups, columns = list(by_species(rows)), {}
+    for title, own in groups:
+        own = own.set_index("zone")
+        name = f"{title}, {own['year'].iloc[0]}" if len(groups) > 1 else "Forecast"
+        columns[f"{name} (90% interval)"] = pd.Series(common.bounded(own), own.index)
+        if len(groups) == 1:
+            columns["Long-term average"] = own["average"].map(number)
+        columns["Chance above average" if len(groups) == 1 else f"{title}: chance above average"] = own[
+            "p_above"
+        ].map(chance)
+    frame = pd.DataFrame(columns).reindex(rows["zone"].unique()).fillna("–").reset_index(names="Zone")
+    return Table(
+        title=f"{_when(rows)}: the survey index forecast for each zone",
+        frame=frame,
+        note="In the units of the survey file.",
+    )
+
+
+def _skill(result: Result) -> Figure:
+    skill, summary = result.tables["skill"], result.tables["summary"]
+    shown = skill[(skill["zone"] == names.EVERY) & (skill["chosen"] | skill["model"].isin(names.BASELINES))]
+    groups, panels = list(by_species(shown.dropna(subset="rmse")))[:MOST_PANELS], []
+    for title, own in groups:
+        labels = ["This forecast", *map(common.sentence, own["model"][1:])]
+        x, errors = np.arange(len(own)), own["rmse"].to_numpy()
+        layers: list[Layer] = [
+            Bars(x=x[:1], y=errors[:1]),
+            Bars(x=x[1:], y=errors[1:], colour="grey", hatched=True),
+        ]
+        axis = Axis(ticks=list(enumerate(labels)))
+        y = Axis("Error (RMSE of log index)")
+        panels.append(Panel(x=axis, y=y, layers=layers, title=title if len(summary) > 1 else ""))
+    return Figure(
+        title=wording.record(summary),
+        how_to_read=f"Shorter is better. Each year from {summary['first_year'].min()} on was forecast from "
+        "earlier years only, and compared with the survey.",
+        alt=" ".join(wording.comparison(row) for _, row in summary.iterrows()),
+        panels=panels,
+    )

@@ -1,0 +1,109 @@
+"""Which predictors matter, and their response curves."""
+
+import pandas as pd
+
+from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
+from core.presentation import Item, Note, Table
+from core.result import Result
+from core.shrimp.forecast import names
+from core.shrimp.forecast.views import common
+from core.shrimp.forecast.views.common import decimals, sentence, signed
+from core.words import count, listing, percent
+
+MOST_PANELS = 9
+
+
+def build(result: Result) -> list[Item]:
+    items: list[Item] = []
+    for summary in result.tables["summary"].itertuples():
+        relevance, responses, choices = (
+            (table := result.tables[name])[table["species"] == summary.species]
+            for name in ("relevance", "responses", "choices")
+        )
+        group = names.species_title(summary.species) if common.several(result) else ""
+        if len(relevance):
+            items.append(_relevance(relevance, group))
+        curves = list(responses.groupby("predictor", sort=False))
+        items += [
+            _curves(curves[at : at + MOST_PANELS], relevance, group)
+            for at in range(0, len(curves), MOST_PANELS)
+        ]
+        items.append(_choices(choices, summary.model, group))
+    return items
+
+
+def _verdict(relevant: bool, weight: float) -> str:
+    return "Matters" if relevant else "Unclear" if weight > 0 else "Dropped"
+
+
+def _relevance(rows: pd.DataFrame, group: str) -> Table:
+    matter = rows["predictor"][rows["relevant"]]
+    verb = "improves" if len(matter) == 1 else "improve"
+    title = sentence(
+        f"{listing(matter, 4)} clearly {verb}" if len(matter) else "no predictor clearly improves"
+    )
+    columns = {
+        "Predictor": rows["predictor"].tolist(),
+        "Verdict": list(map(_verdict, rows["relevant"], rows["weight"])),
+        "Evidence": [decimals(value, 1) for value in rows["evidence"]],
+        "Change in error": list(map(signed, rows["error_change"])),
+        "Weight of models using it": list(map(percent, rows["weight"])),
+    }
+    note = (
+        "The model was refitted with and without each predictor. Evidence is the gain in log predictive "
+        "probability, and 3 or more is clear. The error is leave-one-out RMSE. A covariate short of 3 is "
+        "dropped; unclear lags keep the weight that their evidence earns."
+    )
+    return Table(title=f"{title} the forecast", frame=pd.DataFrame(columns), note=note, group=group)
+
+
+def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, group: str) -> Figure:
+    facts, panels = relevance.drop_duplicates("predictor").set_index("predictor"), []
+    ends = min(rows["lower"].min() for _, rows in curves), max(rows["upper"].max() for _, rows in curves)
+    y = Axis("Effect (times)", (min(ends[0], 0.8), max(ends[1], 1.25)), log=True)
+    for predictor, rows in curves:
+        fact = facts.loc[predictor]
+        colour: Colour = "blue" if fact["relevant"] else "grey"
+        layers = (
+            Band(x=rows["value"], lower=rows["lower"], upper=rows["upper"], colour=colour),
+            Line(x=rows["value"], y=rows["estimate"], colour=colour),
+            Rule(y=1.0),
+        )
+        x = (
+            Axis("Times the zone's average", log=True)
+            if fact["kind"] == "lag"
+            else Axis("Above the zone's average")
+        )
+        title = f"{sentence(predictor)}: {_verdict(fact['relevant'], fact['weight']).lower()}"
+        panels.append(Panel(x=x, y=y, layers=layers, title=title))
+    swings = {
+        name: rows["estimate"].max() / rows["estimate"].min()
+        for name, rows in curves
+        if facts["relevant"][name]
+    }
+    title = "No predictor has a clear effect on the index"
+    if swings:
+        strongest = max(swings, key=swings.__getitem__)
+        title = f"{sentence(strongest)} moves the index most, by a factor of {swings[strongest]:.1f} over its range"
+    return Figure(
+        title=title,
+        how_to_read="Each curve shows how the index changes as one predictor moves and the others stay at "
+        "their average, with a 90% interval. A flat curve means no effect.",
+        alt=f"Response curves for {listing(name for name, _ in curves)}. {title}.",
+        panels=panels,
+        group=group,
+    )
+
+
+def _choices(choices: pd.DataFrame, model: str, group: str) -> Note:
+    latest, lags = choices.iloc[-1], choices["lags"]
+    text = f"For {latest['year']} the leading model has {count(latest['lags'], 'lag')}"
+    text += f" and {latest['covariates']}." if latest["covariates"] else " and no covariate."
+    if lags.nunique() > 1:
+        text += f" Choosing afresh each year gave from {lags.min()} to {lags.max()} lags."
+    if model == names.BLEND:
+        text += (
+            f" On its record, GP-EDM has {percent(latest['gp_weight'])} of the weight in next year's forecast, "
+            f"and the five-year mean {percent(1 - latest['gp_weight'])}."
+        )
+    return Note(title="What the data chose", text=text, group=group)

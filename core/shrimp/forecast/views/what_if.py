@@ -1,0 +1,104 @@
+"""Next year's forecast under an environment of the user's choice."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.charts.spec import Axis, Figure, Panel, Points
+from core.presentation import Answer, Slider, WhatIf
+from core.result import Result
+from core.shrimp.forecast import names, wording
+from core.shrimp.forecast.views import common
+from core.shrimp.forecast.views.answer import outlook_figure
+from core.words import listing, percent
+
+# The scenarios reach three standard deviations, and the record is thin beyond two.
+WELL_OBSERVED = 2 / 3
+
+
+def build(result: Result) -> list[WhatIf]:
+    what_ifs = []
+    for predictor, rows in result.tables["scenarios"].groupby("predictor", sort=False):
+        reach = float(rows.groupby("species")["change"].max().min())
+        step = 10.0 ** math.floor(math.log10(reach / 8))
+        edge = float(f"{math.floor(reach / step) * step:.6g}")
+        label = f"{common.sentence(str(predictor))} above the mean of the last {names.RECENT_YEARS} years"
+        slider = Slider(key="change", label=label, default=0.0, low=-edge, high=edge, step=step)
+        answer = partial(_answer, result, rows, str(predictor), reach)
+        what_ifs.append(
+            WhatIf(title=f"What if next year's {predictor} is different?", controls=[slider], answer=answer)
+        )
+    return what_ifs
+
+
+def _answer(
+    result: Result, grid: pd.DataFrame, predictor: str, reach: float, values: Mapping[str, Any]
+) -> Answer:
+    change = float(np.clip(values["change"], -reach, reach))
+    usual = common.next_year(result)
+    rows = _at(grid, change).merge(usual[["species", "zone", "year"]], on=["species", "zone"])
+    rows["usual"] = _at(grid, 0.0)["estimate"]
+    groups = list(common.by_species(rows))
+    sentences = [f"With {predictor} at {change:+.3g} from its recent mean:"]
+    for title, own in groups:
+        shift = float(np.expm1(np.log(own["estimate"] / own["usual"]).mean()))
+        effect = f"{percent(abs(shift))} {'higher' if shift > 0 else 'lower'} than at the mean; " * (
+            abs(shift) >= 0.005
+        )
+        sentences.append(f"{title}, {effect}{wording.prospects(own)}.")
+    if unmoved := [species for species in usual["species"].unique() if species not in set(rows["species"])]:
+        sentences.append(f"It has no clear effect on {listing(unmoved)}.")
+    if abs(change) > WELL_OBSERVED * reach:
+        sentences.append("Few years on record were this extreme, so treat it with caution.")
+    items = [_figure(groups, predictor, change)]
+    return Answer(
+        " ".join(sentences), [*items, outlook_figure(rows)] if rows["zone"].nunique() > 1 else items
+    )
+
+
+def _at(grid: pd.DataFrame, change: float) -> pd.DataFrame:
+    """Interpolates each zone's row, with the index on the log scale."""
+    rows = []
+    for (species, zone), own in grid.groupby(["species", "zone"], sort=False):
+        bounds = [math.exp(np.interp(change, own["change"], np.log(own[name]))) for name in names.BOUNDS]
+        rows.append(
+            (species, zone, *bounds, own["average"].iloc[0], np.interp(change, own["change"], own["p_above"]))
+        )
+    return pd.DataFrame(rows, columns=["species", "zone", *names.BOUNDS, "average", "p_above"])
+
+
+def _figure(groups: list[tuple[str, pd.DataFrame]], predictor: str, change: float) -> Figure:
+    panels = []
+    for title, own in groups[: common.MOST_PANELS]:
+        x = np.arange(len(own))
+        layers = (
+            Points(
+                x=x,
+                y=own["estimate"],
+                lower=own["lower"],
+                upper=own["upper"],
+                name="This scenario, 90% interval",
+            ),
+            Points(
+                x=x + 0.22,
+                y=own["usual"],
+                name="At the recent mean",
+                colour="black",
+                symbol="diamond",
+                hollow=True,
+            ),
+        )
+        panels.append(
+            Panel(x=common.zone_axis(own["zone"]), y=Axis(common.INDEX), layers=layers, title=title)
+        )
+    title = f"Next year's index with {predictor} at {change:+.3g} from its recent mean"
+    return Figure(
+        title=title,
+        how_to_read=f"The intervals take next year's {predictor} as known, so they are narrower than the outlook's.",
+        alt=f"{title}, by zone.",
+        panels=panels,
+    )
