@@ -22,7 +22,8 @@ def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:
 ANALYSIS = Analysis(
     name="moult",
     title="Moult timing",
-    summary="When lobsters or crabs moult, from tag-recapture records, and how many a closed season protects.",
+    summary="When lobsters or crabs moult, from tag-recapture records, and how many a closed season "
+    "protects.",
     settings=MoultSettings,
     files="required",
     read=read_tags,
@@ -46,10 +47,10 @@ ANALYSIS = Analysis(
     ),
     example=example.example,
     glossary=GLOSSARY,
-    method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). Growth between "
-    "captures, regrown limbs and maturation show whether each tagged animal moulted. The months that it spent at "
-    "liberty then give the probability of moulting in each month, by location and sex. Intervals are 90% "
-    "Bayesian intervals.",
+    method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). Growth "
+    "between captures, regrown limbs and maturation show whether each tagged animal moulted. The months "
+    "that it spent at liberty then give the probability of moulting in each month, by location and sex. "
+    "Intervals are 90% Bayesian intervals.",
     caveats=(
         "Tagged animals that are caught again are taken to moult like the rest of the stock.",
         "The season is taken to be the same in every year, and even within each month.",

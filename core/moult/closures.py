@@ -106,7 +106,8 @@ def require_known_locations(rules: Sequence[Rule], locations: Sequence[str]) -> 
     for rule in rules:
         if rule.location.casefold() not in known:
             raise InputError(
-                f"A closure names the location '{rule.location}', but the data hold only {listing(locations)}."
+                f"A closure names the location '{rule.location}', but the data hold only "
+                f"{listing(locations)}."
             )
 
 

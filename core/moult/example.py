@@ -11,7 +11,7 @@ from core.moult.settings import MoultSettings
 from core.moult.simulate import EVIDENCE_RATES, SEASONS, Scenario, as_csv, simulate_all
 
 # Invented seasons near the literature's months for southern rock lobster.
-FEMALES = Scenario(season=SEASONS["published"], increment=3.5, increment_sd=1.2, noise=0.6, typos=0.01)
+FEMALES = Scenario(season=SEASONS["published"], increment=2.5, increment_sd=1, noise=0.7, typos=0.01)
 MALES = replace(
     FEMALES,
     sex="M",
@@ -27,8 +27,8 @@ def example() -> tuple[list[Source], MoultSettings]:
         replace(
             sex, location=location, first_year=first_year, years=5, animals=600, season=_later(sex, months)
         )
-        for location in ("North-west", "South-east")
-        for first_year, months in ((2015, 0.0), (2020, 0.6 * (location == "South-east")))
+        for location in ("North", "South")
+        for first_year, months in ((2015, 0.0), (2020, 0.6 * (location == "South")))
         for sex in (FEMALES, MALES)
     ]
     settings = MoultSettings(

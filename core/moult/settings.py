@@ -26,7 +26,8 @@ class ModelSettings(ParallelSettings):
     periods: str = setting(
         "months",
         "Time periods",
-        f"Pool months when data are thin: {', '.join(EVEN_PERIODS)}, or your own, as in Dec-Mar,Apr,May,Jun-Nov.",
+        f"Pool months when data are thin: {', '.join(EVEN_PERIODS)}, or your own, as in "
+        "Dec-Mar,Apr,May,Jun-Nov.",
         group=MODEL,
     )
 
@@ -97,7 +98,8 @@ class MoultSettings(ModelSettings, TagOptions):
     literature: tuple[str, ...] = setting(
         (),
         "Moult months in the literature",
-        f"Months to mark on the chart, as in F=Apr-Jun, or {', '.join(LITERATURE)}. They never affect the fit.",
+        f"Months to mark on the chart, as in F=Apr-Jun, or {', '.join(LITERATURE)}. They never affect the "
+        "fit.",
         group=WORDING,
     )
 

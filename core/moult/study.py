@@ -28,7 +28,7 @@ WHOLE = ""  # the span of all years
 
 @dataclass(frozen=True)
 class Fitted:
-    """The groups that give the answer, the same under other growth models, and the groups of each time box."""
+    """The groups that give the answer, the same under other growth models, and those of each time box."""
 
     groups: list[Group]
     rivals: list[list[Group]]

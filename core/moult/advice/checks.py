@@ -97,8 +97,8 @@ def suspects_check(tables: Tables) -> Check:
     if not suspects:
         return Check("suspect records", "ok", "No size looks mistyped.")
     message = (
-        f"A size looks mistyped in {suspects:,} of {count(pairs, 'pair')}. Such growth is discounted, and the "
-        "records are listed for checking."
+        f"A size looks mistyped in {suspects:,} of {count(pairs, 'pair')}. Such growth is discounted, and "
+        "the records are listed for checking."
     )
     return Check("suspect records", "warning" if suspects > 0.05 * pairs else "ok", message)
 
@@ -118,8 +118,8 @@ def predictive_check(tables: Tables, settings: MoultSettings) -> Check:
     return Check(
         "model fit",
         "warning",
-        f"For {_names(missed)}, the model misses {len(missed)} of {len(table)} summaries of the data, such as "
-        f"{first['statistic']} ({first['among']}). {way_out}",
+        f"For {_names(missed)}, the model misses {len(missed)} of {len(table)} summaries of the data, such "
+        f"as {first['statistic']} ({first['among']}). {way_out}",
     )
 
 

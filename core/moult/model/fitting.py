@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from core.moult.model.animals import Animals
 from core.moult.model.diagnostics import effective_size, r_hat
 from core.moult.model.engines import Engine
 from core.moult.model.posterior import Posterior
-from core.moult.model.programs import Chain, ChainTask, Effort
+from core.moult.model.programs import Chain, ChainTask, Effort, StanValues
 from core.moult.model.stan_data import Variant, stan_data
 from core.moult.model.starts import starting_values, starting_variances
 from core.parallel import map_tasks
@@ -27,6 +27,7 @@ LARGEST_R_HAT = 1.01
 FEWEST_EFFECTIVE = 400
 # Chains this far apart sit in different modes, which no longer run would join.
 HOPELESS_R_HAT = 1.3
+MOST_FOR_DENSE = 40  # parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Sampler:
         for attempt in range(len(self.efforts)):
             chains = map_tasks(
                 self.engine.sample,
-                [task for job in waiting for task in self._tasks(job, attempt)],
+                [task for job in waiting for task in self.tasks(job, attempt)],
                 workers=self.workers,
                 scheduler=self.scheduler,
                 progress=part_of(progress, *PROGRESS_MARKS[attempt : attempt + 2]),
@@ -90,7 +91,7 @@ class Sampler:
                 break
         return [fits[job] for job in jobs]
 
-    def _tasks(self, job: Job, attempt: int) -> list[ChainTask]:
+    def tasks(self, job: Job, attempt: int) -> list[ChainTask]:
         rng = np.random.default_rng([self.seed, zlib.crc32(job.name.encode()), attempt])
         data = stan_data(job.animals, job.variant)
         starts = [starting_values(job.animals, job.variant, rng) for _ in range(CHAINS)]
@@ -101,10 +102,17 @@ class Sampler:
                 start=None if self.random_starts else start,
                 variances=starting_variances(start, len(job.animals)),
                 seed=int(rng.integers(1, 2**31)),
-                effort=self.efforts[attempt],
+                effort=_suited(self.efforts[attempt], start),
             )
             for start in starts
         ]
+
+
+def _suited(effort: Effort, start: StanValues) -> Effort:
+    """Warm-up is too short to learn a dense metric for pooled locations, which also mix more slowly."""
+    if sum(np.size(value) for value in start.values()) <= MOST_FOR_DENSE:
+        return effort
+    return replace(effort, metric="diag_e", draws=2 * effort.draws, depth=effort.depth + 1)
 
 
 def _worth_another(convergence: Convergence) -> bool:

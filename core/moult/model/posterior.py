@@ -17,8 +17,8 @@ class Posterior:
     """Every array has draws first. Lengths are in units of `Animals.scale`.
 
     `hazard` is by location and period, `increment` and `moult_variance` by location, and `rates` by state
-    (unmoulted, moulted) and kind of evidence. After k moults, growth has mean k·increment·exp(size_slope·size)
-    and variance noise² + k·moult_variance.
+    (unmoulted, moulted) and kind of evidence. After k moults, growth has mean
+    k·increment·exp(size_slope·size) and variance noise² + k·moult_variance.
     """
 
     hazard: np.ndarray
@@ -82,7 +82,7 @@ class Posterior:
         return moults * increment, variance
 
     def log_growth(self, animals: Animals) -> tuple[np.ndarray, np.ndarray]:
-        """The log density of each growth if rightly typed (by state) and if mistyped, each with its chance."""
+        """The joint log density of each growth and right typing (by state), and of it and a typing error."""
         mean, variance = self.growth_moments(animals, np.arange(self.most_moults + 1)[:, None, None])
         normal = -0.5 * ((animals.growth - mean) ** 2 / variance + np.log(2 * np.pi * variance))
         cauchy = -np.log(np.pi * TYPO_SCALE * (1 + (animals.growth / TYPO_SCALE) ** 2))

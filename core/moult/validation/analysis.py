@@ -30,8 +30,9 @@ ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
     key_numbers=views.key_numbers,
     example=lambda: ((), ValidationSettings(stock="Published moult season (simulated)")),
     glossary={term: GLOSSARY[term] for term in TERMS},
-    method="Tagged animals are simulated under a known season, at liberty for 1 to 18 months within two years, as "
-    "in the published design. Each set is fitted as real data would be, and scored against the truth.",
+    method="Tagged animals are simulated under a known season, at liberty for 1 to 18 months within two "
+    "years, as in the published design. Each set is fitted as real data would be, and scored against the "
+    "truth.",
     caveats=(
         "The simulated animals obey the model's assumptions, so real data will do somewhat worse.",
         "Error and coverage are themselves uncertain with fewer than about 20 sets.",

@@ -32,9 +32,10 @@ def run_validation(settings: ValidationSettings, progress: Progress) -> Result:
     scores, monthly = score(fits), _monthly(fits)
     gaps = ~monthly["identified"].to_numpy()
     headline = (
-        f"Over {count(settings.replicates, 'simulated set')} of {settings.animals:,} animals, the {settings.model} "
-        f"model misses a month's moult probability by typically {100 * scores['rmse'].mean():.1f} percentage points. "
-        f"Its 90% intervals hold the truth {percent(scores['coverage'].mean())} of the time."
+        f"Over {count(settings.replicates, 'simulated set')} of {settings.animals:,} animals, the "
+        f"{settings.model} model misses a month's moult probability by typically "
+        f"{100 * scores['rmse'].mean():.1f} percentage points. Its 90% intervals hold the truth "
+        f"{percent(scores['coverage'].mean())} of the time."
     )
     headline += f" This tagging can't see or separate {months_in_words(gaps)}." if gaps.any() else ""
     engine_checks = [Check("engine", "warning", engine.note)] if engine.note else []

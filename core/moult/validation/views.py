@@ -20,8 +20,9 @@ def answer(result: Result) -> list[Item]:
     title = f"The fit is typically {_points(scores['rmse'].mean())} percentage points from the true season"
     figure = Figure(
         title=title,
-        how_to_read="The line is the season that was simulated. Marks are the estimates and their 90% intervals, "
-        "averaged over the sets. Hollow marks are months that this tagging can't see or separate.",
+        how_to_read="The line is the season that was simulated. Marks are the estimates and their 90% "
+        "intervals, averaged over the sets. Hollow marks are months that this tagging can't see or "
+        "separate.",
         alt=f"True and estimated monthly moult probabilities. {title}.",
         panels=[_panel(monthly)],
     )

@@ -43,14 +43,15 @@ def options(place: Place) -> Iterator[Item]:
         (True, "The best window for both sexes"),
     ):
         chosen = windows[windows["shared"] == shared]
+        chosen = chosen.sort_values("days", kind="stable") if shared else chosen
         if len(chosen):
             yield benefit_table(title, chosen, place.soft_days)
     yield Note(
         title="How windows are chosen",
-        text="The best window holds the largest expected share of the year's moults, or of soft-shell time if "
-        "soft-shell days are set. A shared window is the best on average over the two sexes. Months in which no "
-        "tagged animal was at liberty earn nothing. Within a month every day counts alike, so dates a few days "
-        "apart are equally good.",
+        text="The best window holds the largest expected share of the year's moults, or of soft-shell time "
+        "if soft-shell days are set. A shared window is the best on average over the two sexes. Months in "
+        "which no tagged animal was at liberty earn nothing. Within a month every day counts alike, so "
+        "dates a few days apart are equally good.",
     )
     monthly = place.rows("monthly")
     frame = pd.DataFrame({"Month": MONTHS})
@@ -148,8 +149,8 @@ def _blocks_table(place: Place) -> Table:
     return Table(
         title="Some months can't be seen, or can't be told apart",
         frame=pd.DataFrame(lines),
-        note="One joint estimate for each block of months, with its 90% interval. Where the data say little or "
-        "nothing, it mostly repeats the prior assumption.",
+        note="One joint estimate for each block of months, with its 90% interval. Where the data say "
+        "little or nothing, it mostly repeats the prior assumption.",
     )
 
 

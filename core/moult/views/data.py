@@ -62,8 +62,8 @@ def _liberty(place: Place) -> Figure:
     title = f"No tagged animal was at liberty in {listing(empty, 4)}" if empty else title
     return Figure(
         title=title,
-        how_to_read="Time between captures, summed over animals. A month also needs captures on both sides of it "
-        "to be told from its neighbours.",
+        how_to_read="Time between captures, summed over animals. A month also needs captures on both sides "
+        "of it to be told from its neighbours.",
         alt=f"Time at liberty by month. {title}.",
         panels=_by_month(place, "monthly", "animal_months", Axis("Animal-months at liberty")),
     )
@@ -75,7 +75,7 @@ def completeness(place: Place) -> Iterator[Item]:
         yield _evidence(place)
         yield _rates(evidence[evidence["recorded"] > 0])
     else:
-        text = "No yes/no sign of a moult, such as limb regrowth, was recorded, so the answer rests on growth alone."
+        text = "No yes/no sign of a moult, such as limb regrowth, was available to the fit."
         yield Note(title="Growth is the only evidence", text=text)
     best = {
         sex: rows.loc[rows["narrows_by"].idxmax(), "month"]
@@ -85,8 +85,8 @@ def completeness(place: Place) -> Iterator[Item]:
     title = f"More tagging would help most in {months}"
     yield Figure(
         title=title,
-        how_to_read="Roughly how much narrower the monthly intervals would be, on average, with 100 more animals "
-        "released at the start of a month and recaptured at its end.",
+        how_to_read="Roughly how much narrower the monthly intervals would be, on average, with 100 more "
+        "animals released at the start of a month and recaptured at its end.",
         alt=f"The gain from more tagging, by month. {title}.",
         panels=_by_month(place, "tagging", "narrows_by", Axis("Intervals narrower by", percent=True)),
     )
@@ -110,8 +110,8 @@ def _evidence(place: Place) -> Table:
     return Table(
         title=f"Full records would narrow the intervals by about {listing(gains)}",
         frame=pd.DataFrame(lines),
-        note="Approximate changes in the mean width of the monthly intervals. Evidence adds little where growth "
-        "already shows who moulted. Full records are a ceiling: only a damaged limb can regrow.",
+        note="Approximate changes in the mean width of the monthly intervals. Evidence adds little where "
+        "growth already shows who moulted. Full records are a ceiling: only a damaged limb can regrow.",
     )
 
 

@@ -49,8 +49,8 @@ def _mixture(place: Place) -> Figure:
     title = f"A moult adds about {listing(sizes)}"
     return Figure(
         title=title,
-        how_to_read="Bars count the pairs by growth, without the most extreme. The two curves should add up to "
-        "them: one is measuring error alone, the other is growth.",
+        how_to_read="Bars count the pairs by growth, without the most extreme. The two curves should add "
+        "up to them: one is measuring error alone, the other is growth.",
         alt=f"Observed growth against the fitted mixture. {title}.",
         panels=panels,
     )
@@ -86,8 +86,8 @@ def _predictive(place: Place) -> Table:
     return Table(
         title=f"The model reproduces {rows['consistent'].sum()} of {len(rows)} summaries of the data",
         frame=pd.DataFrame(lines),
-        note="Posterior predictive checks: the model simulates the same animals 400 times. One in ten observed "
-        "values should fall outside the 90% interval; a miss is far outside it.",
+        note="Posterior predictive checks: the model simulates the same animals 400 times. One in ten "
+        "observed values should fall outside the 90% interval; a miss is far outside it.",
     )
 
 
@@ -109,8 +109,8 @@ def _comparison(place: Place) -> Table:
     return Table(
         title=f"{'Another' if better else 'No other'} growth model predicts clearly better",
         frame=pd.DataFrame(lines),
-        note="A higher score predicts a left-out animal better. A gain is clear when its 90% interval is above "
-        "zero. Unreliable pairs are those too influential for the approximation.",
+        note="A higher score predicts a left-out animal better. A gain is clear when its 90% interval is "
+        "above zero. Unreliable pairs are those too influential for the approximation.",
     )
 
 
@@ -130,6 +130,6 @@ def _convergence(place: Place) -> Table:
     return Table(
         title="Four independent chains reached the same answer" if settled else "The sampler did not settle",
         frame=pd.DataFrame(lines),
-        note=f"The {facts['model']} model on the {facts['engine']} engine. Settled means R-hat under 1.01, at "
-        "least 400 effective draws and no divergence, for every parameter.",
+        note=f"The {facts['model']} model on the {facts['engine']} engine. Settled means R-hat under 1.01, "
+        "at least 400 effective draws and no divergence, for every parameter.",
     )

@@ -27,8 +27,8 @@ def years(place: Place) -> Iterator[Item]:
     title = capital("; ".join(_finding(sex, rows.iloc[-1]) for sex, rows in shifts.groupby("sex")))
     yield Figure(
         title=title,
-        how_to_read="Each time box is fitted on its own; up to four are drawn. Whiskers are 90% intervals, and "
-        "hollow marks are months that the box's data can't see or separate.",
+        how_to_read="Each time box is fitted on its own; up to four are drawn. Whiskers are 90% intervals, "
+        "and hollow marks are months that the box's data can't see or separate.",
         alt=f"Monthly moult probability in each time box. {title}.",
         panels=[_panel(sex, rows) for sex, rows in place.rows("monthly_by_span").groupby("sex")],
     )
@@ -41,7 +41,8 @@ def _finding(sex: str, last: pd.Series) -> str:
         return f"{subject} can't be followed"
     if last["lower"] <= 0 <= last["upper"]:
         return f"{subject} has not clearly moved"
-    return f"{subject} is {count(abs(round(last['estimate'])), 'day')} {'later' if last['lower'] > 0 else 'earlier'}"
+    direction = "later" if last["lower"] > 0 else "earlier"
+    return f"{subject} is about {count(abs(round(last['estimate'])), 'day')} {direction}"
 
 
 def _panel(sex: str, monthly: pd.DataFrame) -> Panel:
