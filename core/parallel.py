@@ -96,8 +96,12 @@ def _on_cluster(
         ) from None
     except (CancelledError, CommClosedError):
         raise InputError(f"The Dask scheduler at {address} went away during the run.") from None
-    except ModuleNotFoundError as error:
-        raise InputError(f"Install fishadvice on the Dask scheduler and every worker: {error}.") from None
+    except (ModuleNotFoundError, RuntimeError) as error:
+        # A scheduler that can't import a task wraps the error; a worker doesn't.
+        missing = error.__cause__ or error
+        if not isinstance(missing, ModuleNotFoundError):
+            raise
+        raise InputError(f"Install fishadvice on the Dask scheduler and every worker: {missing}.") from None
     finally:
         with suppress(Exception):
             client.close(timeout=CONNECT_SECONDS)

@@ -1,3 +1,4 @@
+import importlib
 import math
 import os
 import socket
@@ -14,7 +15,13 @@ from core.errors import InputError
 from core.parallel import map_tasks
 
 STUDY = StudySettings(
-    replicates=3000, truth=("pulse_unfished", "baranov"), estimator=("casal2",), survey_cv=0.2
+    replicates=3000,
+    truth=("pulse_unfished", "baranov"),
+    estimator=("casal2",),
+    survey_cv=0.2,
+    ages=6,
+    years=10,
+    low_start=9e6,
 )
 
 
@@ -100,6 +107,11 @@ def test_a_cluster_passes_tasks_whole_and_refusals_back():
             map_tasks(refuse, [1], scheduler=address)
 
 
+def test_a_cluster_without_the_code_gives_a_refusal():
+    with local_cluster(1, processes=False) as cluster, pytest.raises(InputError, match="Install fishadvice"):
+        map_tasks(importlib.import_module, ["core.absent"], scheduler=cluster.scheduler_address)
+
+
 def test_a_cluster_with_no_workers_is_not_waited_on_for_ever(monkeypatch):
     monkeypatch.setattr(parallel, "NO_WORKER_SECONDS", 0.2)
     monkeypatch.setattr(parallel, "POLL_SECONDS", 0.05)
@@ -110,7 +122,8 @@ def test_a_cluster_with_no_workers_is_not_waited_on_for_ever(monkeypatch):
 def test_a_scheduler_that_stops_gives_a_refusal(monkeypatch):
     monkeypatch.setattr(parallel, "POLL_SECONDS", 0.05)
     monkeypatch.setattr(parallel, "CONNECT_SECONDS", 2)
-    with local_cluster(0, processes=False) as cluster:
+    brief = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "2s"})
+    with brief, local_cluster(0, processes=False) as cluster:
         reports = []
 
         def stop_soon(done, step):

@@ -1,6 +1,6 @@
 """What every estimator returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -47,6 +47,14 @@ class Interval:
     def of_log(cls, centre: np.ndarray, error: np.ndarray) -> "Interval":
         reach = Z90 * np.minimum(error, 50.0)
         return cls(np.exp(centre), np.exp(centre - reach), np.exp(centre + reach))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Interval"], axis: int) -> "Interval":
+        columns = zip(*((part.estimate, part.lower, part.upper) for part in parts), strict=True)
+        return cls(*(np.concatenate(arrays, axis=axis) for arrays in columns))
+
+    def __getitem__(self, index: int | slice | np.ndarray) -> "Interval":
+        return Interval(self.estimate[index], self.lower[index], self.upper[index])
 
     def covers(self, truth: np.ndarray | float) -> np.ndarray:
         return (self.lower <= truth) & (truth <= self.upper)

@@ -12,68 +12,90 @@ from core.casal.estimators.estimate import Estimate, Interval, causes, scalar_in
 from core.casal.estimators.likelihood import SMALLEST, Term, combine, flat
 from core.casal.estimators.parameters import Parameters
 from core.casal.estimators.restarts import best_minimum
-from core.casal.estimators.search import Score, covariance
+from core.casal.estimators.search import Minimum, Score, covariance
 from core.casal.population import aged
 from core.casal.simulator import Data
 
 
 def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
     best, box = best_minimum(survival_score, assumed, data)
-    parameters = Parameters(assumed, Dual.parameters(best.point.T.copy()))
-    cohort, member = _cohorts(assumed)
-    chance = _chances(parameters, data)
-    catch = (data.age_frequency * data.catch[:, None]).reshape(chance.value.shape)
-    exposure = at_least(_gather(member, chance), SMALLEST)
-    caught = member @ catch
-    inverse = covariance(best.score.information)
-    # How each cell's catch moves the estimates. The catch at age is a sample raised to the total catch,
-    # not a set of counts, so its sampling error goes through these and not through the Hessian.
-    shares = log(at_least(chance / exposure[cohort], SMALLEST))
-    cell_weight = member.sum(0)[:, None] * _units(assumed, data)
-    moves = np.einsum("bpq,kqb->pkb", inverse, shares.slope, optimize=True) * cell_weight
-    open_ended = _open_ended(best.score.information, inverse)
-
-    def size(blend: np.ndarray, pooled: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Logs of cohort sizes blended by each row of `blend`, with their standard errors."""
-        if pooled:
-            total = np.maximum(blend @ caught, SMALLEST)
-            logs, direct = np.log(total) - log(_gather(blend, exposure)), (blend @ member)[:, :, None]
-        else:
-            sizes = at_least(_gather(blend, caught / exposure), SMALLEST)
-            total, logs = sizes.value, log(sizes)
-            direct = (blend @ member)[:, :, None] / exposure.value[cohort]
-        influence = direct / total[:, None] + np.einsum("jpb,pkb->jkb", logs.slope, moves, optimize=True)
-        return logs.value, np.where(open_ended, np.inf, _standard_error(assumed, data, influence))
-
-    ages, each = len(assumed.ages), np.eye(len(member))
-    born = each[ages - 1 :]
-    constant = "year_classes" not in assumed.estimate
-    mean, mean_error = size(born[: assumed.seen_years].mean(0, keepdims=True), constant)
-    recruits = Interval.of_log(*size(born, False))
-    if constant:
-        recruits = Interval.of_log(*(np.repeat(x, assumed.years, axis=0) for x in (mean, mean_error)))
-    older, older_error = size(each[: ages - 1][::-1], False)
-    older_fish = Interval.of_log(older, older_error)
-    initial = Interval(
-        *(
-            np.vstack([a[:1], b])
-            for a, b in zip(vars(recruits).values(), vars(older_fish).values(), strict=True)
-        )
-    )
-    estimates = Parameters(assumed, best.point.T)
-    numbers, frequency = _rebuild(estimates, data, recruits.estimate, older_fish.estimate)
+    sizes, oldest = _CohortSizes(assumed, data, best), len(assumed.ages) - 1
+    each = np.eye(assumed.years + oldest)
+    born, constant = each[oldest:], "year_classes" not in assumed.estimate
+    mean, mean_error = sizes.blended(born[: assumed.seen_years].mean(0, keepdims=True), pooled=constant)
+    recruits = mean[np.zeros(assumed.years, int)] if constant else sizes.blended(born)[0]
+    older = sizes.blended(each[:oldest][::-1])[0]
+    estimates, errors = Parameters(assumed, best.point.T), Parameters(assumed, sizes.error(sizes.moves))
+    numbers, frequency = _rebuild(estimates, data, recruits.estimate, older.estimate)
     return Estimate(
-        recruitment=Interval.of_log(mean[0], mean_error[0]),
+        recruitment=mean[0],
         recruits=recruits,
-        scalars=scalar_intervals(estimates, Parameters(assumed, _standard_error(assumed, data, moves))),
+        scalars=scalar_intervals(estimates, errors),
         cause=causes(assumed, best, box, mean_error[0]),
         objective=best.score.objective,
         capped_years=np.zeros(len(best.point), int),
         point=best.point,
-        initial=initial,
+        initial=Interval.joined([recruits[:1], older], axis=0),
         numbers=numbers,
         age_frequency=frequency,
     )
+
+
+class _CohortSizes:
+    """A cohort's size is its catch over its total chance of capture.
+
+    The catch at age is a sample raised to the total catch, not a set of counts, so the Hessian gives no
+    standard errors. They come from each cell's influence on an estimate and from its sampling variance.
+    """
+
+    def __init__(self, assumed: Assumptions, data: Data, best: Minimum) -> None:
+        self.assumed, self.data = assumed, data
+        self.cohort, self.member = _cohorts(assumed)
+        chance = _chances(Parameters(assumed, Dual.parameters(best.point.T.copy())), data)
+        self.used = _used(self.member, chance)
+        self.caught = self.member @ (_catch_at_age(data) * self.used)
+        self.exposure = at_least(_gather(self.member, chance), SMALLEST)
+        shares = log(at_least(chance / self.exposure[self.cohort], SMALLEST))
+        inverse = covariance(best.score.information)
+        # The change in each parameter for one more fish caught in each cell.
+        self.moves = np.einsum("bpq,kqb->pkb", inverse, shares.slope, optimize=True)
+        self.moves *= self.used * _units(assumed, data)
+        # M and F trade places freely when effort never changes.
+        self.open_ended = (best.score.information[:, 0, 0] * inverse[:, 0, 0] > 1e8) | (
+            inverse[:, 0, 0] > 1e4
+        )
+
+    def blended(self, blend: np.ndarray, pooled: bool = False) -> tuple[Interval, np.ndarray]:
+        """Sizes averaged by each row of `blend`, and their logs' errors. Pooled cohorts share a size."""
+        caught, exposure = blend @ self.caught, _gather(blend, self.exposure)
+        direct = (blend @ self.member)[:, :, None] * self.used
+        if pooled:
+            sizes, direct = caught / exposure, direct / exposure.value[:, None]
+        else:
+            sizes, direct = (
+                _gather(blend, self.caught / self.exposure),
+                direct / self.exposure.value[self.cohort],
+            )
+        logs = log(at_least(sizes, SMALLEST))
+        through_rates = np.einsum("jpb,pkb->jkb", logs.slope, self.moves, optimize=True)
+        error = self.error(direct / np.exp(logs.value)[:, None] + through_rates)
+        error = np.where(self.open_ended | (caught == 0), np.inf, error)
+        found = Interval.of_log(logs.value, error)
+        # A size is close to exponential in M and F, so their error inflates its mean by exp(variance / 2).
+        inflation = np.exp(np.minimum(self.error(through_rates), error).clip(max=1) ** 2 / 2)
+        # With no fish in any sample, the most that there can be would have put three there.
+        unseen = 3 / (_units(self.assumed, self.data) * exposure.value)
+        return Interval(
+            sizes.value / inflation, found.lower * (caught > 0), np.where(caught > 0, found.upper, unseen)
+        ), error
+
+    def error(self, influence: np.ndarray) -> np.ndarray:
+        """Of quantities that change by `influence` (quantities by cells by replicates) per fish caught."""
+        frequency = self.data.age_frequency
+        by_year = influence.reshape(len(influence), *frequency.shape)
+        centred = by_year - (by_year * frequency).sum(2, keepdims=True)
+        variance = (centred**2 * frequency).sum(2) * self.data.catch**2
+        return np.sqrt(variance.sum(1) / self.assumed.age_sample)
 
 
 def _cohorts(assumed: Assumptions) -> tuple[np.ndarray, np.ndarray]:
@@ -86,6 +108,15 @@ def _cohorts(assumed: Assumptions) -> tuple[np.ndarray, np.ndarray]:
     cohort = (year - age + oldest).ravel()
     used = ~(assumed.plus_group & (age == oldest) & (year > 0)).ravel()
     return cohort, ((np.arange(assumed.years + oldest)[:, None] == cohort) & used).astype(float)
+
+
+def _used(member: np.ndarray, chance: Dual) -> np.ndarray:
+    """Cells by replicates. A cell in which no fish could be caught says nothing."""
+    return (member.sum(0)[:, None] > 0) & (chance.value > 0)
+
+
+def _catch_at_age(data: Data) -> np.ndarray:
+    return (data.age_frequency * data.catch[:, None]).reshape(-1, data.catch.shape[-1])
 
 
 def _gather(table: np.ndarray, cells: Dual) -> Dual:
@@ -119,26 +150,11 @@ def survival_score(assumed: Assumptions, data: Data, point: np.ndarray) -> Score
     cohort, member = _cohorts(assumed)
     chance = _chances(Parameters(assumed, Dual.parameters(point.T.copy())), data)
     shares = at_least(chance / at_least(_gather(member, chance), SMALLEST)[cohort], SMALLEST)
-    used = member.sum(0)[:, None]
-    counts = (
-        (data.age_frequency * data.catch[:, None]).reshape(shares.value.shape) * _units(assumed, data) * used
-    )
+    used = _used(member, chance)
+    counts = _catch_at_age(data) * used * _units(assumed, data)
     expected = np.maximum((member @ counts)[cohort] * shares.value, SMALLEST)
     objective = counts * np.log(np.maximum(counts, SMALLEST) / expected)
     return combine([Term(log(shares), objective, -counts, expected * used)], np.zeros(len(point)))
-
-
-def _open_ended(information: np.ndarray, inverse: np.ndarray) -> np.ndarray:
-    """Replicates in which M and F can trade places freely, as they do when effort never changes."""
-    return (information[:, 0, 0] * inverse[:, 0, 0] > 1e8) | (inverse[:, 0, 0] > 1e4)
-
-
-def _standard_error(assumed: Assumptions, data: Data, influence: np.ndarray) -> np.ndarray:
-    """Of quantities that change by `influence` (quantities by cells by replicates) per fish caught."""
-    by_year = influence.reshape(len(influence), *data.age_frequency.shape)
-    centred = by_year - (by_year * data.age_frequency).sum(2, keepdims=True)
-    variance = (centred**2 * data.age_frequency).sum(2) * data.catch**2
-    return np.sqrt(variance.sum(1) / assumed.age_sample)
 
 
 def _rebuild(

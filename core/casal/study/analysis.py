@@ -1,6 +1,7 @@
 """The `casal study` analysis."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.analysis import Analysis
@@ -9,7 +10,7 @@ from core.casal.study.views import answer, evidence, replicate, theory
 from core.errors import InputError
 from core.inputs.account import Reading
 from core.inputs.source import Source
-from core.presentation import Section
+from core.presentation import Download, Section
 from core.progress import Progress
 from core.result import Result
 
@@ -17,12 +18,28 @@ if TYPE_CHECKING:
     from core.casal.ices import Stock
 
 
+def collect(paths: Sequence[Path]) -> Sequence[Source]:
+    if not paths:
+        return ()
+    from core.casal.fit import gathering
+
+    return gathering.collect(paths)
+
+
+def stock_template() -> bytes:
+    from core.casal.fit.example_stock import simulate_files, zipped
+
+    return zipped(simulate_files(seed=1).sources)
+
+
 def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | None]":
     """Files are optional. Given a stock's ICES files, the truth is that stock as fitted."""
     if not sources:
         return Reading(None)
+    from core.casal.fit.archive import unpack
     from core.casal.ices.reading import read_with_account
 
+    sources = unpack(sources)
     if model := next((source for source in sources if source.name.lower().endswith(".csl2")), None):
         raise InputError(
             "A study's truth comes from ICES files. Fit a Casal2 model with casal fit.", model.name
@@ -54,6 +71,7 @@ ANALYSIS = Analysis(
     "Give a stock's ICES files to make that stock the truth.",
     settings=StudySettings,
     files="optional",
+    collect=collect,
     read=read,
     run=run,
     sections=(
@@ -69,6 +87,7 @@ ANALYSIS = Analysis(
     what_ifs=lambda result: (*theory.what_ifs(result), *replicate.what_ifs(result)),
     downloads=replicate.downloads,
     example=example,
+    templates=(Download("simulated_ices_stock.zip", "ICES files of a simulated stock", stock_template),),
     method=(
         "We simulate many fisheries whose true recruitment is known, give each one's catch, survey and age "
         "frequencies to an assessment model, and compare its estimate with the truth. The Casal2 model takes "

@@ -38,9 +38,8 @@ class Recovery:
 
     @classmethod
     def joined(cls, parts: Sequence["Recovery"]) -> "Recovery":
-        columns = [(part.true, part.found.estimate, part.found.lower, part.found.upper) for part in parts]
-        true, *found = (np.concatenate(arrays, axis=-1) for arrays in zip(*columns, strict=True))
-        return cls(true, Interval(*found))
+        true = np.concatenate([part.true for part in parts], axis=-1)
+        return cls(true, Interval.joined([part.found for part in parts], axis=-1))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,7 +93,7 @@ def outcome_of(scenario: Scenario, simulation: Simulation, estimate: Estimate) -
         recruitment=Recovery(simulation.recruits[: fishery.seen_years].mean(0), estimate.recruitment),
         cause=estimate.cause,
         capped_years=estimate.capped_years,
-        initial=estimate.initial and Recovery(simulation.numbers[0].copy(), estimate.initial),
+        initial=Recovery(simulation.numbers[0].copy(), estimate.initial) if estimate.initial else None,
         recruits=Recovery(simulation.recruits.copy(), estimate.recruits) if by_year else None,
         scalars={
             name: Recovery(np.zeros(count) + truths.get(name, np.nan), found)

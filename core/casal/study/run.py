@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 Done = TypeVar("Done")
 
-MOST_FITS = 2_000_000
+MOST_KEPT = 32_000_000  # estimates by year and by age, which take about 1 GB
 SMALL_STUDY = 2_500_000  # cells: less work than starting worker processes
 
 
@@ -65,10 +65,11 @@ def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress)
 def fit_scenarios(
     chosen: Sequence[Scenario], settings: StudySettings, replicates: int, progress: Progress
 ) -> list[Outcome]:
-    if replicates * len(chosen) > MOST_FITS:
+    most = MOST_KEPT // max(sum(scenario.assumed.mortality.shape) for scenario in chosen)
+    if replicates * len(chosen) > most:
         raise InputError(
             f"{len(chosen):,} scenarios of {replicates:,} replicates are more than the limit of "
-            f"{MOST_FITS:,} fits. Use fewer replicates, estimators or sweep values."
+            f"{most:,} fits. Use fewer replicates, estimators or sweep values."
         )
     cuts = [batches(scenario, settings.seed, replicates) for scenario in chosen]
     tasks = [batch for cut in cuts for batch in cut]

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
-from core.casal.estimators.assumptions import Assumptions, Extra, Model, Start
+from core.casal.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.estimators.estimate import Estimate
 from core.casal.estimators.fit import fit
 from core.casal.estimators.parameters import Block, parameter_count
@@ -121,7 +120,7 @@ def _assumptions(
     shape = settings.assumed_selectivity or settings.selectivity
     assumed = Assumptions.like(
         fishery,
-        model=cast(Model, estimator if estimator in ("delay_difference", "survival") else "age_structured"),
+        model=estimator if estimator in ("delay_difference", "survival") else "age_structured",
         start=start,
         estimate=estimate,
         shape=shape,

@@ -138,6 +138,12 @@ def test_intervals_cover_with_noisy_data(truth, estimator):
         assert recovery.covered.mean() == pytest.approx(0.9, abs=0.045)  # three Monte Carlo errors
 
 
+def test_a_cohort_that_no_sample_holds_gets_an_upper_limit():
+    initial = outcome(20, "pulse_fished", "survival", survey_cv=0.2).initial
+    unseen = initial.found.estimate == 0
+    assert unseen.sum() > 50 and initial.covered[unseen].mean() > 0.9
+
+
 def test_minima_on_the_kink_of_a_capped_catch_are_found():
     one = scenario(
         "pulse_unfished", "casal2", survey_cv=0.4, age_sample=0, u_max=0.75, estimate=("catchability",)
