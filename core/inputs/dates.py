@@ -123,7 +123,7 @@ def _parts(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         has_year = (first == 4) | (third == 4) | (third == 2)
         parts[rows[has_year]] = np.stack([field.cast(pa.int64()).to_numpy() for field in fields], 1)[has_year]
         is_open[rows[has_year]] = first[has_year] < 4
-    named = np.flatnonzero(matches(texts, r"[^\pL]{0,6}\pL.{4,30}"))
+    named = np.flatnonzero(matches(texts, r"[^\pL]{0,6}\pL.{4,30}") & (parts[:, 0] < 0))
     parts[named] = np.array([_named_month(text) for text in texts.take(named).to_pylist()]).reshape(-1, 3)
     return parts, is_open
 

@@ -28,14 +28,15 @@ def split_text(content: bytes, file: str) -> Grid:
     limits.within(content.count(b"\n") - 1, limits.MAX_ROWS, "rows", file, SMALLER)
     if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml", b'{"', b"[{", b"{\\rtf")):
         raise InputError("This is a web page, XML, JSON or RTF. Save the table as CSV or xlsx.", file)
-    texts = pc.split_pattern(pa.array([content], pa.binary()).view(pa.string()), "\n").values
+    texts = _lines(content)
     filled = flags(pc.not_equal(pc.utf8_ltrim(texts, SPACES + ',;|"'), ""))
     sample = [text[:LONGEST_SAMPLE] for text in texts.take(np.flatnonzero(filled)[:SAMPLE_LINES]).to_pylist()]
     if not sample:
         raise InputError("The file is empty.", file)
     separator, width = _find_separator(sample)
     limits.within(width, limits.MAX_COLUMNS, "columns", file, SMALLER)
-    limits.within(_count_cells(content, separator), limits.MAX_CELLS, "cells", file, SMALLER)
+    if len(content) > limits.MAX_CELLS:
+        limits.within(_count_cells(content, separator), limits.MAX_CELLS, "cells", file, SMALLER)
     if separator == " ":
         cells = _split_spaced(texts, b'"' in content)
     elif b'"' in content:
@@ -43,16 +44,24 @@ def split_text(content: bytes, file: str) -> Grid:
         cells, filled = pc.split_pattern(joined, BREAK), filled & ~continued
     else:
         cells = pc.split_pattern(texts, separator)
-    grid = Grid(cells, texts, np.arange(1, len(texts) + 1), separator)
     rows = np.flatnonzero(filled)
     if rows[-1] == len(rows) - 1:
         return Grid(cells[: len(rows)], texts[: len(rows)], rows + 1, separator)
-    return grid.take(rows)
+    return Grid(cells.take(rows), texts.take(rows), rows + 1, separator)
+
+
+def _lines(content: bytes) -> pa.Array:
+    ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n")) + 1
+    offsets = np.concatenate([[0], ends, [len(content)]]).astype(np.int32)
+    lines = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(content))
+    return pc.ascii_rtrim(lines, "\n")
 
 
 def _count_cells(content: bytes, separator: str) -> int:
-    count = content.count(separator.encode())
-    return count - 2 * content.count(b"  ") + content.count(b"\t") if separator == " " else count
+    if separator != " ":
+        return content.count(separator.encode())
+    blocks = (np.frombuffer(content[n : n + 2**24], np.uint8) > 32 for n in range(0, len(content), 2**24))
+    return sum(int(np.count_nonzero(ink[1:] & ~ink[:-1])) for ink in blocks)
 
 
 def _find_separator(sample: list[str]) -> tuple[str, int]:

@@ -33,9 +33,8 @@ def set_aside_notes(table: Table) -> None:
     table.set_aside(np.array(rows, int), NOT_DATA)
     if len(table.headers) > 1:
         table.set_aside(grid.widths() == 1, NOT_DATA)
-        repeats = flags(pc.equal(grid.column(1), table.headers[1]))
-        if repeats.any():
-            table.set_aside(repeats & flags(pc.equal(grid.column(0), table.headers[0])), NOT_DATA)
+        again = np.flatnonzero(flags(pc.equal(grid.column(1), table.headers[1])))
+        table.set_aside(again[flags(pc.equal(grid.take(again).column(0), table.headers[0]))], NOT_DATA)
 
 
 def _is_footer(grid: Grid, row: int) -> bool:

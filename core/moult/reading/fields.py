@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.errors import InputError
@@ -25,14 +26,14 @@ SEX_WORDS = {
 NOT_SEXED = re.compile(
     r"u|j|i|x|juv(enile)?|un(sexed|determined)|indet(erminate)?|.*\?.*|.*\bmale\b.*\bfemale\b.*"
 )
-NO_TAG = r"no|none|nil|no ?tag|untagged|not tagged|missing|lost|false|-9+"
+NO_TAG = ("no", "none", "nil", "no tag", "untagged", "not tagged", "missing", "lost", "false", "-9", "-99")
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 
 
 def read_tag(table: Table, qualifiers: tuple[str, ...]) -> Column:
     """The tag with its prefix and `qualifiers`. Case and inner spaces are left as typed."""
     tags = read_identifiers(table, table.header("tag"))
-    absent = matches(tags.values, NO_TAG)
+    absent = flags(pc.is_in(pc.ascii_lower(tags.values), pa.array(NO_TAG)))
     if (zero := flags(pc.equal(tags.values, "0"))).any():
         rows = np.bincount(tags.codes, minlength=len(zero))
         # 0 may be the first tag of a series, or a stand-in for none.
@@ -123,5 +124,7 @@ def impossible(lengths: np.ndarray) -> np.ndarray:
     positive = lengths[lengths > 0]
     if not len(positive):
         return lengths <= 0
-    small, large = np.quantile(positive, 0.1, method="higher"), np.quantile(positive, 0.9, method="lower")
-    return (lengths < small / 4) | (lengths > large * 3)
+    ordered = np.sort(positive)
+    tenth = (len(ordered) + 8) // 10
+    small, large = ordered[tenth], ordered[-1 - tenth]
+    return (lengths < min(small, large) / 4) | (lengths > max(small, large) * 3)

@@ -105,7 +105,8 @@ def _in_standard_order(pairs: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
         mixed = (mixed ^ values.view(np.uint32)) * GOLDEN_RATIO
     when = pairs["release_date"].to_numpy() * DAYS_SPAN + pairs["recapture_date"].to_numpy()
     keys = when * 2**28 + (mixed >> np.uint64(36)).astype(np.int64)
-    return pairs.take(rows[np.argsort(keys[rows])])
+    order = rows[np.argsort(keys[rows])]
+    return pd.DataFrame({name: values.to_numpy()[order] for name, values in pairs.items()}, copy=False)
 
 
 def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Check]]:

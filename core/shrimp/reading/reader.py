@@ -65,8 +65,10 @@ def _map_covariates(tables: Sequence[Table], options: ShrimpOptions) -> None:
 
 def _recognise(table: Table) -> Spread:
     assert isinstance(table.options, ShrimpOptions)
+    if "index" in table.spare_headers() and _counts_rows(table):
+        table.roles["row number"] = ["index"]
     recognise(table, VOCABULARY)
-    _drop_row_counter(table)
+    table.roles.pop("row number", None)
     _heed_units(table)
     spread = find_spread(table, forced=table.options.wide != "auto")
     if "year" not in table.roles and not spread:
@@ -79,15 +81,10 @@ def _recognise(table: Table) -> Spread:
     return spread
 
 
-def _drop_row_counter(table: Table) -> None:
-    """A data frame's own "index" column counts the rows, and is no abundance."""
-    if "index" in table.roles and table.header("index") == "index" == table.headers[0] and len(table) > 5:
-        counted = table.column("index").values[:50].to_pylist()
-        if (
-            counted in ([str(n + start) for n in range(len(counted))] for start in (0, 1))
-            and len(counted) > 5
-        ):
-            del table.roles["index"]
+def _counts_rows(table: Table) -> bool:
+    """A data frame's own "index" column is no abundance."""
+    counted = table.column("index").values[:50].to_pylist()
+    return len(counted) > 5 and counted in ([str(n + start) for n in range(len(counted))] for start in (0, 1))
 
 
 def _heed_units(table: Table) -> None:
