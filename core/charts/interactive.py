@@ -208,6 +208,8 @@ def _annotation(label: Label, frame: Frame, suffix: str, size: int) -> Json:
         "xshift": label.offset[0] * size * 0.8,
         "yshift": label.offset[1] * size * 0.7,
         "align": label.across,
+        "bgcolor": f"rgba(255,255,255,{0.65 * label.of_point})",
+        "borderpad": 0,
         "showarrow": False,
         "font": {"size": round(size * 0.9)},
     }

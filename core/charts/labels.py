@@ -1,14 +1,15 @@
 """Places for the words printed inside a panel, clear of each other and of its edges."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from core.charts import text
+from core.charts import layout, text
 from core.charts.layout import LINE_HEIGHT
 from core.charts.scales import Scale
-from core.charts.spec import Panel, Points, Region, Rule, Shape, numbers
+from core.charts.spec import Bars, Layer, Line, Panel, Points, Region, Rule, Shape, numbers
 
 Across = Literal["left", "center", "right"]
 Up = Literal["bottom", "center", "top"]
@@ -20,6 +21,7 @@ _AROUND: tuple[tuple[Across, Up], ...] = (
     ("right", "center"),
     ("center", "top"),
 )
+_WORDS_WEIGHT = 4  # covering other words is that much worse than covering data
 _SHARE = {"left": 0.0, "bottom": 0.0, "center": 0.5, "right": 1.0, "top": 1.0}
 
 
@@ -57,40 +59,45 @@ class Frame:
 
 
 def labels_of(panel: Panel, frame: Frame) -> list[Label]:
-    placed: list[Label] = []
-    for layer in panel.layers:
+    """Each label takes whichever of its places hides least."""
+    choices: list[list[Label]] = []
+    for layer in layout.back_to_front(panel):
         if isinstance(layer, Region) and layer.label:
-            placed += _region_label(layer, frame)
+            choices.append(_region_label(layer, frame))
         elif isinstance(layer, Shape) and layer.label:
-            placed += _shape_label(layer, frame)
-    return placed + _point_labels(panel, frame, [frame.box(label) for label in placed])
+            choices.append(_shape_label(layer, frame))
+        elif isinstance(layer, Points) and layer.labels is not None:
+            choices += _point_labels(layer, layer.labels, frame)
+    if not any(choices):
+        return []
+    taken = np.vstack([np.empty((0, 4)), *(box for layer in panel.layers for box in _marks(layer, frame))])
+    placed = []
+    for options in filter(None, choices):
+        placed.append(
+            options[int(np.argmin([_hidden(frame.box(option), taken, frame) for option in options]))]
+        )
+        taken = np.vstack([taken, *[frame.box(placed[-1])] * _WORDS_WEIGHT])
+    return placed
 
 
 def _region_label(region: Region, frame: Frame) -> list[Label]:
-    """In the corner where the region runs off the chart, else at its top."""
+    """Along its top or bottom, starting from the corner where the region runs off the chart."""
     left, right = np.sort(frame.x.fraction(frame.x.span(region.x0, region.x1)))
     bottom, top = np.sort(frame.y.fraction(frame.y.span(region.y0, region.y1)))
     if not (left < right and bottom < top):
         return []
     room = max((right - left) * frame.width - 0.7, text.widest_word(region.label))
     words = text.wrapped(region.label, room, 4)
-    half = (text.width(words) / 2 + 0.35) / frame.width
-    middle = (left + right) / 2
-    across: Across = "center"
-    if (left < 1e-6 and region.x0 is None) or middle < half:
-        across, middle = "left", left
-    elif (right > 1 - 1e-6 and region.x1 is None) or middle > 1 - half:
-        across, middle = "right", right
-    low = bottom < 1e-6 and top < 1 - 1e-6
+    sides: list[tuple[Across, float]] = [("center", (left + right) / 2), ("left", left), ("right", right)]
+    if left < 1e-6 and region.x0 is None:
+        sides.insert(0, sides.pop(1))
+    elif right > 1 - 1e-6 and region.x1 is None:
+        sides.insert(0, sides.pop(2))
+    ends: list[tuple[Up, float]] = [("top", top), ("bottom", bottom)]
+    if bottom < 1e-6 and top < 1 - 1e-6:
+        ends.reverse()
     return [
-        Label(
-            words,
-            frame.x.at(middle),
-            frame.y.at(bottom if low else top),
-            across,
-            "bottom" if low else "top",
-            0.35,
-        )
+        Label(words, frame.x.at(x), frame.y.at(y), across, up, 0.35) for across, x in sides for up, y in ends
     ]
 
 
@@ -108,36 +115,34 @@ def _shape_label(shape: Shape, frame: Frame) -> list[Label]:
     return [Label(text.wrapped(shape.label, room, 4), frame.x.at(centre[0]), frame.y.at(centre[1]))]
 
 
-def _point_labels(panel: Panel, frame: Frame, taken: list[Box]) -> list[Label]:
-    """Each takes the side of its point where it hides least."""
-    layers = [layer for layer in panel.layers if isinstance(layer, Points)]
-    if all(layer.labels is None for layer in layers):
+def _point_labels(layer: Points, labels: Sequence[str], frame: Frame) -> list[list[Label]]:
+    return [
+        [Label(text.wrapped(label, 14, 3), x, y, *side, gap=0.55, of_point=True) for side in _AROUND]
+        for x, y, label in zip(numbers(layer.x), numbers(layer.y), labels, strict=False)
+        if label and all(0 <= at <= 1 for at in (*frame.x.fraction(x), *frame.y.fraction(y)))
+    ]
+
+
+def _marks(layer: Layer, frame: Frame) -> list[np.ndarray]:
+    """Boxes, a row each, around the ink of a layer."""
+    if isinstance(layer, Rule):
+        return [np.array([_rule_box(layer, frame)])]
+    if not isinstance(layer, Points | Line | Bars) or not np.size(layer.x):
         return []
-    rules = [_rule_box(layer, frame) for layer in panel.layers if isinstance(layer, Rule)]
-    marks = np.vstack([*(_marks(layer, frame) for layer in layers), *rules])
-    placed = []
-    for layer in layers:
-        words = () if layer.labels is None else layer.labels
-        for x, y, label in zip(numbers(layer.x), numbers(layer.y), words, strict=False):
-            if not label or not all(0 <= at <= 1 for at in (*frame.x.fraction(x), *frame.y.fraction(y))):
-                continue
-            options = [
-                Label(text.wrapped(label, 14, 3), x, y, *side, gap=0.55, of_point=True) for side in _AROUND
-            ]
-            others = np.concatenate([marks, np.reshape(taken, (-1, 4))])
-            costs = [_hidden(frame.box(option), others, frame) for option in options]
-            placed.append(options[int(np.argmin(costs))])
-            taken.append(frame.box(placed[-1]))
-    return placed
-
-
-def _marks(layer: Points, frame: Frame) -> np.ndarray:
     x, y = frame.x.fraction(layer.x) * frame.width, frame.y.fraction(layer.y) * frame.height
+    if isinstance(layer, Line):
+        steps = np.linspace(0, x.size - 1, max(300, x.size))
+        x, y = (np.interp(steps, np.arange(x.size), values) for values in (x, y))
+        return [np.column_stack([x - 0.12, y - 0.12, x + 0.12, y + 0.12])]
     boxes = [np.column_stack([x - 0.3, y - 0.3, x + 0.3, y + 0.3])]
+    if isinstance(layer, Bars):
+        half = layer.width / 2 * frame.width / (frame.x.high - frame.x.low)
+        base = np.nan_to_num(frame.y.fraction(0)) * frame.height
+        boxes = [np.column_stack([x - half, np.minimum(y, base), x + half, np.maximum(y, base)])]
     if layer.lower is not None and layer.upper is not None:
         ends = np.sort([frame.y.fraction(end) * frame.height for end in (layer.lower, layer.upper)], axis=0)
         boxes.append(np.column_stack([x - 0.15, ends[0], x + 0.15, ends[1]]))
-    return np.concatenate(boxes)
+    return boxes
 
 
 def _rule_box(rule: Rule, frame: Frame) -> Box:
@@ -154,4 +159,4 @@ def _hidden(box: Box, others: np.ndarray, frame: Frame) -> float:
         return float(np.nansum(sides.clip(0).prod(axis=1)))
 
     outside = (box[2] - box[0]) * (box[3] - box[1]) - overlap(np.array([[0, 0, frame.width, frame.height]]))
-    return round(overlap(others) + 2 * outside, 6)
+    return round(overlap(others) + 8 * outside, 6)

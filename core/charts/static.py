@@ -34,6 +34,7 @@ FONTS = (
 )
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle": "^", "cross": "X"}
 _DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (4, 2)), "dot": (0, (1, 1.6))}
+_GROUND = {"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.8}
 # Matplotlib's settings and fonts are shared by the whole process.
 _LOCK = threading.Lock()
 
@@ -202,6 +203,7 @@ def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size
         axes.annotate(
             label.text, (label.x, label.y), offset, textcoords="offset points", size=size * 0.9,
             ha=label.across, va=label.up, annotation_clip=False, in_layout=False,
+            bbox=_GROUND if label.of_point else None,
         )  # fmt: skip
 
 

@@ -162,10 +162,15 @@ def cells_of(table: Table) -> list[list[str]]:
 
 
 def numeric_columns(cells: Sequence[Sequence[str]]) -> list[bool]:
-    """Which columns hold bare numbers, and so line up on the right. The first names the rows."""
+    """Which columns line up on the right: those of bare numbers, unless text would then touch them."""
     bare = re.compile(r"[-+−–]?[\d.,]*(e[-+]\d+)?%?|(over|under) \d+%")
-    columns = zip(*cells, strict=True)
-    return [index > 0 and all(map(bare.fullmatch, column[1:])) for index, column in enumerate(columns)]
+    numeric = [all(map(bare.fullmatch, column[1:])) for column in zip(*cells, strict=True)]
+    return [index > 0 and all(numeric[index:]) for index in range(len(numeric))]
+
+
+def stacked(cells: Sequence[Sequence[str]]) -> list[list[str]]:
+    """For a table whose cells must break: each interval goes whole beneath its estimate."""
+    return [[re.sub(r"^(.*\d\S*) (\(\S+ to \S+\))$", r"\1\n\2", cell) for cell in row] for row in cells]
 
 
 def day(moment: str) -> str:
@@ -181,7 +186,9 @@ def _mentions(prose: str, term: str) -> bool:
 
 def _setting(value: object) -> str:
     if isinstance(value, list | tuple):
-        return ", ".join(map(str, value))
+        return ", ".join(map(_setting, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.15g}"
     return "" if value is None else str(value)

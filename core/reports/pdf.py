@@ -14,6 +14,7 @@ from core import words
 from core.charts import static, text
 from core.reports.content import VERDICTS, Advice, advice_of, check_name, report_title
 from core.reports.pdf_findings import Density, Json, rows_of
+from core.result import Check
 from core.runs.run import Run
 
 PAGES = 2
@@ -36,7 +37,8 @@ def build(runs: Sequence[Run]) -> bytes:
 def _fit(advice: Advice) -> tuple[int, Density]:
     """How many groups to show in full, and how densely.
 
-    A sheet takes a third page if that lets it show every group. Otherwise later groups get a line each.
+    A sheet takes a third page if that lets it show every group. Otherwise it shows the first and as many
+    more as fit, and the rest get a line each.
     """
     every = len(advice.groups)
 
@@ -47,8 +49,8 @@ def _fit(advice: Advice) -> tuple[int, Density]:
 
     groups, tightest = every, DENSITIES[-1]
     if every > 1 and (every > 12 or pages(every, tightest) > PAGES + 1):
-        groups = 1
-        while pages(groups + 1, tightest) <= PAGES:
+        groups = 1 + ("" in advice.groups)
+        while groups < every and pages(groups + 1, tightest) <= PAGES:
             groups += 1
     most = max(PAGES, pages(groups, tightest))
     return groups, next(density for density in DENSITIES if pages(groups, density) <= most)
@@ -107,9 +109,20 @@ def _checks(advice: Advice, terse: bool) -> list[tuple[str, str, str, str]]:
         checks = advice.run.result.checks_at(level)
         names = words.listing(dict.fromkeys(map(check_name, checks)), 30)
         if level == "warning" or (level == "ok" and not terse):
-            rows += [(level, verdict, check_name(check), check.message) for check in checks]
+            rows += [(level, verdict, name, message) for name, message in _abridged(checks)]
         elif checks:
             rows.append(
                 (level, verdict, "", f"{names}." if level == "ok" else f"{names}: see the first page.")
             )
     return rows
+
+
+def _abridged(checks: Sequence[Check]) -> list[tuple[str, str]]:
+    """A check repeated for many zones is given for the first few, with a count of the rest."""
+    messages: dict[str, list[str]] = {}
+    for check in checks:
+        messages.setdefault(check_name(check), []).append(check.message)
+    for said in messages.values():
+        if len(said) > 4:
+            said[3:] = [f"{len(said) - 3} more of this kind are in the HTML sheet and the slides."]
+    return [(name, message) for name, said in messages.items() for message in said]

@@ -10,7 +10,7 @@ from core.charts import layout, static, text
 from core.charts.scales import scale_of
 from core.charts.spec import Figure
 from core.presentation import Item, Note, Table
-from core.reports.content import cells_of, numeric_columns
+from core.reports.content import cells_of, numeric_columns, stacked
 
 Json = dict[str, Any]
 
@@ -72,7 +72,7 @@ def _item(item: Item, width: float, density: Density, drawn: bool) -> Json:
     if isinstance(item, Note):
         return {"kind": "note", "title": item.title, "text": item.text}
     if isinstance(item, Table):
-        return _table(item)
+        return _table(item, width / density.small)
     height = min(_chart_height(item, width / density.small, density.panel_height) * density.small, 640)
     picture = (
         static.to_svg(item, width=width / 72, height=height / 72, font_size=density.small) if drawn else b""
@@ -92,7 +92,7 @@ def _chart_height(figure: Figure, width: float, usual: float) -> float:
     return grid.rows * (plot + max(feet, default=0)) + 1.4 * legend
 
 
-def _table(table: Table) -> Json:
+def _table(table: Table, room: float) -> Json:
     cells, note = cells_of(table), table.note
     if not cells[0]:
         return {"kind": "note", "title": table.title, "text": note}
@@ -101,5 +101,7 @@ def _table(table: Table) -> Json:
             f"Not shown: {words.count(hidden, 'more row')}, which the HTML sheet and the slides have. {note}"
         )
     cells = cells[: MOST_ROWS + 1]
+    if sum(_column_widths(cells)) > room:
+        cells = stacked(cells)
     columns = {"shares": _column_widths(cells), "numeric": numeric_columns(cells)}
     return {"kind": "table", "title": table.title, "cells": cells, "text": note, **columns}

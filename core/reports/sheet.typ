@@ -42,15 +42,19 @@
   let rows = calc.ceil(keys.len() / 4)
   let columns = calc.ceil(keys.len() / rows)
   let size = if keys.any(key => key.at(1).clusters().len() > 56 / columns) { 11pt } else { 15pt }
-  block(above: 8pt, grid(
-    columns: (1fr,) * columns, gutter: 6pt, inset: 7pt,
-    ..keys.map(((label, value, detail)) => grid.cell(stroke: 0.6pt + rule, breakable: false, {
-      set par(spacing: 5.5pt)
-      par(text(size: size, weight: "bold", fill: navy, value))
-      par(text(size: 0.92em, weight: "bold", label))
-      if detail != "" { par(small(detail)) }
-    })),
-  ))
+  let edge = 0.6pt + rule
+  for row in keys.chunks(columns) {
+    block(above: 7pt, breakable: false, grid(
+      columns: (1fr,) * columns, column-gutter: 6pt,
+      inset: (x, y) => (x: 7pt, top: if y == 0 { 7pt } else { 5.5pt }, bottom: if y == 2 { 7pt } else { 0pt }),
+      stroke: (x, y) => if x < row.len() { (x: edge, top: if y == 0 { edge }, bottom: if y == 2 { edge }) },
+      ..row.enumerate().map(((x, (label, value, detail))) => (
+        grid.cell(x: x, y: 0, text(size: 0.92em, weight: "bold", label)),
+        grid.cell(x: x, y: 1, text(size: size, weight: "bold", fill: navy, value)),
+        grid.cell(x: x, y: 2, small(detail)),
+      )).flatten(),
+    ))
+  }
 }
 
 #let finding(item) = {

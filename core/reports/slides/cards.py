@@ -19,7 +19,7 @@ def add_cards(slide: Any, keys: Sequence[KeyNumber], area: Box, force: bool = Fa
     grids = dict.fromkeys(math.ceil(len(keys) / math.ceil(len(keys) / most)) for most in (2, 3, 4))
     if len(keys) == 3:
         grids = {3: None}
-    for size, columns in ((size, columns) for size in (22, 20, 18, 16, 14) for columns in grids):
+    for size, columns in ((size, columns) for size in (20, 18, 16, 14) for columns in grids):
         room = _room(area, len(keys), columns)
         cards = _cards(keys, size, room.width)
         if max(height_of(card, room.width) for card in cards) <= room.height:
@@ -48,15 +48,17 @@ def _room(area: Box, count: int, columns: int) -> Box:
 
 def _cards(keys: Sequence[KeyNumber], size: int, width: float) -> list[list[Paragraph]]:
     def on_one_line(value: str) -> float:
-        options = (Paragraph(value, big, bold=True) for big in range(2 * size, size + 2, -1))
+        options = (Paragraph(value, big, bold=True) for big in range(2 * size + 4, size + 2, -1))
         return next((option.size for option in options if len(option.lines(width)) == 1), size + 2)
 
     big = min(on_one_line(key.value) for key in keys)
+    labels = [Paragraph(key.label, size, bold=True) for key in keys]
+    deepest = max(label.height(width) for label in labels)
     return [
         [
-            Paragraph(key.value, big, NAVY, bold=True),
-            Paragraph(key.label, size, bold=True, gap=3),
+            label,
+            Paragraph(key.value, big, NAVY, bold=True, gap=3 + deepest - label.height(width)),
             Paragraph(key.detail, max(size - 2, 14), MUTED, gap=3),
         ][: 2 + bool(key.detail)]
-        for key in keys
+        for key, label in zip(keys, labels, strict=True)
     ]

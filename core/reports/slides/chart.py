@@ -1,6 +1,6 @@
 """A panel as a native chart. Elements are written in the order that the schema, and PowerPoint, demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,7 @@ class _Parts:
 
 def add_chart(slide: Any, plan: ChartPlan) -> Any:
     labels = labels_of(plan.panel, plan.frame)
-    series = series_of(plan, [label for label in labels if label.of_point])
+    series = _lone_points_on_top(series_of(plan, [label for label in labels if label.of_point]))
     sheet = Sheet(rows=max(one.x.size for one in series))
     own_x_labels = plan.x_step is not None and _can_label(plan)
     xml = _chart_space(plan, series, sheet, own_x_labels)
@@ -62,6 +62,13 @@ def _can_label(plan: ChartPlan) -> bool:
     if plan.categories is None:
         return True
     return plan.foot.slanted or len(plan.foot.ticks) == plan.categories.places.size
+
+
+def _lone_points_on_top(series: list[Series]) -> list[Series]:
+    """PowerPoint draws the last series on top and LibreOffice the first, so a point in a crowd is both."""
+    if max(one.x.size for one in series) < 100:
+        return series
+    return [*(replace(one, labels=[]) for one in series if one.x.size == 1), *series]
 
 
 def _chart_space(plan: ChartPlan, series: list[Series], sheet: Sheet, own_x_labels: bool) -> bytes:

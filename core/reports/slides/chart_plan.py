@@ -130,8 +130,13 @@ def _distinct(values: np.ndarray) -> bool:
 
 def plans_of(grid: Grid, area: Box, size: float) -> list[ChartPlan]:
     """Charts that fill `area`, whose plots are all one size however long their labels."""
+    trial = _arranged(grid, area, size, area.width / grid.columns / size - 5)
+    return _arranged(grid, area, size, trial[0].frame.width)
+
+
+def _arranged(grid: Grid, area: Box, size: float, rough: float) -> list[ChartPlan]:
+    """`rough` is a guess at a plot's width in ems, on which the room for its labels depends."""
     indexes = range(len(grid.panels))
-    rough = area.width / grid.columns / size - 5
     heads = [wrap(panel.title, rough / 1.1, 2) if panel.title else [] for panel in grid.panels]
     head = (max(map(len, heads)) * LINE_HEIGHT + 0.7) * size
     feet = [_foot_depth(grid, index, rough) * size for index in indexes]
@@ -150,7 +155,7 @@ def plans_of(grid: Grid, area: Box, size: float) -> list[ChartPlan]:
         left = area.left + sum(lefts[:column]) + column * (wide + right)
         top = area.top + sum(bottoms[:row]) + row * (head + tall)
         categories = categories_of(panel)
-        (x, foot, x_step), (y, side, y_step) = _x_axis(panel, categories, max(wide / size, rough)), ups[index]
+        (x, foot, x_step), (y, side, y_step) = _x_axis(panel, categories, rough), ups[index]
         titles = (
             "\n".join(heads[index]),
             _title(grid.x_title(index), rough + 2, panel.x.visible),
@@ -214,7 +219,8 @@ def _stepped(scale: Scale, labels: TickLabels) -> tuple[Scale, TickLabels, float
     if scale.axis.ticks or scale.axis.log or len(labels.ticks) < 2:
         return scale, labels, None
     step = labels.ticks[1][0] - labels.ticks[0][0]
-    start = math.floor(scale.low / step + 1e-6) * step
+    padding = 0.0 if scale.axis.limits else 0.015 * (scale.high - scale.low)
+    start = math.floor((scale.low + padding) / step + 1e-6) * step
     if scale.low - start > 0.15 * (scale.high - scale.low) or start < 0 <= scale.low + 0.1 * step:
         return scale, labels, None
     return replace(scale, start=start), labels, step

@@ -56,21 +56,24 @@ class Sheet:
 
     def __init__(self, rows: int) -> None:
         self.rows = rows
+        self.latest = 0
+        self.sources: list[object] = []
         self.columns: list[tuple[str, list[float] | list[str]]] = []
 
     def numbers(self, name: str, values: np.ndarray) -> str:
+        """The same array given twice is one column, so that an edit reaches both its uses."""
         cells = values.tolist() + [math.nan] * (self.rows - values.size)
         points = "".join(
             f'<c:pt idx="{i}"><c:v>{v!r}</c:v></c:pt>' for i, v in enumerate(cells) if math.isfinite(v)
         )
         cache = f'<c:formatCode>General</c:formatCode><c:ptCount val="{len(cells)}"/>{points}'
-        return f"<c:numRef>{self._add(name, cells)}<c:numCache>{cache}</c:numCache></c:numRef>"
+        return f"<c:numRef>{self._add(name, cells, values)}<c:numCache>{cache}</c:numCache></c:numRef>"
 
     def texts(self, name: str, values: list[str]) -> str:
-        return _strings(self._add(name, values), values)
+        return _strings(self._add(name, values, values), values)
 
     def last_heading(self) -> str:
-        return _strings(f"<c:f>Data!${xl_col_to_name(len(self.columns) - 1)}$1</c:f>", [self.columns[-1][0]])
+        return _strings(f"<c:f>Data!${xl_col_to_name(self.latest)}$1</c:f>", [self.columns[self.latest][0]])
 
     def workbook(self) -> bytes:
         output = io.BytesIO()
@@ -82,9 +85,12 @@ class Sheet:
                     write_cell(sheet, row, column, cell)
         return output.getvalue()
 
-    def _add(self, name: str, cells: list[float] | list[str]) -> str:
-        letter = xl_col_to_name(len(self.columns))
-        self.columns.append((name, cells))
+    def _add(self, name: str, cells: list[float] | list[str], source: object) -> str:
+        self.latest = next((i for i, known in enumerate(self.sources) if known is source), len(self.sources))
+        if self.latest == len(self.sources):
+            self.sources.append(source)
+            self.columns.append((name, cells))
+        letter = xl_col_to_name(self.latest)
         return f"<c:f>Data!${letter}$2:${letter}${len(cells) + 1}</c:f>"
 
 
@@ -260,6 +266,7 @@ def _labels(series: Series, size: float) -> str:
     labels = "".join(
         f'<c:dLbl><c:idx val="{index}"/><c:tx><c:rich><a:bodyPr wrap="none"/><a:lstStyle/>'
         f"{drawing.paragraphs(label.text, size)}</c:rich></c:tx>"
+        f"<c:spPr>{drawing.fill('#FFFFFF', 0.65)}{NO_LINE}</c:spPr>"
         f'<c:dLblPos val="{_SIDES[label.across, label.up]}"/>{shown(True)}</c:dLbl>'
         for index, label in sorted(points.items())
     )

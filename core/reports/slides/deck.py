@@ -173,7 +173,9 @@ def _quality(slides: Slides) -> None:
     said = [f"{verdict}. {name}: {message}" for verdict, name, message in rows]
     header = ["Verdict", "Check", "Finding"]
     passed = advice.run.result.checks_at("ok")
-    if len(passed) > 1 and len(pages_of([header, *rows], BODY.inset(bottom=6))) > 1:
+    first, *further = pages_of([header, *rows], BODY)
+    cramped = further or (first.rows[0][0].size < 18 and len(passed) < len(rows))
+    if len(passed) > 1 and cramped:
         names = words.listing(dict.fromkeys(map(check_name, passed)), 20)
         rows[-len(passed) :] = [[VERDICTS["ok"], words.count(len(passed), "check"), f"{names}."]]
     if rows:

@@ -31,7 +31,9 @@ def split_title(headline: str) -> tuple[str, str]:
 
 
 def _title(title: str) -> Paragraph:
-    return Paragraph(title, 26, NAVY, bold=True).shrunk(TITLE, 24).fitted(_TALLEST_TITLE, 24)
+    """Type shrinks a little if that saves a line."""
+    options = [Paragraph(title, size, NAVY, bold=True) for size in (26, 24)]
+    return min(options, key=lambda option: len(option.lines(TITLE.width))).fitted(_TALLEST_TITLE, 24)
 
 
 @dataclass(frozen=True)

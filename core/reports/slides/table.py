@@ -1,6 +1,5 @@
 """Native tables, continued over slides rather than shrunk past reading."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,14 +10,13 @@ from pptx.util import Pt
 
 from core.charts import text
 from core.charts.layout import INK
-from core.reports.content import VERDICTS, numeric_columns
+from core.reports.content import VERDICTS, numeric_columns, stacked
 from core.reports.slides.drawing import Box, emu
 from core.reports.slides.prose import BOLD, Paragraph, rgb, write
 from core.reports.slides.theme import AMBER, GREEN, NAVY, PALE, RED, WHITE
 
 SIZES = (20, 18, 16, 14)
 _ACROSS, _DOWN = 8.0, 3.0
-_INTERVAL = re.compile(r"^(\S*\d\S*) (\(\S+ to \S+\))$")
 _VERDICTS = {VERDICTS["fail"]: RED, VERDICTS["warning"]: AMBER, VERDICTS["ok"]: GREEN}
 
 Cells = Sequence[Sequence[str]]
@@ -39,15 +37,15 @@ class TablePage:
 
 def pages_of(cells: Cells, box: Box) -> list[TablePage]:
     """In the largest type that takes the fewest slides; the smallest is only used to fit on one."""
-    options = [
-        [
-            page
-            for part in _narrowed(_stacked(cells, size, box), size, box)
-            for page in _split(part, size, box)
-        ]
-        for size in SIZES
-    ]
+    sizes = (24, *SIZES) if len(cells) <= 5 and _needs(cells, 24)[1].sum() <= box.width else SIZES
+    options = [_pages(cells, size, box) for size in sizes]
     return min(options if len(options[-1]) == 1 else options[:-1], key=len)
+
+
+def _pages(cells: Cells, size: float, box: Box) -> list[TablePage]:
+    if _needs(cells, size)[1].sum() > box.width:
+        cells = stacked(cells)
+    return [page for part in _narrowed(cells, size, box) for page in _split(part, size, box)]
 
 
 def add_table(slide: Any, page: TablePage, box: Box) -> Any:
@@ -80,13 +78,6 @@ def _needs(cells: Cells, size: float) -> np.ndarray:
         usual = max([least, *(text.width(cell) for cell in body)])
         needs.append((least, usual, max(usual, text.width(header) * BOLD)))
     return np.array(needs).T * size + 2 * _ACROSS + 1
-
-
-def _stacked(cells: Cells, size: float, box: Box) -> Cells:
-    """Where cells must break, an interval goes whole beneath its estimate."""
-    if _needs(cells, size)[1].sum() <= box.width:
-        return cells
-    return [[_INTERVAL.sub(r"\1\n\2", cell) for cell in row] for row in cells]
 
 
 def _narrowed(cells: Cells, size: float, box: Box) -> list[Cells]:

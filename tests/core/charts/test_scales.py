@@ -90,6 +90,11 @@ def test_quadrants_are_labelled_in_their_outer_corners():
     assert [(a.x, a.y, a.across, a.up) for a in labels] == [(0, 2, "left", "top"), (2, 0, "right", "bottom")]
 
 
+def test_a_label_moves_to_another_corner_rather_than_cover_a_point():
+    (label,), _ = placed(Region(x0=1, y1=1, label="Healthy"), Points(x=[1.9], y=[0.1]))
+    assert (label.x, label.y, label.up) == (2, 1, "top")
+
+
 def test_a_polygon_is_labelled_at_its_centroid():
     (label,), _ = placed(Shape(x=[0, 0.1, 0.2, 1.5, 0], y=[0, 0, 0, 0, 1.5], label="A"))
     assert (label.x, label.y) == pytest.approx((0.5, 0.5))

@@ -128,6 +128,14 @@ def test_an_interval_without_an_estimate_is_still_drawn(make_run):
     assert (cached(chart, "c:yVal"), cached(chart, "c:plus"), cached(chart, "c:minus")) == ([4], [2], [2])
 
 
+def test_a_lone_point_stays_above_a_crowd_in_either_drawing_order(make_run):
+    crowd, latest = Points(x=np.arange(200) / 7, y=np.ones(200)), Points(x=[3], y=[1], labels=["2024"])
+    (chart,) = charts_of(slides_of(make_run([figure(crowd, latest)])))
+    first, middle, last = chart.element.xpath(".//c:yVal//c:f/text()")
+    assert first == last != middle
+    assert chart.element.xpath(".//c:dLbl//a:t/text()") == ["2024"]
+
+
 def test_regions_and_bands_line_up_with_the_axes(make_run):
     axis = Axis(limits=(0, 10))
     layers = Region(x0=2, x1=5, y0=5), Band(x=[6, 20], lower=[1, 1], upper=[3, 3])

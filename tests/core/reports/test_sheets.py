@@ -18,6 +18,7 @@ from core.errors import InputError
 from core.presentation import Table
 from core.reports import build_report
 from core.reports.content import advice_of
+from core.result import Check
 
 TYPED = '<b>x</b> [a](b) =1+1 #panic() $x$ *y* \\ "q" </script> Зона'
 
@@ -69,6 +70,14 @@ def test_thirty_zones_keep_to_two_pages_and_each_keeps_its_finding(make_run, typ
     pages, texts = typeset(make_run(zones(30)))
     assert pages == 2
     assert set(texts) >= {f"Zone {n} is rising" for n in range(30)}
+
+
+def test_the_first_zone_is_in_full_even_after_a_long_overview(make_run, typeset):
+    overview = [replace(item, group="") for item in zones(14)]
+    checks = tuple(Check("provisional", "warning", f"Zone {n} lacks landings.") for n in range(30))
+    _, texts = typeset(make_run([*overview, *zones(30)], checks=checks))
+    assert "Findings: Zone 0" in texts
+    assert "27 more of this kind are in the HTML sheet and the slides." in texts
 
 
 def test_each_run_starts_a_page_and_a_cut_table_says_so(make_run, typeset):
