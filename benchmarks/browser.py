@@ -82,3 +82,4 @@ def settle(page: "Page") -> None:
     page.wait_for_selector(".fa")
     page.wait_for_timeout(300)
     page.wait_for_selector('[data-test-script-state="notRunning"]')
+    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")

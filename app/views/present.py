@@ -8,7 +8,7 @@ import streamlit as st
 
 from app.session import current_desk
 from app.widgets import text
-from app.widgets.advice import advice, failed_checks_html, key_numbers, standing
+from app.widgets.advice import advice, key_numbers, standing
 from app.widgets.items import chart, how_to_read, words_or_table
 from app.widgets.what_if import ask
 from core.charts.spec import Figure
@@ -17,6 +17,7 @@ from core.presentation import Item, WhatIf
 from core.registry import analysis_named
 from core.runs.run import Run
 from core.trust import trust
+from core.words import listing
 
 
 def opening(run: Run) -> None:
@@ -26,32 +27,31 @@ def opening(run: Run) -> None:
 
 
 def finding(run: Run, item: Item) -> None:
-    title(run, item.title)
+    title(run, item)
     body(item)
     if isinstance(item, Figure):
         how_to_read(item)
 
 
 def question(run: Run, what_if: WhatIf) -> None:
-    title(run, f"{what_if.title} ({what_if.group})" if what_if.group else what_if.title)
+    title(run, what_if)
     with text.explaining_refusals():
         answer = ask(what_if, run.id)
         text.notice(answer.sentence)
-        st.html("<style>:root { --chart-height: 48vh; }</style>")
         for item in answer.items[:1]:
             body(item)
 
 
-def title(run: Run, words: str) -> None:
-    text.heading(words, 1)
-    if failed := failed_checks_html(run.summary()):
-        st.html("".join(failed[:1]))
+def title(run: Run, shown: Item | WhatIf) -> None:
+    named = shown.group.lower() in shown.title.lower()
+    text.heading(shown.title if named else f"{shown.group}: {shown.title}", 1)
+    if failed := [check.name for check in run.result.checks_at("fail")]:
+        text.notice(f"Failed check: {listing(failed, 4)}. See the opening screen.", "fail")
 
 
 def body(item: Item) -> None:
     if isinstance(item, Figure):
-        with st.container(key="slide-chart"):
-            chart(item, "chart", projected=True)
+        chart(item, "chart", projected=True)
     else:
         words_or_table(item)
 
@@ -79,9 +79,9 @@ number = min(max(int(asked), 1), len(slides)) if asked.isdecimal() and len(asked
 run, draw = slides[number - 1]
 
 st.html(Path(__file__).parents[1] / "present.css")
-with st.container(key=f"slide-{number}"):
+with st.container(key="slide"):
     draw()
-with st.bottom, st.container(horizontal=True, vertical_alignment="center"):
+with st.container(key="turning", horizontal=True, vertical_alignment="center"):
     labels = [run.title, standing(run.summary()), "Simulated data" * run.result.simulated]
     text.paragraph(" · ".join(filter(None, [*labels, trust(run.result.checks).sentence])), quiet=True)
     st.html(f'<p class="fa quiet">{number} of {len(slides)}</p>', width="content")

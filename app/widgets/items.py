@@ -1,7 +1,7 @@
 """Figures, tables and notes, as a study defined them."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import streamlit as st
 
@@ -47,16 +47,8 @@ def words_or_table(item: Item) -> None:
 
 def chart(figure: Figure, key: str, *, projected: bool = False) -> None:
     drawing = to_plotly(figure, large=projected)
-    if projected:
-        drawing["layout"].pop("height", None)
-    st.plotly_chart(
-        drawing,
-        theme=None,
-        key=key,
-        config=PLOTLY_CONFIG,
-        alt=figure.alt,
-        height="stretch" if projected else "content",
-    )
+    height: Literal["content", "stretch"] = "stretch" if projected else "content"
+    st.plotly_chart(drawing, theme=None, key=key, config=PLOTLY_CONFIG, alt=figure.alt, height=height)
 
 
 def how_to_read(figure: Figure) -> None:
