@@ -170,7 +170,9 @@ def _axis(scale: Scale, labels: TickLabels, title: list[str], size: int) -> Json
         "tickmode": "array",
         "tickvals": [at for at, _ in labels.ticks],
         "ticktext": [escape(label) for _, label in labels.ticks],
-        "tickangle": -45 if labels.slanted else 0,
+        # The page may be wider than planned, so short names slant only if the browser finds that they must.
+        "tickangle": 0 if not labels.slanted else "auto" if labels.depth < 3 else -45,
+        "autotickangles": [0, -45],
         "tickfont": {"color": MUTED, "size": size * labels.shrink},
         "tickcolor": AXIS,
         "linecolor": AXIS,
@@ -211,7 +213,7 @@ def _annotation(label: Label, frame: Frame, suffix: str, size: int) -> Json:
         "bgcolor": f"rgba(255,255,255,{0.65 * label.of_point})",
         "borderpad": 0,
         "showarrow": False,
-        "font": {"size": round(size * 0.9)},
+        "font": {"size": round(size * 0.9 * label.shrink)},
     }
 
 

@@ -36,6 +36,7 @@ class Label:
     up: Up = "center"
     gap: float = 0.0
     of_point: bool = False
+    shrink: float = 1.0
 
     @property
     def offset(self) -> tuple[float, float]:
@@ -102,7 +103,7 @@ def _region_label(region: Region, frame: Frame) -> list[Label]:
 
 
 def _shape_label(shape: Shape, frame: Frame) -> list[Label]:
-    """At the polygon's centroid."""
+    """At the polygon's centroid, shrunk a little to fit. One that would bury its neighbours is left out."""
     x, y = frame.x.fraction(shape.x), frame.y.fraction(shape.y)
     known = np.isfinite(x + y)
     x, y = x[known], y[known]
@@ -112,7 +113,11 @@ def _shape_label(shape: Shape, frame: Frame) -> list[Label]:
     weights = cross if abs(cross.sum()) > 1e-12 else None
     centre = [np.average(v + np.roll(v, -1), weights=weights) / (2 if weights is None else 3) for v in (x, y)]
     room = max(np.ptp(x) * frame.width, min(text.widest_word(shape.label), 8))
-    return [Label(text.wrapped(shape.label, room, 4), frame.x.at(centre[0]), frame.y.at(centre[1]))]
+    words = text.wrapped(shape.label, room, 4)
+    lines = LINE_HEIGHT * (words.count("\n") + 1)
+    fits = min(1.0, np.ptp(x) * frame.width / (text.width(words) + 0.1), np.ptp(y) * frame.height / lines)
+    label = Label(words, frame.x.at(centre[0]), frame.y.at(centre[1]), shrink=max(float(fits), 0.75))
+    return [label] if fits >= 0.5 else []
 
 
 def _point_labels(layer: Points, labels: Sequence[str], frame: Frame) -> list[list[Label]]:

@@ -68,7 +68,7 @@ class Grid:
 
 def grid_of(panels: Sequence[Panel], *, wide: bool) -> Grid:
     count = len(panels)
-    if count == 3 and wide:
+    if count == 3 and (wide or not any(panel.x.ticks or panel.y.ticks for panel in panels)):
         return Grid(panels, 3)
     return Grid(panels, 1 if count <= 1 else 2 if count <= 4 else 3)
 

@@ -201,7 +201,7 @@ def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size
     for label in labels_of(panel, frame):
         offset = (label.offset[0] * size * 0.9, label.offset[1] * size * 0.9)
         axes.annotate(
-            label.text, (label.x, label.y), offset, textcoords="offset points", size=size * 0.9,
+            label.text, (label.x, label.y), offset, textcoords="offset points", size=size * 0.9 * label.shrink,
             ha=label.across, va=label.up, annotation_clip=False, in_layout=False,
             bbox=_GROUND if label.of_point else None,
         )  # fmt: skip
@@ -233,7 +233,12 @@ def _layer(axes: Axes, layer: Layer, frame: Frame, size: float, look: dict[str, 
             if (alone := layout.isolated(x + y)).any():
                 axes.plot(x[alone], y[alone], ".", color=look["color"])
         case Points():
-            axes.plot(x, y, markersize=size * layout.marker_size(x.size), **look)
+            # A marker on the panel's edge is drawn whole.
+            inside = (np.abs(np.array([frame.x.fraction(x), frame.y.fraction(y)]) - 0.5) <= 0.500001).all(
+                axis=0
+            )
+            marks = {"markersize": size * layout.marker_size(x.size), "clip_on": False, "in_layout": False}
+            axes.plot(x[inside], y[inside], **marks, **look)
         case Bars():
             known, base = np.isfinite(x + y), frame.y.low if frame.y.axis.log else 0.0
             axes.bar(x[known], y[known] - base, layer.width, base, **look)

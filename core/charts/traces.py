@@ -57,7 +57,11 @@ def traces_of(layer: Layer, frame: Frame, size: int) -> list[Json]:
         dots = {"type": "scatter", "x": _listed(x[alone]), "y": _listed(y[alone]), "mode": "markers"}
         return [dots | {"marker": {"color": colour}, "hoverinfo": "skip"}, trace] if alone.any() else [trace]
     if isinstance(layer, Points):
-        trace |= {"mode": "markers", "marker": _marker(layer, size * 1.1 * layout.marker_size(x.size))}
+        trace |= {
+            "mode": "markers",
+            "cliponaxis": False,
+            "marker": _marker(layer, size * 1.1 * layout.marker_size(x.size)),
+        }
     else:
         trace |= {"type": "bar", "width": float(layer.width), "marker": _bar(layer)}
     return [*_whiskers(layer, x, frame, size), trace]
