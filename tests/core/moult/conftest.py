@@ -1,0 +1,13 @@
+import pytest
+
+from core.inputs.source import Source
+from core.moult.analysis import ANALYSIS
+from core.moult.example import pairs_template
+from core.moult.settings import MoultSettings
+
+
+@pytest.fixture(scope="session")
+def moult_template_result():
+    """Both sexes, with a closure for females only."""
+    settings = MoultSettings(closure=("F=05-01..11-14",), soft_days=20, workers=1, engine="embedded")
+    return ANALYSIS.execute([Source("simulated_moult_pairs.csv", pairs_template())], settings)

@@ -1,0 +1,165 @@
+"""The Stan programs against densities written here from the equations, an animal at a time."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from core.moult.model import embedded
+from core.moult.model.animals import Animals
+from core.moult.model.identification import identify
+from core.moult.model.posterior import Posterior
+from core.moult.model.programs import program_file
+from core.moult.model.stan_data import ROUGH_WAVE, SMOOTH_WAVE, Variant, stan_data, wave_covariance
+from core.moult.model.starts import starting_values
+from core.moult.simulate import Scenario, simulate_all
+from core.moult.year import Periods
+
+PLAIN = Path(__file__).parents[4] / "benchmarks" / "moult_plain.stan"
+
+
+def make_animals(locations="A", periods="months", **scenario):
+    scenarios = [
+        Scenario(animals=120, location=name, typos=0.05, recorded=0.6, **scenario) for name in locations
+    ]
+    data = simulate_all(scenarios, 1)
+    return Animals.from_pairs(data.pairs, data.evidence, Periods.parse(periods))
+
+
+def evidence_chance(row, rates):
+    return np.prod(
+        [rate if seen else 1 - rate for seen, rate in zip(row, rates, strict=True) if not np.isnan(seen)]
+    )
+
+
+def bounded(value, low, high):
+    """The log Jacobian of Stan's transform for a parameter with two bounds."""
+    return np.sum(np.log((value - low) * (high - value)))
+
+
+def basic_density(animals, at):
+    total = 0
+    for time, growth, row in zip(animals.exposure, animals.growth, animals.evidence, strict=True):
+        theta = 1 - np.prod((1 - at["p"]) ** time)
+        moulted = stats.norm.pdf(growth, at["increment"], at["moulted_sd"]) * evidence_chance(
+            row, at["rate_moulted"]
+        )
+        unmoulted = stats.norm.pdf(growth, 0, at["noise"]) * evidence_chance(row, at["rate_unmoulted"])
+        total += np.log(theta * moulted + (1 - theta) * unmoulted)
+    total += sum(bounded(at[name], 0, 1) for name in ("p", "rate_moulted", "rate_unmoulted"))
+    total += sum(bounded(at[name], animals.least_noise, 20) for name in ("moulted_sd", "noise"))
+    return total + bounded(at["increment"], 0, 20)
+
+
+def hazards(animals, at):
+    common = 0.1 * np.log1p(np.exp(at["season_raw"]))
+    if animals.locations == 1:
+        return common, common[:, None]
+    rough = wave_covariance(animals.periods, ROUGH_WAVE)
+    shape = np.linalg.cholesky(rough / np.diag(rough).mean())
+    return common, common[:, None] * np.exp(np.exp(at["log_departure_sd"]) * shape @ at["departure"])
+
+
+def robust_likelihoods(animals, variant, at):
+    hazard, most = hazards(animals, at)[1], variant.most_moults
+    moults = np.arange(most + 1)
+    for i, place in enumerate(animals.location):
+        expected = animals.exposure[i] @ hazard[:, place]
+        chance = np.append(stats.poisson.pmf(moults[:-1], expected), stats.poisson.sf(most - 1, expected))
+        increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size[i])
+        sd = np.sqrt(at["noise"] ** 2 + moults * np.exp(at["log_spread"][place]) ** 2)
+        growth = (1 - at["typo_rate"]) * stats.norm.pdf(animals.growth[i], moults * increment, sd)
+        growth += at["typo_rate"] * stats.cauchy.pdf(animals.growth[i], 0, 2)
+        rates = [at["rate_moulted" if k else "rate_unmoulted"] for k in moults]
+        yield np.log(np.sum(chance * growth * [evidence_chance(animals.evidence[i], rate) for rate in rates]))
+
+
+def robust_prior(animals, at):
+    common, seen = hazards(animals, at)[0], identify(animals.exposure).identified
+    x = np.log(common[seen])
+    waves = [
+        stats.multivariate_normal.logpdf(
+            x + 2.3, cov=wave_covariance(animals.periods, wave)[np.ix_(seen, seen)]
+        )
+        for wave in (SMOOTH_WAVE, ROUGH_WAVE)
+    ]
+    peaks = 0.75 * stats.norm.pdf(x, at["quiet"]) + 0.25 * stats.expon.pdf(np.exp(x), scale=1 / 1.5) * np.exp(
+        x
+    )
+    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.4, 0.3, 0.3]) - x.sum()
+    total += (
+        stats.expon.logpdf(common[~seen], scale=1 / 3).sum() + np.log(special.expit(at["season_raw"])).sum()
+    )
+    for values, centre in ((at["log_increment"], -0.3), (at["log_spread"] - at["log_increment"], -1)):
+        total += (
+            stats.norm.logpdf(values.mean(), centre) + stats.norm.logpdf(values, values.mean(), 0.4).sum()
+        )
+    for name, prior in {
+        "quiet": stats.norm(-3, 1),
+        "log_departure_sd": stats.norm(-0.7, 0.6),
+        "departure": stats.norm(),
+        "size_slope": stats.norm(0, 0.3),
+        "noise": stats.lognorm(1.5, scale=np.exp(-2)),
+        "typo_rate": stats.beta(1.5, 50),
+        "rate_unmoulted": stats.beta(1, 1.5),
+        "rate_moulted": stats.beta(1.5, 1),
+    }.items():
+        total += prior.logpdf(at[name]).sum()
+    total += np.log(at["noise"] - animals.least_noise) + bounded(at["typo_rate"], 0, 0.5)
+    return total + bounded(at["rate_moulted"], 0, 1) + bounded(at["rate_unmoulted"], 0, 1)
+
+
+def assert_equal_up_to_a_constant(model, density, animals, variant):
+    points = [starting_values(animals, variant, np.random.default_rng(seed)) for seed in range(3)]
+    gaps = [model.log_prob_grad(model.unconstrain(point))[0] - density(point) for point in points]
+    assert np.ptp(gaps) < 1e-7
+
+
+@pytest.mark.parametrize("options", [{}, {"evidence": {}}, {"periods": "quarters"}])
+def test_basic_log_density(options):
+    animals, variant = make_animals(**options), Variant("basic")
+    model = embedded.load(program_file("basic"), stan_data(animals, variant))
+    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, variant)
+
+
+def test_the_speed_baseline_is_the_same_model():
+    animals, variant = make_animals(), Variant("basic")
+    evidence = np.nan_to_num(animals.evidence, nan=-1).astype(int)
+    model = embedded.load(
+        PLAIN, {**stan_data(animals, variant), "growth": animals.growth, "evidence": evidence}
+    )
+    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, variant)
+
+
+@pytest.mark.parametrize(
+    ("options", "variant"),
+    [
+        ({}, Variant()),
+        ({"evidence": {}, "unfished": range(4, 10)}, Variant()),
+        ({"periods": "Dec-Mar,Apr,May,Jun-Nov"}, Variant(repeated=True)),
+        ({"locations": "ABC"}, Variant(repeated=True, by_size=True)),
+    ],
+)
+def test_robust_log_density(options, variant):
+    animals = make_animals(**options)
+    model = embedded.load(program_file("robust"), stan_data(animals, variant))
+
+    def density(at):
+        return sum(robust_likelihoods(animals, variant, at)) + robust_prior(animals, at)
+
+    assert_equal_up_to_a_constant(model, density, animals, variant)
+
+
+@pytest.mark.parametrize("variant", [Variant(), Variant(repeated=True, by_size=True)])
+def test_the_likelihood_behind_loo_is_the_programs(variant):
+    animals = make_animals("AB")
+    at = starting_values(animals, variant, np.random.default_rng(1))
+    draws = {
+        name: np.ravel(value, order="F")[None]
+        for name, value in {**at, "hazard": hazards(animals, at)[1]}.items()
+    }
+    posterior = Posterior.from_stan({k: v for k, v in draws.items() if v.size}, 12, variant.most_moults)
+    assert posterior.log_likelihood(animals)[0] == pytest.approx(
+        list(robust_likelihoods(animals, variant, at))
+    )
