@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 METHOD = (
     "Gaussian-process empirical dynamic modelling (GP-EDM) learns next year's log survey index from earlier "
     "years and the environment, sharing what it learns among zones. By default each zone's level may drift, "
-    "the data choose the lags and predictors, and the forecast leans on the five-year mean as far as that has "
-    "done better. Every year scored was forecast from earlier years alone, without its own temperature."
+    "the data choose the lags and predictors, and the forecast leans on the five-year mean as far as that "
+    "has done better. Every year scored was forecast from earlier years alone, without its own temperature."
 )
 CAVEATS = (
     "These are forecasts of the survey index, not of landings, and say nothing of MSY or stock status.",
@@ -29,7 +29,7 @@ CAVEATS = (
     "A predictor that helps a forecast need not be a cause.",
 )
 GLOSSARY = {
-    "survey index": "Mean catch per unit effort (CPUE) in the trawl survey, in the units of the uploaded file.",
+    "survey index": "Mean catch per unit effort (CPUE) in the trawl survey, in the uploaded file's units.",
     "GP-EDM": "A way to learn next year's abundance from earlier years without assuming an equation.",
     "lag": "The index some years earlier. Lag 1 is last year's.",
     "long-term average": "The geometric mean of a zone's index over all its years.",
@@ -39,7 +39,7 @@ GLOSSARY = {
     "RMSE": "Root mean square error of the log index. Lower is better; 0.1 is a miss of about 10%.",
     "R²": "The share of the variation in the log index that the forecasts explain.",
     "coverage": "How often the survey fell inside the forecast's 90% interval.",
-    "dynamic correlation": "ρ: 1 if zones follow the same rule from past to future, 0 if their rules are unrelated.",
+    "dynamic correlation": "ρ is 1 if zones follow one rule from past to future, and 0 if unrelated rules.",
 }
 
 
@@ -59,7 +59,7 @@ def run(surveys: "Surveys", settings: ForecastSettings, progress: Progress) -> R
 ANALYSIS = Analysis(
     name="shrimp forecast",
     title="Shrimp forecast",
-    summary="Forecast each zone's survey index up to three years ahead, and show how such forecasts have fared.",
+    summary="Forecast each zone's survey index up to three years ahead, beside a record of past accuracy.",
     settings=ForecastSettings,
     files="required",
     read=read,

@@ -84,7 +84,7 @@ def backtest(history: History, settings: ForecastSettings, progress: Progress = 
     ensemble = choose(last.past, _recipe(settings, settings.model == "plain"))
     if ensemble is None:
         raise InputError(
-            "Too few years have all their lags. Use fewer --lags, or the default model, which copes with gaps."
+            "Too few years have all their lags. Use fewer --lags, or drop both --lags and --model."
         )
     origins = map_tasks(
         _fit_and_forecast,

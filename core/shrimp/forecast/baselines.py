@@ -7,6 +7,7 @@ from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import LEAST_LOG_SD, POOLED_YEARS, zone_sds
 from core.shrimp.forecast.mixture import Mixture
 
+SETTLING_YEARS = 5
 FOREST_LAGS = 5
 FOREST_TREES = 60
 
@@ -18,6 +19,9 @@ def running_mean(history: History, window: int, horizon: int) -> list[Mixture]:
     forecasts = []
     for ahead in range(1, horizon + 1):
         errors = [values[ahead:] - mean[:-ahead] for values, mean in zip(series, means, strict=True)]
+        # Means of a year or two err more than the rule does once it has settled.
+        settled = [error[min(window, SETTLING_YEARS) - 1 :] for error in errors]
+        errors = settled if sum(map(len, settled)) >= POOLED_YEARS else errors
         squares, counts = np.array([(error @ error, len(error)) for error in errors]).T
         pooled = squares.sum() / counts.sum() if counts.any() else 2 * np.mean(zone_sds(history) ** 2)
         sd = np.sqrt((squares + POOLED_YEARS * pooled) / (counts + POOLED_YEARS))

@@ -4,11 +4,12 @@ On the scaled log index of zone z in year t:
 
     y = offset(z) + f(x) + f_z(x) + level(t) + level_z(t) + year(t) + noise
 
-f and f_z are GP-EDM's shared map and zone deviation. The levels are Ornstein-Uhlenbeck processes with
-correlation exp(-|t - t'| / memory). year(t) is a good or bad year that all zones share.
+f and f_z are GP-EDM's shared map and zone deviation. Each level is a rough wander, with correlation
+exp(-|t - t'| / memory), plus a smooth trend, with exp(-((t - t') / TREND_YEARS)^2). year(t) is a good or bad
+year that all zones share.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +21,16 @@ from core.shrimp.gp.posterior import blocks
 from core.shrimp.gp.search import LEAST_START_PHI, maximise
 
 # Each part's standard deviation has a half-normal prior of this scale, in units of the index's own.
-PARTS = ("shared map", "zone map", "shared level", "zone level", "shared year", "noise")
-PRIOR_SCALES = np.array([1.5, 0.5, 1.0, 0.5, 0.5, 1.0])
-START_SDS = np.array([0.8, 0.2, 0.4, 0.2, 0.2, 0.4])
+PARTS = ("map", "zone map", "wander", "zone wander", "trend", "zone trend", "year", "noise")
+PRIOR_SCALES = np.array([1.5, 0.5, 1.0, 0.5, 1.0, 0.5, 0.5, 1.0])
+START_SDS = np.array([0.8, 0.2, 0.3, 0.2, 0.4, 0.2, 0.2, 0.4])
+# A steady model all but switches the levels off.
+STEADY = np.array([1, 1, 0.005, 0.005, 0.005, 0.005, 1, 1])
+# A search point ends with the log of each part's sd, and log memory.
+LOGS = len(PARTS) + 1
 # The memory's prior is log-normal: a level is what changes slowly.
 MEMORY_YEARS, MEMORY_LOG_SD = 20.0, 0.75
+TREND_YEARS = 15.0
 OFFSET_VARIANCE = 1.0
 LEAST_NOISE = 1e-4
 
@@ -49,9 +55,9 @@ class DriftHyper:
 
     @classmethod
     def at(cls, point: np.ndarray) -> "DriftHyper":
-        """From a search point: sqrt(phi), the log of each sd, and log memory."""
-        logs = np.clip(point[-7:], -12.0, 8.0)
-        return cls(point[:-7] ** 2, np.exp(2 * np.minimum(logs[:6], 4.0)), float(np.exp(logs[6])))
+        """From a search point, which starts with sqrt(phi)."""
+        logs = np.clip(point[-LOGS:], -12.0, 8.0)
+        return cls(point[:-LOGS] ** 2, np.exp(2 * np.minimum(logs[:-1], 4.0)), float(np.exp(logs[-1])))
 
     @property
     def point(self) -> np.ndarray:
@@ -60,12 +66,13 @@ class DriftHyper:
 
     @property
     def noise(self) -> float:
-        return float(self.variances[5] + LEAST_NOISE)
+        return float(self.variances[-1] + LEAST_NOISE)
 
     def over_time(self, gap: np.ndarray, same_zone: np.ndarray) -> np.ndarray:
         """The covariance of all but the maps and the noise."""
-        shared, own, year = self.variances[2:5]
-        levels = (shared + own * same_zone) * np.exp(-gap / self.memory)
+        wander, own_wander, trend, own_trend, year = self.variances[2:-1]
+        levels = (wander + own_wander * same_zone) * np.exp(-gap / self.memory)
+        levels += (trend + own_trend * same_zone) * np.exp(-((gap / TREND_YEARS) ** 2))
         return levels + year * (gap == 0) + OFFSET_VARIANCE * same_zone
 
     def covariance(self, a: Rows, b: Rows) -> np.ndarray:
@@ -73,7 +80,9 @@ class DriftHyper:
         width = int(a.zone.max()) + 1
         cells, cell = np.unique(a.year * width + a.zone, return_inverse=True)
         same_zone = (cells % width)[:, None] == b.zone
-        matrix = self.over_time(np.abs((cells // width)[:, None] - b.year), same_zone)[cell]
+        gap = np.abs((cells // width)[:, None] - b.year)
+        by_kind = self.over_time(*np.divmod(np.arange(2 * gap.max() + 2), 2))
+        matrix = by_kind[2 * gap + same_zone][cell]
         if len(self.phi):
             maps = closeness(self.phi, a.x, b.x)
             maps *= (self.variances[0] + self.variances[1] * same_zone)[cell]
@@ -82,7 +91,7 @@ class DriftHyper:
 
     @property
     def prior_variance(self) -> float:
-        return float(self.variances[0 if len(self.phi) else 2 : 5].sum() + OFFSET_VARIANCE)
+        return float(self.variances[0 if len(self.phi) else 2 : -1].sum() + OFFSET_VARIANCE)
 
 
 class DriftLikelihood:
@@ -108,23 +117,25 @@ class DriftLikelihood:
         covariance[self.pairs.diagonal] += hyper.noise
         value, slope = self.pairs.likelihood(covariance, self.y)
 
-        by_phi, by_variance = np.zeros(len(hyper.phi)), np.zeros(6)
+        by_phi, by_variance = np.zeros(len(hyper.phi)), np.zeros(len(PARTS))
         if len(hyper.phi):
             by_phi = -(self.distances @ (maps * slope))
             near *= slope
             by_variance[:2] = near.sum(), near @ self.same_zone
         by_kind = np.bincount(self.kind, slope)
         fading = by_kind * np.exp(-gap / hyper.memory)
-        by_variance[2:] = fading.sum(), fading @ same, by_kind[:2].sum(), slope[self.pairs.diagonal].sum()
+        smooth = by_kind * np.exp(-((gap / TREND_YEARS) ** 2))
+        by_variance[2:6] = fading.sum(), fading @ same, smooth.sum(), smooth @ same
+        by_variance[6:] = by_kind[:2].sum(), slope[self.pairs.diagonal].sum()
         by_memory = fading @ ((variances[2] + variances[3] * same) * gap) / hyper.memory
         return value, np.concatenate(
             [2 * np.sqrt(hyper.phi) * by_phi, 2 * variances * by_variance, [by_memory]]
         )
 
 
-def log_prior(hyper: DriftHyper) -> tuple[float, np.ndarray]:
+def log_prior(hyper: DriftHyper, scales: np.ndarray) -> tuple[float, np.ndarray]:
     """The density of each log sd, Jacobian included, so that no part's mode is exactly zero."""
-    squares = hyper.variances / PRIOR_SCALES**2
+    squares = hyper.variances / scales**2
     memory = np.log(hyper.memory / MEMORY_YEARS) / MEMORY_LOG_SD
     value = -hyper.phi @ hyper.phi / np.pi + (np.log(squares) - squares).sum() / 2 - memory**2 / 2
     return float(value), np.concatenate([-4 / np.pi * hyper.phi**1.5, 1 - squares, [-memory / MEMORY_LOG_SD]])
@@ -150,26 +161,28 @@ class DriftFit:
 
 
 def fit_drift(
-    rows: Rows, y: np.ndarray, start: DriftHyper | None = None, block_rows: int | None = None
+    rows: Rows,
+    y: np.ndarray,
+    *,
+    steady: bool = False,
+    start: DriftHyper | None = None,
+    block_rows: int | None = None,
 ) -> DriftFit:
     """The posterior mode, from scaled and complete rows."""
-    terms = [
-        log_prior,
-        *(DriftLikelihood(rows.take(block), y[block]) for block in blocks(len(y), block_rows)),
-    ]
+    scales = PRIOR_SCALES * (STEADY if steady else 1)
+    likelihoods = [DriftLikelihood(rows.take(block), y[block]) for block in blocks(len(y), block_rows)]
 
     def height(point: np.ndarray) -> tuple[float, np.ndarray]:
         hyper = DriftHyper.at(point)
-        values, gradients = zip(*(term(hyper) for term in terms), strict=True)
+        values, gradients = zip(log_prior(hyper, scales), *(term(hyper) for term in likelihoods), strict=True)
         gradient = np.sum(gradients, axis=0)
-        gradient[:-7] *= np.sign(point[:-7])
+        gradient[:-LOGS] *= np.sign(point[:-LOGS])
         return sum(values), gradient
 
     inputs = rows.x.shape[1]
     start = start or DriftHyper(np.full(inputs, 0.1), START_SDS**2, MEMORY_YEARS)
-    units = np.concatenate(
-        [np.full(inputs, 0.07), [0.5, 0.5, 0.4, 0.4, 0.3, (2 * len(y)) ** -0.5 * 1.5, 0.6]]
-    )
+    start = replace(start, variances=np.minimum(start.variances, (3 * scales) ** 2))
+    units = np.concatenate([np.full(inputs, 0.07), np.full(len(PARTS) - 2, 0.5), [0.3, len(y) ** -0.5, 0.6]])
     hyper = DriftHyper.at(maximise(height, start.point, units, 0.02))
     covariance = hyper.covariance(rows, rows)
     np.fill_diagonal(covariance, hyper.prior_variance + hyper.noise)

@@ -20,10 +20,14 @@ LEAST_LOG_SD = 0.01
 
 @dataclass(frozen=True)
 class Inputs:
-    """Lags in years, and positions in `History.covariates`. Columns come in that order."""
+    """Lags in years, and positions in `History.covariates`. Columns come in that order.
+
+    `steady` holds each zone's level still.
+    """
 
     lags: tuple[int, ...]
     covariates: tuple[int, ...] = ()
+    steady: bool = False
 
     def __len__(self) -> int:
         return len(self.lags) + len(self.covariates)
@@ -31,7 +35,7 @@ class Inputs:
     def toggled(self, other: "Inputs") -> "Inputs":
         """With each of `other`'s inputs added, or removed if it is already here."""
         lags, covariates = set(self.lags) ^ set(other.lags), set(self.covariates) ^ set(other.covariates)
-        return Inputs(tuple(sorted(lags)), tuple(sorted(covariates)))
+        return Inputs(tuple(sorted(lags)), tuple(sorted(covariates)), self.steady)
 
 
 def design(history: History, inputs: Inputs) -> tuple[Rows, np.ndarray]:
@@ -136,7 +140,7 @@ class Drifting(Member):
         hyper: DriftHyper | None = None
         if isinstance(start, Drifting):
             hyper = replace(start.fit.hyper, phi=self._shared_phi(start, start.fit.hyper.phi))
-        self.fit: DriftFit = fit_drift(rows, self.y, hyper, BLOCK_ROWS)
+        self.fit: DriftFit = fit_drift(rows, self.y, steady=inputs.steady, start=hyper, block_rows=BLOCK_ROWS)
         self.factor, self.alpha = self.fit.factor, self.fit.alpha
 
     @cached_property

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Normal components of the log index, along the last axis of `mean` and `sd`, with a row for each zone."""
+    """Normal components of the log index, with a row of `mean` and `sd` for each zone."""
 
     mean: np.ndarray
     sd: np.ndarray

@@ -50,7 +50,7 @@ def responses(ensemble: Ensemble) -> pd.DataFrame:
     """
     history = ensemble.history
     lags = max((member.inputs.lags for member in ensemble.members), key=len) or (1,)[: ensemble.most_lags]
-    inputs = Inputs(lags, history.usable_covariates)
+    inputs = Inputs(lags, history.usable_covariates, ensemble.best.inputs.steady)
     columns = ["predictor", "value", "estimate", "lower", "upper"]
     if not len(inputs):
         return pd.DataFrame(columns=columns, dtype=float).astype({"predictor": str})

@@ -82,13 +82,13 @@ def _summary(run: Backtest, overall: pd.Series, compared: skill.Comparison, firs
 
 def _choices(run: Backtest) -> pd.DataFrame:
     """What each year's forecast chose from the years before it."""
-    covariates = run.history.covariates
-    rows = [
-        (origin.year, len(inputs.lags), ", ".join(covariates[one] for one in inputs.covariates), origin.share)
-        for origin in run.origins
-        if (inputs := origin.inputs) is not None
-    ]
-    return pd.DataFrame(rows, columns=["year", "lags", "covariates", "gp_weight"])
+    rows = []
+    for origin in run.origins:
+        if (inputs := origin.inputs) is not None:
+            covariates = ", ".join(run.history.covariates[one] for one in inputs.covariates)
+            drifting = not inputs.steady and run.model != names.PLAIN
+            rows.append((origin.year, len(inputs.lags), covariates, drifting, origin.share))
+    return pd.DataFrame(rows, columns=["year", "lags", "covariates", "drifting", "gp_weight"])
 
 
 def _survey(run: Backtest) -> pd.DataFrame:

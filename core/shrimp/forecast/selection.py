@@ -1,7 +1,7 @@
 """Choosing lags and covariates from a history, and weighing the choices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Drifting, Inputs, Member, Plain, design
 
 # Both in log evidence. A lag pays for its hyperparameter; a covariate must do more than chance does.
-LAG_COST = 1.0
+LAG_COST = 2.0
 LEAST_GAIN = 3.0
 # Relative to the best member's.
 LEAST_WEIGHT = 0.02
@@ -45,8 +45,8 @@ class Ensemble:
 def choose(history: History, recipe: Recipe) -> Ensemble | None:
     """None where the history can't support the recipe.
 
-    The drifting model averages over numbers of lags by their evidence. The plain one, as published, takes
-    every lag on offer and leaves their relevance to its length scales.
+    The drifting model averages, by their evidence, over numbers of lags and over whether levels drift at all.
+    The plain one, as published, takes every lag on offer and leaves their relevance to its length scales.
     """
     counts = _lag_counts(history, recipe)
     if not counts:
@@ -55,8 +55,11 @@ def choose(history: History, recipe: Recipe) -> Ensemble | None:
     tried = [kind(history, Inputs(tuple(range(1, n + 1)), history.usable_covariates)) for n in counts]
     (leader, *others), _ = _weigh(tried, scored, LEAST_WEIGHT**2)
     leader = _prune(history, leader, scored)
-    others = [_with(history, member, leader.inputs.covariates) for member in others]
-    return Ensemble(history, *_weigh([leader, *others], scored, LEAST_WEIGHT), scored, counts[-1])
+    members = [leader, *(_with(history, member, leader.inputs.covariates) for member in others)]
+    if not recipe.plain:
+        likely = _weigh(members, scored, LEAST_WEIGHT)[0]
+        members += [Drifting(history, replace(member.inputs, steady=True), member) for member in likely]
+    return Ensemble(history, *_weigh(members, scored, LEAST_WEIGHT), scored, counts[-1])
 
 
 def complete_rows(history: History, lags: int) -> np.ndarray:

@@ -16,7 +16,7 @@ class ForecastSettings(ShrimpOptions, ParallelSettings):
     first_year: int | None = setting(
         None,
         "First year scored",
-        "Each year from this one on is forecast from earlier years only, and scored. By default, the eleventh.",
+        "Each year from this on is forecast from earlier years only, and scored. By default the eleventh.",
     )
     pool: tuple[str, ...] = setting(
         (),

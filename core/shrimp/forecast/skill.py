@@ -5,22 +5,24 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from core.shrimp import gp
 from core.shrimp.forecast import names
 from core.shrimp.forecast.backtest import Backtest
 from core.shrimp.forecast.names import BOUNDS
+from core.shrimp.gp.validation import rmse_ratio
 
 ORDER = (names.BLEND, names.DRIFTING, names.PLAIN, *names.BASELINES, names.INFORMED)
 SCORES = ["rmse", "r2", "coverage", "forecasts"]
+
+LEAST_DIFFERENCE = 0.02
 
 Verdict = Literal["better", "level", "worse", "untested"]
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Our RMSE over that of `rival`, the best baseline, with a 90% interval that treats years as the units."""
+    """Our RMSE over that of `rival`, the best baseline, with a 90% interval over years."""
 
     verdict: Verdict = "untested"
     rival: str = ""
@@ -74,16 +76,14 @@ def compare(logs: pd.DataFrame, model: str) -> Comparison:
     scored = logs[(logs["years_ahead"] == 1) & logs["actual"].notna()]
     if scored["year"].nunique() < names.LEAST_YEARS:
         return Comparison()
-    squares = (scored["actual"] - scored["estimate"]) ** 2 + 1e-8
+    squares = (scored["actual"] - scored["estimate"]) ** 2
     yearly = squares.groupby([scored["year"], scored["model"]]).sum().unstack()
     rival = str(yearly[list(names.BASELINES)].sum().idxmin())
-    ours, theirs = yearly[model] / yearly[model].mean(), yearly[rival] / yearly[rival].mean()
-    # The delta method on the log of a ratio of paired means.
-    margin = stdtrit(len(yearly) - 1, 0.95) * (ours - theirs).sem() / 2
-    ratio = np.sqrt(yearly[model].sum() / yearly[rival].sum())
-    lower, upper = ratio * np.exp([-margin, margin])
-    verdict: Verdict = "better" if upper < 0.999 else "worse" if lower > 1.001 else "level"
-    return Comparison(verdict, rival, float(ratio), float(lower), float(upper))
+    ratio, lower, upper = rmse_ratio(yearly[model].to_numpy(), yearly[rival].to_numpy())
+    verdict: Verdict = "level"
+    if abs(ratio - 1) > LEAST_DIFFERENCE and not lower <= 1 <= upper:
+        verdict = "better" if ratio < 1 else "worse"
+    return Comparison(verdict, rival, ratio, lower, upper)
 
 
 def _scores(rows: pd.DataFrame) -> tuple[float, float, float, int]:

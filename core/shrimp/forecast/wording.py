@@ -18,8 +18,8 @@ UNTESTED = "Too few years could be scored to say how accurate the forecasts are.
 def headline(summary: pd.DataFrame, outlook: pd.DataFrame) -> str:
     next_year = outlook[outlook["years_ahead"] == 1]
     findings = [
-        f"{names.species_title(row.species)} in {row.year}: {prospects(next_year[next_year['species'] == row.species])}."
-        for row in summary[:2].itertuples()
+        f"{names.species_title(str(species))} in {rows['year'].iloc[0]}: {prospects(rows)}."
+        for species, rows in next_year.groupby("species", sort=False)
     ]
     if len(summary) > 2:
         findings = [f"Next year, over {len(summary)} species: {prospects(next_year, 'zone forecasts')}."]
@@ -28,16 +28,23 @@ def headline(summary: pd.DataFrame, outlook: pd.DataFrame) -> str:
 
 def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
     """Of next year's rows, such as "6 of 9 zones are likely above average, and none below"."""
-    calls = rows["p_above"].map(names.call)
     if len(rows) == 1:
+        call = names.call(rows["p_above"].iloc[0])
+        call = "not clearly above or below average" if call == names.NEAR else f"likely {call}"
         estimate, lower, upper = rows[["estimate", "lower", "upper"]].iloc[0]
-        return f"an index of {number(estimate)} (90% interval {interval(lower, upper)}), {calls.iloc[0]}"
-    above, below = int((calls == names.ABOVE).sum()), int((calls == names.BELOW).sum())
-    if not above and not below:
+        return f"an index of {number(estimate)} (90% interval {interval(lower, upper)}), {call}"
+    (most, side), (rest, other) = tally(rows)
+    if not most:
         return f"none of the {len(rows)} {unit} is clearly above or below average"
-    (most, side), (rest, other) = sorted([(above, "above"), (below, "below")], key=lambda pair: -pair[0])
     verb = "is" if most == 1 else "are"
     return f"{most} of {len(rows)} {unit} {verb} likely {side} average, and {rest or 'none'} {other}"
+
+
+def tally(rows: pd.DataFrame) -> list[tuple[int, str]]:
+    """How many zones are likely above average and how many below, the larger number first."""
+    calls = rows["p_above"].map(names.call)
+    sides = [(int((calls == names.ABOVE).sum()), "above"), (int((calls == names.BELOW).sum()), "below")]
+    return sorted(sides, key=lambda side: -side[0])
 
 
 def record(summary: pd.DataFrame) -> str:

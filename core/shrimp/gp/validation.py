@@ -5,6 +5,7 @@ All keep the full fit's hyperparameters and scaling, so none is a true out-of-sa
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
+from scipy.special import stdtrit
 
 from core.shrimp.gp.kernel import kernel
 from core.shrimp.gp.model import Fit, Prediction
@@ -63,6 +64,15 @@ def r2(observed: np.ndarray, predicted: np.ndarray) -> float:
     if len(both) < 2 or np.ptp(both) <= 1e-12 * np.abs(both).max():
         return np.nan
     return float(1 - rmse(observed, predicted) ** 2 / both.var())
+
+
+def rmse_ratio(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float, float]:
+    """From paired squared errors: the ratio of RMSEs, and its 90% interval by the delta method."""
+    ours, theirs = ours + 1e-8, theirs + 1e-8
+    ratio = float(np.sqrt(ours.sum() / theirs.sum()))
+    spread = np.std(ours / ours.mean() - theirs / theirs.mean(), ddof=1) / np.sqrt(len(ours))
+    factor = float(np.exp(stdtrit(len(ours) - 1, 0.95) * spread / 2))
+    return ratio, ratio / factor, ratio * factor
 
 
 def _by_row(model: Fit, mean: np.ndarray, var_f: np.ndarray) -> Prediction:

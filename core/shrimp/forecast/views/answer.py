@@ -51,11 +51,10 @@ def key_numbers(result: Result) -> list[KeyNumber]:
             detail = f"90% interval {interval(lower, upper)}"
             numbers.append(KeyNumber(f"{title} index, {row.year}", number(estimate), detail))
         else:
-            above, below = ((own["outlook"] == call).sum() for call in (names.ABOVE, names.BELOW))
-            label = f"{title} zones likely above average"
-            numbers.append(
-                KeyNumber(label, f"{above} of {len(own)}", f"in {row.year}; {below or 'none'} likely below")
-            )
+            (most, side), (rest, other) = wording.tally(own)
+            label = f"{title} zones likely {side} average"
+            detail = f"in {row.year}; {rest or 'none'} likely {other}"
+            numbers.append(KeyNumber(label, f"{most} of {len(own)}", detail))
         if row.verdict != "untested":
             label = f"{title} forecast error" if len(summary) > 1 else "Forecast error"
             detail = f"of the error of {wording.RIVALS[row.rival]}; 90% interval "
@@ -77,7 +76,7 @@ def outlook_figure(rows: pd.DataFrame) -> Figure:
     finding = wording.prospects(shown, "zones" if len(groups) == 1 else "zone forecasts")
     return Figure(
         title=f"{_when(rows)}: {finding}",
-        how_to_read="A schematic map, not to scale. Each tile gives the zone and its forecast against its own "
+        how_to_read="A schematic map, not to scale. Each tile gives a zone and its forecast against its "
         f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
         alt=" ".join(f"{title}: {wording.prospects(own)}." for title, own in groups),
         panels=[common.outlook_map(own, title if len(groups) > 1 else "") for title, own in groups],
@@ -114,10 +113,10 @@ def _intervals(rows: pd.DataFrame) -> Figure:
         panels.append(Panel(x=common.zone_axis(own["zone"]), y=y, layers=layers, title=title))
     low, high = ((rows[end] / rows["estimate"]).median() - 1 for end in ("lower", "upper"))
     return Figure(
-        title=f"{_when(rows)}: a survey could come in from {percent(-low)} below its forecast to {percent(high)} above",
+        title=f"{_when(rows)}: a survey could fall {percent(-low)} under its forecast or {percent(high)} over",
         how_to_read="Each dot is a zone's forecast, and nine surveys in ten should fall on its line. "
         "The title gives a typical zone's range.",
-        alt=f"Forecasts with 90% intervals, from {number(rows['estimate'].min())} to {number(rows['estimate'].max())}.",
+        alt=f"Forecasts with 90% intervals, from {interval(*rows['estimate'].agg(['min', 'max']))}.",
         panels=panels,
     )
 

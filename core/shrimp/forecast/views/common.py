@@ -49,7 +49,9 @@ def decimals(value: float, places: int = 2) -> str:
 
 
 def signed(share: float) -> str:
-    return f"{share:+z.0%}".replace("-", "−") if np.isfinite(share) else MISSING
+    if not np.isfinite(share):
+        return MISSING
+    return f"{share:+.0%}".replace("-", "−") if abs(share) > 0.005 else "0%"
 
 
 def sentence(text: str) -> str:

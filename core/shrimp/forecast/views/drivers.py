@@ -84,11 +84,11 @@ def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, gro
     title = "No predictor has a clear effect on the index"
     if swings:
         strongest = max(swings, key=swings.__getitem__)
-        title = f"{sentence(strongest)} moves the index most, by a factor of {swings[strongest]:.1f} over its range"
+        title = f"{sentence(strongest)} moves the index most: {swings[strongest]:.1f}-fold over its range"
     return Figure(
         title=title,
         how_to_read="Each curve shows how the index changes as one predictor moves and the others stay at "
-        "their average, with a 90% interval. A flat curve means no effect.",
+        "their average, with a 90% interval. It is a mean over zones, and flat means no effect on the whole.",
         alt=f"Response curves for {listing(name for name, _ in curves)}. {title}.",
         panels=panels,
         group=group,
@@ -99,11 +99,12 @@ def _choices(choices: pd.DataFrame, model: str, group: str) -> Note:
     latest, lags = choices.iloc[-1], choices["lags"]
     text = f"For {latest['year']} the leading model has {count(latest['lags'], 'lag')}"
     text += f" and {latest['covariates']}." if latest["covariates"] else " and no covariate."
+    text += " Its levels drift." if latest["drifting"] else " Its levels hold steady."
     if lags.nunique() > 1:
         text += f" Choosing afresh each year gave from {lags.min()} to {lags.max()} lags."
     if model == names.BLEND:
         text += (
-            f" On its record, GP-EDM has {percent(latest['gp_weight'])} of the weight in next year's forecast, "
+            f" On its record, GP-EDM has {percent(latest['gp_weight'])} of next year's weight, "
             f"and the five-year mean {percent(1 - latest['gp_weight'])}."
         )
     return Note(title="What the data chose", text=text, group=group)

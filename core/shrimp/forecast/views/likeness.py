@@ -68,6 +68,6 @@ def _table(rows: pd.DataFrame, group: str) -> Table:
     return Table(
         title="Dynamic correlation, overall and for each pair of zones",
         frame=pd.DataFrame({"Zones": pairs, "ρ (90% interval)": values}),
-        note="From plain GP-EDM on the chosen predictors. The interval holds the other hyperparameters fixed.",
+        note="From plain GP-EDM on the chosen predictors. The interval holds other hyperparameters fixed.",
         group=group,
     )

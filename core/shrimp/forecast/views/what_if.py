@@ -98,7 +98,7 @@ def _figure(groups: list[tuple[str, pd.DataFrame]], predictor: str, change: floa
     title = f"Next year's index with {predictor} at {change:+.3g} from its recent mean"
     return Figure(
         title=title,
-        how_to_read=f"The intervals take next year's {predictor} as known, so they are narrower than the outlook's.",
+        how_to_read=f"Dots are each zone's forecast. The intervals take next year's {predictor} as known.",
         alt=f"{title}, by zone.",
         panels=panels,
     )

@@ -1,0 +1,1 @@
+"""GP-EDM against the classic stock-recruitment curves."""

@@ -1,0 +1,84 @@
+"""`fishadvice shrimp recruitment`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from core.analysis import Analysis
+from core.inputs.account import Reading
+from core.inputs.source import Source
+from core.presentation import Download, Section
+from core.progress import Progress
+from core.result import Result
+from core.shrimp.reading import RECRUIT_ROLES, read_recruits
+from core.shrimp.recruitment import views
+from core.shrimp.recruitment.settings import RecruitmentSettings
+from core.shrimp.recruitment.simulate import simulated_file
+
+if TYPE_CHECKING:
+    from core.shrimp.recruitment.comparison import Stock
+
+METHOD = (
+    "Each model predicts log recruits per spawner. The Ricker, Beverton-Holt and Schnute curves use that "
+    "year's spawning stock; GP-EDM also uses earlier years of stock and of recruits per spawner. Models are "
+    "scored in two ways: leaving one year out at a time, as published, and forecasting each year from "
+    "earlier years alone."
+)
+CAVEATS = (
+    "Leave-one-out flatters GP-EDM, which keeps hyperparameters fitted to all years and sees the left-out "
+    "value among the next years' lags.",
+    "Both tests assume that last year's recruits are known. For fish that recruit at older ages they aren't.",
+    "Stock and recruits usually come from an assessment model, whose smoothing favours methods with memory.",
+)
+GLOSSARY = {
+    "recruits": "The young that a year's spawning adds to the stock.",
+    "GP-EDM": "A way to learn the future from earlier years without assuming an equation.",
+    "Ricker, Beverton-Holt, Schnute": "The three classic curves from spawning stock to recruits.",
+    "Ricker with last year": "A Ricker curve that also knows last year's recruits per spawner.",
+    "sequential": "Each year is forecast from earlier years only, as in real use.",
+    "leave-one-out": "Each year is predicted from all the others, later ones included.",
+    "RMSE": "Root mean square error of log recruits. Lower is better.",
+}
+
+
+def read(sources: Sequence[Source], settings: RecruitmentSettings) -> "Reading[list[Stock]]":
+    from core.shrimp.recruitment.run import stocks_of
+
+    reading = read_recruits(sources, settings)
+    return Reading(stocks_of(reading.data, settings), reading.account)
+
+
+def run(stocks: "list[Stock]", settings: RecruitmentSettings, progress: Progress) -> Result:
+    from core.shrimp.recruitment.run import run
+
+    return run(stocks, settings, progress)
+
+
+def example() -> tuple[list[Source], RecruitmentSettings]:
+    source = Source("simulated_stock_recruit.csv", simulated_file(12))
+    return [source], RecruitmentSettings(stock="Twelve simulated stocks")
+
+
+ANALYSIS = Analysis(
+    name="shrimp recruitment",
+    title="Recruitment models compared",
+    summary="Test whether GP-EDM predicts recruits better than the Ricker, Beverton-Holt and Schnute curves.",
+    settings=RecruitmentSettings,
+    files="required",
+    read=read,
+    run=run,
+    sections=(
+        Section("Comparison", views.answer),
+        Section("Each stock", views.each_stock),
+        Section("Fits", views.fits),
+    ),
+    key_numbers=views.key_numbers,
+    method=METHOD,
+    caveats=CAVEATS,
+    glossary=GLOSSARY,
+    example=example,
+    templates=(
+        Download("stock_recruit_template.csv", "Stock and recruits (simulated)", partial(simulated_file, 2)),
+    ),
+    roles=RECRUIT_ROLES,
+)

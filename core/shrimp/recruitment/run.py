@@ -1,0 +1,98 @@
+"""From stock and recruits to a Result."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.parallel import map_tasks
+from core.progress import Progress
+from core.result import Check, Result
+from core.shrimp.recruitment import names, scores, wording
+from core.shrimp.recruitment.comparison import LEAST_FORECASTS, LEAST_YEARS, MOST_YEARS, Stock, predict
+from core.shrimp.recruitment.curves import FITS
+from core.shrimp.recruitment.settings import RecruitmentSettings
+from core.shrimp.series import RecruitData
+from core.words import count, listing
+
+CURVE_POINTS = 25
+NEED = f"A stock needs {LEAST_YEARS} years with positive stock and recruits, each with all its lags."
+
+
+def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[Stock]:
+    stocks = [
+        Stock.of(str(name), rows, settings.lags, settings.training_years)
+        for name, rows in data.rows.groupby("stock", sort=False)
+    ]
+    longest = max(stocks, key=lambda stock: len(stock.usable))
+    if len(longest.usable) < LEAST_YEARS:
+        raise InputError(f"No stock is long enough. {NEED} Fewer --lags may help.")
+    if len(longest.usable) > MOST_YEARS:
+        raise InputError(f"Stock {longest.name} has more than {MOST_YEARS} years. Leave out the early ones.")
+    return stocks
+
+
+def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progress) -> Result:
+    ready = [stock for stock in stocks if len(stock.usable) >= LEAST_YEARS]
+    frames = map_tasks(
+        predict,
+        ready,
+        workers=settings.workers,
+        scheduler=settings.scheduler,
+        progress=progress,
+        step="Comparing the models on each stock",
+    )
+    predictions = pd.concat(frames, ignore_index=True)
+    by_stock = scores.by_stock(predictions)
+    summary = scores.overall(by_stock)
+    return Result(
+        analysis="shrimp recruitment",
+        headline=wording.headline(summary),
+        checks=tuple(_checks(stocks, by_stock, summary, settings)),
+        tables={
+            "summary": summary,
+            "stocks": by_stock,
+            "predictions": predictions.rename(columns=names.COLUMNS),
+            "curves": pd.concat(map(_curves, ready), ignore_index=True),
+        },
+        last_data_year=int(predictions["year"].max()),
+        confidential=frozenset({"predictions", "curves"}),
+    )
+
+
+def _curves(stock: Stock) -> pd.DataFrame:
+    """Recruits along each curve, fitted to every year."""
+    known = np.isfinite(stock.y)
+    ssb = stock.ssb[known].max() * np.linspace(0, 1, CURVE_POINTS) ** 1.5
+    recruits = {
+        names.COLUMNS[name]: ssb * np.exp(fit(stock.ssb[known], stock.y[known])(ssb))
+        for name, fit in FITS.items()
+    }
+    return pd.DataFrame({"stock": stock.name, "ssb": ssb, **recruits})
+
+
+def _checks(
+    stocks: Sequence[Stock], by_stock: pd.DataFrame, summary: pd.DataFrame, settings: RecruitmentSettings
+) -> Iterator[Check]:
+    scored = set(by_stock["stock"])
+    forecast = set(by_stock["stock"][by_stock["validation"] == names.SEQUENTIAL])
+    if short := [stock.name for stock in stocks if stock.name not in scored]:
+        yield Check("Stocks left out", "warning", f"{listing(short)} could not be compared. {NEED}")
+    if untested := len(scored - forecast):
+        message = (
+            f"{count(untested, 'stock')} had no sequential test, which needs "
+            f"{settings.training_years + LEAST_FORECASTS} usable years. Leave-one-out alone flatters GP-EDM."
+        )
+        yield Check("Sequential test", "warning", message)
+    if gaps := sum(int(np.isnan(stock.y).sum()) for stock in stocks):
+        message = (
+            f"{count(gaps, 'year')} with a missing or zero value went unscored, as did years that lag them."
+        )
+        yield Check("Gaps and zeros", "ok", message)
+    row = wording.against(summary, names.WITH_MEMORY).iloc[0]
+    message = (
+        f"{wording.TITLES[row['validation']]}, GP-EDM was {wording.verdict(row)} a Ricker curve that also "
+        f"knows last year's recruits per spawner, with {wording.error(row)}."
+    )
+    yield Check("A simple rival with memory", "warning" if row["lower"] > 1 else "ok", message)

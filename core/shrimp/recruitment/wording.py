@@ -1,0 +1,35 @@
+"""Findings as sentences."""
+
+import pandas as pd
+
+from core.shrimp.recruitment import names
+from core.words import count, interval, percent
+
+TITLES = {names.SEQUENTIAL: "Forecasting from earlier years", names.LEAVE_ONE_OUT: "Leaving one year out"}
+
+
+def against(summary: pd.DataFrame, rival: str) -> pd.DataFrame:
+    """A row for each validation that could be run, the stricter first."""
+    return summary[summary["rival"] == rival]
+
+
+def verdict(row: pd.Series) -> str:
+    if row["lower"] <= 1 <= row["upper"]:
+        return "about as accurate as"
+    return "more accurate than" if row["ratio"] < 1 else "less accurate than"
+
+
+def error(row: pd.Series) -> str:
+    return (
+        f"{percent(row['ratio'])} of its error (90% interval {interval(row['lower'], row['upper'], percent)})"
+    )
+
+
+def headline(summary: pd.DataFrame) -> str:
+    sentences = []
+    for _, row in against(summary, names.RICKER).iterrows():
+        wins = f"beat the Ricker curve on {row['wins']:,} of {count(row['stocks'], 'stock')}"
+        finding = wins if row["stocks"] > 1 else f"was {verdict(row)} the Ricker curve"
+        flattered = ", which flatters it" * (row["validation"] == names.LEAVE_ONE_OUT)
+        sentences.append(f"{TITLES[row['validation']]}{flattered}, GP-EDM {finding}, with {error(row)}.")
+    return " ".join(sentences).replace("flatters it, GP-EDM", "flatters GP-EDM, it")
