@@ -201,9 +201,9 @@ def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size
     for label in labels_of(panel, frame):
         offset = (label.offset[0] * size * 0.9, label.offset[1] * size * 0.9)
         axes.annotate(
-            label.text, (label.x, label.y), offset, textcoords="offset points", size=size * 0.9 * label.shrink,
-            ha=label.across, va=label.up, annotation_clip=False, in_layout=False,
-            bbox=_GROUND if label.of_point else None,
+            label.text, (label.x, label.y), offset, textcoords="offset points",
+            size=size * 0.9 * label.shrink, ha=label.across, va=label.up,
+            annotation_clip=False, in_layout=False, bbox=_GROUND if label.of_point else None,
         )  # fmt: skip
 
 

@@ -30,7 +30,10 @@ def build(runs: Sequence[Run]) -> bytes:
     deck = theme.new_presentation()
     if len(advices) > 1:
         add_cover(
-            deck, report_title(advices), words.listing((advice.title for advice in advices), 6), advices
+            deck,
+            report_title(advices),
+            words.listing(dict.fromkeys(advice.title for advice in advices), 6),
+            advices,
         )
     for advice in advices:
         add_cover(deck, advice.title, advice.byline, [advice])

@@ -1,5 +1,6 @@
 import io
 import itertools
+import json
 import re
 import zipfile
 
@@ -7,14 +8,20 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from lxml import etree
 from pptx import Presentation
 from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
-from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Shape
+from core.charts.interactive import to_plotly
+from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule, Shape
 from core.presentation import Note, Table
 from core.reports import build_report
+from core.reports.slides.chart_plan import is_native
+from core.reports.slides.drawing import Box
+from core.reports.slides.figures import add_figure
 from core.reports.slides.frame import split_title
 from core.result import Check
 
@@ -134,6 +141,44 @@ def test_a_lone_point_stays_above_a_crowd_in_either_drawing_order(make_run):
     first, middle, last = chart.element.xpath(".//c:yVal//c:f/text()")
     assert first == last != middle
     assert chart.element.xpath(".//c:dLbl//a:t/text()") == ["2024"]
+
+
+VALUES = st.sampled_from([0, 1, 2, 3, -2.5, 0.37, 1e-9, 2020, 3e8, np.nan, np.inf])
+AXES = st.builds(
+    Axis,
+    limits=st.none() | st.tuples(VALUES, VALUES),
+    ticks=st.sampled_from([(), [(1, "a"), (2, "b")], [(0.5, "")]]),
+    **dict.fromkeys(["log", "percent", "plain", "visible"], st.booleans()),
+)
+
+
+@st.composite
+def any_layers(draw):
+    rows = draw(st.lists(st.tuples(VALUES, VALUES, VALUES, VALUES), max_size=3))
+    x, y, lower, upper = np.reshape(rows, (-1, 4)).T
+    options = [
+        Line(x=x, y=y, name="a"),
+        Points(x=x, y=y, lower=lower, upper=upper, labels=["p"] * len(x)),
+        Bars(x=x, y=y, lower=lower, upper=upper),
+        Band(x=x, lower=lower, upper=upper),
+        Region(x0=draw(VALUES), y1=draw(VALUES), label="r"),
+        Rule(x=draw(VALUES), y=draw(VALUES)),
+    ]
+    return [layer for layer in options if draw(st.booleans())]
+
+
+@given(any_layers(), AXES, AXES)
+def test_any_numbers_give_finite_charts(layers, x, y):
+    drawn = figure(*layers, x=x, y=y)
+    assert json.dumps(to_plotly(drawn), allow_nan=False)
+    if is_native(drawn.panels[0]):
+        deck = Presentation()
+        slide = deck.slides.add_slide(deck.slide_layouts[6])
+        add_figure(slide, drawn, Box(0, 0, 880, 350))
+        parts = [
+            part.blob for part in deck.part.package.iter_parts() if re.search("chart|drawing", part.partname)
+        ]
+        assert not re.search(rb"[>\"]-?(nan|inf)", b"".join(parts))
 
 
 def test_regions_and_bands_line_up_with_the_axes(make_run):
