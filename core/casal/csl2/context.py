@@ -15,6 +15,7 @@ from core.words import listing
 MAX_AGE = 300
 MAX_YEARS = 1_000
 MAX_CATEGORIES = 100
+MAX_OF_A_KIND = 100
 MAX_CELLS = 500_000
 GRAMS = {"grams": 1.0, "kgs": 1e3, "tonnes": 1e6}
 
@@ -46,6 +47,9 @@ class Context:
             )
         if len(set(self.steps)) < len(self.steps):
             raise model.error("time_steps", "time_steps names a step twice.")
+        for kind in ("time_step", "derived_quantity"):
+            if extra := self.of_kind(kind)[MAX_OF_A_KIND:]:
+                raise extra[0].place.error(f"A model may have at most {MAX_OF_A_KIND} of @{kind}.")
         self.cycle = [self.listed(step, "processes", "process") for step in self.steps]
 
     def of_kind(self, kind: str) -> list[Block]:

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from core.casal.csl2.model import Model
 from core.casal.csl2.objective import Evaluation
+from core.casal.csl2.observations import Index
 from core.casal.csl2.search import Optimum, minimise
 from core.casal.csl2.surface import Surface
 from core.casal.csl2.uncertainty import Z90, Uncertainty, assess
@@ -15,6 +16,7 @@ from core.progress import Progress, silent
 
 CONVERGED_WITHIN = 1e-3
 MAX_WORK = 3e10
+MAX_SLOPES = 1e7
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Fit:
 def evaluate_model(model: Model) -> Fit:
     """The model at the values in its files."""
     surface, run = Surface(model), Evaluation(model, model.parameters.starts())
-    if not np.isfinite(run.total).all() or not np.isfinite(run.population.ends[-1][-1]).all():
+    if not _is_finite(run):
         raise _undefined(run)
     given = dict(zip(surface.names, surface.given.tolist(), strict=True))
     estimates = {name: Estimated(value, np.nan, np.nan, "as written") for name, value in given.items()}
@@ -65,7 +67,8 @@ def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progres
         return evaluate_model(model)
     size = len(surface.names)
     cells = model.process_runs * len(model.categories) * len(model.ages)
-    if size * (size + 30 * starts) * cells > MAX_WORK:
+    observed = sum(observation.sample.observed.size for observation in model.observations)
+    if size * (size + 30 * starts) * (cells + observed) > MAX_WORK or size * observed > MAX_SLOPES:
         raise model.place.error(
             f"With {size} parameters, a model of this size is too large to fit. It can still be evaluated."
         )
@@ -74,6 +77,8 @@ def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progres
         if optimum is None:
             raise _undefined(surface.evaluate(surface.start[None]))
         uncertainty, run = assess(surface, optimum), surface.evaluate(optimum.z[None])
+        if not _is_finite(run):
+            raise _undefined(run)
         columns = np.clip(
             [surface.natural(optimum.z), uncertainty.lower, uncertainty.upper],
             surface.lowest,
@@ -90,25 +95,31 @@ def _solved(
     surface: Surface, run: Evaluation, found: tuple[Optimum, Uncertainty] | None
 ) -> dict[str, Estimated]:
     """Nuisance catchabilities, uncertain both through the stock's size and given it."""
+    indices = [index for index in surface.model.observations if isinstance(index, Index)]
+    bounds = {index.catchability: index.catchability.bounds for index in indices if index.catchability.bounds}
+    deviations = np.full(len(bounds), np.nan)
+    if found and bounds:
+        slopes = surface.derivatives(lambda other: [other.values[c.q] for c in bounds], found[0].z)[1]
+        deviations = found[1].deviations(slopes)
     solved = {}
-    for index in surface.model.observations:
-        catchability = getattr(index, "catchability", None)
-        if catchability is None or catchability.bounds is None:
-            continue
-        q, variance = float(run.values[catchability.q][0, 0]), np.nan
-        if found:
-            slopes = surface.derivatives(lambda r, key=catchability.q: [r.values[key]], found[0].z)[1]  # type: ignore[misc]
-            variance = (found[1].deviations(slopes)[0] / q) ** 2 + run.log_q_variance[catchability.label][0]
-        lower, upper = np.clip(q * np.exp(Z90 * np.sqrt(variance) * np.array([-1, 1])), *catchability.bounds)
-        status = dict(zip(catchability.bounds, ["at lower bound", "at upper bound"], strict=True)).get(
-            q, "solved"
-        )
-        solved[f"catchability[{catchability.label}].q"] = Estimated(q, float(lower), float(upper), status)
+    for (catchability, (low, high)), deviation in zip(bounds.items(), deviations, strict=True):
+        q = float(run.values[catchability.q][0, 0])
+        margin = Z90 * np.sqrt((deviation / q) ** 2 + run.log_q_variance[catchability.label][0])
+        lower, upper = np.clip(q * np.exp([-margin, margin]), low, high).tolist()
+        status = {low: "at lower bound", high: "at upper bound"}.get(q, "solved")
+        solved[f"catchability[{catchability.label}].q"] = Estimated(q, lower, upper, status)
     return solved
 
 
+def _is_finite(run: Evaluation) -> bool:
+    parts = (run.total, run.population.ends[-1][-1], run.population.schedules.weights)
+    return all(np.isfinite(part).all() for part in parts)
+
+
 def _undefined(run: Evaluation) -> InputError:
-    if not np.isfinite(run.population.ends[-1][-1]).all():
+    if not np.isfinite(run.population.schedules.weights).all():
+        cause = "The mean weights are not finite. Check @age_length and @length_weight."
+    elif not np.isfinite(run.population.ends[-1][-1]).all():
         cause = "The numbers of fish are not finite. Check that M and the spawning biomass are above 0."
     else:
         names = [name for name, scores in run.components.items() if not np.isfinite(scores).all()] or [

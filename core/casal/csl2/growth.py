@@ -95,4 +95,6 @@ def _curve(block: Block, context: Context, weights: Mapping[Block, LengthWeight 
     spread = block.choice("distribution", ["normal", "lognormal", "none"], "normal") != "none"
     by_length = block.flag("by_length", True)
     length_weight = weights[context.linked(block, "length_weight", "length_weight")]
-    return length_weight and Growth(block.type, parameters, year_gone, by_length, spread, length_weight)
+    if length_weight is None:
+        return None
+    return Growth(block.type, parameters, year_gone, by_length, spread, length_weight)

@@ -4,7 +4,6 @@ import posixpath
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from core.errors import InputError, Question
 from core.inputs import decode
@@ -14,6 +13,7 @@ from core.words import listing
 MAX_FILE_BYTES = 20 * 2**20
 MAX_LINES = 200_000
 MAX_CHARACTERS = 20_000_000
+MAX_LINE_LENGTH = 100_000
 MAX_INCLUDES = 1_000
 MAX_DEPTH = 30
 
@@ -44,7 +44,6 @@ class Line:
         return found and found[1].strip().strip("'").replace("\\", "/")
 
 
-@lru_cache(maxsize=4)
 def lines_of(source: Source) -> tuple[Line, ...]:
     """The lines that say something, numbered as in the file."""
     if len(source.content) > MAX_FILE_BYTES:
@@ -97,6 +96,7 @@ class Folder:
         self.used: dict[str, None] = {}
         self._flat = not any("/" in name for name in self.sources)  # A browser drops the folders of uploads.
         self._includes = 0
+        self._parsed: dict[str, tuple[Line, ...]] = {}
 
     def root(self, choice: str | None = None) -> str:
         """The file that no other includes and that leads to @model."""
@@ -106,7 +106,7 @@ class Folder:
                 raise InputError(f"Setting config: {choice} is not one of {listing(self.sources)}.")
             return choice if choice in self.sources else named[0]
         configs = [name for name, source in self.sources.items() if is_model_file(source)] or [*self.sources]
-        lines = {name: lines_of(self.sources[name]) for name in configs}
+        lines = {name: self._lines(name) for name in configs}
         includes = {
             (line.place.file, line.include) for rows in lines.values() for line in rows if line.include
         }
@@ -122,6 +122,13 @@ class Folder:
             question=Question("config", "Which is the model's main file?", tuple((n, n) for n in roots)),
         )
 
+    def _lines(self, name: str) -> tuple[Line, ...]:
+        if name not in self._parsed:
+            self._parsed[name] = lines_of(self.sources[name])
+            if sum(map(len, self._parsed.values())) > MAX_LINES:
+                raise InputError(f"The model files may have at most {MAX_LINES:,} lines in all.", name)
+        return self._parsed[name]
+
     def _meanings(self, file: str, name: str) -> list[str]:
         """What an include could name, before the model's folder is known."""
         folders = file.split("/")[:-1]
@@ -135,13 +142,15 @@ class Folder:
         for line in self._pasted([root]):
             lines.append(line)
             characters += len(line.text)
+            if len(line.text) > MAX_LINE_LENGTH:
+                raise line.place.error(f"A line may have at most {MAX_LINE_LENGTH:,} characters.")
             if len(lines) > MAX_LINES or characters > MAX_CHARACTERS:
                 raise line.place.error(f"With its includes the model is over {MAX_LINES:,} lines or 20 MB.")
         return lines
 
     def _pasted(self, chain: list[str]) -> Iterator[Line]:
         self.used[chain[-1]] = None
-        for line in lines_of(self.sources[chain[-1]]):
+        for line in self._lines(chain[-1]):
             if line.include is None:
                 yield line
                 continue

@@ -71,12 +71,13 @@ class Evaluation:
             numbers = self._selected(source, sample)
         else:
             years = sample.years - self.model.years[0]
-            numbers = sum(
+            removals = [
                 harvest.removals(at, years)
                 for harvest in self.population.harvests
                 for at, fishery in enumerate(harvest.fisheries)
                 if fishery in source
-            )  # type: ignore[assignment]
+            ]
+            numbers = stack(removals).sum(axis=1)
         kept = np.minimum(ages, observation.ages[-1]) if observation.plus_group else ages
         reading = (kept[:, None] == observation.ages).astype(float)
         error = observation.ageing_error

@@ -13,6 +13,8 @@ from core.casal.csl2.parameters import Parameter, Values
 from core.casal.csl2.selectivity import Selection, read_selection
 from core.casal.csl2.shorthand import expand
 
+MAX_OBSERVED_CELLS = 500_000
+
 
 @dataclass(frozen=True, eq=False)
 class Catchability:
@@ -91,7 +93,13 @@ def read_observations(context: Context, fisheries: Sequence[Fishery]) -> list[Ob
     errors = {block: _ageing_error(block, context) for block in context.of_kind("ageing_error")}
     observations: list[Observation] = []
     solved: set[Catchability] = set()
+    cells = 0
     for block in context.of_kind("observation"):
+        cells += len(context.years_of(block)) * len(context.categories_of(block)) * len(context.ages)
+        if cells > MAX_OBSERVED_CELLS:
+            raise block.place.error(
+                f"Observations may cover {MAX_OBSERVED_CELLS:,} years × categories × ages."
+            )
         if block.type not in ("abundance", "biomass"):
             observations.append(_age_frequency(block, context, fisheries, errors))
             continue

@@ -22,15 +22,17 @@ class Surface:
         self._targets = [estimate.prior.target for estimate in model.estimates]
         self.names = [name for target in self._targets for name in target.names]
         self.parameters = [target.parameter for target in self._targets for _ in target.names]
-        self.lowest = np.concatenate([estimate.lower for estimate in model.estimates] or [[]])
-        self.highest = np.concatenate([estimate.upper for estimate in model.estimates] or [[]])
-        self.given = np.concatenate([t.parameter.start[list(t.positions)] for t in self._targets] or [[]])
+        self.lowest = np.array([bound for estimate in model.estimates for bound in estimate.lower])
+        self.highest = np.array([bound for estimate in model.estimates for bound in estimate.upper])
+        self.given = np.array([t.parameter.start[at] for t in self._targets for at in t.positions])
         start = np.clip(self.given, self.lowest, self.highest)
         self._logged = self.lowest > 0
         typical = np.where(self.lowest == 0, 0.1 * start, np.maximum(np.abs(start), 1))
         self._typical = np.minimum(np.where(typical > 0, typical, 1), (self.highest - self.lowest) / 2)
         self.lower, self.upper, self.start = map(self._coordinates, (self.lowest, self.highest, start))
-        cells = len(model.years) * (len(model.steps) + 1) * len(model.categories) * len(model.ages)
+        kept = len(model.years) * (len(model.steps) + len(model.fisheries))
+        kept += sum(len(observation.sample.years) for observation in model.observations)
+        cells = kept * len(model.categories) * len(model.ages)
         self._chunk = max(1, BATCH_CELLS // cells)
 
     def _coordinates(self, x: Array) -> Array:

@@ -70,6 +70,7 @@ ANALYSIS = Analysis(
     caveats=(
         "The intervals hold only if the model does. They leave out errors in fixed inputs, such as natural "
         "mortality, growth or unreported catch.",
+        "Each survey is taken to be equally efficient in all years. A gradual change can go unnoticed.",
         "The latest year classes have been seen least, and later data often revise them.",
         "No reference points are estimated, so this does not say whether the stock is overfished.",
     ),

@@ -8,12 +8,13 @@ import pandas as pd
 
 from core.casal.fit.mean_age import mean_ages, misfit
 from core.casal.fit.view import YEARS, Labels, estimate_layers, from_zero, history, mohn_rho, series_in
-from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
 from core.presentation import Item, Note, Table
 from core.result import Result
 from core.words import MISSING, interval, number, percent
 
 Z90 = 1.6448536269514722
+STYLES: tuple[tuple[Colour, Symbol], ...] = (("orange", "triangle"), ("black", "cross"), ("green", "square"))
 Part = TypeVar("Part")
 
 
@@ -227,13 +228,10 @@ def _published(result: Result) -> Iterator[Item]:
     }
     if published := series_in(result, "published"):
         layers = estimate_layers(result.tables["recruitment"], name="This fit")
-        styles = zip(
-            published.items(), ("orange", "black", "green"), ("triangle", "cross", "square"), strict=False
-        )
-        for (name, rows), colour, symbol in styles:
+        for (name, rows), (colour, symbol) in zip(published.items(), STYLES, strict=False):
             layers.append(
                 Points(x=rows["year"], y=rows["recruitment"], name=name, colour=colour, symbol=symbol)
-            )  # type: ignore[arg-type]
+            )
         yield Figure(
             title=f"Log recruitment correlates at {number(table['correlation'].min())} or more "
             "with the published series",

@@ -12,6 +12,9 @@ from core.inputs.source import Source
 YEARS = np.arange(1996, 2026)
 AGES = np.arange(1, 8)
 M = 0.2
+CATCH_NOISE = 0.15
+SURVEY_NOISE = 0.3
+YEAR_NOISE = 0.15
 WEIGHTS = 4 * (1 - np.exp(-0.3 * (AGES + 0.3))) ** 3
 MATURITY = 1 / (1 + np.exp(-2 * (AGES - 3)))
 
@@ -24,8 +27,8 @@ class SimulatedStock:
     spawning_biomass: np.ndarray
 
 
-def simulate_files(seed: int, catch_noise: float = 0.15, survey_noise: float = 0.3) -> SimulatedStock:
-    """Baranov fishing with a fixed selectivity, exact survival, and a mid-year survey."""
+def simulate_files(seed: int) -> SimulatedStock:
+    """Baranov fishing with a fixed selectivity, exact survival, and a mid-year survey with year effects."""
     rng = np.random.default_rng(seed)
     effort = np.interp(YEARS, [1996, 2008, 2025], [0.3, 0.7, 0.3]) * rng.lognormal(0, 0.1, len(YEARS))
     f = effort[:, None] / (1 + np.exp(-1.8 * (AGES - 2.5)))
@@ -34,8 +37,9 @@ def simulate_files(seed: int, catch_noise: float = 0.15, survey_noise: float = 0
     for year in range(1, len(YEARS)):
         alive = numbers[year - 1] * np.exp(-z[year - 1])
         numbers[year] = [50_000 * rng.lognormal(0, 0.6), *alive[:-2], alive[-2:].sum()]
-    catch = numbers * f / z * -np.expm1(-z) * rng.lognormal(0, catch_noise, f.shape)
-    index = (0.01 * numbers * np.exp(-z / 2) * rng.lognormal(0, survey_noise, f.shape))[:, :-1]
+    catch = numbers * f / z * -np.expm1(-z) * rng.lognormal(0, CATCH_NOISE, f.shape)
+    index = (0.01 * numbers * np.exp(-z / 2) * rng.lognormal(0, SURVEY_NOISE, f.shape))[:, :-1]
+    index *= rng.lognormal(0, YEAR_NOISE, (len(YEARS), 1))
     survey = (
         f"Simulated survey\n101\nSummer survey\n{YEARS[0]} {YEARS[-1]}\n1 1 0.4 0.6\n{AGES[0]} {AGES[-2]}\n"
     )

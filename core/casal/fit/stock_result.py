@@ -15,10 +15,13 @@ from core.casal.ices.fitted import FittedStock, fit_stock
 from core.casal.ices.stock import Stock
 from core.progress import Progress, part_of
 from core.result import Check, Result
-from core.words import count, number, percent, with_interval
+from core.words import count, listing, number, percent, with_interval
 
 RHO_RANGE = (-0.15, 0.2)
+UNSTEADY_SURVEY = 0.25
 NOISY_SURVIVAL = 0.3
+DRIFTING_SURVIVAL = 0.05
+DRIFT_YEARS = 10
 
 
 def stock_result(data: StockInput, settings: FitSettings, progress: Progress) -> Result:
@@ -76,13 +79,8 @@ def _checks(fit: FittedStock) -> Iterator[Check]:
         yield Check("Convergence", "ok", "The stock's history and the sizes of its errors both settled.")
     else:
         yield Check("Convergence", "fail", "The fit did not settle. Check the files for wrong years or ages.")
-    message = (
-        f"Year classes stray from what catch and M explain by about {percent(fit.survival_noise)} a year."
-    )
-    if fit.survival_noise > NOISY_SURVIVAL:
-        yield Check("Survival", "warning", f"{message} Catches, ages or natural mortality may be wrong.")
-    else:
-        yield Check("Survival", "ok", message)
+    yield _survival(fit)
+    yield _surveys(fit)
     values = np.concatenate(
         [fit.stock.catch.ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
     )
@@ -94,6 +92,34 @@ def _checks(fit: FittedStock) -> Iterator[Check]:
             f"{zeros:,} of {count(present, 'value')} at age are 0 and count as missing, as the model works "
             "on logarithms. Many zeros make weak year classes look stronger.",
         )
+
+
+def _survival(fit: FittedStock) -> Check:
+    deaths = (fit.fishing_mortality + fit.natural_mortality)[:-1, :-2]
+    drift = float((np.log(fit.numbers[1:, 1:-1] / fit.numbers[:-1, :-2]) + deaths)[-DRIFT_YEARS:].mean())
+    message = (
+        f"Year classes stray from what catch and M explain by about {percent(fit.survival_noise)} a year."
+    )
+    if abs(drift) > DRIFTING_SURVIVAL:
+        fate = "appear" if drift > 0 else "vanish"
+        message += f" Lately {percent(abs(np.expm1(drift)))} of the fish {fate} each year."
+    elif fit.survival_noise <= NOISY_SURVIVAL:
+        return Check("Survival", "ok", message)
+    return Check("Survival", "warning", f"{message} Catches, surveys or natural mortality may be wrong.")
+
+
+def _surveys(fit: FittedStock) -> Check:
+    unsteady = [f"{s.name} ({percent(s.year_noise)})" for s in fit.surveys if s.year_noise > UNSTEADY_SURVEY]
+    doubts = []
+    if unsteady:
+        doubts.append(
+            f"All ages rise and fall together from year to year in {listing(unsteady)}. The intervals allow "
+            "for that, but not for a lasting change of gear or area."
+        )
+    if len(fit.surveys) == 1:
+        doubts.append("With one survey, a gradual change in its efficiency would pass for one in the stock.")
+    message = " ".join(doubts) or f"No survey's efficiency varies by over {percent(UNSTEADY_SURVEY)} a year."
+    return Check("Surveys", "warning" if doubts else "ok", message)
 
 
 def _retrospective(rho: float, peels: int) -> Check:

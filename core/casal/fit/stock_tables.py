@@ -1,6 +1,7 @@
 """The tables of a fit to ICES files."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -91,12 +92,18 @@ def _estimates(fit: FittedStock, recruitment: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fits(fit: FittedStock) -> Iterator[pd.DataFrame]:
-    """A residual is scaled by its own standard deviation, which the fit has shrunk."""
-    for series, equations in zip([fit.model.catch, *fit.model.surveys], fit.mode.system, strict=False):
-        variances = np.maximum(fit.mode.solution.variances(equations), 0)
-        noise = fit.mode.noise[equations.groups]
+    """A survey's year effect counts as error. A residual is scaled by its own standard deviation."""
+    model, mode = fit.model, fit.mode
+    for at, series in enumerate([model.catch, *model.surveys]):
+        equations = mode.system[at]
+        gaps, noise = equations.residuals, mode.noise[equations.groups]
+        if series is not model.catch:
+            gaps = gaps - mode.states[series.years, model.effects[at - 1]]
+            noise = np.hypot(noise, fit.surveys[at - 1].year_noise)
+            equations = replace(equations, columns=equations.columns[:, :-1], slopes=equations.slopes[:, :-1])
+        variances = np.maximum(mode.solution.variances(equations), 0)
         yield _frame(
-            Estimates(np.exp(series.logs + equations.residuals), np.sqrt(variances)),
+            Estimates(np.exp(series.logs + gaps), np.sqrt(variances)),
             series=series.name,
             year=fit.years[series.years],
             category="",
@@ -105,5 +112,5 @@ def _fits(fit: FittedStock) -> Iterator[pd.DataFrame]:
         ).assign(
             likelihood="lognormal",
             error=np.sqrt(np.expm1(np.minimum(noise, 10) ** 2)),
-            residual=-equations.residuals / np.sqrt(np.maximum(noise**2 - variances, 1e-12)),
+            residual=-gaps / np.sqrt(np.maximum(noise**2 - variances, 1e-12)),
         )

@@ -32,13 +32,17 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class FittedSurvey:
-    """`catchability` and `noise` (the standard deviation of a log) are by age; NaN if never seen."""
+    """`catchability` and `noise` (the standard deviation of a log) are by age; NaN if never seen.
+
+    `year_noise` is that of a further error, which all ages share in a year.
+    """
 
     name: str
     ages: np.ndarray
     timing: float
     catchability: np.ndarray
     noise: np.ndarray
+    year_noise: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -122,13 +126,13 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.where(positions >= 0, values[positions], np.nan)
 
-    def fitted(series: Series, ages: np.ndarray) -> FittedSurvey:
+    def fitted(series: Series, ages: np.ndarray, year_noise: float) -> FittedSurvey:
         at = ages - stock.ages[0]
         q, noise = (
             by_age(np.exp(mode.log_q), series.age_constants[at]),
             by_age(mode.noise, series.age_groups[at]),
         )
-        return FittedSurvey(series.name, ages, series.timing, q, noise)
+        return FittedSurvey(series.name, ages, series.timing, q, noise, float(year_noise))
 
     return FittedStock(
         stock=stock,
@@ -141,7 +145,9 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
         recruitment=recruitment.estimate,
         recruitment_lower=recruitment.lower,
         recruitment_upper=recruitment.upper,
-        surveys=tuple(fitted(series, s.ages) for series, s in zip(model.surveys, stock.surveys, strict=True)),
+        surveys=tuple(
+            map(fitted, model.surveys, [s.ages for s in stock.surveys], mode.noise[model.effect_groups])
+        ),
         catch_noise=by_age(mode.noise, model.catch.age_groups),
         survival_noise=float(mode.noise[SURVIVAL]),
         converged=mode.converged,
@@ -166,5 +172,6 @@ def simulate_stock(truth: FittedStock, rng: np.random.Generator, noise_scale: fl
         present = (truth.numbers * np.exp(-real.timing * z))[
             np.ix_(real.years - truth.years[0], real.ages - truth.ages[0])
         ]
+        present *= np.exp(noise_scale * fitted.year_noise * rng.normal(size=(len(real.years), 1)))
         surveys.append(replace(real, index=observed(fitted.catchability * present, fitted.noise, real.index)))
     return replace(stock, catch=catch, surveys=tuple(surveys))

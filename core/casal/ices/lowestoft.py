@@ -13,6 +13,7 @@ from core.inputs import decode
 from core.inputs.source import Source
 
 MAX_FILE_BYTES = 5 * 2**20
+MAX_LINES = 20_000
 MAX_YEARS = 200
 MAX_AGES = 40
 MAX_SURVEYS = 20
@@ -93,8 +94,10 @@ class SurveyTable:
 def rows_of(source: Source) -> list[Row]:
     if len(source.content) > MAX_FILE_BYTES:
         raise InputError(f"A stock's file may hold at most {MAX_FILE_BYTES // 2**20} MB.", source.name)
-    lines = enumerate(decode(source).replace("\x1a", "").split("\n"), 1)
-    return [Row(source.name, number, text.strip()) for number, text in lines if text.strip()]
+    lines = decode(source).replace("\x1a", "").split("\n", MAX_LINES)
+    if len(lines) > MAX_LINES:
+        raise InputError(f"A stock's file may have at most {MAX_LINES:,} lines.", source.name)
+    return [Row(source.name, number, text.strip()) for number, text in enumerate(lines, 1) if text.strip()]
 
 
 def _below_title(source: Source) -> list[Row]:

@@ -1,7 +1,7 @@
 """The state-space catch-at-age model, as residuals with their exact slopes.
 
-A year's state is ln N at age, ln F at age (the two oldest share one), and the mean of ln recruitment.
-The constants are ln q for each survey and age.
+A year's state is ln N at age, ln F at age (the two oldest share one), the mean of ln recruitment, and each
+survey's year effect: the error that all its ages share. The constants are ln q for each survey and age.
 """
 
 from dataclasses import dataclass
@@ -55,11 +55,18 @@ class CatchAtAge:
     def __init__(self, stock: Stock) -> None:
         self.stock, self.noises = stock, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
-        self.size = 2 * self.age_count
+        self.level = 2 * self.age_count - 1
+        self.effects = self.level + 1 + np.arange(len(stock.surveys))
+        self.size = self.level + 1 + len(stock.surveys)
         self.f_columns = self.age_count + np.minimum(np.arange(self.age_count), self.age_count - 2)
         self.constants = 0
         self.catch = self._series(CATCH, stock.years, stock.ages, stock.catch, None)
         self.surveys = [self._series(s.name, s.years, s.ages, s.index, s.timing) for s in stock.surveys]
+        self.effect_groups = len(self.noises) + np.arange(len(self.surveys))
+        for survey in self.surveys:
+            self.noises.append(
+                Noise(f"observation[{survey.name}].year_sd", f"observation->{survey.name}", 0.1)
+            )
         self.main_age = int(np.nansum(stock.catch, axis=0)[:-1].argmax())
         self.start = self._cohort_analysis()
 
@@ -93,9 +100,10 @@ class CatchAtAge:
             numbers[year, :-2] = (numbers[year + 1, 1:-1] * growth + catch[year, :-2]) * growth
         f = np.clip(-np.log1p(-np.minimum(catch * np.exp(m / 2) / numbers, 0.9)), 1e-6, None)
         level = np.full((self.year_count, 1), np.log(numbers[:, 0]).mean())
-        states, q = np.hstack([np.log(numbers), np.log(f[:, :-1]), level]), np.zeros(self.constants)
-        for survey in self.surveys:
-            gaps, which = self._survey(survey, states, q).residuals, survey.age_constants[survey.ages]
+        effects = np.zeros((self.year_count, len(self.surveys)))
+        states, q = np.hstack([np.log(numbers), np.log(f[:, :-1]), level, effects]), np.zeros(self.constants)
+        for at, survey in enumerate(self.surveys):
+            gaps, which = self._survey(at, states, q).residuals, survey.age_constants[survey.ages]
             q -= np.bincount(which, gaps, len(q)) / np.maximum(np.bincount(which, minlength=len(q)), 1)
         return states, q
 
@@ -104,8 +112,10 @@ class CatchAtAge:
 
     def equations(self, states: np.ndarray, q: np.ndarray) -> list[Equations]:
         """The catch comes first, then each survey, then the processes."""
-        surveys = [self._survey(survey, states, q) for survey in self.surveys]
-        return [self._catch(states), *surveys, *self._survival(states), *self._walks(states)]
+        surveys = [self._survey(at, states, q) for at in range(len(self.surveys))]
+        years = np.arange(self.year_count)[:, None]
+        effects = _equations(years, self.effect_groups, states[:, self.effects], [(self.effects, 1)])
+        return [self._catch(states), *surveys, effects, *self._survival(states), *self._walks(states)]
 
     def _catch(self, states: np.ndarray) -> Equations:
         """Baranov: C = N F / Z (1 - exp(-Z))."""
@@ -116,13 +126,19 @@ class CatchAtAge:
         terms = [(ages, 1), (self.f_columns[ages], 1 - f / z + f / np.expm1(z))]
         return _equations(years, self.catch.age_groups[ages], expected - self.catch.logs, terms)
 
-    def _survey(self, survey: Series, states: np.ndarray, q: np.ndarray) -> Equations:
-        """I = q N exp(-Z t), at the survey's share t of the year."""
+    def _survey(self, at: int, states: np.ndarray, q: np.ndarray) -> Equations:
+        """I = q N exp(-Z t + year effect), at a share t of the year. The effect is the last term."""
+        survey, effect = self.surveys[at], self.effects[at]
         years, ages, which = survey.years, survey.ages, survey.age_constants[survey.ages]
         f = self.fishing(states)[years, ages]
         z = f + self.stock.natural_mortality[years, ages]
-        expected = q[which] + states[years, ages] - survey.timing * z
-        terms = [(ages, 1), (self.f_columns[ages], -survey.timing * f), (2 * self.size + which, 1)]
+        expected = q[which] + states[years, ages] - survey.timing * z + states[years, effect]
+        terms = [
+            (ages, 1),
+            (self.f_columns[ages], -survey.timing * f),
+            (2 * self.size + which, 1),
+            (effect, 1),
+        ]
         return _equations(years, survey.age_groups[ages], expected - survey.logs, terms)
 
     def _survival(self, states: np.ndarray) -> list[Equations]:
@@ -146,7 +162,7 @@ class CatchAtAge:
 
     def _walks(self, states: np.ndarray) -> list[Equations]:
         """Random walks in ln F of the main age, ln F ratios of neighbouring ages, and mean recruitment."""
-        size, level, change = self.size, self.size - 1, np.diff(states, axis=0)
+        size, level, change = self.size, self.level, np.diff(states, axis=0)
         years, main, f = np.arange(self.year_count), self.f_columns[self.main_age], self.f_columns[:-2]
         ratios = [(size + f + 1, 1), (f + 1, -1), (size + f, -1), (f, 1)]
         return [
@@ -154,7 +170,9 @@ class CatchAtAge:
             _equations(years[:-1, None], SELECTIVITY, change[:, f + 1] - change[:, f], ratios),
             _equations(years, RECRUITMENT, states[:, 0] - states[:, level], [(0, 1), (level, -1)]),
             _equations(years[:-1], DRIFT, change[:, level], [(size + level, 1), (level, -1)]),
-            _equations(0, VAGUE, (states[0] - self.start[0][0])[1:], [(np.arange(1, size), 1)]),
+            _equations(
+                0, VAGUE, (states[0] - self.start[0][0])[1 : level + 1], [(np.arange(1, level + 1), 1)]
+            ),
         ]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -177,8 +178,8 @@ class _Reader:
             self.warnings.append(
                 f"{survey.name}: ages under {ages[0]}, the catches' youngest, were left out."
             )
-        self._skip([table.rows[at] for at in np.flatnonzero(~inside)], "outside the years of the catches")
-        self._skip([table.rows[at] for at in np.flatnonzero(inside & ~seen)], "no survey value above 0")
+        self._skip(list(compress(table.rows, ~inside)), "outside the years of the catches")
+        self._skip(list(compress(table.rows, inside & ~seen)), "no survey value above 0")
         kept = slice(np.flatnonzero(seen)[0], np.flatnonzero(seen)[-1] + 1)
         return replace(survey, years=survey.years[kept], ages=ages, index=index[kept])
 

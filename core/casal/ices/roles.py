@@ -20,6 +20,7 @@ ROLES = {
     "dw": "discard weights",
     "lf": "landed fraction",
 }
+HEAD_BYTES = 4096
 SUFFIXES = (".dat", ".txt", ".tun", ".prn", "")
 
 _NAMES = {role: role for role in ROLES} | {
@@ -59,7 +60,7 @@ def role_by_content(source: Source) -> str | None:
     if PurePosixPath(source.name.lower()).suffix not in SUFFIXES or len(source.content) > MAX_FILE_BYTES:
         return None
     try:
-        rows = rows_of(source)[:6]
+        rows = rows_of(Source(source.name, source.content[:HEAD_BYTES]))[:6]
         numeric = [bool(re.match(r"-?[0-9]", row.text)) for row in rows]
     except InputError:
         return None

@@ -132,7 +132,8 @@ def test_both_spellings_of_year_classes_mean_the_same_cohorts(run):
 @pytest.mark.parametrize("by_length", [True, False])
 def test_mean_weight(run, by_length):
     growth = (
-        f"@age_length g\ntype von_bertalanffy\nlinf 50\nk 0.3\nt0 -0.5\ncv_first 0.1\ncv_last 0.3\nby_length {by_length}\n"
+        f"@age_length g\ntype von_bertalanffy\nlinf 50\nk 0.3\nt0 -0.5\ncv_first 0.1\ncv_last 0.3\n"
+        f"by_length {by_length}\n"
         "time_step_proportions 0.5\nlength_weight [type=basic; a=0.01; b=3; units=grams]\n"
     )
     ages = np.arange(1, 5)
@@ -157,7 +158,8 @@ def test_only_the_fishery_over_its_own_u_max_is_capped_and_charged_once(run):
 
 
 def test_an_event_catches_numbers_in_its_own_years(run):
-    event = "@process Fish\ntype mortality_event\ncategories fish\nyears 2001\ncatches 500\nselectivities [type=knife_edge; e=3]\n"
+    event = "@process Fish\ntype mortality_event\ncategories fish\nyears 2001\ncatches 500\n"
+    event += "selectivities [type=knife_edge; e=3]\n"
     ends = run(event, ("Recruit Die", "Recruit Die Fish")).population.ends[0]
     close(ends[0], AFTER_M)
     close(ends[1], AFTER_M * (1 - 500 / AFTER_M[2:].sum() * np.array([0, 0, 1, 1])))

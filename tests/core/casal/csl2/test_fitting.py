@@ -65,7 +65,7 @@ def test_gradients_are_exact_for_every_kind_of_parameter():
         "process[Mortality].m",
         "process[Recruitment].steepness",
         "age_length[growth].k",
-        "age_length[growth].cv_first",
+        "age_length[growth].cv_last",
         "length_weight[weight].b",
         "selectivity[Survey].a50",
         "observation[survey_biomass].process_error",
@@ -74,6 +74,8 @@ def test_gradients_are_exact_for_every_kind_of_parameter():
         "process[Mortality].method_trawl{2010}",
     ]
     text = simulate_model(2).source.content.decode()
+    text = text.replace("a50 1.5", "a50 1.6")  # Otherwise age 9 sits on the logistic's cut-off.
+    text = text.replace("cv_first 0.1", "cv_first 0.1\ncv_last 0.2")
     text = text.replace("likelihood lognormal", "likelihood lognormal\nprocess_error 0.1")
     text = text.replace(
         "removal trawl", "removal trawl\nprocess_errors 80\nageing_error reading=[type=normal; cv=0.1]"

@@ -145,6 +145,6 @@ def test_two_models_make_a_question(text):
 
 def test_the_docs_list_all_that_is_supported():
     page = (Path(__file__).parents[4] / "docs" / "casal-files.md").read_text(encoding="utf-8")
-    listed = set(re.findall(r"`@?([^`]+)`", page))
+    listed = set(re.findall(r"`@?([^`\n]+)`", page))
     names = {name for kind, types in KEYS.items() for t, keys in types.items() for name in (kind, t, *keys)}
     assert (names | {*NOT_RUN, *SPELLINGS}) - listed == {""}

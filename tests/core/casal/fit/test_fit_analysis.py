@@ -124,14 +124,15 @@ def test_errors_stated_too_small_are_noticed():
     assert levels(result)["Fit to the data"] == "warning"
 
 
-def test_a_drifting_survey_shows_in_the_retrospective():
+def test_a_sudden_change_in_the_survey_shows_in_the_checks():
     lines = STOCK.sources[-1].content.decode().splitlines()
-    lines[-10:] = [f"{0.85**at}{line[1:]}" for at, line in enumerate(lines[-10:])]
+    lines[-7:] = [f"3{line[1:]}" for line in lines[-7:]]
     result = ANALYSIS.execute(
         [*STOCK.sources[:-1], Source("survey.dat", "\n".join(lines).encode())], FitSettings()
     )
     assert levels(result)["Retrospective"] == "warning"
     assert "Take care" in result.headline
+    assert any("rise and fall together" in check.message for check in result.checks)
 
 
 def test_templates_run():

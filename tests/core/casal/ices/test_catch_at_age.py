@@ -97,7 +97,9 @@ def test_simulated_data_have_the_fitted_noise(fit):
     )
     draws = [simulate_stock(fit, np.random.default_rng(seed)).surveys[0].index for seed in range(40)]
     np.testing.assert_allclose(
-        np.log(draws / exact.surveys[0].index).std(axis=(0, 1)), fit.surveys[0].noise, rtol=0.1
+        np.log(draws / exact.surveys[0].index).std(axis=(0, 1)),
+        np.hypot(fit.surveys[0].noise, fit.surveys[0].year_noise),
+        rtol=0.1,
     )
 
 

@@ -1,0 +1,95 @@
+"""`casal fit` on Casal2's stored models and on real stocks: python -m benchmarks.casal_fit"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from core.casal.csl2.fitting import fit_model
+from core.casal.csl2.model import read_model
+from core.casal.csl2.objective import Evaluation
+from core.casal.csl2.search import minimise
+from core.casal.csl2.surface import Surface
+from core.casal.fit.analysis import ANALYSIS
+from core.casal.fit.settings import FitSettings
+from core.casal.ices import fit_stock, read_stock
+from core.progress import silent
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "casal"
+SCATTERED_STARTS = 5
+Value = TypeVar("Value")
+
+
+def timed(work: Callable[..., Value], *arguments: Any) -> tuple[Value, float]:
+    start = time.process_time()
+    return work(*arguments), time.process_time() - start
+
+
+def stored(folder: Path) -> tuple[dict[str, float], float]:
+    """Casal2's estimates, and its objective at them."""
+    expected = json.loads((folder / "expected.json").read_text())
+    if folder.name == "hake":
+        return expected["stored"]["estimates"], expected["recomputed"]["at_stored_estimates"]["objective"]
+    if folder.name == "simple_new_syntax":
+        return expected["estimates"], expected["objective_asserted_in_report_csl2"]
+    point = expected.get("at_optimum") or expected["at_stored_estimates"]
+    return point["parameters"], point["objective"]
+
+
+def gradient_saving(surface: Surface) -> float:
+    """The time of forward differences, one run each, over that of an exact gradient."""
+    points = surface.start + 1e-7 * np.eye(len(surface.start) + 1, len(surface.start))
+    plain = timed(lambda: [surface.evaluate(point[None]) for point in points])[1]
+    return plain / min(timed(surface.gradient, surface.start)[1] for _ in range(3))
+
+
+def scattered_successes(surface: Surface, target: float) -> int:
+    """How many default searches reach the stored objective from starts up to e times off the file's."""
+    rng, written, successes = np.random.default_rng(1), surface.start, 0
+    for _ in range(SCATTERED_STARTS):
+        surface.start = np.clip(written + rng.uniform(-1, 1, len(written)), surface.lower, surface.upper)
+        optimum = minimise(surface, FitSettings().starts, rng, silent)
+        successes += optimum is not None and optimum.value < target + 0.01
+    return successes
+
+
+def models() -> None:
+    print(
+        "model, parameters, objective at stored estimates less stored, ours less stored, scale error, CPU s"
+    )
+    for config in sorted(SHARED.glob("*/*/config.csl2")):
+        model, (estimates, objective) = read_model(ANALYSIS.collect([config])), stored(config.parent)
+        again = Evaluation(model, model.parameters.with_values(estimates)).total[0]
+        fit, seconds = timed(fit_model, model)
+        scale = next(name for name in estimates if name.endswith((".r0", ".b0")))
+        print(
+            f"{config.parent.name:24} {len(fit.surface.names):3} {again - objective:9.1e} "
+            f"{fit.objective - objective:9.1e} {fit.estimates[scale].estimate / estimates[scale] - 1:9.1e} "
+            f"{seconds:5.1f}"
+        )
+        if config.parents[1].name == "data":
+            print(
+                f"    gradient {gradient_saving(fit.surface):.0f} times faster than differences; "
+                f"{scattered_successes(Surface(model), objective)} of {SCATTERED_STARTS} scattered starts"
+            )
+
+
+def stocks() -> None:
+    for name in ("north_sea_cod", "gb_haddock"):
+        sources = ANALYSIS.collect([SHARED / "data" / name])
+        result, whole = timed(ANALYSIS.execute, sources, FitSettings())
+        print(f"{name}: one fit {timed(fit_stock, read_stock(sources))[1]:.2f} s, whole run {whole:.1f} s")
+        print(result.tables["comparison"].round(3).to_string(index=False))
+
+
+if __name__ == "__main__":
+    if not SHARED.is_dir():
+        sys.exit("Skipped: the reference folder ../shared is absent.")
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        models()
+        stocks()
