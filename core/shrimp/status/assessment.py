@@ -57,7 +57,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
     except NoEstimate as refusal:
         doubt = Doubt(refusal.name, "fail", refusal.reason)
         return Assessment(stock.species, stock.zone, stock, None, (doubt,), schaefer)
-    return Assessment(stock.species, stock.zone, stock, estimate, doubts_about(estimate), schaefer)
+    return Assessment(stock.species, stock.zone, stock, estimate, doubts_about(estimate, schaefer), schaefer)
 
 
 def together(zones: list[Assessment], every_zone: bool) -> Assessment:

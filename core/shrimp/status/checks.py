@@ -1,5 +1,7 @@
 """The named verdicts on a status run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -15,22 +17,30 @@ DISAGREEMENT = 1.5
 
 
 def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: StatusSettings) -> list[Check]:
-    """Each message starts with the stock's name."""
+    """Each message is a clause, for `named` to put after the stock's name."""
     checks = [Check(doubt.name, doubt.level, f"{doubt.reason}.") for doubt in assessment.doubts]
     if not checks:
         message = "the reference points passed the checks of contrast, extrapolation and steady state."
         checks.append(Check("reliability", "ok", message))
     if assessment.covers:
-        checks.append(
-            Check("coverage", "warning", "zone 'all' is their sum, and leaves out the other zones.")
-        )
+        checks.append(Check("coverage", "warning", "the total leaves out the zones that have no catches."))
     if assessment.stock:
         checks += _of_the_series(assessment.stock, settings)
     if assessment.estimate and assessment.schaefer:
         checks.append(_cross_check(assessment.estimate, assessment.schaefer, settings))
     if status is not None:
         checks += _of_the_status(status)
-    return [Check(check.name, check.level, f"{assessment.name}: {check.message}") for check in checks]
+    return checks
+
+
+def named(checks: list[tuple[str, Check]]) -> tuple[Check, ...]:
+    """Lead each message with its stock's name, and say once what holds for several."""
+    stocks: dict[Check, list[str]] = {}
+    for name, check in checks:
+        stocks.setdefault(check, []).append(name)
+    return tuple(
+        replace(check, message=f"{'; '.join(names)}: {check.message}") for check, names in stocks.items()
+    )
 
 
 def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
@@ -63,7 +73,7 @@ def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) ->
     same_side = (ratios[0] < settings.msst) == (ratios[1] < settings.msst)
     agree = same_side and 1 / DISAGREEMENT < msy / theirs < DISAGREEMENT
     message = (
-        f"the Schaefer model {'agrees' if agree else 'differs'}, with MSY {number(theirs)} against {number(msy)} "
+        f"Schaefer's model {'agrees' if agree else 'differs'}: MSY {number(theirs)} against {number(msy)} "
         f"and B/BMSY {number(ratios[1])} against {number(ratios[0])}."
     )
     return Check("Schaefer cross-check", "ok" if agree else "warning", message)

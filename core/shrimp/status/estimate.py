@@ -112,7 +112,7 @@ def evenly(count: int) -> np.ndarray:
 
 
 def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: float, beyond: float) -> Curve:
-    """Resample steady states, given in order of rising fishing, at CURVE_RATES. `beyond` follows their end."""
+    """Resample steady states, in order of rising fishing, at CURVE_RATES. `beyond` follows their end."""
     curves = np.full((2, len(catch), len(CURVE_RATES)), np.nan)
     for draw, states in enumerate(np.stack([catch, b_ratio], axis=1)):
         states = states[:, states[1] > 0]

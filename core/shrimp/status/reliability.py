@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.shrimp.status.estimate import Estimate, spread
+from core.shrimp.status.schaefer import Schaefer
 from core.words import number, percent
 
 
@@ -38,12 +39,14 @@ LIGHTEST_OVER_HEAVIEST_FISHING = Limit("no contrast", 1 / 2, 1 / 1.5)
 UNSETTLED_SHARE = Limit("no steady state", 0.1, 0.3)
 MSY_INTERVAL_RATIO = Limit("wide interval", 3.0, 10.0)
 R_HAT = Limit("convergence", 1.1, 1.3)
+MSY_OVER_SCHAEFERS = Limit("models disagree", 1.5, 1.8)
 UNEXPLAINED_VARIANCE = Limit("no skill", 0.8, 1.0)
+CREDIBLE_RIVAL_R2 = 0.7
 
 
-def doubts_about(estimate: Estimate) -> tuple[Doubt, ...]:
+def doubts_about(estimate: Estimate, schaefer: Schaefer) -> tuple[Doubt, ...]:
     """Failures first."""
-    doubts = [*_of_the_method(estimate), *_of_the_data(estimate)]
+    doubts = [*_of_the_method(estimate), *_of_the_data(estimate), *_of_the_rival(estimate, schaefer)]
     return tuple(sorted(doubts, key=lambda doubt: doubt.level != "fail"))
 
 
@@ -69,10 +72,21 @@ def _of_the_data(estimate: Estimate) -> list[Doubt]:
     ]
 
 
+def _of_the_rival(estimate: Estimate, schaefer: Schaefer) -> list[Doubt]:
+    """A long decline fits both a productive stock and a large, slow one that was being run down."""
+    if schaefer.r2 < CREDIBLE_RIVAL_R2:
+        return []
+    reason = (
+        "a Schaefer model also fits the index, with a far lower MSY, as if catches had run the stock down"
+    )
+    msy = np.median((estimate.best or estimate.draws).msy)
+    return MSY_OVER_SCHAEFERS.judge(msy / schaefer.best.msy[0], reason)
+
+
 def _of_the_method(estimate: Estimate) -> list[Doubt]:
     symptoms, doubts = estimate.symptoms, []
     if symptoms.catchability_at_bound:
-        reason = "the fit ran to the edge of the values allowed, so the data did not choose it"
+        reason = "catchability ran to the edge of its allowed range, so the data did not choose it"
         doubts.append(Doubt("catchability at a bound", "fail", reason))
     if symptoms.catch_without_effect:
         reason = "catches have no clear effect on the index, so the size of the stock is unknown"

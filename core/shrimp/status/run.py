@@ -13,7 +13,7 @@ from core.shrimp.series import ShrimpData
 from core.shrimp.status import tables
 from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessment import Assessment, assess, together
-from core.shrimp.status.checks import checks_of
+from core.shrimp.status.checks import checks_of, named
 from core.shrimp.status.estimate import Estimate
 from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.risk import Risks
@@ -44,7 +44,7 @@ class Gathered:
         self.frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self.arrays: dict[str, np.ndarray] = {}
         self.entries: list[Entry] = []
-        self.checks: list[Check] = []
+        self.checks: list[tuple[str, Check]] = []
 
     def add_assessment(self, assessment: Assessment, repeats_a_zone: bool = False) -> None:
         stock, estimate = assessment.stock, assessment.estimate
@@ -53,7 +53,9 @@ class Gathered:
         status = tables.status(estimate, self.settings, assessment.reliable) if estimate else None
         self._add("status", status)
         if not repeats_a_zone:
-            self.checks += checks_of(assessment, status, self.settings)
+            self.checks += [
+                (assessment.name, check) for check in checks_of(assessment, status, self.settings)
+            ]
         if estimate:
             self._add_estimate(estimate, assessment.reliable)
         if assessment.schaefer:
@@ -69,8 +71,8 @@ class Gathered:
         self.entries.append(Entry(stock.species, stock.zone, stock.name))
         table = relative_abundance(stock, self.settings.reference_span)
         self._add("abundance", table)
-        message = f"{stock.name}: with no catches, abundance is set against the {table['reference'].iloc[0]}"
-        self.checks.append(Check("index only", "ok", f"{message}. It is not MSY-based."))
+        message = f"with no catches, abundance is set against the {table['reference'].iloc[0]}"
+        self.checks.append((stock.name, Check("index only", "ok", f"{message}. It is not MSY-based.")))
 
     def joined(self) -> dict[str, pd.DataFrame]:
         joined = {name: pd.concat(frames, ignore_index=True) for name, frames in self.frames.items()}
@@ -120,7 +122,7 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
     result = Result(
         analysis="shrimp status",
         headline="",
-        checks=tuple(gathered.checks),
+        checks=named(gathered.checks),
         tables=joined,
         last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in stocks),
         arrays=gathered.arrays,

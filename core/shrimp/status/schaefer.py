@@ -27,6 +27,7 @@ class Schaefer:
     k: float
     q: float
     sigma: float
+    r2: float
     best: Position
     draws: Position
     reliable: bool
@@ -79,7 +80,8 @@ def fit_schaefer(index: np.ndarray, catch: np.ndarray, rng: np.random.Generator)
     _, lower, upper = spread(draws.msy)
     reliable = (np.abs(fit.x - limits) > 0.01).all() and upper < WIDEST_INTERVAL * lower
     r, k, q = float(np.exp(fit.x[0])), float(2 * best.bmsy[0]), float(np.exp(log_q[2]) / unit)
-    return Schaefer(r, k, q, float(fit.fun.std()), best, draws, bool(reliable))
+    r2 = 1 - float(fit.fun.var() / max(np.log(index[years][seen]).var(), 1e-12))
+    return Schaefer(r, k, q, float(fit.fun.std()), r2, best, draws, bool(reliable))
 
 
 def _trajectories(points: np.ndarray, catches: np.ndarray) -> np.ndarray:

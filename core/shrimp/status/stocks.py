@@ -73,7 +73,7 @@ def name_of(species: str, zone: str, covers: tuple[str, ...] = ()) -> str:
 
 
 def without_zeros(index: np.ndarray) -> np.ndarray:
-    """A zero has no log but does mean few shrimp, so it becomes half the smallest positive value of its row."""
+    """A zero has no log but does mean few shrimp, so it becomes half its row's smallest positive value."""
     smallest = np.where(index > 0, index, np.inf).min(axis=-1, keepdims=True)
     return np.where(index == 0, smallest / 2, index)
 

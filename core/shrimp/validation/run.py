@@ -63,7 +63,7 @@ def _headline(accuracy: pd.DataFrame, settings: ValidationSettings) -> str:
         chosen["estimate"][chosen["model"] == model].map(percent).tolist() for model in ("gp", "schaefer")
     )
     return (
-        f"The method was right about whether the stock was overfished in {ours[0]} of one-species simulations "
+        f"The method was right about whether the stock was overfished in {ours[0]} of one-species runs "
         f"and {ours[1]} of two-species ones ({count(settings.runs, 'run')} each, index noise {noise:g}). "
         f"A Schaefer model scored {theirs[0]} and {theirs[1]}."
     )
@@ -71,7 +71,7 @@ def _headline(accuracy: pd.DataFrame, settings: ValidationSettings) -> str:
 
 def _runs_check(settings: ValidationSettings) -> Check:
     if settings.runs < ENOUGH_RUNS:
-        message = f"With {count(settings.runs, 'run')} of each kind the scores are rough; use {ENOUGH_RUNS} to quote them."
+        message = f"Scores from {settings.runs} runs of each kind are rough; use {ENOUGH_RUNS} to quote them."
         return Check("runs", "warning", message)
     return Check("runs", "ok", f"{count(settings.runs, 'run')} of each kind, none dropped.")
 

@@ -6,7 +6,7 @@ import pandas as pd
 from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
 from core.presentation import Item, KeyNumber, Section, Table
 from core.result import Result
-from core.words import count, interval, percent, with_interval
+from core.words import interval, percent, with_interval
 
 MODELS: dict[str, tuple[str, Colour]] = {
     "gp": ("This method", "blue"),
@@ -60,10 +60,10 @@ def _accuracy_figure(result: Result) -> Figure:
         panels.append(Panel(x=Axis(ticks=ticks), y=y, layers=layers, title=QUESTIONS[str(question)]))
     one, two = _main_scores(result)["estimate"].map(percent)
     return Figure(
-        title=f"Biomass status was right for {one} of one-species and {two} of two-species stocks",
-        how_to_read=f"Each bar is the share of {count(result.facts['runs'], 'simulated stock')} whose last year was "
-        "judged rightly, with its 90% interval. An unreliable answer counts as wrong. Noise is the survey's error.",
-        alt="Bars of the share of right answers for this method and a Schaefer model, by kind of stock and noise.",
+        title=f"Biomass status was right in {one} of one-species and {two} of two-species runs",
+        how_to_read=f"Each bar is the share of {result.facts['runs']} simulated stocks whose last year was "
+        "judged rightly, with its 90% interval. An unreliable answer counts as wrong.",
+        alt="The share of right answers from this method and from a Schaefer model, by stock and noise.",
         panels=panels,
     )
 

@@ -1,7 +1,7 @@
 """True biomass behind a noisy index. With x = log B, three things speak of it:
 
     the survey      log I = x + error
-    the dynamics    x' = map(x, catch) + error, linearised about the current x
+    the dynamics    x' = map(x, catch) + error, linearised about a given x
     the catches     log C = k x + a smooth trend in effort + yearly scatter
 
 k is 1 where catches rise and fall with the stock, and 0 where a quota holds them. The data choose k and the
@@ -52,9 +52,10 @@ class Filter:
     def __init__(
         self, series: Series, structure: Structure, weights: np.ndarray, log_biomass: np.ndarray
     ) -> None:
-        self.series = series
+        self.series, self.structure, self.weights = series, structure, weights
         slopes, errors = _linearised(series, structure, weights, log_biomass)
         errors = errors - (slopes @ (log_biomass - series.log_index)[:, :, None])[..., 0]
+        self.slopes, self.errors = slopes, errors
         self.dynamics = slopes.transpose(0, 2, 1) @ slopes
         self.dynamics_pull = -(errors[:, None, :] @ slopes)[:, 0]
         self.dynamics_misfit = (errors**2).sum(axis=1)
@@ -83,12 +84,22 @@ class Filter:
         volume += noise.log_sd[:, :2] @ [series.surveyed.sum(), series.landed[:-1].sum()]
         return BiomassPosterior(-0.5 * misfit - volume, precision, pull)
 
-    def draw(self, posterior: BiomassPosterior, rng: np.random.Generator) -> np.ndarray:
-        targets = posterior.whitened + rng.standard_normal(posterior.whitened.shape)
-        departures = [
-            dtrtrs(factor.T, target)[0] for factor, target in zip(posterior.factor, targets, strict=True)
-        ]
-        return self.series.log_index + np.clip(departures, -LARGEST_EXCURSION, LARGEST_EXCURSION)
+    def draw(self, posterior: BiomassPosterior, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of x, and a draw."""
+        mean = posterior.whitened
+        targets = np.stack([mean, mean + rng.standard_normal(mean.shape)], axis=2)
+        departures = [dtrtrs(L.T, target)[0] for L, target in zip(posterior.factor, targets, strict=True)]
+        both = np.clip(departures, -LARGEST_EXCURSION, LARGEST_EXCURSION) + self.series.log_index[:, None]
+        return both[..., 0], both[..., 1]
+
+    def correction(self, log_biomass: np.ndarray, noise: Noise) -> np.ndarray:
+        """The log of the exact density of x over the linearised one."""
+        series, structure = self.series, self.structure
+        harvest = structure.harvest(series.catch[:-1], log_biomass[:, :-1])
+        growth = structure.growth(self.weights, structure.inputs(log_biomass[:, :-1], harvest))
+        exact = series.landed[:-1] * forms.shocks(structure.form, growth, np.diff(log_biomass), harvest)
+        linear = self.errors + (self.slopes @ (log_biomass - series.log_index)[:, :, None])[..., 0]
+        return 0.5 * ((linear**2 - exact**2) / noise.process_sd**2).sum(axis=1)
 
 
 def _linearised(

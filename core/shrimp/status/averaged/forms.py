@@ -6,7 +6,7 @@ B is the surveyed biomass, R the catch in the same units, u = R/B, and g the gro
     TOGETHER       B' = (B - R) exp(g(B))         crowding is set before the catch
     CONTINUOUS     B' = B exp(g(B) - u)           fishing is a rate through the year
     PRODUCTION     B' = B (1 + g(B)) - R          growth comes first, so the catch can exceed B
-    LATE_CATCH     B' = B exp(g(B)) - R           the catch follows growth and its luck, just before the survey
+    LATE_CATCH     B' = B exp(g(B)) - R           the catch follows growth, just before the next survey
 
 Every function takes one form for each row of its arrays, as a column.
 """

@@ -55,7 +55,7 @@ class Batch:
 class Structure(Batch):
     """Everything about a map but its weights, as columns.
 
-    `log_pace` scales all weights, `log_bend` scales f against the trend, and `log_length` is f's length scale.
+    `log_pace` scales the trend, `log_bend` scales f against it, and `log_length` is f's length scale.
     """
 
     form: np.ndarray
@@ -96,13 +96,17 @@ class Structure(Batch):
         return trend + waves @ self._frequencies().transpose(0, 2, 1)
 
     def weight_prior(self) -> tuple[np.ndarray, np.ndarray]:
-        """Means and sds. Growth is expected to be positive, and to fall with crowding."""
+        """Means and sds. Growth is expected to fall with crowding, and usually to replace the catch.
+
+        The intercept's sd is fixed. If it shrank with the pace, the evidence would favour a low catchability.
+        """
         pace = np.exp(self.log_pace)
-        mean = np.zeros(1 + MOST_LAGS + 2 * WAVES)
-        mean[:2] = 1, -1
-        trend = np.array([0.6, 0.5, *[0.2] * (MOST_LAGS - 1)]) * pace
+        mean = np.zeros((len(pace), 1 + MOST_LAGS + 2 * WAVES))
+        mean[:, :1] = forms.needed_growth(self.form, np.zeros(1), np.exp(self.log_catchability))
+        mean[:, 1:2] = -pace
+        trend = np.array([0.5, *[0.2] * (MOST_LAGS - 1)]) * pace
         waves = np.repeat(pace * np.exp(self.log_bend) / np.sqrt(WAVES), 2 * WAVES, axis=1)
-        return mean * pace, np.concatenate([trend, waves], axis=1)
+        return mean, np.concatenate([np.full_like(pace, 0.5), trend, waves], axis=1)
 
     def _frequencies(self) -> np.ndarray:
         return ((self.lags > LAGS) * np.exp(-self.log_length))[:, :, None] * FREQUENCIES
@@ -150,7 +154,7 @@ def fit_weights(
     mean = prior_mean + prior_sd * shift
     errors = counted * forms.shocks(form, (features @ mean[:, :, None])[..., 0], change, harvest) / process_sd
     misfit = (errors**2).sum(axis=1) + (shift**2).sum(axis=1) + np.linalg.slogdet(precision)[1]
-    # A catch larger than the stock it is taken from counts against a catchability, but one odd year can't veto it.
+    # A catch larger than its stock counts against a catchability, but one odd year can't veto it.
     impossible = ((form <= forms.TOGETHER) & (harvest > 1) & counted).sum(axis=1)
     scatter = process_sd * np.sqrt((errors**2).sum(axis=1, keepdims=True) / counted.sum())
     return WeightPosterior(-0.5 * misfit - 5.0 * impossible, scatter, mean, prior_sd, precision)

@@ -27,8 +27,8 @@ from core.words import count, percent
 
 GOOD_R_HAT = 1.06
 MOST_ROUNDS = 8
-# The prior gives a mean harvest fraction below this about the share below. The data must lower that share.
-SLIGHT_HARVEST, SLIGHT_SHARE = 0.03, 0.09
+# The prior gives 7% to a mean harvest fraction below 0.03. Data that nearly double that see no fishing.
+SLIGHT_HARVEST, SLIGHT_SHARE = 0.03, 0.13
 
 
 def estimate_averaged(

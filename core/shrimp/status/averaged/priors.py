@@ -6,14 +6,14 @@ from core.shrimp.status.averaged import forms
 from core.shrimp.status.averaged.filtering import Noise
 from core.shrimp.status.averaged.growth import Structure
 
-FORM_CHANCES = np.array([0.3, 0.2, 0.1, 0.4, 1.0])
+FORM_CHANCES = np.array([0.3, 0.25, 0.1, 0.35, 1.0])
 LAG_CHANCES = np.array([0.6, 0.25, 0.15])
-# Catchability is flat on the log scale, between these mean harvest fractions. The upper one is by form.
+# The log of the mean fishing rate is flat between these harvest fractions. The upper one is by form.
 # It tapers below LIGHT_HARVEST, since few assessed stocks are fished so lightly.
 LEAST_HARVEST, LIGHT_HARVEST = 0.01, 0.05
 MOST_HARVEST = np.array([0.95, 0.95, 2.5, 2.5, 6.0])
 # By form. Logged growth centres on Ricker's curve; production lies between Fox's and Schaefer's.
-POWER_MEAN = np.array([0.9, 0.9, 0.9, 0.7, 0.9])
+POWER_MEAN = np.array([1.0, 1.0, 1.0, 0.75, 1.0])
 POWER_SD = np.array([0.35, 0.35, 0.35, 0.45, 0.35])
 POWER_LIMITS = (0.01, 2.5)
 # Log-normal: the pace of growth, the bend away from the trend, and the bend's length scale.
@@ -29,9 +29,9 @@ def structure_density(structure: Structure) -> np.ndarray:
     form, power, catchability = structure.form[:, 0], structure.power[:, 0], structure.log_catchability[:, 0]
     least, most = np.log(LEAST_HARVEST), np.log(MOST_HARVEST[form])
     scales = np.hstack([structure.log_pace, structure.log_bend, structure.log_length])
-    density = np.log(
-        FORM_CHANCES[form] * LAG_CHANCES[structure.lags[:, 0] - 1] / (most - least) / POWER_SD[form]
-    )
+    density = np.log(FORM_CHANCES[form] * LAG_CHANCES[structure.lags[:, 0] - 1] / POWER_SD[form])
+    fraction = np.minimum(np.exp(catchability), MOST_HARVEST[forms.TOGETHER])
+    density += (form <= forms.TOGETHER) * np.log(fraction / (fraction - 1) / np.log1p(-fraction))
     density -= np.log1p(LIGHT_HARVEST * np.exp(-catchability))
     density -= 0.5 * ((power - POWER_MEAN[form]) / POWER_SD[form]) ** 2
     density -= 0.5 * (((scales - SCALE_MEAN) / SCALE_SD) ** 2).sum(axis=1)

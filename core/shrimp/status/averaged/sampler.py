@@ -1,7 +1,8 @@
 """Draws of the map and the biomass, by Metropolis within Gibbs on several chains at once.
 
 A sweep moves the structure with the weights integrated out, draws the weights, moves the sizes of the errors
-with the biomass integrated out, and draws the biomass.
+with the biomass integrated out, and draws the biomass. Those last two steps use dynamics linearised about
+the last mean of the biomass, and are accepted or refused together against the exact dynamics.
 """
 
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from core.shrimp.status.averaged.series import Series
 
 CHAINS = 8
 WARM_UP = 40
+# Under a very noisy index the linearised draw is a poor proposal, and a strict chain would stall.
+LEAST_ACCEPTANCE = 0.15
 NOISE_STEPS = np.array([0.3, 0.15, 0.6, 0.5, 0.5])
 
 
@@ -49,7 +52,7 @@ class Sampler:
     def __init__(self, series: Series, rng: np.random.Generator, lags: int | None = None) -> None:
         self.pilot = timed(series)
         self.series, self.rng, self.lags = self.pilot.series, rng, lags
-        self.log_biomass = np.tile(series.log_index, (CHAINS, 1))
+        self.log_biomass = self.centre = np.tile(series.log_index, (CHAINS, 1))
         self.noise = first_noise(self.pilot, rng, CHAINS)
         self.structure = typical(*self.pilot.draw(rng, self.pilot.favourites, CHAINS), lags or 1)
         for sweep in range(1, WARM_UP + 1):
@@ -108,7 +111,8 @@ class Sampler:
         ), 0.0
 
     def _move_biomass(self, weights: np.ndarray) -> None:
-        smoother = Filter(self.series, self.structure, weights, self.log_biomass)
+        smoother = Filter(self.series, self.structure, weights, self.centre)
+        before = self.noise
         fit, density = smoother.posterior(self.noise), priors.noise_density(self.noise)
         for _ in range(2):
             proposal = self._other_noise()
@@ -116,7 +120,11 @@ class Sampler:
             accepted = self._accept(proposed_fit.evidence + proposed_density - fit.evidence - density)
             self.noise, fit = self.noise.where(accepted, proposal), fit.where(accepted, proposed_fit)
             density = np.where(accepted, proposed_density, density)
-        self.log_biomass = smoother.draw(fit, self.rng)
+        self.centre, drawn = smoother.draw(fit, self.rng)
+        gain = smoother.correction(drawn, self.noise) - smoother.correction(self.log_biomass, before)
+        accepted = self._accept(np.maximum(gain, np.log(LEAST_ACCEPTANCE)))
+        self.noise = before.where(accepted, self.noise)
+        self.log_biomass = np.where(accepted[:, None], drawn, self.log_biomass)
 
     def _other_noise(self) -> Noise:
         shape = self.noise.log_sd.shape

@@ -41,7 +41,7 @@ class Effort:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The index has geometric mean 1 and catch / index has mean 1, so catchability is the mean harvest fraction.
+    """The index has geometric mean 1 and catch / index has mean 1, so catchability is the mean u.
 
     Gaps in `log_index` are interpolated and gaps in `catch` hold the nearby harvest rate, only to keep the
     arithmetic finite: `surveyed` and `landed` say which years count. A `late_catch` is taken just before the

@@ -12,7 +12,7 @@ LOG_CROWDING = np.linspace(-4.0, 3.0, 71)
 
 @dataclass(frozen=True, eq=False)
 class SteadyStates(Batch):
-    """In the units of the Series. `biomass` and `catch` trace the curve, from the sparsest stock to the densest.
+    """In the units of the Series. `biomass` and `catch` trace the curve, from sparse to dense.
 
     `found` is false where the catch has no peak, or the stock would not settle there.
     """
@@ -25,7 +25,7 @@ class SteadyStates(Batch):
 
 
 def steady_states(structure: Structure, weights: np.ndarray) -> SteadyStates:
-    """Solve B' = B exactly at each level of crowding, up to the first at which the stock can spare no catch."""
+    """Solve B' = B at each level of crowding, up to the first at which the stock can spare no catch."""
     grid = np.tile(LOG_CROWDING, (len(weights), 1))
     biomass, catch = _at(structure, weights, grid)
     # A positive catch beyond the unfished level belongs to a state that the stock can't reach.

@@ -50,6 +50,8 @@ def sensitivity(view: View) -> Figure:
     table = table[table["varied"] != "timing"]
     values = table[["msy", "upper"]].to_numpy()
     top = 1.1 * max(np.nanmax(values, initial=0), view.msy)
+    wide = table["msy"].max() > 10 * table["msy"].min()
+    y = Axis(view.catch_label("MSY"), None if wide else (0, top), log=wide)
     panels = []
     for varied, rows in table.groupby("varied", sort=False):
         places = np.arange(len(rows), dtype=float)
@@ -60,7 +62,7 @@ def sensitivity(view: View) -> Figure:
         panels.append(
             Panel(
                 x=Axis("" if varied == "lags" else label, (-0.5, len(rows) - 0.5), ticks),
-                y=Axis(view.catch_label("MSY"), (0, top)),
+                y=y,
                 layers=[points, Rule(y=view.msy, name="Reported MSY")],
                 title=VARIED[str(varied)],
             )
@@ -107,7 +109,7 @@ def inputs(view: View) -> Figure:
     if np.isfinite(view.msy):
         catch.append(Rule(y=view.msy, name="MSY", colour="red"))
     return Figure(
-        title=view.titled("the index and landings that were used"),
+        title=f"{view.entry.name}: the index and landings that were used",
         how_to_read="Points and bars are the uploaded data as yearly values. Visitors don't see this figure.",
         alt="The survey index and the landings by year.",
         panels=[

@@ -36,11 +36,11 @@ def _in_full(view: View) -> list[str]:
         return [f"The data can't give a reliable MSY or status for {_subject(view)}: {view.reason}."]
     landed, surveyed, msy = view.landed, view.surveyed, view.points.loc["msy"]
     was = "were" if view.entry.name.endswith("together") else "was"
-    action = ", the second year running, which calls for council action" if landed["council_action"] else ""
+    action = "; a second year running calls for council action" if landed["council_action"] else ""
     first = (
         f"In {landed['year']} {_subject(view)} {was} {view.biomass_words(landed)} "
-        f"({chance(landed['p_overfished'])} chance overfished) and {view.fishing_words(landed)} "
-        f"({chance(landed['p_overfishing'])} chance of overfishing){action}"
+        f"(risk {chance(landed['p_overfished'])}) and {view.fishing_words(landed)} "
+        f"(risk {chance(landed['p_overfishing'])}){action}"
     )
     if surveyed["provisional"]:
         first += f"; provisionally, {view.biomass_words(surveyed)} in {surveyed['year']}"
@@ -78,7 +78,7 @@ def _others(views: list[View], told: list[View]) -> list[str]:
 
 
 def _numbers(view: View) -> list[KeyNumber]:
-    lead = f"{view.group}: " if view.group else ""
+    lead = f"{view.group.removesuffix(' together')}: " if view.group else ""
     if not view.reliable:
         return [KeyNumber(f"{lead}MSY and status", "Not reliable", view.reason[0].upper() + view.reason[1:])]
     surveyed, landed, msy = view.surveyed, view.landed, view.points.loc["msy"]

@@ -18,6 +18,7 @@ from core.words import chance, number, percent
 
 def options_table(view: View, risks: Risks) -> Table:
     options, year = view.table("catch_options"), _next_year(view)
+    even, cautious = (view.amount(risks.catch_at_risk(risk)) for risk in (0.5, 0.25))
     frame = pd.DataFrame(
         {
             view.catch_label(f"Catch in {year}"): options["catch"].map(number),
@@ -28,11 +29,9 @@ def options_table(view: View, risks: Risks) -> Table:
         }
     )
     return Table(
-        title=view.titled(
-            f"{view.amount(risks.catch_at_risk(0.5))} in {year} gives an even chance of overfishing"
-        ),
+        title=view.titled(f"{even} in {year} has a 50% risk of overfishing"),
         frame=frame,
-        note=f"A catch of {view.amount(risks.catch_at_risk(0.25))} gives a 25% chance. {_assumption(view)}".strip(),
+        note=f"A catch of {cautious} has a 25% risk. {_assumption(view)}".strip(),
         group=view.group,
     )
 
@@ -100,6 +99,9 @@ def _next_year(view: View) -> int:
 
 
 def _assumption(view: View) -> str:
-    if not view.surveyed["provisional"]:
-        return ""
-    return f"The fishing rate of {view.landed['year']} is assumed for the years whose landings are not in."
+    notes = []
+    if view.surveyed["provisional"]:
+        notes.append(f"The fishing rate of {view.landed['year']} is assumed until the landings are in.")
+    if view.table("parameters").empty:
+        notes.append("The zones share the catch in proportion to their MSY.")
+    return " ".join(notes)

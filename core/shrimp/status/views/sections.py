@@ -13,6 +13,8 @@ def answer(result: Result) -> list[Item]:
     items: list[Item] = [*tables.overview(views), *status_maps(views)] if len(views) > 1 else []
     for view in views:
         items += _advice(view) if view.reliable else _no_advice(view)
+        if len(view.table("sedar_ratios")):
+            items.append(tables.sedar_ratios(view))
     return items
 
 
@@ -30,7 +32,11 @@ def _no_advice(view: View) -> list[Item]:
         text = "Only a survey index was given here. Catches have not been guessed or shared out from a total."
     title = f"{view.group}: {title}" if view.group else title[0].upper() + title[1:]
     note = Note(title=title, text=text, group=view.group)
-    return [note, status_figures.abundance(view)] if len(view.table("abundance")) else [note]
+    items: list[Item] = [note]
+    # Whoever asked for a published method is there for its figures.
+    if len(view.status) and view.result.facts["method"] != "averaged":
+        items.append(tables.reference_points(view))
+    return [*items, status_figures.abundance(view)] if len(view.table("abundance")) else items
 
 
 def _yield(result: Result) -> list[Item]:
@@ -48,8 +54,6 @@ def _yield(result: Result) -> list[Item]:
 def _years(result: Result) -> list[Item]:
     items: list[Item] = []
     for view in views_of(result):
-        if len(view.table("sedar_ratios")):
-            items.append(tables.sedar_ratios(view))
         if len(view.status) and not view.reliable:
             items += [status_figures.kobe(view), status_figures.trends(view)]
         if len(view.table("landings")):

@@ -22,7 +22,7 @@ def kobe(view: View) -> Figure:
     top = 1.15 * max(1.7 * y, track["f_ratio"].max(), year["f_upper"])
     first = track.iloc[0]
     layers: list[Layer] = [
-        Region(x1=x, y0=y, colour="red", label=f"Both: {chance(both)}"),
+        Region(x1=x, y0=y, colour="red", label=f"Overfished and overfishing: {chance(both)}"),
         Region(x0=x, y0=y, colour="orange", label=f"Overfishing only: {chance(high)}"),
         Region(x1=x, y1=y, colour="yellow", label=f"Overfished only: {chance(low)}"),
         Region(x0=x, y1=y, colour="green", label=f"Neither: {chance(1 - both - low - high)}"),
@@ -51,13 +51,13 @@ def kobe(view: View) -> Figure:
             labels=[str(year["year"])],
         ),
     ]
-    finding = f"{view.biomass_words(year)} and {view.fishing_words(year).replace('undergoing ', '')} in {year['year']}"
-    finding = finding.replace("not overfishing", "no overfishing")
+    fishing = view.fishing_words(year).replace("not undergoing", "without").replace("undergoing", "with")
+    finding = f"{view.biomass_words(year)}, {fishing}, in {year['year']}"
     return Figure(
         title=view.titled(finding if view.reliable else "where the model puts the stock"),
-        how_to_read="Left of the upright line the stock is overfished; above the level line there is overfishing. "
+        how_to_read="Left of the upright line is overfished; above the level line is overfishing. "
         f"Each quarter gives the chance that {year['year']} lies in it.",
-        alt=f"Kobe plot. In {year['year']} B/BMSY is {ratio(year['b_ratio'])} and F/FMSY is {ratio(year['f_ratio'])}.",
+        alt=f"Kobe plot, ending at B/BMSY {ratio(year['b_ratio'])} and F/FMSY {ratio(year['f_ratio'])}.",
         panels=[
             Panel(
                 x=Axis("Biomass, B/BMSY", (0, right)), y=Axis("Fishing rate, F/FMSY", (0, top)), layers=layers
@@ -93,7 +93,7 @@ def trends(view: View) -> Figure:
             "C/MSY",
             status,
             "catch",
-            [*_trend(status, "catch"), Rule(y=1, name="MSY", colour="grey")],
+            [*_trend(status, "catch"), Rule(y=1, colour="grey")],
         ),
     ]
     provisional = " (provisional)" if year["provisional"] else ""
@@ -101,7 +101,7 @@ def trends(view: View) -> Figure:
         title=view.titled(f"biomass in {year['year']} was {ratio(year['b_ratio'])} times BMSY{provisional}"),
         how_to_read="Biomass below its threshold is overfished, and a fishing rate above its threshold is "
         "overfishing. A small stock can suffer overfishing even when the catch is below MSY.",
-        alt=f"Biomass, fishing rate and catch against their MSY levels, {status['year'].min()} to {year['year']}.",
+        alt=f"Biomass, fishing rate and catch against their MSY levels, by year to {year['year']}.",
         panels=panels,
         group=view.group,
     )

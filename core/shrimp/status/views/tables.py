@@ -24,7 +24,7 @@ def overview(views: list[View]) -> list[Table]:
         Table(
             title=title if sound else "Status of each stock",
             frame=frame.iloc[start : start + MOST_ROWS],
-            note="The latest year of each, with 90% intervals. * marks a provisional year, with no landings yet.",
+            note="The latest year of each, with 90% intervals. * is provisional: no landings yet.",
         )
         for start in range(0, len(frame), MOST_ROWS)
     ]
@@ -125,8 +125,8 @@ def sedar_ratios(view: View) -> Table:
         }
     )
     note = (
-        "SEDAR 87 adds the index over the seasons but takes the index at MSY from a single season, which "
-        "multiplies B/BMSY by the number of seasons. It also sets a season's harvest fraction against a whole "
+        "SEDAR 87 adds the index over the seasons but takes the index at MSY from one season, which "
+        "multiplies B/BMSY by the number of seasons. It also sets a season's harvest fraction against a "
         "year's. The like-for-like ratios use one time base above and below the line."
     )
     return Table(

@@ -113,7 +113,7 @@ class View:
 
     def titled(self, finding: str) -> str:
         """Led by the stock's name where there are several, and by a warning where it is not reliable."""
-        lead = [self.group] * bool(self.group) + ["not reliable"] * (
+        lead = [self.group.removesuffix(" together")] * bool(self.group) + ["not reliable"] * (
             len(self.points) > 0 and not self.reliable
         )
         text = f"{', '.join(lead)}: {finding}" if lead else finding
@@ -153,5 +153,7 @@ def estimate_text(row: pd.Series) -> str:
 
 
 def _hedged(yes: str, no: str, verdict: bool, chance: float) -> str:
+    if (chance if verdict else 1 - chance) < 0.6:
+        return f"possibly {yes}"
     sure = chance >= 0.9 if verdict else chance <= 0.1
     return ("" if sure else "probably ") + (yes if verdict else no)

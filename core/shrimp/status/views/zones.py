@@ -17,21 +17,21 @@ def status_maps(views: list[View]) -> list[Figure]:
 
 def _map(species: str, zones: list[View]) -> Figure:
     tiles = {view.entry.zone: _tile(view) for view in zones}
-    troubled = [zone for zone, tile in tiles.items() if tile.colour in ("red", "orange", "yellow")]
+    troubled = [zone for zone, tile in tiles.items() if tile.colour in ("red", "orange", "purple")]
     if troubled:
         finding = (
-            f"{'zone' if len(troubled) == 1 else 'zones'} {listing(troubled, 5)} probably past a threshold"
+            f"a low stock or overfishing is likely in zone{'s' * (len(troubled) > 1)} {listing(troubled, 5)}"
         )
     else:
         finding = (
-            "no zone with a status is past a threshold"
+            "no assessed zone is likely to be in trouble"
             if any(v.reliable for v in zones)
             else "abundance by zone"
         )
     title = finding if species == "all" else f"{species}: {finding}"
     return Figure(
         title=title[0].upper() + title[1:],
-        how_to_read="A schematic map of each zone's latest status. B is B/BMSY and F is F/FMSY. A zone with no "
+        how_to_read="Each zone's latest status, as a sketch. B is B/BMSY and F is F/FMSY. A zone with no "
         "status shows its index as a share of its reference, which is not MSY-based.",
         alt="; ".join(f"{zone}: {tile.legend.lower()}" for zone, tile in tiles.items()) + ".",
         panels=[zone_map(tiles)],
@@ -42,14 +42,14 @@ def _tile(view: View) -> Tile:
     if not view.reliable:
         index = view.table("abundance")
         level = f"index {percent(index['estimate'].iloc[-1])}" if len(index) else "no index"
-        return Tile("purple", "Not reliable", level) if len(view.points) else Tile("sky", "Index only", level)
+        return Tile("blue", "Not reliable", level) if len(view.points) else Tile("sky", "Index only", level)
     b_ratio, f_ratio = view.surveyed["b_ratio"], view.landed["f_ratio"]
     label = f"B {ratio(b_ratio)}\nF {ratio(f_ratio)}"
     if b_ratio < view.msst:
         return (
             Tile("red", "Overfished, with overfishing", label)
             if f_ratio > view.mfmt
-            else Tile("yellow", "Overfished", label)
+            else Tile("purple", "Overfished", label)
         )
     return (
         Tile("orange", "Overfishing", label)

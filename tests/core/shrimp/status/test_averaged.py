@@ -84,7 +84,7 @@ def test_the_filters_evidence_obeys_bayes_rule():
     for coupling in (0.0, 0.5, 1.0):
         noise = Noise(rng.normal(-2.5, 0.5, (1, 5)), np.array([[coupling]]))
         posterior = smoother.posterior(noise)
-        x, factor, effort = smoother.draw(posterior, rng)[0], posterior.factor[0], series.effort
+        x, factor, effort = smoother.draw(posterior, rng)[1][0], posterior.factor[0], series.effort
         joint = norm.logpdf(logs[0], x, noise.index_sd[0]).sum()
         joint += norm.logpdf(errors[0] + slopes[0] @ (x - logs[0]), 0, noise.process_sd[0]).sum()
         terms = (effort.log_catch - coupling * x) @ effort.basis
