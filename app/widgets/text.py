@@ -14,6 +14,7 @@ from core.errors import InputError
 
 Tone = Literal["info", "ok", "warning", "fail"]
 MOST_ROWS = 500
+INTERVAL = re.compile(r"\([^ ()]+ to [^ ()]+\)")
 
 
 def heading(text: str, level: int = 2) -> None:
@@ -50,7 +51,7 @@ def table(frame: pd.DataFrame, label: str) -> None:
     """A real HTML table, which wraps, prints and can be read aloud, unlike Streamlit's canvas grid."""
     head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in frame.columns)
     rows = "".join(
-        f"<tr>{''.join(f'<td>{escape(_cell(value))}</td>' for value in row)}</tr>"
+        f"<tr>{''.join(f'<td>{_cell_html(value)}</td>' for value in row)}</tr>"
         for row in frame.head(MOST_ROWS).itertuples(index=False)
     )
     st.html(
@@ -77,6 +78,11 @@ def explaining_refusals() -> Iterator[None]:
         yield
     except InputError as error:
         notice(str(error), "fail")
+
+
+def _cell_html(value: object) -> str:
+    """A line may break before an interval, but not inside it."""
+    return INTERVAL.sub(r'<span class="interval">\g<0></span>', escape(_cell(value)))
 
 
 def _cell(value: object) -> str:
