@@ -171,7 +171,7 @@ def _axis(scale: Scale, labels: TickLabels, title: list[str], size: int) -> Json
         "tickvals": [at for at, _ in labels.ticks],
         "ticktext": [escape(label) for _, label in labels.ticks],
         # The page may be wider than planned, so short names slant only if the browser finds that they must.
-        "tickangle": 0 if not labels.slanted else "auto" if labels.depth < 3 else -45,
+        "tickangle": 0 if not labels.slanted else None if labels.depth < 3 else -45,
         "autotickangles": [0, -45],
         "tickfont": {"color": MUTED, "size": size * labels.shrink},
         "tickcolor": AXIS,
