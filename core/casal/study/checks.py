@@ -60,7 +60,7 @@ def _matching(verdicts: pd.DataFrame) -> Iterator[Check]:
     rows = verdicts[verdicts["estimator"].isin(MATCHING)]
     bad = rows["scenario"][rows["recruitment_verdict"].isin([NOT_OK, FAILED])]
     if len(bad):
-        message = f"Even with true assumptions, recruitment isn't recovered in {listing(bad)}."
+        message = f"Even with true assumptions, mean recruitment misses the tolerance in {listing(bad)}."
         yield Check("Matching estimators", "warning", message)
     elif len(rows):
         message = "No estimator that assumes the truth has a clear bias beyond the tolerance."

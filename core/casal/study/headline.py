@@ -22,11 +22,17 @@ def headline(summary: pd.DataFrame, year_classes: pd.DataFrame) -> str:
 
 def _own_assessment(row: pd.Series, year_classes: pd.DataFrame) -> list[str]:
     years = year_classes[year_classes["scenario"] == row["scenario"]]
+    lean = f"Mean recruitment comes out {off_by(row['bias'])}, and the" if _is_biased(row) else "The"
     return [
         "On data simulated from this stock, the assessment typically misses a year's recruitment by "
         f"{size(years['rmse'].median())}, and the latest year's by {size(years['rmse'].iloc[-1])}.",
-        f"Its 90% intervals hold the true recruitment {percent(years['coverage'].mean())} of the time.",
+        f"{lean} yearly 90% intervals hold the truth {percent(years['coverage'].mean())} of the time.",
     ]
+
+
+def _is_biased(rows: pd.DataFrame | pd.Series) -> pd.Series:
+    """A bias that Monte Carlo error could explain is no finding."""
+    return abs(rows["bias"]) > np.fmax(MISS, 2 * rows["bias_se"])
 
 
 def _unsound(rows: pd.DataFrame) -> pd.Series:
@@ -39,15 +45,14 @@ def _finding(rows: pd.DataFrame) -> str:
     if unsound.all():
         return f"{who} {cannot if len(rows) == 1 else 'fails for every truth'}."
     sound = rows[~unsound]
-    # A bias that Monte Carlo error could explain is no finding.
-    biased = sound[sound["bias"].abs() > np.maximum(MISS, 2 * sound["bias_se"].fillna(0))]
+    biased = sound[_is_biased(sound)]
     worst, scatter = sound["bias"].abs().max(), sound["rmse"].max()
     if len(biased):
         text = "puts recruitment " + listing(
             f"{off_by(row.bias)} {WHEN[row.truth]}" for row in biased.itertuples()
         )
     elif scatter > MISS:
-        text = f"shows no clear bias over 1%, but typically misses recruitment by {size(scatter)}"
+        text = f"shows no clear bias over 1%, but typically misses mean recruitment by {size(scatter)}"
     else:
         text = f"recovers recruitment {within(worst)} on average"
     return f"{who} {text}{', and ' + cannot if unsound.any() else ''}."

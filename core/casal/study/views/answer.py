@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from core.casal.study.describe import (
-    FAILED,
     NO_AGES,
-    NOT_OK,
+    OK,
     STOCK,
     TRUTHS,
+    UNCLEAR,
     capital,
     estimator_words,
     in_sentence,
@@ -96,15 +96,18 @@ def _leading(summary: pd.DataFrame) -> pd.DataFrame:
 def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
     verdicts = result.tables["verdicts"]
     columns, scores = {"Truth": [TRUTHS[truth] for truth in shown["truth"].unique()]}, []
+    unclear = 0
     for estimator in shown["estimator"].unique():
         rows = verdicts[verdicts["estimator"] == estimator]
         for part, words in (("recruitment", "recruitment"), ("initial", "initial numbers")):
             cells = map(cell, rows[f"{part}_verdict"], rows[f"{part}_error"])
             columns[f"{estimator_words(estimator)}: {words}"] = list(cells)
         judged = pd.concat([rows["recruitment_verdict"], rows["initial_verdict"]])
-        failed, tests = judged.isin([NOT_OK, FAILED]).sum(), (judged != NO_AGES).sum()
-        scores.append(f"{in_sentence(estimator)} fails {failed or 'none'} of {count(tests, 'test')}")
-    title = capital("; ".join(scores))
+        scores.append((in_sentence(estimator), f"{(judged == OK).sum()} of {(judged != NO_AGES).sum()}"))
+        unclear += (judged == UNCLEAR).sum()
+    (who, score), *others = scores
+    title = f"{capital(who)} passes {score} tests" + "".join(f", {who} {score}" for who, score in others)
+    title += f" ({unclear} undecided)" if unclear else ""
     note = verdict_note(result)
     if "baranov" in set(shown["scenario"]):
         note += " For the stock fished all year, the Casal2 model is given the true older fish."

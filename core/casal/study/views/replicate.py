@@ -68,7 +68,7 @@ def _finding(result: Result, scenario: str) -> str:
     if not row["converged"]:
         return f"Replicate {chosen} failed: {row['cause']}"
     error = row["estimate"] / row["true"] - 1
-    return f"In replicate {chosen}, recruitment is " + (
+    return f"In replicate {chosen}, mean recruitment is " + (
         off_by(error) if abs(error) > 0.001 else f"{within(error)} of the truth"
     )
 

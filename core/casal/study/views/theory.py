@@ -131,12 +131,12 @@ def why_searches_fail(result: Result) -> list[Item]:
     note = f"Replicate {theirs['replicate']} of Kienzle's design, whose true recruitment is {true}. {which}"
     text = (
         "A start that is too low can't supply the catches. The cap on exploitation binds, the modelled "
-        "stock collapses, and the objective is enormous. The first step then overshoots and leaves the "
-        "search believing that the objective curves very sharply. Above the truth it flattens out, that "
-        "belief is never corrected, and the steps stay tiny. A loose stopping rule can also end a search "
-        "early. fishadvice searches on log recruitment from a stock that can supply the catches, "
-        "recomputes the curvature at every step, and starts again whenever a fit is in doubt. Change the "
-        "start under Report to run another single search."
+        "stock collapses, and the objective is enormous. The first step overshoots, and leaves the search "
+        "believing that the objective curves very sharply. Above the truth it flattens out, that belief is "
+        "never corrected, and the steps stay tiny. A loose stopping rule can also end a search early. "
+        "fishadvice searches on log recruitment from a start that it works out from the data, recomputes "
+        "the curvature at every step, and starts again when a fit is in doubt. To run the single search "
+        "from elsewhere, change its start in the Report settings (--low-start)."
     )
     title = f"The single search found the truth in {count(int(path['iteration'].max()), 'step')}"
     if missed:
