@@ -145,8 +145,10 @@ def _choose_order(table: Table, readings: Sequence[_Readings], usual: str | None
     if not any(fits.any() for fits in valid.values()):
         return "day-first"
     told = table.options.date_order
-    if told == "year-first" and valid[told].any():
-        return told
+    if valid["year-first"].any() and (
+        told == "year-first" or not (valid["day-first"] | valid["month-first"]).any()
+    ):
+        return "year-first"
     only_day = int((valid["day-first"] & ~valid["month-first"]).sum())
     only_month = int((valid["month-first"] & ~valid["day-first"]).sum())
     # One slip in a file shouldn't stop it; its row is set aside as unreadable.
@@ -200,6 +202,8 @@ def _year_may_lead(usual: np.ndarray, year_first: np.ndarray) -> bool:
     """18/05/07 may be 7 May 2018. Read day first, such dates scatter over up to 31 years."""
     if np.isnat(year_first).sum() > np.isnat(usual).sum():
         return False
+    if np.isnat(usual).mean() > 0.2 + np.isnat(year_first).mean():
+        return True
     spans = [np.ptp(days[~np.isnat(days)].astype(int)) for days in (usual, year_first)]
     return bool(spans[0] > 2 * spans[1])
 

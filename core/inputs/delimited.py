@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from core.errors import InputError
 from core.inputs import limits
 from core.inputs.grid import BREAK, SPACES, Grid, flags, matches
+from core.inputs.headers import is_common
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 SAMPLE_LINES = 200
@@ -21,6 +22,7 @@ LONGEST_SAMPLE = 50_000
 MOST_LINES_IN_CELL = 100
 MOST_UNCLOSED = 100
 SPACED_CELL = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|(\S+)')
+WIDE_GAP = r"\s{2,}|\t"
 SMALLER = "Leave out what the study doesn't need."
 
 
@@ -37,7 +39,9 @@ def split_text(content: bytes, file: str) -> Grid:
     limits.within(width, limits.MAX_COLUMNS, "columns", file, SMALLER)
     if len(content) > limits.MAX_CELLS:
         limits.within(_count_cells(content, separator), limits.MAX_CELLS, "cells", file, SMALLER)
-    if separator == " ":
+    if separator == " " and _is_aligned(sample):
+        cells = pc.split_pattern_regex(pc.utf8_trim(texts, SPACES), WIDE_GAP)
+    elif separator == " ":
         cells = _split_spaced(texts, b'"' in content)
     elif b'"' in content:
         joined, continued = _resolve_quotes(texts, separator, width, file)
@@ -80,9 +84,22 @@ def _find_separator(sample: list[str]) -> tuple[str, int]:
         headed = any(n > 1 and not re.search(r"\d,\d", line) for n, line in zip(widths, bare, strict=True))
         wordy = separator != "," or headed or re.search(r"[^\W\d]\"?,", sample[0])
         score *= 0.6 if separator == " " else 1 if wordy else 0.5
+        even = [line for line, n in zip(bare[:30], widths, strict=False) if n == width]
+        if any(sum(map(is_common, line.split(separator)[:50])) > 1 for line in even):
+            score *= 1.25
         if score > best[0] * 1.1:
             best = (score, separator, width)
     return best[1], best[2]
+
+
+def _is_aligned(sample: list[str]) -> bool:
+    """Whether wide gaps part the columns evenly while single spaces, being inside names, don't."""
+    even = [
+        Counter(n for line in sample if (n := len(re.split(gap, line.strip()))) > 1).most_common(1)
+        or [(0, 0)]
+        for gap in (WIDE_GAP, r"\s+")
+    ]
+    return even[0][0][1] > even[1][0][1] and not any('"' in line for line in sample)
 
 
 def _split_spaced(texts: pa.Array, has_quotes: bool) -> pa.ListArray:
@@ -107,7 +124,7 @@ def _resolve_quotes(texts: pa.Array, separator: str, width: int, file: str) -> t
     for position, text, may_go_on in zip(positions, texts.take(positions).to_pylist(), opened, strict=True):
         cells = [] if continued[position] else _strict_cells(text, separator, width)
         if cells is None and may_go_on:
-            cells, extra = _over_lines(texts, position, separator, width)
+            cells, extra = _over_lines(texts, int(position), separator, width)
             continued[position + 1 : position + 1 + extra] = True
             unclosed += cells is None and text.count(separator) < width - 1
             if unclosed > MOST_UNCLOSED:

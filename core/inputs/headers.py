@@ -44,7 +44,7 @@ def find_header(grid: Grid, mapped: Collection[str] = ()) -> tuple[int, int]:
         if len(cells) < 2:
             continue
         texts = [cell for cell in cells if not VALUE.fullmatch(cell)]
-        known = sum(key(cell) in mapped or _is_common(cell) for cell in texts)
+        known = sum(key(cell) in mapped or is_common(cell) for cell in texts)
         values = len(cells) - len(texts)
         # Numbers head the columns of a wide table, after a label such as "year".
         labelled = known == len(texts) > 0 and cells[:known] == texts
@@ -57,7 +57,7 @@ def find_header(grid: Grid, mapped: Collection[str] = ()) -> tuple[int, int]:
     return best[1], best[2]
 
 
-def _is_common(cell: str) -> bool:
+def is_common(cell: str) -> bool:
     return len(cell) < 50 and not re.search(r"\d\d|:$", cell) and bool(COMMON.search(key(cell)))
 
 

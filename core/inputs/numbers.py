@@ -23,7 +23,7 @@ def read_numbers(table: Table, header: str, *, measured: bool = True) -> Parsed:
     """In a `measured` column, runs of nines that are negative or far above the rest mean missing."""
     column = table.column(header)
     numbers = _parse(table, column)
-    missing = column.missing | np.isin(numbers, _own_codes(table))
+    missing = column.missing | np.isin(numbers, _own_codes(table, header))
     if measured:
         coded = _sentinels(numbers) & ~missing
         missing = missing | coded
@@ -121,6 +121,6 @@ def _sentinels(numbers: np.ndarray) -> np.ndarray:
     return (low & far_below) | (high & (numbers > 3 * np.quantile(ordinary, 0.99)))
 
 
-def _own_codes(table: Table) -> np.ndarray:
-    codes = pa.array([code.strip() for code in table.options.missing], pa.string())
+def _own_codes(table: Table, header: str) -> np.ndarray:
+    codes = pa.array(table.missing_codes(header), pa.string())
     return _cast(codes.filter(matches(codes, PLAIN)))

@@ -35,7 +35,10 @@ class ReadOptions(Settings):
         None, "Text encoding", "The code page of a file that isn't Unicode, such as cp1251.", group=READING
     )
     missing: tuple[str, ...] = setting(
-        (), "Other codes for missing", "A further value that means not recorded.", group=READING
+        (),
+        "Other codes for missing",
+        "A value that means not recorded: CODE, or HEADER=CODE for one column.",
+        group=READING,
     )
     for_file: tuple[str, ...] = setting(
         (),

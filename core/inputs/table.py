@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from core.inputs.asking import Asker
 from core.inputs.grid import SPACES, Grid, flags
+from core.inputs.headers import key
 from core.inputs.options import ReadOptions
 from core.result import Check, Level
 
@@ -107,11 +108,16 @@ class Table:
         taken = {header for headers in self.roles.values() for header in headers}
         return [header for header in self.headers if header not in taken]
 
+    def missing_codes(self, header: str) -> list[str]:
+        """The user's codes for missing: those for every column, and those given as HEADER=CODE."""
+        entries = (entry.rpartition("=") for entry in self.options.missing)
+        return [code.strip().lower() for name, _, code in entries if not name or key(name) == key(header)]
+
     def column(self, header: str) -> Column:
         if header not in self._columns:
             encoded = self.grid.column(self.headers.index(header)).dictionary_encode()
             values = pc.utf8_trim(encoded.dictionary, SPACES)
-            codes = pa.array([*MISSING_WORDS, *(code.strip().lower() for code in self.options.missing)])
+            codes = pa.array([*MISSING_WORDS, *self.missing_codes(header)])
             missing = flags(pc.is_in(pc.utf8_lower(values), codes))
             untouched = values.equals(encoded.dictionary)
             self._columns[header] = Column(header, encoded.indices.to_numpy(), values, missing, untouched)

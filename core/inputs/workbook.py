@@ -47,7 +47,7 @@ class Workbook:
             limits.within(sheet.width, limits.MAX_COLUMNS, "columns", self.file, AS_CSV)
             rows = _fill_merged(sheet) if sheet.start else iter(())
             chunks = [pa.array([], pa.string())]
-            while chunk := [BREAK.join(map(_as_text, row)) for row in islice(rows, 50_000)]:
+            while chunk := list(map(_as_line, islice(rows, 5000))):
                 chunks.append(pa.array(chunk, pa.string()))
             joined = pa.concat_arrays(chunks)
         filled = np.flatnonzero(flags(pc.not_equal(pc.utf8_ltrim(joined, SPACES + BREAK), "")))
@@ -116,6 +116,10 @@ def _fill_merged(sheet: Any) -> Iterator[list[Any]]:
         for column, bottom in starts.get(number, ()):
             running[column] = (bottom, row[column])
         yield row
+
+
+def _as_line(row: list[Any]) -> str:
+    return "" if row.count("") == len(row) else BREAK.join(map(_as_text, row))
 
 
 def _as_text(value: Any) -> str:

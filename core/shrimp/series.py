@@ -15,6 +15,7 @@ class ShrimpData:
     zone and size. Rows are sorted by series, with zones in natural order, and then by step.
 
     `covariates` are named as in the input. `seasons` are in order of time, and empty for annual data.
+    Beside named zones, the zone "all" is the whole stock: its catch includes theirs.
     """
 
     rows: pd.DataFrame

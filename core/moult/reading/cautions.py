@@ -9,15 +9,21 @@ from core.inputs.headers import key
 from core.inputs.labels import fold
 from core.inputs.ledger import main_reasons
 from core.inputs.table import Table
-from core.moult.reading.records import Records
+from core.moult.reading.records import SIGN, Records
 from core.result import Check
-from core.words import count
+from core.words import count, listing
 
 FEW_PAIRS = 30
 
 
 def about_pairs(used: pd.DataFrame, set_aside: pd.Series, records: Records) -> list[Check]:
-    checks = [_counts(used, set_aside), _units(used, records), _overlaps(used), _near_tags(records)]
+    checks = [
+        _counts(used, set_aside),
+        _units(used, records),
+        _overlaps(used),
+        _near_tags(records),
+        _idle_evidence(used),
+    ]
     return [check for check in checks if check]
 
 
@@ -42,6 +48,17 @@ def _counts(used: pd.DataFrame, set_aside: pd.Series) -> Check:
     if len(used) < FEW_PAIRS:
         message += " That is too few to tell when animals moult."
     return Check("Pairs", "warning" if len(used) < FEW_PAIRS or lost > len(used) / 4 else "ok", message)
+
+
+def _idle_evidence(used: pd.DataFrame) -> Check | None:
+    idle = [name.removeprefix(SIGN) for name in used if name.startswith(SIGN) and used[name].isna().all()]
+    if not idle:
+        return None
+    message = (
+        f"No usable pair gave evidence from {listing(idle)}. A condition must be recorded at both captures; "
+        "name a column with --evidence if it says at recapture whether the animal had changed."
+    )
+    return Check("Unused columns", "warning", message)
 
 
 def _units(used: pd.DataFrame, records: Records) -> Check | None:

@@ -4,8 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from core.inputs.asking import quoted
+from core.inputs.grid import flags
 from core.inputs.headers import key
 from core.inputs.labels import fold
 from core.inputs.roles import mappings
@@ -52,7 +55,7 @@ def read_condition(table: Table, role: str) -> np.ndarray | None:
     for header in list(table.roles.get(role, ())):
         states = _coded(table, header, STATES[kind], counts=kind == "damage")
         if states is not None:
-            columns.append(np.where(table.column(header).filled | (not blank_is_intact), states, 0.0))
+            columns.append(np.where(_blank(table, header) & blank_is_intact, 0.0, states))
     if not columns:
         return None
     stacked = np.stack(columns)
@@ -67,6 +70,13 @@ def read_condition(table: Table, role: str) -> np.ndarray | None:
     message = f"{headers} gave the condition at each capture, where 1 or yes means {MEANING[kind]}."
     table.note("Evidence", "ok", message)
     return states
+
+
+def _blank(table: Table, header: str) -> np.ndarray:
+    """Empty cells, but not those with a code that the user says means unrecorded."""
+    column = table.column(header)
+    coded = flags(pc.is_in(pc.utf8_lower(column.values), pa.array(table.missing_codes(header), pa.string())))
+    return (column.missing & ~coded)[column.codes]
 
 
 def derive(kind: str, before: np.ndarray, after: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ DAYS_SPAN = 2**17
 
 
 def set_aside(tables: Sequence[Table], table: np.ndarray, row: np.ndarray, reason: str) -> None:
-    for number in np.flatnonzero(np.bincount(table)):
+    for number in np.flatnonzero(np.bincount(table)).tolist():
         tables[number].set_aside(row[table == number], reason)
 
 
@@ -46,7 +46,8 @@ def pair_captures(captures: pd.DataFrame, tables: Sequence[Table]) -> pd.DataFra
     for name in column:
         if name.startswith(STATE):
             kind = name.removeprefix(STATE)
-            pairs[SIGN + kind] = derive(kind, column[name][before], column[name][after])
+            derived = derive(kind, column[name][before], column[name][after])
+            pairs[SIGN + kind] = np.where(np.isnan(derived), pairs.get(SIGN + kind, np.nan), derived)
     first, second = column["location"][before], column["location"][after]
     earlier, later = column["event"][before], column["event"][after]
     sex, recapture_sex = column["sex"][before], column["sex"][after]

@@ -74,8 +74,7 @@ def _map_signs(tables: Sequence[Table], options: TagOptions) -> dict[str, str]:
         if not headers:
             raise no_such_column(tables[0], name, "--evidence")
         title = next(iter(headers.values()))
-        if title.lower() in CONDITIONS:
-            continue
+        title = title.lower() if title.lower() in CONDITIONS else title
         role = f"evidence: {title}"
         signs[role] = f"{title} (evidence)" if title in PAIR_COLUMNS else title
         for table, header in headers.items():
@@ -128,7 +127,11 @@ def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Ch
         return pa.repeat(EVERYWHERE, len(pairs)), [Check("Locations", "ok", message)]
     way_out = "Name a coarser column with --column location=HEADER, or none with --column location="
     limits.within(
-        np.count_nonzero(np.bincount(numbers + 1)), limits.MAX_GROUPS, "locations", holders[0].name, way_out
+        int(np.count_nonzero(np.bincount(numbers + 1))),
+        limits.MAX_GROUPS,
+        "locations",
+        holders[0].name,
+        way_out,
     )
     checks = records.locations.checks()
     if placed < len(pairs):
@@ -152,7 +155,7 @@ def _tag_data(pairs: pd.DataFrame, places: pa.Array, records: Records) -> TagDat
         "file": pa.array([table.name for table in records.tables]).take(owner),
         "line": np.concatenate([table.grid.lines for table in records.tables])[starts[owner] + rows],
     }
-    names = [name for name in (*CONDITIONS, *records.signs.values()) if SIGN + name in pairs]
+    names = [name for name in dict.fromkeys((*CONDITIONS, *records.signs.values())) if SIGN + name in pairs]
     evidence = {name: pairs[SIGN + name].to_numpy() for name in names if pairs[SIGN + name].notna().any()}
     return TagData(pa.table(columns | evidence).to_pandas(), tuple(evidence))
 

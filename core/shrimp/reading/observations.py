@@ -91,8 +91,8 @@ def find_spread(table: Table, forced: bool) -> Spread:
     ]
     evident = [header for header in zones if ZONE_LIKE.fullmatch(header) or same_name(header) == EVERY]
     by_year = not {"season", "size", "species"} & set(table.roles)
-    years = table.column(table.header("year"))
-    years_repeat = by_year and len(np.unique(years.codes[table.kept])) < 0.7 * table.kept.sum()
+    codes = table.column(table.header("year")).codes
+    years_repeat = by_year and len(np.unique(codes[table.kept])) < 0.7 * table.kept.sum()
     if not forced and (len(zones) < 2 or years_repeat or (not evident and len(zones) < len(numeric))):
         return {}
     if len(evident) < len(zones) and not forced:

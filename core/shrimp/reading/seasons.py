@@ -24,7 +24,9 @@ def order_seasons(rows: pd.DataFrame, names: list[str], told: str | None, file: 
         return seasons
     wanted = [fold(name) for name in (told or "").split(",")]
     times = rows.groupby("season")["time"].median().dropna().to_dict()
-    rankings = [{s: wanted.index(fold(names[s])) for s in seasons if fold(names[s]) in wanted}]
+    rankings: list[dict[int, float]] = [
+        {s: wanted.index(fold(names[s])) for s in seasons if fold(names[s]) in wanted}
+    ]
     if not told:
         rankings += [times, *({s: r for s in seasons if (r := rank(names[s])) is not None} for rank in RANKS)]
     for ranking in rankings:

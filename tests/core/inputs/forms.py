@@ -50,7 +50,7 @@ def european(rows, thousands=""):
 
 def spaced(rows):
     filled = cells(cells(rows, type(None), lambda _: "NA"), str, lambda s: f'"{s}"' if " " in s else s)
-    return "".join(" ".join(f"{cell!s:>16}" for cell in row) + "\n" for row in filled)
+    return "".join(" ".join(f"{cell!s:>18}" for cell in row) + "\n" for row in filled)
 
 
 def r_table(rows):
@@ -86,6 +86,8 @@ FORMS = {
     "tabs": lambda rows: text(rows, "\t"),
     "pipes": lambda rows: text(rows, "|"),
     "white space": spaced,
+    "aligned, with spaces in names": lambda rows: spaced(rows).replace('"', " "),
+    "remarks with semicolons": remarked("soft; old shell"),
     "R's write.table": r_table,
     "R's row numbers": lambda rows: text([[n or "", *row] for n, row in enumerate(rows)]),
     "xlsx": lambda rows: xlsx({"Data": rows}),

@@ -193,5 +193,6 @@ def test_bad_options_are_refused(values):
 
 def test_options_import_nothing_heavy():
     modules = "core.inputs.source, core.moult.reading.options, core.shrimp.reading.options"
-    code = f"import sys, {modules}; sys.exit(bool({{'pandas', 'pyarrow', 'python_calamine'}} & set(sys.modules)))"
+    heavy = {"pandas", "pyarrow", "python_calamine"}
+    code = f"import sys, {modules}; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -98,6 +98,12 @@ def test_a_year_that_may_come_first_is_asked_about():
     assert dates(values, date_order="year-first")[-1] == "2018-05-28"
 
 
+def test_a_year_that_can_only_come_first_does():
+    assert dates(["98/05/07", "99/11/12"]) == ["1998-05-07", "1999-11-12"]
+    with pytest.raises(InputError, match="year-first"):
+        dates(["98/05/07", "99/11/12", "13/01/02"])
+
+
 def test_dates_half_converted_by_a_spreadsheet_are_refused():
     with pytest.raises(InputError, match="swapped day and month"):
         dates([f"2018-{day:02}-05" if day <= 12 else f"{day}/05/2018" for day in range(1, 29)])

@@ -126,6 +126,20 @@ def test_blank_damage_counts_are_used_only_on_the_users_word():
     assert "“OLD_LEGS” and “NEW_LEGS”" in message(read(lines), "Unused columns")
     assert "never says intact" in message(read(lines, column=mapping), "Unused columns")
     assert read(lines, column=mapping, blank_is_intact=True).data.pairs["damage"].tolist() == [1, 0]
+    coded = read(lines, column=mapping, blank_is_intact=True, missing=("old legs=1",))
+    np.testing.assert_array_equal(coded.data.pairs["damage"], [1, np.nan])
+
+
+def test_a_sign_recorded_only_at_recapture_is_named_and_can_be_used():
+    lines = [
+        CAPTURES + ",Damage",
+        "A,2018-01-01,70,F,",
+        "A,2018-06-01,75,F,1",
+        "B,2018-01-02,70,F,",
+        "B,2018-02-01,70,F,0",
+    ]
+    assert "--evidence" in message(read(lines), "Unused columns")
+    assert read(lines, evidence=("damage",)).data.pairs["damage"].tolist() == [1, 0]
 
 
 def test_evidence_in_pairs_and_further_columns():
@@ -186,7 +200,10 @@ def test_headers_in_use(lines):
 
 
 def test_a_tag_is_unique_only_with_its_project_and_type():
-    header = "#Event\tID\tProject\tTagType\tSex\tDateRel\tDateRec\tDaysLib\tCondRel\tCondRec\tTWRel\tTWRec\tAreaRel\tAreaRec"
+    names = (
+        "#Event ID Project TagType Sex DateRel DateRec DaysLib CondRel CondRec TWRel TWRec AreaRel AreaRec"
+    )
+    header = names.replace(" ", "\t")
     lines = [f"{n}\t7\tP{n}\t1\t{n}\t2018-01-01\t2018-03-01\t59\t0\t1\t55\t56\t911\t912" for n in (1, 2)]
     reading = read([header, *lines], sex_codes="1=M, 2=F")
     assert sorted(reading.data.pairs["sex"]) == ["F", "M"] and set(reading.data.pairs["location"]) == {"911"}

@@ -201,7 +201,7 @@ def test_recruits_fill_gaps_and_a_numeric_stock_is_a_size():
     ],
 )
 def test_real_series_match_pandas_in_any_row_order(shared, name):
-    table = pd.read_csv(shared / f"shrimp/data/{name}.csv", float_precision="round_trip")
+    table = pd.read_csv(shared / f"shrimp/data/{name}.csv")
     shuffled = table.sample(frac=1, random_state=1).to_csv(index=False).splitlines()
     reading = read(shuffled)
     names = {"cpue": "index", "abundance": "index", "pop": "zone", "region": "zone", "landings_lb": "catch"}
