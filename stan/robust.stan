@@ -31,6 +31,7 @@ data {
   vector[G] release_size; // standardised
   int<lower=1> L; // locations, partially pooled
   array[G] int<lower=1, upper=L> growth_location;
+  vector<lower=0, upper=1>[L] location_share; // of the animals
   int<lower=0, upper=P> S; // periods that the dates identify
   array[P] int<lower=1, upper=P> identified_first;
   matrix[S, S] smooth; // inverse Cholesky factors of the waves' covariances
@@ -57,21 +58,25 @@ parameters {
 }
 transformed parameters {
   // The data fix sums of hazards. Softplus keeps those ridges straight, where exp would bend them.
-  vector[P] common = 0.1 * log1p_exp(season_raw);
-  matrix[P, L] hazard = rep_matrix(common, L);
+  vector[P] average = 0.1 * log1p_exp(season_raw);
+  vector[P] log_common = log(average);
+  matrix[P, L] hazard = rep_matrix(average, L);
   if (pooled) {
-    hazard = hazard .* exp(exp(log_departure_sd[1]) * departure_shape * departure);
+    // The locations' average is sampled, not their common season: the data pin it down, so it mixes better.
+    matrix[P, L] apart = exp(log_departure_sd[1]) * departure_shape * departure;
+    log_common -= apart * location_share;
+    hazard = exp(rep_matrix(log_common, L) + apart);
   }
 }
 model {
-  target += sum(log_inv_logit(season_raw)); // Jacobian of the softplus
+  target += sum(log_inv_logit(season_raw) - log(average)); // Jacobian, to the log of the softplus
   if (S > 0) {
-    vector[S] x = log(common[identified_first[1 : S]]);
-    target += season(x, quiet, smooth, rough) - sum(x);
+    target += season(log_common[identified_first[1 : S]], quiet, smooth, rough);
   }
   if (S < P) {
     // Neighbours lend nothing to a period that the data can't see, so its interval stays wide.
-    common[identified_first[S + 1 : P]] ~ exponential(3);
+    vector[P - S] x = log_common[identified_first[S + 1 : P]];
+    target += sum(x - 3 * exp(x)); // hazard ~ exponential(3)
   }
   quiet ~ normal(-3, 1);
   log_departure_sd ~ normal(-0.7, 0.6);
@@ -92,7 +97,7 @@ model {
   if (pooled) {
     expected = rows_dot_product(exposure, (hazard')[growth_location[growth_of]]);
   } else {
-    expected = exposure * common;
+    expected = exposure * average;
   }
 
   // Each state's growth density is mixed with that of a typing error, which says nothing of the state.

@@ -46,12 +46,19 @@ def identification_check(seasons: Sequence[Season]) -> Check:
     gaps = [f"{months_in_words(~season.identified)} for {season.name}" for season in seasons if season.blocks]
     if not gaps:
         return Check("identified months", "ok", "The dates of capture tell every period from its neighbours.")
+    if all(_timing_is_unknown(season) for season in seasons):
+        message = "The dates of capture say next to nothing about timing. Tag more, in more months."
+        return Check("identified months", "fail", message)
     return Check(
         "identified months",
         "warning",
         f"The data can't see or can't separate {'; '.join(gaps[:4])}{'; and more' if gaps[4:] else ''}. "
         "Use the joint estimates for those months, pool periods, or catch animals during them.",
     )
+
+
+def _timing_is_unknown(season: Season) -> bool:
+    return not season.identified.any() and sum(block.identified for block in season.blocks) < 2
 
 
 def separation_check(groups: Sequence[Group], tables: Tables) -> Check:
@@ -68,7 +75,7 @@ def separation_check(groups: Sequence[Group], tables: Tables) -> Check:
             f"Among {listing(lopsided, 4)}, few animals clearly moulted or few clearly did not, "
             "so the timing rests largely on the prior. Don't set dates by it."
         )
-        return Check("moult signal", "fail", message)
+        return Check("moult signal", "fail" if len(lopsided) == len(groups) else "warning", message)
     values = tables["parameters"].pivot(index=["location", "sex"], columns="parameter", values="estimate")
     blurred = values[values["increment"] < CLEAR_INCREMENT * values["measuring_error"]].reset_index()
     if len(blurred):

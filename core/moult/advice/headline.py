@@ -10,6 +10,8 @@ from core.moult.year import MONTH_NAMES, months_name, runs
 from core.result import Check
 from core.words import listing, percent, with_interval
 
+WIDEST_COMMON_PEAK = 8  # months
+
 
 def headline(seasons: Sequence[Season], checks: Sequence[Check]) -> str:
     """`checks` that failed replace the last sentence with a warning."""
@@ -26,9 +28,9 @@ def _by_sex(seasons: Sequence[Season]) -> dict[str, list[Season]]:
 def peak_words(seasons: Sequence[Season], month_names: Sequence[str] = MONTH_NAMES) -> str:
     """Where the busiest month lies, such as "May or June"; empty if that is unclear."""
     peaks = np.array([season.peak_months() for season in seasons])
-    if not peaks.any(axis=1).all() or peaks.any(axis=0).sum() > 8:
+    if not 0 < peaks.any(axis=0).sum() <= WIDEST_COMMON_PEAK:
         return ""
-    stretches = runs(peaks.any(axis=0))
+    stretches = runs(peaks.max(axis=0))
     names = [
         months_name(run, month_names).replace(" to ", " or " if len(run) == 2 else " to ")
         for run in stretches
@@ -45,6 +47,12 @@ def peak_sentence(seasons: Sequence[Season]) -> str:
         f"{who} moult most in {when}" if when else f"{who} show {unclear}" for who, when in peaks.items()
     ]
     sentence = "; ".join(parts)
+    if (
+        any(peaks.values())
+        and len(by_location(seasons)) > 1
+        and not all(s.peak_months().any() for s in seasons)
+    ):
+        sentence = f"where a peak is clear, {sentence}"
     return sentence[0].upper() + sentence[1:]
 
 
@@ -71,9 +79,8 @@ def _caveat(seasons: Sequence[Season]) -> str:
     gaps = np.any([~season.identified for season in seasons], axis=0)
     if not gaps.any():
         return ""
-    months = "any month" if gaps.all() else listing(months_name(run) for run in runs(gaps))
-    if any((season.identified != seasons[0].identified).any() for season in seasons):
-        months = f"{'some months' if gaps.all() else months} in every group"
+    months = "the months" if gaps.all() else listing(months_name(run) for run in runs(gaps))
+    alike = all((season.identified == ~gaps).all() for season in seasons)
     rests = any(season.rests_on_prior(season.closure, "animals") for season in seasons)
     effect = "these figures rest partly on assumption" if rests else "a peak there could be missed"
-    return f"The data can't see or separate {months}, so {effect}."
+    return f"{'The' if alike else 'For some groups the'} data can't see or separate {months}, so {effect}."

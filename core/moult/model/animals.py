@@ -10,6 +10,7 @@ from core.moult.year import Periods, exposure
 GROWTH_DECIMALS = 3  # of the scale; far finer than any calliper, and lets equal growths share a density
 ROUNDED_SHARE = 0.7
 FINEST_STEP = 0.005
+WILDEST = 1e4  # any more would only risk overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Animals:
         return cls(
             periods=periods,
             exposure=exposure(pairs["release_date"], pairs["recapture_date"]) @ periods.membership,
-            growth=_rounded(growth / scale, GROWTH_DECIMALS),
+            growth=_rounded((growth / scale).clip(-WILDEST, WILDEST), GROWTH_DECIMALS),
             size=_rounded((length - middle) / size_sd, 2).clip(-3, 3),
             evidence=pairs[list(recorded)].to_numpy(float),
             location=np.unique(pairs["location"].to_numpy(str), return_inverse=True)[1],

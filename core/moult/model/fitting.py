@@ -27,7 +27,6 @@ LARGEST_R_HAT = 1.01
 FEWEST_EFFECTIVE = 400
 # Chains this far apart sit in different modes, which no longer run would join.
 HOPELESS_R_HAT = 1.3
-MOST_FOR_DENSE = 40  # parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +109,12 @@ class Sampler:
 
 def _suited(effort: Effort, start: StanValues) -> Effort:
     """Warm-up is too short to learn a dense metric for pooled locations, which also mix more slowly."""
-    if sum(np.size(value) for value in start.values()) <= MOST_FOR_DENSE:
+    if not np.size(start.get("departure", ())):
         return effort
-    return replace(effort, metric="diag_e", draws=2 * effort.draws, depth=effort.depth + 1)
+    acceptance = max(effort.acceptance, 0.92)
+    return replace(
+        effort, metric="diag_e", draws=2 * effort.draws, depth=effort.depth + 1, acceptance=acceptance
+    )
 
 
 def _worth_another(convergence: Convergence) -> bool:
@@ -123,7 +125,7 @@ def _combine(job: Job, chains: Sequence[Chain], attempts: int) -> Fit:
     variables = {name: np.stack([chain.variables[name] for chain in chains]) for name in chains[0].variables}
     # These two are monotone in other variables, so their ranks add nothing.
     columns = np.concatenate(
-        [draws for name, draws in variables.items() if name not in ("p", "common")], axis=2
+        [draws for name, draws in variables.items() if name not in ("p", "average")], axis=2
     )
     convergence = Convergence(
         r_hat=float(np.nan_to_num(r_hat(columns), nan=99, posinf=99).max()),

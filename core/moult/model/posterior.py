@@ -1,7 +1,7 @@
 """Posterior draws in one shape for every model, and each animal's likelihood under them."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.special import gammainc, gammaln, logsumexp
@@ -59,7 +59,9 @@ class Posterior:
 
     def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Posterior":
         names = [field.name for field in fields(self) if field.name != "most_moults"]
-        return replace(self, **{name: change(getattr(self, name)) for name in names})
+        return Posterior(
+            most_moults=self.most_moults, **{name: change(getattr(self, name)) for name in names}
+        )
 
     def expected_moults(self, animals: Animals) -> np.ndarray:
         """Draws by animals, as are the results below, after a first axis for 0, 1, ... moults."""

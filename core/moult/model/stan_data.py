@@ -60,6 +60,7 @@ def stan_data(animals: Animals, variant: Variant) -> StanValues:
         "by_size": int(variant.by_size),
         "release_size": growths[:, 1],
         "L": animals.locations,
+        "location_share": np.bincount(animals.location) / len(animals),
         "growth_location": growths[:, 2].astype(int) + 1,
     }
 

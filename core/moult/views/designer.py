@@ -18,7 +18,7 @@ from core.moult.views.answer import benefit_table
 from core.moult.views.common import Place, capital, places, share, who
 from core.moult.views.season_chart import season_figure
 from core.moult.year import DAYS, day_code
-from core.presentation import Answer, Choice, DayPicker, Slider, WhatIf
+from core.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
 from core.result import Result
 from core.words import chance, count, listing, percent
 
@@ -46,7 +46,7 @@ def _questions(place: Place) -> list[WhatIf]:
         DayPicker(key="first", label="First closed day", default=day_code(first.start)),
         DayPicker(key="last", label="Last closed day", default=day_code(first.end)),
     ]
-    goal = [
+    goal: list[Control] = [
         Slider(key="target", label="Protection wanted (%)", default=60, low=5, high=99, step=1),
         Choice(key="measure", label="Measured as", options=list(MEASURES)),
         Choice(key="certainty", label="Reached", options=["On the best estimate", SURE]),

@@ -157,3 +157,10 @@ def test_real_western_rock_lobster(shared, model):
 def test_real_files_with_too_few_pairs_say_so(shared, name):
     with pytest.raises(InputError, match="too few"):
         ANALYSIS.execute([Source.from_path(shared / "moult" / "data" / name)], MoultSettings(**QUICK))
+
+
+def test_a_yearly_survey_says_nothing_about_timing():
+    pairs = simulate(Scenario(animals=80, season=[0.05] * 12), 1).pairs
+    dates = {"release_date": pd.Timestamp("2020-11-10"), "recapture_date": pd.Timestamp("2021-11-10")}
+    result = study(TagData(pairs.assign(**dates)))
+    assert level(result, "identified months") == "fail" and "no clear peak" in result.headline

@@ -58,7 +58,9 @@ def hazards(animals, at):
         return common, common[:, None]
     rough = wave_covariance(animals.periods, ROUGH_WAVE)
     shape = np.linalg.cholesky(rough / np.diag(rough).mean())
-    return common, common[:, None] * np.exp(np.exp(at["log_departure_sd"]) * shape @ at["departure"])
+    apart = np.exp(at["log_departure_sd"]) * shape @ at["departure"]
+    common = common / np.exp(apart[:, animals.location].mean(axis=1))
+    return common, common[:, None] * np.exp(apart)
 
 
 def robust_likelihoods(animals, variant, at):
@@ -87,7 +89,8 @@ def robust_prior(animals, at):
     peaks = 0.75 * stats.norm.pdf(x, at["quiet"]) + 0.25 * stats.expon.pdf(np.exp(x), scale=1 / 1.5) * np.exp(
         x
     )
-    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.4, 0.3, 0.3]) - x.sum()
+    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.4, 0.3, 0.3])
+    total += np.log(common[~seen]).sum() - np.log(np.log1p(np.exp(at["season_raw"]))).sum()
     total += (
         stats.expon.logpdf(common[~seen], scale=1 / 3).sum() + np.log(special.expit(at["season_raw"])).sum()
     )
