@@ -16,9 +16,10 @@ class Evaluation:
 
     `components` hold scores (by year, for data) under Casal2's labels. `expected` is shaped as each
     observation's data. The squared derivatives of `working` approximate the objective's curvature.
+    A finite `firmness` limits each catch penalty to that much per squared share of the catch not taken.
     """
 
-    def __init__(self, model: Model, values: Values) -> None:
+    def __init__(self, model: Model, values: Values, firmness: float = np.inf) -> None:
         self.model, self.values = model, dict(values)
         self.components: dict[str, Array] = {}
         self.expected: dict[str, Array] = {}
@@ -29,7 +30,7 @@ class Evaluation:
             for observation in model.observations:
                 self._observe(observation)
             for harvest in self.population.harvests:
-                self._penalise(harvest)
+                self._penalise(harvest, firmness)
             for prior in [*(estimate.prior for estimate in model.estimates), *model.additional_priors]:
                 base, deviation = prior.parts(self.values)
                 self._add(prior.name, (base + 0.5 * deviation**2).sum(axis=1, keepdims=True), [deviation])
@@ -91,13 +92,16 @@ class Evaluation:
         total = read.sum(axis=2, keepdims=True)
         return read / np.where(total.real == 0, 1, total)
 
-    def _penalise(self, harvest: Harvest) -> None:
+    def _penalise(self, harvest: Harvest, firmness: float) -> None:
         capped, taken = stack(harvest.capped), stack(harvest.rates) * stack(harvest.vulnerable)
         for at, fishery in enumerate(harvest.fisheries):
             if penalty := fishery.penalty:
                 catch, got = harvest.catches[:, :, at], taken[:, :, at]
                 gap = log(guard(catch)) - log(guard(got)) if penalty.log_scale else catch - got
-                gap = np.sqrt(2 * penalty.multiplier) * np.where(capped[:, :, at], gap, 0)
+                multiplier = np.minimum(
+                    penalty.multiplier, firmness / (1 if penalty.log_scale else catch.real**2)
+                )
+                gap = np.sqrt(2 * multiplier) * np.where(capped[:, :, at], gap, 0)
                 self._add(f"penalty->{penalty.label}({fishery.process})", 0.5 * gap * gap, [gap])
 
 

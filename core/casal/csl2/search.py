@@ -17,6 +17,7 @@ LINE_POINTS = 15
 VALLEY_WITHIN = 10.0
 VALLEYS_TRIED = 3
 MAX_HOPS = 6
+SOFT, FIRM = 1e3, 1e5
 DAMPINGS = 10.0 ** np.arange(-6, 6)
 FRACTIONS = np.array([2, 0.5, 0.25, 0.1, 0.01, 1e-3, 1e-4])
 
@@ -37,30 +38,51 @@ class Optimum:
 
 
 def minimise(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> Optimum | None:
-    """None if the objective is undefined at every start."""
-    found = [
-        _descend(surface, point, part_of(progress, 0.5 * at / starts, 0.5 * (at + 1) / starts))
-        for at, point in enumerate(_starting_points(surface, starts, rng))
-    ]
+    """None if the objective is undefined at every start.
+
+    A firm catch penalty is a wall that steps can't follow. So the search softens it, measures the
+    curvature where it is firm but still smooth, and only then restores it.
+    """
+    soft, firm, idle = surface.softened(SOFT), surface.softened(FIRM), part_of(progress, 0.5, 0.5)
+    found = _explore(soft, starts, rng, part_of(progress, 0, 0.5))
     if not np.isfinite(_lowest(found)[1]):
         return None
-    for _ in range(MAX_HOPS):
-        z, value = _lowest(found)
-        found += [
-            _descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _valleys(surface, z, value)
-        ]
-        if _lowest(found)[1] > value - 1e-3:
-            break
-    z, value = _lowest(found)
-    ridge = [_descend(surface, point, part_of(progress, 0.5, 0.5)) for point in _along_ridge(surface, z)]
-    z, value = _lowest([*found, *ridge])
+    z, softest = _lowest([*found, *(_descend(soft, z, idle) for z in _along_ridge(soft, _lowest(found)[0]))])
+    z, value = _stiffen(surface, z, SOFT, FIRM, idle)
     for start, end in pairwise([0.5, 0.9, 0.94, 0.97, 1.0]):
-        hessian, before = surface.hessian(z, part_of(progress, start, end)), value
-        z, value = _descend(surface, z, part_of(progress, end, end), _absolute(hessian))
+        hessian, before = firm.hessian(z, part_of(progress, start, end)), value
+        z, value = _descend(firm, z, part_of(progress, end, end), _absolute(hessian))
         if before - value < 1e-4:
             break
-    others = tuple(end for end in found if end[1] > value + 0.01 and np.isfinite(end[1]))
-    return Optimum(z, value, surface.gradient(z), hessian, len(found), others)
+    gradient = firm.gradient(z)
+    z, value = _stiffen(surface, z, FIRM, np.inf, part_of(progress, 1, 1))
+    others = tuple((point, value + end - softest) for point, end in found if softest + 0.01 < end < np.inf)
+    return Optimum(z, value, gradient, hessian, len(found), others)
+
+
+def _explore(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> list[End]:
+    found = [
+        _descend(surface, point, part_of(progress, at / starts, (at + 1) / starts))
+        for at, point in enumerate(_starting_points(surface, starts, rng))
+    ]
+    for _ in range(MAX_HOPS):
+        z, value = _lowest(found)
+        found += [_descend(surface, point, part_of(progress, 1, 1)) for point in _valleys(surface, z, value)]
+        if not _lowest(found)[1] < value - 1e-3:
+            break
+    return found
+
+
+def _stiffen(surface: Surface, z: Array, firmness: float, target: float, progress: Progress) -> End:
+    """Follow the minimum as the penalties grow to `target`, for as long as that changes the objective."""
+
+    def height(level: float) -> float:
+        return float(surface.softened(level).heights(z[None])[0])
+
+    while firmness < min(target, surface.firmness) and height(target) > height(firmness):
+        firmness *= 10
+        z, _ = _descend(surface.softened(firmness), z, progress)
+    return z, height(target)
 
 
 def _lowest(found: list[End]) -> End:

@@ -1,6 +1,7 @@
 """The objective as a function of search coordinates, with exact derivatives."""
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Surface:
     """A parameter bounded above 0 is searched as ln x, and any other as asinh(x / its typical size)."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model, self._softened_to = model, np.inf
         self._targets = [estimate.prior.target for estimate in model.estimates]
         self.names = [name for target in self._targets for name in target.names]
         self.parameters = [target.parameter for target in self._targets for _ in target.names]
@@ -35,6 +36,17 @@ class Surface:
         cells = kept * len(model.categories) * len(model.ages)
         self._chunk = max(1, BATCH_CELLS // cells)
 
+    @property
+    def firmness(self) -> float:
+        """What the firmest catch penalty charges per squared share of the catch not taken."""
+        penalised = [(f.penalty, f.catches.start.max()) for f in self.model.fisheries if f.penalty]
+        return max((p.multiplier * (1 if p.log_scale else catch**2) for p, catch in penalised), default=0.0)
+
+    def softened(self, firmness: float) -> "Surface":
+        other = copy(self)
+        other._softened_to = firmness
+        return other
+
     def _coordinates(self, x: Array) -> Array:
         return np.where(self._logged, np.log(np.where(self._logged, x, 1)), np.arcsinh(x / self._typical))
 
@@ -49,7 +61,7 @@ class Surface:
             vector[:, list(target.positions)] = x[:, taken : taken + len(target.positions)]
             values[target.parameter] = vector
             taken += len(target.positions)
-        return Evaluation(self.model, values)
+        return Evaluation(self.model, values, self._softened_to)
 
     def heights(self, points: Array) -> Array:
         """The objective at each point, and infinity where it is undefined."""

@@ -25,7 +25,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     for name, unit, rows, write in _columns(result, labels):
         last = rows.iloc[-1]
         assumed = name == "Recruitment" and last["year"] in labels.assumed_years
-        detail = span(last, write) + "; the year class's strength is assumed" * assumed
+        detail = span(last, write) + "; set by the model's assumptions" * assumed
         numbers.append(
             KeyNumber(f"{name}, {last['year']}", f"{write(last['estimate'])} {unit}".strip(), detail)
         )
@@ -91,7 +91,7 @@ def _recruitment(result: Result, labels: Labels) -> Figure | None:
         title = f"Recruitment since {recent.index[0]} is put at {share} of its long-term average"
     caution = "The latest year classes have been seen least."
     if labels.assumed_years:
-        caution = f"It is too narrow in {spans(labels.assumed_years)}, where strengths are assumed."
+        caution = f"In {spans(labels.assumed_years)}, assumptions set the year class, not data."
     panels = []
     for name, rows in list(series.items())[:4]:
         average = Rule(y=rows["estimate"].mean(), name="Average")

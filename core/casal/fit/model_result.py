@@ -46,14 +46,16 @@ def model_result(data: ModelInput, settings: FitSettings, progress: Progress) ->
 
 
 def _assumed_years(fit: Fit) -> list[int]:
-    model = fit.model
+    """The years whose year-class strength comes from the file or from a bound, not from the data."""
+    strengths = {recruitment.curve.strengths for recruitment in fit.model.recruitments if recruitment.curve}
+    targets = [estimate.prior.target for estimate in fit.model.estimates]
     estimated = {
         position
-        for estimate in model.estimates
-        for position in estimate.prior.target.positions
-        if any(r.curve and r.curve.strengths is estimate.prior.target.parameter for r in model.recruitments)
+        for target in targets
+        for position, name in zip(target.positions, target.names, strict=True)
+        if target.parameter in strengths and fit.estimates[name].status == "estimated"
     }
-    return [year for at, year in enumerate(model.years.tolist()) if at not in estimated]
+    return [year for at, year in enumerate(fit.model.years.tolist()) if at not in estimated]
 
 
 def _labels(fit: Fit) -> Labels:

@@ -23,11 +23,12 @@ SERIES_TABLES = ("biomass", "depletion", "recruitment", "exploitation", "selecti
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """A positive quantity by year or age, bound for `table`."""
+    """A positive quantity by year or age, bound for `table`. Its interval stops at `ceiling`."""
 
     table: str
     series: str
     values: Array
+    ceiling: float = np.inf
 
 
 def model_tables(fit: Fit) -> dict[str, pd.DataFrame]:
@@ -73,9 +74,12 @@ def _outputs(run: Evaluation) -> Iterator[Output]:
         yield Output("recruitment", process.label, stack(recruits))
     if population.harvests:
         yield Output("exploitation", "All fisheries", _exploitation(population))
+    estimated = {estimate.prior.target.parameter for estimate in model.estimates}
     for label, selectivity in model.selectivities.items():
         if selectivity.shape != "constant":
-            yield Output("selectivity", label, population.schedules.selectivities[label])
+            alpha = selectivity.parameters.get("alpha")
+            ceiling = np.inf if alpha is None or alpha in estimated else alpha.start[0]
+            yield Output("selectivity", label, population.schedules.selectivities[label], ceiling)
     for label, expected in run.expected.items():
         yield Output("fits", label, expected)
 
@@ -114,7 +118,7 @@ def _with_intervals(fit: Fit) -> list[tuple[Output, pd.DataFrame]]:
         value, margin = values[at : at + output.values.size], margins[at : at + output.values.size]
         share = value * (output.table in SHARES) * (value < 1)
         factors = np.exp(np.minimum(margin / (1 - share), 50) * np.array([[-1], [1]]))
-        lower, upper = value * factors / (1 + share * (factors - 1))
+        lower, upper = np.minimum(value * factors / (1 + share * (factors - 1)), output.ceiling)
         frames.append((output, pd.DataFrame({"estimate": value, "lower": lower, "upper": upper})))
         at += output.values.size
     return frames

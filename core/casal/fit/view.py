@@ -20,7 +20,7 @@ class Labels:
     """`main` is the series of the `biomass` table that stands for the stock, and `measure` its name.
 
     `fish_per_recruit` is the unit of the `recruitment` table, in fish. In `assumed_years` the strength
-    of the year class was given, not estimated.
+    of the year class comes from the file or from a bound.
     """
 
     kind: Literal["casal2", "ices"]

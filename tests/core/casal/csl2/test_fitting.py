@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy import optimize
 
 from core.casal.csl2 import fit_sources
+from core.casal.csl2.calculus import largest, stack
 from core.casal.csl2.fitting import fit_model
 from core.casal.csl2.model import read_model
 from core.casal.csl2.surface import Surface
@@ -117,3 +119,36 @@ def test_a_simulated_truth_is_recovered_from_a_collapsing_start():
 def test_bad_estimates_are_refused(model, extra, cause):
     with pytest.raises(InputError, match=cause):
         model(extra)
+
+
+@pytest.mark.parametrize("multiplier", ["1", "1e6"])
+def test_the_minimum_is_found_against_a_firm_catch_penalty(multiplier):
+    text = simulate_model(1).source.content.decode().replace("Trawl 0.7", "Trawl 0.35")
+    text = text.replace("log_scale true\nmultiplier 1000", f"multiplier {multiplier}")
+    fit = fit_model(read_model([Source("config.csl2", text.encode())]), starts=1)
+    surface = fit.surface
+
+    def pressure(run):
+        [harvest] = run.population.harvests
+        return [
+            harvest.catches[:, :, 0]
+            / stack(harvest.vulnerable)[:, :, 0]
+            * largest(harvest.selectivity)[:, None]
+        ]
+
+    # So firm a penalty acts as a constraint, which an independent optimiser can take as one.
+    unpenalised = surface.softened(1e-30)
+    constrained = optimize.minimize(
+        lambda z: unpenalised.heights(z[None])[0],
+        fit.optimum.z,
+        jac=unpenalised.gradient,
+        method="SLSQP",
+        constraints={
+            "type": "ineq",
+            "fun": lambda z: 0.35 - pressure(surface.evaluate(z[None]))[0][0],
+            "jac": lambda z: -surface.derivatives(pressure, z)[1].T,
+        },
+    )
+    assert fit.converged
+    assert fit.objective == pytest.approx(constrained.fun, abs=0.02)
+    assert {row.status for row in fit.estimates.values()} == {"estimated", "solved"}
