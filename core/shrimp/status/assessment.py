@@ -61,7 +61,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
 
 
 def together(zones: list[Assessment], every_zone: bool) -> Assessment:
-    """The sum of one species' zones. It is reliable only if each of them is."""
+    """The sum of those zones of a species that have an estimate. It is reliable only if each of them is."""
     species, covers = zones[0].species, () if every_zone else tuple(zone.zone for zone in zones)
     weak = [zone.zone for zone in zones if not zone.reliable]
     reason = f"it adds up zones whose own MSY is not reliable ({listing(weak, 4)})"
@@ -69,8 +69,6 @@ def together(zones: list[Assessment], every_zone: bool) -> Assessment:
     estimates = [zone.estimate for zone in zones if zone.estimate]
     if len(zones) == 1:
         return Assessment(species, ALL, None, zones[0].estimate, zones[0].doubts, covers=covers)
-    if len(estimates) < len(zones):
-        return Assessment(species, ALL, None, None, doubts, covers=covers)
     total = added(estimates)
     if not np.isfinite(total.catch).any():
         doubts = (Doubt("sum of zones", "fail", "the zones have no year of landings in common"),)

@@ -23,7 +23,7 @@ def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: Sta
         message = "the reference points passed the checks of contrast, extrapolation and steady state."
         checks.append(Check("reliability", "ok", message))
     if assessment.covers:
-        checks.append(Check("coverage", "warning", "the total leaves out the zones that have no catches."))
+        checks.append(Check("coverage", "warning", "the total leaves out the zones that have no MSY."))
     if assessment.stock:
         checks += _of_the_series(assessment.stock, settings)
     if assessment.estimate and assessment.schaefer:
@@ -51,6 +51,14 @@ def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
     if zeros := int((stock.index == 0).sum()):
         message = f"a zero index was taken as half the smallest positive one, in {count(zeros, 'year')}."
         checks.append(Check("zeros", "warning", message))
+    if stock.incomplete_years:
+        message = f"{listing(stock.incomplete_years, 4)} lacked a season or size, so gave no yearly total."
+        checks.append(Check("incomplete years", "warning", message))
+    if stock.unsurveyed_landings:
+        years = count(stock.unsurveyed_landings, "year")
+        checks.append(
+            Check("landings not used", "warning", f"{years} of landings lie outside the survey's span.")
+        )
     landed = np.flatnonzero(np.isfinite(stock.catch))
     if len(landed) and (gaps := int(landed[-1] - landed[0] + 1 - len(landed))):
         message = f"landings are missing for {count(gaps, 'year')}, which have no fishing rate."

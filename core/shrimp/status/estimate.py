@@ -1,6 +1,7 @@
 """What every method says of a stock. Catches are per year, and biomass is in the catches' unit."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -68,6 +69,13 @@ class Variant:
     weight: float = np.nan
 
 
+class Parameter(NamedTuple):
+    name: str
+    estimate: float
+    lower: float = np.nan
+    upper: float = np.nan
+
+
 @dataclass(frozen=True)
 class Symptoms:
     """Signs of trouble that only the method itself can see."""
@@ -84,7 +92,7 @@ class Symptoms:
 class Estimate:
     """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
 
-    `index_msy` is the index at BMSY. `parameters` are for the record: name, estimate, lower and upper.
+    `index_msy` is the index at BMSY.
     """
 
     years: np.ndarray
@@ -95,7 +103,7 @@ class Estimate:
     outlook: Outlook | None = None
     curve: Curve | None = None
     variants: tuple[Variant, ...] = ()
-    parameters: tuple[tuple[str, float, float, float], ...] = ()
+    parameters: tuple[Parameter, ...] = ()
     symptoms: Symptoms = Symptoms()
 
 

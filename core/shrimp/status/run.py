@@ -157,8 +157,10 @@ def _naming(name: str, progress: Progress) -> Progress:
 def _gather_species(gathered: Gathered, assessments: list[Assessment], unfished: list[Stock]) -> None:
     """With no landings for the whole stock, its place is taken by the sum of the zones that have some."""
     has_whole = ALL in [a.zone for a in assessments] + [stock.zone for stock in unfished]
-    if assessments and not has_whole and (len(assessments) > 1 or not unfished):
-        gathered.add_assessment(together(assessments, not unfished), repeats_a_zone=len(assessments) == 1)
+    estimated = [assessment for assessment in assessments if assessment.estimate]
+    every_zone = len(estimated) == len(assessments) + len(unfished)
+    if not has_whole and (every_zone or len(estimated) > 1):
+        gathered.add_assessment(together(estimated, every_zone), repeats_a_zone=len(estimated) == 1)
     for assessment in assessments:
         gathered.add_assessment(assessment)
     for stock in unfished:

@@ -97,7 +97,9 @@ def _trajectories(points: np.ndarray, catches: np.ndarray) -> np.ndarray:
 
 def _starts(limits: np.ndarray, misfit: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """The best of a grid, for slow, middling and fast growth. The valley is narrow across MSY."""
-    axes = [np.linspace(*ends, count + 2)[1:-1] for ends, count in zip(limits.T, (24, 200), strict=True)]
+    axes = [
+        np.linspace(low, high, count + 2)[1:-1] for low, high, count in zip(*limits, (24, 200), strict=True)
+    ]
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(3, -1, 2)
     return np.array([band[misfit(band).argmin()] for band in grid])
 

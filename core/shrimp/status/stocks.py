@@ -35,6 +35,8 @@ class Stock:
     catch: np.ndarray
     parts: Parts | None = None
     index_zones: tuple[str, ...] = ()
+    incomplete_years: tuple[int, ...] = ()
+    unsurveyed_landings: int = 0
 
     @property
     def name(self) -> str:
@@ -60,8 +62,14 @@ class Stock:
         if parts:
             steps = slice(first * parts.steps_a_year, (last + 1) * parts.steps_a_year)
             parts = Parts(parts.index[:, steps], parts.catch[:, steps], parts.steps_a_year)
+        dropped = int(np.isfinite(self.catch).sum() - np.isfinite(self.catch[years]).sum())
         return replace(
-            self, years=self.years[years], index=self.index[years], catch=self.catch[years], parts=parts
+            self,
+            years=self.years[years],
+            index=self.index[years],
+            catch=self.catch[years],
+            parts=parts,
+            unsurveyed_landings=dropped,
         )
 
 
@@ -121,7 +129,9 @@ def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, seaso
     classes = grid if total.all() else grid[:, ~total]
     whole = (classes > 0).reshape(2, classes.shape[1], -1, seasons).any(axis=2).all()
     parts = Parts(classes[0], classes[1], seasons) if whole else None
-    return Stock(species, zone, years, index / max(surveys, 1), catch, parts)
+    given = np.isfinite(grid).reshape(2, len(sizes), -1, seasons).any(axis=(1, 3))
+    incomplete = tuple(years[(given & np.isnan([index, catch])).any(axis=0)].tolist())
+    return Stock(species, zone, years, index / max(surveys, 1), catch, parts, incomplete_years=incomplete)
 
 
 def _yearly(values: np.ndarray, total: np.ndarray, seasons: int) -> tuple[np.ndarray, int]:

@@ -137,7 +137,7 @@ def _scores_table(result: Result) -> Table:
             "Model": [MODELS[model][0] for model in table["model"]],
             "Question": table["question"].map(QUESTIONS),
             "Right (90% interval)": [
-                with_interval(*row, percent) for row in table[["estimate", "lower", "upper"]].to_numpy()
+                with_interval(row.estimate, row.lower, row.upper, percent) for row in table.itertuples()
             ],
             "Unreliable runs": table["unreliable"].map(str),
         }

@@ -14,6 +14,7 @@ from core.shrimp.status.estimate import (
     Estimate,
     NoEstimate,
     Outlook,
+    Parameter,
     Position,
     Symptoms,
     Variant,
@@ -69,7 +70,7 @@ def estimate_averaged(
         outlook=_outlook(series, draws, states, rng),
         curve=curve,
         variants=_variants(draws, msy),
-        parameters=tuple((name, *spread(values)) for name, values in parameters.items()),
+        parameters=tuple(Parameter(name, *spread(values)) for name, values in parameters.items()),
         symptoms=symptoms,
     )
 
@@ -135,7 +136,7 @@ def _variants(draws: Draws, msy: np.ndarray) -> tuple[Variant, ...]:
         groups.append(("catchability", label, np.isin(np.arange(len(msy)), third)))
     groups += [("timing", name, structure.form[:, 0] == form) for form, name in enumerate(forms.NAMES)]
     return tuple(
-        Variant(varied, choice, *spread(msy[among]).tolist(), weight=float(among.mean()))  # type: ignore[misc]
+        Variant(varied, choice, *np.append(spread(msy[among]), among.mean()))
         for varied, choice, among in groups
         if among.sum() >= FEWEST_DRAWS
     )

@@ -11,6 +11,7 @@ from core.shrimp.status.estimate import (
     OPTION_CATCHES,
     Estimate,
     NoEstimate,
+    Parameter,
     Position,
     Symptoms,
     Variant,
@@ -131,14 +132,14 @@ def _variants(fits: dict[int, Dynamics], chosen: Dynamics) -> tuple[Variant, ...
     )
 
 
-def _parameters(dynamics: Dynamics) -> tuple[tuple[str, float, float, float], ...]:
+def _parameters(dynamics: Dynamics) -> tuple[Parameter, ...]:
     model = dynamics.model
     values = {"lags": dynamics.design.index_lags.shape[2], "log_posterior": model.log_posterior}
     if dynamics.form.catchability:
         values["catchability"] = dynamics.form.catchability
     if len(dynamics.design.parts.index) > 1:
         values["rho"] = model.hyper.rho
-    return tuple((name, float(value), np.nan, np.nan) for name, value in values.items())
+    return tuple(Parameter(name, float(value)) for name, value in values.items())
 
 
 def _symptoms(dynamics: Dynamics, runs: Runs, peak: Peak) -> Symptoms:

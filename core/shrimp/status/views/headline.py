@@ -3,7 +3,7 @@
 from core.presentation import KeyNumber
 from core.result import Result
 from core.shrimp.status.views.view import View, leading, ratio, views_of
-from core.words import chance, interval, listing, number
+from core.words import chance, interval, listing, number, percent
 
 
 def headline(result: Result) -> str:
@@ -33,7 +33,11 @@ def _in_a_sentence(view: View) -> str:
 
 def _in_full(view: View) -> list[str]:
     if not view.reliable:
-        return [f"The data can't give a reliable MSY or status for {_subject(view)}: {view.reason}."]
+        refusal = f"The data can't give a reliable MSY or status for {_subject(view)}: {view.reason}."
+        return [refusal] + [
+            f"The index in {last.year} was {percent(last.estimate)} of the {last.reference}."
+            for last in view.table("abundance").tail(1).itertuples()
+        ]
     landed, surveyed, msy = view.landed, view.surveyed, view.points.loc["msy"]
     was = "were" if view.entry.name.endswith("together") else "was"
     action = "; a second year running calls for council action" if landed["council_action"] else ""

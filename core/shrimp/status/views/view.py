@@ -127,12 +127,12 @@ def views_of(result: Result) -> list[View]:
 
 
 def leading(views: list[View]) -> list[View]:
-    """The first stock with catches of each species, which is its whole stock where it has one."""
-    first: dict[str, View] = {}
+    """For each species its whole stock, or else its first zone with catches, reliable if any is."""
+    fished: dict[str, list[View]] = {}
     for view in views:
         if len(view.points):
-            first.setdefault(view.entry.species, view)
-    return list(first.values())
+            fished.setdefault(view.entry.species, []).append(view)
+    return [max(own, key=lambda view: (view.entry.zone == "all", view.reliable)) for own in fished.values()]
 
 
 def ratio(value: float) -> str:

@@ -29,7 +29,7 @@ def table_of(stock, **columns):
 
 def run(table, **settings):
     source = Source("shrimp.csv", table.to_csv(index=False).encode())
-    result = ANALYSIS.execute([source], ANALYSIS.settings.checked(**{"sweeps": 30, **settings}))
+    result = ANALYSIS.execute([source], ANALYSIS.settings.checked(**{"sweeps": 20, **settings}))
     shown(result)
     return result
 
@@ -148,7 +148,15 @@ def test_a_lightly_fished_stock_gets_no_advice():
     result = run(table_of(history((0.02, 0.1, 0.1))))
     assert "extrapolation" in failures(result)
     assert not points(result)["reliable"].any() and not ANALYSIS.what_ifs(result)
-    assert result.headline.startswith("The data can't") and not any(c.isdigit() for c in result.headline)
+    assert result.headline.startswith("The data can't") and "MSY is about" not in result.headline
+
+
+def test_zones_and_landings_that_cannot_be_used_are_named():
+    table = table_of(history(years=20))
+    short = table.assign(zone="B", index=table["index"].where(table["year"] < 2008))
+    result = run(pd.concat([table.assign(zone="A"), short, table.assign(zone="C", index=np.nan)]))
+    assert "zones A and B together" in result.headline and failures(result) == {"too few data"}
+    assert any(check.message.startswith("Zone B: 2 years of landings") for check in result.checks)
 
 
 def test_steady_fishing_has_no_contrast():

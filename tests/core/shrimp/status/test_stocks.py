@@ -24,6 +24,7 @@ def test_a_year_sums_sizes_and_catches_but_averages_the_seasons_index():
     (stock,) = stocks_in(rows)
     assert stock.index == pytest.approx([31] * 4)
     assert stock.catch == pytest.approx([8, 8, 8, np.nan], nan_ok=True)
+    assert stock.incomplete_years == (2003,)
     assert (stock.parts.index.shape, stock.parts.steps_a_year) == ((2, 8), 2)
 
 
