@@ -14,7 +14,7 @@ from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stocks import Stock
 
 ENDS = ("estimate", "lower", "upper")
-OPTIONS = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25)
+OPTIONS = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 # A point of the yield curve is drawn where at least this share of the draws has a steady state.
 LEAST_SETTLED = 0.5
 

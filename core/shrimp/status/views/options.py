@@ -29,7 +29,7 @@ def options_table(view: View, risks: Risks) -> Table:
         }
     )
     return Table(
-        title=view.titled(f"{even} in {year} has a 50% risk of overfishing"),
+        title=view.titled(f"catching {even} in {year} has a 50% risk of overfishing"),
         frame=frame,
         note=f"A catch of {cautious} has a 25% risk. {_assumption(view)}".strip(),
         group=view.group,
