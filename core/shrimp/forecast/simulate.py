@@ -64,7 +64,7 @@ def simulate_zones(
     return pd.DataFrame(
         {
             "year": np.tile(np.arange(LAST_YEAR - years + 1, LAST_YEAR + 1), len(zones)),
-            "zone": np.repeat(zones, years),
+            "zone": np.repeat(list(zones), years),
             **{name: values[BURN_IN:].T.ravel() for name, values in columns.items()},
         }
     )

@@ -19,6 +19,8 @@ Curve = Callable[[np.ndarray], np.ndarray]
 # Values of c, with S in units of its largest value.
 SATURATING = np.geomspace(1e-3, 1e4, 200)
 DOMED = -1 / (1 + np.geomspace(1e-2, 1e3, 40))
+# The range of Schnute's gamma, where -1 is Beverton-Holt, 0 Ricker and 1 a parabola.
+SHAPES = (-2.0, 1.0)
 # A domed curve reaches zero recruits at 1 + c S = 0, which a new stock size may pass.
 LEAST_ROOM = 0.01
 
@@ -41,9 +43,9 @@ def schnute(stock: np.ndarray, y: np.ndarray) -> Curve:
     crowding = _crowding(rates[:, None], stock / unit)
     centre = crowding.mean(axis=1)
     crowding -= centre[:, None]
-    products = np.minimum(crowding @ (y - y.mean()), 0.0)
-    slopes = products / np.maximum(np.square(crowding).sum(axis=1), 1e-20)
-    best = (slopes * products).argmax()
+    products, squares = crowding @ (y - y.mean()), np.maximum(np.square(crowding).sum(axis=1), 1e-20)
+    slopes = np.minimum(products / squares, rates / np.where(rates > 0, *SHAPES))
+    best = (slopes**2 * squares - 2 * slopes * products).argmin()
     return lambda new: y.mean() + slopes[best] * (_crowding(rates[best], new / unit) - centre[best])
 
 

@@ -113,7 +113,7 @@ def _intervals(rows: pd.DataFrame) -> Figure:
         panels.append(Panel(x=common.zone_axis(own["zone"]), y=y, layers=layers, title=title))
     low, high = ((rows[end] / rows["estimate"]).median() - 1 for end in ("lower", "upper"))
     return Figure(
-        title=f"{_when(rows)}: a survey could fall {percent(-low)} under its forecast or {percent(high)} over",
+        title=f"{_when(rows)}: a survey may be {percent(-low)} under its forecast or {percent(high)} over",
         how_to_read="Each dot is a zone's forecast, and nine surveys in ten should fall on its line. "
         "The title gives a typical zone's range.",
         alt=f"Forecasts with 90% intervals, from {interval(*rows['estimate'].agg(['min', 'max']))}.",
