@@ -19,9 +19,9 @@ functions {
   // The data weigh the three, so a sharp season is not smoothed away.
   real season(vector x, real quiet, matrix smooth, matrix rough) {
     vector[rows(x)] peak = sqrt(2 * pi()) * 1.5 * exp(x - 1.5 * exp(x)); // hazard ~ exponential(1.5)
-    return log_sum_exp([log(0.4) + sum(log(diagonal(smooth))) - 0.5 * dot_self(smooth * (x + 2.3)),
-                        log(0.3) + sum(log(diagonal(rough))) - 0.5 * dot_self(rough * (x + 2.3)),
-                        log(0.3) + sum(log(0.75 * bell(x - quiet, 1) + 0.25 * peak))]);
+    return log_sum_exp([log(0.7) + sum(log(diagonal(smooth))) - 0.5 * dot_self(smooth * (x + 2.3)),
+                        log(0.2) + sum(log(diagonal(rough))) - 0.5 * dot_self(rough * (x + 2.3)),
+                        log(0.1) + sum(log(0.75 * bell(x - quiet, 0.8) + 0.25 * peak))]);
   }
 }
 data {

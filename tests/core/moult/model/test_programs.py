@@ -86,10 +86,10 @@ def robust_prior(animals, at):
         )
         for wave in (SMOOTH_WAVE, ROUGH_WAVE)
     ]
-    peaks = 0.75 * stats.norm.pdf(x, at["quiet"]) + 0.25 * stats.expon.pdf(np.exp(x), scale=1 / 1.5) * np.exp(
+    peaks = 0.75 * stats.norm.pdf(x, at["quiet"], 0.8) + 0.25 * stats.expon.pdf(np.exp(x), scale=1 / 1.5) * np.exp(
         x
     )
-    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.4, 0.3, 0.3])
+    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.7, 0.2, 0.1])
     total += np.log(common[~seen]).sum() - np.log(np.log1p(np.exp(at["season_raw"]))).sum()
     total += (
         stats.expon.logpdf(common[~seen], scale=1 / 3).sum() + np.log(special.expit(at["season_raw"])).sum()
