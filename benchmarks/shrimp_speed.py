@@ -124,11 +124,12 @@ def large() -> None:
     """Ten times the real survey: 90 zones and 33 years."""
     rows = simulate_zones(NOISY, 0, [f"Z{zone}" for zone in range(90)], 33)[["year", "zone", "cpue"]]
     source = Source("large.csv", rows.to_csv(index=False).encode())
-    for task, work in {
+    tasks: dict[str, Callable[[], object]] = {
         "exact fit": partial(zone_fit, rows),
         "fit in blocks": partial(zone_fit, rows, BLOCK_ROWS),
         "whole forecast": partial(ANALYSIS.execute, [source], ForecastSettings(workers=1)),
-    }.items():
+    }
+    for task, work in tasks.items():
         spent, peak = measured(work)
         print(f"{len(rows):,} rows, {task:15} {spent:6.1f} s   {peak:5.0f} MB", flush=True)
 

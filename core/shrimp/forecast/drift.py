@@ -182,7 +182,10 @@ def fit_drift(
     inputs = rows.x.shape[1]
     start = start or DriftHyper(np.full(inputs, 0.1), START_SDS**2, MEMORY_YEARS)
     start = replace(start, variances=np.minimum(start.variances, (3 * scales) ** 2))
-    units = np.concatenate([np.full(inputs, 0.07), np.full(len(PARTS) - 2, 0.5), [0.3, len(y) ** -0.5, 0.6]])
+    # Rough posterior sds, which narrow as rows are added.
+    units = np.concatenate([np.full(inputs, 0.07), np.full(len(PARTS) - 2, 0.5), [0.3, 0.07, 0.6]])
+    units *= min(1.0, (200 / len(y)) ** 0.5)
+    units[-2] = len(y) ** -0.5
     hyper = DriftHyper.at(maximise(height, start.point, units, 0.02))
     covariance = hyper.covariance(rows, rows)
     np.fill_diagonal(covariance, hyper.prior_variance + hyper.noise)

@@ -11,8 +11,8 @@ from core.shrimp import gp
 from core.shrimp.forecast.drift import DriftFit, DriftHyper, Rows, fit_drift
 from core.shrimp.forecast.history import History
 
-# Beyond this many rows, hyperparameters are estimated from blocks of neighbouring zones.
-BLOCK_ROWS = 450
+# Beyond EXACT_ROWS, hyperparameters are estimated from blocks of neighbouring zones.
+EXACT_ROWS, BLOCK_ROWS = 500, 200
 # A zone's variance is shrunk towards that of all zones, which counts as this many years.
 POOLED_YEARS = 10
 LEAST_LOG_SD = 0.01
@@ -36,6 +36,10 @@ class Inputs:
         """With each of `other`'s inputs added, or removed if it is already here."""
         lags, covariates = set(self.lags) ^ set(other.lags), set(self.covariates) ^ set(other.covariates)
         return Inputs(tuple(sorted(lags)), tuple(sorted(covariates)), self.steady)
+
+
+def block_rows(history: History) -> int | None:
+    return BLOCK_ROWS if np.isfinite(history.index).sum() > EXACT_ROWS else None
 
 
 def design(history: History, inputs: Inputs) -> tuple[Rows, np.ndarray]:
@@ -112,7 +116,9 @@ class Plain(Member):
         hyper = None
         if isinstance(start, Plain):
             hyper = replace(start.fit.hyper, phi=self._shared_phi(start, start.fit.hyper.phi))
-        self.fit: gp.Fit = gp.fit(rows.x, y, rows.zone, scaling=scaling, start=hyper, block_rows=BLOCK_ROWS)
+        self.fit: gp.Fit = gp.fit(
+            rows.x, y, rows.zone, scaling=scaling, start=hyper, block_rows=block_rows(history)
+        )
         self.used, self.sd = self.fit.used, scaling.y_sd[self.fit.population]
         self.factor, self.y, self.alpha = self.fit.factor, self.fit.y, self.fit.alpha
 
@@ -140,7 +146,9 @@ class Drifting(Member):
         hyper: DriftHyper | None = None
         if isinstance(start, Drifting):
             hyper = replace(start.fit.hyper, phi=self._shared_phi(start, start.fit.hyper.phi))
-        self.fit: DriftFit = fit_drift(rows, self.y, steady=inputs.steady, start=hyper, block_rows=BLOCK_ROWS)
+        self.fit: DriftFit = fit_drift(
+            rows, self.y, steady=inputs.steady, start=hyper, block_rows=block_rows(history)
+        )
         self.factor, self.alpha = self.fit.factor, self.fit.alpha
 
     @cached_property

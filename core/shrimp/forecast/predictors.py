@@ -66,7 +66,8 @@ def _curve(history: History, member: Member, column: int, one: Inputs) -> tuple[
     means = history.filled_environment.mean(axis=1)[:, list(member.inputs.covariates)]
     centre = np.column_stack([np.outer(history.log_mean, np.ones(len(member.inputs.lags))), means])
     seen = history.log_index if one.lags else history.environment[..., one.covariates[0]]
-    shifts = np.linspace(*np.nanquantile(seen - centre[:, [column]], [0.02, 0.98]), CURVE_POINTS)
+    low, high = np.nanquantile(seen - centre[:, [column]], [0.02, 0.98])
+    shifts = np.linspace(low, high, CURVE_POINTS)
     zones = np.unique(np.linspace(0, len(centre) - 1, CURVE_ZONES).round().astype(int))
     zone = np.tile(zones, CURVE_POINTS + 1)
     x = centre[zone]

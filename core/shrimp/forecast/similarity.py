@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.progress import Progress, silent
 from core.shrimp.forecast.history import History
-from core.shrimp.forecast.members import BLOCK_ROWS, Inputs, Plain
+from core.shrimp.forecast.members import Inputs, Plain, block_rows
 from core.shrimp.forecast.names import EVERY
 from core.shrimp.forecast.selection import Ensemble, complete_rows
 from core.shrimp.gp.posterior import Likelihood, log_prior
@@ -39,7 +39,7 @@ def _rho(history: History, zones: list[int], inputs: Inputs) -> tuple[float, flo
     names = tuple(history.zones[zone] for zone in zones)
     part = replace(history, zones=names, index=history.index[zones], environment=history.environment[zones])
     fit = Plain(part, inputs).fit
-    likelihood = Likelihood(fit.x, fit.y, fit.population, BLOCK_ROWS)
+    likelihood = Likelihood(fit.x, fit.y, fit.population, block_rows(part))
     rhos = 1 / (1 + np.exp(-LOGITS))
     hypers = [replace(fit.hyper, rho=rho) for rho in rhos]
     density = np.array([likelihood(hyper)[0] + log_prior(hyper) for hyper in hypers]) + np.log(
