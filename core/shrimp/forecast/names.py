@@ -30,7 +30,7 @@ def species_title(species: str) -> str:
 
 
 def zone_title(zone: str) -> str:
-    if zone == EVERY:
+    if zone in (EVERY, "whole survey"):
         return "Whole survey"
     return zone if zone.lower().startswith("zone") else f"Zone {zone}"
 

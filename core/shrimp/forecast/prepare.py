@@ -10,7 +10,7 @@ import pandas as pd
 from core.errors import InputError
 from core.result import Check
 from core.shrimp.forecast.history import History
-from core.shrimp.forecast.names import LEAST_YEARS, LEAST_ZONE_YEARS, species_title
+from core.shrimp.forecast.names import EVERY, LEAST_YEARS, LEAST_ZONE_YEARS, species_title
 from core.shrimp.forecast.settings import PRESET_POOLS
 from core.shrimp.gp import MAX_ROWS
 from core.shrimp.series import ShrimpData
@@ -64,6 +64,14 @@ def _yearly(rows: pd.DataFrame, covariates: list[str]) -> tuple[pd.DataFrame, li
     totals = grouped["index"].agg(total="sum", present="count").reset_index().join(expected, on=zone)
     complete = totals["present"] == totals["parts"]
     yearly = grouped[covariates].mean().reset_index()
+    if rows["season"].nunique() > 1 and covariates:
+        # A summer's temperature alone would pass for a warm year.
+        measured = rows.groupby([*KEYS, "season"], sort=False)[covariates].count() > 0
+        usual = measured.groupby([*zone, "season"]).transform("any").groupby(KEYS, sort=False).sum()
+        needed = usual.groupby(zone).transform("max")
+        yearly[covariates] = yearly[covariates].where(
+            (measured.groupby(KEYS, sort=False).sum() == needed).to_numpy()
+        )
     yearly.insert(3, "index", (totals["total"] / totals["seasons"]).where(complete))
     if not (expected["parts"] > 1).any():
         return yearly, []
@@ -123,6 +131,8 @@ def _history(species: str, rows: pd.DataFrame, covariates: tuple[str, ...]) -> H
         )
     grid = np.full((len(zones), len(years), 1 + len(covariates)), np.nan)
     grid[codes, rows["year"].to_numpy() - years[0]] = rows.drop(columns=KEYS).to_numpy(dtype=float)
+    # "all" stands for every zone together in the tables.
+    zones = ["whole survey" if zone == EVERY and len(zones) > 1 else zone for zone in zones]
     return History(tuple(zones), years, grid[..., 0], covariates, grid[..., 1:])
 
 

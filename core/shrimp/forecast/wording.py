@@ -35,7 +35,7 @@ def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
         return f"an index of {number(estimate)} (90% interval {interval(lower, upper)}), {call}"
     (most, side), (rest, other) = tally(rows)
     if not most:
-        return f"none of the {len(rows)} {unit} is clearly above or below average"
+        return f"no {unit.removesuffix('s')} is clearly above or below average"
     verb = "is" if most == 1 else "are"
     return f"{most} of {len(rows)} {unit} {verb} likely {side} average, and {rest or 'none'} {other}"
 

@@ -20,9 +20,7 @@ def verdict(row: pd.Series) -> str:
 
 
 def error(row: pd.Series) -> str:
-    return (
-        f"{percent(row['ratio'])} of its error (90% interval {interval(row['lower'], row['upper'], percent)})"
-    )
+    return f"{percent(row['ratio'])} of the curve's error (90% interval {interval(row['lower'], row['upper'], percent)})"
 
 
 def headline(summary: pd.DataFrame) -> str:

@@ -195,8 +195,10 @@ def test_sizes_are_summed_and_seasons_averaged():
         [(year, *part) for year in range(2010, 2020) for part in parts],
         columns=["year", "season", "size", "cpue"],
     )
-    index = history(rows.drop(index=5)).index[0]
-    assert np.array_equal(index[:3], [5, np.nan, 5], equal_nan=True)
+    rows["temperature"] = np.where(rows["season"] == "Summer", 30, 20)
+    yearly = history(rows.drop(index=[5, 38, 39]))
+    assert np.array_equal(yearly.index[0, :3], [5, np.nan, 5], equal_nan=True)
+    assert np.array_equal(yearly.environment[0, -2:, 0], [25, np.nan], equal_nan=True)
 
 
 @pytest.mark.parametrize(
