@@ -52,7 +52,8 @@ def _fit(advice: Advice) -> tuple[int, Density]:
         groups = 1 + ("" in advice.groups)
         while groups < every and pages(groups + 1, tightest) <= PAGES:
             groups += 1
-    most = max(PAGES, pages(groups, tightest))
+    # What fits one page in usual type is not spread over two.
+    most = 1 if pages(groups, DENSITIES[1]) == 1 else max(PAGES, pages(groups, tightest))
     return groups, next(density for density in DENSITIES if pages(groups, density) <= most)
 
 

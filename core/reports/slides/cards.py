@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.charts.layout import MUTED
+from core.charts.text import wrapped
 from core.presentation import KeyNumber
 from core.reports.slides.drawing import Box
-from core.reports.slides.prose import Paragraph, add_text, height_of
+from core.reports.slides.prose import BOLD, Paragraph, add_text, height_of
 from core.reports.slides.theme import NAVY, PALE
 
 PADDING = (14.0, 10.0)
@@ -52,7 +53,8 @@ def _cards(keys: Sequence[KeyNumber], size: int, width: float) -> list[list[Para
         return next((option.size for option in options if len(option.lines(width)) == 1), size + 2)
 
     big = min(on_one_line(key.value) for key in keys)
-    labels = [Paragraph(key.label, size, bold=True) for key in keys]
+    # Labels are broken here, so that the values beneath them are sure to line up.
+    labels = [Paragraph(wrapped(key.label, width / size / BOLD), size, bold=True) for key in keys]
     deepest = max(label.height(width) for label in labels)
     return [
         [
