@@ -139,7 +139,7 @@ def _legend(canvas: Canvas, panels: Sequence[Panel], width: float, top: float) -
         borderaxespad=0.1, borderpad=0.2, columnspacing=1.3, handletextpad=0.5, labelspacing=0.3,
     )  # fmt: skip
     legend.set_in_layout(False)
-    return legend.get_window_extent().height / canvas.dpi * 72 / legend.get_texts()[0].get_fontsize() + 0.2
+    return legend.get_window_extent().height / canvas.dpi * 72 / matplotlib.rcParams["font.size"] + 0.2
 
 
 def _key(layer: Layer) -> Line2D | Patch:
@@ -237,7 +237,11 @@ def _layer(axes: Axes, layer: Layer, frame: Frame, size: float, look: dict[str, 
             inside = (np.abs(np.array([frame.x.fraction(x), frame.y.fraction(y)]) - 0.5) <= 0.500001).all(
                 axis=0
             )
-            marks = {"markersize": size * layout.marker_size(x.size), "clip_on": False, "in_layout": False}
+            marks: Any = {
+                "markersize": size * layout.marker_size(x.size),
+                "clip_on": False,
+                "in_layout": False,
+            }
             axes.plot(x[inside], y[inside], **marks, **look)
         case Bars():
             known, base = np.isfinite(x + y), frame.y.low if frame.y.axis.log else 0.0
