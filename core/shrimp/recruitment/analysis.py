@@ -26,7 +26,7 @@ METHOD = (
 )
 CAVEATS = (
     "Leave-one-out flatters GP-EDM, which keeps hyperparameters fitted to all years and sees the left-out "
-    "value among the next years' lags.",
+    "value among the next years' lags. On the Myers stocks its lead vanishes when forecasting.",
     "Both tests assume that last year's recruits are known. For fish that recruit at older ages they aren't.",
     "Stock and recruits usually come from an assessment model, whose smoothing favours methods with memory.",
 )

@@ -20,7 +20,8 @@ def verdict(row: pd.Series) -> str:
 
 
 def error(row: pd.Series) -> str:
-    return f"{percent(row['ratio'])} of the curve's error (90% interval {interval(row['lower'], row['upper'], percent)})"
+    bounds = interval(row["lower"], row["upper"], percent)
+    return f"{percent(row['ratio'])} of the curve's error (90% interval {bounds})"
 
 
 def headline(summary: pd.DataFrame) -> str:

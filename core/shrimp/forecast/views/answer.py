@@ -1,5 +1,7 @@
 """The answer for managers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
 from core.presentation import Item, KeyNumber, Note, Table
 from core.result import Result
 from core.shrimp.forecast import names, wording
-from core.shrimp.forecast.views import common
+from core.shrimp.forecast.views import common, zones
 from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
 from core.words import chance, interval, listing, number, percent
 
@@ -16,8 +18,11 @@ MOST_ROWS = 12
 
 def build(result: Result) -> list[Item]:
     rows, summary = next_year(result), result.tables["summary"]
-    items: list[Item] = [outlook_figure(rows)] if rows["zone"].nunique() > 1 else []
-    items.append(_intervals(rows))
+    items: list[Item]
+    if rows["zone"].nunique() > 1:
+        items = [outlook_figure(rows), _intervals(rows)]
+    else:
+        items = [replace(zones.course(result.tables, names.zone_title(rows["zone"].iloc[0])), group="")]
     if rows["zone"].nunique() <= MOST_ROWS and len(summary) <= 2:
         items.append(_table(rows))
     if (summary["verdict"] != "untested").any():

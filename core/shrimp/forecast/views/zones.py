@@ -23,7 +23,7 @@ def build(result: Result) -> list[Item]:
     for zone in split["outlook"]:
         own = {name: split[name][zone] for name in PARTS}
         group = names.zone_title(zone)
-        items += [_course(own, group), _ahead(own["outlook"], group)]
+        items += [course(own, group), _ahead(own["outlook"], group)]
         past = own["forecasts"].dropna(subset="observed")
         if len(past):
             title = f"{group}: accuracy one year ahead, beside the baselines"
@@ -31,21 +31,21 @@ def build(result: Result) -> list[Item]:
     return items
 
 
-def _course(own: Mapping[str, pd.DataFrame], group: str) -> Figure:
+def course(own: Mapping[str, pd.DataFrame], group: str) -> Figure:
     species = own["outlook"]["species"].unique()[:MOST_PANELS]
     panels = [
         _panel(
-            {name: table[table["species"] == one] for name, table in own.items()},
+            {name: own[name][own[name]["species"] == one] for name in PARTS},
             names.species_title(one) if len(species) > 1 else "",
         )
         for one in species
     ]
     first = own["outlook"].iloc[0]
-    who = f"{names.species_title(first['species']).lower()} " if len(species) > 1 else ""
+    what = f"a {names.species_title(first['species']).lower()} index" if len(species) > 1 else "an index"
     finding = (
-        f"{group}: a {who}index of {number(first['estimate'])} is forecast for {first['year']} "
+        f"{group}: {what} of {number(first['estimate'])} is forecast for {first['year']} "
         f"(90% interval {interval(first['lower'], first['upper'])})"
-    ).replace(": a index", ": an index")
+    )
     return Figure(
         title=finding,
         how_to_read="Dots are surveys. The line and band show what was forecast a year earlier, from earlier "
