@@ -100,7 +100,9 @@ def test_years_ahead_match_an_autoregression_even_across_a_gap():
         width = 2 * 1.645 * 0.2 * np.sqrt((1 - 0.64**steps) / 0.36)
         assert mixture.summary[:, 0] == pytest.approx(centre, abs=0.2)  # one sd of the noise
         relative = (mixture.summary[:, 2] - mixture.summary[:, 1]) / width
-        assert (relative[0], np.median(relative)) == pytest.approx((1, 1), abs=0.2)
+        assert np.median(relative) == pytest.approx(1, abs=0.15)
+    whole = forecast(choose(history_of(np.exp(y)), Recipe(lags=1)), 1, 1)[0]
+    assert np.ptp(ahead[0].summary[0]) / np.ptp(whole.summary[0]) == pytest.approx(np.sqrt(1.64), abs=0.1)
 
 
 def test_rho_separates_like_from_unlike_zones():
