@@ -103,7 +103,7 @@ def _dates(scenario: Scenario, rng: np.random.Generator) -> tuple[np.ndarray, np
     while len(kept) < scenario.animals:
         start = rng.integers(0, span, 4 * scenario.animals)
         end = start + (rng.uniform(1, 18, start.size) * DAYS_A_MONTH).round().astype(int)
-        dates = first + np.column_stack([start, end])[end < span]
+        dates = first + np.column_stack([start, end])[end < span].astype("timedelta64[D]")
         months = dates.astype("datetime64[M]").astype(int) % 12
         kept = np.vstack([kept, dates[~np.isin(months, scenario.unfished).any(axis=1)]])
     return kept[: scenario.animals, 0], kept[: scenario.animals, 1]

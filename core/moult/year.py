@@ -114,7 +114,7 @@ def _months_until(dates: ArrayLike) -> np.ndarray:
     days = np.asarray(dates).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     first = months.astype("datetime64[D]")
-    fraction = (days - first) / ((months + 1).astype("datetime64[D]") - first)
+    fraction = (days - first) / ((months + np.timedelta64(1, "M")).astype("datetime64[D]") - first)
     years, month = np.divmod(months.astype(int), 12)
     return years[:, None] + np.clip((month + fraction)[:, None] - np.arange(12), 0, 1)
 
