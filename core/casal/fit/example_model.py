@@ -199,8 +199,13 @@ def simulate_model(seed: int) -> SimulatedModel:
     for year, strength in zip(YEARS, strengths.tolist(), strict=True):
         truth[f"process[Recruitment].recruitment_multipliers{{{year}}}"] = strength
     even = np.full((len(YEARS), AGES), 1 / AGES)
-    model = read_model([_write(catches.round(), errors, even, even)])
-    run = Evaluation(model, model.parameters.with_values(truth))
+    while True:
+        model = read_model([_write(catches.round(), errors, even, even)])
+        run = Evaluation(model, model.parameters.with_values(truth))
+        capped = np.ravel(run.population.harvests[0].capped)
+        if not capped.any():
+            break
+        catches[capped.argmax() :] *= 0.8  # The file must state only catches that the stock could supply.
     index = run.expected["survey_biomass"][0, :, 0]
     samples = [
         rng.multinomial(SAMPLE_SIZE, run.expected[name][0]) / SAMPLE_SIZE
