@@ -53,7 +53,9 @@ def read_condition(table: Table, role: str) -> np.ndarray | None:
     blank_is_intact = table.options.blank_is_intact and kind != "maturity"
     columns = []
     for header in list(table.roles.get(role, ())):
-        states = _coded(table, header, STATES[kind], counts=kind == "damage")
+        states: np.ndarray | None = np.full(len(table), np.nan)
+        if table.column(header).filled.any() or not blank_is_intact:
+            states = _coded(table, header, STATES[kind], counts=kind == "damage")
         if states is not None:
             columns.append(np.where(_blank(table, header) & blank_is_intact, 0.0, states))
     if not columns:
