@@ -30,6 +30,9 @@ ENV PATH=/opt/venv/bin:$PATH \
     FISHADVICE_STAN_CACHE=/opt/stan-models \
     FISHADVICE_HOME=/data
 
+RUN apt-get update && apt-get install -y --no-install-recommends fonts-liberation fonts-noto-cjk \
+    && rm -rf /var/lib/apt/lists/*
+
 # The compiled models link to CmdStan's libraries by path, so everything keeps its place.
 COPY --from=build /opt /opt
 RUN useradd --create-home --uid 10001 fishadvice && install -d -o fishadvice -g fishadvice -m 700 /data

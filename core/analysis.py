@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Generic, Literal, TypeVar
 
 from core.errors import InputError
@@ -65,7 +65,7 @@ class Analysis(Generic[Data, Options]):
         progress(0.0, "Reading the data")
         reading = self.read(sources, settings)
         result = self.run(reading.data, settings, progress)
-        result = replace(result, stock=settings.stock or result.stock or self.title)
+        result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, sources))
         if reading.account is None:
             return result
         return replace(
@@ -74,3 +74,8 @@ class Analysis(Generic[Data, Options]):
             tables={**result.tables, **reading.account.tables()},
             confidential=result.confidential | {"set_aside"},
         )
+
+
+def _default_name(kind: str, sources: Sequence[Source]) -> str:
+    """Tells unnamed stocks apart by their files."""
+    return f"{kind} ({PurePosixPath(sources[0].name).stem[:60]})" if 0 < len(sources) <= 4 else kind

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from datetime import datetime
 
 MISSING = "–"
 
@@ -52,3 +53,20 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def day(moment: str, *, with_time: bool = False) -> str:
+    """An ISO time in UTC, as "21 December 2026"."""
+    when = datetime.fromisoformat(moment)
+    return f"{when.day} {when:%B %Y}" + (f", {when:%H:%M} UTC" if with_time else "")
+
+
+def setting_text(value: object) -> str:
+    """A setting's value, or nothing if it is unset."""
+    if isinstance(value, list | tuple):
+        return ", ".join(map(setting_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "" if value is None else str(value)

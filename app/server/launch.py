@@ -42,10 +42,11 @@ STREAMLIT_OPTIONS: dict[str, Any] = {
 
 def launch(home: Path, gate: Gate, host: str, port: int | None, open_browser: bool) -> None:
     deployment.home, deployment.gate = home, gate
+    for name in MODULES:  # import the studies now, so that the first visitor doesn't wait for it
+        analysis_named(name)
 
     @asynccontextmanager
     async def lifespan(app: st.App) -> AsyncIterator[None]:
-        threading.Thread(target=_import_studies, daemon=True).start()
         link = _announce(home, gate, host)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
@@ -80,12 +81,6 @@ def _announce(home: Path, gate: Gate, host: str) -> str:
         ]
     print("\n".join(lines), flush=True)
     return link
-
-
-def _import_studies() -> None:
-    """So that the first visitor doesn't wait for it."""
-    for name in MODULES:
-        analysis_named(name)
 
 
 def _explain_on_page(error: Exception) -> bool:

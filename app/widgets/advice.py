@@ -5,12 +5,12 @@ from html import escape
 
 import streamlit as st
 
-from app.widgets.text import Tone, bullets_html, day, notice_html
+from app.widgets.text import Tone, bullets_html, notice_html
 from core.presentation import KeyNumber
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.run import RunSummary
 from core.trust import trust
-from core.words import count
+from core.words import count, day
 
 
 def advice(run: RunSummary, *, brief: bool = False) -> None:

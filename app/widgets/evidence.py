@@ -1,5 +1,6 @@
 """The tabs that every run has: its checks, its tables and its provenance."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
@@ -9,10 +10,11 @@ from app.widgets import text
 from app.widgets.downloads import download, download_table
 from core.fields import fields_of
 from core.registry import analysis_named
+from core.reports.content import check_name
 from core.result import Result
-from core.runs.compare import setting_text
 from core.runs.desk import Desk
 from core.runs.run import Run
+from core.words import MISSING, day, setting_text
 
 VERDICTS = {"fail": "✕ Failed", "warning": "! Warning", "ok": "✓ Passed"}
 
@@ -23,7 +25,7 @@ def checks(result: Result) -> None:
         "a failed check means that it should not be relied on by itself."
     )
     rows = [
-        (verdict, check.name.replace("_", " ").capitalize(), check.message)
+        (verdict, check_name(check), check.message)
         for level, verdict in VERDICTS.items()
         for check in result.checks
         if check.level == level
@@ -31,20 +33,31 @@ def checks(result: Result) -> None:
     text.table(pd.DataFrame(rows, columns=["Verdict", "Check", "Finding"]), "Checks")
 
 
-def account(summary: pd.DataFrame, set_aside: pd.DataFrame | None, key: str) -> None:
-    rows = [
-        (f"{row['outcome'].capitalize()}: {row['reason']}".removesuffix(": "), f"{row['rows']:,}")
-        for row in summary.to_dict("records")
-    ]
-    text.table(pd.DataFrame(rows, columns=["What became of the rows", "Rows"]), "Account of the rows")
-    if set_aside is not None and len(set_aside):
-        download_table("Download the rows set aside, with their line numbers", "set-aside", set_aside, key)
+def account(tables: Mapping[str, pd.DataFrame], key: str) -> None:
+    counted = {
+        unit: tables[name]
+        for name, unit in (("account", "rows"), ("pair_account", "pairs"))
+        if name in tables
+    }
+    for column, (unit, counts) in zip(st.columns(2), counted.items(), strict=False):
+        rows = [
+            (f"{row['outcome'].capitalize()}: {row['reason']}".removesuffix(": "), f"{row[unit]:,}")
+            for row in counts.to_dict("records")
+        ]
+        with column:
+            text.table(
+                pd.DataFrame(rows, columns=[f"What became of the {unit}", unit.title()]), f"The {unit}"
+            )
+    if len(tables.get("set_aside", ())):
+        download_table(
+            "Download the rows set aside, with their line numbers", "set-aside", tables["set_aside"], key
+        )
 
 
 def tables(desk: Desk, run: Run) -> None:
     result = run.result
     if "account" in result.tables:
-        account(result.tables["account"], result.tables.get("set_aside"), "set-aside")
+        account(result.tables, "set-aside")
     if not result.confidential <= {*result.tables, *result.arrays}:
         text.paragraph("Tables that hold uploaded rows are confidential, and left out here.", quiet=True)
     text.heading("The result’s tables", 3)
@@ -72,9 +85,9 @@ def about(run: Run) -> None:
     text.heading("Provenance", 3)
     labels = {field.name: field.label for field in fields_of(analysis.settings)}
     rows = [
-        ("Run", f"{run.id}, on {text.day(run.created, with_time=True)}"),
+        ("Run", f"{run.id}, on {day(run.created, with_time=True)}"),
         *((f"File {file.name}", f"{file.size:,} bytes, SHA-256 {file.sha256}") for file in run.inputs),
-        *((labels.get(name, name), setting_text(value)) for name, value in run.settings.items()),
+        *((labels.get(name, name), setting_text(value) or MISSING) for name, value in run.settings.items()),
         ("Software", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
     ]
     text.table(pd.DataFrame(rows, columns=["Item", "Value"]), "Provenance")

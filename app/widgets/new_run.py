@@ -84,7 +84,8 @@ def _before_the_fit(
     else:
         text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
     if account:
-        evidence.account(account.tables()["account"], account.set_aside, "preview-set-aside")
+        evidence.account(account.tables(), "preview-set-aside")
+        text.bullets(check.message for check in account.checks if check.level == "ok")
         for check in account.checks:
             if check.level != "ok":
                 text.notice(check.message, check.level)

@@ -8,7 +8,7 @@ from app.widgets.text import literal
 from core.analysis import Analysis
 from core.fields import SettingField, fields_of
 from core.inputs.options import READING
-from core.runs.compare import setting_text
+from core.words import setting_text
 
 
 def values_of(analysis: Analysis[Any, Any]) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime
 from html import escape
 from typing import Literal
 
@@ -65,11 +64,6 @@ def table(frame: pd.DataFrame, label: str) -> None:
 def literal(text: str) -> str:
     """For a widget's label, which Streamlit reads as Markdown."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
-
-
-def day(moment: str, *, with_time: bool = False) -> str:
-    when = datetime.fromisoformat(moment)
-    return f"{when.day} {when:%B %Y}" + (f", {when:%H:%M} UTC" if with_time else "")
 
 
 @contextmanager

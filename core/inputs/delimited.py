@@ -80,6 +80,8 @@ def _find_separator(sample: list[str]) -> tuple[str, int]:
             continue
         width, agreeing = max(counts.items(), key=lambda item: item[::-1])
         score = (agreeing + 3 * counts.total()) / (4 * len(bare))
+        if separator == "\t" and all(0 < line.count("\t") == line.count(",\t") for line in bare):
+            continue  # tabs that only pad commas, as in SAM's tables
         # Decimal commas also cut evenly, but never the header.
         headed = any(n > 1 and not re.search(r"\d,\d", line) for n, line in zip(widths, bare, strict=True))
         wordy = separator != "," or headed or re.search(r"[^\W\d]\"?,", sample[0])

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 import pandas as pd
@@ -16,6 +15,7 @@ from core.presentation import Item, KeyNumber, Note, Table
 from core.result import Check, Level
 from core.runs.run import Run
 from core.trust import trust
+from core.words import day, setting_text
 
 VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Passed"}
 DRAFT = "Draft, not published"
@@ -124,9 +124,9 @@ class Advice:
         fields = self.analysis.settings.model_fields
         said = []
         for name, value in self.run.method_settings.items():
-            usual = name in fields and _setting(value) == _setting(fields[name].default)
-            if name != "stock" and _setting(value) and (full or name == "seed" or not usual):
-                said.append(f"{fields[name].title if name in fields else name}: {_setting(value)}")
+            usual = name in fields and setting_text(value) == setting_text(fields[name].default)
+            if name != "stock" and setting_text(value) and (full or name == "seed" or not usual):
+                said.append(f"{fields[name].title if name in fields else name}: {setting_text(value)}")
         return "; ".join(said if full else [*said, "defaults otherwise" if said else "Defaults"])
 
 
@@ -173,22 +173,7 @@ def stacked(cells: Sequence[Sequence[str]]) -> list[list[str]]:
     return [[re.sub(r"^(.*\d\S*) (\(\S+ to \S+\))$", r"\1\n\2", cell) for cell in row] for row in cells]
 
 
-def day(moment: str) -> str:
-    date = datetime.fromisoformat(moment)
-    return f"{date.day} {date:%B %Y}"
-
-
 def _mentions(prose: str, term: str) -> bool:
     return (
         re.search(rf"(?<!\w){re.escape(term.strip())}(s|es|ed|ing)?(?!\w)", prose, re.IGNORECASE) is not None
     )
-
-
-def _setting(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_setting, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return "" if value is None else str(value)

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from core.errors import InputError
 from core.registry import analysis_named
 from core.runs.run import Run
-from core.words import MISSING
+from core.words import MISSING, setting_text
 
 # Far below any digit that is shown, and above what another BLAS changes.
 SAME_NUMBER = 1e-9
@@ -42,14 +41,6 @@ def compare(first: Run, second: Run) -> Comparison:
 def changed_tables(first: Run, second: Run) -> tuple[str, ...]:
     ours, theirs = first.result.tables, second.result.tables
     return tuple(name for name in {**ours, **theirs} if not _same(ours.get(name), theirs.get(name)))
-
-
-def setting_text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(map(setting_text, value)) or MISSING
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return MISSING if value in (None, "") else str(value)
 
 
 def _same(ours: pd.DataFrame | None, theirs: pd.DataFrame | None) -> bool:
@@ -92,6 +83,6 @@ def _versions(run: Run) -> dict[str, str]:
 
 
 def _side_by_side(first: Mapping[str, str], second: Mapping[str, str]) -> pd.DataFrame:
-    rows = [(item, first.get(item, MISSING), second.get(item, MISSING)) for item in {**first, **second}]
+    rows = [(item, first.get(item) or MISSING, second.get(item) or MISSING) for item in {**first, **second}]
     frame = pd.DataFrame(rows, columns=["item", "first", "second"])
     return frame.assign(changed=frame["first"] != frame["second"])

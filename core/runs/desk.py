@@ -67,9 +67,10 @@ def current_advice(runs: Sequence[RunSummary]) -> list[RunSummary]:
     published = sorted(
         ((run.publication.published, run.id, run) for run in runs if run.publication), reverse=True
     )
-    latest: dict[tuple[str, str], RunSummary] = {}
+    latest: dict[tuple[str, ...], RunSummary] = {}
     for _, _, run in published:
-        latest.setdefault((run.analysis, run.stock), run)
+        # Two unnamed stocks can share a default name, and one's advice must not hide the other's.
+        latest.setdefault((run.analysis, run.stock, "" if run.named else run.title), run)
     return list(latest.values())
 
 

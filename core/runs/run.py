@@ -29,7 +29,7 @@ class Publication:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """What a list shows of a run, read without opening its tables."""
+    """What a list shows of a run, read without opening its tables. `named`: the user named the stock."""
 
     id: str
     created: str
@@ -40,6 +40,7 @@ class RunSummary:
     last_data_year: int | None
     simulated: bool
     publication: Publication | None
+    named: bool
 
     @property
     def title(self) -> str:
@@ -79,6 +80,7 @@ class Run:
             result.last_data_year,
             result.simulated,
             self.publication,
+            named=bool(self.settings.get("stock")),
         )
 
     def for_visitors(self) -> "Run":

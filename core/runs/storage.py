@@ -128,6 +128,7 @@ def read_summary(folder: Path) -> RunSummary:
             manifest.last_data_year,
             manifest.simulated,
             _read_publication(folder),
+            named=bool(manifest.settings.get("stock")),
         )
 
 

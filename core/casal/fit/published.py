@@ -33,8 +33,7 @@ def read_published(source: Source) -> Published | None:
     if not source.name.lower().endswith((".csv", ".tsv")) or not 0 < len(source.content) <= MAX_BYTES:
         return None
     try:
-        # SAM's tables put a tab after each comma.
-        [table] = load_tables([Source(source.name, source.content.replace(b",\t", b","))], ReadOptions())
+        [table] = load_tables([source], ReadOptions())
         headers = [next((h for h in table.headers if p.fullmatch(h.strip())), "") for p in (_YEAR, _RECRUITS)]
         if not all(headers):
             return None

@@ -196,3 +196,11 @@ def test_options_import_nothing_heavy():
     heavy = {"pandas", "pyarrow", "python_calamine"}
     code = f"import sys, {modules}; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_tab_after_each_comma_is_only_padding():
+    assert list(table("year,\tcpue,\tcatch\n1931,\t6.5,\t3\n1932,\t2.9,\t4\n").headers) == [
+        "year",
+        "cpue",
+        "catch",
+    ]

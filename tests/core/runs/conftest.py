@@ -18,7 +18,7 @@ def library(home):
 def save(library):
     """Saves a small hand-made run, with an awkward name for its input."""
 
-    def save(level="ok", stock="North", analysis="moult", into=library):
+    def save(level="ok", stock="North", analysis="moult", into=library, named=True):
         result = Result(
             analysis=analysis,
             headline="Females moult in May.",
@@ -40,7 +40,9 @@ def save(library):
             confidential=frozenset({"animals", "lengths"}),
         )
         sources = [Source("../../escape.csv", b"tag\n007\n")]
-        run = record(result, sources, ParallelSettings(seed=7, scheduler="tcp://127.0.0.1:1"))
+        run = record(
+            result, sources, ParallelSettings(stock=stock * named, seed=7, scheduler="tcp://127.0.0.1:1")
+        )
         into.save(run, sources)
         return run
 

@@ -57,8 +57,14 @@ def test_signing_out_disarms_a_desk_in_use(home, part):
 def test_current_advice_is_the_last_published_for_each_stock(library, save):
     old, new, other, _draft = save(), save(), save(stock="South"), save()
     for run in (new, other, old):
-        library.publish(run.id)
+        library.publish(run.id, title=run.id)
     assert [run.id for run in current_advice(library.shelf().runs)] == [old.id, other.id]
+
+
+def test_unnamed_stocks_are_told_apart_by_their_titles(library, save):
+    for title in ("Cod", "Haddock", "Cod"):
+        library.publish(save(named=False).id, title)
+    assert [run.title for run in current_advice(library.shelf().runs)] == ["Cod", "Haddock"]
 
 
 def test_only_the_token_signs_in_and_sessions_expire(monkeypatch):

@@ -42,7 +42,8 @@ def jobs(home):
 def test_a_job_outlives_the_process_that_started_it(jobs, library, home):
     script = (
         "from core.registry import analysis_named; from core.runs.jobs import Jobs, disk;"
-        f"print(Jobs(disk.default_home()).submit({STUDY!r}, [], analysis_named({STUDY!r}).settings(replicates=5)))"
+        f"settings = analysis_named({STUDY!r}).settings(replicates=5);"
+        f"print(Jobs(disk.default_home()).submit({STUDY!r}, [], settings))"
     )
     job_id = subprocess.check_output([sys.executable, "-c", script], text=True).strip()
     job = until(jobs, job_id, lambda job: not job.active)

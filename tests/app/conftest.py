@@ -1,0 +1,65 @@
+import os
+import re
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.browser import CHROMIUM_FLAGS, find_chromium
+from core.runs import disk
+from core.runs.examples import example_id
+from core.runs.library import Library
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = find_chromium()
+    if chromium is None:
+        if os.environ.get("CI"):
+            pytest.fail("CI must have Chromium")
+        pytest.skip("no Chromium was found; install it, or name it in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address as a new person. Nothing may be asked of the internet, and no page may break."""
+    contexts, outside, faults = [], [], []
+
+    def visit(url, width=1400, height=900):
+        context = browser.new_context(viewport={"width": width, "height": height})
+        context.set_default_timeout(60_000)
+        context.on("request", note)
+        contexts.append(context)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(url)
+        return page
+
+    def note(request):
+        # The mock provider's own page wants a stylesheet.
+        if not re.match(r"http://127.0.0.1|data:|blob:", request.url) and "/oauth2/" not in request.frame.url:
+            outside.append(request.url)
+
+    yield visit
+    for context in contexts:
+        faults += [page.url for page in context.pages if page.get_by_text("A fault in fishadvice").count()]
+        context.close()
+    assert not outside and not faults
+
+
+@pytest.fixture(scope="session")
+def copy_example():
+    """Saves a copy of an example as a draft, with changes to its result."""
+
+    def copy(home, analysis, **changes):
+        library, example = Library(home), example_id(analysis)
+        run = library.load(example)
+        run = replace(run, id=disk.new_id(), created=disk.now(), result=replace(run.result, **changes))
+        library.save(run, library.sources(example))
+        return run
+
+    return copy

@@ -1,0 +1,122 @@
+"""What scientists do, in a real browser."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browser import dashboard, settle
+from core.registry import analysis_named
+from core.result import Check
+from core.runs.jobs import Jobs
+from core.runs.library import Library
+
+FIT = 400_000  # milliseconds
+
+
+@pytest.fixture
+def server(home):
+    with dashboard(home) as server:
+        yield server
+    for job in Jobs(home).all():
+        Jobs(home).cancel(job.id)
+
+
+def upload(page, path):
+    page.locator("input[type=file]").set_input_files(path)
+    expect(page.get_by_role("heading", name="Before the fit")).to_be_visible()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=re.compile(rf"(^| ){name}$")).click()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=re.compile(label)).click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def test_real_tags_are_accounted_for_and_fitted_with_the_tab_closed(server, visit, shared, home):
+    page = visit(f"{server.url}/moult")
+    upload(page, shared / "moult" / "data" / "wrl_dpird_seven_mile_2018.csv")
+    expect(page.get_by_role("cell", name="1,863")).to_be_visible()
+    with page.expect_download() as arrival:
+        page.get_by_role("button", name="Download the rows set aside").click()
+    assert pd.read_csv(arrival.value.path())["line"].between(2, 1864).all()
+    press(page, "Run")
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    page.close()
+    page = visit(f"{server.url}/moult")
+    expect(page.get_by_text("Draft", exact=True)).to_be_visible(timeout=FIT)
+    (run,) = Library(home).shelf().runs
+    expect(page.get_by_text(run.headline)).to_be_visible()
+    tables = Library(home).load(run.id).result.tables
+    assert set(tables["closure"]["sex"]) == {"F", "M"} and len(tables["monthly"]) == 24
+
+
+def test_one_upload_gives_forecast_and_status(server, visit, shared, home):
+    page = visit(f"{server.url}/shrimp?view=shrimp+status")
+    upload(page, shared / "shrimp" / "data" / "polacheck_lobster.csv")
+    expect(page.get_by_role("checkbox", name="Also run")).to_be_checked()
+    press(page, "Run")
+    expect(page.get_by_text("Draft", exact=True)).to_be_visible(timeout=FIT)
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0, timeout=FIT)
+    headlines = {run.analysis: run.headline for run in Library(home).shelf().runs}
+    expect(page.get_by_text(headlines["shrimp status"])).to_be_visible()
+    page.get_by_test_id("stButtonGroup").get_by_text("Forecast").click()
+    expect(page.get_by_text(headlines["shrimp forecast"])).to_be_visible()
+
+
+def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, visit, tmp_path, home):
+    page = visit(f"{server.url}/moult")
+    pairs = pd.read_csv(io.BytesIO(analysis_named("moult").templates[0].content()))
+    for column in ("release_date", "recapture_date"):  # no day past the 12th, so both orders fit
+        pairs[column] = pd.to_datetime(pairs[column]).dt.strftime("%m/%m/%Y")
+    pairs.loc[0, ["release_date", "recapture_date"]] = ["01/02/2018", "03/04/2018"]
+    pairs.rename(columns={"recapture_length": "zzz"}).to_csv(tmp_path / "odd.csv", index=False)
+    upload(page, tmp_path / "odd.csv")
+    expect(page.get_by_role("alert").filter(has_text="odd.csv")).to_be_visible()
+    expect(page.get_by_role("button", name=re.compile("Run$"))).to_be_disabled()
+    choose(page, "The column", "zzz")
+    choose(page, "^holds|. holds", "recapture_length")
+    press(page, "Use this column")
+    expect(page.get_by_role("alert").filter(has_text="--date-order")).to_be_visible()
+    choose(page, "(?i)date", re.compile("day first", re.I))
+    press(page, "Run")
+    press(page, "Cancel")
+    expect(page.get_by_text("was cancelled")).to_be_visible()
+    (request,) = home.glob("jobs/*/request.json")
+    assert "recapture_length=zzz" in request.read_text() and "day-first" in request.read_text()
+
+
+def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
+    first = copy_example(home, "casal study", headline="The earlier advice.")
+    second = copy_example(home, "casal study", checks=(Check("search", "fail", "The search stalled."),))
+    page = visit(f"{server.url}/casal")
+    press(page, "Publish")
+    page.get_by_label("Title").fill("Lab advice")
+    press(page, "Publish now")
+    expect(page.get_by_text("To publish it all the same")).to_be_visible()
+    page.get_by_text("Publish despite the failed check").click()
+    press(page, "Publish now")
+    expect(page.get_by_text("Published despite a failed check: The search stalled.")).to_be_visible()
+    assert Library(home).load(second.id).title == "Lab advice"
+
+    page.get_by_role("link", name="Library").click()
+    page.get_by_role("link", name="Compare with the run before").click()
+    expect(page.get_by_role("cell", name="The earlier advice.")).to_be_visible()
+
+    page.goto(f"{server.url}/casal?run={first.id}")
+    page.get_by_role("button", name="More").click()
+    page.get_by_role("menuitem", name="Delete").click()
+    assert len(Library(home).shelf().runs) == 2
+    press(page, "Move to the trash")
+    expect(page.get_by_text("is in the library’s trash")).to_be_visible()
+    assert len(Library(home).shelf().runs) == 1
+    press(page, "Undo")
+    expect(page.get_by_text("is in the library’s trash")).to_have_count(0)
+    assert len(Library(home).shelf().runs) == 2
