@@ -1,5 +1,6 @@
 """The contract between a study and everything else."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -56,6 +57,15 @@ class Analysis(Generic[Data, Options]):
     downloads: Callable[[Result], Sequence[Download]] = nothing
     collect: Callable[[Sequence[Path]], Sequence[Source]] = read_paths
 
+    def terms_in(self, texts: Sequence[str]) -> dict[str, str]:
+        """The glossary's entries for terms that occur in `texts`."""
+        prose = "\n".join(texts)
+        return {
+            term: meaning
+            for term, meaning in self.glossary.items()
+            if any(_mentions(prose, form.strip()) for form in re.split(r"[(),]", term) if form.strip())
+        }
+
     def execute(self, sources: Sequence[Source], settings: Options, progress: Progress = silent) -> Result:
         """Read, run, and make the account of the rows part of the result."""
         if self.files == "required" and not sources:
@@ -79,3 +89,7 @@ class Analysis(Generic[Data, Options]):
 def _default_name(kind: str, sources: Sequence[Source]) -> str:
     """Tells unnamed stocks apart by their files."""
     return f"{kind} ({PurePosixPath(sources[0].name).stem[:60]})" if 0 < len(sources) <= 4 else kind
+
+
+def _mentions(prose: str, term: str) -> bool:
+    return bool(re.search(rf"(?<!\w){re.escape(term)}(s|es|ed|ing)?(?!\w)", prose, re.IGNORECASE))

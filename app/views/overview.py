@@ -19,10 +19,14 @@ def cards(runs: list[RunSummary]) -> None:
         pair = runs[start : start + 2]
         for column, run in zip(st.columns(len(pair), border=True), pair, strict=True):
             with column:
-                kind = analysis_named(run.analysis).title
-                text.paragraph(kind if run.stock in (kind, run.title) else f"{kind}: {run.stock}", quiet=True)
+                analysis = analysis_named(run.analysis)
+                kind = analysis.title
+                text.paragraph(
+                    f"{kind}: {run.stock}" if run.named and run.stock != run.title else kind, quiet=True
+                )
                 text.heading(run.title)
                 advice(run, brief=True)
+                text.folded_definitions(analysis.terms_in([run.headline]))
                 link_to_run(run)
 
 
@@ -38,14 +42,8 @@ if published := current_advice(desk.runs()):
         with examples:
             cards([desk.load(example_id(name)).summary() for name in SHOWCASE])
 else:
-    how = (
-        "Upload data on a study’s page, run it and publish it"
-        if desk.scientist
-        else "When a scientist publishes a run"
-    )
     text.paragraph(
-        f"No advice has been published yet. {how}{', and' if desk.scientist else ','} it appears here. "
-        "These examples, on simulated data, show what each study gives.",
+        "No advice has been published yet. These examples, on simulated data, show what each study gives.",
         quiet=True,
     )
     cards([desk.load(example_id(name)).summary() for name in SHOWCASE])

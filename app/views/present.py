@@ -43,7 +43,7 @@ def question(run: Run, what_if: WhatIf) -> None:
 
 
 def title(run: Run, shown: Item | WhatIf) -> None:
-    named = shown.group.lower() in shown.title.lower()
+    named = shown.group.lower() in shown.title.lower() or shown.title.partition(":")[0] in shown.group
     text.heading(shown.title if named else f"{shown.group}: {shown.title}", 1)
     if failed := [check.name for check in run.result.checks_at("fail")]:
         text.notice(f"Failed check: {listing(failed, 4)}. See the opening screen.", "fail")

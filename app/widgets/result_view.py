@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -12,8 +13,10 @@ from app.widgets.items import of_chosen_group, show_items
 from app.widgets.links import link_to_presenter
 from app.widgets.manage import manage_buttons
 from app.widgets.what_if import ask
+from core.analysis import Analysis
 from core.presentation import Item, WhatIf
 from core.registry import analysis_named
+from core.reports.content import wording_of
 from core.runs.desk import Desk
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.run import Run
@@ -31,11 +34,14 @@ def show_run(desk: Desk, run: Run) -> None:
         if desk.scientist and run.id not in EXAMPLE_IDS:
             manage_buttons(desk, run.summary())
     advice(run.summary())
-    key_numbers(analysis.key_numbers(run.result))
+    numbers = analysis.key_numbers(run.result)
+    key_numbers(numbers)
+    said = [run.result.headline, *(f"{number.label} {number.detail}" for number in numbers)]
+    text.folded_definitions(analysis.terms_in(said))
 
     sections, what_ifs = _contents(run.id, (*run.result.tables, *run.result.arrays), run)
     views: list[tuple[str, Callable[[], None]]] = [
-        (title, partial(_section, items, title)) for title, items in sections
+        (title, partial(_section, analysis, items, title)) for title, items in sections
     ]
     if what_ifs:
         views.insert(1, ("What if", partial(_what_ifs, what_ifs, run.id)))
@@ -61,8 +67,10 @@ def _contents(
     return [(title, items) for title, items in built if items], analysis.what_ifs(_run.result)
 
 
-def _section(items: Sequence[Item], title: str) -> None:
-    show_items(of_chosen_group(items), title)
+def _section(analysis: Analysis[Any, Any], items: Sequence[Item], title: str) -> None:
+    shown = of_chosen_group(items)
+    show_items(shown, title)
+    text.folded_definitions(analysis.terms_in([words for item in shown for words in wording_of(item)]))
 
 
 def _what_ifs(what_ifs: Sequence[WhatIf], run_id: str) -> None:

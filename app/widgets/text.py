@@ -10,6 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from core.errors import InputError
+from core.words import listing
 
 Tone = Literal["info", "ok", "warning", "fail"]
 MOST_ROWS = 500
@@ -33,8 +34,19 @@ def bullets_html(lines: Iterable[str]) -> str:
 
 
 def definitions(terms: Mapping[str, str]) -> None:
+    st.html(_definitions_html(terms))
+
+
+def folded_definitions(terms: Mapping[str, str]) -> None:
+    """Plain explanations of the jargon nearby, a click away."""
+    if terms:
+        summary = f"<summary>In plain words: {escape(listing(terms, 5))}</summary>"
+        st.html(f'<details class="fa fa-terms">{summary}{_definitions_html(terms)}</details>')
+
+
+def _definitions_html(terms: Mapping[str, str]) -> str:
     entries = "".join(f"<dt>{escape(term)}</dt><dd>{escape(meaning)}</dd>" for term, meaning in terms.items())
-    st.html(f'<dl class="fa">{entries}</dl>')
+    return f'<dl class="fa">{entries}</dl>'
 
 
 def notice(text: str, tone: Tone = "info") -> None:

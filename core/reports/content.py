@@ -81,15 +81,6 @@ class Advice:
             grouped.setdefault(item.group, []).append(item)
         return {name: items for name, items in grouped.items() if items}
 
-    def glossary(self, texts: Sequence[str]) -> dict[str, str]:
-        """The entries for terms that occur in `texts`."""
-        prose = "\n".join(texts)
-        return {
-            term: meaning
-            for term, meaning in self.analysis.glossary.items()
-            if any(_mentions(prose, form) for form in re.split(r"[(),]", term) if form.strip())
-        }
-
     def wording(self, items: Sequence[Item]) -> list[str]:
         """All that a reader meets in the advice and in `items`."""
         texts = [self.run.result.headline, *(f"{key.label} {key.detail}" for key in self.key_numbers)]
@@ -171,9 +162,3 @@ def numeric_columns(cells: Sequence[Sequence[str]]) -> list[bool]:
 def stacked(cells: Sequence[Sequence[str]]) -> list[list[str]]:
     """For a table whose cells must break: each interval goes whole beneath its estimate."""
     return [[re.sub(r"^(.*\d\S*) (\(\S+ to \S+\))$", r"\1\n\2", cell) for cell in row] for row in cells]
-
-
-def _mentions(prose: str, term: str) -> bool:
-    return (
-        re.search(rf"(?<!\w){re.escape(term.strip())}(s|es|ed|ing)?(?!\w)", prose, re.IGNORECASE) is not None
-    )

@@ -98,7 +98,7 @@ def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:
         "checks": _checks(advice, density.terse),
         "method": advice.analysis.method,
         "caveats": list(advice.analysis.caveats),
-        "terms": list(advice.glossary(advice.wording(shown)).items()),
+        "terms": list(advice.analysis.terms_in(advice.wording(shown)).items()),
         "provenance": advice.provenance(full=False),
     }
 

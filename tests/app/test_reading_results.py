@@ -67,6 +67,10 @@ def test_the_presenter_shows_one_finding_a_screen(server, visit):
         expect(page.get_by_role("heading")).to_have_count(1)
         expect(page.get_by_role("button", name=re.compile("Back|Next"))).to_have_count(2)
         expect(page.get_by_role("link")).to_have_count(0)
+        overflow = page.evaluate(
+            "(s => s.scrollHeight - s.clientHeight)(document.querySelector('.st-key-slide'))"
+        )
+        assert overflow <= 1, f"screen {number} doesn't fit"
         what_ifs += page.get_by_role("slider").count() > 0
         page.keyboard.press("PageDown")
     assert what_ifs >= 2

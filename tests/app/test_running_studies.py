@@ -85,7 +85,7 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     choose(page, "^holds|. holds", "recapture_length")
     press(page, "Use this column")
     expect(page.get_by_role("alert").filter(has_text="--date-order")).to_be_visible()
-    choose(page, "(?i)date", re.compile("day first", re.I))
+    choose(page, "[Dd]ate", re.compile("day first", re.I))
     press(page, "Run")
     press(page, "Cancel")
     expect(page.get_by_text("was cancelled")).to_be_visible()

@@ -137,8 +137,11 @@ def _recent(result: Result, labels: Labels) -> Table:
         for name, unit, rows, write in _columns(result, labels)
     }
     frame = pd.DataFrame(columns).sort_index().tail(RECENT_YEARS).fillna("–")
+    biomass = series_in(result, "biomass")[labels.main].tail(RECENT_YEARS)
+    first, last = biomass.iloc[0], biomass.iloc[-1]
     return Table(
-        title=f"The stock and its fishery from {frame.index[0]} to {frame.index[-1]}",
+        title=f"{labels.measure} went from {number(first['estimate'])} {labels.unit} in {first['year']} "
+        f"to {number(last['estimate'])} in {last['year']}",
         frame=frame.rename(index=str).rename_axis("Year").reset_index(),
         note="Brackets hold 90% intervals."
         if labels.fitted

@@ -131,7 +131,7 @@ def _warnings(advice: Advice) -> list[str]:
 
 
 def _add_notes(slide: Any, advice: Advice, said: Sequence[str], wording: Sequence[str]) -> None:
-    terms = [f"{term}: {meaning}" for term, meaning in advice.glossary(wording).items()]
+    terms = [f"{term}: {meaning}" for term, meaning in advice.analysis.terms_in(wording).items()]
     caveats = [f"• {caveat}" for caveat in advice.analysis.caveats]
     parts = [
         *said,

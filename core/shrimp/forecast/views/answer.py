@@ -61,13 +61,10 @@ def key_numbers(result: Result) -> list[KeyNumber]:
             detail = f"in {row.year}; {rest or 'none'} likely {other}"
             numbers.append(KeyNumber(label, f"{most} of {len(own)}", detail))
         if row.verdict != "untested":
-            label = f"{title} forecast error" if len(summary) > 1 else "Forecast error"
-            detail = f"of the error of {wording.RIVALS[row.rival]}; 90% interval "
-            numbers.append(
-                KeyNumber(
-                    label, percent(row.ratio), detail + interval(row.ratio_lower, row.ratio_upper, percent)
-                )
-            )
+            label = f"{title} error" if len(summary) > 1 else "Error"
+            label += f" against {wording.RIVALS[row.rival]}"
+            detail = f"90% interval {interval(row.ratio_lower, row.ratio_upper, '{:.2f}'.format)}; under 1 is better"
+            numbers.append(KeyNumber(label, f"{row.ratio:.2f} times", detail))
     if len(summary) == 1 and summary["verdict"].iloc[0] != "untested":
         row = summary.iloc[0]
         detail = f"of {row['forecasts']:,} past forecasts; 90% is ideal"
@@ -138,8 +135,9 @@ def _table(rows: pd.DataFrame) -> Table:
             "p_above"
         ].map(chance)
     frame = pd.DataFrame(columns).reindex(rows["zone"].unique()).fillna("–").reset_index(names="Zone")
+    above = int((rows["estimate"] > rows["average"]).sum())
     return Table(
-        title=f"{_when(rows)}: the survey index forecast for each zone",
+        title=f"{_when(rows)}: {above} of {len(rows)} forecasts lie above their zone's average",
         frame=frame,
         note="In the units of the survey file.",
     )

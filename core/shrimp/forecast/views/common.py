@@ -15,7 +15,7 @@ MOST_PANELS = 4
 INDEX = "Survey index"
 LOOKS: dict[str, tuple[Colour, str]] = {
     names.ABOVE: ("blue", "▲"),
-    names.NEAR: ("green", "●"),
+    names.NEAR: ("purple", "●"),
     names.BELOW: ("red", "▼"),
 }
 LEGENDS = {
