@@ -26,7 +26,7 @@ functions {
 }
 data {
   #include animals.stan
-  int<lower=1> K; // the most moults told apart; the last state is "K or more"
+  int<lower=1> K; // the most moults that are counted
   int<lower=0, upper=1> by_size;
   vector[G] release_size; // standardised
   int<lower=1> L; // locations, partially pooled
@@ -104,16 +104,15 @@ model {
   vector[G] typo = typo_rate * mistyped;
   vector[N] chance = exp(-expected);
   vector[N] if_unmoulted = chance .* (typo + (1 - typo_rate) * bell(growth, noise))[growth_of];
-  vector[N] chance_of_more = 1 - chance;
   vector[N] if_moulted;
   for (k in 1 : K) {
     vector[G] variance = square(noise) + k * moult_variance;
     vector[G] density = typo + (1 - typo_rate) * exp(-0.5 * square(growth - k * increment) ./ variance) ./ sqrt(variance);
-    if (k < K) {
-      chance = chance .* expected / k;
-      chance_of_more -= chance;
+    if (K == 1) {
+      chance = 1 - chance;
     } else {
-      chance = chance_of_more;
+      // No last state of "K or more": with a huge hazard and a tiny increment it would mimic one moult.
+      chance = chance .* expected / k;
     }
     if (k == 1) {
       if_moulted = chance .* density[growth_of];

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import gammainc, gammaln, logsumexp
+from scipy.special import gammaln, logsumexp
 
 from core.moult.model.animals import Animals
 
@@ -73,10 +73,10 @@ class Posterior:
 
     def log_state_prior(self, animals: Animals) -> np.ndarray:
         expected = self.expected_moults(animals)
-        moults = np.arange(self.most_moults)[:, None, None]
-        exactly = moults * np.log(expected) - expected - gammaln(moults + 1)
-        more = -np.expm1(-expected) if self.most_moults == 1 else gammainc(self.most_moults, expected)
-        return np.concatenate([exactly, np.log(more.clip(min=1e-300))[None]])
+        if self.most_moults == 1:
+            return np.stack([-expected, np.log(-np.expm1(-expected))])
+        moults = np.arange(self.most_moults + 1)[:, None, None]
+        return moults * np.log(expected) - expected - gammaln(moults + 1)
 
     def growth_moments(self, animals: Animals, moults: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         increment = self.increment[:, animals.location] * np.exp(self.size_slope[:, None] * animals.size)

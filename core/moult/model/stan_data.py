@@ -9,7 +9,7 @@ from core.moult.model.identification import identify
 from core.moult.model.programs import StanValues
 from core.moult.year import Periods
 
-MOST_MOULTS = 8
+MOST_MOULTS = 12
 # Scales of the first and second differences of log hazard from month to month.
 SMOOTH_WAVE, ROUGH_WAVE = (1.5, 1.6), (2.0, 5.0)
 LEVEL_SD = 1.2

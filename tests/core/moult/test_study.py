@@ -119,6 +119,16 @@ def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
     assert result.tables["parameters"]["estimate"][0] == pytest.approx(5, abs=0.4)
 
 
+def test_repeated_moults_lose_where_growth_does_not_add_up():
+    result = study(
+        simulate(Scenario(animals=200, increment_sd=1, evidence={}), 1),
+        periods="quarters",
+        repeated_moults=True,
+    )
+    assert level(result, "convergence") == "ok" and level(result, "growth model") == "warning"
+    assert result.tables["parameters"]["estimate"][0] > 2
+
+
 def test_predictive_checks_notice_repeated_moults():
     result = study(simulate(Scenario(animals=300, repeated=True, evidence={}), 1), periods="quarters")
     assert level(result, "model fit") == "warning"

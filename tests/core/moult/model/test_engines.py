@@ -136,7 +136,7 @@ def test_both_adapters_agree_on_a_real_cmdstan_executable(prophet, capfd):
         (Variant("basic"), "A", {}),
         (Variant("basic"), "A", {"evidence": {}}),
         (Variant(), "A", {"evidence": {}, "animals": 40}),
-        (Variant(repeated=True, by_size=True), "AB", {"animals": 60}),
+        (Variant(repeated=True, by_size=True), "AB", {"animals": 60, "repeated": True, "increment_sd": 1}),
     ],
 )
 def test_the_two_engines_agree(variant, locations, scenario):

@@ -68,7 +68,9 @@ def robust_likelihoods(animals, variant, at):
     moults = np.arange(most + 1)
     for i, place in enumerate(animals.location):
         expected = animals.exposure[i] @ hazard[:, place]
-        chance = np.append(stats.poisson.pmf(moults[:-1], expected), stats.poisson.sf(most - 1, expected))
+        chance = stats.poisson.pmf(moults, expected)
+        if not variant.repeated:
+            chance[1] = 1 - chance[0]
         increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size[i])
         sd = np.sqrt(at["noise"] ** 2 + moults * np.exp(at["log_spread"][place]) ** 2)
         growth = (1 - at["typo_rate"]) * stats.norm.pdf(animals.growth[i], moults * increment, sd)
@@ -86,9 +88,9 @@ def robust_prior(animals, at):
         )
         for wave in (SMOOTH_WAVE, ROUGH_WAVE)
     ]
-    peaks = 0.75 * stats.norm.pdf(x, at["quiet"], 0.8) + 0.25 * stats.expon.pdf(np.exp(x), scale=1 / 1.5) * np.exp(
-        x
-    )
+    peaks = 0.75 * stats.norm.pdf(x, at["quiet"], 0.8) + 0.25 * stats.expon.pdf(
+        np.exp(x), scale=1 / 1.5
+    ) * np.exp(x)
     total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.7, 0.2, 0.1])
     total += np.log(common[~seen]).sum() - np.log(np.log1p(np.exp(at["season_raw"]))).sum()
     total += (
