@@ -4,10 +4,15 @@ import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 from benchmarks.browser import CHROMIUM_FLAGS, Server, dashboard, find_chromium, serving
 from core.registry import analysis_named
@@ -17,7 +22,7 @@ from core.runs.jobs import Jobs
 from core.runs.library import Library
 
 ANALYSES = ("moult", "shrimp forecast", "shrimp status", "casal study")
-REPEATS = 7
+REPEATS = 3
 VISITORS = 20
 PATIENCE = 240_000  # milliseconds
 CHART = ".js-plotly-plot .main-svg"
@@ -60,34 +65,51 @@ def load_seconds(browser: Browser, url: str) -> float:
 
 
 def compare_loads(browser: Browser, ours: Server, empty: Server, paths: dict[str, str]) -> None:
-    urls = {"empty page": empty.url} | {name: f"{ours.url}/{path}" for name, path in paths.items()}
+    token = ours.output.partition("?token=")[2].strip()
+    urls = {"empty page": empty.url}
+    for name, path in paths.items():
+        urls |= {
+            f"{name}, visitor": f"{ours.url}/{path}",
+            f"{name}, scientist": f"{ours.url}/{path}&token={token}",
+        }
     rounds = [{name: load_seconds(browser, url) for name, url in urls.items()} for _ in range(REPEATS + 1)]
     medians = {name: statistics.median(times[name] for times in rounds[1:]) for name in urls}
     for name, seconds in medians.items():
-        print(f"{name:<16} {seconds:5.2f} s  {seconds / medians['empty page']:4.2f} times (target: 2)")
+        print(f"{name:<27} {seconds:5.2f} s  {seconds / medians['empty page']:4.2f} times (target: 2)")
 
 
-def crowd(browser: Browser, ours: Server, home: Path, paths: dict[str, str]) -> None:
+def visit(ours: Server, paths: Iterable[str]) -> list[tuple[float, bool]]:
+    """Each page's time, and whether it came whole. Twenty browsers would measure this machine's cores, so a
+    visitor speaks Streamlit's protocol directly."""
+    outcomes = []
+    with connect(f"ws://127.0.0.1:{ours.port}/_stcore/stream", proxy=None, max_size=None) as socket:
+        for path in paths:
+            request, reply, drawn = BackMsg(), ForwardMsg(), []
+            request.rerun_script.page_name, _, request.rerun_script.query_string = path.partition("?")
+            start = time.perf_counter()
+            socket.send(request.SerializeToString())
+            while reply.WhichOneof("type") != "script_finished":
+                reply = ForwardMsg.FromString(socket.recv(timeout=PATIENCE / 1000, decode=False))
+                drawn.append(reply.delta.new_element)
+            kinds = {element.WhichOneof("type") for element in drawn}
+            refused = any("fa-notice fail" in element.html.body for element in drawn)
+            outcomes.append((time.perf_counter() - start, "plotly_chart" in kinds and not refused))
+    return outcomes
+
+
+def crowd(ours: Server, home: Path, paths: dict[str, str]) -> None:
     jobs = Jobs(home)
     job = jobs.submit("casal study", [], analysis_named("casal study").settings.checked(replicates=100_000))
     try:
-        pages = [browser.new_context().new_page() for _ in range(VISITORS)]
-        errors: list[object] = []
-        for number, page in enumerate(pages):
-            page.on("pageerror", lambda error: errors.append(error))
-            page.goto(
-                f"{ours.url}/{paths[ANALYSES[number % len(ANALYSES)]]}", wait_until="commit", timeout=PATIENCE
-            )
-        for page in pages:
-            page.wait_for_function(ALL_DRAWN, timeout=PATIENCE)
-        for page in pages:
-            page.get_by_role("tab", name="Checks").click(timeout=PATIENCE)
-        for page in pages:
-            page.get_by_role("columnheader", name="Verdict").wait_for(timeout=PATIENCE)
-            errors += page.get_by_text("A fault in fishadvice").all()
-        errors += ["Traceback"] * ours.output.count("Traceback")
+        while jobs.get(job).active and not jobs.get(job).fraction:
+            time.sleep(0.5)
+        with ThreadPoolExecutor(VISITORS) as pool:
+            visits = [pool.submit(visit, ours, paths.values()) for _ in range(VISITORS)]
+        seconds, whole = zip(*(outcome for one in visits for outcome in one.result()), strict=True)
+        errors = whole.count(False) + ours.output.count("Traceback")
+        print(f"{VISITORS} visitors at once, {len(whole)} pages: {errors} errors (target: 0)")
         print(
-            f"{VISITORS} visitors at once: {len(errors)} errors (target: 0); the fit is {jobs.get(job).state}"
+            f"A page took {statistics.median(seconds):.1f} s (median), and the fit is {jobs.get(job).state}"
         )
     finally:
         jobs.cancel(job)
@@ -102,7 +124,7 @@ def main() -> None:
         baseline = [*STREAMLIT, "--browser.gatherUsageStats", "false", str(script), "--server.port"]
         with dashboard(home, "--shared") as ours, serving(baseline) as empty:
             compare_loads(browser, ours, empty, paths)
-            crowd(browser, ours, home, paths)
+            crowd(ours, home, paths)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,118 @@
+"""What the pages, the commands and the reports rely on, checked for every analysis."""
+
+import ast
+import json
+from pathlib import Path
+
+import pytest
+
+import core
+from core.charts.interactive import to_plotly
+from core.charts.spec import Figure
+from core.fields import fields_of
+from core.presentation import Choice, Slider
+from core.registry import MODULES, STUDIES, analysis_named
+from core.runs import storage
+from core.runs.examples import FOLDER, example_id
+
+STORED = sorted((Path(__file__).parents[1] / "stored_runs").glob("format-*/*"))
+RUNS = [*(FOLDER / example_id(name) for name in MODULES), *STORED]
+
+REQUIRED = {
+    "moult": {
+        "groups": "location sex pairs",
+        "monthly": "location sex month estimate lower upper identified",
+        "closure": "location sex measure estimate lower upper",
+    },
+    "shrimp forecast": {
+        "forecasts": "zone year observed estimate lower upper",
+        "skill": "model zone rmse r2 coverage",
+        "relevance": "predictor relevant",
+    },
+    "shrimp status": {
+        "reference_points": "zone name estimate lower upper reliable",
+        "status": "zone year b_ratio f_ratio catch_ratio p_overfished p_overfishing",
+    },
+    "casal study": {
+        "replicates": "scenario replicate true estimate lower upper converged",
+        "summary": "scenario bias coverage failed",
+    },
+    "casal fit": {"estimates": "parameter estimate lower upper", "objective": "component value"},
+}
+
+
+def settings_of(control):
+    if isinstance(control, Choice):
+        return list(control.options)
+    return [
+        control.default,
+        *([control.low, control.high] if isinstance(control, Slider) else ["01-01", "12-31"]),
+    ]
+
+
+def assert_drawable(items):
+    for item in items:
+        assert item.title
+        if isinstance(item, Figure):
+            assert item.how_to_read and item.alt and len(item.data())
+            json.dumps(to_plotly(item), allow_nan=False)
+
+
+def test_a_run_of_each_study_is_kept_from_the_first_format():
+    assert {storage.read_summary(folder).analysis for folder in STORED} >= set(REQUIRED)
+
+
+@pytest.mark.parametrize("audience", ["scientist", "visitor"])
+@pytest.mark.parametrize("folder", RUNS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+def test_a_stored_run_opens_whole(folder, audience):
+    run = storage.read_run(folder)
+    result = run.result if audience == "scientist" else run.for_visitors().result
+    analysis = analysis_named(result.analysis)
+    assert result.headline and result.checks and result.simulated
+    assert analysis.key_numbers(result) and analysis.sections[0].build(result)
+    for section in analysis.sections:
+        assert_drawable(section.build(result))
+    assert all(download.content() for download in analysis.downloads(result))
+    for name, columns in REQUIRED.get(result.analysis, {}).items():
+        assert set(columns.split()) <= set(result.tables[name].columns)
+    for what_if in analysis.what_ifs(result):
+        usual = {control.key: settings_of(control)[0] for control in what_if.controls}
+        assert_drawable(what_if.answer(usual).items)
+        for control in what_if.controls:
+            for value in settings_of(control)[1:]:
+                assert what_if.answer(usual | {control.key: value}).sentence
+
+
+@pytest.mark.parametrize("folder", RUNS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+def test_a_stored_run_can_be_run_again(folder):
+    run = storage.read_run(folder)
+    analysis = analysis_named(run.result.analysis)
+    reading = analysis.read(storage.read_sources(folder), analysis.settings.checked(**run.settings))
+    if "account" in run.result.tables:
+        assert reading.account.rows_used == run.result.tables["account"]["rows"][1]
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_every_setting_can_be_a_flag_and_a_widget(name):
+    analysis = analysis_named(name)
+    assert analysis.name == name
+    for field in fields_of(analysis.settings):
+        assert field.kind in (bool, int, float, str) and field.label and field.explanation
+        assert field.name not in ("json", "export", "help", "files", "progress")
+    taken = {"What if", "Checks", "Tables", "About this run"}
+    titles = [section.title for section in analysis.sections]
+    assert len({*titles, *taken}) == len(titles) + len(taken)
+
+
+def test_data_flows_one_way():
+    root = Path(core.__file__).parent
+    for path in root.rglob("*.py"):
+        part = path.relative_to(root).parts[0]
+        barred = ["app", "streamlit"]
+        if part in STUDIES:
+            barred += [f"core.{other}" for other in (*STUDIES, "runs", "reports", "cli") if other != part]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for alias in node.names:
+                    assert not any(f"{prefix}{alias.name}.".startswith(f"{bar}.") for bar in barred), path
