@@ -30,7 +30,7 @@ def convergence_check(runs: Mapping[str, Convergence]) -> Check:
     unsettled = listing((name for name, run in runs.items() if not run.reached), 4)
     if not unsettled:
         return Check("convergence", "ok", f"Four independent chains agree on every fit ({figures}).")
-    way_out = "Try pooled periods or the robust model."
+    way_out = "Try pooled periods, or the robust model without its options."
     if any(run.r_hat >= LARGEST_R_HAT for run in runs.values()):
         return Check("convergence", "fail", f"The chains disagree for {unsettled} ({figures}). {way_out}")
     message = f"The sampler struggled for {unsettled} ({figures}), so intervals may be too narrow. {way_out}"

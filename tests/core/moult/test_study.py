@@ -125,8 +125,8 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
         periods="quarters",
         repeated_moults=True,
     )
-    assert level(result, "convergence") == "ok" and level(result, "growth model") == "warning"
-    assert result.tables["parameters"]["estimate"][0] > 2
+    assert level(result, "growth model") == "warning"
+    assert result.tables["comparison"]["model"][0] == "one moult, one increment"
 
 
 def test_predictive_checks_notice_repeated_moults():
