@@ -10,6 +10,7 @@ from core.cli.output import EXPORT_FLAG, JSON_FLAG, export_files, progress_on_st
 from core.fields import SettingField, fields_of
 from core.registry import MODULES, STUDIES, analyses_of, analysis_named
 from core.runs.library import Library
+from core.words import setting_text
 
 
 class StudyGroup(click.Group):
@@ -61,10 +62,9 @@ def analysis_command(analysis: Analysis[Any, Any]) -> click.Command:
 
 def _option(field: SettingField) -> click.Option:
     """The flag defaults to None, so that the settings class alone holds the defaults."""
-    shown = ", ".join(map(str, field.default)) if field.repeatable and field.default else field.default
     notes = ["may be repeated"] if field.repeatable else []
-    if shown not in (None, "", ()) or shown is False:
-        notes.append(f"default: { ({True: 'on', False: 'off'}[shown] if field.kind is bool else shown) }")
+    if default := setting_text(field.default):
+        notes.append(f"default: {default}")
     text = f"{field.label}. {field.explanation}" + (f"  [{'; '.join(notes)}]" if notes else "")
     if field.kind is bool:
         return click.Option([f"{field.flag}/--no-{field.flag[2:]}", field.name], default=None, help=text)

@@ -96,8 +96,9 @@ def _summary_table(summary: pd.DataFrame) -> Table:
             columns[f"{name}: stocks won"] = [with_interval(a, b, c, percent) for a, b, c in shares]
         ratios = rows[["ratio", "lower", "upper"]].to_numpy().tolist()
         columns[f"{name}: relative error"] = [with_interval(a, b, c, percent) for a, b, c in ratios]
+    wins = int((summary["ratio"] < 1).sum())
     return Table(
-        title=f"GP-EDM has the smaller error in {int((summary['ratio'] < 1).sum())} of {len(summary)} comparisons, "
+        title=f"GP-EDM has the smaller error in {wins} of {len(summary)} comparisons, "
         f"on {count(int(summary['stocks'].max()), 'stock')}",
         frame=pd.DataFrame(columns),
         note="Relative error is GP-EDM's RMSE over the rival's. Brackets hold 90% intervals. The best of the "

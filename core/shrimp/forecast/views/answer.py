@@ -63,7 +63,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         if row.verdict != "untested":
             label = f"{title} error" if len(summary) > 1 else "Error"
             label += f" against {wording.RIVALS[row.rival]}"
-            detail = f"90% interval {interval(row.ratio_lower, row.ratio_upper, '{:.2f}'.format)}; under 1 is better"
+            detail = f"90% interval {row.ratio_lower:.2f} to {row.ratio_upper:.2f}; under 1 is better"
             numbers.append(KeyNumber(label, f"{row.ratio:.2f} times", detail))
     if len(summary) == 1 and summary["verdict"].iloc[0] != "untested":
         row = summary.iloc[0]
