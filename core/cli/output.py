@@ -20,6 +20,7 @@ from core.registry import analysis_named
 from core.runs import disk
 from core.runs.run import Run, RunSummary
 from core.strict_json import plain
+from core.table_files import to_csv
 
 JSON_FLAG = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
 EXPORT_FLAG = click.option(
@@ -98,8 +99,6 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def export_files(run: Run, folder: Path) -> None:
-    from core.reports.tables import to_csv
-
     for name, table in run.result.tables.items():
         write_file(folder / f"{name}.csv", to_csv(table))
     for download in analysis_named(run.result.analysis).downloads(run.result):

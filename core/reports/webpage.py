@@ -21,8 +21,8 @@ from core.reports.content import (
     numeric_columns,
     report_title,
 )
-from core.reports.tables import to_csv
 from core.runs.run import Run
+from core.table_files import to_csv
 
 # The browser itself refuses any request that leaves the file.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"

@@ -9,8 +9,8 @@ import pandas as pd
 from core.charts.spec import Axis, Colour, Figure, Panel, Points, Symbol
 from core.moult.views.common import Place, who
 from core.presentation import Download, Item, Table
-from core.reports.tables import to_csv
 from core.result import Result
+from core.table_files import to_csv
 from core.words import chance, count, number
 
 MOST_POINTS = 1500

@@ -16,7 +16,7 @@ from core.charts.spec import PALETTE, Band, Bars, Line, Points, Rule, numbers
 from core.reports.slides import drawing
 from core.reports.slides.chart_plan import Categories, ChartPlan
 from core.reports.slides.drawing import NO_LINE, plain
-from core.reports.tables import write_cell
+from core.table_files import write_cell
 
 _SYMBOLS = {
     "circle": "circle",

@@ -140,5 +140,5 @@ def test_no_runs_or_an_unknown_kind_is_refused(make_run):
 
 def test_the_writers_libraries_are_imported_only_on_use():
     heavy = "{'pptx', 'typst', 'matplotlib', 'plotly', 'xlsxwriter'}"
-    code = f"import sys, core.reports.tables, core.charts.interactive; print({heavy} & set(sys.modules))"
+    code = f"import sys, core.table_files, core.charts.interactive; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -7,8 +7,9 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.reports import build_report, tables
-from core.reports.tables import to_csv, to_xlsx
+from core import table_files
+from core.reports import build_report
+from core.table_files import to_csv, to_xlsx
 
 
 def sheets_of(workbook):
@@ -44,7 +45,7 @@ def test_xlsx_holds_text_as_typed_and_numbers_as_numbers():
 
 
 def test_a_table_past_the_row_limit_continues_on_further_sheets(monkeypatch):
-    monkeypatch.setattr(tables, "EXCEL_ROWS", 3)
+    monkeypatch.setattr(table_files, "EXCEL_ROWS", 3)
     assert sheets_of(to_xlsx({"t": pd.DataFrame({"n": range(5)}), "T": pd.DataFrame({"empty": []})})) == {
         "t": [("n",), (0,), (1,)],
         "t-2": [("n",), (2,), (3,)],
