@@ -10,6 +10,7 @@ from core.registry import analysis_named
 from core.runs.desk import current_advice
 from core.runs.examples import example_id
 from core.runs.run import RunSummary
+from core.words import count
 
 SHOWCASE = ("moult", "shrimp forecast", "shrimp status", "casal study")
 
@@ -32,7 +33,12 @@ def cards(runs: list[RunSummary]) -> None:
 
 desk = current_desk()
 text.heading("Fishery advice", 1)
-if published := current_advice(desk.runs()):
+runs = desk.runs()
+if drafts := sum(not run.publication for run in runs):
+    st.page_link(
+        "views/library.py", label=f"{count(drafts, 'draft')} in the library", icon=":material/draft:"
+    )
+if published := current_advice(runs):
     text.paragraph(
         "The latest published advice for each stock. Earlier advice is in the library.", quiet=True
     )

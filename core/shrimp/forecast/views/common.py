@@ -14,8 +14,8 @@ from core.words import MISSING, with_interval
 MOST_PANELS = 4
 INDEX = "Survey index"
 LOOKS: dict[str, tuple[Colour, str]] = {
-    names.ABOVE: ("blue", "▲"),
-    names.NEAR: ("purple", "●"),
+    names.ABOVE: ("green", "▲"),
+    names.NEAR: ("sky", "●"),
     names.BELOW: ("red", "▼"),
 }
 LEGENDS = {
