@@ -47,7 +47,7 @@ def _panel(season: Season, proposal: Sequence[Window], literature: Sequence[int]
         y = np.full(len(x), top * 0.97)
         layers.append(Points(x=x, y=y, name="Moult in the literature", colour="black", symbol="diamond"))
     return Panel(
-        title=f"{who(season.sex)} ({name.lower()} {listing(windows, 3)})",
+        title=f"{who(season.sex)} ({name.lower().removesuffix(' season')} {listing(windows, 3)})",
         x=MONTH_AXIS,
         y=Axis("Animals moulting in the month", limits=(0, top), percent=True),
         layers=layers,
