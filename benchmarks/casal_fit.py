@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from core.base.progress import silent
 from core.casal.csl2.fitting import fit_model
 from core.casal.csl2.model import read_model
 from core.casal.csl2.objective import Evaluation
@@ -18,7 +19,6 @@ from core.casal.csl2.surface import Surface
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
 from core.casal.ices import fit_stock, read_stock
-from core.progress import silent
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "casal"
 SCATTERED_STARTS = 5

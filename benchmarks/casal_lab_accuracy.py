@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from core.base.progress import silent
 from core.casal.estimators.fit import fit
 from core.casal.simulator import project
 from core.casal.stall import casal2_search
@@ -17,7 +18,6 @@ from core.casal.study.run import fit_scenarios
 from core.casal.study.scenarios import scenarios
 from core.casal.study.scores import MISS, summary_row
 from core.casal.study.settings import StudySettings
-from core.progress import silent
 
 DRAWS = Path(__file__).resolve().parents[2] / "shared" / "casal" / "reference" / "talk_replicates.csv"
 

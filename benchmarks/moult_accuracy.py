@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.moult.analysis import ANALYSIS
 from core.moult.model.fitting import Sampler
 from core.moult.model.stan_data import Variant

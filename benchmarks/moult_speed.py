@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from core.inference.diagnostics import effective_size
 from core.moult.model import embedded
 from core.moult.model.animals import Animals
-from core.moult.model.diagnostics import effective_size
 from core.moult.model.fitting import Job, Sampler
 from core.moult.model.programs import ChainTask, Effort, program_file
 from core.moult.model.stan_data import Variant

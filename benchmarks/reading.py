@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.moult.reading.options import TagOptions
 from core.moult.reading.reader import read
 

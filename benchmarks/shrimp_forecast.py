@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.inputs.source import Source
-from core.result import Result
+from core.base.result import Result
+from core.base.source import Source
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.backtest import backtest

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp import gp
 from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS

@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.shrimp_status_sedar import DATA as SEDAR
 from benchmarks.shrimp_status_sedar import sedar_fit, sedar_yield_curve
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp import gp
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.members import BLOCK_ROWS

@@ -5,10 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from core.errors import InputError
-from core.progress import Progress, silent
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
+from core.base.result import Result
 from core.registry import analysis_named
-from core.result import Check, Result
 from core.runs.library import Library
 
 __all__ = ["Check", "InputError", "Result", "load", "run"]

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from core.analysis import Analysis
-from core.errors import InputError
+from core.base.analysis import Analysis
+from core.base.errors import InputError
 
 
 class Study(NamedTuple):

@@ -1,15 +1,17 @@
-import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from core.base.threads import limit_for_good
+from core.registry import analysis_named
+from core.runs import storage
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
-os.environ.setdefault("OMP_NUM_THREADS", "1")
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+limit_for_good()
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +28,18 @@ def home(tmp_path, monkeypatch):
     folder = tmp_path / "home"
     monkeypatch.setenv("FISHADVICE_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def rerun():
+    """Takes a folder's name under `stored_runs`, and gives its stored result and that of running it again."""
+
+    def stored_and_fresh(name):
+        folder = Path(__file__).parent / "stored_runs" / name
+        run = storage.read_run(folder)
+        analysis = analysis_named(run.result.analysis)
+        return run.result, analysis.execute(
+            storage.read_sources(folder), analysis.settings.checked(**run.settings)
+        )
+
+    return stored_and_fresh

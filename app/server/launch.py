@@ -13,8 +13,8 @@ from starlette.middleware import Middleware
 from app.server.account import account_routes
 from app.server.guard import Guard
 from app.session import deployment
-from core.errors import InputError
-from core.inputs.source import MAX_BYTES
+from core.base.errors import InputError
+from core.base.source import MAX_BYTES
 from core.registry import MODULES, analysis_named
 from core.runs.access import Gate
 

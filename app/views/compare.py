@@ -7,8 +7,8 @@ from app.widgets import text
 from app.widgets.advice import advice
 from app.widgets.items import chart, how_to_read
 from app.widgets.links import link_to_run
+from core.base.errors import InputError
 from core.charts.spec import Figure
-from core.errors import InputError
 from core.registry import analysis_named
 from core.runs.compare import compare
 

@@ -6,11 +6,11 @@ from app.session import current_desk
 from app.widgets import text
 from app.widgets.advice import advice
 from app.widgets.links import link_to_run
+from core.base.words import count
 from core.registry import analysis_named
 from core.runs.desk import current_advice
 from core.runs.examples import example_id
 from core.runs.run import RunSummary
-from core.words import count
 
 SHOWCASE = ("moult", "shrimp forecast", "shrimp status", "casal study")
 

@@ -11,13 +11,13 @@ from app.widgets import text
 from app.widgets.advice import advice, key_numbers, standing
 from app.widgets.items import chart, how_to_read, words_or_table
 from app.widgets.what_if import ask
+from core.base.checks import trust
+from core.base.errors import InputError
+from core.base.presentation import Item, WhatIf
+from core.base.words import listing
 from core.charts.spec import Figure
-from core.errors import InputError
-from core.presentation import Item, WhatIf
 from core.registry import analysis_named
 from core.runs.run import Run
-from core.trust import trust
-from core.words import listing
 
 
 def opening(run: Run) -> None:

@@ -6,11 +6,11 @@ from html import escape
 import streamlit as st
 
 from app.widgets.text import Tone, bullets_html, notice_html
-from core.presentation import KeyNumber
+from core.base.checks import trust
+from core.base.presentation import KeyNumber
+from core.base.words import count, day
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.run import RunSummary
-from core.trust import trust
-from core.words import count, day
 
 
 def advice(run: RunSummary, *, brief: bool = False) -> None:

@@ -7,10 +7,10 @@ import streamlit as st
 
 from app.widgets import text
 from app.widgets.settings_form import set_value, values_of
-from core.analysis import Analysis
-from core.errors import InputError
-from core.inputs.account import Account
-from core.inputs.source import Source
+from core.base.account import Account
+from core.base.analysis import Analysis
+from core.base.errors import InputError
+from core.base.source import Source
 
 
 def column_mapper(

@@ -9,8 +9,8 @@ import streamlit as st
 from app.server.guard import PUBLIC_MARK
 from app.session import current_desk
 from app.widgets.text import literal
+from core.base.table_files import to_csv
 from core.reports import MEDIA_TYPES, Kind, build_report
-from core.table_files import to_csv
 
 BY_ENDING = {".csv": "text/csv"} | {f".{kind}": media_type for kind, media_type in MEDIA_TYPES.items()}
 REPORTS: dict[Kind, str] = {

@@ -8,13 +8,13 @@ import streamlit as st
 
 from app.widgets import text
 from app.widgets.downloads import download, download_table
-from core.fields import fields_of
+from core.base.fields import fields_of
+from core.base.result import Result
+from core.base.words import MISSING, day, setting_text
 from core.registry import analysis_named
 from core.reports.content import check_name
-from core.result import Result
 from core.runs.desk import Desk
 from core.runs.run import Run
-from core.words import MISSING, day, setting_text
 
 VERDICTS = {"fail": "✕ Failed", "warning": "! Warning", "ok": "✓ Passed"}
 

@@ -7,9 +7,9 @@ import streamlit as st
 
 from app.widgets import text
 from app.widgets.downloads import download_table
+from core.base.presentation import Item, Note, Table, WhatIf
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.presentation import Item, Table, WhatIf
 
 Grouped = TypeVar("Grouped", Item, WhatIf)
 
@@ -41,7 +41,7 @@ def words_or_table(item: Item) -> None:
         text.table(item.frame, item.title)
         if item.note:
             text.paragraph(item.note, quiet=True)
-    elif not isinstance(item, Figure):
+    elif isinstance(item, Note):
         text.paragraph(item.text)
 
 

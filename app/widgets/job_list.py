@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from app.widgets import text
+from core.base.words import count, listing
 from core.registry import analysis_named
 from core.runs.desk import Desk
 from core.runs.jobs import Job
-from core.words import count, listing
 
 
 def job_list(desk: Desk, analyses: Sequence[str], follow: str | None = None) -> None:

@@ -10,13 +10,13 @@ from app.widgets import evidence, text
 from app.widgets.columns import column_mapper
 from app.widgets.downloads import download
 from app.widgets.settings_form import add_value, forget_reading, settings_form, values_of
-from core.analysis import Analysis
-from core.errors import InputError, Question
-from core.inputs.account import Account
-from core.inputs.source import Source
+from core.base.account import Account
+from core.base.analysis import Analysis
+from core.base.errors import InputError, Question
+from core.base.settings import Settings
+from core.base.source import Source
 from core.registry import analysis_named
 from core.runs.desk import Desk
-from core.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from app.widgets.items import of_chosen_group, show_items
 from app.widgets.links import link_to_presenter
 from app.widgets.manage import manage_buttons
 from app.widgets.what_if import ask
-from core.analysis import Analysis
-from core.presentation import Item, WhatIf
+from core.base.analysis import Analysis
+from core.base.presentation import Item, WhatIf
 from core.registry import analysis_named
 from core.reports.content import wording_of
 from core.runs.desk import Desk

@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from app.widgets.text import literal
-from core.analysis import Analysis
-from core.fields import SettingField, fields_of
+from core.base.analysis import Analysis
+from core.base.fields import SettingField, fields_of
+from core.base.words import setting_text
 from core.inputs.options import READING
-from core.words import setting_text
 
 
 def values_of(analysis: Analysis[Any, Any]) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Literal
 import pandas as pd
 import streamlit as st
 
-from core.errors import InputError
-from core.words import listing
+from core.base.errors import InputError
+from core.base.words import listing
 
 Tone = Literal["info", "ok", "warning", "fail"]
 MOST_ROWS = 500

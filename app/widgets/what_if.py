@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from app.widgets.text import literal
-from core.presentation import Answer, Choice, Control, DayPicker, WhatIf
+from core.base.presentation import Answer, Choice, Control, DayPicker, WhatIf
 
 COMMON_YEAR = 2001
 MOST_ACROSS = 4

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from core.base.errors import InputError
 from core.casal.dual import join
 from core.casal.population import Fishing, aged, first_selected, per_recruit
-from core.errors import InputError
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from core.base.presentation import Item
+
 Colour = Literal["blue", "orange", "green", "red", "purple", "sky", "yellow", "grey", "black"]
 Symbol = Literal["circle", "square", "diamond", "triangle", "cross"]
 
@@ -137,17 +139,12 @@ class Panel:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figure:
-    """`title` states the finding, as a slide's title. Up to four panels suit a slide, nine a page.
+class Figure(Item):
+    """`title` states the finding, as a slide's title. Up to four panels suit a slide, nine a page."""
 
-    Where items have a `group` (a zone, a location), a page shows one group at a time.
-    """
-
-    title: str
     how_to_read: str
     alt: str
     panels: Sequence[Panel]
-    group: str = ""
 
     def data(self) -> pd.DataFrame:
         """The plotted numbers, a row for each."""

@@ -7,8 +7,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-# Characters that XML, and so SVG and Office files, cannot hold.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+from core.base.words import printable
+
 _WIDTHS = {
     **dict.fromkeys("ijl'|", 0.24),
     **dict.fromkeys(" .,:;!/[]ftI", 0.29),
@@ -18,10 +18,6 @@ _WIDTHS = {
     **dict.fromkeys("W%@…—", 0.98),
     "w": 0.74,
 }
-
-
-def printable(text: object) -> str:
-    return _UNPRINTABLE.sub(" ", str(text).replace("\r\n", "\n"))
 
 
 @lru_cache(maxsize=4096)

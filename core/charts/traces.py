@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from core import words
-from core.charts import layout, text
+from core.base import words
+from core.base.words import printable
+from core.charts import layout
 from core.charts.labels import Frame
 from core.charts.layout import INK, OPACITY
 from core.charts.scales import Scale
@@ -27,7 +28,7 @@ _NO_DATA: Json = {"type": "scatter", "x": [None], "y": [None], "hoverinfo": "ski
 
 
 def escape(words: str) -> str:
-    return text.printable(words).translate(_ENTITIES)
+    return printable(words).translate(_ENTITIES)
 
 
 def traces_of(layer: Layer, frame: Frame, size: int) -> list[Json]:

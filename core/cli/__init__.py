@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import click
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 REFUSED, FAULT, INTERRUPTED = 2, 1, 130
 

@@ -13,14 +13,14 @@ from typing import Any
 
 import click
 
-from core.errors import InputError
-from core.presentation import Table
-from core.progress import Progress
+from core.base.errors import InputError
+from core.base.presentation import Table
+from core.base.progress import Progress
+from core.base.strict_json import plain
+from core.base.table_files import to_csv
 from core.registry import analysis_named
 from core.runs import disk
 from core.runs.run import Run, RunSummary
-from core.strict_json import plain
-from core.table_files import to_csv
 
 JSON_FLAG = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
 EXPORT_FLAG = click.option(

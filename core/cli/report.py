@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from core.base.errors import InputError
 from core.cli.output import write_file
-from core.errors import InputError
 from core.reports import MEDIA_TYPES, build_report
 from core.runs.library import Library
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from core.base.errors import InputError
+from core.base.words import listing
 from core.cli.output import (
     EXPORT_FLAG,
     JSON_FLAG,
@@ -15,10 +17,8 @@ from core.cli.output import (
     show_run,
     summary_json,
 )
-from core.errors import InputError
 from core.runs.compare import changed_tables, compare
 from core.runs.library import Library
-from core.words import listing
 
 RUN = click.argument("run_id", metavar="RUN")
 YES = click.option("--yes", is_flag=True, help="Don't ask first.")

@@ -5,7 +5,7 @@ from importlib.metadata import entry_points
 
 import click
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.runs.access import Gate, is_loopback
 from core.runs.disk import default_home
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from core.analysis import Analysis
+from core.base.analysis import Analysis
+from core.base.fields import SettingField, fields_of
+from core.base.words import setting_text
 from core.cli.output import EXPORT_FLAG, JSON_FLAG, export_files, progress_on_stderr, quiet_stdout, show_run
-from core.fields import SettingField, fields_of
 from core.registry import MODULES, STUDIES, analyses_of, analysis_named
 from core.runs.library import Library
-from core.words import setting_text
 
 
 class StudyGroup(click.Group):

@@ -1,6 +1,6 @@
 """Bytes to table: encodings, separators, headers, dates, numbers and limits.
 
-The functions here import the reader when called, so that importing `source` or `options` stays cheap.
+The functions here import the reader when called, so that importing `options` stays cheap.
 """
 
 from typing import TYPE_CHECKING
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+    from core.base.source import Source
     from core.inputs.options import ReadOptions
-    from core.inputs.source import Source
 
 
 def decode(source: "Source") -> str:

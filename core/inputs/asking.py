@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from core.errors import InputError, Question
+from core.base.errors import InputError, Question
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.inputs.asking import quoted
 from core.inputs.grid import flags, matches
 from core.inputs.headers import words

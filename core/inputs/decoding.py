@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from itertools import islice
 
-from core.errors import InputError
-from core.inputs.source import MAX_BYTES, Source
+from core.base.errors import InputError
+from core.base.source import MAX_BYTES, Source
 
 SAMPLE = 2**16
 MARKS = (

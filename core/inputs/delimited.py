@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.inputs import limits
 from core.inputs.grid import BREAK, SPACES, Grid, flags, matches
 from core.inputs.headers import is_common

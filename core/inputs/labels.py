@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from core.base.checks import Check
+from core.base.words import count
 from core.inputs import limits
 from core.inputs.asking import quoted
 from core.inputs.decoding import CODE_PAGES
 from core.inputs.table import Table
-from core.result import Check
-from core.words import count
 
 WHOLE = re.compile(r"(\d+)[.,]0+|(\d(?:\.\d+)?[eE]\+0*\d)", re.ASCII)
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from core.errors import InputError
-from core.inputs.account import Account
+from core.base.account import Account
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.words import count
 from core.inputs.strays import MISSHAPEN
 from core.inputs.table import UNREADABLE, Table
-from core.result import Check
-from core.words import count
 
 
 def draw_up(

@@ -1,6 +1,6 @@
 """The most that the reader takes. Each limit is checked before the memory is spent."""
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 MAX_FILES = 100
 MAX_ROWS = 3_000_000

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.source import Source
+from core.base.words import listing
 from core.inputs import limits
 from core.inputs.asking import Asker, quoted
 from core.inputs.decoding import CODE_PAGES, Decoded, to_utf8
@@ -13,11 +15,9 @@ from core.inputs.delimited import SMALLER, split_text
 from core.inputs.grid import Grid, matches
 from core.inputs.headers import find_header, join_spaced, key, name_columns
 from core.inputs.options import ALL_SHEETS, ReadOptions, names_file
-from core.inputs.source import Source
 from core.inputs.strays import set_aside_misshapen, set_aside_notes
 from core.inputs.table import Table
 from core.inputs.workbook import Workbook, is_workbook
-from core.words import listing
 
 PREVIEW_BYTES = 2**20
 

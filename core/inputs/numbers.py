@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.base.words import count
 from core.inputs.asking import quoted
 from core.inputs.grid import matches
 from core.inputs.table import Column, Parsed, Table
-from core.words import count
 
 PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?"
 EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"

@@ -5,8 +5,8 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import field_validator
 
-from core.errors import InputError
-from core.settings import Settings, setting
+from core.base.errors import InputError
+from core.base.settings import Settings, setting
 
 READING = "Reading the files"
 ALL_SHEETS = "*"

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.headers import VALUE, is_unnamed, key
 from core.inputs.labels import require_known_encoding
 from core.inputs.table import Table
-from core.words import listing
 
 # For each role, patterns for the whole of a header's key, the most telling first.
 Vocabulary = Mapping[str, Sequence[str]]

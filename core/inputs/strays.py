@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import count
 from core.inputs.grid import Grid, flags
 from core.inputs.headers import is_unnamed
 from core.inputs.table import Table
-from core.words import count
 
 NOT_DATA = "total, note or repeated header"
 MISSHAPEN = "cells don't match the headers"

@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.base.checks import Check, Level
 from core.inputs.asking import Asker
 from core.inputs.grid import SPACES, Grid, flags
 from core.inputs.headers import key
 from core.inputs.options import ReadOptions
-from core.result import Check, Level
 
 MISSING_WORDS = (
     *(

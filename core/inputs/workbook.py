@@ -13,10 +13,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.source import Source
 from core.inputs import limits
 from core.inputs.grid import BREAK, SPACES, Grid, flags
-from core.inputs.source import Source
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 FILLED_CELL = re.compile(rb'c [^<>]{0,200}?r=["\']([A-Za-z]{1,7})(\d{1,12})["\'][^<>/]{0,200}>')

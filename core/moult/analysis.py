@@ -1,6 +1,9 @@
 """The `moult` analysis: when animals moult, and what a closed season protects."""
 
-from core.analysis import Analysis
+from core.base.analysis import Analysis
+from core.base.presentation import Download, Section
+from core.base.progress import Progress
+from core.base.result import Result
 from core.moult import example
 from core.moult.glossary import GLOSSARY
 from core.moult.reading import ROLES, read_tags
@@ -8,9 +11,6 @@ from core.moult.settings import MoultSettings
 from core.moult.tags import TagData
 from core.moult.views import animals, answer, data, designer, fit, years
 from core.moult.views.common import for_each_place
-from core.presentation import Download, Section
-from core.progress import Progress
-from core.result import Result
 
 
 def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:

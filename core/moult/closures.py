@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import listing
 from core.moult.year import DAYS, Months, day_code, day_name, day_of, months_from
-from core.words import listing
 
 SEXES = {"f": "F", "female": "F", "females": "F", "m": "M", "male": "M", "males": "M"}
 PRESETS = {

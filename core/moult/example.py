@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.moult.settings import MoultSettings
 from core.moult.simulate import EVIDENCE_RATES, SEASONS, Scenario, as_csv, simulate_all
 

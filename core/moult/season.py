@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.result import Result
+from core.base.words import listing
 from core.moult.benefit import (
     Estimate,
     Measure,
@@ -16,8 +18,6 @@ from core.moult.benefit import (
 )
 from core.moult.closures import Window
 from core.moult.year import Months, months_between, months_name, runs
-from core.result import Result
-from core.words import listing
 
 NO_LOCATION = "All"
 PLURAL = {"F": "females", "M": "males"}

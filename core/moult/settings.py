@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from core.base.settings import ParallelSettings, setting
 from core.moult.closures import LITERATURE, PRESETS, Rule, literature_months
 from core.moult.reading.options import TagOptions
 from core.moult.year import EVEN_PERIODS, Periods
-from core.settings import ParallelSettings, setting
 
 CLOSURE, MODEL, WORDING = "Closure advice", "Model", "Species and wording"
 

@@ -7,7 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.progress import Progress, part_of, silent
+from core.base.result import Result
+from core.base.words import count, listing
 from core.moult.advice import checks, closure, comparison, completeness, estimates, predictive, shift
 from core.moult.advice.headline import headline
 from core.moult.closures import closure_for, literature_months, require_known_locations
@@ -19,9 +23,6 @@ from core.moult.season import Season
 from core.moult.settings import MoultSettings
 from core.moult.tags import TagData
 from core.moult.year import Periods
-from core.progress import Progress, part_of, silent
-from core.result import Check, Result
-from core.words import count, listing
 
 WHOLE = ""  # the span of all years
 

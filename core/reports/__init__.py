@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 if TYPE_CHECKING:
     from core.runs.run import Run

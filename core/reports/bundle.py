@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from core.base.table_files import safe_name, to_csv, to_xlsx, unique
 from core.reports.content import VERDICTS, Advice, advice_of, check_name
 from core.runs.run import Run
-from core.table_files import safe_name, to_csv, to_xlsx, unique
 
 
 def build(runs: Sequence[Run]) -> bytes:

@@ -7,15 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from core import registry, words
-from core.analysis import Analysis
+from core import registry
+from core.base import words
+from core.base.analysis import Analysis
+from core.base.checks import Check, Level, trust
+from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.words import day, printable, setting_text
 from core.charts.spec import Figure
-from core.charts.text import printable
-from core.presentation import Item, KeyNumber, Note, Table
-from core.result import Check, Level
 from core.runs.run import Run
-from core.trust import trust
-from core.words import day, setting_text
 
 VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Passed"}
 DRAFT = "Draft, not published"
@@ -142,6 +141,7 @@ def wording_of(item: Item) -> list[str]:
         axes = [axis.label for panel in item.panels for axis in (panel.x, panel.y)]
         names = [layer.name for panel in item.panels for layer in panel.layers]
         return [item.title, item.how_to_read, *axes, *names]
+    assert isinstance(item, Table)
     return [item.title, item.note, *(cell for row in cells_of(item) for cell in row)]
 
 

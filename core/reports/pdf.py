@@ -10,11 +10,12 @@ from typing import Any
 import matplotlib
 import typst
 
-from core import words
-from core.charts import static, text
+from core.base import words
+from core.base.checks import Check
+from core.base.words import printable
+from core.charts import static
 from core.reports.content import VERDICTS, Advice, advice_of, check_name, report_title
 from core.reports.pdf_findings import Density, Json, rows_of
-from core.result import Check
 from core.runs.run import Run
 
 PAGES = 2
@@ -74,7 +75,7 @@ def _printable(value: Any) -> Any:
         return {key: _printable(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [_printable(inner) for inner in value]
-    return text.printable(value) if isinstance(value, str) else value
+    return printable(value) if isinstance(value, str) else value
 
 
 def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:

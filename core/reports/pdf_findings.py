@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from core import words
+from core.base import words
+from core.base.presentation import Item, Note, Table
 from core.charts import layout, static, text
 from core.charts.scales import scale_of
 from core.charts.spec import Figure
-from core.presentation import Item, Note, Table
 from core.reports.content import cells_of, numeric_columns, stacked
 
 Json = dict[str, Any]
@@ -54,7 +54,7 @@ def _narrow(item: Item, density: Density) -> bool:
         return len(item.frame) <= 14 and sum(_column_widths(cells_of(item))) <= room
     if isinstance(item, Note):
         return len(item.text) < 600
-    if len(item.panels) != 1:
+    if not isinstance(item, Figure) or len(item.panels) != 1:
         return False
     panel = item.panels[0]
     crowded = layout.x_labels(scale_of(panel, "x"), room - 5).slanted
@@ -73,6 +73,7 @@ def _item(item: Item, width: float, density: Density, drawn: bool) -> Json:
         return {"kind": "note", "title": item.title, "text": item.text}
     if isinstance(item, Table):
         return _table(item, width / density.small)
+    assert isinstance(item, Figure)
     height = min(_chart_height(item, width / density.small, density.panel_height) * density.small, 640)
     picture = (
         static.to_svg(item, width=width / 72, height=height / 72, font_size=density.small) if drawn else b""

@@ -8,10 +8,11 @@ from importlib import resources
 
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.table_files import to_csv
+from core.base.words import printable
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.charts.text import printable
-from core.presentation import Item, Note
 from core.reports.content import (
     VERDICTS,
     Advice,
@@ -22,7 +23,6 @@ from core.reports.content import (
     report_title,
 )
 from core.runs.run import Run
-from core.table_files import to_csv
 
 # The browser itself refuses any request that leaves the file.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -134,8 +134,9 @@ def _item(item: Item) -> str:
     title = _tag("h4" if item.group else "h3", item.title, "finding")
     if isinstance(item, Note):
         return title + _tag("p", item.text, "prose")
-    if not isinstance(item, Figure):
+    if isinstance(item, Table):
         return title + _table(cells_of(item)) + _tag("p", item.note, "caption")
+    assert isinstance(item, Figure)
     chart = html.escape(json.dumps(to_plotly(item), allow_nan=False, separators=(",", ":")), quote=False)
     chart = chart.replace("'", "&#39;")
     return (

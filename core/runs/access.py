@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 SESSION_SECONDS = 12 * 3600
 SHORTEST_TOKEN = 16

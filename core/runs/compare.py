@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import MISSING, setting_text
 from core.registry import analysis_named
 from core.runs.run import Run
-from core.words import MISSING, setting_text
 
 # Far below any digit that is shown, and above what another BLAS changes.
 SAME_NUMBER = 1e-9

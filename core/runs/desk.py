@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.jobs import Jobs
 from core.runs.library import Library

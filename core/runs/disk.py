@@ -12,7 +12,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 ID_PATTERN = re.compile(r"[0-9]{8}-[0-9]{6}-[0-9a-f]{6}")
 

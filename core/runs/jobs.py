@@ -20,10 +20,10 @@ from typing import Any, Literal
 import psutil
 from filelock import FileLock
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.settings import Settings
+from core.base.source import Source
 from core.runs import disk
-from core.settings import Settings
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 

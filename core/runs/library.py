@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from core.analysis import Analysis
-from core.errors import InputError
-from core.inputs.source import Source
-from core.progress import Progress, silent
+from core.base.analysis import Analysis
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
+from core.base.settings import Settings
+from core.base.source import Source
+from core.base.words import listing
 from core.registry import analysis_named
 from core.runs import disk, examples, storage
 from core.runs.record import record
 from core.runs.run import Publication, Run, RunSummary
-from core.settings import Settings
-from core.words import listing
 
 ABANDONED_SECONDS = 24 * 3600
 MAX_TITLE = 160

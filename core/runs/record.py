@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import metadata
 
-from core.inputs.source import Source
-from core.result import Result
+from core.base.result import Result
+from core.base.settings import Settings
+from core.base.source import Source
 from core.runs import disk, storage
 from core.runs.run import Run
-from core.settings import Settings
 
 NUMERICAL_PACKAGES = (
     "fishadvice",
@@ -20,7 +20,8 @@ NUMERICAL_PACKAGES = (
     "scikit-learn",
     "stanli",
     "cmdstanpy",
-    "arviz",
+    "arviz-stats",
+    "mici",
 )
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.result import Result
 
 # Where a run was computed says nothing of its numbers, and a cluster's address is not for visitors.
 PLACEMENT_SETTINGS = ("workers", "scheduler")

@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -13,14 +13,16 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, StringConstraints, TypeAdapter
 
-from core.errors import InputError
-from core.inputs.source import Source
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.result import Result
+from core.base.source import Source
+from core.base.strict_json import plain
+from core.registry import analysis_named
 from core.runs import disk
 from core.runs.run import InputFile, Publication, Run, RunSummary
-from core.strict_json import plain
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "run.json"
 PUBLICATION = "publication.json"
 
@@ -155,9 +157,10 @@ def read_run(folder: Path) -> Run:
         )
         inputs = tuple(InputFile(part.name, part.sha256, part.size) for part in manifest.inputs)
         publication = _read_publication(folder)
-        return Run(
-            folder.name, manifest.created, result, manifest.settings, inputs, manifest.versions, publication
-        )
+        settings: Mapping[str, Any] = manifest.settings
+        if manifest.format < FORMAT:
+            result, settings = analysis_named(result.analysis).upgrade(result, settings, manifest.format)
+        return Run(folder.name, manifest.created, result, settings, inputs, manifest.versions, publication)
 
 
 def read_sources(folder: Path) -> list[Source]:

@@ -8,7 +8,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.runs import disk, jobs
 
 POLL_SECONDS = 0.5

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import app
 from app.session import deployment
-from core.fields import fields_of
+from core.base.fields import fields_of
 from core.registry import MODULES, analysis_named
 from core.runs.access import Gate
 from core.runs.examples import example_id

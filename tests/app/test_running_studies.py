@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import dashboard, settle
+from core.base.checks import Check
 from core.registry import analysis_named
-from core.result import Check
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 

@@ -11,9 +11,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import dashboard, serving, settle
-from core.inputs.source import Source
+from core.base.checks import Check
+from core.base.source import Source
 from core.registry import analysis_named
-from core.result import Check
 from core.runs.examples import example_run
 from core.runs.jobs import Jobs
 from core.runs.library import Library

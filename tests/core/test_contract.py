@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import core
+from core.base.fields import fields_of
+from core.base.presentation import Choice, Slider
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.fields import fields_of
-from core.presentation import Choice, Slider
 from core.registry import MODULES, STUDIES, analysis_named
 from core.runs import storage
 from core.runs.examples import FOLDER, example_id

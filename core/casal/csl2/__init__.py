@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from core.inputs.source import Source
+from core.base.source import Source
 
 if TYPE_CHECKING:
     from core.casal.csl2.fitting import Fit

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from core.base.errors import InputError
+from core.base.words import count, listing
 from core.casal.csl2.includes import Line, Place
 from core.casal.csl2.shorthand import expand, to_number
 from core.casal.csl2.vocabulary import DEFAULT_TYPES
-from core.errors import InputError
-from core.words import count, listing
 
 _FLAGS = {
     "true": True,

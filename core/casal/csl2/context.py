@@ -6,11 +6,11 @@ from math import prod
 
 import numpy as np
 
+from core.base.words import listing
 from core.casal.csl2.block import Block
 from core.casal.csl2.includes import Place
 from core.casal.csl2.parameters import Parameters
 from core.casal.csl2.shorthand import expand, words_of
-from core.words import listing
 
 MAX_AGE = 300
 MAX_YEARS = 1_000

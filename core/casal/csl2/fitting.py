@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
 from core.casal.csl2.model import Model
 from core.casal.csl2.objective import Evaluation
 from core.casal.csl2.observations import Index
 from core.casal.csl2.search import Optimum, minimise
 from core.casal.csl2.surface import Surface
 from core.casal.csl2.uncertainty import Z90, Uncertainty, assess
-from core.errors import InputError
-from core.progress import Progress, silent
 
 CONVERGED_WITHIN = 1e-3
 MAX_WORK = 3e10

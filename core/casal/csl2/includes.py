@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from core.errors import InputError, Question
+from core.base.errors import InputError, Question
+from core.base.source import Source
+from core.base.words import listing
 from core.inputs import decode
-from core.inputs.source import Source
-from core.words import listing
 
 MAX_FILE_BYTES = 20 * 2**20
 MAX_LINES = 200_000

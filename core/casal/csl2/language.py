@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 
+from core.base.errors import InputError
+from core.base.words import listing
 from core.casal.csl2.block import Block, Entry
 from core.casal.csl2.includes import Line
 from core.casal.csl2.vocabulary import INLINE_KINDS, KEYS, NOT_RUN, SPELLINGS, UNLABELLED
-from core.errors import InputError
-from core.words import listing
 
 MAX_BLOCKS = 2_000
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.source import Source
 from core.casal.csl2.block import Block
 from core.casal.csl2.calculus import Array
 from core.casal.csl2.context import Context
@@ -19,7 +20,6 @@ from core.casal.csl2.priors import Estimate, Prior, read_additional_priors, read
 from core.casal.csl2.recruitment import Recruitment, read_recruitment
 from core.casal.csl2.selectivity import Selectivity, read_selectivity
 from core.casal.csl2.vocabulary import NOT_RUN
-from core.inputs.source import Source
 
 MAX_PROCESS_RUNS = 60_000
 

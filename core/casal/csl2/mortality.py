@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.base.words import listing
 from core.casal.csl2.block import NOT_NEGATIVE, POSITIVE_SHARE, SHARE, Block, numbers_in, whole_numbers_in
 from core.casal.csl2.context import Context
 from core.casal.csl2.includes import Line, Place
 from core.casal.csl2.parameters import Parameter
 from core.casal.csl2.selectivity import Selection, read_selection
 from core.casal.csl2.shorthand import expand, words_of
-from core.words import listing
 
 METHOD_COLUMNS = ("method", "category", "selectivity", "u_max", "time_step", "penalty")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.words import listing
 from core.casal.csl2.block import ANY, Block, Limits
 from core.casal.csl2.calculus import Array
 from core.casal.csl2.includes import Place
 from core.casal.csl2.shorthand import expand
-from core.words import listing
 
 _ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
 

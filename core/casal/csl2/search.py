@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from core.base.progress import Progress, part_of
 from core.casal.csl2.calculus import Array
 from core.casal.csl2.surface import Surface
-from core.progress import Progress, part_of
 
 MAX_STEPS = 150
 LONGEST_STEP = 1.0

@@ -5,11 +5,11 @@ from copy import copy
 
 import numpy as np
 
+from core.base.progress import Progress
 from core.casal.csl2.calculus import Array, differentiate, join
 from core.casal.csl2.model import Model
 from core.casal.csl2.objective import Evaluation
 from core.casal.csl2.parameters import Parameter
-from core.progress import Progress
 
 BATCH_CELLS = 1_500_000
 HESSIAN_STEP = 1e-6

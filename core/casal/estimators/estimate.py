@@ -8,8 +8,8 @@ import numpy as np
 
 from core.casal.estimators.assumptions import Assumptions
 from core.casal.estimators.parameters import SCALARS, Block, Parameters, layout
-from core.casal.estimators.search import Minimum
 from core.casal.estimators.starts import Box
+from core.inference.trust_region import Minimum
 
 Z90 = 1.6448536269514722
 WIDEST = np.log(10.0) / Z90  # an interval that spans a factor of ten each way says nothing

@@ -9,9 +9,9 @@ from core.casal.estimators.estimate import Estimate, Interval, causes, scalar_in
 from core.casal.estimators.likelihood import SMALLEST, expected_survey, score
 from core.casal.estimators.parameters import Parameters
 from core.casal.estimators.restarts import best_minimum
-from core.casal.estimators.search import covariance
 from core.casal.estimators.survival import fit_survival
 from core.casal.simulator import Data
+from core.inference.trust_region import covariance
 
 UNTAKEN = 0.05  # the share of all the catch that a fit may leave in the sea before it counts as failed
 

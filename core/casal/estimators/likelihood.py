@@ -8,8 +8,8 @@ from core.casal.dual import Dual, at_least, log, stack, value
 from core.casal.estimators.assumptions import Assumptions
 from core.casal.estimators.dynamics import Trajectory, trajectory
 from core.casal.estimators.parameters import Parameters
-from core.casal.estimators.search import Score
 from core.casal.simulator import Data
+from core.inference.trust_region import Score
 
 SMALLEST = 1e-30
 SMALLEST_SHARE = 1e-11

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.search import Minimum, Score, minimise
 from core.casal.estimators.starts import FIRST, RESTARTS, Box, starting_box
 from core.casal.simulator import Data
+from core.inference.trust_region import Minimum, Score, minimise
 
 Scorer = Callable[[Assumptions, Data, np.ndarray], Score]
 

@@ -12,9 +12,9 @@ from core.casal.estimators.estimate import Estimate, Interval, causes, scalar_in
 from core.casal.estimators.likelihood import SMALLEST, Term, combine, flat
 from core.casal.estimators.parameters import Parameters
 from core.casal.estimators.restarts import best_minimum
-from core.casal.estimators.search import Minimum, Score, covariance
 from core.casal.population import aged
 from core.casal.simulator import Data
+from core.inference.trust_region import Minimum, Score, covariance
 
 
 def fit_survival(assumed: Assumptions, data: Data) -> Estimate:

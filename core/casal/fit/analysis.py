@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from core.analysis import Analysis
+from core.base.account import Reading
+from core.base.analysis import Analysis
+from core.base.presentation import Download, Section
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.source import Source
 from core.casal.fit import answer, evidence
 from core.casal.fit.example_stock import simulate_files, zipped
 from core.casal.fit.settings import FitSettings
-from core.inputs.account import Reading
-from core.inputs.source import Source
-from core.presentation import Download, Section
-from core.progress import Progress
-from core.result import Result
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Table
+from core.base.result import Result
+from core.base.words import number, percent, with_interval
 from core.casal.fit.verdicts import spans
 from core.casal.fit.view import Labels, history, recruits_in, series_in, span
 from core.charts.spec import Figure, Rule
-from core.presentation import Item, KeyNumber, Table
-from core.result import Result
-from core.words import number, percent, with_interval
 
 RECENT_YEARS = 5
 

@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 
 MAX_FILES = 500
 MAX_UNPACKED_BYTES = 100 * 2**20

@@ -6,12 +6,12 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import MISSING, interval, number, percent
 from core.casal.fit.mean_age import mean_ages, misfit
 from core.casal.fit.view import YEARS, Labels, estimate_layers, from_zero, history, mohn_rho, series_in
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
-from core.presentation import Item, Note, Table
-from core.result import Result
-from core.words import MISSING, interval, number, percent
 
 Z90 = 1.6448536269514722
 STYLES: tuple[tuple[Colour, Symbol], ...] = (("orange", "triangle"), ("black", "cross"), ("green", "square"))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.source import Source
 from core.casal.csl2.model import read_model
 from core.casal.csl2.objective import Evaluation
-from core.inputs.source import Source
 
 YEARS = np.arange(2001, 2026)
 AGES = 10

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.inputs.source import Source
+from core.base.source import Source
 
 YEARS = np.arange(1996, 2026)
 AGES = np.arange(1, 8)

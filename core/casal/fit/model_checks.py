@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from core.base.checks import Check, Level
+from core.base.words import count, listing, number, percent
 from core.casal.csl2.fitting import Fit
 from core.casal.fit.mean_age import misfit
 from core.casal.fit.verdicts import precision, spans
-from core.result import Check, Level
-from core.words import count, listing, number, percent
 
 RIVAL_WITHIN = 2.0
 RIVAL_DIFFERS = 0.05

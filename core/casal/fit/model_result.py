@@ -1,5 +1,8 @@
 """A Casal2 model, fitted, as a Result."""
 
+from core.base.progress import Progress, part_of
+from core.base.result import Result
+from core.base.words import percent, with_interval
 from core.casal.csl2.fitting import Fit, evaluate_model, fit_model
 from core.casal.fit.model_checks import model_checks
 from core.casal.fit.model_tables import WHOLE_STOCK, main_quantity, model_tables
@@ -7,9 +10,6 @@ from core.casal.fit.reading import ModelInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.verdicts import headline
 from core.casal.fit.view import Labels
-from core.progress import Progress, part_of
-from core.result import Result
-from core.words import percent, with_interval
 
 UNITS = {"tonnes": "tonnes", "kgs": "kg", "grams": "grams"}
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 
 UNSETTLED_YEARS = 5
 MIN_YEARS = 5

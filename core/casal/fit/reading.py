@@ -4,6 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from core.base.account import Account, Reading
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.source import Source
+from core.base.words import listing
 from core.casal.csl2.includes import is_model_file
 from core.casal.csl2.model import Model, read_model
 from core.casal.fit.archive import unpack
@@ -11,11 +16,6 @@ from core.casal.fit.published import Published, read_published
 from core.casal.fit.settings import FitSettings
 from core.casal.ices.reading import assign_roles, read_with_account
 from core.casal.ices.stock import Stock
-from core.errors import InputError
-from core.inputs.account import Account, Reading
-from core.inputs.source import Source
-from core.result import Check
-from core.words import listing
 
 MAX_PUBLISHED = 3
 

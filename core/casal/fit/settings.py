@@ -1,6 +1,6 @@
 """The settings of `casal fit`."""
 
-from core.settings import Settings, setting
+from core.base.settings import Settings, setting
 
 CASAL2 = "Casal2 models"
 ICES = "ICES files"

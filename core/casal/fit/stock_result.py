@@ -5,6 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.checks import Check
+from core.base.progress import Progress, part_of
+from core.base.result import Result
+from core.base.words import count, listing, number, percent, with_interval
 from core.casal.fit.published import UNSETTLED_YEARS, compare
 from core.casal.fit.reading import StockInput
 from core.casal.fit.settings import FitSettings
@@ -13,9 +17,6 @@ from core.casal.fit.verdicts import headline, precision
 from core.casal.fit.view import Labels, mohn_rho
 from core.casal.ices.fitted import FittedStock, fit_stock
 from core.casal.ices.stock import Stock
-from core.progress import Progress, part_of
-from core.result import Check, Result
-from core.words import count, listing, number, percent, with_interval
 
 RHO_RANGE = (-0.15, 0.2)
 UNSTEADY_SURVEY = 0.25

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.base.errors import InputError
+from core.base.progress import Progress, part_of
 from core.casal.ices.estimation import objective
 from core.casal.ices.fitted import Estimates, FittedStock, fit_stock
 from core.casal.ices.model import VAGUE
 from core.casal.ices.reading import MIN_YEARS
-from core.errors import InputError
-from core.progress import Progress, part_of
 
 
 def main_ages(fit: FittedStock) -> tuple[int, int]:

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import pandas as pd
 
-from core.result import Check
-from core.words import interval, listing, number
+from core.base.checks import Check
+from core.base.words import interval, listing, number
 
 WIDE = 4.0
 UNKNOWN = 25.0

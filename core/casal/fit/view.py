@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from core.base.result import Result
+from core.base.words import interval, number
 from core.charts.spec import Axis, Band, Layer, Line, Panel
-from core.result import Result
-from core.words import interval, number
 
 YEARS = Axis("Year", plain=True)
 INTERVAL = "90% interval"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.progress import Progress
 from core.casal.ices.chain import Equations, Solution, solve
 from core.casal.ices.model import VAGUE, CatchAtAge
-from core.progress import Progress
 
 MAX_ROUNDS = 400
 TOLERANCE = 1e-4

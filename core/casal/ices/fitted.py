@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
 from core.casal.ices.estimation import Mode, find_mode
 from core.casal.ices.model import SURVIVAL, CatchAtAge, Series
 from core.casal.ices.stock import Stock
-from core.errors import InputError
-from core.progress import Progress, silent
 
 Z90 = 1.6448536269514722
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.ices.stock import Survey
-from core.errors import InputError
 from core.inputs import decode
-from core.inputs.source import Source
 
 MAX_FILE_BYTES = 5 * 2**20
 MAX_LINES = 20_000

@@ -7,14 +7,14 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
+from core.base.account import Account, Reading
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.source import Source
+from core.base.words import count, listing
 from core.casal.ices.lowestoft import Grid, Row, SurveyTable, read_grid, read_surveys
 from core.casal.ices.roles import ROLES, role_by_content, role_by_name
 from core.casal.ices.stock import Stock, Survey
-from core.errors import InputError
-from core.inputs.account import Account, Reading
-from core.inputs.source import Source
-from core.result import Check
-from core.words import count, listing
 
 MIN_YEARS = 8
 MIN_AGES = 3

@@ -3,9 +3,9 @@
 import re
 from pathlib import PurePosixPath
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.ices.lowestoft import MAX_FILE_BYTES, rows_of
-from core.errors import InputError
-from core.inputs.source import Source
 
 ROLES = {
     "cn": "catch numbers",

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from core.base.checks import Check
+from core.base.words import count, listing, percent
 from core.casal.study.describe import FAILED, NOT_OK, OWN, STOCK
 from core.casal.study.scenarios import Scenario
 from core.casal.study.scores import MOST_FAILED
 from core.casal.study.settings import TRUTH_SETTINGS, StudySettings
-from core.result import Check
-from core.words import count, listing, percent
 
 FEW_REPLICATES = 30
 MATCHING = ["matching", OWN]

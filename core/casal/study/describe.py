@@ -2,7 +2,7 @@
 
 import math
 
-from core.words import MISSING, number
+from core.base.words import MISSING, number
 
 STOCK = "stock"
 OWN = "own_assessment"

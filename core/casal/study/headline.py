@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from core.base.words import count, listing, percent
 from core.casal.study.describe import OWN, WHEN, capital, in_sentence, off_by, size, within
 from core.casal.study.scores import MISS
-from core.words import count, listing, percent
 
 
 def headline(summary: pd.DataFrame, year_classes: pd.DataFrame) -> str:

@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
 
+from core.base.errors import InputError
+from core.base.parallel import map_tasks
+from core.base.progress import Progress, part_of
+from core.base.result import Result
 from core.casal.export import can_export
 from core.casal.population import Pulse
 from core.casal.study import checks
@@ -18,10 +22,6 @@ from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
 from core.casal.study.sweep import sweep_points
 from core.casal.study.tables import Finished, study_tables, sweep_table
-from core.errors import InputError
-from core.parallel import map_tasks
-from core.progress import Progress, part_of
-from core.result import Result
 
 if TYPE_CHECKING:
     from core.casal.ices import Stock

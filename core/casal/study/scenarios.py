@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.base.errors import InputError
 from core.casal.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.estimators.estimate import Estimate
 from core.casal.estimators.fit import fit
@@ -12,7 +13,6 @@ from core.casal.estimators.parameters import Block, parameter_count
 from core.casal.population import Baranov, Fishing, Pulse, Shape, first_selected, selectivity_at
 from core.casal.simulator import Fishery, Recruitment, Simulation, simulate, weights
 from core.casal.study.settings import Estimator, StudySettings, Truth
-from core.errors import InputError
 
 FIRST_YEAR = 1970
 SCALE: frozenset[Extra] = frozenset({"catchability", "natural_mortality"})

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from core.settings import ParallelSettings, setting
+from core.base.settings import ParallelSettings, setting
 
 Truth = Literal["baranov", "pulse_fished", "pulse_unfished", "baranov_fished"]
 Estimator = Literal["casal2", "matching", "pulse", "baranov", "delay_difference", "survival"]

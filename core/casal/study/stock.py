@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.errors import InputError
 from core.casal.estimators.assumptions import Assumptions
 from core.casal.estimators.estimate import WIDEST, Cause, Estimate, Interval
 from core.casal.ices import FittedStock, Stock, fit_stock, simulate_stock
@@ -15,7 +16,6 @@ from core.casal.study.batch import MOST_CELLS
 from core.casal.study.describe import OWN, STOCK
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
-from core.errors import InputError
 
 REFITS_A_TASK = 2
 

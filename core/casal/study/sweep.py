@@ -2,8 +2,8 @@
 
 from typing import Any, get_args
 
+from core.base.errors import InputError
 from core.casal.study.settings import StudySettings
-from core.errors import InputError
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from core.base.checks import Check
+from core.base.words import count, listing
 from core.moult.groups import Group, LeftOut
 from core.moult.model.fitting import LARGEST_R_HAT, Convergence
 from core.moult.season import Season, group_name, months_in_words
 from core.moult.settings import MoultSettings
-from core.result import Check
-from core.words import count, listing
 
 Tables = Mapping[str, pd.DataFrame]
 FEWEST_IN_A_STATE = 10

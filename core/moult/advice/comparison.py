@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from core.inference.diagnostics import leave_one_out
 from core.moult.groups import Group
-from core.moult.model.diagnostics import leave_one_out
 
 DRAWS = 1000
 UNRELIABLE_K = 0.7

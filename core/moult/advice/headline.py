@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from core.base.checks import Check
+from core.base.words import listing, percent, with_interval
 from core.moult.benefit import Estimate
 from core.moult.season import PLURAL, Season, by_location
 from core.moult.year import MONTH_NAMES, months_name, runs
-from core.result import Check
-from core.words import listing, percent, with_interval
 
 WIDEST_COMMON_PEAK = 8  # months
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.moult.model.programs import Chain, ChainTask
 
 

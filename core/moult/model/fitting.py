@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.base.parallel import map_tasks
+from core.base.progress import Progress, part_of, silent
+from core.inference.diagnostics import effective_size, r_hat
 from core.moult.model.animals import Animals
-from core.moult.model.diagnostics import effective_size, r_hat
 from core.moult.model.engines import Engine
 from core.moult.model.posterior import Posterior
 from core.moult.model.programs import Chain, ChainTask, Effort, StanValues
 from core.moult.model.stan_data import Variant, stan_data
 from core.moult.model.starts import starting_values, starting_variances
-from core.parallel import map_tasks
-from core.progress import Progress, part_of, silent
 
 CHAINS = 4
 EFFORTS = (

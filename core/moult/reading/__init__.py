@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from core.moult.reading.vocabulary import ROLES
 
 if TYPE_CHECKING:
-    from core.inputs.account import Reading
-    from core.inputs.source import Source
+    from core.base.account import Reading
+    from core.base.source import Source
     from core.moult.reading.options import TagOptions
     from core.moult.tags import TagData
 

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from core.base.checks import Check
+from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.headers import key
 from core.inputs.labels import fold
 from core.inputs.ledger import main_reasons
 from core.inputs.table import Table
 from core.moult.reading.records import SIGN, Records
-from core.result import Check
-from core.words import count, listing
 
 FEW_PAIRS = 30
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.grid import flags
 from core.inputs.headers import key
@@ -15,7 +16,6 @@ from core.inputs.roles import mappings
 from core.inputs.table import Table
 from core.moult.reading.options import TagOptions
 from core.moult.reading.vocabulary import LIKE_EVIDENCE
-from core.words import count, listing
 
 REGROWN = -1.0
 YES, NO = "1|y|yes|true|t", "0|n|no|false|f"

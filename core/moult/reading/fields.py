@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.grid import flags, matches
 from core.inputs.headers import words
@@ -16,7 +17,6 @@ from core.inputs.labels import fold, require_known_encoding
 from core.inputs.numbers import read_numbers
 from core.inputs.table import Column, Parsed, Table
 from core.moult.reading.options import TagOptions, parse_sex_codes
-from core.words import count, listing
 
 UNKNOWN, FEMALE, MALE = 0, 1, 2
 SEX_WORDS = {

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.dates import NO_DATE, read_date_parts, read_dates
 from core.inputs.headers import is_unnamed, key
@@ -16,7 +17,6 @@ from core.inputs.identifiers import join_keys
 from core.inputs.roles import ask_for_column
 from core.inputs.table import DUPLICATE, UNREADABLE, Parsed, Table
 from core.moult.reading.vocabulary import CONDITIONS
-from core.words import listing
 
 Layout = Literal["pairs", "captures", "measurements", "trips"]
 PARTS = ("year", "month", "day")

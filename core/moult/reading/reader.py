@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from core.errors import InputError
+from core.base.account import Reading
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.source import Source
+from core.base.words import count
 from core.inputs import limits
-from core.inputs.account import Reading
 from core.inputs.asking import quoted
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.roles import ask_for_column, find_column, map_columns, mappings, no_such_column, recognise
-from core.inputs.source import Source
 from core.inputs.table import Table
 from core.moult.reading import cautions
 from core.moult.reading.evidence import note_unused
@@ -24,8 +26,6 @@ from core.moult.reading.pairing import DAYS_SPAN, REASONS, judge, pair_captures,
 from core.moult.reading.records import SIGN, Records
 from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, ROLES, VOCABULARY
 from core.moult.tags import TagData
-from core.result import Check
-from core.words import count
 
 LENGTHS = ("length", "release_length", "recapture_length")
 PAIR_COLUMNS = ("tag", "location", "sex", "release_date", "recapture_date", *LENGTHS[1:], "file", "line")

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.inputs.labels import Labels, fold
 from core.inputs.roles import ask_for_column
 from core.inputs.table import UNREADABLE, Column, Parsed, Table

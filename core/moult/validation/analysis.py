@@ -1,13 +1,13 @@
 """The `moult validate` analysis."""
 
-from core.analysis import Analysis
-from core.inputs.account import Reading
+from core.base.account import Reading
+from core.base.analysis import Analysis
+from core.base.presentation import Section
+from core.base.progress import Progress
+from core.base.result import Result
 from core.moult.glossary import GLOSSARY
 from core.moult.validation import views
 from core.moult.validation.settings import ValidationSettings
-from core.presentation import Section
-from core.progress import Progress
-from core.result import Result
 
 TERMS = ("Moult", "Moult probability", "Not identified", "90% interval", "R-hat")
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
 from core.moult.advice.estimates import monthly_table
 from core.moult.groups import make_batches
 from core.moult.model.fitting import Sampler
 from core.moult.model.stan_data import Variant
 from core.moult.simulate import Scenario, simulate
 from core.moult.year import Periods
-from core.progress import Progress, silent
 
 MONTHLY = Periods.parse("months")
 

@@ -2,10 +2,10 @@
 
 from pydantic import field_validator
 
+from core.base.settings import setting
 from core.moult.settings import ModelSettings
 from core.moult.simulate import SEASONS, Scenario
 from core.moult.year import months_from
-from core.settings import setting
 
 PROGRAMME = "Simulated tagging"
 HIGHEST_PROBABILITY = 0.99

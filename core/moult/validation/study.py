@@ -5,6 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.checks import Check
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.words import count, percent
 from core.moult.advice.checks import convergence_check
 from core.moult.model.engines import choose_engine
 from core.moult.model.fitting import Convergence, Sampler
@@ -13,9 +17,6 @@ from core.moult.season import months_in_words
 from core.moult.validation.recovery import recover, score
 from core.moult.validation.settings import ValidationSettings
 from core.moult.year import Periods
-from core.progress import Progress
-from core.result import Check, Result
-from core.words import count, percent
 
 LOWEST_COVERAGE = 0.85
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Table
+from core.base.result import Result
+from core.base.words import count, interval, percent
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
 from core.moult.views.common import MONTH_AXIS
 from core.moult.year import MONTHS
-from core.presentation import Item, KeyNumber, Table
-from core.result import Result
-from core.words import count, interval, percent
 
 
 def _points(error: float) -> str:

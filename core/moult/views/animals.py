@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Download, Item, Table
+from core.base.result import Result
+from core.base.table_files import to_csv
+from core.base.words import chance, count, number
 from core.charts.spec import Axis, Colour, Figure, Panel, Points, Symbol
 from core.moult.views.common import Place, who
-from core.presentation import Download, Item, Table
-from core.result import Result
-from core.table_files import to_csv
-from core.words import chance, count, number
 
 MOST_POINTS = 1500
 MOST_ROWS = 200

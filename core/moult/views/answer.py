@@ -5,6 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.result import Result
+from core.base.words import count, interval, listing, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
 from core.moult.advice.headline import peak_sentence, peak_words
 from core.moult.closures import Window
@@ -12,9 +15,6 @@ from core.moult.season import PLURAL
 from core.moult.views.common import COLOUR, Place, capital, places, share, who
 from core.moult.views.season_chart import season_figure
 from core.moult.year import MONTHS, months_between, months_name
-from core.presentation import Item, KeyNumber, Note, Table
-from core.result import Result
-from core.words import count, interval, listing, percent
 
 MEASURE_HEADERS = {"animals": "Animals protected", "moults": "Moults inside"}
 DEFINITIONS = (

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item
+from core.base.result import Result
+from core.base.words import percent, with_interval
 from core.charts.spec import Axis, Colour
 from core.moult.season import PLURAL, Season, by_location, seasons_of
 from core.moult.year import MONTHS
-from core.presentation import Item
-from core.result import Result
-from core.words import percent, with_interval
 
 MONTH_NUMBERS = np.arange(1, 13)
 MONTH_AXIS = Axis("Month", limits=(0.5, 12.5), ticks=[(n + 1, name) for n, name in enumerate(MONTHS)])

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import MISSING, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Panel
 from core.moult.season import PLURAL, group_name
 from core.moult.views.common import COLOUR, MONTH_AXIS, Place, capital, for_each_place, who
 from core.moult.year import MONTH_NAMES
-from core.presentation import Item, Note, Table
-from core.result import Result
-from core.words import MISSING, listing, number, percent, with_interval
 
 
 def data(result: Result) -> list[Item]:

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
+from core.base.result import Result
+from core.base.words import chance, count, listing, percent
 from core.moult.advice.closure import benefit_rows
 from core.moult.benefit import TAILS, Estimate, Measure, Protection, benefit, shares_of_every_start
 from core.moult.closures import LITERATURE, Window, closed_days, literature_months
@@ -18,9 +21,6 @@ from core.moult.views.answer import benefit_table
 from core.moult.views.common import Place, capital, places, share, who
 from core.moult.views.season_chart import season_figure
 from core.moult.year import DAYS, day_code
-from core.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
-from core.result import Result
-from core.words import chance, count, listing, percent
 
 BOTH = "Both sexes"
 MEASURES: dict[str, Measure] = {"Share of the year's moults": "moults", "Share of animals": "animals"}

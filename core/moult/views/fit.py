@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Table
+from core.base.words import listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Line, Panel
 from core.moult.season import PLURAL
 from core.moult.views.common import Place, capital, who
-from core.presentation import Item, Table
-from core.words import listing, number, percent, with_interval
 
 PARAMETERS = {
     "increment": "Mean growth of a moult ({unit})",

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from core.base.words import listing
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points, Region
 from core.moult.benefit import TAILS
 from core.moult.closures import Window, closed_days
 from core.moult.season import Season
 from core.moult.views.common import COLOUR, MONTH_AXIS, MONTH_NUMBERS, who
 from core.moult.year import DAYS, MONTH_DAYS, MONTH_STARTS, runs
-from core.words import listing
 
 
 def season_figure(

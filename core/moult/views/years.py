@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Table
+from core.base.words import MISSING, count, with_interval
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Symbol
 from core.moult.season import PLURAL
 from core.moult.views.common import MONTH_AXIS, Place, capital, who
 from core.moult.year import day_name, day_of
-from core.presentation import Item, Table
-from core.words import MISSING, count, with_interval
 
 STYLES: tuple[tuple[Colour, Symbol], ...] = (
     ("blue", "circle"),

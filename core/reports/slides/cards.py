@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from core.base.presentation import KeyNumber
 from core.charts.layout import MUTED
 from core.charts.text import wrapped
-from core.presentation import KeyNumber
 from core.reports.slides.drawing import Box
 from core.reports.slides.prose import BOLD, Paragraph, add_text, height_of
 from core.reports.slides.theme import NAVY, PALE

@@ -9,6 +9,7 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from core.base.table_files import write_cell
 from core.charts import layout
 from core.charts.labels import Label
 from core.charts.layout import INK
@@ -16,7 +17,6 @@ from core.charts.spec import PALETTE, Band, Bars, Line, Points, Rule, numbers
 from core.reports.slides import drawing
 from core.reports.slides.chart_plan import Categories, ChartPlan
 from core.reports.slides.drawing import NO_LINE, plain
-from core.table_files import write_cell
 
 _SYMBOLS = {
     "circle": "circle",

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from core import words
+from core.base import words
+from core.base.presentation import Item, Note, Table
+from core.base.words import printable
 from core.charts.layout import MUTED
 from core.charts.spec import Figure
-from core.charts.text import printable
-from core.presentation import Item, Note
 from core.reports.content import VERDICTS, Advice, advice_of, cells_of, check_name, report_title, wording_of
 from core.reports.slides import theme
 from core.reports.slides.cards import GAP, PADDING, add_cards
@@ -112,7 +112,7 @@ def _item(slides: Slides, item: Item) -> None:
         _prose(slides, item.title, item.text.split("\n"), item.group)
     elif isinstance(item, Figure):
         _figure(slides, item)
-    else:
+    elif isinstance(item, Table):
         _table(slides, item.title, cells_of(item), item.note, item.group)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
+from core.base.words import printable
 from core.charts.layout import INK, OPACITY
 from core.charts.spec import PALETTE, Band, Bars, Line, Region, Rule, Shape
-from core.charts.text import printable
 
 NO_FILL = "<a:noFill/>"
 NO_LINE = "<a:ln><a:noFill/></a:ln>"

@@ -6,6 +6,7 @@ from typing import Any
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 
+from core.base.words import printable
 from core.charts import layout, text
 from core.charts.layout import INK
 from core.charts.spec import Figure, Layer, Line, Points, Rule
@@ -46,8 +47,8 @@ def add_figure(slide: Any, figure: Figure, area: Box) -> None:
 
 def describe(shape: Any, name: str, alt: str) -> None:
     properties = shape.element.xpath("./*/p:cNvPr")[0]
-    properties.set("name", text.printable(name))
-    properties.set("descr", text.printable(alt))
+    properties.set("name", printable(name))
+    properties.set("descr", printable(alt))
 
 
 def _plans(figure: Figure, area: Box, size: float) -> list[ChartPlan]:

@@ -9,7 +9,8 @@ from typing import Any
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
-from core import words
+from core.base import words
+from core.base.words import printable
 from core.charts import text
 from core.charts.layout import MUTED
 from core.charts.spec import PALETTE
@@ -102,7 +103,7 @@ def add_cover(deck: Any, title: str, subtitle: str, advices: Sequence[Advice]) -
     lines = [
         f"{advice.title}: {' '.join([advice.run.result.headline, *_warnings(advice)])}" for advice in advices
     ]
-    slide.notes_slide.notes_text_frame.text = text.printable("\n\n".join(lines))
+    slide.notes_slide.notes_text_frame.text = printable("\n\n".join(lines))
 
 
 def _add_flags(slide: Any, advice: Advice, row: Box, size: float) -> float:
@@ -140,4 +141,4 @@ def _add_notes(slide: Any, advice: Advice, said: Sequence[str], wording: Sequenc
         "\n".join(["Caveats:", *caveats]) if caveats else "",
         "\n".join(["Terms:", *terms]) if terms else "",
     ]
-    slide.notes_slide.notes_text_frame.text = text.printable("\n\n".join(filter(None, parts)))
+    slide.notes_slide.notes_text_frame.text = printable("\n\n".join(filter(None, parts)))

@@ -11,6 +11,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
+from core.base.words import printable
 from core.charts import text
 from core.charts.layout import INK, LINE_HEIGHT
 from core.reports.slides.drawing import Box, emu
@@ -75,7 +76,7 @@ def rgb(colour: str) -> RGBColor:
 def write(frame: Any, paragraphs: Sequence[Paragraph], align: PP_ALIGN = PP_ALIGN.LEFT) -> None:
     for index, paragraph in enumerate(paragraphs):
         target = frame.add_paragraph() if index else frame.paragraphs[0]
-        target.text = text.printable(paragraph.words)
+        target.text = printable(paragraph.words)
         target.alignment, target.space_before = align, Pt(paragraph.gap if index else 0)
         for font in [run.font for run in target.runs]:
             font.size, font.bold, font.color.rgb = Pt(paragraph.size), paragraph.bold, rgb(paragraph.colour)

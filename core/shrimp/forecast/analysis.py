@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from core.analysis import Analysis
-from core.inputs.account import Reading
-from core.inputs.source import Source
-from core.presentation import Download, Section
-from core.progress import Progress
-from core.result import Result
+from core.base.account import Reading
+from core.base.analysis import Analysis
+from core.base.presentation import Download, Section
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.source import Source
 from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones

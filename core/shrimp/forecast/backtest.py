@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.errors import InputError
-from core.parallel import map_tasks
-from core.progress import Progress, silent
+from core.base.errors import InputError
+from core.base.parallel import map_tasks
+from core.base.progress import Progress, silent
 from core.shrimp.forecast import names
 from core.shrimp.forecast.baselines import forest, running_mean
 from core.shrimp.forecast.history import History

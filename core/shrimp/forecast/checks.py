@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from core.result import Check
+from core.base.checks import Check
+from core.base.words import count, listing, percent
 from core.shrimp.forecast import names, wording
 from core.shrimp.forecast.backtest import Backtest
-from core.words import count, listing, percent
 
 COVERAGE_RANGE = (0.85, 0.95)
 

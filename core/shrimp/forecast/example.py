@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.simulate import SURVEY_ZONES, World, simulate_zones
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
-from core.result import Check
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.words import count, listing
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.names import EVERY, LEAST_YEARS, LEAST_ZONE_YEARS, species_title
 from core.shrimp.forecast.settings import PRESET_POOLS
 from core.shrimp.gp import MAX_ROWS
 from core.shrimp.series import ShrimpData
-from core.words import count, listing
 
 KEYS = ["species", "zone", "year"]
 MAX_SPECIES = 12

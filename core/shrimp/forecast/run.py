@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from core.progress import Progress, part_of
-from core.result import Result
+from core.base.progress import Progress, part_of
+from core.base.result import Result
 from core.shrimp.forecast import names, outlook, predictors, skill, wording
 from core.shrimp.forecast.backtest import Backtest, backtest
 from core.shrimp.forecast.checks import checks_of

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from core.settings import ParallelSettings, setting
+from core.base.settings import ParallelSettings, setting
 from core.shrimp.reading.options import ShrimpOptions
 
 PRESET = "preset"

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
-from core.progress import Progress, silent
+from core.base.progress import Progress, silent
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Inputs, Plain, block_rows
 from core.shrimp.forecast.names import EVERY

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from core.base.words import count, interval, listing, number, percent, with_interval
 from core.shrimp.forecast import names
-from core.words import count, interval, listing, number, percent, with_interval
 
 RIVALS = {
     names.PERSISTENCE: "repeating last year",

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.shrimp.gp.kernel import Hyper, kernel
 from core.shrimp.gp.posterior import Likelihood, log_prior
 from core.shrimp.gp.scaling import Kind, Scaling

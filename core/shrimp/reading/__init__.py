@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from core.shrimp.reading.vocabulary import RECRUIT_ROLES, ROLES
 
 if TYPE_CHECKING:
-    from core.inputs.account import Reading
+    from core.base.account import Reading
+    from core.base.source import Source
     from core.inputs.options import ReadOptions
-    from core.inputs.source import Source
     from core.shrimp.reading.options import ShrimpOptions
     from core.shrimp.series import RecruitData, ShrimpData
 

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.words import listing
 from core.inputs.asking import Asker, quoted
 from core.inputs.labels import natural
 from core.inputs.table import DUPLICATE, Table
-from core.result import Check
 from core.shrimp.reading.observations import NAMED, Names, Observed, same_name
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.seasons import order_seasons
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS
 from core.shrimp.series import ShrimpData
-from core.words import listing
 
 KEYS = [*NAMED, "year"]
 RESERVED = (*KEYS, "step", "index", "catch")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.headers import is_unnamed, key, words
 from core.inputs.labels import Labels, fold, require_known_encoding
@@ -14,7 +15,6 @@ from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.table import UNREADABLE, Table
 from core.shrimp.reading.values import read_amounts, read_years
 from core.shrimp.reading.vocabulary import DIMENSIONS, ENVIRONMENT, EVERY, MEASURE, VOCABULARY
-from core.words import listing
 
 NAMED = (*DIMENSIONS, "season")
 TOTAL = re.compile(r"all|(grand )?total|sum|all (zones|areas|sizes|species)|whole stock|gulf ?wide|annual")

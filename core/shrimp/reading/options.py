@@ -5,8 +5,8 @@ from typing import ClassVar, Literal
 
 from pydantic import field_validator
 
+from core.base.settings import setting
 from core.inputs.options import READING, ReadOptions
-from core.settings import setting
 
 
 class ShrimpOptions(ReadOptions):

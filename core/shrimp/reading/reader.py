@@ -5,24 +5,24 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from core.errors import InputError
-from core.inputs.account import Reading
+from core.base.account import Reading
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.source import Source
+from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.headers import is_unnamed, key, words
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.numbers import is_numeric
 from core.inputs.roles import ask_for_column, find_column, map_columns, mappings, no_such_column, recognise
-from core.inputs.source import Source
 from core.inputs.table import Table
-from core.result import Check
 from core.shrimp.reading import seamap
 from core.shrimp.reading.assembly import Assembly
 from core.shrimp.reading.observations import NAMED, Names, Spread, find_spread, observe
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.vocabulary import ALIASES, DIMENSIONS, ENVIRONMENT, EVERY, ROLES, VOCABULARY
 from core.shrimp.series import ShrimpData
-from core.words import count, listing
 
 RATE = re.compile(r"(?i)(/|\bper\b)\s*(trawl\W)?(h|hr|hour|tow|haul|min|day|trip|effort)\b")
 

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.inputs.account import Reading
+from core.base.account import Reading
+from core.base.checks import Check
+from core.base.source import Source
+from core.base.words import count
 from core.inputs.labels import Labels, natural
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.numbers import is_numeric
 from core.inputs.options import ReadOptions
 from core.inputs.roles import ask_for_column, map_columns, recognise
-from core.inputs.source import Source
 from core.inputs.table import DUPLICATE, UNREADABLE, Table
-from core.result import Check
 from core.shrimp.reading.values import fill_steps, read_amounts, read_years, without_repeats
 from core.shrimp.reading.vocabulary import EVERY, RECRUIT_ROLES, RECRUIT_VOCABULARY
 from core.shrimp.series import RecruitData
-from core.words import count
 
 KEYS = ["stock", "year"]
 

@@ -9,17 +9,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.labels import fold
 from core.inputs.ledger import no_usable_rows
 from core.inputs.table import Table
-from core.result import Check
 from core.shrimp.reading.observations import Names, Observed, same_name
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.trawls import Survey, kind_of
 from core.shrimp.reading.vocabulary import ENVIRONMENT
-from core.words import count, listing
 
 __all__ = ["kind_of", "survey_index"]
 

@@ -5,11 +5,11 @@ from itertools import permutations
 
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import listing
 from core.inputs.asking import Asker, quoted
 from core.inputs.dates import month_number
 from core.inputs.labels import fold
-from core.words import listing
 
 USUAL = {"spring": 1, "summer": 2, "fall": 3, "autumn": 3, "early": 1, "mid": 2, "late": 3}
 MOST_SEASONS = 53

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import count
 from core.inputs.dates import read_dates
 from core.inputs.headers import key
 from core.inputs.identifiers import join_keys
 from core.inputs.numbers import read_numbers
 from core.inputs.table import DUPLICATE, UNREADABLE, Table
 from core.shrimp.reading.vocabulary import ENVIRONMENT
-from core.words import count
 
 # What marks each table out, in the order tried.
 MARKS = {

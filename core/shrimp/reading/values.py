@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.words import count
 from core.inputs import limits
 from core.inputs.asking import quoted
 from core.inputs.dates import read_dates
@@ -14,7 +15,6 @@ from core.inputs.grid import matches
 from core.inputs.numbers import ascii_forms, read_numbers
 from core.inputs.roles import ask_for_column
 from core.inputs.table import UNREADABLE, Parsed, Table
-from core.words import count
 
 LAST_YEAR = 100_000
 LONGEST_GAP = 100

@@ -5,16 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
-from core.parallel import map_tasks
-from core.progress import Progress
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.parallel import map_tasks
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.words import count, listing
 from core.shrimp.recruitment import names, scores, wording
 from core.shrimp.recruitment.comparison import LEAST_FORECASTS, LEAST_YEARS, MOST_YEARS, Stock, predict
 from core.shrimp.recruitment.curves import FITS
 from core.shrimp.recruitment.settings import RecruitmentSettings
 from core.shrimp.series import RecruitData
-from core.words import count, listing
 
 CURVE_POINTS = 25
 NEED = f"A stock needs {LEAST_YEARS} years with positive stock and recruits, each with all its lags."

@@ -1,7 +1,7 @@
 """What a user can choose about the comparison."""
 
+from core.base.settings import ParallelSettings, setting
 from core.inputs.options import ReadOptions
-from core.settings import ParallelSettings, setting
 
 
 class RecruitmentSettings(ReadOptions, ParallelSettings):

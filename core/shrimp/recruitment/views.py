@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.result import Result
+from core.base.words import count, interval, number, percent, with_interval
 from core.charts.spec import Axis, Figure, Line, Panel, Points, Rule
-from core.presentation import Item, KeyNumber, Note, Table
-from core.result import Result
 from core.shrimp.recruitment import names, wording
-from core.words import count, interval, number, percent, with_interval
 
 MOST_STOCKS_DRAWN = 50
 RATIO = "GP-EDM's error ÷ the rival's"

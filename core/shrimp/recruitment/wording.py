@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from core.base.words import count, interval, percent
 from core.shrimp.recruitment import names
-from core.words import count, interval, percent
 
 TITLES = {names.SEQUENTIAL: "Forecasting from earlier years", names.LEAVE_ONE_OUT: "Leaving one year out"}
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from core.base.words import listing
 from core.shrimp.status.assessment import FEWEST_YEARS, Assessment
 from core.shrimp.status.estimate import spread
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.stocks import ALL, Stock
-from core.words import listing
 
 
 def aggregate_msy(assessments: list[Assessment], rng: np.random.Generator) -> pd.DataFrame | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from core.analysis import Analysis
-from core.inputs.account import Reading
-from core.inputs.source import Source
-from core.presentation import Download
-from core.progress import Progress
-from core.result import Result
+from core.base.account import Reading
+from core.base.analysis import Analysis
+from core.base.presentation import Download
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.source import Source
 from core.shrimp.reading import ROLES, read_series
 from core.shrimp.series import ShrimpData
 from core.shrimp.status.example import example, one_stock_file, zones_file

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.progress import Progress, silent
+from core.base.progress import Progress, silent
+from core.base.words import count, listing
 from core.shrimp.status.averaged.method import estimate_averaged
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
 from core.shrimp.status.reliability import Doubt, doubts_about
@@ -13,7 +14,6 @@ from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.single.method import estimate_single
 from core.shrimp.status.stocks import ALL, Stock, name_of
-from core.words import count, listing
 
 FEWEST_YEARS, MOST_YEARS = 12, 200
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.result import Check
+from core.base.checks import Check
+from core.base.words import count, listing, number
 from core.shrimp.status.assessment import Assessment
 from core.shrimp.status.estimate import Estimate, spread
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stocks import Stock
-from core.words import count, listing, number
 
 DISAGREEMENT = 1.5
 

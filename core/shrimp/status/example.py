@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.validation.simulators import PellaTomlinson, simulate
 

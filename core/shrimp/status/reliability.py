@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from core.base.words import number, percent
 from core.shrimp.status.estimate import Estimate, spread
 from core.shrimp.status.schaefer import Schaefer
-from core.words import number, percent
 
 
 @dataclass(frozen=True)

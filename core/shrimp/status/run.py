@@ -6,9 +6,11 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
-from core.progress import Progress, part_of
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.progress import Progress, part_of
+from core.base.result import Result
+from core.base.words import listing
 from core.shrimp.series import ShrimpData
 from core.shrimp.status import tables
 from core.shrimp.status.aggregate import aggregate_msy
@@ -21,7 +23,6 @@ from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stocks import ALL, Stock, stocks_of
 from core.shrimp.status.views.headline import headline
 from core.shrimp.status.views.view import Entry
-from core.words import listing
 
 MOST_STOCKS = 100
 STATUS_COLUMNS = [

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from core.settings import setting
+from core.base.settings import setting
 from core.shrimp.reading.options import ShrimpOptions
 
 Method = Literal["averaged", "harvest-fraction", "constant-catch"]

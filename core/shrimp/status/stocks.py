@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from core.base.words import listing
 from core.shrimp.series import ShrimpData
-from core.words import listing
 
 ALL = "all"
 

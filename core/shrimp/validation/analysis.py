@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from core.analysis import Analysis
-from core.inputs.account import Reading
-from core.inputs.source import Source
-from core.progress import Progress
-from core.result import Result
+from core.base.account import Reading
+from core.base.analysis import Analysis
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.source import Source
 from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.views import SECTIONS, key_numbers
 

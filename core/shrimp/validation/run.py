@@ -2,14 +2,15 @@
 
 import pandas as pd
 
-from core.parallel import map_tasks
-from core.progress import Progress
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.parallel import map_tasks
+from core.base.progress import Progress
+from core.base.result import Result
+from core.base.words import count, listing, percent
 from core.shrimp.validation import scores
 from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.trial import FAMILIES, Trial, run_trial
 from core.shrimp.validation.views import QUANTITIES
-from core.words import count, listing, percent
 
 ENOUGH_RUNS = 200
 NOMINAL_COVERAGE = 0.9

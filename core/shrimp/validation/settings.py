@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from core.settings import ParallelSettings, setting
+from core.base.settings import ParallelSettings, setting
 
 
 class ValidationSettings(ParallelSettings):

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Section, Table
+from core.base.result import Result
+from core.base.words import interval, percent, with_interval
 from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
-from core.presentation import Item, KeyNumber, Section, Table
-from core.result import Result
-from core.words import interval, percent, with_interval
 
 MODELS: dict[str, tuple[str, Colour]] = {
     "gp": ("This method", "blue"),

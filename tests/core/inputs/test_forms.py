@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.source import Source
 from core.inputs import decode, preview, sheet_names
-from core.inputs.source import Source
 from core.moult.reading import read_tags
 from core.moult.reading.options import TagOptions
 from core.shrimp.reading import read_recruits, read_series

@@ -7,12 +7,12 @@ import numpy as np
 import openpyxl
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.source import Source
 from core.inputs import decode, limits, preview, sheet_names
 from core.inputs.labels import Labels
 from core.inputs.loading import load_tables
 from core.inputs.options import ReadOptions
-from core.inputs.source import Source
 
 
 def table(content, **options):
@@ -192,7 +192,7 @@ def test_bad_options_are_refused(values):
 
 
 def test_options_import_nothing_heavy():
-    modules = "core.inputs.source, core.moult.reading.options, core.shrimp.reading.options"
+    modules = "core.base.source, core.moult.reading.options, core.shrimp.reading.options"
     heavy = {"pandas", "pyarrow", "python_calamine"}
     code = f"import sys, {modules}; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

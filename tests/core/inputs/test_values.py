@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.source import Source
 from core.inputs.dates import read_dates
 from core.inputs.identifiers import read_identifiers
 from core.inputs.loading import load_tables
 from core.inputs.numbers import read_numbers
 from core.inputs.options import ReadOptions
-from core.inputs.source import Source
 
 NAN = float("nan")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.moult.analysis import ANALYSIS
 from core.moult.example import pairs_template
 from core.moult.settings import MoultSettings

@@ -1,6 +1,6 @@
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.moult.closures import Rule, Window, closed_days, closure_for, literature_months
 from core.moult.settings import MoultSettings
 

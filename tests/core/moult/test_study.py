@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 from core.moult import example
 from core.moult.analysis import ANALYSIS
 from core.moult.settings import MoultSettings

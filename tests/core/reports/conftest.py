@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from core import registry
-from core.analysis import Analysis
+from core.base.analysis import Analysis
+from core.base.checks import Check
+from core.base.presentation import KeyNumber, Note, Section, Table
+from core.base.result import Result
+from core.base.settings import Settings
 from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule
-from core.presentation import KeyNumber, Note, Section, Table
-from core.result import Check, Result
 from core.runs.run import InputFile, Publication, Run
-from core.settings import Settings
 
 
 def usual_items(place):

@@ -15,15 +15,15 @@ from pptx import Presentation
 from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
+from core.base.checks import Check
+from core.base.presentation import Note, Table
 from core.charts.interactive import to_plotly
 from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule, Shape
-from core.presentation import Note, Table
 from core.reports import build_report
 from core.reports.slides.chart_plan import is_native
 from core.reports.slides.drawing import Box
 from core.reports.slides.figures import add_figure
 from core.reports.slides.frame import split_title
-from core.result import Check
 
 # The sequences of ISO/IEC 29500's chart schema. PowerPoint "repairs" a chart that breaks one.
 AXIS = (

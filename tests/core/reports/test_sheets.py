@@ -13,12 +13,12 @@ import typst
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import CHROMIUM_FLAGS, find_chromium
+from core.base.checks import Check
+from core.base.errors import InputError
+from core.base.presentation import Table
 from core.charts.spec import Axis, Figure, Line, Panel
-from core.errors import InputError
-from core.presentation import Table
 from core.reports import build_report
 from core.reports.content import advice_of
-from core.result import Check
 
 TYPED = '<b>x</b> [a](b) =1+1 #panic() $x$ *y* \\ "q" </script> Зона'
 
@@ -140,5 +140,5 @@ def test_no_runs_or_an_unknown_kind_is_refused(make_run):
 
 def test_the_writers_libraries_are_imported_only_on_use():
     heavy = "{'pptx', 'typst', 'matplotlib', 'plotly', 'xlsxwriter'}"
-    code = f"import sys, core.table_files, core.charts.interactive; print({heavy} & set(sys.modules))"
+    code = f"import sys, core.base.table_files, core.charts.interactive; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -7,9 +7,9 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core import table_files
+from core.base import table_files
+from core.base.table_files import to_csv, to_xlsx
 from core.reports import build_report
-from core.table_files import to_csv, to_xlsx
 
 
 def sheets_of(workbook):

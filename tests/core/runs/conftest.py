@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.inputs.source import Source
-from core.result import Check, Result
+from core.base.checks import Check
+from core.base.result import Result
+from core.base.settings import ParallelSettings
+from core.base.source import Source
 from core.runs.library import Library
 from core.runs.record import record
-from core.settings import ParallelSettings
 
 
 @pytest.fixture

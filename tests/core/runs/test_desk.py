@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.runs.access import SESSION_SECONDS, Gate, Provider, is_loopback
 from core.runs.desk import NOT_PUBLISHED, Desk, current_advice
 

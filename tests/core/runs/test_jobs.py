@@ -6,8 +6,8 @@ import time
 import psutil
 import pytest
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 from core.registry import analysis_named
 from core.runs import jobs as jobs_module
 from core.runs.jobs import Jobs

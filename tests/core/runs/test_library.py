@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.runs.library import Library
 
 
@@ -49,8 +49,8 @@ def test_an_unknown_id_is_refused(library, save, run_id):
 def test_a_newer_format_is_refused_by_name(library, save, home):
     run = save()
     manifest = home / "runs" / run.id / "run.json"
-    manifest.write_text(json.dumps({"format": 2, "anything": "else"}))
-    with pytest.raises(InputError, match=r"newer fishadvice \(format 2"):
+    manifest.write_text(json.dumps({"format": 99, "anything": "else"}))
+    with pytest.raises(InputError, match=r"newer fishadvice \(format 99"):
         library.load(run.id)
 
 

@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Table
+from core.base.result import Result
+from core.base.words import count, interval, number, percent
 from core.casal.study.describe import (
     NO_AGES,
     OK,
@@ -21,9 +24,6 @@ from core.casal.study.describe import (
 from core.casal.study.views.common import by_truth, cell, of_scenario, styles, verdict_note
 from core.casal.study.views.evidence import year_class_figure
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
-from core.presentation import Item, KeyNumber, Table
-from core.result import Result
-from core.words import count, interval, number, percent
 
 MOST_POINTS = 150
 RECENT_YEARS = 6

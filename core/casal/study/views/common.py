@@ -5,9 +5,9 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
+from core.base.result import Result
 from core.casal.study.describe import TRUTHS, signed
 from core.charts.spec import Colour, Symbol
-from core.result import Result
 
 COLOURS: tuple[Colour, ...] = ("red", "blue", "green", "purple", "orange", "sky", "black")
 SYMBOLS: tuple[Symbol, ...] = ("triangle", "circle", "square", "diamond", "cross")

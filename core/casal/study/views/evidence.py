@@ -5,6 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import MISSING, number, percent
 from core.casal.study.describe import (
     STOCK,
     TRUTHS,
@@ -17,9 +20,6 @@ from core.casal.study.describe import (
 from core.casal.study.settings import StudySettings
 from core.casal.study.views.common import by_truth, cell, in_words, of_scenario, styles, verdict_note
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
-from core.presentation import Item, Note, Table
-from core.result import Result
-from core.words import MISSING, number, percent
 
 Z90 = 1.645
 SCORES = (

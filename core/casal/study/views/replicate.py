@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Answer, Choice, Download, Item, Table, WhatIf
+from core.base.result import Result
+from core.base.words import MISSING, interval, number
 from core.casal.study.describe import off_by, scenario_words, size, within
 from core.casal.study.views.common import in_words, of_scenario
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points
-from core.presentation import Answer, Choice, Download, Item, Table, WhatIf
-from core.result import Result
-from core.words import MISSING, interval, number
 
 YEAR = Axis("Year", plain=True)
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Answer, Item, Note, Slider, Table, WhatIf
+from core.base.result import Result
+from core.base.words import count, number, percent
 from core.casal.population import Baranov, Pulse
 from core.casal.study.describe import off_by, signed, size
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
-from core.presentation import Answer, Item, Note, Slider, Table, WhatIf
-from core.result import Result
-from core.words import count, number, percent
 
 MILLION = 1e6
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import percent
 from core.charts.spec import Figure
-from core.presentation import Item, Note, Table
-from core.result import Result
 from core.shrimp.forecast import names, wording
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence
-from core.words import percent
 
 
 def build(result: Result) -> list[Item]:

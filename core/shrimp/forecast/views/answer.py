@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.result import Result
+from core.base.words import chance, interval, listing, number, percent
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
-from core.presentation import Item, KeyNumber, Note, Table
-from core.result import Result
 from core.shrimp.forecast import names, wording
 from core.shrimp.forecast.views import common, zones
 from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
-from core.words import chance, interval, listing, number, percent
 
 MOST_ROWS = 12
 

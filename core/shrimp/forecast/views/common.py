@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.base.result import Result
+from core.base.words import MISSING, with_interval
 from core.charts.spec import Axis, Colour, Line, Panel, Points
-from core.result import Result
 from core.shrimp.forecast import names
 from core.shrimp.zone_map import zone_map
-from core.words import MISSING, with_interval
 
 MOST_PANELS = 4
 INDEX = "Survey index"

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import count, listing, percent
 from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
-from core.presentation import Item, Note, Table
-from core.result import Result
 from core.shrimp.forecast import names
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence, signed
-from core.words import count, listing, percent
 
 MOST_PANELS = 9
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from core.base.presentation import Item, Table
+from core.base.result import Result
+from core.base.words import interval, with_interval
 from core.charts.spec import Axis, Colour, Figure, Panel, Shape
-from core.presentation import Item, Table
-from core.result import Result
 from core.shrimp.forecast import names
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals
-from core.words import interval, with_interval
 
 MOST_ZONES_DRAWN = 14
 # An interval this wide is little narrower than the prior's, which is 0.73.

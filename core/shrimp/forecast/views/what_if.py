@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Answer, Slider, WhatIf
+from core.base.result import Result
+from core.base.words import listing, percent
 from core.charts.spec import Axis, Figure, Panel, Points
-from core.presentation import Answer, Slider, WhatIf
-from core.result import Result
 from core.shrimp.forecast import names, wording
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.answer import outlook_figure
-from core.words import listing, percent
 
 # The scenarios reach three standard deviations, and the record is thin beyond two.
 WELL_OBSERVED = 2 / 3

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Item, Table
+from core.base.result import Result
+from core.base.words import chance, interval, number
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
-from core.presentation import Item, Table
-from core.result import Result
 from core.shrimp.forecast import names
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.accuracy import skill_frame
-from core.words import chance, interval, number
 
 PARTS = ("survey", "forecasts", "outlook", "skill")
 MOST_PANELS = 9

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.progress import Progress, silent
+from core.base.progress import Progress, silent
+from core.base.words import count, percent
 from core.shrimp.status.averaged import forms
 from core.shrimp.status.averaged.growth import MOST_LAGS
 from core.shrimp.status.averaged.sampler import CHAINS, Draws, Sampler
@@ -24,7 +25,6 @@ from core.shrimp.status.estimate import (
 )
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stocks import Stock, without_zeros
-from core.words import count, percent
 
 GOOD_R_HAT = 1.06
 MOST_ROUNDS = 8

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from core.progress import Progress, silent
+from core.base.progress import Progress, silent
+from core.base.words import count, number, percent
 from core.shrimp import gp
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
@@ -24,7 +25,6 @@ from core.shrimp.status.single.dynamics import Design, Dynamics, Form, fit_escap
 from core.shrimp.status.single.outlook import outlook_of
 from core.shrimp.status.single.steady import Peak, Runs, constant_catch_peak, harvest_peak, yield_curve
 from core.shrimp.status.stocks import Parts, Stock, without_zeros
-from core.words import count, number, percent
 
 MAPS = 100
 NEAR_BOUND = 0.01

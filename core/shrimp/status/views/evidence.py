@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Table
+from core.base.words import interval, number, percent
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
-from core.presentation import Table
 from core.shrimp.status.views.status_figures import YEARS
 from core.shrimp.status.views.view import View
-from core.words import interval, number, percent
 
 VARIED = {"lags": "Lags", "catchability": "Catchability", "timing": "Timing of the catch"}
 

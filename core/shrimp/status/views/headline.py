@@ -1,9 +1,9 @@
 """The answer in a few sentences, and its key numbers. An unreliable MSY is never stated as fact."""
 
-from core.presentation import KeyNumber
-from core.result import Result
+from core.base.presentation import KeyNumber
+from core.base.result import Result
+from core.base.words import chance, interval, listing, number, percent
 from core.shrimp.status.views.view import View, leading, ratio, views_of
-from core.words import chance, interval, listing, number, percent
 
 
 def headline(result: Result) -> str:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import Answer, Slider, Table, WhatIf
+from core.base.result import Result
+from core.base.words import chance, number, percent
 from core.charts.spec import Axis, Figure, Line, Panel, Rule
-from core.presentation import Answer, Slider, Table, WhatIf
-from core.result import Result
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.views.view import View, ratio_text, views_of
-from core.words import chance, number, percent
 
 
 def options_table(view: View, risks: Risks) -> Table:

@@ -1,7 +1,7 @@
 """The tabs of a status result."""
 
-from core.presentation import Item, Note, Section
-from core.result import Result
+from core.base.presentation import Item, Note, Section
+from core.base.result import Result
 from core.shrimp.status.views import evidence, status_figures, tables
 from core.shrimp.status.views.options import options_table
 from core.shrimp.status.views.view import View, views_of

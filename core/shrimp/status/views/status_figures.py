@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from core.base.words import chance, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
 from core.shrimp.status.views.view import View, ratio
-from core.words import chance, percent
 
 YEARS = Axis("Year", plain=True)
 CLOUD = 150

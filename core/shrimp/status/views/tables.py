@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from core.presentation import Table
-from core.result import Result
+from core.base.presentation import Table
+from core.base.result import Result
+from core.base.words import MISSING, chance, count, percent
 from core.shrimp.status.views.view import View, estimate_text, ratio, ratio_text
-from core.words import MISSING, chance, count, percent
 
 MOST_ROWS = 12
 

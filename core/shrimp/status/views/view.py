@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from core.result import Result
+from core.base.result import Result
+from core.base.words import number, with_interval
 from core.shrimp.status.risk import Risks
-from core.words import number, with_interval
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """Status on the schematic map of the zones."""
 
+from core.base.words import listing, percent
 from core.charts.spec import Figure
 from core.shrimp.status.views.view import View, ratio
 from core.shrimp.zone_map import Tile, zone_map
-from core.words import listing, percent
 
 
 def status_maps(views: list[View]) -> list[Figure]:

@@ -1,8 +1,8 @@
 import pytest
 
+from core.base.source import Source
 from core.casal.csl2.fitting import evaluate_model
 from core.casal.csl2.model import read_model
-from core.inputs.source import Source
 
 # Small enough to work by hand: 1000 recruits, M = 0.2, ages 1 to 4.
 BASE = """\

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 S = exp(-0.2)
 AFTER_M = 1000 * np.array([S, S**2, S**3, S**4 / (1 - S)])

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy import optimize
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.csl2 import fit_sources
 from core.casal.csl2.calculus import largest, stack
 from core.casal.csl2.fitting import fit_model
 from core.casal.csl2.model import read_model
 from core.casal.csl2.surface import Surface
 from core.casal.fit.example_model import simulate_model
-from core.errors import InputError
-from core.inputs.source import Source
 
 R0 = "process[Recruit].r0"
 PER_RECRUIT = np.exp(-0.2) / (1 - np.exp(-0.2))

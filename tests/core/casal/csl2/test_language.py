@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.csl2.fitting import evaluate_model
 from core.casal.csl2.includes import Place
 from core.casal.csl2.model import read_model
 from core.casal.csl2.shorthand import expand
 from core.casal.csl2.vocabulary import KEYS, NOT_RUN, SPELLINGS
-from core.errors import InputError
-from core.inputs.source import Source
 
 HERE = Place("f", 1)
 

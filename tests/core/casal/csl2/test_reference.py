@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 
+from core.base.source import Source
 from core.casal.csl2.fitting import fit_model
 from core.casal.csl2.model import read_model
 from core.casal.csl2.objective import Evaluation
-from core.inputs.source import Source
 
 CASES = [
     "talk_baranov",

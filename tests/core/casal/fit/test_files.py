@@ -5,13 +5,13 @@ import zipfile
 
 import pytest
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.fit import archive
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example_model import simulate_model
 from core.casal.fit.example_stock import simulate_files, zipped
 from core.casal.fit.settings import FitSettings
-from core.errors import InputError
-from core.inputs.source import Source
 
 MODEL = simulate_model(1).source.content
 

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example_model import simulate_model
 from core.casal.fit.example_stock import YEARS, simulate_files
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.verdicts import spans
 from core.charts.spec import Figure
-from core.errors import InputError
-from core.inputs.source import Source
 
 MODEL = simulate_model(1)
 STOCK = simulate_files(1)

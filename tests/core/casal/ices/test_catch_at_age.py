@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.base.source import Source
 from core.casal.fit.example_stock import simulate_files
 from core.casal.ices import fit_stock, read_stock, simulate_stock
 from core.casal.ices.chain import solve
 from core.casal.ices.estimation import objective
-from core.inputs.source import Source
 
 
 @pytest.fixture(scope="module")

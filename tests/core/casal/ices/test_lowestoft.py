@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.casal.fit.example_stock import simulate_files
 from core.casal.ices import read_stock
 from core.casal.ices.lowestoft import read_grid, read_surveys
 from core.casal.ices.reading import read_with_account
-from core.errors import InputError
-from core.inputs.source import Source
 
 FILES = {source.name: source for source in simulate_files(1).sources}
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from core.base.source import Source
 from core.casal.csl2 import fit_sources
 from core.casal.export import export
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
-from core.inputs.source import Source
 
 R0 = "process[Recruitment].r0"
 SMALL = {"ages": 6, "years": 10, "survey_cv": 0.2}

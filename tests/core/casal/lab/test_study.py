@@ -6,6 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.base.errors import InputError
+from core.base.presentation import Choice
+from core.base.source import Source
 from core.casal.estimators.estimate import Cause, Interval
 from core.casal.ices import fit_stock, read_stock
 from core.casal.simulator import simulate
@@ -17,9 +20,6 @@ from core.casal.study.stock import error_of_mean_recruitment, fishery_from
 from core.casal.study.sweep import sweep_points
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.errors import InputError
-from core.inputs.source import Source
-from core.presentation import Choice
 
 ONE = {"truth": ("pulse_unfished",), "estimator": ("casal2",), "low_start": 9e6}
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.moult import precompile
 from core.moult.model import cmdstan, embedded
 from core.moult.model.animals import Animals

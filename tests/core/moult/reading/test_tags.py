@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 from core.moult.reading import read_tags
 from core.moult.reading.options import TagOptions
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.moult.simulate import SEASONS, Scenario, simulate
 from core.moult.validation.analysis import ANALYSIS
 from core.moult.validation.settings import ValidationSettings

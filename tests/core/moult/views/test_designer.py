@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.presentation import Choice, Slider
 from core.moult.analysis import ANALYSIS
 from core.moult.closures import Window
 from core.moult.season import Season, seasons_of
 from core.moult.views.common import share
 from core.moult.views.designer import chance_of_beating, shortest_window
-from core.presentation import Choice, Slider
 
 
 def defaults(what_if):

@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from core.base.presentation import Table
 from core.charts.spec import Bars, Figure, Region
 from core.charts.static import to_png
 from core.moult.analysis import ANALYSIS
 from core.moult.closures import Window
 from core.moult.season import seasons_of
 from core.moult.views.season_chart import season_figure
-from core.presentation import Table
 
 
 def items(result):

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.charts.spec import Figure
-from core.errors import InputError
-from core.inputs.source import Source
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.settings import ForecastSettings

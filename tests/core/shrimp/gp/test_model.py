@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.shrimp import gp
 from core.shrimp.gp.posterior import Likelihood, log_prior, prior_gradient
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import InputError
-from core.inputs.source import Source
+from core.base.errors import InputError
+from core.base.source import Source
 from core.shrimp import gp
 from core.shrimp.recruitment import curves, names
 from core.shrimp.recruitment.analysis import ANALYSIS

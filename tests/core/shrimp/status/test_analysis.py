@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.base.errors import InputError
+from core.base.source import Source
 from core.charts.spec import Figure
-from core.errors import InputError
-from core.inputs.source import Source
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.validation.simulators import PellaTomlinson, simulate
 

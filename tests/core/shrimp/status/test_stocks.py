@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.stocks import Stock, combined_index, stocks_of

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 from scipy.stats import binomtest
 
-from core.inputs.source import Source
+from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS as STATUS
 from core.shrimp.validation import scores
 from core.shrimp.validation.analysis import ANALYSIS

@@ -9,28 +9,28 @@ from typing import Any
 
 import pandas as pd
 
-from core.charts.spec import Figure
-from core.result import Result
+from core.base.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Table:
-    """A table for readers: headers in words, cells already rounded to text."""
+class Item:
+    """A Table, a Note or a chart's Figure. Where items have a `group`, a page shows one group at a time."""
 
     title: str
+    group: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table(Item):
+    """A table for readers: headers in words, cells already rounded to text."""
+
     frame: pd.DataFrame
     note: str = ""
-    group: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Note:
-    title: str
+class Note(Item):
     text: str
-    group: str = ""
-
-
-Item = Figure | Table | Note
 
 
 @dataclass(frozen=True)

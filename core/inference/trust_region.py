@@ -1,4 +1,4 @@
-"""A trust-region Gauss-Newton search that minimises every replicate's objective at once."""
+"""The bounded search for objectives that supply their curvature. It takes many replicates at once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ RIDGE = 1e-8
 
 @dataclass(eq=False)
 class Score:
-    """An objective at one point. Unlike the model's arrays, these have replicates first.
+    """An objective at one point. Its arrays have replicates first.
 
-    `piece` changes wherever the objective has a kink, as it does when a catch becomes capped.
+    `piece` changes wherever the objective has a kink, as at a cap or a floor.
     """
 
     objective: np.ndarray

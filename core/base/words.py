@@ -1,10 +1,17 @@
 """Numbers and lists as a reader would say them."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from datetime import datetime
 
 MISSING = "–"
+# Characters that XML, and so SVG and Office files, cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    return _UNPRINTABLE.sub(" ", str(text).replace("\r\n", "\n"))
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from core.settings import Settings
+from core.base.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-Level = Literal["ok", "warning", "fail"]
-
-
-@dataclass(frozen=True)
-class Check:
-    """A named verdict. Visitors see the message, so it never quotes an uploaded row."""
-
-    name: str
-    level: Level
-    message: str
+from core.base.checks import Check, Level
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +16,7 @@ class Result:
 
     `tables` hold text, numbers and booleans only (dates as ISO text), under identifier-like names.
     `arrays` are numeric draws that answer what-if questions without a refit.
-    `facts` are small JSON values that figures need.
+    `facts` are small JSON values that figures need, written and read through a `Facts` class.
     `confidential` names the tables and arrays that hold uploaded rows.
     """
 

@@ -9,10 +9,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
 
-from core.errors import InputError
-from core.progress import Progress, silent
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
+from core.base.threads import limit_for_good, one_thread
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -54,8 +54,7 @@ def map_tasks(
 
 
 def _on_one_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
-    # Threaded BLAS is slower on matrices this small, and rounds differently for each thread count.
-    with threadpool_limits(1):
+    with one_thread():
         return work(task)
 
 
@@ -148,5 +147,5 @@ def _call(job: Callable[[], Outcome]) -> Outcome:
 
 def _in_cluster_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
     # A Dask worker runs tasks side by side in one process, so restoring the limit would lift it for the rest.
-    threadpool_limits(1)
+    limit_for_good()
     return work(task)

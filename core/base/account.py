@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
-from core.result import Check
+from core.base.checks import Check
 
 Data = TypeVar("Data")
 

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core import words
-from core.result import Check
-from core.trust import trust
+from core.base import words
+from core.base.checks import Check, trust
 
 
 @pytest.mark.parametrize(

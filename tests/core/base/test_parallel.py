@@ -8,11 +8,11 @@ import pandas as pd
 import psutil
 import pytest
 
-from core import parallel
+from core.base import parallel
+from core.base.errors import InputError
+from core.base.parallel import map_tasks
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.settings import StudySettings
-from core.errors import InputError
-from core.parallel import map_tasks
 
 STUDY = StudySettings(
     replicates=3000,

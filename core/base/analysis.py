@@ -4,22 +4,29 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-from core.errors import InputError
-from core.inputs.account import Reading
-from core.inputs.source import Source
-from core.presentation import Download, KeyNumber, Section, WhatIf
-from core.progress import Progress, silent
-from core.result import Result
-from core.settings import Settings
+from core.base.account import Reading
+from core.base.errors import InputError
+from core.base.presentation import Download, KeyNumber, Section, WhatIf
+from core.base.progress import Progress, silent
+from core.base.result import Result
+from core.base.schema import Schema, conformed
+from core.base.settings import Settings
+from core.base.source import Source
+from core.base.threads import one_thread
 
 Data = TypeVar("Data")
 Options = TypeVar("Options", bound=Settings)
+Values = Mapping[str, Any]
 
 
 def nothing(result: Result) -> tuple[()]:
     return ()
+
+
+def unchanged(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
+    return result, settings
 
 
 def read_paths(paths: Sequence[Path]) -> list[Source]:
@@ -35,6 +42,8 @@ class Analysis(Generic[Data, Options]):
     `roles` are the column roles that a user may map.
     `sections[0]` is the answer. It alone goes on the sheet, the slides and the presenter view.
     `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
+    `tables` declares every table that `run` may return.
+    `upgrade` brings a result and its settings from an older storage format, given by number, up to date.
     `example` gives simulated input and its settings, from which the shipped example is built.
     """
 
@@ -50,6 +59,8 @@ class Analysis(Generic[Data, Options]):
     method: str
     caveats: Sequence[str]
     example: Callable[[], tuple[Sequence[Source], Options]]
+    tables: Sequence[Schema] = ()
+    upgrade: Callable[[Result, Values, int], tuple[Result, Values]] = unchanged
     glossary: Mapping[str, str] = field(default_factory=dict)
     templates: Sequence[Download] = ()
     roles: Sequence[str] = ()
@@ -73,8 +84,11 @@ class Analysis(Generic[Data, Options]):
         if self.files == "none" and sources:
             raise InputError(f"{self.name} takes no data file.", sources[0].name)
         progress(0.0, "Reading the data")
-        reading = self.read(sources, settings)
-        result = self.run(reading.data, settings, progress)
+        with one_thread():
+            reading = self.read(sources, settings)
+            result = self.run(reading.data, settings, progress)
+        if self.tables:
+            result = conformed(result, self.tables)
         result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, sources))
         if reading.account is None:
             return result

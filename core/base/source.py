@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 MAX_BYTES = 500 * 2**20
 

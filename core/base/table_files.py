@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.charts.text import printable
+from core.base.words import printable
 
 EXCEL_ROWS = 1_048_576
 EXCEL_CHARACTERS = 32_767

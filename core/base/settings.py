@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 RUNNING = "Seed and workers"
 
@@ -45,7 +45,7 @@ class Settings(BaseModel):
 
 
 class ParallelSettings(Settings):
-    """Settings of work that `core.parallel` shares out. They never change the numbers."""
+    """Settings of work that `core.base.parallel` shares out. They never change the numbers."""
 
     workers: int | None = setting(
         None, "Worker processes", "How many cores to use; all by default.", group=RUNNING, ge=1, le=1024

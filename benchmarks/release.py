@@ -1,0 +1,61 @@
+"""Runs a command in this checkout and in the last release, so that a ratio is measured in one run."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+RELEASE = "918f6fd"
+CHECKOUT = Path(__file__).resolve().parents[1]
+SHARED = CHECKOUT.parent / "shared"
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`cpu` includes worker processes; `megabytes` is the peak of the largest one."""
+
+    wall: float
+    cpu: float
+    megabytes: float
+    output: str
+
+
+@cache
+def released() -> Path:
+    """The release's source, with the one library that it needs and this checkout does not."""
+    folder = Path(tempfile.gettempdir()) / f"fishadvice-{RELEASE}"
+    if not (folder / "arviz").exists():
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, check=True, capture_output=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        extras = ["arviz==0.23.4", "xarray", "xarray-einstats", "h5netcdf", "h5py"]
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(folder)]
+        subprocess.run([*install, *extras], check=True)
+    return folder
+
+
+def python(tree: Path, *arguments: str | Path) -> Cost:
+    """Python, with `tree` as the source of `core`, and an empty library of runs."""
+    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as output:
+        environment = os.environ | {"PYTHONPATH": str(tree), "FISHADVICE_HOME": home}
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, *arguments], cwd=tree, env=environment, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        wall, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        output.seek(0)
+        return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
+
+
+def command(tree: Path, *arguments: str | Path) -> Cost:
+    """`fishadvice ARGUMENTS`, start-up included."""
+    return python(tree, "-m", "core.cli", *arguments)

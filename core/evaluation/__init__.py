@@ -1,0 +1,1 @@
+"""What is asked of any fitted model, written once. It knows no study."""

@@ -1,0 +1,1 @@
+"""Estimation that knows no fish: problems, their optima, posteriors, intervals and diagnostics."""

@@ -1,0 +1,70 @@
+"""The lowest point of a problem's objective, inside its bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.inference import trust_region
+from core.inference.problem import Array, Problem
+
+UNDEFINED = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    point: Array
+    value: float
+    gradient: Array
+    converged: bool
+
+
+def minimise(
+    problem: Problem, start: Array | None = None, *, tolerance: float = 1e-6, most_steps: int = 2000
+) -> Optimum:
+    """Trust-region steps where the problem gives its information, and otherwise L-BFGS-B.
+
+    `tolerance` (the largest slope at the end) and `most_steps` apply to L-BFGS-B.
+    """
+    point = np.clip(problem.start if start is None else start, problem.lower, problem.upper)
+    if not len(point):
+        return Optimum(point, *problem.objective(point), True)
+    if problem.information is None:
+        return _quasi_newton(problem, point, tolerance, most_steps)
+    information = problem.information
+
+    def score(points: Array, rows: Array) -> trust_region.Score:
+        value, gradient = problem.objective(points[0])
+        return trust_region.Score(
+            np.array([value]), gradient[None], information(points[0])[None], np.zeros(1)
+        )
+
+    end = trust_region.minimise(score, point[None], problem.lower[None], problem.upper[None])
+    return Optimum(end.point[0], float(end.score.objective[0]), end.score.gradient[0], bool(end.converged[0]))
+
+
+def _quasi_newton(problem: Problem, start: Array, tolerance: float, most_steps: int) -> Optimum:
+    from scipy.optimize import Bounds, minimize
+
+    highest = UNDEFINED
+
+    def defined(point: Array) -> tuple[float, Array]:
+        nonlocal highest
+        value, gradient = problem.objective(point)
+        if not np.isfinite(value + gradient.sum()):
+            # A vast value would shrink the line search's next step to nothing; a modest one halves it.
+            return highest, np.zeros(len(point))
+        highest = min(highest, value + abs(value) + 1)
+        return value, gradient
+
+    bounded = np.isfinite(problem.lower).any() or np.isfinite(problem.upper).any()
+    end = minimize(
+        defined,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=Bounds(problem.lower, problem.upper) if bounded else None,
+        options={"gtol": tolerance, "ftol": 1e-13, "maxcor": 30, "maxiter": most_steps},
+    )
+    if highest == UNDEFINED:
+        return Optimum(start, np.inf, np.zeros(len(start)), False)
+    return Optimum(end.x, float(end.fun), end.jac, bool(end.success))
