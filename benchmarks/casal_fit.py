@@ -18,7 +18,8 @@ from core.casal.csl2.search import minimise
 from core.casal.csl2.surface import Surface
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
-from core.casal.ices import fit_stock, read_stock
+from core.casal.fit.stock.fitted import fit_stock
+from core.casal.formats.ices.reading import read_stock
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "casal"
 SCATTERED_STARTS = 5

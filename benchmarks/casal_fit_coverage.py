@@ -8,8 +8,8 @@ import pandas as pd
 
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example_model import simulate_model
-from core.casal.fit.example_stock import simulate_files
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.stock.example import simulate_files
 
 Comparison = tuple[str, pd.DataFrame, np.ndarray | float]
 

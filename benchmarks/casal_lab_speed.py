@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from core.casal.estimators.starts import FIRST, starting_box
-from core.casal.simulator import Data, simulate
 from core.casal.study.batch import Outcome, batches, run_batch
+from core.casal.study.estimators.starts import FIRST, starting_box
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
+from core.casal.study.simulator import Data, simulate
 
 REPLICATES = 1000
 SCENARIO = scenarios(StudySettings(truth=("pulse_unfished",), estimator=("casal2",)))[0]

@@ -11,8 +11,8 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.casal.fit import answer, evidence
-from core.casal.fit.example_stock import simulate_files, zipped
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.stock.example import simulate_files, zipped
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -33,7 +33,7 @@ def _read(sources: Sequence[Source], settings: FitSettings) -> "Reading[ModelInp
 def _run(data: "ModelInput | StockInput", settings: FitSettings, progress: Progress) -> Result:
     from core.casal.fit.model_result import model_result
     from core.casal.fit.reading import ModelInput
-    from core.casal.fit.stock_result import stock_result
+    from core.casal.fit.stock.run import stock_result
 
     if isinstance(data, ModelInput):
         return model_result(data, settings, progress)

@@ -12,10 +12,10 @@ from core.base.words import listing
 from core.casal.csl2.includes import is_model_file
 from core.casal.csl2.model import Model, read_model
 from core.casal.fit.archive import unpack
-from core.casal.fit.published import Published, read_published
 from core.casal.fit.settings import FitSettings
-from core.casal.ices.reading import assign_roles, read_with_account
-from core.casal.ices.stock import Stock
+from core.casal.fit.stock.published import Published, read_published
+from core.casal.formats.ices.reading import assign_roles, read_with_account
+from core.casal.formats.ices.stock import Stock
 
 MAX_PUBLISHED = 3
 

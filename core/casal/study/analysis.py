@@ -15,7 +15,7 @@ from core.casal.study.settings import StudySettings
 from core.casal.study.views import answer, evidence, replicate, theory
 
 if TYPE_CHECKING:
-    from core.casal.ices import Stock
+    from core.casal.formats.ices.stock import Stock
 
 
 def collect(paths: Sequence[Path]) -> Sequence[Source]:
@@ -27,7 +27,7 @@ def collect(paths: Sequence[Path]) -> Sequence[Source]:
 
 
 def stock_template() -> bytes:
-    from core.casal.fit.example_stock import simulate_files, zipped
+    from core.casal.fit.stock.example import simulate_files, zipped
 
     return zipped(simulate_files(seed=1).sources)
 
@@ -37,7 +37,7 @@ def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock |
     if not sources:
         return Reading(None)
     from core.casal.fit.archive import unpack
-    from core.casal.ices.reading import read_with_account
+    from core.casal.formats.ices.reading import read_with_account
 
     sources = unpack(sources)
     if model := next((source for source in sources if source.name.lower().endswith(".csl2")), None):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.casal.estimators.estimate import Estimate, Interval
-from core.casal.estimators.parameters import Block
-from core.casal.simulator import Simulation
+from core.casal.study.estimators.estimate import Estimate, Interval
+from core.casal.study.estimators.parameters import Block
 from core.casal.study.scenarios import Scenario
+from core.casal.study.simulator import Simulation
 
 MOST_REPLICATES = 500
 MOST_CELLS = 1_200_000  # derivatives held at once, which keeps a worker's memory flat

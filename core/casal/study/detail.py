@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.casal.estimators.estimate import Cause, Estimate
-from core.casal.export import can_export, export
-from core.casal.simulator import Simulation
 from core.casal.study.batch import Batch, Outcome, Recovery, outcome_of
+from core.casal.study.estimators.estimate import Cause, Estimate
+from core.casal.study.export import can_export, export
+from core.casal.study.simulator import Simulation
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.fit import fit
-from core.casal.simulator import Data, simulate
-from core.casal.stall import HIGH, LOW, U_MAX, Problem, casal2_search
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.fit import fit
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.scores import MISS
 from core.casal.study.settings import StudySettings
+from core.casal.study.simulator import Data, simulate
+from core.casal.study.stall import HIGH, LOW, U_MAX, Problem, casal2_search
 
 MOST_TRIES = 40
 PATH_POINTS = 60

@@ -11,20 +11,20 @@ from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.casal.export import can_export
-from core.casal.population import Pulse
 from core.casal.study import checks
 from core.casal.study.batch import Batch, Outcome, batches, run_batch
 from core.casal.study.detail import run_detail
+from core.casal.study.export import can_export
 from core.casal.study.headline import headline
 from core.casal.study.low_start import low_start
+from core.casal.study.population import Pulse
 from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
 from core.casal.study.sweep import sweep_points
 from core.casal.study.tables import Finished, study_tables, sweep_table
 
 if TYPE_CHECKING:
-    from core.casal.ices import Stock
+    from core.casal.formats.ices.stock import Stock
 
 Done = TypeVar("Done")
 
@@ -43,7 +43,7 @@ def run_study(settings: StudySettings, progress: Progress) -> Result:
 
 def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress) -> Result:
     """The study whose truth is a real stock, as fitted."""
-    from core.casal.ices import fit_stock
+    from core.casal.fit.stock.fitted import fit_stock
     from core.casal.study.stock import stock_scenarios
 
     fitted = fit_stock(stock, part_of(progress, 0, 0.05))

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.estimators.assumptions import Assumptions, Extra, Start
-from core.casal.estimators.estimate import Estimate
-from core.casal.estimators.fit import fit
-from core.casal.estimators.parameters import Block, parameter_count
-from core.casal.population import Baranov, Fishing, Pulse, Shape, first_selected, selectivity_at
-from core.casal.simulator import Fishery, Recruitment, Simulation, simulate, weights
+from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
+from core.casal.study.estimators.estimate import Estimate
+from core.casal.study.estimators.fit import fit
+from core.casal.study.estimators.parameters import Block, parameter_count
+from core.casal.study.population import Baranov, Fishing, Pulse, Shape, first_selected, selectivity_at
 from core.casal.study.settings import Estimator, StudySettings, Truth
+from core.casal.study.simulator import Fishery, Recruitment, Simulation, simulate, weights
 
 FIRST_YEAR = 1970
 SCALE: frozenset[Extra] = frozenset({"catchability", "natural_mortality"})

@@ -9,9 +9,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from core.casal.estimators.estimate import Z90, Cause
 from core.casal.study.batch import Outcome, Recovery
 from core.casal.study.describe import FAILED, NO_AGES, NOT_OK, OK, UNCLEAR
+from core.casal.study.estimators.estimate import Z90, Cause
 
 MISS = 0.01
 SCORED_SHARE = 0.01  # ages with less of the stock than this don't decide a verdict

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.estimate import WIDEST, Cause, Estimate, Interval
-from core.casal.ices import FittedStock, Stock, fit_stock, simulate_stock
-from core.casal.ices.chain import Equations, solve
-from core.casal.population import Baranov
-from core.casal.simulator import Data, Fishery, Recruitment, Simulation
+from core.casal.fit.stock.chain import Equations, solve
+from core.casal.fit.stock.fitted import FittedStock, fit_stock, simulate_stock
+from core.casal.formats.ices.stock import Stock
 from core.casal.study.batch import MOST_CELLS
 from core.casal.study.describe import OWN, STOCK
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.estimate import WIDEST, Cause, Estimate, Interval
+from core.casal.study.population import Baranov
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
+from core.casal.study.simulator import Data, Fishery, Recruitment, Simulation
 
 REFITS_A_TASK = 2
 

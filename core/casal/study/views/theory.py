@@ -9,8 +9,8 @@ import pandas as pd
 from core.base.presentation import Answer, Item, Note, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import count, number, percent
-from core.casal.population import Baranov, Pulse
 from core.casal.study.describe import off_by, signed, size
+from core.casal.study.population import Baranov, Pulse
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 
 MILLION = 1e6

@@ -10,8 +10,8 @@ from core.base.source import Source
 from core.casal.fit import archive
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example_model import simulate_model
-from core.casal.fit.example_stock import simulate_files, zipped
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.stock.example import simulate_files, zipped
 
 MODEL = simulate_model(1).source.content
 

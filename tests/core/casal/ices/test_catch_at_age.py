@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 
 from core.base.source import Source
-from core.casal.fit.example_stock import simulate_files
-from core.casal.ices import fit_stock, read_stock, simulate_stock
-from core.casal.ices.chain import solve
-from core.casal.ices.estimation import objective
+from core.casal.fit.stock.chain import solve
+from core.casal.fit.stock.estimation import objective
+from core.casal.fit.stock.example import simulate_files
+from core.casal.fit.stock.fitted import fit_stock, simulate_stock
+from core.casal.formats.ices.reading import read_stock
 
 
 @pytest.fixture(scope="module")

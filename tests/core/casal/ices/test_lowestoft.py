@@ -5,10 +5,9 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.fit.example_stock import simulate_files
-from core.casal.ices import read_stock
-from core.casal.ices.lowestoft import read_grid, read_surveys
-from core.casal.ices.reading import read_with_account
+from core.casal.fit.stock.example import simulate_files
+from core.casal.formats.ices.lowestoft import read_grid, read_surveys
+from core.casal.formats.ices.reading import read_stock, read_with_account
 
 FILES = {source.name: source for source in simulate_files(1).sources}
 

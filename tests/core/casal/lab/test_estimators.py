@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
-from core.casal.estimators import search
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.estimate import Cause
-from core.casal.estimators.fit import fit
-from core.casal.estimators.likelihood import score
-from core.casal.estimators.starts import FIRST, starting_box
-from core.casal.estimators.survival import survival_score
-from core.casal.simulator import project, simulate
-from core.casal.stall import casal2_search
 from core.casal.study.batch import Batch, run_batch
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.estimate import Cause
+from core.casal.study.estimators.fit import fit
+from core.casal.study.estimators.likelihood import score
+from core.casal.study.estimators.starts import FIRST, starting_box
+from core.casal.study.estimators.survival import survival_score
 from core.casal.study.low_start import problem_of
 from core.casal.study.scenarios import fishery_of, scenarios
 from core.casal.study.settings import StudySettings
+from core.casal.study.simulator import project, simulate
+from core.casal.study.stall import casal2_search
+from core.inference import trust_region
 
 EVERYTHING = ("year_classes", "selectivity", "catchability", "natural_mortality")
 
@@ -182,7 +182,7 @@ def test_a_fit_that_cannot_take_the_catch_is_named():
 
 
 def test_a_search_that_runs_out_of_steps_says_so(monkeypatch):
-    monkeypatch.setattr(search, "MAX_STEPS", 1)
+    monkeypatch.setattr(trust_region, "MAX_STEPS", 1)
     assert (outcome(3, "pulse_unfished", "casal2").cause != Cause.NONE).all()
 
 

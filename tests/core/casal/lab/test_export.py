@@ -3,8 +3,8 @@ import pytest
 
 from core.base.source import Source
 from core.casal.csl2 import fit_sources
-from core.casal.export import export
 from core.casal.study.analysis import ANALYSIS
+from core.casal.study.export import export
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
 

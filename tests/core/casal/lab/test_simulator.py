@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from core.base.errors import InputError
-from core.casal.population import Baranov, Pulse
-from core.casal.simulator import project, simulate
+from core.casal.study.population import Baranov, Pulse
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
+from core.casal.study.simulator import project, simulate
 
 
 def fishery(truth="pulse_unfished", **settings):

@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 from core.base.errors import InputError
 from core.base.presentation import Choice
 from core.base.source import Source
-from core.casal.estimators.estimate import Cause, Interval
-from core.casal.ices import fit_stock, read_stock
-from core.casal.simulator import simulate
+from core.casal.fit.stock.fitted import fit_stock
+from core.casal.formats.ices.reading import read_stock
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.batch import Outcome, Recovery
+from core.casal.study.estimators.estimate import Cause, Interval
 from core.casal.study.scores import summary_row, verdict_row
 from core.casal.study.settings import Estimator, StudySettings, Sweepable, Truth
+from core.casal.study.simulator import simulate
 from core.casal.study.stock import error_of_mean_recruitment, fishery_from
 from core.casal.study.sweep import sweep_points
 from core.charts.interactive import to_plotly

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.ices.lowestoft import MAX_FILE_BYTES, rows_of
+from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES, rows_of
 
 ROLES = {
     "cn": "catch numbers",

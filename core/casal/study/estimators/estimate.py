@@ -6,9 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.parameters import SCALARS, Block, Parameters, layout
-from core.casal.estimators.starts import Box
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.parameters import SCALARS, Block, Parameters, layout
+from core.casal.study.estimators.starts import Box
 from core.inference.trust_region import Minimum
 
 Z90 = 1.6448536269514722

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.dual import value
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.parameters import Block, Parameters, layout, parameter_count
-from core.casal.population import first_selected, per_recruit
-from core.casal.simulator import Data, weights
+from core.casal.study.dual import value
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.parameters import Block, Parameters, layout, parameter_count
+from core.casal.study.population import first_selected, per_recruit
+from core.casal.study.simulator import Data, weights
 
 MORTALITY_BOUNDS = (0.005, 4.0)
 RATES = np.linspace(0.002, 0.95, 40)

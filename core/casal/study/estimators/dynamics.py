@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from core.casal.dual import Quantity, exp, join
-from core.casal.estimators.parameters import Parameters
-from core.casal.population import Harvest, aged, first_selected, per_recruit
-from core.casal.simulator import Data, weights
+from core.casal.study.dual import Quantity, exp, join
+from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.population import Harvest, aged, first_selected, per_recruit
+from core.casal.study.simulator import Data, weights
 
 
 @dataclass(frozen=True, eq=False)

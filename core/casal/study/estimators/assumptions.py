@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.population import Fishing, Shape
-from core.casal.simulator import EXACT_CV, EXACT_SAMPLE, Fishery
+from core.casal.study.population import Fishing, Shape
+from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, Fishery
 
 Model = Literal["age_structured", "delay_difference", "survival"]
 Start = Literal["unfished", "known", "estimated"]

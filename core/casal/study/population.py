@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.dual import Dual, Quantity, at_least, exp, join, log, value, where
+from core.casal.study.dual import Dual, Quantity, at_least, exp, join, log, value, where
 
 Shape = Literal["flat", "logistic", "knife_edge", "dome"]
 

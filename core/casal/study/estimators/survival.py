@@ -6,14 +6,14 @@ of capture at age a, the objective is -sum C[c,a] ln(P[c,a] / sum_j P[c,j]) over
 
 import numpy as np
 
-from core.casal.dual import Dual, Quantity, at_least, join, log, stack, value
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.estimate import Estimate, Interval, causes, scalar_intervals
-from core.casal.estimators.likelihood import SMALLEST, Term, combine, flat
-from core.casal.estimators.parameters import Parameters
-from core.casal.estimators.restarts import best_minimum
-from core.casal.population import aged
-from core.casal.simulator import Data
+from core.casal.study.dual import Dual, Quantity, at_least, join, log, stack, value
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.estimate import Estimate, Interval, causes, scalar_intervals
+from core.casal.study.estimators.likelihood import SMALLEST, Term, combine, flat
+from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.restarts import best_minimum
+from core.casal.study.population import aged
+from core.casal.study.simulator import Data
 from core.inference.trust_region import Minimum, Score, covariance
 
 

@@ -12,9 +12,9 @@ from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing
-from core.casal.ices.lowestoft import Grid, Row, SurveyTable, read_grid, read_surveys
-from core.casal.ices.roles import ROLES, role_by_content, role_by_name
-from core.casal.ices.stock import Stock, Survey
+from core.casal.formats.ices.lowestoft import Grid, Row, SurveyTable, read_grid, read_surveys
+from core.casal.formats.ices.roles import ROLES, role_by_content, role_by_name
+from core.casal.formats.ices.stock import Stock, Survey
 
 MIN_YEARS = 8
 MIN_AGES = 3

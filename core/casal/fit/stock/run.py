@@ -9,14 +9,14 @@ from core.base.checks import Check
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import count, listing, number, percent, with_interval
-from core.casal.fit.published import UNSETTLED_YEARS, compare
 from core.casal.fit.reading import StockInput
 from core.casal.fit.settings import FitSettings
-from core.casal.fit.stock_tables import main_ages, retrospective, stock_tables
+from core.casal.fit.stock.fitted import FittedStock, fit_stock
+from core.casal.fit.stock.published import UNSETTLED_YEARS, compare
+from core.casal.fit.stock.tables import main_ages, retrospective, stock_tables
 from core.casal.fit.verdicts import headline, precision
 from core.casal.fit.view import Labels, mohn_rho
-from core.casal.ices.fitted import FittedStock, fit_stock
-from core.casal.ices.stock import Stock
+from core.casal.formats.ices.stock import Stock
 
 RHO_RANGE = (-0.15, 0.2)
 UNSTEADY_SURVEY = 0.25

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.dual import Dual, at_least, log, stack, value
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.dynamics import Trajectory, trajectory
-from core.casal.estimators.parameters import Parameters
-from core.casal.simulator import Data
+from core.casal.study.dual import Dual, at_least, log, stack, value
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.dynamics import Trajectory, trajectory
+from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.simulator import Data
 from core.inference.trust_region import Score
 
 SMALLEST = 1e-30

@@ -7,9 +7,9 @@ from threadpoolctl import threadpool_limits
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.ices.estimation import Mode, find_mode
-from core.casal.ices.model import SURVIVAL, CatchAtAge, Series
-from core.casal.ices.stock import Stock
+from core.casal.fit.stock.estimation import Mode, find_mode
+from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series
+from core.casal.formats.ices.stock import Stock
 
 Z90 = 1.6448536269514722
 

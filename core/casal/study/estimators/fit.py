@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from core.casal.dual import Dual, Quantity, at_least, log, stack, value
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.dynamics import first_numbers, trajectory
-from core.casal.estimators.estimate import Estimate, Interval, causes, scalar_intervals
-from core.casal.estimators.likelihood import SMALLEST, expected_survey, score
-from core.casal.estimators.parameters import Parameters
-from core.casal.estimators.restarts import best_minimum
-from core.casal.estimators.survival import fit_survival
-from core.casal.simulator import Data
+from core.casal.study.dual import Dual, Quantity, at_least, log, stack, value
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.dynamics import first_numbers, trajectory
+from core.casal.study.estimators.estimate import Estimate, Interval, causes, scalar_intervals
+from core.casal.study.estimators.likelihood import SMALLEST, expected_survey, score
+from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.restarts import best_minimum
+from core.casal.study.estimators.survival import fit_survival
+from core.casal.study.simulator import Data
 from core.inference.trust_region import covariance
 
 UNTAKEN = 0.05  # the share of all the catch that a fit may leave in the sea before it counts as failed

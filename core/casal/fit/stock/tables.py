@@ -8,10 +8,10 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.progress import Progress, part_of
-from core.casal.ices.estimation import objective
-from core.casal.ices.fitted import Estimates, FittedStock, fit_stock
-from core.casal.ices.model import VAGUE
-from core.casal.ices.reading import MIN_YEARS
+from core.casal.fit.stock.estimation import objective
+from core.casal.fit.stock.fitted import Estimates, FittedStock, fit_stock
+from core.casal.fit.stock.model import VAGUE
+from core.casal.formats.ices.reading import MIN_YEARS
 
 
 def main_ages(fit: FittedStock) -> tuple[int, int]:

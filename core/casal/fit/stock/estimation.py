@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.base.progress import Progress
-from core.casal.ices.chain import Equations, Solution, solve
-from core.casal.ices.model import VAGUE, CatchAtAge
+from core.casal.fit.stock.chain import Equations, Solution, solve
+from core.casal.fit.stock.model import VAGUE, CatchAtAge
 
 MAX_ROUNDS = 400
 TOLERANCE = 1e-4

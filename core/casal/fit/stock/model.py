@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.casal.ices.chain import Equations
-from core.casal.ices.stock import Stock
+from core.casal.fit.stock.chain import Equations
+from core.casal.formats.ices.stock import Stock
 
 CATCH = "Catch"
 

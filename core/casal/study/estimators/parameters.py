@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.dual import Quantity, exp
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.population import selectivity_at
+from core.casal.study.dual import Quantity, exp
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.population import selectivity_at
 
 Block = Literal[
     "recruitment",

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.dual import join
-from core.casal.population import Fishing, aged, first_selected, per_recruit
+from core.casal.study.dual import join
+from core.casal.study.population import Fishing, aged, first_selected, per_recruit
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.ices.stock import Survey
+from core.casal.formats.ices.stock import Survey
 from core.inputs import decode
 
 MAX_FILE_BYTES = 5 * 2**20

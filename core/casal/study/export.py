@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.estimate import Estimate
-from core.casal.estimators.likelihood import YEAR_CLASS_SD
-from core.casal.estimators.parameters import Block, Parameters
-from core.casal.estimators.starts import FIRST, starting_box
-from core.casal.population import Pulse
-from core.casal.simulator import Data
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.estimate import Estimate
+from core.casal.study.estimators.likelihood import YEAR_CLASS_SD
+from core.casal.study.estimators.parameters import Block, Parameters
+from core.casal.study.estimators.starts import FIRST, starting_box
+from core.casal.study.population import Pulse
+from core.casal.study.simulator import Data
 
 ADDRESSES: dict[Block, str] = {
     "recruitment": "process[Recruitment].r0",

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.casal.estimators.assumptions import Assumptions
-from core.casal.estimators.starts import FIRST, RESTARTS, Box, starting_box
-from core.casal.simulator import Data
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, starting_box
+from core.casal.study.simulator import Data
 from core.inference.trust_region import Minimum, Score, minimise
 
 Scorer = Callable[[Assumptions, Data, np.ndarray], Score]

@@ -1,0 +1,1 @@
+"""File formats, each translated to and from a typed description."""

@@ -1,0 +1,1 @@
+"""A stock's ICES (Lowestoft) files."""
