@@ -1,10 +1,12 @@
 """Every analysis by its command. Each is imported on first use, to keep start-up quick."""
 
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from core.base.analysis import Analysis
 from core.base.errors import InputError
+
+if TYPE_CHECKING:
+    from core.base.analysis import Analysis
 
 
 class Study(NamedTuple):
@@ -31,7 +33,7 @@ MODULES = {
 }
 
 
-def analysis_named(name: str) -> Analysis[Any, Any]:
+def analysis_named(name: str) -> "Analysis[Any, Any]":
     if name not in MODULES:
         raise InputError(f"There is no analysis named {name!r}. Choose from: {', '.join(MODULES)}.")
     analysis: Analysis[Any, Any] = import_module(MODULES[name]).ANALYSIS

@@ -77,7 +77,7 @@ class Labels:
         message = (
             f"Among the {self.plural}, {count(varied, 'name')} had several spellings, taken as the same."
         )
-        return [Check("Spellings", "ok", message)] if varied else []
+        return [Check("Spellings", "ok", message, note=True)] if varied else []
 
 
 def require_known_encoding(table: Table, names: list[str]) -> None:

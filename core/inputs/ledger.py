@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from core.base.account import Account
-from core.base.checks import Check
+from core.base.checks import Check, Criterion, worst
 from core.base.errors import InputError
 from core.base.words import count
 from core.inputs.strays import MISSHAPEN
 from core.inputs.table import UNREADABLE, Table
+
+ROWS = Criterion("Rows", "Look at the rows set aside, and mend those that should count.")
 
 
 def draw_up(
@@ -54,7 +56,7 @@ def _rows_check(rows_read: int, set_aside: pd.DataFrame) -> Check:
     if len(set_aside):
         message += f", {len(set_aside):,} set aside ({main_reasons(counts, 20)})"
     faulty = counts.get(UNREADABLE, 0) + counts.get(MISSHAPEN, 0)
-    return Check("Rows", "warning" if faulty else "ok", f"{message}.")
+    return (ROWS.warn if faulty else ROWS.note)(f"{message}.")
 
 
 def _merged(checks: Iterable[Check]) -> tuple[Check, ...]:
@@ -65,8 +67,10 @@ def _merged(checks: Iterable[Check]) -> tuple[Check, ...]:
     return tuple(
         Check(
             name,
-            max((check.level for check in same), key=("ok", "warning", "fail").index),
+            worst(*(check.level for check in same)),
             " ".join(dict.fromkeys(check.message for check in same)),
+            remedy=" ".join(dict.fromkeys(check.remedy for check in same if check.remedy)),
+            note=all(check.note for check in same),
         )
         for name, same in by_name.items()
     )

@@ -131,7 +131,7 @@ class Table:
         self._fates[rows] = np.where(fates == 0, self._reasons.index(reason), fates)
 
     def note(self, name: str, level: Level, message: str) -> None:
-        check = Check(name, level, f"{self.name}: {message}")
+        check = Check(name, level, f"{self.name}: {message}", note=level == "ok")
         if check not in self.checks:
             self.checks.append(check)
 

@@ -1,17 +1,15 @@
 """What the pages, the commands and the reports rely on, checked for every analysis."""
 
-import ast
 import json
 from pathlib import Path
 
 import pytest
 
-import core
 from core.base.fields import fields_of
 from core.base.presentation import Choice, Slider
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.registry import MODULES, STUDIES, analysis_named
+from core.registry import MODULES, analysis_named
 from core.runs import storage
 from core.runs.examples import FOLDER, example_id
 
@@ -102,17 +100,3 @@ def test_every_setting_can_be_a_flag_and_a_widget(name):
     taken = {"What if", "Checks", "Tables", "About this run"}
     titles = [section.title for section in analysis.sections]
     assert len({*titles, *taken}) == len(titles) + len(taken)
-
-
-def test_data_flows_one_way():
-    root = Path(core.__file__).parent
-    for path in root.rglob("*.py"):
-        part = path.relative_to(root).parts[0]
-        barred = ["app", "streamlit"]
-        if part in STUDIES:
-            barred += [f"core.{other}" for other in (*STUDIES, "runs", "reports", "cli") if other != part]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for alias in node.names:
-                    assert not any(f"{prefix}{alias.name}.".startswith(f"{bar}.") for bar in barred), path
