@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from core.base.source import Source
+from core.inference.stan.sampling import Sampler
 from core.moult.analysis import ANALYSIS
-from core.moult.model.fitting import Sampler
 from core.moult.model.stan_data import Variant
 from core.moult.settings import MoultSettings
 from core.moult.simulate import SEASONS, Scenario

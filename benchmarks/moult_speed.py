@@ -15,10 +15,10 @@ import numpy as np
 import psutil
 
 from core.inference.diagnostics import effective_size
-from core.moult.model import embedded
+from core.inference.stan import embedded
+from core.inference.stan.programs import ChainTask, Effort, program_file
 from core.moult.model.animals import Animals
-from core.moult.model.fitting import Job, Sampler
-from core.moult.model.programs import ChainTask, Effort, program_file
+from core.moult.model.fitting import Job
 from core.moult.model.stan_data import Variant
 from core.moult.simulate import Scenario, simulate
 from core.moult.year import Periods
@@ -34,7 +34,7 @@ def simulated(count: int, decimals: int) -> Animals:
 
 
 def tasks_for(animals: Animals, model: str) -> list[ChainTask]:
-    return Sampler().tasks(Job("speed", animals, Variant(model)), attempt=0)
+    return Job("speed", animals, Variant(model)).for_stan().tasks(seed=1, attempt=0)
 
 
 def plain_tasks(animals: Animals) -> list[ChainTask]:

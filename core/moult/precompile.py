@@ -2,18 +2,18 @@
 
 import sys
 
-from core.moult.model import cmdstan
-from core.moult.model.programs import PROGRAMS
+from core.inference.stan import cmdstan
+from core.inference.stan.programs import UnusableError, program_names
 
 
 def main() -> int:
     if not cmdstan.is_present():
         print("CmdStan was not found. Run install_cmdstan, or set CMDSTAN to its folder.", file=sys.stderr)
         return 2
-    for program in PROGRAMS:
+    for program in program_names():
         try:
             print(cmdstan.executable(program))
-        except cmdstan.UnusableError as error:
+        except UnusableError as error:
             print(f"CmdStan can't be used: {error.__cause__ or error}", file=sys.stderr)
             return 2
     return 0

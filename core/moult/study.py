@@ -12,12 +12,13 @@ from core.base.errors import InputError
 from core.base.progress import Progress, part_of, silent
 from core.base.result import Result
 from core.base.words import count, listing
+from core.inference.stan.engines import choose_engine
+from core.inference.stan.sampling import Sampler
 from core.moult.advice import checks, closure, comparison, completeness, estimates, predictive, shift
 from core.moult.advice.headline import headline
 from core.moult.closures import closure_for, literature_months, require_known_locations
 from core.moult.groups import Batch, Group, LeftOut, make_batches
-from core.moult.model.engines import choose_engine
-from core.moult.model.fitting import Sampler
+from core.moult.model.fitting import engine_of, fit_all
 from core.moult.model.stan_data import Variant
 from core.moult.season import Season
 from core.moult.settings import MoultSettings
@@ -48,7 +49,12 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
         )
     boxes, thin_boxes = _time_boxes(data, settings, periods)
     progress(0.01, "Preparing the model")
-    engine = choose_engine(settings.engine, settings.model, on_cluster=bool(settings.scheduler))
+    engine = choose_engine(
+        settings.engine,
+        settings.model,
+        on_cluster=bool(settings.scheduler),
+        progress=part_of(progress, 0.01, 0.02),
+    )
     sampler = Sampler(
         engine=engine, seed=settings.seed, workers=settings.workers, scheduler=settings.scheduler
     )
@@ -59,8 +65,8 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
     verdicts = [*_checks(fitted, seasons, tables, settings), *checks.left_out_checks(left_out)]
     if settings.span_years:
         verdicts.append(checks.time_box_check(tables, thin_boxes))
-    if engine.note:
-        verdicts.append(Check("engine", "warning", engine.note))
+    engine = engine_of([group.fit for group in fitted.groups])
+    verdicts += engine.checks
     return Result(
         analysis="moult",
         headline=headline(seasons, verdicts),
@@ -113,7 +119,7 @@ def _fit(
     progress: Progress,
 ) -> Fitted:
     plans = [(batches, variant) for variant in variants] + [(box, variants[0]) for box in boxes.values()]
-    fits = iter(sampler.fit([batch.job(variant) for some, variant in plans for batch in some], progress))
+    fits = iter(fit_all(sampler, [batch.job(variant) for some, variant in plans for batch in some], progress))
     found = [
         sorted(
             (group for batch in some for group in batch.groups(next(fits))),

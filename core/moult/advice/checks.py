@@ -6,8 +6,9 @@ import pandas as pd
 
 from core.base.checks import Check
 from core.base.words import count, listing
+from core.inference.diagnostics import MOST_R_HAT
+from core.inference.stan.sampling import Convergence
 from core.moult.groups import Group, LeftOut
-from core.moult.model.fitting import LARGEST_R_HAT, Convergence
 from core.moult.season import Season, group_name, months_in_words
 from core.moult.settings import MoultSettings
 
@@ -31,7 +32,7 @@ def convergence_check(runs: Mapping[str, Convergence]) -> Check:
     if not unsettled:
         return Check("convergence", "ok", f"Four independent chains agree on every fit ({figures}).")
     way_out = "Try pooled periods, or the robust model without its options."
-    if any(run.r_hat >= LARGEST_R_HAT for run in runs.values()):
+    if any(run.r_hat > MOST_R_HAT for run in runs.values()):
         return Check("convergence", "fail", f"The chains disagree for {unsettled} ({figures}). {way_out}")
     message = f"The sampler struggled for {unsettled} ({figures}), so intervals may be too narrow. {way_out}"
     return Check("convergence", "warning", message)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
-from core.moult.model.programs import StanValues
 from core.moult.year import Periods
 
 MOST_MOULTS = 12

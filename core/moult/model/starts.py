@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
-from core.moult.model.programs import StanValues
 from core.moult.model.stan_data import Variant
 
 # Roughly the posterior variance, times the number of animals, of the parameters that the data pin down.

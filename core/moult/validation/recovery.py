@@ -7,9 +7,10 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
+from core.inference.stan.sampling import Sampler
 from core.moult.advice.estimates import monthly_table
 from core.moult.groups import make_batches
-from core.moult.model.fitting import Sampler
+from core.moult.model.fitting import fit_all
 from core.moult.model.stan_data import Variant
 from core.moult.simulate import Scenario, simulate
 from core.moult.year import Periods
@@ -33,7 +34,7 @@ def recover(
         if left_out:
             raise InputError(f"A simulated set can't be fitted: {left_out[0].reason}. Simulate more growth.")
         batches += made
-    fits = sampler.fit([batch.job(variant) for batch in batches], progress)
+    fits = fit_all(sampler, [batch.job(variant) for batch in batches], progress)
     tables = []
     for number, batch, fit in zip(sets, batches, fits, strict=True):
         group = next(batch.groups(fit))

@@ -9,9 +9,9 @@ from core.base.checks import Check
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.words import count, percent
+from core.inference.stan.engines import choose_engine
+from core.inference.stan.sampling import Convergence, Sampler
 from core.moult.advice.checks import convergence_check
-from core.moult.model.engines import choose_engine
-from core.moult.model.fitting import Convergence, Sampler
 from core.moult.model.stan_data import Variant
 from core.moult.season import months_in_words
 from core.moult.validation.recovery import recover, score

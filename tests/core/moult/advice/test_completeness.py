@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.inference.stan.sampling import Sampler
 from core.moult.advice import completeness
 from core.moult.groups import make_batches
-from core.moult.model.fitting import Sampler
+from core.moult.model.fitting import fit_all
 from core.moult.model.stan_data import Variant
 from core.moult.simulate import Scenario, simulate
 from core.moult.year import Periods
@@ -18,7 +19,7 @@ BLURRED = Scenario(
 def fitted(scenario):
     data = simulate(scenario, 1)
     (batch,), _ = make_batches(data.pairs, data.evidence, Periods.parse("quarters"))
-    return next(batch.groups(Sampler(workers=1).fit([batch.job(Variant())])[0]))
+    return next(batch.groups(fit_all(Sampler(workers=1), [batch.job(Variant())])[0]))
 
 
 def test_the_predicted_gain_from_full_records_is_near_that_of_a_refit():

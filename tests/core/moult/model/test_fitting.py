@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from core.inference.stan.programs import Effort
+from core.inference.stan.sampling import Sampler
 from core.moult.advice.checks import convergence_check
 from core.moult.model.animals import Animals
-from core.moult.model.fitting import Job, Sampler
-from core.moult.model.programs import Effort
+from core.moult.model.fitting import Job, fit_all
 from core.moult.model.stan_data import Variant
 from core.moult.simulate import Scenario, simulate
 from core.moult.year import Periods
@@ -17,26 +20,30 @@ def job(animals=100, **scenario):
     return Job("test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), Variant())
 
 
+def fitted(job, workers=1, **changes):
+    return fit_all(Sampler(workers=workers), [replace(job, **changes)])[0]
+
+
 def test_a_run_that_has_not_converged_fails_its_check_or_is_repeated():
-    hasty = Sampler(workers=1, efforts=(HASTY,)).fit([job()])[0].convergence
+    hasty = fitted(job(), efforts=(HASTY,)).convergence
     assert convergence_check({"females": hasty}).level == "fail"
-    repeated = Sampler(workers=1, efforts=(HASTY, Effort())).fit([job()])[0].convergence
+    repeated = fitted(job(), efforts=(HASTY, Effort())).convergence
     assert repeated.reached and repeated.attempts == 2
 
 
 def test_the_states_do_not_swap_from_random_starts():
-    fit = Sampler(workers=1, random_starts=True).fit([job(200)])[0]
+    fit = fit_all(Sampler(workers=1, random_starts=True), [job(200)])[0]
     assert fit.convergence.reached
     assert fit.posterior.increment.mean() * fit.job.animals.scale == pytest.approx(5, abs=0.5)
 
 
 def test_whole_millimetres_do_not_collapse_the_measuring_error():
-    fit = Sampler(workers=1).fit([job(noise=0.05, decimals=0)])[0]
+    fit = fitted(job(noise=0.05, decimals=0))
     assert fit.convergence.reached
     assert fit.posterior.noise.min() * fit.job.animals.scale == pytest.approx(12**-0.5, rel=0.01)
 
 
 def test_workers_do_not_change_the_draws_and_nothing_is_printed(capfd):
-    one, two = (Sampler(workers=workers, efforts=(HASTY,)).fit([job()])[0] for workers in (1, 2))
+    one, two = (fitted(job(), workers, efforts=(HASTY,)) for workers in (1, 2))
     assert np.array_equal(one.posterior.hazard, two.posterior.hazard)
     assert capfd.readouterr().out == ""

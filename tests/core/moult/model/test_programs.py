@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from core.moult.model import embedded
+from core.inference.stan import embedded
+from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
 from core.moult.model.posterior import Posterior
-from core.moult.model.programs import program_file
 from core.moult.model.stan_data import ROUGH_WAVE, SMOOTH_WAVE, Variant, stan_data, wave_covariance
 from core.moult.model.starts import starting_values
 from core.moult.simulate import Scenario, simulate_all

@@ -10,26 +10,31 @@ import cmdstanpy
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from core.moult.model.programs import Chain, ChainTask, program_file, programs_folder
+from core.base.progress import Progress, silent
+from core.inference.stan.programs import (
+    Chain,
+    ChainTask,
+    UnusableError,
+    program_file,
+    program_names,
+    programs_folder,
+)
 
 OLDEST = (2, 37)
 SUFFIX = ".exe" if os.name == "nt" else ""
-
-
-class UnusableError(Exception):
-    """CmdStan is there, but can't run our programs."""
 
 
 def is_present() -> bool:
     return bool(os.environ.get("CMDSTAN")) or any((Path.home() / ".cmdstan").glob("cmdstan-*"))
 
 
-def executable(program: str) -> Path:
+def executable(program: str, progress: Progress = silent) -> Path:
     """The compiled program, which is built first if the cache holds none that runs."""
     try:
         with cmdstanpy.disable_logging():
             target = cached_path(program)
             if not _runs(target):
+                progress(0.0, "Compiling the model for CmdStan. This takes a few minutes, and happens once")
                 _compile(program, target)
     except (OSError, ValueError, RuntimeError) as error:
         raise UnusableError(_last_words(error)) from error
@@ -43,14 +48,17 @@ def cached_path(program: str) -> Path:
         found = f"version {version[0]}.{version[1]}" if version else "of an unknown version"
         raise UnusableError(f"it is {found}, and {OLDEST[0]}.{OLDEST[1]} or later is needed")
     digest = hashlib.sha256(repr(version).encode())
-    for file in _sources():
+    for file in _sources(program):
         digest.update(file.read_bytes())
     cache = os.environ.get("FISHADVICE_STAN_CACHE") or user_cache_path("fishadvice") / "stan"
     return Path(cache) / digest.hexdigest()[:16] / f"{program}{SUFFIX}"
 
 
 def sample(task: ChainTask) -> Chain:
-    return sample_executable(executable(task.program), task)
+    try:
+        return sample_executable(executable(task.program), task)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise UnusableError("it failed while sampling") from error
 
 
 def sample_executable(path: Path, task: ChainTask) -> Chain:
@@ -74,8 +82,10 @@ def sample_executable(path: Path, task: ChainTask) -> Chain:
         return Chain.from_columns(fit.column_names, fit.draws()[:, 0], divergences)
 
 
-def _sources() -> list[Path]:
-    return sorted(programs_folder().glob("*.stan*"))
+def _sources(program: str) -> list[Path]:
+    """The program, and the files that it may include."""
+    others = {program_file(name) for name in program_names() if name != program}
+    return sorted(set(programs_folder().glob("*.stan*")) - others)
 
 
 def _runs(path: Path) -> bool:
@@ -91,7 +101,7 @@ def _compile(program: str, target: Path) -> None:
     with FileLock(target.parent / "compiling.lock"):
         if _runs(target):
             return
-        for file in _sources():
+        for file in _sources(program):
             shutil.copyfile(file, target.parent / file.name)
         cmdstanpy.compile_stan_file(target.parent / program_file(program).name, force=True)
     if not _runs(target):

@@ -6,14 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
-PROGRAMS = ("basic", "robust")
 StanValues = Mapping[str, np.ndarray | float | int]
+
+
+class UnusableError(Exception):
+    """CmdStan is there, but can't run our programs."""
 
 
 def programs_folder() -> Path:
     package = Path(__file__).resolve().parents[2]
     installed = package / "stan_programs"
     return installed if installed.is_dir() else package.parent / "stan"
+
+
+def program_names() -> list[str]:
+    """Every whole program. Files that are only included have no parameters."""
+    files = sorted(programs_folder().glob("*.stan"))
+    return [file.stem for file in files if "\nparameters {" in file.read_text(encoding="utf-8")]
 
 
 def program_file(name: str) -> Path:
@@ -26,8 +35,7 @@ class Effort:
     draws: int = 750
     acceptance: float = 0.85
     depth: int = 6  # early warm-up wastes most of its time on longer paths
-    # Neighbouring months trade off against each other, which a dense metric undoes.
-    metric: str = "dense_e"
+    metric: str = "dense_e"  # undoes the trade-offs between parameters
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

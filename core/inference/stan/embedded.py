@@ -5,7 +5,7 @@ from pathlib import Path
 
 import stanli
 
-from core.moult.model.programs import Chain, ChainTask, StanValues, program_file
+from core.inference.stan.programs import Chain, ChainTask, StanValues, program_file
 
 
 @cache

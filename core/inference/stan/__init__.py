@@ -1,0 +1,1 @@
+"""Runs any program in `stan/` on CmdStan or on the embedded engine."""
