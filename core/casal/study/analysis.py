@@ -11,7 +11,9 @@ from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.casal.study.example import example, stock_template
 from core.casal.study.settings import StudySettings
+from core.casal.study.tables import TABLES
 from core.casal.study.views import answer, evidence, replicate, theory
 
 if TYPE_CHECKING:
@@ -24,12 +26,6 @@ def collect(paths: Sequence[Path]) -> Sequence[Source]:
     from core.casal.fit import gathering
 
     return gathering.collect(paths)
-
-
-def stock_template() -> bytes:
-    from core.casal.fit.stock.example import simulate_files, zipped
-
-    return zipped(simulate_files(seed=1).sources)
 
 
 def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | None]":
@@ -54,16 +50,6 @@ def run(stock: "Stock | None", settings: StudySettings, progress: Progress) -> R
     return run_study(settings, progress) if stock is None else run_stock_study(stock, settings, progress)
 
 
-def example() -> tuple[Sequence[Source], StudySettings]:
-    return (), StudySettings(
-        stock="Simulated fishery (Kienzle's design)",
-        replicates=100,
-        estimator=("casal2", "matching", "baranov", "delay_difference", "survival"),
-        sweep="natural_mortality",
-        sweep_value=("0.2", "0.4", "0.6"),
-    )
-
-
 ANALYSIS = Analysis(
     name="casal study",
     title="Assessment simulation lab",
@@ -74,6 +60,7 @@ ANALYSIS = Analysis(
     collect=collect,
     read=read,
     run=run,
+    tables=TABLES,
     sections=(
         Section("Recovery", answer.build),
         Section("Every pair", evidence.every_pair),

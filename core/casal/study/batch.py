@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.casal.study.estimators.estimate import Estimate, Interval
+from core.casal.study.estimators.estimate import Estimate
 from core.casal.study.estimators.parameters import Block
 from core.casal.study.scenarios import Scenario
 from core.casal.study.simulator import Simulation
+from core.inference.intervals import Interval
 
 MOST_REPLICATES = 500
 MOST_CELLS = 1_200_000  # derivatives held at once, which keeps a worker's memory flat
@@ -39,7 +40,7 @@ class Recovery:
     @classmethod
     def joined(cls, parts: Sequence["Recovery"]) -> "Recovery":
         true = np.concatenate([part.true for part in parts], axis=-1)
-        return cls(true, Interval.joined([part.found for part in parts], axis=-1))
+        return cls(true, Interval(*np.concatenate([part.found for part in parts], axis=-1)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,22 +5,37 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from core.base.checks import Check
+from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, percent
-from core.casal.study.describe import FAILED, NOT_OK, OWN, STOCK
+from core.casal.study.describe import FAILED, MOST_FAILED, NOT_OK, OWN, STOCK
 from core.casal.study.scenarios import Scenario
-from core.casal.study.scores import MOST_FAILED
 from core.casal.study.settings import TRUTH_SETTINGS, StudySettings
+from core.inference.intervals import LEVEL
 
-FEW_REPLICATES = 30
-MATCHING = ["matching", OWN]
-
-FITTED_TRUTH = Check(
-    "Truth",
-    "ok",
-    "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
-    "can't see, such as unreported catch or a wrong natural mortality, would add to those shown.",
+FITS = Criterion(
+    "Fits",
+    "Estimate less, or vary the fishing more. The failures table gives each cause.",
+    Limits(warn_above=0, fail_above=MOST_FAILED),
 )
+MATCHING = Criterion(
+    "Matching estimators",
+    "These data can't give that accuracy. Try more years, less noise or more aged fish.",
+)
+INTERVALS = Criterion(
+    "Intervals",
+    "Judge this estimator by its RMSE, not by its intervals.",
+    Limits(warn_above=0.03),  # the gap from 90% that is left after two Monte Carlo errors
+)
+CAPPED = Criterion("Capped catches", "Raise --u-max, or lower the exploitation rates.")
+ENOUGH = Criterion("Replicates", "Raise --replicates.", Limits(warn_below=30))
+DESIGN = Criterion("Design", "Change the settings named, or leave them out.")
+TRUTH = Criterion("Truth")
+
+FITTED_TRUTH = TRUTH.note(
+    "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
+    "can't see, such as unreported catch or a wrong natural mortality, would add to those shown."
+)
+TRUE_ASSUMPTIONS = ["matching", OWN]
 
 
 def study_checks(
@@ -29,55 +44,52 @@ def study_checks(
     summary = tables["summary"]
     yield _failures(summary, tables.get("failures"))
     yield from _matching(tables["verdicts"])
-    yield from _coverage(summary, exact=not scenarios[0].fishery.survey_cv)
+    if scenarios[0].fishery.survey_cv:
+        yield from _coverage(summary)
     capped = summary[summary["capped"] > 0]
     if len(capped):
-        yield Check(
-            "Capped catches",
-            "warning",
+        yield CAPPED.warn(
             f"In {count(int(capped['capped'].sum()), 'fit')} of {listing(capped['scenario'], 4)}, the cap on "
-            "exploitation kept a catch from being taken in full. The replicates table counts the years.",
+            "exploitation kept a catch from being taken in full. The replicates table counts the years."
         )
-    if summary["replicates"].iloc[0] < FEW_REPLICATES:
-        message = f"With under {FEW_REPLICATES} replicates, bias and coverage are rough. Run more."
-        yield Check("Replicates", "warning", message)
+    if not ENOUGH.limits.allows(summary["replicates"].iloc[0]):
+        yield ENOUGH.warn(f"With under {ENOUGH.limits.warn_below} replicates, bias and coverage are rough.")
     if messages := list(_design(settings, scenarios, tables.get("sweep"))):
-        yield Check("Design", "warning", " ".join(messages))
+        yield DESIGN.warn(" ".join(messages))
 
 
 def _failures(summary: pd.DataFrame, failures: pd.DataFrame | None) -> Check:
     total = count(int(summary["replicates"].sum()), "fit")
     if failures is None:
-        return Check("Fits", "ok", f"None of {total} failed.")
+        return FITS.ok(f"None of {total} failed.")
     causes = "; ".join(f"{cause} ({n:,})" for cause, n in failures.groupby("cause")["failed"].sum().items())
-    serious = (summary["failed"] > MOST_FAILED * summary["replicates"]).any()
     where = listing(failures["scenario"].unique(), 4)
     message = f"{int(summary['failed'].sum()):,} of {total} failed, in {where}: {causes}."
-    return Check("Fits", "fail" if serious else "warning", message)
+    return FITS.judge((summary["failed"] / summary["replicates"]).max(), message)
 
 
 def _matching(verdicts: pd.DataFrame) -> Iterator[Check]:
-    rows = verdicts[verdicts["estimator"].isin(MATCHING)]
+    rows = verdicts[verdicts["estimator"].isin(TRUE_ASSUMPTIONS)]
     bad = rows["scenario"][rows["recruitment_verdict"].isin([NOT_OK, FAILED])]
     if len(bad):
-        message = f"Even with true assumptions, mean recruitment misses the tolerance in {listing(bad)}."
-        yield Check("Matching estimators", "warning", message)
+        yield MATCHING.warn(
+            f"Even with true assumptions, mean recruitment misses the tolerance in {listing(bad)}."
+        )
     elif len(rows):
-        message = "No estimator that assumes the truth has a clear bias beyond the tolerance."
-        yield Check("Matching estimators", "ok", message)
+        yield MATCHING.ok("No estimator that assumes the truth has a clear bias beyond the tolerance.")
 
 
-def _coverage(summary: pd.DataFrame, exact: bool) -> Iterator[Check]:
-    rows = summary[summary["estimator"].isin(MATCHING)]
-    off = rows[(rows["coverage"] - 0.9).abs() > 0.03 + 2 * np.sqrt(0.09 / rows["replicates"])]
-    if exact or rows.empty:
-        return
-    if off.empty:
-        yield Check("Intervals", "ok", "With true assumptions, coverage of mean recruitment is near 90%.")
-        return
-    found = listing(f"{percent(row.coverage)} in {row.scenario}" for row in off.itertuples())
-    message = f"Even with true assumptions, the 90% intervals of mean recruitment cover {found}."
-    yield Check("Intervals", "warning", message)
+def _coverage(summary: pd.DataFrame) -> Iterator[Check]:
+    rows = summary[summary["estimator"].isin(TRUE_ASSUMPTIONS)]
+    gaps = (rows["coverage"] - LEVEL).abs() - 2 * np.sqrt(LEVEL * (1 - LEVEL) / rows["replicates"])
+    off = rows[gaps.map(INTERVALS.limits.level) != "ok"]
+    if len(off):
+        found = listing(f"{percent(row.coverage)} in {row.scenario}" for row in off.itertuples())
+        yield INTERVALS.warn(
+            f"Even with true assumptions, the 90% intervals of mean recruitment cover {found}."
+        )
+    elif len(rows):
+        yield INTERVALS.ok("With true assumptions, coverage of mean recruitment is near 90%.")
 
 
 def _design(

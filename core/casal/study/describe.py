@@ -7,6 +7,9 @@ from core.base.words import MISSING, number
 STOCK = "stock"
 OWN = "own_assessment"
 
+MISS = 0.01  # an estimate further than this from the truth has missed it
+MOST_FAILED = 0.05  # a scenario with a larger share of failed fits gets no verdict
+
 OK, NOT_OK, UNCLEAR, FAILED, NO_AGES = "OK", "Not OK", "Too close to call", "Fits failed", "No ages"
 
 TRUTHS = {
@@ -25,26 +28,26 @@ WHEN = {
 }
 ESTIMATORS = {
     "casal2": "Casal2 model",
-    "matching": "Matching model",
-    "pulse": "Pulse model",
+    "matching": "matching model",
+    "pulse": "pulse model",
     "baranov": "Baranov model",
-    "delay_difference": "Delay-difference model",
-    "survival": "Survival analysis",
-    OWN: "Catch-at-age assessment",
+    "delay_difference": "delay-difference model",
+    "survival": "survival analysis",
+    OWN: "catch-at-age assessment",
 }
 
 
 def estimator_words(estimator: str) -> str:
     model, _, start = estimator.partition("/")
-    return f"{ESTIMATORS[model]}, {start} start" if start else ESTIMATORS[model]
+    return capital(ESTIMATORS[model]) + (f", {start} start" if start else "")
 
 
 def in_sentence(estimator: str) -> str:
-    """Such as "the pulse model", keeping the capitals of names."""
-    words = estimator_words(estimator)
-    words = words if words.startswith(("Casal2", "Baranov")) else words[0].lower() + words[1:]
-    model, _, start = words.partition(", ")
-    return ("" if estimator == "survival" else "the ") + model + (f" ({start})" if start else "")
+    """Such as "the pulse model"."""
+    model, _, start = estimator.partition("/")
+    return (
+        ("" if model == "survival" else "the ") + ESTIMATORS[model] + (f" ({start} start)" if start else "")
+    )
 
 
 def capital(text: str) -> str:

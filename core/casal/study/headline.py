@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.words import count, listing, percent
-from core.casal.study.describe import OWN, WHEN, capital, in_sentence, off_by, size, within
-from core.casal.study.scores import MISS
+from core.casal.study.describe import MISS, OWN, WHEN, capital, in_sentence, off_by, size, within
 
 
 def headline(summary: pd.DataFrame, year_classes: pd.DataFrame) -> str:

@@ -1,36 +1,26 @@
 """The objective's profile and one Casal2-style search, on a replicate of Kienzle's design."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
+from core.casal.study.describe import MISS
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.fit import fit
 from core.casal.study.scenarios import fishery_of
-from core.casal.study.scores import MISS
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import Data, simulate
 from core.casal.study.stall import HIGH, LOW, U_MAX, Problem, casal2_search
+from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES
 
 MOST_TRIES = 40
 PATH_POINTS = 60
-
-
-@dataclass(frozen=True, eq=False)
-class LowStart:
-    """`searches` has a row for each method. `path` is the Casal2-style search, thinned."""
-
-    searches: pd.DataFrame
-    profile: pd.DataFrame
-    path: pd.DataFrame
 
 
 def problem_of(data: Data, column: int) -> Problem:
     return Problem(*(array[:, column].tolist() for array in (data.catch, data.survey, data.initial)))
 
 
-def low_start(seed: int, start: float) -> LowStart:
+def low_start(seed: int, start: float) -> dict[str, pd.DataFrame]:
     """Searches replicate after replicate until one misses, and keeps that one; else the last."""
     fishery = fishery_of(StudySettings(), "pulse_unfished")
     simulation = simulate(fishery, seed, range(1, MOST_TRIES + 1))
@@ -57,11 +47,8 @@ def low_start(seed: int, start: float) -> LowStart:
     grid = np.concatenate([np.geomspace(LOW, HIGH, 120), best * (1 + closing_in), best * (1 - closing_in)])
     profile = [(r, *problem.evaluate(r)) for r in np.unique([*grid, best, start]).tolist()]
     kept = np.unique(np.geomspace(1, iterations + 1, PATH_POINTS).round().astype(int)) - 1
-    return LowStart(
-        searches,
-        pd.DataFrame(profile, columns=["recruitment", "objective", "capped_years"]),
-        pd.DataFrame(
-            [(i, search.recruitment[i], search.objective[i]) for i in kept],
-            columns=["iteration", "recruitment", "objective"],
-        ),
-    )
+    return {
+        SEARCHES.name: searches,
+        PROFILE.name: PROFILE.rows(profile),
+        SEARCH_PATH.name: SEARCH_PATH.rows((i, search.recruitment[i], search.objective[i]) for i in kept),
+    }

@@ -21,7 +21,8 @@ from core.casal.study.population import Pulse
 from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
 from core.casal.study.sweep import sweep_points
-from core.casal.study.tables import Finished, study_tables, sweep_table
+from core.casal.study.tables import DETAIL_AGES, DETAIL_YEARS, StudyFacts
+from core.casal.study.tabulate import Finished, study_tables, sweep_table
 
 if TYPE_CHECKING:
     from core.casal.formats.ices.stock import Stock
@@ -36,9 +37,7 @@ def run_study(settings: StudySettings, progress: Progress) -> Result:
     """The study of the truths that the settings describe."""
     result = _study(scenarios, settings, settings.replicates or REPLICATES, part_of(progress, 0, 0.95))
     progress(0.95, "Running a single search from a low start")
-    low = low_start(settings.seed, settings.low_start)
-    tables = {"searches": low.searches, "profile": low.profile, "search_path": low.path}
-    return replace(result, tables={**result.tables, **tables})
+    return replace(result, tables={**result.tables, **low_start(settings.seed, settings.low_start)})
 
 
 def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress) -> Result:
@@ -58,7 +57,7 @@ def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress)
         checks=(*result.checks, checks.FITTED_TRUTH),
         last_data_year=int(stock.years[-1]),
         # Simulated catches come close to the uploaded ones.
-        confidential=frozenset({"detail_years", "detail_ages"}),
+        confidential=frozenset({DETAIL_YEARS.name, DETAIL_AGES.name}),
     )
 
 
@@ -101,14 +100,14 @@ def _study(
         checks=tuple(checks.study_checks(settings, chosen, tables)),
         tables=tables,
         simulated=True,
-        facts={
-            "tolerance": settings.tolerance,
-            "detail_replicate": settings.detail_replicate,
-            "exact": not fishery.survey_cv,
-            "natural_mortality": float(fishery.mortality.mean()),
-            "pulse_time": settings.pulse_time,
-            "models": _models(finished, settings),
-        },
+        facts=StudyFacts(
+            tolerance=settings.tolerance,
+            detail_replicate=settings.detail_replicate,
+            exact=not fishery.survey_cv,
+            natural_mortality=fishery.mortality.mean(),
+            pulse_time=settings.pulse_time,
+            models=_models(finished, settings),
+        ).stored(),
     )
 
 

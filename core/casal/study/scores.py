@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from core.casal.study.batch import Outcome, Recovery
-from core.casal.study.describe import FAILED, NO_AGES, NOT_OK, OK, UNCLEAR
-from core.casal.study.estimators.estimate import Z90, Cause
+from core.casal.study.describe import FAILED, MISS, MOST_FAILED, NO_AGES, NOT_OK, OK, UNCLEAR
+from core.casal.study.estimators.estimate import Cause
+from core.inference.intervals import Z90, from_draws
 
-MISS = 0.01
 SCORED_SHARE = 0.01  # ages with less of the stock than this don't decide a verdict
-MOST_FAILED = 0.05
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def skill(error: np.ndarray, covered: np.ndarray, sound: np.ndarray) -> Skill:
     if not len(kept):
         return Skill(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, coverage, coverage_se)
     rmse = float(np.sqrt(np.mean(kept**2)))
-    median, low, high = np.quantile(kept, [0.5, 0.05, 0.95])
+    median, low, high = map(float, from_draws(kept))
     rmse_se = _error_of_mean(kept**2) / (2 * rmse) if rmse else 0.0
     return Skill(kept.mean(), _error_of_mean(kept), median, low, high, rmse, rmse_se, coverage, coverage_se)
 

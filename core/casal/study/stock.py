@@ -12,11 +12,12 @@ from core.casal.formats.ices.stock import Stock
 from core.casal.study.batch import MOST_CELLS
 from core.casal.study.describe import OWN, STOCK
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.estimate import WIDEST, Cause, Estimate, Interval
+from core.casal.study.estimators.estimate import WIDEST, Cause, Estimate
 from core.casal.study.population import Baranov
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
 from core.casal.study.simulator import Data, Fishery, Recruitment, Simulation
+from core.inference.intervals import lognormal
 
 REFITS_A_TASK = 2
 
@@ -59,9 +60,9 @@ class OwnAssessment(Scenario):
         converged = np.array([bool(refit and refit.converged) for refit in refits])
         catch = _columns([_expected_catch(fit) for fit in fits]) * blank
         return Estimate(
-            recruitment=Interval.of_log(np.log(numbers[:seen, 0].mean(0)), mean_error),
-            recruits=Interval.of_log(np.log(numbers[:, 0]), errors[:, 0]),
-            initial=Interval.of_log(np.log(numbers[0]), errors[0]),
+            recruitment=lognormal(numbers[:seen, 0].mean(0), mean_error),
+            recruits=lognormal(numbers[:, 0], errors[:, 0]),
+            initial=lognormal(numbers[0], errors[0]),
             scalars={},
             cause=np.select(
                 [~converged, mean_error > WIDEST], [Cause.NOT_CONVERGED, Cause.NOT_IDENTIFIED], Cause.NONE

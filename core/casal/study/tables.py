@@ -1,58 +1,41 @@
-"""The tidy tables of a study, from each scenario's outcome and detail."""
+"""What a study stores: its tables and its facts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from core.base.schema import Facts, Schema
 
-import pandas as pd
+_PAIR = "scenario truth estimator"
+_SCORES = "bias bias_se median_bias error_p5 error_p95 rmse rmse_se coverage coverage_se"
+_SUMMARY = f"{_PAIR} replicates {_SCORES} failed missed capped"
+_RECOVERY = "true estimate lower upper"
 
-from core.casal.study.batch import Outcome
-from core.casal.study.detail import Detail
-from core.casal.study.scenarios import Scenario
-from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
+SUMMARY = Schema("summary", _SUMMARY)
+VERDICTS = Schema("verdicts", f"{_PAIR} recruitment_error recruitment_verdict initial_error initial_verdict")
+FAILURES = Schema("failures", "scenario cause failed")
+REPLICATES = Schema("replicates", f"scenario replicate {_RECOVERY} converged cause capped_years")
+# A parameter that the truth doesn't have can't be scored.
+PARAMETERS = Schema("parameters", f"scenario parameter true median_estimate {_SCORES.replace(' ', '? ')}?")
+YEAR_CLASSES = Schema("year_classes", f"scenario year true {_SCORES}")
+SWEEP = Schema("sweep", f"setting value {_SUMMARY}")
+DETAIL_YEARS = Schema("detail_years", f"scenario year exploitation catch survey fitted_survey {_RECOVERY}")
+DETAIL_AGES = Schema(
+    "detail_ages", "scenario year age true_numbers fitted_numbers age_frequency fitted_age_frequency"
+)
+DETAIL_PARAMETERS = Schema("detail_parameters", f"scenario parameter {_RECOVERY}")
+SEARCHES = Schema("searches", "search replicate true start estimate objective converged")
+PROFILE = Schema("profile", "recruitment objective capped_years")
+SEARCH_PATH = Schema("search_path", "iteration recruitment objective")
 
-
-@dataclass(frozen=True, eq=False)
-class Finished:
-    scenario: Scenario
-    outcome: Outcome
-    detail: Detail
-
-
-def study_tables(finished: Sequence[Finished], tolerance: float) -> dict[str, pd.DataFrame]:
-    """Tables that would be empty are left out."""
-
-    def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        named = {one.scenario.name: frame for one, frame in zip(finished, frames, strict=True) if len(frame)}
-        if not named:
-            return pd.DataFrame()
-        return pd.concat(named, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
-
-    replicates = stacked([replicate_rows(one.outcome) for one in finished])
-    failed = replicates[~replicates["converged"]]
-    tables = {
-        "summary": pd.DataFrame(_labels(one.scenario) | summary_row(one.outcome) for one in finished),
-        "verdicts": pd.DataFrame(
-            _labels(one.scenario) | verdict_row(one.outcome, tolerance) for one in finished
-        ),
-        "failures": failed.groupby(["scenario", "cause"], sort=False).size().reset_index(name="failed"),
-        "replicates": replicates,
-        "parameters": stacked([parameter_rows(one.outcome) for one in finished]),
-        "year_classes": stacked([year_rows(one.outcome, one.scenario.fishery.years) for one in finished]),
-        "detail_years": stacked([one.detail.years for one in finished]),
-        "detail_ages": stacked([one.detail.ages for one in finished]),
-        "detail_parameters": stacked([one.detail.parameters for one in finished]),
-    }
-    return {name: table for name, table in tables.items() if len(table)}
+TABLES = (
+    *(SUMMARY, VERDICTS, FAILURES, REPLICATES, PARAMETERS, YEAR_CLASSES, SWEEP),
+    *(DETAIL_YEARS, DETAIL_AGES, DETAIL_PARAMETERS, SEARCHES, PROFILE, SEARCH_PATH),
+)
 
 
-def sweep_table(
-    setting: str, swept: Sequence[tuple[str, Scenario]], outcomes: Sequence[Outcome]
-) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"setting": setting, "value": value, **_labels(scenario), **summary_row(outcome)}
-        for (value, scenario), outcome in zip(swept, outcomes, strict=True)
-    )
+class StudyFacts(Facts):
+    """`exact` says that the survey has no noise. `models` has the text of each scenario's Casal2 model."""
 
-
-def _labels(scenario: Scenario) -> dict[str, object]:
-    return {"scenario": scenario.name, "truth": scenario.truth, "estimator": scenario.estimator}
+    tolerance: float
+    detail_replicate: int
+    exact: bool
+    natural_mortality: float
+    pulse_time: float
+    models: dict[str, str]

@@ -3,31 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.fit.stock.estimation import Mode, find_mode
 from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series
 from core.casal.formats.ices.stock import Stock
-
-Z90 = 1.6448536269514722
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    """Positive quantities, the standard deviations of their logs, and 90% intervals."""
-
-    estimate: np.ndarray
-    log_sd: np.ndarray
-
-    @property
-    def lower(self) -> np.ndarray:
-        return self.estimate * np.exp(-Z90 * np.minimum(self.log_sd, 50))
-
-    @property
-    def upper(self) -> np.ndarray:
-        return self.estimate * np.exp(Z90 * np.minimum(self.log_sd, 50))
+from core.inference.intervals import Interval, lognormal
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +52,7 @@ class FittedStock:
     model: CatchAtAge
     mode: Mode
 
-    def abundance(self) -> Estimates:
+    def abundance(self) -> Interval:
         """Spawning biomass, Σ N w maturity exp(-pF F - pM M); total numbers if the files lack the biology."""
         stock, f = self.stock, self.fishing_mortality
         share_f = 0 * f if stock.f_before_spawning is None else stock.f_before_spawning
@@ -85,7 +67,7 @@ class FittedStock:
             )
         return self._total(parts, parts, -share_f * f * parts)
 
-    def mean_fishing(self, youngest: int, oldest: int) -> Estimates:
+    def mean_fishing(self, youngest: int, oldest: int) -> Interval:
         parts = (
             self.fishing_mortality
             * ((self.ages >= youngest) & (self.ages <= oldest))
@@ -93,26 +75,26 @@ class FittedStock:
         )
         return self._total(parts, 0 * parts, parts)
 
-    def selectivity_in(self, year: int) -> Estimates:
+    def selectivity_in(self, year: int) -> Interval:
         at, columns = year - self.years[0], np.eye(self.model.size)[self.model.f_columns]
         slopes = columns - columns[self.selectivity[at].argmax()]
         variances = np.einsum("ai,ij,aj->a", slopes, self._covariance()[at], slopes)
-        return Estimates(self.selectivity[at], np.sqrt(np.maximum(variances, 0)))
+        return lognormal(self.selectivity[at], np.sqrt(np.maximum(variances, 0)))
 
     def _covariance(self) -> np.ndarray:
         return self.mode.solution.covariance[:, : self.model.size, : self.model.size]
 
-    def _total(self, parts: np.ndarray, by_log_n: np.ndarray, by_log_f: np.ndarray) -> Estimates:
+    def _total(self, parts: np.ndarray, by_log_n: np.ndarray, by_log_f: np.ndarray) -> Interval:
         """A yearly sum over ages, from its parts and their slopes along ln N and ln F."""
         unit, total = np.eye(self.model.size), parts.sum(axis=1)
         slopes = by_log_n @ unit[: len(self.ages)] + by_log_f @ unit[self.model.f_columns]
         slopes /= np.where(total > 0, total, 1)[:, None]
-        return Estimates(total, np.sqrt(np.einsum("yi,yij,yj->y", slopes, self._covariance(), slopes)))
+        return lognormal(total, np.sqrt(np.einsum("yi,yij,yj->y", slopes, self._covariance(), slopes)))
 
 
 def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
     try:
-        with threadpool_limits(1), np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             model = CatchAtAge(stock)
             mode = find_mode(model, progress)
             usable = np.isfinite(mode.solution.covariance).all() and np.abs(mode.states).max() < 600
@@ -121,7 +103,7 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
     if not usable:
         raise InputError("These catches and surveys can't be fitted. Check their units, years and ages.")
     numbers, f = np.exp(mode.states[:, : model.age_count]), model.fishing(mode.states)
-    recruitment = Estimates(numbers[:, 0], np.sqrt(mode.solution.covariance[:, 0, 0]))
+    recruitment = lognormal(numbers[:, 0], np.sqrt(mode.solution.covariance[:, 0, 0]))
 
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.where(positions >= 0, values[positions], np.nan)

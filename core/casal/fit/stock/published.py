@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.casal.fit.stock.tables import COMPARISON
 
 UNSETTLED_YEARS = 5
 MIN_YEARS = 5
@@ -55,4 +56,4 @@ def compare(ours: pd.Series, last_catch_year: int, published: Sequence[Published
         enough = len(years) >= MIN_YEARS
         correlation = np.corrcoef(a, b)[0, 1] if enough and np.ptp(a) > 0 and np.ptp(b) > 0 else np.nan
         rows.append((other.name, len(years), correlation, np.exp((a - b).mean()) if enough else np.nan))
-    return pd.DataFrame(rows, columns=["series", "years", "correlation", "scale"])
+    return COMPARISON.rows(rows)

@@ -1,116 +1,22 @@
-"""The tables of a fit to ICES files."""
+"""The tables that only a fit to ICES files has."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 
-from core.base.errors import InputError
-from core.base.progress import Progress, part_of
-from core.casal.fit.stock.estimation import objective
-from core.casal.fit.stock.fitted import Estimates, FittedStock, fit_stock
-from core.casal.fit.stock.model import VAGUE
-from core.casal.formats.ices.reading import MIN_YEARS
+from core.base.schema import Schema
+from core.evaluation.peels import Peel
+from core.evaluation.retrospective import retrospective
+
+AT_AGE = Schema("at_age", "year age estimate lower upper f")
+RETROSPECTIVE = Schema("retrospective", "peel year estimate")
+COMPARISON = Schema("comparison", "series years correlation scale")
+PUBLISHED = Schema("published", "series year recruitment", confidential=True)
+
+TABLES = (AT_AGE, RETROSPECTIVE, COMPARISON, PUBLISHED)
 
 
-def main_ages(fit: FittedStock) -> tuple[int, int]:
-    """The ages below the plus group that are well selected, and common in the catch."""
-    selectivity = fit.selectivity.mean(axis=0)[:-1]
-    shares = np.nansum(fit.stock.catch / fit.numbers.sum(axis=1, keepdims=True), axis=0)[:-1]
-    selected = selectivity >= 0.7 * selectivity.max()
-    ages = fit.ages[:-1][selected & (shares >= 0.1 * shares[selected].max())]
-    return int(ages[0]), int(ages[-1])
-
-
-def stock_tables(fit: FittedStock, main: str, f_ages: tuple[int, int]) -> dict[str, pd.DataFrame]:
-    scores, last = objective(fit.model, fit.mode), fit.stock.last_catch_year
-    log_sd = np.sqrt(np.einsum("yii->yi", fit.mode.solution.covariance)[:, : len(fit.ages)])
-    recruitment = _frame(
-        Estimates(fit.recruitment, log_sd[:, 0]), series=f"Age {fit.ages[0]}", year=fit.years
+def mohn_rho(table: pd.DataFrame) -> float:
+    """Of a stored retrospective. NaN without a refit."""
+    full, *peels = (
+        Peel(rows["year"].max(), rows.set_index("year")["estimate"]) for _, rows in table.groupby("peel")
     )
-    fishing = _frame(fit.mean_fishing(*f_ages), series=f"F, ages {f_ages[0]} to {f_ages[1]}", year=fit.years)
-    shown = sorted({int(fit.years[0]), (int(fit.years[0]) + last) // 2, last})
-    cells = {"year": np.repeat(fit.years, len(fit.ages)), "age": np.tile(fit.ages, len(fit.years))}
-    return {
-        "estimates": _estimates(fit, recruitment),
-        "objective": pd.DataFrame(
-            [("total", sum(scores.values())), *scores.items()], columns=["component", "value"]
-        ),
-        "biomass": _frame(fit.abundance(), series=main, year=fit.years),
-        "recruitment": recruitment,
-        "exploitation": fishing[fishing["year"] <= last],
-        "selectivity": pd.concat(
-            [_frame(fit.selectivity_in(year), series=f"Fishery in {year}", age=fit.ages) for year in shown],
-            ignore_index=True,
-        ),
-        "at_age": _frame(Estimates(fit.numbers.ravel(), log_sd.ravel()), **cells).assign(
-            f=np.where(cells["year"] <= last, fit.fishing_mortality.ravel(), np.nan)
-        ),
-        "fits": pd.concat(_fits(fit), ignore_index=True),
-    }
-
-
-def retrospective(fit: FittedStock, peels: int, progress: Progress) -> pd.DataFrame:
-    """The stock's size as each refit saw it, without the last `peel` years."""
-    frames = [pd.DataFrame({"peel": 0, "year": fit.years, "estimate": fit.abundance().estimate})]
-    for peel in range(1, min(peels, fit.stock.last_catch_year - fit.years[0] + 1 - MIN_YEARS) + 1):
-        stock = fit.stock.peeled(peel)
-        if not stock.surveys or not (stock.catch > 0).any():
-            break
-        try:
-            refit = fit_stock(stock, part_of(progress, (peel - 1) / peels, peel / peels))
-        except InputError:
-            break
-        if refit.converged:
-            frames.append(
-                pd.DataFrame({"peel": peel, "year": refit.years, "estimate": refit.abundance().estimate})
-            )
-    return pd.concat(frames, ignore_index=True)
-
-
-def _frame(values: Estimates, **keys: object) -> pd.DataFrame:
-    return pd.DataFrame({**keys, "estimate": values.estimate, "lower": values.lower, "upper": values.upper})
-
-
-def _estimates(fit: FittedStock, recruitment: pd.DataFrame) -> pd.DataFrame:
-    model, mode = fit.model, fit.mode
-    names = [
-        f"catchability[{survey.name}].q{{{age}}}"
-        for survey in model.surveys
-        for age in fit.ages[survey.age_constants >= 0]
-    ]
-    q_sd = np.sqrt(mode.solution.covariance[0].diagonal()[2 * model.size :])
-    noise = _frame(
-        Estimates(mode.noise, (2 * mode.freedom) ** -0.5), parameter=[n.name for n in model.noises]
-    )
-    recruits = recruitment.assign(
-        parameter=[f"process[recruitment].recruits{{{year}}}" for year in fit.years]
-    )
-    parts = [_frame(Estimates(np.exp(mode.log_q), q_sd), parameter=names), noise.drop(index=VAGUE)]
-    return pd.concat([*parts, recruits[noise.columns]], ignore_index=True).assign(status="estimated")
-
-
-def _fits(fit: FittedStock) -> Iterator[pd.DataFrame]:
-    """A survey's year effect counts as error. A residual is scaled by its own standard deviation."""
-    model, mode = fit.model, fit.mode
-    for at, series in enumerate([model.catch, *model.surveys]):
-        equations = mode.system[at]
-        gaps, noise = equations.residuals, mode.noise[equations.groups]
-        if series is not model.catch:
-            gaps = gaps - mode.states[series.years, model.effects[at - 1]]
-            noise = np.hypot(noise, fit.surveys[at - 1].year_noise)
-            equations = replace(equations, columns=equations.columns[:, :-1], slopes=equations.slopes[:, :-1])
-        variances = np.maximum(mode.solution.variances(equations), 0)
-        yield _frame(
-            Estimates(np.exp(series.logs + gaps), np.sqrt(variances)),
-            series=series.name,
-            year=fit.years[series.years],
-            category="",
-            age=fit.ages[series.ages].astype(float),
-            observed=np.exp(series.logs),
-        ).assign(
-            likelihood="lognormal",
-            error=np.sqrt(np.expm1(np.minimum(noise, 10) ** 2)),
-            residual=-gaps / np.sqrt(np.maximum(noise**2 - variances, 1e-12)),
-        )
+    return retrospective(full, peels, lambda path: {"stock": path}).rho["stock"]

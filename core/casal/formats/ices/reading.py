@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.account import Account, Reading
-from core.base.checks import Check
+from core.base.checks import Criterion
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing
@@ -22,6 +22,12 @@ MIN_SURVEY_YEARS = 3
 MAX_SURVEY_SERIES = 200
 REQUIRED = ("cn", "nm", "survey")
 HIGHEST = {"nm": 10.0, "mo": 1.0, "pf": 1.0, "pm": 1.0}
+
+FILES = Criterion("Files")
+LEFT_OUT = Criterion(
+    "Files left out", "If one holds the stock's data, give it its usual name, such as sw.dat."
+)
+DATA = Criterion("Data", "Make sure that the files are meant to be read so.")
 
 
 def read_stock(sources: Sequence[Source]) -> Stock:
@@ -189,13 +195,13 @@ class _Reader:
         message = f"Read {listing((source.name for source in self.used.values()), 12)}."
         message += f" Not needed for the fit: {listing(spare)}." if spare else ""
         message += " Catches are taken to be in thousands of fish, and weights in kg."
-        checks = [Check("Files", "ok", message)]
+        checks = [FILES.ok(message)]
         if others:
             like_data = any(name.lower().endswith((".dat", ".csv")) for name in others)
             message = f"Left out, as no part of a stock's ICES files: {listing(others, 20)}."
-            checks.append(Check("Files left out", "warning" if like_data else "ok", message))
+            checks.append(LEFT_OUT.verdict("warning" if like_data else "ok", message))
         if self.warnings:
-            checks.append(Check("Data", "warning", " ".join(self.warnings)))
+            checks.append(DATA.warn(" ".join(self.warnings)))
         roles = [(source.name, ROLES[role], "") for role, source in self.used.items()]
         return Account(
             self.rows_read,

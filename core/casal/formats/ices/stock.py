@@ -1,6 +1,7 @@
 """A stock's catch at age, surveys and biology."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -37,8 +38,13 @@ class Stock:
     def last_catch_year(self) -> int:
         return int(self.years[np.isfinite(self.catch).any(axis=1)][-1])
 
-    def peeled(self, count: int) -> "Stock":
-        """The stock as it was known `count` years earlier."""
+    @property
+    def last_year(self) -> int:
+        return int(self.years[-1])
+
+    def until(self, year: int) -> Self:
+        """The stock as it was known when `year` was its last."""
+        count = self.last_year - year
         size, last_catch = len(self.years) - count, self.last_catch_year - count
         arrays = {k: v[:size] for k, v in vars(self).items() if isinstance(v, np.ndarray) and k != "ages"}
         arrays["catch"] = np.where(arrays["years"][:, None] <= last_catch, arrays["catch"], np.nan)

@@ -1,6 +1,6 @@
 """What every estimator returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -9,9 +9,9 @@ import numpy as np
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import SCALARS, Block, Parameters, layout
 from core.casal.study.estimators.starts import Box
+from core.inference.intervals import Z90, Interval, lognormal, normal
 from core.inference.trust_region import Minimum
 
-Z90 = 1.6448536269514722
 WIDEST = np.log(10.0) / Z90  # an interval that spans a factor of ten each way says nothing
 
 
@@ -35,29 +35,8 @@ class Cause(IntEnum):
         )[self]
 
 
-@dataclass(frozen=True, eq=False)
-class Interval:
-    """Estimates with their 90% limits; replicates are last."""
-
-    estimate: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-
-    @classmethod
-    def of_log(cls, centre: np.ndarray, error: np.ndarray) -> "Interval":
-        reach = Z90 * np.minimum(error, 50.0)
-        return cls(np.exp(centre), np.exp(centre - reach), np.exp(centre + reach))
-
-    @classmethod
-    def joined(cls, parts: Sequence["Interval"], axis: int) -> "Interval":
-        columns = zip(*((part.estimate, part.lower, part.upper) for part in parts), strict=True)
-        return cls(*(np.concatenate(arrays, axis=axis) for arrays in columns))
-
-    def __getitem__(self, index: int | slice | np.ndarray) -> "Interval":
-        return Interval(self.estimate[index], self.lower[index], self.upper[index])
-
-    def covers(self, truth: np.ndarray | float) -> np.ndarray:
-        return (self.lower <= truth) & (truth <= self.upper)
+def part(found: Interval, index: int | slice | np.ndarray) -> Interval:
+    return Interval(*(ends[index] for ends in found))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -88,9 +67,9 @@ def scalar_intervals(parameters: Parameters, errors: Parameters) -> dict[Block, 
         if centre is None or error is None:
             continue
         if name == "selectivity_age":
-            found[name] = Interval(centre[0], centre[0] - Z90 * error[0], centre[0] + Z90 * error[0])
+            found[name] = normal(centre[0], error[0])
         else:
-            found[name] = Interval.of_log(centre[0], error[0])
+            found[name] = lognormal(np.exp(centre[0]), error[0])
     return found
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from core.casal.study.dual import Dual, Quantity, at_least, join, log, stack, value
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.estimate import Estimate, Interval, causes, scalar_intervals
+from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
 from core.casal.study.estimators.likelihood import SMALLEST, Term, combine, flat
 from core.casal.study.estimators.parameters import Parameters
 from core.casal.study.estimators.restarts import best_minimum
 from core.casal.study.population import aged
 from core.casal.study.simulator import Data
+from core.inference.intervals import Interval, lognormal
 from core.inference.trust_region import Minimum, Score, covariance
 
 
@@ -23,19 +24,19 @@ def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
     each = np.eye(assumed.years + oldest)
     born, constant = each[oldest:], "year_classes" not in assumed.estimate
     mean, mean_error = sizes.blended(born[: assumed.seen_years].mean(0, keepdims=True), pooled=constant)
-    recruits = mean[np.zeros(assumed.years, int)] if constant else sizes.blended(born)[0]
+    recruits = part(mean, np.zeros(assumed.years, int)) if constant else sizes.blended(born)[0]
     older = sizes.blended(each[:oldest][::-1])[0]
     estimates, errors = Parameters(assumed, best.point.T), Parameters(assumed, sizes.error(sizes.moves))
     numbers, frequency = _rebuild(estimates, data, recruits.estimate, older.estimate)
     return Estimate(
-        recruitment=mean[0],
+        recruitment=part(mean, 0),
         recruits=recruits,
         scalars=scalar_intervals(estimates, errors),
         cause=causes(assumed, best, box, mean_error[0]),
         objective=best.score.objective,
         capped_years=np.zeros(len(best.point), int),
         point=best.point,
-        initial=Interval.joined([recruits[:1], older], axis=0),
+        initial=Interval(*np.concatenate([part(recruits, slice(1)), older], axis=1)),
         numbers=numbers,
         age_frequency=frequency,
     )
@@ -80,7 +81,7 @@ class _CohortSizes:
         through_rates = np.einsum("jpb,pkb->jkb", logs.slope, self.moves, optimize=True)
         error = self.error(direct / np.exp(logs.value)[:, None] + through_rates)
         error = np.where(self.open_ended | (caught == 0), np.inf, error)
-        found = Interval.of_log(logs.value, error)
+        found = lognormal(np.exp(logs.value), error)
         # A size is close to exponential in M and F, so their error inflates its mean by exp(variance / 2).
         inflation = np.exp(np.minimum(self.error(through_rates), error).clip(max=1) ** 2 / 2)
         # With no fish in any sample, the most that there can be would have put three there.

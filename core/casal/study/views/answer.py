@@ -7,6 +7,7 @@ from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import count, interval, number, percent
 from core.casal.study.describe import (
+    MISS,
     NO_AGES,
     OK,
     STOCK,
@@ -21,6 +22,7 @@ from core.casal.study.describe import (
     size,
     within,
 )
+from core.casal.study.tables import REPLICATES, SUMMARY, VERDICTS, YEAR_CLASSES, StudyFacts
 from core.casal.study.views.common import by_truth, cell, of_scenario, styles, verdict_note
 from core.casal.study.views.evidence import year_class_figure
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
@@ -30,14 +32,14 @@ RECENT_YEARS = 6
 
 
 def build(result: Result) -> list[Item]:
-    shown = _leading(result.tables["summary"])
+    shown = _leading(SUMMARY.of(result))
     if shown["truth"].iloc[0] == STOCK:
         return [year_class_figure(result, shown.iloc[0]), _recent_years(result, shown.iloc[0])]
     return [_verdicts(result, shown), _errors(result, shown), _against_truth(result, shown)]
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
-    summary = result.tables["summary"]
+    summary = SUMMARY.of(result)
     first = summary[summary["estimator"] == summary["estimator"].iloc[0]]
     numbers = [
         KeyNumber(
@@ -52,12 +54,12 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         )
         for row in first.head(3).itertuples()
     ]
-    if len(first) == 1 and not result.facts["exact"]:
+    if len(first) == 1 and not StudyFacts.of(result).exact:
         row = first.iloc[0]
         detail = f"of 90% intervals hold the truth (Monte Carlo error {percent(row['coverage_se'])})"
         numbers.append(KeyNumber("Coverage", percent(row["coverage"]), detail))
     if first["truth"].iloc[0] == STOCK:
-        numbers = _by_year(of_scenario(result.tables["year_classes"], first["scenario"].iloc[0]))
+        numbers = _by_year(of_scenario(YEAR_CLASSES.of(result), first["scenario"].iloc[0]))
     fits = count(int(summary["replicates"].sum()), "fit")
     return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
 
@@ -73,7 +75,7 @@ def _by_year(years: pd.DataFrame) -> list[KeyNumber]:
 
 
 def _recent_years(result: Result, scenario: pd.Series) -> Table:
-    rows = of_scenario(result.tables["year_classes"], scenario["scenario"]).tail(RECENT_YEARS)
+    rows = of_scenario(YEAR_CLASSES.of(result), scenario["scenario"]).tail(RECENT_YEARS)
     frame = {
         "Year": list(rows["year"].astype(str)),
         "Median error": list(rows["median_bias"].map(signed)),
@@ -94,7 +96,7 @@ def _leading(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
-    verdicts = result.tables["verdicts"]
+    verdicts = VERDICTS.of(result)
     columns, scores = {"Truth": [TRUTHS[truth] for truth in shown["truth"].unique()]}, []
     unclear = 0
     for estimator in shown["estimator"].unique():
@@ -115,7 +117,7 @@ def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
 
 
 def _errors(result: Result, shown: pd.DataFrame) -> Figure:
-    style, tolerance = styles(result.tables["summary"]), result.facts["tolerance"]
+    style, tolerance = styles(SUMMARY.of(result)), StudyFacts.of(result).tolerance
     truths, estimators = list(shown["truth"].unique()), list(shown["estimator"].unique())
     layers: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), Rule(y=0)]
     for place, estimator in enumerate(estimators):
@@ -148,16 +150,14 @@ def _largest_error(shown: pd.DataFrame) -> str:
     if sound.empty:
         return "No fit gave an estimate of recruitment"
     worst = sound.loc[sound["median_bias"].abs().idxmax()]
-    if abs(worst["median_bias"]) < 0.01:
+    if abs(worst["median_bias"]) < MISS:
         return f"The median estimate of recruitment is {within(worst['median_bias'])} of the truth"
     return f"At worst, {in_sentence(worst['estimator'])} puts recruitment {off_by(worst['median_bias'])}"
 
 
 def _against_truth(result: Result, shown: pd.DataFrame) -> Figure:
-    style, panels = styles(result.tables["summary"]), []
-    drawn = {
-        name: of_scenario(result.tables["replicates"], name).head(MOST_POINTS) for name in shown["scenario"]
-    }
+    style, panels = styles(SUMMARY.of(result)), []
+    drawn = {name: of_scenario(REPLICATES.of(result), name).head(MOST_POINTS) for name in shown["scenario"]}
     true = np.concatenate([rows["true"] for rows in drawn.values()])
     unit, units = (1e6, "millions") if true.max() >= 1e6 else (1.0, "fish")
     ends = np.array([true.min() * 0.95, true.max() * 1.05]) / unit

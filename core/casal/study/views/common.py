@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.base.result import Result
 from core.casal.study.describe import TRUTHS, signed
+from core.casal.study.tables import StudyFacts
 from core.charts.spec import Colour, Symbol
 
 COLOURS: tuple[Colour, ...] = ("red", "blue", "green", "purple", "orange", "sky", "black")
@@ -32,8 +33,8 @@ def in_words(name: str) -> str:
 
 def verdict_note(result: Result) -> str:
     return (
-        f"OK means a median error within {100 * result.facts['tolerance']:g}%, allowing for Monte Carlo "
-        "error. Initial numbers are judged at the worst age that holds 1% of the first year's fish, "
+        f"OK means a median error within {100 * StudyFacts.of(result).tolerance:g}%, allowing for Monte "
+        "Carlo error. Initial numbers are judged at the worst age that holds 1% of the first year's fish, "
         "recruits included."
     )
 

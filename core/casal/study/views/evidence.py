@@ -18,10 +18,11 @@ from core.casal.study.describe import (
     size,
 )
 from core.casal.study.settings import StudySettings
+from core.casal.study.tables import FAILURES, PARAMETERS, SUMMARY, SWEEP, VERDICTS, YEAR_CLASSES, StudyFacts
 from core.casal.study.views.common import by_truth, cell, in_words, of_scenario, styles, verdict_note
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.inference.intervals import LEVEL, Z90
 
-Z90 = 1.645
 SCORES = (
     "± is one Monte Carlo standard error. A failed fit is left out of bias and RMSE, and counts as an "
     "interval that missed."
@@ -30,7 +31,7 @@ EXACT = " Some data are exact, so coverage says only whether the model is exactl
 
 
 def every_pair(result: Result) -> list[Item]:
-    summary, verdicts = result.tables["summary"], result.tables["verdicts"]
+    summary, verdicts = SUMMARY.of(result), VERDICTS.of(result)
     names = {"Truth": summary["truth"].map(TRUTHS), "Estimator": summary["estimator"].map(estimator_words)}
     counts = [
         f"{failed:,} of {total:,}"
@@ -45,7 +46,7 @@ def every_pair(result: Result) -> list[Item]:
         Table(
             title="Bias, RMSE and coverage of recruitment",
             frame=pd.DataFrame(names | _score_columns(summary) | {"Failed": counts}),
-            note=SCORES + EXACT * result.facts["exact"],
+            note=SCORES + EXACT * StudyFacts.of(result).exact,
         ),
         Table(title="Verdicts for every pair", frame=pd.DataFrame(names | judged), note=verdict_note(result)),
     ]
@@ -55,8 +56,8 @@ def every_pair(result: Result) -> list[Item]:
             "total catches, one survey and an age sample, and are told each year's true selectivity."
         )
         items.append(Note(title="The estimators see different data", text=text))
-    if "failures" in result.tables:
-        failures = result.tables["failures"]
+    if FAILURES.name in result.tables:
+        failures = FAILURES.of(result)
         frame = pd.DataFrame(
             {
                 "Scenario": failures["scenario"].map(_labels(result)),
@@ -70,8 +71,8 @@ def every_pair(result: Result) -> list[Item]:
 
 def other_estimates(result: Result) -> list[Item]:
     items: list[Item] = []
-    if "parameters" in result.tables:
-        rows = result.tables["parameters"]
+    if PARAMETERS.name in result.tables:
+        rows = PARAMETERS.of(result)
         frame = {
             "Scenario": rows["scenario"].map(_labels(result)),
             "Parameter": rows["parameter"].map(in_words),
@@ -79,15 +80,15 @@ def other_estimates(result: Result) -> list[Item]:
             "Median estimate": rows["median_estimate"].map(number),
         }
         scores = _score_columns(rows) if "bias" in rows else {}
-        note = SCORES + " Fishing mortality is the mean over years." + EXACT * result.facts["exact"]
+        note = SCORES + " Fishing mortality is the mean over years." + EXACT * StudyFacts.of(result).exact
         items.append(
             Table(
                 title="How well the other parameters come back", frame=pd.DataFrame(frame | scores), note=note
             )
         )
-    if "year_classes" in result.tables:
-        summary = result.tables["summary"]
-        scored = summary[summary["scenario"].isin(result.tables["year_classes"]["scenario"])]
+    if YEAR_CLASSES.name in result.tables:
+        summary = SUMMARY.of(result)
+        scored = summary[summary["scenario"].isin(YEAR_CLASSES.of(result)["scenario"])]
         items += [year_class_figure(result, row, grouped=len(scored) > 1) for _, row in scored.iterrows()]
     text = (
         "Only mean recruitment was estimated. Under “Also estimate”, add year classes, selectivity, "
@@ -97,7 +98,7 @@ def other_estimates(result: Result) -> list[Item]:
 
 
 def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False) -> Figure:
-    rows = of_scenario(result.tables["year_classes"], scenario["scenario"])
+    rows = of_scenario(YEAR_CLASSES.of(result), scenario["scenario"])
     years, typical = Axis("Year of recruitment", plain=True), rows["rmse"].median()
     errors: list[Layer] = [
         Band(x=rows["year"], lower=rows["error_p5"], upper=rows["error_p95"], name="90% of fits"),
@@ -106,7 +107,7 @@ def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False
     ]
     coverage: list[Layer] = [
         Points(x=rows["year"], y=rows["coverage"], name="Coverage", colour="green", symbol="square"),
-        Rule(y=0.9),
+        Rule(y=LEVEL),
     ]
     latest = rows["rmse"].iloc[-1]
     title = f"A year's recruitment is typically out by {size(typical)}, and the latest by {size(latest)}"
@@ -124,13 +125,13 @@ def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False
 
 
 def sweep(result: Result) -> list[Item]:
-    if "sweep" not in result.tables:
+    if SWEEP.name not in result.tables:
         text = (
             "Choose a setting to sweep, such as natural mortality or survey noise, to see how bias, RMSE and "
             "coverage change with it. On the command line: --sweep natural_mortality."
         )
         return [Note(title="This study has no sweep", text=text)]
-    table = result.tables["sweep"]
+    table = SWEEP.of(result)
     label = StudySettings.model_fields[table["setting"].iloc[0]].title or ""
     items: list[Item] = []
     for truth, rows in by_truth(table):
@@ -144,7 +145,7 @@ def sweep(result: Result) -> list[Item]:
 
 
 def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) -> Figure:
-    values, style = rows["value"].unique(), styles(result.tables["summary"])
+    values, style = rows["value"].unique(), styles(SUMMARY.of(result))
     place = pd.to_numeric(rows["value"], errors="coerce")
     axis, joined = Axis(label), not place.isna().any()
     if not joined:
@@ -158,7 +159,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
         ("rmse", Axis("RMSE", percent=True)),
         ("coverage", _coverage_axis()),
     ):
-        layers: list[Layer] = [Rule(y=0.9 if column == "coverage" else 0)]
+        layers: list[Layer] = [Rule(y=LEVEL if column == "coverage" else 0)]
         for estimator, own in rows.groupby("estimator", sort=False):
             if joined:
                 name = estimator_words(str(estimator))
@@ -175,7 +176,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
     return Figure(
         title=title,
         how_to_read="The study is repeated at each value with the same random draws. Whiskers are 90% Monte "
-        "Carlo intervals." + EXACT * result.facts["exact"],
+        "Carlo intervals." + EXACT * StudyFacts.of(result).exact,
         alt=f"Bias, RMSE and coverage of recruitment against {label.lower()}. {title}.",
         panels=panels,
         group=truth,
@@ -183,12 +184,12 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
 
 
 def _bias_and_coverage(result: Result) -> Figure:
-    summary, tolerance = result.tables["summary"], result.facts["tolerance"]
+    summary, tolerance = SUMMARY.of(result), StudyFacts.of(result).tolerance
     truths, estimators = list(summary["truth"].unique()), list(summary["estimator"].unique())
     ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
     x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
     bias: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), Rule(y=0)]
-    coverage: list[Layer] = [Rule(y=0.9)]
+    coverage: list[Layer] = [Rule(y=LEVEL)]
     for place, estimator in enumerate(estimators):
         rows = summary[summary["estimator"] == estimator]
         at = np.arange(len(truths)) + 0.7 * ((place + 0.5) / len(estimators) - 0.5)
@@ -199,8 +200,7 @@ def _bias_and_coverage(result: Result) -> Figure:
     return Figure(
         title=title,
         how_to_read="Bias should be near 0 and coverage near 90%, the dashed lines. Whiskers are 90% Monte "
-        "Carlo "
-        "intervals." + EXACT * result.facts["exact"],
+        "Carlo intervals." + EXACT * StudyFacts.of(result).exact,
         alt=f"Bias and coverage of recruitment for each truth and estimator. {title}.",
         panels=[
             Panel(x=x, y=Axis("Bias", percent=True), layers=bias),
@@ -211,7 +211,7 @@ def _bias_and_coverage(result: Result) -> Figure:
 
 def _with_error(result: Result, rows: pd.DataFrame, x: np.ndarray | pd.Series, column: str) -> Points:
     estimator, reach = rows["estimator"].iloc[0], Z90 * rows[f"{column}_se"].fillna(0)
-    colour, symbol = styles(result.tables["summary"])[estimator]
+    colour, symbol = styles(SUMMARY.of(result))[estimator]
     lower, upper = rows[column] - reach, rows[column] + reach
     if column == "coverage":
         lower, upper = lower.clip(0, 1), upper.clip(0, 1)
@@ -247,7 +247,4 @@ def _score_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _labels(result: Result) -> dict[str, str]:
-    return {
-        row.scenario: scenario_words(row.truth, row.estimator)
-        for row in result.tables["summary"].itertuples()
-    }
+    return {row.scenario: scenario_words(row.truth, row.estimator) for row in SUMMARY.of(result).itertuples()}

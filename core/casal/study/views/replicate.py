@@ -11,6 +11,14 @@ from core.base.presentation import Answer, Choice, Download, Item, Table, WhatIf
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
 from core.casal.study.describe import off_by, scenario_words, size, within
+from core.casal.study.tables import (
+    DETAIL_AGES,
+    DETAIL_PARAMETERS,
+    DETAIL_YEARS,
+    REPLICATES,
+    SUMMARY,
+    StudyFacts,
+)
 from core.casal.study.views.common import in_words, of_scenario
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points
 
@@ -19,13 +27,13 @@ YEAR = Axis("Year", plain=True)
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
-    if "detail_years" not in result.tables:
+    if DETAIL_YEARS.name not in result.tables:
         return items
-    for row in result.tables["summary"].itertuples():
+    for row in SUMMARY.of(result).itertuples():
         group = scenario_words(row.truth, row.estimator)
         years, ages, parameters = (
-            of_scenario(result.tables[f"detail_{name}"], row.scenario)
-            for name in ("years", "ages", "parameters")
+            of_scenario(table.of(result), row.scenario)
+            for table in (DETAIL_YEARS, DETAIL_AGES, DETAIL_PARAMETERS)
         )
         items.append(_fit(years, _finding(result, row.scenario), group))
         if ages["fitted_numbers"].notna().any():
@@ -35,10 +43,8 @@ def build(result: Result) -> list[Item]:
 
 
 def what_ifs(result: Result) -> list[WhatIf]:
-    if "detail_ages" not in result.tables:
-        return []
-    table = result.tables["detail_ages"].dropna(subset="fitted_numbers")
-    summary = result.tables["summary"]
+    table = DETAIL_AGES.of(result).dropna(subset="fitted_numbers")
+    summary = SUMMARY.of(result)
     names = {
         scenario_words(row.truth, row.estimator): row.scenario
         for row in summary[summary["scenario"].isin(table["scenario"])].itertuples()
@@ -58,13 +64,13 @@ def what_ifs(result: Result) -> list[WhatIf]:
 def downloads(result: Result) -> list[Download]:
     return [
         Download(f"{name.replace('/', '_')}.csl2", f"Casal2 model of {name}", partial(str.encode, text))
-        for name, text in result.facts.get("models", {}).items()
+        for name, text in StudyFacts.of(result).models.items()
     ]
 
 
 def _finding(result: Result, scenario: str) -> str:
-    chosen = result.facts["detail_replicate"]
-    row = of_scenario(result.tables["replicates"], scenario).iloc[chosen - 1]
+    chosen = StudyFacts.of(result).detail_replicate
+    row = of_scenario(REPLICATES.of(result), scenario).iloc[chosen - 1]
     if not row["converged"]:
         return f"Replicate {chosen} failed: {row['cause']}"
     error = row["estimate"] / row["true"] - 1
@@ -92,18 +98,19 @@ def _fit(rows: pd.DataFrame, title: str, group: str) -> Figure:
     limits = (0.9 * middle, 1.1 * middle) if narrow else None
     panels = [
         Panel(title="Recruitment", x=YEAR, y=Axis("Fish", limits=limits), layers=recruits),
-        Panel(title="Survey", x=YEAR, y=Axis("Index"), layers=survey),
         Panel(title="Catch", x=YEAR, y=Axis("Fish"), layers=catch),
         Panel(
             title="Exploitation rate", x=YEAR, y=Axis("Share taken", limits=(0, 1), percent=True), layers=rate
         ),
     ]
+    if rows["fitted_survey"].notna().any():
+        panels.insert(1, Panel(title="Survey", x=YEAR, y=Axis("Index"), layers=survey))
     return Figure(
         title=title,
         how_to_read="The estimator sees only the simulated data. Its solid line should follow the dashed "
         "truth and pass through the survey's markers.",
         alt=f"True and fitted recruitment, the survey, the catch and the exploitation rate by year. {title}.",
-        panels=[panel for panel in panels if panel.title != "Survey" or rows["fitted_survey"].notna().any()],
+        panels=panels,
         group=group,
     )
 

@@ -9,15 +9,16 @@ import pandas as pd
 from core.base.presentation import Answer, Item, Note, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import count, number, percent
-from core.casal.study.describe import off_by, signed, size
+from core.casal.study.describe import MISS, off_by, signed, size
 from core.casal.study.population import Baranov, Pulse
+from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES, StudyFacts
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 
 MILLION = 1e6
 
 
 def pulse_or_baranov(result: Result) -> list[Item]:
-    mortality, time = result.facts["natural_mortality"], result.facts["pulse_time"]
+    mortality, time = StudyFacts.of(result).natural_mortality, StudyFacts.of(result).pulse_time
     rates = np.array([0.1, 0.2, 0.4, 0.5, 0.6, 0.8, 0.9])
     pulse, baranov = _catches(rates, mortality, time)
     frame = {
@@ -46,7 +47,7 @@ def what_ifs(result: Result) -> list[WhatIf]:
         figure = _two_ways(values["exploitation"], values["mortality"], values["time"])
         return Answer(f"{figure.title}.", [figure])
 
-    mortality = float(np.clip(round(result.facts["natural_mortality"], 2), 0.01, 2))
+    mortality = float(np.clip(round(StudyFacts.of(result).natural_mortality, 2), 0.01, 2))
     controls = [
         Slider(key="exploitation", label="Exploitation rate U", default=0.5, low=0.05, high=0.95, step=0.05),
         Slider(
@@ -55,7 +56,7 @@ def what_ifs(result: Result) -> list[WhatIf]:
         Slider(
             key="time",
             label="Time of the pulse",
-            default=result.facts["pulse_time"],
+            default=StudyFacts.of(result).pulse_time,
             low=0.0,
             high=1.0,
             step=0.05,
@@ -112,12 +113,12 @@ def _two_ways(rate: float, mortality: float, time: float) -> Figure:
 
 
 def why_searches_fail(result: Result) -> list[Item]:
-    if "searches" not in result.tables:
+    if SEARCHES.name not in result.tables:
         return []
-    searches, path = result.tables["searches"], result.tables["search_path"]
+    searches, path = SEARCHES.of(result), SEARCH_PATH.of(result)
     theirs = searches.iloc[0]
     errors = searches["estimate"] / searches["true"] - 1
-    missed = abs(errors.iloc[0]) > 0.01
+    missed = abs(errors.iloc[0]) > MISS
     frame = {
         "Search": ["One Casal2-style search", "fishadvice"],
         "Start": [number(theirs["start"]), "from the data"],
@@ -151,7 +152,7 @@ def why_searches_fail(result: Result) -> list[Item]:
 
 
 def _profile(result: Result, title: str) -> Figure:
-    profile, path, searches = (result.tables[name] for name in ("profile", "search_path", "searches"))
+    profile, path, searches = PROFILE.of(result), SEARCH_PATH.of(result), SEARCHES.of(result)
     floor, true = (
         min(profile["objective"].min(), path["objective"].min()) - 1,
         searches["true"].iloc[0] / MILLION,

@@ -1,12 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from core.base.progress import silent
 from core.base.source import Source
 from core.casal.fit.stock.chain import solve
+from core.casal.fit.stock.checks import revisions
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
+from core.casal.fit.stock.tables import mohn_rho
+from core.casal.fit.stock.tabulate import retrospective_table
 from core.casal.formats.ices.reading import read_stock
 
 
@@ -102,6 +108,26 @@ def test_simulated_data_have_the_fitted_noise(fit):
         np.hypot(fit.surveys[0].noise, fit.surveys[0].year_noise),
         rtol=0.1,
     )
+
+
+def test_simulated_recruitment_follows_its_truth(fit):
+    true = simulate_files(1).numbers[:-5, 0]
+    assert np.corrcoef(np.log(true), np.log(fit.recruitment[:-5]))[0, 1] >= 0.95
+
+
+def test_the_retrospective_is_the_ordinary_fit_on_fewer_years(fit):
+    table, failed = retrospective_table(fit, 3, silent)
+    ends = [fit_stock(fit.stock.until(year)).abundance().estimate[-1] for year in (2024, 2023, 2022)]
+    assert not failed and list(table.groupby("peel")["year"].max()) == [2025, 2024, 2023, 2022]
+    assert mohn_rho(table) == pytest.approx(np.mean(ends / fit.abundance().estimate[[-2, -3, -4]]) - 1)
+
+
+def test_a_refit_that_fails_is_counted(fit):
+    survey = fit.stock.surveys[0]
+    late = replace(survey, years=survey.years[-3:], index=survey.index[-3:])
+    table, failed = retrospective_table(fit_stock(replace(fit.stock, surveys=(late,))), 4, silent)
+    assert failed >= 2 and failed + table["peel"].nunique() == 5
+    assert f"{failed} refits failed" in revisions(table, failed).message
 
 
 @pytest.mark.parametrize(

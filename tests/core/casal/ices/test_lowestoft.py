@@ -71,7 +71,7 @@ def test_a_survey_may_run_one_year_beyond_the_catches():
     reading = read_with_account(edited("survey.dat", "1996 2025", "1998 2027"))
     assert (reading.data.years[-1], reading.data.last_catch_year) == (2026, 2025)
     assert reading.account.set_aside["reason"].tolist() == ["outside the years of the catches"]
-    peeled = reading.data.peeled(2)
+    peeled = reading.data.until(2024)
     assert (peeled.years[-1], peeled.last_catch_year, peeled.surveys[0].years[-1]) == (2024, 2023, 2024)
 
 

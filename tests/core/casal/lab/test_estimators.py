@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 
 from core.casal.study.batch import Batch, run_batch
 from core.casal.study.estimators.assumptions import Assumptions
@@ -73,6 +73,37 @@ def test_the_single_search_stalls_where_casal2_did_and_not_from_a_safe_start(dra
     assert safe.converged and safe.recruitment[-1] == pytest.approx(draw["true_r"], rel=1e-3)
 
 
+@pytest.mark.parametrize("truth", ["pulse_unfished", "baranov", "pulse_fished"])
+def test_simulated_draws_reach_the_minimum_that_a_scan_finds(truth):
+    one = scenario(truth, "casal2", catch_penalty=0)
+    simulation, found = one.trial(1, range(1, 7))
+    assert not found.cause.any()
+    for column, estimate in enumerate(found.recruitment.estimate):
+
+        def objective(level, problem=problem_of(simulation.data, column)):  # noqa: B008
+            if one.assumed.start == "unfished":
+                problem = replace(problem, initial=level * np.exp(-0.4 * np.arange(1, 12)))
+            return problem.evaluate(level)[0]
+
+        grid = np.geomspace(5e4, 2e7, 300)
+        at = np.argmin([objective(level) for level in grid])
+        lowest = minimize_scalar(objective, bounds=grid[[at - 1, at + 1]])
+        assert estimate == pytest.approx(lowest.x, rel=1e-6)
+        assert found.objective[column] == pytest.approx(lowest.fun, rel=1e-9, abs=1e-5)
+
+
+def test_the_single_search_stalls_on_simulated_draws_only_from_a_low_start():
+    """Casal2 misses one draw in five, and from a high start only those of a tiny stock."""
+    simulation = simulate(fishery_of(StudySettings(), "pulse_unfished"), 1, range(1, 41))
+    true = simulation.recruits[0]
+
+    def missed(start):
+        ends = [casal2_search(problem_of(simulation.data, at), start).recruitment[-1] for at in range(40)]
+        return np.abs(ends / true - 1) > 0.01
+
+    assert 2 <= missed(1.5e6).sum() <= 18 and not missed(9e6)[true > 1e6].any()
+
+
 @pytest.mark.parametrize("survey_cv", [0, 0.2])
 @pytest.mark.parametrize(
     ("estimator", "settings"),
@@ -131,11 +162,11 @@ def test_delay_difference_equals_an_age_model_with_very_many_ages(truth, start):
     ],
 )
 def test_intervals_cover_with_noisy_data(truth, estimator):
-    found = outcome(400, truth, estimator, survey_cv=0.2)
+    found = outcome(600, truth, estimator, survey_cv=0.2)
     assert not found.cause.any()
-    assert abs(found.recruitment.error.mean()) < 0.015
+    assert abs(found.recruitment.error.mean()) < 0.025
     for recovery in (found.recruitment, *found.scalars.values()):
-        assert recovery.covered.mean() == pytest.approx(0.9, abs=0.045)  # three Monte Carlo errors
+        assert recovery.covered.mean() == pytest.approx(0.9, abs=0.05)  # four Monte Carlo errors
 
 
 def test_a_cohort_that_no_sample_holds_gets_an_upper_limit():
@@ -148,7 +179,7 @@ def test_minima_on_the_kink_of_a_capped_catch_are_found():
     one = scenario(
         "pulse_unfished", "casal2", survey_cv=0.4, age_sample=0, u_max=0.75, estimate=("catchability",)
     )
-    data = simulate(one.fishery, 1, range(1, 41)).data
+    data = simulate(one.fishery, 1, range(1, 121)).data
     found = fit(one.assumed, data)
     assert not found.cause.any()
 

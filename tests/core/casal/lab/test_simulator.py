@@ -31,6 +31,19 @@ def test_the_default_fishery_gives_the_data_of_casal2s_own_case(shared):
     np.testing.assert_allclose(data.survey[:, 0], np.array(lines["obs"], float), rtol=1e-9)
 
 
+def test_the_default_fishery_follows_the_published_recipe():
+    rates = np.random.default_rng(1).uniform(0.2, 0.8, 20)
+    numbers, catches, survey = 1e6 * np.exp(-0.4 * np.arange(12)), [], []
+    for rate in rates:
+        numbers = numbers * np.exp(-0.2)
+        catches.append(rate * numbers.sum())
+        numbers = numbers * (1 - rate) * np.exp(-0.2)
+        survey.append(numbers.sum())
+        numbers = np.r_[1e6, numbers[:-1]]
+    data = project(fishery(), np.array([1e6]), rates[:, None]).data
+    np.testing.assert_allclose([data.catch[:, 0], data.survey[:, 0]], [catches, survey], rtol=1e-12)
+
+
 def test_baranov_is_the_solution_of_its_differential_equation():
     alive, caught = solve_ivp(
         lambda t, y: [-(0.3 + 0.35) * y[0], 0.35 * y[0]], (0, 1), [100, 0], rtol=1e-11

@@ -2,6 +2,7 @@ import json
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,18 +10,21 @@ from hypothesis import strategies as st
 from core.base.errors import InputError
 from core.base.presentation import Choice
 from core.base.source import Source
+from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.formats.ices.reading import read_stock
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.batch import Outcome, Recovery
-from core.casal.study.estimators.estimate import Cause, Interval
+from core.casal.study.estimators.estimate import Cause
 from core.casal.study.scores import summary_row, verdict_row
 from core.casal.study.settings import Estimator, StudySettings, Sweepable, Truth
 from core.casal.study.simulator import simulate
 from core.casal.study.stock import error_of_mean_recruitment, fishery_from
 from core.casal.study.sweep import sweep_points
+from core.casal.study.tables import StudyFacts
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
+from core.inference.intervals import Interval
 
 ONE = {"truth": ("pulse_unfished",), "estimator": ("casal2",), "low_start": 9e6}
 
@@ -49,9 +53,25 @@ def default():
     return study()
 
 
-@pytest.fixture(scope="module")
-def cod(shared):
-    return [Source.from_path(path) for path in sorted((shared / "casal/data/north_sea_cod").glob("*.dat"))]
+@pytest.fixture(scope="module", params=["simulated", "north_sea_cod"])
+def files(request):
+    if request.param == "simulated":
+        return simulate_files(1).sources
+    folder = request.getfixturevalue("shared") / "casal/data" / request.param
+    return [Source.from_path(path) for path in sorted(folder.glob("*.dat"))]
+
+
+def test_a_study_stored_in_format_1_reruns_to_the_same_numbers(rerun):
+    stored, fresh = rerun("format-1/casal-study")
+    assert (fresh.headline, fresh.checks) == (stored.headline, stored.checks)
+    assert fresh.tables.keys() == stored.tables.keys() and fresh.facts.keys() == stored.facts.keys()
+    assert StudyFacts.of(fresh).models.keys() == StudyFacts.of(stored).models.keys()
+    for name, table in stored.tables.items():
+        # Rounding steers a search that stalls, so only its start can be held to.
+        kept = {"search_path": [0], "searches": [1]}.get(name, slice(None))
+        pd.testing.assert_frame_equal(
+            fresh.tables[name].iloc[kept], table.iloc[kept], check_dtype=False, rtol=1e-4, atol=1e-5, obj=name
+        )
 
 
 def test_the_default_study_shows_the_two_biases_and_removes_them(default):
@@ -221,8 +241,11 @@ def test_any_study_gives_a_whole_result_or_a_refusal(values):
     show_everything(result)
 
 
-def test_a_fitted_stock_is_the_truth_for_its_own_assessment(cod):
-    result, fitted = study(cod, replicates=4, estimator=("matching", "baranov")), fit_stock(read_stock(cod))
+def test_a_fitted_stock_is_the_truth_for_its_own_assessment(files):
+    result, fitted = (
+        study(files, replicates=4, estimator=("matching", "baranov")),
+        fit_stock(read_stock(files)),
+    )
     by_year = dict(list(result.tables["year_classes"].groupby("scenario")))
     assert set(by_year) == {"stock/own_assessment", "stock/baranov"}
     for rows in by_year.values():
@@ -232,8 +255,8 @@ def test_a_fitted_stock_is_the_truth_for_its_own_assessment(cod):
     assert len(show_everything(result.for_visitors())) < len(show_everything(result))
 
 
-def test_the_simulator_replays_a_fitted_history(cod):
-    fitted = fit_stock(read_stock(cod))
+def test_the_simulator_replays_a_fitted_history(files):
+    fitted = fit_stock(read_stock(files))
     numbers = simulate(fishery_from(fitted, StudySettings()), 1, [1]).numbers[..., 0]
     np.testing.assert_allclose(numbers[0], fitted.numbers[0])
     survival = np.exp(-fitted.fishing_mortality - fitted.natural_mortality)
@@ -241,8 +264,8 @@ def test_the_simulator_replays_a_fitted_history(cod):
     np.testing.assert_allclose(numbers[1:, -1], (numbers * survival)[:-1, -2:].sum(1))
 
 
-def test_the_error_of_mean_recruitment_agrees_with_the_fits_covariance(cod):
-    fitted = fit_stock(read_stock(cod))
+def test_the_error_of_mean_recruitment_agrees_with_the_fits_covariance(files):
+    fitted = fit_stock(read_stock(files))
     both = [0, fitted.model.size]
     covariance = fitted.mode.solution.covariance[0][np.ix_(both, both)]
     shares = fitted.recruitment[:2] / fitted.recruitment[:2].sum()

@@ -1,0 +1,109 @@
+"""The checks of a fit to ICES files."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.base.checks import Check, Criterion, Limits
+from core.base.words import count, listing, percent
+from core.casal.fit.stock.fitted import FittedStock
+from core.casal.fit.stock.published import UNSETTLED_YEARS
+from core.casal.fit.stock.tables import mohn_rho
+from core.evaluation.retrospective import USUAL_RHO
+
+CONVERGENCE = Criterion("Convergence", "Check the files for wrong years or ages.")
+SURVIVAL = Criterion(
+    "Survival", "Check the catches, the surveys and natural mortality.", Limits(warn_above=0.3)
+)
+SURVEYS = Criterion(
+    "Surveys", "Split a survey where its gear or area changed, or add one.", Limits(warn_above=0.25)
+)
+ZEROS = Criterion(
+    "Zeros", "Drop the ages that are seldom seen, or lower the plus group.", Limits(warn_above=0.05)
+)
+RETROSPECTIVE = Criterion(
+    "Retrospective", "Look for a change in catch reporting, a survey or natural mortality.", USUAL_RHO
+)
+PUBLISHED = Criterion(
+    "Published recruitment", "Check that both series are of the same stock and age.", Limits(warn_below=0.9)
+)
+
+DRIFT = Limits(warn_below=-0.05, warn_above=0.05)
+DRIFT_YEARS = 10
+
+
+def stock_checks(fit: FittedStock) -> Iterator[Check]:
+    if fit.converged:
+        yield CONVERGENCE.ok("The stock's history and the sizes of its errors both settled.")
+    else:
+        yield CONVERGENCE.fail("The fit did not settle.")
+    yield _survival(fit)
+    yield _surveys(fit)
+    values = np.concatenate(
+        [fit.stock.catch.ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
+    )
+    zeros, present = int((values == 0).sum()), int(np.isfinite(values).sum())
+    if zeros:
+        yield ZEROS.judge(
+            zeros / present,
+            f"{zeros:,} of {count(present, 'value')} at age are 0 and count as missing, as the model works "
+            "on logarithms. Many zeros make weak year classes look stronger.",
+        )
+
+
+def _survival(fit: FittedStock) -> Check:
+    deaths = (fit.fishing_mortality + fit.natural_mortality)[:-1, :-2]
+    drift = float((np.log(fit.numbers[1:, 1:-1] / fit.numbers[:-1, :-2]) + deaths)[-DRIFT_YEARS:].mean())
+    message = (
+        f"Year classes stray from what catch and M explain by about {percent(fit.survival_noise)} a year."
+    )
+    if not DRIFT.allows(drift):
+        fate = "appear" if drift > 0 else "vanish"
+        message += f" Lately {percent(abs(np.expm1(drift)))} of the fish {fate} each year."
+    elif SURVIVAL.limits.allows(fit.survival_noise):
+        return SURVIVAL.ok(message)
+    return SURVIVAL.warn(f"{message} Catches, surveys or natural mortality may be wrong.")
+
+
+def _surveys(fit: FittedStock) -> Check:
+    unsteady = [
+        f"{s.name} ({percent(s.year_noise)})" for s in fit.surveys if not SURVEYS.limits.allows(s.year_noise)
+    ]
+    doubts = []
+    if unsteady:
+        doubts.append(
+            f"All ages rise and fall together from year to year in {listing(unsteady)}. The intervals allow "
+            "for that, but not for a lasting change of gear or area."
+        )
+    if len(fit.surveys) == 1:
+        doubts.append("With one survey, a gradual change in its efficiency would pass for one in the stock.")
+    if doubts:
+        return SURVEYS.warn(" ".join(doubts))
+    return SURVEYS.ok(f"No survey's efficiency varies by over {SURVEYS.limits.warn_above:.0%} a year.")
+
+
+def revisions(table: pd.DataFrame, failed: int) -> Check:
+    rho, lost = mohn_rho(table), f" {count(failed, 'refit')} failed." if failed else ""
+    if not np.isfinite(rho):
+        return RETROSPECTIVE.warn(f"No refit with fewer years was made, so revisions are unchecked.{lost}")
+    message = (
+        f"In {count(table['peel'].nunique() - 1, 'refit')} with fewer years, the last year's stock averaged "
+        f"{percent(abs(rho))} {'above' if rho > 0 else 'below'} today's estimate of it "
+        f"(Mohn's rho {rho:.2f})."
+    )
+    if not USUAL_RHO.allows(rho):
+        message += " The latest estimate may be off the same way."
+    return RETROSPECTIVE.judge(rho, message + lost)
+
+
+def agreement(table: pd.DataFrame) -> Check:
+    parts = [
+        f"{row.series}: log recruitment correlates at {row.correlation:.3f}, "
+        f"and ours is {row.scale:.2f} times as large"
+        if np.isfinite(row.correlation)
+        else f"{row.series}: too few years to compare"
+        for row in table.itertuples()
+    ]
+    message = f"{'; '.join(parts)}. The last {UNSETTLED_YEARS} years of catch are left out."
+    return PUBLISHED.judge(table["correlation"].min(skipna=False), message)
