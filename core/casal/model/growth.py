@@ -1,0 +1,71 @@
+"""Mean length and weight at age in each time step."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.casal.model.arithmetic import Array, power
+from core.casal.model.description import Conditions, Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class WeightAtAge:
+    """A weight for each age, the same all year."""
+
+    values: Parameter
+
+    def weights(self, conditions: Conditions, step: int) -> Array:
+        return conditions[self.values]
+
+
+@dataclass(frozen=True)
+class LengthWeight:
+    a: Parameter
+    b: Parameter
+    to_base_units: float = 1.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LengthAtAge:
+    """`year_gone` is the share of a year's growth made by each time step.
+
+    The CV of length runs from `cv_first` to `cv_last`, linearly in length if `by_length` and else in age.
+    """
+
+    curve: Callable[..., Array]
+    parameters: Mapping[str, Parameter]
+    year_gone: Array
+    length_weight: LengthWeight
+    cv_first: Parameter
+    cv_last: Parameter | None = None
+    by_length: bool = True
+    spread: bool = True
+
+    def lengths(self, conditions: Conditions, step: int) -> tuple[Array, Array]:
+        """Their mean and CV."""
+        ages, cv = conditions.ages, conditions[self.cv_first]
+        mean = self.curve(
+            ages + self.year_gone[step], **{k: conditions[p] for k, p in self.parameters.items()}
+        )
+        if self.cv_last and len(ages) > 1:
+            x = mean if self.by_length else ages
+            cv = cv + (conditions[self.cv_last] - cv) * (x - x[:1]) / (x[-1:] - x[:1])
+        return mean, cv
+
+    def weights(self, conditions: Conditions, step: int) -> Array:
+        """w = a L^b, times (1 + cv²)^(b(b-1)/2) if lengths `spread` around their mean."""
+        a, b = conditions[self.length_weight.a], conditions[self.length_weight.b]
+        length, cv = self.lengths(conditions, step)
+        weight = self.length_weight.to_base_units * a * power(length, b)
+        return weight * power(1 + cv * cv, b * (b - 1) / 2) if self.spread else weight
+
+
+def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array) -> Array:
+    return np.maximum(linf * (1 - np.exp(-k * (age - t0))), 0)
+
+
+def schnute(age: Array, y1: Array, y2: Array, tau1: Array, tau2: Array, a: Array, b: Array) -> Array:
+    share = (1 - np.exp(-a * (age - tau1))) / (1 - np.exp(-a * (tau2 - tau1)))
+    first, last = power(y1, b), power(y2, b)
+    return power(first + (last - first) * share, 1 / b)

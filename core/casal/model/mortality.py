@@ -1,0 +1,142 @@
+"""Natural mortality and fisheries, and Casal2's way of joining them: the catch is taken at one moment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import mul
+from typing import ClassVar
+
+import numpy as np
+
+from core.casal.model.arithmetic import Array, guard, never, total
+from core.casal.model.description import Conditions, Parameter, Selection
+from core.casal.model.year import Year
+
+
+@dataclass(frozen=True, eq=False)
+class Natural:
+    """M is `m` (one for each category) times the selection. `shares` split it among the time steps."""
+
+    m: Parameter
+    selection: Selection = ((0, None),)
+    shares: Mapping[int, float] = field(default_factory=dict)
+
+    def at(self, conditions: Conditions, step: int) -> Array:
+        m = conditions.spread(self.m, [category for category, _ in self.selection])
+        return m * self.shares.get(step, 1.0) * conditions.selected(self.selection)
+
+    def survival(self, conditions: Conditions, step: int, share: float) -> Array:
+        return np.exp(-share * conditions.once(self.at, step))
+
+
+@dataclass(frozen=True, eq=False)
+class Fishery:
+    """One method in one time step. `catches` run over the model years, in weight if `weighed`."""
+
+    label: str
+    step: int
+    selection: Selection
+    catches: Parameter | None = None
+    u_max: float = 0.99
+    weighed: bool = True
+
+    def weight_of(self, numbers: Array, conditions: Conditions) -> Array:
+        """What some fish come to in the units of its catch."""
+        weighed = self.weighed and any(conditions.stock.growth)
+        return (numbers * conditions.weights(self.step) if weighed else numbers).sum((0, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Rate:
+    """In place of a catch: U for a catch taken at one moment, and F for Baranov's. No u_max caps it."""
+
+    value: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Removal:
+    """A fishery's year: its `numbers` at age, and (batch,) each of the rest.
+
+    `capped` marks where u_max kept it from taking its catch.
+    """
+
+    process: "Mortality"
+    numbers: Array
+    taken: Array
+    rate: Array
+    capped: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mortality:
+    """Each fishery takes N exp(-M timing) U S, and N exp(-M) (1 - sum of U S) survive.
+
+    u_max caps the sum of U S at the age that is fished hardest, or U itself if `caps_rate`.
+    """
+
+    natural: Natural | None
+    fisheries: Sequence[Fishery] = ()
+    timing: float = 0.5
+    caps_rate: bool = False
+    kills: ClassVar[bool] = True
+
+    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+        if fishing := [
+            fishery for fishery in self.fisheries if fishery.step == step and fishery in year.catch
+        ]:
+            return self.fish(numbers, year, fishing)
+        return self._surviving(numbers, year.conditions, step, 1.0)
+
+    def fish(self, numbers: Array, year: Year, fishing: Sequence[Fishery]) -> Array:
+        conditions, step = year.conditions, fishing[0].step
+        present = self._surviving(numbers, conditions, step, self.timing)
+        exposed = {fishery: present * conditions.selected(fishery.selection) for fishery in fishing}
+        vulnerable = {fishery: fishery.weight_of(exposed[fishery], conditions) for fishery in fishing}
+        wanted = {
+            f: catch.value if isinstance(catch := year.catch[f], Rate) else catch / guard(vulnerable[f])
+            for f in fishing
+        }
+        for fishery, rate in wanted.items():
+            capped = np.zeros(1, bool)
+            if not isinstance(year.catch[fishery], Rate):
+                pressure = self._pressure(fishery, wanted, conditions)
+                if not never(capped := pressure > fishery.u_max):
+                    rate = rate * (fishery.u_max / np.maximum(pressure, fishery.u_max))
+            caught = exposed[fishery] * rate
+            year.removals[fishery] = Removal(self, caught, rate * vulnerable[fishery], rate, capped)
+            present = present - caught
+        return self._surviving(present, conditions, step, 1 - self.timing)
+
+    def spared(self, pressure: Array) -> Array:
+        """The share of the fish that escape a sum of rate × selectivity."""
+        return 1 - pressure
+
+    def _surviving(self, numbers: Array, conditions: Conditions, step: int, share: float) -> Array:
+        return numbers * conditions.once(self.natural.survival, step, share) if self.natural else numbers
+
+    def _pressure(self, fishery: Fishery, rates: Mapping[Fishery, Array], conditions: Conditions) -> Array:
+        if self.caps_rate:
+            return rates[fishery]
+        categories = [category for category, _ in fishery.selection]
+        rivals = {f: rate for f, rate in rates.items() if any(c in categories for c, _ in f.selection)}
+        if len(rivals) == 1:
+            return rates[fishery] * conditions.once(_peak, fishery.selection)
+        return pressure_of(rivals, conditions)[categories].max((0, 1))
+
+
+def pressure_of(rates: Mapping[Fishery, Array], conditions: Conditions) -> Array:
+    """The sum of rate × selectivity, (categories, ages, batch)."""
+    return total(rate * conditions.selected(fishery.selection) for fishery, rate in rates.items())
+
+
+def exploitation(year: Year) -> Array:
+    """The share that a year's fisheries take of the most heavily fished age, natural mortality apart."""
+    together: dict[tuple[Mortality, int], dict[Fishery, Array]] = {}
+    for fishery, removal in year.removals.items():
+        together.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
+    spared = [process.spared(pressure_of(rates, year.conditions)) for (process, _), rates in together.items()]
+    return (1 - reduce(mul, spared)).max((0, 1)) if spared else np.zeros(1)
+
+
+def _peak(conditions: Conditions, selection: Selection) -> Array:
+    return conditions.selected(selection).max((0, 1))
