@@ -1,18 +1,15 @@
 """The dashboard's navigation. Start it with `fishadvice serve`."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from app.session import current_desk, deployment
+from app.widgets import assets
 from app.widgets.text import explaining_refusals
 from core.registry import STUDIES
 
-HERE = Path(__file__).parent
-
-st.set_page_config(page_icon=HERE.joinpath("icon.svg").read_text(), layout="wide")
-st.logo(HERE.joinpath("logo.svg").read_text(), size="large")
-st.html(HERE / "style.css")
+st.set_page_config(page_icon=assets.read("icon.svg"), layout="wide")
+st.logo(assets.read("logo.svg"), size="large")
+assets.include("style.css")
 
 pages = [
     st.Page("views/overview.py", title="Overview", default=True),

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import streamlit as st
 
 from app.session import current_desk
-from app.widgets import text
+from app.widgets import address, text
 from app.widgets.advice import advice
 from app.widgets.downloads import report_buttons
 from app.widgets.job_list import job_list
 from app.widgets.links import link_to_comparison, link_to_presenter, link_to_run
 from app.widgets.manage import confirm_delete, confirm_purge, manage_buttons, undo_delete
+from core.base.words import listing
 from core.registry import MODULES, analysis_named
 from core.runs.desk import Desk
 from core.runs.run import RunSummary
@@ -19,11 +20,21 @@ PER_PAGE = 10
 
 
 def council_pack(runs: Sequence[RunSummary]) -> None:
-    by_label = {f"{run.title}: {analysis_named(run.analysis).title} (run {run.id})": run for run in runs}
-    labels = st.multiselect(
-        "Choose runs to present, report on or compare", list(by_label), key="chosen", bind="query-params"
+    """The address holds the runs' ids. Older links hold labels that end in them."""
+    by_id = {run.id: run for run in runs}
+    asked = [entry.rpartition("(run ")[2].rstrip(")") for entry in st.query_params.get_all("chosen") if entry]
+    if missing := [run_id for run_id in asked if run_id not in by_id]:
+        text.notice(
+            f"This link also names {listing(missing)}: withdrawn or deleted, and left out here.", "warning"
+        )
+    labels = {run.id: f"{run.title}: {analysis_named(run.analysis).title} (run {run.id})" for run in runs}
+    ids = st.multiselect(
+        "Choose runs to present, report on or compare",
+        list(by_id),
+        format_func=labels.__getitem__,
+        **address.kept_list("chosen", [run_id for run_id in dict.fromkeys(asked) if run_id in by_id]),
     )
-    if chosen := [by_label[label] for label in labels]:
+    if chosen := [by_id[run_id] for run_id in ids]:
         with st.container(horizontal=True, vertical_alignment="center"):
             report_buttons([run.id for run in chosen])
             link_to_presenter([run.id for run in chosen])
@@ -32,14 +43,13 @@ def council_pack(runs: Sequence[RunSummary]) -> None:
 
 
 def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
-    sought = st.text_input("Search", key="search", bind="query-params", width=360).lower()
+    sought = st.text_input("Search", width=360, **address.kept("search", "", str)).lower()
     found = [
         run
         for run in runs
         if sought in f"{run.id} {run.analysis} {run.title} {run.stock} {run.headline}".lower()
     ]
-    pages = -(-len(found) // PER_PAGE)
-    page = st.pagination(pages, key="page", bind="query-params") if pages > 1 else 1
+    page = address.page_number(-(-len(found) // PER_PAGE))
     if not found:
         text.paragraph("No run matches.")
     for run in found[(page - 1) * PER_PAGE : page * PER_PAGE]:

@@ -1,17 +1,17 @@
 """For a projector: one finding a screen, with next and back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
 from app.session import current_desk
-from app.widgets import text
+from app.widgets import assets, text
 from app.widgets.advice import advice, key_numbers, standing
 from app.widgets.items import chart, how_to_read, words_or_table
+from app.widgets.links import page_of
 from app.widgets.what_if import ask
-from core.base.checks import trust
+from core.base.checks import Check, trust
 from core.base.errors import InputError
 from core.base.presentation import Item, WhatIf
 from core.base.words import listing
@@ -19,11 +19,19 @@ from core.charts.spec import Figure
 from core.registry import analysis_named
 from core.runs.run import Run
 
+WARNINGS_A_SCREEN = 4
+
 
 def opening(run: Run) -> None:
     text.heading(run.title, 1)
     advice(run.summary())
     key_numbers(analysis_named(run.result.analysis).key_numbers(run.result))
+
+
+def warnings(run: Run, checks: Sequence[Check]) -> None:
+    text.heading(trust(run.result.checks).sentence, 1)
+    for check in checks:
+        text.notice(check.message, "warning")
 
 
 def finding(run: Run, item: Item) -> None:
@@ -59,6 +67,9 @@ def body(item: Item) -> None:
 def slides_of(run: Run) -> Iterator[Callable[[], None]]:
     analysis = analysis_named(run.result.analysis)
     yield partial(opening, run)
+    warned = run.result.checks_at("warning")
+    for start in range(0, len(warned), WARNINGS_A_SCREEN):
+        yield partial(warnings, run, warned[start : start + WARNINGS_A_SCREEN])
     for item in analysis.sections[0].build(run.result):
         yield partial(finding, run, item)
     first_of_group = {what_if.group: what_if for what_if in reversed(analysis.what_ifs(run.result))}
@@ -66,26 +77,31 @@ def slides_of(run: Run) -> Iterator[Callable[[], None]]:
         yield partial(question, run, what_if)
 
 
-def turn_to(number: int) -> None:
-    st.query_params["slide"] = str(number)
+def screen_number(screens: int) -> int:
+    asked = st.query_params.get("slide", "1")
+    return min(max(int(asked), 1), screens) if asked.isdecimal() and len(asked) < 6 else 1
+
+
+def turn_by(step: int, screens: int) -> None:
+    st.query_params["slide"] = str(screen_number(screens) + step)
 
 
 runs = [current_desk().load(run_id) for run_id in st.query_params.get_all("run")]
 if not runs:
     raise InputError("Choose runs in the library, or open a result, and press Present.")
 slides = [(run, draw) for run in runs for draw in slides_of(run)]
-asked = st.query_params.get("slide", "1")
-number = min(max(int(asked), 1), len(slides)) if asked.isdecimal() and len(asked) < 6 else 1
+number = screen_number(len(slides))
 run, draw = slides[number - 1]
 
-st.html(Path(__file__).parents[1] / "present.css")
+assets.include("present.css")
 with st.container(key="slide"):
     draw()
 with st.container(key="turning", horizontal=True, vertical_alignment="center"):
     labels = [run.title, standing(run.summary()), "Simulated data" * run.result.simulated]
     text.paragraph(" · ".join(filter(None, [*labels, trust(run.result.checks).sentence])), quiet=True)
     st.html(f'<p class="fa quiet">{number} of {len(slides)}</p>', width="content")
-    st.button("Back", shortcut="PageUp", disabled=number == 1, on_click=turn_to, args=(number - 1,))
-    st.button(
-        "Next", shortcut="PageDown", disabled=number == len(slides), on_click=turn_to, args=(number + 1,)
-    )
+    st.button("Back", key="back", disabled=number == 1, on_click=turn_by, args=(-1, len(slides)))
+    st.button("Next", key="next", disabled=number == len(slides), on_click=turn_by, args=(1, len(slides)))
+    if st.button("Leave", key="leave"):
+        st.switch_page(page_of(run.result.analysis), query_params={"run": run.id})
+assets.include("present.js")

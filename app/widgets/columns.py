@@ -1,21 +1,17 @@
 """A preview of an upload, and the mapping of its columns to roles."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.settings_form import set_value, values_of
+from app.widgets.form_state import Form
 from core.base.account import Account
-from core.base.analysis import Analysis
 from core.base.errors import InputError
 from core.base.source import Source
 
 
-def column_mapper(
-    analysis: Analysis[Any, Any], sources: Sequence[Source], account: Account | None, *, expanded: bool
-) -> None:
+def column_mapper(form: Form, sources: Sequence[Source], account: Account | None, *, expanded: bool) -> None:
     from core.inputs import preview
 
     panel = st.expander(
@@ -27,27 +23,27 @@ def column_mapper(
         headers: list[str] = []
         for source in sources:
             try:
-                frame = preview(source, analysis.settings.checked(**values_of(analysis)))
+                frame = preview(source, form.analysis.settings.checked(**form.values))
             except InputError:
                 continue  # the refusal is already on the page
             text.paragraph(source.name, quiet=True)
             text.table(frame.head(5), f"Preview of {source.name}")
             headers += map(str, frame.columns)
         if account is not None:
-            text.table(account.columns.rename(columns=str.capitalize), "Columns in use")
+            in_use = account.columns.assign(role=account.columns["role"].map(_spoken))
+            text.table(in_use.rename(columns=str.capitalize), "Columns in use")
         if headers:
-            _map_one(analysis, list(dict.fromkeys(headers)))
+            _map_one(form, list(dict.fromkeys(headers)))
 
 
-def _map_one(analysis: Analysis[Any, Any], headers: Sequence[str]) -> None:
+def _map_one(form: Form, headers: Sequence[str]) -> None:
+    """Mappings add up. The reader keeps them all for a role that takes several columns, and else the last."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         header = st.selectbox("The column", headers, None)
-        role = st.selectbox("holds", analysis.roles, None)
+        role = st.selectbox("holds", form.analysis.roles, None, _spoken)
+        answer = ("column", f"{role}={header}", f"The column {header} holds: {_spoken(role or '')}")
+        st.button("Use this column", disabled=None in (header, role), on_click=form.answer, args=answer)
 
-        def apply() -> None:
-            earlier = values_of(analysis).get("column", ())
-            kept = [entry for entry in earlier if entry.partition("=")[0] != role]
-            set_value(analysis, "column", (*kept, f"{role}={header}"))
-            st.session_state.setdefault("answered", set()).add("column")
 
-        st.button("Use this column", disabled=None in (header, role), on_click=apply)
+def _spoken(role: str) -> str:
+    return role.replace("_", " ")

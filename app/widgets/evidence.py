@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from app.widgets import text
+from app.widgets import address, text
 from app.widgets.downloads import download, download_table
 from core.base.fields import fields_of
 from core.base.result import Result
@@ -61,8 +61,9 @@ def tables(desk: Desk, run: Run) -> None:
     if not result.confidential <= {*result.tables, *result.arrays}:
         text.paragraph("Tables that hold uploaded rows are confidential, and left out here.", quiet=True)
     text.heading("The result’s tables", 3)
-    name = st.selectbox("Table", list(result.tables), key="table", bind="query-params", width=360)
-    if name is not None:
+    if result.tables:
+        spoken = {name: name.replace("_", " ").capitalize() for name in result.tables}
+        name = address.choice("Table", "table", list(spoken), spoken, width=360)
         download_table("Download as CSV", name, result.tables[name], "table-csv")
         text.table(result.tables[name], name)
     for file in analysis_named(result.analysis).downloads(result):

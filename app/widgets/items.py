@@ -1,11 +1,13 @@
 """Figures, tables and notes, as a study defined them."""
 
 from collections.abc import Sequence
-from typing import Literal, TypeVar
+from functools import lru_cache
+from typing import Any, Literal, TypeVar
 
 import streamlit as st
+from plotly.basedatatypes import BaseFigure
 
-from app.widgets import text
+from app.widgets import address, text
 from app.widgets.downloads import download_table
 from core.base.presentation import Item, Note, Table, WhatIf
 from core.charts.interactive import to_plotly
@@ -21,7 +23,7 @@ def of_chosen_group(items: Sequence[Grouped]) -> list[Grouped]:
     groups = list(dict.fromkeys(item.group for item in items if item.group))
     if len(groups) < 2:
         return list(items)
-    chosen = st.selectbox("Show", groups, key="show", bind="query-params", width=360)
+    chosen = address.choice("Show", "show", groups, width=360)
     return [item for item in items if item.group in ("", chosen)]
 
 
@@ -45,8 +47,24 @@ def words_or_table(item: Item) -> None:
         text.paragraph(item.text)
 
 
+class _Drawing(BaseFigure):
+    """Plotly JSON that is known to be right. Streamlit would validate and copy it for each visitor."""
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        self.__dict__["_content"] = content
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = self._content
+        return content
+
+
+@lru_cache(maxsize=256)
+def _drawing(figure: Figure, projected: bool) -> _Drawing:
+    return _Drawing(to_plotly(figure, large=projected))
+
+
 def chart(figure: Figure, key: str, *, projected: bool = False) -> None:
-    drawing = to_plotly(figure, large=projected)
+    drawing = _drawing(figure, projected)
     height: Literal["content", "stretch"] = "stretch" if projected else "content"
     st.plotly_chart(drawing, theme=None, key=key, config=PLOTLY_CONFIG, alt=figure.alt, height=height)
 

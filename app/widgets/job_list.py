@@ -5,30 +5,59 @@ from collections.abc import Sequence
 import streamlit as st
 
 from app.widgets import text
+from app.widgets.links import page_of
+from core.base.settings import Settings
+from core.base.source import Source
 from core.base.words import count, listing
 from core.registry import analysis_named
 from core.runs.desk import Desk
 from core.runs.jobs import Job
 
 
-def job_list(desk: Desk, analyses: Sequence[str], follow: str | None = None) -> None:
-    """When a job of the analysis `follow` finishes, the page turns to its run."""
+def submit(desk: Desk, analysis: str, sources: Sequence[Source], settings: Settings) -> None:
+    _own_jobs().append(desk.jobs.submit(analysis, sources, settings))
+
+
+def _own_jobs() -> list[str]:
+    """The jobs that this person started from this page, and whose runs they have not seen."""
+    own: list[str] = st.session_state.setdefault("own-jobs", [])
+    return own
+
+
+def turn_to_finished(desk: Desk, analysis: str) -> bool:
+    """Only the person who started a job is taken to its run."""
+    for job in desk.jobs.all() if desk.scientist and _own_jobs() else ():
+        if job.run and job.analysis == analysis and job.id in _own_jobs():
+            _own_jobs().remove(job.id)
+            _watched().discard(job.id)
+            st.query_params.from_dict({"run": job.run})
+            return True
+    return False
+
+
+def _watched() -> set[str]:
+    watched: set[str] = st.session_state.setdefault("watched-jobs", set())
+    return watched
+
+
+def job_list(desk: Desk, analyses: Sequence[str]) -> None:
     if not desk.scientist:
         return
-    unfinished = [job for job in desk.jobs.all() if job.analysis in analyses and job.state != "done"]
-    for job in unfinished:
-        if not job.active:
+    jobs = [job for job in desk.jobs.all() if job.analysis in analyses]
+    for job in jobs:
+        if job.run and job.id in _watched() and job.run != st.query_params.get("run"):
+            label = text.literal(f"{_name(job)} has finished: open it")
+            st.page_link(page_of(job.analysis), label=label, query_params={"run": job.run})
+        elif not job.active and not job.run:
             _ended(desk, job)
-    if active := [job.id for job in unfinished if job.active]:
-        _watch(desk, active, follow)
+    if active := [job.id for job in jobs if job.active]:
+        _watched().update(active)
+        _watch(desk, active)
 
 
 @st.fragment(run_every=1)
-def _watch(desk: Desk, job_ids: Sequence[str], follow: str | None) -> None:
+def _watch(desk: Desk, job_ids: Sequence[str]) -> None:
     jobs = [job for job in desk.jobs.all() if job.id in job_ids] if desk.scientist else []
-    for job in jobs:
-        if job.run and job.analysis == follow:
-            st.query_params["run"] = job.run
     if sum(job.active for job in jobs) < len(job_ids):
         st.rerun()
     for job in jobs:
@@ -51,7 +80,7 @@ def _ended(desk: Desk, job: Job) -> None:
         else:
             text.notice(f"{_name(job)} was cancelled.")
         if st.button("Retry", key=f"retry-{job.id}"):
-            desk.jobs.retry(job.id)
+            _own_jobs().append(desk.jobs.retry(job.id))
             st.rerun()
         if st.button("Dismiss", key=f"dismiss-{job.id}"):
             desk.jobs.dismiss(job.id)

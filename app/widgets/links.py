@@ -7,9 +7,14 @@ import streamlit as st
 from core.runs.run import RunSummary
 
 
+def page_of(analysis: str) -> str:
+    return f"views/{analysis.split()[0]}.py"
+
+
 def link_to_run(run: RunSummary, label: str = "Open the full result") -> None:
-    page = f"views/{run.analysis.split()[0]}.py"
-    st.page_link(page, label=label, icon=":material/arrow_forward:", query_params={"run": run.id})
+    st.page_link(
+        page_of(run.analysis), label=label, icon=":material/arrow_forward:", query_params={"run": run.id}
+    )
 
 
 def link_to_presenter(run_ids: Sequence[str]) -> None:

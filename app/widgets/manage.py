@@ -4,28 +4,46 @@ import streamlit as st
 
 from app.widgets import text
 from app.widgets.advice import failed_checks_html
+from app.widgets.form_state import Form
+from app.widgets.job_list import submit
+from app.widgets.links import page_of
+from core.registry import analysis_named
 from core.runs.desk import Desk
 from core.runs.library import MAX_NOTE, MAX_TITLE
 from core.runs.run import RunSummary
 
 JUST_DELETED = "just-deleted"
+STARTS = ("Update with new data", "Change the settings")
 
 
 def manage_buttons(desk: Desk, run: RunSummary) -> None:
     if not run.publication and st.button("Publish", type="primary", key=f"publish-{run.id}"):
         _publish(desk, run)
     actions = ["Edit title and note", "Withdraw"] if run.publication else []
-    chosen = st.menu_button("More", [*actions, "Run again", "Delete"], key=f"more-{run.id}")
+    chosen = st.menu_button("More", [*actions, *STARTS, "Run again", "Delete"], key=f"more-{run.id}")
     if chosen == "Edit title and note":
         _publish(desk, run)
     elif chosen == "Withdraw":
         desk.library.unpublish(run.id)
         st.rerun()
     elif chosen == "Run again":
-        desk.jobs.submit(*desk.library.recipe(run.id))
+        submit(desk, *desk.library.recipe(run.id))
         st.rerun()
+    elif chosen in STARTS:
+        start_from(desk, run, same_files=chosen == STARTS[1])
     elif chosen == "Delete":
         confirm_delete(desk, run.id, run.title)
+
+
+def start_from(desk: Desk, run: RunSummary, *, same_files: bool) -> None:
+    """Fill the form of a new run with this one's settings and column choices."""
+    settings = desk.load(run.id).method_settings
+    files = desk.library.sources(run.id) if same_files else []
+    origin = f"The settings and column choices are those of “{run.title}”."
+    Form(analysis_named(run.analysis)).start_from(
+        settings, files, origin + " Upload the new data." * (not files)
+    )
+    st.switch_page(page_of(run.analysis), query_params={"run": run.id})
 
 
 def undo_delete(desk: Desk) -> None:

@@ -9,12 +9,15 @@ import streamlit as st
 from app.widgets import evidence, text
 from app.widgets.columns import column_mapper
 from app.widgets.downloads import download
-from app.widgets.settings_form import add_value, forget_reading, settings_form, values_of
+from app.widgets.form_state import Form
+from app.widgets.job_list import submit
+from app.widgets.settings_form import settings_form
 from core.base.account import Account
 from core.base.analysis import Analysis
 from core.base.errors import InputError, Question
 from core.base.settings import Settings
 from core.base.source import Source
+from core.base.words import listing
 from core.registry import analysis_named
 from core.runs.desk import Desk
 
@@ -27,26 +30,34 @@ class Upload:
 
 def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str]) -> None:
     """`companions` are other analyses to offer on the same files."""
+    form = Form(analysis)
     with st.sidebar:
         text.heading("New run")
-        upload = Upload() if analysis.files == "none" else _uploader(analysis)
+        if form.origin:
+            text.notice(form.origin)
+        upload = Upload() if analysis.files == "none" else _uploader(form)
         template_buttons(analysis)
         start = st.container()
-        settings_form(analysis)
-    started = st.session_state.get("started") == (analysis.name, upload.identity, values_of(analysis))
+        settings_form(form)
     ready: dict[str, Settings] = {}
-    if upload.sources and not started:
+    if upload.sources:
         with st.container(border=True):
-            ready = _before_the_fit(analysis, upload, companions)
+            ready = _before_the_fit(form, upload, companions)
     else:
         with start, text.explaining_refusals():
-            settings = analysis.settings.checked(**values_of(analysis))
-            if upload.sources or analysis.files != "required":
+            settings = analysis.settings.checked(**form.values)
+            if analysis.files != "required":
                 ready = {analysis.name: settings}
-    if start.button("Run", type="primary", disabled=not ready, width="stretch", icon=":material/play_arrow:"):
+    with start.container(horizontal=True):
+        pressed = st.button(
+            "Run", type="primary", disabled=not ready, width="stretch", icon=":material/play_arrow:"
+        )
+        st.button("Clear all", on_click=form.clear)
+    if pressed and ready:
         for name, settings in ready.items():
-            desk.jobs.submit(name, upload.sources, settings)
-        st.session_state["started"] = (analysis.name, upload.identity, values_of(analysis))
+            submit(desk, name, upload.sources, settings)
+        if upload.sources:  # the next files may be another stock's
+            form.clear()
         st.rerun()
 
 
@@ -57,61 +68,74 @@ def template_buttons(analysis: Analysis[Any, Any]) -> None:
             download(label, template.name, template.content, f"template-{template.name}", small=True)
 
 
-def _uploader(analysis: Analysis[Any, Any]) -> Upload:
+def _uploader(form: Form) -> Upload:
     files = st.file_uploader(
-        "Data files" if analysis.files == "required" else "Data files (optional)",
+        "Data files" if form.analysis.files == "required" else "Data files (optional)",
         accept_multiple_files=True,
-        key=f"files-{analysis.name.split()[0]}",
-        on_change=forget_reading,
-        args=(analysis,),
+        key=form.uploader_key,
+        on_change=form.files_changed,
     )
+    if form.stored_files:
+        text.paragraph(f"Using {listing(file.name for file in form.stored_files)}.", quiet=True)
+        return Upload(form.stored_files, (form.uploader_key,))
     sources = tuple(Source(file.name, file.getvalue()) for file in files)
     return Upload(sources, tuple(file.file_id for file in files))
 
 
-def _before_the_fit(
-    analysis: Analysis[Any, Any], upload: Upload, companions: Sequence[str]
-) -> dict[str, Settings]:
+def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> dict[str, Settings]:
     """Show what the files hold, and return the analyses that can start."""
     text.heading("Before the fit")
     ready, account = {}, None
     try:
-        ready[analysis.name], account = _read(analysis, upload)
+        ready[form.analysis.name], account = _read(form, upload)
     except InputError as error:
-        text.notice(str(error), "fail")
         if error.question and error.question.options:
-            _ask(analysis, error.question)
+            text.notice(str(error))
+            _ask(form, error.question)
+        else:
+            text.notice(str(error), "fail")
     else:
-        text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
+        _verdict(account)
+    _answers(form)
     if account:
         evidence.account(account.tables(), "preview-set-aside")
-        text.bullets(check.message for check in account.checks if check.level == "ok")
-        for check in account.checks:
-            if check.level != "ok":
-                text.notice(check.message, check.level)
-    if analysis.roles:
-        column_mapper(analysis, upload.sources, account, expanded=not ready)
+        tallied = ("rows", "pairs")
+        text.bullets(
+            each.message for each in account.checks if each.level == "ok" and each.key not in tallied
+        )
+    if form.analysis.roles:
+        column_mapper(form, upload.sources, account, expanded=not ready)
     for other in map(analysis_named, companions):
         try:
-            settings, _ = _read(other, upload)
+            settings, _ = _read(Form(other), upload)
         except InputError:
             continue
         if not ready:
             text.notice(f"These files do suit “{other.title}”: choose it above.")
-        elif st.checkbox(text.literal(f"Also run “{other.title}” on these files"), value=True):
+        elif st.checkbox(text.label(f"Also run “{other.title}” on these files"), value=True):
             ready[other.name] = settings
     return ready
 
 
-def _read(analysis: Analysis[Any, Any], upload: Upload) -> tuple[Settings, Account | None]:
+def _verdict(account: Account | None) -> None:
+    doubts = [check for check in (account.checks if account else ()) if check.level != "ok"]
+    if doubts:
+        text.notice("The files were read, with these doubts. Weigh them, then press Run in the sidebar.")
+    else:
+        text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
+    for check in doubts:
+        text.notice(check.message, check.level)
+
+
+def _read(form: Form, upload: Upload) -> tuple[Settings, Account | None]:
     """Read once for each upload and settings, since every click reruns the page."""
-    settings = analysis.settings.checked(**values_of(analysis))
-    key = f"reading-{analysis.name}"
+    settings = form.analysis.settings.checked(**form.values)
+    key = f"reading-{form.analysis.name}"
     if st.session_state.get(key, (None,))[0] != (upload.identity, settings):
         outcome: Account | InputError | None
         try:
             with st.spinner("Reading the files"):
-                outcome = analysis.read(upload.sources, settings).account
+                outcome = form.analysis.read(upload.sources, settings).account
         except InputError as error:
             outcome = error
         st.session_state[key] = ((upload.identity, settings), outcome)
@@ -121,16 +145,16 @@ def _read(analysis: Analysis[Any, Any], upload: Upload) -> tuple[Settings, Accou
     return settings, outcome
 
 
-def _ask(analysis: Analysis[Any, Any], question: Question) -> None:
+def _ask(form: Form, question: Question) -> None:
     labels = dict(question.options)
-    key = f"answer-{hash(question)}-{st.session_state.get('form-version', 0)}"
+    key = f"answer-{hash(question)}-{form.version}"
 
     def answer() -> None:
-        add_value(analysis, question.setting, st.session_state[key])
-        st.session_state.setdefault("answered", set()).add(question.setting)
+        value = st.session_state[key]
+        form.answer(question.setting, value, f"{question.prompt} {labels[value]}")
 
     st.selectbox(
-        text.literal(question.prompt),
+        text.label(question.prompt),
         list(labels),
         None,
         labels.__getitem__,
@@ -138,3 +162,10 @@ def _ask(analysis: Analysis[Any, Any], question: Question) -> None:
         on_change=answer,
         width=560,
     )
+
+
+def _answers(form: Form) -> None:
+    for position, answer in enumerate(form.answers):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.paragraph(answer[2], quiet=True)
+            st.button("Change", key=f"change-{position}", on_click=form.take_back, args=(answer,))

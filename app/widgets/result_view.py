@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from app.widgets import evidence, text
+from app.widgets import address, evidence, text
 from app.widgets.advice import advice, key_numbers
 from app.widgets.downloads import report_buttons
 from app.widgets.items import of_chosen_group, show_items
@@ -50,7 +50,8 @@ def show_run(desk: Desk, run: Run) -> None:
         ("Tables", partial(evidence.tables, desk, run)),
         ("About this run", partial(evidence.about, run)),
     ]
-    tabs = st.tabs([title for title, _ in views], key="tab", bind="query-params")
+    titles = [title for title, _ in views]
+    tabs = st.tabs(titles, **address.one_of("tab", titles))
     for tab, (_, draw) in zip(tabs, views, strict=True):
         if tab.open:
             with tab:
@@ -76,7 +77,7 @@ def _section(analysis: Analysis[Any, Any], items: Sequence[Item], title: str) ->
 def _what_ifs(what_ifs: Sequence[WhatIf], run_id: str) -> None:
     questions = {what_if.title: what_if for what_if in of_chosen_group(what_ifs)}
     if len(questions) > 1:
-        title = st.selectbox("Question", list(questions), key="question", bind="query-params", width=560)
+        title = address.choice("Question", "question", list(questions), width=560)
     else:
         title = next(iter(questions))
         text.heading(title, 3)

@@ -7,7 +7,7 @@ import streamlit as st
 from app.session import current_desk
 from app.widgets import text
 from app.widgets.advice import standing
-from app.widgets.job_list import job_list
+from app.widgets.job_list import job_list, turn_to_finished
 from app.widgets.manage import undo_delete
 from app.widgets.new_run import new_run, template_buttons
 from app.widgets.result_view import show_run
@@ -22,10 +22,12 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
     desk = current_desk()
     linked = desk.load(st.query_params["run"]) if "run" in st.query_params else None
     if linked and linked.result.analysis not in views:
-        st.switch_page(f"views/{linked.result.study}.py", query_params={"run": linked.id})
+        st.switch_page(f"views/{linked.result.study}.py", query_params=st.query_params.to_dict())
     name = linked.result.analysis if linked else st.query_params.get("view", "")
     name = name if name in views else next(iter(views))
     runs = [run for run in desk.runs() if run.analysis == name]
+    if turn_to_finished(desk, name):
+        linked = desk.load(st.query_params["run"])
     run = linked or _latest(desk, runs, name)
     if not linked:
         st.query_params["run"] = run.id
@@ -40,7 +42,7 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
     text.paragraph(analysis.summary, quiet=True)
     with st.container():  # one slot, so that the result below keeps its place and isn't redrawn
         undo_delete(desk)
-        job_list(desk, list(views), follow=name)
+        job_list(desk, list(views))
         if desk.scientist:
             new_run(desk, analysis, [other for other in together if other != name and name in together])
     show_run(desk, run)
@@ -58,8 +60,7 @@ def _latest(desk: Desk, runs: Sequence[RunSummary], analysis: str) -> Run:
 
 def _choose_analysis(views: Mapping[str, str], current: str) -> None:
     def turn() -> None:
-        st.query_params.pop("run", None)
-        st.query_params["view"] = st.session_state["analysis"]
+        st.query_params.from_dict({"view": st.session_state["analysis"]})
 
     st.session_state["analysis"] = current
     st.segmented_control(

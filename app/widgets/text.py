@@ -14,6 +14,7 @@ from core.base.words import listing
 
 Tone = Literal["info", "ok", "warning", "fail"]
 MOST_ROWS = 500
+MARKUP = re.compile(r"[\[\]<>`$~\\|@\n]|\*.*\*|(?<!\w)_|:\S|&\S|--|www\.|^\W|^\d+[.)]")
 INTERVAL = re.compile(r"\([^ ()]+ to [^ ()]+\)")
 
 
@@ -73,8 +74,15 @@ def table(frame: pd.DataFrame, label: str) -> None:
         paragraph(f"The first {MOST_ROWS} of {len(frame):,} rows.", quiet=True)
 
 
+def label(text: str) -> str:
+    """For a field's label. A screen reader gets it with its Markdown unread, so it can't be escaped."""
+    if not MARKUP.search(text):
+        return text
+    return "`" + " ".join(text.replace("`", "'").split()) + "`"
+
+
 def literal(text: str) -> str:
-    """For a widget's label, which Streamlit reads as Markdown."""
+    """For a button's label or a tooltip, which Streamlit reads as Markdown."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from app.widgets.text import literal
+from app.widgets import address, text
 from core.base.presentation import Answer, Choice, Control, DayPicker, WhatIf
 
 COMMON_YEAR = 2001
@@ -27,14 +27,16 @@ def ask(what_if: WhatIf, run_id: str) -> Answer:
     return what_if.answer(values)
 
 
-def _control(control: Control, key: str) -> Any:
-    label = literal(control.label)
+def _control(control: Control, name: str) -> Any:
     if isinstance(control, Choice):
-        return st.selectbox(label, list(control.options), key=key, bind="query-params")
+        return address.choice(control.label, name, list(control.options))
+    label = text.label(control.label)
     if isinstance(control, DayPicker):
         default = date.fromisoformat(f"{COMMON_YEAR}-{control.default}".replace("02-29", "02-28"))
         year = date(COMMON_YEAR, 1, 1), date(COMMON_YEAR, 12, 31)
-        return f"{st.slider(label, *year, default, format='D MMM', key=key, bind='query-params'):%m-%d}"
-    numbers = map(float, (control.low, control.high, control.default, control.step))
+        kept = address.between(name, default, *year, date.fromisoformat)
+        return f"{st.slider(label, *year, format='D MMM', **kept):%m-%d}"
+    low, high = float(control.low), float(control.high)
+    kept = address.between(name, float(control.default), low, high, float)
     shown = "localized" if control.step >= 0.001 else "%g"
-    return st.slider(label, *numbers, format=shown, key=key, bind="query-params")  # type: ignore[call-overload]
+    return st.slider(label, low, high, step=float(control.step), format=shown, **kept)

@@ -138,7 +138,7 @@ class Panel:
     title: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Figure(Item):
     """`title` states the finding, as a slide's title. Up to four panels suit a slide, nine a page."""
 

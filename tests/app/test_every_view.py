@@ -39,7 +39,7 @@ def words(page):
 def test_every_tab_draws(open_page, name, shared):
     page = open_page(name.split()[0], shared=shared, run=example_id(name))
     for position, label in enumerate(tab.label for tab in page.tabs):
-        page.session_state["tab"] = label
+        page.query_params["tab"] = label
         page.run()
         assert not page.exception and len(page.tabs[position].children)
         assert 'class="fa fa-notice fail"' not in words(page.tabs[position])
@@ -50,13 +50,15 @@ def test_every_setting_has_a_widget(open_page, name):
     fields = fields_of(analysis_named(name).settings)
     opened = {f"group-{name}-{field.group}": True for field in fields}
     sidebar = open_page(name.split()[0], state=opened, run=example_id(name)).sidebar
-    kinds = ("selectbox", "multiselect", "number_input", "text_input", "checkbox")
-    labels = [widget.label.replace("\\", "") for kind in kinds for widget in sidebar.get(kind)]
+    kinds = ("selectbox", "multiselect", "text_area", "text_input", "checkbox")
+    labels = [widget.label.strip("`") for kind in kinds for widget in sidebar.get(kind)]
     assert sorted(labels) == sorted(field.label for field in fields)
 
 
-def test_a_bad_setting_is_explained_and_stops_the_run(open_page):
-    page = open_page("casal", state={"setting-casal study-replicates": 0})
+@pytest.mark.parametrize("typed", ["0", "1e30", "many"])
+def test_a_bad_setting_is_explained_and_stops_the_run(open_page, typed):
+    page = open_page("casal")
+    next(box for box in page.text_input if box.label == "Replicates").set_value(typed).run()
     assert "Setting replicates" in words(page)
     assert next(button for button in page.button if button.label == "Run").disabled
 

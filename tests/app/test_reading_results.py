@@ -65,7 +65,7 @@ def test_the_presenter_shows_one_finding_a_screen(server, visit):
         expect(page.get_by_text(f"{number} of {total}", exact=True)).to_be_visible()
         settle(page)
         expect(page.get_by_role("heading")).to_have_count(1)
-        expect(page.get_by_role("button", name=re.compile("Back|Next"))).to_have_count(2)
+        expect(page.get_by_role("button", name=re.compile("Back|Next|Leave"))).to_have_count(3)
         expect(page.get_by_role("link")).to_have_count(0)
         overflow = page.evaluate(
             "(s => s.scrollHeight - s.clientHeight)(document.querySelector('.st-key-slide'))"
@@ -74,6 +74,45 @@ def test_the_presenter_shows_one_finding_a_screen(server, visit):
         what_ifs += page.get_by_role("slider").count() > 0
         page.keyboard.press("PageDown")
     assert what_ifs >= 2
+
+
+def test_a_link_opens_on_the_group_and_dates_that_its_sender_chose(server, visit):
+    page = visit(f"{server.url}/moult")
+    page.get_by_role("tab", name="What if").click()
+    settle(page)
+    page.get_by_role("combobox", name=re.compile("Show|Location")).click()
+    page.get_by_role("option", name="South").click()
+    settle(page)
+    answer = page.get_by_role("tabpanel").locator(".fa-notice")
+    before = answer.inner_text()
+    page.get_by_role("slider").first.focus()
+    page.keyboard.press("PageUp")
+    expect(answer).not_to_have_text(before)
+    settle(page)
+    expect(visit(page.url).get_by_role("tabpanel").locator(".fa-notice")).to_have_text(answer.inner_text())
+    assert page.locator("[aria-label*='\\\\']").count() == 0
+
+
+def test_a_clicker_turns_screens_after_a_slider_was_touched(server, visit):
+    page = visit(f"{server.url}/present?run=example-moult&slide=999")
+    last = int(page.get_by_text(re.compile(r"^\d+ of \d+$")).inner_text().split()[-1])
+    settle(page)
+    answer = page.locator(".fa-notice").first
+    before = answer.inner_text()
+    page.get_by_role("slider").first.focus()
+    page.keyboard.press("PageDown")
+    for key, number in (
+        ("ArrowLeft", last - 1),
+        ("PageUp", last - 2),
+        ("Space", last - 1),
+        ("ArrowRight", last),
+    ):
+        page.keyboard.press(key)
+        expect(page.get_by_text(f"{number} of {last}", exact=True)).to_be_visible()
+        settle(page)
+    expect(answer).to_have_text(before)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("tab", name="Checks")).to_be_visible()
 
 
 def test_text_stays_text(tmp_path, copy_example, visit):

@@ -51,7 +51,11 @@ def test_real_tags_are_accounted_for_and_fitted_with_the_tab_closed(server, visi
     expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     page.close()
     page = visit(f"{server.url}/moult")
-    expect(page.get_by_text("Draft", exact=True)).to_be_visible(timeout=FIT)
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    expect(page.get_by_role("link", name="has finished: open it")).to_be_visible(timeout=FIT)
+    assert "run=example-moult" in page.url  # a page that did not start the job stays where it is
+    page.get_by_role("link", name="has finished: open it").click()
+    expect(page.get_by_text("Draft", exact=True)).to_be_visible()
     (run,) = Library(home).shelf().runs
     expect(page.get_by_text(run.headline)).to_be_visible()
     tables = Library(home).load(run.id).result.tables
@@ -67,6 +71,8 @@ def test_one_upload_gives_forecast_and_status(server, visit, shared, home):
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0, timeout=FIT)
     headlines = {run.analysis: run.headline for run in Library(home).shelf().runs}
     expect(page.get_by_text(headlines["shrimp status"])).to_be_visible()
+    expect(visit(page.url).get_by_text(headlines["shrimp status"])).to_be_visible()
+    expect(page.get_by_text("polacheck_lobster.csv")).to_have_count(0)
     page.get_by_test_id("stButtonGroup").get_by_text("Forecast").click()
     expect(page.get_by_text(headlines["shrimp forecast"])).to_be_visible()
 
@@ -79,18 +85,24 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     pairs.loc[0, ["release_date", "recapture_date"]] = ["01/02/2018", "03/04/2018"]
     pairs.rename(columns={"recapture_length": "zzz"}).to_csv(tmp_path / "odd.csv", index=False)
     upload(page, tmp_path / "odd.csv")
-    expect(page.get_by_role("alert").filter(has_text="odd.csv")).to_be_visible()
+    expect(page.get_by_role("status").filter(has_text="odd.csv")).to_be_visible()
     expect(page.get_by_role("button", name=re.compile("Run$"))).to_be_disabled()
     choose(page, "The column", "zzz")
-    choose(page, "^holds|. holds", "recapture_length")
+    choose(page, "^holds|. holds", "recapture length")
     press(page, "Use this column")
-    expect(page.get_by_role("alert").filter(has_text="--date-order")).to_be_visible()
+    choose(page, "[Dd]ate", re.compile("month first", re.I))
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.get_by_role("button", name="Change").last.click()
+    settle(page)
     choose(page, "[Dd]ate", re.compile("day first", re.I))
+    page.get_by_role("textbox", name=re.compile("^Closed season")).fill("F=05-01..11-14")  # with no Enter
     press(page, "Run")
     press(page, "Cancel")
     expect(page.get_by_text("was cancelled")).to_be_visible()
     (request,) = home.glob("jobs/*/request.json")
-    assert "recapture_length=zzz" in request.read_text() and "day-first" in request.read_text()
+    assert all(
+        said in request.read_text() for said in ("recapture_length=zzz", "day-first", "F=05-01..11-14")
+    )
 
 
 def test_publish_compare_delete_and_undo(server, visit, home, copy_example):

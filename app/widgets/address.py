@@ -1,0 +1,66 @@
+"""Widgets whose values live in the page's address, and nowhere else.
+
+A page is then a function of its address, so a copied link opens what its sender saw.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from app.widgets.text import label
+
+Value = TypeVar("Value")
+
+
+def kept(
+    name: str, default: Value, read: Callable[[str], Value], write: Callable[[Any], str] = str
+) -> dict[str, Any]:
+    """A widget's `key` and `on_change`. `read` raises ValueError for text that is no value of the widget."""
+    try:
+        value = read(st.query_params[name])
+    except (KeyError, ValueError):
+        value = default
+    return _bound(name, value, write)
+
+
+def kept_list(name: str, value: Sequence[str]) -> dict[str, Any]:
+    return _bound(name, list(value), list)
+
+
+def _bound(name: str, value: Any, write: Callable[[Any], Any]) -> dict[str, Any]:
+    key = f"address-{name}"
+    # Setting it at every run would snap back a slider that is still moving.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def changed() -> None:
+        st.query_params[name] = write(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
+
+
+def one_of(name: str, options: Sequence[str]) -> dict[str, Any]:
+    return kept(name, options[0], lambda text: options[options.index(text)])
+
+
+def between(name: str, default: Value, low: Any, high: Any, read: Callable[[str], Value]) -> dict[str, Any]:
+    def within(text: str) -> Value:
+        if not low <= (value := read(text)) <= high:
+            raise ValueError(text)
+        return value
+
+    return kept(name, default, within)
+
+
+def choice(
+    words: str, name: str, options: Sequence[str], names: Mapping[str, str] | None = None, **look: Any
+) -> str:
+    shown = (names or {}).get
+    return st.selectbox(
+        label(words), options, format_func=lambda each: shown(each, each), **one_of(name, options), **look
+    )
+
+
+def page_number(pages: int) -> int:
+    return st.pagination(pages, **between("page", 1, 1, pages, int)) if pages > 1 else 1
