@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from core.base.source import Source
-from core.shrimp import gp
+from core.shrimp.model import gp
 from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS
 from core.shrimp.recruitment.settings import RecruitmentSettings

@@ -18,16 +18,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import psutil
-from threadpoolctl import threadpool_limits
 
 from benchmarks.shrimp_status_sedar import DATA as SEDAR
 from benchmarks.shrimp_status_sedar import sedar_fit, sedar_yield_curve
 from core.base.source import Source
-from core.shrimp import gp
+from core.base.threads import one_thread
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.members import BLOCK_ROWS
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.model import gp
 
 ZONES: Path = SEDAR.with_name("seamap_brown_zones.csv")
 YEARS = range(1997, 2020)
@@ -137,7 +137,7 @@ def large() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="time ten times the usual rows instead")
-    with threadpool_limits(1):
+    with one_thread():
         if parser.parse_args().large:
             large()
         elif ZONES.exists():

@@ -11,6 +11,7 @@ from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
+from core.shrimp.forecast.tables import TABLES
 from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones
 from core.shrimp.reading import ROLES, read_series
 
@@ -71,6 +72,7 @@ ANALYSIS = Analysis(
         Section("Predictors", drivers.build),
         Section("Zones compared", likeness.build),
     ),
+    tables=TABLES,
     key_numbers=answer.key_numbers,
     what_ifs=what_if.build,
     method=METHOD,

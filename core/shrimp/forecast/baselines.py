@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from core.shrimp import gp
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import LEAST_LOG_SD, POOLED_YEARS, zone_sds
 from core.shrimp.forecast.mixture import Mixture
+from core.shrimp.model import gp
 
 SETTLING_YEARS = 5
 FOREST_LAGS = 5

@@ -6,12 +6,25 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from core.base.checks import Check
+from core.base.checks import Check, Criterion, Level, Limits
 from core.base.words import count, listing, percent
-from core.shrimp.forecast import names, wording
+from core.inference.intervals import LEVEL
+from core.shrimp.forecast import headline, names
 from core.shrimp.forecast.backtest import Backtest
 
-COVERAGE_RANGE = (0.85, 0.95)
+FIRST_YEAR = Criterion("First year", "Give a later --first-year.")
+SKILL_CHECK = Criterion("Skill", "Set the forecast beside the simple rules before relying on it.")
+INTERVALS = Criterion("Intervals", "Leave a wider margin than the intervals give.", Limits(warn_below=0.85))
+WIDE_COVERAGE = 0.95
+ZONES_LEFT_OUT = Criterion("Zones left out", "Join short or empty zones to a neighbour with --pool.")
+LATEST_SURVEY = Criterion("Latest survey", "Add the latest year, if it was surveyed.")
+CONSTANT_INDEX = Criterion("Constant index")
+ZEROS = Criterion("Zeros under the log")
+UNUSABLE = Criterion("Unusable predictors")
+PREDICTOR_GAPS = Criterion("Gaps in predictors")
+TEMPERATURE = Criterion("Next year's temperature", "Leave out --temperature-change.")
+ENVIRONMENT = Criterion("Next year's environment")
+EXTRAPOLATION = Criterion("Extrapolation")
 
 
 def checks_of(run: Backtest, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
@@ -30,22 +43,21 @@ def _skill(run: Backtest, summary: pd.Series) -> Iterator[Check]:
         message = (
             f"Scoring starts in {first}, not {asked}: a year needs a survey, and enough years before it."
         )
-        yield Check("First year", "warning", message)
-    yield Check(
-        "Skill", "ok" if summary["verdict"] in ("better", "level") else "warning", wording.comparison(summary)
-    )
+        yield FIRST_YEAR.warn(message)
+    level: Level = "ok" if summary["verdict"] in ("better", "level") else "warning"
+    yield SKILL_CHECK.verdict(level, headline.comparison(summary))
     if summary["verdict"] == "untested":
         return
     coverage, made = summary["coverage"], int(summary["forecasts"])
     inside = round(coverage * made)
     # A few forecasts can miss the range by chance alone.
-    narrow = coverage < COVERAGE_RANGE[0] and bdtr(inside, made, 0.9) < 0.05
-    wide = coverage > COVERAGE_RANGE[1] and 1 - bdtr(inside - 1, made, 0.9) < 0.05
+    narrow = not INTERVALS.limits.allows(coverage) and bdtr(inside, made, LEVEL) < 0.05
+    wide = coverage > WIDE_COVERAGE and 1 - bdtr(inside - 1, made, LEVEL) < 0.05
     message = f"{percent(coverage)} of {count(made, 'survey value')} fell inside their 90% interval."
     message += " The intervals are too narrow." * int(narrow) + " The intervals are wider than needed." * int(
         wide
     )
-    yield Check("Intervals", "warning" if narrow else "ok", message)
+    yield INTERVALS.verdict("warning" if narrow else "ok", message)
 
 
 def _zones(run: Backtest) -> Iterator[Check]:
@@ -53,22 +65,20 @@ def _zones(run: Backtest) -> Iterator[Check]:
     zones = np.array(past.zones)
     if absent := [zone for zone in run.history.zones if zone not in past.zones]:
         need = f"a zone needs {names.LEAST_ZONE_YEARS} values that aren't all zero"
-        yield Check("Zones left out", "warning", f"No forecast for {_named(absent)}: {need}.")
+        yield ZONES_LEFT_OUT.warn(f"No forecast for {_named(absent)}: {need}.")
     if len(stale := zones[np.isnan(past.index[:, -1])]):
         message = (
             f"The latest year has no survey for {_named(stale)}, so that forecast reaches further ahead."
         )
-        yield Check("Latest survey", "warning", message)
+        yield LATEST_SURVEY.warn(message)
     if len(flat := zones[np.nanmax(past.index, axis=1) == np.nanmin(past.index, axis=1)]):
-        yield Check(
-            "Constant index", "warning", f"The index never changes in {_named(flat)}. Check the file."
-        )
+        yield CONSTANT_INDEX.warn(f"The index never changes in {_named(flat)}. Check the file.")
     if zeros := int((past.index == 0).sum()):
         message = (
             f"Zero has no log, so {count(zeros, 'zero')} counted as half the zone's smallest positive value "
             "in the years before each forecast. Forecasts are never zero; pooling zones may help."
         )
-        yield Check("Zeros under the log", "warning", message)
+        yield ZEROS.warn(message)
 
 
 def _environment(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
@@ -77,17 +87,15 @@ def _environment(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
         message = (
             f"Not tested, being constant within zones or measured in under five years: {listing(unusable)}."
         )
-        yield Check("Unusable predictors", "warning", message)
+        yield UNUSABLE.warn(message)
     gaps = (np.isnan(past.environment) & np.isfinite(past.index)[..., None]).sum(axis=(0, 1))
     if filled := [f"{past.covariates[at]} ({gaps[at]:,})" for at in past.usable_covariates if gaps[at]]:
-        yield Check("Gaps in predictors", "ok", f"Missing values took their zone's mean: {listing(filled)}.")
+        yield PREDICTOR_GAPS.note(f"Missing values took their zone's mean: {listing(filled)}.")
     if run.settings.temperature_change is not None and past.temperature not in kept:
         why = "the files have no temperature" if past.temperature is None else "temperature was dropped"
-        yield Check("Next year's temperature", "warning", f"--temperature-change has no effect, as {why}.")
+        yield TEMPERATURE.warn(f"--temperature-change has no effect, as {why}.")
     if kept:
-        yield Check(
-            "Next year's environment", "ok", wording.assumed(assumed, run.settings.temperature_change)
-        )
+        yield ENVIRONMENT.note(headline.assumed(assumed, run.settings.temperature_change))
 
 
 def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
@@ -95,7 +103,7 @@ def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
         message = (
             f"The {listing(beyond)} assumed for next year lies beyond the record. Don't rely on its effect."
         )
-        yield Check("Extrapolation", "warning", message)
+        yield EXTRAPOLATION.warn(message)
 
 
 def _named(zones: "list[str] | np.ndarray") -> str:

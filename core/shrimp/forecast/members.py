@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
-from core.shrimp import gp
-from core.shrimp.forecast.drift import DriftFit, DriftHyper, Rows, fit_drift
 from core.shrimp.forecast.history import History
+from core.shrimp.model import gp
+from core.shrimp.model.drift import DriftFit, DriftHyper, Rows, fit_drift
 
 # Beyond EXACT_ROWS, hyperparameters are estimated from blocks of neighbouring zones.
 EXACT_ROWS, BLOCK_ROWS = 500, 200

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from core.inference.intervals import QUANTILES
+
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
@@ -43,4 +45,4 @@ class Mixture:
     @cached_property
     def summary(self) -> np.ndarray:
         """The median and the 90% interval, along a new last axis."""
-        return np.stack([self.quantile(share) for share in (0.5, 0.05, 0.95)], axis=-1)
+        return np.stack([self.quantile(share) for share in QUANTILES], axis=-1)

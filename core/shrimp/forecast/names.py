@@ -2,6 +2,8 @@
 
 import re
 
+from core.inference.intervals import ENDS
+
 BLEND = "blended GP-EDM"
 DRIFTING = "drifting GP-EDM"
 PLAIN = "plain GP-EDM"
@@ -11,7 +13,7 @@ PERSISTENCE, FIVE_YEAR, LONG_TERM, FOREST = "persistence", "five-year mean", "lo
 BASELINES = (PERSISTENCE, LONG_TERM, FIVE_YEAR, FOREST)
 
 EVERY = "all"
-BOUNDS = ["estimate", "lower", "upper"]
+BOUNDS = list(ENDS)
 UNKNOWN, FROM_FILE, FROM_SETTING = "unknown", "given in the file", "set by the user"
 ABOVE, NEAR, BELOW = "above average", "near average", "below average"
 # The chance at which a zone is called above or below its average.

@@ -7,6 +7,7 @@ from core.shrimp.forecast import names
 from core.shrimp.forecast.backtest import Backtest
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.names import BOUNDS
+from core.shrimp.forecast.tables import ASSUMPTIONS, SCENARIOS, of_one_species
 
 SCENARIO_SDS = np.linspace(-3, 3, 13)
 
@@ -42,9 +43,7 @@ def scenarios(run: Backtest) -> pd.DataFrame:
         frames = [
             _against_average(run, run.latest.forecasts[run.model][0]).assign(predictor="", change=0.0)[:0]
         ]
-    return pd.concat(frames, ignore_index=True)[
-        ["predictor", "change", "zone", *BOUNDS, "average", "p_above"]
-    ]
+    return pd.concat(frames, ignore_index=True)[of_one_species(SCENARIOS)]
 
 
 def assumptions(run: Backtest) -> pd.DataFrame:
@@ -62,8 +61,9 @@ def assumptions(run: Backtest) -> pd.DataFrame:
             rows.append(
                 (past.covariates[one], zone, source, value, 0 if given else past.environment_sd[one], beyond)
             )
-    types = {"predictor": str, "zone": str, "source": str, "value": float, "sd": float, "beyond_record": bool}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    return pd.DataFrame(rows, columns=of_one_species(ASSUMPTIONS)).astype(
+        {"predictor": str, "zone": str, "source": str, "value": float, "sd": float, "beyond_record": bool}
+    )
 
 
 def _against_average(run: Backtest, mixture: Mixture) -> pd.DataFrame:

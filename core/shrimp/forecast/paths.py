@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from core.shrimp.forecast.drift import Rows
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Member
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.selection import Ensemble
+from core.shrimp.model.drift import Rows
 
 PATHS_IN_ALL, PATHS_A_ZONE = 2400, (24, 100)
 # Caps the kernel matrix between paths and training rows.

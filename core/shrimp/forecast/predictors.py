@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from core.shrimp.forecast.drift import Rows
+from core.inference.intervals import lognormal
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Inputs, Member
 from core.shrimp.forecast.selection import LEAST_GAIN, Ensemble
+from core.shrimp.forecast.tables import RELEVANCE, RESPONSES, of_one_species
+from core.shrimp.model.drift import Rows
 
 CURVE_POINTS = 21
 CURVE_ZONES = 30
@@ -35,9 +36,7 @@ def relevance(ensemble: Ensemble) -> pd.DataFrame:
         relevant = bool(used[0] and (one.covariates or gain >= LEAST_GAIN))
         kind = "lag" if one.lags else "environment"
         rows.append((name_of(history, one), relevant, kind, ensemble.weights @ used, gain, np.expm1(change)))
-    table = pd.DataFrame(
-        rows, columns=["predictor", "relevant", "kind", "weight", "evidence", "error_change"]
-    )
+    table = pd.DataFrame(rows, columns=of_one_species(RELEVANCE))
     return table.astype(
         {"predictor": str, "relevant": bool, "kind": str} | dict.fromkeys(table.columns[3:], float)
     )
@@ -51,7 +50,7 @@ def responses(ensemble: Ensemble) -> pd.DataFrame:
     history = ensemble.history
     lags = max((member.inputs.lags for member in ensemble.members), key=len) or (1,)[: ensemble.most_lags]
     inputs = Inputs(lags, history.usable_covariates, ensemble.best.inputs.steady)
-    columns = ["predictor", "value", "estimate", "lower", "upper"]
+    columns = of_one_species(RESPONSES)
     if not len(inputs):
         return pd.DataFrame(columns=columns, dtype=float).astype({"predictor": str})
     fitted = {member.inputs: member for member in ensemble.members}
@@ -76,9 +75,9 @@ def _curve(history: History, member: Member, column: int, one: Inputs) -> tuple[
     steps = np.column_stack([-np.ones(CURVE_POINTS), np.eye(CURVE_POINTS)])
     contrast = np.repeat(steps, len(zones), axis=1) / len(zones)
     effect = contrast @ mean
-    margin = ndtri(0.95) * np.sqrt(np.maximum(((contrast @ covariance) * contrast).sum(axis=1), 0))
+    sd = np.sqrt(np.maximum(((contrast @ covariance) * contrast).sum(axis=1), 0))
     value = np.exp(shifts) if one.lags else shifts
-    return name_of(history, one), value, np.exp(effect), np.exp(effect - margin), np.exp(effect + margin)
+    return name_of(history, one), value, *lognormal(np.exp(effect), sd)
 
 
 def _each(inputs: Inputs) -> list[Inputs]:

@@ -7,19 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.base.checks import Check
+from core.base.checks import Check, Criterion
 from core.base.errors import InputError
 from core.base.words import count, listing
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.names import EVERY, LEAST_YEARS, LEAST_ZONE_YEARS, species_title
 from core.shrimp.forecast.settings import PRESET_POOLS
-from core.shrimp.gp import MAX_ROWS
-from core.shrimp.series import ShrimpData
+from core.shrimp.model.gp import MAX_ROWS
+from core.shrimp.reading.series import ShrimpData
 
 KEYS = ["species", "zone", "year"]
 MAX_SPECIES = 12
 MAX_COVARIATES = 12
 MAX_CELLS = 100_000
+
+SPECIES_LEFT_OUT = Criterion("Species left out")
+SEASONS_AND_SIZES = Criterion("Seasons and sizes")
+POOLING = Criterion("Pooling")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +54,7 @@ def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
     if len(ready) > MAX_SPECIES:
         raise InputError(f"The files hold {len(ready)} species. Choose up to {MAX_SPECIES} with --species.")
     if short := [species for species in rows["species"].unique() if species not in ready]:
-        checks.append(Check("Species left out", "warning", f"No forecast for {listing(short)}. {need}"))
+        checks.append(SPECIES_LEFT_OUT.warn(f"No forecast for {listing(short)}. {need}"))
     return Surveys(ready, (*checks, *pooling))
 
 
@@ -79,7 +83,7 @@ def _yearly(rows: pd.DataFrame, covariates: list[str]) -> tuple[pd.DataFrame, li
     if partial := int((~complete & (totals["present"] > 0)).sum()):
         message += f" {count(partial, 'zone-year')} lacked a season or a size and counted as missing."
     message += " --survey-season forecasts one season alone."
-    return yearly, [Check("Seasons and sizes", "warning" if partial else "ok", message)]
+    return yearly, [(SEASONS_AND_SIZES.warn if partial else SEASONS_AND_SIZES.note)(message)]
 
 
 def _pooled(rows: pd.DataFrame, pools: Sequence[str]) -> tuple[pd.DataFrame, list[Check]]:
@@ -91,7 +95,7 @@ def _pooled(rows: pd.DataFrame, pools: Sequence[str]) -> tuple[pd.DataFrame, lis
             raise InputError(f"Zone {shared[0]} is in two pools, {renamed[shared[0]]} and {pool}.")
         if len(members) < 2:
             message = f"Fewer than two zones fall in {pool}, so they weren't pooled."
-            checks.append(Check("Pooling", "ok" if pool in PRESET_POOLS else "warning", message))
+            checks.append((POOLING.note if pool in PRESET_POOLS else POOLING.warn)(message))
             continue
         if pool in zones:
             raise InputError(f"The files already have a zone named {pool}, beside its members.")
@@ -100,7 +104,7 @@ def _pooled(rows: pd.DataFrame, pools: Sequence[str]) -> tuple[pd.DataFrame, lis
         message = f"Zone {pool} is the mean of zones {listing(members)}."
         if partial := int(present.between(1, len(members) - 1).sum()):
             message += f" {count(partial, 'value')} rest on only some of them, which can shift the level."
-        checks.append(Check("Pooling", "warning" if partial else "ok", message))
+        checks.append((POOLING.warn if partial else POOLING.note)(message))
     if renamed:
         rows = rows.assign(zone=rows["zone"].replace(renamed)).groupby(KEYS, sort=False).mean().reset_index()
     return rows, checks

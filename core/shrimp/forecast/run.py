@@ -4,19 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.shrimp.forecast import names, outlook, predictors, skill, wording
+from core.shrimp.forecast import headline, names, outlook, predictors, skill
 from core.shrimp.forecast.backtest import Backtest, backtest
 from core.shrimp.forecast.checks import checks_of
 from core.shrimp.forecast.names import BOUNDS
 from core.shrimp.forecast.prepare import Surveys
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.similarity import correlations
-
-FORECAST_COLUMNS = ["zone", "year", "observed", *BOUNDS]
+from core.shrimp.forecast.tables import CHOICES, FORECASTS, ForecastFacts, of_one_species
 
 
 def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Result:
@@ -25,9 +23,8 @@ def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Res
     for at, (species, history) in enumerate(surveys.histories.items()):
         own = part_of(progress, at / many, (at + 1) / many)
         own(0.0, f"{names.species_title(species)}: choosing lags and predictors")
-        with threadpool_limits(1):
-            tested = backtest(history, settings, part_of(own, 0.05, 0.85))
-            own_tables = _tables(tested, part_of(own, 0.85, 1.0))
+        tested = backtest(history, settings, part_of(own, 0.05, 0.85))
+        own_tables = _tables(tested, part_of(own, 0.85, 1.0))
         suffix = f" ({species})" if many > 1 else ""
         checks += [replace(check, name=check.name + suffix) for check in checks_of(tested, own_tables)]
         for name, table in own_tables.items():
@@ -36,12 +33,12 @@ def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Res
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
     return Result(
         analysis="shrimp forecast",
-        headline=wording.headline(tables["summary"], tables["outlook"]),
+        headline=headline.headline(tables["summary"], tables["outlook"]),
         checks=(*checks, *surveys.checks),
         tables=tables,
         stock=" and ".join(map(names.species_title, surveys.histories)).capitalize() if many <= 2 else "",
         last_data_year=int(tables["summary"]["year"].max()) - 1,
-        facts={"temperature_change": settings.temperature_change},
+        facts=ForecastFacts(temperature_change=settings.temperature_change).stored(),
     )
 
 
@@ -52,7 +49,7 @@ def _tables(run: Backtest, progress: Progress) -> dict[str, pd.DataFrame]:
     past = logs[logs["year"] < run.latest.year].drop(columns="actual")
     past[BOUNDS] = np.exp(past[BOUNDS])
     ours = past[(past["model"] == run.model) & (past["years_ahead"] == 1)]
-    forecasts = pd.concat([ours, ahead[ahead["years_ahead"] == 1]])[FORECAST_COLUMNS]
+    forecasts = pd.concat([ours, ahead[ahead["years_ahead"] == 1]])[of_one_species(FORECASTS)]
     position = {zone: at for at, zone in enumerate(run.history.zones)}
     return {
         "forecasts": forecasts.sort_values("zone", key=lambda zones: zones.map(position), kind="stable"),
@@ -88,7 +85,7 @@ def _choices(run: Backtest) -> pd.DataFrame:
             covariates = ", ".join(run.history.covariates[one] for one in inputs.covariates)
             drifting = not inputs.steady and run.model != names.PLAIN
             rows.append((origin.year, len(inputs.lags), covariates, drifting, origin.share))
-    return pd.DataFrame(rows, columns=["year", "lags", "covariates", "drifting", "gp_weight"])
+    return pd.DataFrame(rows, columns=of_one_species(CHOICES))
 
 
 def _survey(run: Backtest) -> pd.DataFrame:

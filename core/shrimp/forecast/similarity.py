@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from core.base.progress import Progress, silent
+from core.inference.intervals import LOWER, UPPER
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Inputs, Plain, block_rows
 from core.shrimp.forecast.names import EVERY
 from core.shrimp.forecast.selection import Ensemble, complete_rows
-from core.shrimp.gp.posterior import Likelihood, log_prior
+from core.shrimp.model.gp.posterior import Likelihood, log_prior
 
 # Beyond this, only neighbours are paired.
 MOST_ZONES_PAIRED = 25
@@ -46,5 +47,5 @@ def _rho(history: History, zones: list[int], inputs: Inputs) -> tuple[float, flo
         rhos * (1 - rhos)
     )
     mass = np.exp(density - density.max())
-    lower, upper = np.interp([0.05, 0.95], (mass.cumsum() - mass / 2) / mass.sum(), rhos)
+    lower, upper = np.interp([LOWER, UPPER], (mass.cumsum() - mass / 2) / mass.sum(), rhos)
     return fit.hyper.rho, min(lower, fit.hyper.rho), max(upper, fit.hyper.rho)

@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from core.shrimp import gp
 from core.shrimp.forecast import names
 from core.shrimp.forecast.backtest import Backtest
 from core.shrimp.forecast.names import BOUNDS
-from core.shrimp.gp.validation import rmse_ratio
+from core.shrimp.forecast.tables import HORIZON_SKILL, SKILL, of_one_species
+from core.shrimp.model import gp
+from core.shrimp.model.gp.validation import rmse_ratio
 
 ORDER = (names.BLEND, names.DRIFTING, names.PLAIN, *names.BASELINES, names.INFORMED)
 SCORES = ["rmse", "r2", "coverage", "forecasts"]
@@ -64,12 +65,12 @@ def skill_by_zone(run: Backtest, logs: pd.DataFrame) -> pd.DataFrame:
             zone: own[own["zone"] == zone] for zone in run.latest.past.zones if zone != names.EVERY
         }
         rows += [(model, zone, *_scores(part), model == run.model) for zone, part in parts.items()]
-    return pd.DataFrame(rows, columns=["model", "zone", *SCORES, "chosen"])
+    return pd.DataFrame(rows, columns=of_one_species(SKILL))
 
 
 def skill_by_horizon(logs: pd.DataFrame) -> pd.DataFrame:
     rows = [(*keys, *_scores(part)) for keys, part in logs.groupby(["model", "years_ahead"], sort=False)]
-    return pd.DataFrame(rows, columns=["model", "years_ahead", *SCORES])
+    return pd.DataFrame(rows, columns=of_one_species(HORIZON_SKILL))
 
 
 def compare(logs: pd.DataFrame, model: str) -> Comparison:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from core.base.source import Source
     from core.inputs.options import ReadOptions
     from core.shrimp.reading.options import ShrimpOptions
-    from core.shrimp.series import RecruitData, ShrimpData
+    from core.shrimp.reading.series import RecruitData, ShrimpData
 
 __all__ = ["RECRUIT_ROLES", "ROLES", "read_recruits", "read_series"]
 

@@ -12,12 +12,13 @@ from core.base.words import listing
 from core.inputs.asking import Asker, quoted
 from core.inputs.labels import natural
 from core.inputs.table import DUPLICATE, Table
+from core.shrimp.reading.checks import CATCH_TOTALS, SPECIES, UNUSED
 from core.shrimp.reading.observations import NAMED, Names, Observed, same_name
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.seasons import order_seasons
+from core.shrimp.reading.series import ShrimpData
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS
-from core.shrimp.series import ShrimpData
 
 KEYS = [*NAMED, "year"]
 RESERVED = (*KEYS, "step", "index", "catch")
@@ -106,7 +107,7 @@ class Assembly:
             message = (
                 f"The index was taken to be of {in_name[0]}, from its file's name. --species changes that."
             )
-            self.checks.append(Check("Species", "ok", message))
+            self.checks.append(SPECIES.note(message))
             return in_name[0]
         cause = f"The landings are of {listing(species)}, and the index doesn't say which it is."
         raise Asker(file).ask(cause, "species", "Which species is the index of?", [(s, s) for s in species])
@@ -151,7 +152,7 @@ class Assembly:
                 message += (
                     f" Years in which a {kind} has no catch recorded are gaps; enter 0 if there was none."
                 )
-            self.checks.append(Check("Catch totals", "ok" if complete.all() else "warning", message))
+            self.checks.append((CATCH_TOTALS.note if complete.all() else CATCH_TOTALS.warn)(message))
 
     def _seasons(self, options: ShrimpOptions) -> list[int]:
         named = self._levels("index", "season") | self._levels("catch", "season")
@@ -206,7 +207,7 @@ class Assembly:
         self._keep({covariate: own.iloc[np.unique(found[found >= 0])]}, "matches no series")
         if len(own) and (found < 0).all():
             message = f"{quoted(self.titles[covariate])} matches no year of any series, and wasn't used."
-            self.checks.append(Check("Unused columns", "warning", message))
+            self.checks.append(UNUSED.warn(message))
         return np.append(own["value"].to_numpy(), np.nan)[found]
 
     def _named(self, rows: pd.DataFrame, covariates: tuple[str, ...], seasons: list[int]) -> ShrimpData:

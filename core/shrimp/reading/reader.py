@@ -19,10 +19,11 @@ from core.inputs.roles import ask_for_column, find_column, map_columns, mappings
 from core.inputs.table import Table
 from core.shrimp.reading import seamap
 from core.shrimp.reading.assembly import Assembly
+from core.shrimp.reading.checks import CATCHES, GAPS, INDEX, STRAY_NAMES, ZEROS
 from core.shrimp.reading.observations import NAMED, Names, Spread, find_spread, observe
 from core.shrimp.reading.options import ShrimpOptions
+from core.shrimp.reading.series import ShrimpData
 from core.shrimp.reading.vocabulary import ALIASES, DIMENSIONS, ENVIRONMENT, EVERY, ROLES, VOCABULARY
-from core.shrimp.series import ShrimpData
 
 RATE = re.compile(r"(?i)(/|\bper\b)\s*(trawl\W)?(h|hr|hour|tow|haul|min|day|trip|effort)\b")
 
@@ -169,21 +170,21 @@ def _describe(data: ShrimpData, need_catch: bool) -> list[Check]:
     inside = known.groupby(series).cummax() & known[::-1].groupby(series).cummax()[::-1]
     if (gaps := inside & ~known).any():
         message = f"The index is missing at {count(int(gaps.sum()), 'time step')}{_where(rows[gaps])}."
-        checks.append(Check("Gaps", "ok", f"{message} These stay gaps: no lag jumps over one."))
+        checks.append(GAPS.note(f"{message} These stay gaps: no lag jumps over one."))
     values = known.groupby(series).transform("sum")
     if (lone := known & (values == 1)).any() and values.max() >= 5:
         message = f"The index has a single value in {count(int(lone.sum()), 'series', 'series')}"
-        checks.append(Check("Stray names", "warning", f"{message}. A zone or other name may be mistyped."))
+        checks.append(STRAY_NAMES.warn(f"{message}. A zone or other name may be mistyped."))
     for name in ("index", "catch")[: 1 + need_catch]:
         if (zero := rows[name] == 0).any():
             message = f"The {name} is zero at {count(int(zero.sum()), 'time step')}{_where(rows[zero])}."
-            checks.append(Check("Zeros", "ok", f"{message} These are read as true zeros, not as missing."))
+            checks.append(ZEROS.note(f"{message} These are read as true zeros, not as missing."))
     if not known.any():
-        checks.append(Check("Index", "fail", "The files give catches but no abundance index."))
+        checks.append(INDEX.fail("The files give catches but no abundance index."))
     elif need_catch and not (known & rows["catch"].notna()).any():
         cause = "No series has an index and a catch in the same year"
         message = f"{cause}." if rows["catch"].notna().any() else "The files give no catches."
-        checks.append(Check("Catches", "warning", f"{message} Catches are never shared out among zones."))
+        checks.append(CATCHES.warn(f"{message} Catches are never shared out among zones."))
     return checks
 
 

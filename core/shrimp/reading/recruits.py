@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from core.base.account import Reading
-from core.base.checks import Check
 from core.base.source import Source
 from core.base.words import count
 from core.inputs.labels import Labels, natural
@@ -16,9 +15,10 @@ from core.inputs.numbers import is_numeric
 from core.inputs.options import ReadOptions
 from core.inputs.roles import ask_for_column, map_columns, recognise
 from core.inputs.table import DUPLICATE, UNREADABLE, Table
+from core.shrimp.reading.checks import ZEROS
+from core.shrimp.reading.series import RecruitData
 from core.shrimp.reading.values import fill_steps, read_amounts, read_years, without_repeats
 from core.shrimp.reading.vocabulary import EVERY, RECRUIT_ROLES, RECRUIT_VOCABULARY
-from core.shrimp.series import RecruitData
 
 KEYS = ["stock", "year"]
 
@@ -43,9 +43,7 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Reading[RecruitData
     rows["stock"] = pd.array(names, dtype="str").take(rows["stock"].to_numpy())
     checks = stocks.checks()
     if zeros := int((rows[["ssb", "recruits"]] == 0).any(axis=1).sum()):
-        checks.append(
-            Check("Zeros", "ok", f"Stock or recruits are zero in {count(zeros, 'year')}, kept as zeros.")
-        )
+        checks.append(ZEROS.note(f"Stock or recruits are zero in {count(zeros, 'year')}, kept as zeros."))
     return Reading(RecruitData(rows), draw_up(tables, checks))
 
 

@@ -16,6 +16,7 @@ from core.inputs.asking import quoted
 from core.inputs.labels import fold
 from core.inputs.ledger import no_usable_rows
 from core.inputs.table import Table
+from core.shrimp.reading.checks import SURVEY_INDEX
 from core.shrimp.reading.observations import Names, Observed, same_name
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.trawls import Survey, kind_of
@@ -64,7 +65,7 @@ def survey_index(
     survey.settle(survey.keep(tows, used, "catch not counted"))
     unit = "an hour of towing" if survey.timed else "a tow, as no table gives the minutes towed (INVREC does)"
     message = f"The index is the mean number of shrimp in {unit}. Tows used for {'; '.join(notes)}."
-    return observed, [Check("Survey index", "ok" if survey.timed else "warning", message)]
+    return observed, [(SURVEY_INDEX.note if survey.timed else SURVEY_INDEX.warn)(message)]
 
 
 def _taxa(options: ShrimpOptions, catches: pd.DataFrame, file: str) -> dict[str, int]:

@@ -11,9 +11,10 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.reading import RECRUIT_ROLES, read_recruits
-from core.shrimp.recruitment import views
+from core.shrimp.recruitment.example import example, simulated_file
 from core.shrimp.recruitment.settings import RecruitmentSettings
-from core.shrimp.recruitment.simulate import simulated_file
+from core.shrimp.recruitment.tables import TABLES
+from core.shrimp.recruitment.views import comparison, fits
 
 if TYPE_CHECKING:
     from core.shrimp.recruitment.comparison import Stock
@@ -54,11 +55,6 @@ def run(stocks: "list[Stock]", settings: RecruitmentSettings, progress: Progress
     return run(stocks, settings, progress)
 
 
-def example() -> tuple[list[Source], RecruitmentSettings]:
-    source = Source("simulated_stock_recruit.csv", simulated_file(12))
-    return [source], RecruitmentSettings(stock="Twelve simulated stocks")
-
-
 ANALYSIS = Analysis(
     name="shrimp recruitment",
     title="Recruitment models compared",
@@ -68,11 +64,12 @@ ANALYSIS = Analysis(
     read=read,
     run=run,
     sections=(
-        Section("Comparison", views.answer),
-        Section("Each stock", views.each_stock),
-        Section("Fits", views.fits),
+        Section("Comparison", comparison.answer),
+        Section("Each stock", comparison.each_stock),
+        Section("Fits", fits.fits),
     ),
-    key_numbers=views.key_numbers,
+    tables=TABLES,
+    key_numbers=comparison.key_numbers,
     method=METHOD,
     caveats=CAVEATS,
     glossary=GLOSSARY,

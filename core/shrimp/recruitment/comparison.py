@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.shrimp import gp
+from core.shrimp.model import gp
+from core.shrimp.model.recruitment import beverton_holt, regression, ricker, schnute
 from core.shrimp.recruitment import names
-from core.shrimp.recruitment.curves import FITS, regression
 
 LEAST_YEARS = 10
 LEAST_FORECASTS = 5
 MOST_YEARS = 300
+FITS = {names.RICKER: ricker, names.BEVERTON_HOLT: beverton_holt, names.SCHNUTE: schnute}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,24 +1,21 @@
 """From stock and recruits to a Result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress
 from core.base.result import Result
-from core.base.words import count, listing
-from core.shrimp.recruitment import names, scores, wording
-from core.shrimp.recruitment.comparison import LEAST_FORECASTS, LEAST_YEARS, MOST_YEARS, Stock, predict
-from core.shrimp.recruitment.curves import FITS
+from core.shrimp.reading.series import RecruitData
+from core.shrimp.recruitment import headline, names, scores
+from core.shrimp.recruitment.checks import NEED, checks_of
+from core.shrimp.recruitment.comparison import FITS, LEAST_YEARS, MOST_YEARS, Stock, predict
 from core.shrimp.recruitment.settings import RecruitmentSettings
-from core.shrimp.series import RecruitData
 
 CURVE_POINTS = 25
-NEED = f"A stock needs {LEAST_YEARS} years with positive stock and recruits, each with all its lags."
 
 
 def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[Stock]:
@@ -49,8 +46,8 @@ def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progre
     summary = scores.overall(by_stock)
     return Result(
         analysis="shrimp recruitment",
-        headline=wording.headline(summary),
-        checks=tuple(_checks(stocks, by_stock, summary, settings)),
+        headline=headline.headline(summary),
+        checks=tuple(checks_of(stocks, by_stock, summary, settings)),
         tables={
             "summary": summary,
             "stocks": by_stock,
@@ -58,7 +55,6 @@ def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progre
             "curves": pd.concat(map(_curves, ready), ignore_index=True),
         },
         last_data_year=int(predictions["year"].max()),
-        confidential=frozenset({"predictions", "curves"}),
     )
 
 
@@ -71,29 +67,3 @@ def _curves(stock: Stock) -> pd.DataFrame:
         for name, fit in FITS.items()
     }
     return pd.DataFrame({"stock": stock.name, "ssb": ssb, **recruits})
-
-
-def _checks(
-    stocks: Sequence[Stock], by_stock: pd.DataFrame, summary: pd.DataFrame, settings: RecruitmentSettings
-) -> Iterator[Check]:
-    scored = set(by_stock["stock"])
-    forecast = set(by_stock["stock"][by_stock["validation"] == names.SEQUENTIAL])
-    if short := [stock.name for stock in stocks if stock.name not in scored]:
-        yield Check("Stocks left out", "warning", f"{listing(short)} could not be compared. {NEED}")
-    if untested := len(scored - forecast):
-        message = (
-            f"{count(untested, 'stock')} had no sequential test, which needs "
-            f"{settings.training_years + LEAST_FORECASTS} usable years. Leave-one-out alone flatters GP-EDM."
-        )
-        yield Check("Sequential test", "warning", message)
-    if gaps := sum(int(np.isnan(stock.y).sum()) for stock in stocks):
-        message = (
-            f"{count(gaps, 'year')} with a missing or zero value went unscored, as did years that lag them."
-        )
-        yield Check("Gaps and zeros", "ok", message)
-    row = wording.against(summary, names.WITH_MEMORY).iloc[0]
-    message = (
-        f"{wording.TITLES[row['validation']]}, GP-EDM was {wording.verdict(row)} a Ricker curve that also "
-        f"knows last year's recruits per spawner, with {wording.error(row)}."
-    )
-    yield Check("A simple rival with memory", "warning" if row["lower"] > 1 else "ok", message)

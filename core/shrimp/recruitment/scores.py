@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv, stdtrit
 
-from core.shrimp.gp.validation import rmse_ratio
+from core.inference.intervals import proportion, student_factor
+from core.shrimp.model.gp.validation import rmse_ratio
 from core.shrimp.recruitment import names
+from core.shrimp.recruitment.tables import STOCKS, SUMMARY
 
 RATIOS = ["ratio", "lower", "upper"]
 
@@ -28,9 +29,7 @@ def by_stock(predictions: pd.DataFrame) -> pd.DataFrame:
             )
             for rival in names.RIVALS
         ]
-    return pd.DataFrame(
-        rows, columns=["stock", "validation", "rival", "years", "rmse", "rival_rmse", *RATIOS]
-    )
+    return STOCKS.rows(rows)
 
 
 def overall(stocks: pd.DataFrame) -> pd.DataFrame:
@@ -39,11 +38,10 @@ def overall(stocks: pd.DataFrame) -> pd.DataFrame:
     for validation in names.VALIDATIONS:
         for rival, own in stocks[stocks["validation"] == validation].groupby("rival", sort=False):
             many, wins = len(own), int((own["ratio"] < 1).sum())
-            low, high = betaincinv(wins + 0.5, many - wins + 0.5, [0.05, 0.95])
-            shares = wins / many, min(low, wins / many), max(high, wins / many)
+            share, low, high = proportion(wins, many)
+            shares = share, min(low, share), max(high, share)
             rows.append((validation, rival, many, wins, *shares, *_mean_ratio(own)))
-    columns = ["validation", "rival", "stocks", "wins", "share", "share_lower", "share_upper", *RATIOS]
-    return pd.DataFrame(rows, columns=columns)
+    return SUMMARY.rows(rows)
 
 
 def _mean_ratio(own: pd.DataFrame) -> tuple[float, ...]:
@@ -51,5 +49,5 @@ def _mean_ratio(own: pd.DataFrame) -> tuple[float, ...]:
     if len(own) == 1:
         return tuple(own[RATIOS].iloc[0])
     mean = own["ratio"].mean()
-    factor = np.exp(stdtrit(len(own) - 1, 0.95) * own["ratio"].sem() / mean)
+    factor = np.exp(student_factor(len(own) - 1) * own["ratio"].sem() / mean)
     return mean, mean / factor, mean * factor

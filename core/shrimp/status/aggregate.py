@@ -7,7 +7,8 @@ from core.base.words import listing
 from core.shrimp.status.assessment import FEWEST_YEARS, Assessment
 from core.shrimp.status.estimate import spread
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
-from core.shrimp.status.stocks import ALL, Stock
+from core.shrimp.status.stocks import Stock
+from core.shrimp.status.tables import AGGREGATE, ALL
 
 
 def aggregate_msy(assessments: list[Assessment], rng: np.random.Generator) -> pd.DataFrame | None:
@@ -34,7 +35,7 @@ def aggregate_msy(assessments: list[Assessment], rng: np.random.Generator) -> pd
         fit, years = pooled
         covers = f"The same landings added up, in {_span(years)}."
         rows.append(("pooled", *spread(fit.draws.msy, fit.best.msy), reliable and fit.reliable, covers))
-    return pd.DataFrame(rows, columns=["kind", "estimate", "lower", "upper", "reliable", "covers"])
+    return AGGREGATE.rows(rows)
 
 
 def _pooled(

@@ -9,10 +9,12 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.reading import ROLES, read_series
-from core.shrimp.series import ShrimpData
+from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status.example import example, one_stock_file, zones_file
+from core.shrimp.status.headline import key_numbers
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.views.headline import key_numbers
+from core.shrimp.status.tables import TABLES
+from core.shrimp.status.upgrade import upgrade
 from core.shrimp.status.views.options import what_ifs
 from core.shrimp.status.views.sections import SECTIONS
 
@@ -51,6 +53,8 @@ ANALYSIS = Analysis(
     read=read,
     run=run,
     sections=SECTIONS,
+    tables=TABLES,
+    upgrade=upgrade,
     key_numbers=key_numbers,
     method="A Gaussian process learns next year's abundance from past abundance and catch. Its steady states "
     "under each level of fishing give MSY, BMSY and FMSY. By default the survey's noise is filtered out, and "

@@ -5,15 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.base.checks import Check
 from core.base.progress import Progress, silent
 from core.base.words import count, listing
+from core.shrimp.status import criteria
 from core.shrimp.status.averaged.method import estimate_averaged
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
-from core.shrimp.status.reliability import Doubt, doubts_about
+from core.shrimp.status.reliability import doubts_about
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.single.method import estimate_single
-from core.shrimp.status.stocks import ALL, Stock, name_of
+from core.shrimp.status.stocks import Stock
+from core.shrimp.status.tables import (
+    ALL,
+    name_of,
+)
 
 FEWEST_YEARS, MOST_YEARS = 12, 200
 
@@ -26,7 +32,7 @@ class Assessment:
     zone: str
     stock: Stock | None
     estimate: Estimate | None
-    doubts: tuple[Doubt, ...]
+    doubts: tuple[Check, ...]
     schaefer: Schaefer | None = None
     covers: tuple[str, ...] = ()
 
@@ -41,7 +47,7 @@ class Assessment:
     @property
     def reason(self) -> str:
         """The first reason for which the reference points are unreliable."""
-        return "" if self.reliable else f"{self.doubts[0].name}: {self.doubts[0].reason}"
+        return "" if self.reliable else f"{self.doubts[0].name}: {self.doubts[0].message}"
 
 
 def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) -> Assessment:
@@ -55,8 +61,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
         method = estimate_averaged if settings.method == "averaged" else estimate_single
         estimate = method(stock, settings, rng, progress)
     except NoEstimate as refusal:
-        doubt = Doubt(refusal.name, "fail", refusal.reason)
-        return Assessment(stock.species, stock.zone, stock, None, (doubt,), schaefer)
+        return Assessment(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
     return Assessment(stock.species, stock.zone, stock, estimate, doubts_about(estimate, schaefer), schaefer)
 
 
@@ -65,30 +70,30 @@ def together(zones: list[Assessment], every_zone: bool) -> Assessment:
     species, covers = zones[0].species, () if every_zone else tuple(zone.zone for zone in zones)
     weak = [zone.zone for zone in zones if not zone.reliable]
     reason = f"it adds up zones whose own MSY is not reliable ({listing(weak, 4)})"
-    doubts = (Doubt("sum of zones", "fail", reason),) if weak else ()
+    doubts = (criteria.SUM_OF_ZONES.fail(reason),) if weak else ()
     estimates = [zone.estimate for zone in zones if zone.estimate]
     if len(zones) == 1:
         return Assessment(species, ALL, None, zones[0].estimate, zones[0].doubts, covers=covers)
     total = added(estimates)
     if not np.isfinite(total.catch).any():
-        doubts = (Doubt("sum of zones", "fail", "the zones have no year of landings in common"),)
+        doubts = (criteria.SUM_OF_ZONES.fail("the zones have no year of landings in common"),)
         return Assessment(species, ALL, None, None, doubts, covers=covers)
     return Assessment(species, ALL, None, total, doubts, covers=covers)
 
 
 def _check_length(stock: Stock) -> None:
     if not stock.surveyed:
-        raise NoEstimate("too few data", "there are catches but no index")
+        raise NoEstimate(criteria.TOO_FEW_DATA, "there are catches but no index")
     if stock.usable_years < FEWEST_YEARS:
         raise NoEstimate(
-            "too few data",
+            criteria.TOO_FEW_DATA,
             f"an index and a catch are followed by next year's index in {count(stock.usable_years, 'year')}, "
             f"and status needs {FEWEST_YEARS}",
         )
     span = stock.surveyed_span()
     if len(span.years) > MOST_YEARS:
-        raise NoEstimate("too many years", f"the limit is {MOST_YEARS} years; leave out the earliest")
+        raise NoEstimate(criteria.TOO_MANY_YEARS, f"the limit is {MOST_YEARS} years; leave out the earliest")
     if (span.catch[:-1] > 0).sum() < FEWEST_YEARS // 2:
-        raise NoEstimate("no contrast", "too few of the surveyed years have any catch")
+        raise NoEstimate(criteria.NO_CONTRAST, "too few of the surveyed years have any catch")
     if np.nanmax(span.index) < 1.001 * np.nanmin(span.index):
-        raise NoEstimate("no contrast", "the index never changes")
+        raise NoEstimate(criteria.NO_CONTRAST, "the index never changes")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.base.checks import Check
 from core.base.words import count, listing, number
+from core.shrimp.status import criteria
 from core.shrimp.status.assessment import Assessment
 from core.shrimp.status.estimate import Estimate, spread
 from core.shrimp.status.schaefer import Schaefer
@@ -18,12 +19,12 @@ DISAGREEMENT = 1.5
 
 def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: StatusSettings) -> list[Check]:
     """Each message is a clause, for `named` to put after the stock's name."""
-    checks = [Check(doubt.name, doubt.level, f"{doubt.reason}.") for doubt in assessment.doubts]
+    checks = [replace(doubt, message=f"{doubt.message}.") for doubt in assessment.doubts]
     if not checks:
         message = "the reference points passed the checks of contrast, extrapolation and steady state."
-        checks.append(Check("reliability", "ok", message))
+        checks.append(criteria.RELIABILITY.ok(message))
     if assessment.covers:
-        checks.append(Check("coverage", "warning", "the total leaves out the zones that have no MSY."))
+        checks.append(criteria.COVERAGE.warn("the total leaves out the zones that have no MSY."))
     if assessment.stock:
         checks += _of_the_series(assessment.stock, settings)
     if assessment.estimate and assessment.schaefer:
@@ -47,33 +48,29 @@ def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
     checks = []
     if stock.index_zones:
         message = f"the index is the mean of zones {listing(stock.index_zones)}, each given equal weight."
-        checks.append(Check("combined index", "ok", message))
+        checks.append(criteria.COMBINED_INDEX.note(message))
     if zeros := int((stock.index == 0).sum()):
         message = f"a zero index was taken as half the smallest positive one, in {count(zeros, 'year')}."
-        checks.append(Check("zeros", "warning", message))
+        checks.append(criteria.ZEROS.warn(message))
     if stock.incomplete_years:
         message = f"{listing(stock.incomplete_years, 4)} lacked a season or size, so gave no yearly total."
-        checks.append(Check("incomplete years", "warning", message))
+        checks.append(criteria.INCOMPLETE_YEARS.warn(message))
     if stock.unsurveyed_landings:
         years = count(stock.unsurveyed_landings, "year")
-        checks.append(
-            Check("landings not used", "warning", f"{years} of landings lie outside the survey's span.")
-        )
+        checks.append(criteria.LANDINGS_NOT_USED.warn(f"{years} of landings lie outside the survey's span."))
     landed = np.flatnonzero(np.isfinite(stock.catch))
     if len(landed) and (gaps := int(landed[-1] - landed[0] + 1 - len(landed))):
         message = f"landings are missing for {count(gaps, 'year')}, which have no fishing rate."
-        checks.append(Check("gaps in landings", "warning", message))
+        checks.append(criteria.GAPS_IN_LANDINGS.warn(message))
     if stock.parts and stock.parts.index.size > len(stock.years) and settings.method != "harvest-fraction":
         message = "sizes and seasons were combined into years; the method harvest-fraction keeps them apart."
-        checks.append(Check("time base", "ok", message))
+        checks.append(criteria.TIME_BASE.note(message))
     return checks
 
 
 def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) -> Check:
     if not fit.reliable:
-        return Check(
-            "Schaefer cross-check", "warning", "the Schaefer model can't pin MSY down, so is no check."
-        )
+        return criteria.CROSS_CHECK.warn("the Schaefer model can't pin MSY down, so is no check.")
     best = estimate.best or estimate.draws
     msy, theirs = spread(best.msy)[0], fit.best.msy[0]
     last = np.flatnonzero(np.isfinite(fit.best.b_ratio[0]))[-1]
@@ -84,7 +81,7 @@ def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) ->
         f"Schaefer's model {'agrees' if agree else 'differs'}: MSY {number(theirs)} against {number(msy)} "
         f"and B/BMSY {number(ratios[1])} against {number(ratios[0])}."
     )
-    return Check("Schaefer cross-check", "ok" if agree else "warning", message)
+    return criteria.CROSS_CHECK.verdict("ok" if agree else "warning", message)
 
 
 def _of_the_status(status: pd.DataFrame) -> list[Check]:
@@ -92,9 +89,9 @@ def _of_the_status(status: pd.DataFrame) -> list[Check]:
     if landed["council_action"].iloc[-1]:
         year = landed["year"].iloc[-1]
         message = f"overfishing in both {year - 1} and {year} calls for council action."
-        checks.append(Check("council action", "warning", message))
+        checks.append(criteria.COUNCIL_ACTION.warn(message))
     if status["provisional"].any():
         years = listing(status["year"][status["provisional"]], 4)
         message = f"status for {years} is provisional: it rests on the survey, as the landings are not in."
-        checks.append(Check("provisional status", "warning", message))
+        checks.append(criteria.PROVISIONAL.warn(message))
     return checks

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.base.checks import Criterion
+from core.inference.intervals import from_draws
+
 DRAWS = 400
 FEWEST_DRAWS = 20
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
@@ -15,9 +18,9 @@ OPTION_CATCHES = np.linspace(0, 2, 17)
 class NoEstimate(Exception):
     """The method can say nothing of this stock, for the reason given."""
 
-    def __init__(self, name: str, reason: str) -> None:
-        super().__init__(name, reason)
-        self.name, self.reason = name, reason
+    def __init__(self, criterion: Criterion, reason: str) -> None:
+        super().__init__(criterion, reason)
+        self.check = criterion.fail(reason)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class Variant:
-    """MSY under one choice of lags, catchability or form. `weight` is its posterior probability, if known."""
+    """MSY under one choice of lags, catchability or form. `weight` is its posterior probability, if known.
+
+    `label` is the choice in few enough words for an axis.
+    """
 
     varied: str
     choice: str
@@ -67,6 +73,7 @@ class Variant:
     lower: float = np.nan
     upper: float = np.nan
     weight: float = np.nan
+    label: str = ""
 
 
 class Parameter(NamedTuple):
@@ -109,7 +116,7 @@ class Estimate:
 
 def spread(draws: np.ndarray, best: np.ndarray | None = None) -> np.ndarray:
     """The estimate and the ends of its 90% interval, along the first axis."""
-    median, lower, upper = np.quantile(draws, [0.5, 0.05, 0.95], axis=0)
+    median, lower, upper = from_draws(draws)
     estimate = median if best is None else best[0]
     return np.array([estimate, np.minimum(lower, estimate), np.maximum(upper, estimate)])
 

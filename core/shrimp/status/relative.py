@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from core.inference.intervals import Z90
 from core.shrimp.status.stocks import Stock, without_zeros
 
-Z_90 = 1.645
 FEWEST_REFERENCE_YEARS = 3
 
 
@@ -21,7 +21,7 @@ def relative_abundance(stock: Stock, span: tuple[int, int] | None) -> pd.DataFra
         reference = np.ones(len(years), bool)
     logs, mean = np.log(without_zeros(index)), index[reference].mean()
     scatter = np.sqrt(np.mean(np.diff(logs) ** 2) / 2) if len(years) >= FEWEST_REFERENCE_YEARS else np.nan
-    margin = np.exp(Z_90 * scatter * np.sqrt(1 + 1 / reference.sum()))
+    margin = np.exp(Z90 * scatter * np.sqrt(1 + 1 / reference.sum()))
     return pd.DataFrame(
         {
             "year": years,

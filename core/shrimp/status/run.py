@@ -1,7 +1,7 @@
 """A status run: every stock assessed, and the answers gathered into a Result."""
 
 from collections import defaultdict
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,30 +11,25 @@ from core.base.errors import InputError
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import listing
-from core.shrimp.series import ShrimpData
-from core.shrimp.status import tables
+from core.shrimp.reading.series import ShrimpData
+from core.shrimp.status import criteria, tabulate
 from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessment import Assessment, assess, together
 from core.shrimp.status.checks import checks_of, named
 from core.shrimp.status.estimate import Estimate
+from core.shrimp.status.headline import headline
 from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import ALL, Stock, stocks_of
-from core.shrimp.status.views.headline import headline
-from core.shrimp.status.views.view import Entry
+from core.shrimp.status.stocks import Stock, stocks_of
+from core.shrimp.status.tables import (
+    ALL,
+    STATUS,
+    Entry,
+    StatusFacts,
+)
 
 MOST_STOCKS = 100
-STATUS_COLUMNS = [
-    "species",
-    "zone",
-    "year",
-    "b_ratio",
-    "f_ratio",
-    "catch_ratio",
-    "p_overfished",
-    "p_overfishing",
-]
 
 
 class Gathered:
@@ -49,9 +44,18 @@ class Gathered:
 
     def add_assessment(self, assessment: Assessment, repeats_a_zone: bool = False) -> None:
         stock, estimate = assessment.stock, assessment.estimate
-        self.entries.append(Entry(assessment.species, assessment.zone, assessment.name, not repeats_a_zone))
-        self._add("reference_points", tables.reference_points(assessment))
-        status = tables.status(estimate, self.settings, assessment.reliable) if estimate else None
+        self.entries.append(
+            Entry(
+                species=assessment.species,
+                zone=assessment.zone,
+                name=assessment.name,
+                shown=not repeats_a_zone,
+                covers=assessment.covers,
+                doubt="" if assessment.reliable else assessment.doubts[0].message,
+            )
+        )
+        self._add("reference_points", tabulate.reference_points(assessment))
+        status = tabulate.status(estimate, self.settings, assessment.reliable) if estimate else None
         self._add("status", status)
         if not repeats_a_zone:
             self.checks += [
@@ -60,31 +64,30 @@ class Gathered:
         if estimate:
             self._add_estimate(estimate, assessment.reliable)
         if assessment.schaefer:
-            self._add("schaefer", tables.schaefer(assessment.schaefer))
+            self._add("schaefer", tabulate.schaefer(assessment.schaefer))
         if stock:
-            self._add("landings", tables.landings(stock))
+            self._add("landings", tabulate.landings(stock))
         if stock and estimate and self.settings.method == "harvest-fraction":
-            self._add("sedar_ratios", tables.sedar_ratios(stock, estimate))
+            self._add("sedar_ratios", tabulate.sedar_ratios(stock, estimate))
         if stock and stock.surveyed and not assessment.reliable:
             self._add("abundance", relative_abundance(stock, self.settings.reference_span))
 
     def add_index_only(self, stock: Stock) -> None:
-        self.entries.append(Entry(stock.species, stock.zone, stock.name))
+        self.entries.append(Entry(species=stock.species, zone=stock.zone, name=stock.name))
         table = relative_abundance(stock, self.settings.reference_span)
         self._add("abundance", table)
         message = f"with no catches, abundance is set against the {table['reference'].iloc[0]}"
-        self.checks.append((stock.name, Check("index only", "ok", f"{message}. It is not MSY-based.")))
+        self.checks.append((stock.name, criteria.INDEX_ONLY.note(f"{message}. It is not MSY-based.")))
 
     def joined(self) -> dict[str, pd.DataFrame]:
         joined = {name: pd.concat(frames, ignore_index=True) for name, frames in self.frames.items()}
-        status = joined.get("status", pd.DataFrame(columns=STATUS_COLUMNS))
-        return joined | {"status": status[[*STATUS_COLUMNS, *status.columns.drop(STATUS_COLUMNS)]]}
+        return {STATUS.name: STATUS.rows()} | joined
 
     def _add_estimate(self, estimate: Estimate, reliable: bool) -> None:
-        self._add("yield_curve", tables.yield_curve(estimate))
-        self._add("sensitivity", tables.sensitivity(estimate))
-        self._add("parameters", tables.parameters(estimate))
-        self._keep("kobe", tables.kobe_draws(estimate))
+        self._add("yield_curve", tabulate.yield_curve(estimate))
+        self._add("sensitivity", tabulate.sensitivity(estimate))
+        self._add("parameters", tabulate.parameters(estimate))
+        self._keep("kobe", tabulate.kobe_draws(estimate))
         outlook = estimate.outlook
         if outlook is None or not np.isfinite(outlook.after).all():
             return
@@ -98,15 +101,16 @@ class Gathered:
         }.items():
             self._keep(name, draws)
         risks = Risks(outlook.catches, limit, outlook.after, self.settings.msst)
-        self._add("catch_options", tables.catch_options(risks, msy, int(estimate.years[-1]) + 1, reliable))
+        self._add("catch_options", tabulate.catch_options(risks, msy, int(estimate.years[-1]) + 1, reliable))
 
     def _keep(self, name: str, draws: np.ndarray) -> None:
         self.arrays[f"{name}_{len(self.entries) - 1}"] = np.minimum(draws, 1e30).astype(np.float32)
 
     def _add(self, name: str, table: pd.DataFrame | None) -> None:
         if table is not None and len(table):
-            labelled = table.assign(species=self.entries[-1].species, zone=self.entries[-1].zone)
-            self.frames[name].append(labelled[["species", "zone", *table.columns]])
+            self.frames[name].append(
+                table.assign(species=self.entries[-1].species, zone=self.entries[-1].zone)
+            )
 
 
 def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
@@ -127,11 +131,10 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
         tables=joined,
         last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in stocks),
         arrays=gathered.arrays,
-        facts={
-            "stocks": [asdict(entry) for entry in gathered.entries],
+        facts=StatusFacts(
+            stocks=tuple(gathered.entries),
             **settings.model_dump(include={"method", "msst", "mfmt", "catch_unit"}),
-        },
-        confidential=frozenset({"landings"}),
+        ).stored(),
     )
     return replace(result, headline=headline(result))
 
@@ -146,7 +149,7 @@ def _assess_all(stocks: list[Stock], settings: StatusSettings, progress: Progres
         stage = part_of(progress, done / len(stocks), (done + 1) / len(stocks))
         assessments.append(assess(stock, settings, _naming(stock.name, stage)))
     if not any(assessment.schaefer for assessment in assessments):
-        reasons = (f"{a.name.lower()} ({a.doubts[0].reason})" for a in assessments)
+        reasons = (f"{a.name.lower()} ({a.doubts[0].message})" for a in assessments)
         raise InputError(f"Status can't be estimated for {listing(reasons, 3)}.")
     return assessments
 

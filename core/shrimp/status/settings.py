@@ -7,8 +7,8 @@ from pydantic import field_validator, model_validator
 
 from core.base.settings import setting
 from core.shrimp.reading.options import ShrimpOptions
+from core.shrimp.status.tables import Method
 
-Method = Literal["averaged", "harvest-fraction", "constant-catch"]
 Transform = Literal["gr2", "gr1", "log", "none"]
 
 MODEL = "Model"

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.base.words import listing
-from core.shrimp.series import ShrimpData
-
-ALL = "all"
+from core.shrimp.reading.series import ShrimpData
+from core.shrimp.status.tables import ALL, name_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +69,6 @@ class Stock:
             parts=parts,
             unsurveyed_landings=dropped,
         )
-
-
-def name_of(species: str, zone: str, covers: tuple[str, ...] = ()) -> str:
-    place = "whole stock" if zone == ALL else zone if zone.lower().startswith("zone") else f"zone {zone}"
-    place = f"zones {listing(covers, 4)} together" if covers else place
-    name = place if species == ALL else f"{species}, {place}"
-    return name[0].upper() + name[1:]
 
 
 def without_zeros(index: np.ndarray) -> np.ndarray:

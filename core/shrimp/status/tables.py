@@ -1,142 +1,78 @@
-"""The tidy tables of one assessment. The caller adds species and zone."""
+"""The tables and facts of a status run."""
 
-from dataclasses import asdict
+from typing import Literal
 
-import numpy as np
-import pandas as pd
+from pydantic import BaseModel, ConfigDict
 
-from core.shrimp.status.assessment import Assessment
-from core.shrimp.status.estimate import CURVE_RATES, Estimate, Position, spread
-from core.shrimp.status.reliability import fishing_range
-from core.shrimp.status.risk import Risks
-from core.shrimp.status.schaefer import Schaefer
-from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock
+from core.base.schema import Facts, Schema
+from core.base.words import listing
 
-ENDS = ("estimate", "lower", "upper")
-OPTIONS = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
-# A point of the yield curve is drawn where at least this share of the draws has a steady state.
-LEAST_SETTLED = 0.5
+ALL = "all"
+Method = Literal["averaged", "harvest-fraction", "constant-catch"]
+
+_ENDS = "estimate lower upper"
 
 
-def reference_points(assessment: Assessment) -> pd.DataFrame:
-    estimate = assessment.estimate
-    values = _reference_points(estimate.draws, estimate.best) if estimate else np.full((3, 3), np.nan)
-    table = pd.DataFrame({"name": ["msy", "bmsy", "fmsy"], **dict(zip(ENDS, values.T, strict=True))})
-    return table.assign(reliable=assessment.reliable, reason=assessment.reason)
+def _by_stock(name: str, columns: str, *, confidential: bool = False) -> Schema:
+    return Schema(name, f"species zone {columns}", confidential=confidential)
 
 
-def status(estimate: Estimate, settings: StatusSettings, reliable: bool) -> pd.DataFrame:
-    """Years with no landings have no fishing rate. Those after the last landings are provisional."""
-    draws, best, catch = estimate.draws, estimate.best, estimate.catch
-    b_ratio, f_ratio = draws.b_ratio, draws.f_ratio(catch)
-    columns: dict[str, np.ndarray] = {"year": estimate.years}
-    for name, values in {
-        "b": spread(b_ratio, best.b_ratio if best else None),
-        "f": spread(f_ratio, best.f_ratio(catch) if best else None),
-        "catch": spread(draws.catch_ratio(catch), best.catch_ratio(catch) if best else None),
-    }.items():
-        columns |= dict(zip((f"{name}_ratio", f"{name}_lower", f"{name}_upper"), values, strict=True))
-    low, high = b_ratio < settings.msst, f_ratio > settings.mfmt
-    overfishing = columns["f_ratio"] > settings.mfmt
-    table = pd.DataFrame(columns).assign(
-        p_overfished=np.where(np.isfinite(columns["b_ratio"]), low.mean(axis=0), np.nan),
-        p_overfishing=np.where(np.isfinite(columns["f_ratio"]), high.mean(axis=0), np.nan),
-        p_both=np.where(np.isfinite(columns["f_ratio"]), (low & high).mean(axis=0), np.nan),
-        provisional=estimate.years > estimate.years[np.isfinite(catch)][-1],
-        council_action=reliable & overfishing & np.append(False, overfishing[:-1]),
-        reliable=reliable,
-    )
-    return table.dropna(subset=["b_ratio", "catch_ratio"], how="all")
+REFERENCE_POINTS = _by_stock("reference_points", f"name {_ENDS} reliable reason")
+STATUS = _by_stock(
+    "status",
+    "year b_ratio f_ratio catch_ratio p_overfished p_overfishing b_lower b_upper f_lower f_upper catch_lower "
+    "catch_upper p_both provisional council_action reliable",
+)
+CATCH_OPTIONS = _by_stock(
+    "catch_options", "year msy_share catch p_overfishing p_overfished b_ratio b_lower b_upper reliable"
+)
+ABUNDANCE = _by_stock("abundance", f"year {_ENDS} reference")
+YIELD_CURVE = _by_stock(
+    "yield_curve", "f_ratio catch catch_lower catch_upper b_ratio b_ratio_lower b_ratio_upper observed"
+)
+SENSITIVITY = _by_stock("sensitivity", "varied choice msy lower upper weight label")
+PARAMETERS = _by_stock("parameters", f"name {_ENDS}")
+SCHAEFER = _by_stock("schaefer", f"name {_ENDS} reliable")
+SEDAR_RATIOS = _by_stock("sedar_ratios", "year b_ratio_sedar f_ratio_sedar b_ratio f_ratio")
+LANDINGS = _by_stock("landings", "year index catch", confidential=True)
+AGGREGATE = Schema("aggregate", f"kind {_ENDS} reliable covers")
+TABLES = (
+    REFERENCE_POINTS, STATUS, CATCH_OPTIONS, ABUNDANCE, YIELD_CURVE, SENSITIVITY, PARAMETERS, SCHAEFER,
+    SEDAR_RATIOS, LANDINGS, AGGREGATE,
+)  # fmt: skip
 
 
-def kobe_draws(estimate: Estimate) -> np.ndarray:
-    """B/BMSY and F/FMSY of the last year that has both."""
-    f_ratio = estimate.draws.f_ratio(estimate.catch)
-    year = np.flatnonzero(np.isfinite(f_ratio[0]))[-1]
-    return np.column_stack([estimate.draws.b_ratio[:, year], f_ratio[:, year]])
+class Entry(BaseModel):
+    """A stock in the result. One that only repeats another is not `shown`.
 
-
-def yield_curve(estimate: Estimate) -> pd.DataFrame | None:
-    if estimate.curve is None:
-        return None
-    settled = np.isfinite(estimate.curve.catch).mean(axis=0) >= LEAST_SETTLED
-    if settled.sum() < 2:
-        return None
-    rates, (lightest, heaviest) = CURVE_RATES[settled], fishing_range(estimate)
-    columns = {"f_ratio": rates}
-    for name, draws in (("catch", estimate.curve.catch), ("b_ratio", estimate.curve.b_ratio)):
-        middle, lower, upper = np.nanquantile(draws[:, settled], [0.5, 0.05, 0.95], axis=0)
-        if estimate.best:
-            middle = draws[0, settled]
-        columns |= {name: middle, f"{name}_lower": lower, f"{name}_upper": upper}
-    return pd.DataFrame(columns).assign(observed=(lightest <= rates) & (rates <= heaviest))
-
-
-def catch_options(risks: Risks, msy: float, year: int, reliable: bool) -> pd.DataFrame:
-    rows = [
-        (
-            year,
-            share,
-            catch,
-            risks.p_overfishing(catch),
-            risks.p_overfished(catch),
-            *spread(risks.b_ratio(catch)),
-        )
-        for share, catch in ((share, share * msy) for share in OPTIONS)
-    ]
-    names = ["year", "msy_share", "catch", "p_overfishing", "p_overfished", "b_ratio", "b_lower", "b_upper"]
-    return pd.DataFrame(rows, columns=names).assign(reliable=reliable)
-
-
-def sensitivity(estimate: Estimate) -> pd.DataFrame:
-    return pd.DataFrame([asdict(variant) for variant in estimate.variants])
-
-
-def parameters(estimate: Estimate) -> pd.DataFrame:
-    rows = [("index_msy", *estimate.index_msy)] if estimate.index_msy is not None else []
-    return pd.DataFrame([*rows, *estimate.parameters], columns=["name", *ENDS])
-
-
-def schaefer(fit: Schaefer) -> pd.DataFrame:
-    last = np.flatnonzero(np.isfinite(fit.best.b_ratio[0]))[-1]
-    values = [*_reference_points(fit.draws, fit.best), spread(fit.draws.b_ratio, fit.best.b_ratio)[:, last]]
-    values += [np.array([value, np.nan, np.nan]) for value in (fit.r, fit.k, fit.q, fit.sigma)]
-    names = ["msy", "bmsy", "fmsy", "b_ratio", "r", "k", "q", "sigma"]
-    return pd.DataFrame({"name": names, **dict(zip(ENDS, np.transpose(values), strict=True))}).assign(
-        reliable=fit.reliable
-    )
-
-
-def sedar_ratios(stock: Stock, estimate: Estimate) -> pd.DataFrame | None:
-    """SEDAR 87's way, for a single fit with seasons, beside the like-for-like ratios.
-
-    It divides the index summed over the seasons by one season's index at MSY, and a season's harvest
-    fraction by the fraction that MSY fishing removes in a year.
+    `covers` names the zones of a total that leaves others out. `doubt` says why MSY is not reliable.
     """
-    seasons, best = stock.parts.steps_a_year if stock.parts else 1, estimate.best
-    if seasons == 1 or best is None:
-        return None
-    fraction = best.fmsy[0] / seasons
-    f_ratio = best.f_ratio(estimate.catch)[0]
-    return pd.DataFrame(
-        {
-            "year": estimate.years,
-            "b_ratio_sedar": seasons * best.b_ratio[0],
-            "f_ratio_sedar": f_ratio * fraction / (1 - (1 - fraction) ** seasons),
-            "b_ratio": best.b_ratio[0],
-            "f_ratio": f_ratio,
-        }
-    ).dropna()
+
+    model_config = ConfigDict(frozen=True)
+
+    species: str
+    zone: str
+    name: str
+    shown: bool = True
+    covers: tuple[str, ...] = ()
+    doubt: str = ""
 
 
-def landings(stock: Stock) -> pd.DataFrame:
-    return pd.DataFrame({"year": stock.years, "index": stock.index, "catch": stock.catch}).dropna(
-        subset=["index", "catch"], how="all"
-    )
+class StatusFacts(Facts):
+    stocks: tuple[Entry, ...]
+    method: Method
+    msst: float
+    mfmt: float
+    catch_unit: str
 
 
-def _reference_points(draws: Position, best: Position | None) -> np.ndarray:
-    """FMSY's estimate is the ratio of the other two, so that the three agree."""
-    msy, bmsy = spread(draws.msy, best.msy if best else None), spread(draws.bmsy, best.bmsy if best else None)
-    return np.array([msy, bmsy, spread(draws.fmsy, msy[:1] / bmsy[:1])])
+def place_of(zone: str, covers: tuple[str, ...] = ()) -> str:
+    if covers:
+        return f"zones {listing(covers, 4)}"
+    return "whole stock" if zone == ALL else zone if zone.lower().startswith("zone") else f"zone {zone}"
+
+
+def name_of(species: str, zone: str, covers: tuple[str, ...] = ()) -> str:
+    place = place_of(zone, covers) + " together" * bool(covers)
+    name = place if species == ALL else f"{species}, {place}"
+    return name[0].upper() + name[1:]

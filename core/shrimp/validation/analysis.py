@@ -7,8 +7,13 @@ from core.base.analysis import Analysis
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.shrimp.validation.example import example
+from core.shrimp.validation.headline import key_numbers
 from core.shrimp.validation.settings import ValidationSettings
-from core.shrimp.validation.views import SECTIONS, key_numbers
+from core.shrimp.validation.tables import (
+    TABLES,
+)
+from core.shrimp.validation.views.sections import SECTIONS
 
 
 def read(sources: Sequence[Source], settings: ValidationSettings) -> Reading[None]:
@@ -21,10 +26,6 @@ def run(data: None, settings: ValidationSettings, progress: Progress) -> Result:
     return run_validation(settings, progress)
 
 
-def example() -> tuple[Sequence[Source], ValidationSettings]:
-    return [], ValidationSettings(stock="Simulated shrimp stocks", runs=15)
-
-
 ANALYSIS = Analysis(
     name="shrimp validate",
     title="Shrimp status validation",
@@ -34,6 +35,7 @@ ANALYSIS = Analysis(
     read=read,
     run=run,
     sections=SECTIONS,
+    tables=TABLES,
     key_numbers=key_numbers,
     method="Stocks are simulated from a Pella-Tomlinson model (one species) and a Ricker prey with an unseen "
     "predator (two species), with parameters drawn for each run. Fishing rises past FMSY and then settles "

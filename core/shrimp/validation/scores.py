@@ -3,17 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from core.shrimp.validation.trial import QUANTITIES
+from core.inference.intervals import (
+    Z90,
+)
+from core.shrimp.validation.tables import (
+    CALIBRATION,
+    QUANTITIES,
+)
 
 CASE = ["family", "index_noise"]
+TRUTHS = {"overfished": "true_b_ratio", "overfishing": "true_f_ratio"}
 BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
-Z_90 = 1.645
 
 
 def share(hits: pd.Series) -> dict[str, float]:
     """The share that are true, with Wilson's 90% interval."""
     runs, estimate = len(hits), float(hits.mean())
-    pull = Z_90**2 / runs
+    pull = Z90**2 / runs
     middle = (estimate + pull / 2) / (1 + pull)
     half = np.sqrt(pull * estimate * (1 - estimate) + pull**2 / 4) / (1 + pull)
     lower, upper = max(min(middle - half, estimate), 0.0), min(max(middle + half, estimate), 1.0)
@@ -32,7 +38,7 @@ def accuracy(runs: pd.DataFrame) -> pd.DataFrame:
             ("known_bmsy", "overfished", "known_bmsy_b_ratio", pd.Series(True, case.index)),
         ]
         for model, question, column, reliable in answers:
-            right = reliable & ((case[column] < 1) == (case[f"true_{column[-7:]}"] < 1))
+            right = reliable & ((case[column] < 1) == (case[TRUTHS[question]] < 1))
             labels = {"family": family, "index_noise": noise, "model": model, "question": question}
             rows.append(labels | share(right) | {"unreliable": int((~reliable).sum())})
     return pd.DataFrame(rows)
@@ -59,4 +65,4 @@ def calibration(runs: pd.DataFrame) -> pd.DataFrame:
         stated = runs[f"p_{question}"]
         for _, group in stated.groupby(pd.cut(stated, BINS, include_lowest=True), observed=True):
             rows.append({"question": question, "stated": group.mean()} | share(happened[group.index]))
-    return pd.DataFrame(rows, columns=["question", "stated", "runs", "estimate", "lower", "upper"])
+    return CALIBRATION.frame(rows)

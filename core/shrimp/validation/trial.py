@@ -6,10 +6,12 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from core.shrimp.status import tables
+from core.inference.intervals import ENDS
+from core.shrimp.status import tabulate
 from core.shrimp.status.assessment import assess
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import ALL, Stock
+from core.shrimp.status.stocks import Stock
+from core.shrimp.status.tables import ALL
 from core.shrimp.validation.simulators import (
     History,
     Population,
@@ -19,9 +21,9 @@ from core.shrimp.validation.simulators import (
     fishing_history,
     simulate,
 )
+from core.shrimp.validation.tables import QUANTITIES
 
 FAMILIES = ("one species", "two species")
-QUANTITIES = ("b_ratio", "f_ratio", "msy", "bmsy", "fmsy")
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,11 @@ def run_trial(trial: Trial) -> pd.DataFrame:
     row |= {f"true_{name}": value for name, value in zip(QUANTITIES, truths, strict=True)}
     ends = dict.fromkeys(QUANTITIES, np.full(3, np.nan))
     ends |= {
-        point["name"]: point[list(tables.ENDS)] for _, point in tables.reference_points(assessment).iterrows()
+        point["name"]: point[list(ENDS)] for _, point in tabulate.reference_points(assessment).iterrows()
     }
     row |= {"p_overfished": np.nan, "p_overfishing": np.nan}
     if assessment.estimate:
-        last = tables.status(assessment.estimate, settings, assessment.reliable).iloc[-1]
+        last = tabulate.status(assessment.estimate, settings, assessment.reliable).iloc[-1]
         ends |= {f"{name}_ratio": last[[f"{name}_ratio", f"{name}_lower", f"{name}_upper"]] for name in "bf"}
         row |= last[["p_overfished", "p_overfishing"]].to_dict()
     for name, values in ends.items():

@@ -7,20 +7,20 @@ from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import percent
 from core.charts.spec import Figure
-from core.shrimp.forecast import names, wording
+from core.shrimp.forecast import headline, names
+from core.shrimp.forecast.tables import FORECASTS, HORIZON_SKILL, SKILL, SUMMARY
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence
 
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
-    for _, summary in result.tables["summary"].iterrows():
-        skill, horizons, forecasts = (
-            (table := result.tables[name])[table["species"] == summary["species"]]
-            for name in ("skill", "horizon_skill", "forecasts")
+    for _, summary in SUMMARY.of(result).iterrows():
+        skill, horizons, forecasts = common.of_species(
+            result, summary["species"], SKILL, HORIZON_SKILL, FORECASTS
         )
         group = names.species_title(summary["species"]) if common.several(result) else ""
-        items.append(Note(title="How past forecasts fared", text=wording.comparison(summary), group=group))
+        items.append(Note(title="How past forecasts fared", text=headline.comparison(summary), group=group))
         if summary["forecasts"]:
             items += [_overall(skill, group), _scatter(forecasts.dropna(subset="observed"), group)]
             items += [_by_zone(skill, group)] if skill["zone"].nunique() > 2 else []

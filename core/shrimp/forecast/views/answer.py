@@ -8,8 +8,9 @@ import pandas as pd
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
-from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
-from core.shrimp.forecast import names, wording
+from core.charts.spec import Axis, Bars, Figure, Layer, Panel
+from core.shrimp.forecast import headline, names
+from core.shrimp.forecast.tables import ASSUMPTIONS, SKILL, SUMMARY, ForecastFacts
 from core.shrimp.forecast.views import common, zones
 from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
 
@@ -17,7 +18,7 @@ MOST_ROWS = 12
 
 
 def build(result: Result) -> list[Item]:
-    rows, summary = next_year(result), result.tables["summary"]
+    rows, summary = next_year(result), SUMMARY.of(result)
     items: list[Item]
     if rows["zone"].nunique() > 1:
         items = [outlook_figure(rows), _intervals(rows)]
@@ -28,11 +29,11 @@ def build(result: Result) -> list[Item]:
     if (summary["verdict"] != "untested").any():
         items.append(_skill(result))
     else:
-        items.append(Note(title="These forecasts are untested", text=wording.UNTESTED))
-    assumptions = result.tables["assumptions"]
+        items.append(Note(title="These forecasts are untested", text=headline.UNTESTED))
+    assumptions = ASSUMPTIONS.of(result)
     if len(assumptions):
         texts = {
-            title: wording.assumed(own, result.facts["temperature_change"])
+            title: headline.assumed(own, ForecastFacts.of(result).temperature_change)
             for title, own in by_species(assumptions)
         }
         distinct = set(texts.values())
@@ -48,7 +49,7 @@ def build(result: Result) -> list[Item]:
 
 def key_numbers(result: Result) -> list[KeyNumber]:
     rows, numbers = next_year(result), []
-    summary = result.tables["summary"]
+    summary = SUMMARY.of(result)
     for row in summary[:2].itertuples():
         own, title = rows[rows["species"] == row.species], names.species_title(row.species)
         if len(own) == 1:
@@ -56,13 +57,13 @@ def key_numbers(result: Result) -> list[KeyNumber]:
             detail = f"90% interval {interval(lower, upper)}"
             numbers.append(KeyNumber(f"{title} index, {row.year}", number(estimate), detail))
         else:
-            (most, side), (rest, other) = wording.tally(own)
+            (most, side), (rest, other) = headline.tally(own)
             label = f"{title} zones likely {side} average"
             detail = f"in {row.year}; {rest or 'none'} likely {other}"
             numbers.append(KeyNumber(label, f"{most} of {len(own)}", detail))
         if row.verdict != "untested":
             label = f"{title} error" if len(summary) > 1 else "Error"
-            label += f" against {wording.RIVALS[row.rival]}"
+            label += f" against {headline.RIVALS[row.rival]}"
             detail = f"90% interval {row.ratio_lower:.2f} to {row.ratio_upper:.2f}; under 1 is better"
             numbers.append(KeyNumber(label, f"{row.ratio:.2f} times", detail))
     if len(summary) == 1 and summary["verdict"].iloc[0] != "untested":
@@ -75,12 +76,12 @@ def key_numbers(result: Result) -> list[KeyNumber]:
 def outlook_figure(rows: pd.DataFrame) -> Figure:
     groups = list(by_species(rows))[:MOST_PANELS]
     shown = pd.concat([own for _, own in groups])
-    finding = wording.prospects(shown, "zones" if len(groups) == 1 else "zone forecasts")
+    finding = headline.prospects(shown, "zones" if len(groups) == 1 else "zone forecasts")
     return Figure(
         title=f"{_when(rows)}: {finding}",
         how_to_read="A schematic map, not to scale. Each tile gives a zone and its forecast against its "
         f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
-        alt=" ".join(f"{title}: {wording.prospects(own)}." for title, own in groups),
+        alt=" ".join(f"{title}: {headline.prospects(own)}." for title, own in groups),
         panels=[common.outlook_map(own, title if len(groups) > 1 else "") for title, own in groups],
     )
 
@@ -92,24 +93,7 @@ def _when(rows: pd.DataFrame) -> str:
 def _intervals(rows: pd.DataFrame) -> Figure:
     groups, panels = list(by_species(rows))[:MOST_PANELS], []
     for title, own in groups:
-        x = np.arange(len(own))
-        layers = [
-            Points(
-                x=x,
-                y=own["estimate"],
-                lower=own["lower"],
-                upper=own["upper"],
-                name="Forecast and 90% interval",
-            ),
-            Points(
-                x=x + 0.22,
-                y=own["average"],
-                name="Long-term average",
-                colour="black",
-                symbol="diamond",
-                hollow=True,
-            ),
-        ]
+        layers = common.beside(own, "Forecast and 90% interval", own["average"], "Long-term average")
         y = Axis(common.INDEX, (0, float(own[["upper", "average"]].max(axis=None)) * 1.05))
         title = f"{title}, {own['year'].iloc[0]}" if len(groups) > 1 else ""
         panels.append(Panel(x=common.zone_axis(own["zone"]), y=y, layers=layers, title=title))
@@ -144,7 +128,7 @@ def _table(rows: pd.DataFrame) -> Table:
 
 
 def _skill(result: Result) -> Figure:
-    skill, summary = result.tables["skill"], result.tables["summary"]
+    skill, summary = SKILL.of(result), SUMMARY.of(result)
     shown = skill[(skill["zone"] == names.EVERY) & (skill["chosen"] | skill["model"].isin(names.BASELINES))]
     groups, panels = list(by_species(shown.dropna(subset="rmse")))[:MOST_PANELS], []
     for title, own in groups:
@@ -158,9 +142,9 @@ def _skill(result: Result) -> Figure:
         y = Axis("Error (RMSE of log index)")
         panels.append(Panel(x=axis, y=y, layers=layers, title=title if len(summary) > 1 else ""))
     return Figure(
-        title=wording.record(summary),
+        title=headline.record(summary),
         how_to_read=f"Shorter is better. Each year from {summary['first_year'].min()} on was forecast from "
         "earlier years only, and compared with the survey.",
-        alt=" ".join(wording.comparison(row) for _, row in summary.iterrows()),
+        alt=" ".join(headline.comparison(row) for _, row in summary.iterrows()),
         panels=panels,
     )

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from core.base.result import Result
+from core.base.schema import Schema
 from core.base.words import MISSING, with_interval
-from core.charts.spec import Axis, Colour, Line, Panel, Points
+from core.charts.spec import Axis, Colour, Layer, Line, Panel, Points
 from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import OUTLOOK, SUMMARY
 from core.shrimp.zone_map import zone_map
 
 MOST_PANELS = 4
@@ -32,11 +34,15 @@ def by_species(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def several(result: Result) -> bool:
-    return len(result.tables["summary"]) > 1
+    return len(SUMMARY.of(result)) > 1
+
+
+def of_species(result: Result, species: str, *schemas: Schema) -> list[pd.DataFrame]:
+    return [table[table["species"] == species] for table in (schema.of(result) for schema in schemas)]
 
 
 def next_year(result: Result) -> pd.DataFrame:
-    outlook = result.tables["outlook"]
+    outlook = OUTLOOK.of(result)
     return outlook[outlook["years_ahead"] == 1]
 
 
@@ -60,6 +66,15 @@ def sentence(text: str) -> str:
 
 def zone_axis(zones: pd.Series) -> Axis:
     return Axis("Zone", (-0.6, len(zones) - 0.4), list(enumerate(zones)))
+
+
+def beside(rows: pd.DataFrame, name: str, yardstick: pd.Series, yardstick_name: str) -> list[Layer]:
+    """Each zone's forecast and interval, with a value to set it against."""
+    x = np.arange(len(rows))
+    return [
+        Points(x=x, y=rows["estimate"], lower=rows["lower"], upper=rows["upper"], name=name),
+        Points(x=x + 0.22, y=yardstick, name=yardstick_name, colour="black", symbol="diamond", hollow=True),
+    ]
 
 
 def outlook_map(rows: pd.DataFrame, title: str) -> Panel:

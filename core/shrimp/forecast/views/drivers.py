@@ -7,6 +7,7 @@ from core.base.result import Result
 from core.base.words import count, listing, percent
 from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
 from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence, signed
 
@@ -15,10 +16,9 @@ MOST_PANELS = 9
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
-    for summary in result.tables["summary"].itertuples():
-        relevance, responses, choices = (
-            (table := result.tables[name])[table["species"] == summary.species]
-            for name in ("relevance", "responses", "choices")
+    for summary in SUMMARY.of(result).itertuples():
+        relevance, responses, choices = common.of_species(
+            result, summary.species, RELEVANCE, RESPONSES, CHOICES
         )
         group = names.species_title(summary.species) if common.several(result) else ""
         if len(relevance):

@@ -7,6 +7,7 @@ from core.base.result import Result
 from core.base.words import interval, with_interval
 from core.charts.spec import Axis, Colour, Figure, Panel, Shape
 from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import CORRELATION
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals
 
@@ -17,7 +18,7 @@ VAGUE = 0.6
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
-    for title, rows in common.by_species(result.tables["correlation"]):
+    for title, rows in common.by_species(CORRELATION.of(result)):
         group = title if common.several(result) else ""
         overall, pairs = rows.iloc[0], rows[1:]
         finding = (

@@ -11,8 +11,9 @@ import pandas as pd
 from core.base.presentation import Answer, Slider, WhatIf
 from core.base.result import Result
 from core.base.words import listing, percent
-from core.charts.spec import Axis, Figure, Panel, Points
-from core.shrimp.forecast import names, wording
+from core.charts.spec import Axis, Figure, Panel
+from core.shrimp.forecast import headline, names
+from core.shrimp.forecast.tables import SCENARIOS
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.answer import outlook_figure
 
@@ -22,7 +23,7 @@ WELL_OBSERVED = 2 / 3
 
 def build(result: Result) -> list[WhatIf]:
     what_ifs = []
-    for predictor, rows in result.tables["scenarios"].groupby("predictor", sort=False):
+    for predictor, rows in SCENARIOS.of(result).groupby("predictor", sort=False):
         reach = float(rows.groupby("species")["change"].max().min())
         step = 10.0 ** math.floor(math.log10(reach / 8))
         edge = float(f"{math.floor(reach / step) * step:.6g}")
@@ -49,7 +50,7 @@ def _answer(
         effect = f"{percent(abs(shift))} {'higher' if shift > 0 else 'lower'} than at the mean; " * (
             abs(shift) >= 0.005
         )
-        sentences.append(f"{title}, {effect}{wording.prospects(own)}.")
+        sentences.append(f"{title}, {effect}{headline.prospects(own)}.")
     if unmoved := [species for species in usual["species"].unique() if species not in set(rows["species"])]:
         sentences.append(f"It has no clear effect on {listing(unmoved)}.")
     if abs(change) > WELL_OBSERVED * reach:
@@ -74,24 +75,7 @@ def _at(grid: pd.DataFrame, change: float) -> pd.DataFrame:
 def _figure(groups: list[tuple[str, pd.DataFrame]], predictor: str, change: float) -> Figure:
     panels = []
     for title, own in groups[: common.MOST_PANELS]:
-        x = np.arange(len(own))
-        layers = (
-            Points(
-                x=x,
-                y=own["estimate"],
-                lower=own["lower"],
-                upper=own["upper"],
-                name="This scenario, 90% interval",
-            ),
-            Points(
-                x=x + 0.22,
-                y=own["usual"],
-                name="At the recent mean",
-                colour="black",
-                symbol="diamond",
-                hollow=True,
-            ),
-        )
+        layers = common.beside(own, "This scenario, 90% interval", own["usual"], "At the recent mean")
         panels.append(
             Panel(x=common.zone_axis(own["zone"]), y=Axis(common.INDEX), layers=layers, title=title)
         )

@@ -1,9 +1,13 @@
 """The averaged method, from a stock to its estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.base.progress import Progress, silent
 from core.base.words import count, percent
+from core.inference.diagnostics import Mixing
+from core.shrimp.status import criteria
 from core.shrimp.status.averaged import forms
 from core.shrimp.status.averaged.growth import MOST_LAGS
 from core.shrimp.status.averaged.sampler import CHAINS, Draws, Sampler
@@ -39,7 +43,7 @@ def estimate_averaged(
     draws, states, r_hat = _sample(series, settings, rng, progress)
     found = np.flatnonzero(states.found)
     if len(found) < FEWEST_DRAWS:
-        raise NoEstimate("no steady state", "the fitted dynamics have no largest sustainable catch")
+        raise NoEstimate(criteria.NO_STEADY_STATE, "the fitted dynamics have no largest sustainable catch")
     slight = float(np.mean(draws.structure.log_catchability < np.log(SLIGHT_HARVEST)))
     symptoms = Symptoms(
         1 - float(states.found.mean()), catch_without_effect=slight > SLIGHT_SHARE, r_hat=r_hat
@@ -76,9 +80,8 @@ def estimate_averaged(
 
 
 def r_hat(values: np.ndarray) -> float:
-    """How much wider the ranks spread over all chains than within one. Rows run through the chains."""
-    ranks = np.argsort(np.argsort(values)).reshape(-1, CHAINS)
-    return float(np.sqrt(ranks.var() / ranks.var(axis=0, ddof=1).mean()))
+    """Rows run through the chains."""
+    return Mixing.of(values.reshape(-1, CHAINS).T[:, :, None]).r_hat
 
 
 def _sample(
@@ -136,7 +139,10 @@ def _variants(draws: Draws, msy: np.ndarray) -> tuple[Variant, ...]:
         groups.append(("catchability", label, np.isin(np.arange(len(msy)), third)))
     groups += [("timing", name, structure.form[:, 0] == form) for form, name in enumerate(forms.NAMES)]
     return tuple(
-        Variant(varied, choice, *np.append(spread(msy[among]), among.mean()))
+        replace(
+            Variant(varied, choice, *np.append(spread(msy[among]), among.mean())),
+            label=choice.removesuffix(" caught a year"),
+        )
         for varied, choice, among in groups
         if among.sum() >= FEWEST_DRAWS
     )

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from core.shrimp import gp
-from core.shrimp.gp.kernel import closeness
+from core.shrimp.model import gp
+from core.shrimp.model.gp.kernel import closeness
+from core.shrimp.status import criteria
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.settings import Transform
 from core.shrimp.status.stocks import Parts
@@ -40,7 +41,8 @@ class Design:
         )
         if (np.isfinite(parts.index + (index + catch).sum(axis=2)).sum(axis=1) < FEWEST_ROWS).any():
             raise NoEstimate(
-                "too few data", f"too few complete runs of {lags + 1} steps are left to fit {lags} lags"
+                criteria.TOO_FEW_DATA,
+                f"too few complete runs of {lags + 1} steps are left to fit {lags} lags",
             )
         return cls(parts, index, catch)
 
@@ -53,7 +55,7 @@ class Design:
         """Above this, some catch would exceed its stock."""
         fished = (self.catch_lags > 0) & np.isfinite(self.index_lags)
         if not fished.any():
-            raise NoEstimate("no contrast", "no catch was taken in a step that has an index")
+            raise NoEstimate(criteria.NO_CONTRAST, "no catch was taken in a step that has an index")
         return float((self.index_lags[fished] / self.catch_lags[fished]).min())
 
 

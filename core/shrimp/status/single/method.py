@@ -6,7 +6,8 @@ import numpy as np
 
 from core.base.progress import Progress, silent
 from core.base.words import count, number, percent
-from core.shrimp import gp
+from core.shrimp.model import gp
+from core.shrimp.status import criteria
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
@@ -44,7 +45,9 @@ def estimate_single(
     runs, peak = _steady(dynamics, weights)
     found = 1 + np.flatnonzero(np.isfinite(peak.catch[1:]))
     if not np.isfinite(peak.catch[0]) or len(found) < FEWEST_DRAWS:
-        raise NoEstimate("no steady state", "run forward, the fitted dynamics collapse or grow without end")
+        raise NoEstimate(
+            criteria.NO_STEADY_STATE, "run forward, the fitted dynamics collapse or grow without end"
+        )
     kept, seasons = found[evenly(len(found))], parts.steps_a_year
     index = without_zeros(stock.index)
 
@@ -96,7 +99,7 @@ def _fit(parts: Parts, lags: int, settings: StatusSettings) -> Dynamics:
     design = Design.of(parts, lags)
     if settings.catchability >= design.most_catchability:
         raise NoEstimate(
-            "catchability at a bound", "the one that was set makes a catch exceed its stock; set a lower one"
+            criteria.AT_A_BOUND, "the one that was set makes a catch exceed its stock; set a lower one"
         )
     return fit_form(design, Form(settings.transform, settings.catchability))
 
@@ -119,16 +122,19 @@ def _steady(dynamics: Dynamics, weights: np.ndarray) -> tuple[Runs, Peak]:
 
 
 def _variants(fits: dict[int, Dynamics], chosen: Dynamics) -> tuple[Variant, ...]:
-    others = [("lags", count(lags, "lag"), fit) for lags, fit in fits.items()]
+    others = [("lags", count(lags, "lag"), "", fit) for lags, fit in fits.items()]
     if chosen.form.catchability:
         for share in BOUND_SHARES:
             form = Form(chosen.form.transform, share * chosen.design.most_catchability)
-            label = f"{number(form.catchability)} ({percent(share)} of its bound)"
-            others.append(("catchability", label, fit_form(chosen.design, form, start=chosen.model.hyper)))
+            label = number(form.catchability)
+            choice = f"{label} ({percent(share)} of its bound)"
+            others.append(
+                ("catchability", choice, label, fit_form(chosen.design, form, start=chosen.model.hyper))
+            )
     seasons = chosen.design.parts.steps_a_year
     return tuple(
-        Variant(varied, choice, seasons * float(_steady(fit, fit.model.alpha[None])[1].catch[0]))
-        for varied, choice, fit in others
+        Variant(varied, choice, seasons * float(_steady(fit, fit.model.alpha[None])[1].catch[0]), label=label)
+        for varied, choice, label, fit in others
     )
 
 

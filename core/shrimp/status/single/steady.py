@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.shrimp.status import criteria
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.single.dynamics import Dynamics
 
@@ -42,7 +43,9 @@ def last_complete(dynamics: Dynamics) -> tuple[int, Lags]:
     complete = np.isfinite(parts.index + parts.catch).all(axis=0)
     ends = np.flatnonzero(np.convolve(complete, np.ones(lags))[: len(complete)] == lags)
     if not len(ends):
-        raise NoEstimate("too few data", "the size classes share no complete run of years to start from")
+        raise NoEstimate(
+            criteria.TOO_FEW_DATA, "the size classes share no complete run of years to start from"
+        )
     steps = ends[-1] - np.arange(lags)
     return int(ends[-1]), (parts.index[:, steps], parts.catch[:, steps])
 

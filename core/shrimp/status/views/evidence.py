@@ -6,6 +6,7 @@ import pandas as pd
 from core.base.presentation import Table
 from core.base.words import interval, number, percent
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.shrimp.status.tables import LANDINGS, PARAMETERS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views.status_figures import YEARS
 from core.shrimp.status.views.view import View
 
@@ -13,7 +14,7 @@ VARIED = {"lags": "Lags", "catchability": "Catchability", "timing": "Timing of t
 
 
 def yield_curve(view: View) -> Figure:
-    curve = view.table("yield_curve")
+    curve = view.table(YIELD_CURVE)
     seen = curve["f_ratio"][curve["observed"]]
     observed = [Region(x0=seen.min(), x1=seen.max(), name="Fishing rates observed")] if len(seen) else []
 
@@ -46,7 +47,7 @@ def yield_curve(view: View) -> Figure:
 
 
 def sensitivity(view: View) -> Figure:
-    table = view.table("sensitivity")
+    table = view.table(SENSITIVITY)
     table = table[table["varied"] != "timing"]
     values = table[["msy", "upper"]].to_numpy()
     top = 1.1 * max(np.nanmax(values, initial=0), view.msy)
@@ -55,7 +56,7 @@ def sensitivity(view: View) -> Figure:
     panels = []
     for varied, rows in table.groupby("varied", sort=False):
         places = np.arange(len(rows), dtype=float)
-        ticks = [(place, _short(choice)) for place, choice in zip(places, rows["choice"], strict=True)]
+        ticks = list(zip(places, rows["label"], strict=True))
         ends = rows[["lower", "upper"]].fillna({"lower": rows["msy"], "upper": rows["msy"]})
         points = Points(x=places, y=rows["msy"], lower=ends["lower"], upper=ends["upper"], name="MSY")
         label = "Mean share of the stock caught a year" if rows["weight"].notna().all() else "Catchability"
@@ -79,7 +80,7 @@ def sensitivity(view: View) -> Figure:
 
 
 def sensitivity_table(view: View) -> Table:
-    table = view.table("sensitivity")
+    table = view.table(SENSITIVITY)
     frame = pd.DataFrame(
         {
             "Varied": table["varied"].map(VARIED),
@@ -97,9 +98,9 @@ def sensitivity_table(view: View) -> Table:
 
 def inputs(view: View) -> Figure:
     """Uploaded values, so only for those who may see them."""
-    table = view.table("landings")
+    table = view.table(LANDINGS)
     index: list[Layer] = [Points(x=table["year"], y=table["index"])]
-    for row in view.table("parameters").itertuples():
+    for row in view.table(PARAMETERS).itertuples():
         if row.name == "index_msy":
             biomass = Line(
                 x=view.status["year"], y=view.status["b_ratio"] * row.estimate, name="Estimated abundance"
@@ -118,7 +119,3 @@ def inputs(view: View) -> Figure:
         ],
         group=view.group,
     )
-
-
-def _short(choice: str) -> str:
-    return choice.removesuffix(" caught a year").partition(" (")[0]

@@ -13,11 +13,12 @@ from core.base.result import Result
 from core.base.words import chance, number, percent
 from core.charts.spec import Axis, Figure, Line, Panel, Rule
 from core.shrimp.status.risk import Risks
+from core.shrimp.status.tables import CATCH_OPTIONS, PARAMETERS
 from core.shrimp.status.views.view import View, ratio_text, views_of
 
 
 def options_table(view: View, risks: Risks) -> Table:
-    options, year = view.table("catch_options"), _next_year(view)
+    options, year = view.table(CATCH_OPTIONS), _next_year(view)
     even, cautious = (view.amount(risks.catch_at_risk(risk)) for risk in (0.5, 0.25))
     frame = pd.DataFrame(
         {
@@ -95,13 +96,13 @@ def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Answer:
 
 
 def _next_year(view: View) -> int:
-    return int(view.table("catch_options")["year"].iloc[0])
+    return int(view.table(CATCH_OPTIONS)["year"].iloc[0])
 
 
 def _assumption(view: View) -> str:
     notes = []
     if view.surveyed["provisional"]:
         notes.append(f"The fishing rate of {view.landed['year']} is assumed until the landings are in.")
-    if view.table("parameters").empty:
+    if view.table(PARAMETERS).empty:
         notes.append("The zones share the catch in proportion to their MSY.")
     return " ".join(notes)

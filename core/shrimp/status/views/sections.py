@@ -2,6 +2,7 @@
 
 from core.base.presentation import Item, Note, Section
 from core.base.result import Result
+from core.shrimp.status.tables import ABUNDANCE, LANDINGS, SCHAEFER, SEDAR_RATIOS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views import evidence, status_figures, tables
 from core.shrimp.status.views.options import options_table
 from core.shrimp.status.views.view import View, views_of
@@ -13,7 +14,7 @@ def answer(result: Result) -> list[Item]:
     items: list[Item] = [*tables.overview(views), *status_maps(views)] if len(views) > 1 else []
     for view in views:
         items += _advice(view) if view.reliable else _no_advice(view)
-        if len(view.table("sedar_ratios")):
+        if len(view.table(SEDAR_RATIOS)):
             items.append(tables.sedar_ratios(view))
     return items
 
@@ -34,19 +35,19 @@ def _no_advice(view: View) -> list[Item]:
     note = Note(title=title, text=text, group=view.group)
     items: list[Item] = [note]
     # Whoever asked for a published method is there for its figures.
-    if len(view.status) and view.result.facts["method"] != "averaged":
+    if len(view.status) and view.facts.method != "averaged":
         items.append(tables.reference_points(view))
-    return [*items, status_figures.abundance(view)] if len(view.table("abundance")) else items
+    return [*items, status_figures.abundance(view)] if len(view.table(ABUNDANCE)) else items
 
 
 def _yield(result: Result) -> list[Item]:
     items: list[Item] = []
     for view in views_of(result):
-        if len(view.table("yield_curve")):
+        if len(view.table(YIELD_CURVE)):
             items.append(evidence.yield_curve(view))
         if len(view.status) and not view.reliable:
             items.append(tables.reference_points(view))
-        if len(view.table("sensitivity")):
+        if len(view.table(SENSITIVITY)):
             items += [evidence.sensitivity(view), evidence.sensitivity_table(view)]
     return items
 
@@ -56,7 +57,7 @@ def _years(result: Result) -> list[Item]:
     for view in views_of(result):
         if len(view.status) and not view.reliable:
             items += [status_figures.kobe(view), status_figures.trends(view)]
-        if len(view.table("landings")):
+        if len(view.table(LANDINGS)):
             items.append(evidence.inputs(view))
         if len(view.status):
             items.append(tables.by_year(view))
@@ -64,7 +65,7 @@ def _years(result: Result) -> list[Item]:
 
 
 def _cross_check(result: Result) -> list[Item]:
-    items: list[Item] = [tables.cross_check(view) for view in views_of(result) if len(view.table("schaefer"))]
+    items: list[Item] = [tables.cross_check(view) for view in views_of(result) if len(view.table(SCHAEFER))]
     return [*items, tables.aggregate(result)] if len(items) > 1 else items
 
 

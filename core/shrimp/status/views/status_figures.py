@@ -5,6 +5,7 @@ import pandas as pd
 
 from core.base.words import chance, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.views.view import View, ratio
 
 YEARS = Axis("Year", plain=True)
@@ -51,7 +52,7 @@ def kobe(view: View) -> Figure:
             labels=[str(year["year"])],
         ),
     ]
-    fishing = view.fishing_words(year).replace("not undergoing", "without").replace("undergoing", "with")
+    fishing = view.fishing_words(year, "with", "without")
     finding = f"{view.biomass_words(year)}, {fishing}, in {year['year']}"
     return Figure(
         title=view.titled(finding if view.reliable else "where the model puts the stock"),
@@ -108,7 +109,7 @@ def trends(view: View) -> Figure:
 
 
 def abundance(view: View) -> Figure:
-    table = view.table("abundance")
+    table = view.table(ABUNDANCE)
     last, reference = table.iloc[-1], table["reference"].iloc[0]
     table = _every_year(table)
     layers: list[Layer] = [

@@ -5,6 +5,7 @@ import pandas as pd
 from core.base.presentation import Table
 from core.base.result import Result
 from core.base.words import MISSING, chance, count, percent
+from core.shrimp.status.tables import ABUNDANCE, AGGREGATE, SCHAEFER, SEDAR_RATIOS, StatusFacts
 from core.shrimp.status.views.view import View, estimate_text, ratio, ratio_text
 
 MOST_ROWS = 12
@@ -32,7 +33,7 @@ def overview(views: list[View]) -> list[Table]:
 
 def reference_points(view: View) -> Table:
     unit = f", {view.unit}" if view.unit else ", in the unit of the catches"
-    plain = view.result.facts["method"] == "constant-catch"
+    plain = view.facts.method == "constant-catch"
     meanings = [
         f"The largest steady catch a year{unit}",
         f"The biomass that gives it{', in index units' if plain else unit}",
@@ -80,7 +81,7 @@ def by_year(view: View) -> Table:
 
 
 def cross_check(view: View) -> Table:
-    theirs = view.table("schaefer").set_index("name")
+    theirs = view.table(SCHAEFER).set_index("name")
     ours = [estimate_text(row) for _, row in view.points.iterrows()]
     ours.append(ratio_text(view.surveyed, "b") if len(view.status) else MISSING)
     frame = pd.DataFrame(
@@ -102,7 +103,7 @@ def cross_check(view: View) -> Table:
 
 
 def aggregate(result: Result) -> Table:
-    table, unit = result.tables["aggregate"], result.facts["catch_unit"] or "unit of the catches"
+    table, unit = AGGREGATE.of(result), StatusFacts.of(result).catch_unit or "unit of the catches"
     frame = pd.DataFrame(
         {
             "Schaefer model": table["kind"].map({"sum": "Sum of separate fits", "pooled": "One pooled fit"}),
@@ -116,7 +117,7 @@ def aggregate(result: Result) -> Table:
 
 
 def sedar_ratios(view: View) -> Table:
-    year = view.table("sedar_ratios").iloc[-1]
+    year = view.table(SEDAR_RATIOS).iloc[-1]
     frame = pd.DataFrame(
         {
             "Ratio": ["B/BMSY", "F/FMSY"],
@@ -147,7 +148,7 @@ def _overview_cells(view: View) -> list[str]:
             chance(landed["p_overfishing"]),
             estimate_text(view.points.loc["msy"]),
         ]
-    index = view.table("abundance")
+    index = view.table(ABUNDANCE)
     level = f"Index at {percent(index['estimate'].iloc[-1])} of its reference" if len(index) else MISSING
     return [level, MISSING, MISSING, MISSING, "Not reliable" if len(view.points) else "No catches"]
 

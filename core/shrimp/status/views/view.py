@@ -7,32 +7,23 @@ import numpy as np
 import pandas as pd
 
 from core.base.result import Result
+from core.base.schema import Schema
 from core.base.words import number, with_interval
 from core.shrimp.status.risk import Risks
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A stock in the result's facts. One that only repeats another is not `shown`."""
-
-    species: str
-    zone: str
-    name: str
-    shown: bool = True
+from core.shrimp.status.tables import ALL, REFERENCE_POINTS, STATUS, Entry, StatusFacts, place_of
 
 
 @dataclass(frozen=True, eq=False)
 class View:
     result: Result
+    facts: StatusFacts
     position: int
     entry: Entry
     group: str
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, schema: Schema) -> pd.DataFrame:
         """This stock's rows, if any."""
-        table = self.result.tables.get(name)
-        if table is None:
-            return pd.DataFrame()
+        table = schema.of(self.result)
         return table[(table["species"] == self.entry.species) & (table["zone"] == self.entry.zone)]
 
     def draws(self, name: str) -> np.ndarray:
@@ -40,12 +31,12 @@ class View:
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        table = self.table("reference_points")
-        return table.set_index("name") if len(table) else table
+        table = self.table(REFERENCE_POINTS)
+        return table.set_index("name")
 
     @cached_property
     def status(self) -> pd.DataFrame:
-        return self.table("status")
+        return self.table(STATUS)
 
     @property
     def reliable(self) -> bool:
@@ -54,7 +45,7 @@ class View:
     @property
     def reason(self) -> str:
         """Why the reference points are unreliable, without the name of the check."""
-        return str(self.points["reason"].iloc[0]).partition(": ")[2]
+        return self.entry.doubt
 
     @cached_property
     def surveyed(self) -> pd.Series:
@@ -68,11 +59,11 @@ class View:
 
     @property
     def msst(self) -> float:
-        return float(self.result.facts["msst"])
+        return self.facts.msst
 
     @property
     def mfmt(self) -> float:
-        return float(self.result.facts["mfmt"])
+        return self.facts.mfmt
 
     @property
     def msy(self) -> float:
@@ -80,11 +71,16 @@ class View:
 
     @property
     def unit(self) -> str:
-        return str(self.result.facts["catch_unit"])
+        return self.facts.catch_unit
 
     @property
-    def biomass_unit(self) -> str:
-        return "index units" if self.result.facts["method"] == "constant-catch" else self.unit
+    def short_name(self) -> str:
+        """The stock's name without "whole stock" or "together", as it stands inside a sentence."""
+        entry = self.entry
+        place = place_of(entry.zone, entry.covers)
+        if entry.species == ALL:
+            return place[0].lower() + place[1:]
+        return capital(entry.species) + ("" if entry.zone == ALL and not entry.covers else f", {place}")
 
     @cached_property
     def risks(self) -> Risks | None:
@@ -103,27 +99,25 @@ class View:
     def biomass_words(self, year: pd.Series) -> str:
         return _hedged("overfished", "not overfished", year["b_ratio"] < self.msst, year["p_overfished"])
 
-    def fishing_words(self, year: pd.Series) -> str:
-        return _hedged(
-            "undergoing overfishing",
-            "not undergoing overfishing",
-            year["f_ratio"] > self.mfmt,
-            year["p_overfishing"],
-        )
+    def fishing_words(self, year: pd.Series, yes: str = "undergoing", no: str = "not undergoing") -> str:
+        verdict = year["f_ratio"] > self.mfmt
+        return _hedged(f"{yes} overfishing", f"{no} overfishing", verdict, year["p_overfishing"])
 
     def titled(self, finding: str) -> str:
         """Led by the stock's name where there are several, and by a warning where it is not reliable."""
-        lead = [self.group.removesuffix(" together")] * bool(self.group) + ["not reliable"] * (
+        lead = [self.short_name] * bool(self.group) + ["not reliable"] * (
             len(self.points) > 0 and not self.reliable
         )
-        text = f"{', '.join(lead)}: {finding}" if lead else finding
-        return text[0].upper() + text[1:]
+        return capital(f"{', '.join(lead)}: {finding}" if lead else finding)
 
 
 def views_of(result: Result) -> list[View]:
-    entries = [(position, Entry(**entry)) for position, entry in enumerate(result.facts["stocks"])]
-    shown = [(position, entry) for position, entry in entries if entry.shown]
-    return [View(result, position, entry, entry.name if len(shown) > 1 else "") for position, entry in shown]
+    facts = StatusFacts.of(result)
+    shown = [(position, entry) for position, entry in enumerate(facts.stocks) if entry.shown]
+    return [
+        View(result, facts, position, entry, entry.name if len(shown) > 1 else "")
+        for position, entry in shown
+    ]
 
 
 def leading(views: list[View]) -> list[View]:
@@ -133,6 +127,10 @@ def leading(views: list[View]) -> list[View]:
         if len(view.points):
             fished.setdefault(view.entry.species, []).append(view)
     return [max(own, key=lambda view: (view.entry.zone == "all", view.reliable)) for own in fished.values()]
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def ratio(value: float) -> str:

@@ -2,6 +2,7 @@
 
 from core.base.words import listing, percent
 from core.charts.spec import Figure
+from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.views.view import View, ratio
 from core.shrimp.zone_map import Tile, zone_map
 
@@ -40,7 +41,7 @@ def _map(species: str, zones: list[View]) -> Figure:
 
 def _tile(view: View) -> Tile:
     if not view.reliable:
-        index = view.table("abundance")
+        index = view.table(ABUNDANCE)
         level = f"index {percent(index['estimate'].iloc[-1])}" if len(index) else "no index"
         return Tile("blue", "Not reliable", level) if len(view.points) else Tile("sky", "Index only", level)
     b_ratio, f_ratio = view.surveyed["b_ratio"], view.landed["f_ratio"]

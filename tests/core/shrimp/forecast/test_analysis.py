@@ -255,3 +255,15 @@ def test_plain_model_and_baselines_match_the_reference(shared):
     }.items():
         assert ours[model].to_numpy() == pytest.approx(theirs[column].to_numpy())
     assert np.abs(ours[names.PLAIN].to_numpy() - theirs["refit_mean"].to_numpy()).mean() < 0.04
+
+
+def test_a_simulated_covariate_that_matters_is_kept_and_one_that_does_not_is_dropped(warm):
+    relevant = warm.tables["relevance"].set_index("predictor")["relevant"]
+    assert relevant[["lag 1", "temperature", "salinity"]].tolist() == [True, True, False]
+
+
+def test_the_baselines_are_plain_means_of_earlier_logs(warm, warm_rows):
+    logs = np.log(warm_rows.query("zone == 'A' and year < 2024")["cpue"].to_numpy())
+    rows = warm.tables["backtests"].query("zone == 'A' and year == 2024 and years_ahead == 1")
+    ours = np.log(rows.set_index("model")["estimate"])[[names.PERSISTENCE, names.FIVE_YEAR, names.LONG_TERM]]
+    assert ours.tolist() == pytest.approx([logs[-1], logs[-5:].mean(), logs.mean()])

@@ -3,7 +3,6 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 
-from core.shrimp.forecast import drift
 from core.shrimp.forecast.baselines import running_mean
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Drifting, Inputs, design
@@ -13,6 +12,7 @@ from core.shrimp.forecast.predictors import responses
 from core.shrimp.forecast.selection import Recipe, choose, complete_rows
 from core.shrimp.forecast.similarity import correlations
 from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.model import drift
 
 
 def history_of(index, environment=None, covariates=()):

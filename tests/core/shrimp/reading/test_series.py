@@ -4,8 +4,10 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.shrimp.forecast.simulate import World, simulate_zones
 from core.shrimp.reading import read_recruits, read_series
 from core.shrimp.reading.options import ShrimpOptions
+from core.shrimp.recruitment.example import simulated_file
 
 NAN = float("nan")
 LONG = ["year,zone,cpue", "2001,9,1", "2002,9,2", "2004,9,4", "2001,10,5", "2002,10,0", "2004,10,8"]
@@ -217,3 +219,15 @@ def test_the_myers_stocks_load(shared):
     rows = read_recruits([Source.from_path(path)], ShrimpOptions()).data.rows
     assert rows["stock"].nunique() == 273 and (rows.groupby("stock")["year"].diff().dropna() == 1).all()
     assert rows["recruits"].sum() == pytest.approx(pd.read_csv(path)["recruits"].sum())
+
+
+def test_simulated_series_match_pandas_in_any_row_order():
+    table = simulate_zones(World(), 0, years=12)[["year", "zone", "cpue"]].round(4)
+    source = Source("survey.csv", table.sample(frac=1, random_state=0).to_csv(index=False).encode())
+    rows = read_series([source], ShrimpOptions(), need_catch=False).data.rows
+    assert rows[["year", "zone", "index"]].to_numpy().tolist() == table.to_numpy().tolist()
+
+
+def test_many_simulated_stocks_load():
+    rows = read_recruits([Source("stocks.csv", simulated_file(12))], ShrimpOptions()).data.rows
+    assert rows.groupby("stock").size().tolist() == [40] * 12

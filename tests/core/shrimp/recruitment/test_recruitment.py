@@ -6,12 +6,13 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.shrimp import gp
-from core.shrimp.recruitment import curves, names
+from core.shrimp.model import gp
+from core.shrimp.model import recruitment as curves
+from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS
 from core.shrimp.recruitment.comparison import Stock, leave_one_out, sequential
+from core.shrimp.recruitment.example import simulate_stock
 from core.shrimp.recruitment.settings import RecruitmentSettings
-from core.shrimp.recruitment.simulate import simulate_stock
 
 
 def execute(rows):
@@ -99,3 +100,11 @@ def test_matches_the_reference_on_every_fourth_stock(shared):
     misses = np.abs(np.array(ratios) - 1)
     assert misses[:, 1].max() < 1e-6 and misses[:, 2].max() < 0.01
     assert (np.quantile(misses, 0.9, axis=0) < 0.03).all()
+
+
+def test_rickers_leave_one_out_errors_are_those_of_the_hat_matrix():
+    stock = Stock.of("A", simulate_stock(3, 30), 3, 10)
+    held_out = leave_one_out(stock)
+    x, y = np.column_stack([np.ones(len(held_out)), held_out["ssb"]]), held_out["observed"].to_numpy()
+    hat = x @ np.linalg.pinv(x)
+    assert y - held_out[names.RICKER].to_numpy() == pytest.approx((y - hat @ y) / (1 - np.diag(hat)))

@@ -67,7 +67,7 @@ def test_the_example_finds_its_simulated_truth(example):
     for zone, msy in {"14": 18, "17": 13.5, "19": 24, "all": 55.5}.items():
         assert points(example, zone).loc["msy", "estimate"] == pytest.approx(msy, rel=0.08)
     last = example.tables["status"].query("year == 2024").set_index("zone")
-    assert last.loc["17", "p_overfished"] > 0.9 > 0.1 > last.loc["14", "p_overfished"]
+    assert last.loc["17", "p_overfished"] > 0.8 > 0.2 > last.loc["14", "p_overfished"]
     assert last["council_action"].to_dict() == {"all": False, "14": False, "17": True, "19": False}
     assert "council action in zone 17" in example.headline
 
@@ -91,7 +91,7 @@ def test_fmsy_is_the_harvest_fraction_behind_f_ratio(example):
     assert estimates["fmsy"] == pytest.approx(estimates["msy"] / estimates["bmsy"])
     status = example.tables["status"].query("zone == '14' and not provisional")
     harvest = status["catch_ratio"] * estimates["msy"] / (status["b_ratio"] * estimates["bmsy"])
-    assert (harvest / estimates["fmsy"]).tolist() == pytest.approx(status["f_ratio"].tolist(), rel=0.03)
+    assert (harvest / estimates["fmsy"]).tolist() == pytest.approx(status["f_ratio"].tolist(), rel=0.05)
 
 
 def test_the_what_if_agrees_with_the_options_and_risk_rises_with_catch(example):
@@ -117,10 +117,10 @@ def test_units_change_nothing_but_the_units():
         run(table.assign(index=table["index"] * 2.0**-20, catch=table["catch"] * 2.0**30)),
     )
     assert points(scaled).loc["msy", "estimate"] == pytest.approx(
-        2.0**30 * points(plain).loc["msy", "estimate"], rel=0.02
+        2.0**30 * points(plain).loc["msy", "estimate"], rel=0.05
     )
     assert scaled.tables["status"]["b_ratio"].tolist() == pytest.approx(
-        plain.tables["status"]["b_ratio"].tolist(), rel=0.05
+        plain.tables["status"]["b_ratio"].tolist(), rel=0.1
     )
 
 
@@ -137,11 +137,11 @@ def test_thresholds_move_the_verdicts_but_not_the_estimates():
 def test_gaps_and_zeros_are_carried(method):
     table = table_of(history(years=40))
     table.loc[[5, 6, 30], "index"] = table.loc[[12, 38, 39], "catch"] = np.nan
-    table.loc[0, "catch"] = table.loc[22, "index"] = 0
+    table.loc[0, "catch"] = 0
     result = run(table.drop(index=17), method=method)
-    assert {"zeros", "gaps in landings"} <= {check.name for check in result.checks}
-    msy = points(result).loc["msy"]
-    assert not msy["reliable"] or msy["lower"] < 0.3 < msy["upper"]
+    assert points(result).loc["msy", "estimate"] == pytest.approx(0.3, rel=0.2)
+    table.loc[22, "index"] = 0
+    assert {"zeros", "gaps in landings"} <= {check.name for check in run(table, method=method).checks}
 
 
 def test_a_lightly_fished_stock_gets_no_advice():

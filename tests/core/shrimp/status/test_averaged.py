@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
 
-from core.shrimp import gp
+from core.shrimp.model import gp
 from core.shrimp.status.averaged import forms
 from core.shrimp.status.averaged.filtering import Filter, Noise, _linearised
 from core.shrimp.status.averaged.growth import COSINES, fit_weights

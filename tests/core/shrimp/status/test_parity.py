@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.shrimp import gp
+from core.shrimp.model import gp
 from core.shrimp.status.schaefer import fit_schaefer
 from core.shrimp.status.single.dynamics import Design, Form, fit_escapement, fit_form
 from core.shrimp.status.single.steady import (

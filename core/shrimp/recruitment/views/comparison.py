@@ -1,21 +1,21 @@
-"""What pages and reports show of the comparison."""
+"""The models' errors side by side."""
 
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import count, interval, number, percent, with_interval
 from core.charts.spec import Axis, Figure, Line, Panel, Points, Rule
-from core.shrimp.recruitment import names, wording
+from core.shrimp.recruitment import headline, names
+from core.shrimp.recruitment.tables import STOCKS, SUMMARY
 
-MOST_STOCKS_DRAWN = 50
 RATIO = "GP-EDM's error ÷ the rival's"
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
     numbers = []
-    for _, row in wording.against(result.tables["summary"], names.RICKER).iterrows():
+    for _, row in headline.against(SUMMARY.of(result), names.RICKER).iterrows():
         if row["stocks"] > 1:
             label = f"Stocks won against Ricker, {row['validation']}"
             numbers.append(KeyNumber(label, percent(row["share"]), f"{row['wins']:,} of {row['stocks']:,}"))
@@ -27,34 +27,19 @@ def key_numbers(result: Result) -> list[KeyNumber]:
 
 
 def answer(result: Result) -> list[Item]:
-    summary = result.tables["summary"]
+    summary = SUMMARY.of(result)
     items: list[Item] = [_ratios(summary), _summary_table(summary)]
-    return [*items, _stock_errors(result.tables["stocks"])] if summary["stocks"].max() > 1 else items
+    return [*items, _stock_errors(STOCKS.of(result))] if summary["stocks"].max() > 1 else items
 
 
 def each_stock(result: Result) -> list[Item]:
-    rows = result.tables["stocks"]
+    rows = STOCKS.of(result)
     errors = rows.pivot(index=["stock", "validation"], columns="rival", values="rival_rmse")
-    ours = wording.against(rows, names.RICKER).set_index(["stock", "validation"])
+    ours = headline.against(rows, names.RICKER).set_index(["stock", "validation"])
     frame = pd.concat([ours["rmse"].rename(names.GP), errors.loc[ours.index, list(names.MODELS[1:])]], axis=1)
     frame = frame.map(number).assign(Years=ours["years"].astype(str)).reset_index(names=["Stock", "Test"])
     note = "RMSE of log recruits. Lower is better; 0.1 is a miss of about 10%."
     return [Table(title="Each model's error on each stock", frame=frame, note=note)]
-
-
-def fits(result: Result) -> list[Item]:
-    """Only for those who may see the uploaded rows."""
-    if "predictions" not in result.tables:
-        return []
-    stocks = list(result.tables["predictions"].groupby("stock", sort=False))
-    curves = result.tables["curves"].groupby("stock")
-    items: list[Item] = [
-        _fit(str(name), rows, curves.get_group(name)) for name, rows in stocks[:MOST_STOCKS_DRAWN]
-    ]
-    if len(stocks) > MOST_STOCKS_DRAWN:
-        text = f"The table of predictions holds all {len(stocks):,}."
-        items.append(Note(title=f"The first {MOST_STOCKS_DRAWN} stocks are drawn", text=text))
-    return items
 
 
 def _capital(text: str) -> str:
@@ -71,18 +56,18 @@ def _ratios(summary: pd.DataFrame) -> Figure:
                 y=rows["ratio"],
                 lower=rows["lower"],
                 upper=rows["upper"],
-                name=wording.TITLES[str(validation)],
+                name=headline.TITLES[str(validation)],
                 colour="blue" if strict else "orange",
                 symbol="circle" if strict else "square",
             )
         )
-    row = wording.against(summary, names.BEST_CURVE).iloc[0]
+    row = headline.against(summary, names.BEST_CURVE).iloc[0]
     x = Axis("Rival", (-0.5, len(names.RIVALS) - 0.5), list(enumerate(map(_capital, names.RIVALS))))
     return Figure(
-        title=f"{wording.TITLES[row['validation']]}, GP-EDM was {wording.verdict(row)} the best curve",
+        title=f"{headline.TITLES[row['validation']]}, GP-EDM was {headline.verdict(row)} the best curve",
         how_to_read="Below the dashed line, GP-EDM had less error. Lines are 90% intervals. Leaving a year "
         "out lets GP-EDM learn from later years, so forecasting is the fairer test.",
-        alt=wording.headline(summary),
+        alt=headline.headline(summary),
         panels=[Panel(x=x, y=Axis(RATIO, percent=True), layers=layers)],
     )
 
@@ -107,7 +92,7 @@ def _summary_table(summary: pd.DataFrame) -> Table:
 
 
 def _stock_errors(stocks: pd.DataFrame) -> Figure:
-    rows, panels = wording.against(stocks, names.RICKER), []
+    rows, panels = headline.against(stocks, names.RICKER), []
     ends = (0.0, float(rows[["rmse", "rival_rmse"]].max(axis=None)) * 1.05 + 1e-6)
     tests = {name: own for name in names.VALIDATIONS if len(own := rows[rows["validation"] == name])}
     for validation, own in tests.items():
@@ -116,51 +101,9 @@ def _stock_errors(stocks: pd.DataFrame) -> Figure:
             Points(x=own["rival_rmse"], y=own["rmse"], name="A stock", hollow=True),
         )
         x, y = Axis("Ricker's error (RMSE)", ends), Axis("GP-EDM's error (RMSE)", ends)
-        panels.append(Panel(x=x, y=y, layers=layers, title=wording.TITLES[validation]))
+        panels.append(Panel(x=x, y=y, layers=layers, title=headline.TITLES[validation]))
     validation, own = next(iter(tests.items()))
     wins = f"{(own['ratio'] < 1).sum():,} of {count(len(own), 'stock')}"
-    title = f"{wording.TITLES[validation]}, GP-EDM beat the Ricker curve on {wins}"
+    title = f"{headline.TITLES[validation]}, GP-EDM beat the Ricker curve on {wins}"
     how = "Each circle is a stock. Below the dashed line, GP-EDM predicted its log recruits better."
     return Figure(title=title, how_to_read=how, alt=f"{title}.", panels=panels)
-
-
-def _fit(stock: str, predictions: pd.DataFrame, curves: pd.DataFrame) -> Figure:
-    every = predictions[predictions["validation"] == names.LEAVE_ONE_OUT]
-    tested = predictions[predictions["validation"] == names.SEQUENTIAL]
-    tested = tested if len(tested) else every
-    years = tested.set_index("year").reindex(np.arange(tested["year"].min(), tested["year"].max() + 1))
-    recruits = every["ssb"] * np.exp(every["observed"])
-    along_stock = (
-        Points(x=every["ssb"], y=recruits, name="Observed", colour="black"),
-        Line(x=curves["ssb"], y=curves["ricker"], name=names.RICKER, colour="orange", dash="dash"),
-        Line(
-            x=curves["ssb"], y=curves["beverton_holt"], name=names.BEVERTON_HOLT, colour="green", dash="dot"
-        ),
-        Line(x=curves["ssb"], y=curves["schnute"], name=names.SCHNUTE, colour="purple"),
-    )
-    along_time = (
-        Points(x=every["year"], y=recruits, name="Observed", colour="black"),
-        Line(x=years.index, y=years["ssb"] * np.exp(years["gp_edm"]), name=names.GP),
-        Line(
-            x=years.index,
-            y=years["ssb"] * np.exp(years["ricker"]),
-            name=names.RICKER,
-            colour="orange",
-            dash="dash",
-        ),
-    )
-    errors = {
-        name: ((tested[column] - tested["observed"]) ** 2).sum() for name, column in names.COLUMNS.items()
-    }
-    name, test = "" if stock == "all" else stock, wording.TITLES[tested["validation"].iloc[0]]
-    title = f"{name}: " * bool(name) + f"{min(errors, key=errors.__getitem__)} had the least error"
-    return Figure(
-        title=title,
-        how_to_read="The curves see only that year's spawning stock. GP-EDM also sees earlier years.",
-        alt=f"Recruits against spawning stock, and predictions over time. {title}.",
-        panels=[
-            Panel(x=Axis("Spawning stock"), y=Axis("Recruits"), layers=along_stock, title="Fitted curves"),
-            Panel(x=Axis("Year class", plain=True), y=Axis("Recruits"), layers=along_time, title=test),
-        ],
-        group=name,
-    )

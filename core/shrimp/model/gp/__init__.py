@@ -6,11 +6,11 @@ model.predict(new_x, new_population).mean
 leave_one_out(model).var_y
 """
 
-from core.shrimp.gp.kernel import Hyper, kernel
-from core.shrimp.gp.lags import lagged
-from core.shrimp.gp.model import MAX_ROWS, Fit, Prediction, fit
-from core.shrimp.gp.scaling import Scaling
-from core.shrimp.gp.validation import in_sample, leave_one_out, leave_time_out, r2, rmse, sequential
+from core.shrimp.model.gp.kernel import Hyper, kernel
+from core.shrimp.model.gp.lags import lagged
+from core.shrimp.model.gp.model import MAX_ROWS, Fit, Prediction, fit
+from core.shrimp.model.gp.scaling import Scaling
+from core.shrimp.model.gp.validation import in_sample, leave_one_out, leave_time_out, r2, rmse, sequential
 
 __all__ = [
     "MAX_ROWS",

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from core.shrimp.gp.kernel import Hyper
-from core.shrimp.gp.packed import Pairs
+from core.shrimp.model.gp.kernel import Hyper
+from core.shrimp.model.gp.packed import Pairs
 
 MAX_VARIANCE = 4.9999
 

@@ -29,6 +29,6 @@ def headline(summary: pd.DataFrame) -> str:
     for _, row in against(summary, names.RICKER).iterrows():
         wins = f"beat the Ricker curve on {row['wins']:,} of {count(row['stocks'], 'stock')}"
         finding = wins if row["stocks"] > 1 else f"was {verdict(row)} the Ricker curve"
-        flattered = ", which flatters it" * (row["validation"] == names.LEAVE_ONE_OUT)
-        sentences.append(f"{TITLES[row['validation']]}{flattered}, GP-EDM {finding}, with {error(row)}.")
-    return " ".join(sentences).replace("flatters it, GP-EDM", "flatters GP-EDM, it")
+        subject = "which flatters GP-EDM, it" if row["validation"] == names.LEAVE_ONE_OUT else "GP-EDM"
+        sentences.append(f"{TITLES[row['validation']]}, {subject} {finding}, with {error(row)}.")
+    return " ".join(sentences)

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
+from scipy.stats import multivariate_normal
 
 from core.base.errors import InputError
-from core.shrimp import gp
-from core.shrimp.gp.posterior import Likelihood, log_prior, prior_gradient
+from core.shrimp.model import gp
+from core.shrimp.model.gp.posterior import Likelihood, log_prior, prior_gradient
 
 HYPER = gp.Hyper(np.array([0.4, 0.1]), 0.2, 1.3, 0.7)
 
@@ -96,3 +97,17 @@ def test_constant_column_is_harmless_and_missing_input_gives_no_prediction():
 def test_refuses_too_few_or_too_many_rows(rows):
     with pytest.raises(InputError):
         gp.fit(np.ones((rows, 1)), np.ones(rows))
+
+
+def test_populations_share_rho_of_the_kernel_and_keep_their_own_scaling():
+    x, y, population = sample()
+    model = gp.fit(x, y, population, scaling="local", fixed=HYPER)
+    columns = np.column_stack([y, x])
+    for own in (population == code for code in range(3)):
+        columns[own] = (columns[own] - columns[own].mean(axis=0)) / columns[own].std(axis=0, ddof=1)
+    near = np.exp(-((columns[:, None, 1:] - columns[:, 1:]) ** 2) @ HYPER.phi)
+    signal = HYPER.sigma2 * near * np.where(population[:, None] == population, 1, HYPER.rho)
+    covariance = signal + HYPER.ve * np.eye(30)
+    density = multivariate_normal(cov=covariance).logpdf(columns[:, 0])
+    assert model.log_likelihood == pytest.approx(density + 15 * np.log(2 * np.pi))
+    assert model.df == pytest.approx(np.trace(signal @ np.linalg.inv(covariance)))

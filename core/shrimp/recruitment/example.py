@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from core.base.source import Source
+from core.shrimp.recruitment.settings import RecruitmentSettings
+
 BURN_IN = 50
 LAST_YEAR = 2025
 
@@ -30,3 +33,8 @@ def simulated_file(stocks: int) -> bytes:
     }
     rows = pd.concat(tables, names=["stock", None]).reset_index(level="stock")
     return rows.to_csv(index=False, float_format="%.1f", lineterminator="\n").encode()
+
+
+def example() -> tuple[list[Source], RecruitmentSettings]:
+    source = Source("simulated_stock_recruit.csv", simulated_file(12))
+    return [source], RecruitmentSettings(stock="Twelve simulated stocks")

@@ -1,12 +1,14 @@
-"""What readers see of a validation."""
+"""The tabs of a validation."""
 
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Item, KeyNumber, Section, Table
+from core.base.presentation import Item, Section, Table
 from core.base.result import Result
 from core.base.words import interval, percent, with_interval
 from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.shrimp.validation.headline import main_scores
+from core.shrimp.validation.tables import ACCURACY, CALIBRATION, COVERAGE, QUANTITIES, RUNS, ValidationFacts
 
 MODELS: dict[str, tuple[str, Colour]] = {
     "gp": ("This method", "blue"),
@@ -14,29 +16,12 @@ MODELS: dict[str, tuple[str, Colour]] = {
     "known_bmsy": ("Raw index, true BMSY known", "grey"),
 }
 QUESTIONS = {"overfished": "Overfished or not", "overfishing": "Overfishing or not"}
-QUANTITIES = {"b_ratio": "B/BMSY", "f_ratio": "F/FMSY", "msy": "MSY", "bmsy": "BMSY", "fmsy": "FMSY"}
 MOST_POINTS = 400
-
-
-def key_numbers(result: Result) -> list[KeyNumber]:
-    return [
-        KeyNumber(
-            f"Right biomass status, {row.family}",
-            percent(row.estimate),
-            f"90% interval {interval(row.lower, row.upper, percent)}; index noise {row.index_noise:g}",
-        )
-        for row in _main_scores(result).itertuples()
-    ]
-
-
-def _main_scores(result: Result) -> pd.DataFrame:
-    table = result.tables["accuracy"].query("model == 'gp' and question == 'overfished'")
-    return table[table["index_noise"] == table["index_noise"].min()]
 
 
 def _accuracy_figure(result: Result) -> Figure:
     panels = []
-    for question, table in result.tables["accuracy"].groupby("question"):
+    for question, table in ACCURACY.of(result).groupby("question"):
         cases = table[table["model"] == "gp"]
         places = np.arange(len(cases), dtype=float)
         ticks = [
@@ -58,18 +43,18 @@ def _accuracy_figure(result: Result) -> Figure:
         ]
         y = Axis("Share of runs right", (0, 1.02), percent=True)
         panels.append(Panel(x=Axis(ticks=ticks), y=y, layers=layers, title=QUESTIONS[str(question)]))
-    one, two = _main_scores(result)["estimate"].map(percent)
+    one, two = main_scores(result)["estimate"].map(percent)
     return Figure(
         title=f"Biomass status was right in {one} of one-species and {two} of two-species runs",
-        how_to_read=f"Each bar is the share of {result.facts['runs']} simulated stocks whose last year was "
-        "judged rightly, with its 90% interval. An unreliable answer counts as wrong.",
+        how_to_read=f"Each bar is the share of {ValidationFacts.of(result).runs} simulated stocks whose "
+        "last year was judged rightly, with its 90% interval. An unreliable answer counts as wrong.",
         alt="The share of right answers from this method and from a Schaefer model, by stock and noise.",
         panels=panels,
     )
 
 
 def _calibration_figure(result: Result) -> Figure:
-    table, panels = result.tables["calibration"], []
+    table, panels = CALIBRATION.of(result), []
     for question, title in (("overfished", "Overfished"), ("overfishing", "Overfishing")):
         rows = table[table["question"] == question]
         layers: list[Layer] = [
@@ -93,7 +78,7 @@ def _calibration_figure(result: Result) -> Figure:
 
 
 def _coverage_table(result: Result) -> Table:
-    table = result.tables["coverage"]
+    table = COVERAGE.of(result)
     frame = table.pivot(index=["family", "index_noise"], columns="name", values="estimate")[list(QUANTITIES)]
     stocks = [f"{family.capitalize()}, noise {noise:g}" for family, noise in frame.index]
     frame = frame.map(percent).rename(columns=QUANTITIES).reset_index(drop=True).rename_axis(columns=None)
@@ -104,7 +89,7 @@ def _coverage_table(result: Result) -> Table:
 
 
 def _estimates_figure(result: Result) -> Figure:
-    runs, panels = result.tables["runs"], []
+    runs, panels = RUNS.of(result), []
     runs = runs[runs["index_noise"] == runs["index_noise"].min()]
     for family, rows in runs.groupby("family"):
         rows = rows.head(MOST_POINTS)
@@ -129,7 +114,7 @@ def _estimates_figure(result: Result) -> Figure:
 
 
 def _scores_table(result: Result) -> Table:
-    table = result.tables["accuracy"]
+    table = ACCURACY.of(result)
     frame = pd.DataFrame(
         {
             "Stocks": table["family"].str.capitalize(),
@@ -142,7 +127,8 @@ def _scores_table(result: Result) -> Table:
             "Unreliable runs": table["unreliable"].map(str),
         }
     )
-    return Table(title="Every score", frame=frame, note=f"Each series has {result.facts['years']} years.")
+    note = f"Each series has {ValidationFacts.of(result).years} years."
+    return Table(title="Every score", frame=frame, note=note)
 
 
 def _answer(result: Result) -> list[Item]:

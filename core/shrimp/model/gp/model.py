@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 
 from core.base.errors import InputError
-from core.shrimp.gp.kernel import Hyper, kernel
-from core.shrimp.gp.posterior import Likelihood, log_prior
-from core.shrimp.gp.scaling import Kind, Scaling
-from core.shrimp.gp.search import FLOOR, climb, default_start, rprop
+from core.shrimp.model.gp.kernel import Hyper, kernel
+from core.shrimp.model.gp.posterior import Likelihood, log_prior
+from core.shrimp.model.gp.scaling import Kind, Scaling
+from core.shrimp.model.gp.search import FLOOR, climb, default_start, rprop
 
 # Time grows with the cube of the rows and memory with the square.
 MAX_ROWS = 4000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.shrimp import gp
+from core.shrimp.model import gp
 
 CASES = ["01_single_series", "02_zones_global", "03_zones_local", "04_covariate", "05_missing_values"]
 

@@ -12,8 +12,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.shrimp.recruitment import names
-
 Curve = Callable[[np.ndarray], np.ndarray]
 
 # Values of c, with S in units of its largest value.
@@ -59,6 +57,3 @@ def regression(x: np.ndarray, y: np.ndarray) -> Curve:
 
 def _crowding(rate: np.ndarray, stock: np.ndarray) -> np.ndarray:
     return np.log(np.maximum(1 + rate * stock, LEAST_ROOM)) / rate
-
-
-FITS = {names.RICKER: ricker, names.BEVERTON_HOLT: beverton_holt, names.SCHNUTE: schnute}

@@ -8,10 +8,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
 
-from core.shrimp.gp.kernel import Hyper
-from core.shrimp.gp.posterior import MAX_VARIANCE, Likelihood, log_prior, prior_gradient
+from core.inference.optimise import minimise
+from core.inference.problem import Problem
+from core.shrimp.model.gp.kernel import Hyper
+from core.shrimp.model.gp.posterior import MAX_VARIANCE, Likelihood, log_prior, prior_gradient
 
 FLOOR = 0.0001
 SPANS = (MAX_VARIANCE - FLOOR, MAX_VARIANCE - FLOOR, 1 - FLOOR)
@@ -82,8 +83,10 @@ def maximise(
         value, gradient = height(scaled * units)
         return -value, -gradient * units
 
-    options = {"gtol": tolerance, "ftol": 1e-13, "maxcor": 30, "maxiter": 300}
-    return minimize(depth, start / units, jac=True, method="L-BFGS-B", options=options).x * units
+    endless = np.full(len(start), np.inf)
+    names = tuple(map(str, range(len(start))))
+    problem = Problem(names=names, start=start / units, lower=-endless, upper=endless, objective=depth)
+    return minimise(problem, tolerance=tolerance, most_steps=300).point * units
 
 
 def _logits(hyper: Hyper) -> np.ndarray:

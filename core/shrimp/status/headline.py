@@ -3,7 +3,8 @@
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
-from core.shrimp.status.views.view import View, leading, ratio, views_of
+from core.shrimp.status.tables import ABUNDANCE, ALL
+from core.shrimp.status.views.view import View, capital, leading, ratio, views_of
 
 
 def headline(result: Result) -> str:
@@ -23,12 +24,15 @@ def key_numbers(result: Result) -> list[KeyNumber]:
 
 
 def _subject(view: View) -> str:
-    return "the stock" if view.entry.name == "Whole stock" else _in_a_sentence(view)
+    return (
+        "the stock"
+        if view.entry.species == view.entry.zone == ALL and not view.entry.covers
+        else _in_a_sentence(view)
+    )
 
 
 def _in_a_sentence(view: View) -> str:
-    name = view.entry.name.removesuffix(", whole stock")
-    return name[0].lower() + name[1:] if view.entry.species == "all" else name
+    return view.short_name + " together" * bool(view.entry.covers)
 
 
 def _in_full(view: View) -> list[str]:
@@ -36,10 +40,10 @@ def _in_full(view: View) -> list[str]:
         refusal = f"The data can't give a reliable MSY or status for {_subject(view)}: {view.reason}."
         return [refusal] + [
             f"The index in {last.year} was {percent(last.estimate)} of the {last.reference}."
-            for last in view.table("abundance").tail(1).itertuples()
+            for last in view.table(ABUNDANCE).tail(1).itertuples()
         ]
     landed, surveyed, msy = view.landed, view.surveyed, view.points.loc["msy"]
-    was = "were" if view.entry.name.endswith("together") else "was"
+    was = "were" if view.entry.covers else "was"
     action = "; a second year running calls for council action" if landed["council_action"] else ""
     first = (
         f"In {landed['year']} {_subject(view)} {was} {view.biomass_words(landed)} "
@@ -55,7 +59,7 @@ def _in_full(view: View) -> list[str]:
 
 
 def _in_brief(view: View) -> str:
-    name = view.entry.name.removesuffix(", whole stock")
+    name = capital(_in_a_sentence(view))
     if not view.reliable:
         return f"{name}: the data can't give a reliable MSY or status."
     year = view.landed
@@ -82,9 +86,9 @@ def _others(views: list[View], told: list[View]) -> list[str]:
 
 
 def _numbers(view: View) -> list[KeyNumber]:
-    lead = f"{view.group.removesuffix(' together')}: " if view.group else ""
+    lead = f"{capital(view.short_name)}: " if view.group else ""
     if not view.reliable:
-        return [KeyNumber(f"{lead}MSY and status", "Not reliable", view.reason[0].upper() + view.reason[1:])]
+        return [KeyNumber(f"{lead}MSY and status", "Not reliable", capital(view.reason))]
     surveyed, landed, msy = view.surveyed, view.landed, view.points.loc["msy"]
     return [
         KeyNumber(

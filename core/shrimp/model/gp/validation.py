@@ -5,10 +5,10 @@ All keep the full fit's hyperparameters and scaling, so none is a true out-of-sa
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
-from scipy.special import stdtrit
 
-from core.shrimp.gp.kernel import kernel
-from core.shrimp.gp.model import Fit, Prediction
+from core.inference.intervals import student_factor
+from core.shrimp.model.gp.kernel import kernel
+from core.shrimp.model.gp.model import Fit, Prediction
 
 
 def in_sample(model: Fit) -> Prediction:
@@ -71,7 +71,7 @@ def rmse_ratio(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float, floa
     ours, theirs = ours + 1e-8, theirs + 1e-8
     ratio = float(np.sqrt(ours.sum() / theirs.sum()))
     spread = np.std(ours / ours.mean() - theirs / theirs.mean(), ddof=1) / np.sqrt(len(ours))
-    factor = float(np.exp(stdtrit(len(ours) - 1, 0.95) * spread / 2))
+    factor = float(np.exp(student_factor(len(ours) - 1) * spread / 2))
     return ratio, ratio / factor, ratio * factor
 
 

@@ -1,0 +1,13 @@
+"""What the reader tells of the files as a whole. A table's own remarks are its `note`s."""
+
+from core.base.checks import Criterion
+
+SPECIES = Criterion("Species")
+CATCH_TOTALS = Criterion("Catch totals", "Enter 0 where nothing was caught.")
+UNUSED = Criterion("Unused columns", "Check that its years and zones match those of the index.")
+GAPS = Criterion("Gaps")
+ZEROS = Criterion("Zeros")
+STRAY_NAMES = Criterion("Stray names", "Correct the name in the file.")
+INDEX = Criterion("Index", "Add a survey index, or name its column with --column index=HEADER.")
+CATCHES = Criterion("Catches", "Give catches for the same zones and years as the index.")
+SURVEY_INDEX = Criterion("Survey index", "Add SEAMAP's table INVREC.")

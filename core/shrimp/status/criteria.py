@@ -1,0 +1,30 @@
+"""Everything that a status run checks, with its limits. Names never change."""
+
+from core.base.checks import Criterion, Limits
+
+_MORE_DATA = "Add earlier years of catch and index, or state a prior."
+
+TOO_FEW_DATA = Criterion("too few data", "Add years, or pool zones.")
+TOO_MANY_YEARS = Criterion("too many years", "Leave out the earliest years.")
+NO_CONTRAST = Criterion("no contrast", _MORE_DATA, Limits(warn_above=1 / 2, fail_above=1 / 1.5))
+FMSY_UNSEEN = Criterion("extrapolation", _MORE_DATA, Limits(warn_above=1.0, fail_above=1.5))
+MSY_UNSEEN = Criterion("extrapolation", _MORE_DATA, Limits(warn_above=1.3, fail_above=2.0))
+NO_STEADY_STATE = Criterion("no steady state", "Try fewer --lags.", Limits(warn_above=0.1, fail_above=0.3))
+WIDE_INTERVAL = Criterion("wide interval", _MORE_DATA, Limits(warn_above=3.0, fail_above=10.0))
+CONVERGENCE = Criterion("convergence", "Raise --sweeps.", Limits(warn_above=1.1, fail_above=1.3))
+MODELS_DISAGREE = Criterion("models disagree", _MORE_DATA, Limits(warn_above=1.5, fail_above=1.8))
+NO_SKILL = Criterion("no skill", "Try the default method.", Limits(warn_above=0.8, fail_above=1.0))
+AT_A_BOUND = Criterion("catchability at a bound", _MORE_DATA)
+SUM_OF_ZONES = Criterion("sum of zones", "Read each zone's own result.")
+RELIABILITY = Criterion("reliability")
+COVERAGE = Criterion("coverage")
+COMBINED_INDEX = Criterion("combined index")
+ZEROS = Criterion("zeros", "Leave a year empty if it was not surveyed.")
+INCOMPLETE_YEARS = Criterion("incomplete years", "Enter the missing parts, with 0 where there was none.")
+LANDINGS_NOT_USED = Criterion("landings not used")
+GAPS_IN_LANDINGS = Criterion("gaps in landings", "Enter them, with 0 where nothing was caught.")
+TIME_BASE = Criterion("time base")
+CROSS_CHECK = Criterion("Schaefer cross-check")
+COUNCIL_ACTION = Criterion("council action")
+PROVISIONAL = Criterion("provisional status", "Run again when the landings are in.")
+INDEX_ONLY = Criterion("index only")
