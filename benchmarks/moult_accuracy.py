@@ -11,10 +11,10 @@ import pandas as pd
 
 from core.base.source import Source
 from core.inference.stan.sampling import Sampler
-from core.moult.analysis import ANALYSIS
+from core.moult.model.simulate import SEASONS, Scenario
 from core.moult.model.stan_data import Variant
-from core.moult.settings import MoultSettings
-from core.moult.simulate import SEASONS, Scenario
+from core.moult.timing.analysis import ANALYSIS
+from core.moult.timing.settings import MoultSettings
 from core.moult.validation.recovery import recover, score
 
 LARGEST_RATIO = {"published": 0.85, "two-peak": 1.1, "one-month": 1.1}
@@ -28,7 +28,7 @@ REAL_FILES = {
 
 
 def run(name: str, scenario: Scenario, model: str, sets: int, sampler: Sampler) -> pd.DataFrame:
-    scores = score(recover(scenario, range(1, sets + 1), sampler, Variant(model)))
+    scores = score(recover(scenario, range(1, sets + 1), sampler, Variant(model))[0])
     print(
         f"{name:12} {model:7} error {scores['rmse'].mean():.4f}  coverage {scores['coverage'].mean():.1%}  "
         f"converged {scores['converged'].sum()}/{sets} ({(scores['attempts'] == 1).sum()} at the first try)  "

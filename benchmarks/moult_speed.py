@@ -19,9 +19,9 @@ from core.inference.stan import embedded
 from core.inference.stan.programs import ChainTask, Effort, program_file
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import Job
+from core.moult.model.simulate import Scenario, simulate
 from core.moult.model.stan_data import Variant
-from core.moult.simulate import Scenario, simulate
-from core.moult.year import Periods
+from core.moult.model.year import Periods
 
 PLAIN = Path(__file__).with_name("moult_plain.stan")
 TARGETS = {"basic": 25, "robust": 15}

@@ -22,7 +22,7 @@ STUDIES = {
 
 # Each module holds one `ANALYSIS`.
 MODULES = {
-    "moult": "core.moult.analysis",
+    "moult": "core.moult.timing.analysis",
     "moult validate": "core.moult.validation.analysis",
     "shrimp forecast": "core.shrimp.forecast.analysis",
     "shrimp status": "core.shrimp.status.analysis",

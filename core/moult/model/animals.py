@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.moult.year import Periods, exposure
+from core.moult.model.year import Periods, exposure
 
 GROWTH_DECIMALS = 3  # of the scale; far finer than any calliper, and lets equal growths share a density
 ROUNDED_SHARE = 0.7

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.moult.year import runs
+from core.moult.model.year import runs
 
 REFERENCE_HAZARD = 0.2
 # Of a prior standard deviation of 1. Two periods that are always spanned together keep 0.71.

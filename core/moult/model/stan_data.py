@@ -7,7 +7,7 @@ import numpy as np
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
-from core.moult.year import Periods
+from core.moult.model.year import Periods
 
 MOST_MOULTS = 12
 # Scales of the first and second differences of log hazard from month to month.

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from core.base.account import Reading
     from core.base.source import Source
     from core.moult.reading.options import TagOptions
-    from core.moult.tags import TagData
+    from core.moult.reading.tags import TagData
 
 __all__ = ["ROLES", "read_tags"]
 

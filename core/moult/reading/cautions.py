@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from core.base.checks import Check
+from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.headers import key
@@ -14,6 +14,12 @@ from core.inputs.table import Table
 from core.moult.reading.records import SIGN, Records
 
 FEW_PAIRS = 30
+PAIRS = Criterion("Pairs", "See why pairs were set aside.", Limits(warn_above=0.25))
+UNUSED_COLUMNS = Criterion("Unused columns")
+UNITS = Criterion("Units", limits=Limits(warn_above=0.2))
+OVERLAPPING_PAIRS = Criterion("Overlapping pairs")
+TAGS = Criterion("Tags")
+LOCATIONS = Criterion("Locations")
 
 
 def about_pairs(used: pd.DataFrame, set_aside: pd.Series, records: Records) -> list[Check]:
@@ -47,7 +53,8 @@ def _counts(used: pd.DataFrame, set_aside: pd.Series) -> Check:
         message += f" In {count(once, 'pair')} the sex was missing at one capture and taken from another."
     if len(used) < FEW_PAIRS:
         message += " That is too few to tell when animals moult."
-    return Check("Pairs", "warning" if len(used) < FEW_PAIRS or lost > len(used) / 4 else "ok", message)
+    fine = len(used) >= FEW_PAIRS and PAIRS.limits.allows(lost / len(used))
+    return PAIRS.note(message) if fine else PAIRS.warn(message)
 
 
 def _idle_evidence(used: pd.DataFrame) -> Check | None:
@@ -58,16 +65,16 @@ def _idle_evidence(used: pd.DataFrame) -> Check | None:
         f"No usable pair gave evidence from {listing(idle)}. A condition must be recorded at both captures; "
         "name a column with --evidence if it says at recapture whether the animal had changed."
     )
-    return Check("Unused columns", "warning", message)
+    return UNUSED_COLUMNS.warn(message)
 
 
 def _units(used: pd.DataFrame, records: Records) -> Check | None:
     ratio = used["recapture_length"].to_numpy() / used["release_length"].to_numpy()
-    if np.mean((ratio > 2.2) | (ratio < 0.5)) > 0.2:
+    if not UNITS.limits.allows(np.mean((ratio > 2.2) | (ratio < 0.5))):
         message = "Many animals more than double or halve in size. Check that all lengths are in one unit."
-        return Check("Units", "warning", message)
+        return UNITS.warn(message)
     if records.convert:
-        return Check("Units", "ok", "The headers give different units, so lengths were put in millimetres.")
+        return UNITS.note("The headers give different units, so lengths were put in millimetres.")
     return None
 
 
@@ -83,7 +90,7 @@ def _overlaps(used: pd.DataFrame) -> Check | None:
         f"{count(again, 'pair')} shared a tag and release date with another, so some growth is counted twice "
         "and intervals will be too narrow. Give a row per capture, or start each pair at the capture before."
     )
-    return Check("Overlapping pairs", "warning", message)
+    return OVERLAPPING_PAIRS.warn(message)
 
 
 def _near_tags(records: Records) -> Check | None:
@@ -96,4 +103,4 @@ def _near_tags(records: Records) -> Check | None:
     if not (alike := pc.sum(pc.is_in(names, plain)).as_py()):
         return None
     message = "differed from another only in case, spaces or leading zeros. Such tags count as different"
-    return Check("Tags", "warning", f"{count(alike, 'tag')} {message} animals.")
+    return TAGS.warn(f"{count(alike, 'tag')} {message} animals.")

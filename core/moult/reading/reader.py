@@ -24,8 +24,8 @@ from core.moult.reading.layouts import settle_layout
 from core.moult.reading.options import TagOptions
 from core.moult.reading.pairing import DAYS_SPAN, REASONS, judge, pair_captures, record_verdicts
 from core.moult.reading.records import SIGN, Records
+from core.moult.reading.tags import TagData
 from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, ROLES, VOCABULARY
-from core.moult.tags import TagData
 
 LENGTHS = ("length", "release_length", "recapture_length")
 PAIR_COLUMNS = ("tag", "location", "sex", "release_date", "recapture_date", *LENGTHS[1:], "file", "line")
@@ -124,7 +124,7 @@ def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Ch
             f"{quoted(header)} gives a place for only {placed:,} of {count(len(pairs), 'pair')}, so all "
             "are taken together. To split by it all the same, map it to the role location."
         )
-        return pa.repeat(EVERYWHERE, len(pairs)), [Check("Locations", "ok", message)]
+        return pa.repeat(EVERYWHERE, len(pairs)), [cautions.LOCATIONS.note(message)]
     way_out = "Name a coarser column with --column location=HEADER, or none with --column location="
     limits.within(
         int(np.count_nonzero(np.bincount(numbers + 1))),
@@ -136,7 +136,7 @@ def _locations(pairs: pd.DataFrame, records: Records) -> tuple[pa.Array, list[Ch
     checks = records.locations.checks()
     if placed < len(pairs):
         message = f"{count(len(pairs) - placed, 'pair')} with no place went into a group named “{NOWHERE}”."
-        checks.append(Check("Locations", "warning", message))
+        checks.append(cautions.LOCATIONS.warn(message))
     return pa.array([NOWHERE, *records.locations.names]).take(numbers + 1), checks
 
 

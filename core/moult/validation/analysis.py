@@ -5,15 +5,17 @@ from core.base.analysis import Analysis
 from core.base.presentation import Section
 from core.base.progress import Progress
 from core.base.result import Result
-from core.moult.glossary import GLOSSARY
-from core.moult.validation import views
+from core.moult.timing.glossary import GLOSSARY
+from core.moult.validation.example import example
 from core.moult.validation.settings import ValidationSettings
+from core.moult.validation.tables import TABLES
+from core.moult.validation.views import recovery
 
 TERMS = ("Moult", "Moult probability", "Not identified", "90% interval", "R-hat")
 
 
 def run(nothing: None, settings: ValidationSettings, progress: Progress) -> Result:
-    from core.moult.validation.study import run_validation
+    from core.moult.validation.run import run_validation
 
     return run_validation(settings, progress)
 
@@ -26,9 +28,10 @@ ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
     files="none",
     read=lambda sources, settings: Reading(None),
     run=run,
-    sections=(Section("Answer", views.answer), Section("Each set", views.each_set)),
-    key_numbers=views.key_numbers,
-    example=lambda: ((), ValidationSettings(stock="Published moult season (simulated)")),
+    sections=(Section("Answer", recovery.answer), Section("Each set", recovery.each_set)),
+    key_numbers=recovery.key_numbers,
+    example=example,
+    tables=TABLES,
     glossary={term: GLOSSARY[term] for term in TERMS},
     method="Tagged animals are simulated under a known season, at liberty for 1 to 18 months within two "
     "years, as in the published design. Each set is fitted as real data would be, and scored against the "

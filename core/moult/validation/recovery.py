@@ -7,13 +7,14 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
+from core.inference.stan.engines import Engine
 from core.inference.stan.sampling import Sampler
-from core.moult.advice.estimates import monthly_table
-from core.moult.groups import make_batches
-from core.moult.model.fitting import fit_all
+from core.moult.model.fitting import engine_of, fit_all
+from core.moult.model.groups import make_batches
+from core.moult.model.simulate import Scenario, simulate
 from core.moult.model.stan_data import Variant
-from core.moult.simulate import Scenario, simulate
-from core.moult.year import Periods
+from core.moult.model.year import Periods
+from core.moult.timing.advice.estimates import monthly_table
 
 MONTHLY = Periods.parse("months")
 
@@ -25,7 +26,7 @@ def recover(
     variant: Variant,
     periods: Periods = MONTHLY,
     progress: Progress = silent,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, Engine]:
     """A row for each set and month. A set's data depend only on its number and the sampler's seed."""
     batches = []
     for number in sets:
@@ -42,7 +43,7 @@ def recover(
         table.insert(0, "replicate", number)
         table.insert(2, "true", np.array(scenario.season, dtype=float))
         tables.append(table.assign(**vars(fit.convergence), converged=fit.convergence.reached))
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(tables, ignore_index=True), engine_of(fits)
 
 
 def score(months: pd.DataFrame) -> pd.DataFrame:

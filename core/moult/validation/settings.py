@@ -3,9 +3,9 @@
 from pydantic import field_validator
 
 from core.base.settings import setting
-from core.moult.settings import ModelSettings
-from core.moult.simulate import SEASONS, Scenario
-from core.moult.year import months_from
+from core.moult.model.simulate import SEASONS, Scenario
+from core.moult.model.year import months_from
+from core.moult.timing.settings import ModelSettings
 
 PROGRAMME = "Simulated tagging"
 HIGHEST_PROBABILITY = 0.99

@@ -1,9 +1,9 @@
 import pytest
 
 from core.base.source import Source
-from core.moult.analysis import ANALYSIS
-from core.moult.example import pairs_template
-from core.moult.settings import MoultSettings
+from core.moult.timing.analysis import ANALYSIS
+from core.moult.timing.example import pairs_template
+from core.moult.timing.settings import MoultSettings
 
 
 @pytest.fixture(scope="session")

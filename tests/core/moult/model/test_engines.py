@@ -9,9 +9,9 @@ from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import Job, fit_all
+from core.moult.model.simulate import Scenario, simulate_all
 from core.moult.model.stan_data import Variant
-from core.moult.simulate import Scenario, simulate_all
-from core.moult.year import Periods
+from core.moult.model.year import Periods
 
 SHORT = (Effort(warmup=250, draws=300),)
 

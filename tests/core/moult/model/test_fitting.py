@@ -5,12 +5,12 @@ import pytest
 
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
-from core.moult.advice.checks import convergence_check
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import Job, fit_all
+from core.moult.model.simulate import Scenario, simulate
 from core.moult.model.stan_data import Variant
-from core.moult.simulate import Scenario, simulate
-from core.moult.year import Periods
+from core.moult.model.year import Periods
+from core.moult.timing.checks import convergence_check
 
 HASTY = Effort(warmup=20, draws=20)
 
@@ -28,18 +28,18 @@ def test_a_run_that_has_not_converged_fails_its_check_or_is_repeated():
     hasty = fitted(job(), efforts=(HASTY,)).convergence
     assert convergence_check({"females": hasty}).level == "fail"
     repeated = fitted(job(), efforts=(HASTY, Effort())).convergence
-    assert repeated.reached and repeated.attempts == 2
+    assert repeated.r_hat < 1.05 and repeated.attempts == 2
 
 
 def test_the_states_do_not_swap_from_random_starts():
     fit = fit_all(Sampler(workers=1, random_starts=True), [job(200)])[0]
-    assert fit.convergence.reached
+    assert fit.convergence.r_hat < 1.05
     assert fit.posterior.increment.mean() * fit.job.animals.scale == pytest.approx(5, abs=0.5)
 
 
 def test_whole_millimetres_do_not_collapse_the_measuring_error():
     fit = fitted(job(noise=0.05, decimals=0))
-    assert fit.convergence.reached
+    assert fit.convergence.r_hat < 1.05
     assert fit.posterior.noise.min() * fit.job.animals.scale == pytest.approx(12**-0.5, rel=0.01)
 
 

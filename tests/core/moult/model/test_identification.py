@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from core.moult.model.identification import Block, identify
-from core.moult.simulate import Scenario, simulate
-from core.moult.year import exposure
+from core.moult.model.simulate import Scenario, simulate
+from core.moult.model.year import exposure
 
 
 def identified_in(**scenario):

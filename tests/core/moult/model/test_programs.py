@@ -11,10 +11,10 @@ from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
 from core.moult.model.posterior import Posterior
+from core.moult.model.simulate import Scenario, simulate_all
 from core.moult.model.stan_data import ROUGH_WAVE, SMOOTH_WAVE, Variant, stan_data, wave_covariance
 from core.moult.model.starts import starting_values
-from core.moult.simulate import Scenario, simulate_all
-from core.moult.year import Periods
+from core.moult.model.year import Periods
 
 PLAIN = Path(__file__).parents[4] / "benchmarks" / "moult_plain.stan"
 

@@ -329,3 +329,19 @@ def test_real_files_match_their_independent_counts(
     assert used is None or pairs["sex"].value_counts().to_dict() == used
     assert set(pairs["location"]) == {"All"} and reading.data.evidence == ()
     assert ("too few" in message(reading, "Pairs")) == (found < 30)
+
+
+def test_a_simulated_field_sheet_matches_the_counts_that_were_put_in():
+    rng = np.random.default_rng(1)
+    captures = rng.integers(1, 4, 200)
+    rows = [
+        f"K{tag},2018-{3 + 2 * visit:02d}-{13 + tag % 15},{70 + visit},{'FM'[tag % 2]}"
+        for tag, times in enumerate(captures)
+        for visit in range(times)
+    ]
+    faults = ["NA,2018-03-13,70,F"] * 7 + [f"X{n},2018-03-13,,F" for n in range(3)] + rows[:11]
+    reading = read([CAPTURES, *rng.permutation(rows + faults)])
+    counts = reading.account.set_aside["reason"].value_counts()
+    assert [counts[why] for why in ("no tag", "no length", "duplicate")] == [7, 3, 11]
+    expected = {"F": (captures[::2] - 1).sum(), "M": (captures[1::2] - 1).sum()}
+    assert reading.data.pairs["sex"].value_counts().to_dict() == expected

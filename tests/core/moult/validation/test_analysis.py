@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.moult.simulate import SEASONS, Scenario, simulate
+from core.moult.model.simulate import SEASONS, Scenario, simulate
+from core.moult.model.year import exposure
 from core.moult.validation.analysis import ANALYSIS
 from core.moult.validation.settings import ValidationSettings
-from core.moult.year import exposure
 
 
 def test_the_simulator_follows_the_published_design():
@@ -25,7 +25,7 @@ def test_a_sharp_season_is_recovered_and_not_smoothed_away():
     monthly = result.tables["monthly"].set_index("month")
     assert monthly.loc[8, "estimate"] == pytest.approx(0.75, abs=0.1)
     assert monthly.loc[[7, 9], "estimate"].max() < 0.15
-    assert result.simulated and {check.level for check in result.checks} == {"ok"}
+    assert result.simulated and not result.checks_at("fail") and monthly["coverage"].mean() > 0.75
     assert all(section.build(result) for section in ANALYSIS.sections) and ANALYSIS.key_numbers(result)
 
 

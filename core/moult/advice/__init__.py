@@ -1,1 +1,0 @@
-"""What follows from a fit: tables, checks and the headline."""

@@ -1,0 +1,109 @@
+"""Tag-recapture pairs from a known moult season. The defaults are the published simulation design."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from core.moult.model.year import DAYS_A_MONTH, exposure
+from core.moult.reading.tags import TagData
+
+SEASONS = {
+    "published": (0.05, 0.05, 0.10, 0.40, 0.70, 0.40, 0.20, 0.15, 0.05, 0.02, 0.02, 0.01),
+    "two-peak": (0.03, 0.10, 0.55, 0.12, 0.03, 0.02, 0.02, 0.08, 0.50, 0.15, 0.03, 0.02),
+    "one-month": (0.03, 0.03, 0.03, 0.03, 0.03, 0.03, 0.03, 0.75, 0.03, 0.03, 0.03, 0.03),
+    "even": (0.15,) * 12,
+}
+# The chance of each kind of evidence without and with a moult.
+EVIDENCE_RATES = {"damage": (0.1, 0.8), "pleopod": (0.4, 0.99), "maturity": (0.2, 0.5)}
+TYPICAL_LENGTH, LENGTH_SD = 100.0, 12.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """`season` is each month's moult probability. Nobody is caught in `unfished` months (0 is January).
+
+    The mean increment is multiplied by exp(`size_slope`) for each standard deviation of release length.
+    """
+
+    season: Sequence[float] = SEASONS["published"]
+    animals: int = 1000
+    increment: float = 5.0
+    increment_sd: float = 2.0
+    noise: float = 1.0
+    evidence: Mapping[str, tuple[float, float]] = field(default_factory=lambda: EVIDENCE_RATES)
+    recorded: float = 0.3
+    typos: float = 0.0
+    unfished: Sequence[int] = ()
+    repeated: bool = False
+    size_slope: float = 0.0
+    decimals: int = 1
+    first_year: int = 2021
+    years: int = 2
+    location: str = "All"
+    sex: str = "F"
+
+
+def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
+    """The pairs also hold the truth, in the columns `moults` and `mistyped`."""
+    rng = np.random.default_rng(seed)
+    count = scenario.animals
+    release, recapture = _dates(scenario, rng)
+    moults = rng.poisson(exposure(release, recapture) @ -np.log1p(-np.array(scenario.season)))
+    moults = moults if scenario.repeated else np.minimum(moults, 1)
+    size = rng.normal(size=count).clip(-3, 3)
+    mean = moults * scenario.increment * np.exp(scenario.size_slope * size)
+    growth = rng.normal(mean, np.where(moults, np.sqrt(moults) * scenario.increment_sd, scenario.noise))
+    evidence = {}
+    for name, (unmoulted, moulted) in scenario.evidence.items():
+        shown = rng.random(count) < np.where(moults, moulted, unmoulted)
+        evidence[name] = np.where(rng.random(count) < scenario.recorded, shown, np.nan)
+    length = TYPICAL_LENGTH + LENGTH_SD * size
+    mistyped = rng.random(count) < scenario.typos
+    slip = rng.choice([-1, 1], count) * rng.choice([9, 10, 10, 18, 20, 27, 30], count)
+    pairs = pd.DataFrame(
+        {
+            "tag": [f"{scenario.location[:1]}{scenario.sex}{scenario.first_year}-{n}" for n in range(count)],
+            "location": scenario.location,
+            "sex": scenario.sex,
+            "release_date": release,
+            "recapture_date": recapture,
+            "release_length": length.round(scenario.decimals),
+            "recapture_length": (length + growth + mistyped * slip).round(scenario.decimals),
+            "file": "simulated",
+            "line": np.arange(count) + 2,
+            **evidence,
+            "moults": moults,
+            "mistyped": mistyped,
+        }
+    )
+    return TagData(pairs, tuple(evidence))
+
+
+def simulate_all(scenarios: Sequence[Scenario], seed: int) -> TagData:
+    parts = [simulate(scenario, (seed, index)) for index, scenario in enumerate(scenarios)]
+    evidence = tuple(dict.fromkeys(name for part in parts for name in part.evidence))
+    return TagData(pd.concat([part.pairs for part in parts], ignore_index=True), evidence)
+
+
+def as_csv(data: TagData) -> bytes:
+    """The plain layout, with a row for each pair."""
+    columns = ["tag", "location", "sex", "release_date", "recapture_date", "release_length"]
+    table = data.pairs[[*columns, "recapture_length", *data.evidence]]
+    table = table.astype(dict.fromkeys(data.evidence, "Int64"))
+    return table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def _dates(scenario: Scenario, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Gaps of 1 to 18 months, kept when both captures fall in a fished month of the study's years."""
+    first = np.datetime64(f"{scenario.first_year}-01-01")
+    span = round(scenario.years * 365.25)
+    kept = np.empty((0, 2), dtype="datetime64[D]")
+    while len(kept) < scenario.animals:
+        start = rng.integers(0, span, 4 * scenario.animals)
+        end = start + (rng.uniform(1, 18, start.size) * DAYS_A_MONTH).round().astype(int)
+        dates = first + np.column_stack([start, end])[end < span].astype("timedelta64[D]")
+        months = dates.astype("datetime64[M]").astype(int) % 12
+        kept = np.vstack([kept, dates[~np.isin(months, scenario.unfished).any(axis=1)]])
+    return kept[: scenario.animals, 0], kept[: scenario.animals, 1]

@@ -1,0 +1,1 @@
+"""When animals moult, and what a closed season protects."""

@@ -1,0 +1,61 @@
+"""The `moult` analysis: when animals moult, and what a closed season protects."""
+
+from core.base.analysis import Analysis
+from core.base.presentation import Download, Section
+from core.base.progress import Progress
+from core.base.result import Result
+from core.moult.reading import ROLES, read_tags
+from core.moult.reading.tags import TagData
+from core.moult.timing import example
+from core.moult.timing.glossary import GLOSSARY
+from core.moult.timing.settings import MoultSettings
+from core.moult.timing.tables import TABLES
+from core.moult.timing.views import animals, answer, data, designer, fit, years
+from core.moult.timing.views.common import for_each_place
+
+
+def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:
+    from core.moult.timing.run import run_study
+
+    return run_study(tags, settings, progress)
+
+
+ANALYSIS = Analysis(
+    name="moult",
+    title="Moult timing",
+    summary="When lobsters or crabs moult, from tag-recapture records, and how many a closed season "
+    "protects.",
+    settings=MoultSettings,
+    files="required",
+    read=read_tags,
+    run=run,
+    roles=ROLES,
+    tables=TABLES,
+    sections=(
+        Section("Answer", for_each_place(answer.answer)),
+        Section("Closure options", for_each_place(answer.options)),
+        Section("Over the years", for_each_place(years.years)),
+        Section("Tag records", data.data),
+        Section("Model fit", for_each_place(fit.fit)),
+        Section("Animals", for_each_place(animals.animals)),
+        Section("Completeness", for_each_place(data.completeness)),
+    ),
+    key_numbers=answer.key_numbers,
+    what_ifs=designer.what_ifs,
+    downloads=animals.downloads,
+    templates=(
+        Download("simulated_moult_pairs.csv", "A row for each pair of captures", example.pairs_template),
+        Download("simulated_moult_captures.csv", "A row for each capture", example.captures_template),
+    ),
+    example=example.example,
+    glossary=GLOSSARY,
+    method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). Growth "
+    "between captures, regrown limbs and maturation show whether each tagged animal moulted. The months "
+    "that it spent at liberty then give the probability of moulting in each month, by location and sex. "
+    "Intervals are 90% Bayesian intervals.",
+    caveats=(
+        "Tagged animals that are caught again are taken to moult like the rest of the stock.",
+        "The season is taken to be the same in every year, and even within each month.",
+        "Protection counts moults inside the closure. It does not estimate deaths avoided or catch forgone.",
+    ),
+)

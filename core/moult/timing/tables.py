@@ -1,0 +1,82 @@
+"""What a moult result holds: its tables, its facts, and the seasons that they describe."""
+
+from core.base.result import Result
+from core.base.schema import Facts, Schema
+from core.moult.model.closures import Window
+from core.moult.model.season import MonthBlock, Season
+from core.moult.model.year import months_between
+
+GROUP, INTERVAL = "location sex", "estimate lower upper"
+_BENEFIT = f"{GROUP} measure {INTERVAL} protection identified dates days"
+_MONTH = f"{GROUP} month {INTERVAL} identified animal_months"
+_RECORD = (
+    f"{GROUP} tag file line release_date recapture_date release_length recapture_length p_moulted p_mistyped"
+)
+
+GROUPS = Schema("groups", f"{GROUP} pairs growth_mean growth_sd complete_narrows_by")
+MONTHLY = Schema("monthly", _MONTH)
+CLOSURE = Schema("closure", f"{_BENEFIT} basis")
+BLOCKS = Schema("blocks", f"{GROUP} first_month last_month {INTERVAL} identified unseen")
+BEST_WINDOWS = Schema("best_windows", f"{_BENEFIT} shared")
+PARAMETERS = Schema("parameters", f"{GROUP} parameter {INTERVAL}")
+CONVERGENCE = Schema("convergence", f"{GROUP} r_hat effective_draws divergences draws attempts converged")
+EVIDENCE = Schema(
+    "evidence",
+    f"{GROUP} evidence recorded yes unmoulted unmoulted_lower unmoulted_upper moulted moulted_lower "
+    "moulted_upper narrows_by complete_narrows_by",
+)
+TAGGING = Schema("tagging", f"{GROUP} month narrows_by")
+GROWTH = Schema("growth", f"{GROUP} growth observed unmoulted moulted")
+PREDICTIVE = Schema("predictive", f"{GROUP} statistic among observed {INTERVAL} consistent")
+ANIMALS = Schema("animals", _RECORD, confidential=True)
+SUSPECTS = Schema("suspects", _RECORD, confidential=True)
+COMPARISON = Schema("comparison", f"{GROUP} model used elpd {INTERVAL} unreliable_pairs converged")
+MONTHLY_BY_SPAN = Schema("monthly_by_span", f"{_MONTH} span")
+PEAK_SHIFT = Schema("peak_shift", f"{GROUP} span peak peak_lower peak_upper {INTERVAL} identified")
+LEFT_OUT = Schema("left_out", f"{GROUP} pairs reason")
+TABLES = tuple(value for value in dict(globals()).values() if isinstance(value, Schema))
+
+# The values of `predictive`'s columns `statistic` and `among` that are treated apart.
+MEAN_GROWTH = "mean growth"
+GAPS = {
+    "under 2 months": (0, 2),
+    "2 to 6 months": (2, 6),
+    "6 to 12 months": (6, 12),
+    "over a year": (12, float("inf")),
+}
+
+
+class MoultFacts(Facts):
+    """`closures` holds each group's given windows, in the order of the `groups` table."""
+
+    model: str
+    engine: str
+    soft_days: int
+    window_days: int
+    measure: str
+    unit: str
+    closures: list[list[str]]
+    literature: dict[str, list[int]]
+
+
+def seasons_of(result: Result) -> list[Season]:
+    """The seasons of a stored result, in the order of its `groups` table."""
+    facts = MoultFacts.of(result)
+    blocks: dict[tuple[str, str], list[MonthBlock]] = {}
+    for row in BLOCKS.of(result).itertuples():
+        months = months_between(row.first_month - 1, row.last_month - 1)
+        blocks.setdefault((row.location, row.sex), []).append(MonthBlock(months, row.identified, row.unseen))
+    return [
+        Season(
+            group.location,
+            group.sex,
+            hazard.astype(float),
+            tuple(blocks.get((group.location, group.sex), ())),
+            tuple(Window.parse(code) for code in given),
+            facts.soft_days,
+            facts.window_days,
+        )
+        for group, hazard, given in zip(
+            GROUPS.of(result).itertuples(), result.arrays["hazard"], facts.closures, strict=True
+        )
+    ]

@@ -1,0 +1,176 @@
+"""The answer for managers, and the closure options behind it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.result import Result
+from core.base.words import count, interval, listing, percent
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
+from core.moult.model.closures import Window
+from core.moult.model.season import PLURAL, SINGULAR
+from core.moult.model.year import MONTHS, months_between, months_name
+from core.moult.timing.headline import peak_sentence, peak_words
+from core.moult.timing.tables import BEST_WINDOWS, BLOCKS, CLOSURE, MONTHLY
+from core.moult.timing.views.common import COLOUR, Place, capital, places, share, who
+from core.moult.timing.views.season_chart import season_figure
+
+MEASURE_HEADERS = {"animals": "Animals protected", "moults": "Moults inside"}
+DEFINITIONS = (
+    "Animals protected: the share of animals that moult at least once inside the closure. "
+    "Moults inside: the share of the year's moults that fall inside it. Brackets hold 90% intervals."
+)
+ASSUMED = "* Rests partly on months that the data can't see or separate."
+SHOWN_LENGTHS = (30, 60, 90, 120, 180, 240)
+
+
+def answer(place: Place) -> Iterator[Item]:
+    yield season_figure(peak_sentence(place.seasons), place.seasons, literature=place.facts.literature)
+    yield _closure_table(place)
+    yield _curve(place)
+    if len(place.rows(BLOCKS)):
+        yield _blocks_table(place)
+
+
+def options(place: Place) -> Iterator[Item]:
+    windows = place.rows(BEST_WINDOWS)
+    windows = windows[windows["days"].isin(SHOWN_LENGTHS)]
+    for shared, title in (
+        (False, "The best window of each length"),
+        (True, "The best window for both sexes"),
+    ):
+        chosen = windows[windows["shared"] == shared]
+        chosen = chosen.sort_values("days", kind="stable") if shared else chosen
+        if len(chosen):
+            yield benefit_table(title, chosen, place.soft_days)
+    yield Note(
+        title="How windows are chosen",
+        text="The best window holds the largest expected share of the year's moults, or of soft-shell time "
+        "if soft-shell days are set. A shared window is the best on average over the two sexes. Months in "
+        "which no tagged animal was at liberty earn nothing. Within a month every day counts alike, so "
+        "dates a few days apart are equally good.",
+    )
+    monthly = place.rows(MONTHLY)
+    frame = pd.DataFrame({"Month": MONTHS})
+    for sex, rows in monthly.groupby("sex"):
+        frame[who(sex)] = [share(row) + ("" if row.identified else " *") for row in rows.itertuples()]
+    note = "The share of animals that moult in the month, with its 90% interval."
+    note += "" if monthly["identified"].all() else " * Not identified: see the joint estimate."
+    yield Table(title="Moult probability by month", frame=frame, note=note)
+
+
+def _dates(codes: str) -> str:
+    return listing(Window.parse(code) for code in codes.split())
+
+
+def benefit_table(title: str, rows: pd.DataFrame, soft_days: int) -> Table:
+    """A line for each sex, closure and kind of protection, from rows in the form of the `closure` table."""
+    lines: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in rows.itertuples():
+        label = getattr(row, "basis", "given")
+        basis = "" if label == "given" else f" ({label})"
+        line = {"Sex": who(row.sex), "Closed": _dates(row.dates) + basis, "Days": str(row.days)}
+        line |= {"Protection": capital(row.protection)} if soft_days else {}
+        cell = share(row) + ("" if row.identified else " *")
+        lines.setdefault(tuple(line.values()), line)[MEASURE_HEADERS[row.measure]] = cell
+    notes = [DEFINITIONS]
+    if soft_days:
+        notes.append(f"Some: part of the {count(soft_days, 'soft-shell day')} is closed. Full: all of it is.")
+    if not rows["identified"].all():
+        notes.append(ASSUMED)
+    return Table(title=title, frame=pd.DataFrame(lines.values()), note=" ".join(notes))
+
+
+def _leading(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """The rows of one measure, for some protection where that differs from full."""
+    return rows[(rows["measure"] == measure) & (rows["protection"] == rows["protection"].max())]
+
+
+def _closure_table(place: Place) -> Table:
+    rows = place.rows(CLOSURE)
+    lead = _leading(rows, "animals")
+    shares = listing(f"{percent(row.estimate)} of {PLURAL[row.sex]}" for row in lead.itertuples())
+    bases = set(rows["basis"])
+    if bases == {"given"}:
+        subject = "The closed season protects"
+    elif bases == {"best window"}:
+        subject = f"The best {place.seasons[0].window_days}-day window would protect"
+    else:
+        subject = "These dates would protect"
+    title = f"{subject} {shares}{', at least in part' if place.soft_days else ''}"
+    return benefit_table(title, rows, place.soft_days)
+
+
+def _curve(place: Place) -> Figure:
+    panels, halves = [], []
+    for sex in place.sexes:
+        rows = _leading(place.rows(BEST_WINDOWS, sex), "moults")
+        rows, now = rows[~rows["shared"]], _leading(place.rows(CLOSURE, sex), "moults")
+        days, colour = rows["days"], COLOUR[sex]
+        layers: list[Layer] = [
+            Band(x=days, lower=rows["lower"], upper=rows["upper"], name=who(sex), colour=colour),
+            Line(x=days, y=rows["estimate"], name=who(sex), colour=colour),
+            Line(x=[0, 365], y=[0, 1], name="Dates picked at random", colour="grey", dash="dot"),
+        ]
+        if (now["basis"] == "given").all():
+            ends = {"lower": now["lower"], "upper": now["upper"]}
+            layers.append(
+                Points(x=now["days"], y=now["estimate"], name="Closed season", colour="black", **ends)
+            )
+        y = Axis("Moults inside the closure", limits=(0, 1), percent=True)
+        panels.append(Panel(title=who(sex), x=Axis("Days closed", limits=(0, 365)), y=y, layers=layers))
+        halves.append(f"{percent(np.interp(90, days, rows['estimate']))} of {SINGULAR[sex]}")
+    title = f"The best 90 days would hold {listing(halves)} moults"
+    how = "The curve is the most that a closure of each length can cover, with its 90% interval."
+    if any(season.given for season in place.seasons):
+        how += " A closed season below it could be moved to do better."
+    if any(season.blocks for season in place.seasons):
+        how += " It rests partly on months that the data can't see or separate."
+    return Figure(title=title, how_to_read=how, alt=f"Benefit against days closed. {title}.", panels=panels)
+
+
+def _blocks_table(place: Place) -> Table:
+    lines = [
+        {
+            "Sex": who(row.sex),
+            "Months": months_name(months_between(row.first_month - 1, row.last_month - 1)),
+            "Moult at least once": share(row),
+            "What the data say": "Nothing: too few tags were at liberty"
+            if row.unseen
+            else "The total, but not which month"
+            if row.identified
+            else "Little, even of the total",
+        }
+        for row in place.rows(BLOCKS).itertuples()
+    ]
+    return Table(
+        title="Some months can't be seen, or can't be told apart",
+        frame=pd.DataFrame(lines),
+        note="One joint estimate for each block of months, with its 90% interval. Where the data say "
+        "little or nothing, it mostly repeats the prior assumption.",
+    )
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    """For each sex: its peak, and its protection where that is least."""
+    everywhere = places(result)
+    numbers = []
+    for sex, rows in _leading(CLOSURE.of(result), "animals").groupby("sex"):
+        given = rows[rows["basis"] == "given"]
+        row = (given if len(given) else rows).sort_values("estimate").iloc[0]
+        details = [f"90% interval {interval(row.lower, row.upper, percent)}"]
+        details += [f"lowest, in {row.location}"] if len(everywhere) > 1 else []
+        details += [] if row.identified else ["partly assumed"]
+        label = f"{who(sex)} protected" + ("" if len(given) else f" by the best {row.days} days")
+        seasons = [season for place in everywhere for season in place.seasons if season.sex == sex]
+        among = ", of those that the data can see" if any(season.blocks for season in seasons) else ""
+        peak = peak_words(seasons, MONTHS)
+        numbers += [
+            KeyNumber(
+                f"{who(sex)} moult most in", peak or "Unclear", f"The busiest month{among}" if peak else ""
+            ),
+            KeyNumber(label, percent(row.estimate), "; ".join(details)),
+        ]
+    return numbers

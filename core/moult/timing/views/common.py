@@ -1,0 +1,77 @@
+"""What the views share: axes, colours and the walk over locations."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item
+from core.base.result import Result
+from core.base.schema import Schema
+from core.base.words import percent, with_interval
+from core.charts.spec import Axis, Colour
+from core.moult.model.season import PLURAL, Season, by_location
+from core.moult.model.year import MONTHS
+from core.moult.timing.tables import MoultFacts, seasons_of
+
+MONTH_NUMBERS = np.arange(1, 13)
+MONTH_AXIS = Axis("Month", limits=(0.5, 12.5), ticks=[(n + 1, name) for n, name in enumerate(MONTHS)])
+COLOUR: dict[str, Colour] = {"F": "orange", "M": "blue"}
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """One location of a result. `group` is empty where it is the only one."""
+
+    result: Result
+    seasons: list[Season]
+    group: str
+
+    def rows(self, table: Schema, sex: str | None = None) -> pd.DataFrame:
+        frame = table.of(self.result)
+        frame = frame[frame["location"] == self.seasons[0].location]
+        return frame if sex is None else frame[frame["sex"] == sex]
+
+    @property
+    def facts(self) -> MoultFacts:
+        return MoultFacts.of(self.result)
+
+    @property
+    def sexes(self) -> list[str]:
+        return [season.sex for season in self.seasons]
+
+    @property
+    def unit(self) -> str:
+        return self.facts.unit or "units"
+
+    @property
+    def soft_days(self) -> int:
+        return self.seasons[0].soft_days
+
+
+def places(result: Result) -> list[Place]:
+    locations = by_location(seasons_of(result))
+    return [Place(result, seasons, name if len(locations) > 1 else "") for name, seasons in locations.items()]
+
+
+def for_each_place(build: Callable[[Place], Iterable[Item]]) -> Callable[[Result], list[Item]]:
+    def items(result: Result) -> Iterator[Item]:
+        for place in places(result):
+            yield from (replace(item, group=place.group) for item in build(place))
+
+    return lambda result: list(items(result))
+
+
+def who(sex: str) -> str:
+    return PLURAL[sex].capitalize()
+
+
+def share(row: Any) -> str:
+    """The estimate and interval of a table's row, or of an Interval, as percentages."""
+    return with_interval(row.estimate, row.lower, row.upper, percent)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

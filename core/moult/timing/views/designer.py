@@ -1,0 +1,179 @@
+"""The closure designer: questions answered from the stored draws, with no refit."""
+
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.base.errors import InputError
+from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
+from core.base.result import Result
+from core.base.words import chance, count, listing, percent
+from core.inference.intervals import LOWER
+from core.moult.model.benefit import Measure, Protection, benefit, estimate, shares_of_every_start
+from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months
+from core.moult.model.season import PLURAL, SINGULAR, Season, months_in_words, shared_windows
+from core.moult.model.year import DAYS, day_code
+from core.moult.timing.advice.closure import benefit_rows
+from core.moult.timing.views.answer import benefit_table
+from core.moult.timing.views.common import Place, capital, places, share, who
+from core.moult.timing.views.season_chart import season_figure
+
+BOTH = "Both sexes"
+MEASURES: dict[str, Measure] = {"Share of the year's moults": "moults", "Share of animals": "animals"}
+SURE = "With 95% certainty"
+PROTECTIONS: dict[str, Protection] = {"Some protection": "some", "Full protection": "full"}
+ASSUMED = " This rests partly on months that the data can't see or separate."
+Values = Mapping[str, Any]
+
+
+def what_ifs(result: Result) -> list[WhatIf]:
+    return [replace(what_if, group=place.group) for place in places(result) for what_if in _questions(place)]
+
+
+def _questions(place: Place) -> list[WhatIf]:
+    first = place.seasons[0].closure[0]
+    sexes = [who(sex) for sex in place.sexes] + [BOTH] * (len(place.sexes) > 1)
+    whom = Choice(key="sex", label="For", options=sexes)
+    soft = Slider(key="soft", label="Soft-shell days", default=place.soft_days, low=0, high=180, step=1)
+    length = Slider(
+        key="days", label="Days closed", default=place.seasons[0].window_days, low=1, high=DAYS, step=1
+    )
+    dates = [
+        DayPicker(key="first", label="First closed day", default=day_code(first.start)),
+        DayPicker(key="last", label="Last closed day", default=day_code(first.end)),
+    ]
+    goal: list[Control] = [
+        Slider(key="target", label="Protection wanted (%)", default=60, low=5, high=99, step=1),
+        Choice(key="measure", label="Measured as", options=list(MEASURES)),
+        Choice(key="certainty", label="Reached", options=["On the best estimate", SURE]),
+    ]
+    if place.soft_days:
+        goal.append(Choice(key="protection", label="Counting", options=list(PROTECTIONS)))
+    sources = _literatures(place)
+    return [
+        WhatIf(title="Move the closure's dates", controls=[*dates, whom], answer=partial(_moved, place)),
+        WhatIf(title="Find the best window", controls=[length, whom, soft], answer=partial(_best, place)),
+        WhatIf(title="Find the shortest closure", controls=[*goal, whom], answer=partial(_shortest, place)),
+        WhatIf(
+            title="Compare with the literature",
+            controls=[Choice(key="source", label="Moult months of", options=list(sources))],
+            answer=lambda values: _against_literature(place, sources[values["source"]]),
+        ),
+    ]
+
+
+def _chosen(place: Place, values: Values) -> list[Season]:
+    return [season for season in place.seasons if values["sex"] in (BOTH, who(season.sex))]
+
+
+def _moved(place: Place, values: Values) -> Answer:
+    try:
+        window = Window.between(values["first"], values["last"])
+    except ValueError as error:
+        raise InputError(f"{capital(str(error))}.") from None
+    return _appraise(f"Closing {window} ({count(window.days, 'day')})", _chosen(place, values), window)
+
+
+def _best(place: Place, values: Values) -> Answer:
+    seasons = [replace(season, soft_days=int(values["soft"])) for season in _chosen(place, values)]
+    window = shared_windows(seasons, [int(values["days"])])[0]
+    return _appraise(f"The best {window.days}-day window, {window},", seasons, window)
+
+
+def shortest_window(
+    seasons: Sequence[Season], target: float, measure: Measure, protection: Protection, *, sure: bool
+) -> Window | None:
+    """The shortest window at which every season reaches `target`, over all 365 starts.
+
+    Of the starts that do, it takes that with the largest benefit for the worst-off season.
+    """
+
+    def best_at(days: int) -> tuple[float, Window]:
+        shares = shares_of_every_start(days, seasons[0].soft_days, protection)
+        worst = np.min([_reached(season, shares, measure, sure) for season in seasons], axis=0)
+        return float(worst.max()), Window(int(worst.argmax()), days)
+
+    if best_at(DAYS)[0] < target:
+        return None
+    days = bisect_left(range(1, DAYS + 1), target, key=lambda days: best_at(days)[0]) + 1
+    return best_at(days)[1]
+
+
+def _reached(season: Season, shares: np.ndarray, measure: Measure, sure: bool) -> np.ndarray:
+    # As for the best window, months that no tag saw earn nothing.
+    draws = benefit(season.hazard, shares * ~season.unseen, measure)
+    rank = int(LOWER * (draws.shape[1] - 1))
+    return np.partition(draws, rank, axis=1)[:, rank] if sure else draws.mean(axis=1)
+
+
+def _shortest(place: Place, values: Values) -> Answer:
+    seasons, measure, target = _chosen(place, values), MEASURES[values["measure"]], values["target"] / 100
+    protection = PROTECTIONS.get(values.get("protection", ""), "some")
+    window = shortest_window(seasons, target, measure, protection, sure=values["certainty"] == SURE)
+    goal = f"{percent(target)} of {measure}" + (" with 95% certainty" if values["certainty"] == SURE else "")
+    if window is None:
+        unseen = any(season.unseen.any() for season in seasons)
+        why = (
+            "the months that the tags saw don't hold that much"
+            if unseen
+            else "too few animals moult in a year"
+        )
+        return Answer(f"No closure can be shown to protect {goal}: {why}.")
+    found = _appraise("It", seasons, window)
+    opening = f"The shortest closure that protects {goal} is {window} ({count(window.days, 'day')})."
+    return replace(found, sentence=f"{opening} {found.sentence}")
+
+
+def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Answer:
+    shares = [f"{share(estimate(s.benefit([window], 'animals')))} of {PLURAL[s.sex]}" for s in seasons]
+    partly = ", at least in part" if seasons[0].soft_days else ""
+    sentence = f"{subject} would protect {listing(shares)}{partly}."
+    sentence += "".join(_against_current(season, window) for season in seasons if season.given)
+    sentence += ASSUMED * any(season.rests_on_prior([window], "animals") for season in seasons)
+    rows = [row | {"basis": "proposal"} for season in seasons for row in benefit_rows(season, [window])]
+    rows += [row | {"basis": "current"} for s in seasons if s.given for row in benefit_rows(s, s.given)]
+    table = benefit_table("What the proposal protects", pd.DataFrame(rows), seasons[0].soft_days)
+    return Answer(sentence, [season_figure(f"Closed {window}", seasons, proposal=[window]), table])
+
+
+def chance_of_beating(season: Season, proposal: Sequence[Window]) -> float:
+    """The two measures rank closures alike within a draw, so one probability serves for both."""
+    return float((season.benefit(proposal, "moults") > season.benefit(season.given, "moults") + 1e-12).mean())
+
+
+def _against_current(season: Season, window: Window) -> str:
+    if (closed_days([window]) == closed_days(season.given)).all():
+        return f" For {PLURAL[season.sex]} these are the current dates."
+    longer = window.days - int(closed_days(season.given).sum())
+    length = f"{count(abs(longer), 'day')} {'longer' if longer > 0 else 'shorter'}" if longer else "as long"
+    return (
+        f" The chance that it protects more {PLURAL[season.sex]} than their current closure is "
+        f"{chance(chance_of_beating(season, [window]))}, and it is {length}."
+    )
+
+
+def _literatures(place: Place) -> dict[str, Mapping[str, Sequence[int]]]:
+    given = place.facts.literature
+    named = {capital(name.replace("-", " ")): literature_months([name]) for name in LITERATURE}
+    return ({"The months given with this run": given} if given else {}) | named
+
+
+def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Answer:
+    parts = []
+    for season in place.seasons:
+        if season.sex in months:
+            flags = np.isin(np.arange(12), months[season.sex])
+            held = estimate(benefit(season.hazard, flags.astype(float), "moults"))
+            parts.append(f"{share(held)} of {SINGULAR[season.sex]} moults ({months_in_words(flags)})")
+    if not parts:
+        return Answer("That source gives no months for the sex that was fitted here.")
+    sentence = f"The literature's months hold {listing(parts)}."
+    sentence += ASSUMED * any(season.blocks for season in place.seasons)
+    return Answer(
+        sentence, [season_figure("The fit beside the literature", place.seasons, literature=months)]
+    )

@@ -1,0 +1,100 @@
+"""The moult in each time box, and how far its peak has moved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item, Table
+from core.base.words import MISSING, count, with_interval
+from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Symbol
+from core.moult.model.season import SINGULAR
+from core.moult.model.year import day_name, day_of
+from core.moult.timing.tables import MONTHLY_BY_SPAN, PEAK_SHIFT
+from core.moult.timing.views.common import MONTH_AXIS, Place, capital, who
+
+STYLES: tuple[tuple[Colour, Symbol], ...] = (
+    ("blue", "circle"),
+    ("orange", "square"),
+    ("green", "diamond"),
+    ("purple", "triangle"),
+)
+
+
+def years(place: Place) -> Iterator[Item]:
+    if place.rows(PEAK_SHIFT).empty:
+        return
+    shifts = place.rows(PEAK_SHIFT)
+    title = capital("; ".join(_finding(sex, rows.iloc[-1]) for sex, rows in shifts.groupby("sex")))
+    yield Figure(
+        title=title,
+        how_to_read="Each time box is fitted on its own; up to four are drawn. Whiskers are 90% intervals, "
+        "and hollow marks are months that the box's data can't see or separate.",
+        alt=f"Monthly moult probability in each time box. {title}.",
+        panels=[_panel(sex, rows) for sex, rows in place.rows(MONTHLY_BY_SPAN).groupby("sex")],
+    )
+    yield _table(shifts)
+
+
+def _finding(sex: str, last: pd.Series) -> str:
+    subject = f"the {SINGULAR[sex]} peak"
+    if not last["identified"]:
+        return f"{subject} can't be followed"
+    if last["lower"] <= 0 <= last["upper"]:
+        return f"{subject} has not clearly moved"
+    direction = "later" if last["lower"] > 0 else "earlier"
+    return f"{subject} is about {count(abs(round(last['estimate'])), 'day')} {direction}"
+
+
+def _panel(sex: str, monthly: pd.DataFrame) -> Panel:
+    spans = sorted(monthly["span"].unique())
+    shown = [
+        spans[index] for index in np.unique(np.linspace(0, len(spans) - 1, len(STYLES)).round().astype(int))
+    ]
+    layers: list[Layer] = []
+    for place, (span, (colour, symbol)) in enumerate(zip(shown, STYLES, strict=False)):
+        rows = monthly[monthly["span"] == span]
+        rows = rows.assign(x=rows["month"] + 0.15 * (place - (len(shown) - 1) / 2))
+        layers.append(
+            Line(x=rows["x"], y=rows["estimate"].where(rows["identified"]), name=span, colour=colour)
+        )
+        layers += [
+            Points(
+                x=some["x"],
+                y=some["estimate"],
+                lower=some["lower"],
+                upper=some["upper"],
+                name=span,
+                colour=colour,
+                symbol=symbol,
+                hollow=not identified,
+            )
+            for identified, some in reversed(list(rows.groupby("identified")))
+        ]
+    return Panel(
+        title=who(sex), x=MONTH_AXIS, y=Axis("Animals moulting in the month", percent=True), layers=layers
+    )
+
+
+def _table(shifts: pd.DataFrame) -> Table:
+    lines = []
+    for row in shifts.itertuples():
+        peak, first, last = (day_name(day_of(code)) for code in (row.peak, row.peak_lower, row.peak_upper))
+        shift = with_interval(row.estimate, row.lower, row.upper, lambda days: f"{days:+z.0f}")
+        lines.append(
+            {
+                "Sex": who(row.sex),
+                "Years": row.span,
+                "Peak": f"{peak} ({first} to {last})" + ("" if row.identified else " *"),
+                "Days later than at first": MISSING if np.isnan(row.estimate) else shift,
+            }
+        )
+    note = (
+        "A pair belongs to the box that holds the middle of its time at liberty. Brackets hold 90% intervals."
+    )
+    note += (
+        ""
+        if shifts["identified"].all()
+        else " * The peak may lie in months that the data can't see or separate."
+    )
+    return Table(title="The peak of the moult in each time box", frame=pd.DataFrame(lines), note=note)

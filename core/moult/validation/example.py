@@ -1,0 +1,7 @@
+"""The settings of the shipped example."""
+
+from core.moult.validation.settings import ValidationSettings
+
+
+def example() -> tuple[tuple[()], ValidationSettings]:
+    return (), ValidationSettings(stock="Published moult season (simulated)")

@@ -1,0 +1,95 @@
+"""The recovery of a simulated season, drawn."""
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item, KeyNumber, Table
+from core.base.result import Result
+from core.base.words import count, interval, percent
+from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
+from core.moult.model.year import MONTHS
+from core.moult.timing.views.common import MONTH_AXIS
+from core.moult.validation.tables import ESTIMATES, MONTHLY, REPLICATES
+
+
+def _points(error: float) -> str:
+    return f"{100 * error:.1f}"
+
+
+def answer(result: Result) -> list[Item]:
+    monthly, scores = MONTHLY.of(result), REPLICATES.of(result)
+    title = f"The fit is typically {_points(scores['rmse'].mean())} percentage points from the true season"
+    figure = Figure(
+        title=title,
+        how_to_read="The line is the season that was simulated. Marks are the estimates and their 90% "
+        "intervals, averaged over the sets. Hollow marks are months that this tagging can't see or "
+        "separate.",
+        alt=f"True and estimated monthly moult probabilities. {title}.",
+        panels=[_panel(monthly)],
+    )
+    frame = pd.DataFrame(
+        {
+            "Month": [
+                name + ("" if known else " *")
+                for name, known in zip(MONTHS, monthly["identified"], strict=True)
+            ],
+            "True": monthly["true"].map(percent),
+            "Mean estimate": monthly["estimate"].map(percent),
+            "Mean 90% interval": [interval(row.lower, row.upper, percent) for row in monthly.itertuples()],
+            "Interval holds the truth": monthly["coverage"].map(percent),
+        }
+    )
+    note = f"Over {count(len(scores), 'simulated set')}." + (
+        "" if monthly["identified"].all() else " * Not identified."
+    )
+    title = f"The 90% intervals hold the truth {percent(scores['coverage'].mean())} of the time"
+    return [figure, Table(title=title, frame=frame, note=note)]
+
+
+def each_set(result: Result) -> list[Item]:
+    estimates, scores = ESTIMATES.of(result), REPLICATES.of(result)
+    shown = estimates[estimates["replicate"] <= 4].groupby("replicate")
+    figure = Figure(
+        title="What single tagging programmes would have found",
+        how_to_read="Each panel is one simulated set: estimates with 90% intervals, and the truth as a line.",
+        alt="True and estimated monthly moult probabilities in the first simulated sets.",
+        panels=[_panel(rows, f"Set {number}") for number, rows in shown],
+    )
+    frame = pd.DataFrame(
+        {
+            "Set": scores["replicate"].astype(str),
+            "Error (percentage points)": scores["rmse"].map(_points),
+            "Intervals holding the truth": scores["coverage"].map(percent),
+            "R-hat": scores["r_hat"].map("{:.3f}".format),
+            "Sampler": np.where(scores["converged"], "Settled", "Not settled"),
+        }
+    )
+    note = "Error is the root mean square over the twelve months."
+    return [figure, Table(title="Every simulated set", frame=frame, note=note)]
+
+
+def _panel(rows: pd.DataFrame, title: str = "") -> Panel:
+    layers: list[Layer] = [Line(x=rows["month"], y=rows["true"], name="Truth", colour="black")]
+    layers += [
+        Points(
+            x=some["month"],
+            y=some["estimate"],
+            lower=some["lower"],
+            upper=some["upper"],
+            name="Estimate" if identified else "Not identified",
+            colour="blue" if identified else "grey",
+            hollow=not identified,
+        )
+        for identified, some in rows.groupby("identified")
+    ]
+    return Panel(title=title, x=MONTH_AXIS, y=Axis("Animals moulting", percent=True), layers=layers)
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    scores = REPLICATES.of(result)
+    spread = f"{interval(scores['rmse'].min(), scores['rmse'].max(), _points)} over the sets"
+    return [
+        KeyNumber("Typical error in a month", f"{_points(scores['rmse'].mean())} points", spread),
+        KeyNumber("Intervals holding the truth", percent(scores["coverage"].mean()), "The aim is 90%"),
+        KeyNumber("Fits that settled", f"{scores['converged'].sum()} of {len(scores)}"),
+    ]
