@@ -64,7 +64,8 @@ def _benefit_sentence(seasons: Sequence[Season]) -> str:
         season = min([season for season in found if season.given] or found, key=benefits.__getitem__)
         dates = "" if season.given else f" ({season.closure[0]})"
         who = season.name if several else PLURAL[season.sex]
-        share = with_interval(*benefits[season], percent)
+        middle, lower, upper = map(float, benefits[season])
+        share = with_interval(middle, lower, upper, percent)
         clauses.setdefault(bool(season.given), []).append(f"{share} of {who}{dates}")
     what = "at least part of a moult" if seasons[0].soft_days else "a moult"
     openings = {

@@ -160,7 +160,7 @@ def _against_current(season: Season, window: Window) -> str:
 def _literatures(place: Place) -> dict[str, Mapping[str, Sequence[int]]]:
     given = place.facts.literature
     named = {capital(name.replace("-", " ")): literature_months([name]) for name in LITERATURE}
-    return ({"The months given with this run": given} if given else {}) | named
+    return {**({"The months given with this run": given} if given else {}), **named}
 
 
 def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Answer:

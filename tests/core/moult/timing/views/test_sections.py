@@ -7,6 +7,7 @@ from core.charts.spec import Bars, Figure, Region
 from core.charts.static import to_png
 from core.moult.model.closures import Window
 from core.moult.timing.analysis import ANALYSIS
+from core.moult.timing.tables import seasons_of
 from core.moult.timing.views.season_chart import season_figure
 
 
