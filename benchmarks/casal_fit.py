@@ -11,15 +11,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from core.base.progress import silent
-from core.casal.csl2.fitting import fit_model
-from core.casal.csl2.model import read_model
-from core.casal.csl2.objective import Evaluation
-from core.casal.csl2.search import minimise
-from core.casal.csl2.surface import Surface
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.fitted import fit_stock
+from core.casal.formats.csl2.model import read_model
 from core.casal.formats.ices.reading import read_stock
+from core.casal.model.fitting.fit import fit_model
+from core.casal.model.fitting.search import minimise
+from core.casal.model.fitting.surface import Surface
+from core.casal.model.objective import Evaluation
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "casal"
 SCATTERED_STARTS = 5

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.casal.fit.analysis import ANALYSIS
-from core.casal.fit.example_model import simulate_model
+from core.casal.fit.example import simulate_model
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files
 

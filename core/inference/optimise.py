@@ -1,6 +1,6 @@
 """The lowest point of a problem's objective, inside its bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from core.inference import trust_region
 from core.inference.problem import Array, Problem
 
 UNDEFINED = 1e30
+POLISH_ROUNDS = 4
+POLISH_GAIN = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,24 @@ def minimise(
 
     end = trust_region.minimise(score, point[None], problem.lower[None], problem.upper[None])
     return Optimum(end.point[0], float(end.score.objective[0]), end.score.gradient[0], bool(end.converged[0]))
+
+
+def polish(problem: Problem, start: Array) -> tuple[Optimum, Array]:
+    """The minimum near `start` to nearly every digit, by Newton's steps, and the Hessian there."""
+    end = Optimum(start, *problem.objective(start), False)
+    for _ in range(POLISH_ROUNDS):
+        hessian, before = problem.hessian(end.point), end.value
+        curvatures, axes = np.linalg.eigh(hessian)
+        convex = (axes * np.abs(curvatures)) @ axes.T
+        end = minimise(replace(problem, information=lambda _, held=convex: held), end.point)  # type: ignore[misc]
+        if before - end.value < POLISH_GAIN:
+            break
+    # The trust region stops short of a step that promises almost nothing.
+    free, step = ~problem.held(end.point, end.gradient), np.zeros(len(start))
+    step[free] = np.linalg.lstsq(convex[np.ix_(free, free)], end.gradient[free], rcond=None)[0]
+    point = np.clip(end.point - step, problem.lower, problem.upper)
+    last = Optimum(point, *problem.objective(point), end.converged)
+    return last if last.value <= end.value and np.abs(step).max() < 0.01 else end, hessian
 
 
 def _quasi_newton(problem: Problem, start: Array, tolerance: float, most_steps: int) -> Optimum:

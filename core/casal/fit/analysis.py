@@ -10,9 +10,10 @@ from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.casal.fit import answer, evidence
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
+from core.casal.fit.tables import TABLES
+from core.casal.fit.views import answer, evidence
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -31,17 +32,13 @@ def _read(sources: Sequence[Source], settings: FitSettings) -> "Reading[ModelInp
 
 
 def _run(data: "ModelInput | StockInput", settings: FitSettings, progress: Progress) -> Result:
-    from core.casal.fit.model_result import model_result
-    from core.casal.fit.reading import ModelInput
-    from core.casal.fit.stock.run import stock_result
+    from core.casal.fit.run import run
 
-    if isinstance(data, ModelInput):
-        return model_result(data, settings, progress)
-    return stock_result(data, settings, progress)
+    return run(data, settings, progress)
 
 
 def _example() -> tuple[Sequence[Source], FitSettings]:
-    from core.casal.fit.example_model import simulate_model
+    from core.casal.fit.example import simulate_model
 
     return [simulate_model(seed=1).source], FitSettings(stock="Simulated trawl fishery")
 
@@ -56,6 +53,7 @@ ANALYSIS = Analysis(
     collect=_collect,
     read=_read,
     run=_run,
+    tables=TABLES,
     sections=(
         Section("The stock", answer.answer),
         Section("Fit to the data", evidence.fits),

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.csl2.includes import Line, candidates, is_model_file, lines_of
 from core.casal.fit.archive import MAX_FILES
 from core.casal.fit.stock.published import read_published
+from core.casal.formats.csl2.includes import Line, candidates, is_model_file, lines_of
 from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES
 from core.casal.formats.ices.roles import role_by_content, role_by_name
 

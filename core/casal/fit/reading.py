@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from core.base.account import Account, Reading
-from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import listing
-from core.casal.csl2.includes import is_model_file
-from core.casal.csl2.model import Model, read_model
 from core.casal.fit.archive import unpack
+from core.casal.fit.checks import FILES, LEFT_OUT, SET_UP
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
+from core.casal.formats.csl2.includes import is_model_file
+from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.formats.ices.reading import assign_roles, read_with_account
 from core.casal.formats.ices.stock import Stock
 
@@ -22,7 +22,7 @@ MAX_PUBLISHED = 3
 
 @dataclass(frozen=True, eq=False)
 class ModelInput:
-    model: Model
+    model: Casal2Model
     simulated: bool
 
 
@@ -65,16 +65,16 @@ def _ages(text: str, stock: Stock) -> tuple[int, int]:
     return youngest, oldest
 
 
-def _account(model: Model) -> Account:
+def _account(model: Casal2Model) -> Account:
     message = f"Read the model from {listing(model.files, 12)}."
     if model.not_run:
         blocks = listing(f"@{kind}" for kind in model.not_run)
         message += f" Accepted but not run, as they leave the objective unchanged: {blocks}."
-    checks = [Check("Files", "ok", message)]
+    checks = [FILES.ok(message)]
     if model.left_out:
         forgotten = any(name.lower().endswith(".csl2") for name in model.left_out)
         message = f"Left out, as the model doesn't include them: {listing(model.left_out, 20)}."
-        checks.append(Check("Files left out", "warning" if forgotten else "ok", message))
+        checks.append(LEFT_OUT.verdict("warning" if forgotten else "ok", message))
     if model.remarks:
-        checks.append(Check("Model set-up", "warning", " ".join(model.remarks[:10])))
+        checks.append(SET_UP.warn(" ".join(model.remarks[:10])))
     return Account(model.lines, checks=tuple(checks))

@@ -43,3 +43,8 @@ def guard(x: Array, delta: float = 1e-15) -> Array:
     if delta == 0 or never(small):
         return x
     return np.where(small, delta / (2 - np.minimum(x, delta) / delta), x)
+
+
+def join(arrays: Iterable[Array]) -> Array:
+    """The elements of arrays with a batch of one, end to end."""
+    return np.concatenate([np.zeros(0), *(array.reshape(-1) for array in arrays)])

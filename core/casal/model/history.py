@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from core.casal.model.arithmetic import Array, stack
 from core.casal.model.description import Conditions, Stock, Values
 from core.casal.model.mortality import Fishery, Mortality
-from core.casal.model.phases import Start, initialise
+from core.casal.model.phases import Derived, Iterative, Start, initialise
 from core.casal.model.year import Year, step
 
 
@@ -25,6 +25,15 @@ class History:
 
 def fisheries_of(stock: Stock) -> list[Fishery]:
     return [fishery for process in stock.processes(Mortality) for fishery in process.fisheries]
+
+
+def process_runs(stock: Stock) -> int:
+    """How many times a process runs in one history, with its initialisation."""
+    years = len(stock.years) + sum(
+        phase.years if isinstance(phase, Iterative) else len(stock.ages) * isinstance(phase, Derived)
+        for phase in stock.phases
+    )
+    return years * (sum(map(len, stock.cycle)) + len(fisheries_of(stock)))
 
 
 def run(stock: Stock, values: Values | None = None) -> History:

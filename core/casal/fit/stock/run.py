@@ -6,6 +6,8 @@ import pandas as pd
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import number, percent, with_interval
+from core.casal.fit.checks import precision
+from core.casal.fit.headline import headline
 from core.casal.fit.reading import StockInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.checks import agreement, revisions, stock_checks
@@ -13,8 +15,7 @@ from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.published import compare
 from core.casal.fit.stock.tables import PUBLISHED, mohn_rho
 from core.casal.fit.stock.tabulate import main_ages, retrospective_table, stock_tables
-from core.casal.fit.verdicts import headline, precision
-from core.casal.fit.view import Labels
+from core.casal.fit.tables import FitFacts, Labels
 from core.casal.formats.ices.stock import Stock
 from core.evaluation.retrospective import USUAL_RHO
 
@@ -47,8 +48,7 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
         tables=tables,
         last_data_year=stock.last_year,
         simulated=data.simulated,
-        facts=labels.facts(),
-        confidential=frozenset({"fits", "published"}),
+        facts=FitFacts(labels=labels).stored(),
     )
 
 

@@ -9,7 +9,7 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit import archive
 from core.casal.fit.analysis import ANALYSIS
-from core.casal.fit.example_model import simulate_model
+from core.casal.fit.example import simulate_model
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 

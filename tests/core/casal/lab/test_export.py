@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.base.source import Source
-from core.casal.csl2 import fit_sources
+from core.casal.formats.csl2 import fit_sources
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.export import export
 from core.casal.study.scenarios import scenarios

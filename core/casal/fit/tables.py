@@ -1,0 +1,45 @@
+"""The tables and facts of a result."""
+
+from typing import Literal
+
+from core.base.schema import Facts, Schema
+from core.casal.fit.stock import tables as of_stocks
+
+ESTIMATES = Schema("estimates", "parameter estimate lower upper status")
+OBJECTIVE = Schema("objective", "component value")
+BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION = (
+    Schema(name, "series year estimate lower upper")
+    for name in ("biomass", "depletion", "recruitment", "exploitation")
+)
+SELECTIVITY = Schema("selectivity", "series age estimate lower upper")
+FITS = Schema(
+    "fits",
+    "series year category age observed estimate lower upper likelihood error residual",
+    confidential=True,
+)
+CATCHES = Schema("catches", "fishery year catch taken rate capped", confidential=True)
+NUMBERS = Schema("numbers", "time_step year category age value")
+
+SERIES = (BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION, SELECTIVITY)
+TABLES = (ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS, *of_stocks.TABLES)
+
+
+class Labels(Facts):
+    """`main` is the series of the `biomass` table that stands for the stock, and `measure` its name.
+
+    `fish_per_recruit` is the unit of the `recruitment` table, in fish. In `assumed_years` the strength
+    of the year class comes from the file or from a bound.
+    """
+
+    kind: Literal["casal2", "ices"]
+    fitted: bool
+    main: str
+    measure: str
+    unit: str
+    fish_per_recruit: int
+    fishing: str
+    assumed_years: tuple[int, ...] = ()
+
+
+class FitFacts(Facts):
+    labels: Labels

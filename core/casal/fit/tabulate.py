@@ -1,0 +1,153 @@
+"""The tables of a Casal2 fit."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.base.schema import Schema
+from core.casal.fit import tables
+from core.casal.formats.csl2.model import Casal2Model
+from core.casal.model.arithmetic import Array, stack
+from core.casal.model.description import Stock
+from core.casal.model.fitting.fit import Fit
+from core.casal.model.history import fisheries_of
+from core.casal.model.mortality import exploitation
+from core.casal.model.objective import Evaluation
+from core.casal.model.observations import AgeFrequency, Observation
+from core.casal.model.phases import Given, Start
+from core.casal.model.recruitment import Recruitment
+from core.casal.model.selectivity import constant
+from core.casal.model.year import Quantity
+from core.inference.intervals import lognormal
+
+WHOLE_STOCK = "Whole stock"
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """A positive quantity by year or age, bound for `table`. Its interval stops at `ceiling`."""
+
+    table: Schema
+    series: str
+    values: Array
+    ceiling: float = np.inf
+
+
+def model_tables(model: Casal2Model, fit: Fit) -> dict[str, pd.DataFrame]:
+    stock, run, frames = model.stock, fit.run, _with_intervals(model, fit)
+    scores = [("total", fit.objective), *((name, float(part.sum())) for name, part in run.components.items())]
+    parts = {
+        tables.ESTIMATES: [
+            tables.ESTIMATES.frame([{"parameter": n, **asdict(e)} for n, e in fit.estimates.items()])
+        ],
+        tables.OBJECTIVE: [tables.OBJECTIVE.rows(scores)],
+    }
+    for table in tables.SERIES:
+        along = {"age": stock.ages} if table is tables.SELECTIVITY else {"year": stock.years}
+        parts[table] = [frame.assign(series=o.series, **along) for o, frame in frames if o.table is table]
+    expected = [frame for output, frame in frames if output.table is tables.FITS]
+    parts[tables.FITS] = [_fits(run, o, frame) for o, frame in zip(model.observations, expected, strict=True)]
+    parts[tables.CATCHES] = list(_catches(run))
+    parts[tables.NUMBERS] = [_numbers(model, run)]
+    return {table.name: pd.concat(rows, ignore_index=True) for table, rows in parts.items() if rows}
+
+
+def main_quantity(stock: Stock) -> Quantity | None:
+    """The spawning biomass of the first recruitment, else the first derived quantity."""
+    spawning = (recruitment.curve.ssb for recruitment in stock.processes(Recruitment) if recruitment.curve)
+    return next(spawning, next(iter(stock.quantities), None))
+
+
+def _outputs(model: Casal2Model, run: Evaluation) -> Iterator[Output]:
+    stock, years = model.stock, run.history.years
+    for quantity in stock.quantities:
+        yearly = stack([year.quantities[quantity] for year in years])
+        yield Output(tables.BIOMASS, quantity.label, yearly)
+        if (unfished := _unfished(run.history.start, quantity)) is not None:
+            yield Output(tables.DEPLETION, quantity.label, yearly / unfished)
+    if not stock.quantities:
+        weighed = stack([year.before[0] * year.conditions.weights(0) for year in years])
+        yield Output(tables.BIOMASS, WHOLE_STOCK, weighed.sum((1, 2)))
+    for process in stock.processes(Recruitment):
+        yield Output(tables.RECRUITMENT, process.label, stack([year.recruits[process] for year in years]))
+    if fisheries_of(stock):
+        yield Output(tables.EXPLOITATION, "All fisheries", run.history.series(exploitation))
+    estimated = {estimate.prior.target.parameter for estimate in model.estimates}
+    for label, selectivity in model.selectivities.items():
+        if selectivity.shape is not constant:
+            alpha = selectivity.parameters.get("alpha")
+            ceiling = np.inf if alpha is None or alpha in estimated else alpha.start[0]
+            yield Output(tables.SELECTIVITY, label, run.conditions.once(selectivity.at), ceiling)
+    for label, expected in run.expected.items():
+        yield Output(tables.FITS, label, expected)
+
+
+def _unfished(start: Start, quantity: Quantity) -> Array | None:
+    """None where the stock did not start from an equilibrium."""
+    stock = start.conditions.stock
+    curves = [recruitment.curve for recruitment in stock.processes(Recruitment) if recruitment.curve]
+    own = next((curve for curve in curves if curve.ssb is quantity), None)
+    phase = own.b0_phase if own else max((curve.b0_phase for curve in curves), default=0)
+    if isinstance(stock.phases[phase], Given):
+        return None
+    return start.conditions[own.b0] if own else start.by_phase[phase][quantity]
+
+
+def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataFrame]]:
+    """By the delta method, on the log scale, or the logit scale for a share."""
+    with np.errstate(all="ignore"):
+        outputs = list(_outputs(model, fit.run))
+    values, deviations = fit.spread(lambda run: [output.values for output in _outputs(model, run)])
+    log_sds, frames, at = deviations / np.where(values > 0, values, 1), [], 0
+    for output in outputs:
+        value, log_sd = values[at : at + output.values.size], log_sds[at : at + output.values.size]
+        share = value * (output.table is tables.EXPLOITATION) * (value < 1)
+        factors = np.array(lognormal(1, log_sd / (1 - share))[1:])
+        lower, upper = np.minimum(value * factors / (1 + share * (factors - 1)), output.ceiling)
+        frames.append((output, pd.DataFrame({"estimate": value, "lower": lower, "upper": upper})))
+        at += output.values.size
+    return frames
+
+
+def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> pd.DataFrame:
+    sample, categories = observation.sample, run.model.stock.categories
+    ages = observation.ages.astype(float) if isinstance(observation, AgeFrequency) else [np.nan]
+    groups = ["+".join(categories[category] for category in group) for group in sample.groups]
+    cells = pd.MultiIndex.from_product([sample.years, groups, ages], names=["year", "category", "age"])
+    with np.errstate(all="ignore"):
+        errors = sample.adjusted_errors(run.conditions) * sample.error_multiplier
+        residuals = sample.residuals(run.expected[sample.label], run.conditions)
+    return cells.to_frame(index=False).assign(
+        **expected,
+        series=sample.label,
+        observed=sample.observed.ravel(),
+        likelihood=sample.likelihood,
+        error=errors.ravel(),
+        residual=residuals.ravel(),
+    )
+
+
+def _catches(run: Evaluation) -> Iterator[pd.DataFrame]:
+    years = run.history.years
+    for fishery in years[0].removals:
+        assert fishery.catches
+        catch, removals = run.conditions[fishery.catches].ravel(), [year.removals[fishery] for year in years]
+        yield pd.DataFrame(
+            {
+                "fishery": fishery.label,
+                "year": run.model.stock.years,
+                "catch": catch,
+                "taken": np.ravel([removal.taken for removal in removals]),
+                "rate": np.ravel([removal.rate for removal in removals]),
+                "capped": np.ravel([removal.capped for removal in removals]) & (catch > 0),
+            }
+        )
+
+
+def _numbers(model: Casal2Model, run: Evaluation) -> pd.DataFrame:
+    stock, names = model.stock, ["time_step", "year", "category", "age"]
+    cells = pd.MultiIndex.from_product([model.steps, stock.years, stock.categories, stock.ages], names=names)
+    ends = np.swapaxes([year.ends for year in run.history.years], 0, 1)
+    return cells.to_frame(index=False).assign(value=ends.ravel())

@@ -1,0 +1,279 @@
+"""How the model fits its data, its parameters, and how it compares with other fits."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import MISSING, interval, number, percent
+from core.casal.fit.mean_age import mean_ages, misfit
+from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, RETROSPECTIVE, mohn_rho
+from core.casal.fit.tables import (
+    BIOMASS,
+    ESTIMATES,
+    FITS,
+    OBJECTIVE,
+    RECRUITMENT,
+    SELECTIVITY,
+    Labels,
+)
+from core.casal.fit.views.common import YEARS, band, estimate_layers, from_zero, history, labels_of, series_in
+from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
+from core.inference.intervals import lognormal, normal
+
+STYLES: tuple[tuple[Colour, Symbol], ...] = (("orange", "triangle"), ("black", "cross"), ("green", "square"))
+Part = TypeVar("Part")
+
+
+def _pages(parts: Sequence[Part], size: int) -> list[Sequence[Part]]:
+    return [parts[at : at + size] for at in range(0, len(parts), size)]
+
+
+def fits(result: Result) -> list[Item]:
+    if FITS.of(result).empty:
+        return [
+            Note(title="No data to show", text="The model has no observations, or they are confidential.")
+        ]
+    by_age = labels_of(result).kind == "ices"
+    items: list[Item] = []
+    for name, rows in series_in(result, FITS).items():
+        if by_age:
+            items += _numbers_at_age(name, rows)
+        else:
+            items += [_index(name, rows)] if rows["age"].isna().all() else _age_frequency(name, rows)
+        if rows["age"].notna().any() and rows["residual"].notna().any():
+            items.append(_residuals(name, rows))
+    return items
+
+
+def _verdict(name: str, rows: pd.DataFrame) -> str:
+    ratio = misfit(rows)
+    if not np.isfinite(ratio):
+        return f"{name} carries no weight in the fit"
+    return f"{name} strays from the model by {number(ratio, 2)} times its stated error"
+
+
+def _index(name: str, rows: pd.DataFrame) -> Figure:
+    panels = []
+    for category, part in rows.groupby("category", sort=False):
+        seen, lower, upper = lognormal(part["observed"], np.sqrt(np.log1p(part["error"] ** 2)))
+        points = Points(x=part["year"], y=seen, lower=lower, upper=upper, name="Observed", colour="black")
+        reach = part.assign(estimate=np.maximum(part["estimate"], seen), upper=np.fmax(part["upper"], upper))
+        layers = [*estimate_layers(part, name="Model"), points]
+        panels.append(Panel(x=YEARS, y=from_zero(reach, "Index"), layers=layers, title=str(category)))
+    return Figure(
+        title=_verdict(name, rows),
+        how_to_read="Points are the observations, with 90% sampling intervals. The line should cross about "
+        "nine in ten of them, without long runs to one side.",
+        alt=f"Observed and modelled values of {name} by year.",
+        panels=panels[:9],
+        group=name,
+    )
+
+
+def _age_frequency(name: str, rows: pd.DataFrame) -> list[Item]:
+    ages = mean_ages(rows)
+    years, (seen, lower, upper) = ages.index, normal(ages["observed"], ages["deviation"])
+    yearly: list[Layer] = [
+        Line(x=years, y=ages["estimate"], name="Model"),
+        Points(x=years, y=seen, lower=lower, upper=upper, name="Observed", colour="black"),
+    ]
+    pooled = rows.groupby("age")[["observed", "estimate"]].sum() / len(years)
+    overall: list[Layer] = [
+        Line(x=pooled.index, y=pooled["estimate"], name="Model"),
+        Points(x=pooled.index, y=pooled["observed"], name="Observed", colour="black"),
+    ]
+    figure = Figure(
+        title=_verdict(name, rows),
+        how_to_read="Points are the samples and lines the model. Whiskers are 90% sampling intervals of the "
+        "mean age, and the line should cross most of them.",
+        alt=f"Observed and modelled mean age by year, and shares by age, in {name}.",
+        panels=[
+            Panel(x=YEARS, y=Axis("Mean age"), layers=yearly, title="Each year"),
+            Panel(
+                x=Axis("Age"), y=Axis("Share of the sample", percent=True), layers=overall, title="All years"
+            ),
+        ],
+        group=name,
+    )
+    return [figure]
+
+
+def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+    for page in _pages([part for _, part in rows.groupby("age")], 9):
+        panels = []
+        for part in page:
+            points = Points(x=part["year"], y=part["observed"], name="Observed", colour="black", hollow=True)
+            layers = [*estimate_layers(part, name="Model"), points]
+            panels.append(
+                Panel(
+                    x=YEARS,
+                    y=Axis("Numbers", log=True),
+                    layers=layers,
+                    title=f"Age {part['age'].iloc[0]:.0f}",
+                )
+            )
+        shown = pd.concat(page)
+        gap = np.expm1(np.log(shown["observed"] / shown["estimate"]).abs().median())
+        yield Figure(
+            title=f"{name}: half of the values lie within {percent(gap)} of the model",
+            how_to_read="Points are the data and lines the model, with its 90% interval, on a log scale. "
+            "Ages that scatter widely count for less in the fit.",
+            alt=f"Observed and modelled numbers in {name} by year, a panel for each age.",
+            panels=panels,
+            group=name,
+        )
+
+
+def _residuals(name: str, rows: pd.DataFrame) -> Figure:
+    layers: list[Layer] = []
+    r = rows["residual"]
+    for chosen, label, high, large in (
+        ((r > 1) & (r <= 2), "Above by 1 to 2", True, False),
+        (r > 2, "Above by over 2", True, True),
+        ((r < -1) & (r >= -2), "Below by 1 to 2", False, False),
+        (r < -2, "Below by over 2", False, True),
+    ):
+        if chosen.any():
+            part = rows[chosen]
+            layers.append(
+                Points(
+                    x=part["year"],
+                    y=part["age"],
+                    name=label,
+                    colour="red" if high else "blue",
+                    symbol="triangle" if high else "circle",
+                    hollow=not large,
+                )
+            )
+    far = percent((r.dropna().abs() > 2).mean())
+    years = Axis("Year", plain=True, limits=(rows["year"].min() - 1.0, rows["year"].max() + 1.0))
+    ages = Axis("Age", limits=(rows["age"].min() - 1.0, rows["age"].max() + 1.0))
+    return Figure(
+        title=f"{far} of the values in {name} are far from the model; 5% is usual",
+        how_to_read="Marks show data above or below the model, in standard deviations. Marks of one kind "
+        "along a diagonal (a year class), a row or a column point to something that the model misses.",
+        alt=f"The larger residuals of {name} by year and age.",
+        panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows["age"].mean()), colour="grey")])],
+        group=name,
+    )
+
+
+def parameters(result: Result) -> list[Item]:
+    labels, estimates, objective = labels_of(result), ESTIMATES.of(result), OBJECTIVE.of(result)
+    items: list[Item] = [
+        Figure(
+            title="Selectivity: the share of each age that is caught, seen or mature",
+            how_to_read="Each line is one curve of the model, with a 90% interval where it is estimated.",
+            alt="Selectivity by age, a panel for each curve.",
+            panels=[
+                Panel(
+                    x=Axis("Age"),
+                    y=from_zero(rows, "Selectivity"),
+                    layers=estimate_layers(rows, "age"),
+                    title=name,
+                )
+                for name, rows in page
+            ],
+        )
+        for page in _pages(list(series_in(result, SELECTIVITY).items())[:36], 9)
+    ]
+    if len(estimates):
+        spans = [
+            interval(low, high, lambda x: number(x, 4)) if pd.notna(low) else MISSING
+            for low, high in zip(estimates["lower"], estimates["upper"], strict=True)
+        ]
+        frame = {
+            "Parameter": estimates["parameter"],
+            "Estimate": [number(value, 4) for value in estimates["estimate"]],
+            "90% interval": spans,
+            "Status": estimates["status"],
+        }
+        items.append(Table(title="Parameters", frame=pd.DataFrame(frame)))
+    scores = pd.DataFrame(
+        {"Component": objective["component"], "Score": objective["value"].map("{:z,.4f}".format)}
+    )
+    kind = "Casal2's objective" if labels.kind == "casal2" else "the negative log marginal likelihood"
+    return [
+        *items,
+        Table(
+            title="The objective and its parts", frame=scores, note=f"The total is {kind}; lower is better."
+        ),
+    ]
+
+
+def comparisons(result: Result) -> list[Item]:
+    labels = labels_of(result)
+    items: list[Item] = [*_published(result), *_retrospective(result, labels)]
+    others = [(name, rows) for name, rows in series_in(result, BIOMASS).items() if name != labels.main]
+    for page in _pages(others[:18], 9):
+        items.append(
+            Figure(
+                title="The model's other derived quantities",
+                how_to_read=f"Each line is one @derived_quantity, in the model's own units. {band(labels)}",
+                alt="Derived quantities by year.",
+                panels=[history(rows, "Value", name) for name, rows in page],
+            )
+        )
+    return items
+
+
+def _published(result: Result) -> Iterator[Item]:
+    table = COMPARISON.of(result)
+    if table.empty:
+        return
+    frame = {
+        "Published series": table["series"],
+        "Years compared": table["years"].map(str),
+        "Correlation of the logs": table["correlation"].map(number),
+        "Ours over theirs": table["scale"].map(number),
+    }
+    if published := series_in(result, PUBLISHED):
+        layers = estimate_layers(RECRUITMENT.of(result), name="This fit")
+        for (name, rows), (colour, symbol) in zip(published.items(), STYLES, strict=False):
+            layers.append(
+                Points(x=rows["year"], y=rows["recruitment"], name=name, colour=colour, symbol=symbol)
+            )
+        yield Figure(
+            title=f"Log recruitment correlates at {number(table['correlation'].min())} or more "
+            "with the published series",
+            how_to_read="The line and band are this fit and the marks are published ones, on a log scale.",
+            alt="Recruitment by year, from this fit and from published series.",
+            panels=[Panel(x=YEARS, y=Axis("Recruits (thousands)", log=True), layers=layers)],
+        )
+    note = "The last five years of catch are left out. Ours over theirs is a geometric mean."
+    yield Table(title="Recruitment against published series", frame=pd.DataFrame(frame), note=note)
+
+
+def _retrospective(result: Result, labels: Labels) -> Iterator[Figure]:
+    table = RETROSPECTIVE.of(result)
+    if table.empty or not np.isfinite(rho := mohn_rho(table)):
+        return
+    table = table[table["year"] > table["year"].max() - 20]
+    layers: list[Layer] = []
+    for _, rows in table[table["peel"] > 0].groupby("peel"):
+        layers.append(
+            Line(x=rows["year"], y=rows["estimate"], name="With fewer years", colour="orange", dash="dash")
+        )
+        layers.append(
+            Points(x=rows["year"].tail(1), y=rows["estimate"].tail(1), name="Its last year", colour="orange")
+        )
+    full = series_in(result, BIOMASS)[labels.main].tail(20)
+    reach = pd.concat([full, table])
+    yield Figure(
+        title=f"Earlier fits put their last year's stock {percent(abs(rho))} "
+        f"{'above' if rho > 0 else 'below'} today's estimate",
+        how_to_read="Each dashed line is a refit without the latest years. If they all end on one side of "
+        "today's estimate, the next years' data are likely to revise it the other way.",
+        alt="The stock by year, from the full fit and from refits with fewer years.",
+        panels=[
+            Panel(
+                x=YEARS,
+                y=from_zero(reach, f"{labels.measure} ({labels.unit})"),
+                layers=[*estimate_layers(full), *layers],
+            )
+        ],
+    )

@@ -1,0 +1,162 @@
+"""One @block, with typed and checked access to its values."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from core.base.errors import InputError
+from core.base.words import count, listing
+from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.shorthand import expand, to_number
+from core.casal.formats.csl2.vocabulary import DEFAULT_TYPES
+
+_FLAGS = {
+    "true": True,
+    "t": True,
+    "yes": True,
+    "1": True,
+    "false": False,
+    "f": False,
+    "no": False,
+    "0": False,
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    low: float = -math.inf
+    high: float = math.inf
+    open_below: bool = False
+
+    def check(self, values: np.ndarray, name: str, place: Place) -> np.ndarray:
+        below = values <= self.low if self.open_below else values < self.low
+        if (wrong := values[below | (values > self.high)]).size:
+            rule = f"{'above' if self.open_below else 'at least'} {self.low:g}"
+            rule += f" and at most {self.high:g}" if self.high < math.inf else ""
+            raise place.error(f"{name} must be {rule}, not {wrong[0]:g}.")
+        return values
+
+
+ANY = Limits()
+POSITIVE = Limits(0, open_below=True)
+NOT_NEGATIVE = Limits(0)
+SHARE = Limits(0, 1)
+POSITIVE_SHARE = Limits(0, 1, open_below=True)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A `key values` line, or a table with its rows. `spelling` is the key as written."""
+
+    spelling: str
+    place: Place
+    text: str = ""
+    rows: Sequence[Line] = ()
+
+
+def numbers_in(words: Sequence[str], name: str, place: Place, limits: Limits = ANY) -> np.ndarray:
+    return limits.check(np.array([to_number(word, name, place) for word in words]), name, place)
+
+
+def whole_numbers_in(words: Sequence[str], name: str, place: Place, low: int, high: int) -> list[int]:
+    values = numbers_in(words, name, place, Limits(low, high))
+    if (values % 1).any():
+        raise place.error(f"{name} needs whole numbers.")
+    return [int(value) for value in values]
+
+
+@dataclass(eq=False)
+class Block:
+    kind: str
+    label: str
+    place: Place
+    entries: dict[str, Entry] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"@{self.kind} {self.label}".strip()
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries
+
+    @property
+    def type(self) -> str:
+        return self.entries["type"].text.lower() if "type" in self else DEFAULT_TYPES.get(self.kind, "")
+
+    def error(self, key: str, cause: str) -> InputError:
+        """A refusal at the line of `key`, or of the block if it has none."""
+        return (self.entries[key].place if key in self else self.place).error(cause)
+
+    def entry(self, key: str) -> Entry:
+        if key not in self:
+            raise self.place.error(f"{self} needs {key}.")
+        return self.entries[key]
+
+    def words(self, key: str, size: int | None = None) -> list[str]:
+        """The values of `key`. With a `size`, one value serves for all."""
+        entry = self.entry(key)
+        words = expand(entry.text, entry.place)
+        if not words:
+            raise entry.place.error(f"{entry.spelling} has no value.")
+        if size is None or len(words) == size:
+            return words
+        if len(words) != 1:
+            raise entry.place.error(f"{entry.spelling} needs {count(size, 'value')}, not {len(words):,}.")
+        return words * size
+
+    def word(self, key: str) -> str:
+        return self.words(key, 1)[0]
+
+    def numbers(
+        self, key: str, size: int | None = None, limits: Limits = ANY, default: float | None = None
+    ) -> np.ndarray:
+        if default is not None and key not in self:
+            return np.full(size or 1, float(default))
+        entry = self.entry(key)
+        return numbers_in(self.words(key, size), entry.spelling, entry.place, limits)
+
+    def series(self, key: str, size: int, each: str, limits: Limits = ANY) -> np.ndarray:
+        """Exactly one value for each of something."""
+        values = self.numbers(key, limits=limits)
+        if len(values) != size:
+            name = self.entry(key).spelling
+            raise self.error(key, f"{name} needs one value for each {each}: {size}, not {len(values):,}.")
+        return values
+
+    def number(self, key: str, limits: Limits = ANY, default: float | None = None) -> float:
+        return float(self.numbers(key, 1, limits, default)[0])
+
+    def integers(self, key: str, low: int, high: int) -> list[int]:
+        """Distinct whole numbers, such as years."""
+        entry = self.entry(key)
+        values = whole_numbers_in(self.words(key), entry.spelling, entry.place, low, high)
+        if len(set(values)) < len(values):
+            raise entry.place.error(f"{entry.spelling} repeats a value.")
+        return values
+
+    def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        if default is not None and key not in self:
+            return default
+        return whole_numbers_in([self.word(key)], key, self.entry(key).place, low, high)[0]
+
+    def choice(self, key: str, options: Sequence[str], default: str | None = None) -> str:
+        if default is not None and key not in self:
+            return default
+        word = self.word(key)
+        if word.lower() not in options:
+            raise self.error(key, f"{key} {word} is not supported in {self}. Supported: {listing(options)}.")
+        return word.lower()
+
+    def flag(self, key: str, default: bool) -> bool:
+        if key not in self:
+            return default
+        if (word := self.word(key)).lower() not in _FLAGS:
+            raise self.error(key, f"{key} must be true or false, not {word}.")
+        return _FLAGS[word.lower()]
+
+    def rows(self, table: str) -> Sequence[Line]:
+        entry = self.entry(f"table {table}")
+        if not entry.rows:
+            raise entry.place.error(f"{entry.spelling} has no rows.")
+        return entry.rows

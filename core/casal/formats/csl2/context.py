@@ -1,0 +1,151 @@
+"""The frame of a model (years, ages, categories, time steps) and the look-up of its blocks."""
+
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from core.base.words import listing
+from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.parameters import Parameters
+from core.casal.formats.csl2.shorthand import expand, words_of
+from core.casal.model.description import Varying
+from core.casal.model.objective import CatchPenalty
+from core.casal.model.selectivity import Selectivity
+from core.casal.model.year import Quantity
+
+MAX_AGE = 300
+MAX_YEARS = 1_000
+MAX_CATEGORIES = 100
+MAX_OF_A_KIND = 100
+MAX_CELLS = 500_000
+GRAMS = {"grams": 1.0, "kgs": 1e3, "tonnes": 1e6}
+
+
+class Context:
+    """What the readers of all blocks share. `remarks` collect what is legal but easily unintended.
+
+    Readers add to it the parts of the description that others refer to.
+    """
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.blocks = blocks
+        self._labelled = {(block.kind, block.label): block for block in blocks}
+        self.parameters = Parameters()
+        self.remarks: list[str] = []
+        self.selectivities: dict[str, Selectivity] = {}
+        self.quantities: dict[str, Quantity] = {}
+        self.varying: list[Varying] = []
+        self.penalties: list[CatchPenalty] = []
+        self.model = model = blocks[0]
+        first = model.integer("start_year", 0, 9999)
+        self.years = np.arange(first, model.integer("final_year", first, first + MAX_YEARS - 1) + 1)
+        youngest = model.integer("min_age", 0, MAX_AGE)
+        self.ages = np.arange(youngest, model.integer("max_age", youngest, MAX_AGE) + 1)
+        self.plus_group = model.flag("age_plus", False)
+        if "age_plus" not in model:
+            self.remarks.append("@model has no age_plus, so the oldest fish leave the stock each year.")
+        self.units = model.choice("base_weight_units", list(GRAMS), "tonnes")
+        self.category_block = self.named("categories", "", model.place)
+        self.categories = _category_names(self.category_block)
+        self.steps = self.listed(model, "time_steps", "time_step")
+        cells = len(self.years) * len(self.steps) * len(self.categories) * len(self.ages)
+        if cells > MAX_CELLS:
+            raise model.place.error(
+                f"Years × time steps × categories × ages is {cells:,}, over the limit of {MAX_CELLS:,}."
+            )
+        if len(set(self.steps)) < len(self.steps):
+            raise model.error("time_steps", "time_steps names a step twice.")
+        for kind in ("time_step", "derived_quantity"):
+            if extra := self.of_kind(kind)[MAX_OF_A_KIND:]:
+                raise extra[0].place.error(f"A model may have at most {MAX_OF_A_KIND} of @{kind}.")
+        self.cycle = [self.listed(step, "processes", "process") for step in self.steps]
+
+    def of_kind(self, kind: str) -> list[Block]:
+        return [block for block in self.blocks if block.kind == kind]
+
+    def named(self, kind: str, label: str, place: Place) -> Block:
+        if (kind, label) not in self._labelled:
+            others = listing(block.label for block in self.of_kind(kind))
+            hint = f" Labels are case sensitive; there is {others}." if others else ""
+            raise place.error(f"There is no @{kind} {label}".strip() + f".{hint}")
+        return self._labelled[kind, label]
+
+    def linked(self, block: Block, key: str, kind: str) -> Block:
+        return self.named(kind, block.word(key), block.entry(key).place)
+
+    def listed(self, block: Block, key: str, kind: str, size: int | None = None) -> list[Block]:
+        return [self.named(kind, label, block.entry(key).place) for label in block.words(key, size)]
+
+    def step(self, label: str, place: Place) -> int:
+        block = self.named("time_step", label, place)
+        if block not in self.steps:
+            raise place.error(f"{block} is not among the time_steps of @model.")
+        return self.steps.index(block)
+
+    def step_of(self, block: Block) -> int:
+        return self.step(block.word("time_step"), block.entry("time_step").place)
+
+    def steps_running(self, process: Block) -> list[int]:
+        return [step for step, processes in enumerate(self.cycle) if process in processes]
+
+    def years_of(self, block: Block) -> list[int]:
+        return block.integers("years", int(self.years[0]), int(self.years[-1]))
+
+    def age_range(self, block: Block) -> tuple[int, int]:
+        youngest = block.integer("min_age", int(self.ages[0]), int(self.ages[-1]))
+        return youngest, block.integer("max_age", youngest, int(self.ages[-1]))
+
+    def groups(self, text: str, place: Place) -> list[tuple[int, ...]]:
+        """Categories by position. Those joined by + form one group, and * stands for all."""
+        everything = tuple(range(len(self.categories)))
+        groups: list[tuple[int, ...]] = []
+        for word in expand(text, place):
+            if word == "*":
+                groups += [(category,) for category in everything]
+            elif word == "*+":
+                groups.append(everything)
+            else:
+                groups.append(tuple(self._category(name, place) for name in word.split("+")))
+        members = [category for group in groups for category in group]
+        if not members or len(set(members)) < len(members):
+            raise place.error("Name at least one category, and none twice.")
+        return groups
+
+    def groups_of(self, block: Block) -> list[tuple[int, ...]]:
+        entry = block.entry("categories")
+        return self.groups(entry.text, entry.place)
+
+    def categories_of(self, block: Block) -> list[int]:
+        return [category for group in self.groups_of(block) for category in group]
+
+    def names(self, categories: Sequence[int]) -> list[str]:
+        return [self.categories[category] for category in categories]
+
+    def _category(self, name: str, place: Place) -> int:
+        if name not in self.categories:
+            raise place.error(
+                f"{name or 'A blank'} is not one of the categories: {listing(self.categories)}."
+            )
+        return self.categories.index(name)
+
+
+def _category_names(block: Block) -> list[str]:
+    """With format sex.area, `male,female.east` names male.east and female.east."""
+    depth = block.word("format").count(".") + 1 if "format" in block else None
+    entry = block.entry("names")
+    names: list[str] = []
+    for word in words_of(entry.text):
+        parts = [expand(part, entry.place) for part in word.split(".")]
+        if depth not in (None, len(parts)):
+            raise entry.place.error(
+                f"The category {word[:60]} does not fit the format {block.word('format')}."
+            )
+        if len(names) + prod(map(len, parts)) > MAX_CATEGORIES:
+            raise entry.place.error(f"A model may have at most {MAX_CATEGORIES} categories.")
+        names += [".".join(combination) for combination in product(*parts)]
+    if not names or len(set(names)) < len(names):
+        raise entry.place.error("names needs at least one category, and none twice.")
+    return names

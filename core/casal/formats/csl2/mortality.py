@@ -1,0 +1,160 @@
+"""Natural mortality, fisheries and the penalty for a catch that can't be taken."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.base.words import listing
+from core.casal.formats.csl2.block import (
+    NOT_NEGATIVE,
+    POSITIVE_SHARE,
+    SHARE,
+    Block,
+    numbers_in,
+    whole_numbers_in,
+)
+from core.casal.formats.csl2.context import Context
+from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.selectivity import read_selection
+from core.casal.formats.csl2.shorthand import expand, words_of
+from core.casal.model.description import Parameter
+from core.casal.model.mortality import Fishery, Mortality, Natural
+from core.casal.model.objective import CatchPenalty
+
+METHOD_COLUMNS = ("method", "category", "selectivity", "u_max", "time_step", "penalty")
+
+Method = tuple[Fishery, Block | None]
+"""A fishery and its @penalty."""
+
+
+def read_mortality(block: Block, context: Context) -> Mortality:
+    event = block.type == "mortality_event"
+    methods = _event(block, context) if event else []
+    if block.type == "mortality_instantaneous":
+        methods = _fisheries(block, context)
+    for fishery, penalty in methods:
+        if penalty:
+            scoring = penalty.number("multiplier", NOT_NEGATIVE, 1), penalty.flag("log_scale", False)
+            context.penalties.append(
+                CatchPenalty(f"penalty->{penalty.label}({block.label})", fishery, *scoring)
+            )
+    natural = None if event else _natural(block, context)
+    return Mortality(natural, [fishery for fishery, _ in methods], caps_rate=event)
+
+
+def _natural(block: Block, context: Context) -> Natural:
+    categories, steps = context.categories_of(block), context.steps_running(block)
+    start = block.numbers("m", len(categories), NOT_NEGATIVE)
+    m = context.parameters.vector(block, "m", start, context.names(categories), NOT_NEGATIVE)
+    shares = np.ones(len(steps))
+    if "time_step_proportions" in block:
+        shares = block.series("time_step_proportions", len(steps), "time step that runs it", SHARE)
+    if abs(shares.sum() - 1) > 0.011:
+        context.remarks.append(
+            f"{block} applies {shares.sum():.3g} times its m in a year. "
+            "If m is the annual rate, give time_step_proportions that add up to 1."
+        )
+    selection = (
+        read_selection(block, context) if "selectivities" in block else tuple((c, None) for c in categories)
+    )
+    return Natural(m, selection, dict(zip(steps, shares.tolist(), strict=True)))
+
+
+def _penalty(label: str, place: Place, context: Context) -> Block | None:
+    if label.lower() == "none" and all(block.label != label for block in context.of_kind("penalty")):
+        return None
+    return context.named("penalty", label, place)
+
+
+def _event(block: Block, context: Context) -> list[Method]:
+    years = np.array(context.years_of(block))
+    start = np.zeros(len(context.years))
+    start[years - context.years[0]] = block.series("catches", len(years), "of years", NOT_NEGATIVE)
+    catches = context.parameters.vector(block, "catches", start, context.years.tolist(), NOT_NEGATIVE)
+    penalty = None
+    if "penalty" in block:
+        penalty = _penalty(block.word("penalty"), block.entry("penalty").place, context)
+    selection, u_max = read_selection(block, context), block.number("u_max", POSITIVE_SHARE, 0.99)
+    return [
+        (Fishery(block.label, step, selection, catches, u_max, weighed=False), penalty)
+        for step in context.steps_running(block)
+    ]
+
+
+def _cells(row: Line, header: Sequence[str]) -> dict[str, str]:
+    words = words_of(row.text) if "," in row.text else row.text.split()
+    if len(words) != len(header):
+        raise row.place.error(f"This row has {len(words)} values, and the table's header has {len(header)}.")
+    return dict(zip(header, words, strict=True))
+
+
+def _catches(block: Block, context: Context) -> dict[str, Parameter]:
+    head, *rows = block.rows("catches")
+    header = ["year" if name.lower() == "year" else name for name in head.text.split()]
+    if "year" not in header or len(set(header)) < len(header) or len(header) > 200:
+        raise head.place.error(
+            "table catches starts with a header: year, and each fishery once (200 at most)."
+        )
+    names, years = [name for name in header if name != "year"], context.years.tolist()
+    catches, seen = np.zeros((len(names), len(years))), set()
+    for row in rows:
+        cells = _cells(row, header)
+        [year] = whole_numbers_in([cells.pop("year")], "The year of a catch", row.place, years[0], years[-1])
+        if year in seen:
+            raise row.place.error(f"table catches has {year} twice.")
+        seen.add(year)
+        catches[:, year - years[0]] = numbers_in(list(cells.values()), "A catch", row.place, NOT_NEGATIVE)
+    return {
+        name: context.parameters.vector(block, f"method_{name}", row, years, NOT_NEGATIVE)
+        for name, row in zip(names, catches, strict=True)
+    }
+
+
+def _fisheries(block: Block, context: Context) -> list[Method]:
+    catches = _catches(block, context)
+    head, *rows = block.rows("method")
+    header = head.text.lower().split()
+    if extra := [name for name in header if name not in METHOD_COLUMNS]:
+        raise head.place.error(f"The column {extra[0]} is not supported in table method.")
+    if sorted(header) != sorted(METHOD_COLUMNS):
+        raise head.place.error(f"table method needs each of {listing(METHOD_COLUMNS)} once.")
+    fisheries: dict[str, Method] = {}
+    for row in rows:
+        method = _method(block, _cells(row, header), row.place, catches, context)
+        name = method[0].label
+        fisheries[name] = _merged(fisheries[name], method, row.place) if name in fisheries else method
+    if unfished := [name for name in catches if name not in fisheries]:
+        raise block.error("table catches", f"The catches of {unfished[0]} have no row in table method.")
+    return list(fisheries.values())
+
+
+def _method(
+    block: Block, cells: Mapping[str, str], place: Place, catches: Mapping[str, Parameter], context: Context
+) -> Method:
+    name, step = cells["method"], context.step(cells["time_step"], place)
+    if name not in catches:
+        raise place.error(f"The method {name} has no column in table catches.")
+    if step not in context.steps_running(block):
+        raise place.error(f"{name} fishes in {cells['time_step']}, where {block} does not run.")
+    categories = [category for group in context.groups(cells["category"], place) for category in group]
+    if not set(categories) <= set(context.categories_of(block)):
+        raise place.error(f"{name} fishes a category that is not among the categories of {block}.")
+    labels = [context.named("selectivity", word, place).label for word in expand(cells["selectivity"], place)]
+    if len(labels) not in (1, len(categories)):
+        raise place.error(f"{name} needs one selectivity, or one for each of its categories.")
+    curves = [context.selectivities[label] for label in labels] * (len(categories) // len(labels))
+    selection = tuple(zip(categories, curves, strict=True))
+    u_max = float(numbers_in([cells["u_max"]], "u_max", place, POSITIVE_SHARE)[0])
+    return Fishery(name, step, selection, catches[name], u_max), _penalty(cells["penalty"], place, context)
+
+
+def _merged(first: Method, second: Method, place: Place) -> Method:
+    (earlier, penalty), (later, other_penalty) = first, second
+    selection = (*earlier.selection, *later.selection)
+    differ = (earlier.step, earlier.u_max, penalty) != (later.step, later.u_max, other_penalty)
+    if differ or len(dict(selection)) < len(selection):
+        raise place.error(
+            f"The rows of {later.label} need different categories and the same u_max, step and penalty."
+        )
+    return replace(earlier, selection=selection), penalty

@@ -1,0 +1,78 @@
+"""The values that an @estimate or a prior can address, such as process[Recruitment].ycs_values{1975:2011}."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from core.base.words import listing
+from core.casal.formats.csl2.block import ANY, Block, Limits
+from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.shorthand import expand
+from core.casal.model.arithmetic import Array
+from core.casal.model.description import Parameter
+from core.casal.model.priors import Target
+
+_ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
+
+
+class Parameters:
+    """`limits` holds the range in which each parameter makes sense."""
+
+    def __init__(self) -> None:
+        self._named: dict[tuple[str, str, str], tuple[Parameter, str, list[str] | None]] = {}
+        self.limits: dict[Parameter, Limits] = {}
+
+    def scalar(self, block: Block, key: str, limits: Limits = ANY, default: float | None = None) -> Parameter:
+        return self.name(self._new(block.numbers(key, 1, limits, default), limits), block, key, None)
+
+    def vector(
+        self, block: Block, key: str, start: Array, index: Sequence[object] | None, limits: Limits
+    ) -> Parameter:
+        """Without an `index`, elements are addressed by position from 1."""
+        return self.name(self._new(start, limits), block, key, index or range(1, len(start) + 1))
+
+    def _new(self, start: Array, limits: Limits) -> Parameter:
+        parameter = Parameter(start)
+        self.limits[parameter] = limits
+        return parameter
+
+    def name(self, parameter: Parameter, block: Block, key: str, index: Sequence[object] | None) -> Parameter:
+        labels = None if index is None else [str(label) for label in index]
+        self._named[block.kind, block.label, key.lower()] = (
+            parameter,
+            f"{block.kind}[{block.label}].{key}",
+            labels,
+        )
+        return parameter
+
+    def find(self, address: str, place: Place) -> Target:
+        found = _ADDRESS.fullmatch(address.strip())
+        if not found:
+            raise place.error(f"{address[:80]} is not an address such as process[Recruitment].r0.")
+        kind, label, key = found[1].lower(), found[2], found[3].lower()
+        if (kind, label, key) not in self._named:
+            others = [name[2] for name in self._named if name[:2] == (kind, label)]
+            hint = f"That block offers {listing(others)}." if others else "The model uses no such block."
+            raise place.error(f"{address} is not a parameter of this model. {hint}")
+        parameter, name, labels = self._named[kind, label, key]
+        if labels is None:
+            if found[4]:
+                raise place.error(f"{name} is a single value, so it takes no braces.")
+            return Target(parameter, (0,), (name,))
+        wanted = expand(found[4], place) if found[4] else labels
+        position = {label: at for at, label in enumerate(labels)}
+        if missing := [label for label in wanted if label not in position]:
+            raise place.error(
+                f"{name} has no element {missing[0]}: it runs from {labels[0]} to {labels[-1]}."
+            )
+        if not wanted or len(set(wanted)) < len(wanted):
+            raise place.error(f"{address} must name each element once.")
+        return Target(parameter, tuple(position[i] for i in wanted), tuple(f"{name}{{{i}}}" for i in wanted))
+
+    def with_values(self, named: Mapping[str, float]) -> dict[Parameter, Array]:
+        """Values for the parameters of which some elements are given by address."""
+        values: dict[Parameter, Array] = {}
+        for address, value in named.items():
+            target = self.find(address, Place("", 0))
+            values.setdefault(target.parameter, target.parameter.start[:, None].copy())
+            values[target.parameter][list(target.positions)] = value
+        return values

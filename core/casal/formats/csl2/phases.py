@@ -1,0 +1,55 @@
+"""The initialisation phases."""
+
+from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, numbers_in
+from core.casal.formats.csl2.context import Context
+from core.casal.formats.csl2.shorthand import expand
+from core.casal.model.phases import Derived, Given, Iterative, Phase
+
+MAX_PHASES = 10
+MAX_PHASE_YEARS = 5_000
+
+
+def read_phases(context: Context) -> list[Phase]:
+    blocks = context.listed(context.model, "initialisation_phases", "initialisation_phase")
+    if len(blocks) > MAX_PHASES or len(set(blocks)) < len(blocks):
+        raise context.model.error("initialisation_phases", f"Name at most {MAX_PHASES} phases, each once.")
+    if blocks[0].type == "cinitial":
+        raise blocks[0].place.error(f"{blocks[0]} scales an earlier phase, so it can't come first.")
+    return [_phase(block, context) for block in blocks]
+
+
+def _phase(block: Block, context: Context) -> Phase:
+    if block.type == "iterative":
+        years = block.integer("years", 1, MAX_PHASE_YEARS)
+        checked = (
+            block.integers("convergence_years", 1, MAX_PHASE_YEARS) if "convergence_years" in block else []
+        )
+        return Iterative(years, frozenset(checked), block.number("lambda", NOT_NEGATIVE, 0))
+    if block.type != "derived":
+        return _given(block, context)
+    block.flag("casal_initialisation_switch", False)  # It changes nothing at equilibrium, but must be valid.
+    ageing = [process for step in context.cycle for process in step if process.type == "ageing"]
+    if len({c for process in ageing for c in context.categories_of(process)}) < len(context.categories):
+        raise block.place.error(f"{block} needs every category to age in the annual cycle.")
+    return Derived()
+
+
+def _given(block: Block, context: Context) -> Given:
+    by_scaling = block.type == "cinitial"
+    first, last = (int(context.ages[0]), int(context.ages[-1])) if by_scaling else context.age_range(block)
+    waiting, rows = [set(group) for group in context.groups_of(block)], []
+    for row in block.rows("n"):
+        label, *words = expand(row.text, row.place) or [","]
+        group = context.groups(label, row.place)[0]
+        if set(group) not in waiting or (len(group) > 1 and not by_scaling):
+            raise row.place.error(f"table n needs one row for each of the phase's categories, not {label}.")
+        if len(words) != last - first + 1:
+            raise row.place.error(
+                f"This row needs a number for each age {first} to {last}, not {len(words)}."
+            )
+        waiting.remove(set(group))
+        start = numbers_in(words, "A number of fish", row.place, NOT_NEGATIVE)
+        rows.append((group, context.parameters.vector(block, label, start, None, NOT_NEGATIVE)))
+    if waiting:
+        raise block.error("table n", f"table n has no row for {'+'.join(context.names(sorted(waiting[0])))}.")
+    return Given(rows, first, by_scaling)

@@ -1,0 +1,1 @@
+"""A model as a problem for `core.inference`, and the search for its lowest minimum."""

@@ -1,0 +1,114 @@
+"""Fit a model, or evaluate it as written."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.base.errors import InputError
+from core.base.progress import Progress, silent
+from core.casal.model.arithmetic import Array, join
+from core.casal.model.fitting.search import Found, search
+from core.casal.model.fitting.surface import Outputs, Surface
+from core.casal.model.history import process_runs
+from core.casal.model.objective import Evaluation, Model
+from core.casal.model.observations import Index
+from core.inference.intervals import lognormal
+
+CONVERGED_WITHIN = 1e-3
+MAX_WORK = 3e10
+MAX_SLOPES = 1e7
+
+
+@dataclass(frozen=True)
+class Estimated:
+    estimate: float
+    lower: float
+    upper: float
+    status: str
+
+
+class Fit:
+    """`estimates` are under Casal2's names. For a model that was only evaluated, nothing was `found`."""
+
+    def __init__(self, surface: Surface, found: Found | None = None) -> None:
+        self.surface, self.model, self.found = surface, surface.model, found
+        self.run = surface.evaluate(found.point[None]) if found else Evaluation(self.model)
+        if refusal := _undefined(self.run):
+            raise refusal
+        self.objective = float(self.run.total[0])
+        self.converged = found is not None and found.laplace.remaining < CONVERGED_WITHIN
+        self.estimates = self._estimated() | self._solved()
+
+    def spread(self, outputs: Outputs) -> tuple[Array, Array]:
+        """Outputs end to end, and their standard deviations by the delta method; NaN without a fit."""
+        with np.errstate(all="ignore"):
+            values = join(outputs(self.run))
+            if not (self.found and len(values)):
+                return values, np.full(len(values), np.nan)
+            return values, self.found.laplace.deviations(self.surface.slopes(outputs, self.found.point))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Evaluation:
+        """The model run for draws from the normal approximation."""
+        assert self.found
+        return self.surface.evaluate(self.found.laplace.draws(count, rng))
+
+    def _estimated(self) -> dict[str, Estimated]:
+        surface = self.surface
+        if not self.found:
+            given = zip(surface.names, surface.given.tolist(), strict=True)
+            return {name: Estimated(value, np.nan, np.nan, "as written") for name, value in given}
+        ends = surface.natural(np.array([self.found.point, *self.found.laplace.interval[1:]]))
+        rows = np.clip(ends, surface.lowest, surface.highest).T.tolist()
+        named = zip(surface.names, rows, self.found.laplace.status, strict=True)
+        return {name: Estimated(row[0], row[1], row[2], status) for name, row, status in named}
+
+    def _solved(self) -> dict[str, Estimated]:
+        """Nuisance catchabilities, uncertain both through the stock's size and given it."""
+        catchabilities = (index.catchability for index in self.model.observations if isinstance(index, Index))
+        bounds = {catchability: catchability.bounds for catchability in catchabilities if catchability.bounds}
+        values, deviations = self.spread(lambda run: [run.conditions[c.q] for c in bounds])
+        solved = {}
+        for (catchability, (low, high)), q, deviation in zip(bounds.items(), values, deviations, strict=True):
+            log_sd = np.sqrt((deviation / q) ** 2 + self.run.log_q_variance[catchability.label][0])
+            _, lower, upper = np.clip(lognormal(q, log_sd), low, high).tolist()
+            status = {low: "at lower bound", high: "at upper bound"}.get(q, "solved")
+            solved[f"catchability[{catchability.label}].q"] = Estimated(float(q), lower, upper, status)
+        return solved
+
+
+def evaluate_model(model: Model) -> Fit:
+    """The model at its parameters' start values."""
+    return Fit(Surface(model))
+
+
+def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progress = silent) -> Fit:
+    """The lowest objective found, with 90% intervals. With nothing to estimate, an evaluation."""
+    surface, stock = Surface(model), model.stock
+    if not (size := len(surface.names)):
+        return Fit(surface)
+    cells = process_runs(stock) * len(stock.categories) * len(stock.ages)
+    observed = sum(observation.sample.observed.size for observation in model.observations)
+    if size * (size + 30 * starts) * (cells + observed) > MAX_WORK or size * observed > MAX_SLOPES:
+        raise model.error(
+            f"With {size} parameters, a model of this size is too large to fit. It can still be evaluated."
+        )
+    with np.errstate(all="ignore"):
+        found = search(surface, starts, np.random.default_rng(seed), progress)
+    if found is None:
+        raise _undefined(surface.evaluate(surface.start[None])) or model.error("No start can be scored.")
+    return Fit(surface, found)
+
+
+def _undefined(run: Evaluation) -> InputError | None:
+    with np.errstate(all="ignore"):
+        weights = join(run.conditions.weights(step) for step in range(len(run.model.stock.cycle)))
+    if not np.isfinite(weights).all():
+        cause = "The mean weights are not finite. Check @age_length and @length_weight."
+    elif not np.isfinite(run.history.years[-1].state.numbers).all():
+        cause = "The numbers of fish are not finite. Check that M and the spawning biomass are above 0."
+    elif not np.isfinite(run.total).all():
+        name = next((name for name, rows in run.components.items() if not np.isfinite(rows).all()), "total")
+        cause = f"{name} can't be scored at the file's values. Check for a logarithm of 0, or no fish."
+    else:
+        return None
+    return run.model.error(cause)

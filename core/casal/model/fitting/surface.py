@@ -1,0 +1,120 @@
+"""A model's objective as a function of search coordinates, with exact derivatives."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from core.casal.model.arithmetic import Array, join
+from core.casal.model.description import Parameter, Values
+from core.casal.model.objective import Evaluation, Model
+from core.casal.model.recruitment import Recruitment
+from core.inference.problem import Problem
+
+Outputs = Callable[[Evaluation], Iterable[Array]]
+WORKING: Outputs = attrgetter("working")
+
+
+class Surface:
+    """A parameter bounded above 0 is searched as ln x, and any other as asinh(x / its typical size).
+
+    `scales` marks the coordinates that set the stock's size.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._targets = [estimate.prior.target for estimate in model.estimates]
+        self.names = [name for target in self._targets for name in target.names]
+        scales = {recruitment.scale for recruitment in model.stock.processes(Recruitment)}
+        self.scales = np.array([t.parameter in scales for t in self._targets for _ in t.names], bool)
+        self.lowest = join(estimate.lower for estimate in model.estimates)
+        self.highest = join(estimate.upper for estimate in model.estimates)
+        self.given = join(target.parameter.start[list(target.positions)] for target in self._targets)
+        start = np.clip(self.given, self.lowest, self.highest)
+        self._logged = self.lowest > 0
+        typical = np.where(self.lowest == 0, 0.1 * start, np.maximum(np.abs(start), 1))
+        self._typical = np.minimum(np.where(typical > 0, typical, 1), (self.highest - self.lowest) / 2)
+        self.lower, self.upper, self.start = map(self.coordinates, (self.lowest, self.highest, start))
+
+    def coordinates(self, x: Array) -> Array:
+        return np.where(self._logged, np.log(np.where(self._logged, x, 1)), np.arcsinh(x / self._typical))
+
+    def natural(self, z: Array) -> Array:
+        return np.where(self._logged, np.exp(z), self._typical * np.sinh(z))
+
+    def values(self, points: Array) -> Values:
+        """The estimated parameters at a batch of points, (batch, p)."""
+        x, taken = np.transpose(self.natural(points)), 0
+        values: dict[Parameter, Array] = {}
+        for target in self._targets:
+            rows = np.full(len(target.parameter.start), -1)
+            rows[list(target.positions)] = taken + np.arange(len(target.positions))
+            others = values.get(target.parameter, target.parameter.start[:, None])
+            values[target.parameter] = np.where(rows[:, None] >= 0, x[rows], others)
+            taken += len(target.positions)
+        return values
+
+    def evaluate(self, points: Array, firmness: float = np.inf) -> Evaluation:
+        return Evaluation(self.model, self.values(points), firmness)
+
+    def problem(self, firmness: float = np.inf, outputs: Outputs | None = None) -> Problem:
+        """With each catch penalty no firmer than `firmness`."""
+        compiled = self._compiled
+
+        def information(z: Array) -> Array:
+            slopes = np.clip(
+                np.nan_to_num(compiled.slopes(WORKING)(z, firmness), posinf=0, neginf=0), -1e140, 1e140
+            )
+            return slopes @ slopes.T
+
+        def components(z: Array) -> dict[str, float]:
+            return {
+                name: float(rows.sum()) for name, rows in self.evaluate(z[None], firmness).components.items()
+            }
+
+        def derived(z: Array) -> tuple[Array, Array]:
+            assert outputs
+            return join(outputs(self.evaluate(z[None]))), compiled.slopes(outputs)(z, firmness)
+
+        return Problem(
+            names=tuple(self.names),
+            start=self.start,
+            lower=self.lower,
+            upper=self.upper,
+            objective=lambda z: compiled.gradient(z, firmness),
+            information=information,
+            components=components,
+            outputs=derived if outputs else None,
+        )
+
+    def heights(self, points: Array, firmness: float = np.inf) -> Array:
+        """The objective at each point, and infinity where it is undefined."""
+        totals = np.array([self._compiled.total(point, firmness)[0] for point in points])
+        return np.where(np.isfinite(totals), totals, np.inf)
+
+    def slopes(self, outputs: Outputs, z: Array) -> Array:
+        """Of k outputs end to end, (p, k)."""
+        return self._compiled.slopes(outputs)(z, np.inf)
+
+    @cached_property
+    def _compiled(self) -> "_Compiled":
+        return _Compiled(self)
+
+
+class _Compiled:
+    """The model traced once. Each function takes a point and a firmness."""
+
+    def __init__(self, surface: Surface) -> None:
+        from core.inference.derivatives import Graph
+
+        self.graph = Graph(len(surface.names), 1)
+        point, firmness = self.graph.inputs
+        self.run = surface.evaluate(point[None], firmness)
+        self.total = self.graph.values(self.run.total)
+        self.gradient = self.graph.gradient(self.run.total)
+        self.slopes = cache(self._slopes)
+
+    def _slopes(self, outputs: Outputs) -> Callable[..., Array]:
+        with np.errstate(all="ignore"):
+            return self.graph.slopes(join(outputs(self.run)))

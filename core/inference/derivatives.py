@@ -1,0 +1,64 @@
+"""Exact derivatives of plain NumPy code, by CasADi. Import this only where it is used.
+
+Run the code once on a graph's `inputs`, then compile whichever of its results are needed.
+"""
+
+from collections.abc import Callable, Sequence
+
+import casadi
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.inference.problem import Array
+from core.inference.traced import Traced, column
+
+
+class Graph:
+    """A vector of symbols for each size. Derivatives are taken in the first; the others are settings.
+
+    A compiled function takes a value for each, and gives its output flattened.
+    """
+
+    def __init__(self, *sizes: int) -> None:
+        self._symbols = [casadi.MX.sym(f"input{at}", size) for at, size in enumerate(sizes)]
+        self.inputs: list = [Traced.shaped(symbol, (symbol.numel(),)) for symbol in self._symbols]
+
+    def values(self, output: ArrayLike) -> Callable[..., Array]:
+        run = _compiled(self._symbols, [column(output)])
+        return lambda *inputs: run(*inputs)[0]
+
+    def gradient(self, output: ArrayLike) -> Callable[..., tuple[float, Array]]:
+        """One number and its gradient, (p,), by reverse mode: a few runs' cost, whatever p is."""
+        value = column(output)
+        run = _compiled(self._symbols, [value, casadi.gradient(value, self._symbols[0])])
+
+        def gradient(*inputs: ArrayLike) -> tuple[float, Array]:
+            height, slope = run(*inputs)
+            return float(height[0]), slope
+
+        return gradient
+
+    def slopes(self, output: ArrayLike) -> Callable[..., Array]:
+        """The slopes of k numbers, (p, k), by forward mode. A direction at a time keeps the graph small."""
+        point = self._symbols[0]
+        direction = casadi.MX.sym("direction", point.numel())
+        run = _compiled([direction, *self._symbols], [casadi.jtimes(column(output), point, direction)])
+        return lambda *inputs: np.array([run(along, *inputs)[0] for along in np.eye(point.numel())])
+
+
+def _compiled(symbols: Sequence[casadi.MX], outputs: Sequence[casadi.MX]) -> Callable[..., list[Array]]:
+    """It works in buffers of its own, which spares converting to CasADi's matrices on each call."""
+    function = casadi.Function("compiled", symbols, [casadi.densify(output) for output in outputs])
+    buffer, evaluate = function.buffer()
+    arguments, results = ([np.zeros(part.numel()) for part in parts] for parts in (symbols, outputs))
+    for bind, arrays in ((buffer.set_arg, arguments), (buffer.set_res, results)):
+        for at, array in enumerate(arrays):
+            bind(at, memoryview(array))
+
+    def run(*inputs: ArrayLike, _alive: object = (function, buffer)) -> list[Array]:
+        for argument, given in zip(arguments, inputs, strict=True):
+            argument[:] = given
+        evaluate()
+        return [result.copy() for result in results]
+
+    return run

@@ -1,0 +1,150 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.base.errors import InputError
+from core.base.source import Source
+from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.model import read_model
+from core.casal.formats.csl2.shorthand import expand
+from core.casal.formats.csl2.vocabulary import KEYS, NOT_RUN, SPELLINGS
+from core.casal.model.fitting.fit import evaluate_model
+
+HERE = Place("f", 1)
+
+
+def files(**texts):
+    return [Source(name.replace("__", "/") + ".csl2", text.encode()) for name, text in texts.items()]
+
+
+def refusal(sources):
+    with pytest.raises(InputError) as caught:
+        read_model(sources)
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    ("written", "values"),
+    [
+        ("1990 1992:1994", "1990 1992 1993 1994"),
+        ("5:3", "5 4 3"),
+        ("1970,1971, 1975:1976", "1970 1971 1975 1976"),
+        ("0.5*3 1e+2 * 2\tOne*2", "0.5 0.5 0.5 1e+2 1e+2 One One"),
+        ("male + female *", "male+female *"),
+    ],
+)
+def test_shorthand(written, values):
+    assert expand(written, HERE) == values.split()
+
+
+@given(st.integers(0, 3000), st.integers(0, 3000))
+def test_a_range_holds_both_ends(first, last):
+    values = list(map(int, expand(f"{first}:{last}", HERE)))
+    assert (values[0], values[-1], len(set(values))) == (first, last, abs(last - first) + 1)
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda text: text.replace("\n", "\r\n").rstrip(),
+        lambda text: text.replace(" ", " \t "),
+        lambda text: text.replace("type derived", "TYPE Derived").replace("@process", "@Process"),
+        lambda text: text.replace("m 0.2", "# /* not opened\nm /* 0.9 # */ 0.2 # 0.3\n/*\nm 5\n*/"),
+        lambda text: text.replace("selectivities One", "relative_m_by_age [type=constant; c=1]"),
+        lambda text: text.replace(
+            "Recruit Die", "Recruit D=[type=mortality_constant_rate; categories=*; m=0.2]"
+        ),
+        lambda text: text + "@report r\nanything at all\n@mcmc m\nlength 1:999999999999\n",
+    ],
+)
+def test_ways_of_writing_the_same_model(text, run, rewrite):
+    ours = evaluate_model(read_model(files(config=rewrite(text())))).run
+    np.testing.assert_array_equal(ours.history.start.state.numbers, run().history.start.state.numbers)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("@selectivity One", "@time_varying One", "@time_varying"),
+        ("type constant", "type inverse_logistic", "inverse_logistic"),
+        ("type ageing", "type tag_by_age", "tag_by_age"),
+        ("r0 1000", "rO 1000", "ro"),
+        ("r0 1000", "steepness 0.8", "steepness"),
+        ("selectivities One", "M 0.3", "repeated"),
+        ("selectivities One", "selectivities one", "case sensitive"),
+        ("selectivities One", "selectivities [type=spline]", "spline"),
+        ("m 0.2", "m 0,2", "needs 1 value"),
+        ("m 0.2", "m nan", "nan"),
+        ("m 0.2", "m -0.2", "at least 0"),
+        ("m 0.2", "m 0.2*99999999999", "limit"),
+        ("m 0.2", "m 1:99999999999999", "limit"),
+        ("max_age 4", "max_age 4000000", "at most"),
+        ("final_year 2004", "final_year 1999", "at least 2000"),
+        ("proportions 1", "proportions 0.5", "add up to 1"),
+        ("categories fish", "categories cod", "cod"),
+        ("c 1", "table n", "end_table"),
+        ("c 1", "/* c 1", "never closed"),
+        ("processes Ageing Recruit Die", "processes Die Ageing Recruit Die", "follow one another"),
+    ],
+)
+def test_a_refusal_gives_the_name_file_and_line(text, old, new, named):
+    line = text().splitlines().index(old) + 1
+    error = refusal(files(config='# main\n!include "population.csl2"', population=text("", (old, new))))
+    assert (error.file, error.line) == ("population.csl2", line)
+    assert named in error.cause
+
+
+def test_absurd_sizes_are_refused(text):
+    sizes = [
+        ("max_age 4", "max_age 300"),
+        ("final_year 2004", "final_year 2999"),
+        ("names fish", "names fish a b"),
+    ]
+    assert "limit" in refusal(files(config=text("", *sizes))).cause
+    assert "at most 5000" in refusal(files(config=text("", ("derived", "iterative\nyears 1e9")))).cause
+
+
+def test_includes_are_relative_to_the_including_file(text):
+    sources = files(
+        m__config='!include "parts/a.csl2', m__parts__a="!include b.csl2", m__parts__b=text(), m__b=""
+    )
+    model = read_model(sources)
+    assert model.files == ["m/config.csl2", "m/parts/a.csl2", "m/parts/b.csl2"]
+    assert model.left_out == ["m/b.csl2"]
+
+
+def test_uploads_without_their_folders_still_find_includes(text):
+    assert read_model(files(pop=text(), main='!include "parts\\pop.csl2"')).files == ["main.csl2", "pop.csl2"]
+
+
+@pytest.mark.parametrize("name", ["../pop.csl2", "/pop.csl2", "C:\\pop.csl2", "a/../../pop.csl2"])
+def test_an_include_may_not_leave_the_folder(text, name):
+    with pytest.raises(InputError, match=r"line 1: .* outside the model's folder"):
+        read_model(files(m__config=f'!include "{name}"', pop=text()), "m/config.csl2")
+
+
+def test_cycles_and_include_bombs_are_refused():
+    assert "a.csl2 -> b.csl2 -> a.csl2" in refusal(files(a="!include b.csl2", b="!include a.csl2")).cause
+    bomb = {f"f{n}": f"!include f{n + 1}.csl2\n" * 10 for n in range(20)}
+    assert "1,000 includes" in refusal(files(**bomb, f20="")).cause
+
+
+def test_a_missing_include_points_to_a_near_name(text):
+    assert "There is pop.csl2" in refusal(files(config="!include Pop.csl2", pop=text())).cause
+
+
+def test_two_models_make_a_question(text):
+    sources = files(high=text(), low=text("", ("m 0.2", "m 0.1")))
+    assert refusal(sources).question.options == (("high.csl2", "high.csl2"), ("low.csl2", "low.csl2"))
+    assert read_model(sources, "low.csl2").left_out == ["high.csl2"]
+
+
+def test_the_docs_list_all_that_is_supported():
+    page = (Path(__file__).parents[5] / "docs" / "casal-files.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"`@?([^`\n]+)`", page))
+    names = {name for kind, types in KEYS.items() for t, keys in types.items() for name in (kind, t, *keys)}
+    assert (names | {*NOT_RUN, *SPELLINGS}) - listed == {""}
