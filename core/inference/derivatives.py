@@ -51,9 +51,10 @@ def _compiled(symbols: Sequence[casadi.MX], outputs: Sequence[casadi.MX]) -> Cal
     function = casadi.Function("compiled", symbols, [casadi.densify(output) for output in outputs])
     buffer, evaluate = function.buffer()
     arguments, results = ([np.zeros(part.numel()) for part in parts] for parts in (symbols, outputs))
-    for bind, arrays in ((buffer.set_arg, arguments), (buffer.set_res, results)):
-        for at, array in enumerate(arrays):
-            bind(at, memoryview(array))
+    for at, argument in enumerate(arguments):
+        buffer.set_arg(at, argument.data)
+    for at, result in enumerate(results):
+        buffer.set_res(at, result.data)
 
     def run(*inputs: ArrayLike, _alive: object = (function, buffer)) -> list[Array]:
         for argument, given in zip(arguments, inputs, strict=True):

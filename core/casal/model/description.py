@@ -106,7 +106,7 @@ class Conditions:
         other.values, other._read = {**self.values, **values}, {}
         return other
 
-    def once(self, make: Callable[..., Kind], *arguments: Hashable) -> Kind:
+    def once(self, make: Callable[..., Kind], *arguments: object) -> Kind:
         """`make(conditions, *arguments)`, worked out again only when a parameter that it read has changed."""
         made = self._made.get((make, *arguments))
         if made is None or any(self.values.get(parameter) is not was for parameter, was in made[1].items()):
