@@ -4,6 +4,7 @@ Run the code once on a graph's `inputs`, then compile whichever of its results a
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import casadi
 import numpy as np
@@ -49,6 +50,7 @@ class Graph:
 def _compiled(symbols: Sequence[casadi.MX], outputs: Sequence[casadi.MX]) -> Callable[..., list[Array]]:
     """It works in buffers of its own, which spares converting to CasADi's matrices on each call."""
     function = casadi.Function("compiled", symbols, [casadi.densify(output) for output in outputs])
+    buffer: Any  # CasADi's own annotations miss the form that takes a memoryview.
     buffer, evaluate = function.buffer()
     arguments, results = ([np.zeros(part.numel()) for part in parts] for parts in (symbols, outputs))
     for at, argument in enumerate(arguments):

@@ -28,6 +28,11 @@ class Traced(NDArrayOperatorsMixin):
     def shaped(cls, symbols: casadi.MX, shape: Shape) -> "Traced":
         return cls(symbols, np.arange(prod(shape)).reshape(shape))
 
+    @property
+    def value(self) -> "Traced":
+        """The same numbers with no slopes: a floor has none, and at this scale it rounds nothing off."""
+        return Traced(casadi.floor(self.symbols * 2.0**500) / 2.0**500, self.positions)
+
     def __len__(self) -> int:
         return len(self.positions)
 
