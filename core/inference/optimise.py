@@ -1,6 +1,7 @@
 """The lowest point of a problem's objective, inside its bounds."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from core.inference import trust_region
 from core.inference.problem import Array, Problem
 
 UNDEFINED = 1e30
+RESTARTS = 10
 POLISH_ROUNDS = 4
 POLISH_GAIN = 1e-4
 
@@ -32,16 +34,13 @@ def minimise(
         return Optimum(point, *problem.objective(point), True)
     if problem.information is None:
         return _quasi_newton(problem, point, tolerance, most_steps)
-    information = problem.information
-
-    def score(points: Array, rows: Array) -> trust_region.Score:
-        value, gradient = problem.objective(points[0])
-        return trust_region.Score(
-            np.array([value]), gradient[None], information(points[0])[None], np.zeros(1)
-        )
-
-    end = trust_region.minimise(score, point[None], problem.lower[None], problem.upper[None])
-    return Optimum(end.point[0], float(end.score.objective[0]), end.score.gradient[0], bool(end.converged[0]))
+    end = _trust_region(problem, point)
+    # Curvature that was carried along can be far too large, and so fake an end. A fresh start shows that.
+    for _ in range(RESTARTS * (problem.information_lasts > 1)):
+        before, end = end, _trust_region(problem, end.point)
+        if not end.value < before.value - POLISH_GAIN:
+            break
+    return end
 
 
 def polish(problem: Problem, start: Array) -> tuple[Optimum, Array]:
@@ -51,7 +50,7 @@ def polish(problem: Problem, start: Array) -> tuple[Optimum, Array]:
         hessian, before = problem.hessian(end.point), end.value
         curvatures, axes = np.linalg.eigh(hessian)
         convex = (axes * np.abs(curvatures)) @ axes.T
-        end = minimise(replace(problem, information=lambda _, held=convex: held), end.point)  # type: ignore[misc]
+        end = minimise(replace(problem, information=partial(_always, convex), information_lasts=1), end.point)
         if before - end.value < POLISH_GAIN:
             break
     # The trust region stops short of a step that promises almost nothing.
@@ -60,6 +59,44 @@ def polish(problem: Problem, start: Array) -> tuple[Optimum, Array]:
     point = np.clip(end.point - step, problem.lower, problem.upper)
     last = Optimum(point, *problem.objective(point), end.converged)
     return last if last.value <= end.value and np.abs(step).max() < 0.01 else end, hessian
+
+
+def _always(matrix: Array, point: Array) -> Array:
+    return matrix
+
+
+def _trust_region(problem: Problem, start: Array) -> Optimum:
+    """Between refreshes, the information follows the gradients by BFGS updates."""
+    best, curvature, age = Optimum(start, np.inf, start, False), np.zeros(0), 0
+
+    def score(points: Array, rows: Array) -> trust_region.Score:
+        nonlocal best, curvature, age
+        assert problem.information
+        point, (value, gradient) = points[0].copy(), problem.objective(points[0])
+        if (better := value < best.value) or not curvature.size:
+            fresh = age % problem.information_lasts == 0
+            curvature = (
+                problem.information(point)
+                if fresh
+                else _bfgs(curvature, point - best.point, gradient - best.gradient)
+            )
+        if better and np.isfinite(gradient.sum() + curvature.sum()):
+            best, age = Optimum(point, value, gradient.copy(), False), age + 1
+        return trust_region.Score(np.array([value]), gradient[None], curvature[None].copy(), np.zeros(1))
+
+    end = trust_region.minimise(score, start[None], problem.lower[None], problem.upper[None])
+    return Optimum(end.point[0], float(end.score.objective[0]), end.score.gradient[0], bool(end.converged[0]))
+
+
+def _bfgs(curvature: Array, step: Array, change: Array) -> Array:
+    """Powell's damping keeps it positive definite where the objective bends the wrong way."""
+    expected = curvature @ step
+    bend = step @ expected
+    if not (bend > 0 and np.isfinite(change).all()):
+        return curvature
+    if step @ change < 0.2 * bend:
+        change = expected + 0.8 * bend / (bend - step @ change) * (change - expected)
+    return curvature - np.outer(expected, expected) / bend + np.outer(change, change) / (step @ change)
 
 
 def _quasi_newton(problem: Problem, start: Array, tolerance: float, most_steps: int) -> Optimum:

@@ -26,8 +26,8 @@ class Baranov(Mortality):
         selected = {fishery: conditions.selected(fishery.selection) for fishery in fishing}
         rates, gains = _solve(plain(numbers), plain(m), year, fishing)
         capped = {fishery: rates[fishery] >= _most(fishery) for fishery in gains}
-        if gains:
-            # One more of Newton's steps leaves F as it is, and gives it its slopes.
+        # A further step of Newton's leaves F as it is, and gives it its slopes. Rivals need several.
+        for _ in range(NEWTON_STEPS if len(gains) > 1 else len(gains)):
             caught = _caught(numbers, m, {f: selected[f] * rates[f] for f in fishing})[1]
             for fishery, gain in gains.items():
                 short = year.catch[fishery] - fishery.weight_of(caught[fishery], conditions)

@@ -84,6 +84,7 @@ class Surface:
             upper=self.upper,
             objective=lambda z: compiled.gradient(z, firmness),
             information=information,
+            information_lasts=len(self.names),  # It costs about as much as that many gradients.
             components=components,
             outputs=derived if outputs else None,
         )

@@ -1,6 +1,9 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -147,6 +150,24 @@ def test_settings_of_the_other_kind_are_refused():
         ANALYSIS.read(STOCK.sources, FitSettings(evaluate=True))
     with pytest.raises(InputError, match="within the stock's ages, 1-7"):
         ANALYSIS.read(STOCK.sources, FitSettings(f_ages="2-9"))
+
+
+def test_a_run_of_the_first_release_gives_the_same_numbers_again(rerun):
+    stored, fresh = rerun("format-1/casal-fit")
+    assert (fresh.headline, levels(fresh), fresh.facts) == (stored.headline, levels(stored), stored.facts)
+    assert (fresh.tables.keys(), fresh.confidential) == (stored.tables.keys(), stored.confidential)
+    for name, table in stored.tables.items():
+        pd.testing.assert_frame_equal(
+            fresh.tables[name], table, check_dtype=False, rtol=1e-4, atol=1e-5, obj=name
+        )
+
+
+def test_only_a_fit_imports_the_derivative_library():
+    program = (
+        "import sys; from core.casal.fit.analysis import ANALYSIS; sources, settings = ANALYSIS.example(); "
+        "ANALYSIS.execute(sources, type(settings)(evaluate=True)); sys.exit('casadi' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def test_spans_leave_out_no_year():

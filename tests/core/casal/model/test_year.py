@@ -18,6 +18,7 @@ from core.casal.model.selectivity import Selectivity, logistic
 from core.casal.model.varying import ByYear
 from core.casal.model.year import Quantity, Snapshot, State, step
 from core.evaluation.projection import project
+from core.inference.derivatives import Graph
 
 AGES = np.arange(2, 9)
 WEIGHTS = 0.1 * AGES
@@ -104,6 +105,19 @@ def test_the_catch_at_a_rate_gives_that_rate(kind):
     rates = np.array([0, 0.1, 0.6])
     year = future.step(future.state, future.catch_at(future.state, rates), np.zeros(3))
     assert year.rate == pytest.approx(rates)
+
+
+@KINDS
+@pytest.mark.parametrize("b0", [6000, 1500])
+def test_the_traced_year_has_the_values_and_slopes_of_the_plain_one(kind, b0):
+    def last_biomass(x):
+        return run(described(kind, 3), {B0: b0 * x[:1], M: x[1:2], A50: x[2:]}).series(SSB.of)[-1]
+
+    graph, point = Graph(3), np.array([[1], [0.25], [4.2]])
+    value, gradient = graph.gradient(last_biomass(graph.inputs[0][:, None]))(point[:, 0])
+    differences = (last_biomass(point + 1e-5 * np.eye(3)) - last_biomass(point - 1e-5 * np.eye(3))) / 2e-5
+    assert value == pytest.approx(last_biomass(point)[0])
+    assert gradient == pytest.approx(differences, rel=1e-5)
 
 
 def test_a_varying_parameter_changes_its_curve_in_its_own_years():

@@ -1,4 +1,4 @@
-"""Against Casal2's own output."""
+"""Against Casal2's own output. `test_simulated.py` makes the same claims without it."""
 
 import json
 
