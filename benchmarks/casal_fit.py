@@ -8,20 +8,21 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from benchmarks import release
 from core.base.progress import silent
+from core.base.threads import one_thread
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.formats.csl2.model import read_model
 from core.casal.formats.ices.reading import read_stock
 from core.casal.model.fitting.fit import fit_model
-from core.casal.model.fitting.search import minimise
+from core.casal.model.fitting.search import search
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "casal"
+SHARED = release.SHARED / "casal"
 SCATTERED_STARTS = 5
 Value = TypeVar("Value")
 
@@ -42,20 +43,13 @@ def stored(folder: Path) -> tuple[dict[str, float], float]:
     return point["parameters"], point["objective"]
 
 
-def gradient_saving(surface: Surface) -> float:
-    """The time of forward differences, one run each, over that of an exact gradient."""
-    points = surface.start + 1e-7 * np.eye(len(surface.start) + 1, len(surface.start))
-    plain = timed(lambda: [surface.evaluate(point[None]) for point in points])[1]
-    return plain / min(timed(surface.gradient, surface.start)[1] for _ in range(3))
-
-
 def scattered_successes(surface: Surface, target: float) -> int:
     """How many default searches reach the stored objective from starts up to e times off the file's."""
     rng, written, successes = np.random.default_rng(1), surface.start, 0
     for _ in range(SCATTERED_STARTS):
         surface.start = np.clip(written + rng.uniform(-1, 1, len(written)), surface.lower, surface.upper)
-        optimum = minimise(surface, FitSettings().starts, rng, silent)
-        successes += optimum is not None and optimum.value < target + 0.01
+        found = search(surface, FitSettings().starts, rng, silent)
+        successes += found is not None and surface.heights(found.point[None])[0] < target + 0.01
     return successes
 
 
@@ -63,7 +57,7 @@ def models() -> None:
     print(
         "model, parameters, objective at stored estimates less stored, ours less stored, scale error, CPU s"
     )
-    for config in sorted(SHARED.glob("*/*/config.csl2")):
+    for config in sorted([*SHARED.glob("data/*/config.csl2"), *SHARED.glob("reference/*/config.csl2")]):
         model, (estimates, objective) = read_model(ANALYSIS.collect([config])), stored(config.parent)
         again = Evaluation(model, model.parameters.with_values(estimates)).total[0]
         fit, seconds = timed(fit_model, model)
@@ -75,8 +69,7 @@ def models() -> None:
         )
         if config.parents[1].name == "data":
             print(
-                f"    gradient {gradient_saving(fit.surface):.0f} times faster than differences; "
-                f"{scattered_successes(Surface(model), objective)} of {SCATTERED_STARTS} scattered starts"
+                f"    {scattered_successes(Surface(model), objective)} of {SCATTERED_STARTS} scattered starts"
             )
 
 
@@ -91,6 +84,6 @@ def stocks() -> None:
 if __name__ == "__main__":
     if not SHARED.is_dir():
         sys.exit("Skipped: the reference folder ../shared is absent.")
-    with threadpool_limits(1), np.errstate(all="ignore"):
+    with one_thread(), np.errstate(all="ignore"):
         models()
         stocks()
