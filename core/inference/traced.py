@@ -45,6 +45,9 @@ class Traced(NDArrayOperatorsMixin):
     def reshape(self, *shape: Any) -> "Traced":
         return Traced(self.symbols, self.positions.reshape(*shape))
 
+    def moved(self, source: Any, destination: Any) -> "Traced":
+        return Traced(self.symbols, np.moveaxis(self.positions, source, destination))
+
     def sum(self, axis: Axis = None, keepdims: bool = False) -> "Traced":
         return self._reduced(casadi.sum1, axis, keepdims)
 
@@ -59,7 +62,7 @@ class Traced(NDArrayOperatorsMixin):
         shape = tuple(1 if at in axes else n for at, n in enumerate(self.shape) if keepdims or at not in axes)
         if prod(shape) == self.size:
             return self.reshape(shape)
-        cells = column(np.moveaxis(self, axes, range(-len(axes), 0)))
+        cells = column(self.moved(axes, range(-len(axes), 0)))
         return Traced.shaped(over_rows(casadi.reshape(cells, -1, prod(shape))).T, shape)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = None) -> "Traced":
@@ -116,11 +119,11 @@ def _product(matrix: Any, stacked: Any) -> Traced:
     """A matrix (m, k) times a stack of matrices (..., k, n)."""
     (rows, inner), turned = matrix.shape, np.moveaxis(stacked, -2, -1)
     if isinstance(matrix, Traced):
-        left = casadi.reshape(column(np.transpose(matrix)), rows, inner)
+        left = casadi.reshape(column(matrix.moved(0, 1)), rows, inner)
     else:
-        left = casadi.sparsify(casadi.DM(matrix.astype(float)))
+        left = casadi.MX(casadi.sparsify(casadi.DM(matrix.astype(float))))
     result = casadi.densify(casadi.mtimes(left, casadi.reshape(column(turned), inner, -1)))
-    return np.moveaxis(Traced.shaped(casadi.vec(result), (*turned.shape[:-1], rows)), -1, -2)
+    return Traced.shaped(casadi.vec(result), (*turned.shape[:-1], rows)).moved(-1, -2)
 
 
 def _log_gamma(x: casadi.MX) -> casadi.MX:
