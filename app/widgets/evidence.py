@@ -25,9 +25,9 @@ def checks(result: Result) -> None:
         "a failed check means that it should not be relied on by itself."
     )
     rows = [
-        (verdict, check_name(check), check.message)
+        ("Note" if check.note else verdict, check_name(check), check.advice)
         for level, verdict in VERDICTS.items()
-        for check in result.checks
+        for check in sorted(result.checks, key=lambda check: check.note)
         if check.level == level
     ]
     text.table(pd.DataFrame(rows, columns=["Verdict", "Check", "Finding"]), "Checks")

@@ -124,7 +124,7 @@ def _verdict(account: Account | None) -> None:
     else:
         text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
     for check in doubts:
-        text.notice(check.message, check.level)
+        text.notice(check.advice, check.level)
 
 
 def _read(form: Form, upload: Upload) -> tuple[Settings, Account | None]:

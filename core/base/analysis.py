@@ -59,7 +59,7 @@ class Analysis(Generic[Data, Options]):
     method: str
     caveats: Sequence[str]
     example: Callable[[], tuple[Sequence[Source], Options]]
-    tables: Sequence[Schema] = ()
+    tables: Sequence[Schema]
     upgrade: Callable[[Result, Values, int], tuple[Result, Values]] = unchanged
     glossary: Mapping[str, str] = field(default_factory=dict)
     templates: Sequence[Download] = ()
@@ -87,8 +87,7 @@ class Analysis(Generic[Data, Options]):
         with one_thread():
             reading = self.read(sources, settings)
             result = self.run(reading.data, settings, progress)
-        if self.tables:
-            result = conformed(result, self.tables)
+        result = conformed(result, self.tables)
         result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, sources))
         if reading.account is None:
             return result

@@ -30,6 +30,11 @@ class Check:
         if not self.key:
             object.__setattr__(self, "key", key_of(self.name))
 
+    @property
+    def advice(self) -> str:
+        """The message with its remedy, for a scientist."""
+        return f"{self.message} {self.remedy}".strip()
+
 
 def key_of(name: str) -> str:
     return re.sub(r"\W+", "_", name.lower()).strip("_")

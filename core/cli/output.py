@@ -55,7 +55,7 @@ def summary_json(run: RunSummary) -> dict[str, Any]:
 def show_run(run: Run, as_json: bool, **extra: Any) -> None:
     for check in (*run.result.checks_at("fail"), *run.result.checks_at("warning")):
         verdict = "Failed check" if check.level == "fail" else "Warning"
-        click.echo(f"{verdict} ({check.name}): {check.message}", err=True)
+        click.echo(f"{verdict} ({check.name}): {check.advice}", err=True)
     if as_json:
         provenance = {
             "settings": run.settings,

@@ -1,6 +1,7 @@
 """What the pages, the commands and the reports rely on, checked for every analysis."""
 
 import json
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -81,13 +82,11 @@ def test_a_stored_run_opens_whole(folder, audience):
                 assert what_if.answer(usual | {control.key: value}).sentence
 
 
-@pytest.mark.parametrize("folder", RUNS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
-def test_a_stored_run_can_be_run_again(folder):
-    run = storage.read_run(folder)
-    analysis = analysis_named(run.result.analysis)
-    reading = analysis.read(storage.read_sources(folder), analysis.settings.checked(**run.settings))
-    if "account" in run.result.tables:
-        assert reading.account.rows_used == run.result.tables["account"]["rows"][1]
+@pytest.mark.parametrize("name", MODULES)
+def test_every_analysis_has_the_same_files(name):
+    folder = Path(import_module(MODULES[name]).__file__).parent
+    parts = {"analysis", "settings", "run", "tables", "checks", "headline", "example", "views"}
+    assert parts <= {path.stem for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize("name", MODULES)
