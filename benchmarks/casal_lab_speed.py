@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
+from core.base.threads import one_thread
 from core.casal.study.batch import Outcome, batches, run_batch
 from core.casal.study.estimators.starts import FIRST, starting_box
 from core.casal.study.scenarios import scenarios
@@ -94,5 +94,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with one_thread():
         main()

@@ -75,7 +75,9 @@ def _solve(
         share = catch / np.maximum((exposed[fishery] * np.exp(-m / 2)).sum((0, 1)), TINY)
         rates[fishery] = np.minimum(-np.log1p(-np.minimum(share, 0.999)), _most(fishery))
     gains: dict[Fishery, Array] = {}
-    for _ in range(NEWTON_STEPS if catches else 0):
+    # A traced array takes every step. One fishery needs few: each gains about 1 in F until it is close.
+    steps = sum(3 + round(_most(fishery)) for fishery in catches) if len(catches) < 2 else NEWTON_STEPS
+    for _ in range(steps):
         at_age = {fishery: selected[fishery] * plain(rate) for fishery, rate in rates.items()}
         z, settled = (m + TINY) + total(at_age.values()), True
         alive = np.exp(-z)

@@ -9,7 +9,6 @@ from core.casal.study.estimators.estimate import Estimate
 from core.casal.study.estimators.likelihood import YEAR_CLASS_SD
 from core.casal.study.estimators.parameters import Block, Parameters
 from core.casal.study.estimators.starts import FIRST, starting_box
-from core.casal.study.population import Pulse
 from core.casal.study.simulator import Data
 
 ADDRESSES: dict[Block, str] = {
@@ -29,7 +28,7 @@ CURVES: dict[str, tuple[str, dict[Block, str]]] = {
 def can_export(assumed: Assumptions) -> bool:
     """Casal2 has no Baranov equation, and its M and selectivity here can't change with the year."""
     steady = all((array == array[0]).all() for array in (assumed.mortality, assumed.selectivity))
-    return assumed.model == "age_structured" and isinstance(assumed.fishing, Pulse) and steady
+    return assumed.model == "age_structured" and assumed.pulse is not None and steady
 
 
 def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: Estimate, title: str) -> str:
@@ -81,7 +80,7 @@ class _Writer:
 
     def processes(self) -> list[str]:
         assumed = self.assumed
-        time = assumed.fishing.time if isinstance(assumed.fishing, Pulse) else 0.5
+        time = assumed.pulse or 0.0
         pattern = assumed.mortality[0] / assumed.mortality.mean()
         penalty = ["type process", "log_scale true", f"multiplier {_number(assumed.penalty)}"]
         return [
@@ -156,7 +155,7 @@ class _Writer:
             }
         blocks = []
         for name, address in addresses.items():
-            if self.box[0].block(name) is not None:
+            if name in self.box[0]:
                 lower, upper = (_natural(part, name) for part in self.box[1:])
                 bounds = [f"lower_bound {_number(lower)}", f"upper_bound {_number(upper)}"]
                 blocks.append(_block(f"estimate {name}", "type uniform", f"parameter {address}", *bounds))
@@ -175,7 +174,7 @@ class _Writer:
         return self.assumed.growth is not None
 
     def _start_value(self, name: Block, otherwise: float = 0.0) -> str:
-        return _number(otherwise if self.box[0].block(name) is None else _natural(self.box[0], name))
+        return _number(_natural(self.box[0], name) if name in self.box[0] else otherwise)
 
     def _start(self) -> str:
         if self.assumed.start == "unfished" or self.fitted.numbers is None:
@@ -237,7 +236,7 @@ class _Writer:
 
 
 def _natural(parameters: Parameters, name: Block) -> float:
-    searched = float(np.asarray(parameters.block(name))[0, 0])
+    searched = float(parameters[name][0, 0])
     return searched if name == "selectivity_age" else float(np.exp(searched))
 
 

@@ -17,7 +17,6 @@ from core.casal.study.detail import run_detail
 from core.casal.study.export import can_export
 from core.casal.study.headline import headline
 from core.casal.study.low_start import low_start
-from core.casal.study.population import Pulse
 from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
 from core.casal.study.sweep import sweep_points
@@ -150,7 +149,7 @@ def _detail_batch(scenario: Scenario, settings: StudySettings) -> Batch:
 
 def _models(finished: Sequence[Finished], settings: StudySettings) -> dict[str, str]:
     """Casal2 models by scenario. A pulse fishery that no pulse model fitted gets Casal2's plain one."""
-    pulsed = [one for one in finished if isinstance(one.scenario.fishery.fishing, Pulse)]
+    pulsed = [one for one in finished if one.scenario.fishery.pulse is not None]
     models = {one.scenario.name: one.detail.model for one in pulsed if one.detail.model}
     covered = {one.scenario.truth for one in pulsed if can_export(one.scenario.assumed)}
     plain = settings.model_copy(update={"estimate": ()})

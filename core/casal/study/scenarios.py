@@ -10,7 +10,7 @@ from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.study.estimators.estimate import Estimate
 from core.casal.study.estimators.fit import fit
 from core.casal.study.estimators.parameters import Block, parameter_count
-from core.casal.study.population import Baranov, Fishing, Pulse, Shape, first_selected, selectivity_at
+from core.casal.study.gear import Shape, first_selected, selectivity_at
 from core.casal.study.settings import Estimator, StudySettings, Truth
 from core.casal.study.simulator import Fishery, Recruitment, Simulation, simulate, weights
 
@@ -67,7 +67,7 @@ def fishery_of(settings: StudySettings, truth: Truth) -> Fishery:
         plus_group=settings.plus_group,
         mortality=np.full(shape, settings.natural_mortality),
         selectivity=_curve(settings, ages, settings.years, settings.selectivity, settings.selectivity_age),
-        fishing=Baranov() if truth.startswith("baranov") else Pulse(settings.pulse_time),
+        pulse=None if truth.startswith("baranov") else settings.pulse_time,
         least=least,
         most=most,
         recruitment=Recruitment(
@@ -135,17 +135,17 @@ def _assumptions(
         assumed = replace(assumed, selectivity=_curve(settings, fishery.ages, len(fishery.years), shape, age))
     return replace(
         assumed,
-        fishing=_assumed_fishing(settings, fishery, estimator),
+        pulse=_assumed_pulse(settings, fishery, estimator),
         catchability=settings.assumed_catchability or fishery.catchability,
     )
 
 
-def _assumed_fishing(settings: StudySettings, fishery: Fishery, estimator: Estimator) -> Fishing:
-    true_kind = "pulse" if isinstance(fishery.fishing, Pulse) else "baranov"
+def _assumed_pulse(settings: StudySettings, fishery: Fishery, estimator: Estimator) -> float | None:
+    true_kind = "baranov" if fishery.pulse is None else "pulse"
     kind = {"casal2": "pulse", "pulse": "pulse", "baranov": "baranov"}.get(estimator)
     if (kind or settings.assumed_fishing or true_kind) == "baranov":
-        return Baranov()
-    return Pulse(settings.pulse_time if settings.assumed_pulse_time is None else settings.assumed_pulse_time)
+        return None
+    return settings.pulse_time if settings.assumed_pulse_time is None else settings.assumed_pulse_time
 
 
 def _refuse_the_impossible(assumed: Assumptions, estimator: Estimator) -> None:
@@ -175,7 +175,9 @@ def _refuse_the_impossible(assumed: Assumptions, estimator: Estimator) -> None:
 
 
 def _curve(settings: StudySettings, ages: np.ndarray, years: int, shape: Shape, age: float) -> np.ndarray:
-    column = selectivity_at(ages, shape, age, settings.selectivity_width, settings.selectivity_decline)
+    column = selectivity_at(
+        ages, shape, *np.array([age, settings.selectivity_width, settings.selectivity_decline])
+    )
     return np.tile(column[:, 0], (years, 1))
 
 

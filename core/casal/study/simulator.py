@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.study.dual import join
-from core.casal.study.population import Fishing, aged, first_selected, per_recruit
+from core.casal.model.simple import SimpleStock, before_recruits, beverton_holt
+from core.casal.model.year import State
+from core.casal.study.gear import first_selected
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001
@@ -18,8 +19,7 @@ EXACT_SAMPLE = 1_000_000
 class Recruitment:
     """R[y] = R0 strength[y] SR(SSB[y-1] / B0) exp(sd e - sd^2 / 2), with R0 uniform on `low` to `high`.
 
-    SR(x) = x / (a + (1 - a) x) with a = (1 - h) / 4h, so a steepness h of 1 ignores the spawners.
-    `spawning` is each age's weight in SSB.
+    SR is Beverton and Holt's, so a steepness of 1 ignores the spawners. `spawning` weighs each age in SSB.
     """
 
     low: float
@@ -39,6 +39,7 @@ class Fishery:
     """A truth. `mortality` and `selectivity` are years by ages; the survey shares the selectivity.
 
     Each year's exploitation rate U is uniform between `least` and `most`, and F = -ln(1 - U).
+    `pulse` is the time of year at which the catch is taken, or None for fishing all year.
     The stock starts from `initial` (numbers from the second age up, per unit of R0) if given, and
     otherwise in equilibrium with `prior_exploitation`. A survey of weight has `growth`, the factor rho in
     w[a+1] = 1 - rho + rho w[a]. A `survey_cv` of 0 and an `age_sample` of None give exact data.
@@ -49,7 +50,7 @@ class Fishery:
     plus_group: bool
     mortality: np.ndarray
     selectivity: np.ndarray
-    fishing: Fishing
+    pulse: float | None
     least: np.ndarray
     most: np.ndarray
     recruitment: Recruitment
@@ -135,24 +136,21 @@ def project(
     if plan.strengths is not None:
         multipliers = multipliers * plan.strengths[:, None]
     effort = -np.log1p(-exploitation)
-    weight = weights(fishery.ages, fishery.growth)
-    unfished = _equilibrium(fishery, 0.0)
-    previous = _start(fishery, unfished)
-    older = initial = level * previous[1:]
-    previous = level * previous
-    numbers, catches, survey = [], [], []
+    population, state = _start(fishery)
+    mortality, selectivity, seasons = fishery.mortality[..., None], fishery.selectivity[..., None], []
     for year, f in enumerate(effort):
-        recruits = level * multipliers[year]
-        if plan.steepness < 1:
-            recruits = recruits * _beverton_holt(plan, _depletion(plan, previous / level, unfished))
-        previous = join([recruits[None], older])
-        selectivity = fishery.selectivity[year, :, None]
-        harvest = fishery.fishing.harvest(previous, fishery.mortality[year, :, None], selectivity, f)
-        numbers.append(previous)
-        catches.append(harvest.catch)
-        survey.append(fishery.catchability * (harvest.survivors * (selectivity * weight)).sum(0))
-        older = aged(harvest.survivors, fishery.plus_group)
-    at_age = np.array(catches)
+        seasons.append(
+            population.year(
+                state, multipliers[year, None], mortality[year], selectivity[year], population.rate(f)
+            )
+        )
+        state = seasons[-1].state
+    # Under stated rates, every number is in proportion to R0.
+    numbers, at_age, survivors = (
+        level * np.array([getattr(season, name) for season in seasons])
+        for name in ("numbers", "catch", "survivors")
+    )
+    survey = fishery.catchability * (survivors * (selectivity * weights(fishery.ages, fishery.growth))).sum(1)
     catch = at_age.sum(1)
     if not catch.min() > 1e-30:
         raise InputError(
@@ -160,37 +158,26 @@ def project(
             "natural mortality, or raise the steepness."
         )
     at_age /= catch[:, None]
-    return Simulation(np.array(numbers), exploitation, Data(catch, np.array(survey), at_age, effort, initial))
+    return Simulation(numbers, exploitation, Data(catch, survey, at_age, effort, numbers[0, 1:]))
 
 
-def _equilibrium(fishery: Fishery, exploitation: float) -> np.ndarray:
-    mortality, selectivity = fishery.mortality[0, :, None], fishery.selectivity[0, :, None]
-    year = fishery.fishing.harvest(np.ones_like(mortality), mortality, selectivity, -np.log1p(-exploitation))
-    return per_recruit(year.survivors, fishery.plus_group)
-
-
-def _start(fishery: Fishery, unfished: np.ndarray) -> np.ndarray:
-    """Numbers at age per unit of R0 before the data begin."""
-    if fishery.initial is not None:
-        return np.concatenate([[1.0], fishery.initial])[:, None]
-    numbers, plan = _equilibrium(fishery, fishery.prior_exploitation), fishery.recruitment
+def _start(fishery: Fishery) -> tuple[SimpleStock, State]:
+    """The stock for an R0 of 1, and its state before the data begin."""
+    plan, design = fishery.recruitment, (fishery.ages, fishery.plus_group, fishery.pulse)
+    population, rates = SimpleStock(*design), np.array([0.0, fishery.prior_exploitation])
+    steady = population.equilibrium(fishery.mortality[0, :, None], fishery.selectivity[0, :, None], rates)
+    older = steady[1:, 1:] if fishery.initial is None else fishery.initial[:, None]
     if plan.steepness == 1:
-        return numbers
-    spawners, a = _depletion(plan, numbers, unfished).item(), (1 - plan.steepness) / (4 * plan.steepness)
-    if spawners <= a:
+        return population, State(before_recruits(older))
+    spawning = np.ones(len(steady)) if plan.spawning is None else plan.spawning
+    (unfished, fished), a = spawning @ steady, (1 - plan.steepness) / (4 * plan.steepness)
+    recruits = (1 - a * unfished / fished) / (1 - a)  # the level that just replaces its own spawners
+    if recruits <= 0:
         raise InputError(
             f"A stock with a steepness of {plan.steepness:g} can't survive an exploitation rate of "
             f"{fishery.prior_exploitation:g} before the data begin. Lower prior-exploitation or the "
             "maturity-age, or raise the steepness."
         )
-    return numbers * (spawners - a) / ((1 - a) * spawners)
-
-
-def _depletion(plan: Recruitment, numbers: np.ndarray, unfished: np.ndarray) -> np.ndarray:
-    spawning = 1.0 if plan.spawning is None else plan.spawning[:, None]
-    return (numbers * spawning).sum(0) / (unfished * spawning).sum(0)
-
-
-def _beverton_holt(plan: Recruitment, depletion: np.ndarray) -> np.ndarray:
-    a = (1 - plan.steepness) / (4 * plan.steepness)
-    return depletion / (a + (1 - a) * depletion)
+    curve = beverton_holt(plan.steepness, spawning, unfished)
+    state = State(before_recruits(older * recruits), {curve.ssb: (np.array([fished * recruits]),)})
+    return SimpleStock(*design, curve=curve), state

@@ -13,7 +13,6 @@ from core.casal.study.batch import MOST_CELLS
 from core.casal.study.describe import OWN, STOCK
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import WIDEST, Cause, Estimate
-from core.casal.study.population import Baranov
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
 from core.casal.study.simulator import Data, Fishery, Recruitment, Simulation
@@ -43,7 +42,7 @@ class OwnAssessment(Scenario):
         effort = _columns([self.stock.fishing_mortality.max(1)] * len(stocks))
         at_age = _columns([stock.catch for stock in stocks])
         catch = _total(at_age)
-        survey = _columns([_by_year(stock, stock.surveys[0].index) for stock in stocks])
+        survey = _columns([_first_survey(stock) for stock in stocks])
         data = Data(catch, survey, at_age / catch[:, None], effort, numbers[0, 1:])
         return Simulation(numbers, -np.expm1(-effort), data)
 
@@ -58,7 +57,7 @@ class OwnAssessment(Scenario):
         seen = self.fishery.seen_years
         mean_error = np.array([error_of_mean_recruitment(fit, seen) for fit in fits])
         converged = np.array([bool(refit and refit.converged) for refit in refits])
-        catch = _columns([_expected_catch(fit) for fit in fits]) * blank
+        catch = _columns([fit.expected().catch for fit in fits]) * blank
         return Estimate(
             recruitment=lognormal(numbers[:seen, 0].mean(0), mean_error),
             recruits=lognormal(numbers[:, 0], errors[:, 0]),
@@ -72,7 +71,7 @@ class OwnAssessment(Scenario):
             point=np.empty((len(fits), 0)),
             numbers=numbers,
             age_frequency=catch / catch.sum(1, keepdims=True),
-            survey=_columns([_expected_survey(fit) for fit in fits]) * blank,
+            survey=_columns([_first_survey(fit.expected()) for fit in fits]) * blank,
         )
 
 
@@ -104,7 +103,7 @@ def fishery_from(stock: FittedStock, settings: StudySettings) -> Fishery:
         plus_group=True,
         mortality=np.maximum(stock.natural_mortality, 1e-4),
         selectivity=stock.selectivity,
-        fishing=Baranov(),
+        pulse=None,
         least=exploitation,
         most=exploitation,
         recruitment=Recruitment(low=level, high=level, strengths=stock.recruitment / level),
@@ -144,19 +143,8 @@ def _total(at_age: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(at_age).any(1), np.nansum(at_age, 1), np.nan)
 
 
-def _by_year(stock: Stock, index: np.ndarray) -> np.ndarray:
-    """The first survey, summed over ages."""
+def _first_survey(stock: Stock) -> np.ndarray:
+    """By year, summed over ages."""
     totals = np.full(len(stock.years), np.nan)
-    totals[stock.surveys[0].years - stock.years[0]] = _total(index)
+    totals[stock.surveys[0].years - stock.years[0]] = _total(stock.surveys[0].index)
     return totals
-
-
-def _expected_catch(fit: FittedStock) -> np.ndarray:
-    return Baranov().harvest(fit.numbers, fit.natural_mortality, fit.fishing_mortality, 1.0).catch
-
-
-def _expected_survey(fit: FittedStock) -> np.ndarray:
-    stock, survey = fit.stock, fit.stock.surveys[0]
-    present = fit.numbers * np.exp(-survey.timing * (fit.natural_mortality + fit.fishing_mortality))
-    cells = np.ix_(survey.years - stock.years[0], survey.ages - stock.ages[0])
-    return _by_year(stock, np.where(survey.index > 0, fit.surveys[0].catchability * present[cells], np.nan))

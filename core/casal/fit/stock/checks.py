@@ -8,6 +8,7 @@ import pandas as pd
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, percent
 from core.casal.fit.stock.fitted import FittedStock
+from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.published import UNSETTLED_YEARS
 from core.casal.fit.stock.tables import mohn_rho
 from core.evaluation.retrospective import USUAL_RHO
@@ -53,8 +54,8 @@ def stock_checks(fit: FittedStock) -> Iterator[Check]:
 
 
 def _survival(fit: FittedStock) -> Check:
-    deaths = (fit.fishing_mortality + fit.natural_mortality)[:-1, :-2]
-    drift = float((np.log(fit.numbers[1:, 1:-1] / fit.numbers[:-1, :-2]) + deaths)[-DRIFT_YEARS:].mean())
+    expected = fished(fit.numbers.T, fit.natural_mortality.T, fit.fishing_mortality.T).survivors.T
+    drift = float(np.log(fit.numbers[1:, 1:-1] / expected[:-1, :-2])[-DRIFT_YEARS:].mean())
     message = (
         f"Year classes stray from what catch and M explain by about {percent(fit.survival_noise)} a year."
     )

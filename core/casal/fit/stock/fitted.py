@@ -1,5 +1,6 @@
 """A fitted stock: its history, how well that is known, and new data simulated from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.fit.stock.estimation import Mode, find_mode
-from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series
+from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series, fished
 from core.casal.formats.ices.stock import Stock
+from core.inference.batched import Linearised
 from core.inference.intervals import Interval, lognormal
 
 
@@ -54,42 +56,47 @@ class FittedStock:
 
     def abundance(self) -> Interval:
         """Spawning biomass, Σ N w maturity exp(-pF F - pM M); total numbers if the files lack the biology."""
-        stock, f = self.stock, self.fishing_mortality
-        share_f = 0 * f if stock.f_before_spawning is None else stock.f_before_spawning
-        share_m = 0 * f if stock.m_before_spawning is None else stock.m_before_spawning
-        parts = self.numbers
-        if stock.maturity is not None and stock.stock_weight is not None:
-            parts = (
-                parts
-                * stock.maturity
-                * stock.stock_weight
-                * np.exp(-share_f * f - share_m * self.natural_mortality)
-            )
-        return self._total(parts, parts, -share_f * f * parts)
+        return self._by_year(
+            lambda *parts: spawning_parts(*parts).sum(0), self.natural_mortality, *self.stock.spawning
+        )
 
     def mean_fishing(self, youngest: int, oldest: int) -> Interval:
-        parts = (
-            self.fishing_mortality
-            * ((self.ages >= youngest) & (self.ages <= oldest))
-            / (oldest - youngest + 1)
-        )
-        return self._total(parts, 0 * parts, parts)
+        chosen = (self.ages >= youngest) & (self.ages <= oldest)
+        return self._by_year(lambda numbers, f: f[chosen].sum(0) / chosen.sum())
 
     def selectivity_in(self, year: int) -> Interval:
-        at, columns = year - self.years[0], np.eye(self.model.size)[self.model.f_columns]
-        slopes = columns - columns[self.selectivity[at].argmax()]
-        variances = np.einsum("ai,ij,aj->a", slopes, self._covariance()[at], slopes)
-        return lognormal(self.selectivity[at], np.sqrt(np.maximum(variances, 0)))
+        at = year - self.years[0]
+        found = self._by_year(lambda numbers, f: f / f[self.selectivity[at].argmax()])
+        return Interval(*(ends[at] for ends in found))
 
-    def _covariance(self) -> np.ndarray:
-        return self.mode.solution.covariance[:, : self.model.size, : self.model.size]
+    def expected(self) -> Stock:
+        """The data with no noise, at the years and ages that each survey really saw."""
+        season, surveys = fished(self.numbers.T, self.natural_mortality.T, self.fishing_mortality.T), []
+        for real, fitted in zip(self.stock.surveys, self.surveys, strict=True):
+            alive = season.alive_at(real.timing).T[
+                np.ix_(real.years - self.years[0], real.ages - self.ages[0])
+            ]
+            surveys.append(replace(real, index=np.where(real.index > 0, fitted.catchability * alive, np.nan)))
+        return replace(self.stock, catch=season.catch.T, surveys=tuple(surveys))
 
-    def _total(self, parts: np.ndarray, by_log_n: np.ndarray, by_log_f: np.ndarray) -> Interval:
-        """A yearly sum over ages, from its parts and their slopes along ln N and ln F."""
-        unit, total = np.eye(self.model.size), parts.sum(axis=1)
-        slopes = by_log_n @ unit[: len(self.ages)] + by_log_f @ unit[self.model.f_columns]
-        slopes /= np.where(total > 0, total, 1)[:, None]
-        return lognormal(total, np.sqrt(np.einsum("yi,yij,yj->y", slopes, self._covariance(), slopes)))
+    def _by_year(self, quantity: Callable[..., np.ndarray], *biology: np.ndarray) -> Interval:
+        """Something of each year's numbers, F and `biology` at age, by the delta method on its log."""
+        size, ages, f = self.model.size, len(self.ages), self.model.layout.f_columns
+
+        def of_state(state: np.ndarray, *known: np.ndarray) -> list[np.ndarray]:
+            return [quantity(np.exp(state[:ages]), np.exp(state[f]), *known)]
+
+        inputs = [array.T for array in (self.mode.states, *biology)]
+        [(value, slope, _)] = Linearised(of_state, *(array.shape[:1] for array in inputs))(*inputs)
+        variance = ((slope @ self.mode.solution.covariance[:, :size, :size]) * slope).sum(2).T
+        log_sd = np.sqrt(np.maximum(variance, 0)) / np.where(value > 0, value, 1)
+        return lognormal(value.T.squeeze(), log_sd.T.squeeze())
+
+
+def spawning_parts(numbers: np.ndarray, f: np.ndarray, m: np.ndarray, *spawning: np.ndarray) -> np.ndarray:
+    """`spawning` is as in `Stock.spawning`."""
+    worth, share_f, share_m = spawning
+    return numbers * worth * np.exp(-share_f * f - share_m * m)
 
 
 def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
@@ -102,7 +109,7 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
         usable = False
     if not usable:
         raise InputError("These catches and surveys can't be fitted. Check their units, years and ages.")
-    numbers, f = np.exp(mode.states[:, : model.age_count]), model.fishing(mode.states)
+    numbers, f = np.exp(mode.states[:, : model.age_count]), np.exp(mode.states[:, model.layout.f_columns])
     recruitment = lognormal(numbers[:, 0], np.sqrt(mode.solution.covariance[:, 0, 0]))
 
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -140,20 +147,21 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
 
 def simulate_stock(truth: FittedStock, rng: np.random.Generator, noise_scale: float = 1.0) -> Stock:
     """New catches and surveys of the fitted history, with the fitted noise and the real data's gaps."""
-    f, stock = truth.fishing_mortality, truth.stock
-    z = f + truth.natural_mortality
+    exact = truth.expected()
 
-    def observed(expected: np.ndarray, noise: np.ndarray, real: np.ndarray) -> np.ndarray:
-        return np.where(
-            real > 0, expected * np.exp(noise_scale * noise * rng.normal(size=real.shape)), np.nan
+    def errors(noise: np.ndarray | float, shape: tuple[int, ...]) -> np.ndarray:
+        return np.exp(noise_scale * noise * rng.normal(size=shape))
+
+    catch = np.where(
+        truth.stock.catch > 0, exact.catch * errors(truth.catch_noise, exact.catch.shape), np.nan
+    )
+    surveys = [
+        replace(
+            one,
+            index=one.index
+            * errors(fit.year_noise, (len(one.years), 1))
+            * errors(fit.noise, one.index.shape),
         )
-
-    catch = observed(truth.numbers * f / z * -np.expm1(-z), truth.catch_noise, stock.catch)
-    surveys = []
-    for real, fitted in zip(stock.surveys, truth.surveys, strict=True):
-        present = (truth.numbers * np.exp(-real.timing * z))[
-            np.ix_(real.years - truth.years[0], real.ages - truth.ages[0])
-        ]
-        present *= np.exp(noise_scale * fitted.year_noise * rng.normal(size=(len(real.years), 1)))
-        surveys.append(replace(real, index=observed(fitted.catchability * present, fitted.noise, real.index)))
-    return replace(stock, catch=catch, surveys=tuple(surveys))
+        for one, fit in zip(exact.surveys, truth.surveys, strict=True)
+    ]
+    return replace(exact, catch=catch, surveys=tuple(surveys))

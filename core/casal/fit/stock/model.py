@@ -1,16 +1,22 @@
-"""The state-space catch-at-age model, as residuals with their exact slopes.
+"""The state-space catch-at-age model, as residuals of the age model.
 
 A year's state is ln N at age, ln F at age (the two oldest share one), the mean of ln recruitment, and each
 survey's year effect: the error that all its ages share. The constants are ln q for each survey and age.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.casal.fit.stock.chain import Equations
 from core.casal.formats.ices.stock import Stock
+from core.casal.model.mortality import Rate
+from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
+from core.casal.model.year import State
+from core.inference.batched import Linearised
 
 CATCH = "Catch"
 
@@ -51,14 +57,86 @@ class Series:
     timing: float
 
 
+@dataclass(frozen=True)
+class Layout:
+    """Where things lie in a year's state. `age_constants` and `timings` have an entry for each survey."""
+
+    age_count: int
+    main_age: int
+    age_constants: tuple[tuple[int, ...], ...]
+    timings: tuple[float, ...]
+
+    @property
+    def level(self) -> int:
+        return 2 * self.age_count - 1
+
+    @property
+    def effects(self) -> np.ndarray:
+        return self.level + 1 + np.arange(len(self.timings))
+
+    @property
+    def size(self) -> int:
+        return self.level + 1 + len(self.timings)
+
+    @property
+    def constants(self) -> int:
+        return max(map(max, self.age_constants)) + 1
+
+    @property
+    def f_columns(self) -> np.ndarray:
+        return self.age_count + np.minimum(np.arange(self.age_count), self.age_count - 2)
+
+    def predictions(self, window: np.ndarray, mortality: np.ndarray) -> list[np.ndarray]:
+        """From a year's state, the next and ln q: ln catch, each ln survey, and then the processes' errors.
+
+        A survey sees q N exp(-Z t + year effect). The random walks are in ln F of the main age, in ln F
+        ratios of neighbouring ages, and in mean recruitment.
+        """
+        size, level, ages, f = self.size, self.level, self.age_count, self.f_columns
+        now, change, q = window[:size], window[size : 2 * size] - window[:size], window[2 * size :]
+        season = fished(np.exp(now[:ages]), mortality, np.exp(now[f]))
+        surveys = [
+            q[list(constants)] + np.log(season.alive_at(timing)) + now[effect]
+            for constants, timing, effect in zip(self.age_constants, self.timings, self.effects, strict=True)
+        ]
+        return [
+            np.log(season.catch),
+            *surveys,
+            now[self.effects],
+            window[size + 1 : size + ages] - np.log(season.state.numbers[0, 1:]),
+            change[f[self.main_age]],
+            change[f[1:-1]] - change[f[:-2]],
+            now[0] - now[level],
+            change[level],
+            now[1 : level + 1],
+        ]
+
+
+def fished(numbers: np.ndarray, mortality: np.ndarray, f: np.ndarray) -> Season:
+    """A year of the age model, from numbers, M and F at age. Years or draws are the last axis."""
+    stock = SimpleStock(np.arange(len(numbers)), plus_group=True, pulse=None)
+    return stock.year(State(numbers[None]), NO_RECRUITS, mortality, f, Rate(np.ones(1)))
+
+
+@lru_cache(maxsize=8)
+def _linearised(layout: Layout) -> Linearised:
+    window = (2 * layout.size + layout.constants,)
+    return Linearised(layout.predictions, window, (layout.age_count,), sparse=True)
+
+
+class Cells(NamedTuple):
+    """Which years and rows of a prediction count, with their noise groups and what they should come to."""
+
+    years: np.ndarray
+    rows: np.ndarray
+    groups: np.ndarray
+    target: np.ndarray
+
+
 class CatchAtAge:
     def __init__(self, stock: Stock) -> None:
         self.stock, self.noises = stock, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
-        self.level = 2 * self.age_count - 1
-        self.effects = self.level + 1 + np.arange(len(stock.surveys))
-        self.size = self.level + 1 + len(stock.surveys)
-        self.f_columns = self.age_count + np.minimum(np.arange(self.age_count), self.age_count - 2)
         self.constants = 0
         self.catch = self._series(CATCH, stock.years, stock.ages, stock.catch, None)
         self.surveys = [self._series(s.name, s.years, s.ages, s.index, s.timing) for s in stock.surveys]
@@ -67,8 +145,31 @@ class CatchAtAge:
             self.noises.append(
                 Noise(f"observation[{survey.name}].year_sd", f"observation->{survey.name}", 0.1)
             )
-        self.main_age = int(np.nansum(stock.catch, axis=0)[:-1].argmax())
-        self.start = self._cohort_analysis()
+        self.layout = Layout(
+            self.age_count,
+            int(np.nansum(stock.catch, axis=0)[:-1].argmax()),
+            tuple(tuple(survey.age_constants.tolist()) for survey in self.surveys),
+            tuple(survey.timing for survey in self.surveys),
+        )
+        self.size = self.layout.size
+        states, q = self._cohort_analysis(), np.zeros(self.constants)
+        years, ages = self.year_count, self.age_count
+        self.cells = [
+            *(Cells(s.years, s.ages, s.age_groups[s.ages], s.logs) for s in (self.catch, *self.surveys)),
+            _cells(years, len(self.surveys), self.effect_groups),
+            _cells(years - 1, ages - 1, SURVIVAL),
+            _cells(years - 1, 1, FISHING),
+            _cells(years - 1, ages - 2, SELECTIVITY),
+            _cells(years, 1, RECRUITMENT),
+            _cells(years - 1, 1, DRIFT),
+            _cells(1, self.layout.level, VAGUE, states[0, 1 : self.layout.level + 1]),
+        ]
+        for survey, equations in zip(self.surveys, self.equations(states, q)[1:], strict=False):
+            which = survey.age_constants[survey.ages]
+            q -= np.bincount(which, equations.residuals, len(q)) / np.maximum(
+                np.bincount(which, minlength=len(q)), 1
+            )
+        self.start = states, q
 
     def _series(
         self, name: str, years: np.ndarray, ages: np.ndarray, values: np.ndarray, timing: float | None
@@ -87,7 +188,7 @@ class CatchAtAge:
         logs = np.log(values[rows, columns])
         return Series(name, years[rows] - self.stock.years[0], at, logs, groups, constants, timing or 0.0)
 
-    def _cohort_analysis(self) -> tuple[np.ndarray, np.ndarray]:
+    def _cohort_analysis(self) -> np.ndarray:
         """A start: cohorts rebuilt backwards from their catches, with F = 0.3 where they end."""
         m, logs = self.stock.natural_mortality, np.full(self.stock.catch.shape, self.catch.logs.min())
         for age in np.unique(self.catch.ages):
@@ -101,86 +202,22 @@ class CatchAtAge:
         f = np.clip(-np.log1p(-np.minimum(catch * np.exp(m / 2) / numbers, 0.9)), 1e-6, None)
         level = np.full((self.year_count, 1), np.log(numbers[:, 0]).mean())
         effects = np.zeros((self.year_count, len(self.surveys)))
-        states, q = np.hstack([np.log(numbers), np.log(f[:, :-1]), level, effects]), np.zeros(self.constants)
-        for at, survey in enumerate(self.surveys):
-            gaps, which = self._survey(at, states, q).residuals, survey.age_constants[survey.ages]
-            q -= np.bincount(which, gaps, len(q)) / np.maximum(np.bincount(which, minlength=len(q)), 1)
-        return states, q
+        return np.hstack([np.log(numbers), np.log(f[:, :-1]), level, effects])
 
-    def fishing(self, states: np.ndarray) -> np.ndarray:
-        return np.exp(states[:, self.f_columns])
+    def windows(self, states: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """Each year's state, the next and ln q. No equation reads a next state of the last year."""
+        return np.hstack([states, np.roll(states, -1, axis=0), np.tile(q, (self.year_count, 1))])
 
     def equations(self, states: np.ndarray, q: np.ndarray) -> list[Equations]:
         """The catch comes first, then each survey, then the processes."""
-        surveys = [self._survey(at, states, q) for at in range(len(self.surveys))]
-        years = np.arange(self.year_count)[:, None]
-        effects = _equations(years, self.effect_groups, states[:, self.effects], [(self.effects, 1)])
-        return [self._catch(states), *surveys, effects, *self._survival(states), *self._walks(states)]
-
-    def _catch(self, states: np.ndarray) -> Equations:
-        """Baranov: C = N F / Z (1 - exp(-Z))."""
-        years, ages = self.catch.years, self.catch.ages
-        f = self.fishing(states)[years, ages]
-        z = f + self.stock.natural_mortality[years, ages]
-        expected = states[years, ages] + np.log(f / z * -np.expm1(-z))
-        terms = [(ages, 1), (self.f_columns[ages], 1 - f / z + f / np.expm1(z))]
-        return _equations(years, self.catch.age_groups[ages], expected - self.catch.logs, terms)
-
-    def _survey(self, at: int, states: np.ndarray, q: np.ndarray) -> Equations:
-        """I = q N exp(-Z t + year effect), at a share t of the year. The effect is the last term."""
-        survey, effect = self.surveys[at], self.effects[at]
-        years, ages, which = survey.years, survey.ages, survey.age_constants[survey.ages]
-        f = self.fishing(states)[years, ages]
-        z = f + self.stock.natural_mortality[years, ages]
-        expected = q[which] + states[years, ages] - survey.timing * z + states[years, effect]
-        terms = [
-            (ages, 1),
-            (self.f_columns[ages], -survey.timing * f),
-            (2 * self.size + which, 1),
-            (effect, 1),
-        ]
-        return _equations(years, survey.age_groups[ages], expected - survey.logs, terms)
-
-    def _survival(self, states: np.ndarray) -> list[Equations]:
-        """N[y + 1, a + 1] = N[y, a] exp(-Z), and the plus group keeps its own survivors."""
-        oldest, years = self.age_count - 1, np.arange(self.year_count - 1)
-        f, ages = self.fishing(states)[:-1], np.arange(self.age_count - 2)
-        alive = states[:-1, : self.age_count] - f - self.stock.natural_mortality[:-1]
-        terms = [(self.size + ages + 1, 1), (ages, -1), (self.f_columns[ages], f[:, ages])]
-        plus = np.logaddexp(alive[:, -2], alive[:, -1])
-        share = np.exp(alive[:, -1] - plus)
-        plus_terms = [
-            (self.size + oldest, 1),
-            (oldest - 1, share - 1),
-            (oldest, -share),
-            (self.f_columns[-1], f[:, -1]),
-        ]
+        predicted = _linearised(self.layout)(self.windows(states, q).T, self.stock.natural_mortality.T)
         return [
-            _equations(years[:, None], SURVIVAL, states[1:, ages + 1] - alive[:, ages], terms),
-            _equations(years, SURVIVAL, states[1:, oldest] - plus, plus_terms),
-        ]
-
-    def _walks(self, states: np.ndarray) -> list[Equations]:
-        """Random walks in ln F of the main age, ln F ratios of neighbouring ages, and mean recruitment."""
-        size, level, change = self.size, self.level, np.diff(states, axis=0)
-        years, main, f = np.arange(self.year_count), self.f_columns[self.main_age], self.f_columns[:-2]
-        ratios = [(size + f + 1, 1), (f + 1, -1), (size + f, -1), (f, 1)]
-        return [
-            _equations(years[:-1], FISHING, change[:, main], [(size + main, 1), (main, -1)]),
-            _equations(years[:-1, None], SELECTIVITY, change[:, f + 1] - change[:, f], ratios),
-            _equations(years, RECRUITMENT, states[:, 0] - states[:, level], [(0, 1), (level, -1)]),
-            _equations(years[:-1], DRIFT, change[:, level], [(size + level, 1), (level, -1)]),
-            _equations(
-                0, VAGUE, (states[0] - self.start[0][0])[1 : level + 1], [(np.arange(1, level + 1), 1)]
-            ),
+            Equations(years, groups, value[rows, years] - target, columns[rows], slope[years, rows])
+            for (years, rows, groups, target), (value, slope, columns) in zip(
+                self.cells, predicted, strict=True
+            )
         ]
 
 
-def _equations(years: ArrayLike, groups: ArrayLike, residuals: np.ndarray, terms: list) -> Equations:
-    """`terms` pair a column of the window with its slope. All parts broadcast to the residuals."""
-
-    def flat(values: ArrayLike) -> np.ndarray:
-        return np.broadcast_to(values, residuals.shape).ravel()
-
-    columns, slopes = (np.column_stack([flat(term[part]) for term in terms]) for part in (0, 1))
-    return Equations(flat(years), flat(groups), residuals.ravel(), columns, slopes)
+def _cells(years: int, rows: int, groups: ArrayLike, target: ArrayLike = 0.0) -> Cells:
+    return Cells(*(part.ravel() for part in np.broadcast_arrays(*np.indices((years, rows)), groups, target)))

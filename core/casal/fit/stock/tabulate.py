@@ -102,9 +102,10 @@ def _fits(fit: FittedStock) -> Iterator[pd.DataFrame]:
         equations = mode.system[at]
         gaps, noise = equations.residuals, mode.noise[equations.groups]
         if series is not model.catch:
-            gaps = gaps - mode.states[series.years, model.effects[at - 1]]
+            effect = model.layout.effects[at - 1]
+            gaps = gaps - mode.states[series.years, effect]
             noise = np.hypot(noise, fit.surveys[at - 1].year_noise)
-            equations = replace(equations, columns=equations.columns[:, :-1], slopes=equations.slopes[:, :-1])
+            equations = replace(equations, slopes=equations.slopes * (equations.columns != effect))
         variances = np.maximum(mode.solution.variances(equations), 0)
         yield _frame(
             lognormal(np.exp(series.logs + gaps), np.sqrt(variances)),

@@ -84,6 +84,7 @@ class _Reader:
             natural_mortality=biology["nm"],
             surveys=surveys,
             stock_weight=biology.get(weights),
+            catch_weight=self._catch_weight(catch, years),
             maturity=biology.get("mo"),
             f_before_spawning=biology.get("pf"),
             m_before_spawning=biology.get("pm"),
@@ -140,6 +141,13 @@ class _Reader:
             rule = f"from 0 to {high:g}" if role in HIGHEST else "of 0 or more"
             raise grid.rows[rows[wrong[0]]].error(f"Every age needs a value {rule} for {ROLES[role]}.")
         return values
+
+    def _catch_weight(self, catch: Grid, years: np.ndarray) -> np.ndarray | None:
+        """The fit doesn't need these, so they stay out of the account, and a faulty file stops nothing."""
+        try:
+            return _Reader(self.sources)._biology("cw", catch, years) if "cw" in self.files else None
+        except InputError:
+            return None
 
     def _surveys(self, catch: Grid) -> tuple[Survey, ...]:
         source = self.used["survey"] = self.files["survey"]

@@ -30,6 +30,7 @@ class Stock:
     natural_mortality: np.ndarray
     surveys: tuple[Survey, ...]
     stock_weight: np.ndarray | None = None
+    catch_weight: np.ndarray | None = None
     maturity: np.ndarray | None = None
     f_before_spawning: np.ndarray | None = None
     m_before_spawning: np.ndarray | None = None
@@ -37,6 +38,20 @@ class Stock:
     @property
     def last_catch_year(self) -> int:
         return int(self.years[np.isfinite(self.catch).any(axis=1)][-1])
+
+    @property
+    def spawning(self) -> tuple[np.ndarray, ...]:
+        """Weight times maturity, and the shares of F and M before spawning. Without them, every fish is 1."""
+        none = np.zeros_like(self.natural_mortality)
+        worth = (
+            none + 1
+            if self.maturity is None or self.stock_weight is None
+            else self.maturity * self.stock_weight
+        )
+        shares = (
+            none if share is None else share for share in (self.f_before_spawning, self.m_before_spawning)
+        )
+        return worth, *shares
 
     @property
     def last_year(self) -> int:

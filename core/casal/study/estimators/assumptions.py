@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.study.population import Fishing, Shape
+from core.casal.model.simple import SimpleStock
+from core.casal.study.gear import Shape
 from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, Fishery
 
 Model = Literal["age_structured", "delay_difference", "survival"]
@@ -23,7 +24,7 @@ class Assumptions:
     """
 
     model: Model
-    fishing: Fishing
+    pulse: float | None
     start: Start
     estimate: frozenset[Extra]
     ages: np.ndarray
@@ -62,7 +63,7 @@ class Assumptions:
             sample = EXACT_SAMPLE if needed else 0
         return cls(
             model=model,
-            fishing=truth.fishing,
+            pulse=truth.pulse,
             start=start,
             estimate=estimate,
             ages=truth.ages,
@@ -83,3 +84,7 @@ class Assumptions:
     @property
     def years(self) -> int:
         return len(self.mortality)
+
+    @property
+    def population(self) -> SimpleStock:
+        return SimpleStock(self.ages, self.plus_group, self.pulse, self.u_max)

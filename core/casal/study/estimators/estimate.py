@@ -61,16 +61,13 @@ class Estimate:
 
 def scalar_intervals(parameters: Parameters, errors: Parameters) -> dict[Block, Interval]:
     """The single-number parameters, given the estimates and their standard errors in the same layout."""
-    found: dict[Block, Interval] = {}
-    for name in SCALARS:
-        centre, error = parameters.block(name), errors.block(name)
-        if centre is None or error is None:
-            continue
-        if name == "selectivity_age":
-            found[name] = normal(centre[0], error[0])
-        else:
-            found[name] = lognormal(np.exp(centre[0]), error[0])
-    return found
+    return {
+        name: normal(parameters[name][0], errors[name][0])
+        if name == "selectivity_age"
+        else lognormal(parameters.positive(name), errors[name][0])
+        for name in SCALARS
+        if name in parameters
+    }
 
 
 def causes(

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.study.dual import Quantity, exp
+from core.casal.model.arithmetic import Array
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.population import selectivity_at
+from core.casal.study.gear import selectivity_at
 
 Block = Literal[
     "recruitment",
@@ -60,36 +60,38 @@ def parameter_count(assumed: Assumptions) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """A vector of parameters by replicates, plain or dual, read through its assumptions."""
+    """A vector of parameters by replicates, plain or traced, read through its assumptions."""
 
     assumed: Assumptions
-    vector: Quantity
+    vector: Array
 
-    def block(self, name: Block) -> Quantity | None:
-        place = layout(self.assumed).get(name)
-        return None if place is None else self.vector[place]
+    def __contains__(self, name: Block) -> bool:
+        return name in layout(self.assumed)
 
-    def positive(self, name: Block, otherwise: Quantity = None) -> Quantity:
-        block = self.block(name)
-        return otherwise if block is None else exp(block[0])
+    def __getitem__(self, name: Block) -> Array:
+        return self.vector[layout(self.assumed)[name]]
 
-    def recruits(self) -> list[Quantity]:
-        level, strengths = self.positive("recruitment"), self.block("year_classes")
-        if strengths is None:
-            return [level] * self.assumed.years
-        by_year = exp(strengths) * level
-        return [by_year[year] for year in range(self.assumed.years)]
+    def positive(self, name: Block, otherwise: float = np.nan) -> Array:
+        return np.exp(self[name][0]) if name in self else np.array([otherwise])
 
-    def mortality(self) -> list[Quantity]:
-        """A column of M at age for each year."""
-        known, level = self.assumed.mortality[:, :, None], self.positive("natural_mortality")
-        return list(known) if level is None else [level * column for column in known / known.mean()]
+    def recruits(self) -> Array:
+        """Years by replicates."""
+        level = self.positive("recruitment")
+        return np.exp(self["year_classes"]) * level if "year_classes" in self else self._every_year(level)
 
-    def selectivity(self) -> list[Quantity]:
-        """A column of selectivity at age for each year."""
-        age = self.block("selectivity_age")
-        if age is None:
-            return list(self.assumed.selectivity[:, :, None])
-        width, decline = self.positive("selectivity_width"), self.positive("selectivity_decline")
-        curve = selectivity_at(self.assumed.ages, self.assumed.shape, age[0], width, decline)
-        return [curve] * self.assumed.years
+    def mortality(self) -> Array:
+        """Years by ages by replicates, as is selectivity."""
+        known = self.assumed.mortality[:, :, None]
+        if "natural_mortality" not in self:
+            return known
+        level, pattern = self.positive("natural_mortality"), known / known.mean()
+        return self._every_year(level * pattern[0]) if (known == known[0]).all() else level * pattern
+
+    def selectivity(self) -> Array:
+        if "selectivity_age" not in self:
+            return self.assumed.selectivity[:, :, None]
+        age, width, decline = self["selectivity_age"][0], *map(self.positive, CURVE[1:])
+        return self._every_year(selectivity_at(self.assumed.ages, self.assumed.shape, age, width, decline))
+
+    def _every_year(self, values: Array) -> Array:
+        return np.broadcast_to(values, (self.assumed.years, *values.shape))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.study.dual import value
+from core.casal.model.equilibrium import per_recruit
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import Block, Parameters, layout, parameter_count
-from core.casal.study.population import first_selected, per_recruit
+from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
 
 MORTALITY_BOUNDS = (0.005, 4.0)
@@ -70,12 +70,12 @@ def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> Box:
 def _steady_state(parameters: Parameters, data: Data, guess: Guess) -> tuple[np.ndarray, ...]:
     """Recruitment, catchability and unfished numbers per recruit, were the mean catch and survey steady."""
     assumed = parameters.assumed
-    mortality = value(parameters.mortality()[0]).mean(1, keepdims=True)
-    selectivity = value(parameters.selectivity()[0])
+    mortality = parameters.mortality()[0].mean(1, keepdims=True)
+    selectivity = parameters.selectivity()[0]
     weight = weights(assumed.ages, assumed.growth)
 
     def yields(exploitation: np.ndarray, curve: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        year = assumed.fishing.harvest(np.ones_like(mortality), mortality, curve, -np.log1p(-exploitation))
+        year = assumed.population.per_fish(mortality, curve, exploitation)
         numbers = per_recruit(year.survivors, assumed.plus_group)
         return (numbers * year.catch).sum(0), (numbers * year.survivors * curve * weight).sum(0)
 

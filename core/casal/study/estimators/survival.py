@@ -4,42 +4,78 @@ A fish's age at capture is a survival time under two hazards, M and F = q effort
 of capture at age a, the objective is -sum C[c,a] ln(P[c,a] / sum_j P[c,j]) over cohorts c.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from core.casal.study.dual import Dual, Quantity, at_least, join, log, stack, value
+from core.casal.model.arithmetic import Array, plain
+from core.casal.model.simple import SimpleStock, before_recruits
+from core.casal.model.year import State
 from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.dynamics import scan
 from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
-from core.casal.study.estimators.likelihood import SMALLEST, Term, combine, flat
+from core.casal.study.estimators.likelihood import SMALLEST, combined, multinomial
 from core.casal.study.estimators.parameters import Parameters
-from core.casal.study.estimators.restarts import best_minimum
-from core.casal.study.population import aged
+from core.casal.study.estimators.search import best_minimum, sloped
 from core.casal.study.simulator import Data
 from core.inference.intervals import Interval, lognormal
-from core.inference.trust_region import Minimum, Score, covariance
+from core.inference.trust_region import Minimum, covariance
 
 
 def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
-    best, box = best_minimum(survival_score, assumed, data)
+    best, box = best_minimum(survival_objective, assumed, data)
     sizes, oldest = _CohortSizes(assumed, data, best), len(assumed.ages) - 1
-    each = np.eye(assumed.years + oldest)
-    born, constant = each[oldest:], "year_classes" not in assumed.estimate
-    mean, mean_error = sizes.blended(born[: assumed.seen_years].mean(0, keepdims=True), pooled=constant)
-    recruits = part(mean, np.zeros(assumed.years, int)) if constant else sizes.blended(born)[0]
-    older = sizes.blended(each[:oldest][::-1])[0]
-    estimates, errors = Parameters(assumed, best.point.T), Parameters(assumed, sizes.error(sizes.moves))
-    numbers, frequency = _rebuild(estimates, data, recruits.estimate, older.estimate)
+    found, errors = sizes.intervals()
+    varying = "year_classes" in assumed.estimate
+    recruits = part(found, slice(oldest, -1) if varying else np.full(assumed.years, -1))
+    older, estimates = part(found, slice(oldest - 1, None, -1)), Parameters(assumed, best.point.T)
+    numbers, catch = _fished(assumed.population, estimates, data, recruits.estimate, older.estimate)
     return Estimate(
-        recruitment=part(mean, 0),
+        recruitment=part(found, -1),
         recruits=recruits,
-        scalars=scalar_intervals(estimates, errors),
-        cause=causes(assumed, best, box, mean_error[0]),
+        scalars=scalar_intervals(estimates, Parameters(assumed, sizes.error(sizes.moves))),
+        cause=causes(assumed, best, box, errors[-1]),
         objective=best.score.objective,
         capped_years=np.zeros(len(best.point), int),
         point=best.point,
         initial=Interval(*np.concatenate([part(recruits, slice(1)), older], axis=1)),
         numbers=numbers,
-        age_frequency=frequency,
+        age_frequency=catch / catch.sum(1, keepdims=True),
     )
+
+
+def survival_objective(parameters: Parameters, data: Data) -> list[Array]:
+    cohorts, units = _Cohorts(parameters, data), _units(parameters.assumed, data)
+    size = (cohorts.caught * units)[cohorts.of_cell] * cohorts.used
+    return combined([multinomial(cohorts.catch * units, cohorts.shares, size)], np.zeros(1))
+
+
+class _Cohorts:
+    """Cells (a year and an age each) by replicates, and their sums by cohort, the oldest cohort first.
+
+    `exposure` is a cohort's chance of capture, for a fish alive when the cohort is first seen.
+    """
+
+    def __init__(self, parameters: Parameters, data: Data) -> None:
+        assumed, cells = parameters.assumed, parameters.assumed.mortality.size
+        self.of_cell, member = _membership(assumed)
+        ones = np.ones((assumed.years, 1)), np.ones((len(assumed.ages) - 1, 1))
+        apart = SimpleStock(assumed.ages, False, assumed.pulse)
+        chance = _fished(apart, parameters, data, *ones)[1].reshape(cells, -1)
+        # A cell in which no fish could be caught says nothing.
+        self.used = member.sum(0)[:, None] * (chance > 0)
+        self.catch = (data.age_frequency * data.catch[:, None]).reshape(cells, -1) * self.used
+        self.caught, self.exposure = member @ self.catch, np.maximum(member @ chance, SMALLEST)
+        self.shares = np.maximum(chance / self.exposure[self.of_cell], SMALLEST)
+
+
+def _sizes(parameters: Parameters, data: Data) -> tuple[Array, Array]:
+    """Each cohort's size and then mean recruitment; and the log of each cell's share of its cohort."""
+    cohorts, mean = _Cohorts(parameters, data), _blends(parameters.assumed)[-1:]
+    each = cohorts.caught / cohorts.exposure
+    pooled = (mean @ cohorts.caught) / (mean @ cohorts.exposure)
+    level = mean @ each if "year_classes" in parameters.assumed.estimate else pooled
+    return np.concatenate([each, level]), np.log(cohorts.shares)
 
 
 class _CohortSizes:
@@ -51,44 +87,33 @@ class _CohortSizes:
 
     def __init__(self, assumed: Assumptions, data: Data, best: Minimum) -> None:
         self.assumed, self.data = assumed, data
-        self.cohort, self.member = _cohorts(assumed)
-        chance = _chances(Parameters(assumed, Dual.parameters(best.point.T.copy())), data)
-        self.used = _used(self.member, chance)
-        self.caught = self.member @ (_catch_at_age(data) * self.used)
-        self.exposure = at_least(_gather(self.member, chance), SMALLEST)
-        shares = log(at_least(chance / self.exposure[self.cohort], SMALLEST))
+        self.cohorts = _Cohorts(Parameters(assumed, best.point.T), data)
+        self.sizes, shares = sloped(_sizes, assumed, data, best.point)
         inverse = covariance(best.score.information)
         # The change in each parameter for one more fish caught in each cell.
-        self.moves = np.einsum("bpq,kqb->pkb", inverse, shares.slope, optimize=True)
-        self.moves *= self.used * _units(assumed, data)
+        self.moves = (shares.slope @ inverse).T * self.cohorts.used * _units(assumed, data)
         # M and F trade places freely when effort never changes.
         self.open_ended = (best.score.information[:, 0, 0] * inverse[:, 0, 0] > 1e8) | (
             inverse[:, 0, 0] > 1e4
         )
 
-    def blended(self, blend: np.ndarray, pooled: bool = False) -> tuple[Interval, np.ndarray]:
-        """Sizes averaged by each row of `blend`, and their logs' errors. Pooled cohorts share a size."""
-        caught, exposure = blend @ self.caught, _gather(blend, self.exposure)
-        direct = (blend @ self.member)[:, :, None] * self.used
-        if pooled:
-            sizes, direct = caught / exposure, direct / exposure.value[:, None]
-        else:
-            sizes, direct = (
-                _gather(blend, self.caught / self.exposure),
-                direct / self.exposure.value[self.cohort],
-            )
-        logs = log(at_least(sizes, SMALLEST))
-        through_rates = np.einsum("jpb,pkb->jkb", logs.slope, self.moves, optimize=True)
-        error = self.error(direct / np.exp(logs.value)[:, None] + through_rates)
-        error = np.where(self.open_ended | (caught == 0), np.inf, error)
-        found = lognormal(np.exp(logs.value), error)
+    def intervals(self) -> tuple[Interval, np.ndarray]:
+        """Of each cohort's size and then mean recruitment, with their logs' errors."""
+        cohorts, blends = self.cohorts, _blends(self.assumed)
+        caught, exposure = blends @ cohorts.caught, blends @ cohorts.exposure
+        per_fish = 1 / cohorts.exposure[cohorts.of_cell]
+        direct = blends[:, cohorts.of_cell, None] * (cohorts.used * per_fish)
+        if "year_classes" not in self.assumed.estimate:
+            direct[-1] /= per_fish * exposure[-1]
+        sizes = np.maximum(self.sizes.value, SMALLEST)
+        through_rates = (self.sizes.slope @ self.moves.transpose(2, 0, 1)).transpose(1, 2, 0)
+        error = np.where(self.open_ended | (caught == 0), np.inf, self.error(direct + through_rates) / sizes)
+        found = lognormal(sizes, error)
         # A size is close to exponential in M and F, so their error inflates its mean by exp(variance / 2).
-        inflation = np.exp(np.minimum(self.error(through_rates), error).clip(max=1) ** 2 / 2)
+        inflation = np.exp(np.minimum(self.error(through_rates) / sizes, error).clip(max=1) ** 2 / 2)
         # With no fish in any sample, the most that there can be would have put three there.
-        unseen = 3 / (_units(self.assumed, self.data) * exposure.value)
-        return Interval(
-            sizes.value / inflation, found.lower * (caught > 0), np.where(caught > 0, found.upper, unseen)
-        ), error
+        upper = np.where(caught > 0, found.upper, 3 / (_units(self.assumed, self.data) * exposure))
+        return Interval(self.sizes.value / inflation, found.lower * (caught > 0), upper), error
 
     def error(self, influence: np.ndarray) -> np.ndarray:
         """Of quantities that change by `influence` (quantities by cells by replicates) per fish caught."""
@@ -99,7 +124,7 @@ class _CohortSizes:
         return np.sqrt(variance.sum(1) / self.assumed.age_sample)
 
 
-def _cohorts(assumed: Assumptions) -> tuple[np.ndarray, np.ndarray]:
+def _membership(assumed: Assumptions) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's cohort, and a cohorts by cells table of membership.
 
     After the first year a plus group mixes cohorts. Leaving those cells out keeps the likelihood exact.
@@ -111,64 +136,28 @@ def _cohorts(assumed: Assumptions) -> tuple[np.ndarray, np.ndarray]:
     return cohort, ((np.arange(assumed.years + oldest)[:, None] == cohort) & used).astype(float)
 
 
-def _used(member: np.ndarray, chance: Dual) -> np.ndarray:
-    """Cells by replicates. A cell in which no fish could be caught says nothing."""
-    return (member.sum(0)[:, None] > 0) & (chance.value > 0)
+def _blends(assumed: Assumptions) -> np.ndarray:
+    """Weights on the cohorts: each alone, and then the mean of those that were born and seen."""
+    oldest = len(assumed.ages) - 1
+    each = np.eye(assumed.years + oldest)
+    return np.vstack([each, each[oldest : oldest + assumed.seen_years].mean(0)])
 
 
-def _catch_at_age(data: Data) -> np.ndarray:
-    return (data.age_frequency * data.catch[:, None]).reshape(-1, data.catch.shape[-1])
-
-
-def _gather(table: np.ndarray, cells: Dual) -> Dual:
-    return Dual(table @ cells.value, np.tensordot(table, cells.slope, 1))
-
-
-def _fishing_mortality(parameters: Parameters, data: Data) -> Quantity:
-    return parameters.positive("fishing_mortality") * (data.effort / data.effort.mean(0))
-
-
-def _chances(parameters: Parameters, data: Data) -> Dual:
-    """Each cell's chance of capture, for a fish alive when its cohort is first seen."""
-    assumed, f = parameters.assumed, _fishing_mortality(parameters, data)
-    alive: Quantity = np.ones((len(assumed.ages), 1))
-    chances = []
-    for year, (mortality, curve) in enumerate(
-        zip(parameters.mortality(), parameters.selectivity(), strict=True)
-    ):
-        harvest = assumed.fishing.harvest(alive, mortality, curve, f[year])
-        chances.append(harvest.catch)
-        alive = join([np.ones((1, 1)), harvest.survivors[:-1]])
-    return flat(stack(chances))
-
-
-def _units(assumed: Assumptions, data: Data) -> np.ndarray:
+def _units(assumed: Assumptions, data: Data) -> Array:
     """Turns the catch into about as many fish as were aged, so the search's tolerance means the same."""
-    return assumed.age_sample / data.catch.mean(0)
+    return assumed.age_sample * assumed.years / data.catch.sum(0)
 
 
-def survival_score(assumed: Assumptions, data: Data, point: np.ndarray) -> Score:
-    cohort, member = _cohorts(assumed)
-    chance = _chances(Parameters(assumed, Dual.parameters(point.T.copy())), data)
-    shares = at_least(chance / at_least(_gather(member, chance), SMALLEST)[cohort], SMALLEST)
-    used = _used(member, chance)
-    counts = _catch_at_age(data) * used * _units(assumed, data)
-    expected = np.maximum((member @ counts)[cohort] * shares.value, SMALLEST)
-    objective = counts * np.log(np.maximum(counts, SMALLEST) / expected)
-    return combine([Term(log(shares), objective, -counts, expected * used)], np.zeros(len(point)))
+def _fished(
+    population: SimpleStock, parameters: Parameters, data: Data, recruits: Array, older: Array
+) -> list[Array]:
+    """Numbers and catch at age in each year, with F in proportion to effort."""
 
+    def year(numbers: Array, young: Array, mortality: Array, selectivity: Array, f: Array) -> Sequence[Array]:
+        season = population.year(State(numbers), young, mortality, selectivity, population.rate(f))
+        return season.state.numbers, plain(season.numbers), season.catch
 
-def _rebuild(
-    parameters: Parameters, data: Data, recruits: np.ndarray, older: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Fitted numbers at age and age frequencies."""
-    assumed, f = parameters.assumed, value(_fishing_mortality(parameters, data))
-    numbers, frequency = [], []
-    for year, (mortality, curve) in enumerate(
-        zip(parameters.mortality(), parameters.selectivity(), strict=True)
-    ):
-        numbers.append(join([recruits[year : year + 1], older]))
-        harvest = assumed.fishing.harvest(numbers[-1], mortality, curve, f[year])
-        frequency.append(harvest.catch / harvest.catch.sum(0))
-        older = aged(harvest.survivors, assumed.plus_group)
-    return np.array(numbers), np.array(frequency)
+    f = parameters.positive("fishing_mortality") * (len(data.effort) * data.effort / data.effort.sum(0))
+    return scan(
+        year, before_recruits(older), recruits[:, None], parameters.mortality(), parameters.selectivity(), f
+    )

@@ -9,8 +9,8 @@ import pandas as pd
 from core.base.presentation import Answer, Item, Note, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import count, number, percent
+from core.casal.model.simple import SimpleStock
 from core.casal.study.describe import MISS, off_by, signed, size
-from core.casal.study.population import Baranov, Pulse
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES, StudyFacts
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 
@@ -68,8 +68,12 @@ def what_ifs(result: Result) -> list[WhatIf]:
 
 
 def _catches(rates: np.ndarray, mortality: float, time: float) -> tuple[np.ndarray, np.ndarray]:
-    f = -np.log1p(-rates)
-    return Pulse(time).harvest(1.0, mortality, 1.0, f).catch, Baranov().harvest(1.0, mortality, 1.0, f).catch
+    one = np.ones((1, 1))
+    pulse, baranov = (
+        SimpleStock(one[0], True, when).per_fish(mortality * one, one, rates).catch[0]
+        for when in (time, None)
+    )
+    return pulse, baranov
 
 
 def _two_ways(rate: float, mortality: float, time: float) -> Figure:
@@ -82,7 +86,7 @@ def _two_ways(rate: float, mortality: float, time: float) -> Figure:
     ]
     rates = np.linspace(0.01, 0.95, 48)
     pulse, baranov = _catches(rates, mortality, time)
-    gap = float(np.divide(*_catches(np.array(rate), mortality, time)[::-1])) - 1
+    gap = np.divide(*_catches(np.array([rate]), mortality, time)[::-1]).item() - 1
     extra: list[Layer] = [
         Rule(y=0),
         Line(x=rates, y=baranov / pulse - 1, name="All year (Baranov)"),

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ from core.casal.study.batch import Batch, run_batch
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.estimators.fit import fit
-from core.casal.study.estimators.likelihood import score
+from core.casal.study.estimators.likelihood import survey_objective
+from core.casal.study.estimators.search import score
 from core.casal.study.estimators.starts import FIRST, starting_box
-from core.casal.study.estimators.survival import survival_score
+from core.casal.study.estimators.survival import survival_objective
 from core.casal.study.low_start import problem_of
 from core.casal.study.scenarios import fishery_of, scenarios
 from core.casal.study.settings import StudySettings
@@ -121,7 +123,7 @@ def test_the_single_search_stalls_on_simulated_draws_only_from_a_low_start():
 def test_gradients_agree_with_finite_differences(estimator, settings, survey_cv):
     one = scenario("baranov_fished", estimator, ages=5, years=6, survey_cv=survey_cv, **settings)
     data = simulate(one.fishery, 1, [1]).data
-    scorer = survival_score if estimator == "survival" else score
+    scorer = partial(score, survival_objective if estimator == "survival" else survey_objective)
     point = starting_box(one.assumed, data, FIRST).start + 0.013
     count = point.shape[1]
     many = simulate(one.fishery, 1, [1] * count).data
@@ -185,9 +187,11 @@ def test_minima_on_the_kink_of_a_capped_catch_are_found():
     assert sound.mean() > 0.93
 
     def objective(point, column):
-        return score(one.assumed, data.columns(np.array([column])), point[None]).objective[0]
+        return score(survey_objective, one.assumed, data.columns(np.array([column])), point[None]).objective[
+            0
+        ]
 
-    slopes = np.abs(score(one.assumed, data, found.point).gradient).max(1) * sound
+    slopes = np.abs(score(survey_objective, one.assumed, data, found.point).gradient).max(1) * sound
     assert (slopes > 1).sum() >= 2
     for column in np.argsort(-slopes)[:2]:
         simplex = found.point[column] + 0.01 * np.array([[0, 0], [1, 0], [0, 1]])

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from core.base.errors import InputError
-from core.casal.study.population import Baranov, Pulse
+from core.casal.model.simple import NO_RECRUITS, SimpleStock
+from core.casal.model.year import State
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import project, simulate
@@ -15,6 +17,12 @@ from core.casal.study.simulator import project, simulate
 
 def fishery(truth="pulse_unfished", **settings):
     return fishery_of(StudySettings(**settings), truth)
+
+
+def one_fish(pulse, mortality, selectivity, rate):
+    one = np.ones((1, 1))
+    year = SimpleStock(one[0], True, pulse).per_fish(mortality * one, selectivity * one, rate)
+    return year.survivors.item(), year.catch.item()
 
 
 def test_the_default_fishery_gives_the_data_of_casal2s_own_case(shared):
@@ -48,29 +56,27 @@ def test_baranov_is_the_solution_of_its_differential_equation():
     alive, caught = solve_ivp(
         lambda t, y: [-(0.3 + 0.35) * y[0], 0.35 * y[0]], (0, 1), [100, 0], rtol=1e-11
     ).y[:, -1]
-    year = Baranov().harvest(100.0, 0.3, 0.5, 0.7)
-    assert (year.survivors, year.catch) == pytest.approx((alive, caught))
+    assert one_fish(None, 0.3, 0.5, 1 - np.exp(-0.7)) == pytest.approx((alive / 100, caught / 100))
 
 
 @given(st.floats(0.01, 2), st.floats(0.001, 0.95), st.floats(0, 1))
 def test_a_pulse_and_baranov_leave_the_same_survivors(mortality, rate, time):
-    f = -np.log1p(-rate)
-    pulse, baranov = Pulse(time).harvest(1.0, mortality, 1.0, f), Baranov().harvest(1.0, mortality, 1.0, f)
-    assert pulse.survivors == pytest.approx(baranov.survivors)
-    assert pulse.catch == pytest.approx(rate * np.exp(-mortality * time))
+    survivors, catch = one_fish(time, mortality, 1.0, rate)
+    assert survivors == pytest.approx(one_fish(None, mortality, 1.0, rate)[0])
+    assert catch == pytest.approx(rate * np.exp(-mortality * time))
 
 
-@pytest.mark.parametrize("fishing", [Pulse(0.3), Baranov()])
-@given(st.integers(0, 10**6), st.floats(0.001, 0.95), st.floats(0.01, 2))
-def test_taking_a_catch_undoes_harvesting_up_to_the_cap(fishing, seed, rate, level):
+@pytest.mark.parametrize("pulse", [0.3, None])
+@pytest.mark.parametrize("cap", [0.0501, 0.7001, 0.9001, 0.9901, 0.9991])
+@given(st.integers(0, 10**6), st.floats(0.001, 0.999), st.floats(0.01, 2))
+def test_taking_a_catch_undoes_fishing_at_a_rate_up_to_the_cap(pulse, cap, seed, rate, level):
     numbers, selectivity, pattern = np.random.default_rng(seed).uniform(0.01, 1, (3, 6, 1))
-    full, most = (
-        fishing.harvest(numbers, level * pattern, selectivity, -np.log1p(-u))
-        for u in (rate, min(rate, 0.7001))
-    )
-    taken = fishing.take(numbers, level * pattern, selectivity, full.catch.sum(0), 0.7001)
+    stock = SimpleStock(np.arange(6), False, pulse, cap)
+    year = partial(stock.year, State(numbers[None]), NO_RECRUITS, level * pattern, selectivity)
+    full, most = (year(stock.rate(-np.log1p([-u]))) for u in (rate, min(rate, cap)))
+    taken = year(full.catch.sum(0))
     np.testing.assert_allclose(taken.survivors, most.survivors, rtol=1e-9)
-    assert taken.capped[0] == (rate > 0.7001)
+    assert taken.capped[0] == (rate > cap)
 
 
 @pytest.mark.parametrize("truth", ["pulse_fished", "baranov_fished"])

@@ -1,0 +1,71 @@
+"""The minimum of each replicate's objective, from other starts too wherever one can't be trusted."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from core.casal.model.arithmetic import Array, total
+from core.casal.study.estimators.assumptions import Assumptions
+from core.casal.study.estimators.dual import Dual
+from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, starting_box
+from core.casal.study.simulator import Data
+from core.inference.trust_region import Minimum, Score, minimise
+
+Model = Callable[[Parameters, Data], Sequence[Array]]
+
+SAME = 1e-3
+
+
+class Sloped(NamedTuple):
+    """k numbers, (k, replicates), and their slopes, (replicates, k, parameters)."""
+
+    value: Array
+    slope: Array
+
+
+def sloped(model: Model, assumed: Assumptions, data: Data, point: Array) -> list[Sloped]:
+    """What a model gives at `point`, replicates by parameters, with its slopes."""
+    vector = Dual.parameters(point.T)
+    outputs = (
+        x if isinstance(x, Dual) else vector.constant(x) for x in model(Parameters(assumed, vector), data)
+    )
+    rows = (output.reshape(-1, len(point)) for output in outputs)
+    return [Sloped(row.value.copy(), row.slope.transpose(2, 0, 1).copy()) for row in rows]
+
+
+def score(model: Model, assumed: Assumptions, data: Data, point: Array) -> Score:
+    objective, piece, *roots = sloped(model, assumed, data, point)
+    information = total(root.slope.transpose(0, 2, 1) @ root.slope for root in roots)
+    return Score(objective.value[0], objective.slope[:, 0], information, piece.value[0])
+
+
+def best_minimum(model: Model, assumed: Assumptions, data: Data) -> tuple[Minimum, Box]:
+    """A fit is doubted if it failed or caps a catch, until a second start finds the same minimum.
+
+    Models that trade the stock's size against another parameter are always doubted.
+    """
+
+    def search(part: Data, box: Box) -> Minimum:
+        return minimise(
+            lambda x, rows: score(model, assumed, part.columns(rows), x), box.start, box.lower, box.upper
+        )
+
+    box = starting_box(assumed, data, FIRST)
+    best = search(data, box)
+    always = assumed.model != "survival" and bool(assumed.estimate - {"year_classes"})
+    rows = np.flatnonzero(~best.converged | (best.score.piece != 0) | always)
+    for guess in RESTARTS:
+        if not len(rows):
+            break
+        part = data.columns(rows)
+        again = search(part, starting_box(assumed, part, guess))
+        gain = np.nan_to_num(best.score.objective[rows], nan=np.inf) - again.score.objective
+        same = np.abs(gain) < SAME + 1e-8 * np.abs(again.score.objective)
+        better = np.where(same, again.converged & ~best.converged[rows], gain > 0)
+        best.point[rows[better]] = again.point[better]
+        best.converged[rows[better]] = again.converged[better]
+        best.score.put(rows[better], again.score, better)
+        rows = rows[~(same & best.converged[rows])]
+    return best, box
