@@ -16,7 +16,8 @@ ESTIMATORS = "casal2 matching baranov delay_difference survival"
 FLAGS = {
     "default study": "",
     "noisy, with year classes": "--survey-cv 0.2 --recruitment random",
-    "five estimators, swept": "--replicates 100 --sweep natural_mortality --sweep-value 0.2 --sweep-value 0.6 "
+    "five estimators, swept": "--replicates 100 --sweep natural_mortality "
+    + "--sweep-value 0.2 --sweep-value 0.6 "
     + " ".join(f"--estimator {name}" for name in ESTIMATORS.split()),
     "long searches along a cap": "--truth pulse_unfished --estimator casal2 --survey-cv 0.4 --age-sample 0 "
     "--u-max 0.75 --estimate catchability --replicates 120",

@@ -31,15 +31,15 @@ class Linearised:
 
     def __init__(self, model: Callable[..., Sequence[Any]], *shapes: Shape, sparse: bool = False) -> None:
         inputs = [symbols_shaped((*shape, 1)) for shape in shapes]
-        outputs = [column(output) for output in model(*inputs)]
-        function = casadi.Function("model", [x.symbols for x in inputs], outputs).expand()
+        traced = [column(output) for output in model(*inputs)]
+        function: Any = casadi.Function("model", [x.symbols for x in inputs], traced).expand()
         symbols = function.sx_in()
         outputs = function.call(symbols)
         jacobian = casadi.jacobian(casadi.vertcat(*outputs), symbols[0])
         blocks = casadi.horzsplit(jacobian.T, np.cumsum([0, *(x.numel() for x in outputs)]).tolist())
         slopes, self._columns = zip(*map(_packed if sparse else _whole, blocks), strict=True)
         results = casadi.vertcat(*(casadi.vec(casadi.densify(part)) for part in (*outputs, *slopes)))
-        self._function = casadi.Function("sloped", [casadi.vertcat(*symbols)], [results])
+        self._function: Any = casadi.Function("sloped", [casadi.vertcat(*symbols)], [results])
 
     def __call__(self, *inputs: Array) -> list[Sloped]:
         batch = inputs[0].shape[-1]
@@ -47,8 +47,8 @@ class Linearised:
         results = np.empty((batch, self._function.nnz_out(0)))
         buffer, evaluate = self._function.buffer()
         for argument, result in zip(arguments, results, strict=True):
-            buffer.set_arg(0, memoryview(argument))
-            buffer.set_res(0, memoryview(result))
+            buffer.set_arg(0, argument.data)
+            buffer.set_res(0, result.data)
             evaluate()
         sizes = [*map(len, self._columns), *(columns.size for columns in self._columns)]
         parts = np.split(results, np.cumsum(sizes)[:-1], axis=1)

@@ -10,7 +10,6 @@ from core.base.progress import Progress, silent
 from core.casal.fit.stock.estimation import Mode, find_mode
 from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series, fished
 from core.casal.formats.ices.stock import Stock
-from core.inference.batched import Linearised
 from core.inference.intervals import Interval, lognormal
 
 
@@ -81,6 +80,8 @@ class FittedStock:
 
     def _by_year(self, quantity: Callable[..., np.ndarray], *biology: np.ndarray) -> Interval:
         """Something of each year's numbers, F and `biology` at age, by the delta method on its log."""
+        from core.inference.batched import Linearised
+
         size, ages, f = self.model.size, len(self.ages), self.model.layout.f_columns
 
         def of_state(state: np.ndarray, *known: np.ndarray) -> list[np.ndarray]:

@@ -4,6 +4,7 @@ A year's state is ln N at age, ln F at age (the two oldest share one), the mean 
 survey's year effect: the error that all its ages share. The constants are ln q for each survey and age.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +17,6 @@ from core.casal.formats.ices.stock import Stock
 from core.casal.model.mortality import Rate
 from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
 from core.casal.model.year import State
-from core.inference.batched import Linearised
 
 CATCH = "Catch"
 
@@ -119,7 +119,9 @@ def fished(numbers: np.ndarray, mortality: np.ndarray, f: np.ndarray) -> Season:
 
 
 @lru_cache(maxsize=8)
-def _linearised(layout: Layout) -> Linearised:
+def _linearised(layout: Layout) -> Callable[..., list]:
+    from core.inference.batched import Linearised
+
     window = (2 * layout.size + layout.constants,)
     return Linearised(layout.predictions, window, (layout.age_count,), sparse=True)
 

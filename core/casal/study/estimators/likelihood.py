@@ -20,7 +20,7 @@ AGE_STEP, AGE_STEP_SD = -0.7, 2.0
 
 
 class Term(NamedTuple):
-    """Part of an objective, for each of some cells. `weight` is its expected curvature in the cell."""
+    """Part of an objective, for each of some cells. `weight` is its expected curvature, with no slopes."""
 
     cells: Array
     objective: Array
@@ -30,7 +30,7 @@ class Term(NamedTuple):
 def combined(terms: Sequence[Term], piece: Array) -> list[Array]:
     """The objective, the piece between its kinks, and numbers whose slopes J give its information J'J."""
     objective = total(term.objective.reshape(-1, term.cells.shape[-1]).sum(0) for term in terms)
-    return [objective, piece, *(term.cells * np.sqrt(plain(term.weight)) for term in terms)]
+    return [objective, piece, *(term.cells * np.sqrt(term.weight) for term in terms)]
 
 
 def survey_objective(parameters: Parameters, data: Data) -> list[Array]:
@@ -62,7 +62,8 @@ def _survey(parameters: Parameters, path: Trajectory, data: Data) -> Term:
     ratio = data.survey / expected
     if parameters.assumed.likelihood == "normal":
         # This weight is the information at a good fit, and far from one it asks for just the right change.
-        return Term(np.log(expected), np.log(cv * expected) + 0.5 * ((ratio - 1) / cv) ** 2, ratio / cv**2)
+        objective = np.log(cv * expected) + 0.5 * ((ratio - 1) / cv) ** 2
+        return Term(np.log(expected), objective, plain(ratio) / cv**2)
     s = np.sqrt(np.log1p(cv**2))
     return Term(np.log(expected), np.log(s) + 0.5 * (np.log(ratio) / s + s / 2) ** 2, s**-2)
 
