@@ -53,7 +53,10 @@ class Dual(NDArrayOperatorsMixin):
 
     def __mul__(self, other: Any) -> "Dual":
         if not isinstance(other, Dual):
-            return self._chained(self.value * other, other)
+            scaled = self.value * other
+            # A flat selectivity would otherwise copy the slopes twice a year.
+            same = np.shape(other)[-1:] == (1,) and scaled.shape == self.shape and (other == 1).all()
+            return self if same else self._chained(scaled, other)
         product = self._chained(self.value * other.value, other.value)
         product.slope += other.slope * _across(self.value)
         return product

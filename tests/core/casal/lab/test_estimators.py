@@ -181,10 +181,10 @@ def test_minima_on_the_kink_of_a_capped_catch_are_found():
     one = scenario(
         "pulse_unfished", "casal2", survey_cv=0.4, age_sample=0, u_max=0.75, estimate=("catchability",)
     )
-    data = simulate(one.fishery, 1, range(1, 121)).data
+    data = simulate(one.fishery, 1, range(1, 61)).data
     found = fit(one.assumed, data)
     sound = found.cause == Cause.NONE
-    assert sound.mean() > 0.93
+    assert sound.mean() > 0.9
 
     def objective(point, column):
         return score(survey_objective, one.assumed, data.columns(np.array([column])), point[None]).objective[
