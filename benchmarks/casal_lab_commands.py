@@ -19,6 +19,7 @@ FLAGS = {
     "five estimators, swept": "--replicates 100 --sweep natural_mortality "
     + "--sweep-value 0.2 --sweep-value 0.6 "
     + " ".join(f"--estimator {name}" for name in ESTIMATORS.split()),
+    "30 ages and 50 years": "--ages 30 --years 50 --survey-cv 0.2 --recruitment random --replicates 20",
     "long searches along a cap": "--truth pulse_unfished --estimator casal2 --survey-cv 0.4 --age-sample 0 "
     "--u-max 0.75 --estimate catchability --replicates 120",
 }

@@ -82,7 +82,7 @@ class Data:
     initial: np.ndarray = field(repr=False)
 
     def columns(self, which: np.ndarray) -> "Data":
-        if len(which) == self.catch.shape[-1]:
+        if np.array_equal(which, np.arange(self.catch.shape[-1])):
             return self
         return Data(*(np.take(array, which, axis=-1) for array in vars(self).values()))
 

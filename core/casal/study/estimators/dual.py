@@ -1,7 +1,7 @@
 """Numbers that carry their exact slopes through plain NumPy code (forward-mode differentiation).
 
-Only the lab uses these. It fits hundreds of replicates of many tiny models, where CasADi's time to build
-each graph and to run it one replicate at a time is too long: see `benchmarks.casal_lab_derivatives`.
+Only the lab uses these. It fits hundreds of replicates of many tiny models, where CasADi takes too long
+to build a graph for each: see `benchmarks.casal_lab_derivatives`.
 """
 
 from collections.abc import Callable

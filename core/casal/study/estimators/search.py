@@ -9,7 +9,7 @@ from core.casal.model.arithmetic import Array, total
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dual import Dual
 from core.casal.study.estimators.parameters import Parameters
-from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, starting_box
+from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, Guess, starting_box
 from core.casal.study.simulator import Data
 from core.inference.trust_region import Minimum, Score, minimise
 
@@ -47,25 +47,27 @@ def best_minimum(model: Model, assumed: Assumptions, data: Data) -> tuple[Minimu
     Models that trade the stock's size against another parameter are always doubted.
     """
 
-    def search(part: Data, box: Box) -> Minimum:
+    def search(rows: Array, guesses: Sequence[Guess]) -> tuple[Minimum, Box]:
+        boxes = [vars(starting_box(assumed, data.columns(rows), guess)).values() for guess in guesses]
+        box, each = Box(*map(np.vstack, zip(*boxes, strict=True))), np.tile(rows, len(guesses))
         return minimise(
-            lambda x, rows: score(model, assumed, part.columns(rows), x), box.start, box.lower, box.upper
-        )
+            lambda x, at: score(model, assumed, data.columns(each[at]), x), *vars(box).values()
+        ), box
 
-    box = starting_box(assumed, data, FIRST)
-    best = search(data, box)
+    best, box = search(np.arange(data.catch.shape[-1]), [FIRST])
     always = assumed.model != "survival" and bool(assumed.estimate - {"year_classes"})
-    rows = np.flatnonzero(~best.converged | (best.score.piece != 0) | always)
-    for guess in RESTARTS:
-        if not len(rows):
+    doubted = ~best.converged | (best.score.piece != 0) | always
+    # Few fits outlast one restart, and a step costs as much for a few as for one, so the rest run together.
+    for guesses in (RESTARTS[:1], RESTARTS[1:]):
+        if not len(rows := np.flatnonzero(doubted)):
             break
-        part = data.columns(rows)
-        again = search(part, starting_box(assumed, part, guess))
-        gain = np.nan_to_num(best.score.objective[rows], nan=np.inf) - again.score.objective
-        same = np.abs(gain) < SAME + 1e-8 * np.abs(again.score.objective)
-        better = np.where(same, again.converged & ~best.converged[rows], gain > 0)
-        best.point[rows[better]] = again.point[better]
-        best.converged[rows[better]] = again.converged[better]
-        best.score.put(rows[better], again.score, better)
-        rows = rows[~(same & best.converged[rows])]
+        again = search(rows, guesses)[0]
+        for tries in np.arange(len(again.point)).reshape(len(guesses), -1):
+            gain = np.nan_to_num(best.score.objective[rows], nan=np.inf) - again.score.objective[tries]
+            same = np.abs(gain) < SAME + 1e-8 * np.abs(again.score.objective[tries])
+            better = doubted[rows] & np.where(same, again.converged[tries] & ~best.converged[rows], gain > 0)
+            best.point[rows[better]] = again.point[tries[better]]
+            best.converged[rows[better]] = again.converged[tries[better]]
+            best.score.put(rows[better], again.score, tries[better])
+            doubted[rows] &= ~(same & best.converged[rows])
     return best, box
