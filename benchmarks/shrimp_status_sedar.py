@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from core.shrimp.status.data import Parts
 from core.shrimp.status.single.dynamics import Dynamics, fit_escapement
 from core.shrimp.status.single.steady import Runs, harvest_peak, yield_curve
-from core.shrimp.status.stocks import Parts
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "shrimp" / "data" / "sedar87_brown.csv"
 PUBLISHED_MSY, PUBLISHED_BMSY = 215.07, 405.39

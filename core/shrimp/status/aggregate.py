@@ -5,9 +5,9 @@ import pandas as pd
 
 from core.base.words import listing
 from core.shrimp.status.assessment import FEWEST_YEARS, Assessment
+from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import spread
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
-from core.shrimp.status.stocks import Stock
 from core.shrimp.status.tables import AGGREGATE, ALL
 
 

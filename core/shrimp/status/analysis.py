@@ -24,17 +24,24 @@ GLOSSARY = {
     "FMSY": "The fishing rate that gives MSY, as a year's catch over the surveyed biomass.",
     "B/BMSY": "Biomass as a multiple of BMSY.",
     "F/FMSY": "The fishing rate as a multiple of FMSY.",
-    "Overfished": "Too few shrimp: biomass is below its threshold (MSST), which is BMSY unless changed.",
+    "Overfished": "Too small a stock: biomass is below its threshold (MSST), which is BMSY unless changed.",
     "Overfishing": "Fishing too hard: the rate is above its threshold (MFMT), which is FMSY unless changed.",
     "Provisional": "Based on the survey alone, because that year's landings are not in yet.",
     "Kobe plot": "Biomass across and fishing rate up, each against its MSY level.",
     "Catchability": "How much survey index one unit of biomass gives.",
     "Lag": "An earlier year's abundance, used to predict the next.",
+    "Mohn's rho": "How far, on average, earlier fits' last year was later revised. 0.2 is 20% too high.",
+    "MASE": "The error of forecasts of the index over that of repeating the last value. Under 1 is skill.",
+    "Runs test": "Whether residuals stay on one side of the fit for longer than chance would have them.",
+    "Prior": "What is assumed of a number before the data are seen.",
+    "Posterior": "What is known of a number once the data are added to its prior.",
     "Schaefer model": "The classic production model, whose yield peaks at half the unfished biomass.",
 }
 
 
 def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpData]:
+    if settings.productivity:
+        settings = settings.model_copy(update={"covariate": (*settings.covariate, settings.productivity)})
     return read_series(sources, settings, need_catch=True)
 
 
@@ -56,14 +63,13 @@ ANALYSIS = Analysis(
     tables=TABLES,
     upgrade=upgrade,
     key_numbers=key_numbers,
-    method="A Gaussian process learns next year's abundance from past abundance and catch. Its steady states "
-    "under each level of fishing give MSY, BMSY and FMSY. By default the survey's noise is filtered out, and "
-    "the answer is averaged over lags, catchability and the timing of the catch, each weighted by its fit to "
-    "the data. A Schaefer production model runs beside it as a cross-check.",
+    method="A Gaussian process learns how the stock grows from past abundance and catch. Its steady states "
+    "under each level of fishing give MSY, BMSY and FMSY. By default the model starts with the first catch, "
+    "any number of noisy indices observe it, and the answer is averaged over lags, catchability and the "
+    "timing of the catch. A Schaefer production model runs beside it as a cross-check.",
     caveats=(
-        "The index is taken to be proportional to biomass, and the catches to be complete.",
-        "Productivity is taken to be the same throughout. After a lasting change in the environment, MSY "
-        "describes the past.",
+        "Each index is taken to be proportional to biomass, and the catches to be complete.",
+        "MSY is for average productivity. After a lasting change in the environment, it describes the past.",
         "Each zone with catches is treated as its own stock, with no movement between zones.",
         "Status is much better determined than biomass in weight, which depends on catchability.",
     ),

@@ -1,32 +1,39 @@
 """Assessing each stock, and the zones of a species together."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.base.checks import Check
-from core.base.progress import Progress, silent
+from core.base.progress import Progress, part_of, silent
 from core.base.words import count, listing
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.method import estimate_averaged
+from core.shrimp.status.averaged.fitting import fit_stock
+from core.shrimp.status.averaged.method import estimate_of
+from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
 from core.shrimp.status.reliability import doubts_about
+from core.shrimp.status.review import Review, review
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.single.method import estimate_single
-from core.shrimp.status.stocks import Stock
 from core.shrimp.status.tables import (
     ALL,
     name_of,
 )
+from core.shrimp.status.verdicts import status_verdicts
 
-FEWEST_YEARS, MOST_YEARS = 12, 200
+FEWEST_YEARS, FEWEST_SURVEYS, MOST_YEARS = 12, 6, 200
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`stock` is None for a sum of zones, which `covers` names. With no `estimate`, a doubt says why."""
+    """`stock` is None for a sum of zones, which `covers` names. With no `estimate`, a doubt says why.
+
+    `doubts` are of MSY, and `verdicts` on biomass status and fishing status. `unused_years` of landings lie
+    outside what was fitted.
+    """
 
     species: str
     zone: str
@@ -35,6 +42,9 @@ class Assessment:
     doubts: tuple[Check, ...]
     schaefer: Schaefer | None = None
     covers: tuple[str, ...] = ()
+    verdicts: tuple[Check, ...] = ()
+    review: Review | None = None
+    unused_years: int = 0
 
     @property
     def name(self) -> str:
@@ -45,6 +55,12 @@ class Assessment:
         return not any(doubt.level == "fail" for doubt in self.doubts)
 
     @property
+    def status_doubts(self) -> tuple[str, str]:
+        """Why biomass status and fishing status are not given; empty where they are."""
+        biomass, fishing = self.verdicts or self.doubts[:1] * 2
+        return biomass.message * (biomass.level == "fail"), fishing.message * (fishing.level == "fail")
+
+    @property
     def reason(self) -> str:
         """The first reason for which the reference points are unreliable."""
         return "" if self.reliable else f"{self.doubts[0].name}: {self.doubts[0].message}"
@@ -53,47 +69,69 @@ class Assessment:
 def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) -> Assessment:
     """A stock that has catches. Its numbers don't depend on the other stocks in the file."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(stock.name.encode())])
-    schaefer = None
+    published, given, schaefer, reviewed = settings.method != "averaged", stock, None, None
     try:
-        _check_length(stock)
-        stock = stock.surveyed_span()
+        stock = _fitted_span(stock, published)
         schaefer = fit_schaefer(stock.index, stock.catch, rng)
-        method = estimate_averaged if settings.method == "averaged" else estimate_single
-        estimate = method(stock, settings, rng, progress)
+        if published:
+            estimate = estimate_single(stock, settings, rng, progress)
+        else:
+            fit = fit_stock(stock, settings, part_of(progress, 0, 0.4))
+            estimate, reviewed = estimate_of(fit, rng), review(fit, part_of(progress, 0.4, 1))
     except NoEstimate as refusal:
         return Assessment(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
-    return Assessment(stock.species, stock.zone, stock, estimate, doubts_about(estimate, schaefer), schaefer)
+    doubts = doubts_about(estimate, schaefer)
+    return Assessment(
+        stock.species,
+        stock.zone,
+        stock,
+        estimate,
+        doubts,
+        schaefer,
+        verdicts=status_verdicts(estimate, doubts, stock, settings),
+        review=reviewed,
+        unused_years=int((given.catch > 0).sum() - (stock.catch > 0).sum()),
+    )
 
 
-def together(zones: list[Assessment], every_zone: bool) -> Assessment:
-    """The sum of those zones of a species that have an estimate. It is reliable only if each of them is."""
+def together(zones: list[Assessment], every_zone: bool, settings: StatusSettings) -> Assessment:
+    """The sum of those zones of a species that have an estimate. It is reliable only where each is."""
     species, covers = zones[0].species, () if every_zone else tuple(zone.zone for zone in zones)
-    weak = [zone.zone for zone in zones if not zone.reliable]
-    reason = f"it adds up zones whose own MSY is not reliable ({listing(weak, 4)})"
-    doubts = (criteria.SUM_OF_ZONES.fail(reason),) if weak else ()
-    estimates = [zone.estimate for zone in zones if zone.estimate]
     if len(zones) == 1:
-        return Assessment(species, ALL, None, zones[0].estimate, zones[0].doubts, covers=covers)
-    total = added(estimates)
+        return replace(zones[0], zone=ALL, stock=None, schaefer=None, review=None, covers=covers)
+    total = added([zone.estimate for zone in zones if zone.estimate])
     if not np.isfinite(total.catch).any():
-        doubts = (criteria.SUM_OF_ZONES.fail("the zones have no year of landings in common"),)
-        return Assessment(species, ALL, None, None, doubts, covers=covers)
-    return Assessment(species, ALL, None, total, doubts, covers=covers)
+        apart = criteria.SUM_OF_ZONES.fail("the zones have no year of landings in common")
+        return Assessment(species, ALL, None, None, (apart,), covers=covers)
+    weak = listing((zone.zone for zone in zones if not zone.reliable), 4)
+    reason = f"it adds up zones whose own MSY is not reliable ({weak})"
+    doubts = (criteria.SUM_OF_ZONES.fail(reason),) if weak else ()
+    verdicts = list(status_verdicts(total, doubts, None, settings))
+    for at, criterion in enumerate((criteria.BIOMASS_STATUS, criteria.FISHING_STATUS)):
+        if unknown := listing((zone.zone for zone in zones if zone.status_doubts[at]), 4):
+            verdicts[at] = criterion.fail(f"it adds up zones whose own status is not known ({unknown})")
+    return Assessment(species, ALL, None, total, doubts, covers=covers, verdicts=tuple(verdicts))
 
 
-def _check_length(stock: Stock) -> None:
+def _fitted_span(stock: Stock, published: bool) -> Stock:
+    """The published methods learn from one survey to the next, so they need a run of them."""
     if not stock.surveyed:
         raise NoEstimate(criteria.TOO_FEW_DATA, "there are catches but no index")
-    if stock.usable_years < FEWEST_YEARS:
-        raise NoEstimate(
-            criteria.TOO_FEW_DATA,
-            f"an index and a catch are followed by next year's index in {count(stock.usable_years, 'year')}, "
-            f"and status needs {FEWEST_YEARS}",
-        )
-    span = stock.surveyed_span()
+    span = stock.surveyed_span() if published else stock.recorded_span()
+    landed, seen = np.isfinite(span.catch), span.index > 0
+    if published and (pairs := int((seen[:-1] & landed[:-1] & seen[1:]).sum())) < FEWEST_YEARS:
+        reason = f"an index and a catch are followed by next year's index in {count(pairs, 'year')}"
+        raise NoEstimate(criteria.TOO_FEW_DATA, f"{reason}, and status needs {FEWEST_YEARS}")
+    if landed.sum() < FEWEST_YEARS:
+        reason = f"there are catches for {count(int(landed.sum()), 'year')}, and status needs {FEWEST_YEARS}"
+        raise NoEstimate(criteria.TOO_FEW_DATA, reason)
+    if (surveys := int((seen & landed).sum())) < FEWEST_SURVEYS:
+        reason = f"there is both an index and a catch in {count(surveys, 'year')}"
+        raise NoEstimate(criteria.TOO_FEW_DATA, f"{reason}, and status needs {FEWEST_SURVEYS}")
     if len(span.years) > MOST_YEARS:
         raise NoEstimate(criteria.TOO_MANY_YEARS, f"the limit is {MOST_YEARS} years; leave out the earliest")
     if (span.catch[:-1] > 0).sum() < FEWEST_YEARS // 2:
-        raise NoEstimate(criteria.NO_CONTRAST, "too few of the surveyed years have any catch")
+        raise NoEstimate(criteria.NO_CONTRAST, "too few years have any catch")
     if np.nanmax(span.index) < 1.001 * np.nanmin(span.index):
         raise NoEstimate(criteria.NO_CONTRAST, "the index never changes")
+    return span

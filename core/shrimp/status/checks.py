@@ -6,27 +6,45 @@ import numpy as np
 import pandas as pd
 
 from core.base.checks import Check
-from core.base.words import count, listing, number
+from core.base.words import count, listing, number, percent
 from core.shrimp.status import criteria
 from core.shrimp.status.assessment import Assessment
+from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import Estimate, spread
+from core.shrimp.status.reliability import convergence
+from core.shrimp.status.review import Review
+from core.shrimp.status.review_checks import review_checks
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock
+from core.shrimp.status.verdicts import index_level
 
 DISAGREEMENT = 1.5
 
 
 def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: StatusSettings) -> list[Check]:
     """Each message is a clause, for `named` to put after the stock's name."""
-    checks = [replace(doubt, message=f"{doubt.message}.") for doubt in assessment.doubts]
-    if not checks:
-        message = "the reference points passed the checks of contrast, extrapolation and steady state."
-        checks.append(criteria.RELIABILITY.ok(message))
+    clauses = list(assessment.doubts) or [
+        criteria.RELIABILITY.ok(
+            "the reference points passed the checks of contrast, extrapolation and steady state"
+        )
+    ]
+    estimate, stock = assessment.estimate, assessment.stock
+    if estimate and not estimate.best:
+        sampling = convergence(estimate.symptoms)
+        clauses += [*assessment.verdicts, *([sampling] if sampling and sampling.level == "ok" else [])]
+    checks = [replace(check, message=f"{check.message}.") for check in clauses]
     if assessment.covers:
         checks.append(criteria.COVERAGE.warn("the total leaves out the zones that have no MSY."))
-    if assessment.stock:
-        checks += _of_the_series(assessment.stock, settings)
+    if stock:
+        checks += [*_of_the_series(stock, settings), *depletion_checks(stock)]
+    if assessment.unused_years:
+        years = count(assessment.unused_years, "year")
+        checks.append(criteria.LANDINGS_NOT_USED.warn(f"{years} of landings lie outside the survey's span."))
+    if stock and estimate and assessment.review:
+        checks += [
+            *_of_the_indices(stock, assessment.review),
+            *review_checks(assessment.review, estimate, settings),
+        ]
     if assessment.estimate and assessment.schaefer:
         checks.append(_cross_check(assessment.estimate, assessment.schaefer, settings))
     if status is not None:
@@ -44,20 +62,46 @@ def named(checks: list[tuple[str, Check]]) -> tuple[Check, ...]:
     )
 
 
+def depletion_checks(stock: Stock) -> list[Check]:
+    """It rests on no model, so that nothing can hide it."""
+    level = index_level(stock)
+    if level is None or criteria.DEPLETED_INDEX.limits.allows(level):
+        return []
+    return [criteria.DEPLETED_INDEX.warn(f"the index has fallen to {percent(level)} of its highest level.")]
+
+
+def _of_the_indices(stock: Stock, review: Review) -> list[Check]:
+    checks, fitted = [], set(review.scores["series"])
+    if unused := listing(index.name for index in stock.indices if index.name not in fitted):
+        checks.append(criteria.UNUSED_INDEX.warn(f"{unused} has too few values to show a change."))
+    last = int(review.fits["year"].max())
+    if not criteria.OLD_INDEX.limits.allows(stock.last_year - last):
+        checks.append(
+            criteria.OLD_INDEX.warn(f"the last index is of {last}; later years rest on catches alone.")
+        )
+    return checks
+
+
 def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
     checks = []
-    if stock.index_zones:
-        message = f"the index is the mean of zones {listing(stock.index_zones)}, each given equal weight."
-        checks.append(criteria.COMBINED_INDEX.note(message))
-    if zeros := int((stock.index == 0).sum()):
+    if len(stock.indices) > 1:
+        names = (
+            f"zones {listing(stock.index_zones)}"
+            if stock.index_zones
+            else listing(one.name for one in stock.indices)
+        )
+        use = (
+            "each observe the stock, with their own catchability and error"
+            if settings.method == "averaged"
+            else "were combined into one index, each given equal weight"
+        )
+        checks.append(criteria.COMBINED_INDEX.note(f"{names} {use}."))
+    if zeros := int(np.any([index.values == 0 for index in stock.indices], axis=0).sum()):
         message = f"a zero index was taken as half the smallest positive one, in {count(zeros, 'year')}."
         checks.append(criteria.ZEROS.warn(message))
     if stock.incomplete_years:
         message = f"{listing(stock.incomplete_years, 4)} lacked a season or size, so gave no yearly total."
         checks.append(criteria.INCOMPLETE_YEARS.warn(message))
-    if stock.unsurveyed_landings:
-        years = count(stock.unsurveyed_landings, "year")
-        checks.append(criteria.LANDINGS_NOT_USED.warn(f"{years} of landings lie outside the survey's span."))
     landed = np.flatnonzero(np.isfinite(stock.catch))
     if len(landed) and (gaps := int(landed[-1] - landed[0] + 1 - len(landed))):
         message = f"landings are missing for {count(gaps, 'year')}, which have no fishing rate."

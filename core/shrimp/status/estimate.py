@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from core.base.checks import Criterion
+from core.inference.diagnostics import Mixing
 from core.inference.intervals import from_draws
+from core.shrimp.status.population import FittedStock
 
-DRAWS = 400
+DRAWS = 1000
 FEWEST_DRAWS = 20
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
 CURVE_RATES = np.linspace(0, 2.5, 51)
@@ -60,8 +62,7 @@ class Curve:
     b_ratio: np.ndarray
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(NamedTuple):
     """MSY under one choice of lags, catchability or form. `weight` is its posterior probability, if known.
 
     `label` is the choice in few enough words for an axis.
@@ -89,17 +90,19 @@ class Symptoms:
 
     unsettled_share: float = 0.0
     catchability_at_bound: bool = False
-    catch_without_effect: bool = False
     beyond_observed_abundance: bool = False
     skill: float | None = None
-    r_hat: float | None = None
+    mixing: Mixing | None = None
+    divergent_share: float = 0.0
+    cycling_share: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
 
-    `index_msy` is the index at BMSY.
+    `index_msy` is the index at BMSY. `vague_weights` reweigh the draws to a vaguer prior on MSY.
+    `surveys` is as in `refitting.Surveys`.
     """
 
     years: np.ndarray
@@ -112,6 +115,9 @@ class Estimate:
     variants: tuple[Variant, ...] = ()
     parameters: tuple[Parameter, ...] = ()
     symptoms: Symptoms = Symptoms()
+    vague_weights: np.ndarray | None = None
+    population: FittedStock | None = None
+    surveys: np.ndarray | None = None
 
 
 def spread(draws: np.ndarray, best: np.ndarray | None = None) -> np.ndarray:
@@ -164,4 +170,11 @@ def added(estimates: list[Estimate]) -> Estimate:
             np.sum([o.after * share[:, None] for o, share in outlooks], axis=0),
         )
     catch = np.sum([e.catch[keep] for e, keep in zip(estimates, shared, strict=True)], axis=0)
-    return Estimate(years, catch, draws, total(bests) if bests else None, outlook=outlook)
+    zones, population = [e.population for e in estimates if e.population], None
+    if len(zones) == len(estimates) and len({zone.first_year for zone in zones}) == 1:
+        population = FittedStock(
+            zones[0].first_year, np.concatenate([zone.numbers for zone in zones], axis=1)
+        )
+    return Estimate(
+        years, catch, draws, total(bests) if bests else None, outlook=outlook, population=population
+    )

@@ -3,6 +3,7 @@
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
+from core.shrimp.status import criteria
 from core.shrimp.status.tables import ABUNDANCE, ALL
 from core.shrimp.status.views.view import View, capital, leading, ratio, views_of
 
@@ -14,7 +15,7 @@ def headline(result: Result) -> str:
         sentences = _in_full(leads[0]) + _others(views, leads)
     else:
         sentences = [_in_brief(view) for view in leads[:2]] + _others(views, leads[:2])
-    return " ".join(sentences[:3])
+    return " ".join(sentences)
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
@@ -36,61 +37,84 @@ def _in_a_sentence(view: View) -> str:
 
 
 def _in_full(view: View) -> list[str]:
-    if not view.reliable:
-        refusal = f"The data can't give a reliable MSY or status for {_subject(view)}: {view.reason}."
-        return [refusal] + [
-            f"The index in {last.year} was {percent(last.estimate)} of the {last.reference}."
-            for last in view.table(ABUNDANCE).tail(1).itertuples()
-        ]
+    entry, subject = view.entry, _subject(view)
+    if not (view.knows_biomass or view.knows_fishing):
+        what = "status" if view.reliable else "MSY or status"
+        return [f"The data can't give a reliable {what} for {subject}: {entry.biomass_doubt}.", *_index(view)]
     landed, surveyed, msy = view.landed, view.surveyed, view.points.loc["msy"]
-    was = "were" if view.entry.covers else "was"
-    action = "; a second year running calls for council action" if landed["council_action"] else ""
-    first = (
-        f"In {landed['year']} {_subject(view)} {was} {view.biomass_words(landed)} "
-        f"(risk {chance(landed['p_overfished'])}) and {view.fishing_words(landed)} "
-        f"(risk {chance(landed['p_overfishing'])}){action}"
-    )
-    if surveyed["provisional"]:
+    findings = [f"{view.biomass_words(landed)} (risk {chance(landed['p_overfished'])})"] * view.knows_biomass
+    findings += [
+        f"{view.fishing_words(landed)} (risk {chance(landed['p_overfishing'])})"
+    ] * view.knows_fishing
+    first = f"In {landed['year']} {subject} {'were' if entry.covers else 'was'} {' and '.join(findings)}"
+    if landed["council_action"]:
+        first += "; a second year running calls for council action"
+    if surveyed["provisional"] and view.knows_biomass:
         first += f"; provisionally, {view.biomass_words(surveyed)} in {surveyed['year']}"
+    sentences = [f"{first}."]
+    if not view.knows_biomass:
+        sentences.insert(0, f"The data can't say whether {subject} is overfished: {entry.biomass_doubt}.")
+    if not view.knows_fishing:
+        sentences.append(f"The data can't say whether there is overfishing: {entry.fishing_doubt}.")
+    if view.index_depleted and not view.overfished:
+        sentences += _index(view)
+    if not view.reliable:
+        return [*sentences, f"MSY is not reliable: {entry.doubt}."]
+    bounds = interval(msy["lower"], msy["upper"])
+    return [*sentences, f"MSY is about {view.amount(view.msy)} a year (90% interval {bounds})."]
+
+
+def _index(view: View) -> list[str]:
+    if view.index_depleted:
+        return [f"The index has fallen to {percent(view.entry.index_level)} of its highest level."]
     return [
-        f"{first}.",
-        f"MSY is about {view.amount(view.msy)} a year (90% interval {interval(msy['lower'], msy['upper'])}).",
+        f"The index in {last.year} was {percent(last.estimate)} of the {last.reference}."
+        for last in view.table(ABUNDANCE).tail(1).itertuples()
     ]
 
 
 def _in_brief(view: View) -> str:
-    name = capital(_in_a_sentence(view))
-    if not view.reliable:
-        return f"{name}: the data can't give a reliable MSY or status."
-    year = view.landed
-    action = ", which calls for council action" if year["council_action"] else ""
-    return f"{name}: {view.biomass_words(year)} and {view.fishing_words(year)} in {year['year']}{action}."
+    finding = "the data can't give a reliable status"
+    if view.knows_biomass or view.knows_fishing:
+        year = view.landed
+        findings = [view.biomass_words(year)] * view.knows_biomass + [
+            view.fishing_words(year)
+        ] * view.knows_fishing
+        finding = f"{' and '.join(findings)} in {year['year']}"
+        finding += ", which calls for council action" * bool(year["council_action"])
+        finding += "; whether it is overfished is not known" * (not view.knows_biomass)
+    if view.index_depleted and not view.overfished:
+        finding += f"; its index is at {percent(view.entry.index_level)} of its highest level"
+    return f"{capital(_in_a_sentence(view))}: {finding}."
 
 
 def _others(views: list[View], told: list[View]) -> list[str]:
-    """The gravest finding among the stocks not yet spoken of."""
-    others = [view for view in views if view not in told and len(view.points)]
-    sound = [view for view in others if view.reliable]
+    """The gravest finding among the stocks not yet spoken of, and any depleted index left unsaid."""
+    rest = [view for view in views if view not in told]
+    others = [view for view in rest if len(view.points)]
     findings = {
         "Two years of overfishing call for council action in": [
-            v for v in sound if v.landed["council_action"]
+            view for view in others if view.knows_fishing and view.landed["council_action"]
         ],
-        "The stock is more likely overfished than not in": [
-            v for v in sound if v.surveyed["b_ratio"] < v.msst
-        ],
-        "Overfishing is more likely than not in": [v for v in sound if v.landed["f_ratio"] > v.mfmt],
-        "No reliable status can be given for": [view for view in others if not view.reliable],
-        "Neither overfishing nor an overfished stock is likely in": sound,
+        "The stock is more likely overfished than not in": [view for view in others if view.overfished],
+        "Overfishing is more likely than not in": [view for view in others if view.overfishing],
+        "No reliable status can be given for": [view for view in others if not view.has_status],
+        "Neither overfishing nor an overfished stock is likely in": others,
     }
-    return [f"{text} {listing(map(_in_a_sentence, some), 4)}." for text, some in findings.items() if some][:1]
+    said = [(text, some) for text, some in findings.items() if some][:1]
+    named = [view for _, some in said for view in some if view.overfished]
+    if depleted := [view for view in rest if view.index_depleted and view not in named]:
+        limit = percent(criteria.DEPLETED_INDEX.limits.warn_below)
+        said.append((f"The index is under {limit} of its highest level in", depleted))
+    return [f"{text} {listing(map(_in_a_sentence, some), 4)}." for text, some in said]
 
 
 def _numbers(view: View) -> list[KeyNumber]:
-    lead = f"{capital(view.short_name)}: " if view.group else ""
-    if not view.reliable:
+    lead, entry = f"{capital(view.short_name)}: " if view.group else "", view.entry
+    if not (view.reliable or view.knows_biomass or view.knows_fishing):
         return [KeyNumber(f"{lead}MSY and status", "Not reliable", capital(view.reason))]
     surveyed, landed, msy = view.surveyed, view.landed, view.points.loc["msy"]
-    return [
+    numbers = [
         KeyNumber(
             f"{lead}B/BMSY, {surveyed['year']}{' (provisional)' if surveyed['provisional'] else ''}",
             ratio(surveyed["b_ratio"]),
@@ -108,4 +132,8 @@ def _numbers(view: View) -> list[KeyNumber]:
             number(view.msy),
             f"90% interval {interval(msy['lower'], msy['upper'])}",
         ),
+    ]
+    return [
+        KeyNumber(key.label, "Not reliable", capital(doubt)) if doubt else key
+        for key, doubt in zip(numbers, (entry.biomass_doubt, entry.fishing_doubt, entry.doubt), strict=True)
     ]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.inference.intervals import Z90
-from core.shrimp.status.stocks import Stock, without_zeros
+from core.shrimp.status.data import Stock, without_zeros
 
 FEWEST_REFERENCE_YEARS = 3
 

@@ -2,32 +2,36 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from core.base.checks import Check
 from core.base.errors import InputError
-from core.base.progress import Progress, part_of
+from core.base.parallel import map_tasks
+from core.base.progress import Progress
 from core.base.result import Result
 from core.base.words import listing
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status import criteria, tabulate
 from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessment import Assessment, assess, together
-from core.shrimp.status.checks import checks_of, named
+from core.shrimp.status.checks import checks_of, depletion_checks, named
+from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import Estimate
 from core.shrimp.status.headline import headline
 from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock, stocks_of
+from core.shrimp.status.stocks import stocks_of
 from core.shrimp.status.tables import (
     ALL,
     STATUS,
     Entry,
     StatusFacts,
 )
+from core.shrimp.status.verdicts import index_level
 
 MOST_STOCKS = 100
 
@@ -52,10 +56,14 @@ class Gathered:
                 shown=not repeats_a_zone,
                 covers=assessment.covers,
                 doubt="" if assessment.reliable else assessment.doubts[0].message,
+                biomass_doubt=assessment.status_doubts[0],
+                fishing_doubt=assessment.status_doubts[1],
+                index_level=index_level(stock) if stock else None,
+                first_projected=estimate.population.first_year if estimate and estimate.population else None,
             )
         )
         self._add("reference_points", tabulate.reference_points(assessment))
-        status = tabulate.status(estimate, self.settings, assessment.reliable) if estimate else None
+        status = tabulate.status(estimate, self.settings, assessment.status_doubts) if estimate else None
         self._add("status", status)
         if not repeats_a_zone:
             self.checks += [
@@ -63,17 +71,27 @@ class Gathered:
             ]
         if estimate:
             self._add_estimate(estimate, assessment.reliable)
+        if estimate and assessment.review:
+            for name, table in tabulate.of_review(assessment.review, estimate.symptoms).items():
+                self._add(name, table)
+        if stock and estimate and estimate.population and estimate.surveys is not None:
+            position = len(self.entries) - 1
+            self.arrays[f"dynamics_{position}"] = estimate.population.numbers.astype(np.float32)
+            self.arrays[f"surveys_{position}"] = estimate.surveys.astype(np.float32)
         if assessment.schaefer:
             self._add("schaefer", tabulate.schaefer(assessment.schaefer))
         if stock:
             self._add("landings", tabulate.landings(stock))
         if stock and estimate and self.settings.method == "harvest-fraction":
             self._add("sedar_ratios", tabulate.sedar_ratios(stock, estimate))
-        if stock and stock.surveyed and not assessment.reliable:
+        if stock and stock.surveyed and (not assessment.reliable or any(assessment.status_doubts)):
             self._add("abundance", relative_abundance(stock, self.settings.reference_span))
 
     def add_index_only(self, stock: Stock) -> None:
-        self.entries.append(Entry(species=stock.species, zone=stock.zone, name=stock.name))
+        self.entries.append(
+            Entry(species=stock.species, zone=stock.zone, name=stock.name, index_level=index_level(stock))
+        )
+        self.checks += [(stock.name, check) for check in depletion_checks(stock)]
         table = relative_abundance(stock, self.settings.reference_span)
         self._add("abundance", table)
         message = f"with no catches, abundance is set against the {table['reference'].iloc[0]}"
@@ -116,6 +134,9 @@ class Gathered:
 def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
     stocks = [stock for stock in stocks_of(data) if stock.fished or stock.surveyed]
     assessments = _assess_all([stock for stock in stocks if stock.fished], settings, progress)
+    units = {stock.unit for stock in stocks if stock.fished}
+    if not settings.catch_unit and len(units) == 1:
+        settings = settings.model_copy(update={"catch_unit": units.pop()})
     gathered = Gathered(settings)
     for species in dict.fromkeys(stock.species for stock in stocks):
         own = [assessment for assessment in assessments if assessment.species == species]
@@ -144,18 +165,25 @@ def _assess_all(stocks: list[Stock], settings: StatusSettings, progress: Progres
         raise InputError("Status needs catches, and none is above zero. With an index alone, run a forecast.")
     if len(stocks) > MOST_STOCKS:
         raise InputError(f"{len(stocks)} zones have catches, and the limit is {MOST_STOCKS}. Pool some.")
-    assessments = []
-    for done, stock in enumerate(stocks):
-        stage = part_of(progress, done / len(stocks), (done + 1) / len(stocks))
-        assessments.append(assess(stock, settings, _naming(stock.name, stage)))
+    named_indices = {index.name.casefold(): index.name for stock in stocks for index in stock.indices}
+    if unknown := set(settings.catchability_priors) - {"", *named_indices}:
+        known = listing(named_indices.values(), 12)
+        raise InputError(f"--catchability-prior names {min(unknown)!r}, but the indices are: {known}.")
+    if len(stocks) == 1:
+        assessments = [assess(stocks[0], settings, progress)]
+    else:
+        assessments = map_tasks(
+            partial(assess, settings=settings),
+            stocks,
+            workers=settings.workers,
+            scheduler=settings.scheduler,
+            progress=progress,
+            step="Assessing each stock",
+        )
     if not any(assessment.schaefer for assessment in assessments):
         reasons = (f"{a.name.lower()} ({a.doubts[0].message})" for a in assessments)
         raise InputError(f"Status can't be estimated for {listing(reasons, 3)}.")
     return assessments
-
-
-def _naming(name: str, progress: Progress) -> Progress:
-    return lambda fraction, step: progress(fraction, f"{name}: {step[0].lower()}{step[1:]}")
 
 
 def _gather_species(gathered: Gathered, assessments: list[Assessment], unfished: list[Stock]) -> None:
@@ -164,7 +192,9 @@ def _gather_species(gathered: Gathered, assessments: list[Assessment], unfished:
     estimated = [assessment for assessment in assessments if assessment.estimate]
     every_zone = len(estimated) == len(assessments) + len(unfished)
     if not has_whole and (every_zone or len(estimated) > 1):
-        gathered.add_assessment(together(estimated, every_zone), repeats_a_zone=len(estimated) == 1)
+        gathered.add_assessment(
+            together(estimated, every_zone, gathered.settings), repeats_a_zone=len(estimated) == 1
+        )
     for assessment in assessments:
         gathered.add_assessment(assessment)
     for stock in unfished:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
+from core.shrimp.status.data import without_zeros
 from core.shrimp.status.estimate import DRAWS, Position, spread
-from core.shrimp.status.stocks import without_zeros
 
 GROWTH_LIMITS = (0.005, 4.0)
 # MSY as a multiple of the largest catch.

@@ -3,19 +3,20 @@
 import re
 from typing import Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
-from core.base.settings import setting
+from core.base.settings import ParallelSettings, setting
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.status.tables import Method
 
 Transform = Literal["gr2", "gr1", "log", "none"]
 
 MODEL = "Model"
+PRIORS = "Priors"
 MOST_AVERAGED_LAGS = 3
 
 
-class StatusSettings(ShrimpOptions):
+class StatusSettings(ShrimpOptions, ParallelSettings):
     msst: float = setting(
         1.0,
         "Overfished below (B/BMSY)",
@@ -71,11 +72,60 @@ class StatusSettings(ShrimpOptions):
     sweeps: int = setting(
         60,
         "Sampling effort",
-        "The fewest sweeps of each of the averaged method's chains. More give steadier last digits.",
+        "Each of the averaged method's chains takes at least four times this many draws, and goes on until "
+        "it has converged. More give steadier last digits.",
         group=MODEL,
         ge=20,
         le=2000,
     )
+    peels: int = setting(
+        5,
+        "Retrospective years",
+        "How many refits leave out the latest years. 0 skips every refit, also those without each index.",
+        group=MODEL,
+        ge=0,
+        le=20,
+    )
+    productivity: str | None = setting(
+        None,
+        "Covariate on productivity",
+        "A column, such as temperature, that raises or lowers growth. MSY is then for its mean.",
+        group=MODEL,
+    )
+    growth_prior: str | None = setting(
+        None, "Growth rate", "MEDIAN,CV of the intrinsic rate of growth r, such as 0.4,0.3.", group=PRIORS
+    )
+    depletion_prior: str | None = setting(
+        None,
+        "Starting depletion",
+        "MEDIAN,CV of the first year's biomass over the unfished, such as 0.9,0.1.",
+        group=PRIORS,
+    )
+    catchability_prior: tuple[str, ...] = setting(
+        (),
+        "Catchability",
+        "INDEX=MEDIAN,CV of an index's units per unit of biomass. Without INDEX=, it holds for every index.",
+        group=PRIORS,
+    )
+
+    @staticmethod
+    def stated(text: str | None) -> tuple[float, float] | None:
+        """A prior's median and CV."""
+        if not text:
+            return None
+        try:
+            median, cv = map(float, text.split(","))
+        except ValueError:
+            raise ValueError("write a median and a CV, such as 0.4,0.3") from None
+        if not (0 < median < 1e30 and 0.01 <= cv <= 10):
+            raise ValueError("the median must be above 0, and the CV between 0.01 and 10")
+        return median, cv
+
+    @property
+    def catchability_priors(self) -> dict[str, tuple[float, float] | None]:
+        """By the index's name in lower case; "" for every index."""
+        parts = (entry.rpartition("=") for entry in self.catchability_prior)
+        return {name.strip().casefold(): self.stated(text or "?") for name, _, text in parts}
 
     @property
     def reference_span(self) -> tuple[int, int] | None:
@@ -89,10 +139,30 @@ class StatusSettings(ShrimpOptions):
             raise ValueError("Give the first and last year, such as 1990-2005")
         return text
 
+    @field_validator("growth_prior", "depletion_prior")
+    @classmethod
+    def _is_a_prior(cls, text: str | None, field: ValidationInfo) -> str | None:
+        low, high = (0.01, 10) if field.field_name == "growth_prior" else (0.01, 2)
+        if (prior := cls.stated(text)) and not low <= prior[0] <= high:
+            raise ValueError(f"the median must lie between {low} and {high}")
+        return text
+
+    @field_validator("catchability_prior")
+    @classmethod
+    def _are_priors(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
+        for entry in entries:
+            cls.stated(entry.rpartition("=")[2] or "?")
+        return entries
+
     @model_validator(mode="after")
     def _suits_the_method(self) -> Self:
         if self.method != "harvest-fraction" and (self.catchability or self.transform != "gr2"):
             raise ValueError("A transform or a catchability can be set only with the method harvest-fraction")
+        stated = self.growth_prior or self.depletion_prior or self.catchability_prior or self.productivity
+        if self.method != "averaged" and stated:
+            raise ValueError(
+                "Priors and a covariate on productivity can be set only with the method averaged"
+            )
         if self.method == "averaged" and (self.lags or 0) > MOST_AVERAGED_LAGS:
             raise ValueError(
                 f"The averaged method takes at most {MOST_AVERAGED_LAGS} lags; for more, "

@@ -21,7 +21,7 @@ REFERENCE_POINTS = _by_stock("reference_points", f"name {_ENDS} reliable reason"
 STATUS = _by_stock(
     "status",
     "year b_ratio f_ratio catch_ratio p_overfished p_overfishing b_lower b_upper f_lower f_upper catch_lower "
-    "catch_upper p_both provisional council_action reliable",
+    "catch_upper p_both provisional council_action reliable b_reliable f_reliable",
 )
 CATCH_OPTIONS = _by_stock(
     "catch_options", "year msy_share catch p_overfishing p_overfished b_ratio b_lower b_upper reliable"
@@ -35,17 +35,28 @@ PARAMETERS = _by_stock("parameters", f"name {_ENDS}")
 SCHAEFER = _by_stock("schaefer", f"name {_ENDS} reliable")
 SEDAR_RATIOS = _by_stock("sedar_ratios", "year b_ratio_sedar f_ratio_sedar b_ratio f_ratio")
 LANDINGS = _by_stock("landings", "year index catch", confidential=True)
+DIAGNOSTICS = _by_stock("diagnostics", "name value")
+INDEX_FITS = _by_stock("index_fits", f"series year observed {_ENDS} residual", confidential=True)
+INDEX_SCORES = _by_stock("index_scores", "series values catchability noise rmse runs_p mase")
+RETROSPECTIVE = _by_stock("retrospective", "quantity last_year year estimate")
+HINDCAST = _by_stock("hindcast", "series year observed predicted naive", confidential=True)
+LEAVE_OUT = _by_stock("leave_out", "series year b_ratio f_ratio msy")
+PRIORS = _by_stock("priors", f"name series {_ENDS} prior_estimate prior_lower prior_upper stated")
+PRIOR_CURVES = _by_stock("prior_curves", "name series value prior posterior")
+PRODUCTIVITY = _by_stock("productivity", f"year {_ENDS}")
 AGGREGATE = Schema("aggregate", f"kind {_ENDS} reliable covers")
 TABLES = (
     REFERENCE_POINTS, STATUS, CATCH_OPTIONS, ABUNDANCE, YIELD_CURVE, SENSITIVITY, PARAMETERS, SCHAEFER,
-    SEDAR_RATIOS, LANDINGS, AGGREGATE,
+    SEDAR_RATIOS, LANDINGS, DIAGNOSTICS, INDEX_FITS, INDEX_SCORES, RETROSPECTIVE, HINDCAST, LEAVE_OUT, PRIORS,
+    PRIOR_CURVES, PRODUCTIVITY, AGGREGATE,
 )  # fmt: skip
 
 
 class Entry(BaseModel):
     """A stock in the result. One that only repeats another is not `shown`.
 
-    `covers` names the zones of a total that leaves others out. `doubt` says why MSY is not reliable.
+    `covers` names the zones of a total that leaves others out. Each doubt says why MSY, biomass status
+    or fishing status is not given. `index_level` is the recent index over its highest level.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -56,6 +67,10 @@ class Entry(BaseModel):
     shown: bool = True
     covers: tuple[str, ...] = ()
     doubt: str = ""
+    biomass_doubt: str = ""
+    fishing_doubt: str = ""
+    index_level: float | None = None
+    first_projected: int | None = None
 
 
 class StatusFacts(Facts):

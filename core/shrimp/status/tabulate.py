@@ -7,12 +7,13 @@ import pandas as pd
 
 from core.inference.intervals import ENDS, from_draws
 from core.shrimp.status.assessment import Assessment
-from core.shrimp.status.estimate import CURVE_RATES, Estimate, Position, spread
+from core.shrimp.status.data import Stock
+from core.shrimp.status.estimate import CURVE_RATES, Estimate, Position, Symptoms, spread
 from core.shrimp.status.reliability import fishing_range
+from core.shrimp.status.review import Review
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock
 from core.shrimp.status.tables import CATCH_OPTIONS
 
 OPTIONS = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
@@ -27,7 +28,7 @@ def reference_points(assessment: Assessment) -> pd.DataFrame:
     return table.assign(reliable=assessment.reliable, reason=assessment.reason)
 
 
-def status(estimate: Estimate, settings: StatusSettings, reliable: bool) -> pd.DataFrame:
+def status(estimate: Estimate, settings: StatusSettings, doubts: tuple[str, str]) -> pd.DataFrame:
     """Years with no landings have no fishing rate. Those after the last landings are provisional."""
     draws, best, catch = estimate.draws, estimate.best, estimate.catch
     b_ratio, f_ratio = draws.b_ratio, draws.f_ratio(catch)
@@ -45,8 +46,10 @@ def status(estimate: Estimate, settings: StatusSettings, reliable: bool) -> pd.D
         p_overfishing=np.where(np.isfinite(columns["f_ratio"]), high.mean(axis=0), np.nan),
         p_both=np.where(np.isfinite(columns["f_ratio"]), (low & high).mean(axis=0), np.nan),
         provisional=estimate.years > estimate.years[np.isfinite(catch)][-1],
-        council_action=reliable & overfishing & np.append(False, overfishing[:-1]),
-        reliable=reliable,
+        council_action=(not doubts[1]) & overfishing & np.append(False, overfishing[:-1]),
+        reliable=not any(doubts),
+        b_reliable=not doubts[0],
+        f_reliable=not doubts[1],
     )
     return table.dropna(subset=["b_ratio", "catch_ratio"], how="all")
 
@@ -91,13 +94,35 @@ def catch_options(risks: Risks, msy: float, year: int, reliable: bool) -> pd.Dat
 
 def sensitivity(estimate: Estimate) -> pd.DataFrame:
     return pd.DataFrame(
-        [asdict(variant) | {"label": variant.label or variant.choice} for variant in estimate.variants]
+        [variant._asdict() | {"label": variant.label or variant.choice} for variant in estimate.variants]
     )
 
 
 def parameters(estimate: Estimate) -> pd.DataFrame:
     rows = [("index_msy", *estimate.index_msy)] if estimate.index_msy is not None else []
     return pd.DataFrame([*rows, *estimate.parameters], columns=["name", *ENDS])
+
+
+def of_review(review: Review, symptoms: Symptoms) -> dict[str, pd.DataFrame | None]:
+    past, skill, shift = review.retrospective, review.hindcast, review.shift
+    values = asdict(symptoms.mixing) if symptoms.mixing else {}
+    values |= {"divergent_share": symptoms.divergent_share, "runs_p": review.scores["runs_p"].min()}
+    if past and skill:
+        values |= {f"mohn_{name}": past.rho.get(f"{name}_ratio", np.nan) for name in "bf"}
+        values |= {"failed_peels": past.failed, "mase": skill.mase()}
+    if shift and shift.clear:
+        values |= {"productivity_change_year": shift.year, "productivity_change": shift.size}
+    return {
+        "diagnostics": pd.DataFrame({"name": list(values), "value": np.array(list(values.values()), float)}),
+        "index_fits": review.fits,
+        "index_scores": review.scores,
+        "priors": review.priors,
+        "prior_curves": review.curves,
+        "productivity": review.productivity,
+        "retrospective": past.paths if past else None,
+        "hindcast": skill.predictions if skill else None,
+        "leave_out": review.left_out,
+    }
 
 
 def schaefer(fit: Schaefer) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.base.analysis import Values
 from core.base.result import Result
-from core.shrimp.status.tables import ALL, REFERENCE_POINTS, SENSITIVITY, Entry, StatusFacts
+from core.shrimp.status.tables import ALL, REFERENCE_POINTS, SENSITIVITY, STATUS, Entry, StatusFacts
 
 
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
@@ -14,6 +14,8 @@ def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Resul
     if len(table := SENSITIVITY.of(result)):
         label = table["choice"].str.removesuffix(" caught a year").str.partition(" (")[0]
         tables[SENSITIVITY.name] = table.assign(label=label)
+    status = STATUS.of(result)
+    tables[STATUS.name] = status.assign(b_reliable=status.get("reliable"), f_reliable=status.get("reliable"))
     return replace(result, facts=facts.stored(), tables=tables), settings
 
 
@@ -23,4 +25,5 @@ def _completed(entry: Entry, result: Result) -> Entry:
     summed = points["zone"][(points["zone"] != ALL) & points["estimate"].notna()]
     reason = "".join(points["reason"][points["zone"] == entry.zone])
     covers = tuple(summed) if entry.zone == ALL and entry.name.endswith(" together") else ()
-    return entry.model_copy(update={"covers": covers, "doubt": reason.partition(": ")[2]})
+    doubts = dict.fromkeys(("doubt", "biomass_doubt", "fishing_doubt"), reason.partition(": ")[2])
+    return entry.model_copy(update={"covers": covers, **doubts})

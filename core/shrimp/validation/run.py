@@ -1,5 +1,7 @@
 """Run every trial and score them."""
 
+from functools import partial
+
 import pandas as pd
 
 from core.base.parallel import map_tasks
@@ -9,27 +11,22 @@ from core.shrimp.validation import checks, scores
 from core.shrimp.validation.headline import headline
 from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.tables import (
+    RUNS,
     ValidationFacts,
 )
-from core.shrimp.validation.trial import FAMILIES, Trial, run_trial
+from core.shrimp.validation.trial import FAMILIES, run_trial
 
 
 def run_validation(settings: ValidationSettings, progress: Progress) -> Result:
-    trials = [
-        Trial(family, run, noise, settings.fishing_noise, settings.years, settings.seed)
-        for noise in settings.index_noise
-        for family in FAMILIES
-        for run in range(settings.runs)
-    ]
     rows = map_tasks(
-        run_trial,
-        trials,
+        partial(run_trial, settings),
+        range(len(settings.index_noise) * len(FAMILIES) * settings.runs),
         workers=settings.workers,
         scheduler=settings.scheduler,
         progress=progress,
         step="Assessing simulated stocks",
     )
-    return summarised(pd.concat(rows, ignore_index=True), settings)
+    return summarised(RUNS.frame(rows), settings)
 
 
 def summarised(runs: pd.DataFrame, settings: ValidationSettings) -> Result:

@@ -9,7 +9,7 @@ class ValidationSettings(ParallelSettings):
     runs: int = setting(
         200,
         "Runs",
-        "Simulated stocks of each kind, at each index noise. Each takes about a second of one core.",
+        "Simulated stocks of each kind, at each index noise. Each takes a second or two of one core.",
         ge=2,
         le=100_000,
     )

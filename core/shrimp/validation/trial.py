@@ -1,17 +1,17 @@
-"""One simulated stock, assessed as `shrimp status` would with no flags, beside its truth."""
+"""One simulated stock, assessed as `shrimp status` would with no refits, beside its truth."""
 
 from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
-import pandas as pd
 
 from core.inference.intervals import ENDS
 from core.shrimp.status import tabulate
 from core.shrimp.status.assessment import assess
+from core.shrimp.status.data import Index, Stock
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock
 from core.shrimp.status.tables import ALL
+from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.simulators import (
     History,
     Population,
@@ -56,15 +56,37 @@ def history_of(trial: Trial) -> History:
     )
 
 
-def run_trial(trial: Trial) -> pd.DataFrame:
+def trial_at(settings: ValidationSettings, position: int) -> Trial:
+    """Trials run through the runs, then the families, then the noises."""
+    case, run = divmod(position, settings.runs)
+    noise, family = divmod(case, len(FAMILIES))
+    return Trial(
+        FAMILIES[family],
+        run,
+        settings.index_noise[noise],
+        settings.fishing_noise,
+        settings.years,
+        settings.seed,
+    )
+
+
+def run_trial(design: ValidationSettings, position: int) -> dict[str, object]:
     """One row of the `runs` table. Estimates are NaN where the method gave none."""
-    history, settings = history_of(trial), StatusSettings()
-    assessment = assess(Stock(ALL, ALL, np.arange(trial.years), history.index, history.catch), settings)
+    trial = trial_at(design, position)
+    history, settings = history_of(trial), StatusSettings(peels=0)
+    assessment = assess(
+        Stock(ALL, ALL, np.arange(trial.years), (Index("index", history.index),), history.catch), settings
+    )
     truth = history.truth
     b_ratio = history.biomass[-1] / truth.bmsy
     truths = (b_ratio, history.catch[-1] / truth.msy / b_ratio, truth.msy, truth.bmsy, truth.msy / truth.bmsy)
-    row = {"family": trial.family, "timing": trial.timing, "index_noise": trial.index_noise, "run": trial.run}
-    row |= {"reliable": assessment.reliable, "reason": assessment.reason}
+    row: dict[str, object] = {
+        "family": trial.family,
+        "timing": trial.timing,
+        "index_noise": trial.index_noise,
+        "run": trial.run,
+    }
+    row |= {"reliable": not any(assessment.status_doubts), "reason": max(assessment.status_doubts)}
     row |= {f"true_{name}": value for name, value in zip(QUANTITIES, truths, strict=True)}
     ends = dict.fromkeys(QUANTITIES, np.full(3, np.nan))
     ends |= {
@@ -72,7 +94,7 @@ def run_trial(trial: Trial) -> pd.DataFrame:
     }
     row |= {"p_overfished": np.nan, "p_overfishing": np.nan}
     if assessment.estimate:
-        last = tabulate.status(assessment.estimate, settings, assessment.reliable).iloc[-1]
+        last = tabulate.status(assessment.estimate, settings, assessment.status_doubts).iloc[-1]
         ends |= {f"{name}_ratio": last[[f"{name}_ratio", f"{name}_lower", f"{name}_upper"]] for name in "bf"}
         row |= last[["p_overfished", "p_overfishing"]].to_dict()
     for name, values in ends.items():
@@ -84,4 +106,4 @@ def run_trial(trial: Trial) -> pd.DataFrame:
         "schaefer_f_ratio": fit.best.f_ratio(history.catch)[0, -1] if fit else np.nan,
         "known_bmsy_b_ratio": history.index[-1] / truth.bmsy,
     }
-    return pd.DataFrame([row])
+    return row

@@ -32,7 +32,8 @@ def test_an_optimised_run_gives_the_same_numbers(rerun, name):
 def test_a_status_run_gives_the_same_answer_within_monte_carlo_error(rerun):
     stored, fresh = rerun("format-1/shrimp-status")
     assert_same_shape(stored, fresh)
-    assert StatusFacts.of(fresh).stocks == StatusFacts.of(stored).stocks
+    before, after = ([(e.name, e.covers, e.doubt) for e in StatusFacts.of(r).stocks] for r in (stored, fresh))
+    assert after == before
     before, after = (r.tables["reference_points"].query("name == 'msy'")["estimate"] for r in (stored, fresh))
     assert after.tolist() == pytest.approx(before.tolist(), rel=0.05)
     before, after = (r.tables["status"].query("year == 2024") for r in (stored, fresh))

@@ -1,1 +1,1 @@
-"""The default method: a state-space Gaussian process, averaged over forms, lags and catchability."""
+"""The default method: state-space GP-EDM, averaged over the timing of the catch, lags and catchability."""

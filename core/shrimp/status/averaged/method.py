@@ -1,148 +1,115 @@
-"""The averaged method, from a stock to its estimate."""
+"""The default method, from a fit to its estimate."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from core.base.progress import Progress, silent
 from core.base.words import count, percent
-from core.inference.diagnostics import Mixing
-from core.shrimp.status import criteria
-from core.shrimp.status.averaged import forms
-from core.shrimp.status.averaged.growth import MOST_LAGS
-from core.shrimp.status.averaged.sampler import CHAINS, Draws, Sampler
-from core.shrimp.status.averaged.series import Series
-from core.shrimp.status.averaged.steady import SteadyStates, steady_states
+from core.shrimp.status.averaged.fitting import Draws, Fit
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
     Estimate,
-    NoEstimate,
     Outlook,
     Parameter,
-    Position,
     Symptoms,
     Variant,
     curve_of,
     evenly,
     spread,
 )
-from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stocks import Stock, without_zeros
+from core.shrimp.status.population import FittedStock
 
-GOOD_R_HAT = 1.06
-MOST_ROUNDS = 8
-# The prior gives 7% to a mean harvest fraction below 0.03. Data that nearly double that see no fishing.
-SLIGHT_HARVEST, SLIGHT_SHARE = 0.03, 0.13
+TIMINGS = ("growth, then catch", "continuous fishing", "catch, then growth")
+VAGUER = 2.5
 
 
-def estimate_averaged(
-    stock: Stock, settings: StatusSettings, rng: np.random.Generator, progress: Progress = silent
-) -> Estimate:
-    series = Series.of(without_zeros(stock.index), stock.catch)
-    draws, states, r_hat = _sample(series, settings, rng, progress)
-    found = np.flatnonzero(states.found)
-    if len(found) < FEWEST_DRAWS:
-        raise NoEstimate(criteria.NO_STEADY_STATE, "the fitted dynamics have no largest sustainable catch")
-    slight = float(np.mean(draws.structure.log_catchability < np.log(SLIGHT_HARVEST)))
-    symptoms = Symptoms(
-        1 - float(states.found.mean()), catch_without_effect=slight > SLIGHT_SHARE, r_hat=r_hat
-    )
-    kept = found[evenly(len(found))]
-    draws, states = draws.take(kept), states.take(kept)
-    harvest = np.exp(draws.structure.log_catchability[:, 0])
-    msy = states.msy * series.catch_unit
-    position = Position(
-        msy, states.bmsy * series.catch_unit / harvest, np.exp(draws.log_biomass) / states.bmsy[:, None]
-    )
+def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
+    draws = fit.draws
+    stock, position, steady = draws.problem.stock, draws.position, draws.steady
     curve = curve_of(
-        states.catch[:, ::-1] * series.catch_unit,
-        states.biomass[:, ::-1] / np.median(states.bmsy),
-        float(np.median(msy)),
+        steady.catch[:, ::-1],
+        steady.biomass[:, ::-1] / np.median(steady.bmsy),
+        float(np.median(steady.msy)),
         beyond=0.0,
     )
+    # The combined index, where there are several, has no catchability of its own.
+    with np.errstate(divide="ignore"):
+        logs = np.log(stock.index / draws.biomass[:, :-1])[:, stock.index > 0]
+    catchability = draws.catchability[:, 0] if len(draws.problem.indices) == 1 else np.exp(logs.mean(axis=1))
     parameters = {
-        "catchability": harvest * series.index_unit / series.catch_unit,
-        "index_noise": draws.noise.index_sd[:, 0],
-        "process_noise": draws.noise.process_sd[:, 0],
-    }
+        "catchability": catchability,
+        "index_noise": draws.index_noise.mean(axis=1),
+        "process_noise": draws.dynamics.process[:, 0],
+        "process_memory": draws.dynamics.memory[:, 0],
+        "caught_before_growth": draws.dynamics.before[:, 0],
+    } | ({"covariate_effect": draws.stan["effect"][:, 0]} if "effect" in draws.stan else {})
+    symptoms = Symptoms(
+        fit.peakless_share,
+        mixing=fit.mixing,
+        divergent_share=fit.divergent_share,
+        cycling_share=1 - float(draws.settles.mean()),
+    )
     return Estimate(
         stock.years,
         stock.catch,
         position,
-        index_msy=spread(states.bmsy * series.index_unit),
-        outlook=_outlook(series, draws, states, rng),
+        index_msy=spread(steady.bmsy * catchability),
+        outlook=_outlook(draws, rng),
         curve=curve,
-        variants=_variants(draws, msy),
+        variants=_variants(draws),
         parameters=tuple(Parameter(name, *spread(values)) for name, values in parameters.items()),
         symptoms=symptoms,
+        vague_weights=_vague_weights(draws),
+        population=population_from(draws),
+        surveys=np.stack([draws.catchability, draws.index_noise], axis=2)[_projected(draws)],
     )
 
 
-def r_hat(values: np.ndarray) -> float:
-    """Rows run through the chains."""
-    return Mixing.of(values.reshape(-1, CHAINS).T[:, :, None]).r_hat
+def population_from(draws: Draws) -> FittedStock:
+    """From the first year with no known catch, or a later one with a survey."""
+    stock, steady = draws.problem.stock, draws.steady
+    at = max(np.flatnonzero(np.isfinite(stock.catch))[-1] + 1, len(stock.years) - 1)
+    last = [draws.biomass[:, at - 1], draws.catch[:, at - 1]]
+    matrix = np.column_stack([steady.msy, steady.bmsy, *last, draws.state_at(at), draws.dynamics.matrix])
+    return FittedStock(int(stock.years[0] + at), matrix[_projected(draws), None])
 
 
-def _sample(
-    series: Series, settings: StatusSettings, rng: np.random.Generator, progress: Progress
-) -> tuple[Draws, SteadyStates, float]:
-    """Sample until the chains agree on MSY and on the last year's status."""
-    sampler = Sampler(series, rng, settings.lags)
-    rounds: list[Draws] = []
-    states: list[SteadyStates] = []
-    for done in range(MOST_ROUNDS):
-        progress(1 - 0.6 ** (done + 1), "Averaging over models")
-        rounds.append(sampler.sample(settings.sweeps))
-        states.append(steady_states(rounds[-1].structure, rounds[-1].weights))
-        draws, steady = Draws.joined(rounds), SteadyStates.joined(states)
-        worst = max(r_hat(steady.msy), r_hat(np.exp(draws.log_biomass[:, -1]) / steady.bmsy))
-        if worst < GOOD_R_HAT:
-            break
-    return draws, steady, worst
+def _projected(draws: Draws) -> np.ndarray:
+    """Draws that would cycle under FMSY are left out of projections, unless they are most."""
+    settled = np.flatnonzero(draws.settles | (draws.settles.mean() < 0.5))
+    return settled[evenly(len(settled))]
 
 
-def _outlook(series: Series, draws: Draws, states: SteadyStates, rng: np.random.Generator) -> Outlook:
-    """Where the last years' landings are not in, the last known harvest fraction is assumed."""
-    structure = draws.structure
-    shocks = draws.noise.process_sd * rng.standard_normal((len(states.msy), 2))
-
-    def following(log_biomass: np.ndarray, harvest: np.ndarray, shock: np.ndarray) -> np.ndarray:
-        growth = structure.growth(draws.weights, structure.inputs(log_biomass, harvest)[:, -1:])
-        return log_biomass[:, -1:] + forms.log_change(structure.form, growth, harvest[:, -1:], shock)
-
-    harvest = structure.harvest(series.catch, draws.log_biomass)
-    last_landed = np.flatnonzero(series.landed)[-1]
-    harvest[:, last_landed:] = harvest[:, last_landed, None]
-    log_biomass, harvest = draws.log_biomass[:, -MOST_LAGS:], harvest[:, -MOST_LAGS:]
-    before = following(log_biomass, harvest, shocks[:, :1])
-    catches = OPTION_CATCHES * np.median(states.msy)
-    log_biomass = np.hstack([log_biomass, before])
-    after = np.hstack(
-        [
-            following(log_biomass, np.hstack([harvest, structure.harvest(c, before)]), shocks[:, 1:])
-            for c in catches
-        ]
-    )
-    bmsy = states.bmsy[:, None]
-    return Outlook(
-        catches * series.catch_unit, (np.exp(before) / bmsy)[:, 0], np.exp(np.minimum(after, 20)) / bmsy
-    )
+def _vague_weights(draws: Draws) -> np.ndarray:
+    """Weights that turn the draws into those of a much vaguer prior on MSY. Its long tails bound them."""
+    prior = draws.problem.priors["peak_yield"]
+    vague = replace(prior, scale=VAGUER * prior.scale)
+    weights = vague.density(draws.peak_yield) / prior.density(draws.peak_yield)
+    return weights / weights.sum()
 
 
-def _variants(draws: Draws, msy: np.ndarray) -> tuple[Variant, ...]:
-    structure = draws.structure
-    groups = [("lags", count(lags, "lag"), structure.lags[:, 0] == lags) for lags in range(1, MOST_LAGS + 1)]
-    harvest = np.exp(structure.log_catchability[:, 0])
+def _outlook(draws: Draws, rng: np.random.Generator) -> Outlook:
+    state, bmsy = draws.state_at(len(draws.problem.stock.years)), draws.steady.bmsy
+    catches, shock = OPTION_CATCHES * np.median(draws.steady.msy), rng.standard_normal(len(state))
+    after = [
+        draws.dynamics.step(state, np.full(len(state), catch), shock)[0][:, 0] / bmsy for catch in catches
+    ]
+    return Outlook(catches, state[:, 0] / bmsy, np.transpose(after))
+
+
+def _variants(draws: Draws) -> tuple[Variant, ...]:
+    """MSY among the draws that share a catchability, or a timing of the catch."""
+    msy, lags = draws.steady.msy, count(int(draws.problem.data["lags"]), "lag")
+    groups = [("lags", lags, lags, np.arange(len(msy)))]
+    harvest = np.mean(draws.catch / draws.biomass[:, :-1], axis=1)
     for third in np.array_split(np.argsort(harvest), 3):
-        label = f"{percent(harvest[third].min())} to {percent(harvest[third].max())} caught a year"
-        groups.append(("catchability", label, np.isin(np.arange(len(msy)), third)))
-    groups += [("timing", name, structure.form[:, 0] == form) for form, name in enumerate(forms.NAMES)]
+        label = f"{percent(harvest[third].min())} to {percent(harvest[third].max())}"
+        groups.append(("catchability", f"{label} caught a year", label, third))
+    timing = np.digitize(draws.dynamics.before[:, 0], [1 / 3, 2 / 3])
+    groups += [("timing", name, name, np.flatnonzero(timing == at)) for at, name in enumerate(TIMINGS)]
     return tuple(
-        replace(
-            Variant(varied, choice, *np.append(spread(msy[among]), among.mean())),
-            label=choice.removesuffix(" caught a year"),
-        )
-        for varied, choice, among in groups
-        if among.sum() >= FEWEST_DRAWS
+        Variant(varied, choice, *spread(msy[among]))._replace(weight=len(among) / len(msy), label=label)
+        for varied, choice, label, among in groups
+        if len(among) >= FEWEST_DRAWS
     )

@@ -15,9 +15,9 @@ from scipy.optimize import minimize_scalar
 from core.shrimp.model import gp
 from core.shrimp.model.gp.kernel import closeness
 from core.shrimp.status import criteria
+from core.shrimp.status.data import Parts
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.settings import Transform
-from core.shrimp.status.stocks import Parts
 
 # The search for b stops at GPEDM's absolute tolerance, or sooner where that is coarse for the data's units.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 2.0**-13, 3e-4

@@ -8,6 +8,7 @@ from core.base.progress import Progress, silent
 from core.base.words import count, number, percent
 from core.shrimp.model import gp
 from core.shrimp.status import criteria
+from core.shrimp.status.data import Parts, Stock, without_zeros
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
@@ -25,7 +26,6 @@ from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.single.dynamics import Design, Dynamics, Form, fit_escapement, fit_form
 from core.shrimp.status.single.outlook import outlook_of
 from core.shrimp.status.single.steady import Peak, Runs, constant_catch_peak, harvest_peak, yield_curve
-from core.shrimp.status.stocks import Parts, Stock, without_zeros
 
 MAPS = 100
 NEAR_BOUND = 0.01

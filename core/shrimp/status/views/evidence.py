@@ -34,7 +34,7 @@ def yield_curve(view: View) -> Figure:
         return Panel(x=Axis("Fishing rate, F/FMSY"), y=Axis(label, (0, top)), layers=layers, title=title)
 
     return Figure(
-        title=view.titled(f"the steady catch peaks at about {view.amount(view.msy)} a year"),
+        title=view.titled(f"the steady catch peaks at about {view.amount(view.msy)} a year", view.reliable),
         how_to_read="Where catch and biomass would settle if one fishing rate were held for many years. "
         "Outside the shaded rates the curves are extrapolated. They stop where there is no steady state.",
         alt=f"Steady catch and biomass against the fishing rate. The catch peaks at {view.amount(view.msy)}.",
@@ -70,7 +70,7 @@ def sensitivity(view: View) -> Figure:
         )
     span = interval(table["msy"].min(), table["msy"].max())
     return Figure(
-        title=view.titled(f"MSY runs from {span} across model choices"),
+        title=view.titled(f"MSY runs from {span} across model choices", view.reliable),
         how_to_read="Each point is MSY under one choice, with its 90% interval where there is one. The less "
         "the points differ, the less the choice matters. A missing point has no steady state.",
         alt=f"MSY by the number of lags and by catchability. It runs from {span}.",
@@ -93,7 +93,9 @@ def sensitivity_table(view: View) -> Table:
         frame["90% interval"] = [interval(*ends) for ends in table[["lower", "upper"]].to_numpy()]
         frame["Weight"] = table["weight"].map(percent)
         note = "The weight is a choice's share in the average. Choices with under 5% are not listed."
-    return Table(title=view.titled("MSY under each choice"), frame=frame, note=note, group=view.group)
+    return Table(
+        title=view.titled("MSY under each choice", view.reliable), frame=frame, note=note, group=view.group
+    )
 
 
 def inputs(view: View) -> Figure:

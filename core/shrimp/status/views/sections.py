@@ -3,9 +3,9 @@
 from core.base.presentation import Item, Note, Section
 from core.base.result import Result
 from core.shrimp.status.tables import ABUNDANCE, LANDINGS, SCHAEFER, SEDAR_RATIOS, SENSITIVITY, YIELD_CURVE
-from core.shrimp.status.views import evidence, status_figures, tables
+from core.shrimp.status.views import evidence, review, status_figures, tables
 from core.shrimp.status.views.options import options_table
-from core.shrimp.status.views.view import View, views_of
+from core.shrimp.status.views.view import View, capital, views_of
 from core.shrimp.status.views.zones import status_maps
 
 
@@ -13,7 +13,14 @@ def answer(result: Result) -> list[Item]:
     views = views_of(result)
     items: list[Item] = [*tables.overview(views), *status_maps(views)] if len(views) > 1 else []
     for view in views:
-        items += _advice(view) if view.reliable else _no_advice(view)
+        if view.has_status:
+            items += [status_figures.kobe(view), status_figures.trends(view)]
+        elif view.knows_biomass or view.knows_fishing:
+            items.append(status_figures.trends(view))
+        if view.reliable:
+            items += _advice(view)
+        if not (view.reliable and view.has_status):
+            items += _withheld(view)
         if len(view.table(SEDAR_RATIOS)):
             items.append(tables.sedar_ratios(view))
     return items
@@ -21,19 +28,25 @@ def answer(result: Result) -> list[Item]:
 
 def _advice(view: View) -> list[Item]:
     options = [options_table(view, view.risks)] if view.risks else []
-    return [status_figures.kobe(view), status_figures.trends(view), tables.reference_points(view), *options]
+    return [tables.reference_points(view), *options]
 
 
-def _no_advice(view: View) -> list[Item]:
+def _withheld(view: View) -> list[Item]:
     if len(view.points):
-        title = "the data can't give MSY or status"
-        text = f"{view.reason[0].upper()}{view.reason[1:]}. No catch advice is given."
+        entry = view.entry
+        doubts = {
+            "MSY": entry.doubt,
+            "biomass status": entry.biomass_doubt,
+            "fishing status": entry.fishing_doubt,
+        }
+        names = [name for name, doubt in doubts.items() if doubt]
+        title = f"the data can't give {'MSY or status' if len(names) == len(doubts) else ' or '.join(names)}"
+        text = " ".join(f"{capital(doubt)}." for doubt in dict.fromkeys(doubts.values()) if doubt)
+        text += " No catch advice is given." * (not view.reliable)
     else:
         title = "with no catches there is no MSY or status"
         text = "Only a survey index was given here. Catches have not been guessed or shared out from a total."
-    title = f"{view.group}: {title}" if view.group else title[0].upper() + title[1:]
-    note = Note(title=title, text=text, group=view.group)
-    items: list[Item] = [note]
+    items: list[Item] = [Note(title=view.titled(title), text=text, group=view.group)]
     # Whoever asked for a published method is there for its figures.
     if len(view.status) and view.facts.method != "averaged":
         items.append(tables.reference_points(view))
@@ -55,8 +68,9 @@ def _yield(result: Result) -> list[Item]:
 def _years(result: Result) -> list[Item]:
     items: list[Item] = []
     for view in views_of(result):
-        if len(view.status) and not view.reliable:
-            items += [status_figures.kobe(view), status_figures.trends(view)]
+        if len(view.status) and not view.has_status:
+            items.append(status_figures.kobe(view))
+            items += [] if view.knows_biomass or view.knows_fishing else [status_figures.trends(view)]
         if len(view.table(LANDINGS)):
             items.append(evidence.inputs(view))
         if len(view.status):
@@ -73,5 +87,7 @@ SECTIONS = (
     Section("Status", answer),
     Section("Yield curve", _yield),
     Section("Year by year", _years),
+    Section("Fit", review.fit_section),
+    Section("Refits", review.refits_section),
     Section("Cross-check", _cross_check),
 )

@@ -55,7 +55,7 @@ def kobe(view: View) -> Figure:
     fishing = view.fishing_words(year, "with", "without")
     finding = f"{view.biomass_words(year)}, {fishing}, in {year['year']}"
     return Figure(
-        title=view.titled(finding if view.reliable else "where the model puts the stock"),
+        title=view.titled(finding if view.has_status else "where the model puts the stock", view.has_status),
         how_to_read="Left of the upright line is overfished; above the level line is overfishing. "
         f"Each quarter gives the chance that {year['year']} lies in it.",
         alt=f"Kobe plot, ending at B/BMSY {ratio(year['b_ratio'])} and F/FMSY {ratio(year['f_ratio'])}.",
@@ -99,7 +99,10 @@ def trends(view: View) -> Figure:
     ]
     provisional = " (provisional)" if year["provisional"] else ""
     return Figure(
-        title=view.titled(f"biomass in {year['year']} was {ratio(year['b_ratio'])} times BMSY{provisional}"),
+        title=view.titled(
+            f"biomass in {year['year']} was {ratio(year['b_ratio'])} times BMSY{provisional}",
+            view.knows_biomass,
+        ),
         how_to_read="Biomass below its threshold is overfished, and a fishing rate above its threshold is "
         "overfishing. A small stock can suffer overfishing even when the catch is below MSY.",
         alt=f"Biomass, fishing rate and catch against their MSY levels, by year to {year['year']}.",

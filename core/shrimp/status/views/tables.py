@@ -16,9 +16,8 @@ def overview(views: list[View]) -> list[Table]:
     columns = ["Stock", "B/BMSY", "Chance overfished", "F/FMSY", "Chance of overfishing", "MSY a year"]
     frame = pd.DataFrame([[view.entry.name, *_overview_cells(view)] for view in views], columns=columns)
     zones = [view for view in views if view.entry.zone != "all"] or views
-    sound = [view for view in zones if view.reliable]
-    low = sum(view.surveyed["b_ratio"] < view.msst for view in sound)
-    high = sum(view.landed["f_ratio"] > view.mfmt for view in sound)
+    sound = [view for view in zones if view.knows_biomass or view.knows_fishing]
+    low, high = sum(view.overfished for view in sound), sum(view.overfishing for view in sound)
     noun = "stock" if zones is views else "zone"
     title = f"Of {count(len(sound), noun)} with a status: {low} probably overfished, {high} with overfishing"
     return [
@@ -51,7 +50,8 @@ def reference_points(view: View) -> Table:
     note = f"Overfished is below {view.msst:g} × BMSY, and overfishing is above {view.mfmt:g} × FMSY."
     return Table(
         title=view.titled(
-            f"MSY is about {view.amount(view.msy)} a year" if view.reliable else "the model's figures"
+            f"MSY is about {view.amount(view.msy)} a year" if view.reliable else "the model's figures",
+            view.reliable,
         ),
         frame=frame,
         note=note if view.reliable else f"Not for advice: {view.reason}.",
@@ -77,7 +77,12 @@ def by_year(view: View) -> Table:
         for _, year in view.status[::-1].iterrows()
     ]
     note = "With 90% intervals. Council action marks a second year of overfishing in a row."
-    return Table(title=view.titled("status by year"), frame=pd.DataFrame(rows), note=note, group=view.group)
+    return Table(
+        title=view.titled("status by year", view.has_status),
+        frame=pd.DataFrame(rows),
+        note=note,
+        group=view.group,
+    )
 
 
 def cross_check(view: View) -> Table:
@@ -131,7 +136,7 @@ def sedar_ratios(view: View) -> Table:
         "year's. The like-for-like ratios use one time base above and below the line."
     )
     return Table(
-        title=view.titled(f"status in {year['year']} on two time bases"),
+        title=view.titled(f"status in {year['year']} on two time bases", view.has_status),
         frame=frame,
         note=note,
         group=view.group,
@@ -139,18 +144,21 @@ def sedar_ratios(view: View) -> Table:
 
 
 def _overview_cells(view: View) -> list[str]:
-    if view.reliable:
-        surveyed, landed = view.surveyed, view.landed
-        return [
-            f"{surveyed['year']}{'*' * bool(surveyed['provisional'])}: {ratio_text(surveyed, 'b')}",
-            chance(surveyed["p_overfished"]),
-            f"{landed['year']}: {ratio_text(landed, 'f')}",
-            chance(landed["p_overfishing"]),
-            estimate_text(view.points.loc["msy"]),
-        ]
     index = view.table(ABUNDANCE)
     level = f"Index at {percent(index['estimate'].iloc[-1])} of its reference" if len(index) else MISSING
-    return [level, MISSING, MISSING, MISSING, "Not reliable" if len(view.points) else "No catches"]
+    cells = [level, MISSING, MISSING, MISSING, "Not reliable" if len(view.points) else "No catches"]
+    if view.knows_biomass:
+        year = view.surveyed
+        cells[:2] = (
+            f"{year['year']}{'*' * bool(year['provisional'])}: {ratio_text(year, 'b')}",
+            chance(year["p_overfished"]),
+        )
+    if view.knows_fishing:
+        year = view.landed
+        cells[2:4] = f"{year['year']}: {ratio_text(year, 'f')}", chance(year["p_overfishing"])
+    if view.reliable:
+        cells[4] = estimate_text(view.points.loc["msy"])
+    return cells
 
 
 def _yes(true: bool) -> str:

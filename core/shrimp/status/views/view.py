@@ -9,8 +9,9 @@ import pandas as pd
 from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import number, with_interval
+from core.shrimp.status import criteria
 from core.shrimp.status.risk import Risks
-from core.shrimp.status.tables import ALL, REFERENCE_POINTS, STATUS, Entry, StatusFacts, place_of
+from core.shrimp.status.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS, Entry, StatusFacts, place_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,35 @@ class View:
     @property
     def reliable(self) -> bool:
         return len(self.points) > 0 and bool(self.points["reliable"].iloc[0])
+
+    @property
+    def knows_biomass(self) -> bool:
+        return len(self.status) > 0 and not self.entry.biomass_doubt
+
+    @property
+    def knows_fishing(self) -> bool:
+        return len(self.status) > 0 and not self.entry.fishing_doubt
+
+    @property
+    def has_status(self) -> bool:
+        return self.knows_biomass and self.knows_fishing
+
+    @property
+    def overfished(self) -> bool:
+        return self.knows_biomass and bool(self.surveyed["b_ratio"] < self.msst)
+
+    @property
+    def overfishing(self) -> bool:
+        return self.knows_fishing and bool(self.landed["f_ratio"] > self.mfmt)
+
+    @property
+    def index_depleted(self) -> bool:
+        level = self.entry.index_level
+        return level is not None and not criteria.DEPLETED_INDEX.limits.allows(level)
+
+    def diagnostic(self, name: str) -> float:
+        """NaN where it was not computed."""
+        return float(self.table(DIAGNOSTICS).set_index("name")["value"].get(name, np.nan))
 
     @property
     def reason(self) -> str:
@@ -103,11 +133,9 @@ class View:
         verdict = year["f_ratio"] > self.mfmt
         return _hedged(f"{yes} overfishing", f"{no} overfishing", verdict, year["p_overfishing"])
 
-    def titled(self, finding: str) -> str:
-        """Led by the stock's name where there are several, and by a warning where it is not reliable."""
-        lead = [self.short_name] * bool(self.group) + ["not reliable"] * (
-            len(self.points) > 0 and not self.reliable
-        )
+    def titled(self, finding: str, sound: bool = True) -> str:
+        """Led by the stock's name where there are several, and by a warning unless `sound`."""
+        lead = [self.short_name] * bool(self.group) + ["not reliable"] * (not sound)
         return capital(f"{', '.join(lead)}: {finding}" if lead else finding)
 
 
@@ -126,7 +154,10 @@ def leading(views: list[View]) -> list[View]:
     for view in views:
         if len(view.points):
             fished.setdefault(view.entry.species, []).append(view)
-    return [max(own, key=lambda view: (view.entry.zone == "all", view.reliable)) for own in fished.values()]
+    return [
+        max(own, key=lambda view: (view.entry.zone == ALL, view.has_status, view.reliable))
+        for own in fished.values()
+    ]
 
 
 def capital(text: str) -> str:

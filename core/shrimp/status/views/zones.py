@@ -1,10 +1,17 @@
 """Status on the schematic map of the zones."""
 
 from core.base.words import listing, percent
-from core.charts.spec import Figure
+from core.charts.spec import Colour, Figure
 from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.views.view import View, ratio
 from core.shrimp.zone_map import Tile, zone_map
+
+LOOKS: dict[tuple[bool, bool], tuple[Colour, str]] = {
+    (True, True): ("red", "Overfished, with overfishing"),
+    (True, False): ("purple", "Overfished"),
+    (False, True): ("orange", "Overfishing"),
+    (False, False): ("green", "Within both thresholds"),
+}
 
 
 def status_maps(views: list[View]) -> list[Figure]:
@@ -26,7 +33,7 @@ def _map(species: str, zones: list[View]) -> Figure:
     else:
         finding = (
             "no assessed zone is likely to be in trouble"
-            if any(v.reliable for v in zones)
+            if any(v.has_status for v in zones)
             else "abundance by zone"
         )
     title = finding if species == "all" else f"{species}: {finding}"
@@ -40,20 +47,13 @@ def _map(species: str, zones: list[View]) -> Figure:
 
 
 def _tile(view: View) -> Tile:
-    if not view.reliable:
+    if not (view.has_status or view.overfished or view.overfishing):
         index = view.table(ABUNDANCE)
         level = f"index {percent(index['estimate'].iloc[-1])}" if len(index) else "no index"
         return Tile("blue", "Not reliable", level) if len(view.points) else Tile("sky", "Index only", level)
-    b_ratio, f_ratio = view.surveyed["b_ratio"], view.landed["f_ratio"]
-    label = f"B {ratio(b_ratio)}\nF {ratio(f_ratio)}"
-    if b_ratio < view.msst:
-        return (
-            Tile("red", "Overfished, with overfishing", label)
-            if f_ratio > view.mfmt
-            else Tile("purple", "Overfished", label)
-        )
-    return (
-        Tile("orange", "Overfishing", label)
-        if f_ratio > view.mfmt
-        else Tile("green", "Within both thresholds", label)
+    ratios = (
+        ("B", view.surveyed["b_ratio"], view.knows_biomass),
+        ("F", view.landed["f_ratio"], view.knows_fishing),
     )
+    label = "\n".join(f"{name} {ratio(value) if known else '?'}" for name, value, known in ratios)
+    return Tile(*LOOKS[view.overfished, view.overfishing], label)

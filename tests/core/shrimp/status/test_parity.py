@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from core.shrimp.model import gp
+from core.shrimp.status.data import Parts
 from core.shrimp.status.schaefer import fit_schaefer
 from core.shrimp.status.single.dynamics import Design, Form, fit_escapement, fit_form
 from core.shrimp.status.single.steady import (
@@ -15,7 +16,6 @@ from core.shrimp.status.single.steady import (
     harvest_peak,
     yield_curve,
 )
-from core.shrimp.status.stocks import Parts
 
 RICKER = [f"ricker {transform}" for transform in ("none", "log", "gr1", "gr2")]
 POLACHECK = [f"{stock} {form}" for stock in ("albacore", "hake", "lobster") for form in ("none", "gr2")]

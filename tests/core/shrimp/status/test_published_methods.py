@@ -5,10 +5,10 @@ import pytest
 
 from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
+from core.shrimp.status.data import Parts
 from core.shrimp.status.schaefer import fit_schaefer
 from core.shrimp.status.single.dynamics import Design, Form, fit_escapement, fit_form
 from core.shrimp.status.single.steady import constant_catch_peak, harvest_peak, yield_curve
-from core.shrimp.status.stocks import Parts
 
 GROWTH, CAPACITY, CATCHABILITY = 1.5, 1000, 0.01
 FRACTIONS = np.linspace(0, 0.77, 2000)

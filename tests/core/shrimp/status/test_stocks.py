@@ -4,8 +4,9 @@ import pytest
 
 from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
+from core.shrimp.status.data import Index, Stock
 from core.shrimp.status.relative import relative_abundance
-from core.shrimp.status.stocks import Stock, combined_index, stocks_of
+from core.shrimp.status.stocks import stocks_of
 
 
 def stocks_in(rows):
@@ -41,11 +42,20 @@ def test_a_gap_in_one_zone_does_not_move_the_combined_index():
     complete = np.outer([1.0, 10.0, 4.0], [1, 2, 3, 2.0])
     gappy = complete.copy()
     gappy[1, 2] = gappy[0, 0] = np.nan
-    assert combined_index(gappy) == pytest.approx(complete.mean(axis=0))
+    stock = Stock(
+        "all", "all", np.arange(4), tuple(map(Index, "ABC", gappy)), np.ones(4), index_zones=tuple("ABC")
+    )
+    assert stock.index == pytest.approx(complete.mean(axis=0))
 
 
 def test_relative_abundance_states_its_reference():
-    stock = Stock("all", "9", np.arange(2000, 2006), np.array([2, 4, 6, np.nan, 8, 0.0]), np.full(6, np.nan))
+    stock = Stock(
+        "all",
+        "9",
+        np.arange(2000, 2006),
+        (Index("index", np.array([2, 4, 6, np.nan, 8, 0.0])),),
+        np.full(6, np.nan),
+    )
     table = relative_abundance(stock, (1990, 2002))
     assert table["estimate"].tolist() == [0.5, 1, 1.5, 2, 0]
     assert set(table["reference"]) == {"mean index of 2000-2002"}

@@ -60,7 +60,7 @@ def test_more_index_noise_leaves_the_stock_the_same():
 def test_a_run_is_what_the_status_command_gives(result):
     history = history_of(Trial(FAMILIES[0], 0, 0.05, SETTINGS.fishing_noise, 30, SETTINGS.seed))
     table = pd.DataFrame({"year": 1990 + np.arange(30), "index": history.index, "catch": history.catch})
-    status = STATUS.execute([Source("a.csv", table.to_csv(index=False).encode())], STATUS.settings())
+    status = STATUS.execute([Source("a.csv", table.to_csv(index=False).encode())], STATUS.settings(peels=0))
     assert status.tables["status"]["b_ratio"].iloc[-1] == pytest.approx(
         result.tables["runs"]["b_ratio"][0], rel=1e-3
     )

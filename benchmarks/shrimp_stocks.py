@@ -1,0 +1,200 @@
+"""Simulated stocks written from the biology, none of which follows the status model's equations.
+
+The model and its priors were developed on DEVELOPED. HELD_OUT only set the checks' limits and scores.
+"""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+Array = np.ndarray
+Rng = np.random.Generator
+Step = Callable[[Array, Array, Array], tuple[Array, Array, Array]]
+"""From states (parts by stocks), fishing rates and two shocks to the next states, biomass and catch."""
+
+
+@dataclass(frozen=True)
+class World:
+    step: Step
+    start: Array
+    heaviest: float
+    noise: float
+    memory: float = 0.0
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """`indices` is series by years, with NaN where there was no survey. The ratios are the last year's."""
+
+    catch: Array
+    indices: Array
+    times: tuple[float, ...]
+    msy: float
+    b_ratio: float
+    f_ratio: float
+    next_limit: float  # the catch above which the year after the data would see overfishing
+
+
+def continuous(rng: Rng) -> World:
+    """Pella and Tomlinson's differential equation, in twelve steps a year."""
+    fmsy, shape = np.exp(rng.uniform(np.log(0.1), np.log(0.45))), rng.uniform(1.3, 2.3)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        biomass, catch = state[0], 0 * rate
+        for _ in range(12):
+            growth = fmsy * shape / (shape - 1) * (1 - biomass ** (shape - 1))
+            following = biomass * np.exp((growth - rate + shock[0]) / 12)
+            biomass, catch = following, catch + rate * (biomass + following) / 24
+        return biomass[None], state[0], catch
+
+    return World(step, np.ones(1), 2 * fmsy, rng.uniform(0.05, 0.15))
+
+
+def surplus(rng: Rng) -> World:
+    """A yearly surplus-production curve, with the year's luck applied after the catch."""
+    fmsy, shape = np.exp(rng.uniform(np.log(0.12), np.log(0.45))), rng.uniform(1.4, 2.2)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        growth, taken = fmsy * shape / (shape - 1) * (1 - state ** (shape - 1)), np.minimum(rate, 0.9)
+        return state * np.maximum(1 + growth - taken, 0.02) * np.exp(shock[0]), state[0], taken * state[0]
+
+    return World(step, np.ones(1), 2 * fmsy, rng.uniform(0.03, 0.08))
+
+
+def aged(rng: Rng) -> World:
+    """Twenty ages, Beverton-Holt recruits in runs of good and bad years, and Baranov's catch."""
+    ages, death, steepness = np.arange(1, 21)[:, None], rng.uniform(0.15, 0.45), rng.uniform(0.55, 0.9)
+    weight = (1 - np.exp(-death / 1.5 * (ages + 0.5))) ** 3
+    mature = 1 / (1 + np.exp(-2 * (ages - 0.9 / death)))
+    selected = 1 / (1 + np.exp(-2 * (ages - rng.uniform(0.6, 1.0) / death)))
+    start = np.exp(-death * (ages[:, 0] - 1))
+    start[-1] /= 1 - np.exp(-death)
+    unfished = start @ (weight * mature)[:, 0]
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        total, spawners = death + selected * rate, (state * weight * mature).sum(axis=0) / unfished
+        alive = state * np.exp(-total)
+        catch = ((state - alive) * weight * selected * rate / total).sum(axis=0)
+        recruits = 4 * steepness * spawners / (1 - steepness + (5 * steepness - 1) * spawners)
+        following = np.vstack([recruits * np.exp(shock[0]), alive[:-2], alive[-2:].sum(axis=0)])
+        return following, (state * weight * selected).sum(axis=0), catch
+
+    return World(step, start, 4 * death, rng.uniform(0.25, 0.5), 0.4)
+
+
+def ricker(rng: Rng) -> World:
+    """The catch comes first, and the survivors breed. Growth above 2.7 is chaotic."""
+    growth = rng.uniform(1.2, 3.1)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        left = state * np.exp(-rate)
+        return left * np.exp(growth * (1 - left) + shock[0]), state[0], (state - left)[0]
+
+    return World(step, np.full(1, 0.8), growth, rng.uniform(0.05, 0.2))
+
+
+def competitors(rng: Rng) -> World:
+    """Two Ricker species that compete. The fished one dies at a steady rate as it grows."""
+    own, other, overlap = rng.uniform(1.5, 2.9), rng.uniform(1.2, 2.6), rng.uniform(0.1, 0.35)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        grown = state[0] * np.exp(own * (1 - state[0] - overlap * state[1]) + shock[0])
+        rival = state[1] * np.exp(other * (1 - state[1] - overlap * state[0]) + shock[1])
+        return np.array([grown * np.exp(-rate), rival]), state[0], -np.expm1(-rate) * grown
+
+    return World(step, np.full(2, 0.7), own, rng.uniform(0.05, 0.15))
+
+
+def delayed(rng: Rng) -> World:
+    """Deriso's delay-difference model, with Ricker recruits that take three years to arrive."""
+    survival, brody, compensation = rng.uniform(0.6, 0.85), rng.uniform(0.5, 0.8), rng.uniform(3, 8)
+    replacement = 1 - (1 + brody) * survival + brody * survival**2
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        left = state[0] * np.exp(-rate)
+        recruits = replacement * state[2] * compensation ** (1 - state[2]) * np.exp(shock[0])
+        following = survival * left * (1 + brody - brody * survival * state[1] / state[0]) + recruits
+        return np.array([following, left, state[1]]), state[0], state[0] - left
+
+    return World(step, np.ones(3), 1.0, rng.uniform(0.25, 0.5), 0.3)
+
+
+def shepherd(rng: Rng) -> World:
+    """An annual stock with Shepherd's curve, fished half before and half after it breeds."""
+    fecundity, crowding = rng.uniform(3, 12), rng.uniform(1.2, 3.5)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        left = state * np.exp(-rate / 2)
+        grown = fecundity * left / (1 + (fecundity - 1) * left**crowding) * np.exp(shock[0])
+        return grown * np.exp(-rate / 2), state[0], (-np.expm1(-rate / 2) * (state + grown))[0]
+
+    return World(step, np.ones(1), np.log(fecundity), rng.uniform(0.05, 0.2))
+
+
+def predated(rng: Rng) -> World:
+    """Ricker prey, and a slower predator whose appetite saturates."""
+    growth, attack = rng.uniform(1.4, 2.9), rng.uniform(0.2, 0.6)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        prey, predator = state
+        following = prey * np.exp(growth * (1 - prey) - attack * predator / (1 + prey) - rate + shock[0])
+        fed = predator * np.exp(0.6 * (0.5 + prey / (0.5 + prey) - predator) + shock[1])
+        return np.array([following, fed]), prey, -np.expm1(-rate) * prey
+
+    return World(step, np.full(2, 0.8), growth, rng.uniform(0.05, 0.15))
+
+
+SLOW = {"surplus": surplus, "continuous": continuous, "aged": aged, "delayed": delayed}
+FAST = {"ricker": ricker, "competitors": competitors, "shepherd": shepherd, "predated": predated}
+DEVELOPED = ("surplus", "continuous", "aged", "ricker", "competitors")
+HELD_OUT = ("delayed", "shepherd", "predated")
+
+
+def reference_points(world: World) -> tuple[float, float, float]:
+    """MSY, BMSY and the fishing rate that gives them, from 200 years without noise at each rate."""
+    rates = np.linspace(0, world.heaviest, 201)
+    state, years = np.repeat(world.start[:, None], len(rates), axis=1), []
+    for _ in range(200):
+        state, *outcome = world.step(state, rates, np.zeros(2))
+        years.append(outcome)
+    biomass, catch = np.mean(years[-60:], axis=0)
+    best = catch.argmax()
+    return catch[best], biomass[best], rates[best]
+
+
+def fishing(years: int, rng: Rng, collapse: bool) -> Array:
+    """F/FMSY: development, a peak, and then anything from rebuilding to collapse, with drift and scatter."""
+    peak = rng.uniform(0.4, 0.7)
+    levels = [rng.uniform(0.05, 0.4), rng.uniform(1.0, 1.8), rng.uniform(0.4, 1.6)]
+    levels[2] = rng.uniform(1.6, 2.0) if collapse else levels[2]
+    trend = np.interp(np.linspace(0, 1, years), [0, peak, rng.uniform(peak + 0.1, 1)], levels)
+    drift = np.convolve(rng.normal(0, rng.uniform(0, 0.07), years), 0.8 ** np.arange(years))[:years]
+    return trend * np.exp(drift + rng.normal(0, rng.uniform(0.02, 0.12), years))
+
+
+def simulate(kind: str, seed: int, years: int | None = None) -> Simulated:
+    """A slow stock has 10 to 20 years of catch before any survey, and two indices: CV 0.2 each year, and 0.3
+    every second year. A fast one has one index throughout. One stock in six is fished towards collapse.
+    """
+    rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
+    world, years = (SLOW | FAST)[kind](rng), years or int(rng.integers(35, 51))
+    msy, bmsy, fmsy = reference_points(world)
+    rates = fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
+    state, shock, rows = world.start[:, None], np.zeros(2), []
+    for rate in rates[:, None]:
+        shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)
+        state, *outcome = world.step(state, rate, shock)
+        rows.append(outcome)
+    biomass, catch = np.array(rows)[:, :, 0].T
+    if kind in SLOW:
+        times, errors = (0.0, 0.5), rng.normal(0, [[0.2], [0.3]], (2, years))
+        indices = np.array([biomass[:-1], np.sqrt(biomass[:-1] * biomass[1:])]) * np.exp(errors)
+        indices[:, : rng.integers(10, 21)] = indices[1, ::2] = np.nan
+    else:
+        times, indices = (0.0,), biomass[:-1] * np.exp(rng.normal(0, rng.uniform(0.05, 0.15), (1, years)))
+    b_ratio = biomass / bmsy
+    return Simulated(
+        catch[:-1], indices, times, msy, b_ratio[-2], catch[-2] / msy / b_ratio[-2], msy * b_ratio[-1]
+    )

@@ -1,0 +1,201 @@
+"""What a review panel asks of a fit: residuals, refits on less data, and priors beside posteriors."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from core.base.progress import Progress, part_of, silent
+from core.evaluation.hindcast import Hindcast, hindcast
+from core.evaluation.peels import Peel, peel
+from core.evaluation.residuals import runs_test
+from core.evaluation.retrospective import Retrospective, retrospective
+from core.inference.intervals import ENDS, from_draws, lognormal
+from core.shrimp.status import criteria
+from core.shrimp.status.averaged.fitting import Draws, Fit, fit_stock
+from core.shrimp.status.averaged.priors import Prior
+from core.shrimp.status.data import Stock
+from core.shrimp.status.estimate import NoEstimate
+from core.shrimp.status.settings import StatusSettings
+
+MOST_LEFT_OUT = 12
+CURVE_POINTS = 41
+# A change in productivity needs this many surveyed years on each side.
+SHORTEST_REGIME = 6
+LEAST_SHIFT = 0.15
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The likeliest step in growth: its first year, its size over the pace, and the chance of its sign."""
+
+    year: int
+    size: float
+    chance: float
+
+    @property
+    def clear(self) -> bool:
+        return abs(self.size) > LEAST_SHIFT and not criteria.PRODUCTIVITY.limits.allows(self.chance)
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Tables lack their species and zone. The refits are None where they were not asked for."""
+
+    fits: pd.DataFrame
+    scores: pd.DataFrame
+    priors: pd.DataFrame
+    curves: pd.DataFrame
+    productivity: pd.DataFrame
+    shift: Shift | None
+    retrospective: Retrospective | None
+    hindcast: Hindcast | None
+    left_out: pd.DataFrame | None
+
+
+def review(fit: Fit, progress: Progress = silent) -> Review:
+    draws = fit.draws
+    stock, settings = draws.problem.stock, draws.problem.settings
+    past = skill = left_out = None
+    if settings.peels:
+        peels = peel(stock, partial(_quickly, settings), settings.peels, progress=part_of(progress, 0, 0.7))
+        past = retrospective(Peel(stock.last_year, draws), peels, _ratios)
+        observed = {index.name: pd.Series(index.values, stock.years) for index in draws.problem.indices}
+        skill = hindcast(peels, partial(_predicted, draws), observed)
+        left_out = _left_out(draws, part_of(progress, 0.7, 1))
+    fits = _fits(draws)
+    deviations = pd.DataFrame({"year": stock.years, **from_draws(draws.deviations)._asdict()})
+    return Review(
+        fits, _scores(draws, fits, skill), *_priors(draws), deviations, _shift(draws), past, skill, left_out
+    )
+
+
+def _quickly(settings: StatusSettings, stock: Stock) -> Draws | None:
+    try:
+        return fit_stock(stock, settings, quick=True).draws
+    except NoEstimate:
+        return None
+
+
+def _ratios(draws: Draws) -> dict[str, pd.Series]:
+    stock, position = draws.problem.stock, draws.position
+    both = {"b_ratio": position.b_ratio, "f_ratio": position.f_ratio(stock.catch)}
+    return {name: pd.Series(np.median(values, axis=0), stock.years) for name, values in both.items()}
+
+
+def _predicted(whole: Draws, draws: Draws, year: int) -> dict[str, float]:
+    """Each index in the year after a peel's data. One taken later in the year is told that year's catch."""
+    problem, years = whole.problem, draws.problem.stock.years
+    if years[-1] != year - 1:
+        return {}
+    at, state = year - problem.stock.years[0], draws.state_at(len(years))
+    catch = np.full(len(state), np.median(whole.catch[:, at]))
+    start, end = state[:, 0], draws.dynamics.step(state, catch, 0 * catch)[0][:, 0]
+    times = {index.name: times[at] for index, times in zip(problem.indices, problem.times, strict=True)}
+    return {
+        index.name: float(np.median(q * start ** (1 - times[index.name]) * end ** times[index.name]))
+        for index, q in zip(draws.problem.indices, draws.catchability.T, strict=True)
+    }
+
+
+def _left_out(draws: Draws, progress: Progress) -> pd.DataFrame | None:
+    """A failed refit gives one row of NaN. Beyond MOST_LEFT_OUT, the longest indices are taken."""
+    stock, indices, frames = draws.problem.stock, draws.problem.indices, []
+    if len(indices) < 2:
+        return None
+    longest = sorted(indices, key=lambda index: -np.isfinite(index.values).sum())[:MOST_LEFT_OUT]
+    for done, index in enumerate(longest):
+        progress(done / len(longest), "Refitting without each index")
+        other = _quickly(draws.problem.settings, stock.without(index.name))
+        ratios = pd.DataFrame(
+            _ratios(other) if other else {"b_ratio": {stock.last_year: np.nan}, "f_ratio": np.nan}
+        )
+        msy = np.median(other.steady.msy) if other else np.nan
+        frames.append(ratios.reset_index(names="year").assign(series=index.name, msy=msy))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _fits(draws: Draws) -> pd.DataFrame:
+    """The interval is that of a new value: the fitted level's uncertainty and the index's own error."""
+    problem, logs, frames = draws.problem, np.log(draws.biomass), []
+    for at, index in enumerate(problem.indices):
+        seen = np.flatnonzero(np.isfinite(index.values))
+        time, extra = problem.times[at, seen], np.exp(draws.stan["log_extra"][:, at])
+        fitted = np.log(draws.catchability[:, [at]]) + (1 - time) * logs[:, seen] + time * logs[:, seen + 1]
+        middle = np.median(fitted, axis=0)
+        sd = np.sqrt(fitted.var(axis=0) + problem.cvs[at, seen] ** 2 + np.mean(extra**2))
+        columns = {"series": index.name, "year": problem.stock.years[seen], "observed": index.values[seen]}
+        columns |= lognormal(np.exp(middle), sd)._asdict() | {
+            "residual": problem.log_indices[at, seen] - middle
+        }
+        frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _scores(draws: Draws, fits: pd.DataFrame, skill: Hindcast | None) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "series": name,
+            "values": len(rows),
+            "catchability": np.median(draws.catchability[:, at]),
+            "noise": np.median(draws.index_noise[:, at]),
+            "rmse": np.sqrt(np.mean(rows["residual"] ** 2)),
+            "runs_p": runs_test(rows["residual"].to_numpy()),
+            "mase": skill.mase(str(name)) if skill else np.nan,
+        }
+        for at, (name, rows) in enumerate(fits.groupby("series", sort=False))
+    )
+
+
+def _priors(draws: Draws) -> tuple[pd.DataFrame, pd.DataFrame]:
+    problem, dynamics = draws.problem, draws.dynamics
+    shape = 1 + dynamics.power[:, 0]
+    posteriors = {
+        "peak_yield": draws.peak_yield,
+        "growth": dynamics.pace[:, 0] * shape,
+        "shape": shape,
+        "depletion": draws.biomass[:, 0] / dynamics.scale[:, 0] / shape ** (1 / (shape - 1)),
+    }
+    pairs = [(name, "", problem.priors[name], values) for name, values in posteriors.items()]
+    for at, index in enumerate(problem.indices):
+        pairs.append(
+            ("extra_noise", index.name, problem.noise_priors[at], np.exp(draws.stan["log_extra"][:, at]))
+        )
+        if at in problem.catchability_priors:
+            pairs.append(
+                ("catchability", index.name, problem.catchability_priors[at], draws.catchability[:, at])
+            )
+    rows = [
+        (name, series, *from_draws(values), *prior.interval, prior.stated)
+        for name, series, prior, values in pairs
+    ]
+    columns = ["name", "series", *ENDS, *(f"prior_{end}" for end in ENDS), "stated"]
+    curves = [_curve(prior, values).assign(name=name, series=series) for name, series, prior, values in pairs]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ENDS, float)), pd.concat(curves)
+
+
+def _curve(prior: Prior, values: np.ndarray) -> pd.DataFrame:
+    """Both densities, of the log."""
+    logs = np.log(values)
+    ends = np.concatenate([np.log(prior.interval), np.quantile(logs, [0.005, 0.995])])
+    width = 1.06 * logs.std() * len(logs) ** -0.2
+    wide = np.linspace(ends.min() - 0.2 * np.ptp(ends), ends.max() + 0.2 * np.ptp(ends), CURVE_POINTS // 2)
+    grid = np.sort([*wide, *np.linspace(ends[3] - 2 * width, ends[4] + 2 * width, CURVE_POINTS // 2)])
+    density = np.exp(-0.5 * ((grid[:, None] - logs) / width) ** 2).mean(axis=1) / (width * np.sqrt(2 * np.pi))
+    return pd.DataFrame({"value": np.exp(grid), "prior": prior.density(np.exp(grid)), "posterior": density})
+
+
+def _shift(draws: Draws) -> Shift | None:
+    """The split of the surveyed years at which the mean deviation steps most clearly."""
+    stock = draws.problem.stock
+    first, last = np.flatnonzero(np.isfinite(stock.index))[[0, -1]]
+    luck = draws.deviations[:, first:last]
+    splits = np.arange(SHORTEST_REGIME, luck.shape[1] - SHORTEST_REGIME + 1)
+    if not len(splits):
+        return None
+    sums = luck.cumsum(axis=1)
+    steps = (sums[:, -1:] - sums[:, splits - 1]) / (luck.shape[1] - splits) - sums[:, splits - 1] / splits
+    best = np.argmax(np.abs(steps.mean(axis=0)) / steps.std(axis=0))
+    size = float(np.median(steps[:, best] / draws.dynamics.pace[:, 0]))
+    return Shift(int(stock.years[first + splits[best]]), size, float(np.mean(steps[:, best] * size > 0)))

@@ -1,0 +1,96 @@
+"""Whether biomass status and fishing status can be given. Each is judged on its own, apart from MSY."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.base.checks import Check, Criterion
+from core.base.words import number, percent
+from core.inference.intervals import from_draws
+from core.shrimp.status import criteria
+from core.shrimp.status.data import Stock, without_zeros
+from core.shrimp.status.estimate import Estimate
+from core.shrimp.status.settings import StatusSettings
+
+FIRM = 0.85
+FATAL = (criteria.CONVERGENCE.key, criteria.NO_STEADY_STATE.key)
+# These leave the size of the stock to the priors, so a status that is not firm can't be given.
+UNINFORMED = (criteria.NO_CONTRAST.key, criteria.PRIOR_SENSITIVITY.key)
+# Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
+COLLAPSED, SEEN = 0.2, 0.6
+
+
+def status_verdicts(
+    estimate: Estimate, doubts: Sequence[Check], stock: Stock | None, settings: StatusSettings
+) -> tuple[Check, Check]:
+    """The published methods' intervals leave too much out to stand alone, so there both follow MSY."""
+    failures = [doubt for doubt in doubts if doubt.level == "fail"]
+    fatal = [doubt for doubt in failures if doubt.key in FATAL or estimate.best]
+    if fatal:
+        return criteria.BIOMASS_STATUS.fail(fatal[0].message), criteria.FISHING_STATUS.fail(fatal[0].message)
+    b_ratio, f_ratio = estimate.draws.b_ratio, estimate.draws.f_ratio(estimate.catch)
+    b_ratio, f_ratio = (ratio[:, np.isfinite(ratio[0])][:, -1] for ratio in (b_ratio, f_ratio))
+    uninformed = next((doubt.message for doubt in failures if doubt.key in UNINFORMED), "")
+    biomass, fishing = (
+        _judged(criterion, name, ratio, beyond, estimate.vague_weights, uninformed)
+        for criterion, name, ratio, beyond in (
+            (criteria.BIOMASS_STATUS, "B/BMSY", b_ratio, b_ratio < settings.msst),
+            (criteria.FISHING_STATUS, "F/FMSY", f_ratio, f_ratio > settings.mfmt),
+        )
+    )
+    if stock and np.median(b_ratio) >= settings.msst and (unseen := _unseen_collapse(stock)):
+        biomass = criteria.BIOMASS_STATUS.fail(unseen)
+    return biomass, fishing
+
+
+def index_level(stock: Stock) -> float | None:
+    """The last three surveys over the best five running, both as geometric means. None if there are few."""
+    values = stock.index[np.isfinite(stock.index)]
+    if len(values) < 8:
+        return None
+    logs = np.log(without_zeros(values))
+    return float(np.exp(logs[-3:].mean() - np.convolve(logs, np.ones(5) / 5, mode="valid").max()))
+
+
+def _judged(
+    criterion: Criterion,
+    name: str,
+    ratio: np.ndarray,
+    beyond: np.ndarray,
+    weights: np.ndarray | None,
+    uninformed: str,
+) -> Check:
+    """A status is firm if it also stands under a vaguer prior on MSY. It is then given, however loose."""
+    chances = np.array([beyond.mean(), np.average(beyond, weights=weights)])
+    if (chances >= FIRM).all() or (chances <= 1 - FIRM).all():
+        return criterion.ok(f"{name} lies clearly on one side of its threshold")
+    if uninformed:
+        return criterion.fail(uninformed)
+    _, lower, upper = from_draws(ratio)
+    message = f"{name} could lie anywhere from {number(float(lower), 2)} to {number(float(upper), 2)}"
+    if criterion.limits.allows(upper / lower):
+        return criterion.ok(
+            f"{name} is well enough known, though it could lie on either side of its threshold"
+        )
+    return criterion.judge(upper / lower, message)
+
+
+def _unseen_collapse(stock: Stock) -> str:
+    """Small catches and a rising index fit a recovered stock, and equally one that stirs after a collapse.
+
+    Only an index that ran both through the large catches and in recent years can tell them apart.
+    """
+    known = np.isfinite(stock.catch)
+    catch = np.convolve(
+        np.interp(stock.years, stock.years[known], stock.catch[known]), np.ones(3) / 3, "same"
+    )
+    share = stock.catch[known][-3:].mean() / catch.max()
+    surveyed = [np.isfinite(index.values) for index in stock.indices if index.surveyed]
+    latest = max(np.flatnonzero(seen)[-1] for seen in surveyed)
+    bridging = [seen for seen in surveyed if seen[max(latest - 4, 0) :].any()]
+    if share > COLLAPSED or any(catch[seen].max() >= SEEN * catch.max() for seen in bridging):
+        return ""
+    return (
+        f"catches have fallen to {percent(share)} of their peak, and no current index reaches back to the "
+        "large catches, so the stock may have collapsed rather than recovered"
+    )
