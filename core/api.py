@@ -1,6 +1,5 @@
 """The public Python interface. These names keep working in every later release; all else is internal."""
 
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,9 +23,7 @@ def run(
     repeated takes a list. Raises InputError for files or settings that can't be used.
     """
     chosen = analysis_named(analysis)
-    checked = chosen.settings.checked(**settings)
-    paths: Sequence[Path] = [Path(file) for file in files]
-    return chosen.execute(chosen.collect(paths) if paths else [], checked, progress)
+    return chosen.execute(*chosen.gather([Path(file) for file in files], settings), progress)
 
 
 def load(run_id: str, /) -> Result:

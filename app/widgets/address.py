@@ -4,7 +4,8 @@ A page is then a function of its address, so a copied link opens what its sender
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -13,15 +14,20 @@ from app.widgets.text import label
 Value = TypeVar("Value")
 
 
-def kept(
-    name: str, default: Value, read: Callable[[str], Value], write: Callable[[Any], str] = str
-) -> dict[str, Any]:
+class Name(NamedTuple):
+    """A name in the address, and those whose values stand in for it while it is absent."""
+
+    own: str
+    stand_ins: Sequence[str] = ()
+
+
+def kept(name: str | Name, default: Value, read: Callable[[str], Value]) -> dict[str, Any]:
     """A widget's `key` and `on_change`. `read` raises ValueError for text that is no value of the widget."""
-    try:
-        value = read(st.query_params[name])
-    except (KeyError, ValueError):
-        value = default
-    return _bound(name, value, write)
+    own, stand_ins = Name(name) if isinstance(name, str) else name
+    for candidate in (own, *stand_ins):
+        with suppress(KeyError, ValueError):
+            return _bound(own, read(st.query_params[candidate]), str)
+    return _bound(own, default, str)
 
 
 def kept_list(name: str, value: Sequence[str]) -> dict[str, Any]:
@@ -40,11 +46,13 @@ def _bound(name: str, value: Any, write: Callable[[Any], Any]) -> dict[str, Any]
     return {"key": key, "on_change": changed}
 
 
-def one_of(name: str, options: Sequence[str]) -> dict[str, Any]:
+def one_of(name: str | Name, options: Sequence[str]) -> dict[str, Any]:
     return kept(name, options[0], lambda text: options[options.index(text)])
 
 
-def between(name: str, default: Value, low: Any, high: Any, read: Callable[[str], Value]) -> dict[str, Any]:
+def between(
+    name: str | Name, default: Value, low: Any, high: Any, read: Callable[[str], Value]
+) -> dict[str, Any]:
     def within(text: str) -> Value:
         if not low <= (value := read(text)) <= high:
             raise ValueError(text)
@@ -54,7 +62,7 @@ def between(name: str, default: Value, low: Any, high: Any, read: Callable[[str]
 
 
 def choice(
-    words: str, name: str, options: Sequence[str], names: Mapping[str, str] | None = None, **look: Any
+    words: str, name: str | Name, options: Sequence[str], names: Mapping[str, str] | None = None, **look: Any
 ) -> str:
     shown = (names or {}).get
     return st.selectbox(

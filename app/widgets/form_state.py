@@ -60,7 +60,7 @@ class Form:
 
     def answer(self, name: str, value: str, words: str) -> None:
         field = self.fields[name]
-        self._set(field, (*self.values.get(name, field.default), value) if field.repeatable else value)
+        self.set(field, (*self.values.get(name, field.default), value) if field.repeatable else value)
         self.answers.append((name, value, words))
 
     def take_back(self, answer: tuple[str, str, str]) -> None:
@@ -70,7 +70,7 @@ class Form:
             others = (
                 [entry for entry in self.values.get(name, ()) if entry != value] if field.repeatable else []
             )
-            self._set(field, tuple(others) or field.default)
+            self.set(field, tuple(others) or field.default)
 
     def files_changed(self) -> None:
         """Answers about one file, such as its date order, must never be applied to the next unasked."""
@@ -78,7 +78,7 @@ class Form:
             self.take_back(answer)
         st.session_state.pop(f"stored-{self._study}", None)
         if not st.session_state.get(self.uploader_key) and not self.origin:
-            self._set(self.fields["stock"], "")
+            self.set(self.fields["stock"], "")
 
     def clear(self) -> None:
         for form in map(Form, map(analysis_named, analyses_of(self._study))):
@@ -94,10 +94,10 @@ class Form:
         self.clear()
         for name, value in settings.items():
             if name in self.fields and (files or name not in DATED):
-                self._set(self.fields[name], tuple(value) if isinstance(value, list) else value)
+                self.set(self.fields[name], tuple(value) if isinstance(value, list) else value)
         st.session_state[f"stored-{self._study}"] = tuple(files)
         st.session_state[f"origin-{self._study}"] = origin
 
-    def _set(self, field: SettingField, value: Any) -> None:
+    def set(self, field: SettingField, value: Any) -> None:
         st.session_state[self.key(field)] = value
         st.session_state["form-version"] = self.version + 1

@@ -95,7 +95,8 @@ def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> di
         else:
             text.notice(str(error), "fail")
     else:
-        _verdict(account)
+        if not _usable(account):
+            ready.clear()
     _answers(form)
     if account:
         evidence.account(account.tables(), "preview-set-aside")
@@ -117,14 +118,19 @@ def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> di
     return ready
 
 
-def _verdict(account: Account | None) -> None:
+def _usable(account: Account | None) -> bool:
+    """Says whether the files can be used, and with what doubts."""
     doubts = [check for check in (account.checks if account else ()) if check.level != "ok"]
-    if doubts:
+    usable = all(check.level != "fail" for check in doubts)
+    if not usable:
+        text.notice("These files can’t be used as they are.", "fail")
+    elif doubts:
         text.notice("The files were read, with these doubts. Weigh them, then press Run in the sidebar.")
     else:
         text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
     for check in doubts:
         text.notice(check.advice, check.level)
+    return usable
 
 
 def _read(form: Form, upload: Upload) -> tuple[Settings, Account | None]:

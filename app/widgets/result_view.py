@@ -82,6 +82,6 @@ def _what_ifs(what_ifs: Sequence[WhatIf], run_id: str) -> None:
         title = next(iter(questions))
         text.heading(title, 3)
     with text.explaining_refusals():
-        answer = ask(questions[title], run_id)
+        answer = ask(questions[title], run_id, what_ifs)
         text.notice(answer.sentence)
         show_items(answer.items, "what-if")

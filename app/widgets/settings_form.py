@@ -49,6 +49,7 @@ def _widget(form: Form, field: SettingField) -> None:
     elif field.repeatable:
         st.session_state.setdefault(key, "\n".join(map(setting_text, value)))
         st.text_area(label, height="content", placeholder="One on each line", **common)
+        _offer(form, field, value, f"{key}-offer")
     elif field.choices or (field.kind is bool and field.optional):
         choices = [None] * field.optional + list(field.choices or (True, False))
         st.selectbox(label, choices, choices.index(value), format_func=_choice_text, **common)
@@ -57,6 +58,15 @@ def _widget(form: Form, field: SettingField) -> None:
     else:
         st.session_state.setdefault(key, setting_text(value))
         st.text_input(label, placeholder="not set" if field.optional else None, **common)
+
+
+def _offer(form: Form, field: SettingField, entries: tuple[str, ...], key: str) -> None:
+    offered = [entry for entry in field.suggestions if entry not in entries]
+    if offered and (
+        picked := st.menu_button("Add a ready-made one", offered, key=key, format_func=text.literal)
+    ):
+        form.set(field, (*entries, picked))
+        st.rerun()
 
 
 def _choice_text(choice: str | bool | None) -> str:

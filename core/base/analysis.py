@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, Generic, Literal, TypeVar
 
 from core.base.account import Reading
+from core.base.digest import Digest, blank
 from core.base.errors import InputError
 from core.base.presentation import Download, KeyNumber, Section, WhatIf
 from core.base.progress import Progress, silent
@@ -39,11 +40,15 @@ class Analysis(Generic[Data, Options]):
 
     `read` is quick and does no fitting: a page calls it to show the account before a run.
     `collect` turns command-line paths into sources.
+    `file_settings` are settings that name a further file.
     `roles` are the column roles that a user may map.
     `sections[0]` is the answer. It alone goes on the sheet, the slides and the presenter view.
     `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
     `tables` declares every table that `run` may return.
     `upgrade` brings a result and its settings from an older storage format, given by number, up to date.
+    `stocks` gives the fitted stocks that can be projected, as `core.evaluation.stock.Stock`.
+    `digest` is what a run has in common with other years' runs: comparisons and briefings read it.
+    `until` cuts what was read back to an earlier last year.
     `example` gives simulated input and its settings, from which the shipped example is built.
     """
 
@@ -67,6 +72,21 @@ class Analysis(Generic[Data, Options]):
     what_ifs: Callable[[Result], Sequence[WhatIf]] = nothing
     downloads: Callable[[Result], Sequence[Download]] = nothing
     collect: Callable[[Sequence[Path]], Sequence[Source]] = read_paths
+    file_settings: Sequence[str] = ()
+    stocks: Callable[[Result], Sequence[Any]] | None = None
+    digest: Callable[[Result], Digest] = blank
+    until: Callable[[Data, int], Data] | None = None
+
+    def gather(self, paths: Sequence[Path], values: Values) -> tuple[list[Source], Options]:
+        """The sources and settings of a command. Only here does a setting's value become a path."""
+        settings = self.settings.checked(**{name: _plain(value) for name, value in values.items()})
+        sources = list(self.collect(paths)) if paths else []
+        for name in self.file_settings:
+            if (given := getattr(settings, name)) and given not in [source.name for source in sources]:
+                source = Source.from_path(Path(given))
+                sources += [source] * (source not in sources)
+                settings = settings.model_copy(update={name: source.name})
+        return sources, settings
 
     def terms_in(self, texts: Sequence[str]) -> dict[str, str]:
         """The glossary's entries for terms that occur in `texts`."""
@@ -97,6 +117,10 @@ class Analysis(Generic[Data, Options]):
             tables={**result.tables, **reading.account.tables()},
             confidential=result.confidential | {"set_aside"},
         )
+
+
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, PurePath) else value
 
 
 def _default_name(kind: str, sources: Sequence[Source]) -> str:

@@ -20,6 +20,7 @@ class SettingField:
     choices: tuple[str, ...]
     optional: bool
     repeatable: bool
+    suggestions: tuple[str, ...]
 
     @property
     def flag(self) -> str:
@@ -49,7 +50,7 @@ def _field(settings: type[Settings], name: str) -> SettingField:
     if get_origin(kind) is Annotated:
         kind = get_args(kind)[0]
     choices = get_args(kind) if get_origin(kind) is Literal else ()
-    extra = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
+    extra: dict[str, Any] = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
     return SettingField(
         name=name,
         label=info.title or name,
@@ -60,4 +61,5 @@ def _field(settings: type[Settings], name: str) -> SettingField:
         choices=choices,
         optional=optional,
         repeatable=repeatable,
+        suggestions=tuple(extra.get("suggestions", ())),
     )

@@ -5,7 +5,7 @@ All text is plain, never Markdown or HTML, so that names from a file appear as t
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -14,10 +14,15 @@ from core.base.result import Result
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Item:
-    """A Table, a Note or a chart's Figure. Where items have a `group`, a page shows one group at a time."""
+    """A Table, a Note or a chart's Figure. Where items have a `group`, a page shows one group at a time.
+
+    A briefing has room for one item on the `state` of the stock, and one on the `options`. Where no item of
+    the answer has that `role`, it takes the first figure, and the first table.
+    """
 
     title: str
     group: str = ""
+    role: Literal["", "state", "options"] = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,11 +69,15 @@ class Slider:
 
 @dataclass(frozen=True, kw_only=True)
 class DayPicker:
-    """A what-if control whose value is a day of the year, as MM-DD."""
+    """A what-if control whose value is a day of the year, as MM-DD.
+
+    `default_by` is the key of an earlier Choice, and this control's default under each of its options.
+    """
 
     key: str
     label: str
     default: str
+    default_by: tuple[str, Mapping[str, str]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

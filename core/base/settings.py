@@ -4,6 +4,7 @@ Keep a settings class flat. A field is a bool, int, float, str or Literal of str
 or a `tuple[X, ...]` of them (a repeatable flag). The field `first_year` is the flag `--first-year`.
 """
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -13,9 +14,21 @@ from core.base.errors import InputError
 RUNNING = "Seed and workers"
 
 
-def setting(default: Any, label: str, explanation: str, *, group: str = "", **limits: Any) -> Any:
-    """Declare a field. A form shows fields without a `group` at once, and folds the others under it."""
-    return Field(default, title=label, description=explanation, json_schema_extra={"group": group}, **limits)
+def setting(
+    default: Any,
+    label: str,
+    explanation: str,
+    *,
+    group: str = "",
+    suggestions: Sequence[str] = (),
+    **limits: Any,
+) -> Any:
+    """Declare a field. A form shows fields without a `group` at once, and folds the others under it.
+
+    It offers the `suggestions` of a repeatable field beside the box for the user's own values.
+    """
+    extra: dict[str, Any] = {"group": group, "suggestions": list(suggestions)}
+    return Field(default, title=label, description=explanation, json_schema_extra=extra, **limits)
 
 
 class Settings(BaseModel):

@@ -41,8 +41,7 @@ class StudyGroup(click.Group):
 def analysis_command(analysis: Analysis[Any, Any]) -> click.Command:
     def run(as_json: bool, export: Path | None, files: tuple[Path, ...] = (), **flags: Any) -> None:
         given = {name: value for name, value in flags.items() if value not in (None, ())}
-        settings = analysis.settings.checked(**given)
-        sources = analysis.collect(files) if files else []
+        sources, settings = analysis.gather(files, given)
         with progress_on_stderr() as progress, quiet_stdout():
             saved = Library().execute(analysis.name, sources, settings, progress)
         show_run(saved, as_json)
