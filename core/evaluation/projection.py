@@ -64,16 +64,27 @@ def shocks_for(population: Population[State], years: int, seed: int) -> Array:
     return np.random.default_rng(seed).standard_normal((years, population.draws))
 
 
-def run_years(population: Population[State], policy: Policy[State], shocks: Array) -> Iterator[Year[State]]:
-    state = population.state
-    for year, shock in enumerate(shocks, start=population.first_year):
+def run_years(
+    population: Population[State],
+    policy: Policy[State],
+    shocks: Array,
+    start: tuple[int, State] | None = None,
+) -> Iterator[Year[State]]:
+    """`start` resumes from a later year and its state."""
+    first, state = start or (population.first_year, population.state)
+    for year, shock in enumerate(shocks, start=first):
         outcome = population.step(state, np.broadcast_to(policy(year, state), shock.shape), shock)
         state = outcome.state
         yield outcome
 
 
-def project(population: Population[State], policy: Policy[State], shocks: Array) -> Projection:
-    rows = [
-        (year.catch, year.rate, year.biomass, year.index) for year in run_years(population, policy, shocks)
-    ]
-    return Projection(population.first_year + np.arange(len(shocks)), *np.transpose(rows, (1, 2, 0)))
+def project(
+    population: Population[State],
+    policy: Policy[State],
+    shocks: Array,
+    start: tuple[int, State] | None = None,
+) -> Projection:
+    years = run_years(population, policy, shocks, start)
+    rows = [(year.catch, year.rate, year.biomass, year.index) for year in years]
+    first = start[0] if start else population.first_year
+    return Projection(first + np.arange(len(shocks)), *np.transpose(rows, (1, 2, 0)))

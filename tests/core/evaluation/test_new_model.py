@@ -9,8 +9,9 @@ import pytest
 from core.base.errors import InputError
 from core.evaluation.hindcast import hindcast
 from core.evaluation.peels import Peel, peel
-from core.evaluation.projection import Year, project, shocks_for
+from core.evaluation.projection import project, shocks_for
 from core.evaluation.retrospective import retrospective
+from tests.core.evaluation.schaefer import Schaefer
 
 
 @dataclass
@@ -51,29 +52,14 @@ def test_mase_is_the_error_over_that_of_no_change(growth, mase):
     assert np.isnan(tested.mase("acoustic"))
 
 
-@dataclass
-class Schaefer:
-    state: np.ndarray
-    noise: float
-    first_year: int = 2006
-    draws: int = 3
-
-    def step(self, state, catch, shock):
-        grown = state + 0.4 * state * (1 - state / 1000) - catch
-        return Year(grown * np.exp(self.noise * shock), catch, catch / state, state, 0.1 * state)
-
-    def catch_at(self, state, rate):
-        return rate * state
-
-
 def test_fishing_at_fmsy_leads_to_msy():
-    stock = Schaefer(np.array([100.0, 500, 900]), noise=0)
+    stock = Schaefer(np.array([100.0, 500, 900]), growth=0.4, noise=0)
     future = project(stock, lambda year, state: stock.catch_at(state, 0.2), shocks_for(stock, 100, seed=1))
-    assert future.years[[0, -1]].tolist() == [2006, 2105]
+    assert future.years[[0, -1]].tolist() == [2021, 2120]
     assert future.catch[:, -1] == pytest.approx(100) and future.biomass[:, -1] == pytest.approx(500)
 
 
 def test_a_longer_projection_begins_as_the_shorter_one():
-    stock = Schaefer(np.full(3, 500.0), noise=0.1)
+    stock = Schaefer(np.full(3, 500.0), growth=0.4, noise=0.1)
     short, long = (project(stock, lambda year, state: 50, shocks_for(stock, years, 1)) for years in (3, 9))
     assert np.array_equal(short.biomass, long.biomass[:, :3]) and np.ptp(short.biomass[:, -1]) > 0

@@ -1,0 +1,1 @@
+"""Catch advice for any fitted stock: OFL, ABC, options and projections."""

@@ -1,0 +1,176 @@
+"""Catch advice as a table of options, and as charts beside the past."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from core.base.presentation import Item, Note, Table
+from core.base.result import Result
+from core.base.words import MISSING, chance, number, with_interval
+from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.evaluation.advice import tables as t
+from core.evaluation.advice.headline import abc_of, worse_risk
+from core.evaluation.advice.settings import MOST_YEARS
+from core.evaluation.stock import Stock
+
+PAST_YEARS = 30
+RERUN_NEEDED = Note(
+    title="Catch advice needs a rerun",
+    text="This run was saved before there was catch advice, and holds too little to be projected. A scientist "
+    "can run it again from its stored files.",
+)
+
+
+def advice_items(result: Result, stock: Stock) -> list[Item]:
+    """For the answer: the options, then the advice beside past catches."""
+    abc = abc_of(result, stock)
+    if abc is None:
+        return []
+    return [_options_table(result, stock, abc), _advice_figure(result, stock, abc)]
+
+
+def projection_items(result: Result, stock: Stock) -> list[Item]:
+    """For a section of their own: each option's future."""
+    paths = dict(tuple(stock.rows_of(t.PROJECTIONS.of(result)).groupby("option", sort=False)))
+    if not paths:
+        return []
+    assumed, last = stock.rows_of(t.ASSUMED_YEARS.of(result)), paths[t.ABC].iloc[-1]
+    panels = [
+        biomass_panel(stock, assumed, {"Projection": (path, "blue")}, _spoken(name))
+        for name, path in list(paths.items())[:9]
+    ]
+    title = (
+        f"at the ABC's rate, the chance of an overfished stock in {last['year']} is "
+        f"{chance(last['p_overfished'])}"
+    )
+    figure = Figure(
+        title=titled(stock, title),
+        how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown of the "
+        "stock and for good and bad years to come.",
+        alt=f"Projected biomass under {len(panels)} options.",
+        panels=panels,
+        group=stock.group,
+    )
+    return [figure, _yearly_table(stock, paths), *_limit_table(result, stock)]
+
+
+def titled(stock: Stock, clause: str) -> str:
+    return f"{stock.group}: {clause}" if stock.group else clause[0].upper() + clause[1:]
+
+
+def assumptions(result: Result, stock: Stock) -> str:
+    years = stock.rows_of(t.ASSUMED_YEARS.of(result))["year"]
+    said = [f"The catches are known to {stock.catches.index[-1]}."]
+    if len(years):
+        span = f"{years.iloc[0]} to {years.iloc[-1]}" if len(years) > 1 else f"{years.iloc[0]}"
+        said.append(f"A catch of {stock.amount(stock.last_catch)} a year is assumed for {span}.")
+    return " ".join([*said, *stock.assumptions])
+
+
+def biomass_panel(
+    stock: Stock, assumed: pd.DataFrame, futures: Mapping[str, tuple[pd.DataFrame, Colour]], title: str = ""
+) -> Panel:
+    first = next(iter(futures.values()))[0]
+    start = (assumed if len(assumed) else first)["year"].iloc[0]
+    past = stock.history[stock.history["year"] < start].dropna(subset="b_ratio").tail(PAST_YEARS)
+    layers: list[Layer] = _ribbon(past, "Estimate", "grey")
+    for position, (name, (path, colour)) in enumerate(futures.items()):
+        joined = pd.concat([part for part in (past.tail(1), assumed, path) if len(part)])
+        layers += _ribbon(joined, name, colour, dashed=position > 0)
+    layers.append(Rule(y=stock.msst, name="Overfished below", colour="red"))
+    return Panel(x=Axis("Year", plain=True), y=Axis("B/BMSY"), layers=layers, title=title)
+
+
+def _ribbon(rows: pd.DataFrame, name: str, colour: Colour, dashed: bool = False) -> list[Layer]:
+    return [
+        Band(x=rows["year"], lower=rows["b_lower"], upper=rows["b_upper"], name=name, colour=colour),
+        Line(x=rows["year"], y=rows["b_ratio"], name=name, colour=colour, dash="dash" if dashed else "solid"),
+    ]
+
+
+def _spoken(option: str) -> str:
+    return option[0].upper() + option[1:]
+
+
+def _ratio(row: pd.Series) -> str:
+    return with_interval(row["b_ratio"], row["b_lower"], row["b_upper"], "{:.2f}".format)
+
+
+def _options_table(result: Result, stock: Stock, abc: pd.Series) -> Table:
+    options, year = stock.rows_of(t.OPTIONS.of(result)).sort_values("catch", kind="stable"), abc["year"]
+    marks = np.where(options["extrapolated"], " (extrapolation)", "")
+    columns = {
+        "Option": options["option"].map(_spoken).replace(t.ABC, "ABC (advised)"),
+        stock.with_unit(f"Catch in {year}"): options["catch"].map(number) + marks,
+        f"Change on {stock.catches.index[-1]}": [
+            MISSING if np.isnan(c) else f"{c:+z.0%}" for c in options["change"]
+        ],
+        "Chance of overfishing": options["p_overfishing"].map(chance),
+        f"Chance overfished in {year + 1}": options["p_overfished"].map(chance),
+    }
+    risks = stock.rows_of(t.LIMIT_RISKS.of(result))
+    for limit, rows in risks[risks["year"] == year + 1].groupby("limit", sort=False):
+        by_option = rows.set_index("option")["chance"]
+        columns[f"Chance under {limit} in {year + 1}"] = options["option"].map(by_option).map(chance)
+    if stock.depleted:
+        never = f"after {year + MOST_YEARS}, if ever"
+        columns["Rebuilt to BMSY by"] = [never if np.isnan(by) else f"{by:.0f}" for by in options["rebuilt"]]
+    risk = worse_risk(abc["p_overfishing"], abc["p_overfished"])
+    return Table(
+        title=titled(stock, f"the advised catch of {stock.amount(abc['catch'])} has {risk}"),
+        frame=pd.DataFrame(columns),
+        note=assumptions(result, stock),
+        group=stock.group,
+        role="options",
+    )
+
+
+def _advice_figure(result: Result, stock: Stock, abc: pd.Series) -> Figure:
+    past, assumed = stock.catches, stock.rows_of(t.ASSUMED_YEARS.of(result))
+    ofl = stock.rows_of(t.ADVICE.of(result)).set_index("name")["catch"]["ofl"]
+    paths = stock.rows_of(t.PROJECTIONS.of(result))
+    layers: list[Layer] = [Bars(x=past.index, y=past, name="Catch taken", colour="grey")]
+    if len(assumed):
+        layers.append(Bars(x=assumed["year"], y=assumed["catch"], name="Assumed", colour="sky", hatched=True))
+    layers += [
+        Bars(x=[abc["year"]], y=[abc["catch"]], name="Advised (ABC)"),
+        Points(x=[abc["year"]], y=[ofl], name="Overfishing limit (OFL)", colour="red", symbol="diamond"),
+    ]
+    change = "" if np.isnan(abc["change"]) else f", {abc['change']:+z.0%} on {past.index[-1]}"
+    title = f"the advice for {abc['year']} is {stock.amount(abc['catch'])}{change}"
+    futures: dict[str, tuple[pd.DataFrame, Colour]] = {
+        "At the ABC's rate": (paths[paths["option"] == t.ABC], "blue")
+    }
+    return Figure(
+        title=titled(stock, title + " (an extrapolation)" * bool(abc["extrapolated"])),
+        how_to_read="The advised catch stands beside those taken. The other panel carries its fishing rate "
+        "forward, with 90% intervals.",
+        alt=f"Past catches, with an advised catch of {stock.amount(abc['catch'])}, and projected biomass.",
+        panels=[
+            Panel(x=Axis("Year", plain=True), y=Axis(stock.with_unit("Catch")), layers=layers, title="Catch"),
+            biomass_panel(stock, assumed, futures, "Biomass"),
+        ],
+        group=stock.group,
+    )
+
+
+def _yearly_table(stock: Stock, paths: Mapping[str, pd.DataFrame]) -> Table:
+    columns = {"Year": [str(year) for year in paths[t.ABC]["year"]]}
+    columns |= {_spoken(name): [_ratio(row) for _, row in path.iterrows()] for name, path in paths.items()}
+    note = "Options at a rate hold the rate that their first catch means; the others hold the catch."
+    title = titled(stock, "projected B/BMSY under each option, with 90% intervals")
+    return Table(title=title, frame=pd.DataFrame(columns), note=note, group=stock.group)
+
+
+def _limit_table(result: Result, stock: Stock) -> list[Item]:
+    risks = stock.rows_of(t.LIMIT_RISKS.of(result))
+    if risks.empty:
+        return []
+    last = risks[risks["year"] == risks["year"].max()]
+    columns = {"Option": [_spoken(name) for name in last["option"].unique()]}
+    columns |= {
+        str(limit): list(rows["chance"].map(chance)) for limit, rows in last.groupby("limit", sort=False)
+    }
+    title = titled(stock, f"the chance of being under each limit in {last['year'].iloc[0]}")
+    return [Table(title=title, frame=pd.DataFrame(columns), group=stock.group)]
