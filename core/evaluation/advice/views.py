@@ -17,8 +17,8 @@ from core.evaluation.stock import Stock
 PAST_YEARS = 30
 RERUN_NEEDED = Note(
     title="Catch advice needs a rerun",
-    text="This run was saved before there was catch advice, and holds too little to be projected. A scientist "
-    "can run it again from its stored files.",
+    text="This run was saved before there was catch advice, and holds too little to be projected. A "
+    "scientist can run it again from its stored files.",
 )
 
 
@@ -46,8 +46,8 @@ def projection_items(result: Result, stock: Stock) -> list[Item]:
     )
     figure = Figure(
         title=titled(stock, title),
-        how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown of the "
-        "stock and for good and bad years to come.",
+        how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown "
+        "of the stock and for good and bad years to come.",
         alt=f"Projected biomass under {len(panels)} options.",
         panels=panels,
         group=stock.group,
