@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.release import CHECKOUT, SHARED, command, released
 
-REPEATS = 3
+REPEATS = 5
 ESTIMATORS = "casal2 matching baranov delay_difference survival"
 FLAGS = {
     "default study": "",

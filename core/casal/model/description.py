@@ -1,7 +1,6 @@
 """What a stock is made of, and the values that its parameters have in one year."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -102,7 +101,8 @@ class Conditions:
         return parameter.start[:, None] if value is None else value
 
     def changed(self, values: Values) -> "Conditions":
-        other = copy(self)
+        other = Conditions.__new__(Conditions)  # several times quicker than `copy`, and done often each year
+        vars(other).update(vars(self))
         other.values, other._read = {**self.values, **values}, {}
         return other
 

@@ -62,7 +62,13 @@ class Dual(NDArrayOperatorsMixin):
         return product
 
     def __truediv__(self, other: Any) -> "Dual":
-        return self * (1 / other)
+        if not isinstance(other, Dual):
+            return self * (1 / other)
+        ratio = self.value / other.value
+        slope = other.slope * _across(-ratio)
+        slope += self.slope
+        slope *= _across(1 / other.value)
+        return Dual(ratio, slope)
 
     def __rtruediv__(self, other: Any) -> "Dual":
         ratio = other / self.value

@@ -91,7 +91,7 @@ class _CohortSizes:
         self.sizes, shares = sloped(_sizes, assumed, data, best.point)
         inverse = covariance(best.score.information)
         # The change in each parameter for one more fish caught in each cell.
-        self.moves = (shares.slope @ inverse).T * self.cohorts.used * _units(assumed, data)
+        self.moves = (shares.slope @ inverse).T.copy() * self.cohorts.used * _units(assumed, data)
         # M and F trade places freely when effort never changes.
         self.open_ended = (best.score.information[:, 0, 0] * inverse[:, 0, 0] > 1e8) | (
             inverse[:, 0, 0] > 1e4
@@ -106,7 +106,7 @@ class _CohortSizes:
         if "year_classes" not in self.assumed.estimate:
             direct[-1] /= per_fish * exposure[-1]
         sizes = np.maximum(self.sizes.value, SMALLEST)
-        through_rates = (self.sizes.slope @ self.moves.transpose(2, 0, 1)).transpose(1, 2, 0)
+        through_rates = np.einsum("jpb,pkb->jkb", self.sizes.slope.transpose(1, 2, 0).copy(), self.moves)
         error = np.where(self.open_ended | (caught == 0), np.inf, self.error(direct + through_rates) / sizes)
         found = lognormal(sizes, error)
         # A size is close to exponential in M and F, so their error inflates its mean by exp(variance / 2).
@@ -119,8 +119,8 @@ class _CohortSizes:
         """Of quantities that change by `influence` (quantities by cells by replicates) per fish caught."""
         frequency = self.data.age_frequency
         by_year = influence.reshape(len(influence), *frequency.shape)
-        centred = by_year - (by_year * frequency).sum(2, keepdims=True)
-        variance = (centred**2 * frequency).sum(2) * self.data.catch**2
+        centred = by_year - np.einsum("jyab,yab->jyb", by_year, frequency)[:, :, None]
+        variance = np.einsum("jyab,jyab,yab->jyb", centred, centred, frequency) * self.data.catch**2
         return np.sqrt(variance.sum(1) / self.assumed.age_sample)
 
 
