@@ -1,34 +1,133 @@
-"""How often the default status method is right, beside a Schaefer model, on simulated stocks.
+"""How often the default status method is right on stocks written from the biology, beside SPiCT.
 
-About a second of CPU a run. The method was developed on seeds 777 and 1000, so report on any other.
+python -m benchmarks.shrimp_status_accuracy [--stocks N] [--first-seed S] [--kind NAME]... [--rows FILE]
+
+The model was developed on seeds under 100, and the checks' limits were set on seeds 100 to 199. A stock takes
+about two CPU seconds, and one more in SPiCT, which runs on the slow stocks where R can load it.
 """
 
 import argparse
 import time
+from pathlib import Path
 
-from core.shrimp.validation.analysis import ANALYSIS
-from core.shrimp.validation.settings import ValidationSettings
-from core.shrimp.validation.trial import FAMILIES
+import numpy as np
+import pandas as pd
 
-TARGETS = dict(zip(FAMILIES, (0.90, 0.85), strict=True))
+from benchmarks import shrimp_spict
+from benchmarks.shrimp_stocks import FAST, SLOW, Simulated, simulate
+from core.base.threads import limit_for_good
+from core.inference.intervals import from_draws
+from core.shrimp.status.assessment import assess
+from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.settings import StatusSettings
+
+QUANTITIES = ("msy", "b_ratio", "f_ratio")
+RISKS = (0.1, 0.3, 0.5)
+GROUPS = dict.fromkeys(SLOW, "slow, late survey") | {
+    **dict.fromkeys(("ricker", "shepherd"), "fast, one species"),
+    **dict.fromkeys(("competitors", "predated"), "fast, two species"),
+}
+
+
+def stock_of(truth: Simulated) -> Stock:
+    indices = (
+        Index(f"index {at}", values, time=when)
+        for at, (values, when) in enumerate(zip(truth.indices, truth.times, strict=True), 1)
+    )
+    return Stock("all", "all", 1970 + np.arange(len(truth.catch)), tuple(indices), truth.catch)
+
+
+def ours(truth: Simulated) -> dict[str, object]:
+    started = time.process_time()
+    assessment = assess(stock_of(truth), StatusSettings(peels=0))
+    row: dict[str, object] = {"cpu": time.process_time() - started, "msy_given": assessment.reliable}
+    row |= {"b_given": not assessment.status_doubts[0], "f_given": not assessment.status_doubts[1]}
+    row["doubts"] = "; ".join(f"{doubt.name} {doubt.level}" for doubt in assessment.doubts)
+    estimate = assessment.estimate
+    if not (estimate and estimate.population and estimate.symptoms.mixing and assessment.review):
+        return row
+    position, future, shift = estimate.draws, estimate.population, assessment.review.shift
+    draws = position.msy, position.b_ratio[:, -1], position.f_ratio(truth.catch)[:, -1]
+    for name, values in zip(QUANTITIES, draws, strict=True):
+        row |= dict(
+            zip((name, f"{name}_lower", f"{name}_upper"), map(float, from_draws(values)), strict=True)
+        )
+    return row | {
+        "p_overfished": np.mean(draws[1] < 1),
+        "p_overfishing": np.mean(draws[2] > 1),
+        "limit_rank": np.mean(future.catch_at(future.state, future.fmsy) < truth.next_limit),
+        "converged": estimate.symptoms.mixing.converged,
+        "shift_warned": bool(shift and shift.clear),
+    }
+
+
+def scores(rows: pd.DataFrame) -> pd.Series:
+    """No answer counts as wrong, and as a miss of the interval."""
+    right = {
+        f"right on {name}": rows[f"{ratio[0]}_given"] & ((rows[ratio] < 1) == (rows[f"true_{ratio}"] < 1))
+        for name, ratio in (("overfished", "b_ratio"), ("overfishing", "f_ratio"))
+    }
+    covered = {
+        f"covers {name}": rows[f"true_{name}"].between(rows[f"{name}_lower"], rows[f"{name}_upper"])
+        for name in QUANTITIES
+    }
+    shares = {
+        "answered": rows["b_given"] & rows["f_given"],
+        "MSY given": rows["msy_given"],
+        **right,
+        **covered,
+    }
+    others = {
+        "MSY error": (rows["msy"] / rows["true_msy"] - 1).abs().median(),
+        "median CPU": rows["cpu"].median(),
+    }
+    return pd.Series({"stocks": len(rows), **{name: hits.mean() for name, hits in shares.items()}, **others})
+
+
+def calibration(rows: pd.DataFrame) -> None:
+    for name, happened in (
+        ("overfished", rows["true_b_ratio"] < 1),
+        ("overfishing", rows["true_f_ratio"] > 1),
+    ):
+        bins = pd.cut(rows[f"p_{name}"], [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1], include_lowest=True)
+        print(f"\nTruly {name}, by stated chance\n{happened.groupby(bins).agg(['mean', 'size']).round(2).T}")
+    overfishes = {risk: round(float((rows["limit_rank"] < risk).mean()), 3) for risk in RISKS}
+    print(f"\nNext year's catch at each stated risk really overfishes: {overfishes}")
+    print(
+        f"Converged: {rows['converged'].mean():.1%}. Productivity warnings: "
+        f"{rows['shift_warned'].mean():.1%}."
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--workers", type=int)
-    started = time.perf_counter()
-    result = ANALYSIS.execute([], ValidationSettings(**vars(parser.parse_args())))
-    for name in ("accuracy", "coverage", "calibration"):
-        print(f"\n{name}\n{result.tables[name].round(3).to_string(index=False)}")
-    scores = result.tables["accuracy"].query(
-        "model == 'gp' and question == 'overfished' and index_noise == 0.05"
+    parser.add_argument("--stocks", type=int, default=25, help="of each kind")
+    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--kind", action="append", choices=[*SLOW, *FAST])
+    parser.add_argument("--rows", type=Path, help="a CSV file for every stock's row")
+    given = parser.parse_args()
+    limit_for_good()
+    seeds = range(given.first_seed, given.first_seed + given.stocks)
+    cases = [(kind, seed, simulate(kind, seed)) for kind in given.kind or GROUPS for seed in seeds]
+    truths = pd.DataFrame(
+        {"group": GROUPS[kind], "kind": kind, "seed": seed}
+        | {f"true_{name}": getattr(truth, name) for name in QUANTITIES}
+        for kind, seed, truth in cases
     )
-    print()
-    for score in scores.itertuples():
-        print(f"{score.family}: {score.estimate:.1%} against a target of {TARGETS[score.family]:.0%}")
-    print(f"{time.perf_counter() - started:.0f} s")
+    rows = truths.join(pd.DataFrame(ours(truth) for *_, truth in cases)).assign(model="ours")
+    calibration(rows)
+    slow = truths[truths["kind"].isin(list(SLOW))]
+    if len(slow) and shrimp_spict.available():
+        theirs = slow.join(shrimp_spict.fit_all([cases[at][2] for at in slow.index]).set_axis(slow.index))
+        answers = {
+            f"{name}_given": np.isfinite(theirs[column])
+            for name, column in zip(("msy", "b", "f"), QUANTITIES, strict=True)
+        }
+        rows = pd.concat([rows, theirs.assign(model="SPiCT", **answers)], ignore_index=True)
+    for by in ("kind", "group"):
+        print(f"\n{rows.groupby([by, 'model'], sort=False).apply(scores).round(3).to_string()}")
+    if given.rows:
+        rows.to_csv(given.rows, index=False)
 
 
 if __name__ == "__main__":

@@ -174,18 +174,19 @@ def fishing(years: int, rng: Rng, collapse: bool) -> Array:
     return trend * np.exp(drift + rng.normal(0, rng.uniform(0.02, 0.12), years))
 
 
-def simulate(kind: str, seed: int, years: int | None = None) -> Simulated:
+def simulate(kind: str, seed: int, years: int | None = None, downturn: float = 0.0) -> Simulated:
     """A slow stock has 10 to 20 years of catch before any survey, and two indices: CV 0.2 each year, and 0.3
     every second year. A fast one has one index throughout. One stock in six is fished towards collapse.
+    A `downturn` lowers the mean shock of the last twelve years by that many standard deviations.
     """
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
     world, years = (SLOW | FAST)[kind](rng), years or int(rng.integers(35, 51))
     msy, bmsy, fmsy = reference_points(world)
     rates = fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
     state, shock, rows = world.start[:, None], np.zeros(2), []
-    for rate in rates[:, None]:
+    for year, rate in enumerate(rates[:, None]):
         shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)
-        state, *outcome = world.step(state, rate, shock)
+        state, *outcome = world.step(state, rate, shock - downturn * world.noise * (year >= years - 12))
         rows.append(outcome)
     biomass, catch = np.array(rows)[:, :, 0].T
     if kind in SLOW:

@@ -23,10 +23,10 @@ data {
   vector<lower=0>[N] known_variance;
   int<lower=0, upper=1> V;                       // covariates
   vector[T] covariate;
-  vector[3] yield_prior;                         // each is a t of the log: freedom, centre and scale
-  vector[3] growth_prior;
-  vector[3] shape_prior;
-  vector[3] depletion_prior;
+  vector[4] yield_prior;                         // each is a t of the log: freedom, centre, scale and tilt
+  vector[4] growth_prior;
+  vector[4] shape_prior;
+  vector[4] depletion_prior;
   vector[I] extra_centre;
   vector<lower=0>[I] extra_scale;
   int<lower=0> Q;                                // indices with a prior on catchability
@@ -49,7 +49,7 @@ transformed data {
   array[E] int fished_at = catch_at[fished];
   int D = 1 + E %/% 12;
   matrix[E - 1, D] waves;
-  for (d in 1:D) for (e in 1:(E - 1)) waves[e, d] = 0.06 / sqrt(d) * cos(pi() * (d - 1) * (e - 0.5) / (E - 1));
+  for (d in 1:D) for (e in 1:(E - 1)) waves[e, d] = 0.045 / sqrt(d) * cos(pi() * (d - 1) * (e - 0.5) / (E - 1));
 }
 parameters {
   real log_yield;
@@ -122,15 +122,15 @@ model {
   if (timed) seen = early .* seen + time .* x[next_year];
   log_index ~ student_t(10, log_level[series] + seen, sqrt(known_variance + exp(2 * log_extra)[series]));
 
-  log_yield ~ student_t(yield_prior[1], yield_prior[2], yield_prior[3]);
+  (log_yield - yield_prior[4] * tanh(pace)) ~ student_t(yield_prior[1], yield_prior[2], yield_prior[3]);
   (log_pace + log_shape) ~ student_t(growth_prior[1], growth_prior[2], growth_prior[3]);
-  log_shape ~ student_t(shape_prior[1], shape_prior[2], shape_prior[3]);
+  (log_shape - shape_prior[4] * tanh(pace)) ~ student_t(shape_prior[1], shape_prior[2], shape_prior[3]);
   (x[1] + shift - log_shape / p) ~ student_t(depletion_prior[1], depletion_prior[2], depletion_prior[3]);
-  logit_before ~ normal(0, 2);
-  logit_thinning ~ normal(0, 2);
-  log_process ~ normal(-2.45 + 0.45 * log_pace, 0.55);
-  atanh_memory ~ normal(0.15, 0.3);
-  log_bend ~ normal(-1.6, 0.6);
+  logit_before ~ normal(0, 3);
+  logit_thinning ~ normal(0, 3);
+  log_process ~ normal(-2.6 + 0.45 * log_pace, 0.6);
+  atanh_memory ~ normal(0.1, 0.27);
+  log_bend ~ normal(-2, 0.7);
   bends ~ std_normal();
   delays ~ std_normal();
   effect ~ normal(0, 0.2);

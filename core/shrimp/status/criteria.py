@@ -26,7 +26,7 @@ RETROSPECTIVE = Criterion("retrospective", "Expect the last year to be revised t
 HINDCAST = Criterion("hindcast", "Put little weight on projections.", Limits(warn_above=1.0))
 CONFLICT = Criterion("conflicting indices", "Decide which indices to trust, and run each choice.")
 PRODUCTIVITY = Criterion(
-    "productivity", "Try --productivity, or only the recent years.", Limits(warn_above=0.99)
+    "productivity", "Try --productivity, or only the recent years.", Limits(warn_above=2.6)
 )
 STATED_PRIORS = Criterion("stated priors", "Check the prior's source and unit.")
 UNUSED_INDEX = Criterion("index not used")

@@ -1,6 +1,6 @@
 """What a review panel asks of a fit: residuals, refits on less data, and priors beside posteriors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -23,20 +23,19 @@ MOST_LEFT_OUT = 12
 CURVE_POINTS = 41
 # A change in productivity needs this many surveyed years on each side.
 SHORTEST_REGIME = 6
-LEAST_SHIFT = 0.15
 
 
 @dataclass(frozen=True)
 class Shift:
-    """The likeliest step in growth: its first year, its size over the pace, and the chance of its sign."""
+    """The likeliest step in growth: its first year, and its size over the pace and in standard errors."""
 
     year: int
     size: float
-    chance: float
+    score: float
 
     @property
     def clear(self) -> bool:
-        return abs(self.size) > LEAST_SHIFT and not criteria.PRODUCTIVITY.limits.allows(self.chance)
+        return not criteria.PRODUCTIVITY.limits.allows(self.score)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +156,11 @@ def _priors(draws: Draws) -> tuple[pd.DataFrame, pd.DataFrame]:
         "shape": shape,
         "depletion": draws.biomass[:, 0] / dynamics.scale[:, 0] / shape ** (1 / (shape - 1)),
     }
-    pairs = [(name, "", problem.priors[name], values) for name, values in posteriors.items()]
+    pace = np.median(dynamics.pace)
+    at_pace = {
+        name: replace(prior, median=prior.median * prior.lift(pace)) for name, prior in problem.priors.items()
+    }
+    pairs = [(name, "", at_pace[name], values) for name, values in posteriors.items()]
     for at, index in enumerate(problem.indices):
         pairs.append(
             ("extra_noise", index.name, problem.noise_priors[at], np.exp(draws.stan["log_extra"][:, at]))
@@ -196,6 +199,9 @@ def _shift(draws: Draws) -> Shift | None:
         return None
     sums = luck.cumsum(axis=1)
     steps = (sums[:, -1:] - sums[:, splits - 1]) / (luck.shape[1] - splits) - sums[:, splits - 1] / splits
-    best = np.argmax(np.abs(steps.mean(axis=0)) / steps.std(axis=0))
+    # Against the yearly scatter alone: the fitted memory would soak up a lasting change.
+    errors = draws.dynamics.process * np.sqrt(1 / splits + 1 / (luck.shape[1] - splits))
+    scores = np.abs(np.median(steps / errors, axis=0))
+    best = scores.argmax()
     size = float(np.median(steps[:, best] / draws.dynamics.pace[:, 0]))
-    return Shift(int(stock.years[first + splits[best]]), size, float(np.mean(steps[:, best] * size > 0)))
+    return Shift(int(stock.years[first + splits[best]]), size, float(scores[best]))

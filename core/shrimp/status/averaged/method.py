@@ -85,7 +85,8 @@ def _vague_weights(draws: Draws) -> np.ndarray:
     """Weights that turn the draws into those of a much vaguer prior on MSY. Its long tails bound them."""
     prior = draws.problem.priors["peak_yield"]
     vague = replace(prior, scale=VAGUER * prior.scale)
-    weights = vague.density(draws.peak_yield) / prior.density(draws.peak_yield)
+    values = draws.peak_yield / prior.lift(draws.dynamics.pace[:, 0])
+    weights = vague.density(values) / prior.density(values)
     return weights / weights.sum()
 
 

@@ -12,11 +12,15 @@ NORMAL = 1000.0  # degrees of freedom
 
 @dataclass(frozen=True)
 class Prior:
-    """Student's t on the log scale. One that the user has `stated` is log-normal."""
+    """Student's t on the log scale. One that the user has `stated` is log-normal.
+
+    The log of the median rises by `tilt` from the slowest stocks to the fastest.
+    """
 
     median: float
     scale: float
     freedom: float = NORMAL
+    tilt: float = 0.0
     stated: bool = False
 
     @classmethod
@@ -24,7 +28,10 @@ class Prior:
         return cls(median, float(np.sqrt(np.log1p(cv**2))), stated=True)
 
     def for_stan(self, unit: float = 1.0) -> np.ndarray:
-        return np.array([self.freedom, np.log(self.median / unit), self.scale])
+        return np.array([self.freedom, np.log(self.median / unit), self.scale, self.tilt])
+
+    def lift(self, pace: np.ndarray) -> np.ndarray:
+        return np.exp(self.tilt * np.tanh(pace))
 
     @property
     def interval(self) -> np.ndarray:
@@ -39,15 +46,18 @@ class Prior:
 
 # Intrinsic growth r, which is n times the fishing rate at MSY: from long-lived fish to shrimp.
 GROWTH = Prior(0.55, 0.85)
-# Pella and Tomlinson's n. Fox's curve has 1 and Schaefer's 2.
-SHAPE = Prior(1.73, 0.3)
+# Pella and Tomlinson's n. Fox's curve has 1 and Schaefer's 2. Fecundity caps fast growth, as in Ricker's.
+SHAPE = Prior(1.75, 0.27, tilt=0.2)
 # An index's error beyond its CVs, without and with them.
 WHOLE_NOISE, EXTRA_NOISE = Prior(0.15, 0.7), Prior(0.1, 0.7)
 
 
 def peak_yield(largest_catch: float) -> Prior:
-    """Most assessed stocks have been fished past MSY. The long tails allow for those that have not."""
-    return Prior(0.67 * largest_catch, 0.4, 4)
+    """Most assessed stocks have been fished past MSY. The long tails allow for those that have not.
+
+    A slow stock can be mined for years, so its largest catches lie further above MSY.
+    """
+    return Prior(0.61 * largest_catch, 0.33, 5, tilt=0.4)
 
 
 def depletion(first_catch_share: float) -> Prior:

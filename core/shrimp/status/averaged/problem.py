@@ -117,7 +117,7 @@ class Problem:
                 prior.for_stan(np.exp(levels[at]) / self.catch_unit)
                 for at, prior in self.catchability_priors.items()
             ]
-        ).reshape(-1, 3)
+        ).reshape(-1, 4)
         reals = {
             "time": self.times[seen],
             "log_index": self.log_indices[seen] - levels[series],
@@ -170,7 +170,7 @@ class Problem:
                 "logit_thinning": rng.normal(),
                 "log_process": -2.0,
                 "atanh_memory": 0.0,
-                "log_bend": -1.6,
+                "log_bend": -2.0,
                 "bends": rng.normal(0, 0.3, 3),
                 "delays": rng.normal(0, 0.3, (0, 2, 3)[lags - 1]),
                 "effect": np.zeros(data["V"]),
