@@ -3,9 +3,10 @@
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
+from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.tables import ABUNDANCE, ALL
-from core.shrimp.status.views.view import View, capital, leading, ratio, views_of
+from core.shrimp.status.views.view import View, capital, leading, views_of
 
 
 def headline(result: Result) -> str:

@@ -8,6 +8,7 @@ from core.base.schema import Facts, Schema
 from core.base.words import listing
 
 ALL = "all"
+LONGEST_NAME = 40
 Method = Literal["averaged", "harvest-fraction", "constant-catch"]
 
 _ENDS = "estimate lower upper"
@@ -81,13 +82,19 @@ class StatusFacts(Facts):
     catch_unit: str
 
 
+def shortened(name: str) -> str:
+    """Both ends of a very long name, so that it can't crowd out the numbers beside it."""
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 13]}…{name[-12:]}"
+
+
 def place_of(zone: str, covers: tuple[str, ...] = ()) -> str:
+    zone = shortened(zone)
     if covers:
-        return f"zones {listing(covers, 4)}"
+        return f"zones {listing(map(shortened, covers), 4)}"
     return "whole stock" if zone == ALL else zone if zone.lower().startswith("zone") else f"zone {zone}"
 
 
 def name_of(species: str, zone: str, covers: tuple[str, ...] = ()) -> str:
     place = place_of(zone, covers) + " together" * bool(covers)
-    name = place if species == ALL else f"{species}, {place}"
+    name = place if species == ALL else f"{shortened(species)}, {place}"
     return name[0].upper() + name[1:]

@@ -6,8 +6,8 @@ import pandas as pd
 from core.base.presentation import Table
 from core.base.words import interval, number, percent
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.evaluation.status_figures import YEARS
 from core.shrimp.status.tables import LANDINGS, PARAMETERS, SENSITIVITY, YIELD_CURVE
-from core.shrimp.status.views.status_figures import YEARS
 from core.shrimp.status.views.view import View
 
 VARIED = {"lags": "Lags", "catchability": "Catchability", "timing": "Timing of the catch"}
@@ -48,7 +48,6 @@ def yield_curve(view: View) -> Figure:
 
 def sensitivity(view: View) -> Figure:
     table = view.table(SENSITIVITY)
-    table = table[table["varied"] != "timing"]
     values = table[["msy", "upper"]].to_numpy()
     top = 1.1 * max(np.nanmax(values, initial=0), view.msy)
     wide = table["msy"].max() > 10 * table["msy"].min()
@@ -62,7 +61,7 @@ def sensitivity(view: View) -> Figure:
         label = "Mean share of the stock caught a year" if rows["weight"].notna().all() else "Catchability"
         panels.append(
             Panel(
-                x=Axis("" if varied == "lags" else label, (-0.5, len(rows) - 0.5), ticks),
+                x=Axis(label if varied == "catchability" else "", (-0.5, len(rows) - 0.5), ticks),
                 y=y,
                 layers=[points, Rule(y=view.msy, name="Reported MSY")],
                 title=VARIED[str(varied)],
@@ -73,7 +72,7 @@ def sensitivity(view: View) -> Figure:
         title=view.titled(f"MSY runs from {span} across model choices", view.reliable),
         how_to_read="Each point is MSY under one choice, with its 90% interval where there is one. The less "
         "the points differ, the less the choice matters. A missing point has no steady state.",
-        alt=f"MSY by the number of lags and by catchability. It runs from {span}.",
+        alt=f"MSY under each model choice. It runs from {span}.",
         panels=panels,
         group=view.group,
     )
@@ -92,7 +91,7 @@ def sensitivity_table(view: View) -> Table:
     if table["weight"].notna().any():
         frame["90% interval"] = [interval(*ends) for ends in table[["lower", "upper"]].to_numpy()]
         frame["Weight"] = table["weight"].map(percent)
-        note = "The weight is a choice's share in the average. Choices with under 5% are not listed."
+        note = "The weight is a choice's share in the average. Choices with very little are not listed."
     return Table(
         title=view.titled("MSY under each choice", view.reliable), frame=frame, note=note, group=view.group
     )

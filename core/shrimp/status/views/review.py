@@ -7,9 +7,10 @@ from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.evaluation.status_figures import YEARS, ratio
 from core.shrimp.status import criteria, tables
-from core.shrimp.status.views.status_figures import YEARS
-from core.shrimp.status.views.view import View, ratio, views_of
+from core.shrimp.status.tables import shortened
+from core.shrimp.status.views.view import View, views_of
 
 MOST_PANELS = 9
 COLOURS: tuple[Colour, ...] = ("orange", "green", "purple", "sky", "red", "blue")
@@ -92,7 +93,7 @@ def _fits(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
                 Line(x=rows["year"], y=rows["estimate"], name="Fitted"),
                 Points(x=rows["year"], y=rows["observed"], name="Observed", colour="black"),
             ],
-            title=name,
+            title=shortened(name),
         )
         for name, rows in series
     ]
@@ -117,12 +118,14 @@ def _residuals(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
             x=YEARS,
             y=Axis("log(observed / fitted)"),
             layers=[Bars(x=rows["year"], y=rows["residual"], colour="red" if name in streaky else "blue")],
-            title=name + ": failed" * (name in streaky),
+            title=shortened(name) + ": failed" * (name in streaky),
         )
         for name, rows in series
     ]
     return Figure(
-        title=view.titled(f"residuals run in streaks for {listing(streaky, 3) or 'no index'}"),
+        title=view.titled(
+            f"residuals run in streaks for {listing(map(shortened, streaky), 2) or 'no index'}"
+        ),
         how_to_read="Bars should switch sign at random. Long runs on one side mean that the model misses a "
         "trend in that index.",
         alt="The residuals of each index by year.",
@@ -157,7 +160,7 @@ def _productivity(view: View) -> Figure:
 
 
 def _parameter(name: str, series: str) -> str:
-    return PARAMETERS[name] + f", {series}" * bool(series)
+    return PARAMETERS[name] + f", {shortened(series)}" * bool(series)
 
 
 def _prior_curves(view: View) -> Figure:
@@ -264,7 +267,7 @@ def _hindcast(view: View) -> Figure:
                 Points(x=rows["year"], y=rows["predicted"], name="Forecast", symbol="diamond"),
                 Points(x=rows["year"], y=rows["naive"], name="Last value", colour="grey", hollow=True),
             ],
-            title=str(name),
+            title=shortened(str(name)),
         )
         for name, rows in view.table(tables.HINDCAST).groupby("series", sort=False)
     ]
@@ -291,7 +294,9 @@ def _left_out(view: View) -> Figure:
         alt="B/BMSY and F/FMSY by year, refitted without each index in turn.",
         panels=[
             _beside_the_fit(
-                view, name, [(f"Without {series}", rows["year"], rows[name]) for series, rows in groups]
+                view,
+                name,
+                [(f"Without {shortened(series)}", rows["year"], rows[name]) for series, rows in groups],
             )
             for name in RATIOS
         ],

@@ -9,9 +9,19 @@ import pandas as pd
 from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import number, with_interval
+from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.risk import Risks
-from core.shrimp.status.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS, Entry, StatusFacts, place_of
+from core.shrimp.status.tables import (
+    ALL,
+    DIAGNOSTICS,
+    REFERENCE_POINTS,
+    STATUS,
+    Entry,
+    StatusFacts,
+    place_of,
+    shortened,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +120,9 @@ class View:
         place = place_of(entry.zone, entry.covers)
         if entry.species == ALL:
             return place[0].lower() + place[1:]
-        return capital(entry.species) + ("" if entry.zone == ALL and not entry.covers else f", {place}")
+        return capital(shortened(entry.species)) + (
+            "" if entry.zone == ALL and not entry.covers else f", {place}"
+        )
 
     @cached_property
     def risks(self) -> Risks | None:
@@ -162,10 +174,6 @@ def leading(views: list[View]) -> list[View]:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def ratio(value: float) -> str:
-    return f"{value:.2f}" if 0.01 <= value < 10 else number(value, 2)
 
 
 def ratio_text(year: pd.Series, name: str) -> str:

@@ -2,8 +2,9 @@
 
 from core.base.words import listing, percent
 from core.charts.spec import Colour, Figure
-from core.shrimp.status.tables import ABUNDANCE
-from core.shrimp.status.views.view import View, ratio
+from core.evaluation.status_figures import ratio
+from core.shrimp.status.tables import ABUNDANCE, shortened
+from core.shrimp.status.views.view import View
 from core.shrimp.zone_map import Tile, zone_map
 
 LOOKS: dict[tuple[bool, bool], tuple[Colour, str]] = {
@@ -24,7 +25,7 @@ def status_maps(views: list[View]) -> list[Figure]:
 
 
 def _map(species: str, zones: list[View]) -> Figure:
-    tiles = {view.entry.zone: _tile(view) for view in zones}
+    tiles = {shortened(view.entry.zone): _tile(view) for view in zones}
     troubled = [zone for zone, tile in tiles.items() if tile.colour in ("red", "orange", "purple")]
     if troubled:
         finding = (
