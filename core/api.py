@@ -1,7 +1,6 @@
 """The public Python interface. These names keep working in every later release; all else is internal."""
 
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from core.base.checks import Check
@@ -23,7 +22,7 @@ def run(
     repeated takes a list. Raises InputError for files or settings that can't be used.
     """
     chosen = analysis_named(analysis)
-    return chosen.execute(*chosen.gather([Path(file) for file in files], settings), progress)
+    return chosen.execute(*Library().gather(chosen, files, settings), progress)
 
 
 def load(run_id: str, /) -> Result:

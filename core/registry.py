@@ -18,6 +18,7 @@ STUDIES = {
     "moult": Study("Moult", "When lobsters moult, and how much a closed season protects them."),
     "shrimp": Study("Shrimp", "Next year's shrimp abundance in each zone, and the status of the stock."),
     "casal": Study("CASAL", "When an age-structured assessment recovers recruitment, and why it fails."),
+    "rules": Study("Rules", "How harvest rules would perform on a fitted stock, before one is adopted."),
 }
 
 # Each module holds one `ANALYSIS`.
@@ -30,6 +31,7 @@ MODULES = {
     "shrimp validate": "core.shrimp.validation.analysis",
     "casal study": "core.casal.study.analysis",
     "casal fit": "core.casal.fit.analysis",
+    "rules": "core.rules.analysis",
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from app.widgets import evidence, text
+from app.widgets import address, evidence, text
 from app.widgets.columns import column_mapper
 from app.widgets.downloads import download
 from app.widgets.form_state import Form
@@ -18,8 +18,9 @@ from core.base.errors import InputError, Question
 from core.base.settings import Settings
 from core.base.source import Source
 from core.base.words import listing
-from core.registry import analysis_named
+from core.registry import MODULES, analysis_named
 from core.runs.desk import Desk
+from core.runs.examples import example_id
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
         text.heading("New run")
         if form.origin:
             text.notice(form.origin)
-        upload = Upload() if analysis.files == "none" else _uploader(form)
+        upload = Upload() if analysis.files in ("none", "run") else _uploader(form)
+        source = _run_picker(desk) if analysis.files == "run" else None
         template_buttons(analysis)
         start = st.container()
         settings_form(form)
@@ -46,7 +48,9 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
     else:
         with start, text.explaining_refusals():
             settings = analysis.settings.checked(**form.values)
-            if analysis.files != "required":
+            if source:
+                _read(Form(analysis), upload := Upload((_packed(source, desk),), (source,)))
+            if source or analysis.files in ("optional", "none"):
                 ready = {analysis.name: settings}
     with start.container(horizontal=True):
         pressed = st.button(
@@ -56,7 +60,7 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
     if pressed and ready:
         for name, settings in ready.items():
             submit(desk, name, upload.sources, settings)
-        if upload.sources:  # the next files may be another stock's
+        if upload.sources and not source:  # the next files may be another stock's
             form.clear()
         st.rerun()
 
@@ -66,6 +70,22 @@ def template_buttons(analysis: Analysis[Any, Any]) -> None:
         for template in analysis.templates:
             label = template.label if "template" in template.label.lower() else f"Template: {template.label}"
             download(label, template.name, template.content, f"template-{template.name}", small=True)
+
+
+def _run_picker(desk: Desk) -> str:
+    runs = [run for run in desk.runs() if analysis_named(run.analysis).stocks]
+    names = {run.id: f"{run.title} (run {run.id})" for run in runs}
+    names |= {
+        example_id(name): f"Simulated example: {analysis_named(name).title}"
+        for name in MODULES
+        if analysis_named(name).stocks
+    }
+    return address.choice("The fitted stock", "source", list(names), names)
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _packed(run_id: str, _desk: Desk) -> Source:
+    return _desk.library.packed(run_id)
 
 
 def _uploader(form: Form) -> Upload:

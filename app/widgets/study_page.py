@@ -35,7 +35,8 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
 
     with st.container(horizontal=True, vertical_alignment="center"):
         text.heading(title, 1)
-        _choose_analysis(views, name)
+        if len(views) > 1:
+            _choose_analysis(views, name)
         if runs:
             _choose_run(runs, run)
     analysis = analysis_named(name)

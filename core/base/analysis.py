@@ -39,6 +39,7 @@ class Analysis(Generic[Data, Options]):
     """One command of a study, such as `shrimp status`. Its flags, form, page and reports come from this.
 
     `read` is quick and does no fitting: a page calls it to show the account before a run.
+    `files` says what it takes; a "run" is one saved run, packed.
     `collect` turns command-line paths into sources.
     `file_settings` are settings that name a further file.
     `roles` are the column roles that a user may map.
@@ -56,7 +57,7 @@ class Analysis(Generic[Data, Options]):
     title: str
     summary: str
     settings: type[Options]
-    files: Literal["required", "optional", "none"]
+    files: Literal["required", "optional", "none", "run"]
     read: Callable[[Sequence[Source], Options], Reading[Data]]
     run: Callable[[Data, Options, Progress], Result]
     sections: Sequence[Section]
@@ -108,7 +109,8 @@ class Analysis(Generic[Data, Options]):
             reading = self.read(sources, settings)
             result = self.run(reading.data, settings, progress)
         result = conformed(result, self.tables)
-        result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, sources))
+        files = [] if self.files == "run" else sources
+        result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, files))
         if reading.account is None:
             return result
         return replace(

@@ -41,7 +41,7 @@ class StudyGroup(click.Group):
 def analysis_command(analysis: Analysis[Any, Any]) -> click.Command:
     def run(as_json: bool, export: Path | None, files: tuple[Path, ...] = (), **flags: Any) -> None:
         given = {name: value for name, value in flags.items() if value not in (None, ())}
-        sources, settings = analysis.gather(files, given)
+        sources, settings = Library().gather(analysis, files, given)
         with progress_on_stderr() as progress, quiet_stdout():
             saved = Library().execute(analysis.name, sources, settings, progress)
         show_run(saved, as_json)
@@ -49,7 +49,9 @@ def analysis_command(analysis: Analysis[Any, Any]) -> click.Command:
             export_files(saved, export)
 
     parameters: list[click.Parameter] = [_option(field) for field in fields_of(analysis.settings)]
-    if analysis.files != "none":
+    if analysis.files == "run":
+        parameters.insert(0, click.Argument(["files"], metavar="RUN", callback=lambda *given: given[2:]))
+    elif analysis.files != "none":
         required = analysis.files == "required"
         parameters.insert(0, click.Argument(["files"], nargs=-1, required=required, type=Path))
     help_text = analysis.summary

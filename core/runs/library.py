@@ -2,14 +2,16 @@
 
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from core.base.analysis import Analysis
 from core.base.errors import InputError
+from core.base.packing import Packed, pack
 from core.base.progress import Progress, silent
 from core.base.settings import Settings
 from core.base.source import Source
@@ -77,6 +79,23 @@ class Library:
 
     def sources(self, run_id: str) -> list[Source]:
         return storage.read_sources(self._folder(run_id))
+
+    def packed(self, run_id: str) -> Source:
+        """The whole run as the input of another, which then outlives it."""
+        run = self.load(run_id)
+        return pack(Packed(run.result, run.method_settings, self.sources(run_id)), f"run {run_id}")
+
+    def gather(
+        self,
+        analysis: Analysis[Any, Any],
+        arguments: Sequence[str | PathLike[str]],
+        values: Mapping[str, Any],
+    ) -> tuple[list[Source], Settings]:
+        """A command's sources and settings. Its arguments are files, or the id of a run."""
+        if analysis.files != "run":
+            return analysis.gather([Path(argument) for argument in arguments], values)
+        _, settings = analysis.gather([], values)
+        return [self.packed(str(run_id)) for run_id in arguments], settings
 
     def recipe(self, run_id: str) -> tuple[str, list[Source], Settings]:
         """The analysis, inputs and settings that rebuild a run."""

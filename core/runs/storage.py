@@ -1,7 +1,6 @@
 """One run as a folder of open formats: JSON, Parquet and NumPy arrays. docs/runs.md describes it."""
 
 import hashlib
-import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,12 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
-import pandas as pd
 from pydantic import BaseModel, StringConstraints, TypeAdapter
 
 from core.base.checks import Check
 from core.base.errors import InputError
+from core.base.packing import array_bytes, read_array, read_table, table_bytes
 from core.base.result import Result
 from core.base.source import Source
 from core.base.strict_json import plain
@@ -75,10 +73,8 @@ def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
     contents = {
         _input_path(file.sha256): source.content for file, source in zip(run.inputs, sources, strict=True)
     }
-    tables = {
-        name: table.to_parquet(index=False, compression="zstd") for name, table in result.tables.items()
-    }
-    arrays = {name: _array_bytes(array) for name, array in result.arrays.items()}
+    tables = {name: table_bytes(table) for name, table in result.tables.items()}
+    arrays = {name: array_bytes(array) for name, array in result.arrays.items()}
     manifest = _Manifest(
         format=FORMAT,
         created=run.created,
@@ -142,14 +138,14 @@ def read_run(folder: Path) -> Run:
             headline=manifest.headline,
             checks=manifest.checks,
             tables={
-                name: pd.read_parquet(io.BytesIO(_verified(folder, _table_path(name), part)))
+                name: read_table(_verified(folder, _table_path(name), part))
                 for name, part in manifest.tables.items()
             },
             stock=manifest.stock,
             last_data_year=manifest.last_data_year,
             simulated=manifest.simulated,
             arrays={
-                name: np.load(io.BytesIO(_verified(folder, _array_path(name), part)), allow_pickle=False)
+                name: read_array(_verified(folder, _array_path(name), part))
                 for name, part in manifest.arrays.items()
             },
             facts=manifest.facts,
@@ -183,12 +179,6 @@ def _input_path(sha256: str) -> str:
 
 def _part(content: bytes) -> _Part:
     return _Part(sha256=hashlib.sha256(content).hexdigest(), size=len(content))
-
-
-def _array_bytes(array: np.ndarray) -> bytes:
-    buffer = io.BytesIO()
-    np.save(buffer, array, allow_pickle=False)
-    return buffer.getvalue()
 
 
 def _verified(folder: Path, relative: str, part: _Part) -> bytes:

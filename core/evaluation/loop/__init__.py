@@ -1,0 +1,1 @@
+"""Harvest rules in a closed loop, with any fitted stock as the truth."""

@@ -1,0 +1,60 @@
+"""The `rules` command."""
+
+from core.base.analysis import Analysis
+from core.base.presentation import Section
+from core.evaluation.advice.glossary import ADVICE_TERMS
+from core.rules.example import example
+from core.rules.headline import digest, key_numbers
+from core.rules.reading import read
+from core.rules.run import run
+from core.rules.settings import RulesSettings
+from core.rules.tables import TABLES
+from core.rules.views.answer import answer, catches
+from core.rules.views.robustness import design, robustness
+
+GLOSSARY = {
+    "Harvest rule": "A recipe, agreed beforehand, that turns each year's evidence into a catch.",
+    "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
+    "FMSY": "The fishing rate that gives MSY.",
+    "B/BMSY": "Biomass as a multiple of the biomass that gives MSY.",
+    "Blim": "A biomass under which the stock's breeding may be impaired.",
+    "Btrigger": "The biomass under which the ICES rule cuts the fishing rate.",
+    "Monte Carlo error": "How much a score would move if other random futures were drawn.",
+    "Robustness trial": "The same test on a stock that differs from the fitted one.",
+    **{term: ADVICE_TERMS[term] for term in ("P*", "B0")},
+}
+
+ANALYSIS = Analysis(
+    name="rules",
+    title="Harvest rules",
+    summary=(
+        "How harvest rules would perform on a fitted stock, tried in a closed loop before one is adopted."
+    ),
+    settings=RulesSettings,
+    files="run",
+    read=read,
+    run=run,
+    sections=(
+        Section("Rules compared", answer),
+        Section("Catches", catches),
+        Section("Robustness", robustness),
+        Section("The test", design),
+    ),
+    tables=TABLES,
+    key_numbers=key_numbers,
+    digest=digest,
+    method="Each future takes one draw of the fitted stock as the truth. Every year it is surveyed and "
+    "assessed with error and delay, the rule sets a catch, and that catch is taken imperfectly. All "
+    "rules meet "
+    "the same "
+    "futures, and are scored over the last half of the years.",
+    caveats=(
+        "The rules are tried on the fitted model. If that is wrong in a way that no robustness trial "
+        "covers, so "
+        "are the scores.",
+        "Without refits, the assessment's error is assumed, and does not respond to the rule.",
+        "Scores describe the last half of the years, and not the path to them.",
+    ),
+    example=example,
+    glossary=GLOSSARY,
+)

@@ -1,0 +1,152 @@
+"""Each rule on the fitted stock, then on stocks that differ from it, and one rule tuned."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.base.progress import Progress, part_of
+from core.base.result import Result
+from core.base.words import count, percent
+from core.evaluation.advice.tables import AdviceFacts
+from core.evaluation.limits import Limit
+from core.evaluation.loop.assessment import Errors
+from core.evaluation.loop.rules import Rule
+from core.evaluation.loop.scores import scores, tune
+from core.evaluation.loop.simulate import Outcome, with_error, with_refits
+from core.evaluation.loop.world import Luck, World
+from core.evaluation.stock import Stock
+from core.inference.intervals import from_draws
+from core.rules.checks import checks_of
+from core.rules.headline import headline
+from core.rules.reading import Truth
+from core.rules.settings import RulesSettings
+from core.rules.tables import PERFORMANCE, RIBBONS, TRIALS, TUNING, RulesFacts
+
+FEWEST_FOR_TRIALS = 100
+USUAL_BLIM = Limit("Blim", 0.3, "BMSY")
+
+
+def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
+    stock, rules, limits = truth.stock, settings.rules, _limits(truth, settings)
+    world = World(
+        lag=settings.lag,
+        interval=settings.every,
+        assessment_error=settings.assessment_error,
+        survey_error=stock.survey_noise if settings.survey_error is None else settings.survey_error,
+        implementation_error=settings.implementation_error,
+        process_error=settings.process_error,
+        trigger=limits.get("btrigger", World.trigger),
+    )
+    blim = limits.get("blim", USUAL_BLIM)
+    floor = Limit.parse(settings.floor) if settings.floor else Limit("", stock.msst, "BMSY")
+    # Trials and tuning never refit, so they can afford more futures than a loop that does.
+    plenty = Luck.drawn(stock.draws, max(settings.futures, FEWEST_FOR_TRIALS), settings.years, settings.seed)
+    luck, few = (
+        plenty.of(slice(settings.futures)),
+        plenty.of(slice(max(settings.futures // 5, FEWEST_FOR_TRIALS))),
+    )
+
+    def scored(tried: Sequence[Rule], outcome: Outcome, used: Luck) -> pd.DataFrame:
+        table = scores(stock, outcome, used.rows, floor.level(stock), blim.level(stock))
+        return table.assign(rule=[rule.text for rule in tried])
+
+    def quickly(tried: Sequence[Rule], where: World, used: Luck) -> pd.DataFrame:
+        return scored(tried, with_error(stock, tried, where, used), used)
+
+    share = 0.95 if settings.refit else 0.5
+    outcome = _main_loop(truth, settings, world, luck, part_of(progress, 0, share))
+    progress(share, "Trying the rules on other stocks")
+    trials = [quickly(rules, other, few).assign(trial=name) for name, other in world.trials().items()]
+    tables = {
+        PERFORMANCE.name: scored(rules, outcome, luck).assign(
+            refits=outcome.fits, failed_refits=outcome.failures
+        ),
+        TRIALS.name: pd.concat(trials, ignore_index=True),
+        RIBBONS.name: _ribbons(stock, rules, outcome, luck),
+    }
+    if settings.tuned:
+        progress((1 + share) / 2, "Tuning a rule")
+        tables[TUNING.name] = tune(
+            stock,
+            settings.tuned,
+            settings.risk,
+            lambda tried, final: quickly(tried, world, plenty if final else few),
+        )
+    facts = RulesFacts(
+        source=truth.name,
+        floor=f"biomass under {floor}" if settings.floor else "an overfished stock",
+        blim=str(blim),
+        risk=settings.risk,
+        msst=stock.msst,
+        replicates=settings.futures,
+        trial_replicates=len(few.rows),
+        scored=(outcome.years[settings.years // 2], outcome.years[-1]),
+        conditions=_conditions(stock, world, settings.refit),
+    )
+    source = truth.run.result
+    result = Result(
+        analysis="rules",
+        headline="",
+        checks=(),
+        tables=tables,
+        stock=f"{source.stock}, {stock.group}"
+        if stock.group and stock.place["zone"] != "all"
+        else source.stock,
+        last_data_year=source.last_data_year,
+        simulated=source.simulated,
+        facts=facts.stored(),
+    )
+    return replace(result, headline=headline(result), checks=tuple(checks_of(result, source)))
+
+
+def _limits(truth: Truth, settings: RulesSettings) -> dict[str, Limit]:
+    terms = AdviceFacts.of(truth.run.result).advice
+    return {
+        limit.name.lower(): limit
+        for limit in map(Limit.parse, (*(terms.limit if terms else ()), *settings.limit))
+    }
+
+
+def _main_loop(
+    truth: Truth, settings: RulesSettings, world: World, luck: Luck, progress: Progress
+) -> Outcome:
+    stock = truth.stock
+    if not (settings.refit and stock.assessor):
+        return with_error(stock, settings.rules, world, luck, progress)
+    assessor = stock.assessor(truth.run.sources, truth.run.settings)
+    sharing = {"workers": settings.workers, "scheduler": settings.scheduler, "progress": progress}
+    return with_refits(stock, assessor, settings.rules, world, luck, **sharing)
+
+
+def _ribbons(stock: Stock, rules: Sequence[Rule], outcome: Outcome, luck: Luck) -> pd.DataFrame:
+    columns = {
+        "rule": np.repeat([rule.text for rule in rules], len(outcome.years)),
+        "year": np.tile(outcome.years, len(rules)),
+    }
+    for name, values, unit in (("b", outcome.biomass, stock.bmsy), ("catch", outcome.catch, stock.msy)):
+        ends = from_draws(values / unit[luck.rows, None], axis=1)
+        columns |= {
+            f"{name}_{end}": each.ravel() for end, each in zip(("ratio", "lower", "upper"), ends, strict=True)
+        }
+    return pd.DataFrame(columns)
+
+
+def _conditions(stock: Stock, world: World, refit: bool) -> tuple[str, ...]:
+    errors = Errors.of(stock, world.assessment_error)
+    shortcut = (
+        f"the truth, with a persistent error of {errors.catch_sd:.2f} (in logs) in the catch that it advises"
+    )
+    shortcut += f" and a bias of {np.expm1(errors.bias):+.0%} from the retrospective" * bool(errors.bias)
+    return (
+        f"Each assessment is the real estimator's; in the trials and the tuning it is {shortcut}."
+        if refit
+        else f"Each assessment is {shortcut}.",
+        f"Advice is set every {count(world.interval, 'year').removeprefix('1 ')}, with a data lag of "
+        f"{count(world.lag, 'year')}.",
+        f"The catch taken strays from it by about {percent(world.implementation_error)}, and the survey "
+        "from the "
+        f"stock by about {percent(world.survey_error)}.",
+        f"The ICES rule cuts fishing under {world.trigger}.",
+    )

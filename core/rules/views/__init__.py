@@ -1,0 +1,1 @@
+"""What the pages and reports show of a test of harvest rules."""
