@@ -16,7 +16,8 @@ class Digest:
     """`status` and `advice` are a few words each. A `name` is stable, and its `label` is for readers.
 
     `figures` are the numbers that a change is told by, the most telling first. `series` are estimates of the
-    past, and `outlook` has what the run expected of them in years to come. `catches` has the series named
+    past, and `outlook` has what the run expected of them in years to come; where that hangs on the catch,
+    each name is followed by an option's, as in `b_ratio ABC` and `catch ABC`. `catches` has the series named
     `catch`, which was taken, and `abc` and `ofl`, which were advised.
     """
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import number
 from core.evaluation.projection import Array, Population, Year
@@ -63,6 +64,16 @@ class Stock:
     survey_noise: float = 0.2
     assessor: Callable[[Sequence[Source], Mapping[str, Any]], Assessor] | None = None
 
+    @classmethod
+    def unprojected(cls, doubt: str, **about: Any) -> "Stock":
+        """One that has no draws, and so gets no advice."""
+
+        def population(rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
+            raise InputError(f"The stock can't be projected: {doubt}.")
+
+        none = dict.fromkeys(["msy", "bmsy", "fmsy", "b0", "last_rate"], np.empty(0))
+        return cls(population=population, doubt=doubt, **none | about)
+
     @property
     def draws(self) -> int:
         return len(self.msy)
@@ -75,6 +86,11 @@ class Stock:
     @property
     def last_catch(self) -> float:
         return float(self.catches.iloc[-1])
+
+    @property
+    def next_year(self) -> int:
+        """The first with no data of any kind."""
+        return int(self.history["year"].max()) + 1
 
     @property
     def depleted(self) -> bool:

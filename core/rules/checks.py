@@ -7,6 +7,7 @@ import pandas as pd
 from core.base.checks import Check, Criterion, Limits, trust
 from core.base.result import Result
 from core.base.words import chance, count, listing, percent
+from core.evaluation.advice.checks import AGE, EXTRAPOLATION
 from core.evaluation.loop.scores import best
 from core.inference.intervals import proportion
 from core.rules.tables import PERFORMANCE, TRIALS, RulesFacts
@@ -24,10 +25,9 @@ FEWEST_REPLICATES = 50
 
 
 def checks_of(result: Result, source: Result) -> Iterator[Check]:
-    facts, table, verdict = RulesFacts.of(result), PERFORMANCE.of(result), trust(source.checks)
-    troubles = listing(
-        dict.fromkeys(check.name for check in source.checks if check.level == verdict.level), 5
-    )
+    of_the_fit = [check for check in source.checks if check.key not in (AGE.key, EXTRAPOLATION.key)]
+    facts, table, verdict = RulesFacts.of(result), PERFORMANCE.of(result), trust(of_the_fit)
+    troubles = listing(dict.fromkeys(check.name for check in of_the_fit if check.level == verdict.level), 5)
     yield SOURCE.verdict(
         verdict.level,
         "The assessment that serves as the truth "

@@ -7,7 +7,7 @@ from core.base.checks import Check, Criterion
 from core.base.result import Result
 from core.base.words import count
 from core.evaluation.advice.headline import abc_of, extrapolation_words
-from core.evaluation.advice.tables import ADVICE
+from core.evaluation.advice.tables import ADVICE, ASSUMED_YEARS
 from core.evaluation.stock import Stock
 
 MOST_ASSUMED = 3
@@ -31,7 +31,7 @@ def checks_of(result: Result, stocks: Sequence[Stock]) -> Iterator[Check]:
 
 def _age(result: Result, stock: Stock) -> Check:
     last, year = int(stock.catches.index[-1]), int(stock.rows_of(ADVICE.of(result))["year"].iloc[0])
-    today, assumed = date.today().year, year - last - 1
+    today, assumed = date.today().year, len(stock.rows_of(ASSUMED_YEARS.of(result)))
     message = f"The catches end in {last}"
     message += f", {count(today - last, 'year')} before this run." if today > last else "."
     if assumed:

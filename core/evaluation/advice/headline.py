@@ -43,7 +43,8 @@ def advice_sentence(result: Result, stock: Stock, subject: str = "the stock") ->
     caution = f" ({extrapolation_words(stock, abc['catch'])})" if abc["extrapolated"] else ""
     where = "" if subject == "the stock" else f" from {subject}"
     sentence = (
-        f"Catch no more than {stock.amount(abc['catch'])}{caution}{where} in {abc['year']}, which has "
+        f"The catch{where} in {abc['year']} should not exceed {stock.amount(abc['catch'])}{caution}, "
+        "which has "
         f"{worse_risk(abc['p_overfishing'], abc['p_overfished'], 'it' if where else subject)}"
     )
     if stock.depleted and np.isnan(abc["rebuilt"]):

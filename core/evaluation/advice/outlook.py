@@ -35,18 +35,24 @@ class Future:
         return float(years[0]) if len(years) else np.nan
 
 
+def advice_year(first: int, asked: int | None) -> int:
+    """`first` is the first year that can be projected."""
+    if asked is not None and not first <= asked <= first + MOST_ASSUMED_YEARS:
+        raise InputError(
+            f"The data run to {first - 1}, so --advice-year must be from {first} to "
+            f"{first + MOST_ASSUMED_YEARS}, "
+            f"not {asked}."
+        )
+    return first if asked is None else asked
+
+
 class Outlook:
     """The last known catch is assumed in each year until the advice year. All options share their luck."""
 
     def __init__(self, stock: Stock, year: int | None, seed: int) -> None:
         self.stock, self._population = stock, stock.population(np.arange(stock.draws))
         first = self._population.first_year
-        self.year = first if year is None else year
-        if not first <= self.year <= first + MOST_ASSUMED_YEARS:
-            raise InputError(
-                f"The catches are known to {first - 1}, so --advice-year must be from {first} to "
-                f"{first + MOST_ASSUMED_YEARS}, not {self.year}."
-            )
+        self.year = advice_year(first, max(first, stock.next_year) if year is None else year)
         shocks = shocks_for(self._population, self.year - first + MOST_YEARS + 1, seed)
         self._shocks = shocks[self.year - first :]
         self.assumed = list(

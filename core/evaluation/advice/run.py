@@ -12,13 +12,19 @@ from core.base.result import Result
 from core.base.schema import Schema
 from core.evaluation.advice import tables as t
 from core.evaluation.advice.checks import checks_of
-from core.evaluation.advice.outlook import Future, Outlook
+from core.evaluation.advice.outlook import Future, Outlook, advice_year
 from core.evaluation.advice.settings import MOST_P_STAR, MOST_YEARS, AdviceSettings
 from core.evaluation.limits import Limit
 from core.evaluation.stock import Stock
 from core.inference.intervals import from_draws
 
 Row = tuple[Schema, dict[str, Any]]
+
+
+def check_advice_year(settings: AdviceSettings, last_catch_years: Sequence[int]) -> None:
+    """So that a year that can't be advised on is refused before the fit."""
+    for last in last_catch_years:
+        advice_year(int(last) + 1, settings.advice_year)
 
 
 def with_advice(result: Result, stocks: Sequence[Stock], settings: AdviceSettings) -> Result:
@@ -44,7 +50,7 @@ def _rows(stock: Stock, settings: AdviceSettings) -> Iterator[Row]:
         for name in ("ofl", "abc"):
             yield (
                 t.ADVICE,
-                {"year": settings.advice_year or stock.catches.index[-1] + 1, "name": name, **blank},
+                {"year": settings.advice_year or stock.next_year, "name": name, **blank},
             )
         return
     outlook = Outlook(stock, settings.advice_year, settings.seed)

@@ -24,8 +24,7 @@ class AdviceSettings(Settings):
     advice_year: int | None = setting(
         None,
         "Advice year",
-        "The year to advise on; by default the first with no known catch. The last catch is assumed "
-        "until then.",
+        "The year to advise on; by default the first with no data. The last catch is assumed until then.",
         group=ADVICE,
         ge=0,
         le=9999,

@@ -28,7 +28,7 @@ ADVICE_TABLES = (ADVICE, OPTIONS, LIMIT_RISKS, PROJECTIONS, ASSUMED_YEARS, PAST_
 
 
 class Terms(BaseModel):
-    """What the advice was asked for. A year of None is each stock's first with no known catch."""
+    """What the advice was asked for. A year of None is each stock's first with no data."""
 
     model_config = ConfigDict(frozen=True)
 

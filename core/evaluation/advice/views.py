@@ -118,7 +118,7 @@ def _options_table(result: Result, stock: Stock, abc: pd.Series) -> Table:
         columns["Rebuilt to BMSY by"] = [never if np.isnan(by) else f"{by:.0f}" for by in options["rebuilt"]]
     risk = worse_risk(abc["p_overfishing"], abc["p_overfished"])
     return Table(
-        title=titled(stock, f"the advised catch of {stock.amount(abc['catch'])} has {risk}"),
+        title=titled(stock, f"the ABC has {risk}"),
         frame=pd.DataFrame(columns),
         note=assumptions(result, stock),
         group=stock.group,
@@ -138,12 +138,12 @@ def _advice_figure(result: Result, stock: Stock, abc: pd.Series) -> Figure:
         Points(x=[abc["year"]], y=[ofl], name="Overfishing limit (OFL)", colour="red", symbol="diamond"),
     ]
     change = "" if np.isnan(abc["change"]) else f", {abc['change']:+z.0%} on {past.index[-1]}"
-    title = f"the advice for {abc['year']} is {stock.amount(abc['catch'])}{change}"
+    title = f"the advice for {abc['year']} is {stock.amount(abc['catch'])}"
     futures: dict[str, tuple[pd.DataFrame, Colour]] = {
         "At the ABC's rate": (paths[paths["option"] == t.ABC], "blue")
     }
     return Figure(
-        title=titled(stock, title + " (an extrapolation)" * bool(abc["extrapolated"])),
+        title=titled(stock, title + (" (an extrapolation)" if abc["extrapolated"] else change)),
         how_to_read="The advised catch stands beside those taken. The other panel carries its fishing rate "
         "forward, with 90% intervals.",
         alt=f"Past catches, with an advised catch of {stock.amount(abc['catch'])}, and projected biomass.",

@@ -1,6 +1,7 @@
 """The `shrimp status` command."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
@@ -8,10 +9,12 @@ from core.base.presentation import Download
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.evaluation.advice.glossary import ADVICE_TERMS
 from core.shrimp.reading import ROLES, read_series
 from core.shrimp.reading.series import ShrimpData
+from core.shrimp.status.advice import stocks
 from core.shrimp.status.example import example, one_stock_file, zones_file
-from core.shrimp.status.headline import key_numbers
+from core.shrimp.status.headline import digest, key_numbers
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import TABLES
 from core.shrimp.status.upgrade import upgrade
@@ -45,6 +48,10 @@ def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpD
     return read_series(sources, settings, need_catch=True)
 
 
+def until(data: ShrimpData, year: int) -> ShrimpData:
+    return replace(data, rows=data.rows[data.rows["year"] <= year])
+
+
 def run(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
     from core.shrimp.status.run import run_status
 
@@ -74,7 +81,10 @@ ANALYSIS = Analysis(
         "Status is much better determined than biomass in weight, which depends on catchability.",
     ),
     example=example,
-    glossary=GLOSSARY,
+    glossary=GLOSSARY | ADVICE_TERMS,
+    stocks=stocks,
+    digest=digest,
+    until=until,
     templates=(
         Download("shrimp_status.csv", "One stock (simulated)", one_stock_file),
         Download("shrimp_status_zones.csv", "Several zones (simulated)", zones_file),

@@ -1,10 +1,14 @@
 """The answer in a few sentences, and its key numbers. An unreliable MSY is never stated as fact."""
 
+from core.base.digest import Digest
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
+from core.evaluation.advice.headline import advice_numbers, advice_sentence
+from core.evaluation.digest import stock_digest
 from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
+from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, ALL
 from core.shrimp.status.views.view import View, capital, leading, views_of
 
@@ -16,12 +20,29 @@ def headline(result: Result) -> str:
         sentences = _in_full(leads[0]) + _others(views, leads)
     else:
         sentences = [_in_brief(view) for view in leads[:2]] + _others(views, leads[:2])
-    return " ".join(sentences)
+    advised = [(stock_of(view), _subject(view)) for view in leads[:2] if view.advised]
+    return " ".join([*(advice_sentence(result, stock, subject) for stock, subject in advised), *sentences])
+
+
+def digest(result: Result) -> Digest:
+    views = views_of(result)
+    leads = leading(views)
+    places = {
+        view.group: {"species": view.entry.species, "zone": view.entry.zone}
+        for view in (*leads, *views)
+        if len(view.points)
+    }
+    # Nothing about a depleted zone or index may be lost in the shortening.
+    said = [_in_brief(view) for view in leads[:2]] + _others(views, leads[:2])
+    return stock_digest(result, places, capital(" ".join(said).removeprefix("The stock: ")), leads[0].unit)
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
     leads = leading(views_of(result))
-    numbers = [_numbers(view) for view in leads[:2]]
+    numbers = [
+        [*(advice_numbers(result, stock_of(view)) if view.advised else ()), *_numbers(view)]
+        for view in leads[:2]
+    ]
     return numbers[0] if len(numbers) == 1 else [key for keys in numbers for key in keys[:2]]
 
 
@@ -60,7 +81,9 @@ def _in_full(view: View) -> list[str]:
     if view.index_depleted and not view.overfished:
         sentences += _index(view)
     if not view.reliable:
-        return [*sentences, f"MSY is not reliable: {entry.doubt}."]
+        return [*sentences, f"MSY is not reliable, so no catch is advised: {entry.doubt}."]
+    if view.advised:
+        return sentences
     bounds = interval(msy["lower"], msy["upper"])
     return [*sentences, f"MSY is about {view.amount(view.msy)} a year (90% interval {bounds})."]
 

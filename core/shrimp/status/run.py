@@ -13,8 +13,10 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.words import listing
+from core.evaluation.advice.run import check_advice_year, with_advice
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status import criteria, tabulate
+from core.shrimp.status.advice import fished_stocks
 from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessment import Assessment, assess, together
 from core.shrimp.status.checks import checks_of, depletion_checks, named
@@ -133,6 +135,9 @@ class Gathered:
 
 def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
     stocks = [stock for stock in stocks_of(data) if stock.fished or stock.surveyed]
+    check_advice_year(
+        settings, [stock.years[np.isfinite(stock.catch)][-1] for stock in stocks if stock.fished]
+    )
     assessments = _assess_all([stock for stock in stocks if stock.fished], settings, progress)
     units = {stock.unit for stock in stocks if stock.fished}
     if not settings.catch_unit and len(units) == 1:
@@ -157,6 +162,7 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
             **settings.model_dump(include={"method", "msst", "mfmt", "catch_unit"}),
         ).stored(),
     )
+    result = with_advice(result, fished_stocks(result), settings)
     return replace(result, headline=headline(result))
 
 

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from core.base.settings import ParallelSettings, setting
+from core.evaluation.advice.settings import AdviceSettings
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.status.tables import Method
 
@@ -16,7 +17,7 @@ PRIORS = "Priors"
 MOST_AVERAGED_LAGS = 3
 
 
-class StatusSettings(ShrimpOptions, ParallelSettings):
+class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
     msst: float = setting(
         1.0,
         "Overfished below (B/BMSY)",

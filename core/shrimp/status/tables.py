@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from core.base.schema import Facts, Schema
 from core.base.words import listing
+from core.evaluation.advice.tables import ADVICE_TABLES
 
 ALL = "all"
 LONGEST_NAME = 40
@@ -49,7 +50,7 @@ AGGREGATE = Schema("aggregate", f"kind {_ENDS} reliable covers")
 TABLES = (
     REFERENCE_POINTS, STATUS, CATCH_OPTIONS, ABUNDANCE, YIELD_CURVE, SENSITIVITY, PARAMETERS, SCHAEFER,
     SEDAR_RATIOS, LANDINGS, DIAGNOSTICS, INDEX_FITS, INDEX_SCORES, RETROSPECTIVE, HINDCAST, LEAVE_OUT, PRIORS,
-    PRIOR_CURVES, PRODUCTIVITY, AGGREGATE,
+    PRIOR_CURVES, PRODUCTIVITY, AGGREGATE, *ADVICE_TABLES,
 )  # fmt: skip
 
 

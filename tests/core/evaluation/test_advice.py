@@ -64,7 +64,10 @@ def test_a_depleted_stock_leads_with_the_worse_risk_and_its_rebuilding():
     assert rebuilt["no catch"] == 2025  # 200, 264, 342, 432, 530
     assert np.isnan(rebuilt["last year's catch"])
     sentence = advice_sentence(result, stock)
-    assert "40.0 t in 2021" in sentence and "over 99% chance of leaving the stock overfished" in sentence
+    assert (
+        "in 2021 should not exceed 40.0 t" in sentence
+        and "over 99% chance of leaving the stock overfished" in sentence
+    )
 
 
 def test_advice_beyond_the_record_is_marked_beside_the_number():

@@ -1,4 +1,4 @@
-"""Next year's catch: the table of options, and the what-if."""
+"""Next year's catch in runs that can't be projected: those of the published methods, and of format 1."""
 
 import math
 from collections.abc import Mapping
@@ -12,6 +12,8 @@ from core.base.presentation import Answer, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import chance, number, percent
 from core.charts.spec import Axis, Figure, Line, Panel, Rule
+from core.evaluation.advice.what_if import advice_what_ifs
+from core.shrimp.status.advice import stock_of
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.tables import CATCH_OPTIONS, PARAMETERS
 from core.shrimp.status.views.view import View, ratio_text, views_of
@@ -38,8 +40,13 @@ def options_table(view: View, risks: Risks) -> Table:
 
 
 def what_ifs(result: Result) -> list[WhatIf]:
-    """Only where MSY is reliable."""
-    return [_what_if(view, view.risks) for view in views_of(result) if view.reliable and view.risks]
+    questions = []
+    for view in views_of(result):
+        if view.advised:
+            questions += advice_what_ifs(result, stock_of(view))
+        elif view.reliable and view.has_status and view.risks:
+            questions.append(_what_if(view, view.risks))
+    return questions
 
 
 def _what_if(view: View, risks: Risks) -> WhatIf:

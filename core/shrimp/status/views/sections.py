@@ -1,7 +1,12 @@
 """The tabs of a status result."""
 
+from dataclasses import replace
+
 from core.base.presentation import Item, Note, Section
 from core.base.result import Result
+from core.evaluation.advice.tables import AdviceFacts
+from core.evaluation.advice.views import RERUN_NEEDED, advice_items, projection_items
+from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, LANDINGS, SCHAEFER, SEDAR_RATIOS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views import evidence, review, status_figures, tables
 from core.shrimp.status.views.options import options_table
@@ -14,7 +19,7 @@ def answer(result: Result) -> list[Item]:
     items: list[Item] = [*tables.overview(views), *status_maps(views)] if len(views) > 1 else []
     for view in views:
         if view.has_status:
-            items += [status_figures.kobe(view), status_figures.trends(view)]
+            items += [status_figures.kobe(view), replace(status_figures.trends(view), role="state")]
         elif view.knows_biomass or view.knows_fishing:
             items.append(status_figures.trends(view))
         if view.reliable:
@@ -23,12 +28,22 @@ def answer(result: Result) -> list[Item]:
             items += _withheld(view)
         if len(view.table(SEDAR_RATIOS)):
             items.append(tables.sedar_ratios(view))
-    return items
+    return items if AdviceFacts.of(result).advice else [*items, RERUN_NEEDED]
 
 
 def _advice(view: View) -> list[Item]:
-    options = [options_table(view, view.risks)] if view.risks else []
+    if view.advised:
+        return [*advice_items(view.result, stock_of(view)), tables.reference_points(view)]
+    options = [options_table(view, view.risks)] if view.risks and view.has_status else []
     return [tables.reference_points(view), *options]
+
+
+def _projections(result: Result) -> list[Item]:
+    if AdviceFacts.of(result).advice is None:
+        return [RERUN_NEEDED]
+    return [
+        item for view in views_of(result) if view.advised for item in projection_items(result, stock_of(view))
+    ]
 
 
 def _withheld(view: View) -> list[Item]:
@@ -85,6 +100,7 @@ def _cross_check(result: Result) -> list[Item]:
 
 SECTIONS = (
     Section("Status", answer),
+    Section("Projections", _projections),
     Section("Yield curve", _yield),
     Section("Year by year", _years),
     Section("Fit", review.fit_section),

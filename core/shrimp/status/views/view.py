@@ -9,6 +9,7 @@ import pandas as pd
 from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import number, with_interval
+from core.evaluation.advice.tables import OPTIONS
 from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.risk import Risks
@@ -35,6 +36,8 @@ class View:
     def table(self, schema: Schema) -> pd.DataFrame:
         """This stock's rows, if any."""
         table = schema.of(self.result)
+        if table.empty:
+            return table
         return table[(table["species"] == self.entry.species) & (table["zone"] == self.entry.zone)]
 
     def draws(self, name: str) -> np.ndarray:
@@ -52,6 +55,10 @@ class View:
     @property
     def reliable(self) -> bool:
         return len(self.points) > 0 and bool(self.points["reliable"].iloc[0])
+
+    @cached_property
+    def advised(self) -> bool:
+        return OPTIONS.name in self.result.tables and len(self.table(OPTIONS)) > 0
 
     @property
     def knows_biomass(self) -> bool:

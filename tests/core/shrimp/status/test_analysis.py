@@ -8,6 +8,7 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.base.words import chance
 from core.charts.spec import Figure
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.validation.simulators import PellaTomlinson, simulate
@@ -105,8 +106,9 @@ def test_the_what_if_agrees_with_the_options_and_risk_rises_with_catch(example):
     )
     assert options["p_overfishing"].iloc[0] == 0 and options["p_overfishing"].iloc[-1] > 0.9
     (what_if,) = (w for w in ANALYSIS.what_ifs(example.for_visitors()) if w.group == "Zone 17")
-    half = options.iloc[1]
-    assert f"in 2027 is {half['p_overfished']:.0%}" in what_if.answer({"catch": half["catch"]}).sentence
+    own = example.tables["advice_options"].query("zone == '17'").iloc[1]
+    answer = what_if.answer({"catch": own["catch"], "p-star": 0.4, "years": 5})
+    assert f"in 2027 is {chance(own['p_overfished'])}" in answer.sentence
 
 
 def test_the_answer_fits_on_slides_and_landings_stay_private(example):

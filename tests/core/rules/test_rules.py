@@ -1,0 +1,90 @@
+"""`fishadvice rules`, from a status run to a rerun."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from core import api
+from core.base.source import Source
+from core.cli import main
+from core.registry import analysis_named
+from core.runs.library import Library
+
+STATUS = analysis_named("shrimp status")
+PERFECT = {"assessment_error": 0, "implementation_error": 0, "process_error": 0, "tune": "none"}
+
+
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    library = Library(tmp_path_factory.mktemp("fitted"))
+    sources = [Source("stock.csv", STATUS.templates[0].content())]
+    run = library.execute(STATUS.name, sources, STATUS.settings(peels=0, workers=1, limit=("Blim=25%",)))
+    return library.home / "runs" / run.id
+
+
+@pytest.fixture
+def source(fitted, home):
+    shutil.copytree(fitted, home / "runs" / fitted.name)
+    return fitted.name
+
+
+def test_fmsy_with_perfect_information_gives_msy_and_bmsy(source):
+    scores = api.run("rules", source, rule=["f=1"], years=200, replicates=100, **PERFECT).tables[
+        "performance"
+    ]
+    assert scores[["yield", "b_ratio"]].iloc[0].tolist() == pytest.approx([1, 1], abs=0.005)
+
+
+def test_the_headline_names_the_best_safe_rule_or_says_that_there_is_none(source):
+    result = api.run("rules", source, rule=["F = 0.2", "f=0.4", "f=1.5"], replicates=100)
+    assert result.tables["performance"]["rule"].tolist() == ["F = 0.2", "f=0.4", "f=1.5"]
+    assert "is f=0.4 (fish at 40% of FMSY)" in result.headline and result.facts["blim"] == "Blim (25% of B0)"
+    assert api.run("rules", source, rule=["f=1.5"], replicates=100).headline.startswith("None of the rules")
+
+
+def test_a_run_reruns_after_its_source_is_erased(source, capsys):
+    assert main(["rules", source, "--replicates", "50", "--years", "10", "--json"]) == 0
+    run = json.loads(capsys.readouterr().out)
+    assert len(run["tables"]["performance"]) == 8 and run["simulated"]
+    Library().delete(source)
+    Library().purge(source)
+    assert main(["runs", "rerun", run["run"], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["reproduced"]
+
+
+def test_the_real_estimator_runs_inside_the_loop(source):
+    settings = {"rule": ["f=0.5"], "years": 4, "replicates": 2, "tune": "none", "workers": 1}
+    refitted, assumed = (
+        api.run("rules", source, refit=refit, **settings).tables["performance"] for refit in (True, False)
+    )
+    assert refitted["refits"].item() == 2 and refitted["yield"].item() != assumed["yield"].item()
+    assert refitted["yield"].item() == pytest.approx(assumed["yield"].item(), rel=0.4)
+
+
+@pytest.mark.parametrize(
+    ("run", "settings", "cause"),
+    [
+        ("example-moult", {}, "can't be projected"),
+        ("nothing", {}, "There is no run"),
+        ("example-shrimp-status", {"rule": ["banana"]}, "no rule 'banana'"),
+        ("example-shrimp-status", {"tune": "index"}, "--tune takes"),
+        ("example-shrimp-status", {"replicates": 20_000, "years": 300}, "simulated years"),
+        ("example-shrimp-status", {"replicates": 5000, "refit": True}, "refits"),
+        ("example-shrimp-status", {"zone": "99"}, "--zone must be one of"),
+    ],
+)
+def test_refusals(run, settings, cause):
+    with pytest.raises(api.InputError, match=cause):
+        api.run("rules", run, **settings)
+
+
+def test_a_run_from_before_there_was_advice_needs_a_rerun(home):
+    old = "20260101-000000-abcdef"
+    shutil.copytree(
+        Path(__file__).parents[2] / "stored_runs" / "format-1" / "shrimp-status", home / "runs" / old
+    )
+    with pytest.raises(api.InputError, match="rerun it first"):
+        api.run("rules", old)
+    assert "needs a rerun" in STATUS.sections[0].build(api.load(old))[-1].title
