@@ -1,0 +1,246 @@
+"""The default method on stocks as they come: late surveys, several indices, gaps and priors."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core.base.errors import InputError
+from core.base.progress import silent
+from core.base.schema import conformed
+from core.charts.spec import Figure
+from core.evaluation.projection import project, shocks_for
+from core.inference.diagnostics import Mixing
+from core.shrimp.status import run as running
+from core.shrimp.status.analysis import ANALYSIS
+from core.shrimp.status.averaged.fitting import fit_stock
+from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.estimate import Symptoms
+from core.shrimp.status.population import population_of
+from core.shrimp.status.refitting import Surveys, refit
+from core.shrimp.status.reliability import convergence
+from core.shrimp.status.settings import StatusSettings
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+YEARS, MSY, BMSY = 1980 + np.arange(44), 1500, 5000
+
+
+def schaefer(levels=(0.2, 1.6, 0.5, 1.5), luck=0.0, seed=0):
+    """Biomass in 45 years and catches in 44, with r = 0.6 and K = 10,000."""
+    rng = np.random.default_rng(seed)
+    rates = 0.3 * np.interp(np.arange(44), [0, 18, 30, 38], levels) * np.exp(rng.normal(0, 0.08, 44))
+    biomass = [2.0 * BMSY]
+    for rate, shock in zip(rates, rng.normal(0, 0.04, 44) + luck, strict=True):
+        biomass.append(biomass[-1] * (1.6 - 0.3 * biomass[-1] / BMSY - rate) * np.exp(shock))
+    return np.array(biomass), rates * biomass[:-1]
+
+
+def survey(name, biomass, catchability, noise, seed, missing=slice(0, 0), **more):
+    values = catchability * biomass[:44] * np.exp(np.random.default_rng(seed).normal(0, noise, 44))
+    values[missing] = np.nan
+    return Index(name, values, **more)
+
+
+def stock_of(catch, *indices, **more):
+    return Stock("all", "all", YEARS, indices, catch, **more)
+
+
+def result_of(*stocks, **settings):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(running, "stocks_of", lambda data: list(stocks))
+        result = running.run_status(None, StatusSettings(**{"peels": 0, "workers": 1, **settings}), silent)
+    result = conformed(result, ANALYSIS.tables)
+    for version in (result, result.for_visitors()):
+        items = [item for section in ANALYSIS.sections for item in section.build(version)]
+        assert all(len(item.data()) for item in items if isinstance(item, Figure))
+        assert ANALYSIS.key_numbers(version) and not any("nan" in item.title.split() for item in items)
+    return result
+
+
+def level(result, name):
+    (check,) = (check for check in result.checks if check.name == name)
+    return check.level
+
+
+def last(result):
+    return result.tables["status"].iloc[-1]
+
+
+def quick(stock, **settings):
+    return fit_stock(stock, StatusSettings(**settings), quick=True).draws
+
+
+BIOMASS, CATCH = schaefer()
+YEARLY = survey("yearly", BIOMASS, 0.01, 0.1, 1, slice(0, 12))
+BIENNIAL = survey("biennial", np.sqrt(BIOMASS[1:] * BIOMASS[:-1]), 40, 0.3, 2, YEARS % 2 == 0, time=0.5)
+STOCK = stock_of(CATCH, YEARLY, BIENNIAL)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return result_of(STOCK, peels=3)
+
+
+def test_the_truth_is_found_from_the_first_catch_on(result):
+    status = result.tables["status"]
+    assert status["year"].tolist() == YEARS.tolist() and status["reliable"].all()
+    assert status["b_ratio"].tolist() == pytest.approx((BIOMASS[:-1] / BMSY).tolist(), rel=0.3)
+    assert result.tables["reference_points"]["estimate"][0] == pytest.approx(MSY, rel=0.1)
+    assert min(last(result)[["p_overfished", "p_overfishing"]]) > 0.8
+
+
+def test_each_index_has_its_own_catchability_and_noise(result):
+    scores = result.tables["index_scores"].set_index("series")
+    assert scores["catchability"]["biennial"] / scores["catchability"]["yearly"] == pytest.approx(
+        4000, rel=0.2
+    )
+    assert scores["noise"][["yearly", "biennial"]].tolist() == pytest.approx([0.1, 0.3], rel=0.4)
+
+
+def test_the_sampler_converges_and_says_when_it_has_not(result):
+    values = result.tables["diagnostics"].set_index("name")["value"]
+    assert values["r_hat"] <= 1.01 and values["effective_draws"] >= 400
+    symptoms = [
+        Symptoms(mixing=Mixing(*pair)) for pair in ((1.005, 500), (1.005, 140), (1.02, 500), (1.2, 20))
+    ]
+    symptoms.append(replace(symptoms[0], divergent_share=0.1))
+    assert [convergence(each).level for each in symptoms] == ["ok", "warning", "warning", "fail", "warning"]
+
+
+def test_the_panels_tables_agree_with_their_summaries(result):
+    tables, values = result.tables, result.tables["diagnostics"].set_index("name")["value"]
+    paths = (
+        tables["retrospective"].query("quantity == 'b_ratio'").set_index(["last_year", "year"])["estimate"]
+    )
+    errors = [paths[year, year] / paths[2023, year] - 1 for year in (2020, 2021, 2022)]
+    assert values["mohn_b"] == pytest.approx(np.mean(errors)) and abs(values["mohn_b"]) < 0.2
+    made = tables["hindcast"]
+    assert made.groupby("series").size().to_dict() == {"biennial": 2, "yearly": 3}
+    assert np.abs(np.log(made["predicted"] / made["observed"])).mean() < 0.35
+    fits = tables["index_fits"]
+    assert fits["residual"].tolist() == pytest.approx(np.log(fits["observed"] / fits["estimate"]).tolist())
+    assert fits["observed"].between(fits["lower"], fits["upper"]).mean() > 0.8
+    assert set(tables["leave_out"]["series"]) == {"yearly", "biennial"}
+    assert not {"index_fits", "hindcast", "landings"} & set(result.for_visitors().tables)
+    for _, curve in tables["prior_curves"].groupby(["name", "series"]):
+        assert np.trapezoid(curve["posterior"], np.log(curve["value"])) == pytest.approx(1, abs=0.15)
+
+
+def test_units_names_and_order_change_no_draw():
+    renamed = replace(YEARLY, name="z", values=1000 * YEARLY.values)
+    other = replace(stock_of(CATCH / 2.2046, BIENNIAL, renamed), zone="14")
+    assert quick(other).position.b_ratio == pytest.approx(quick(STOCK).position.b_ratio, rel=1e-6)
+
+
+def test_a_value_with_a_large_cv_counts_for_little():
+    wild = replace(YEARLY, values=YEARLY.values * np.where(YEARS >= 2020, 3, 1))
+    doubted = replace(wild, cv=np.where(YEARS >= 2020, 2.0, 0.1))
+    believed, ignored = (
+        np.median(quick(stock_of(CATCH, one)).position.b_ratio[:, -1]) for one in (wild, doubted)
+    )
+    assert believed > 1.3 * ignored and ignored == pytest.approx(BIOMASS[-2] / BMSY, rel=0.35)
+
+
+def test_the_time_of_year_places_an_index():
+    biomass, catch = schaefer(luck=np.random.default_rng(5).normal(0, 0.2, 44))
+    late = survey("late", biomass[1:], 1, 0.02, 3, time=1.0)
+    estimate = np.median(quick(stock_of(catch, late)).biomass, axis=0)
+    assert np.corrcoef(np.diff(np.log(estimate[1:])), np.diff(np.log(biomass[1:])))[0, 1] > 0.9
+
+
+def test_stated_priors_move_the_posterior():
+    settings = {
+        "growth_prior": "0.2,0.05",
+        "depletion_prior": "0.6,0.05",
+        "catchability_prior": ("Yearly=0.004,0.05",),
+    }
+    priors = result_of(STOCK, **settings).tables["priors"].query("stated").set_index("name")
+    expected = {"growth": 0.2, "depletion": 0.6, "catchability": 0.004}
+    assert priors["prior_estimate"].to_dict() == pytest.approx(expected)
+    assert priors["estimate"].to_dict() == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"growth_prior": "0.4"}, "median and a CV"),
+        ({"growth_prior": "nan,0.3"}, "above 0"),
+        ({"depletion_prior": "90,0.1"}, "between 0.01 and 2"),
+        ({"catchability_prior": ("yearly=",)}, "median and a CV"),
+        ({"catchability_prior": ("weekly=1,0.2",)}, "indices are: yearly and biennial"),
+        ({"productivity": "heat"}, "no such column"),
+        ({"growth_prior": "0.4,0.3", "method": "constant-catch"}, "only with the method averaged"),
+    ],
+)
+def test_priors_that_cannot_be_used_are_refused(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        StatusSettings.checked(**settings)
+        result_of(STOCK, **settings)
+
+
+def test_a_downturn_is_flagged_and_a_covariate_explains_it(result):
+    heat = np.random.default_rng(4).normal(0, 0.3, 44) + 2.0 * (YEARS >= 2010)
+    biomass, catch = schaefer((0.2, 1.4, 0.6, 0.6), luck=-0.12 * heat)
+    stock = stock_of(catch, survey("index", biomass, 1, 0.05, 6), covariates={"Heat": heat})
+    blind, told = result_of(stock), result_of(stock, productivity="heat")
+    assert [level(each, "productivity") for each in (blind, told, result)] == ["warning", "ok", "ok"]
+    effect = told.tables["parameters"].set_index("name")["estimate"]["covariate_effect"]
+    assert effect == pytest.approx(-0.12 * heat.std(), rel=0.45)
+
+
+def test_indices_that_conflict_are_named(result):
+    rising = survey("rising", BIOMASS[:-1] * np.exp(0.09 * np.maximum(YEARS - 2008, 0)), 3, 0.1, 7)
+    conflicted = result_of(stock_of(CATCH, YEARLY, rising), peels=1)
+    assert [level(conflicted, name) for name in ("conflicting indices", "runs test")] == ["warning"] * 2
+    assert level(result, "conflicting indices") == "ok"
+
+
+def test_a_collapsed_stock_is_called_overfished():
+    biomass, catch = schaefer((0.2, 1.3, 1.8, 1.9))
+    collapsed = result_of(stock_of(catch, survey("index", biomass, 1, 0.15, 8)))
+    assert biomass[-2] / BMSY < 0.3 and last(collapsed)["reliable"] and last(collapsed)["p_overfished"] > 0.95
+    assert "was overfished" in collapsed.headline and level(collapsed, "depleted index") == "warning"
+
+
+def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
+    biomass, catch = schaefer((1.0, 2.2, 0.2, 0.1), luck=-0.42 * (YEARS > 1998))
+    misled = result_of(stock_of(catch, survey("index", biomass, 1, 0.2, 9, slice(0, 28))))
+    assert biomass[-2] / BMSY < 0.6
+    assert last(misled)["p_overfished"] > 0.5 or not last(misled)["b_reliable"]
+    assert "not overfished" not in misled.headline
+
+
+def test_a_depleted_index_is_told_where_nothing_else_can_be():
+    falling = Stock("all", "9", YEARS, (Index("index", np.geomspace(10, 1, 44)),), np.full(44, np.nan))
+    assert (
+        "under 30% of its highest level in zone 9" in result_of(replace(STOCK, zone="14"), falling).headline
+    )
+
+
+def test_the_stored_population_continues_the_fit(result):
+    stock, status = population_of(result.for_visitors(), 0), last(result)
+    assert stock.first_year == 2024 and stock.draws == 1000
+    assert np.median(stock.last_rate / stock.fmsy) == pytest.approx(status["f_ratio"], rel=0.03)
+    assert np.median(stock.biomass(stock.state) / stock.bmsy) == pytest.approx(BIOMASS[-1] / BMSY, rel=0.3)
+    for productivity in (1, 0.7):
+        calm = stock.varied(np.arange(100), productivity, noise=0)
+        path = project(
+            calm, lambda _, state, calm=calm: calm.catch_at(state, calm.fmsy), shocks_for(calm, 300, 0)
+        )
+        assert np.median(np.abs(path.catch[:, -1] / calm.msy - 1)) < 1e-4
+        assert np.median(calm.msy / stock.msy[:100]) == pytest.approx(productivity, abs=0.05)
+
+
+def test_simulated_surveys_keep_their_rhythm_and_can_be_refitted(result):
+    surveys, stock, rng = Surveys.of(result, 0), STOCK, np.random.default_rng(0)
+    now = population_of(result, 0).state[0, 0, 0]
+    for year in (2024, 2025):
+        stock = surveys.observed(stock, 0, year, 900.0, (now, now), rng)
+    assert [np.isfinite(index.values[-2:]).tolist() for index in stock.indices] == [
+        [True, True],
+        [False, True],
+    ]
+    assert stock.indices[0].values[-2:] == pytest.approx([YEARLY.values[-3:].mean()] * 2, rel=0.5)
+    again = refit(stock, StatusSettings(), 3)
+    assert again.first_year == 2026 and np.median(again.msy) == pytest.approx(MSY, rel=0.15)
