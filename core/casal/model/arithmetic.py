@@ -48,3 +48,22 @@ def guard(x: Array, delta: float = 1e-15) -> Array:
 def join(arrays: Iterable[Array]) -> Array:
     """The elements of arrays with a batch of one, end to end."""
     return np.concatenate([np.zeros(0), *(array.reshape(-1) for array in arrays)])
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    """With 1 in place of a whole of 0."""
+    return part / np.where(whole == 0, 1.0, whole)
+
+
+def mixed(matrix: Array, values: Array) -> Array:
+    """A matrix (m, k, batch) times values (..., k, batch)."""
+    if matrix.shape[-1] == 1:
+        return matrix[..., 0] @ values
+    return np.einsum("mkb,...kb->...mb", matrix, values)
+
+
+def placed(whole: Array, positions: Sequence[int], rows: Array) -> Array:
+    """(elements, batch), with `rows` at these positions."""
+    source = np.full(len(whole), -1)
+    source[list(positions)] = np.arange(len(positions))
+    return np.where(source[:, None] >= 0, rows[source], whole)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.casal.model.arithmetic import Array, stack
+from core.casal.model.arithmetic import Array, placed, stack
 
 if TYPE_CHECKING:
     from core.casal.model.phases import Phase
@@ -18,10 +18,38 @@ Kind = TypeVar("Kind")
 
 
 class Parameter:
-    """A scalar or a vector. It has the value `start` wherever no other is given."""
+    """A scalar or a vector. It has the value `start` wherever no other is given.
 
-    def __init__(self, start: ArrayLike) -> None:
+    `years` dates the elements of one that runs over time, by the model year in which each first counts.
+    """
+
+    def __init__(self, start: ArrayLike, years: ArrayLike | None = None) -> None:
         self.start = np.array(start, float).ravel()
+        self.years = None if years is None else np.array(years)
+
+
+@dataclass(frozen=True)
+class Target:
+    """Some elements of a parameter, and their names."""
+
+    parameter: Parameter
+    positions: tuple[int, ...]
+    names: tuple[str, ...]
+
+    @property
+    def start(self) -> Array:
+        return self.parameter.start[list(self.positions)]
+
+    def of(self, conditions: "Conditions") -> Array:
+        return conditions[self.parameter][list(self.positions)]
+
+    def subset(self, kept: Sequence[int]) -> "Target":
+        return Target(self.parameter, *(tuple(of[at] for at in kept) for of in (self.positions, self.names)))
+
+    def until(self, year: int) -> list[int]:
+        """Which of its elements count by that year."""
+        years = self.parameter.years
+        return [at for at, position in enumerate(self.positions) if years is None or years[position] <= year]
 
 
 Values = Mapping[Parameter, Array]
@@ -44,8 +72,8 @@ class Varying(Protocol):
     @property
     def parameter(self) -> Parameter: ...
 
-    def by_year(self, conditions: "Conditions") -> Array:
-        """Shaped (years, elements, batch)."""
+    def by_year(self, conditions: "Conditions") -> "Sequence[Array] | Array":
+        """For each year, (elements, batch)."""
 
 
 Selection = tuple[tuple[int, Curve | None], ...]
@@ -106,6 +134,10 @@ class Conditions:
         other.values, other._read = {**self.values, **values}, {}
         return other
 
+    def placing(self, parameter: Parameter, positions: Sequence[int], rows: Array) -> "Conditions":
+        """With some of a parameter's elements changed."""
+        return self.changed({parameter: placed(self[parameter], positions, rows)})
+
     def once(self, make: Callable[..., Kind], *arguments: object) -> Kind:
         """`make(conditions, *arguments)`, worked out again only when a parameter that it read has changed."""
         made = self._made.get((make, *arguments))
@@ -123,6 +155,10 @@ class Conditions:
         """S, or S w in a time step, shaped (categories, ages, batch); 0 for the other categories."""
         return self.once(Conditions._selected, selection, weighed_in)
 
+    def curve(self, curve: Curve | None) -> Array:
+        """Shaped (ages, batch)."""
+        return self.once(curve.at) if curve else np.ones_like(self.ages)
+
     def spread(self, parameter: Parameter, categories: Sequence[int]) -> Array:
         """A value for each of some categories as (all categories, 1, batch), with 0 for the rest."""
         rows = {category: self[parameter][at : at + 1] for at, category in enumerate(categories)}
@@ -138,5 +174,5 @@ class Conditions:
             return selected * self.weights(weighed_in) if any(self.stock.growth) else selected
         rows = [np.zeros_like(self.ages)] * len(self.stock.categories)
         for category, curve in selection:
-            rows[category] = self.once(curve.at) if curve else np.ones_like(self.ages)
+            rows[category] = self.curve(curve)
         return stack(rows)

@@ -1,7 +1,7 @@
 """Negative log likelihoods with Casal2's constants. Expected values are (years, cells, batch)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,8 @@ from scipy.special import gammaln
 from core.casal.model.arithmetic import Array, guard
 from core.casal.model.description import Conditions, Parameter
 
-Likelihood = Literal["normal", "lognormal", "multinomial"]
+Likelihood = Literal["normal", "lognormal", "multinomial", "binomial"]
+COUNTED = ("multinomial", "binomial")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Score:
 class Sample:
     """`observed` and `errors` have a row for each year, and the groups of categories side by side.
 
-    An error is a CV, or a multinomial's sample size.
+    An error is a CV, or a sample size. `dispersion` is how many times more variable each year is than its
+    likelihood says. A `process_error` has one element, or one for each year.
     """
 
     label: str
@@ -38,37 +40,82 @@ class Sample:
     delta: float = 1e-11
     error_multiplier: float = 1.0
     multiplier: float = 1.0
+    dispersion: Array | None = None
+    rows: Array | None = None
 
     def adjusted_errors(self, conditions: Conditions) -> Array:
         """With process error added."""
         errors, extra = self.errors[..., None], conditions[self.process_error][:, None]
-        if self.likelihood != "multinomial":
+        if len(extra) > 1 and self.rows is not None:
+            extra = extra[self.rows]
+        if self.likelihood not in COUNTED:
             return np.sqrt(errors**2 + extra * extra)
         some = extra > 0
         return errors * np.where(some, extra / np.where(some, errors + extra, 1.0), 1.0)
 
+    def effective_errors(self, conditions: Conditions) -> Array:
+        """The CV or the sample size that describes the data's scatter, all things considered."""
+        error = self.adjusted_errors(conditions) * self.error_multiplier
+        return error if self.dispersion is None else error / self.dispersion[:, None, None]
+
     def score(self, expected: Array, conditions: Conditions) -> Score:
         """By year."""
         error = self.adjusted_errors(conditions) * self.error_multiplier
-        if self.likelihood == "multinomial":
-            counts, expected = error * self.observed[..., None], guard(expected, self.delta)
-            constant = gammaln(counts + 1).sum(1) - gammaln(error[:, 0] + 1)
-            seen = (self.errors * self.observed > 0)[..., None]
-            rows = constant - (counts * np.log(np.where(seen, expected, 1.0))).sum(1)
-            size = self.adjusted_errors(Conditions(conditions.stock)) * self.error_multiplier
-            working = [2 * np.sqrt(size) * np.sqrt(expected)]
+        if self.likelihood in COUNTED:
+            both = self.likelihood == "binomial"
+            sides = (
+                [(self.observed, expected), (1 - self.observed, 1 - expected)]
+                if both
+                else [(self.observed, expected)]
+            )
+            rows, working = -gammaln((error if both else error[:, :1]) + 1).sum(1), []
+            size = self.effective_errors(Conditions(conditions.stock))
+            for share, chance in sides:
+                counts, chance = error * share[..., None], guard(chance, self.delta)
+                seen = (self.errors * share > 0)[..., None]
+                rows = (
+                    rows + gammaln(counts + 1).sum(1) - (counts * np.log(np.where(seen, chance, 1.0))).sum(1)
+                )
+                working.append(2 * np.sqrt(size) * np.sqrt(chance))
         else:
             log_spread, deviation = self._standardised(expected, error)
             rows, working = (log_spread + 0.5 * deviation * deviation).sum(1), [deviation, log_spread]
-        return Score(self.multiplier * rows, [np.sqrt(self.multiplier) * part for part in working])
+        weight = self.multiplier if self.dispersion is None else self.multiplier / self.dispersion[:, None]
+        return Score(weight * rows, [np.sqrt(self.multiplier) * part for part in working])
 
     def residuals(self, expected: Array, conditions: Conditions) -> Array:
         """Observed less expected, in standard deviations."""
-        error = self.adjusted_errors(conditions) * self.error_multiplier
-        if self.likelihood != "multinomial":
+        error = self.effective_errors(conditions)
+        if self.likelihood not in COUNTED:
             return self._standardised(expected, error)[1]
         variance = guard(expected * (1 - expected), self.delta) / np.where(error > 0, error, np.nan)
         return (self.observed[..., None] - expected) / np.sqrt(variance)
+
+    def simulated(self, expected: Array, conditions: Conditions, rng: np.random.Generator) -> "Sample":
+        """With new data, drawn around the first of the batch. A sample size is rounded, to at least 1."""
+        mean, error = expected[..., 0], self.effective_errors(conditions)[..., 0]
+        if self.likelihood == "normal":
+            return replace(self, observed=mean * (1 + error * rng.standard_normal(mean.shape)))
+        if self.likelihood == "lognormal":
+            sigma = np.sqrt(np.log1p(error * error))
+            return replace(self, observed=guard(mean, self.delta) * rng.lognormal(-(sigma**2) / 2, sigma))
+        size, chance = np.clip(np.round(error), 1, 1e15).astype(np.int64), np.clip(mean, 0, 1)
+        if self.likelihood == "binomial":
+            return replace(self, observed=rng.binomial(size, chance) / size * (error > 0))
+        chance = (chance + 1e-300) / (chance + 1e-300).sum(1, keepdims=True)
+        return replace(self, observed=rng.multinomial(size[:, 0], chance) / size[:, :1])
+
+    def until(self, year: int) -> "Sample":
+        """`rows` keeps track of which of the first years remain."""
+        kept = self.years <= year
+        return replace(
+            self,
+            years=self.years[kept],
+            observed=self.observed[kept],
+            errors=self.errors[kept],
+            dispersion=None if self.dispersion is None else self.dispersion[kept],
+            rows=(np.arange(len(kept)) if self.rows is None else self.rows)[kept],
+        )
 
     def _standardised(self, expected: Array, cv: Array) -> tuple[Array, Array]:
         observed = self.observed[..., None]

@@ -15,15 +15,19 @@ from core.casal.model.year import Year
 
 @dataclass(frozen=True, eq=False)
 class Natural:
-    """M is `m` (one for each category) times the selection. `shares` split it among the time steps."""
+    """M is `m` (one for each category) times the selection. `shares` split it among the time steps.
+
+    `by_step` replaces the selection in some steps, as one by length needs.
+    """
 
     m: Parameter
     selection: Selection = ((0, None),)
     shares: Mapping[int, float] = field(default_factory=dict)
+    by_step: Mapping[int, Selection] = field(default_factory=dict)
 
     def at(self, conditions: Conditions, step: int) -> Array:
         m = conditions.spread(self.m, [category for category, _ in self.selection])
-        return m * self.shares.get(step, 1.0) * conditions.selected(self.selection)
+        return m * self.shares.get(step, 1.0) * conditions.selected(self.by_step.get(step, self.selection))
 
     def survival(self, conditions: Conditions, step: int, share: float) -> Array:
         return np.exp(-share * conditions.once(self.at, step))
@@ -31,7 +35,10 @@ class Natural:
 
 @dataclass(frozen=True, eq=False)
 class Fishery:
-    """One method in one time step. `catches` run over the model years, in weight if `weighed`."""
+    """One method in one time step. `catches` run over the model years, in weight if `weighed`.
+
+    With `retained`, the catch is only that share of the fish selected. Of the rest, `discard_mortality` die.
+    """
 
     label: str
     step: int
@@ -39,6 +46,22 @@ class Fishery:
     catches: Parameter | None = None
     u_max: float = 0.99
     weighed: bool = True
+    retained: Selection = ()
+    discard_mortality: Selection = ()
+
+    def landing(self, conditions: Conditions) -> Array:
+        """The share of each age that is landed at a rate of 1, (categories, ages, batch)."""
+        selected = conditions.selected(self.selection)
+        return selected * conditions.selected(self.retained) if self.retained else selected
+
+    def killing(self, conditions: Conditions) -> Array:
+        """The share that dies, landed or discarded."""
+        landed = conditions.once(self.landing)
+        if not self.retained:
+            return landed
+        return landed + (conditions.selected(self.selection) - landed) * conditions.selected(
+            self.discard_mortality
+        )
 
     def weight_of(self, numbers: Array, conditions: Conditions) -> Array:
         """What some fish come to in the units of its catch."""
@@ -55,9 +78,9 @@ class Rate:
 
 @dataclass(frozen=True, eq=False)
 class Removal:
-    """A fishery's year: its `numbers` at age, and (batch,) each of the rest.
+    """A fishery's year: the `numbers` at age that it lands, and (batch,) each of the next three.
 
-    `capped` marks where u_max kept it from taking its catch.
+    `capped` marks where u_max kept it from taking its catch. `handled` adds the discards, if there are any.
     """
 
     process: "Mortality"
@@ -65,6 +88,7 @@ class Removal:
     taken: Array
     rate: Array
     capped: Array
+    handled: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,22 +114,27 @@ class Mortality:
     def fish(self, numbers: Array, year: Year, fishing: Sequence[Fishery]) -> Array:
         conditions, step = year.conditions, fishing[0].step
         present = self._surviving(numbers, conditions, step, self.timing)
-        exposed = {fishery: present * conditions.selected(fishery.selection) for fishery in fishing}
+        exposed = {fishery: present * conditions.once(fishery.landing) for fishery in fishing}
         vulnerable = {fishery: fishery.weight_of(exposed[fishery], conditions) for fishery in fishing}
         wanted = {
             f: catch.value if isinstance(catch := year.catch[f], Rate) else catch / guard(vulnerable[f])
             for f in fishing
         }
+        left = present
         for fishery, rate in wanted.items():
             capped = np.zeros(1, bool)
             if not isinstance(year.catch[fishery], Rate):
                 pressure = self._pressure(fishery, wanted, conditions)
                 if not never(capped := pressure > fishery.u_max):
                     rate = rate * (fishery.u_max / np.maximum(pressure, fishery.u_max))
-            caught = exposed[fishery] * rate
-            year.removals[fishery] = Removal(self, caught, rate * vulnerable[fishery], rate, capped)
-            present = present - caught
-        return self._surviving(present, conditions, step, 1 - self.timing)
+            landed = dead = exposed[fishery] * rate
+            handled = None
+            if fishery.retained:
+                handled = present * conditions.selected(fishery.selection) * rate
+                dead = present * conditions.once(fishery.killing) * rate
+            year.removals[fishery] = Removal(self, landed, rate * vulnerable[fishery], rate, capped, handled)
+            left = left - dead
+        return self._surviving(left, conditions, step, 1 - self.timing)
 
     def spared(self, pressure: Array) -> Array:
         """The share of the fish that escape a sum of rate × selectivity."""
@@ -120,13 +149,13 @@ class Mortality:
         categories = [category for category, _ in fishery.selection]
         rivals = {f: rate for f, rate in rates.items() if any(c in categories for c, _ in f.selection)}
         if len(rivals) == 1:
-            return rates[fishery] * conditions.once(_peak, fishery.selection)
+            return rates[fishery] * conditions.once(_peak, fishery)
         return pressure_of(rivals, conditions)[categories].max((0, 1))
 
 
 def pressure_of(rates: Mapping[Fishery, Array], conditions: Conditions) -> Array:
     """The sum of rate × selectivity, (categories, ages, batch)."""
-    return total(rate * conditions.selected(fishery.selection) for fishery, rate in rates.items())
+    return total(rate * conditions.once(fishery.killing) for fishery, rate in rates.items())
 
 
 def exploitation(year: Year) -> Array:
@@ -138,5 +167,5 @@ def exploitation(year: Year) -> Array:
     return (1 - reduce(mul, spared)).max((0, 1)) if spared else np.zeros(1)
 
 
-def _peak(conditions: Conditions, selection: Selection) -> Array:
-    return conditions.selected(selection).max((0, 1))
+def _peak(conditions: Conditions, fishery: Fishery) -> Array:
+    return conditions.once(fishery.killing).max((0, 1))

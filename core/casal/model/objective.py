@@ -1,18 +1,22 @@
 """A stock with its data, and their objective: observation scores, catch penalties and priors."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.model.arithmetic import Array, guard
-from core.casal.model.description import Stock, Values
+from core.casal.model.arithmetic import Array, guard, ratio
+from core.casal.model.description import Conditions, Parameter, Stock, Target, Values
 from core.casal.model.history import History, run
-from core.casal.model.likelihoods import Score
+from core.casal.model.likelihoods import Sample, Score
 from core.casal.model.mortality import Fishery
-from core.casal.model.observations import Index, Observation
+from core.casal.model.observations import Caught, Index, Observation
 from core.casal.model.priors import Estimate, Prior
+from core.casal.model.tagging import Tagging
+from core.casal.model.transformations import Transformation, restore
+from core.casal.model.year import Year
 
 
 @dataclass(frozen=True)
@@ -36,21 +40,89 @@ class CatchPenalty:
 
     def score(self, history: History, firmness: Array | float) -> Score:
         assert self.fishery.catches
-        catch = history.start.conditions[self.fishery.catches]
+        catch = history.start.conditions[self.fishery.catches][: len(history.years)]
         taken = history.series(lambda year: year.removals[self.fishery].taken)
         capped = history.series(lambda year: year.removals[self.fishery].capped)
-        gap = np.log(guard(catch)) - np.log(guard(taken)) if self.log_scale else catch - taken
-        gap = np.sqrt(2 * np.minimum(self.multiplier, firmness / self._size**2)) * np.where(capped, gap, 0.0)
+        gap = _gap(catch, taken, self.log_scale)
+        if self.fishery.retained and not self.log_scale:
+            gap = gap * ratio(history.series(self._handled), taken)
+        gap = np.sqrt(2 * np.minimum(self.multiplier, firmness / self._size[: len(gap)] ** 2)) * np.where(
+            capped, gap, 0.0
+        )
         return Score(0.5 * gap * gap, [gap])
+
+    def _handled(self, year: Year) -> Array:
+        """Casal2 counts the shortfall with its discards."""
+        return self.fishery.weight_of(Caught((self.fishery,), with_discards=True).of(year), year.conditions)
+
+
+@dataclass(frozen=True)
+class TagPenalty:
+    """Each age whose tagging is capped scores `multiplier` times the square of its fish left unmarked."""
+
+    name: str
+    tagging: Tagging
+    multiplier: float
+    log_scale: bool
+    firmness: ClassVar[float] = 0.0
+
+    def score(self, history: History, firmness: Array | float) -> Score:
+        releases = [year.releases[self.tagging] for year in history.years if self.tagging in year.releases]
+        gaps = [np.where(r.capped, _gap(r.available, r.marked, self.log_scale), 0.0) for r in releases]
+        return Score(self.multiplier * sum(((gap * gap).sum((0, 1)) for gap in gaps), np.zeros((1, 1))), [])
+
+
+def _gap(wanted: Array, taken: Array, log_scale: bool) -> Array:
+    return np.log(guard(wanted)) - np.log(guard(taken)) if log_scale else wanted - taken
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
+    """In each of the `ties`, the second target takes the first's value.
+
+    `worked_out` gives the values of what is no parameter of the stock, but may have a prior.
+    """
+
     stock: Stock
     observations: Sequence[Observation] = ()
-    penalties: Sequence[CatchPenalty] = ()
+    penalties: Sequence[CatchPenalty | TagPenalty] = ()
     estimates: Sequence[Estimate] = ()
     additional_priors: Sequence[Prior] = ()
+    ties: Sequence[tuple[Target, Target]] = ()
+    transformations: Sequence[Transformation] = ()
+    worked_out: Mapping[Parameter, Callable[[Conditions], Array]] = field(default_factory=dict)
+
+    def until(self, year: int) -> Self:
+        """The model ending in an earlier year, without the data and the parameters of later ones."""
+        samples = [(observation, observation.sample.until(year)) for observation in self.observations]
+        return replace(
+            self._with_samples([(observation, s) for observation, s in samples if len(s.years)]),
+            stock=replace(self.stock, years=self.stock.years[self.stock.years <= year]),
+            estimates=[kept for estimate in self.estimates if (kept := estimate.until(year))],
+            additional_priors=[kept for prior in self.additional_priors if (kept := prior.until(year))],
+            transformations=[kept for t in self.transformations if (kept := t.until(year))],
+        )
+
+    def simulated(self, truth: "Evaluation", rng: np.random.Generator) -> Self:
+        """With every observation drawn anew from a run's expected values, by its own likelihood and error."""
+        return self._with_samples(
+            (o, o.sample.simulated(truth.expected[o.sample.label], truth.conditions, rng))
+            for o in self.observations
+        )
+
+    def _with_samples(self, samples: Iterable[tuple[Any, Sample]]) -> Self:
+        return replace(self, observations=[replace(o, sample=sample) for o, sample in samples])
+
+    def resolved(self, values: Values | None = None) -> tuple[Values, dict[str, Array]]:
+        """The values with all that ties and transformations set, and the Jacobians' scores by label."""
+        conditions, jacobians = Conditions(self.stock, values), {}
+        for leader, follower in self.ties:
+            conditions = conditions.placing(follower.parameter, follower.positions, leader.of(conditions))
+        for transformation in self.transformations:
+            conditions, jacobian = restore(transformation, conditions)
+            if transformation.restored_prior:
+                jacobians[transformation.label] = jacobian
+        return conditions.values, jacobians
 
     def error(self, cause: str) -> InputError:
         """A refusal of the whole model. One that came from files names them."""
@@ -71,6 +143,7 @@ class Evaluation:
         self.log_q_variance: dict[str, Array] = {}
         self.working: list[Array] = []
         with np.errstate(all="ignore"):
+            values, jacobians = model.resolved(values)
             self.history = run(model.stock, values)
             self.conditions = self.history.start.conditions
             for observation in model.observations:
@@ -81,8 +154,11 @@ class Evaluation:
                 self._add(f"observation->{sample.label}", sample.score(expected, self.conditions))
             for penalty in model.penalties:
                 self._add(penalty.name, penalty.score(self.history, firmness))
+            worked_out = {parameter: of(self.conditions) for parameter, of in model.worked_out.items()}
+            self.conditions = self.conditions.changed(worked_out)
             for prior in [*(estimate.prior for estimate in model.estimates), *model.additional_priors]:
                 self._add(prior.name, prior.score(self.conditions))
+            self.components |= {f"jacobian->{label}": score[None] for label, score in jacobians.items()}
             self.total = sum((scores.sum(0) for scores in self.components.values()), np.zeros(1))
 
     def _add(self, name: str, score: Score) -> None:

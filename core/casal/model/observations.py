@@ -1,18 +1,19 @@
-"""What is seen of a stock: indices of its size, and age frequencies."""
+"""What is seen of a stock: indices of its size, age frequencies, and shares at age."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtr
 
-from core.casal.model.arithmetic import Array, guard, stack, total
+from core.casal.model.arithmetic import Array, guard, mixed, ratio, stack, total
 from core.casal.model.description import Conditions, Parameter
 from core.casal.model.history import History
 from core.casal.model.likelihoods import Sample
 from core.casal.model.mortality import Fishery
 from core.casal.model.priors import Prior
+from core.casal.model.transition import Transition
 from core.casal.model.year import Snapshot, Year
 
 
@@ -24,10 +25,11 @@ class Observation(Protocol):
         """Shaped as the sample's data, with a batch."""
 
 
-def by_group(history: History, sample: Sample, seen: Callable[[Year], Array]) -> Array:
-    """What is seen in the sample's years, (years, groups, ages, batch)."""
-    numbers = history.series(seen, sample.years)
-    return np.moveaxis(stack([numbers[:, list(group)].sum(1) for group in sample.groups]), 0, 1)
+def by_group(history: History, sample: Sample, seen: Callable[[Year, Sequence[int]], Array]) -> Array:
+    """What is seen of the sample's groups in its years, (years, groups, ages, batch)."""
+    members = [category for group in sample.groups for category in group]
+    numbers = history.series(lambda year: seen(year, members), sample.years)
+    return np.moveaxis(stack([numbers[:, np.isin(members, group)].sum(1) for group in sample.groups]), 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +57,14 @@ class Index:
     def nuisance_q(self, expected: Array, prior: Prior | None, conditions: Conditions) -> tuple[Array, Array]:
         """The best q for expectations made at q = 1, and the variance of ln q given those expectations."""
         sample = self.sample
-        cv, ratio = sample.adjusted_errors(conditions), sample.observed[..., None] / guard(expected)
+        cv, scale = sample.adjusted_errors(conditions), sample.observed[..., None] / guard(expected)
         n, j = sample.observed.size, prior is not None and prior.type == "uniform_log"
         if sample.likelihood == "normal":
-            s1, s2 = (ratio / cv**2).sum((0, 1)), ((ratio / cv) ** 2).sum((0, 1))
+            s1, s2 = (scale / cv**2).sum((0, 1)), ((scale / cv) ** 2).sum((0, 1))
             # The positive root of (n + j) q² + s1 q - s2, in the form that loses no digits.
             return 2 * s2 / (s1 + np.sqrt(s1 * s1 + 4 * (n + j) * s2)), 1 / (2 + 1 / cv**2).sum((0, 1))
         variance = np.log1p(cv * cv)
-        pull, precision = n / 2 - j + (np.log(ratio) / variance).sum((0, 1)), (1 / variance).sum((0, 1))
+        pull, precision = n / 2 - j + (np.log(scale) / variance).sum((0, 1)), (1 / variance).sum((0, 1))
         if prior is not None and prior.type == "lognormal":
             v = np.log1p(prior.settings["cv"] ** 2)
             pull, precision = pull - 1.5 + np.log(prior.settings["mu"]) / v, precision + 1 / v
@@ -71,7 +73,11 @@ class Index:
 
 @dataclass(frozen=True, eq=False)
 class NormalAgeingError:
+    """Fish younger than `exact_below` are read without error. If `rescaled`, none are read out of range."""
+
     cv: Parameter
+    exact_below: int = 0
+    rescaled: bool = False
 
     def matrix(self, conditions: Conditions) -> Array:
         """The chance of reading each age (rows) for each true age (columns), with a batch."""
@@ -79,7 +85,9 @@ class NormalAgeingError:
         below = ndtr((ages[:, None] + 0.5 - ages) / (conditions[self.cv] * np.maximum(ages, 1e-9)))
         if conditions.stock.plus_group:
             below = np.where(ages[:, None] == ages[-1], 1.0, below)
-        return np.concatenate([below[:1], below[1:] - below[:-1]])
+        chances = np.concatenate([below[:1], below[1:] - below[:-1]])
+        chances = chances / below[-1] if self.rescaled else chances
+        return np.where(ages < self.exact_below, np.eye(len(ages))[..., None], chances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +105,21 @@ AgeingError = NormalAgeingError | GivenAgeingError
 
 @dataclass(frozen=True)
 class Caught:
-    """The fish that some fisheries remove."""
+    """The fish that some fisheries land, or that they catch if `with_discards`."""
 
-    fisheries: Sequence[Fishery]
+    fisheries: tuple[Fishery, ...]
+    with_discards: bool = False
 
-    def of(self, year: Year) -> Array:
-        return total(year.removals[fishery].numbers for fishery in self.fisheries)
+    def of(self, year: Year, categories: Sequence[int] | None = None) -> Array:
+        rows, removals = (
+            slice(None) if categories is None else list(categories),
+            map(year.removals.get, self.fisheries),
+        )
+        return total(
+            (r.handled if self.with_discards and r.handled is not None else r.numbers)[rows]
+            for r in removals
+            if r
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,14 +135,49 @@ class AgeFrequency:
     def expected(self, history: History) -> Array:
         conditions, numbers = history.start.conditions, by_group(history, self.sample, self.source.of)
         ages = conditions.stock.ages
-        kept = (self.ages[:, None] == (np.minimum(ages, self.ages[-1]) if self.plus_group else ages)) * 1.0
-        error = (
-            conditions.once(self.ageing_error.matrix) if self.ageing_error else np.eye(len(ages))[..., None]
-        )
-        if error.shape[-1] == 1:
-            read = (kept @ error[..., 0]) @ numbers
+        kept = self.ages[:, None] == (np.minimum(ages, self.ages[-1]) if self.plus_group else ages)
+        return shares_of_year(as_read(numbers, kept, self.ageing_error, conditions), self.sample)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AgeShare:
+    """At each age, the share that is mature, or that a `transition` moves away.
+
+    Otherwise `snapshot` sees the sample's groups, and `others` lists the rest of each group's whole. As in
+    Casal2, a `plus_group` pools only the fish older than its own age, where the stock has any.
+    """
+
+    sample: Sample
+    ages: Array
+    plus_group: bool = True
+    ageing_error: AgeingError | None = None
+    transition: Transition | None = None
+    snapshot: Snapshot | None = None
+    others: Sequence[tuple[int, ...]] = ()
+
+    def expected(self, history: History) -> Array:
+        conditions, sample = history.start.conditions, self.sample
+        if moved := self.transition:
+            whole = by_group(history, sample, lambda year, rows: year.moves[moved][0][list(rows)])
+            part = whole - by_group(history, sample, lambda year, rows: year.moves[moved][1][list(rows)])
         else:
-            read = kept @ (error * numbers[:, :, None]).sum(3)
-        read = read.reshape(*self.sample.observed.shape, -1)
-        whole = read.sum(1, keepdims=True)
-        return read / np.where(whole == 0, 1.0, whole)
+            assert self.snapshot
+            part = by_group(history, sample, self.snapshot.of)
+            whole = part + by_group(history, replace(sample, groups=self.others), self.snapshot.of)
+        ages = conditions.stock.ages
+        kept = self.ages[:, None] == ages
+        if self.plus_group and ages[-1] > self.ages[-1]:
+            kept[-1] = ages > self.ages[-1]
+        part, whole = (as_read(numbers, kept, self.ageing_error, conditions) for numbers in (part, whole))
+        return ratio(part, whole).reshape(*sample.observed.shape, -1)
+
+
+def as_read(numbers: Array, kept: Array, error: AgeingError | None, conditions: Conditions) -> Array:
+    """Numbers (..., true ages, batch) by class. `kept` marks the ages, as read, that each class holds."""
+    chances = conditions.once(error.matrix) if error else np.eye(kept.shape[1])[..., None]
+    return mixed(np.moveaxis((kept * 1.0) @ np.moveaxis(chances, 0, 1), 0, 1), numbers)
+
+
+def shares_of_year(numbers: Array, sample: Sample) -> Array:
+    numbers = numbers.reshape(*sample.observed.shape, -1)
+    return ratio(numbers, numbers.sum(1, keepdims=True))

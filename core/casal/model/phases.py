@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, never
-from core.casal.model.description import Conditions, Parameter
+from core.casal.model.ageing import Ageing
+from core.casal.model.arithmetic import Array, never, stack, total
+from core.casal.model.description import Conditions, Parameter, Stock
 from core.casal.model.recruitment import Recruitment
+from core.casal.model.transition import Transition
 from core.casal.model.year import Quantity, State, step
 
 Quantities = Mapping[Quantity, Array]
@@ -50,17 +52,63 @@ class Derived:
     """The exact unfished equilibrium."""
 
     def run(self, numbers: Array, conditions: Conditions) -> End:
-        """Fill every age, then put the plus group at inflow / (1 - survival)."""
+        """An unfished year is linear in the numbers, so a few trial years show where every fish goes."""
         stock = conditions.stock
-        for _ in stock.ages:
-            numbers = _year(numbers, conditions)[0]
+        barren = conditions.changed({r.r0: np.zeros((1, 1)) for r in stock.processes(Recruitment)})
+        oldest, linked = (conditions.ages == stock.ages[-1]) & stock.plus_group, _linked(stock)
+        # Categories that exchange no fish can share a trial: the k-th holds the k-th of each linked set.
+        trials = [
+            stock.among([members[k] for members in linked if k < len(members)]) * 1.0
+            for k in range(max(map(len, linked)))
+        ]
+        ageing = [process for step in stock.cycle for process in step if isinstance(process, Ageing)]
+        if len(ageing) == 1:
+            arrivals = [_year(trial * ~oldest, barren)[0] for trial in trials]
+            numbers = _age_by_age(_year(np.zeros((*numbers.shape[:2], 1)), conditions)[0], arrivals, linked)
+        else:
+            for _ in stock.ages:
+                numbers = _year(numbers, conditions)[0]
+            numbers = _year(numbers * ~oldest, conditions)[0]
         if stock.plus_group:
-            oldest = conditions.ages == stock.ages[-1]
-            inflow = _year(numbers * ~oldest, conditions)[0]
-            barren = conditions.changed({r.r0: np.zeros((1, 1)) for r in stock.processes(Recruitment)})
-            survival = _year(np.ones((len(stock.categories), 1, 1)) * oldest, barren)[0]
-            numbers = inflow / (1 - np.where(oldest & (inflow > 0), survival, 0.0))
+            staying = [_year(trial * oldest, barren)[0][:, -1] for trial in trials]
+            numbers = np.where(oldest, _settled(numbers[:, -1], staying, linked)[:, None], numbers)
         return _year(numbers, conditions)
+
+
+def _linked(stock: Stock) -> list[list[int]]:
+    """The categories, in sets between which no transition leads."""
+    sets = [{category} for category in range(len(stock.categories))]
+    for route in (set(route) for transition in stock.processes(Transition) for route in transition.routes):
+        joined = route.union(*(members for members in sets if members & route))
+        sets = [members for members in sets if not members & route] + [joined]
+    return [sorted(members) for members in sets]
+
+
+def _age_by_age(recruits: Array, arrivals: Sequence[Array], linked: Sequence[Sequence[int]]) -> Array:
+    """Each age from the one before. `arrivals` are each trial's fish after a year."""
+    own = {category: members for members in linked for category in members}
+    sources = [[own[c][k % len(own[c])] for c in range(len(own))] for k in range(len(arrivals))]
+    rows = [recruits[:, 0]]
+    for age in range(1, recruits.shape[1]):
+        arrived = (trial[:, age] * rows[-1][source] for trial, source in zip(arrivals, sources, strict=True))
+        rows.append(recruits[:, age] + total(arrived))
+    return np.moveaxis(stack(rows), 0, 1)
+
+
+def _settled(inflow: Array, staying: Sequence[Array], linked: Sequence[Sequence[int]]) -> Array:
+    """The plus groups x = inflow + S x, by elimination. A year makes no fish, so no pivot is negative."""
+    solved: dict[int, Array] = {}
+    for members in linked:
+        size = len(members)
+        rows = [
+            stack([*((c == members[k]) - staying[k][c] for k in range(size)), inflow[c]]) for c in members
+        ]
+        for k in range(size):
+            unreached = (rows[k][k] == 0) & (rows[k][-1] == 0)
+            pivot = rows[k] / np.where(unreached, 1.0, rows[k][k])
+            rows = [pivot if at == k else row - row[k] * pivot for at, row in enumerate(rows)]
+        solved |= {category: row[-1] for category, row in zip(members, rows, strict=True)}
+    return stack([solved[category] for category in sorted(solved)])
 
 
 @dataclass(frozen=True)
@@ -96,6 +144,15 @@ class Start:
     by_phase: Sequence[Quantities]
 
 
+def reached_by(recruitment: Recruitment, stock: Stock) -> list[int]:
+    """The categories that its fish join, or may later move to."""
+    reached = set(recruitment.categories)
+    routes = [route for transition in stock.processes(Transition) for route in transition.routes]
+    while more := {to for source, to in routes if source in reached} - reached:
+        reached |= more
+    return sorted(reached)
+
+
 def initialise(conditions: Conditions) -> Start:
     stock = conditions.stock
     curves = {r: r.curve for r in stock.processes(Recruitment) if r.curve}
@@ -112,7 +169,7 @@ def initialise(conditions: Conditions) -> Start:
         due = {r: curve for r, curve in curves.items() if curve.b0_phase == at}
         scaled = {r: conditions[c.b0] / quantities[c.ssb] for r, c in due.items() if c.b0_given}
         for recruitment, factor in scaled.items():
-            numbers = numbers * np.where(stock.among(recruitment.categories), factor, 1.0)
+            numbers = numbers * np.where(stock.among(reached_by(recruitment, stock)), factor, 1.0)
             conditions = conditions.changed({recruitment.r0: conditions[recruitment.r0] * factor})
         if scaled:
             numbers, quantities = _year(numbers, conditions.changed(responses))

@@ -1,43 +1,53 @@
 """What is estimated, within which bounds and under which priors."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.special import gammaln
 
 from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions, Parameter
+from core.casal.model.description import Conditions, Target
 from core.casal.model.likelihoods import Score
 
 ON_LOG_SCALE = ("uniform_log", "lognormal", "normal_log")
-
-
-@dataclass(frozen=True)
-class Target:
-    """Some elements of a parameter, and their names."""
-
-    parameter: Parameter
-    positions: tuple[int, ...]
-    names: tuple[str, ...]
+ON_VECTORS = ("vector_average", "vector_smoothing", "element_difference")
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """It scores ½ deviation², and ln x if on the log scale. `name` is its component of the objective."""
+    """Most score ½ deviation², and ln x if on the log scale. `name` is its component of the objective.
+
+    A setting has a value for each element of the target, except in a prior on the whole vector. `other` is
+    what an element_difference compares the target with.
+    """
 
     name: str
     type: str
     target: Target
     settings: Mapping[str, Array] = field(default_factory=dict)
+    other: Target | None = None
 
     def score(self, conditions: Conditions) -> Score:
-        x = conditions[self.target.parameter][list(self.target.positions)]
-        deviation = self._deviation(x)
+        x, s = self.target.of(conditions), {k: np.reshape(v, (-1, 1)) for k, v in self.settings.items()}
+        if self.type in ("beta", "students_t"):
+            rows, working = (_beta if self.type == "beta" else _students_t)(x, **s)
+            return Score(rows.sum(0, keepdims=True), working)
+        deviation = self._deviation(x - self.other.of(conditions) if self.other else x, s)
         rows = 0.5 * deviation * deviation + (np.log(x) if self.type in ON_LOG_SCALE else 0)
         return Score(rows.sum(0, keepdims=True), [deviation])
 
-    def _deviation(self, x: Array) -> Array:
-        s = {key: np.reshape(value, (-1, 1)) for key, value in self.settings.items()}
+    def subset(self, kept: Sequence[int]) -> "Prior":
+        """On some of its elements."""
+        settings = {key: v if self.type in ON_VECTORS else v[list(kept)] for key, v in self.settings.items()}
+        other = self.other and self.other.subset(kept)
+        return replace(self, target=self.target.subset(kept), settings=settings, other=other)
+
+    def until(self, year: int) -> "Prior | None":
+        kept = [at for at in self.target.until(year) if not self.other or at in self.other.until(year)]
+        return self.subset(kept) if len(kept) > self.settings.get("r", 0) else None
+
+    def _deviation(self, x: Array, s: Mapping[str, Array]) -> Array:
         match self.type:
             case "normal":
                 return (x - s["mu"]) / (s["cv"] * s["mu"])
@@ -53,13 +63,41 @@ class Prior:
             case "vector_smoothing":
                 differences = np.diff(np.eye(len(x)), s["r"].item(), axis=0)
                 return np.sqrt(2 * s["multiplier"]) * (differences @ (np.log(x) if s["log_scale"] else x))
+            case "element_difference":
+                return np.sqrt(2 * s["multiplier"]) * x
         return np.zeros((1, 1))
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """The prior's target is estimated between these bounds."""
+def _beta(x: Array, mu: Array, sigma: Array, a: Array, b: Array) -> tuple[Array, list[Array]]:
+    """Between a and b, with mean mu and standard deviation sigma."""
+    size, share = (mu - a) * (b - mu) / sigma**2 - 1, (mu - a) / (b - a)
+    return (1 - size * share) * np.log(x - a) + (1 - size * (1 - share)) * np.log(b - x), [x / sigma]
 
+
+def _students_t(x: Array, mu: Array, sigma: Array, df: Array) -> tuple[Array, list[Array]]:
+    """Casal2 halves in whole numbers. That changes the constant and, for an even df, thickens the tails."""
+    z, half = (x - mu) / sigma, (df + 1) // 2
+    constant = np.log(sigma) + gammaln(np.maximum(df // 2, 1)) - gammaln(half)
+    return constant + half * np.log1p(z * z / df), [z]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimate:
+    """`target` is estimated between these bounds. A prior with another target is on restored values.
+
+    An `mcmc_fixed` one is held at its best value while the posterior is sampled.
+    """
+
+    target: Target
     prior: Prior
     lower: Array
     upper: Array
+    mcmc_fixed: bool = False
+
+    def until(self, year: int) -> "Estimate | None":
+        kept, prior = self.target.until(year), self.prior.until(year)
+        if not prior:
+            return None
+        return replace(
+            self, target=self.target.subset(kept), prior=prior, lower=self.lower[kept], upper=self.upper[kept]
+        )

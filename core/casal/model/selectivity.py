@@ -5,19 +5,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
+from core.casal.model.arithmetic import Array, ratio
 from core.casal.model.description import Conditions, Parameter
 
 
 @dataclass(frozen=True, eq=False)
 class Selectivity:
-    """Such as `Selectivity(logistic, {"a50": Parameter(3), "ato95": Parameter(1)})`."""
+    """Such as `Selectivity(logistic, {"a50": Parameter(3), "ato95": Parameter(1)})`.
+
+    It is 0 below the age or length `least`.
+    """
 
     shape: Callable[..., Array]
     parameters: Mapping[str, Parameter]
+    least: float = 0.0
 
     def at(self, conditions: Conditions) -> Array:
-        return self.shape(conditions.ages, **{key: conditions[p] for key, p in self.parameters.items()})
+        return self.of(conditions.ages, conditions)
+
+    def of(self, sizes: Array, conditions: Conditions) -> Array:
+        """At any ages or lengths."""
+        values = self.shape(sizes, **{key: conditions[p] for key, p in self.parameters.items()})
+        return values * (sizes >= self.least) if self.least else values
 
 
 def constant(ages: Array, c: Array) -> Array:
@@ -40,6 +49,40 @@ def double_normal(
 ) -> Array:
     x = (ages - mu) / np.where(ages < mu, sigma_l, sigma_r)
     return alpha * np.exp(-np.log(2) * x * x)
+
+
+def inverse_logistic(ages: Array, a50: Array, ato95: Array, alpha: Array | float = 1.0) -> Array:
+    return alpha * (1 - logistic(ages, a50, ato95))
+
+
+def logistic_producing(
+    ages: Array, a50: Array, ato95: Array, youngest: int, oldest: int, alpha: Array | float = 1.0
+) -> Array:
+    """The share of the rest that must change at each age, for the share that has changed to be logistic."""
+    rest, rest_before = (
+        1 / (1 + np.exp(np.minimum(np.log(19) * (x - a50) / ato95, 300))) for x in (ages, ages - 1)
+    )
+    changing = np.where(rest_before < 1e-5, 1.0, 1 - rest / rest_before)
+    return alpha * np.where(
+        ages >= oldest, 1.0, np.where(ages == youngest, 1 - rest, changing * (ages > youngest))
+    )
+
+
+def double_normal_plateau(
+    ages: Array, a1: Array, a2: Array, sigma_l: Array, sigma_r: Array, alpha: Array | float = 1.0
+) -> Array:
+    """Flat from a1 to a1 + a2."""
+    x = np.minimum(ages - a1, 0) / sigma_l + np.maximum(ages - a1 - a2, 0) / sigma_r
+    return alpha * np.exp(-np.log(2) * x * x)
+
+
+def double_exponential(
+    ages: Array, x0: Array, x1: Array, x2: Array, y0: Array, y1: Array, y2: Array, alpha: Array | float = 1.0
+) -> Array:
+    """Straight on the log scale through (x1, y1), (x0, y0) and (x2, y2). Past x2 it is y2, without alpha."""
+    left = ages <= x0
+    way = ratio(ages - x0, np.where(left, x1, x2) - x0)
+    return np.where(ages > x2, y2, alpha * y0 * np.exp(way * np.log(np.where(left, y1, y2) / y0)))
 
 
 def all_values(ages: Array, v: Array) -> Array:

@@ -1,10 +1,11 @@
 """Parameters that change from year to year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
+from core.casal.model.arithmetic import Array, placed, total
 from core.casal.model.description import Conditions, Parameter
 
 
@@ -20,8 +21,53 @@ class ByYear:
     standardised: Array | None = None
 
     def by_year(self, conditions: Conditions) -> Array:
-        raw = conditions[self.series].reshape(len(conditions.stock.years), len(self.parameter.start), -1)
-        if self.standardised is None or not self.standardised.any():
+        size, years = len(self.parameter.start), len(conditions.stock.years)
+        raw = conditions[self.series].reshape(len(self.series.start) // size, size, -1)[:years]
+        if self.standardised is None or not (marked := self.standardised[:years]).any():
             return raw
-        mean = raw[self.standardised].sum(0) / self.standardised.sum()
-        return np.where(self.standardised[:, None, None], raw / mean, raw)
+        return np.where(marked[:, None, None], raw / (raw[marked].sum(0) / marked.sum()), raw)
+
+    def flat(self, conditions: Conditions) -> Array:
+        """Shaped as the series, as far as the stock's last year."""
+        values = self.by_year(conditions)
+        return values.reshape(-1, values.shape[-1])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Change:
+    """In `years`, the element at `position` takes `values`.
+
+    With `terms` it instead keeps its usual value, plus a polynomial without a constant in `values` less
+    their mean over the years marked in `centred`.
+    """
+
+    position: int
+    years: Sequence[int]
+    values: Parameter
+    terms: Sequence[Parameter] = ()
+    centred: Array | None = None
+
+    def by_year(self, conditions: Conditions, usual: Array) -> Array:
+        values = conditions[self.values]
+        if self.centred is None:
+            return values
+        x = values - values[self.centred].sum(0) / self.centred.sum()
+        return usual[self.position] + total(conditions[t] * x**order for order, t in enumerate(self.terms, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Changing:
+    """A parameter that leaves its usual value in some years."""
+
+    parameter: Parameter
+    changes: Sequence[Change]
+
+    def by_year(self, conditions: Conditions) -> list[Array]:
+        usual = conditions[self.parameter]
+        yearly = dict.fromkeys(conditions.stock.years.tolist(), usual)
+        for change in self.changes:
+            values = change.by_year(conditions, usual)
+            for at, year in enumerate(change.years):
+                if year in yearly:
+                    yearly[year] = placed(yearly[year], [change.position], values[at : at + 1])
+        return list(yearly.values())

@@ -1,8 +1,8 @@
 """A stock's year, as a pure function."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from core.casal.model.arithmetic import Array, power
 from core.casal.model.description import Conditions, Selection
@@ -10,6 +10,10 @@ from core.casal.model.description import Conditions, Selection
 if TYPE_CHECKING:
     from core.casal.model.mortality import Fishery, Rate, Removal
     from core.casal.model.recruitment import Recruitment
+    from core.casal.model.tagging import Release, Tagging
+    from core.casal.model.transition import Transition
+
+Kind = TypeVar("Kind")
 
 Catch = Mapping["Fishery", "Array | Rate"]
 """What each fishery is to take, (batch,), or how hard it fishes. One that is left out takes nothing."""
@@ -18,7 +22,8 @@ Catch = Mapping["Fishery", "Array | Rate"]
 class Process(Protocol):
     """`kills` makes it part of its time step's mortality, across which observations are made."""
 
-    kills: ClassVar[bool]
+    @property
+    def kills(self) -> bool: ...
 
     def apply(self, numbers: Array, year: "Year", step: int) -> Array:
         """The numbers after the process. It notes in `year` whatever can be observed of it."""
@@ -33,12 +38,13 @@ class Snapshot:
     selection: Selection
     weighed: bool = False
 
-    def of(self, year: "Year") -> Array:
-        """Numbers or weights, (categories, ages, batch)."""
-        before, after = year.before[self.step], year.after[self.step]
+    def of(self, year: "Year", categories: Sequence[int] | None = None) -> Array:
+        """Numbers or weights of some or all categories, (categories, ages, batch)."""
+        rows = slice(None) if categories is None else list(categories)
+        before, after, worth = year.before[self.step], year.after[self.step], self.worth(year)[rows]
         if before is after or self.share in (0, 1):
-            return (after if self.share else before) * self.worth(year)
-        return ((1 - self.share) * before + self.share * after) * self.worth(year)
+            return (after if self.share else before)[rows] * worth
+        return ((1 - self.share) * before[rows] + self.share * after[rows]) * worth
 
     def worth(self, year: "Year") -> Array:
         return year.conditions.selected(self.selection, self.step if self.weighed else None)
@@ -77,7 +83,7 @@ class Year:
     """What happened in a year that began at `start`.
 
     `before`, `after` and `ends` hold, by time step, the numbers on either side of its mortality and at its
-    end. Quantities and recruits are (batch,).
+    end. Quantities and recruits are (batch,). `moves` holds the numbers on either side of a transition.
     """
 
     start: State
@@ -89,6 +95,15 @@ class Year:
     quantities: dict[Quantity, Array] = field(default_factory=dict)
     recruits: dict["Recruitment", Array] = field(default_factory=dict)
     removals: dict["Fishery", "Removal"] = field(default_factory=dict)
+    moves: dict["Transition", tuple[Array, Array]] = field(default_factory=dict)
+    releases: dict["Tagging", "Release"] = field(default_factory=dict)
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, make: Callable[..., Kind], *arguments: Hashable) -> Kind:
+        """`make(year, *arguments)`, which several observations of a finished year may share."""
+        if (make, *arguments) not in self._made:
+            self._made[make, *arguments] = make(self, *arguments)
+        return self._made[make, *arguments]
 
     @property
     def state(self) -> State:

@@ -67,6 +67,12 @@ def whole_numbers_in(words: Sequence[str], name: str, place: Place, low: int, hi
     return [int(value) for value in values]
 
 
+def flag_in(word: str, name: str, place: Place) -> bool:
+    if word.lower() not in _FLAGS:
+        raise place.error(f"{name} must be true or false, not {word}.")
+    return _FLAGS[word.lower()]
+
+
 @dataclass(eq=False)
 class Block:
     kind: str
@@ -151,9 +157,7 @@ class Block:
     def flag(self, key: str, default: bool) -> bool:
         if key not in self:
             return default
-        if (word := self.word(key)).lower() not in _FLAGS:
-            raise self.error(key, f"{key} must be true or false, not {word}.")
-        return _FLAGS[word.lower()]
+        return flag_in(self.word(key), key, self.entry(key).place)
 
     def rows(self, table: str) -> Sequence[Line]:
         entry = self.entry(f"table {table}")

@@ -1,24 +1,24 @@
 """The frame of a model (years, ages, categories, time steps) and the look-up of its blocks."""
 
 from collections.abc import Sequence
-from itertools import product
-from math import prod
 
 import numpy as np
 
 from core.base.words import listing
 from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.categories import Categories
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.parameters import Parameters
-from core.casal.formats.csl2.shorthand import expand, words_of
-from core.casal.model.description import Varying
-from core.casal.model.objective import CatchPenalty
+from core.casal.formats.csl2.version import Version
+from core.casal.model.description import Target, Varying
+from core.casal.model.growth import LengthAtAge
+from core.casal.model.lengths import ByLength
+from core.casal.model.objective import CatchPenalty, TagPenalty
 from core.casal.model.selectivity import Selectivity
 from core.casal.model.year import Quantity
 
 MAX_AGE = 300
 MAX_YEARS = 1_000
-MAX_CATEGORIES = 100
 MAX_OF_A_KIND = 100
 MAX_CELLS = 500_000
 GRAMS = {"grams": 1.0, "kgs": 1e3, "tonnes": 1e6}
@@ -30,26 +30,28 @@ class Context:
     Readers add to it the parts of the description that others refer to.
     """
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
-        self.blocks = blocks
+    def __init__(self, blocks: Sequence[Block], version: Version) -> None:
+        self.blocks, self.version = blocks, version
         self._labelled = {(block.kind, block.label): block for block in blocks}
         self.parameters = Parameters()
         self.remarks: list[str] = []
         self.selectivities: dict[str, Selectivity] = {}
         self.quantities: dict[str, Quantity] = {}
         self.varying: list[Varying] = []
-        self.penalties: list[CatchPenalty] = []
+        self.penalties: list[CatchPenalty | TagPenalty] = []
+        self.ties: list[tuple[Target, Target]] = []
+        self.growth: list[LengthAtAge | None] = []
+        self.by_length: dict[ByLength, ByLength] = {}
         self.model = model = blocks[0]
         first = model.integer("start_year", 0, 9999)
         self.years = np.arange(first, model.integer("final_year", first, first + MAX_YEARS - 1) + 1)
         youngest = model.integer("min_age", 0, MAX_AGE)
         self.ages = np.arange(youngest, model.integer("max_age", youngest, MAX_AGE) + 1)
-        self.plus_group = model.flag("age_plus", False)
-        if "age_plus" not in model:
-            self.remarks.append("@model has no age_plus, so the oldest fish leave the stock each year.")
+        self.plus_group = model.flag("age_plus", True) if "age_plus" in model else self._usual_plus_group()
         self.units = model.choice("base_weight_units", list(GRAMS), "tonnes")
         self.category_block = self.named("categories", "", model.place)
-        self.categories = _category_names(self.category_block)
+        self._picker = Categories(self.category_block)
+        self.categories = self._picker.names
         self.steps = self.listed(model, "time_steps", "time_step")
         cells = len(self.years) * len(self.steps) * len(self.categories) * len(self.ages)
         if cells > MAX_CELLS:
@@ -62,6 +64,23 @@ class Context:
             if extra := self.of_kind(kind)[MAX_OF_A_KIND:]:
                 raise extra[0].place.error(f"A model may have at most {MAX_OF_A_KIND} of @{kind}.")
         self.cycle = [self.listed(step, "processes", "process") for step in self.steps]
+
+    def _usual_plus_group(self) -> bool:
+        if self.version.plus_group is None:
+            self.remark(
+                "@model has no age_plus, and the files don't show their version of Casal2. The oldest age is "
+                "taken as a plus group, as it is today but was not in 2018. Add age_plus to settle it."
+            )
+        elif not self.version.plus_group:
+            self.remark(
+                "@model has no age_plus and is in the syntax of 2018, so the oldest fish leave the stock each "
+                "year. Today's Casal2 would keep them."
+            )
+        return self.version.plus_group is not False
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
 
     def of_kind(self, kind: str) -> list[Block]:
         return [block for block in self.blocks if block.kind == kind]
@@ -99,53 +118,21 @@ class Context:
         return youngest, block.integer("max_age", youngest, int(self.ages[-1]))
 
     def groups(self, text: str, place: Place) -> list[tuple[int, ...]]:
-        """Categories by position. Those joined by + form one group, and * stands for all."""
-        everything = tuple(range(len(self.categories)))
-        groups: list[tuple[int, ...]] = []
-        for word in expand(text, place):
-            if word == "*":
-                groups += [(category,) for category in everything]
-            elif word == "*+":
-                groups.append(everything)
-            else:
-                groups.append(tuple(self._category(name, place) for name in word.split("+")))
-        members = [category for group in groups for category in group]
-        if not members or len(set(members)) < len(members):
-            raise place.error("Name at least one category, and none twice.")
-        return groups
+        return self._picker.groups(text, place)
 
-    def groups_of(self, block: Block) -> list[tuple[int, ...]]:
-        entry = block.entry("categories")
-        return self.groups(entry.text, entry.place)
+    def groups_of(self, block: Block, key: str = "categories") -> list[tuple[int, ...]]:
+        entry = block.entry(key)
+        return self._picker.groups(entry.text, entry.place, repeats=key in ("from", "to"))
 
-    def categories_of(self, block: Block) -> list[int]:
-        return [category for group in self.groups_of(block) for category in group]
+    def categories_of(self, block: Block, key: str = "categories") -> list[int]:
+        return [category for group in self.groups_of(block, key) for category in group]
 
     def names(self, categories: Sequence[int]) -> list[str]:
         return [self.categories[category] for category in categories]
 
-    def _category(self, name: str, place: Place) -> int:
-        if name not in self.categories:
-            raise place.error(
-                f"{name or 'A blank'} is not one of the categories: {listing(self.categories)}."
+    def growth_of(self, category: int, user: Block) -> LengthAtAge:
+        if (growth := self.growth[category]) is None:
+            raise user.place.error(
+                f"{user} works by length, so {self.categories[category]} needs an @age_length."
             )
-        return self.categories.index(name)
-
-
-def _category_names(block: Block) -> list[str]:
-    """With format sex.area, `male,female.east` names male.east and female.east."""
-    depth = block.word("format").count(".") + 1 if "format" in block else None
-    entry = block.entry("names")
-    names: list[str] = []
-    for word in words_of(entry.text):
-        parts = [expand(part, entry.place) for part in word.split(".")]
-        if depth not in (None, len(parts)):
-            raise entry.place.error(
-                f"The category {word[:60]} does not fit the format {block.word('format')}."
-            )
-        if len(names) + prod(map(len, parts)) > MAX_CATEGORIES:
-            raise entry.place.error(f"A model may have at most {MAX_CATEGORIES} categories.")
-        names += [".".join(combination) for combination in product(*parts)]
-    if not names or len(set(names)) < len(names):
-        raise entry.place.error("names needs at least one category, and none twice.")
-    return names
+        return growth

@@ -70,22 +70,29 @@ def is_model_file(source: Source) -> bool:
     return named or (not source.content.startswith(b"PK") and bool(_OPENING.search(source.content[:100_000])))
 
 
-def candidates(line: Line, root: str) -> list[str]:
-    """Where an include may be: beside the including file, or from the model's folder."""
-    name, folder = line.include, posixpath.dirname(root)
+def candidates(line: Line, bases: Sequence[str]) -> list[str]:
+    """Where an include may be, among the files given: from one of `bases`, or beside the including file."""
+    name = line.include
     if not name or "\0" in name:
         raise line.place.error("!include needs the name of a file.")
-    beside = posixpath.dirname(line.place.file)
-    bases = [folder, beside] if "/" in name else [beside]
-    paths = [posixpath.normpath(posixpath.join(base, name)) for base in bases]
-    prefix = f"{folder}/" if folder else ""
-    inside = [path for path in paths if path.startswith(prefix) and ".." not in path.split("/")]
-    if not inside or re.match(r"/|[A-Za-z]:", name):
-        raise line.place.error(
-            f"The included file {name} is outside the model's folder. "
-            "Move it into the folder and include it by a relative name."
-        )
-    return list(dict.fromkeys(inside))
+    folders = [*(bases if "/" in name else []), posixpath.dirname(line.place.file)]
+    paths = (posixpath.normpath(posixpath.join(folder, name)) for folder in folders)
+    absolute = re.match(r"/|[A-Za-z]:", name)
+    return list(dict.fromkeys(path for path in paths if not absolute and ".." not in path.split("/")))
+
+
+def outside(line: Line) -> InputError:
+    return line.place.error(
+        f"The included file {line.include} is outside the folder that was given. Give the folder or zip that "
+        "holds all the model's files, and name its main file with --config if there are several. "
+        "An include must be a relative name."
+    )
+
+
+def folders_above(file: str) -> list[str]:
+    """Any of them could be the main file's folder."""
+    parts = file.split("/")[:-1]
+    return ["/".join(parts[:depth]) for depth in range(len(parts) + 1)]
 
 
 class Folder:
@@ -95,6 +102,7 @@ class Folder:
         self.sources = {source.name: source for source in sources}
         self.used: dict[str, None] = {}
         self._flat = not any("/" in name for name in self.sources)  # A browser drops the folders of uploads.
+        self.remarks: list[str] = []
         self._includes = 0
         self._parsed: dict[str, tuple[Line, ...]] = {}
 
@@ -112,8 +120,9 @@ class Folder:
         }
         included = {path for file, name in includes for path in self._meanings(file, name)}
         # Where every file is included there is a cycle, which reading from any of them reports.
-        tops = [name for name in configs if name not in included] or configs[:1]
+        tops = [name for name in configs if name.lower() not in included] or configs[:1]
         roots = [name for name in tops if any(_leads_on(line) for line in lines[name])] or tops[:1]
+        roots = [name for name in roots if "/" not in name] or roots
         usual = [name for name in roots if posixpath.basename(name).lower() == "config.csl2"]
         if len(roots) == 1 or len(usual) == 1:
             return (usual or roots)[0]
@@ -131,10 +140,9 @@ class Folder:
 
     def _meanings(self, file: str, name: str) -> list[str]:
         """What an include could name, before the model's folder is known."""
-        folders = file.split("/")[:-1]
-        depths = range(len(folders) + 1) if "/" in name else [len(folders)]
-        paths = [posixpath.normpath("/".join([*folders[:depth], name])) for depth in depths]
-        return [*paths, posixpath.basename(name)] if self._flat else paths
+        folders = folders_above(file) if "/" in name else [posixpath.dirname(file)]
+        paths = [posixpath.normpath(posixpath.join(folder, name)).lower() for folder in folders]
+        return [*paths, posixpath.basename(name).lower()] if self._flat else paths
 
     def read(self, root: str) -> list[Line]:
         lines: list[Line] = []
@@ -163,17 +171,20 @@ class Folder:
             yield from self._pasted([*chain, name])
 
     def _find(self, line: Line, root: str) -> str:
-        paths = candidates(line, root)
-        if self._flat:
-            paths.append(posixpath.basename(paths[0]))
-        for path in paths:
-            if path in self.sources:
-                return path
-        similar = [name for name in self.sources if name.lower() in map(str.lower, paths)]
-        hint = f"There is {similar[0]}" if similar else "Give it with the model"
-        raise line.place.error(
-            f"The included file {line.include} is missing. {hint}; names are case sensitive."
-        )
+        paths, name = candidates(line, [posixpath.dirname(root)]), line.include or ""
+        by_name = [posixpath.basename(name)] * (self._flat and not re.match(r"/|[A-Za-z]:", name))
+        for path in paths + by_name:
+            # Casal2 mostly runs on Windows, where a name's case doesn't count.
+            found = [path] if path in self.sources else [n for n in self.sources if n.lower() == path.lower()]
+            if len(found) == 1:
+                if not paths:
+                    self.remarks.append(
+                        f"The files came without their folders, so {found[0]} is taken for {name}."
+                    )
+                return found[0]
+        if not paths:
+            raise outside(line)
+        raise line.place.error(f"The included file {name} is missing. Give it with the model.")
 
 
 def _leads_on(line: Line) -> bool:

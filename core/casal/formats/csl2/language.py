@@ -1,13 +1,12 @@
-"""Lines to blocks, refusing every block, type and key that is not implemented."""
+"""Lines to blocks, checked against the vocabulary."""
 
 import re
-from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 
 from core.base.errors import InputError
-from core.base.words import listing
 from core.casal.formats.csl2.block import Block, Entry
 from core.casal.formats.csl2.includes import Line
+from core.casal.formats.csl2.unsupported import refuse_unsupported
 from core.casal.formats.csl2.vocabulary import INLINE_KINDS, KEYS, NOT_RUN, SPELLINGS, UNLABELLED
 
 MAX_BLOCKS = 2_000
@@ -21,48 +20,41 @@ def parse(lines: Sequence[Line], root: str) -> list[Block]:
     if lines[0].text.split()[0].lower() != "@model":
         raise lines[0].place.error(f"A Casal2 model starts with @model, not {lines[0].text[:40]!r}.")
     blocks: list[Block] = []
-    stream = iter(lines)
-    for line in stream:
-        if line.text.startswith("@"):
+    rows: list[Line] | None = None  # Of an open table, which ends at end_table or with its block.
+    for line in lines:
+        first = line.text.split()[0].lower()
+        if first.startswith("@"):
             blocks.append(current := _open(line))
-        elif current.kind in NOT_RUN:
-            continue
-        elif line.text.split()[0].lower() == "table":
-            _add(current, _table(line, stream))
+            rows = None
+        elif rows is not None and first not in ("table", "end_table"):
+            rows.append(line)
+        elif rows is not None and first == "end_table":
+            rows = None
+        elif first == "table":
+            if rows is not None and current.kind not in NOT_RUN:
+                raise line.place.error("The table before this one is never closed with end_table.")
+            rows = []
+            _add(current, Entry(" ".join(line.text.lower().split()), line.place, rows=rows))
         else:
             _add_line(current, line, blocks)
         if len(blocks) > MAX_BLOCKS:
             raise line.place.error(f"A model may have at most {MAX_BLOCKS:,} blocks.")
-    _check(blocks)
+    refuse_unsupported(blocks)
+    _check_labels(blocks)
     return blocks
 
 
 def _open(line: Line) -> Block:
     name, *labels = line.text.split()
     kind = name[1:].lower()
-    if kind not in KEYS and kind not in NOT_RUN:
-        raise line.place.error(
-            f"The block {name[:60]} is not supported. The blocks that are: {listing(sorted(KEYS), 20)}."
-        )
-    if len(labels) > 1 and kind not in NOT_RUN:
+    if len(labels) > 1 and kind in KEYS:
         raise line.place.error(f"{name} takes one label, without spaces.")
     return Block(kind, labels[0] if labels and kind not in UNLABELLED else "", line.place)
 
 
-def _table(opening: Line, stream: Iterator[Line]) -> Entry:
-    name, rows = " ".join(opening.text.lower().split()), list[Line]()
-    for line in stream:
-        if line.text.lower() == "end_table":
-            return Entry(name, opening.place, rows=rows)
-        if line.text.startswith("@") or line.text.split()[0].lower() == "table":
-            break
-        rows.append(line)
-    raise opening.place.error(f"{name[:60]} is never closed with end_table.")
-
-
 def _add(block: Block, entry: Entry) -> None:
     key = SPELLINGS.get(entry.spelling, entry.spelling)
-    if key in block:
+    if key in block and block.kind in KEYS:
         first = block.entries[key]
         raise entry.place.error(
             f"{entry.spelling} is repeated in {block}: line {first.place.line} has {first.spelling}."
@@ -84,15 +76,15 @@ def _add_line(block: Block, line: Line, blocks: list[Block]) -> None:
             _add(inline, Entry(name.strip().lower(), line.place, value.strip()))
         return inline.label
 
-    _add(block, Entry(key, line.place, _INLINE.sub(define, text) if key in INLINE_KINDS else text))
+    may_define = key in INLINE_KINDS and block.kind in KEYS
+    _add(block, Entry(key, line.place, _INLINE.sub(define, text) if may_define else text))
 
 
-def _check(blocks: Sequence[Block]) -> None:
+def _check_labels(blocks: Sequence[Block]) -> None:
     seen: dict[tuple[str, str], Block] = {}
     for block in blocks:
         if block.kind in NOT_RUN:
             continue
-        _check_keys(block)
         if not block.label and block.kind == "estimate":
             block.label = block.entry("parameter").text
         if not block.label and block.kind not in UNLABELLED:
@@ -102,18 +94,3 @@ def _check(blocks: Sequence[Block]) -> None:
             raise block.place.error(
                 f"{block} is already defined in {first.place.file}, line {first.place.line}."
             )
-
-
-def _check_keys(block: Block) -> None:
-    types = KEYS[block.kind]
-    if block.type not in types:
-        problem = f"type {block.entries['type'].text[:60]} is not supported" if "type" in block else "no type"
-        supported = listing(filter(None, types)) or "none"
-        raise block.error("type", f"{block}: {problem}. Supported types: {supported}.")
-    allowed = types[block.type]
-    for key, entry in block.entries.items():
-        misplaced = entry.spelling == "relative_m_by_age" and "m" not in allowed
-        if key != "type" and (key not in allowed or misplaced):
-            close = get_close_matches(key[:60], allowed, 1, 0.8)
-            hint = f"Did you mean {close[0]}?" if close else f"Supported: {listing(allowed, 30) or 'none'}."
-            raise entry.place.error(f"{entry.spelling[:60]} is not supported in {block}. {hint}")

@@ -3,25 +3,34 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.context import Context
+from core.casal.formats.csl2.cycle import check_cycle
+from core.casal.formats.csl2.directions import Chain, Projected, read_chain, read_projections
 from core.casal.formats.csl2.growth import read_growth
 from core.casal.formats.csl2.includes import Folder, Place
 from core.casal.formats.csl2.language import parse
 from core.casal.formats.csl2.mortality import read_mortality
+from core.casal.formats.csl2.movement import read_tag_loss, read_tagging, read_transition
 from core.casal.formats.csl2.observations import read_observations
 from core.casal.formats.csl2.parameters import Parameters
 from core.casal.formats.csl2.phases import read_phases
 from core.casal.formats.csl2.priors import read_additional_priors, read_estimates
-from core.casal.formats.csl2.recruitment import read_recruitment
+from core.casal.formats.csl2.recruitment import read_recruitment, remark_on_standardising
 from core.casal.formats.csl2.selectivity import read_selectivity, read_snapshot
+from core.casal.formats.csl2.transformations import read_transformations
+from core.casal.formats.csl2.varying import read_varying
+from core.casal.formats.csl2.version import version_of
 from core.casal.formats.csl2.vocabulary import NOT_RUN
 from core.casal.model.ageing import Ageing
 from core.casal.model.description import Stock
 from core.casal.model.history import process_runs
 from core.casal.model.objective import Model
+from core.casal.model.phases import reached_by
 from core.casal.model.recruitment import Recruitment
 from core.casal.model.selectivity import Selectivity
 from core.casal.model.year import Process, Quantity
@@ -34,12 +43,16 @@ class Casal2Model(Model):
     """A description, with the names that its files give to its parts.
 
     `not_run` lists the kinds of block that were accepted unread, and `left_out` the files not included.
+    `by_length` names the selectivities that are by length. `chain` and `projections` are @mcmc and @project.
     """
 
     place: Place
     units: str
     steps: Sequence[str]
     selectivities: Mapping[str, Selectivity]
+    by_length: Sequence[str]
+    chain: Chain | None
+    projections: Sequence[Projected]
     parameters: Parameters
     remarks: Sequence[str]
     not_run: Sequence[str]
@@ -56,7 +69,12 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Mo
     folder = Folder(sources)
     root = folder.root(config)
     lines = folder.read(root)
-    model = _build(Context(parse(lines, root)), len(lines), folder)
+    blocks = parse(lines, root)
+    context = Context(blocks, version_of(blocks, (folder.sources[name] for name in folder.used)))
+    context.remarks += folder.remarks
+    with np.errstate(all="ignore"):
+        model = _build(context, len(lines), folder)
+        remark_on_standardising(context, model)
     if (runs := process_runs(model.stock)) > MAX_PROCESS_RUNS:
         raise model.error(
             f"With its initialisation the model runs {runs:,} processes, "
@@ -66,31 +84,32 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Mo
 
 
 def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
-    _check_cycle(context)
+    check_cycle(context)
+    context.growth = read_growth(context)
     context.selectivities = {b.label: read_selectivity(b, context) for b in context.of_kind("selectivity")}
     context.quantities = {b.label: _quantity(b, context) for b in context.of_kind("derived_quantity")}
-    growth, phases = read_growth(context), read_phases(context)
+    phases = read_phases(context)
     running = dict.fromkeys(block for step in context.cycle for block in step)
     processes = {block: _process(block, context) for block in running}
-    recruited = {block: p.categories for block, p in processes.items() if isinstance(p, Recruitment)}
-    for block, categories in recruited.items():
-        if "b0" in block and sum(not set(categories).isdisjoint(other) for other in recruited.values()) > 1:
-            raise block.error(
-                "b0", "b0 is not supported where two processes recruit to one category. Use r0."
-            )
     observations = read_observations(context, processes)
+    stock = Stock(
+        years=context.years,
+        ages=context.ages,
+        plus_group=context.plus_group,
+        categories=context.categories,
+        cycle=[[processes[b][at] for b in step if processes[b]] for at, step in enumerate(context.cycle)],
+        growth=[growth if growth and growth.length_weight else None for growth in context.growth],
+        quantities=list(context.quantities.values()),
+        phases=phases,
+        varying=[*context.varying, *read_varying(context)],
+    )
+    _check_scaling(stock, context)
+    transformations = read_transformations(context)
+    estimates = read_estimates(context, observations, transformations)
+    priors = read_additional_priors(context, observations)
+    judged = {target.parameter for prior in priors for target in (prior.target, prior.other) if target}
     return Casal2Model(
-        stock=Stock(
-            years=context.years,
-            ages=context.ages,
-            plus_group=context.plus_group,
-            categories=context.categories,
-            cycle=[[processes[block] for block in step] for step in context.cycle],
-            growth=growth,
-            quantities=list(context.quantities.values()),
-            phases=phases,
-            varying=context.varying,
-        ),
+        stock=stock,
         observations=observations,
         penalties=context.penalties,
         place=context.model.place,
@@ -98,8 +117,16 @@ def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
         steps=[step.label for step in context.steps],
         selectivities=context.selectivities,
         parameters=context.parameters,
-        estimates=read_estimates(context, observations),
-        additional_priors=read_additional_priors(context, observations),
+        by_length=[b.label for b in context.of_kind("selectivity") if b.flag("length_based", False)],
+        estimates=estimates,
+        additional_priors=priors,
+        ties=context.ties,
+        transformations=transformations,
+        worked_out={
+            parameter: of for parameter, of in context.parameters.results.items() if parameter in judged
+        },
+        chain=read_chain(context),
+        projections=read_projections(context),
         remarks=context.remarks,
         not_run=[kind for kind in NOT_RUN if context.of_kind(kind)],
         lines=lines,
@@ -108,27 +135,36 @@ def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
     )
 
 
-def _check_cycle(context: Context) -> None:
-    for step, processes in zip(context.steps, context.cycle, strict=True):
-        deaths = [at for at, process in enumerate(processes) if process.type.startswith("mortality")]
-        if deaths and deaths[-1] - deaths[0] >= len(deaths):
-            raise step.error("processes", f"The mortality processes of {step} must follow one another.")
-        fishing = [p for p in processes if p.type in ("mortality_event", "mortality_instantaneous")]
-        if len(set(fishing)) < len(fishing) or len(processes) > 100:
-            raise step.error(
-                "processes", "A time step runs at most 100 processes, and takes each catch once."
+def _check_scaling(stock: Stock, context: Context) -> None:
+    """B0 scales all the categories that a recruitment's fish reach, so no other's fish may be in them."""
+    reached = {r: set(reached_by(r, stock)) for r in stock.processes(Recruitment)}
+    for recruitment, own in reached.items():
+        block = context.named("process", recruitment.label, context.model.place)
+        if "b0" in block and sum(not own.isdisjoint(other) for other in reached.values()) > 1:
+            raise block.error(
+                "b0", "b0 is not supported where two processes recruit to one category. Use r0."
             )
-    used = {process for step in context.cycle for process in step} | set(context.steps)
-    used |= set(context.listed(context.model, "initialisation_phases", "initialisation_phase"))
-    for block in context.blocks:
-        if block.kind in ("process", "time_step", "initialisation_phase") and block not in used:
-            context.remarks.append(f"{block} is defined but the model never runs it.")
 
 
-def _process(block: Block, context: Context) -> Process:
-    if block.type == "ageing":
-        return Ageing(context.categories_of(block))
-    return (read_recruitment if block.type.startswith("recruitment") else read_mortality)(block, context)
+def _process(block: Block, context: Context) -> Mapping[int, Process]:
+    """In each time step that runs it."""
+    process: Process
+    match block.type:
+        case "null_process":
+            return {}
+        case "transition_category" | "maturation":
+            return read_transition(block, context)
+        case "tag_by_length":
+            return read_tagging(block, context)
+        case "tag_loss":
+            process = read_tag_loss(block, context)
+        case "ageing":
+            process = Ageing(context.categories_of(block))
+        case "recruitment_constant" | "recruitment_beverton_holt":
+            process = read_recruitment(block, context)
+        case _:
+            process = read_mortality(block, context)
+    return dict.fromkeys(context.steps_running(block), process)
 
 
 def _quantity(block: Block, context: Context) -> Quantity:

@@ -11,54 +11,55 @@ from core.casal.formats.csl2.block import (
     POSITIVE_SHARE,
     SHARE,
     Block,
+    flag_in,
     numbers_in,
     whole_numbers_in,
 )
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.includes import Line, Place
-from core.casal.formats.csl2.selectivity import read_selection
+from core.casal.formats.csl2.selectivity import read_selection, selection_of
 from core.casal.formats.csl2.shorthand import expand, words_of
-from core.casal.model.description import Parameter
+from core.casal.formats.csl2.vocabulary import METHOD_COLUMNS
+from core.casal.model.description import Parameter, Selection
 from core.casal.model.mortality import Fishery, Mortality, Natural
 from core.casal.model.objective import CatchPenalty
-
-METHOD_COLUMNS = ("method", "category", "selectivity", "u_max", "time_step", "penalty")
 
 Method = tuple[Fishery, Block | None]
 """A fishery and its @penalty."""
 
 
 def read_mortality(block: Block, context: Context) -> Mortality:
-    event = block.type == "mortality_event"
+    event = block.type.startswith("mortality_event")
     methods = _event(block, context) if event else []
-    if block.type == "mortality_instantaneous":
+    if block.type in METHOD_COLUMNS:
         methods = _fisheries(block, context)
     for fishery, penalty in methods:
         if penalty:
-            scoring = penalty.number("multiplier", NOT_NEGATIVE, 1), penalty.flag("log_scale", False)
-            context.penalties.append(
-                CatchPenalty(f"penalty->{penalty.label}({block.label})", fishery, *scoring)
-            )
-    natural = None if event else _natural(block, context)
+            name = f"penalty->{penalty.label}({block.label})"
+            context.penalties.append(CatchPenalty(name, fishery, *penalty_terms(penalty)))
+    natural = None if event else read_natural(block, context)
     return Mortality(natural, [fishery for fishery, _ in methods], caps_rate=event)
 
 
-def _natural(block: Block, context: Context) -> Natural:
+def penalty_terms(penalty: Block) -> tuple[float, bool]:
+    return penalty.number("multiplier", NOT_NEGATIVE, 1), penalty.flag("log_scale", False)
+
+
+def read_natural(block: Block, context: Context, key: str = "m") -> Natural:
     categories, steps = context.categories_of(block), context.steps_running(block)
-    start = block.numbers("m", len(categories), NOT_NEGATIVE)
-    m = context.parameters.vector(block, "m", start, context.names(categories), NOT_NEGATIVE)
+    start = block.numbers(key, len(categories), NOT_NEGATIVE)
+    m = context.parameters.vector(block, key, start, context.names(categories), NOT_NEGATIVE)
     shares = np.ones(len(steps))
     if "time_step_proportions" in block:
         shares = block.series("time_step_proportions", len(steps), "time step that runs it", SHARE)
     if abs(shares.sum() - 1) > 0.011:
         context.remarks.append(
-            f"{block} applies {shares.sum():.3g} times its m in a year. "
-            "If m is the annual rate, give time_step_proportions that add up to 1."
+            f"{block} applies {shares.sum():.3g} times its {key} in a year. "
+            f"If {key} is the annual rate, give time_step_proportions that add up to 1."
         )
-    selection = (
-        read_selection(block, context) if "selectivities" in block else tuple((c, None) for c in categories)
-    )
-    return Natural(m, selection, dict(zip(steps, shares.tolist(), strict=True)))
+    by_step = {step: read_selection(block, context, step) for step in steps if "selectivities" in block}
+    selection = by_step.get(steps[0], tuple((category, None) for category in categories))
+    return Natural(m, selection, dict(zip(steps, shares.tolist(), strict=True)), by_step)
 
 
 def _penalty(label: str, place: Place, context: Context) -> Block | None:
@@ -71,13 +72,13 @@ def _event(block: Block, context: Context) -> list[Method]:
     years = np.array(context.years_of(block))
     start = np.zeros(len(context.years))
     start[years - context.years[0]] = block.series("catches", len(years), "of years", NOT_NEGATIVE)
-    catches = context.parameters.vector(block, "catches", start, context.years.tolist(), NOT_NEGATIVE)
+    catches = context.parameters.yearly(block, "catches", start, context.years.tolist(), NOT_NEGATIVE)
     penalty = None
     if "penalty" in block:
         penalty = _penalty(block.word("penalty"), block.entry("penalty").place, context)
-    selection, u_max = read_selection(block, context), block.number("u_max", POSITIVE_SHARE, 0.99)
+    u_max, weighed = block.number("u_max", POSITIVE_SHARE, 0.99), block.type.endswith("biomass")
     return [
-        (Fishery(block.label, step, selection, catches, u_max, weighed=False), penalty)
+        (Fishery(block.label, step, read_selection(block, context, step), catches, u_max, weighed), penalty)
         for step in context.steps_running(block)
     ]
 
@@ -106,7 +107,7 @@ def _catches(block: Block, context: Context) -> dict[str, Parameter]:
         seen.add(year)
         catches[:, year - years[0]] = numbers_in(list(cells.values()), "A catch", row.place, NOT_NEGATIVE)
     return {
-        name: context.parameters.vector(block, f"method_{name}", row, years, NOT_NEGATIVE)
+        name: context.parameters.yearly(block, f"method_{name}", row, years, NOT_NEGATIVE)
         for name, row in zip(names, catches, strict=True)
     }
 
@@ -115,10 +116,8 @@ def _fisheries(block: Block, context: Context) -> list[Method]:
     catches = _catches(block, context)
     head, *rows = block.rows("method")
     header = head.text.lower().split()
-    if extra := [name for name in header if name not in METHOD_COLUMNS]:
-        raise head.place.error(f"The column {extra[0]} is not supported in table method.")
-    if sorted(header) != sorted(METHOD_COLUMNS):
-        raise head.place.error(f"table method needs each of {listing(METHOD_COLUMNS)} once.")
+    if len(set(header)) < len(header) or not set(header) >= set(METHOD_COLUMNS[block.type]):
+        raise head.place.error(f"table method needs each of {listing(METHOD_COLUMNS[block.type])} once.")
     fisheries: dict[str, Method] = {}
     for row in rows:
         method = _method(block, _cells(row, header), row.place, catches, context)
@@ -140,21 +139,39 @@ def _method(
     categories = [category for group in context.groups(cells["category"], place) for category in group]
     if not set(categories) <= set(context.categories_of(block)):
         raise place.error(f"{name} fishes a category that is not among the categories of {block}.")
-    labels = [context.named("selectivity", word, place).label for word in expand(cells["selectivity"], place)]
-    if len(labels) not in (1, len(categories)):
-        raise place.error(f"{name} needs one selectivity, or one for each of its categories.")
-    curves = [context.selectivities[label] for label in labels] * (len(categories) // len(labels))
-    selection = tuple(zip(categories, curves, strict=True))
-    u_max = float(numbers_in([cells["u_max"]], "u_max", place, POSITIVE_SHARE)[0])
-    return Fishery(name, step, selection, catches[name], u_max), _penalty(cells["penalty"], place, context)
+    if flag_in(cells.get("u", "false"), "u", place):
+        raise place.error("Catches given as exploitation rates (u true) are not supported.")
+    if cells.get("age_weight_label", "none").lower() != "none":
+        raise place.error("An age_weight_label other than none is not supported.")
+
+    def selection(column: str) -> Selection:
+        if column not in cells:
+            return ()
+        curves = [context.named("selectivity", word, place) for word in expand(cells[column], place)]
+        if len(curves) not in (1, len(categories)):
+            raise place.error(f"{name} needs one {column}, or one for each of its categories.")
+        return selection_of(categories, curves * (len(categories) // len(curves)), context, step)
+
+    fishery = Fishery(
+        name,
+        step,
+        selection("selectivity"),
+        catches[name],
+        u_max=float(numbers_in([cells["u_max"]], "u_max", place, POSITIVE_SHARE)[0]),
+        weighed=flag_in(cells.get("biomass", "true"), "biomass", place),
+        retained=selection("retained_selectivity"),
+        discard_mortality=selection("discard_mortality_selectivity"),
+    )
+    return fishery, _penalty(cells["penalty"], place, context)
 
 
 def _merged(first: Method, second: Method, place: Place) -> Method:
     (earlier, penalty), (later, other_penalty) = first, second
     selection = (*earlier.selection, *later.selection)
     differ = (earlier.step, earlier.u_max, penalty) != (later.step, later.u_max, other_penalty)
-    if differ or len(dict(selection)) < len(selection):
+    if differ or earlier.weighed != later.weighed or len(dict(selection)) < len(selection):
         raise place.error(
-            f"The rows of {later.label} need different categories and the same u_max, step and penalty."
+            f"The rows of {later.label} need different categories and the same u_max, step, penalty and unit."
         )
-    return replace(earlier, selection=selection), penalty
+    retained, dying = earlier.retained + later.retained, earlier.discard_mortality + later.discard_mortality
+    return replace(earlier, selection=selection, retained=retained, discard_mortality=dying), penalty

@@ -1,28 +1,37 @@
 """The values that an @estimate or a prior can address, such as process[Recruitment].ycs_values{1975:2011}."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
 
 from core.base.words import listing
 from core.casal.formats.csl2.block import ANY, Block, Limits
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.shorthand import expand
 from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter
-from core.casal.model.priors import Target
+from core.casal.model.description import Conditions, Parameter, Target
 
 _ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
 
 
 class Parameters:
-    """`limits` holds the range in which each parameter makes sense."""
+    """`limits` holds the range in which each parameter makes sense, and `owners` its block.
+
+    `results` are worked out from the others. They take priors, but nothing can set them.
+    """
 
     def __init__(self) -> None:
         self._named: dict[tuple[str, str, str], tuple[Parameter, str, list[str] | None]] = {}
         self.limits: dict[Parameter, Limits] = {}
+        self.owners: dict[Parameter, Block] = {}
+        self.results: dict[Parameter, Callable[[Conditions], Array]] = {}
 
     def scalar(self, block: Block, key: str, limits: Limits = ANY, default: float | None = None) -> Parameter:
-        return self.name(self._new(block.numbers(key, 1, limits, default), limits), block, key, None)
+        return self.single(block, key, block.number(key, limits, default), limits)
+
+    def single(self, block: Block, key: str, start: float, limits: Limits) -> Parameter:
+        return self.name(self._new(np.array(start), limits), block, key, None)
 
     def vector(
         self, block: Block, key: str, start: Array, index: Sequence[object] | None, limits: Limits
@@ -30,12 +39,27 @@ class Parameters:
         """Without an `index`, elements are addressed by position from 1."""
         return self.name(self._new(start, limits), block, key, index or range(1, len(start) + 1))
 
+    def yearly(self, block: Block, key: str, start: Array, years: Sequence[int], limits: Limits) -> Parameter:
+        parameter = self.vector(block, key, start, years, limits)
+        parameter.years = np.array(years)
+        return parameter
+
+    def result(
+        self, block: Block, key: str, of: Callable[[Conditions], Array], index: int | Sequence[int]
+    ) -> None:
+        """`index` is its length, or its years."""
+        if isinstance(index, int):
+            self.results[self.vector(block, key, np.zeros(index), None, ANY)] = of
+        else:
+            self.results[self.yearly(block, key, np.zeros(len(index)), index, ANY)] = of
+
     def _new(self, start: Array, limits: Limits) -> Parameter:
         parameter = Parameter(start)
         self.limits[parameter] = limits
         return parameter
 
     def name(self, parameter: Parameter, block: Block, key: str, index: Sequence[object] | None) -> Parameter:
+        self.owners[parameter] = block
         labels = None if index is None else [str(label) for label in index]
         self._named[block.kind, block.label, key.lower()] = (
             parameter,
@@ -67,6 +91,18 @@ class Parameters:
         if not wanted or len(set(wanted)) < len(wanted):
             raise place.error(f"{address} must name each element once.")
         return Target(parameter, tuple(position[i] for i in wanted), tuple(f"{name}{{{i}}}" for i in wanted))
+
+    def settable(self, address: str, place: Place) -> Target:
+        if (target := self.find(address, place)).parameter in self.results:
+            raise place.error(
+                f"{address} follows from other parameters, so it takes only an @additional_prior."
+            )
+        return target
+
+    def listed(self, block: Block, key: str) -> list[Target]:
+        entry = block.entry(key)
+        addresses = re.findall(r"[^\s{]+(?: ?\{[^{}]*\})?", entry.text) or [entry.text]
+        return [self.settable(address, entry.place) for address in addresses]
 
     def with_values(self, named: Mapping[str, float]) -> dict[Parameter, Array]:
         """Values for the parameters of which some elements are given by address."""

@@ -4,8 +4,10 @@ import numpy as np
 
 from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
 from core.casal.formats.csl2.context import MAX_AGE, Context
+from core.casal.formats.csl2.cycle import in_mortality
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Parameter
+from core.casal.model.objective import Model
 from core.casal.model.recruitment import BevertonHolt, Recruitment
 from core.casal.model.varying import ByYear
 
@@ -30,7 +32,9 @@ def read_recruitment(block: Block, context: Context) -> Recruitment:
     )
     if curve := recruitment.curve:
         strengths = _strengths(block, context, curve.lag), _standardised(block, context, curve.lag)
-        context.varying.append(ByYear(recruitment.strength, *strengths))
+        context.varying.append(yearly := ByYear(recruitment.strength, *strengths))
+        key = "standardised_recruitment_multipliers"
+        context.parameters.result(block, key, yearly.flat, context.years.tolist())
     return recruitment
 
 
@@ -64,7 +68,7 @@ def _lag(block: Block, context: Context, ssb: Block, age: int) -> int:
     ]
     recruiting = next(place for place, process in order if process is block)
     step = context.step_of(ssb)
-    deaths = [at for at, process in enumerate(context.cycle[step]) if process.type.startswith("mortality")]
+    deaths = [at for at, process in enumerate(context.cycle[step]) if in_mortality(process)]
     spawning = (step, deaths[-1] if deaths else len(context.cycle[step]))
     if "ssb_offset" in block:
         lag = block.integer("ssb_offset", 0, MAX_AGE)
@@ -94,12 +98,34 @@ def _strengths(block: Block, context: Context, lag: int) -> Parameter:
         raise block.error(
             "ycs_years", f"ycs_years must be {spawned[0]}:{spawned[-1]}, the model years less a lag of {lag}."
         )
-    start = block.series(key, len(spawned), "model year", NOT_NEGATIVE)
+    start = block.numbers(key, limits=NOT_NEGATIVE)
+    start = start.repeat(len(spawned)) if len(start) == 1 else block.series(key, len(spawned), "model year")
     strengths = context.parameters.vector(block, "ycs_values", start, spawned, NOT_NEGATIVE)
+    strengths.years = context.years
     return context.parameters.name(strengths, block, "recruitment_multipliers", context.years.tolist())
 
 
 def _standardised(block: Block, context: Context, lag: int) -> Array:
     key = _only_one(block, "standardise_ycs_years", "standardise_years")
     years = context.years - (lag if key == "standardise_ycs_years" else 0)
-    return np.isin(years, block.integers(key, int(years[0]), int(years[-1])) if key in block else [])
+    if key not in block:
+        return np.full(len(years), context.version.standardises is True)
+    return np.isin(years, block.integers(key, int(years[0]), int(years[-1])))
+
+
+def remark_on_standardising(context: Context, model: Model) -> None:
+    """Where no years are named, the version can't be told, and the year classes need not average 1."""
+    free = {estimate.target.parameter for estimate in model.estimates}
+    free |= {t.parameter for rule in model.transformations if rule.type != "simplex" for t in rule.targets}
+    values = model.resolved()[0]
+    for strengths in (varied for varied in context.varying if isinstance(varied, ByYear)):
+        if context.version.standardises is None and strengths.standardised is not None:
+            series = strengths.series
+            matters = series in free or abs(values.get(series, series.start).mean() - 1) > 1e-6
+            if matters and not strengths.standardised.any():
+                context.remark(
+                    f"{context.parameters.owners[series]} has no standardise_years, and the files don't show "
+                    "their version of Casal2. Year classes are used as they are, as until 2024. The newest "
+                    "source divides them by their mean over all years, which can change the stock's status. "
+                    "Add standardise_years, or a comment such as # Casal2 v24.08."
+                )

@@ -1,47 +1,95 @@
 """Selectivities, and the part of the stock that a block selects with them."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block
+from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
 from core.casal.formats.csl2.context import MAX_AGE, Context
 from core.casal.model import selectivity
-from core.casal.model.description import Selection
+from core.casal.model.description import Curve, Selection
+from core.casal.model.lengths import ByLength
 from core.casal.model.selectivity import Selectivity
 from core.casal.model.year import Snapshot
 
-_KEYS = {
+MAX_INTERVALS = 100
+
+_LOGISTIC = {"a50": ANY, "ato95": POSITIVE, "alpha": NOT_NEGATIVE}
+_SIDES = {"sigma_l": POSITIVE, "sigma_r": POSITIVE, "alpha": NOT_NEGATIVE}
+_KEYS: dict[str, dict[str, Limits]] = {
     "constant": {"c": NOT_NEGATIVE},
     "knife_edge": {"e": ANY, "alpha": NOT_NEGATIVE},
-    "logistic": {"a50": ANY, "ato95": POSITIVE, "alpha": NOT_NEGATIVE},
-    "double_normal": {"mu": ANY, "sigma_l": POSITIVE, "sigma_r": POSITIVE, "alpha": NOT_NEGATIVE},
+    "logistic": _LOGISTIC,
+    "inverse_logistic": _LOGISTIC,
+    "logistic_producing": _LOGISTIC,
+    "double_normal": {"mu": ANY, **_SIDES},
+    "double_normal_plateau": {"a1": ANY, "a2": NOT_NEGATIVE, **_SIDES},
+    "double_exponential": {
+        **dict.fromkeys(("x0", "x1", "x2"), ANY),
+        **dict.fromkeys(("y0", "y1", "y2"), POSITIVE),
+        "alpha": NOT_NEGATIVE,
+    },
 }
 """The model's curves have the names of Casal2's types, and their arguments those of its keys."""
 
+_AT_AGE_ONLY = ("all_values", "all_values_bounded", "logistic_producing")
+
 
 def read_selectivity(block: Block, context: Context) -> Selectivity:
-    if block.type in _KEYS:
-        parameters = {
-            key: context.parameters.scalar(block, key, limits, 1 if key == "alpha" else None)
-            for key, limits in _KEYS[block.type].items()
-        }
-        return Selectivity(getattr(selectivity, block.type), parameters)
-    low = block.integer("l", 0, MAX_AGE)
-    start = block.series("v", block.integer("h", low, MAX_AGE) - low + 1, "age from l to h", NOT_NEGATIVE)
-    values = context.parameters.vector(block, "v", start, None, NOT_NEGATIVE)
-    return Selectivity(partial(selectivity.all_values_bounded, youngest=low), {"v": values})
+    if block.flag("length_based", False) and block.type in _AT_AGE_ONLY:
+        raise block.error("length_based", f"A selectivity of type {block.type} can't be length_based.")
+    shape = getattr(selectivity, block.type)
+    parameters = {
+        key: context.parameters.scalar(block, key, limits, 1 if key == "alpha" else None)
+        for key, limits in _KEYS.get(block.type, {}).items()
+    }
+    size, each = len(context.ages), "age"
+    if block.type in ("logistic_producing", "all_values_bounded"):
+        low = block.integer("l", 0, MAX_AGE)
+        high = block.integer("h", low, MAX_AGE)
+        size, each = high - low + 1, "age from l to h"
+        shape = partial(shape, youngest=low, oldest=high) if parameters else partial(shape, youngest=low)
+    if not parameters:
+        values = block.series("v", size, each, NOT_NEGATIVE)
+        parameters = {"v": context.parameters.vector(block, "v", values, None, NOT_NEGATIVE)}
+    if "x0" in block and not block.number("x1") <= block.number("x0") <= block.number("x2"):
+        raise block.error("x0", "x0 must lie between x1 and x2.")
+    curve = Selectivity(shape, parameters, block.number("beta", NOT_NEGATIVE, 0))
+    context.parameters.result(block, "values", curve.at, len(context.ages))
+    return curve
 
 
-def read_selection(block: Block, context: Context) -> Selection:
-    """`selectivities` has a label for each category, for each group joined by +, or one for all."""
-    groups, categories = context.groups_of(block), context.categories_of(block)
-    labels = [found.label for found in context.listed(block, "selectivities", "selectivity")]
-    if len(labels) == len(groups):
-        labels = [label for group, label in zip(groups, labels, strict=True) for _ in group]
+def selection_of(
+    categories: Sequence[int], selectivities: Sequence[Block], context: Context, step: int
+) -> Selection:
+    """One by length is taken over each category's lengths in that time step."""
+
+    def curve(category: int, block: Block) -> Curve:
+        if not block.flag("length_based", False):
+            return context.selectivities[block.label]
+        intervals = block.integer("intervals", 1, MAX_INTERVALS, 5)
+        found = ByLength(
+            context.selectivities[block.label], context.growth_of(category, block), step, intervals
+        )
+        return context.by_length.setdefault(found, found)
+
+    return tuple((c, curve(c, block)) for c, block in zip(categories, selectivities, strict=True))
+
+
+def read_selection(
+    block: Block, context: Context, step: int, key: str = "selectivities", of: str = "categories"
+) -> Selection:
+    """`key` has a label for each category, for each group joined by +, or one for all."""
+    groups, found = context.groups_of(block, of), context.listed(block, key, "selectivity")
+    categories = [category for group in groups for category in group]
+    if len(found) == len(groups):
+        found = [one for group, one in zip(groups, found, strict=True) for _ in group]
     else:
-        labels = block.words("selectivities", len(categories))
-    return tuple((c, context.selectivities[label]) for c, label in zip(categories, labels, strict=True))
+        found = context.listed(block, key, "selectivity", len(categories))
+    return selection_of(categories, found, context, step)
 
 
-def read_snapshot(block: Block, context: Context) -> Snapshot:
-    share = block.number("time_step_proportion", SHARE, 0.5)
-    return Snapshot(context.step_of(block), share, read_selection(block, context), block.type == "biomass")
+def read_snapshot(
+    block: Block, context: Context, key: str = "selectivities", of: str = "categories"
+) -> Snapshot:
+    share, step = block.number("time_step_proportion", SHARE, 0.5), context.step_of(block)
+    return Snapshot(step, share, read_selection(block, context, step, key, of), block.type == "biomass")

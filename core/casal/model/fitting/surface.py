@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, join
+from core.casal.model.arithmetic import Array, join, placed
 from core.casal.model.description import Parameter, Values
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.recruitment import Recruitment
@@ -14,44 +14,53 @@ from core.inference.problem import Problem
 
 Outputs = Callable[[Evaluation], Iterable[Array]]
 WORKING: Outputs = attrgetter("working")
+ALREADY_LOGGED = ("log", "log_sum", "simplex")
 
 
 class Surface:
     """A parameter bounded above 0 is searched as ln x, and any other as asinh(x / its typical size).
 
-    `scales` marks the coordinates that set the stock's size.
+    One that is already a logarithm is searched as it is. `scales` marks the coordinates that set the stock's
+    size, and `mcmc_fixed` those that a sampler should hold.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._targets = [estimate.prior.target for estimate in model.estimates]
+        self._targets = [estimate.target for estimate in model.estimates if estimate.target.names]
         self.names = [name for target in self._targets for name in target.names]
         scales = {recruitment.scale for recruitment in model.stock.processes(Recruitment)}
+        for transformation in model.transformations:
+            if any(target.parameter in scales for target in transformation.targets):
+                scales.add(transformation.parameters[0])
+        self.mcmc_fixed = np.array([e.mcmc_fixed for e in model.estimates for _ in e.target.names], bool)
         self.scales = np.array([t.parameter in scales for t in self._targets for _ in t.names], bool)
         self.lowest = join(estimate.lower for estimate in model.estimates)
         self.highest = join(estimate.upper for estimate in model.estimates)
-        self.given = join(target.parameter.start[list(target.positions)] for target in self._targets)
+        self.given = join(target.start for target in self._targets)
         start = np.clip(self.given, self.lowest, self.highest)
-        self._logged = self.lowest > 0
+        logs = {p for t in model.transformations if t.type in ALREADY_LOGGED for p in t.parameters[:1]}
+        self._plain = np.array([t.parameter in logs for t in self._targets for _ in t.names], bool)
+        self._logged = (self.lowest > 0) & ~self._plain
         typical = np.where(self.lowest == 0, 0.1 * start, np.maximum(np.abs(start), 1))
         self._typical = np.minimum(np.where(typical > 0, typical, 1), (self.highest - self.lowest) / 2)
         self.lower, self.upper, self.start = map(self.coordinates, (self.lowest, self.highest, start))
 
     def coordinates(self, x: Array) -> Array:
-        return np.where(self._logged, np.log(np.where(self._logged, x, 1)), np.arcsinh(x / self._typical))
+        z = np.where(self._logged, np.log(np.where(self._logged, x, 1)), np.arcsinh(x / self._typical))
+        return np.where(self._plain, x, z)
 
     def natural(self, z: Array) -> Array:
-        return np.where(self._logged, np.exp(z), self._typical * np.sinh(z))
+        curved = z * ~self._plain
+        x = np.where(self._logged, np.exp(curved), self._typical * np.sinh(curved))
+        return np.where(self._plain, z, x)
 
     def values(self, points: Array) -> Values:
         """The estimated parameters at a batch of points, (batch, p)."""
         x, taken = np.transpose(self.natural(points)), 0
         values: dict[Parameter, Array] = {}
         for target in self._targets:
-            rows = np.full(len(target.parameter.start), -1)
-            rows[list(target.positions)] = taken + np.arange(len(target.positions))
             others = values.get(target.parameter, target.parameter.start[:, None])
-            values[target.parameter] = np.where(rows[:, None] >= 0, x[rows], others)
+            values[target.parameter] = placed(others, target.positions, x[taken : taken + len(target.names)])
             taken += len(target.positions)
         return values
 

@@ -1,0 +1,74 @@
+"""What @mcmc and @project ask of Casal2. They leave the objective as it is, so a fault in one stops no fit."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from core.base.errors import InputError
+from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.context import Context
+from core.casal.model.arithmetic import Array
+from core.casal.model.description import Parameter
+
+_CHAIN = ("length", "keep", "burn_in")
+_SETTINGS = ("values", "multiplier", "mean", "sigma", "start_year", "final_year")
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Casal2's own: its iterations, the one in `keep` that it saves, and those that it discards first."""
+
+    length: int
+    keep: int
+    burn_in: int
+
+    @property
+    def draws(self) -> int:
+        return max(self.length - self.burn_in, 0) // max(self.keep, 1)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Projected:
+    """One @project. `parameter` is None if the model has none at the `address`.
+
+    `settings` holds whichever of values, multiplier, mean, sigma, start_year and final_year were given.
+    """
+
+    label: str
+    type: str
+    address: str
+    parameter: Parameter | None
+    years: tuple[int, ...]
+    settings: Mapping[str, Array]
+
+
+def read_chain(context: Context) -> Chain | None:
+    for block in context.of_kind("mcmc"):
+        with suppress(InputError):
+            if block.flag("active", True):
+                return Chain(*(block.integer(key, 0, 10**12, int(key == "keep")) for key in _CHAIN))
+    return None
+
+
+def read_projections(context: Context) -> list[Projected]:
+    projections = []
+    for block in context.of_kind("project"):
+        try:
+            projections.append(_projected(block, context))
+        except InputError as error:
+            context.remark(f"{block} is left out: {error.cause}")
+    return projections
+
+
+def _projected(block: Block, context: Context) -> Projected:
+    entry, parameter = block.entry("parameter"), None
+    with suppress(InputError):
+        parameter = context.parameters.find(entry.text, entry.place).parameter
+    return Projected(
+        label=block.label,
+        type=block.type,
+        address=entry.text,
+        parameter=parameter,
+        years=tuple(block.integers("years", 0, 9999)),
+        settings={key: block.numbers(key) for key in _SETTINGS if key in block},
+    )

@@ -1,0 +1,75 @@
+"""Everything in a model that is not implemented, in one refusal."""
+
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from itertools import islice
+from typing import NamedTuple
+
+from core.base.words import listing
+from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.vocabulary import KEYS, LIKELIHOODS, METHOD_COLUMNS, NOT_RUN, OPTIONAL_COLUMNS
+
+MOST_LISTED = 100
+
+
+class Gap(NamedTuple):
+    """`feature` is the same wherever it occurs, and `hint` says what is supported."""
+
+    place: Place
+    feature: str
+    hint: str
+
+
+def refuse_unsupported(blocks: Sequence[Block]) -> None:
+    if blocks[0].type == "length":
+        raise blocks[0].error(
+            "type", "Length-structured models (@model of type length) are not supported, only those by age."
+        )
+    places: dict[str, list[Gap]] = {}
+    for gap in islice((gap for block in blocks for gap in _gaps(block)), 20 * MOST_LISTED):
+        places.setdefault(gap.feature, []).append(gap)
+    if not places:
+        return
+    first = next(iter(places.values()))[0]
+    if len(places) == 1:
+        raise first.place.error(f"{first.feature} is not supported. {first.hint}")
+    items = [
+        f"{feature} ({gap.place.file}, line {gap.place.line}{f', and {len(more)} more' * bool(more)})."
+        + f" {gap.hint}" * gap.hint.startswith("Did you mean")
+        for feature, (gap, *more) in islice(places.items(), MOST_LISTED)
+    ]
+    items += [f"{len(places) - len(items):,} more."] * (len(places) > len(items))
+    raise first.place.error("\n- ".join([f"{len(places):,} things in this model are not supported:", *items]))
+
+
+def _gaps(block: Block) -> Iterator[Gap]:
+    if block.kind in NOT_RUN:
+        return
+    if block.kind not in KEYS:
+        yield Gap(block.place, f"The block @{block.kind[:60]}", _hint(block.kind, sorted(KEYS)))
+        return
+    types = KEYS[block.kind]
+    if block.type not in types:
+        place = block.entry("type").place if "type" in block else block.place
+        problem = f"of type {block.type[:60]}" if block.type else "without a type"
+        yield Gap(place, f"@{block.kind} {problem}", _hint(block.type, list(filter(None, types))))
+        return
+    allowed, where = types[block.type], f"@{block.kind} {f'of type {block.type}' * bool(block.type)}".strip()
+    for key, entry in block.entries.items():
+        misplaced = entry.spelling == "relative_m_by_age" and "m" not in allowed
+        if key != "type" and (key not in allowed or misplaced):
+            yield Gap(entry.place, f"{entry.spelling[:60]} in {where}", _hint(key, allowed))
+        elif key == "likelihood" and entry.text.lower() not in (known := LIKELIHOODS[block.type]):
+            yield Gap(entry.place, f"The likelihood {entry.text[:60]} in {where}", _hint(entry.text, known))
+        elif key == "table method" and entry.rows:
+            columns = METHOD_COLUMNS[block.type] + OPTIONAL_COLUMNS
+            for name in entry.rows[0].text.lower().split():
+                if name not in columns:
+                    feature = f"The column {name[:60]} in table method"
+                    yield Gap(entry.rows[0].place, feature, _hint(name, columns))
+
+
+def _hint(name: str, known: Sequence[str]) -> str:
+    close = [other for other in get_close_matches(name[:60], known, 1, 0.88) if other != name]
+    return f"Did you mean {close[0]}?" if close else f"Supported: {listing(known, 30) or 'none'}."

@@ -1,0 +1,62 @@
+"""The @time_varying blocks."""
+
+import numpy as np
+
+from core.casal.formats.csl2.block import ANY, Block
+from core.casal.formats.csl2.context import Context
+from core.casal.model.description import Parameter, Target
+from core.casal.model.varying import Change, Changing
+
+_MAY_VARY = ("process", "selectivity", "catchability", "age_length", "length_weight")
+
+
+def read_varying(context: Context) -> list[Changing]:
+    changes: dict[Parameter, list[Change]] = {}
+    for block in context.of_kind("time_varying"):
+        target = _target(block, context)
+        change, others = _change(block, context, target), changes.setdefault(target.parameter, [])
+        if any(o.position == change.position and set(o.years) & set(change.years) for o in others):
+            raise block.error(
+                "years", f"Another @time_varying sets {target.names[0]} in some of these years."
+            )
+        others.append(change)
+    return [Changing(parameter, own) for parameter, own in changes.items()]
+
+
+def _target(block: Block, context: Context) -> Target:
+    address, place = (
+        (block.entry("parameter").text, block.entry("parameter").place)
+        if "parameter" in block
+        else (block.label, block.place)
+    )
+    target = context.parameters.settable(address, place)
+    owner, name = context.parameters.owners[target.parameter], target.names[0]
+    if len(target.positions) > 1:
+        raise place.error(f"{block} varies one value. Pick it with braces, as in {name}.")
+    fixed = owner.kind not in _MAY_VARY or owner.type == "nuisance" or name.endswith(".b0")
+    if fixed or target.parameter.years is not None:
+        raise place.error(f"@time_varying is not supported for {name}.")
+    return target
+
+
+def _change(block: Block, context: Context, target: Target) -> Change:
+    """Years beyond the model's are those of Casal2's projections. They still count in a mean."""
+    parameters, years = context.parameters, block.integers("years", 0, 9999)
+    if not np.isin(years, context.years).any():
+        context.remark(f"{block} names none of the model's years.")
+    key = "exogenous_variable" if block.type == "exogenous" else "values"
+    limits = parameters.limits[target.parameter] if block.type == "constant" else ANY
+    start = block.numbers(key, len(years), limits)
+    if block.type == "constant":
+        values = parameters.yearly(block, key, start, years, limits)
+        return Change(position=target.positions[0], years=years, values=values)
+    centred = np.isin(years, block.integers("scaling_years", 0, 9999) if "scaling_years" in block else years)
+    if not centred.any():
+        raise block.error("scaling_years", "scaling_years must be among the years.")
+    return Change(
+        position=target.positions[0],
+        years=years,
+        values=parameters.vector(block, key, start, None, limits),
+        terms=[parameters.scalar(block, term) for term in ("a" if block.type == "exogenous" else "abc")],
+        centred=centred,
+    )

@@ -1,0 +1,64 @@
+"""What is seen of a stock by length: length frequencies, and tags among the fish scanned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from core.casal.model.arithmetic import Array, ratio, stack
+from core.casal.model.description import Parameter
+from core.casal.model.history import History
+from core.casal.model.lengths import Ruler
+from core.casal.model.likelihoods import Sample
+from core.casal.model.observations import Caught, shares_of_year
+from core.casal.model.year import Snapshot, Year
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Fish by length class, with a ruler for each group of categories."""
+
+    source: Snapshot | Caught
+    rulers: Sequence[Ruler]
+
+    @property
+    def lengths(self) -> Array:
+        """Where each class begins."""
+        return self.rulers[0].bins.lower
+
+    def over(self, history: History, years: Array) -> Array:
+        """Shaped (years, groups, classes, batch)."""
+        return history.series(
+            lambda year: stack([year.once(_count, self.source, r) for r in self.rulers]), years
+        )
+
+
+def _count(year: Year, source: Snapshot | Caught, ruler: Ruler) -> Array:
+    return ruler.count(source.of(year, ruler.categories), year.conditions)
+
+
+@dataclass(frozen=True, eq=False)
+class LengthFrequency:
+    """Each class's share of the year's fish within the classes."""
+
+    sample: Sample
+    measured: Measured
+
+    def expected(self, history: History) -> Array:
+        return shares_of_year(self.measured.over(history, self.sample.years), self.sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Recaptures:
+    """In each class, the share of the `measured` fish that are `tagged`, times the chance of `detection`.
+
+    The sample's errors are the numbers scanned.
+    """
+
+    sample: Sample
+    measured: Measured
+    tagged: Measured
+    detection: Parameter
+
+    def expected(self, history: History) -> Array:
+        tagged, scanned = (fish.over(history, self.sample.years) for fish in (self.tagged, self.measured))
+        shares = history.start.conditions[self.detection] * ratio(tagged, scanned)
+        return shares.reshape(*self.sample.observed.shape, -1)
