@@ -29,6 +29,7 @@ CATCHES_TAKEN = Criterion(
     "Check the catches, u_max and the bounds of R0 or B0.",
     Limits(warn_above=0, fail_above=0.05),
 )
+TAGS_RELEASED = Criterion("Tags released", "Check the releases' lengths against growth and selectivity.")
 NUMBERS = Criterion("Numbers", "Keep u_max × selectivity under 1.", Limits(fail_below=-1e-12))
 DATA_FIT = Criterion(
     "Fit to the data",
@@ -62,6 +63,8 @@ def model_checks(fit: Fit, tables: Mapping[str, pd.DataFrame], latest: pd.Series
         yield Criterion(CONVERGENCE.name).warn(f"{why}: these are the files' own values, with no intervals.")
     if catches is not None:
         yield _catches(catches)
+    if any(year.releases for year in fit.run.history.years):
+        yield _releases(fit)
     if numbers.min() < 0 and not NUMBERS.limits.allows(numbers.min() / numbers.abs().max()):
         yield NUMBERS.fail("Some numbers at age are negative.")
     yield _misfit(tables.get("fits"), fit.found is not None)
@@ -135,6 +138,17 @@ def _catches(catches: pd.DataFrame) -> Check:
         shortfall,
         f"The modelled stock is too small to supply the catch within u_max: {where}. "
         f"Up to {percent(shortfall, 1)} of a year's catch was not removed.",
+    )
+
+
+def _releases(fit: Fit) -> Check:
+    capped = [
+        t.label for year in fit.run.history.years for t, made in year.releases.items() if made.capped.any()
+    ]
+    if not capped:
+        return TAGS_RELEASED.ok("The modelled stock has the fish for every release.")
+    return TAGS_RELEASED.warn(
+        f"The modelled stock has too few fish of some age to tag in {listing(dict.fromkeys(capped))}."
     )
 
 

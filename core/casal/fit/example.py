@@ -17,6 +17,7 @@ STRENGTH_CV = 0.5
 
 _MODEL = """\
 # Simulated by fishadvice: one stock, one fishery and a survey. No real data.
+# Casal2 v23.07
 @model
 start_year 2001
 final_year 2025

@@ -21,7 +21,9 @@ def collect(paths: Sequence[Path]) -> list[Source]:
     """A model's file brings its includes, and a lone cn.dat its folder.
 
     Includes stay inside the folder given. For a file that is its own folder, or that of another model file
-    given with it, if that lies above. An unrelated file in a folder is passed on empty: it is named in the result, and never stored.
+    given with it, if that lies above.
+
+    An unrelated file in a folder is passed on empty: it is named in the result, and never stored.
     """
     try:
         if len(paths) == 1 and paths[0].is_file() and role_by_name(paths[0].name) == "cn":

@@ -76,5 +76,7 @@ def _account(model: Casal2Model) -> Account:
         message = f"Left out, as the model doesn't include them: {listing(model.left_out, 20)}."
         checks.append(LEFT_OUT.verdict("warning" if forgotten else "ok", message))
     if model.remarks:
-        checks.append(SET_UP.warn(" ".join(model.remarks[:10])))
+        checks.append(
+            SET_UP.warn(" ".join(model.remarks[:20]) + " There are more." * (len(model.remarks) > 20))
+        )
     return Account(model.lines, checks=tuple(checks))

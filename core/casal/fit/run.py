@@ -1,5 +1,9 @@
 """Either kind of input, fitted, as a Result."""
 
+from collections.abc import Mapping
+
+import pandas as pd
+
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import percent, with_interval
@@ -11,7 +15,7 @@ from core.casal.fit.stock.run import stock_result
 from core.casal.fit.tables import FitFacts, Labels
 from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Fit, evaluate_model, fit_model
+from core.casal.model.fitting.fit import RESTORED, Fit, evaluate_model, fit_model
 from core.casal.model.recruitment import Recruitment
 from core.casal.model.varying import ByYear
 
@@ -35,8 +39,8 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
     rest = "."
     if "depletion" in tables and (rows := tables["depletion"]["series"] == labels.main).any():
         share = tables["depletion"][rows].iloc[-1]
-        span = with_interval(share["estimate"], share["lower"], share["upper"], percent)
-        rest = f". That is {span if labels.fitted else percent(share['estimate'])} of the unfished level."
+        rest = f". That is {_share(share, labels)} of the unfished level."
+    rest += _other_stocks(model, tables, labels)
     if not labels.fitted:
         rest += f" Nothing was fitted: at the files' own values the objective is {fit.objective:,.4f}."
     return Result(
@@ -50,6 +54,25 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
     )
 
 
+def _other_stocks(model: Casal2Model, tables: Mapping[str, pd.DataFrame], labels: Labels) -> str:
+    """One stock's health must not hide another's."""
+    spawning = dict.fromkeys(r.curve.ssb.label for r in model.stock.processes(Recruitment) if r.curve)
+    if "depletion" not in tables:
+        return ""
+    latest = tables["depletion"].groupby("series", sort=False).tail(1)
+    return "".join(
+        f" {row['series'][:20]} was at {_share(row, labels)}."
+        for _, row in latest.iterrows()
+        if row["series"] in spawning and row["series"] != labels.main
+    )
+
+
+def _share(row: pd.Series, labels: Labels) -> str:
+    if not labels.fitted:
+        return percent(row["estimate"])
+    return with_interval(row["estimate"], row["lower"], row["upper"], percent)
+
+
 def _assumed_years(fit: Fit) -> tuple[int, ...]:
     """The years whose year-class strength comes from the file or from a bound, not from the data."""
     stock = fit.model.stock
@@ -57,12 +80,14 @@ def _assumed_years(fit: Fit) -> tuple[int, ...]:
     strengths = {
         varied.series for varied in stock.varying if isinstance(varied, ByYear) and varied.parameter in yearly
     }
-    targets = [estimate.prior.target for estimate in fit.model.estimates]
+    targets = [estimate.target for estimate in fit.model.estimates]
+    free = {target.parameter for target in targets}
+    targets += [t for rule in fit.model.transformations if free & set(rule.parameters) for t in rule.targets]
     estimated = {
         position
         for target in targets
         for position, name in zip(target.positions, target.names, strict=True)
-        if target.parameter in strengths and fit.estimates[name].status == "estimated"
+        if target.parameter in strengths and fit.estimates[name].status in ("estimated", RESTORED)
     }
     return tuple(year for at, year in enumerate(stock.years.tolist()) if at not in estimated)
 

@@ -14,7 +14,7 @@ BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION = (
 SELECTIVITY = Schema("selectivity", "series age estimate lower upper")
 FITS = Schema(
     "fits",
-    "series year category age observed estimate lower upper likelihood error residual",
+    "series year category age observed estimate lower upper likelihood error residual length? kind?",
     confidential=True,
 )
 CATCHES = Schema("catches", "fishery year catch taken rate capped", confidential=True)
@@ -22,6 +22,9 @@ NUMBERS = Schema("numbers", "time_step year category age value")
 
 SERIES = (BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION, SELECTIVITY)
 TABLES = (ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS, *of_stocks.TABLES)
+
+Kind = Literal["index", "age frequency", "length frequency", "recaptures", "share at age"]
+"""Of a series of `fits`. The columns `kind` and `length` are there if any series is of the last three."""
 
 
 class Labels(Facts):

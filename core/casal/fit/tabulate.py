@@ -13,16 +13,25 @@ from core.casal.model.arithmetic import Array, stack
 from core.casal.model.description import Stock
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.history import fisheries_of
+from core.casal.model.lengths import ByLength
+from core.casal.model.measured import LengthFrequency, Recaptures
 from core.casal.model.mortality import exploitation
 from core.casal.model.objective import Evaluation
-from core.casal.model.observations import AgeFrequency, Observation
+from core.casal.model.observations import AgeFrequency, AgeShare, Index, Observation
 from core.casal.model.phases import Given, Start
 from core.casal.model.recruitment import Recruitment
-from core.casal.model.selectivity import constant
+from core.casal.model.selectivity import constant, double_exponential
 from core.casal.model.year import Quantity
 from core.inference.intervals import lognormal
 
 WHOLE_STOCK = "Whole stock"
+KINDS: dict[type, tables.Kind] = {
+    Index: "index",
+    AgeFrequency: "age frequency",
+    LengthFrequency: "length frequency",
+    Recaptures: "recaptures",
+    AgeShare: "share at age",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +58,8 @@ def model_tables(model: Casal2Model, fit: Fit) -> dict[str, pd.DataFrame]:
         parts[table] = [frame.assign(series=o.series, **along) for o, frame in frames if o.table is table]
     expected = [frame for output, frame in frames if output.table is tables.FITS]
     parts[tables.FITS] = [_fits(run, o, frame) for o, frame in zip(model.observations, expected, strict=True)]
+    if all(isinstance(observation, Index | AgeFrequency) for observation in model.observations):
+        parts[tables.FITS] = [frame.drop(columns=["length", "kind"]) for frame in parts[tables.FITS]]
     parts[tables.CATCHES] = list(_catches(run))
     parts[tables.NUMBERS] = [_numbers(model, run)]
     return {table.name: pd.concat(rows, ignore_index=True) for table, rows in parts.items() if rows}
@@ -74,12 +85,15 @@ def _outputs(model: Casal2Model, run: Evaluation) -> Iterator[Output]:
         yield Output(tables.RECRUITMENT, process.label, stack([year.recruits[process] for year in years]))
     if fisheries_of(stock):
         yield Output(tables.EXPLOITATION, "All fisheries", run.history.series(exploitation))
-    estimated = {estimate.prior.target.parameter for estimate in model.estimates}
-    for label, selectivity in model.selectivities.items():
+    moving = {estimate.target.parameter for estimate in model.estimates}
+    moving |= {follower.parameter for _, follower in model.ties}
+    moving |= {target.parameter for rule in model.transformations for target in rule.targets}
+    for label, curve in model.selectivities.items():
+        selectivity = curve.selectivity if isinstance(curve, ByLength) else curve
         if selectivity.shape is not constant:
-            alpha = selectivity.parameters.get("alpha")
-            ceiling = np.inf if alpha is None or alpha in estimated else alpha.start[0]
-            yield Output(tables.SELECTIVITY, label, run.conditions.once(selectivity.at), ceiling)
+            alpha = None if selectivity.shape is double_exponential else selectivity.parameters.get("alpha")
+            ceiling = np.inf if alpha is None or alpha in moving else alpha.start[0]
+            yield Output(tables.SELECTIVITY, label, run.conditions.once(curve.at), ceiling)
     for label, expected in run.expected.items():
         yield Output(tables.FITS, label, expected)
 
@@ -113,15 +127,26 @@ def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataF
 
 def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> pd.DataFrame:
     sample, categories = observation.sample, run.model.stock.categories
-    ages = observation.ages.astype(float) if isinstance(observation, AgeFrequency) else [np.nan]
-    groups = ["+".join(categories[category] for category in group) for group in sample.groups]
-    cells = pd.MultiIndex.from_product([sample.years, groups, ages], names=["year", "category", "age"])
+    ages = observation.ages.astype(float) if isinstance(observation, AgeFrequency | AgeShare) else [np.nan]
+    lengths = (
+        observation.measured.lengths if isinstance(observation, LengthFrequency | Recaptures) else [np.nan]
+    )
+    shown = (
+        [ruler.categories for ruler in observation.tagged.rulers]
+        if isinstance(observation, Recaptures)
+        else sample.groups
+    )
+    groups = ["+".join(categories[category] for category in group) for group in shown]
+    cells = pd.MultiIndex.from_product(
+        [sample.years, groups, ages, lengths], names=["year", "category", "age", "length"]
+    )
     with np.errstate(all="ignore"):
-        errors = sample.adjusted_errors(run.conditions) * sample.error_multiplier
+        errors = sample.effective_errors(run.conditions)
         residuals = sample.residuals(run.expected[sample.label], run.conditions)
     return cells.to_frame(index=False).assign(
         **expected,
         series=sample.label,
+        kind=KINDS[type(observation)],
         observed=sample.observed.ravel(),
         likelihood=sample.likelihood,
         error=errors.ravel(),
@@ -133,7 +158,10 @@ def _catches(run: Evaluation) -> Iterator[pd.DataFrame]:
     years = run.history.years
     for fishery in years[0].removals:
         assert fishery.catches
-        catch, removals = run.conditions[fishery.catches].ravel(), [year.removals[fishery] for year in years]
+        catch, removals = (
+            run.conditions[fishery.catches].ravel()[: len(years)],
+            [year.removals[fishery] for year in years],
+        )
         yield pd.DataFrame(
             {
                 "fishery": fishery.label,

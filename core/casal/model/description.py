@@ -44,7 +44,8 @@ class Target:
         return conditions[self.parameter][list(self.positions)]
 
     def subset(self, kept: Sequence[int]) -> "Target":
-        return Target(self.parameter, *(tuple(of[at] for at in kept) for of in (self.positions, self.names)))
+        positions, names = (self.positions[at] for at in kept), (self.names[at] for at in kept)
+        return Target(self.parameter, tuple(positions), tuple(names))
 
     def until(self, year: int) -> list[int]:
         """Which of its elements count by that year."""

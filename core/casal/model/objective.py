@@ -98,9 +98,9 @@ class Model:
         return replace(
             self._with_samples([(observation, s) for observation, s in samples if len(s.years)]),
             stock=replace(self.stock, years=self.stock.years[self.stock.years <= year]),
-            estimates=[kept for estimate in self.estimates if (kept := estimate.until(year))],
-            additional_priors=[kept for prior in self.additional_priors if (kept := prior.until(year))],
-            transformations=[kept for t in self.transformations if (kept := t.until(year))],
+            estimates=list(filter(None, (estimate.until(year) for estimate in self.estimates))),
+            additional_priors=list(filter(None, (prior.until(year) for prior in self.additional_priors))),
+            transformations=list(filter(None, (rule.until(year) for rule in self.transformations))),
         )
 
     def simulated(self, truth: "Evaluation", rng: np.random.Generator) -> Self:

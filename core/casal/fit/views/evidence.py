@@ -9,7 +9,7 @@ import pandas as pd
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import MISSING, interval, number, percent
-from core.casal.fit.mean_age import mean_ages, misfit
+from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
 from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, RETROSPECTIVE, mohn_rho
 from core.casal.fit.tables import (
     BIOMASS,
@@ -21,7 +21,7 @@ from core.casal.fit.tables import (
     Labels,
 )
 from core.casal.fit.views.common import YEARS, band, estimate_layers, from_zero, history, labels_of, series_in
-from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
+from core.charts.spec import Axis, Band, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
 from core.inference.intervals import lognormal, normal
 
 STYLES: tuple[tuple[Colour, Symbol], ...] = (("orange", "triangle"), ("black", "cross"), ("green", "square"))
@@ -43,8 +43,9 @@ def fits(result: Result) -> list[Item]:
         if by_age:
             items += _numbers_at_age(name, rows)
         else:
-            items += [_index(name, rows)] if rows["age"].isna().all() else _age_frequency(name, rows)
-        if rows["age"].notna().any() and rows["residual"].notna().any():
+            views = {"index": _index, "recaptures": _recaptures, "share at age": _shares_at_age}
+            items.append(views.get(kind_of(rows), _frequency)(name, rows))
+        if rows[along(rows)].notna().any() and rows["residual"].notna().any():
             items.append(_residuals(name, rows))
     return items
 
@@ -74,32 +75,77 @@ def _index(name: str, rows: pd.DataFrame) -> Figure:
     )
 
 
-def _age_frequency(name: str, rows: pd.DataFrame) -> list[Item]:
-    ages = mean_ages(rows)
+def _recaptures(name: str, rows: pd.DataFrame) -> Figure:
+    panels = []
+    for by, axis, title in (("year", YEARS, "Each year"), ("length", Axis("Length"), "All years")):
+        shares = 1000 * recaptures(rows, by)
+        _, lower, upper = normal(shares["estimate"], shares["deviation"].fillna(0))
+        layers: list[Layer] = [
+            Band(x=shares.index, lower=np.maximum(lower, 0), upper=upper, name="90% of samples"),
+            Line(x=shares.index, y=shares["estimate"], name="Model"),
+            Points(x=shares.index, y=shares["observed"], name="Observed", colour="black"),
+        ]
+        reach = shares.assign(estimate=shares[["estimate", "observed"]].max(axis=1), upper=upper)
+        panels.append(
+            Panel(x=axis, y=from_zero(reach, "Tags per 1,000 fish scanned"), layers=layers, title=title)
+        )
+    return Figure(
+        title=_verdict(name, rows),
+        how_to_read="Points are the tags found and lines those that the model expects. More tags than "
+        "expected, year after year, point to a smaller stock than the model's.",
+        alt=f"Observed and modelled recaptures by year and by length in {name}.",
+        panels=panels,
+        group=name,
+    )
+
+
+def _shares_at_age(name: str, rows: pd.DataFrame) -> Figure:
+    panels = []
+    for (year, category), part in rows.groupby(["year", "category"], sort=False):
+        points = Points(x=part["age"], y=part["observed"], name="Observed", colour="black")
+        layers, share = (
+            [*estimate_layers(part, "age", "Model"), points],
+            Axis("Share", limits=(0, 1.05), percent=True),
+        )
+        panels.append(Panel(x=Axis("Age"), y=share, layers=layers, title=f"{category}, {year}"))
+    return Figure(
+        title=_verdict(name, rows),
+        how_to_read="Points are the shares of each age that were found mature or migrating, and lines the "
+        "model's. The latest nine samples are shown.",
+        alt=f"Observed and modelled shares by age in {name}.",
+        panels=panels[-9:],
+        group=name,
+    )
+
+
+def _frequency(name: str, rows: pd.DataFrame) -> Figure:
+    ages, size = mean_ages(rows), along(rows)
     years, (seen, lower, upper) = ages.index, normal(ages["observed"], ages["deviation"])
     yearly: list[Layer] = [
         Line(x=years, y=ages["estimate"], name="Model"),
         Points(x=years, y=seen, lower=lower, upper=upper, name="Observed", colour="black"),
     ]
-    pooled = rows.groupby("age")[["observed", "estimate"]].sum() / len(years)
+    pooled = rows.groupby(size)[["observed", "estimate"]].sum() / len(years)
     overall: list[Layer] = [
         Line(x=pooled.index, y=pooled["estimate"], name="Model"),
         Points(x=pooled.index, y=pooled["observed"], name="Observed", colour="black"),
     ]
-    figure = Figure(
+    return Figure(
         title=_verdict(name, rows),
         how_to_read="Points are the samples and lines the model. Whiskers are 90% sampling intervals of the "
-        "mean age, and the line should cross most of them.",
-        alt=f"Observed and modelled mean age by year, and shares by age, in {name}.",
+        f"mean {size}, and the line should cross most of them.",
+        alt=f"Observed and modelled mean {size} by year, and shares by {size}, in {name}.",
         panels=[
-            Panel(x=YEARS, y=Axis("Mean age"), layers=yearly, title="Each year"),
+            Panel(x=YEARS, y=Axis(f"Mean {size}"), layers=yearly, title="Each year"),
             Panel(
-                x=Axis("Age"), y=Axis("Share of the sample", percent=True), layers=overall, title="All years"
+                x=Axis(size.capitalize()),
+                y=Axis("Share of the sample", percent=True),
+                layers=overall,
+                title="All years",
             ),
         ],
         group=name,
     )
-    return [figure]
 
 
 def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
@@ -130,7 +176,7 @@ def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
 
 def _residuals(name: str, rows: pd.DataFrame) -> Figure:
     layers: list[Layer] = []
-    r = rows["residual"]
+    r, size = rows["residual"], along(rows)
     for chosen, label, high, large in (
         ((r > 1) & (r <= 2), "Above by 1 to 2", True, False),
         (r > 2, "Above by over 2", True, True),
@@ -142,7 +188,7 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
             layers.append(
                 Points(
                     x=part["year"],
-                    y=part["age"],
+                    y=part[size],
                     name=label,
                     colour="red" if high else "blue",
                     symbol="triangle" if high else "circle",
@@ -151,13 +197,13 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
             )
     far = percent((r.dropna().abs() > 2).mean())
     years = Axis("Year", plain=True, limits=(rows["year"].min() - 1.0, rows["year"].max() + 1.0))
-    ages = Axis("Age", limits=(rows["age"].min() - 1.0, rows["age"].max() + 1.0))
+    ages = Axis(size.capitalize(), limits=(rows[size].min() - 1.0, rows[size].max() + 1.0))
     return Figure(
         title=f"{far} of the values in {name} are far from the model; 5% is usual",
         how_to_read="Marks show data above or below the model, in standard deviations. Marks of one kind "
         "along a diagonal (a year class), a row or a column point to something that the model misses.",
-        alt=f"The larger residuals of {name} by year and age.",
-        panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows["age"].mean()), colour="grey")])],
+        alt=f"The larger residuals of {name} by year and {size}.",
+        panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows[size].mean()), colour="grey")])],
         group=name,
     )
 

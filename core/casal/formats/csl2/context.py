@@ -73,8 +73,8 @@ class Context:
             )
         elif not self.version.plus_group:
             self.remark(
-                "@model has no age_plus and is in the syntax of 2018, so the oldest fish leave the stock each "
-                "year. Today's Casal2 would keep them."
+                "@model has no age_plus and is in the syntax of 2018, so the oldest fish leave the stock "
+                "each year. Today's Casal2 would keep them."
             )
         return self.version.plus_group is not False
 

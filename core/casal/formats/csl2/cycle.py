@@ -1,5 +1,6 @@
 """The order of a year's processes."""
 
+from core.base.words import listing
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.context import Context
 
@@ -27,7 +28,8 @@ def check_cycle(context: Context) -> None:
             )
     used = {process for step in context.cycle for process in step} | set(context.steps)
     used |= set(context.listed(context.model, "initialisation_phases", "initialisation_phase"))
-    for block in context.blocks:
-        runs = block.kind in ("process", "time_step", "initialisation_phase") and block.type != "null_process"
-        if runs and block not in used:
-            context.remarks.append(f"{block} is defined but the model never runs it.")
+    kinds = ("process", "time_step", "initialisation_phase")
+    idle = [b for b in context.blocks if b.kind in kinds and b.type != "null_process" and b not in used]
+    if idle:
+        verb, them = ("is", "it") if len(idle) == 1 else ("are", "them")
+        context.remark(f"{listing(idle)} {verb} defined but the model never runs {them}.")

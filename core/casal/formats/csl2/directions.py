@@ -1,4 +1,4 @@
-"""What @mcmc and @project ask of Casal2. They leave the objective as it is, so a fault in one stops no fit."""
+"""What @mcmc and @project ask of Casal2. They change no score, so a fault in one stops no fit."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -83,7 +83,7 @@ def candidates(line: Line, bases: Sequence[str]) -> list[str]:
 
 def outside(line: Line) -> InputError:
     return line.place.error(
-        f"The included file {line.include} is outside the folder that was given. Give the folder or zip that "
+        f"The included file {line.include} is outside the model's folder. Give the folder or zip that "
         "holds all the model's files, and name its main file with --config if there are several. "
         "An include must be a relative name."
     )

@@ -1,6 +1,6 @@
 """A whole model, read from its files and checked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,7 @@ from core.casal.formats.csl2.vocabulary import NOT_RUN
 from core.casal.model.ageing import Ageing
 from core.casal.model.description import Stock
 from core.casal.model.history import process_runs
+from core.casal.model.lengths import ByLength
 from core.casal.model.objective import Model
 from core.casal.model.phases import reached_by
 from core.casal.model.recruitment import Recruitment
@@ -43,14 +44,14 @@ class Casal2Model(Model):
     """A description, with the names that its files give to its parts.
 
     `not_run` lists the kinds of block that were accepted unread, and `left_out` the files not included.
-    `by_length` names the selectivities that are by length. `chain` and `projections` are @mcmc and @project.
+    A selectivity by length is among the `selectivities` once for each growth that it meets.
+    `chain` and `projections` are @mcmc and @project.
     """
 
     place: Place
     units: str
     steps: Sequence[str]
-    selectivities: Mapping[str, Selectivity]
-    by_length: Sequence[str]
+    selectivities: Mapping[str, Selectivity | ByLength]
     chain: Chain | None
     projections: Sequence[Projected]
     parameters: Parameters
@@ -115,9 +116,8 @@ def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
         place=context.model.place,
         units=context.units,
         steps=[step.label for step in context.steps],
-        selectivities=context.selectivities,
+        selectivities=dict(_at_age(context)),
         parameters=context.parameters,
-        by_length=[b.label for b in context.of_kind("selectivity") if b.flag("length_based", False)],
         estimates=estimates,
         additional_priors=priors,
         ties=context.ties,
@@ -133,6 +133,17 @@ def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
         files=list(folder.used),
         left_out=[name for name in folder.sources if name not in folder.used],
     )
+
+
+def _at_age(context: Context) -> Iterator[tuple[str, Selectivity | ByLength]]:
+    """One by length is shown in the last time step that uses it, under the first category of each growth."""
+    for block in context.of_kind("selectivity"):
+        selectivity = context.selectivities[block.label]
+        if not block.flag("length_based", False):
+            yield block.label, selectivity
+        for curve in sorted(context.by_length, key=lambda curve: curve.step):
+            if curve.selectivity is selectivity:
+                yield f"{block.label} ({context.categories[context.growth.index(curve.growth)]})", curve
 
 
 def _check_scaling(stock: Stock, context: Context) -> None:

@@ -72,8 +72,8 @@ def _remark_on_cvs(context: Context, estimates: Sequence[Estimate]) -> None:
         ]
         if len(cvs) == 1:
             context.remark(
-                f"{cvs[0]} is estimated as asked. Casal2 may leave it unchanged unless both CVs are estimated, "
-                "and then ends at a worse fit."
+                f"{cvs[0]} is estimated as asked. Casal2 may leave it unchanged unless both CVs are "
+                "estimated, and then ends at a worse fit."
             )
 
 

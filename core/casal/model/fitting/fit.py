@@ -1,20 +1,23 @@
 """Fit a model, or evaluate it as written."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.model.arithmetic import Array, join
+from core.casal.model.description import Target
 from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Outputs, Surface
 from core.casal.model.history import process_runs
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
-from core.inference.intervals import lognormal
+from core.casal.model.transformations import RULES
+from core.inference.intervals import lognormal, normal
 
 CONVERGED_WITHIN = 1e-3
+RESTORED = "transformed"
 MAX_WORK = 3e10
 MAX_SLOPES = 1e7
 
@@ -37,7 +40,8 @@ class Fit:
             raise refusal
         self.objective = float(self.run.total[0])
         self.converged = found is not None and found.laplace.remaining < CONVERGED_WITHIN
-        self.estimates = self._estimated() | self._solved()
+        self.estimates = self._estimated()
+        self.estimates |= self._restored() | self._solved()
 
     def spread(self, outputs: Outputs) -> tuple[Array, Array]:
         """Outputs end to end, and their standard deviations by the delta method; NaN without a fit."""
@@ -61,6 +65,25 @@ class Fit:
         rows = np.clip(ends, surface.lowest, surface.highest).T.tolist()
         named = zip(surface.names, rows, self.found.laplace.status, strict=True)
         return {name: Estimated(row[0], row[1], row[2], status) for name, row, status in named}
+
+    def _restored(self) -> dict[str, Estimated]:
+        """What transformations set. A pair or a simplex gets its intervals by the delta method."""
+        restored, joint = {}, list[Target]()
+        for rule in self.model.transformations:
+            own = [e.target.names for e in self.model.estimates if e.target.parameter in rule.parameters]
+            if len(rule.targets) > 1:
+                joint += rule.targets
+            elif own:
+                with np.errstate(all="ignore"):
+                    [values] = RULES[rule.type].restore(np.array(astuple(self.estimates[own[0][0]])[:3]))
+                restored[rule.targets[0].names[0]] = Estimated(
+                    values[0], min(values[1:]), max(values[1:]), RESTORED
+                )
+        values, deviations = self.spread(lambda run: [target.of(run.conditions) for target in joint])
+        for target, value, deviation in zip(joint, values, deviations, strict=True):
+            _, lower, upper = lognormal(value, deviation / value) if value > 0 else normal(value, deviation)
+            restored[target.names[0]] = Estimated(float(value), float(lower), float(upper), RESTORED)
+        return restored
 
     def _solved(self) -> dict[str, Estimated]:
         """Nuisance catchabilities, uncertain both through the stock's size and given it."""

@@ -154,7 +154,8 @@ def test_settings_of_the_other_kind_are_refused():
 
 def test_a_run_of_the_first_release_gives_the_same_numbers_again(rerun):
     stored, fresh = rerun("format-1/casal-fit")
-    assert (fresh.headline, levels(fresh), fresh.facts) == (stored.headline, levels(stored), stored.facts)
+    checks = levels(stored) | {"Model set-up": "warning"}  # Its file does not show its version of Casal2.
+    assert (fresh.headline, levels(fresh), fresh.facts) == (stored.headline, checks, stored.facts)
     assert (fresh.tables.keys(), fresh.confidential) == (stored.tables.keys(), stored.confidential)
     for name, table in stored.tables.items():
         pd.testing.assert_frame_equal(

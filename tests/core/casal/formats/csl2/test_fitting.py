@@ -119,7 +119,7 @@ def test_a_simulated_truth_is_recovered_from_a_collapsing_start():
         (estimate("process[Die].m{cod}", 0, 1), "no element cod"),
         (estimate(R0, 2, 1), "above upper_bound"),
         (estimate(R0, 1, 2) * 2, "already has"),
-        (estimate(R0, 1, 2) + "same process[Die].m\n", "same is not supported"),
+        (estimate(R0, 1, 2) + f"same {R0}\n", "already has"),
     ],
 )
 def test_bad_estimates_are_refused(model, extra, cause):

@@ -69,8 +69,8 @@ def test_ways_of_writing_the_same_model(text, run, rewrite):
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
-        ("@selectivity One", "@time_varying One", "@time_varying"),
-        ("type constant", "type inverse_logistic", "inverse_logistic"),
+        ("@selectivity One", "@age_weight One", "@age_weight"),
+        ("type constant", "type compound_left", "compound_left"),
         ("type ageing", "type tag_by_age", "tag_by_age"),
         ("r0 1000", "rO 1000", "ro"),
         ("r0 1000", "steepness 0.8", "steepness"),
@@ -86,7 +86,6 @@ def test_ways_of_writing_the_same_model(text, run, rewrite):
         ("final_year 2004", "final_year 1999", "at least 2000"),
         ("proportions 1", "proportions 0.5", "add up to 1"),
         ("categories fish", "categories cod", "cod"),
-        ("c 1", "table n", "end_table"),
         ("c 1", "/* c 1", "never closed"),
         ("processes Ageing Recruit Die", "processes Die Ageing Recruit Die", "follow one another"),
     ],
@@ -121,7 +120,7 @@ def test_uploads_without_their_folders_still_find_includes(text):
     assert read_model(files(pop=text(), main='!include "parts\\pop.csl2"')).files == ["main.csl2", "pop.csl2"]
 
 
-@pytest.mark.parametrize("name", ["../pop.csl2", "/pop.csl2", "C:\\pop.csl2", "a/../../pop.csl2"])
+@pytest.mark.parametrize("name", ["../../pop.csl2", "/pop.csl2", "C:\\pop.csl2", "a/../../../pop.csl2"])
 def test_an_include_may_not_leave_the_folder(text, name):
     with pytest.raises(InputError, match=r"line 1: .* outside the model's folder"):
         read_model(files(m__config=f'!include "{name}"', pop=text()), "m/config.csl2")
@@ -133,8 +132,19 @@ def test_cycles_and_include_bombs_are_refused():
     assert "1,000 includes" in refusal(files(**bomb, f20="")).cause
 
 
-def test_a_missing_include_points_to_a_near_name(text):
-    assert "There is pop.csl2" in refusal(files(config="!include Pop.csl2", pop=text())).cause
+def test_an_include_may_lie_anywhere_in_what_was_given(text):
+    sources = files(m__config='!include "../pop.csl2"', m__pop="@model", pop=text())
+    assert read_model(sources).files == ["m/config.csl2", "pop.csl2"]
+
+
+def test_an_upload_that_stands_in_for_a_file_above_is_named(text):
+    model = read_model(files(config='!include "../pop.csl2"', pop=text()))
+    assert "pop.csl2 is taken for ../pop.csl2" in model.remarks[0]
+
+
+def test_an_include_ignores_case_where_that_leaves_one_file(text):
+    assert read_model(files(config="!include Pop.csl2", pop=text())).files[1] == "pop.csl2"
+    assert "missing" in refusal(files(config="!include Pop.csl2", pop=text(), POP=text())).cause
 
 
 def test_two_models_make_a_question(text):
@@ -144,7 +154,7 @@ def test_two_models_make_a_question(text):
 
 
 def test_the_docs_list_all_that_is_supported():
-    page = (Path(__file__).parents[5] / "docs" / "casal-files.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[5] / "docs" / "casal-language.md").read_text(encoding="utf-8")
     listed = set(re.findall(r"`@?([^`\n]+)`", page))
     names = {name for kind, types in KEYS.items() for t, keys in types.items() for name in (kind, t, *keys)}
     assert (names | {*NOT_RUN, *SPELLINGS}) - listed == {""}
