@@ -22,9 +22,10 @@ from core.shrimp.status.tables import (
     ALL,
     name_of,
 )
-from core.shrimp.status.verdicts import status_verdicts
+from core.shrimp.status.verdicts import misgivings, status_verdicts
 
 FEWEST_YEARS, FEWEST_SURVEYS, MOST_YEARS = 12, 6, 200
+FITTING = 0.4  # its share of the progress; the refits take the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +77,13 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
         if published:
             estimate = estimate_single(stock, settings, rng, progress)
         else:
-            fit = fit_stock(stock, settings, part_of(progress, 0, 0.4))
-            estimate, reviewed = estimate_of(fit, rng), review(fit, part_of(progress, 0.4, 1))
+            fit = fit_stock(stock, settings, part_of(progress, 0, FITTING))
+            estimate, reviewed = estimate_of(fit, rng), review(fit, part_of(progress, FITTING, 1))
     except NoEstimate as refusal:
         return Assessment(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
     doubts = doubts_about(estimate, schaefer)
+    if reviewed:
+        doubts = (*misgivings(stock, estimate, reviewed, settings.msst), *doubts)
     return Assessment(
         stock.species,
         stock.zone,
@@ -88,7 +91,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
         estimate,
         doubts,
         schaefer,
-        verdicts=status_verdicts(estimate, doubts, stock, settings),
+        verdicts=status_verdicts(estimate, doubts, settings, reviewed.shift if reviewed else None),
         review=reviewed,
         unused_years=int((given.catch > 0).sum() - (stock.catch > 0).sum()),
     )
@@ -106,7 +109,7 @@ def together(zones: list[Assessment], every_zone: bool, settings: StatusSettings
     weak = listing((zone.zone for zone in zones if not zone.reliable), 4)
     reason = f"it adds up zones whose own MSY is not reliable ({weak})"
     doubts = (criteria.SUM_OF_ZONES.fail(reason),) if weak else ()
-    verdicts = list(status_verdicts(total, doubts, None, settings))
+    verdicts = list(status_verdicts(total, doubts, settings))
     for at, criterion in enumerate((criteria.BIOMASS_STATUS, criteria.FISHING_STATUS)):
         if unknown := listing((zone.zone for zone in zones if zone.status_doubts[at]), 4):
             verdicts[at] = criterion.fail(f"it adds up zones whose own status is not known ({unknown})")

@@ -31,7 +31,11 @@ def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: Sta
     estimate, stock = assessment.estimate, assessment.stock
     if estimate and not estimate.best:
         sampling = convergence(estimate.symptoms)
-        clauses += [*assessment.verdicts, *([sampling] if sampling and sampling.level == "ok" else [])]
+        said = {clause.message for clause in clauses}
+        clauses += [
+            *(verdict for verdict in assessment.verdicts if verdict.message not in said),
+            *([sampling] if sampling and sampling.level == "ok" else []),
+        ]
     checks = [replace(check, message=f"{check.message}.") for check in clauses]
     if assessment.covers:
         checks.append(criteria.COVERAGE.warn("the total leaves out the zones that have no MSY."))
@@ -73,7 +77,7 @@ def depletion_checks(stock: Stock) -> list[Check]:
 def _of_the_indices(stock: Stock, review: Review) -> list[Check]:
     checks, fitted = [], set(review.scores["series"])
     if unused := listing(index.name for index in stock.indices if index.name not in fitted):
-        checks.append(criteria.UNUSED_INDEX.warn(f"{unused} has too few values to show a change."))
+        checks.append(criteria.UNUSED_INDEX.warn(f"there are too few values of {unused} to show a change."))
     last = int(review.fits["year"].max())
     if not criteria.OLD_INDEX.limits.allows(stock.last_year - last):
         checks.append(

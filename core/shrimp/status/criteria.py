@@ -20,6 +20,7 @@ NO_SKILL = Criterion("no skill", "Try the default method.", Limits(warn_above=0.
 PRIOR_SENSITIVITY = Criterion("prior sensitivity", _MORE_DATA, Limits(warn_above=1.2, fail_above=1.6))
 BIOMASS_STATUS = Criterion("biomass status", _MORE_DATA, Limits(warn_above=4.0, fail_above=8.0))
 FISHING_STATUS = Criterion("fishing status", _MORE_DATA, Limits(warn_above=6.0, fail_above=12.0))
+FALSE_COMFORT = Criterion("false comfort", "Check the data, and an age-based assessment if there is one.")
 DEPLETED_INDEX = Criterion("depleted index", limits=Limits(warn_below=0.3))
 RUNS_TEST = Criterion("runs test", "Look for a change in that index's catchability.", Limits(warn_below=0.05))
 RETROSPECTIVE = Criterion("retrospective", "Expect the last year to be revised the same way.")

@@ -80,6 +80,9 @@ def _in_full(view: View) -> list[str]:
         sentences.append(f"The data can't say whether there is overfishing: {entry.fishing_doubt}.")
     if view.index_depleted and not view.overfished:
         sentences += _index(view)
+    if view.reliable and view.diagnostic("productivity_change") < 0:
+        year = view.diagnostic("productivity_change_year")
+        sentences.append(f"Productivity seems to have fallen around {year:.0f}, so MSY may be out of reach.")
     if not view.reliable:
         return [*sentences, f"MSY is not reliable, so no catch is advised: {entry.doubt}."]
     if view.advised:

@@ -10,6 +10,7 @@ from core.shrimp.status.estimate import Estimate, Symptoms, spread
 from core.shrimp.status.schaefer import Schaefer
 
 CREDIBLE_RIVAL_R2 = 0.7
+WIDE_RANGE = 3.0
 MOST_CYCLING, MOST_DIVERGENT = 0.3, 0.02
 
 
@@ -38,10 +39,16 @@ def _doubt(criterion: Criterion, value: float, reason: str) -> list[Check]:
 def _of_the_data(estimate: Estimate) -> list[Check]:
     lightest, heaviest = fishing_range(estimate)
     msy, lower, upper = spread(estimate.draws.msy, estimate.best.msy if estimate.best else None)
+    sameness = lightest / heaviest
+    if estimate.best is None and np.ptp(np.log(np.median(estimate.draws.b_ratio, axis=0))) > np.log(
+        WIDE_RANGE
+    ):
+        # The default method also learns from a stock that moved far under a steady rate.
+        sameness = min(sameness, criteria.NO_CONTRAST.limits.fail_above or 1)
     return [
         *_doubt(
             criteria.NO_CONTRAST,
-            lightest / heaviest,
+            sameness,
             "the fishing rate has varied too little to show how the stock responds",
         ),
         *_doubt(criteria.FMSY_UNSEEN, 1 / heaviest, "FMSY is above any fishing rate sustained so far"),

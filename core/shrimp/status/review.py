@@ -25,13 +25,21 @@ CURVE_POINTS = 41
 SHORTEST_REGIME = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shift:
-    """The likeliest step in growth: its first year, and its size over the pace and in standard errors."""
+    """The likeliest step in growth: its first year, and its size over the pace and in standard errors.
+
+    `recent` is, by draw, the productivity since then as a share of the average.
+    """
 
     year: int
     size: float
     score: float
+    recent: np.ndarray
+
+    @property
+    def fell(self) -> bool:
+        return self.clear and self.size < 0
 
     @property
     def clear(self) -> bool:
@@ -204,4 +212,5 @@ def _shift(draws: Draws) -> Shift | None:
     scores = np.abs(np.median(steps / errors, axis=0))
     best = scores.argmax()
     size = float(np.median(steps[:, best] / draws.dynamics.pace[:, 0]))
-    return Shift(int(stock.years[first + splits[best]]), size, float(scores[best]))
+    recent = 1 + luck[:, splits[best] :].mean(axis=1) / draws.dynamics.pace[:, 0]
+    return Shift(int(stock.years[first + splits[best]]), size, float(scores[best]), recent)

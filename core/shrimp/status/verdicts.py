@@ -5,23 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.base.checks import Check, Criterion
-from core.base.words import number, percent
+from core.base.words import chance, number, percent
 from core.inference.intervals import from_draws
 from core.shrimp.status import criteria
 from core.shrimp.status.data import Stock, without_zeros
 from core.shrimp.status.estimate import Estimate
+from core.shrimp.status.review import Review, Shift
 from core.shrimp.status.settings import StatusSettings
 
 FIRM = 0.85
-FATAL = (criteria.CONVERGENCE.key, criteria.NO_STEADY_STATE.key)
+FATAL = (criteria.CONVERGENCE.key, criteria.NO_STEADY_STATE.key, criteria.FALSE_COMFORT.key)
 # These leave the size of the stock to the priors, so a status that is not firm can't be given.
 UNINFORMED = (criteria.NO_CONTRAST.key, criteria.PRIOR_SENSITIVITY.key)
 # Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
 COLLAPSED, SEEN = 0.2, 0.6
+# Leaving an index out overturns the status if it crosses the threshold, and moves B/BMSY by this factor.
+OVERTURNED = 2.0
+FREAK = 5.0
 
 
 def status_verdicts(
-    estimate: Estimate, doubts: Sequence[Check], stock: Stock | None, settings: StatusSettings
+    estimate: Estimate, doubts: Sequence[Check], settings: StatusSettings, shift: Shift | None = None
 ) -> tuple[Check, Check]:
     """The published methods' intervals leave too much out to stand alone, so there both follow MSY."""
     failures = [doubt for doubt in doubts if doubt.level == "fail"]
@@ -38,9 +42,25 @@ def status_verdicts(
             (criteria.FISHING_STATUS, "F/FMSY", f_ratio, f_ratio > settings.mfmt),
         )
     )
-    if stock and np.median(b_ratio) >= settings.msst and (unseen := _unseen_collapse(stock)):
-        biomass = criteria.BIOMASS_STATUS.fail(unseen)
+    if shift and shift.fell and np.median(f_ratio) <= settings.mfmt:
+        risk = np.mean(f_ratio > settings.mfmt * shift.recent)
+        if risk > 1 - FIRM:
+            doubt = f"productivity fell around {shift.year}, and at that level the risk is {chance(risk)}"
+            fishing = criteria.FISHING_STATUS.fail(doubt)
     return biomass, fishing
+
+
+def misgivings(stock: Stock, estimate: Estimate, review: Review, msst: float) -> list[Check]:
+    """Failures where a production model is known to reassure falsely. They never hide a grave status."""
+    b_ratio = np.median(estimate.draws.b_ratio[:, -1])
+    if b_ratio < msst:
+        return []
+    doubts = (
+        _freak_catch(stock),
+        _unseen_collapse(stock, review),
+        _leaning_on_one_index(review, min(msst, b_ratio / OVERTURNED)),
+    )
+    return [criteria.FALSE_COMFORT.fail(doubt) for doubt in doubts if doubt][:1]
 
 
 def index_level(stock: Stock) -> float | None:
@@ -75,10 +95,28 @@ def _judged(
     return criterion.judge(upper / lower, message)
 
 
-def _unseen_collapse(stock: Stock) -> str:
+def _freak_catch(stock: Stock) -> str:
+    """A stock that seems to have borne it would have to be vast."""
+    second, first = np.sort(np.nan_to_num(stock.catch))[-2:]
+    year = stock.years[np.nanargmax(stock.catch)]
+    doubt = f"the catch of {year} is {number(first / second, 2)} times any other, and may be mistyped"
+    return doubt if first > FREAK * second else ""
+
+
+def _leaning_on_one_index(review: Review, limit: float) -> str:
+    if review.left_out is None:
+        return ""
+    ends = review.left_out.groupby("series").tail(1).sort_values("b_ratio").iloc[0]
+    doubt = (
+        f"it looks healthy only with {ends['series']}, without which B/BMSY is {number(ends['b_ratio'], 2)}"
+    )
+    return doubt if ends["b_ratio"] < limit else ""
+
+
+def _unseen_collapse(stock: Stock, review: Review) -> str:
     """Small catches and a rising index fit a recovered stock, and equally one that stirs after a collapse.
 
-    Only an index that ran both through the large catches and in recent years can tell them apart.
+    Telling them apart takes steady productivity, and an index that runs from the large catches until now.
     """
     known = np.isfinite(stock.catch)
     catch = np.convolve(
@@ -88,9 +126,13 @@ def _unseen_collapse(stock: Stock) -> str:
     surveyed = [np.isfinite(index.values) for index in stock.indices if index.surveyed]
     latest = max(np.flatnonzero(seen)[-1] for seen in surveyed)
     bridging = [seen for seen in surveyed if seen[max(latest - 4, 0) :].any()]
-    if share > COLLAPSED or any(catch[seen].max() >= SEEN * catch.max() for seen in bridging):
+    if share > COLLAPSED:
         return ""
-    return (
-        f"catches have fallen to {percent(share)} of their peak, and no current index reaches back to the "
-        "large catches, so the stock may have collapsed rather than recovered"
-    )
+    if review.shift and review.shift.fell:
+        why = f"productivity fell around {review.shift.year}"
+    elif not any(catch[seen].max() >= SEEN * catch.max() for seen in bridging):
+        why = "no current index reaches back to the large catches"
+    else:
+        return ""
+    fall = f"catches are down to {percent(share)} of their peak"
+    return f"{fall} and {why}, so it may have collapsed rather than recovered"

@@ -211,6 +211,19 @@ def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
     assert "not overfished" not in misled.headline
 
 
+def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
+    biomass, catch = schaefer((0.2, 1.3, 1.8, 1.8))
+    honest = survey("honest", biomass, 1, 0.3, 10, slice(0, 10))
+    creeping = survey("creeping", np.maximum(biomass, 7000 + 50 * np.arange(45)), 1, 0.02, 11)
+    misled = result_of(stock_of(catch, honest, creeping), peels=1)
+    assert "not overfished" not in misled.headline and level(misled, "conflicting indices") == "warning"
+
+
+def test_a_mistyped_catch_does_not_make_the_stock_look_vast():
+    mistyped = result_of(replace(STOCK, catch=CATCH * np.where(YEARS == 2000, 100, 1)))
+    assert not last(mistyped)["reliable"] and "not overfished" not in mistyped.headline
+
+
 def test_a_depleted_index_is_told_where_nothing_else_can_be():
     falling = Stock("all", "9", YEARS, (Index("index", np.geomspace(10, 1, 44)),), np.full(44, np.nan))
     assert (
