@@ -12,7 +12,7 @@ import pandas as pd
 from core.base.source import Source
 from core.inference.stan.sampling import Sampler
 from core.moult.model.simulate import SEASONS, Scenario
-from core.moult.model.stan_data import Variant
+from core.moult.model.variant import Variant
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.settings import MoultSettings
 from core.moult.validation.recovery import recover, score

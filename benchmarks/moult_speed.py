@@ -20,7 +20,7 @@ from core.inference.stan.programs import ChainTask, Effort, program_file
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import Job
 from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.stan_data import Variant
+from core.moult.model.variant import Variant
 from core.moult.model.year import Periods
 
 PLAIN = Path(__file__).with_name("moult_plain.stan")

@@ -1,11 +1,9 @@
-// The data that both models share. Lengths are in units of a typical large increment.
+// The data that all moult programs share. Lengths are in units of a typical large increment.
 // Animals point to distinct growths and evidence patterns, so each is computed once.
 int<lower=1> N; // pairs of captures
-int<lower=1> P; // periods of the year
 int<lower=1> G; // distinct growths
 int<lower=1> M; // distinct evidence patterns
 int<lower=0> E; // kinds of evidence
-matrix<lower=0>[N, P] exposure; // months at liberty in each period
 vector[G] growth;
 array[N] int<lower=1, upper=G> growth_of;
 matrix<lower=0, upper=1>[M, E] yes; // evidence that was not observable is in neither matrix

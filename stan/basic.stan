@@ -6,6 +6,8 @@ functions {
 }
 data {
   #include animals.stan
+  int<lower=1> P; // periods of the year
+  matrix<lower=0>[N, P] exposure; // months at liberty in each period
 }
 transformed data {
   vector[G] animals_with_growth = rep_vector(0, G);

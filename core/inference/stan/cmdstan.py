@@ -57,6 +57,8 @@ def cached_path(program: str) -> Path:
 def sample(task: ChainTask) -> Chain:
     try:
         return sample_executable(executable(task.program), task)
+    except TimeoutError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         raise UnusableError("it failed while sampling") from error
 
@@ -75,6 +77,7 @@ def sample_executable(path: Path, task: ChainTask) -> Chain:
             inv_metric=task.inverse_metric,
             inits=task.start,
             output_dir=folder,
+            timeout=task.seconds,
             sig_figs=12,
             show_progress=False,
         )

@@ -1,11 +1,20 @@
 """The embedded engine, stanli, which needs no compiler. No other module imports it."""
 
+import _thread
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import stanli
 
-from core.inference.stan.programs import Chain, ChainTask, StanValues, program_file
+from core.inference.stan.programs import Chain, ChainTask, Mode, StanValues, program_file
+
+NUDGE = 1e-4
+FLATTEST = 0.25
+STARTS = 4
 
 
 @cache
@@ -23,16 +32,66 @@ def sample(task: ChainTask) -> Chain:
 
 def sample_file(file: Path, task: ChainTask) -> Chain:
     model = load(file, task.data)
-    fit = model.sample(
-        chains=1,
-        seed=task.seed,
-        warmup=task.effort.warmup,
-        samples=task.effort.draws,
-        delta=task.effort.acceptance,
-        max_depth=task.effort.depth,
-        metric=task.effort.metric,
-        inv_metric=task.inverse_metric,
-        inits=None if task.start is None else model.unconstrain(dict(task.start)),
-        refresh=0,
-    )
+    with _stopped_after(task.seconds):
+        fit = model.sample(
+            chains=1,
+            seed=task.seed,
+            warmup=task.effort.warmup,
+            samples=task.effort.draws,
+            delta=task.effort.acceptance,
+            max_depth=task.effort.depth,
+            metric=task.effort.metric,
+            inv_metric=task.inverse_metric,
+            inits=None if task.start is None else model.unconstrain(dict(task.start)),
+            refresh=0,
+        )
     return Chain.from_columns(fit.names, fit.draws()[0], int(fit.divergences.sum()))
+
+
+@contextmanager
+def _stopped_after(seconds: float | None) -> Iterator[None]:
+    """stanli stops only for Ctrl-C, which a timer can give the main thread and no other."""
+    if seconds is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    late = threading.Event()
+
+    def interrupt() -> None:
+        late.set()
+        _thread.interrupt_main()
+
+    timer = threading.Timer(seconds, interrupt)
+    try:
+        try:
+            timer.start()
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+    except KeyboardInterrupt:
+        if late.is_set():
+            raise TimeoutError from None
+        raise
+
+
+def find_mode(program: str, data: StanValues, start: StanValues, rng: np.random.Generator) -> Mode | None:
+    """The posterior's peak nearest `start`, whatever engine will sample. None if the search fails."""
+    model = load(program_file(program), data)
+    try:
+        best = model.optimize(init=model.unconstrain(dict(start)), iter=500)
+        centre = best.unconstrained
+        slopes = [model.log_prob_grad(centre + step)[1] for step in NUDGE * np.eye(len(centre))]
+        hessian = (model.log_prob_grad(centre)[1] - np.array(slopes)) / NUDGE
+        curvatures, directions = np.linalg.eigh((hessian + hessian.T) / 2)
+        root = directions / np.sqrt(np.maximum(np.abs(curvatures), FLATTEST))
+        near = [
+            model.optimize(init=centre + root @ rng.normal(size=len(centre)), iter=1) for _ in range(STARTS)
+        ]
+    except (RuntimeError, np.linalg.LinAlgError):
+        return None
+    covariance = root @ root.T
+    return Mode(
+        Chain.from_columns(list(best), np.array([list(best.values())]), 0).variables,
+        (covariance + covariance.T) / 2,
+        [{name: point[name] if np.size(value) else value for name, value in start.items()} for point in near],
+    )

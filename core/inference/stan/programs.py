@@ -42,7 +42,8 @@ class Effort:
 class ChainTask:
     """Without a `start`, the chain begins at Stan's own random point.
 
-    `variances` are a first guess at the posterior's, on the unconstrained scale.
+    `variances` are a first guess at the posterior's, on the unconstrained scale; a matrix holds
+    covariances too. A chain that runs for more than `seconds` raises TimeoutError.
     """
 
     program: str
@@ -51,12 +52,22 @@ class ChainTask:
     seed: int
     effort: Effort
     variances: np.ndarray | None = None
+    seconds: float | None = None
 
     @property
     def inverse_metric(self) -> np.ndarray | None:
-        if self.variances is not None and self.effort.metric == "dense_e":
-            return np.diag(self.variances)
-        return self.variances
+        if self.variances is None or (self.variances.ndim == 2) == (self.effort.metric == "dense_e"):
+            return self.variances
+        return np.diag(self.variances).copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A posterior's peak as one draw, the normal approximation's covariance, and points scattered by it."""
+
+    variables: Mapping[str, np.ndarray]
+    covariance: np.ndarray
+    starts: Sequence[StanValues]
 
 
 @dataclass(frozen=True, eq=False)

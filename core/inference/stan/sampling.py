@@ -1,11 +1,14 @@
 """Sample several programs at once, and give any that has not converged a longer, more careful run."""
 
+import time
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of, silent
 from core.inference.diagnostics import Mixing
@@ -30,6 +33,8 @@ class StanJob:
 
     `start` gives a chain's scattered first point, and `variances` a first guess at the posterior's, on the
     unconstrained scale. `efforts` are tried in turn. Variables in `unwatched` have no say in convergence.
+    With `minutes`, the chains of all efforts share that much time, and `too_slow` is the refusal if not even
+    the first effort ends in it.
     """
 
     name: str
@@ -40,8 +45,10 @@ class StanJob:
     efforts: Sequence[Effort] = EFFORTS
     unwatched: Sequence[str] = ()
     chains: int = CHAINS
+    minutes: float | None = None
+    too_slow: str = "The sampler ran out of time."
 
-    def tasks(self, seed: int, attempt: int) -> list[ChainTask]:
+    def tasks(self, seed: int, attempt: int, spent: float = 0) -> list[ChainTask]:
         rng = np.random.default_rng([seed, zlib.crc32(self.name.encode()), attempt])
         starts = [self.start(rng) for _ in range(self.chains)]
         return [
@@ -52,6 +59,7 @@ class StanJob:
                 variances=self.variances,
                 seed=int(rng.integers(1, 2**31)),
                 effort=self.efforts[attempt],
+                seconds=self.minutes and max(60 * self.minutes - spent, 1e-3) / self.chains,
             )
             for start in starts
         ]
@@ -66,6 +74,7 @@ class Convergence:
     divergences: int
     draws: int
     attempts: int
+    out_of_time: bool = False
 
     @property
     def reached(self) -> bool:
@@ -90,17 +99,23 @@ class Sampler:
     random_starts: bool = False  # Stan's own, in place of the jobs'
 
     def sample(
-        self, jobs: Sequence[StanJob], progress: Progress = silent, step: str = "Fitting the model"
+        self,
+        jobs: Sequence[StanJob],
+        progress: Progress = silent,
+        step: str = "Fitting the model",
+        needed: Callable[[Sequence[Draws]], Sequence[bool]] | None = None,
     ) -> list[Draws]:
+        """From the first draws of all jobs, `needed` flags those that are worth a longer run."""
         if self.random_starts:
             jobs = [replace(job, start=lambda rng: None) for job in jobs]
         found: dict[StanJob, Draws] = {}
+        spent = dict.fromkeys(jobs, 0.0)
         waiting, engine, attempt = list(jobs), self.engine, 0
         while waiting:
             try:
                 chains = map_tasks(
-                    engine.sample,
-                    [task for job in waiting for task in job.tasks(self.seed, attempt)],
+                    partial(_timed, engine),
+                    [task for job in waiting for task in job.tasks(self.seed, attempt, spent[job])],
                     workers=self.workers,
                     scheduler=self.scheduler,
                     progress=part_of(progress, *PROGRESS_MARKS[min(attempt, 2) :][:2]),
@@ -111,14 +126,36 @@ class Sampler:
                 continue
             attempt += 1
             for job in waiting:
-                found[job] = _combine(job, [chains.pop(0) for _ in range(job.chains)], attempt, engine)
+                own, seconds = zip(*(chains.pop(0) for _ in range(job.chains)), strict=True)
+                spent[job] += sum(seconds)
+                if all(own):
+                    found[job] = _combine(job, own, attempt, engine)
+                elif job in found:
+                    found[job] = replace(
+                        found[job], convergence=replace(found[job].convergence, out_of_time=True)
+                    )
+                else:
+                    raise InputError(job.too_slow)
             waiting = [job for job in waiting if _worth_another(job, found[job].convergence)]
+            if waiting and needed and attempt == 1:
+                flags = dict(zip(jobs, needed([found[job] for job in jobs]), strict=True))
+                waiting = [job for job in waiting if flags[job]]
         return [found[job] for job in jobs]
+
+
+def _timed(engine: Engine, task: ChainTask) -> tuple[Chain | None, float]:
+    started = time.monotonic()
+    try:
+        chain = engine.sample(task)
+    except TimeoutError:
+        chain = None
+    return chain, time.monotonic() - started
 
 
 def _worth_another(job: StanJob, convergence: Convergence) -> bool:
     hopeful = convergence.attempts == 1 or convergence.r_hat < HOPELESS_R_HAT
-    return not convergence.reached and hopeful and convergence.attempts < len(job.efforts)
+    possible = convergence.attempts < len(job.efforts) and not convergence.out_of_time
+    return not convergence.reached and hopeful and possible
 
 
 def _combine(job: StanJob, chains: Sequence[Chain], attempts: int, engine: Engine) -> Draws:

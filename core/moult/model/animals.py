@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.moult.model.year import Periods, exposure
+from core.moult.model.year import Periods, day_numbers, exposure
 
 GROWTH_DECIMALS = 3  # of the scale; far finer than any calliper, and lets equal growths share a density
 ROUNDED_SHARE = 0.7
 FINEST_STEP = 0.005
+REGROWING = ("damage", "pleopod")
+REGROWTH_DAYS = 91  # a pleopod clipped less long before a moult regrows unreliably (Gardner and Mills 2013)
 WILDEST = 1e4  # any more would only risk overflow
 
 
@@ -18,18 +20,22 @@ class Animals:
     """A row for each pair. Growth is in units of `scale`, which makes every prior free of the file's unit.
 
     `exposure` has a column for each period, `evidence` one for each of `evidence_names` (NaN if not
-    observable), and `location` counts from 0. `size` is release length in units of `size_sd`.
+    observable), and `location` counts from 0. `size` is release length from `middle`, in units of
+    `size_sd`. `days` holds the captures' day numbers. `early_exposure` covers the first REGROWTH_DAYS.
     `step` is that to which lengths were rounded.
     """
 
     periods: Periods
     exposure: np.ndarray
+    early_exposure: np.ndarray
+    days: np.ndarray
     growth: np.ndarray
     size: np.ndarray
     evidence: np.ndarray
     location: np.ndarray
     evidence_names: tuple[str, ...]
     scale: float
+    middle: float
     size_sd: float
     step: float
 
@@ -43,15 +49,20 @@ class Animals:
         size_sd = float(high - low) / 2 or scale
         recorded = tuple(name for name in evidence if pairs[name].notna().any())
         step = _rounding_step(np.append(length, pairs["recapture_length"]), scale)
+        release, recapture = (pairs[f"{end}_date"].to_numpy() for end in ("release", "recapture"))
+        regrown = np.minimum(release + np.timedelta64(REGROWTH_DAYS, "D"), recapture)
         return cls(
             periods=periods,
-            exposure=exposure(pairs["release_date"], pairs["recapture_date"]) @ periods.membership,
+            exposure=exposure(release, recapture) @ periods.membership,
+            early_exposure=exposure(release, regrown) @ periods.membership,
+            days=np.column_stack([day_numbers(release), day_numbers(recapture)]),
             growth=_rounded((growth / scale).clip(-WILDEST, WILDEST), GROWTH_DECIMALS),
             size=_rounded((length - middle) / size_sd, 2).clip(-3, 3),
             evidence=pairs[list(recorded)].to_numpy(float),
             location=np.unique(pairs["location"].to_numpy(str), return_inverse=True)[1],
             evidence_names=recorded,
             scale=scale,
+            middle=float(middle),
             size_sd=size_sd,
             step=float(_rounded(np.array(max(step / scale, FINEST_STEP)), 6)),
         )
@@ -64,12 +75,22 @@ class Animals:
         return int(self.location.max()) + 1
 
     @property
+    def size_class(self) -> np.ndarray:
+        """Size in steps of a quarter, so that animals of like size share their chance of a moult."""
+        return np.round(4 * self.size) / 4
+
+    @property
+    def regrowing(self) -> np.ndarray:
+        """The columns of `evidence` that need time to show."""
+        return np.flatnonzero([name in REGROWING for name in self.evidence_names])
+
+    @property
     def least_noise(self) -> float:
         """The standard deviation that rounding alone leaves."""
         return self.step / 12**0.5
 
     def rows(self, chosen: np.ndarray | slice) -> "Animals":
-        names = ("exposure", "growth", "size", "evidence", "location")
+        names = ("exposure", "early_exposure", "days", "growth", "size", "evidence", "location")
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
 

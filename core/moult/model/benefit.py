@@ -1,8 +1,4 @@
-"""What a closure protects, from draws of the monthly hazard h = −log(1 − p).
-
-With c_j the share of month j in which a moult is protected,
-animals = 1 − exp(−Σ c_j h_j) and moults = Σ c_j h_j / Σ h_j.
-"""
+"""Which moults a closure protects, and the dates that protect most."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -11,9 +7,9 @@ import numpy as np
 
 from core.inference.intervals import Interval, from_draws
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.year import DAYS, MONTH_DAYS, MONTH_OF_DAY, MONTH_STARTS
+from core.moult.model.moults import Measure, Moults
+from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, MONTH_OF_BIN
 
-Measure = Literal["animals", "moults"]
 Protection = Literal["some", "full"]
 MEASURES: tuple[Measure, ...] = ("animals", "moults")
 
@@ -29,14 +25,16 @@ def protections(soft_days: int) -> tuple[Protection, ...]:
 
 
 def protected_shares(windows: Sequence[Window], soft_days: int, protection: Protection) -> np.ndarray:
-    """c_j for one closure."""
-    return _by_month(_protected_days(windows, soft_days, protection))
+    """The share of each bin of the year in which a moult is protected."""
+    return _by_bin(_protected_days(windows, soft_days, protection))
 
 
-def shares_of_every_start(days: int, soft_days: int, protection: Protection) -> np.ndarray:
-    """c_j for the window of this length that starts on each day of the year."""
-    from_new_year = _protected_days([Window(0, days)], soft_days, protection)
-    return _by_month(from_new_year[np.arange(DAYS) - np.arange(DAYS)[:, None]])
+def shifted_shares(
+    windows: Sequence[Window], soft_days: int, protection: Protection, step: int = 1
+) -> np.ndarray:
+    """The same for the closure moved later by 0, `step`, 2·`step`, ... days, right round the year."""
+    protected = _protected_days(windows, soft_days, protection)
+    return _by_bin(protected[np.arange(DAYS) - np.arange(0, DAYS, step)[:, None]])
 
 
 def _protected_days(windows: Sequence[Window], soft_days: int, protection: Protection) -> np.ndarray:
@@ -47,23 +45,17 @@ def _protected_days(windows: Sequence[Window], soft_days: int, protection: Prote
     return closed_while_soft > (soft_days if protection == "full" else 0)
 
 
-def _by_month(protected: np.ndarray) -> np.ndarray:
-    return np.add.reduceat(protected.astype(float), MONTH_STARTS, axis=-1) / MONTH_DAYS
+def _by_bin(protected: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(protected.astype(float), BIN_STARTS, axis=-1) / BIN_DAYS
 
 
-def benefit(hazard: np.ndarray, shares: np.ndarray, measure: Measure) -> np.ndarray:
-    """Draws of a measure. `shares` may have a first axis of closures, which the result keeps."""
-    inside = shares @ hazard.T
-    return -np.expm1(-inside) if measure == "animals" else (inside / hazard.sum(axis=1)).clip(max=1)
-
-
-def softness(hazard: np.ndarray, unseen: np.ndarray, soft_days: int) -> np.ndarray:
+def softness(moults: Moults, unseen: np.ndarray, soft_days: int) -> np.ndarray:
     """The expected share of the year's soft-shell time that falls on each day.
 
     Months that no tag saw earn nothing, so that a prior never chooses the dates.
     """
-    monthly = (hazard / hazard.sum(axis=1, keepdims=True)).mean(axis=0) * ~unseen
-    daily = (monthly / MONTH_DAYS)[MONTH_OF_DAY]
+    shares = (moults.expected / moults.a_year[:, None]).mean(axis=0) * ~unseen[MONTH_OF_BIN]
+    daily = (shares / BIN_DAYS)[BIN_OF_DAY]
     return np.mean([np.roll(daily, lag) for lag in range(soft_days + 1)], axis=0)
 
 

@@ -17,6 +17,7 @@ PRESETS = {
     "tasmania-south": {"F": "05-01..11-14", "M": "09-01..11-14"},
     "victoria": {"F": "06-01..11-14", "M": "09-15..11-14"},
 }
+LONGEST_NAME, MOST_OPTIONS = 40, 20
 SOUTHERN = re.compile(r"south|^s[ew]?$", re.IGNORECASE)
 LITERATURE = {"southern-rock-lobster": ("F=Apr-Jun", "M=Aug-Sep")}
 
@@ -52,6 +53,11 @@ class Window:
 
     def __str__(self) -> str:
         return f"{day_name(self.start)} to {day_name(self.end)}"
+
+
+def windows_from(codes: str) -> list[Window]:
+    """From a table's `dates`."""
+    return [Window.parse(code) for code in codes.split()]
 
 
 def closed_days(windows: Sequence[Window]) -> np.ndarray:
@@ -92,6 +98,23 @@ class Rule:
             return self.dates
         southern = self.dates == "tasmania" and SOUTHERN.search(location)
         return Window.parse(PRESETS["tasmania-south" if southern else self.dates][sex])
+
+
+def parse_options(entries: Sequence[str]) -> dict[str, list[Rule]]:
+    """Each named option's rules, from `NAME=CLOSURE[,CLOSURE]`. Entries of one name add up."""
+    options: dict[str, list[Rule]] = {}
+    for entry in entries:
+        name, _, closures = (part.strip() for part in entry.partition("="))
+        if entry.strip().casefold() in PRESETS:
+            closures = name
+        if not (name and closures):
+            raise ValueError(f"'{entry}' needs a name and dates, as in Early=04-01..06-30")
+        if len(name) > LONGEST_NAME:
+            raise ValueError(f"keep an option's name within {LONGEST_NAME} characters")
+        options.setdefault(name, []).extend(Rule.parse(part) for part in re.split("[,;+]", closures))
+    if len(options) > MOST_OPTIONS:
+        raise ValueError(f"compare at most {MOST_OPTIONS} options")
+    return options
 
 
 def closure_for(rules: Sequence[Rule], location: str, sex: str) -> tuple[Window, ...]:

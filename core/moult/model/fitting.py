@@ -1,39 +1,68 @@
 """A moult model and its animals, as a job for the sampler and back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
 from core.base.progress import Progress, silent
+from core.base.words import count, number
 from core.inference.stan.engines import Engine
-from core.inference.stan.programs import Effort
-from core.inference.stan.sampling import EFFORTS, Convergence, Sampler, StanJob
+from core.inference.stan.programs import Effort, Mode, StanValues
+from core.inference.stan.sampling import EFFORTS, Convergence, Draws, Sampler, StanJob
 from core.moult.model.animals import Animals
 from core.moult.model.posterior import Posterior
-from core.moult.model.stan_data import Variant, stan_data
+from core.moult.model.stan_data import stan_data
 from core.moult.model.starts import starting_values, starting_variances
+from core.moult.model.variant import Variant
+
+# A warm-up under 150 keeps the metric that it is given, which from a mode is better than it could learn.
+FROM_MODE = Effort(warmup=140, draws=600, acceptance=0.9)
+AFTER_MODE = (
+    Effort(warmup=400, draws=1000, acceptance=0.95, depth=7),
+    Effort(warmup=600, draws=2000, acceptance=0.99, depth=8),
+)
+BRIEF = Effort(warmup=60, draws=100, depth=5)
+LIGHT = Effort(warmup=100, draws=200, acceptance=0.9)
+PAIRS_A_LIMIT = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """With a `mode`, chains start around it. `minutes` is for each 5,000 pairs, or fewer."""
+
     name: str
     animals: Animals
     variant: Variant
-    efforts: tuple[Effort, ...] = EFFORTS
+    efforts: tuple[Effort, ...] | None = None
+    mode: Mode | None = None
+    minutes: float | None = None
 
     def for_stan(self) -> StanJob:
-        start = partial(starting_values, self.animals, self.variant)
-        pooled = self.animals.locations > 1
+        start: Callable[[np.random.Generator], StanValues] = partial(
+            starting_values, self.animals, self.variant
+        )
+        variances = starting_variances(start(np.random.default_rng(0)), len(self.animals))
+        efforts = [_for_pooling(effort) if self.animals.locations > 1 else effort for effort in EFFORTS]
+        if mode := self.mode:
+            starts, variances, efforts = cycle(mode.starts), mode.covariance, [FROM_MODE, *AFTER_MODE]
+            start = lambda rng: next(starts)  # noqa: E731
+        minutes = self.minutes and self.minutes * max(1, len(self.animals) / PAIRS_A_LIMIT)
         return StanJob(
             name=self.name,
             program=self.variant.program,
             data=stan_data(self.animals, self.variant),
             start=start,
-            variances=starting_variances(start(np.random.default_rng(0)), len(self.animals)),
-            efforts=[_for_pooling(effort) if pooled else effort for effort in self.efforts],
-            unwatched=("p", "average"),  # monotone in other variables, so their ranks add nothing
+            variances=variances,
+            efforts=self.efforts or efforts,
+            unwatched=("p", "average", "share"),  # they follow from other variables
+            minutes=minutes,
+            too_slow=f"The fit of {count(len(self.animals), 'pair')} ({self.variant.label}) was stopped at "
+            f"its limit of {number(minutes, 2)} minutes. The sampler slows down when the data can't settle "
+            "so many quantities. Pool months with --periods, drop --pool-locations or --repeated-moults, or "
+            "raise --max-minutes.",
         )
 
 
@@ -45,17 +74,27 @@ class Fit:
     engine: Engine
 
 
-def fit_all(sampler: Sampler, jobs: Sequence[Job], progress: Progress = silent) -> list[Fit]:
-    found = sampler.sample([job.for_stan() for job in jobs], progress, "Fitting the moult model")
-    return [
-        Fit(
-            job,
-            Posterior.from_stan(draws.variables, len(job.animals.periods), job.variant.most_moults),
-            draws.convergence,
-            draws.engine,
-        )
-        for job, draws in zip(jobs, found, strict=True)
-    ]
+def fit_all(
+    sampler: Sampler,
+    jobs: Sequence[Job],
+    progress: Progress = silent,
+    needed: Callable[[list[Fit]], Sequence[bool]] | None = None,
+) -> list[Fit]:
+    """From the first fits, `needed` picks those that are worth a longer run if they have not converged."""
+
+    def fits(found: Sequence[Draws]) -> list[Fit]:
+        return [
+            Fit(
+                job,
+                Posterior.from_stan(draws.variables, job.animals, job.variant),
+                draws.convergence,
+                draws.engine,
+            )
+            for job, draws in zip(jobs, found, strict=True)
+        ]
+
+    pick = (lambda found: needed(fits(found))) if needed else None
+    return fits(sampler.sample([job.for_stan() for job in jobs], progress, "Fitting the moult model", pick))
 
 
 def engine_of(fits: Sequence[Fit]) -> Engine:

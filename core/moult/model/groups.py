@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from core.base.progress import Progress, silent
+from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals, growth_of
-from core.moult.model.fitting import Fit, Job
+from core.moult.model.cycles import Cycles, Plan, fit_cycles
+from core.moult.model.fitting import Fit
 from core.moult.model.identification import identify
-from core.moult.model.posterior import evenly
+from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, Season, group_name
-from core.moult.model.stan_data import Variant
 from core.moult.model.year import Periods
 
 FEWEST_PAIRS = 30
 FEWEST_POOLED = 10  # in a location that borrows strength
 STORED_DRAWS = 1000
+SIZES = 40
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,13 @@ class Batch:
     animals: Animals
     label: str
 
-    def job(self, variant: Variant) -> Job:
-        return Job(self.label, self.animals, variant)
-
-    def groups(self, fit: Fit) -> Iterator["Group"]:
+    def groups(self, cycles: Cycles) -> Iterator["Group"]:
         for index in range(self.animals.locations):
             here = self.animals.location == index
             pairs = self.pairs[here]
-            yield Group(pairs["location"].iloc[0], pairs["sex"].iloc[0], pairs, self.animals.rows(here), fit)
+            yield Group(
+                pairs["location"].iloc[0], pairs["sex"].iloc[0], pairs, self.animals.rows(here), cycles
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,12 @@ class Group:
     sex: str
     pairs: pd.DataFrame
     animals: Animals
-    fit: Fit
+    cycles: Cycles
+
+    @property
+    def fit(self) -> Fit:
+        """That of the leading cycle."""
+        return self.cycles.fits[0]
 
     @property
     def key(self) -> dict[str, str]:
@@ -70,18 +77,36 @@ class Group:
         """The location's place in the fit."""
         return int(self.animals.location[0])
 
-    def season(self) -> Season:
-        periods = self.animals.periods
-        hazard = self.fit.posterior.hazard[:, self.index, periods.of_month]
-        # Rounded as stored, so that a what-if on the same dates repeats the tables exactly.
-        stored = hazard[evenly(len(hazard), STORED_DRAWS)].clip(min=1e-12).astype(np.float32).astype(float)
-        blocks = tuple(
-            MonthBlock(
-                sum((periods.months[period] for period in block.periods), ()), block.identified, block.unseen
-            )
-            for block in identify(self.animals.exposure).blocks
+    def season(self, only: Fit | None = None) -> Season:
+        """With each cycle's draws in proportion to its weight, or with those of `only` one."""
+        animals, weighed = self.animals, [(only, 1.0)] if only else self.cycles.weighed
+        moults = Moults.joined(
+            [
+                fit.posterior.thinned(round(weight * STORED_DRAWS)).moults(self.index, animals.size_sd)
+                for fit, weight in weighed
+            ]
         )
-        return Season(self.location, self.sex, stored, blocks)
+        # Rounded as stored, so that a what-if on the same dates repeats the tables exactly.
+        rate, slope = (
+            draws.astype(np.float32).astype(float) for draws in (moults.rate.clip(min=1e-12), moults.slope)
+        )
+        months = animals.periods.months
+        blocks = tuple(
+            MonthBlock(sum((months[period] for period in block.periods), ()), block.identified, block.unseen)
+            for block in identify(animals.exposure).blocks
+        )
+        lengths = self.pairs["release_length"].clip(*(animals.middle + animals.size_sd * np.array([-3, 3])))
+        sizes = tuple(np.quantile(lengths, (np.arange(SIZES) + 0.5) / SIZES).tolist())
+        fitted = Moults(rate, moults.season, slope)
+        return Season(self.location, self.sex, fitted, blocks, middle=animals.middle, sizes=sizes)
+
+
+def fit_groups(
+    sampler: Sampler, plan: Plan, batches: Sequence[Batch], progress: Progress = silent
+) -> list[list[Group]]:
+    """Each batch's groups."""
+    found = fit_cycles(sampler, plan, [(batch.label, batch.animals) for batch in batches], progress)
+    return [list(batch.groups(cycles)) for batch, cycles in zip(batches, found, strict=True)]
 
 
 def make_batches(

@@ -1,49 +1,78 @@
-"""Posterior draws in one shape for every model, and each animal's likelihood under them."""
+"""Posterior draws in one shape for every model, and each animal's likelihood under them.
+
+An animal's hidden state is its number of moults, and whether a single moult came early. Arrays over states
+run: no moult, one early moult, one later moult, two moults, and so on.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
 
 from core.moult.model.animals import Animals
+from core.moult.model.moults import Moults, evenly
+from core.moult.model.seasonal import Stays, bins_in_order, season_of_bins
+from core.moult.model.variant import MOST_MOULTS, Variant
+from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_OF_DAY, BIN_STARTS, BINS, MONTH_OF_BIN
 
 TYPO_SCALE = 2.0
 CELLS_AT_ONCE = 2_000_000
+TINY = 1e-300
+
+
+def log_mistyped(growth: np.ndarray) -> np.ndarray:
+    """A mistyped length gives a Cauchy growth."""
+    return -np.log(np.pi * TYPO_SCALE * (1 + (growth / TYPO_SCALE) ** 2))
+
+
+def moults_of(states: int) -> np.ndarray:
+    return np.append([0, 1], np.arange(1, states - 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """Every array has draws first. Lengths are in units of `Animals.scale`.
 
-    `hazard` is by location and period, `increment` and `moult_variance` by location, and `rates` by state
-    (unmoulted, moulted) and kind of evidence. After k moults, growth has mean
+    `rate` is by location and bin, as in `Moults`. `increment` and `moult_variance` are by location, and
+    `rates` by state (unmoulted, early, moulted) and kind of evidence. After k moults, growth has mean
     k·increment·exp(size_slope·size) and variance noise² + k·moult_variance.
     """
 
-    hazard: np.ndarray
+    variant: Variant
+    rate: np.ndarray
     increment: np.ndarray
     moult_variance: np.ndarray
     noise: np.ndarray
     size_slope: np.ndarray
+    share_slope: np.ndarray
     typo_rate: np.ndarray
     rates: np.ndarray
-    most_moults: int
 
     @classmethod
-    def from_stan(cls, draws: Mapping[str, np.ndarray], periods: int, most_moults: int) -> "Posterior":
+    def from_stan(cls, draws: Mapping[str, np.ndarray], animals: Animals, variant: Variant) -> "Posterior":
         noise = draws["noise"]
         zero, empty = np.zeros_like(noise), noise[:, :0]
-        basic = "moulted_sd" in draws
+        basic = variant.model == "basic"
+        if variant.calendar:
+            share = draws["share"].reshape(len(noise), -1, BINS)
+            rate = share[:, :, np.argsort(bins_in_order(variant.calendar.cuts))] / BIN_MONTHS
+        else:
+            hazard = draws["hazard"].reshape(len(noise), -1, len(animals.periods))
+            rate = hazard[:, :, animals.periods.of_month[MONTH_OF_BIN]]
+        unmoulted, moulted = draws.get("rate_unmoulted", empty), draws.get("rate_moulted", empty)
+        early = moulted.copy()
+        if "too_soon" in draws:
+            early[:, animals.regrowing] += draws["too_soon"] * (unmoulted - moulted)[:, animals.regrowing]
         return cls(
-            hazard=draws["hazard"].reshape(len(noise), -1, periods),
+            variant=variant,
+            rate=rate,
             increment=draws["increment"] if basic else np.exp(draws["log_increment"]),
             moult_variance=draws["moulted_sd"] ** 2 - noise**2 if basic else np.exp(2 * draws["log_spread"]),
             noise=noise[:, 0],
             size_slope=draws.get("size_slope", zero)[:, 0],
+            share_slope=draws.get("share_slope", zero)[:, 0],
             typo_rate=draws.get("typo_rate", zero)[:, 0],
-            rates=np.stack([draws.get("rate_unmoulted", empty), draws.get("rate_moulted", empty)], axis=1),
-            most_moults=most_moults,
+            rates=np.stack([unmoulted, early, moulted], axis=1),
         )
 
     def __len__(self) -> int:
@@ -58,54 +87,90 @@ class Posterior:
         return self._mapped(lambda draws: draws.mean(axis=0, keepdims=True))
 
     def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Posterior":
-        names = [field.name for field in fields(self) if field.name != "most_moults"]
-        return Posterior(
-            most_moults=self.most_moults, **{name: change(getattr(self, name)) for name in names}
-        )
+        return Posterior(self.variant, *(change(getattr(self, field.name)) for field in fields(self)[1:]))
 
-    def expected_moults(self, animals: Animals) -> np.ndarray:
-        """Draws by animals, as are the results below, after a first axis for 0, 1, ... moults."""
-        expected = np.empty((len(self), len(animals)))
+    def moults(self, location: int, size_sd: float) -> Moults:
+        """For an animal of the middle size."""
+        moults = replace(Moults.from_hazard(self.rate[:, location, ::3]), slope=self.share_slope / size_sd)
+        if not self.variant.calendar:
+            return moults
+        season = np.tile(season_of_bins(self.variant.calendar.cuts).astype(np.int8), (len(self), 1))
+        return replace(moults, rate=self.rate[:, location], season=season)
+
+    def state_prior(self, animals: Animals) -> np.ndarray:
+        """States by draws by animals, as are the results below."""
+        calendar = self.variant.calendar
+        counts, early = self._seasonal(animals, calendar.cuts) if calendar else self._continuous(animals)
+        return np.stack([counts[0], early, (counts[1] - early).clip(min=0), *counts[2:]])
+
+    def _continuous(self, animals: Animals) -> tuple[list[np.ndarray], np.ndarray]:
+        hazard = self.rate[:, :, [3 * months[0] for months in animals.periods.months]]
+        expected, early = np.empty((2, len(self), len(animals)))
         for location in np.unique(animals.location):
             here = animals.location == location
-            expected[:, here] = self.hazard[:, location] @ animals.exposure[here].T
-        return expected.clip(min=1e-300)
+            expected[:, here] = hazard[:, location] @ animals.exposure[here].T
+            early[:, here] = hazard[:, location] @ animals.early_exposure[here].T
+        relative = np.exp(self.share_slope[:, None] * animals.size_class)
+        expected, early = expected * relative, early * relative
+        counts = [np.exp(-expected)]
+        if not self.variant.repeated:
+            return [*counts, -np.expm1(-expected)], np.exp(early - expected) - counts[0]
+        for moults in range(1, MOST_MOULTS + 1):
+            counts.append(counts[-1] * expected / moults)
+        return counts, early * counts[0]
 
-    def log_state_prior(self, animals: Animals) -> np.ndarray:
-        expected = self.expected_moults(animals)
-        if self.most_moults == 1:
-            return np.stack([-expected, np.log(-np.expm1(-expected))])
-        moults = np.arange(self.most_moults + 1)[:, None, None]
-        return moults * np.log(expected) - expected - gammaln(moults + 1)
+    def _seasonal(self, animals: Animals, cuts: tuple[int, ...]) -> tuple[list[np.ndarray], np.ndarray]:
+        stays, place = Stays.of(animals, cuts), animals.location
+        share = self.rate * BIN_MONTHS
+        daily = (share / BIN_DAYS)[:, :, np.roll(BIN_OF_DAY, -BIN_STARTS[cuts[0]])]
+        passed = np.pad(daily, ((0, 0), (0, 0), (1, 0))).cumsum(axis=2)
+        totals = share @ (season_of_bins(cuts)[:, None] == np.arange(len(cuts)))
+        odds = np.exp(-self.share_slope[:, None] * animals.size_class)
+        counts, early = [np.ones_like(odds)], np.zeros_like(odds)
+        for turn, season in enumerate(stays.season):
+            total, before = totals[:, place, season], passed[:, place, stays.start[turn]]
+            relative = 1 / (total + (1 - total) * odds)
+            chance = ((passed[:, place, stays.end[turn]] - before) * relative).clip(0, 1)
+            early = early * (1 - chance) + counts[0] * relative * (
+                passed[:, place, stays.early_end[turn]] - before
+            )
+            moved = [count * chance for count in counts[:MOST_MOULTS]]
+            counts = [*counts, np.zeros_like(odds)][: MOST_MOULTS + 1]
+            for moults, share_moved in enumerate(moved):
+                counts[moults], counts[moults + 1] = (
+                    counts[moults] - share_moved,
+                    counts[moults + 1] + share_moved,
+                )
+        return [count.clip(min=0) for count in counts], early
 
     def growth_moments(self, animals: Animals, moults: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         increment = self.increment[:, animals.location] * np.exp(self.size_slope[:, None] * animals.size)
         variance = self.noise[:, None] ** 2 + moults * self.moult_variance[:, animals.location]
         return moults * increment, variance
 
-    def log_growth(self, animals: Animals) -> tuple[np.ndarray, np.ndarray]:
-        """The joint log density of each growth and right typing (by state), and of it and a typing error."""
-        mean, variance = self.growth_moments(animals, np.arange(self.most_moults + 1)[:, None, None])
-        normal = -0.5 * ((animals.growth - mean) ** 2 / variance + np.log(2 * np.pi * variance))
-        cauchy = -np.log(np.pi * TYPO_SCALE * (1 + (animals.growth / TYPO_SCALE) ** 2))
-        with np.errstate(divide="ignore"):
-            return np.log1p(-self.typo_rate)[:, None] + normal, np.log(self.typo_rate)[:, None] + cauchy
+    def growth_density(self, animals: Animals, states: int) -> tuple[np.ndarray, np.ndarray]:
+        """The joint density of each growth and right typing (by state), and of it and a typing error."""
+        mean, variance = self.growth_moments(animals, np.arange(states - 1)[:, None, None])
+        normal = np.exp(-0.5 * (animals.growth - mean) ** 2 / variance) / np.sqrt(2 * np.pi * variance)
+        typo = self.typo_rate[:, None]
+        return ((1 - typo) * normal)[moults_of(states)], typo * np.exp(log_mistyped(animals.growth)) + TINY
 
-    def log_evidence(self, animals: Animals) -> np.ndarray:
+    def evidence_chance(self, animals: Animals, states: int) -> np.ndarray:
         rates = self.rates.clip(1e-12, 1 - 1e-12).swapaxes(0, 1)
-        both = np.log(rates) @ (animals.evidence == 1).T + np.log1p(-rates) @ (animals.evidence == 0).T
-        return both[np.arange(self.most_moults + 1).clip(max=1)]
+        logs = np.log(rates) @ (animals.evidence == 1).T + np.log1p(-rates) @ (animals.evidence == 0).T
+        return np.exp(logs)[np.arange(states).clip(max=2)]
 
-    def log_joint(self, animals: Animals) -> np.ndarray:
-        growth = np.logaddexp(*self.log_growth(animals))
-        return self.log_state_prior(animals) + growth + self.log_evidence(animals)
+    def fit_by_state(self, animals: Animals, states: int) -> np.ndarray:
+        """The likelihood of each animal's growth and evidence, in each state."""
+        return np.add(*self.growth_density(animals, states)) * self.evidence_chance(animals, states)
 
     def log_likelihood(self, animals: Animals) -> np.ndarray:
-        return logsumexp(self.log_joint(animals), axis=0)
+        prior = self.state_prior(animals)
+        return np.log((prior * self.fit_by_state(animals, len(prior))).sum(axis=0).clip(min=TINY))
 
     def batches(self, animals: Animals) -> Iterator[Animals]:
         """The animals in runs small enough that memory does not grow with their number."""
-        size = max(1, CELLS_AT_ONCE // (len(self) * (self.most_moults + 1)))
+        size = max(1, CELLS_AT_ONCE // (len(self) * (MOST_MOULTS + 2)))
         for first in range(0, len(animals), size):
             yield animals.rows(slice(first, first + size))
 
@@ -113,25 +178,22 @@ class Posterior:
         """Each animal's probability of having moulted, and of a mistyped length."""
         moulted, mistyped = [], []
         for batch in self.batches(animals):
-            typed, typo = self.log_growth(batch)
-            growth = np.logaddexp(typed, typo)
-            joint = self.log_state_prior(batch) + growth + self.log_evidence(batch)
-            states = np.exp(joint - logsumexp(joint, axis=0))
-            moulted.append(states[1:].sum(axis=0).mean(axis=0))
-            mistyped.append((states * np.exp(typo - growth)).sum(axis=0).mean(axis=0))
+            prior = self.state_prior(batch)
+            typed, typo = self.growth_density(batch, len(prior))
+            weight = prior * self.evidence_chance(batch, len(prior))
+            joint = weight * (typed + typo)
+            total = joint.sum(axis=0).clip(min=TINY * 1e-20)
+            moulted.append((joint[1:].sum(axis=0) / total).mean(axis=0))
+            mistyped.append((weight.sum(axis=0) * typo / total).mean(axis=0) * self.typo_rate.any())
         return np.concatenate(moulted).clip(0, 1), np.concatenate(mistyped).clip(0, 1)
 
     def replicate(self, animals: Animals, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """New growth (draws by animals) and complete evidence (and by kind), for the same dates."""
-        moults = rng.poisson(self.expected_moults(animals)).clip(max=self.most_moults)
-        mean, variance = self.growth_moments(animals, moults)
+        prior = self.state_prior(animals)
+        state = (prior[:-1].cumsum(axis=0) < rng.random(prior.shape[1:])).sum(axis=0)
+        mean, variance = self.growth_moments(animals, moults_of(len(prior))[state])
         growth = rng.normal(mean, np.sqrt(variance))
         mistyped = rng.random(growth.shape) < self.typo_rate[:, None]
         growth[mistyped] = TYPO_SCALE * rng.standard_cauchy(mistyped.sum())
-        chance = self.rates[np.arange(len(self))[:, None], moults.clip(max=1)]
+        chance = self.rates[np.arange(len(self))[:, None], state.clip(max=2)]
         return growth, rng.random(chance.shape) < chance
-
-
-def evenly(length: int, count: int) -> np.ndarray:
-    """At most `count` evenly spaced positions."""
-    return np.linspace(0, length - 1, min(count, length)).round().astype(int)

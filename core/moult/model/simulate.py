@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from core.moult.model.year import DAYS_A_MONTH, exposure
+from core.moult.model.animals import REGROWTH_DAYS
+from core.moult.model.biology import Cycle
+from core.moult.model.year import DAYS_A_MONTH, MONTH_DAYS, MONTH_OF_DAY, exposure
 from core.moult.reading.tags import TagData
 
 SEASONS = {
@@ -25,9 +27,14 @@ class Scenario:
     """`season` is each month's moult probability. Nobody is caught in `unfished` months (0 is January).
 
     The mean increment is multiplied by exp(`size_slope`) for each standard deviation of release length.
+    A `cycle` takes the place of `season`. Under it, a pleopod fails to regrow in a share `too_soon` of the
+    animals that moult only soon after release, and a share `tag_loss` of tags is shed at each moult.
     """
 
     season: Sequence[float] = SEASONS["published"]
+    cycle: Cycle | None = None
+    too_soon: float = 0.0
+    tag_loss: float = 0.0
     animals: int = 1000
     increment: float = 5.0
     increment_sd: float = 2.0
@@ -44,20 +51,36 @@ class Scenario:
     location: str = "All"
     sex: str = "F"
 
+    @property
+    def monthly(self) -> np.ndarray:
+        """The true share of animals that moult in each month."""
+        months = np.arange(12)[:, None] == MONTH_OF_DAY
+        return self.cycle.protected(months) if self.cycle else np.array(self.season, dtype=float)
+
+    def protected(self, closed: np.ndarray) -> float:
+        """The true share of animals that moult on one of these days of the year."""
+        if self.cycle:
+            return float(self.cycle.protected(closed))
+        return float(1 - np.prod((1 - self.monthly) ** (np.bincount(MONTH_OF_DAY, closed) / MONTH_DAYS)))
+
 
 def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
     """The pairs also hold the truth, in the columns `moults` and `mistyped`."""
     rng = np.random.default_rng(seed)
     count = scenario.animals
     release, recapture = _dates(scenario, rng)
-    moults = rng.poisson(exposure(release, recapture) @ -np.log1p(-np.array(scenario.season)))
-    moults = moults if scenario.repeated else np.minimum(moults, 1)
-    size = rng.normal(size=count).clip(-3, 3)
+    if scenario.cycle:
+        size = rng.normal(size=count).clip(-3, 3)
+        moults, regrew = _lived(scenario, scenario.cycle, release, recapture, size, rng)
+    else:
+        moults = rng.poisson(exposure(release, recapture) @ -np.log1p(-np.array(scenario.season)))
+        moults = regrew = moults if scenario.repeated else np.minimum(moults, 1)
+        size = rng.normal(size=count).clip(-3, 3)
     mean = moults * scenario.increment * np.exp(scenario.size_slope * size)
     growth = rng.normal(mean, np.where(moults, np.sqrt(moults) * scenario.increment_sd, scenario.noise))
     evidence = {}
     for name, (unmoulted, moulted) in scenario.evidence.items():
-        shown = rng.random(count) < np.where(moults, moulted, unmoulted)
+        shown = rng.random(count) < np.where(regrew if name == "pleopod" else moults, moulted, unmoulted)
         evidence[name] = np.where(rng.random(count) < scenario.recorded, shown, np.nan)
     length = TYPICAL_LENGTH + LENGTH_SD * size
     mistyped = rng.random(count) < scenario.typos
@@ -78,7 +101,25 @@ def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
             "mistyped": mistyped,
         }
     )
-    return TagData(pairs, tuple(evidence))
+    kept = rng.random(count) < (1 - scenario.tag_loss) ** moults
+    return TagData(pairs[kept].reset_index(drop=True), tuple(evidence))
+
+
+def _lived(
+    scenario: Scenario,
+    cycle: Cycle,
+    release: np.ndarray,
+    recapture: np.ndarray,
+    size: np.ndarray,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each animal's moults between its captures, and whether its pleopod had the time to regrow."""
+    days = cycle.moult_days(size, scenario.years, rng)
+    first = np.datetime64(f"{scenario.first_year}-01-01")
+    start, end = ((dates - first).astype(int)[:, None] for dates in (release, recapture))
+    moults = ((start <= days) & (days < end)).sum(axis=1)
+    late = ((start + REGROWTH_DAYS <= days) & (days < end)).any(axis=1)
+    return moults, (moults > 0) & (late | (rng.random(len(size)) >= scenario.too_soon))
 
 
 def simulate_all(scenarios: Sequence[Scenario], seed: int) -> TagData:

@@ -1,87 +1,130 @@
 """The data that the Stan programs take."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
+from core.moult.model.posterior import log_mistyped
+from core.moult.model.seasonal import Stays, shape_data, stay_data
+from core.moult.model.variant import MOST_MOULTS, Variant
 from core.moult.model.year import Periods
 
-MOST_MOULTS = 12
-# Scales of the first and second differences of log hazard from month to month.
-SMOOTH_WAVE, ROUGH_WAVE = (1.5, 1.6), (2.0, 5.0)
 LEVEL_SD = 1.2
 
 
-@dataclass(frozen=True)
-class Variant:
-    """Which model is fitted. Only `robust` has the two options."""
+class Wave(NamedTuple):
+    """A cyclic random walk of log hazard, with these scales for its first and second differences.
 
-    program: str = "robust"
-    repeated: bool = False
-    by_size: bool = False
+    To it are added a swing with two peaks a year, and each month's own noise, of these standard deviations.
+    """
 
-    @property
-    def most_moults(self) -> int:
-        return MOST_MOULTS if self.repeated else 1
+    step: float
+    bend: float
+    twice: float = 0
+    noise: float = 0
 
-    @property
-    def label(self) -> str:
-        moults = "repeated moults" if self.repeated else "one moult"
-        return f"{moults}, {'increment by size' if self.by_size else 'one increment'}"
+
+SMOOTH_WAVE, ROUGH_WAVE = Wave(1.5, 1.6), Wave(2.0, 5.0)
+# Each wave's prior weight. The rest goes to a quiet level with a few peaks.
+SEASON_PRIORS = {
+    "smooth": {SMOOTH_WAVE: 0.7, ROUGH_WAVE: 0.2},
+    "flexible": {
+        SMOOTH_WAVE: 0.4,
+        Wave(0.3, 1, twice=1.1, noise=0.4): 0.2,
+        Wave(0.3, 1, twice=0.7, noise=1.1): 0.2,
+    },
+}
 
 
 def stan_data(animals: Animals, variant: Variant) -> StanValues:
+    if variant.model == "basic":
+        return {**_distinct(animals, variant), "P": len(animals.periods), "exposure": animals.exposure}
+    regrowing = animals.regrowing if variant.regrowth_time else animals.regrowing[:0]
+    watched = ~np.isnan(animals.evidence[:, regrowing]).all(axis=1)
+    calendar = variant.calendar
+    order = np.argsort(
+        2 * Stays.of(animals, calendar.cuts).count + watched if calendar else ~watched, kind="stable"
+    )
+    animals, watched = animals.rows(order), watched[order]
+    sizes, class_of = np.unique(animals.size_class * variant.share_by_size, return_inverse=True)
+    shared: StanValues = {
+        **_distinct(animals, variant),
+        "by_size": int(variant.by_size),
+        "share_by_size": int(variant.share_by_size),
+        "C": len(sizes),
+        "class_size": sizes,
+        "L": animals.locations,
+        "location_share": np.bincount(animals.location) / len(animals),
+        "R": len(regrowing),
+        "regrowing": regrowing + 1,
+    }
+    if calendar:
+        stays = Stays.of(animals, calendar.cuts)
+        return {
+            **shared,
+            **shape_data(animals, calendar),
+            **stay_data(animals, stays, watched, class_of, variant.seasons),
+            "K": min(len(stays.start), MOST_MOULTS),
+        }
+    return {
+        **shared,
+        **_season_prior(animals, SEASON_PRIORS[variant.season_prior]),
+        "K": MOST_MOULTS if variant.repeated else 1,
+        "P": len(animals.periods),
+        "exposure": animals.exposure,
+        "location": animals.location + 1,
+        "class_of": class_of + 1,
+        "W": int(watched.sum()),
+        "early_exposure": animals.early_exposure[watched],
+    }
+
+
+def _distinct(animals: Animals, variant: Variant) -> StanValues:
     cases = np.column_stack([animals.growth, animals.size * variant.by_size, animals.location])
     growths, growth_of = np.unique(cases, axis=0, return_inverse=True)
     patterns, pattern_of = np.unique(np.nan_to_num(animals.evidence, nan=-1), axis=0, return_inverse=True)
-    shared: StanValues = {
+    return {
         "N": len(animals),
-        "P": len(animals.periods),
         "G": len(growths),
         "M": len(patterns),
         "E": len(animals.evidence_names),
-        "exposure": animals.exposure,
         "growth": growths[:, 0],
+        "release_size": growths[:, 1],
+        "growth_location": growths[:, 2].astype(int) + 1,
+        "mistyped": np.sqrt(2 * np.pi) * np.exp(log_mistyped(growths[:, 0])),
         "growth_of": growth_of.ravel() + 1,
         "yes": (patterns == 1).astype(float),
         "no": (patterns == 0).astype(float),
         "pattern_of": pattern_of.ravel() + 1,
         "least_noise": animals.least_noise,
     }
-    if variant.program == "basic":
-        return shared
-    return {
-        **shared,
-        **_season_prior(animals),
-        "K": variant.most_moults,
-        "by_size": int(variant.by_size),
-        "release_size": growths[:, 1],
-        "L": animals.locations,
-        "location_share": np.bincount(animals.location) / len(animals),
-        "growth_location": growths[:, 2].astype(int) + 1,
-    }
 
 
-def wave_covariance(periods: Periods, scales: tuple[float, float]) -> np.ndarray:
-    """The covariance of the periods' mean log hazards, under a cyclic random walk over the months."""
+def wave_covariance(periods: Periods, wave: Wave) -> np.ndarray:
+    """The covariance of the periods' mean log hazards."""
     step = np.eye(12) - np.roll(np.eye(12), 1, axis=0)
     bend = step @ step
-    precision = step.T @ step / scales[0] ** 2 + bend.T @ bend / scales[1] ** 2 + (12 * LEVEL_SD) ** -2
+    precision = step.T @ step / wave.step**2 + bend.T @ bend / wave.bend**2 + (12 * LEVEL_SD) ** -2
+    twice = np.cos((np.arange(12)[:, None] - np.arange(12)) * np.pi / 3)
     average = periods.membership / periods.membership.sum(axis=0)
-    return average.T @ np.linalg.inv(precision) @ average
+    return (
+        average.T @ (np.linalg.inv(precision) + wave.twice**2 * twice + wave.noise**2 * np.eye(12)) @ average
+    )
 
 
-def _season_prior(animals: Animals) -> StanValues:
+def _season_prior(animals: Animals, weights: dict[Wave, float]) -> StanValues:
     identified = identify(animals.exposure).identified
-    smooth, rough = (wave_covariance(animals.periods, wave) for wave in (SMOOTH_WAVE, ROUGH_WAVE))
     among = np.ix_(identified, identified)
+    rough = wave_covariance(animals.periods, ROUGH_WAVE)
+    roots = [np.linalg.cholesky(wave_covariance(animals.periods, wave)[among]) for wave in weights]
     return {
         "S": int(identified.sum()),
         "identified_first": np.argsort(~identified, kind="stable") + 1,
-        "smooth": np.linalg.inv(np.linalg.cholesky(smooth[among])),
-        "rough": np.linalg.inv(np.linalg.cholesky(rough[among])),
+        "V": len(weights),
+        "waves": np.linalg.inv(roots),
+        "log_weight": np.log([*weights.values(), 1 - sum(weights.values())]),
         "departure_shape": np.linalg.cholesky(rough / np.diag(rough).mean()),
     }

@@ -4,7 +4,8 @@ import numpy as np
 
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
-from core.moult.model.stan_data import Variant
+from core.moult.model.seasonal import shape_data
+from core.moult.model.variant import Variant
 
 # Roughly the posterior variance, times the number of animals, of the parameters that the data pin down.
 SINGLE_ANIMAL_VARIANCE = {
@@ -36,7 +37,7 @@ def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator
     hazard = near(0.15, periods, spread=1.5)
     noise_start = {"noise": animals.least_noise + near(max(noise, 0.02))}
     rates = {"rate_unmoulted": near(0.25, kinds), "rate_moulted": 1 - near(0.25, kinds)}
-    if variant.program == "basic":
+    if variant.model == "basic":
         return {
             "p": -np.expm1(-hazard),
             "increment": near(0.7),
@@ -45,17 +46,31 @@ def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator
             **rates,
         }
     pooled = int(locations > 1)
+    timing: StanValues = {"season_raw": np.log(np.expm1(hazard / 0.1)), "quiet": rng.uniform(-4, -2)}
+    departures = periods
+    if variant.calendar:
+        shape, seasons = shape_data(animals, variant.calendar), variant.seasons
+        wiggles, parts = np.shape(shape["wiggles"])[1], np.size(shape["claim"])
+        timing = {
+            "peak": rng.uniform(-0.3, 0.3, seasons),
+            "log_width": np.log(near(1, seasons)),
+            "log_floor": np.log(near(0.01, seasons)),
+            "wiggle": rng.uniform(-0.5, 0.5, wiggles),
+            "take": rng.uniform(-0.5, 0.5, parts),
+        }
+        departures = seasons + wiggles + parts
     return {
-        "season_raw": np.log(np.expm1(hazard / 0.1)),
-        "quiet": rng.uniform(-4, -2),
+        **timing,
         "log_departure_sd": np.log(near(0.4, pooled)),
-        "departure": rng.uniform(-0.5, 0.5, (periods, pooled * locations)),
+        "departure": rng.uniform(-0.5, 0.5, (departures, pooled * locations)),
         "log_increment": np.log(near(_first_increment(animals, variant, noise), locations, spread=0.15)),
         "log_spread": np.log(near(0.2, locations)),
         "size_slope": rng.uniform(-0.1, 0.1, int(variant.by_size)),
         **noise_start,
         "typo_rate": near(0.02),
         **rates,
+        "too_soon": near(0.3, len(animals.regrowing) * variant.regrowth_time),
+        "share_slope": rng.uniform(-0.1, 0.1, int(variant.share_by_size)),
     }
 
 
@@ -65,6 +80,6 @@ def _first_increment(animals: Animals, variant: Variant, noise: float) -> float:
     if not grew.any():
         return 0.7
     gaps = animals.exposure.sum(axis=1)
-    if variant.repeated:
+    if variant.repeated or variant.calendar:
         grew &= gaps <= np.quantile(gaps[grew], 0.3)
     return float(np.median(animals.growth[grew]))

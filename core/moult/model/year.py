@@ -16,6 +16,13 @@ MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_STARTS = np.cumsum(MONTH_DAYS) - MONTH_DAYS
 MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS)
 DAYS = 365
+# A season is followed in bins, three to a month: from the 1st, the 11th and the 21st.
+BINS = 36
+BIN_STARTS = (MONTH_STARTS[:, None] + [0, 10, 20]).ravel()
+BIN_DAYS = np.diff(BIN_STARTS, append=DAYS)
+BIN_OF_DAY = np.repeat(np.arange(BINS), BIN_DAYS)
+MONTH_OF_BIN = np.arange(BINS) // 3
+BIN_MONTHS = BIN_DAYS / MONTH_DAYS[MONTH_OF_BIN]
 DAYS_A_MONTH = 365.25 / 12
 EVEN_PERIODS = {"months": 1, "two-month": 2, "quarters": 3}
 
@@ -53,7 +60,7 @@ def months_name(months: Sequence[int], names: Sequence[str] = MONTH_NAMES) -> st
 
 def months_from(text: str) -> Months:
     """The months of "Apr", "Apr-Jun", "Nov..Feb" or "4-6"."""
-    ends = [_month(part) for part in re.split(r"\.\.|-|–| to ", text)]
+    ends = [month_of(part) for part in re.split(r"\.\.|-|–| to ", text)]
     if len(ends) > 2:
         raise ValueError(f"'{text}' is not a month or a range of months, such as Apr-Jun")
     return months_between(ends[0], ends[-1])
@@ -63,7 +70,7 @@ def months_between(first: int, last: int) -> Months:
     return tuple((first + step) % 12 for step in range((last - first) % 12 + 1))
 
 
-def _month(text: str) -> int:
+def month_of(text: str) -> int:
     word = text.strip().casefold()
     for month, name in enumerate(MONTH_NAMES):
         if word.lstrip("0") == str(month + 1) or (len(word) >= 3 and name.casefold().startswith(word)):
@@ -117,6 +124,19 @@ def _months_until(dates: ArrayLike) -> np.ndarray:
     fraction = (days - first) / ((months + np.timedelta64(1, "M")).astype("datetime64[D]") - first)
     years, month = np.divmod(months.astype(int), 12)
     return years[:, None] + np.clip((month + fraction)[:, None] - np.arange(12), 0, 1)
+
+
+def day_numbers(dates: ArrayLike) -> np.ndarray:
+    """Days since 1970 in a calendar of 365-day years, where 29 February counts as 1 March."""
+    days = np.asarray(dates).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    years, month = np.divmod(months.astype(int), 12)
+    return years * DAYS + MONTH_STARTS[month] + (days - months).astype(int)
+
+
+def around(days: ArrayLike, centre: float = 0) -> np.ndarray:
+    """The same days of the year, within half a year of `centre`."""
+    return (np.subtract(days, centre) + DAYS / 2) % DAYS - DAYS / 2 + centre
 
 
 def runs(flags: np.ndarray) -> list[tuple[int, ...]]:

@@ -14,7 +14,11 @@ from core.inputs.table import Table
 from core.moult.reading.records import SIGN, Records
 
 FEW_PAIRS = 30
-PAIRS = Criterion("Pairs", "See why pairs were set aside.", Limits(warn_above=0.25))
+PAIRS = Criterion(
+    "Pairs",
+    "See why pairs were set aside, and add any other files of releases or recaptures.",
+    Limits(warn_above=0.25),
+)
 UNUSED_COLUMNS = Criterion("Unused columns")
 UNITS = Criterion("Units", limits=Limits(warn_above=0.2))
 OVERLAPPING_PAIRS = Criterion("Overlapping pairs")
@@ -51,10 +55,9 @@ def _counts(used: pd.DataFrame, set_aside: pd.Series) -> Check:
     message += f", {lost:,} set aside ({main_reasons(set_aside, 10)})." if lost else "."
     if once := int(used["sexed_once"].sum()):
         message += f" In {count(once, 'pair')} the sex was missing at one capture and taken from another."
-    if len(used) < FEW_PAIRS:
-        message += " That is too few to tell when animals moult."
-    fine = len(used) >= FEW_PAIRS and PAIRS.limits.allows(lost / len(used))
-    return PAIRS.note(message) if fine else PAIRS.warn(message)
+    if used["sex"].value_counts().max() < FEW_PAIRS:
+        return PAIRS.fail(f"{message} That is too few to tell when animals moult: a sex needs {FEW_PAIRS}.")
+    return PAIRS.note(message) if PAIRS.limits.allows(lost / len(used)) else PAIRS.warn(message)
 
 
 def _idle_evidence(used: pd.DataFrame) -> Check | None:

@@ -12,14 +12,17 @@ from core.base.errors import InputError
 from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.dates import NO_DATE, read_date_parts, read_dates
+from core.inputs.grid import matches
 from core.inputs.headers import is_unnamed, key
 from core.inputs.identifiers import join_keys
 from core.inputs.roles import ask_for_column
 from core.inputs.table import DUPLICATE, UNREADABLE, Parsed, Table
+from core.moult.reading.options import TagOptions
 from core.moult.reading.vocabulary import CONDITIONS
 
 Layout = Literal["pairs", "captures", "measurements", "trips"]
 PARTS = ("year", "month", "day")
+LIKE_DATE = r"\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{2,4}(?:[ T].*)?"
 EVENTS = ("release_", "recapture_")
 
 
@@ -44,7 +47,9 @@ def settle_layout(table: Table, alone: bool) -> tuple[Layout, str]:
     """The layout, and the event if all rows are releases or all recaptures. Idle roles are dropped."""
     dated = [event for event in EVENTS if has_date(table, event)]
     measured = [event for event in EVENTS if f"{event}length" in table.roles]
-    if len(dated) == 2 or len(measured) == 2 or _half_named_pair(table, dated, measured, alone):
+    told = _told_layout(table)
+    paired = len(dated) == 2 or len(measured) == 2 or _half_named_pair(table, dated, measured, alone)
+    if told == "pairs" or (paired and told == "auto"):
         _settle_pairs(table)
         return "pairs", ""
     event = next(iter(dated + measured), "")
@@ -58,15 +63,35 @@ def settle_layout(table: Table, alone: bool) -> tuple[Layout, str]:
             role: h for role, h in table.roles.items() if role in ("date", *PARTS, "trip", "location")
         }
         return "trips", ""
+    if not ({"tag", "length"} <= set(table.roles) and has_date(table)) and may_hold_pairs(table):
+        raise ask_for_layout(table, "Two columns hold dates, and their headers don't say what they are.")
     for role in ("tag", "length"):
         if role not in table.roles:
             raise ask_for_column(table, role, _hint(role))
     if has_date(table):
-        table.roles.pop("trip", None)
         return "captures", event or _event_in_name(table.name)
     if alone:
         raise ask_for_column(table, "date", _hint("date"))
     return "measurements", event
+
+
+def _told_layout(table: Table) -> str:
+    assert isinstance(table.options, TagOptions)
+    return table.options.layout
+
+
+def may_hold_pairs(table: Table) -> bool:
+    """Whether the layout is still open, and two columns hold dates."""
+    if _told_layout(table) != "auto":
+        return False
+    samples = (column.values.filter(~column.missing)[:200] for column in map(table.column, table.headers))
+    return sum(bool(len(values) and matches(values, LIKE_DATE).mean() > 0.8) for values in samples) >= 2
+
+
+def ask_for_layout(table: Table, cause: str) -> InputError:
+    choices = [("pairs", "A release and its recapture"), ("captures", "One capture")]
+    cause += " A row may hold a release and its recapture (pairs), or one capture (captures)."
+    return table.asker.ask(cause, "layout", "What does each row hold?", choices)
 
 
 def _hint(role: str) -> str:
@@ -185,7 +210,11 @@ class Trips:
         return np.append(self.dates.values, NO_DATE)[rows]
 
     def _links(self, measurements: Table) -> list[tuple[str, str]]:
-        theirs = {key(h): h for h in measurements.headers if not is_unnamed(h) and key(h) != "id"}
+        dating = {header for role in ("date", *PARTS) for header in measurements.roles.get(role, ())}
+        dating = dating if has_date(measurements) else set()
+        theirs = {
+            key(h): h for h in measurements.headers if not (is_unnamed(h) or key(h) == "id" or h in dating)
+        }
         shared = [(header, theirs[key(header)]) for header in self.table.headers if key(header) in theirs]
         shared = [link for link in shared if not re.search("note|comment|remark", key(link[0]))]
         if "trip" in measurements.roles:

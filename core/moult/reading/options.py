@@ -1,7 +1,7 @@
 """Settings that decide which tag records are read, and how."""
 
 import re
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import field_validator
 
@@ -10,8 +10,21 @@ from core.inputs.options import READING, ReadOptions
 
 
 class TagOptions(ReadOptions):
-    PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "sex_codes", "blank_is_intact")
+    PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "sex_codes", "blank_is_intact", "layout")
 
+    layout: Literal["auto", "pairs", "captures"] = setting(
+        "auto",
+        "Layout",
+        "pairs: a row holds a release and its recapture. captures: a row holds one capture.",
+        group=READING,
+    )
+    landings: str | None = setting(
+        None,
+        "Landings file",
+        "A table with month, landings and price, which adds each closure's cost. On the page, upload it with "
+        "the tags: its headers are recognised.",
+        group=READING,
+    )
     max_months: float = setting(
         18,
         "Longest time at liberty (months)",

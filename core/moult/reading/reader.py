@@ -1,6 +1,7 @@
 """From files to pairs, step by step."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +21,13 @@ from core.inputs.table import Table
 from core.moult.reading import cautions
 from core.moult.reading.evidence import note_unused
 from core.moult.reading.fields import FEMALE, UNKNOWN, stated_unit
-from core.moult.reading.layouts import settle_layout
+from core.moult.reading.landings import read_landings, split_landings
+from core.moult.reading.layouts import ask_for_layout, may_hold_pairs, settle_layout
 from core.moult.reading.options import TagOptions
 from core.moult.reading.pairing import DAYS_SPAN, REASONS, judge, pair_captures, record_verdicts
 from core.moult.reading.records import SIGN, Records
 from core.moult.reading.tags import TagData
-from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, ROLES, VOCABULARY
+from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, LANDINGS, ROLES, VOCABULARY
 
 LENGTHS = ("length", "release_length", "recapture_length")
 PAIR_COLUMNS = ("tag", "location", "sex", "release_date", "recapture_date", *LENGTHS[1:], "file", "line")
@@ -35,10 +37,13 @@ EVERYWHERE, NOWHERE = "All", "No location"
 
 
 def read(sources: Sequence[Source], options: TagOptions) -> Reading[TagData]:
-    tables = load_tables(sources, options)
-    map_columns(tables, ROLES)
+    every_table = load_tables(sources, options)
+    map_columns(every_table, ROLES)
+    tables, monthly = split_landings(every_table, options.landings)
+    landings = read_landings(monthly) if monthly else None
     signs = _map_signs(tables, options)
     for table in tables:
+        table.roles = {role: headers for role, headers in table.roles.items() if role not in LANDINGS}
         recognise(table, VOCABULARY, fullest=LENGTHS, summed=EVIDENCE_ROLES, optional=OPTIONAL)
     layouts = [settle_layout(table, alone=len(tables) == 1) for table in tables]
     if not any({"sex", "recapture_sex"} & set(table.roles) for table in tables):
@@ -61,9 +66,9 @@ def read(sources: Sequence[Source], options: TagOptions) -> Reading[TagData]:
     if used.empty:
         raise _no_pairs(tables)
     places, place_checks = _locations(used, records)
-    data = _tag_data(used, places, records)
+    data = replace(_tag_data(used, places, records), landings=landings)
     checks = [*cautions.about_pairs(used, counts, records), *place_checks]
-    return Reading(data, draw_up(tables, checks, _pair_account(len(found), counts)))
+    return Reading(data, draw_up(every_table, checks, _pair_account(len(found), counts)))
 
 
 def _map_signs(tables: Sequence[Table], options: TagOptions) -> dict[str, str]:
@@ -168,6 +173,13 @@ def _pair_account(found: int, counts: pd.Series) -> pd.DataFrame:
 
 def _no_pairs(tables: Sequence[Table]) -> InputError:
     error = no_usable_rows(tables, "pair of captures")
+    if (
+        len(tables) == 1
+        and "tag" in tables[0].roles
+        and "length" in tables[0].roles
+        and may_hold_pairs(tables[0])
+    ):
+        return ask_for_layout(tables[0], error.cause)
     hint = " If releases and recaptures are in separate files, give both." * (
         "(caught only once" in error.cause
     )

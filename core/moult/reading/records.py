@@ -17,7 +17,7 @@ from core.inputs.labels import Labels, fold
 from core.inputs.roles import ask_for_column
 from core.inputs.table import UNREADABLE, Column, Parsed, Table
 from core.moult.reading import evidence, fields
-from core.moult.reading.layouts import EVENTS, Layout, Trips, dates_of
+from core.moult.reading.layouts import EVENTS, Layout, Trips, dates_of, has_date
 from core.moult.reading.vocabulary import CONDITIONS
 
 IMPOSSIBLE = "impossible length"
@@ -59,14 +59,20 @@ class Records:
         """Fills `captures` and `pairs`, and returns each join of trips to measurements."""
         by_table = list(zip(self.tables, layouts, strict=True))
         trips = [Trips(table, self._places(table)) for table, (layout, _) in by_table if layout == "trips"]
+        measured = any(layout == "measurements" for layout, _ in layouts)
         joins = []
         for table, (layout, event) in by_table:
             if layout == "pairs":
                 self._read_pairs(table)
             elif layout == "captures":
-                self._read_captures(table, event, dates_of(table, [""])[0], self._places(table))
+                (dates,) = dates_of(table, [""])
+                blank = np.isnat(dates.values) & ~dates.unreadable
+                # Trips date the rows that have no date, if those are most, or if no other table needs them.
+                needs_trips = blank[table.kept].mean() > 0.5 or (blank.any() and not measured)
+                joins += self._read_dated(table, event, dates, trips if needs_trips else [])
             elif layout == "measurements":
-                joins += self._read_measurements(table, event, trips)
+                undated = Parsed(np.full(len(table), np.datetime64("NaT", "D")), np.zeros(len(table), bool))
+                joins += self._read_dated(table, event, undated, trips)
         for unjoined in (trip for trip in trips if not any(trip is join[0] for join in joins)):
             raise ask_for_column(
                 unjoined.table, "tag", "It has dates, but no tags and no link to measurements."
@@ -78,20 +84,26 @@ class Records:
             return np.full(len(table), -1)
         return self.locations.read(table, table.header("location"))
 
-    def _read_measurements(
-        self, table: Table, event: str, trips: list[Trips]
+    def _read_dated(
+        self, table: Table, event: str, own: Parsed, trips: list[Trips]
     ) -> list[tuple[Trips, Table, np.ndarray]]:
+        """A row with no date of its `own` takes that of its trip."""
         joins = [(trip, table, rows) for trip in trips if (rows := trip.join(table)) is not None]
         if not joins:
-            raise _ask_for_link(table, trips)
-        dates, places = np.full(len(table), np.datetime64("NaT", "D")), self._places(table)
+            if not has_date(table):
+                raise _ask_for_link(table, trips)
+            table.roles.pop("trip", None)
+        dates, places, undated = own.values, self._places(table), np.isnat(own.values)
         for trip, _, rows in joins:
             found = trip.dates_at(rows)
-            table.set_aside(~np.isnat(dates) & ~np.isnat(found) & (found != dates), "trip has two dates")
+            table.set_aside(
+                undated & ~np.isnat(dates) & ~np.isnat(found) & (found != dates), "trip has two dates"
+            )
             dates = np.where(np.isnat(dates), found, dates)
             places = np.where(places < 0, np.append(trip.locations, -1)[rows], places)
-        table.set_aside(np.isnat(dates) & (self._tags[table] >= 0), "trip not found")
-        self._read_captures(table, event, Parsed(dates, np.zeros(len(table), bool)), places)
+        if joins:
+            table.set_aside(np.isnat(dates) & ~own.unreadable & (self._tags[table] >= 0), "trip not found")
+        self._read_captures(table, event, Parsed(dates, own.unreadable & np.isnat(dates)), places)
         return joins
 
     def _read_captures(self, table: Table, event: str, dates: Parsed, places: np.ndarray) -> None:

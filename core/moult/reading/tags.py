@@ -14,7 +14,10 @@ class TagData:
     recapture_length (positive floats), file and line (of the recapture), and one float column for each name
     in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable. The tag is ""
     where the files give none. Pairs are sorted by date, whatever their order in the files.
+
+    `landings`, if given, has location, sex, month (from 0), catch and revenue.
     """
 
     pairs: pd.DataFrame
     evidence: tuple[str, ...] = ()
+    landings: pd.DataFrame | None = None

@@ -70,7 +70,16 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     **{name: (f"(?:{pattern})(?:yn|yesno)?",) for name, pattern in _CONDITION.items()},
     **{role: found for name, pattern in _CONDITION.items() for role, found in _events(name, pattern).items()},
 }
-ROLES = tuple(VOCABULARY)
+_WEIGHT = "(?:kg|t|tonnes|tons|lbs?|weight)?"
+LANDINGS = {
+    "landings": (
+        f"(?:total|mean|monthly)?(?:landings?|landed|catch|harvest){_WEIGHT}",
+        "kg|tonnes|tons|weight",
+    ),
+    "price": ("(?:beach|mean|average|avg|unit)?price.*",),
+    "revenue": ("(?:landed|total)?(?:revenue|value)(?:[a-z]{3})?",),
+}
+ROLES = (*VOCABULARY, *LANDINGS)
 EVIDENCE_ROLES = tuple(role for role in ROLES if role.endswith(CONDITIONS))
 
 # Not recognised, yet probably a sign of moulting that the user would want to hear about.

@@ -10,7 +10,8 @@ from core.moult.timing import example
 from core.moult.timing.glossary import GLOSSARY
 from core.moult.timing.settings import MoultSettings
 from core.moult.timing.tables import TABLES
-from core.moult.timing.views import animals, answer, data, designer, fit, years
+from core.moult.timing.upgrade import upgrade
+from core.moult.timing.views import animals, answer, data, decision, designer, fit, years
 from core.moult.timing.views.common import for_each_place
 
 
@@ -32,12 +33,13 @@ ANALYSIS = Analysis(
     roles=ROLES,
     tables=TABLES,
     sections=(
-        Section("Answer", for_each_place(answer.answer)),
+        Section("Answer", answer.answer),
         Section("Closure options", for_each_place(answer.options)),
+        Section("Decision table", for_each_place(decision.decision)),
         Section("Over the years", for_each_place(years.years)),
         Section("Tag records", data.data),
-        Section("Model fit", for_each_place(fit.fit)),
-        Section("Animals", for_each_place(animals.animals)),
+        Section("Model fit", for_each_place(fit.fit, advice=False)),
+        Section("Animals", for_each_place(animals.animals, advice=False)),
         Section("Completeness", for_each_place(data.completeness)),
     ),
     key_numbers=answer.key_numbers,
@@ -46,16 +48,20 @@ ANALYSIS = Analysis(
     templates=(
         Download("simulated_moult_pairs.csv", "A row for each pair of captures", example.pairs_template),
         Download("simulated_moult_captures.csv", "A row for each capture", example.captures_template),
+        Download(
+            "simulated_landings.csv", "Monthly landings and prices (optional)", example.landings_template
+        ),
     ),
     example=example.example,
     glossary=GLOSSARY,
-    method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). Growth "
-    "between captures, regrown limbs and maturation show whether each tagged animal moulted. The months "
-    "that it spent at liberty then give the probability of moulting in each month, by location and sex. "
-    "Intervals are 90% Bayesian intervals.",
+    upgrade=upgrade,
+    method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). The "
+    "change between two captures shows how often a tagged animal moulted, and its dates then show when. "
+    "Unless a cycle is set, the data choose between moulting once in each of one or two seasons, and "
+    "moulting at any time. Intervals are 90% Bayesian intervals.",
     caveats=(
         "Tagged animals that are caught again are taken to moult like the rest of the stock.",
-        "The season is taken to be the same in every year, and even within each month.",
-        "Protection counts moults inside the closure. It does not estimate deaths avoided or catch forgone.",
+        "The season is taken to be the same in every year that the advice uses.",
+        "Protection counts moults inside the closure. It does not estimate deaths avoided.",
     ),
 )

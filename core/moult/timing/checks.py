@@ -1,20 +1,27 @@
 """Named verdicts on a run, each with what to do next."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, listing
+from core.base.words import count, listing, percent
 from core.inference.diagnostics import MOST_R_HAT
 from core.inference.stan.sampling import Convergence
 from core.moult.model.groups import Group, LeftOut
 from core.moult.model.season import Season, group_name, months_in_words
+from core.moult.timing.advice import signal
+from core.moult.timing.headline import shift_sentence
 from core.moult.timing.settings import MoultSettings
+from core.moult.timing.tables import CYCLE_NAMES
+
+if TYPE_CHECKING:
+    from core.moult.timing.fits import Fits
 
 Tables = Mapping[str, pd.DataFrame]
 FEWEST_IN_A_STATE = 10
-CLEAR_INCREMENT = Limits(warn_below=2)  # measuring errors
+CLEAR_INCREMENT = Limits(warn_below=signal.CLEAR_INCREMENT)
 
 CONVERGENCE = Criterion("convergence", "Pool months with --periods, or fit the robust model without options.")
 GROUPS_LEFT_OUT = Criterion("groups left out", "Add records, or try --pool-locations.")
@@ -26,11 +33,46 @@ MOULT_SIGNAL = Criterion(
 )
 EVIDENCE = Criterion("evidence", "Check that 1 means a sign of a moult.")
 SUSPECT_RECORDS = Criterion("suspect records", "Check the listed records.", Limits(warn_above=0.05))
-MODEL_FIT = Criterion("model fit", "Try --compare: animals may moult repeatedly, or grow by size.")
-GROWTH_MODEL = Criterion("growth model", "Run again with the better model.")
+MODEL_FIT = Criterion(
+    "model fit",
+    "Try --cycle auto with the robust model, or --compare: animals may moult repeatedly, or grow by size.",
+)
+GROWTH_MODEL = Criterion("growth model", "Run again with that model, and see how far the answer moves.")
 CLOSURE_DATES = Criterion("closure dates")
 CLOSURE_GIVEN = Criterion("closure given")
+CYCLE = Criterion("moult cycle", "Tag more animals, or set --cycle if you know how they moult.")
+PEAK_SHIFT = Criterion("peak shift", "See “Over the years”. --years chooses the years that the advice uses.")
+FILES_AGREE = Criterion("files agree", "Run each file alone, and use the one most like the fished stock.")
+LEGAL_SIZE = Criterion("legal size", "Tag more animals of legal size.", Limits(warn_above=0.5))
 TIME_BOXES = Criterion("time boxes", "Try another --span-years.")
+
+
+def of_run(
+    fits: "Fits", seasons: Sequence[Season], tables: Tables, settings: MoultSettings
+) -> Iterator[Check]:
+    runs = {group.name: group for group in fits.groups}
+    runs |= {f"{group.name} {span}": group for spans in fits.spans.values() for span, group in spans.items()}
+    yield convergence_check(
+        {
+            name + f" ({fit.job.variant.cycle})" * (fit is not group.fit): fit.convergence
+            for name, group in runs.items()
+            for fit, _ in group.cycles.weighed
+        }
+    )
+    yield identification_check(seasons)
+    yield separation_check(fits.groups, seasons, tables)
+    if advised := [group for group, season in zip(fits.groups, seasons, strict=True) if season.advised]:
+        yield cycle_check(advised, tables)
+    yield from shift_checks(fits, settings)
+    yield from source_checks(tables)
+    yield predictive_check(tables)
+    if settings.model == "robust":
+        yield suspects_check(tables)
+    yield from evidence_checks(tables)
+    yield from comparison_checks(advised, tables)
+    yield from closure_checks([season for season in seasons if season.advised], settings)
+    if settings.span_years:
+        yield time_box_check(tables, fits.thin_spans)
 
 
 def _names(table: pd.DataFrame) -> str:
@@ -47,6 +89,8 @@ def convergence_check(runs: Mapping[str, Convergence]) -> Check:
     unsettled = listing((name for name, run in runs.items() if not run.reached), 4)
     if not unsettled:
         return CONVERGENCE.ok(f"Four independent chains agree on every fit ({figures}).")
+    if any(run.out_of_time for run in runs.values()):
+        figures += "; a longer run was stopped at the time limit, --max-minutes"
     if any(run.r_hat > MOST_R_HAT for run in runs.values()):
         return CONVERGENCE.fail(f"The chains disagree for {unsettled} ({figures}).")
     message = f"The sampler struggled for {unsettled} ({figures}), so intervals may be too narrow."
@@ -75,8 +119,13 @@ def _timing_is_unknown(season: Season) -> bool:
     return not season.identified.any() and sum(block.identified for block in season.blocks) < 2
 
 
-def separation_check(groups: Sequence[Group], tables: Tables) -> Check:
+def separation_check(groups: Sequence[Group], seasons: Sequence[Season], tables: Tables) -> Check:
     """Timing can be learnt only from a mix of animals that clearly did and did not moult."""
+    if silent := [season.name for season in seasons if not season.advised]:
+        return MOULT_SIGNAL.fail(
+            f"For {listing(silent, 4)}, growth can't be told from measuring error, so nothing shows that any "
+            "animal moulted. No advice is given."
+        )
     states = tables["animals"].groupby(["location", "sex"])["p_moulted"]
     clear = states.agg(lambda chance: min((chance > 0.8).sum(), (chance < 0.2).sum()))
     lopsided = [
@@ -135,8 +184,73 @@ def predictive_check(tables: Tables) -> Check:
     )
 
 
-def comparison_checks(tables: Tables) -> Iterator[Check]:
+def cycle_check(groups: Sequence[Group], tables: Tables) -> Check:
+    cycles = tables["cycle"].set_index(["location", "sex"])
+    findings: dict[bool, list[str]] = {True: [], False: []}
+    for group in groups:
+        rows = cycles.loc[[(group.location, group.sex)]].query("weight > 0")
+        moults = " or ".join(f"{row.estimate:.1f} ({CYCLE_NAMES[row.seasons]})" for row in rows.itertuples())
+        findings[len(rows) == 1].append(f"{moults} for {group.name}")
+    if findings[False]:
+        return CYCLE.warn(
+            "The data can't choose between a seasonal and a continuous cycle, so the intervals span both. "
+            f"Moults a year: {listing(findings[False], 4)}."
+        )
+    moults = f"Moults a year: {listing(findings[True], 4)}."
+    if len(groups[0].cycles.fits) == 1:
+        return CYCLE.note(f"The cycle was set, and not tested. {moults}")
+    return CYCLE.ok(f"One cycle predicts clearly better than the other. {moults}")
+
+
+def shift_checks(fits: "Fits", settings: MoultSettings) -> Iterator[Check]:
+    if fits.shifts:
+        yield PEAK_SHIFT.warn(shift_sentence(list(fits.shifts.values()), recent=settings.years == "recent"))
+    elif fits.shift_tested:
+        yield PEAK_SHIFT.ok("No shift of the moult over the years was found.")
+    elif any(group.pairs["release_date"].dt.year.nunique() > 2 for group in fits.groups):
+        yield PEAK_SHIFT.note("The years hold too few pairs to test for a shift of the moult.")
+
+
+def source_checks(tables: Tables) -> Iterator[Check]:
+    if "sources" not in tables:
+        return
+    rows = tables["sources"]
+    shares = rows.set_index(["location", "sex", "file"])["estimate"].map(percent)
+    apart = [
+        f"for {group_name(row.location, row.sex)}, {percent(row.estimate)} from {row.file} but "
+        f"{shares[row.location, row.sex, row.clearly_above]} from {row.clearly_above}"
+        for row in rows[rows["clearly_above"] != ""].itertuples()
+    ]
+    if apart:
+        yield FILES_AGREE.warn(f"The files disagree on the share protected: {'; '.join(apart[:4])}.")
+    else:
+        yield FILES_AGREE.ok("Fitted one by one, the files don't clearly disagree on the share protected.")
+
+
+def legal_size_checks(
+    pairs: pd.DataFrame, seasons: Sequence[Season], settings: MoultSettings
+) -> Iterator[Check]:
+    if not settings.min_size:
+        return
+    under = float((pairs["release_length"] < settings.min_size).mean())
+    size = f"{settings.min_size:g} {settings.unit}".strip()
+    message = f"{percent(under)} of the tagged animals were under the legal size of {size}."
+    if mixed := [season.name for season in seasons if season.sizes[0] < settings.min_size]:
+        yield LEGAL_SIZE.warn(
+            f"{message} Too few {listing(mixed, 4)} were legal to fit alone, so their timing is that of "
+            "smaller animals."
+        )
+    else:
+        yield LEGAL_SIZE.judge(under, f"{message} The advice rests on the others alone.")
+
+
+def comparison_checks(groups: Sequence[Group], tables: Tables) -> Iterator[Check]:
     if "comparison" not in tables:
+        if skewed := [group.name for group in groups if group.cycles.small_moults]:
+            yield GROWTH_MODEL.warn(
+                f"For {listing(skewed, 4)}, many small moults would fit the growth better, though they are "
+                "too small to count and may only mimic uneven growth. --repeated-moults shows their answer."
+            )
         return
     table = tables["comparison"]
     better = table[(table["lower"] > 0) & table["converged"]].drop_duplicates(["location", "sex"])

@@ -7,42 +7,60 @@ import numpy as np
 import pandas as pd
 
 from core.base.source import Source
-from core.moult.model.simulate import EVIDENCE_RATES, SEASONS, Scenario, as_csv, simulate_all
+from core.moult.model.biology import Cycle, Peak
+from core.moult.model.simulate import EVIDENCE_RATES, Scenario, as_csv, simulate_all
+from core.moult.model.year import MONTHS, day_of
 from core.moult.timing.settings import MoultSettings
 
-# Invented seasons near the literature's months for southern rock lobster.
-FEMALES = Scenario(season=SEASONS["published"], increment=2.5, increment_sd=1, noise=0.7, typos=0.01)
+# Invented annual moulters, with peaks near the literature's months for southern rock lobster.
+FEMALES = Scenario(
+    cycle=Cycle([Peak(day_of("05-15"), 25, 0.9)], size_slope=-0.6, habit=0.3),
+    increment=2.5,
+    increment_sd=0.8,
+    noise=0.6,
+    typos=0.01,
+    too_soon=0.4,
+)
 MALES = replace(
     FEMALES,
     sex="M",
-    season=(0.02, 0.02, 0.03, 0.03, 0.02, 0.03, 0.15, 0.55, 0.45, 0.10, 0.03, 0.02),
+    cycle=Cycle([Peak(day_of("08-25"), 22, 0.95)], habit=0.3),
     increment=7,
     increment_sd=2,
     evidence={name: EVIDENCE_RATES[name] for name in ("damage", "pleopod")},
 )
+TONNES = (190, 150, 110, 70, 30, 20, 25, 40, 60, 45, 120, 200)
+PRICES = (78, 82, 70, 72, 85, 96, 104, 100, 92, 88, 66, 74)
 
 
 def example() -> tuple[list[Source], MoultSettings]:
     scenarios = [
-        replace(
-            sex, location=location, first_year=first_year, years=5, animals=600, season=_later(sex, months)
-        )
+        replace(_later(sex, days), location=location, first_year=first_year, years=5, animals=600)
         for location in ("North", "South")
-        for first_year, months in ((2015, 0.0), (2020, 0.6 * (location == "South")))
+        for first_year, days in ((2015, 0), (2020, 30 * (location == "South")))
         for sex in (FEMALES, MALES)
     ]
     settings = MoultSettings(
         stock="Rock lobster (simulated)",
         closure=("tasmania",),
+        option=("Earlier=F=04-01..10-14,M=08-01..09-30", "Shorter=F=04-15..07-14,M=08-15..09-30"),
         span_years=5,
         measure="carapace length",
         literature=("southern-rock-lobster",),
     )
-    return [Source("simulated_rock_lobster.csv", as_csv(simulate_all(scenarios, 1)))], settings
+    tags = Source("simulated_rock_lobster.csv", as_csv(simulate_all(scenarios, 1)))
+    return [tags, Source("simulated_landings.csv", landings_template())], settings
 
 
-def _later(scenario: Scenario, months: float) -> list[float]:
-    return list(np.interp(np.arange(12) - months, np.arange(12), scenario.season, period=12))
+def _later(scenario: Scenario, days: int) -> Scenario:
+    assert scenario.cycle
+    peaks = [replace(peak, day=peak.day + days) for peak in scenario.cycle.peaks]
+    return replace(scenario, cycle=replace(scenario.cycle, peaks=peaks))
+
+
+def landings_template() -> bytes:
+    table = pd.DataFrame({"month": MONTHS, "landings_kg": 1000 * np.array(TONNES), "price": PRICES})
+    return table.to_csv(index=False, lineterminator="\n").encode()
 
 
 def pairs_template() -> bytes:

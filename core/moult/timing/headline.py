@@ -1,23 +1,45 @@
 """The answer in plain words."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core.base.checks import Check
 from core.base.words import listing, percent, with_interval
-from core.moult.model.benefit import estimate
-from core.moult.model.season import PLURAL, Season, by_location
-from core.moult.model.year import MONTH_NAMES, months_name, runs
+from core.moult.model.benefit import best_windows, estimate
+from core.moult.model.closures import closed_days
+from core.moult.model.moults import Measure
+from core.moult.model.season import PLURAL, Season, Standing, by_location
+from core.moult.model.year import MONTH_NAMES, MONTH_OF_DAY, Months, months_name, runs
+
+if TYPE_CHECKING:
+    from core.moult.timing.advice.shift import Shift
 
 WIDEST_COMMON_PEAK = 8  # months
+STANDINGS: dict[Standing, str] = {
+    "worse": "does worse than random dates",
+    "level": "is not clearly better than random dates",
+    "better": "does better than random dates",
+}
 
 
-def headline(seasons: Sequence[Season], checks: Sequence[Check]) -> str:
-    """`checks` that failed replace the last sentence with a warning."""
+def headline(
+    seasons: Sequence[Season], checks: Sequence[Check], shifts: Sequence["Shift"], *, recent: bool
+) -> str:
+    """A closure that was given leads. `checks` that failed replace the last sentence with a warning."""
+    advised = [season for season in seasons if season.advised]
+    withheld = listing((season.name for season in seasons if not season.advised), 4)
+    refusal = f"No advice for {withheld}: their growth can't be told from measuring error." * bool(withheld)
+    if not advised:
+        return f"{refusal} Don't rely on this run to set any dates."
+    findings = [_closure_sentences(advised), f"{peak_sentence(advised)}."]
+    findings = findings if any(season.given for season in advised) else findings[::-1]
     failed = listing(check.name for check in checks if check.level == "fail")
-    caveat = f"Don't rely on this yet: the run failed on {failed}." if failed else _caveat(seasons)
-    return " ".join(filter(None, [f"{peak_sentence(seasons)}.", _benefit_sentence(seasons), caveat]))
+    caveat = f"Don't rely on this yet: the run failed on {failed}." if failed else _caveat(advised)
+    names = {season.name for season in advised}
+    moved = shift_sentence([shift for shift in shifts if shift.since.name in names], recent=recent)
+    return " ".join(filter(None, [*findings, moved, refusal, caveat]))
 
 
 def _by_sex(seasons: Sequence[Season]) -> dict[str, list[Season]]:
@@ -25,55 +47,118 @@ def _by_sex(seasons: Sequence[Season]) -> dict[str, list[Season]]:
     return {plural: found for plural, found in sexes.items() if found}
 
 
+def _stretch(months: Months, names: Sequence[str]) -> str:
+    return months_name(months, names).replace(" to ", " or " if len(months) == 2 else " to ")
+
+
+def peak_months(seasons: Sequence[Season]) -> list[Months]:
+    """The stretches in which these seasons' peaks lie; none if they are unclear or all over the year."""
+    flags = np.isin(np.arange(12), [month for season in seasons for peak in season.peaks() for month in peak])
+    return runs(flags) if flags.sum() <= WIDEST_COMMON_PEAK else []
+
+
+def has_peaks_apart(seasons: Sequence[Season]) -> bool:
+    """Whether several stretches are peaks of one season, and not only of different locations."""
+    return len(peak_months(seasons)) > 1 and any(len(season.peaks()) > 1 for season in seasons)
+
+
 def peak_words(seasons: Sequence[Season], month_names: Sequence[str] = MONTH_NAMES) -> str:
-    """Where the busiest month lies, such as "May or June"; empty if that is unclear."""
-    peaks = np.array([season.peak_months() for season in seasons])
-    if not 0 < peaks.any(axis=0).sum() <= WIDEST_COMMON_PEAK:
-        return ""
-    stretches = runs(peaks.max(axis=0))
-    names = [
-        months_name(run, month_names).replace(" to ", " or " if len(run) == 2 else " to ")
-        for run in stretches
-    ]
-    return (", " if len(names) > 2 else " or ").join(names)
+    """Such as "May or June"; empty if the peak is unclear."""
+    stretches = [_stretch(months, month_names) for months in peak_months(seasons)]
+    return (", and " if has_peaks_apart(seasons) else ", or ").join(stretches)
+
+
+def _peak_phrase(seasons: Sequence[Season]) -> str:
+    stretches = [f"in {_stretch(months, MONTH_NAMES)}" for months in peak_months(seasons)]
+    if not stretches:
+        return "show no common peak" if len(seasons) > 1 else "show no clear peak"
+    if has_peaks_apart(seasons):
+        return f"have {'two' if len(stretches) == 2 else 'several'} peaks, {listing(stretches)}"
+    return f"moult most {', or '.join(stretches)}" + ", by location" * (len(stretches) > 1)
 
 
 def peak_sentence(seasons: Sequence[Season]) -> str:
-    peaks = {plural: peak_words(found) for plural, found in _by_sex(seasons).items()}
-    unclear = "no common peak" if len(by_location(seasons)) > 1 else "no clear peak"
-    if len(set(peaks.values())) == 1:
-        peaks = {listing(peaks): next(iter(peaks.values()))}
-    parts = [
-        f"{who} moult most in {when}" if when else f"{who} show {unclear}" for who, when in peaks.items()
-    ]
-    sentence = "; ".join(parts)
-    if (
-        any(peaks.values())
-        and len(by_location(seasons)) > 1
-        and not all(s.peak_months().any() for s in seasons)
-    ):
+    phrases = {plural: _peak_phrase(found) for plural, found in _by_sex(seasons).items()}
+    if len(set(phrases.values())) == 1:
+        phrases = {listing(phrases): next(iter(phrases.values()))}
+    sentence = "; ".join(f"{who} {phrase}" for who, phrase in phrases.items())
+    clear = [bool(season.peaks()) for season in seasons]
+    if len(by_location(seasons)) > 1 and any(clear) and not all(clear):
         sentence = f"where a peak is clear, {sentence}"
     return sentence[0].upper() + sentence[1:]
 
 
-def _benefit_sentence(seasons: Sequence[Season]) -> str:
+def shift_sentence(shifts: Sequence["Shift"], *, recent: bool) -> str:
+    if not shifts:
+        return ""
+    years = listing(sorted({shift.year for shift in shifts}))
+    if len(shifts) > 1:
+        names = listing((shift.since.name for shift in shifts), 4)
+        change = f"For {names} the peak shifted in about {years}"
+    else:
+        (shift,) = shifts
+        before, since = (MONTH_NAMES[MONTH_OF_DAY[day]] for day in shift.peaks)
+        days = round(shift.days[0])
+        how = (
+            f"from {before} to {since}"
+            if before != since
+            else f"{abs(days)} days {'later' if days > 0 else 'earlier'}"
+        )
+        what = f"peak moved {how}" if shift.peak_moved else "timing of the moult shifted"
+        change = f"For {shift.since.name} the {what} in about {years}"
+    if recent:
+        return f"{change}, so their advice rests on the years since."
+    return f"{change}, so advice from all years is out of date."
+
+
+def _closure_sentences(seasons: Sequence[Season]) -> str:
+    """For each sex, of the location where the closure does worst."""
     several = len(by_location(seasons)) > 1
-    clauses: dict[bool, list[str]] = {}
+    clauses: dict[Standing | None, list[Season]] = {standing: [] for standing in (*STANDINGS, None)}
     for found in _by_sex(seasons).values():
-        benefits = {season: estimate(season.benefit(season.closure, "animals")) for season in found}
-        season = min([season for season in found if season.given] or found, key=benefits.__getitem__)
-        dates = "" if season.given else f" ({season.closure[0]})"
-        who = season.name if several else PLURAL[season.sex]
-        middle, lower, upper = map(float, benefits[season])
-        share = with_interval(middle, lower, upper, percent)
-        clauses.setdefault(bool(season.given), []).append(f"{share} of {who}{dates}")
-    what = "at least part of a moult" if seasons[0].soft_days else "a moult"
-    openings = {
-        True: "the closed season covers",
-        False: f"the best {seasons[0].window_days}-day window would cover",
-    }
-    sentence = "; ".join(f"{openings[given]} {what} for {listing(who)}" for given, who in clauses.items())
-    return f"Where protection is least, {sentence}." if several else f"{sentence[0].upper()}{sentence[1:]}."
+        season = min([season for season in found if season.given] or found, key=rank)
+        clauses[season.against_chance(season.given) if season.given else None].append(season)
+    text = " ".join(_clause(standing, some, several) for standing, some in clauses.items() if some)
+    return f"Where it does least, {text[0].lower()}{text[1:]}" if several else text
+
+
+def rank(season: Season) -> tuple[int, float]:
+    """Sorts seasons by how well their closures do, the worst first."""
+    standing = list(STANDINGS).index(season.against_chance(season.closure))
+    return standing, float(season.benefit(season.closure, "animals").mean())
+
+
+def _clause(standing: Standing | None, seasons: Sequence[Season], several: bool) -> str:
+    measure: Measure = "animals" if standing in ("better", None) else "moults"
+    names = [season.name if several else PLURAL[season.sex] for season in seasons]
+    shares = [_share(season.benefit(season.closure, measure)) for season in seasons]
+    chances = [percent(season.by_chance(season.closure, measure)) for season in seasons]
+    against = f"against {listing(dict.fromkeys(chances))} by chance"
+    partly = " at least in part" * bool(seasons[0].soft_days)
+    if standing is None:
+        whom = listing(
+            f"{share} of {name} ({s.closure[0]})"
+            for share, name, s in zip(shares, names, seasons, strict=True)
+        )
+        return f"The best {seasons[0].window_days}-day window would protect {whom}{partly}, {against}."
+    if standing == "better":
+        whom = listing(f"{share} of {name}" for share, name in zip(shares, names, strict=True))
+        return f"The closed season {STANDINGS[standing]}: it protects {whom}{partly}, {against}."
+    better = []
+    for season, name in zip(seasons, names, strict=True):
+        windows = best_windows(season.softness, [int(closed_days(season.given).sum())])
+        held = season.benefit(windows, "moults").mean()
+        if held > season.benefit(season.given, "moults").mean() + 0.02:
+            better.append(f"{windows[0]} for {name} ({percent(held)})")
+    return (
+        f"The closed season {STANDINGS[standing]} for {listing(names)}: it covers {listing(shares)} of their "
+        f"moults, {against}." + f" Better dates are {listing(better)}." * bool(better)
+    )
+
+
+def _share(draws: np.ndarray) -> str:
+    middle, lower, upper = map(float, estimate(draws))
+    return with_interval(middle, lower, upper, percent)
 
 
 def _caveat(seasons: Sequence[Season]) -> str:

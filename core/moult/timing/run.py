@@ -2,12 +2,11 @@
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
 
-from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.progress import Progress, part_of, silent
 from core.base.result import Result
@@ -15,64 +14,78 @@ from core.base.words import count, listing
 from core.inference.stan.engines import choose_engine
 from core.inference.stan.sampling import Sampler
 from core.moult.model.closures import closure_for, literature_months, require_known_locations
-from core.moult.model.fitting import engine_of, fit_all
-from core.moult.model.groups import Batch, Group, make_batches
+from core.moult.model.costs import Costs
+from core.moult.model.fitting import engine_of
+from core.moult.model.groups import FEWEST_PAIRS, Group
 from core.moult.model.season import Season
-from core.moult.model.stan_data import Variant
-from core.moult.model.year import Periods
 from core.moult.reading.tags import TagData
 from core.moult.timing import checks
-from core.moult.timing.advice import closure, comparison, completeness, estimates, predictive, shift
+from core.moult.timing.advice import closure, comparison, completeness, estimates, options, predictive, shift
+from core.moult.timing.advice.signal import shows_moults
+from core.moult.timing.fits import Fits, Fitter, Key, key_of
 from core.moult.timing.headline import headline
 from core.moult.timing.settings import ModelSettings, MoultSettings
-from core.moult.timing.tables import LEFT_OUT, MoultFacts
+from core.moult.timing.tables import LEFT_OUT, GroupFacts, MoultFacts, arrays_of
 
-WHOLE = ""  # the span of all years
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """The groups that give the answer, the same under other growth models, and those of each time box."""
-
-    groups: list[Group]
-    rivals: list[list[Group]]
-    spans: dict[str, list[Group]]
+Tables = dict[str, pd.DataFrame]
 
 
 def run_study(data: TagData, settings: MoultSettings, progress: Progress = silent) -> Result:
-    require_known_locations(settings.rules, sorted(data.pairs["location"].unique()))
-    periods = Periods.parse(settings.periods)
-    batches, left_out = make_batches(data.pairs, data.evidence, periods, pooled=settings.pool_locations)
+    rules = [*settings.rules, *(rule for own in settings.options.values() for rule in own)]
+    require_known_locations(rules, sorted(data.pairs["location"].unique()))
+    fitter = Fitter(Sampler(), settings, data.evidence)
+    batches, left_out = fitter.batches(_legal(data.pairs, settings.min_size))
     if not batches:
         reasons = f": {listing(left_out, 4)}" if left_out else ""
         raise InputError(
             f"The data give {count(len(data.pairs), 'pair')} of captures, and no location and sex can be "
             f"fitted{reasons}. Add the files that hold the releases or further years, or pool locations."
         )
-    boxes, thin_boxes = _time_boxes(data, settings, periods)
-    sampler = sampler_for(settings, progress)
-    fitted = _fit(sampler, batches, boxes, _variants(settings), part_of(progress, 0.02, 0.88))
-    seasons = [_season(group, settings) for group in fitted.groups]
-    tables = _tables(fitted, seasons, data.evidence, settings.seed, part_of(progress, 0.88, 1))
-    tables["left_out"] = LEFT_OUT.rows(map(astuple, left_out))
-    verdicts = [*_checks(fitted, seasons, tables, settings), *checks.left_out_checks(left_out)]
-    if settings.span_years:
-        verdicts.append(checks.time_box_check(tables, thin_boxes))
-    engine = engine_of([group.fit for group in fitted.groups])
-    verdicts += engine.checks
+    keys = {key for batch in batches for key in zip(batch.pairs["location"], batch.pairs["sex"], strict=True)}
+    costs = (
+        {} if data.landings is None else {key: options.costs_for(data.landings, *key) for key in sorted(keys)}
+    )
+    fits = replace(fitter, sampler=sampler_for(settings, progress)).fit(
+        batches, part_of(progress, 0.02, 0.88)
+    )
+
+    seasons = [replace(_season(group, settings), advised=shows_moults(group)) for group in fits.groups]
+    advised = [season for season in seasons if season.advised]
+    tables = {
+        **_fit_tables(fits, seasons, data.evidence, settings.seed, part_of(progress, 0.88, 1)),
+        **_advice_tables(advised, settings, costs),
+        **_part_tables(fits, advised, settings),
+        "left_out": LEFT_OUT.rows(map(astuple, left_out)),
+    }
+    engine = engine_of([group.fit for group in fits.groups])
+    verdicts = (
+        *checks.of_run(fits, seasons, tables, settings),
+        *checks.legal_size_checks(data.pairs, seasons, settings),
+        *checks.left_out_checks(left_out),
+        *engine.checks,
+    )
+    since = {key_of(group): fits.shifts[key_of(group)].year for group in fits.earlier}
     return Result(
         analysis="moult",
-        headline=headline(seasons, verdicts),
-        checks=tuple(verdicts),
+        headline=headline(seasons, verdicts, list(fits.shifts.values()), recent=bool(since)),
+        checks=verdicts,
         tables=tables,
         last_data_year=int(data.pairs["recapture_date"].max().year),
         simulated=bool(data.pairs["file"].str.startswith("simulated").all()),
-        arrays={"hazard": np.array([season.hazard for season in seasons], dtype=np.float32)},
+        arrays=arrays_of(seasons),
         facts=MoultFacts(
-            **settings.model_dump(include={"model", "soft_days", "window_days", "measure", "unit"}),
+            **settings.model_dump(
+                include={"model", "soft_days", "window_days", "measure", "unit", "min_size"}
+            ),
             engine=engine.name,
             closures=[[window.code for window in season.given] for season in seasons],
             literature={sex: list(months) for sex, months in literature_months(settings.literature).items()},
+            groups=[
+                GroupFacts(
+                    middle=s.middle, sizes=s.sizes, advised=s.advised, since=since.get((s.location, s.sex))
+                )
+                for s in seasons
+            ],
         ).stored(),
     )
 
@@ -80,129 +93,110 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
 def sampler_for(settings: ModelSettings, progress: Progress) -> Sampler:
     preparing = part_of(progress, 0.01, 0.02)
     preparing(0, "Preparing the model")
+    programs = [settings.model] + ["seasonal"] * (settings.plan.cycle != "continuous")
     engine = choose_engine(
-        settings.engine, settings.model, on_cluster=bool(settings.scheduler), progress=preparing
+        settings.engine, *programs, on_cluster=bool(settings.scheduler), progress=preparing
     )
     return Sampler(engine=engine, seed=settings.seed, workers=settings.workers, scheduler=settings.scheduler)
 
 
-def _variants(settings: MoultSettings) -> list[Variant]:
-    """The chosen model, then its rivals. An option is always tested against the model without options."""
-    chosen = Variant(settings.model, settings.repeated_moults, settings.size_effect)
-    rivals = [Variant(settings.model)]
-    if settings.compare:
-        rivals += [Variant(repeated=True), Variant(by_size=True), Variant(repeated=True, by_size=True)]
-    return list(dict.fromkeys([chosen, *rivals]))
-
-
-def _time_boxes(
-    data: TagData, settings: MoultSettings, periods: Periods
-) -> tuple[dict[str, list[Batch]], list[str]]:
-    """Each span's batches, and the names of the groups that a span has too few pairs for."""
-    boxes: dict[str, list[Batch]] = {}
-    thin = []
-    if settings.span_years:
-        for span, pairs in data.pairs.groupby(shift.span_labels(data.pairs, settings.span_years)):
-            boxes[span], left_out = make_batches(
-                pairs, data.evidence, periods, pooled=settings.pool_locations, label=span
-            )
-            thin += [f"{span} for {group}" for group in left_out]
-    return (boxes if sum(map(bool, boxes.values())) > 1 else {}), thin
-
-
-def _fit(
-    sampler: Sampler,
-    batches: list[Batch],
-    boxes: Mapping[str, list[Batch]],
-    variants: Sequence[Variant],
-    progress: Progress,
-) -> Fitted:
-    plans = [(batches, variant) for variant in variants] + [(box, variants[0]) for box in boxes.values()]
-    fits = iter(fit_all(sampler, [batch.job(variant) for some, variant in plans for batch in some], progress))
-    found = [
-        sorted(
-            (group for batch in some for group in batch.groups(next(fits))),
-            key=lambda group: (group.location, group.sex),
-        )
-        for some, _ in plans
-    ]
-    return Fitted(found[0], found[1 : len(variants)], dict(zip(boxes, found[len(variants) :], strict=True)))
+def _legal(pairs: pd.DataFrame, min_size: float | None) -> pd.DataFrame:
+    """A group's pairs of legal size where there are enough of them, and else all its pairs."""
+    legal = pairs["release_length"] >= (min_size or 0)
+    return pairs[legal | (legal.groupby([pairs["location"], pairs["sex"]]).transform("sum") < FEWEST_PAIRS)]
 
 
 def _season(group: Group, settings: MoultSettings) -> Season:
-    given = closure_for(settings.rules, group.location, group.sex)
     return replace(
-        group.season(), given=given, soft_days=settings.soft_days, window_days=settings.window_days
+        group.season(),
+        given=closure_for(settings.rules, group.location, group.sex),
+        soft_days=settings.soft_days,
+        window_days=settings.window_days,
+        min_size=settings.min_size or 0,
     )
 
 
 def _stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, ignore_index=True)
+    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
 
 
-def _tables(
-    fitted: Fitted, seasons: Sequence[Season], evidence: tuple[str, ...], seed: int, progress: Progress
-) -> dict[str, pd.DataFrame]:
+def _fit_tables(
+    fits: Fits, seasons: Sequence[Season], evidence: tuple[str, ...], seed: int, progress: Progress
+) -> Tables:
     def each(step: str, done: float) -> Iterator[tuple[Group, np.random.Generator]]:
         for group in groups:
             progress(done, step)
             yield group, np.random.default_rng([seed, zlib.crc32(group.name.encode())])
 
-    groups = fitted.groups
-    animals = _stack(estimates.animals_table(group) for group, _ in each("Judging each animal", 0))
-    gains = [completeness.gain_from_full_records(*task) for task in each("Weighing the evidence", 0.2)]
+    groups = fits.groups
+    progress(0, "Judging each animal")
+    animals = _stack(map(estimates.animals_table, sorted([*fits.earlier, *groups], key=key_of)))
+    signs, gains = zip(
+        *(
+            completeness.weigh_evidence(group, evidence, rng)
+            for group, rng in each("Weighing the evidence", 0.2)
+        ),
+        strict=True,
+    )
     tables = {
         "groups": estimates.groups_table(groups).assign(complete_narrows_by=gains),
+        "cycle": _stack(map(estimates.cycle_table, groups, seasons)),
         "monthly": _stack(map(estimates.monthly_table, groups, seasons)),
-        "closure": closure.closure_table(seasons),
         "blocks": estimates.blocks_table(seasons),
-        "best_windows": closure.best_windows_table(seasons),
         "parameters": estimates.parameters_table(groups),
         "convergence": estimates.convergence_table(groups),
-        "evidence": _stack(
-            completeness.evidence_table(group, evidence, rng)
-            for group, rng in each("Weighing the evidence", 0.3)
-        ),
-        "tagging": _stack(map(completeness.tagging_table, groups)),
+        "evidence": _stack(signs),
+        "tagging": _stack(map(completeness.tagging_table, seasons)),
         "growth": _stack(map(predictive.growth_table, groups)),
         "predictive": _stack(predictive.predictive_table(*task) for task in each("Checking the fit", 0.5)),
         "animals": animals,
         "suspects": estimates.suspects_table(animals),
     }
-    if fitted.rivals:
+    if fits.rivals:
         progress(0.7, "Comparing growth models")
         tables["comparison"] = _stack(
-            map(comparison.comparison_table, zip(groups, *fitted.rivals, strict=True))
-        )
-    return tables | _span_tables(fitted.spans)
-
-
-def _span_tables(spans: Mapping[str, list[Group]]) -> dict[str, pd.DataFrame]:
-    monthly = []
-    series: dict[tuple[str, str], dict[str, Season]] = {}
-    for span, groups in spans.items():
-        for group in groups:
-            season = series.setdefault((group.location, group.sex), {})[span] = group.season()
-            monthly.append(estimates.monthly_table(group, season).assign(span=span))
-    shifts = [shift.shift_table(seasons) for _, seasons in sorted(series.items()) if len(seasons) > 1]
-    return {"monthly_by_span": _stack(monthly), "peak_shift": _stack(shifts)} if shifts else {}
-
-
-def _checks(
-    fitted: Fitted, seasons: Sequence[Season], tables: checks.Tables, settings: MoultSettings
-) -> Iterator[Check]:
-    yield checks.convergence_check(
-        {
-            f"{group.name} {span}".strip(): group.fit.convergence
-            for span, groups in {WHOLE: fitted.groups, **fitted.spans}.items()
+            comparison.comparison_table([group, *fits.rivals[key_of(group)]])
             for group in groups
-        }
-    )
-    yield checks.identification_check(seasons)
-    yield checks.separation_check(fitted.groups, tables)
-    yield checks.predictive_check(tables)
-    if settings.model == "robust":
-        yield checks.suspects_check(tables)
-    yield from checks.evidence_checks(tables)
-    yield from checks.comparison_checks(tables)
-    yield from checks.closure_checks(seasons, settings)
+            if key_of(group) in fits.rivals
+        )
+    return tables
+
+
+def _advice_tables(seasons: Sequence[Season], settings: MoultSettings, costs: Mapping[Key, Costs]) -> Tables:
+    choices = [
+        (season, options.options_for(season, settings.options), costs.get((season.location, season.sex)))
+        for season in seasons
+    ]
+    tables = {
+        "closure": closure.closure_table(seasons),
+        "best_windows": closure.best_windows_table(seasons),
+        "options": _stack(options.options_table(*choice) for choice in choices),
+        "tag_loss": _stack(options.tag_loss_table(season, named) for season, named, _ in choices),
+    }
+    if costs:
+        tables["frontier"] = _stack(options.frontier_table(season, own) for season, _, own in choices if own)
+        tables["landings"] = _stack(
+            pd.DataFrame({"location": location, "sex": sex, "month": range(1, 13), **vars(own)})
+            for (location, sex), own in costs.items()
+        )
+    return tables
+
+
+def _part_tables(fits: Fits, advised: Sequence[Season], settings: MoultSettings) -> Tables:
+    """The fits of each span of years, and of each file."""
+    monthly, shifts, sources = [], [], []
+    for whole in advised:
+        key = whole.location, whole.sex
+        if spans := fits.spans.get(key):
+            seasons = {span: _season(group, settings) for span, group in spans.items()}
+            monthly += [
+                estimates.monthly_table(spans[span], own).assign(span=span) for span, own in seasons.items()
+            ]
+            shifts.append(shift.shift_table(seasons))
+        if files := fits.files.get(key):
+            own = {name: (len(group.pairs), _season(group, settings)) for name, group in files.items()}
+            sources.append(closure.sources_table(own, whole.closure))
+    tables = {"monthly_by_span": monthly, "peak_shift": shifts, "sources": sources}
+    if monthly:
+        tables["monthly_by_span"] = [_stack(monthly).sort_values("span", kind="stable")]
+    return {name: _stack(parts) for name, parts in tables.items() if parts}

@@ -1,23 +1,35 @@
 """What a moult result holds: its tables, its facts, and the seasons that they describe."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from core.base.result import Result
 from core.base.schema import Facts, Schema
 from core.moult.model.closures import Window
+from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, Season
 from core.moult.model.year import months_between
 
 GROUP, INTERVAL = "location sex", "estimate lower upper"
-_BENEFIT = f"{GROUP} measure {INTERVAL} protection identified dates days"
+_BENEFIT = f"{GROUP} measure {INTERVAL} protection identified dates days chance"
+_COSTS = "catch_displaced revenue_displaced cost_share"
 _MONTH = f"{GROUP} month {INTERVAL} identified animal_months"
 _RECORD = (
     f"{GROUP} tag file line release_date recapture_date release_length recapture_length p_moulted p_mistyped"
 )
 
 GROUPS = Schema("groups", f"{GROUP} pairs growth_mean growth_sd complete_narrows_by")
+CYCLE = Schema("cycle", f"{GROUP} cycle weight {INTERVAL} seasons score")
 MONTHLY = Schema("monthly", _MONTH)
 CLOSURE = Schema("closure", f"{_BENEFIT} basis")
 BLOCKS = Schema("blocks", f"{GROUP} first_month last_month {INTERVAL} identified unseen")
 BEST_WINDOWS = Schema("best_windows", f"{_BENEFIT} shared")
+OPTIONS = Schema("options", f"option {_BENEFIT} {_COSTS} p_best")
+FRONTIER = Schema("frontier", f"{_BENEFIT} {_COSTS} budget")
+LANDINGS = Schema("landings", f"{GROUP} month catch revenue")
+TAG_LOSS = Schema("tag_loss", f"option {_BENEFIT} tag_loss")
+SOURCES = Schema("sources", f"{GROUP} file pairs {INTERVAL} identified clearly_above")
 PARAMETERS = Schema("parameters", f"{GROUP} parameter {INTERVAL}")
 CONVERGENCE = Schema("convergence", f"{GROUP} r_hat effective_draws divergences draws attempts converged")
 EVIDENCE = Schema(
@@ -36,6 +48,7 @@ PEAK_SHIFT = Schema("peak_shift", f"{GROUP} span peak peak_lower peak_upper {INT
 LEFT_OUT = Schema("left_out", f"{GROUP} pairs reason")
 TABLES = tuple(value for value in dict(globals()).values() if isinstance(value, Schema))
 
+CYCLE_NAMES = ("at any time", "in one season", "in two seasons")  # by the column `seasons`
 # The values of `predictive`'s columns `statistic` and `among` that are treated apart.
 MEAN_GROWTH = "mean growth"
 GAPS = {
@@ -46,8 +59,17 @@ GAPS = {
 }
 
 
+class GroupFacts(Facts):
+    """As in `Season`. `since` is the first year that the advice uses, if the peak has moved."""
+
+    middle: float = 0
+    sizes: tuple[float, ...] = (0,)
+    advised: bool = True
+    since: int | None = None
+
+
 class MoultFacts(Facts):
-    """`closures` holds each group's given windows, in the order of the `groups` table."""
+    """`closures` (the given windows) and `groups` are in the order of the `groups` table."""
 
     model: str
     engine: str
@@ -57,6 +79,18 @@ class MoultFacts(Facts):
     unit: str
     closures: list[list[str]]
     literature: dict[str, list[int]]
+    groups: list[GroupFacts]
+    min_size: float | None = None
+
+
+def arrays_of(seasons: Sequence[Season]) -> dict[str, np.ndarray]:
+    """Groups by draws. `hazard` is by month, for the animals advised on; the others are those of `Moults`."""
+    return {
+        "hazard": np.array([season.moults.hazard for season in seasons], np.float32),
+        "rate": np.array([season.fitted.rate for season in seasons], np.float32),
+        "season": np.array([season.fitted.season for season in seasons], np.int8),
+        "slope": np.array([season.fitted.slope for season in seasons], np.float32),
+    }
 
 
 def seasons_of(result: Result) -> list[Season]:
@@ -66,17 +100,18 @@ def seasons_of(result: Result) -> list[Season]:
     for row in BLOCKS.of(result).itertuples():
         months = months_between(row.first_month - 1, row.last_month - 1)
         blocks.setdefault((row.location, row.sex), []).append(MonthBlock(months, row.identified, row.unseen))
+    rate, season, slope = (result.arrays[name] for name in ("rate", "season", "slope"))
     return [
         Season(
             group.location,
             group.sex,
-            hazard.astype(float),
+            Moults(rate[index].astype(float), season[index], slope[index].astype(float)),
             tuple(blocks.get((group.location, group.sex), ())),
-            tuple(Window.parse(code) for code in given),
+            tuple(Window.parse(code) for code in facts.closures[index]),
             facts.soft_days,
             facts.window_days,
+            min_size=facts.min_size or 0,
+            **facts.groups[index].model_dump(exclude={"since"}),
         )
-        for group, hazard, given in zip(
-            GROUPS.of(result).itertuples(), result.arrays["hazard"], facts.closures, strict=True
-        )
+        for index, group in enumerate(GROUPS.of(result).itertuples())
     ]

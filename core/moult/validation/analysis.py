@@ -6,6 +6,7 @@ from core.base.presentation import Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.moult.timing.glossary import GLOSSARY
+from core.moult.timing.upgrade import FORMAT_1_MODEL
 from core.moult.validation.example import example
 from core.moult.validation.settings import ValidationSettings
 from core.moult.validation.tables import TABLES
@@ -32,12 +33,13 @@ ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
     key_numbers=recovery.key_numbers,
     example=example,
     tables=TABLES,
+    upgrade=lambda result, settings, stored_format: (result, {**FORMAT_1_MODEL, **settings}),
     glossary={term: GLOSSARY[term] for term in TERMS},
     method="Tagged animals are simulated under a known season, at liberty for 1 to 18 months within two "
     "years, as in the published design. Each set is fitted as real data would be, and scored against the "
     "truth.",
     caveats=(
-        "The simulated animals obey the model's assumptions, so real data will do somewhat worse.",
+        "The simulated animals are close to the model's assumptions, so real data will do somewhat worse.",
         "Error and coverage are themselves uncertain with fewer than about 20 sets.",
     ),
 )

@@ -4,4 +4,4 @@ from core.moult.validation.settings import ValidationSettings
 
 
 def example() -> tuple[tuple[()], ValidationSettings]:
-    return (), ValidationSettings(stock="Published moult season (simulated)")
+    return (), ValidationSettings(stock="Annual moulters (simulated)", season="annual")

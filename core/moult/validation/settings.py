@@ -3,8 +3,10 @@
 from pydantic import field_validator
 
 from core.base.settings import setting
+from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.closures import Window
 from core.moult.model.simulate import SEASONS, Scenario
-from core.moult.model.year import months_from
+from core.moult.model.year import day_of, months_from
 from core.moult.timing.settings import ModelSettings
 
 PROGRAMME = "Simulated tagging"
@@ -12,6 +14,8 @@ HIGHEST_PROBABILITY = 0.99
 
 
 def season_from(text: str) -> tuple[float, ...]:
+    if text.strip().casefold() in CYCLES:
+        return ()
     if text.strip().casefold() in SEASONS:
         return SEASONS[text.strip().casefold()]
     try:
@@ -20,9 +24,20 @@ def season_from(text: str) -> tuple[float, ...]:
         season = ()
     if len(season) != 12 or not all(0 <= chance <= HIGHEST_PROBABILITY for chance in season):
         raise ValueError(
-            f"give {', '.join(SEASONS)}, or twelve probabilities from 0 to {HIGHEST_PROBABILITY}"
+            f"give {', '.join([*CYCLES, *SEASONS])}, or twelve probabilities from 0 to {HIGHEST_PROBABILITY}"
         )
     return season
+
+
+def peak_from(text: str) -> Peak:
+    day, *rest = text.split(",")
+    try:
+        peak = Peak(day_of(day), *map(float, rest))
+    except (ValueError, TypeError):
+        raise ValueError("write a day, a spread and a share, as in 05-15,25,0.8") from None
+    if not (1 <= peak.spread <= 90 and 0 < peak.share <= 1):
+        raise ValueError("give a spread of 1 to 90 days, and a share above 0 and at most 1")
+    return peak
 
 
 def unfished_months(text: str) -> tuple[int, ...]:
@@ -36,10 +51,27 @@ class ValidationSettings(ModelSettings):
     season: str = setting(
         "published",
         "True moult season",
-        f"One of {', '.join(SEASONS)}; or twelve probabilities from January, separated by commas.",
+        f"Animals that moult in seasons: {', '.join(CYCLES)}. Independent moults: {', '.join(SEASONS)}, or "
+        "twelve probabilities from January, separated by commas.",
     )
     animals: int = setting(1000, "Animals", "Recaptured animals in each simulated set.", ge=30, le=50_000)
     replicates: int = setting(5, "Simulated sets", "How many times to simulate and fit.", ge=1, le=500)
+    closure: str = setting(
+        "05-01..05-31",
+        "Closed season",
+        "The dates whose share of animals protected is scored.",
+        group=PROGRAMME,
+    )
+    peak: tuple[str, ...] = setting(
+        (),
+        "Your own seasons",
+        "A peak, its spread in days and the share that moults in it, as in 05-15,25,0.8.",
+        group=PROGRAMME,
+        max_length=4,
+    )
+    tag_loss: float = setting(
+        0, "Tags lost", "The share of tags shed at each moult.", group=PROGRAMME, ge=0, le=0.5
+    )
     unfished: str = setting(
         "", "Months with no fishing", "Nobody is caught in these, as in May-Oct.", group=PROGRAMME
     )
@@ -67,6 +99,19 @@ class ValidationSettings(ModelSettings):
         season_from(text)
         return text
 
+    @field_validator("closure")
+    @classmethod
+    def _closure(cls, text: str) -> str:
+        Window.parse(text)
+        return text
+
+    @field_validator("peak")
+    @classmethod
+    def _peak(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
+        for entry in entries:
+            peak_from(entry)
+        return entries
+
     @field_validator("unfished")
     @classmethod
     def _unfished(cls, text: str) -> str:
@@ -78,6 +123,10 @@ class ValidationSettings(ModelSettings):
         """The spread of the increment keeps the published 40% of its mean."""
         return Scenario(
             season=season_from(self.season),
+            cycle=Cycle([*map(peak_from, self.peak)])
+            if self.peak
+            else CYCLES.get(self.season.strip().casefold()),
+            tag_loss=self.tag_loss,
             animals=self.animals,
             unfished=unfished_months(self.unfished),
             typos=self.typos,

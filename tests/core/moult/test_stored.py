@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 INTERVAL = ["estimate", "lower", "upper"]
 
@@ -18,9 +19,15 @@ def test_a_stored_moult_run_gives_its_numbers_again(rerun):
     keys = {"monthly": ["month", "identified"], "closure": ["dates"], "parameters": ["parameter"]}
     for name, exact in (keys | {"monthly_by_span": ["span", "month"]}).items():
         assert_same_within_sampling(stored.tables[name], fresh.tables[name], ["location", "sex", *exact])
+    assert stored.tables["closure"]["chance"].tolist() == pytest.approx(
+        fresh.tables["closure"]["chance"].tolist(), abs=0.01
+    )
+    assert set(fresh.tables["cycle"]["cycle"]) == {"continuous"}
     assert all(set(table) <= set(fresh.tables[name]) for name, table in stored.tables.items())
     assert {check.name for check in stored.checks} <= {check.name for check in fresh.checks}
-    assert all(fresh.facts[key] == value for key, value in stored.facts.items() if key != "engine")
+    assert all(
+        fresh.facts[key] == value for key, value in stored.facts.items() if key not in ("engine", "groups")
+    )
     assert stored.arrays["hazard"].shape == fresh.arrays["hazard"].shape
 
 

@@ -1,15 +1,18 @@
 """The tables of closure benefit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core.moult.model.benefit import MEASURES, best_windows, estimate, protections
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.season import Season, by_location, shared_windows
+from core.moult.timing.tables import SOURCES
 
 LENGTHS = (*range(15, 360, 15), 365)
+APART, SURE = 0.1, 0.95
 
 
 def closure_table(seasons: Sequence[Season]) -> pd.DataFrame:
@@ -35,16 +38,39 @@ def best_windows_table(seasons: Sequence[Season]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def benefit_rows(season: Season, windows: Sequence[Window]) -> Iterator[dict[str, Any]]:
-    for protection in protections(season.soft_days):
+def sources_table(files: Mapping[str, tuple[int, Season]], windows: Sequence[Window]) -> pd.DataFrame:
+    """The share of animals protected by each file's pairs alone, and any file that gives clearly less."""
+    draws = {name: season.benefit(windows, "animals") for name, (_, season) in files.items()}
+
+    def clearly_below(own: np.ndarray) -> str:
+        sure = {
+            name: (own[:, None] > other).mean()
+            for name, other in draws.items()
+            if own.mean() > other.mean() + APART
+        }
+        return max(sure, key=sure.__getitem__) if max(sure.values(), default=0) > SURE else ""
+
+    return SOURCES.rows(
+        (
+            *(season.location, season.sex, name, pairs, *estimate(draws[name])),
+            *(not season.rests_on_prior(windows, "animals"), clearly_below(draws[name])),
+        )
+        for name, (pairs, season) in files.items()
+    )
+
+
+def benefit_rows(
+    season: Season, windows: Sequence[Window], *, full_too: bool = True
+) -> Iterator[dict[str, Any]]:
+    for protection in protections(season.soft_days)[: 1 + full_too]:
         for measure in MEASURES:
             yield {
-                "location": season.location,
-                "sex": season.sex,
+                **season.key,
                 "measure": measure,
                 **estimate(season.benefit(windows, measure, protection))._asdict(),
                 "protection": protection,
                 "identified": not season.rests_on_prior(windows, measure, protection),
                 "dates": " ".join(window.code for window in windows),
                 "days": int(closed_days(windows).sum()),
+                "chance": season.by_chance(windows, measure, protection),
             }

@@ -1,6 +1,7 @@
 """The tables of what was estimated: groups, months, parameters and single animals."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,11 @@ from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
 from core.moult.model.season import Season
 from core.moult.model.year import exposure
-from core.moult.timing.tables import BLOCKS
+from core.moult.timing.tables import BLOCKS, CYCLE
 
 VERDICT_DRAWS = 200
 SUSPECT = 0.5
+SETTLING = ("r_hat", "effective_draws", "divergences", "draws", "attempts")
 
 
 def groups_table(groups: Sequence[Group]) -> pd.DataFrame:
@@ -25,6 +27,20 @@ def groups_table(groups: Sequence[Group]) -> pd.DataFrame:
             "growth_sd": growth_of(group.pairs).std(ddof=1),
         }
         for group in groups
+    )
+
+
+def cycle_table(group: Group, season: Season) -> pd.DataFrame:
+    """Each cycle that was fitted, with the moults a year that it gives an animal."""
+    return CYCLE.rows(
+        (
+            *(group.location, group.sex, fit.job.variant.cycle, weight),
+            *estimate(replace(season, fitted=group.season(only=fit).fitted).moults.a_year),
+            *(fit.job.variant.seasons, score),
+        )
+        for fit, weight, score in zip(
+            group.cycles.fits, group.cycles.weights, group.cycles.scores, strict=True
+        )
     )
 
 
@@ -61,15 +77,19 @@ def _parameters(group: Group) -> Iterator[tuple[str, np.ndarray]]:
     yield "increment", posterior.increment[:, group.index] * scale
     yield "moulted_sd", np.sqrt(posterior.noise**2 + posterior.moult_variance[:, group.index]) * scale
     yield "measuring_error", posterior.noise * scale
-    if variant.program == "robust":
+    if variant.model == "robust":
         yield "typo_rate", posterior.typo_rate
     if variant.by_size:
         yield "size_slope", posterior.size_slope / group.animals.size_sd
+    if variant.share_by_size:
+        yield "share_slope", posterior.share_slope / group.animals.size_sd
 
 
 def convergence_table(groups: Sequence[Group]) -> pd.DataFrame:
     return pd.DataFrame(
-        group.key | vars(group.fit.convergence) | {"converged": group.fit.convergence.reached}
+        group.key
+        | {name: getattr(group.fit.convergence, name) for name in SETTLING}
+        | {"converged": group.fit.convergence.reached}
         for group in groups
     )
 

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from core.moult.model.animals import Animals
 from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
+from core.moult.model.posterior import moults_of
 from core.moult.timing.tables import GAPS, MEAN_GROWTH, PREDICTIVE
 
 REPLICATES = 400
@@ -66,8 +67,8 @@ def growth_table(group: Group) -> pd.DataFrame:
     width = animals.step * max(1, round((high - low) / BINS / animals.step))
     edges = (np.arange(np.floor(low / width), np.ceil(high / width) + 1)) * width
     edges -= animals.step * (round(width / animals.step) // 2 + 0.5)
-    chance = np.exp(posterior.log_state_prior(animals))[:, 0] * (1 - posterior.typo_rate[0])
-    mean, variance = posterior.growth_moments(animals, np.arange(posterior.most_moults + 1)[:, None, None])
+    chance = posterior.state_prior(animals)[:, 0] * (1 - posterior.typo_rate[0])
+    mean, variance = posterior.growth_moments(animals, moults_of(len(chance))[:, None, None])
     below = np.array([(chance * ndtr((edge - mean) / np.sqrt(variance))[:, 0]).sum(axis=1) for edge in edges])
     expected = np.diff(below, axis=0)
     columns = {

@@ -1,60 +1,176 @@
-"""Time boxes: has the peak of the moult moved over the years?"""
+"""Has the peak of the moult moved over the years?"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import chdtrc
 
 from core.inference.intervals import from_draws
+from core.moult.model.groups import FEWEST_PAIRS, Group
+from core.moult.model.moults import Moults, evenly
 from core.moult.model.season import Season
-from core.moult.model.year import DAYS, MONTH_DAYS, MONTH_OF_DAY, day_code
+from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS, MONTH_OF_DAY, around, day_code
 from core.moult.timing.tables import PEAK_SHIFT
 
 SMOOTHING_DAYS = 25
+MOST_SPLITS = 40
+FALSE_ALARM = 0.01
+WAVE_SD = 3.0
+# A change matters once the peak has moved this far, or this share of the moults falls in other months.
+LEAST_DAYS, LEAST_MOVED = 14, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """One location and sex before and since `year`."""
+
+    year: int
+    before: Season
+    since: Season
+
+    @property
+    def days(self) -> tuple[float, float, float]:
+        return circular_interval(_peaks_apart(self.since, self.before))
+
+    @property
+    def peaks(self) -> list[int]:
+        """The busiest day before, and since."""
+        return [
+            round(circular_interval(peak_days(era.moults))[0]) % DAYS for era in (self.before, self.since)
+        ]
+
+    @property
+    def peak_moved(self) -> bool:
+        days, lower, upper = self.days
+        return abs(days) >= LEAST_DAYS and lower * upper > 0
+
+    @property
+    def matters(self) -> bool:
+        seen = ~(self.before.unseen | self.since.unseen)
+        first, last = (season.moults.by_month.mean(axis=0)[seen] for season in (self.before, self.since))
+        moved = np.abs(first / first.sum() - last / last.sum()).sum() / 2 if seen.any() else 0
+        # With other months unseen in each, the peaks that they show may differ though nothing has changed.
+        return bool(
+            moved >= LEAST_MOVED or (self.peak_moved and (self.before.unseen == self.since.unseen).all())
+        )
+
+
+def middle_years(pairs: pd.DataFrame) -> pd.Series:
+    """The year that holds the middle of each pair's time at liberty."""
+    return (pairs["release_date"] + (pairs["recapture_date"] - pairs["release_date"]) / 2).dt.year
 
 
 def span_labels(pairs: pd.DataFrame, years: int) -> pd.Series:
-    """The span that holds the middle of each pair's time at liberty. Five years give 2015-2019, and so on."""
-    middle = pairs["release_date"] + (pairs["recapture_date"] - pairs["release_date"]) / 2
-    first = middle.dt.year // years * years
+    """Five years give 2015-2019, and so on."""
+    first = middle_years(pairs) // years * years
     return first.astype(str) if years == 1 else first.astype(str) + "-" + (first + years - 1).astype(str)
 
 
-def peak_days(hazard: np.ndarray) -> np.ndarray:
-    """Each draw's busiest day, once the monthly steps are smoothed so that it can fall anywhere."""
-    apart = _around(np.arange(DAYS)[:, None] - np.arange(DAYS), 0)
-    daily_share = (np.arange(12)[:, None] == MONTH_OF_DAY) / MONTH_DAYS[:, None]
-    return (hazard @ (daily_share @ np.exp(-0.5 * (apart / SMOOTHING_DAYS) ** 2))).argmax(axis=1)
+def span_of(pairs: pd.DataFrame) -> str:
+    years = middle_years(pairs)
+    return "-".join(dict.fromkeys([str(years.min()), str(years.max())]))
+
+
+def splits(groups: Sequence[Group]) -> list[int]:
+    """The years that leave every group enough pairs before and since."""
+    years = [middle_years(group.pairs).to_numpy() for group in groups]
+    fewest = FEWEST_PAIRS if len(groups) == 1 else FEWEST_PAIRS // 2
+    possible = [
+        int(year)
+        for year in np.unique(np.concatenate(years))
+        if any(min((own < year).sum(), (own >= year).sum()) >= fewest for own in years)
+    ]
+    return [possible[index] for index in evenly(len(possible), MOST_SPLITS)]
+
+
+def change_year(groups: Sequence[Group]) -> int | None:
+    """The year in which the timing of groups fitted together most likely changed, if it clearly did.
+
+    It is a likelihood-ratio test of one seasonal wave against two, on who moulted, corrected for the number
+    of years tried.
+    """
+    years = splits(groups)
+    if not years:
+        return None
+    gains = np.sum([_gains(group, years) for group in groups], axis=0)
+    freedom = len(groups) * min(4, len(groups[0].animals.periods) - 1)
+    return years[gains.argmax()] if chdtrc(freedom, 2 * gains.max()) * len(years) < FALSE_ALARM else None
+
+
+def _gains(group: Group, years: Sequence[int]) -> list[float]:
+    animals, posterior = group.animals, group.fit.posterior.averaged()
+    prior = posterior.state_prior(animals)[:, 0] + 1e-12
+    fit = posterior.fit_by_state(animals, len(prior))[:, 0]
+    moulted = (prior * fit)[1:].sum(axis=0) / prior[1:].sum(axis=0)
+    support = (moulted / (moulted + fit[0])).clip(1e-3, 1 - 1e-3)
+    angles = (
+        np.outer([np.mean(np.unwrap(months, period=12)) for months in animals.periods.months], [1, 2])
+        * np.pi
+        / 6
+    )
+    waves = np.hstack([np.cos(angles), np.sin(angles)])
+
+    def best(*sides: np.ndarray) -> float:
+        """The log likelihood under one wave, with a level of its own for each side."""
+        parts = [(animals.exposure[side], support[side]) for side in sides]
+
+        def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
+            value, slope = point @ point / (2 * WAVE_SD**2), point / WAVE_SD**2
+            for level, (exposure, yes) in enumerate(parts, 4):
+                hazard = np.exp((point[level] - 2 + waves @ point[:4]).clip(max=20))
+                none = np.exp(-exposure @ hazard)
+                likelihood = yes + none * (1 - 2 * yes)
+                pull = hazard * ((none * (1 - 2 * yes) / likelihood) @ exposure)
+                value -= np.log(likelihood).sum()
+                slope[:4] += pull @ waves
+                slope[level] += pull.sum()
+            return value, slope
+
+        return -float(
+            minimize(objective, np.zeros(4 + len(sides)), jac=True, method="L-BFGS-B", tol=1e-6).fun
+        )
+
+    middles = middle_years(group.pairs).to_numpy()
+    return [max(0.0, best(middles < y) + best(middles >= y) - best(middles < y, middles >= y)) for y in years]
+
+
+def peak_days(moults: Moults) -> np.ndarray:
+    """Each draw's busiest day, once the steps are smoothed so that it can fall anywhere."""
+    apart = around((BIN_STARTS + BIN_DAYS / 2 - 0.5)[:, None] - np.arange(DAYS))
+    return (moults.expected @ np.exp(-0.5 * (apart / SMOOTHING_DAYS) ** 2)).argmax(axis=1)
+
+
+def _peaks_apart(season: Season, first: Season) -> np.ndarray:
+    draws = min(len(season.moults), len(first.moults))
+    return peak_days(season.moults.thinned(draws)) - peak_days(first.moults.thinned(draws))
 
 
 def circular_interval(days: np.ndarray) -> tuple[float, float, float]:
     """The median, within half a year of 0, and the 90% interval around it."""
     centre = np.angle(np.exp(2j * np.pi * days / DAYS).mean()) * DAYS / (2 * np.pi)
-    quantiles = np.array(from_draws(_around(days, centre)))
-    median, lower, upper = quantiles - quantiles[0] + _around(quantiles[0], 0)
+    quantiles = np.array(from_draws(around(days, centre)))
+    median, lower, upper = quantiles - quantiles[0] + around(quantiles[0])
     return float(median), float(lower), float(upper)
-
-
-def _around(days: np.ndarray, centre: float) -> np.ndarray:
-    return (days - centre + DAYS / 2) % DAYS - DAYS / 2 + centre
 
 
 def shift_table(spans: Mapping[str, Season]) -> pd.DataFrame:
     """One location and sex. `estimate` is how many days later than in the first span the peak falls."""
-    peaks = {span: peak_days(season.hazard) for span, season in spans.items()}
+    peaks = {span: peak_days(season.moults) for span, season in spans.items()}
     first = min(spans)
     # Months that a span's tags can't tell apart might hide its peak.
     known = {span: _holds_peak(season, peaks[span]) for span, season in spans.items()}
-    rows = [
+    return PEAK_SHIFT.rows(
         (
             *(season.location, season.sex, span),
             *(day_code(round(day)) for day in circular_interval(peaks[span])),
-            *(circular_interval(peaks[span] - peaks[first]) if span != first else [np.nan] * 3),
+            *(circular_interval(_peaks_apart(season, spans[first])) if span != first else [np.nan] * 3),
             known[span] and known[first],
         )
         for span, season in sorted(spans.items())
-    ]
-    return PEAK_SHIFT.rows(rows)
+    )
 
 
 def _holds_peak(season: Season, peaks: np.ndarray) -> bool:

@@ -9,29 +9,79 @@ from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
 from core.base.words import count, interval, listing, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
-from core.moult.model.closures import Window
 from core.moult.model.season import PLURAL, SINGULAR
 from core.moult.model.year import MONTHS, months_between, months_name
-from core.moult.timing.headline import peak_sentence, peak_words
-from core.moult.timing.tables import BEST_WINDOWS, BLOCKS, CLOSURE, MONTHLY
-from core.moult.timing.views.common import COLOUR, Place, capital, places, share, who
+from core.moult.timing.headline import STANDINGS, has_peaks_apart, peak_sentence, peak_words, rank
+from core.moult.timing.tables import (
+    BEST_WINDOWS,
+    BLOCKS,
+    CLOSURE,
+    EVIDENCE,
+    FRONTIER,
+    GROUPS,
+    LANDINGS,
+    MONTHLY,
+    OPTIONS,
+    seasons_of,
+)
+from core.moult.timing.views.common import (
+    ASSUMED,
+    COLOUR,
+    Place,
+    capital,
+    dates,
+    for_each_place,
+    places,
+    share,
+    who,
+)
+from core.moult.timing.views.decision import cost_figure, decision_table
 from core.moult.timing.views.season_chart import season_figure
 
 MEASURE_HEADERS = {"animals": "Animals protected", "moults": "Moults inside"}
 DEFINITIONS = (
     "Animals protected: the share of animals that moult at least once inside the closure. "
-    "Moults inside: the share of the year's moults that fall inside it. Brackets hold 90% intervals."
+    "Moults inside: the share of the year's moults that fall inside it. By chance: the same for as many days "
+    "closed at random. Brackets hold 90% intervals."
 )
-ASSUMED = "* Rests partly on months that the data can't see or separate."
 SHOWN_LENGTHS = (30, 60, 90, 120, 180, 240)
 
 
-def answer(place: Place) -> Iterator[Item]:
-    yield season_figure(peak_sentence(place.seasons), place.seasons, literature=place.facts.literature)
+def answer(result: Result) -> list[Item]:
+    withheld = [season.name for season in seasons_of(result) if not season.advised]
+    refusal = Note(
+        title=f"No advice for {listing(withheld, 3)}",
+        text="Their growth between captures can't be told from measuring error, so the records don't show "
+        "that any animal moulted, let alone when. “Model fit” shows the growth.",
+    )
+    return [*[refusal] * bool(withheld), *for_each_place(_answer)(result)]
+
+
+def _answer(place: Place) -> Iterator[Item]:
+    literature = place.facts.literature
+    yield season_figure(
+        peak_sentence(place.seasons), place.seasons, literature=literature, basis=_basis(place)
+    )
     yield _closure_table(place)
-    yield _curve(place)
+    if place.rows(OPTIONS)["option"].nunique() > 1 or len(place.rows(LANDINGS)):
+        yield decision_table(place.rows(OPTIONS), brief=True)
+    yield cost_figure(place) if len(place.rows(FRONTIER)) else _curve(place)
     if len(place.rows(BLOCKS)):
         yield _blocks_table(place)
+
+
+def _basis(place: Place) -> str:
+    """The evidence, the animals and the years that were used, and no others."""
+    evidence = place.rows(EVIDENCE).query("recorded > 0")["evidence"].unique()
+    pairs = count(int(place.rows(GROUPS)["pairs"].sum()), "pair")
+    text = f"From {listing(['growth', *evidence])} in {pairs} of captures"
+    text += (
+        f", for animals of {place.facts.min_size:g} {place.unit} or more." if place.facts.min_size else "."
+    )
+    groups = GROUPS.of(place.result).assign(since=[group.since or 0 for group in place.facts.groups])
+    for row in groups.loc[place.rows(GROUPS).index].query("since > 0").itertuples():
+        text += f" {who(row.sex)}: from {row.since} on, as their peak has moved."
+    return text
 
 
 def options(place: Place) -> Iterator[Item]:
@@ -45,12 +95,13 @@ def options(place: Place) -> Iterator[Item]:
         chosen = chosen.sort_values("days", kind="stable") if shared else chosen
         if len(chosen):
             yield benefit_table(title, chosen, place.soft_days)
+    if len(place.rows(FRONTIER)):
+        yield _curve(place)
     yield Note(
         title="How windows are chosen",
         text="The best window holds the largest expected share of the year's moults, or of soft-shell time "
         "if soft-shell days are set. A shared window is the best on average over the two sexes. Months in "
-        "which no tagged animal was at liberty earn nothing. Within a month every day counts alike, so "
-        "dates a few days apart are equally good.",
+        "which no tagged animal was at liberty earn nothing. Dates a few days apart are about equally good.",
     )
     monthly = place.rows(MONTHLY)
     frame = pd.DataFrame({"Month": MONTHS})
@@ -61,20 +112,17 @@ def options(place: Place) -> Iterator[Item]:
     yield Table(title="Moult probability by month", frame=frame, note=note)
 
 
-def _dates(codes: str) -> str:
-    return listing(Window.parse(code) for code in codes.split())
-
-
 def benefit_table(title: str, rows: pd.DataFrame, soft_days: int) -> Table:
     """A line for each sex, closure and kind of protection, from rows in the form of the `closure` table."""
     lines: dict[tuple[str, ...], dict[str, str]] = {}
     for row in rows.itertuples():
         label = getattr(row, "basis", "given")
         basis = "" if label == "given" else f" ({label})"
-        line = {"Sex": who(row.sex), "Closed": _dates(row.dates) + basis, "Days": str(row.days)}
+        line = {"Sex": who(row.sex), "Closed": f"{dates(row.dates)}, {count(row.days, 'day')}{basis}"}
         line |= {"Protection": capital(row.protection)} if soft_days else {}
         cell = share(row) + ("" if row.identified else " *")
-        lines.setdefault(tuple(line.values()), line)[MEASURE_HEADERS[row.measure]] = cell
+        line = lines.setdefault(tuple(line.values()), line)
+        line[MEASURE_HEADERS[row.measure]] = f"{cell}; by chance {percent(row.chance)}"
     notes = [DEFINITIONS]
     if soft_days:
         notes.append(f"Some: part of the {count(soft_days, 'soft-shell day')} is closed. Full: all of it is.")
@@ -100,6 +148,11 @@ def _closure_table(place: Place) -> Table:
     else:
         subject = "These dates would protect"
     title = f"{subject} {shares}{', at least in part' if place.soft_days else ''}"
+    for standing in ("level", "worse"):
+        if poor := [
+            PLURAL[s.sex] for s in place.seasons if s.given and s.against_chance(s.given) == standing
+        ]:
+            title = f"The closed season {STANDINGS[standing]} for {listing(poor)}"
     return benefit_table(title, rows, place.soft_days)
 
 
@@ -112,7 +165,7 @@ def _curve(place: Place) -> Figure:
         layers: list[Layer] = [
             Band(x=days, lower=rows["lower"], upper=rows["upper"], name=who(sex), colour=colour),
             Line(x=days, y=rows["estimate"], name=who(sex), colour=colour),
-            Line(x=[0, 365], y=[0, 1], name="Dates picked at random", colour="grey", dash="dot"),
+            Line(x=days, y=rows["chance"], name="Dates picked at random", colour="grey", dash="dot"),
         ]
         if (now["basis"] == "given").all():
             ends = {"lower": now["lower"], "upper": now["upper"]}
@@ -154,23 +207,27 @@ def _blocks_table(place: Place) -> Table:
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
-    """For each sex: its peak, and its protection where that is least."""
+    """For each sex: its peak, and its protection where the closure does least."""
     everywhere = places(result)
     numbers = []
     for sex, rows in _leading(CLOSURE.of(result), "animals").groupby("sex"):
-        given = rows[rows["basis"] == "given"]
-        row = (given if len(given) else rows).sort_values("estimate").iloc[0]
-        details = [f"90% interval {interval(row.lower, row.upper, percent)}"]
+        seasons = [season for place in everywhere for season in place.seasons if season.sex == sex]
+        least = min([season for season in seasons if season.given] or seasons, key=rank)
+        row = rows[rows["location"] == least.location].iloc[0]
+        details = [
+            f"90% interval {interval(row.lower, row.upper, percent)}",
+            f"by chance {percent(row.chance)}",
+        ]
         details += [f"lowest, in {row.location}"] if len(everywhere) > 1 else []
         details += [] if row.identified else ["partly assumed"]
-        label = f"{who(sex)} protected" + ("" if len(given) else f" by the best {row.days} days")
-        seasons = [season for place in everywhere for season in place.seasons if season.sex == sex]
-        among = ", of those that the data can see" if any(season.blocks for season in seasons) else ""
+        label = f"{who(sex)} protected" + ("" if least.given else f" by the best {row.days} days")
         peak = peak_words(seasons, MONTHS)
+        about = ["Two peaks" if has_peaks_apart(seasons) else "The busiest month"] * bool(peak)
+        about += ["some months unseen"] * any(season.blocks for season in seasons)
+        a_year = sorted({f"{season.moults.a_year.mean():.1f}" for season in seasons}, key=float)
+        about.append(f"{' to '.join(dict.fromkeys([a_year[0], a_year[-1]]))} moults a year")
         numbers += [
-            KeyNumber(
-                f"{who(sex)} moult most in", peak or "Unclear", f"The busiest month{among}" if peak else ""
-            ),
+            KeyNumber(f"{who(sex)} moult most in", peak or "Unclear", capital("; ".join(about))),
             KeyNumber(label, percent(row.estimate), "; ".join(details)),
         ]
-    return numbers
+    return numbers or [KeyNumber("Advice", "None", "Growth can't be told from measuring error")]

@@ -10,14 +10,16 @@ import pandas as pd
 from core.base.presentation import Item
 from core.base.result import Result
 from core.base.schema import Schema
-from core.base.words import percent, with_interval
+from core.base.words import listing, percent, with_interval
 from core.charts.spec import Axis, Colour
+from core.moult.model.closures import windows_from
 from core.moult.model.season import PLURAL, Season, by_location
 from core.moult.model.year import MONTHS
 from core.moult.timing.tables import MoultFacts, seasons_of
 
 MONTH_NUMBERS = np.arange(1, 13)
 MONTH_AXIS = Axis("Month", limits=(0.5, 12.5), ticks=[(n + 1, name) for n, name in enumerate(MONTHS)])
+ASSUMED = "* Rests partly on months that the data can't see or separate."
 COLOUR: dict[str, Colour] = {"F": "orange", "M": "blue"}
 
 
@@ -32,7 +34,7 @@ class Place:
     def rows(self, table: Schema, sex: str | None = None) -> pd.DataFrame:
         frame = table.of(self.result)
         frame = frame[frame["location"] == self.seasons[0].location]
-        return frame if sex is None else frame[frame["sex"] == sex]
+        return frame[frame["sex"].isin([sex] if sex else self.sexes)]
 
     @property
     def facts(self) -> MoultFacts:
@@ -51,14 +53,17 @@ class Place:
         return self.seasons[0].soft_days
 
 
-def places(result: Result) -> list[Place]:
-    locations = by_location(seasons_of(result))
+def places(result: Result, *, advice: bool = True) -> list[Place]:
+    """For `advice`, only the groups whose data can give some."""
+    locations = by_location([season for season in seasons_of(result) if season.advised or not advice])
     return [Place(result, seasons, name if len(locations) > 1 else "") for name, seasons in locations.items()]
 
 
-def for_each_place(build: Callable[[Place], Iterable[Item]]) -> Callable[[Result], list[Item]]:
+def for_each_place(
+    build: Callable[[Place], Iterable[Item]], *, advice: bool = True
+) -> Callable[[Result], list[Item]]:
     def items(result: Result) -> Iterator[Item]:
-        for place in places(result):
+        for place in places(result, advice=advice):
             yield from (replace(item, group=place.group) for item in build(place))
 
     return lambda result: list(items(result))
@@ -71,6 +76,10 @@ def who(sex: str) -> str:
 def share(row: Any) -> str:
     """The estimate and interval of a table's row, or of an Interval, as percentages."""
     return with_interval(row.estimate, row.lower, row.upper, percent)
+
+
+def dates(codes: str) -> str:
+    return listing(windows_from(codes)) or "No closure"
 
 
 def capital(text: str) -> str:

@@ -11,13 +11,26 @@ from core.base.words import MISSING, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Panel
 from core.moult.model.season import PLURAL, group_name
 from core.moult.model.year import MONTH_NAMES
-from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, TAGGING, MoultFacts
-from core.moult.timing.views.common import COLOUR, MONTH_AXIS, Place, capital, for_each_place, who
+from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, SOURCES, TAGGING, MoultFacts
+from core.moult.timing.views.common import (
+    ASSUMED,
+    COLOUR,
+    MONTH_AXIS,
+    Place,
+    capital,
+    for_each_place,
+    share,
+    who,
+)
 
 
 def data(result: Result) -> list[Item]:
-    items: list[Item] = [_summary(result), *for_each_place(lambda place: [_liberty(place)])(result)]
+    items: list[Item] = [
+        _summary(result),
+        *for_each_place(lambda place: [_liberty(place)], advice=False)(result),
+    ]
     left_out = LEFT_OUT.of(result)
+    items += for_each_place(_sources)(result)
     if len(left_out):
         names = [capital(group_name(row.location, row.sex)) for row in left_out.itertuples()]
         frame = pd.DataFrame({"Group": names, "Why": left_out["reason"].map(capital)})
@@ -47,6 +60,22 @@ def _summary(result: Result) -> Table:
     note = f"Growth is the change in {facts.measure} from one capture to the next."
     note += " Evidence is counted among the pairs in which it could be observed." if len(evidence) else ""
     return Table(title="The tag records, by location and sex", frame=pd.DataFrame(lines), note=note)
+
+
+def _sources(place: Place) -> Iterator[Item]:
+    lines = [
+        {
+            "Sex": who(row.sex),
+            "File": row.file,
+            "Pairs": f"{row.pairs:,}",
+            "Animals protected": share(row) + " *" * (not row.identified),
+        }
+        for row in place.rows(SOURCES).itertuples()
+    ]
+    if lines:
+        note = "Each file is fitted alone, on the answer's dates. A pair is in the file of its recapture."
+        note += f" {ASSUMED}" * (not place.rows(SOURCES)["identified"].all())
+        yield Table(title="What each file says on its own", frame=pd.DataFrame(lines), note=note)
 
 
 def _by_month(place: Place, table: Schema, column: str, y: Axis) -> list[Panel]:

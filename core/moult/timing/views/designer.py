@@ -14,13 +14,18 @@ from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, W
 from core.base.result import Result
 from core.base.words import chance, count, listing, percent
 from core.inference.intervals import LOWER
-from core.moult.model.benefit import Measure, Protection, benefit, estimate, shares_of_every_start
-from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months
+from core.moult.model.benefit import Protection, estimate, shifted_shares
+from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months, windows_from
+from core.moult.model.costs import Costs
+from core.moult.model.moults import Measure
 from core.moult.model.season import PLURAL, SINGULAR, Season, months_in_words, shared_windows
-from core.moult.model.year import DAYS, day_code
+from core.moult.model.year import DAYS, MONTH_OF_BIN, day_code
 from core.moult.timing.advice.closure import benefit_rows
+from core.moult.timing.advice.options import options_table
+from core.moult.timing.tables import LANDINGS, OPTIONS
 from core.moult.timing.views.answer import benefit_table
 from core.moult.timing.views.common import Place, capital, places, share, who
+from core.moult.timing.views.decision import costs_of, decision_table, leaders
 from core.moult.timing.views.season_chart import season_figure
 
 BOTH = "Both sexes"
@@ -55,7 +60,7 @@ def _questions(place: Place) -> list[WhatIf]:
     if place.soft_days:
         goal.append(Choice(key="protection", label="Counting", options=list(PROTECTIONS)))
     sources = _literatures(place)
-    return [
+    questions = [
         WhatIf(title="Move the closure's dates", controls=[*dates, whom], answer=partial(_moved, place)),
         WhatIf(title="Find the best window", controls=[length, whom, soft], answer=partial(_best, place)),
         WhatIf(title="Find the shortest closure", controls=[*goal, whom], answer=partial(_shortest, place)),
@@ -65,6 +70,76 @@ def _questions(place: Place) -> list[WhatIf]:
             answer=lambda values: _against_literature(place, sources[values["source"]]),
         ),
     ]
+    if len(place.rows(OPTIONS)):
+        loss = Slider(key="loss", label="Tags lost at a moult (%)", default=0, low=0, high=50, step=1)
+        controls = [soft, loss, *_size_slider(place)]
+        questions.append(
+            WhatIf(title="Compare the options", controls=controls, answer=partial(_compared, place))
+        )
+    if len(place.rows(LANDINGS)):
+        label = f"Most {costs_of(place, place.sexes[0]).basis} displaced (%)"
+        budget = Slider(key="budget", label=label, default=10, low=0, high=100, step=1)
+        questions.append(
+            WhatIf(
+                title="Find the best dates for a cost",
+                controls=[budget, whom],
+                answer=partial(_cheapest, place),
+            )
+        )
+    return questions
+
+
+def _size_slider(place: Place) -> list[Slider]:
+    """Only where the fit let moulting depend on size. Its lowest value counts every animal."""
+    if not any(season.fitted.slope.any() for season in place.seasons):
+        return []
+    sizes = [size for season in place.seasons for size in season.sizes]
+    step = 10.0 ** np.floor(np.log10(max(sizes) / 30))
+    low, high = np.floor(min(sizes) / step) * step, np.ceil(max(sizes) / step) * step + step
+    default = place.facts.min_size or low
+    label = f"Minimum size ({place.unit})"
+    return [
+        Slider(
+            key="size",
+            label=label,
+            default=default,
+            low=min(low, default),
+            high=max(high, default),
+            step=step,
+        )
+    ]
+
+
+def _compared(place: Place, values: Values) -> Answer:
+    changes = {"soft_days": int(values["soft"]), "tag_loss": values["loss"] / 100}
+    tables = []
+    for season in place.seasons:
+        stored = place.rows(OPTIONS, season.sex)
+        options = {row.option: windows_from(row.dates) for row in stored.itertuples()}
+        costs = costs_of(place, season.sex) if len(place.rows(LANDINGS)) else None
+        changed = replace(season, **changes, min_size=values.get("size", season.min_size))
+        tables.append(options_table(changed, options, costs))
+    rows = pd.concat(tables)
+    if rows["option"].nunique() > 1:
+        sentence = f"{leaders(rows)}."
+    else:
+        shares = [
+            f"{share(row)} of {PLURAL[row.sex]}" for row in rows.itertuples() if row.measure == "animals"
+        ]
+        sentence = f"These dates would protect {listing(shares)}."
+    sentence += " Size changes the share that moults here, and not the timing." * ("size" in values)
+    return Answer(sentence, [decision_table(rows)])
+
+
+def _cheapest(place: Place, values: Values) -> Answer:
+    seasons, budget = _chosen(place, values), values["budget"] / 100
+    each = [costs_of(place, season.sex) for season in seasons]
+    costs = Costs(*np.mean([(own.catch, own.revenue) for own in each], axis=0))
+    windows = costs.best_within(budget, np.mean([season.softness for season in seasons], axis=0))
+    limit = f"{percent(budget)} of the year's {costs.basis}"
+    if not windows:
+        return Answer(f"Even one closed day displaces more than {limit}.")
+    return _appraise(f"Within {limit}, the best dates are {windows[0]}. They", seasons, windows[0])
 
 
 def _chosen(place: Place, values: Values) -> list[Season]:
@@ -94,7 +169,7 @@ def shortest_window(
     """
 
     def best_at(days: int) -> tuple[float, Window]:
-        shares = shares_of_every_start(days, seasons[0].soft_days, protection)
+        shares = shifted_shares([Window(0, days)], seasons[0].soft_days, protection)
         worst = np.min([_reached(season, shares, measure, sure) for season in seasons], axis=0)
         return float(worst.max()), Window(int(worst.argmax()), days)
 
@@ -106,7 +181,7 @@ def shortest_window(
 
 def _reached(season: Season, shares: np.ndarray, measure: Measure, sure: bool) -> np.ndarray:
     # As for the best window, months that no tag saw earn nothing.
-    draws = benefit(season.hazard, shares * ~season.unseen, measure)
+    draws = season.moults.benefit(shares * ~season.unseen[MONTH_OF_BIN], measure)
     rank = int(LOWER * (draws.shape[1] - 1))
     return np.partition(draws, rank, axis=1)[:, rank] if sure else draws.mean(axis=1)
 
@@ -131,8 +206,9 @@ def _shortest(place: Place, values: Values) -> Answer:
 
 def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Answer:
     shares = [f"{share(estimate(s.benefit([window], 'animals')))} of {PLURAL[s.sex]}" for s in seasons]
+    chances = listing(percent(season.by_chance([window], "animals")) for season in seasons)
     partly = ", at least in part" if seasons[0].soft_days else ""
-    sentence = f"{subject} would protect {listing(shares)}{partly}."
+    sentence = f"{subject} would protect {listing(shares)}{partly}, against {chances} by chance."
     sentence += "".join(_against_current(season, window) for season in seasons if season.given)
     sentence += ASSUMED * any(season.rests_on_prior([window], "animals") for season in seasons)
     rows = [row | {"basis": "proposal"} for season in seasons for row in benefit_rows(season, [window])]
@@ -142,8 +218,10 @@ def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Answer
 
 
 def chance_of_beating(season: Season, proposal: Sequence[Window]) -> float:
-    """The two measures rank closures alike within a draw, so one probability serves for both."""
-    return float((season.benefit(proposal, "moults") > season.benefit(season.given, "moults") + 1e-12).mean())
+    """That it protects more animals than the closure in force."""
+    return float(
+        (season.benefit(proposal, "animals") > season.benefit(season.given, "animals") + 1e-12).mean()
+    )
 
 
 def _against_current(season: Season, window: Window) -> str:
@@ -168,7 +246,7 @@ def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> An
     for season in place.seasons:
         if season.sex in months:
             flags = np.isin(np.arange(12), months[season.sex])
-            held = estimate(benefit(season.hazard, flags.astype(float), "moults"))
+            held = estimate(season.moults.benefit(flags[MONTH_OF_BIN].astype(float), "moults"))
             parts.append(f"{share(held)} of {SINGULAR[season.sex]} moults ({months_in_words(flags)})")
     if not parts:
         return Answer("That source gives no months for the sex that was fitted here.")

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Table
-from core.base.words import listing, number, percent, with_interval
+from core.base.words import MISSING, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Line, Panel
 from core.moult.model.season import PLURAL
 from core.moult.timing.tables import (
     COMPARISON,
     CONVERGENCE,
+    CYCLE,
+    CYCLE_NAMES,
     GAPS,
     GROWTH,
     MEAN_GROWTH,
@@ -26,11 +28,14 @@ LABELS = {
     "measuring_error": "Measuring error of growth ({unit})",
     "typo_rate": "Pairs with a mistyped size",
     "size_slope": "Change in increment for each {unit} of size",
+    "share_slope": "Change in the odds of a moult for each {unit} of size",
 }
 
 
 def fit(place: Place) -> Iterator[Item]:
     yield _mixture(place)
+    if len(place.rows(CYCLE)):
+        yield _cycles(place)
     yield _parameters(place)
     yield _predictive(place)
     if len(place.rows(COMPARISON)):
@@ -65,11 +70,38 @@ def _mixture(place: Place) -> Figure:
     )
 
 
+def _cycles(place: Place) -> Table:
+    rows = place.rows(CYCLE)
+    lines = [
+        {
+            "Sex": who(row.sex),
+            "Cycle": f"{capital(row.cycle)}: {CYCLE_NAMES[row.seasons]}",
+            "Weight": percent(row.weight),
+            "Moults a year": with_interval(row.estimate, row.lower, row.upper, "{:.2f}".format),
+            "Predictive score": MISSING if np.isnan(row.score) else f"{row.score:,.1f}",
+        }
+        for row in rows.itertuples()
+    ]
+    leading = rows.drop_duplicates("sex").itertuples()
+    return Table(
+        title=capital(listing(f"{PLURAL[row.sex]} moult {CYCLE_NAMES[row.seasons]}" for row in leading))
+        if rows["weight"].isin([0, 1]).all()
+        else "The data can't settle the moult cycle",
+        frame=pd.DataFrame(lines),
+        note="A higher score predicts a new animal better. The answer mixes the cycles by their weights. "
+        "Brackets hold 90% intervals.",
+    )
+
+
 def _parameters(place: Place) -> Table:
     lines: dict[str, dict[str, str]] = {}
     for row in place.rows(PARAMETERS).itertuples():
         label = LABELS[row.parameter].format(unit=place.unit)
-        write = (lambda value: percent(value, 1)) if row.parameter in ("typo_rate", "size_slope") else number
+        write = (
+            (lambda value: percent(value, 1))
+            if row.parameter in ("typo_rate", "size_slope", "share_slope")
+            else number
+        )
         cell = with_interval(row.estimate, row.lower, row.upper, write)
         lines.setdefault(label, {"Quantity": label})[who(row.sex)] = cell
     frame = pd.DataFrame(lines.values())

@@ -21,15 +21,17 @@ def season_figure(
     *,
     proposal: Sequence[Window] = (),
     literature: Mapping[str, Sequence[int]] | None = None,
+    basis: str = "",
 ) -> Figure:
     """The shading is the `proposal` if there is one, and else each season's own closure."""
-    top = min(1.0, max(from_draws(-np.expm1(-season.hazard)).upper.max() for season in seasons) + 0.1)
+    top = min(1.0, max(from_draws(season.moults.monthly_chance).upper.max() for season in seasons) + 0.1)
     panels = [_panel(season, proposal, (literature or {}).get(season.sex, ()), top) for season in seasons]
     how = "Bars give the share of animals that moult in each month, with 90% intervals."
     if any(season.blocks for season in seasons):
         how += " The data can't see or separate the hatched months: don't read them one by one."
     if not proposal and not all(season.given for season in seasons):
         how += " A best window is a suggestion, not a rule."
+    how += f" {basis}" * bool(basis)
     alt = f"Monthly moult probability of {listing(season.name for season in seasons)}. {title}."
     return Figure(title=title, how_to_read=how, alt=alt, panels=panels)
 

@@ -8,8 +8,8 @@ from core.base.result import Result
 from core.base.words import count, interval, percent
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
 from core.moult.model.year import MONTHS
-from core.moult.timing.views.common import MONTH_AXIS
-from core.moult.validation.tables import ESTIMATES, MONTHLY, REPLICATES
+from core.moult.timing.views.common import MONTH_AXIS, share
+from core.moult.validation.tables import ESTIMATES, MONTHLY, PROTECTION, REPLICATES
 
 
 def _points(error: float) -> str:
@@ -64,6 +64,9 @@ def each_set(result: Result) -> list[Item]:
             "Sampler": np.where(scores["converged"], "Settled", "Not settled"),
         }
     )
+    if len(closure := PROTECTION.of(result)):
+        frame["Cycle chosen"] = [f"{row.cycle} ({percent(row.weight)})" for row in closure.itertuples()]
+        frame[f"Protected (truly {percent(closure['true'].mean())})"] = list(map(share, closure.itertuples()))
     note = "Error is the root mean square over the twelve months."
     return [figure, Table(title="Every simulated set", frame=frame, note=note)]
 

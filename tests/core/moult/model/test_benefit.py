@@ -1,13 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import norm
 
-from core.moult.model.benefit import best_windows, protected_shares, shares_of_every_start
+from core.moult.model.benefit import best_windows, protected_shares, shifted_shares
+from core.moult.model.biology import CYCLES
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.season import MonthBlock, Season, months_in_words, shared_windows
+from core.moult.model.costs import Costs
+from core.moult.model.moults import Moults
+from core.moult.model.season import MonthBlock, Season, shared_windows
+from core.moult.model.seasonal import season_of_bins
 from core.moult.model.simulate import SEASONS
-from core.moult.model.year import MONTH_DAYS, MONTH_OF_DAY
+from core.moult.model.year import BIN_MONTHS, BIN_STARTS, DAYS, MONTH_DAYS, MONTH_OF_DAY
+from core.moult.timing.headline import peak_sentence
 
 P = np.array(SEASONS["published"])
 HAZARD = -np.log1p(-P)
@@ -15,7 +23,7 @@ windows = st.builds(Window, st.integers(0, 364), st.integers(1, 365))
 
 
 def known(hazard=HAZARD, blocks=(), **rest):
-    return Season("All", "F", np.atleast_2d(hazard), blocks, **rest)
+    return Season("All", "F", Moults.from_hazard(np.atleast_2d(hazard)), blocks, **rest)
 
 
 def test_both_measures_match_their_closed_forms():
@@ -44,7 +52,7 @@ def test_full_protection_never_exceeds_some(window, soft):
     some, full = (protected_shares([window], soft, kind) for kind in ("some", "full"))
     plain = protected_shares([window], 0, "full")
     assert (full <= plain).all() and (plain <= some).all() and some.max() <= 1
-    assert shares_of_every_start(window.days, soft, "full")[window.start] == pytest.approx(full)
+    assert shifted_shares([Window(0, window.days)], soft, "full")[window.start] == pytest.approx(full)
 
 
 @given(windows, st.integers(0, 11))
@@ -66,7 +74,7 @@ def test_a_shared_window_lies_between_the_two_seasons():
 def test_a_prior_never_chooses_the_best_window_or_the_peak():
     season = known(np.append(HAZARD[:11], 9), (MonthBlock((11,), False, True),), window_days=31)
     assert season.closure[0].code == "05-01..05-31"
-    assert months_in_words(season.peak_months()) == "May"
+    assert season.peaks() == [(4,)]
 
 
 def test_a_benefit_rests_on_the_prior_only_where_it_needs_what_is_unknown():
@@ -80,4 +88,59 @@ def test_a_benefit_rests_on_the_prior_only_where_it_needs_what_is_unknown():
 
 
 def test_a_flat_season_has_no_peak():
-    assert not known(np.random.default_rng(1).gamma(20, 0.01, (500, 12))).peak_months().any()
+    assert not known(np.random.default_rng(1).gamma(20, 0.01, (500, 12))).peaks()
+
+
+def in_seasons(name, cuts, **rest):
+    """The season whose shares are exactly those of a simulated cycle."""
+    edges = np.append(BIN_STARTS, DAYS)
+    shares = sum(
+        peak.share * np.diff(norm.cdf(edges + year, peak.day + 0.5, peak.spread))
+        for peak in CYCLES[name].peaks
+        for year in (-DAYS, 0, DAYS)
+    )
+    moults = Moults((shares / BIN_MONTHS)[None], season_of_bins(cuts)[None], np.zeros(1))
+    return Season("All", "F", moults, (), **rest)
+
+
+@pytest.mark.parametrize(
+    ("name", "cuts"), [("annual", (31,)), ("skipping", (31,)), ("twice-yearly", (4, 23))]
+)
+@pytest.mark.parametrize("dates", ["05-01..05-31", "05-01..11-14", "11-10..05-10"])
+def test_seasonal_protection_matches_counted_animals(name, cuts, dates):
+    closure = [Window.parse(dates)]
+    counted = CYCLES[name].protected(closed_days(closure))
+    assert in_seasons(name, cuts).benefit(closure, "animals") == pytest.approx([counted], abs=0.008)
+
+
+@given(windows, st.integers(0, 60), st.sampled_from(["animals", "moults"]))
+def test_chance_is_the_mean_over_every_start_with_the_soft_days_counted(window, soft, measure):
+    season = known(soft_days=soft)
+    every = [season.benefit([Window(start, window.days)], measure)[0] for start in range(0, DAYS, 3)]
+    assert season.by_chance([window], measure) == pytest.approx(np.mean(every), abs=0.004)
+    assert season.by_chance([window], "moults") == pytest.approx(min(1, (window.days + soft) / DAYS))
+
+
+def test_two_peaks_are_called_two_peaks_even_when_one_is_always_the_higher():
+    assert (
+        peak_sentence([in_seasons("twice-yearly", (4, 23))])
+        == "Females have two peaks, in May and in November"
+    )
+    assert peak_sentence([in_seasons("annual", (31,))]) == "Females moult most in May"
+
+
+def test_size_and_tag_loss_move_the_odds_of_a_season():
+    season = in_seasons("skipping", (31,))
+    assert replace(season, tag_loss=0.5).moults.a_year == pytest.approx([0.65 / (0.65 + 0.5 * 0.35)])
+    sized = replace(season, fitted=replace(season.fitted, slope=np.log([0.5])), middle=90, sizes=(90, 91))
+    assert replace(sized, min_size=91).moults.a_year == pytest.approx([0.65 / (0.65 + 2 * 0.35)])
+    assert replace(sized, min_size=200).moults.a_year == replace(sized, min_size=91).moults.a_year
+
+
+@given(windows, st.integers(0, 11))
+def test_no_window_of_the_same_cost_beats_the_best(window, roll):
+    season, costs = known(), Costs(np.roll(np.arange(12.0), roll), np.full(12, np.nan))
+    budget = costs.displaced([window])["cost_share"]
+    best = costs.best_within(budget + 1e-9, season.softness)
+    assert costs.displaced(best)["cost_share"] <= budget + 1e-8
+    assert season.benefit(best, "moults")[0] >= season.benefit([window], "moults")[0] - 1e-9

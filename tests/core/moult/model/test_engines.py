@@ -1,6 +1,7 @@
 """The programs on real CmdStan, where the CMDSTAN variable names one."""
 
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -8,11 +9,14 @@ from core.inference.stan.engines import choose_engine
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
-from core.moult.model.fitting import Job, fit_all
+from core.moult.model.biology import CYCLES
+from core.moult.model.choice import explore
+from core.moult.model.fitting import LIGHT, Job, fit_all
 from core.moult.model.simulate import Scenario, simulate_all
-from core.moult.model.stan_data import Variant
+from core.moult.model.variant import Calendar, Variant
 from core.moult.model.year import Periods
 
+OPTIONS = {"by_size": True, "share_by_size": True, "regrowth_time": True}
 SHORT = (Effort(warmup=250, draws=300),)
 
 
@@ -23,7 +27,9 @@ SHORT = (Effort(warmup=250, draws=300),)
     [
         (Variant("basic"), "A", {}),
         (Variant(), "A", {"evidence": {}, "animals": 40}),
-        (Variant(repeated=True, by_size=True), "AB", {"animals": 60, "repeated": True, "increment_sd": 1}),
+        (Variant(repeated=True, **OPTIONS), "AB", {"animals": 60, "repeated": True, "increment_sd": 1}),
+        (Variant(calendar=Calendar((33,), (134,))), "A", {"cycle": CYCLES["skipping"], "evidence": {}}),
+        (Variant(calendar=Calendar((9, 27), (134, 318)), **OPTIONS), "AB", {"cycle": CYCLES["twice-yearly"]}),
     ],
 )
 def test_the_two_engines_agree(variant, locations, scenario, capfd):
@@ -31,6 +37,8 @@ def test_the_two_engines_agree(variant, locations, scenario, capfd):
     job = Job(
         "test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), variant, SHORT
     )
+    if variant.model == "robust":
+        job = replace(job, mode=explore(job.animals, variant).mode, efforts=(LIGHT,))
     compiled, interpreted = (
         fit_all(Sampler(engine=choose_engine(name, variant.program), workers=1), [job])[0]
         for name in ("cmdstan", "embedded")
@@ -38,8 +46,8 @@ def test_the_two_engines_agree(variant, locations, scenario, capfd):
     assert (compiled.engine.name, interpreted.engine.name) == ("cmdstan", "embedded")
     fewest = min(fit.convergence.effective_draws for fit in (compiled, interpreted))
     assert fewest > 50
-    for name in ("hazard", "increment", "noise", "rates"):
+    for name in ("rate", "increment", "noise", "rates"):
         ours, theirs = getattr(interpreted.posterior, name), getattr(compiled.posterior, name)
         error = ours.std(axis=0) * (2 / fewest) ** 0.5
-        assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) < 5 * error).all()
+        assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) <= 5 * error).all()
     assert capfd.readouterr().out == ""

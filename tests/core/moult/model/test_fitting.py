@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.base.errors import InputError
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import Job, fit_all
 from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.stan_data import Variant
+from core.moult.model.variant import Variant
 from core.moult.model.year import Periods
 from core.moult.timing.checks import convergence_check
 
@@ -45,5 +46,14 @@ def test_whole_millimetres_do_not_collapse_the_measuring_error():
 
 def test_workers_do_not_change_the_draws_and_nothing_is_printed(capfd):
     one, two = (fitted(job(), workers, efforts=(HASTY,)) for workers in (1, 2))
-    assert np.array_equal(one.posterior.hazard, two.posterior.hazard)
+    assert np.array_equal(one.posterior.rate, two.posterior.rate)
     assert capfd.readouterr().out == ""
+
+
+def test_a_fit_stops_at_its_time_limit_and_says_why():
+    endless = Effort(warmup=10**6, draws=10)
+    with pytest.raises(InputError, match=r"stopped at its limit of 0\.0050 minutes.*--max-minutes"):
+        fitted(job(), efforts=(endless,), minutes=0.005)
+    kept = fitted(job(), efforts=(HASTY, endless), minutes=0.03).convergence
+    assert kept.out_of_time and kept.attempts == 1
+    assert "time limit" in convergence_check({"females": kept}).message

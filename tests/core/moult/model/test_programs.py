@@ -1,5 +1,6 @@
 """The Stan programs against densities written here from the equations, an animal at a time."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,17 @@ from scipy import special, stats
 from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
+from core.moult.model.biology import CYCLES
 from core.moult.model.identification import identify
 from core.moult.model.posterior import Posterior
+from core.moult.model.seasonal import bins_in_order, season_of_bins
 from core.moult.model.simulate import Scenario, simulate_all
-from core.moult.model.stan_data import ROUGH_WAVE, SMOOTH_WAVE, Variant, stan_data, wave_covariance
+from core.moult.model.stan_data import ROUGH_WAVE, SEASON_PRIORS, stan_data, wave_covariance
 from core.moult.model.starts import starting_values
-from core.moult.model.year import Periods
+from core.moult.model.variant import Calendar, Variant
+from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, Periods
 
+OPTIONS = {"by_size": True, "share_by_size": True, "regrowth_time": True}
 PLAIN = Path(__file__).parents[4] / "benchmarks" / "moult_plain.stan"
 
 
@@ -63,45 +68,98 @@ def hazards(animals, at):
     return common, common[:, None] * np.exp(apart)
 
 
+def given_moults(animals, i, at, moults, early=False):
+    """The likelihood of one animal's growth and evidence."""
+    place = animals.location[i]
+    increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size[i])
+    sd = np.sqrt(at["noise"] ** 2 + moults * np.exp(at["log_spread"][place]) ** 2)
+    growth = (1 - at["typo_rate"]) * stats.norm.pdf(animals.growth[i], moults * increment, sd)
+    growth += at["typo_rate"] * stats.cauchy.pdf(animals.growth[i], 0, 2)
+    rates = at["rate_moulted" if moults else "rate_unmoulted"].copy()
+    for kind, lost in enumerate(at["too_soon"] * early):  # damage and pleopod come first
+        rates[kind] = (1 - lost) * rates[kind] + lost * at["rate_unmoulted"][kind]
+    return growth * evidence_chance(animals.evidence[i], rates)
+
+
 def robust_likelihoods(animals, variant, at):
-    hazard, most = hazards(animals, at)[1], variant.most_moults
-    moults = np.arange(most + 1)
+    hazard = hazards(animals, at)[1]
     for i, place in enumerate(animals.location):
-        expected = animals.exposure[i] @ hazard[:, place]
-        chance = stats.poisson.pmf(moults, expected)
-        if not variant.repeated:
-            chance[1] = 1 - chance[0]
-        increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size[i])
-        sd = np.sqrt(at["noise"] ** 2 + moults * np.exp(at["log_spread"][place]) ** 2)
-        growth = (1 - at["typo_rate"]) * stats.norm.pdf(animals.growth[i], moults * increment, sd)
-        growth += at["typo_rate"] * stats.cauchy.pdf(animals.growth[i], 0, 2)
-        rates = [at["rate_moulted" if k else "rate_unmoulted"] for k in moults]
-        yield np.log(np.sum(chance * growth * [evidence_chance(animals.evidence[i], rate) for rate in rates]))
+        own = hazard[:, place] * np.exp(at["share_slope"].sum() * animals.size_class[i])
+        expected, early = animals.exposure[i] @ own, animals.early_exposure[i] @ own
+        chance = stats.poisson.pmf(np.arange(13 if variant.repeated else 2), expected)
+        soon = stats.poisson.pmf(1, early) if variant.repeated else stats.poisson.sf(0, early)
+        soon *= stats.poisson.pmf(0, expected - early)
+        chance[1] = (chance[1] if variant.repeated else 1 - chance[0]) - soon
+        total = sum(share * given_moults(animals, i, at, k) for k, share in enumerate(chance))
+        yield np.log(total + soon * given_moults(animals, i, at, 1, early=True))
+
+
+def seasonal_likelihoods(animals, variant, at, share):
+    """Walks each animal's days, and then sums over every history of no, an early or a later moult."""
+    cuts = variant.calendar.cuts
+    season = season_of_bins(cuts)
+    for i, place in enumerate(animals.location):
+        stays = {}
+        for day in range(*animals.days[i]):
+            now = BIN_OF_DAY[day % DAYS]
+            total = share[place][season == season[now]].sum()
+            own = special.expit(
+                special.logit(min(total, 1)) + at["share_slope"].sum() * animals.size_class[i]
+            )
+            stay = stays.setdefault(((day - BIN_STARTS[cuts[0]]) // DAYS, season[now]), [0, 0])
+            stay[int(day >= animals.days[i, 0] + 91)] += own / total * share[place][now] / BIN_DAYS[now]
+        chances = [(1 - sum(stay), *stay) for stay in stays.values()]
+        states = {}
+        for history in product(range(3), repeat=len(chances)):
+            state = np.count_nonzero(history), sum(history) == 1
+            states[state] = states.get(state, 0) + np.prod(
+                [c[h] for c, h in zip(chances, history, strict=True)]
+            )
+        yield np.log(sum(chance * given_moults(animals, i, at, *state) for state, chance in states.items()))
 
 
 def robust_prior(animals, at):
     common, seen = hazards(animals, at)[0], identify(animals.exposure).identified
-    x = np.log(common[seen])
+    x, weights = np.log(common[seen]), SEASON_PRIORS["flexible"]
     waves = [
         stats.multivariate_normal.logpdf(
             x + 2.3, cov=wave_covariance(animals.periods, wave)[np.ix_(seen, seen)]
         )
-        for wave in (SMOOTH_WAVE, ROUGH_WAVE)
+        for wave in weights
     ]
     peaks = 0.75 * stats.norm.pdf(x, at["quiet"], 0.8) + 0.25 * stats.expon.pdf(
         np.exp(x), scale=1 / 1.5
     ) * np.exp(x)
-    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[0.7, 0.2, 0.1])
+    total = special.logsumexp([*waves, np.log(peaks).sum()], b=[*weights.values(), 1 - sum(weights.values())])
     total += np.log(common[~seen]).sum() - np.log(np.log1p(np.exp(at["season_raw"]))).sum()
     total += (
         stats.expon.logpdf(common[~seen], scale=1 / 3).sum() + np.log(special.expit(at["season_raw"])).sum()
     )
+    total += stats.norm.logpdf(at["quiet"], -3) + stats.norm.logpdf(at["share_slope"], 0, 0.5).sum()
+    return total + growth_prior(animals, at)
+
+
+def seasonal_prior(data, at):
+    normals = {
+        "peak": (0, 1.5),
+        "log_width": (0, 0.6),
+        "log_floor": (-5.5, 1.5),
+        "wiggle": (0, 1),
+        "share_slope": (0, 1),
+    }
+    taken = special.expit(at["take"])
+    total = stats.beta.logpdf(taken, data["claim"], data["later_claims"]).sum() + bounded(taken, 0, 1)
+    return total + sum(stats.norm.logpdf(at[name], *prior).sum() for name, prior in normals.items())
+
+
+def growth_prior(animals, at):
+    total = bounded(at["too_soon"], 0, 1)
     for values, centre in ((at["log_increment"], -0.3), (at["log_spread"] - at["log_increment"], -1)):
         total += (
             stats.norm.logpdf(values.mean(), centre) + stats.norm.logpdf(values, values.mean(), 0.4).sum()
         )
     for name, prior in {
-        "quiet": stats.norm(-3, 1),
+        "too_soon": stats.beta(1, 2),
         "log_departure_sd": stats.norm(-0.7, 0.6),
         "departure": stats.norm(),
         "size_slope": stats.norm(0, 0.3),
@@ -143,7 +201,8 @@ def test_the_speed_baseline_is_the_same_model():
         ({}, Variant()),
         ({"evidence": {}, "unfished": range(4, 10)}, Variant()),
         ({"periods": "Dec-Mar,Apr,May,Jun-Nov"}, Variant(repeated=True)),
-        ({"locations": "ABC"}, Variant(repeated=True, by_size=True)),
+        ({}, Variant(**OPTIONS)),
+        ({"locations": "ABC"}, Variant(repeated=True, **OPTIONS)),
     ],
 )
 def test_robust_log_density(options, variant):
@@ -156,7 +215,7 @@ def test_robust_log_density(options, variant):
     assert_equal_up_to_a_constant(model, density, animals, variant)
 
 
-@pytest.mark.parametrize("variant", [Variant(), Variant(repeated=True, by_size=True)])
+@pytest.mark.parametrize("variant", [Variant(), Variant(**OPTIONS), Variant(repeated=True, **OPTIONS)])
 def test_the_likelihood_behind_loo_is_the_programs(variant):
     animals = make_animals("AB")
     at = starting_values(animals, variant, np.random.default_rng(1))
@@ -164,7 +223,32 @@ def test_the_likelihood_behind_loo_is_the_programs(variant):
         name: np.ravel(value, order="F")[None]
         for name, value in {**at, "hazard": hazards(animals, at)[1]}.items()
     }
-    posterior = Posterior.from_stan({k: v for k, v in draws.items() if v.size}, 12, variant.most_moults)
+    posterior = Posterior.from_stan({k: v for k, v in draws.items() if v.size}, animals, variant)
     assert posterior.log_likelihood(animals)[0] == pytest.approx(
         list(robust_likelihoods(animals, variant, at))
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "variant"),
+    [
+        ({"evidence": {}, "unfished": range(4, 10)}, Variant(calendar=Calendar((33,), (170,)))),
+        ({"locations": "AB"}, Variant(calendar=Calendar((4, 23), (134, 318)), **OPTIONS)),
+        ({"periods": "quarters"}, Variant(calendar=Calendar((0,), (134,)), **OPTIONS)),
+    ],
+)
+def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, variant):
+    animals = make_animals(cycle=CYCLES["twice-yearly"], **options)
+    data, gaps = stan_data(animals, variant), []
+    model = embedded.load(program_file("seasonal"), data)
+    for seed in range(2):
+        start = starting_values(animals, variant, np.random.default_rng(seed))
+        point = model.optimize(init=model.unconstrain(start), iter=3)
+        at = {name: np.asarray(point[name]) if np.size(value) else value for name, value in start.items()}
+        share = point["share"].T[:, np.argsort(bins_in_order(variant.calendar.cuts))]
+        each = list(seasonal_likelihoods(animals, variant, at, share))
+        density = sum(each) + seasonal_prior(data, at) + growth_prior(animals, at)
+        gaps.append(model.log_prob_grad(point.unconstrained)[0] - density)
+        draws = {name: np.ravel(point[name], order="F")[None] for name in point.variables}
+        assert Posterior.from_stan(draws, animals, variant).log_likelihood(animals)[0] == pytest.approx(each)
+    assert np.ptp(gaps) < 1e-7

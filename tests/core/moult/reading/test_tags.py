@@ -345,3 +345,32 @@ def test_a_simulated_field_sheet_matches_the_counts_that_were_put_in():
     assert [counts[why] for why in ("no tag", "no length", "duplicate")] == [7, 3, 11]
     expected = {"F": (captures[::2] - 1).sum(), "M": (captures[1::2] - 1).sum()}
     assert reading.data.pairs["sex"].value_counts().to_dict() == expected
+
+
+@pytest.mark.parametrize("own", [("", "", "", ""), ("", "", "", "2018-07-20")])
+def test_measurements_with_a_mostly_empty_date_take_that_of_their_trip(own):
+    trips = ["Sample key,Date", "S1,2018-01-15", "S2,2018-06-15"]
+    rows = ["S1,A,70,F", "S2,A,74,F", "S1,B,80,M", "S2,B,81,M"]
+    measured = [
+        "Sample key,Tag,Length,Sex,Date",
+        *(f"{row},{day}" for row, day in zip(rows, own, strict=True)),
+    ]
+    assert sorted(brief(read(measured, trips))) == [
+        ("A", "F", "01-15", "06-15", 4),
+        ("B", "M", "01-15", own[3][5:] or "06-15", 1),
+    ]
+
+
+@pytest.mark.parametrize("first", ["Date out,Date back,Size out,Size back", "Date,Date back,Size,Size back"])
+def test_unknown_headers_of_pairs_get_the_question_of_layout_first(first):
+    lines = [f"Tag,Sex,{first}", "A,F,2018-01-01,2018-03-01,70,72", "B,M,2018-01-05,2018-04-01,80,85"]
+    question = refusal(lines).question
+    assert question.setting == "layout" and [value for value, _ in question.options] == ["pairs", "captures"]
+    assert refusal(lines, layout="pairs").question.prompt == "Which column is the release date?"
+    roles = ("release_date", "recapture_date", "release_length", "recapture_length")
+    answers = tuple(f"{role}={header}" for role, header in zip(roles, first.split(","), strict=True))
+    assert brief(read(lines, layout="pairs", column=answers))[0] == ("A", "F", "01-01", "03-01", 2)
+
+
+def test_too_few_pairs_fail_before_the_fit():
+    assert [check.name for check in read([PAIRS, GOOD]).account.checks if check.level == "fail"] == ["Pairs"]

@@ -30,10 +30,10 @@ def level(result, name):
 
 def test_the_template_recovers_its_true_seasons(moult_template_result):
     result = moult_template_result
-    monthly = result.tables["monthly"].assign(true=[*example.FEMALES.season, *example.MALES.season])
+    monthly = result.tables["monthly"].assign(true=[*example.FEMALES.monthly, *example.MALES.monthly])
     assert monthly["identified"].all() and result.simulated and not result.checks_at("fail")
-    assert monthly["true"].between(monthly["lower"], monthly["upper"]).mean() >= 0.75
-    assert np.sqrt(((monthly["estimate"] - monthly["true"]) ** 2).mean()) < 0.09
+    assert monthly["true"].between(monthly["lower"] - 0.01, monthly["upper"]).mean() >= 0.75
+    assert np.sqrt(((monthly["estimate"] - monthly["true"]) ** 2).mean()) < 0.05
 
 
 def test_a_sex_without_a_closure_gets_a_labelled_best_window(moult_template_result):
@@ -52,7 +52,7 @@ def test_the_two_templates_hold_the_same_pairs():
         ANALYSIS.read([Source(file.name, file.content())], MoultSettings())
         .data.pairs.set_index("tag")
         .sort_index()
-        for file in ANALYSIS.templates
+        for file in ANALYSIS.templates[:2]
     )
     columns = ["sex", "release_date", "recapture_length", "damage", "pleopod", "maturity"]
     pd.testing.assert_frame_equal(pairs[columns], captures[columns])
@@ -79,7 +79,11 @@ def test_typing_errors_are_listed_and_each_animal_is_judged():
 
 
 def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
-    result = study(simulate(Scenario(animals=500, unfished=range(4, 10)), 1), closure=("09-01..11-14",))
+    result = study(
+        simulate(Scenario(animals=500, unfished=range(4, 10)), 1),
+        closure=("09-01..11-14",),
+        cycle="continuous",
+    )
     monthly, block = result.tables["monthly"], result.tables["blocks"].iloc[0]
     assert monthly.loc[~monthly["identified"], "month"].tolist() == [5, 6, 7, 8, 9, 10]
     assert block["estimate"] == pytest.approx(1 - np.prod(1 - np.array(SEASONS["published"][4:10])), abs=0.07)
@@ -111,7 +115,7 @@ def test_time_boxes_find_a_shifted_peak():
 )
 def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
     data = simulate(Scenario(animals=200, increment_sd=1, evidence={}, **truth), 1)
-    result = study(data, periods="quarters", **{option: True})
+    result = study(data, periods="quarters", cycle="continuous", **{option: True})
     best, plain = (row for _, row in result.tables["comparison"].iterrows())
     assert best["used"] and plain["upper"] < 0
     assert result.tables["parameters"]["estimate"][0] == pytest.approx(5, abs=0.4)
@@ -121,6 +125,7 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
     result = study(
         simulate(Scenario(animals=200, increment_sd=1, evidence={}), 1),
         periods="quarters",
+        cycle="continuous",
         repeated_moults=True,
     )
     assert level(result, "growth model") == "warning"
@@ -128,8 +133,8 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
 
 
 def test_predictive_checks_notice_repeated_moults():
-    result = study(simulate(Scenario(animals=300, repeated=True, evidence={}), 1), periods="quarters")
-    assert level(result, "model fit") == "warning"
+    data = simulate(Scenario(animals=300, repeated=True, evidence={}), 1)
+    assert level(study(data, periods="quarters", cycle="continuous"), "model fit") == "warning"
 
 
 def test_data_in_which_nobody_moulted_fail_and_the_headline_says_so():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
+from core.moult.model.biology import CYCLES
 from core.moult.model.simulate import SEASONS, Scenario, simulate
 from core.moult.model.year import exposure
 from core.moult.validation.analysis import ANALYSIS
@@ -35,3 +36,40 @@ def test_a_sharp_season_is_recovered_and_not_smoothed_away():
 def test_impossible_designs_are_refused(values):
     with pytest.raises(InputError, match=next(iter(values))):
         ValidationSettings.checked(**values)
+
+
+def validated(**values):
+    return ANALYSIS.execute([], ValidationSettings(**{"replicates": 1, "workers": 1} | values))
+
+
+def test_an_annual_moulter_is_recovered():
+    result = validated(season="annual", animals=600)
+    row = result.tables["protection"].iloc[0]
+    assert row["true"] == pytest.approx(0.464, abs=0.005) and row["estimate"] == pytest.approx(
+        0.464, abs=0.12
+    )
+    assert row["right_cycle"] and not result.checks_at("fail")
+
+
+@pytest.mark.parametrize("values", [{"increment": 0.1, "noise": 5, "recorded": 0}, {"unfished": "Feb-Dec"}])
+def test_a_validation_that_recovers_nothing_fails(values):
+    result = validated(animals=60, periods="quarters", cycle="continuous", **values)
+    assert "recovery" in [check.name for check in result.checks_at("fail")]
+    assert result.headline.startswith("This tagging does not recover the season.")
+
+
+def test_sets_are_made_only_as_they_are_needed(monkeypatch):
+    def stop(sampler, plan, batches, progress):
+        raise InputError(f"{len(batches)} made")
+
+    monkeypatch.setattr("core.moult.validation.recovery.fit_groups", stop)
+    with pytest.raises(InputError, match=r"^1 made"):
+        validated(animals=50_000, replicates=500)
+
+
+def test_an_annual_moulter_moults_once_in_any_year_at_liberty():
+    pairs = simulate(Scenario(animals=4000, cycle=CYCLES["annual"]), 1).pairs
+    across = pairs[
+        (pairs["release_date"] < "2021-02-01") & pairs["recapture_date"].between("2021-09-01", "2022-02-01")
+    ]
+    assert len(across) > 50 and (across["moults"] == 1).all()

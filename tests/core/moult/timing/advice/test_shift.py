@@ -2,13 +2,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, Season
 from core.moult.timing.advice.shift import shift_table, span_labels
 
 
 def peaking_in(month, blocks=()):
     shape = np.roll([1, 0.4, *[0.02] * 9, 0.4], month)
-    return Season("All", "F", shape * np.random.default_rng(month).gamma(50, 0.02, (400, 12)), blocks)
+    return Season(
+        "All",
+        "F",
+        Moults.from_hazard(shape * np.random.default_rng(month).gamma(50, 0.02, (400, 12))),
+        blocks,
+    )
 
 
 @pytest.mark.parametrize(("first", "second", "days"), [(11, 0, 31), (0, 11, -31), (4, 6, 61)])

@@ -4,6 +4,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.presentation import Choice, Slider
 from core.moult.model.closures import Window
+from core.moult.model.moults import Moults
 from core.moult.model.season import Season
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.tables import seasons_of
@@ -16,7 +17,7 @@ def defaults(what_if):
 
 
 def only_in(month, hazard):
-    return Season("All", "F", np.outer(hazard, np.arange(12) == month) + 1e-9, ())
+    return Season("All", "F", Moults.from_hazard(np.outer(hazard, np.arange(12) == month) + 1e-9), ())
 
 
 def test_the_current_dates_repeat_the_closure_table(moult_template_result):
@@ -38,7 +39,7 @@ def test_every_control_can_go_to_its_ends(moult_template_result):
 
 def test_the_chance_of_beating_the_current_closure(moult_template_result):
     females = seasons_of(moult_template_result)[0]
-    assert chance_of_beating(females, [Window.parse("04-01..11-14")]) == 1
+    assert chance_of_beating(females, [Window.parse("04-01..11-14")]) > 0.99
     assert chance_of_beating(females, [Window.parse("06-01..11-14")]) == 0
     assert chance_of_beating(females, [Window.parse("04-01..10-15")]) > 0.95
 

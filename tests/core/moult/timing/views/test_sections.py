@@ -17,7 +17,7 @@ def items(result):
 
 def test_every_figure_draws(moult_template_result):
     figures = [item for item in items(moult_template_result) if isinstance(item, Figure)]
-    assert len(figures) == 6
+    assert len(figures) == 8
     assert all(to_png(figure, width=5).startswith(b"\x89PNG") for figure in figures)
 
 

@@ -1,0 +1,147 @@
+"""The choice of cycle. Posterior modes pick the best form of each, and predictive scores weigh the two."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy.special import expit, logsumexp, ndtri
+
+from core.inference.stan.programs import Mode
+from core.moult.model.animals import Animals
+from core.moult.model.identification import identify
+from core.moult.model.posterior import Posterior
+from core.moult.model.stan_data import stan_data
+from core.moult.model.starts import starting_values
+from core.moult.model.variant import Calendar, Variant
+from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_STARTS, BINS, MONTH_OF_BIN, around
+
+# Gains in log likelihood that a second season, or growth that adds up, must bring.
+SECOND_SEASON_GAIN, REPEATED_GAIN = 6.0, 4.0
+OUT_OF_THE_RUNNING = 4.0  # standard errors behind
+COUNTABLE = 2.0  # an increment, in its own standard deviations
+DECISIVE = 0.95
+LEAST_WEIGHT = 0.25  # of a cycle that can't be ruled out, so that a 90% interval reaches into it
+SCORED_DRAWS = 200
+BIN_MIDDLES = BIN_STARTS + BIN_DAYS / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A model at its mode, with each animal's log likelihood there. Where the search failed, at no mode."""
+
+    variant: Variant
+    mode: Mode | None = None
+    at_mode: Posterior | None = None
+    scores: np.ndarray | float = -np.inf
+
+    @property
+    def score(self) -> float:
+        return float(np.sum(self.scores))
+
+    def far_behind(self, other: "Candidate") -> bool:
+        if not (self.mode and other.mode):
+            return False
+        gain = np.subtract(other.scores, self.scores)
+        return bool(gain.sum() > 10 + OUT_OF_THE_RUNNING * np.sqrt(len(gain)) * gain.std())
+
+
+def explore(animals: Animals, variant: Variant, tries: int = 1) -> Candidate:
+    """The best mode from some starts. It takes no seed, so that the choice of model never turns on one."""
+    from core.inference.stan.embedded import find_mode
+
+    rng, data = np.random.default_rng(0), stan_data(animals, variant)
+    found = [Candidate(variant)]
+    for _ in range(tries):
+        if mode := find_mode(variant.program, data, starting_values(animals, variant, rng), rng):
+            posterior = Posterior.from_stan(mode.variables, animals, variant)
+            found.append(Candidate(variant, mode, posterior, posterior.log_likelihood(animals)[0]))
+    return max(found, key=lambda candidate: candidate.score)
+
+
+@dataclass(frozen=True)
+class Shortlist:
+    """The best form of each cycle, best first.
+
+    `small_moults` says that moults too small to count, made at any time, would fit better than any of them.
+    """
+
+    candidates: list[Candidate]
+    small_moults: bool = False
+
+
+def shortlist(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+    if continuous.model == "basic":
+        return Shortlist([Candidate(continuous)])
+    # Repeated moults have false modes at a half and at twice the increment.
+    best = explore(animals, continuous, tries=1 + 2 * continuous.repeated)
+    if cycle == "continuous":
+        return Shortlist([best])
+    repeated = best if continuous.repeated else explore(animals, replace(continuous, repeated=True))
+    if repeated.score > best.score + REPEATED_GAIN and _countable(repeated):
+        best = repeated
+    hazard = best.at_mode.rate[0].mean(axis=0) if best.at_mode else np.ones(BINS)
+    seasonal = max(
+        (
+            explore(animals, replace(continuous, repeated=False, calendar=c))
+            for c in calendars(animals, hazard)
+        ),
+        key=lambda found: found.score - SECOND_SEASON_GAIN * found.variant.seasons,
+    )
+    if cycle == "seasonal":
+        return Shortlist([seasonal])
+    ranked = sorted([seasonal, best], key=lambda found: -found.score)
+    return Shortlist(ranked, repeated.score > ranked[0].score + 2 * REPEATED_GAIN)
+
+
+def _countable(repeated: Candidate) -> bool:
+    """Whether growth tells one moult from two. If not, many small moults may only mimic skewed growth."""
+    found = repeated.at_mode
+    return bool(found and (found.increment > COUNTABLE * np.sqrt(found.moult_variance)).all())
+
+
+def calendars(animals: Animals, hazard: np.ndarray) -> list[Calendar]:
+    """Ways to cut the year where few moult: once, twice, and twice with one cut through the main peak."""
+    period = animals.periods.of_month[MONTH_OF_BIN]
+    moults = -np.expm1(-hazard) * BIN_MONTHS * ~identify(animals.exposure).unseen[period] + 1e-9
+    allowed = np.arange(BINS) if len(animals.periods) == 12 else np.flatnonzero(period != np.roll(period, 1))
+    apart = np.abs(around(BIN_STARTS[:, None] - BIN_MIDDLES))
+    near, nearer = (np.exp(-apart / days) @ moults for days in (45, 20))
+    once = int(allowed[near[allowed].argmin()])
+
+    def calendar(*cuts: int) -> Calendar:
+        cuts = tuple(sorted(cuts))
+        seasons = np.split(np.roll(np.arange(BINS), -cuts[0]), [cut - cuts[0] for cut in cuts[1:]])
+        busy = np.exp(-0.5 * (around(BIN_MIDDLES[:, None] - BIN_MIDDLES) / 30) ** 2)
+        peaks = [bins[(busy[np.ix_(bins, bins)] @ moults[bins]).argmax()] for bins in seasons]
+        return Calendar(cuts, tuple(float(BIN_MIDDLES[peak]) for peak in peaks))
+
+    def lesser_peak_height(cuts: tuple[int, int]) -> float:
+        inside = (cuts[0] <= np.arange(BINS)) & (np.arange(BINS) < cuts[1])
+        troughs = np.sort(nearer[list(cuts)]) @ [0.1, 0.9]
+        return float(min(nearer[inside].max(), nearer[~inside].max()) - troughs)
+
+    twice = max(combinations(allowed.tolist(), 2), key=lesser_peak_height)
+    order = np.roll(np.arange(BINS), -once)
+    half = order[np.searchsorted(moults[order].cumsum(), moults.sum() / 2)]
+    others = allowed[allowed != once]
+    through = int(others[np.abs(around(BIN_STARTS[others] - BIN_STARTS[half])).argmin()])
+    return list(dict.fromkeys([calendar(once), calendar(*twice), calendar(once, through)]))
+
+
+def predictive_scores(posterior: Posterior, animals: Animals) -> np.ndarray:
+    """Each animal's expected log predictive density, by WAIC."""
+    draws = posterior.thinned(SCORED_DRAWS)
+    logs = (draws.log_likelihood(part) for part in draws.batches(animals))
+    return np.concatenate([logsumexp(log, axis=0) - np.log(len(log)) - log.var(axis=0) for log in logs])
+
+
+def weight_of(gain: np.ndarray) -> float:
+    """The pseudo-BMA+ weight (Yao and others 2018) of a model that gains this on each animal over another.
+
+    It is all or nothing where the gain is decisive.
+    """
+    plausible = gain.sum() + np.sqrt(len(gain)) * gain.std() * ndtri((np.arange(200) + 0.5) / 200)
+    weight = float(expit(plausible).mean())
+    if max(weight, 1 - weight) > DECISIVE:
+        return float(round(weight))
+    return min(max(weight, LEAST_WEIGHT), 1 - LEAST_WEIGHT)

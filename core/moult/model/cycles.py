@@ -1,0 +1,101 @@
+"""Fit the cycles that a plan allows to each set of animals, and weigh them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from core.base.parallel import map_tasks
+from core.base.progress import Progress, part_of, silent
+from core.inference.stan.programs import Effort
+from core.inference.stan.sampling import Sampler
+from core.moult.model.animals import Animals
+from core.moult.model.choice import LEAST_WEIGHT, Shortlist, predictive_scores, shortlist, weight_of
+from core.moult.model.fitting import BRIEF, Fit, Job, fit_all
+from core.moult.model.variant import Variant
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`cycle` is auto, seasonal or continuous. Without `weigh`, only the better mode is sampled."""
+
+    variant: Variant = Variant()  # noqa: RUF009 (frozen)
+    cycle: str = "continuous"
+    weigh: bool = True
+    efforts: tuple[Effort, ...] | None = None
+    minutes: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """The fit of each cycle, the weightiest first, with its total predictive score where there are two."""
+
+    fits: Sequence[Fit]
+    weights: Sequence[float] = (1.0,)
+    scores: Sequence[float] = (float("nan"),)
+    small_moults: bool = False
+
+    @property
+    def weighed(self) -> list[tuple[Fit, float]]:
+        """The fits that have a say in the answer."""
+        return [(fit, weight) for fit, weight in zip(self.fits, self.weights, strict=True) if weight]
+
+
+def fit_cycles(
+    sampler: Sampler, plan: Plan, named: Sequence[tuple[str, Animals]], progress: Progress = silent
+) -> list[Cycles]:
+    shortlists = map_tasks(
+        partial(shortlist, plan.variant, plan.cycle),
+        [animals for _, animals in named],
+        workers=sampler.workers,
+        scheduler=sampler.scheduler,
+        progress=part_of(progress, 0, 0.1),
+        step="Trying the moult cycles",
+    )
+    jobs = [_jobs(plan, *some, found) for some, found in zip(named, shortlists, strict=True)]
+
+    def weighed(fits: list[Fit]) -> list[Cycles]:
+        rest = iter(fits)
+        return [
+            _weighed([next(rest) for _ in own], found) for own, found in zip(jobs, shortlists, strict=True)
+        ]
+
+    def have_a_say(fits: list[Fit]) -> list[bool]:
+        weighty = {fit for cycles in weighed(fits) for fit, _ in cycles.weighed}
+        return [fit in weighty for fit in fits]
+
+    return weighed(
+        fit_all(sampler, [job for own in jobs for job in own], part_of(progress, 0.1, 1), have_a_say)
+    )
+
+
+def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[Job]:
+    """A cycle that is out of the running is sampled only enough to describe it."""
+    best = found.candidates[0]
+    return [
+        Job(
+            name,
+            animals,
+            candidate.variant,
+            (BRIEF,) if candidate.far_behind(best) and not found.small_moults else plan.efforts,
+            candidate.mode,
+            plan.minutes,
+        )
+        for candidate in (found.candidates if plan.weigh else [best])
+    ]
+
+
+def _weighed(fits: list[Fit], found: Shortlist) -> Cycles:
+    if len(fits) == 1:
+        return Cycles(fits)
+    scores = [predictive_scores(fit.posterior, fit.job.animals) for fit in fits]
+    first = 1.0 if fits[1].job.efforts == (BRIEF,) else weight_of(scores[0] - scores[1])
+    weights = [first, 1 - first]
+    if found.small_moults:
+        # A continuous model fits best of all, so seasons have not won outright.
+        seasonal = [fit.job.variant.cycle for fit in fits].index("seasonal")
+        weights[seasonal] = min(weights[seasonal], 1 - LEAST_WEIGHT)
+        weights[1 - seasonal] = 1 - weights[seasonal]
+    order = slice(None, None, 1 if weights[0] >= weights[1] else -1)
+    return Cycles(
+        fits[order], weights[order], [float(score.sum()) for score in scores][order], found.small_moults
+    )

@@ -1,0 +1,48 @@
+"""Which model is fitted."""
+
+from dataclasses import dataclass
+
+MOST_MOULTS = 12
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The seasons of a year: the bin in which each starts, ascending, and a guess at the day of its peak."""
+
+    cuts: tuple[int, ...]
+    peaks: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The basic model takes no option. With a `calendar` animals moult in seasons, and else at any time.
+
+    `repeated` lets continuous moults add up, as seasonal ones always do. `by_size` is for the increment, and
+    `share_by_size` for the chance of a moult. `regrowth_time` lets an early moult leave no regrowth.
+    """
+
+    model: str = "robust"
+    repeated: bool = False
+    by_size: bool = False
+    share_by_size: bool = False
+    regrowth_time: bool = False
+    season_prior: str = "flexible"
+    calendar: Calendar | None = None
+
+    @property
+    def program(self) -> str:
+        return "seasonal" if self.calendar else self.model
+
+    @property
+    def cycle(self) -> str:
+        return "seasonal" if self.calendar else "continuous"
+
+    @property
+    def seasons(self) -> int:
+        return len(self.calendar.cuts) if self.calendar else 0
+
+    @property
+    def label(self) -> str:
+        continuous = "repeated moults" if self.repeated else "one moult"
+        moults = (continuous, "one season a year", "two seasons a year")[self.seasons]
+        return f"{moults}, {'increment by size' if self.by_size else 'one increment'}"

@@ -1,0 +1,60 @@
+import pytest
+
+from core.base.errors import InputError
+from core.base.source import Source
+from core.moult.model.closures import Window
+from core.moult.model.year import MONTH_NAMES
+from core.moult.reading import read_tags
+from core.moult.reading.options import TagOptions
+from core.moult.timing.advice.options import costs_for
+
+TAGS = b"release_date,recapture_date,release_length,recapture_length,sex\n2018-01-01,2018-03-01,70,72,F"
+PLAIN = ["month,landings,price", *(f"{month},{100 * month},{month + 10}" for month in range(1, 13))]
+
+
+def landings(lines, name=None):
+    sources = [Source("tags.csv", TAGS), Source("costs.csv", "\n".join(lines).encode())]
+    return read_tags(sources, TagOptions(landings=name)).data.landings
+
+
+def test_a_closure_displaces_its_share_of_each_month():
+    displaced = costs_for(landings(PLAIN), "All", "F").displaced([Window.parse("12-01..01-10")])
+    assert displaced["catch_displaced"] == pytest.approx(1200 + 100 * 10 / 31)
+    assert displaced["revenue_displaced"] == pytest.approx(1200 * 22 + 1100 * 10 / 31)
+
+
+def test_years_are_averaged_and_locations_are_kept_apart_or_added():
+    lines = ["Year,Month,Zone,Catch (kg)"] + [
+        f"{year},{month},{zone},{catch}"
+        for year, zone, catch in ((2020, "North", 10), (2021, "North", 30), (2021, "South", 5))
+        for month in MONTH_NAMES
+    ]
+    table = landings(lines)
+    assert [costs_for(table, place, "M").catch[0] for place in ("north", "South", "All")] == [20, 5, 25]
+    assert costs_for(table, "South", "F").basis == "catch"
+    with pytest.raises(InputError, match="nothing for females in East, only for North and South"):
+        costs_for(table, "East", "F")
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("3,-5,10", "line 4: .*negative"),
+        ("3,lots,10", "line 4: .*not a number"),
+        ("3,5,", "line 4: .*“price” is missing"),
+        ("3,5,-1", "line 4: .*“price” is negative"),
+        ("13,5,10", "line 4: '13' is not a month"),
+        ("2,5,10", "line 4: .*already given"),
+        ("", "no landings in March"),
+    ],
+)
+def test_bad_landings_are_refused_by_file_line_and_cause(row, cause):
+    with pytest.raises(InputError, match=f"costs.csv.*{cause}"):
+        landings([*PLAIN[:3], row, *PLAIN[4:]])
+
+
+def test_a_named_file_must_be_given_and_hold_landings():
+    with pytest.raises(InputError, match="isn't among the files"):
+        landings(PLAIN, "other.csv")
+    with pytest.raises(InputError, match="Landings need a month and a catch"):
+        landings(["month,boats", "1,4"], "costs.csv")

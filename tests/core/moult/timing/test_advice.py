@@ -1,0 +1,198 @@
+"""Animals that moult as real ones do, and the advice that their tags do and don't hold."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.base.errors import InputError
+from core.base.source import Source
+from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.closures import Window, closed_days
+from core.moult.model.simulate import Scenario, as_csv, simulate, simulate_all
+from core.moult.reading.tags import TagData
+from core.moult.timing.analysis import ANALYSIS
+from core.moult.timing.example import PRICES, TONNES
+from core.moult.timing.settings import MoultSettings
+
+ANNUAL = Scenario(cycle=CYCLES["annual"], animals=700, evidence={})
+SEPTEMBER = Cycle([Peak(257)])
+
+
+def advise(*files, **settings):
+    sources = [Source(f"{name}.csv", as_csv(data)) for name, data in zip("ab", files, strict=False)]
+    result = ANALYSIS.execute(sources, MoultSettings(workers=1, engine="embedded", **settings))
+    for section in ANALYSIS.sections:
+        section.build(result)
+    return result
+
+
+def check(result, name):
+    return next(check for check in result.checks if check.name == name)
+
+
+def protected(result, table="closure"):
+    return result.tables[table].query("measure == 'animals'")
+
+
+def truth(scenario, dates):
+    return scenario.protected(closed_days([Window.parse(dates)]))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "dates", "seasons", "a_year"),
+    [
+        (ANNUAL, "05-01..05-31", 1, 1),
+        (replace(ANNUAL, cycle=CYCLES["twice-yearly"]), "05-01..11-14", 2, 1.5),
+        (replace(ANNUAL, unfished=range(4, 10)), "05-01..11-14", 1, 1),
+        (
+            replace(ANNUAL, cycle=Cycle([Peak(2, share=0.7)], habit=0.6, skew=0.4), typos=0.02),
+            "12-15..01-31",
+            1,
+            0.7,
+        ),
+    ],
+)
+def test_seasonal_moulters_get_the_seasonal_cycle_and_their_true_protection(scenario, dates, seasons, a_year):
+    result = advise(simulate(scenario, 1), closure=(dates,))
+    cycle = result.tables["cycle"].iloc[0]
+    assert (cycle["cycle"], cycle["seasons"], cycle["weight"]) == ("seasonal", seasons, 1)
+    assert cycle["estimate"] == pytest.approx(a_year, abs=0.1)
+    assert protected(result)["estimate"].item() == pytest.approx(truth(scenario, dates), abs=0.13)
+    assert check(result, "peak shift").level == "ok" and not result.checks_at("fail")
+
+
+@pytest.mark.parametrize("repeated", [False, True])
+def test_independent_moults_get_the_continuous_cycle(repeated):
+    cycle = advise(simulate(Scenario(animals=600, repeated=repeated, evidence={}), 1)).tables["cycle"].iloc[0]
+    assert (cycle["cycle"], cycle["weight"]) == ("continuous", 1)
+    assert cycle["estimate"] == pytest.approx(2.86, abs=0.6)
+
+
+def test_where_the_data_cannot_choose_the_interval_spans_both_cycles():
+    # So few moult that a second moult, which would tell the cycles apart, is not to be expected.
+    result = advise(simulate(replace(ANNUAL, cycle=Cycle([Peak(134, share=0.15)]), animals=150), 1))
+    assert result.tables["cycle"]["weight"].min() >= 0.25 and check(result, "moult cycle").level == "warning"
+    assert set(result.arrays["season"][0, :, 0]) >= {-1, 0}
+
+
+def test_large_animals_that_skip_are_followed_and_a_legal_size_counts_only_them():
+    cycle = Cycle([Peak(134, share=0.6)], size_slope=-1.5)
+    data, year = simulate(replace(ANNUAL, cycle=cycle), 1), np.ones(365, bool)
+    everyone, legal = (advise(data, closure=("01-01..12-31",), min_size=size) for size in (None, 106))
+    slope = everyone.tables["parameters"].set_index("parameter").loc["share_slope", "estimate"]
+    assert slope == pytest.approx(-1.5 / 12, rel=0.35)
+    expected = cycle.protected(year, smallest=0.5)
+    assert protected(legal)["estimate"].item() == pytest.approx(expected, abs=0.1)
+    assert check(legal, "legal size").level == "warning"
+    compare = next(
+        what_if for what_if in ANALYSIS.what_ifs(everyone) if what_if.title == "Compare the options"
+    )
+    cell = compare.answer({"soft": 0, "loss": 0, "size": 106}).items[0].frame["Animals protected"][0]
+    assert int(cell.partition("%")[0]) == pytest.approx(100 * expected, abs=10)
+
+
+def test_a_pleopod_that_had_no_time_to_regrow_does_not_spoil_its_rate():
+    scenario = replace(ANNUAL, evidence={"pleopod": (0.02, 0.98)}, recorded=1, too_soon=0.9, animals=400)
+    rates = [
+        advise(simulate(scenario, 1), regrowth_time=allowed, cycle="seasonal")
+        .tables["evidence"]["moulted"]
+        .item()
+        for allowed in (True, False)
+    ]
+    assert rates[0] > 0.92 and rates[1] < 0.8
+
+
+def test_the_correction_for_lost_tags_comes_near_the_truth():
+    scenario = replace(ANNUAL, cycle=CYCLES["skipping"], animals=1500, tag_loss=0.3)
+    result = advise(simulate(scenario, 1), closure=("03-01..07-31",), cycle="seasonal")
+    shares = protected(result, "tag_loss").set_index("tag_loss")["estimate"]
+    assert shares[0] < 0.61 and shares[0.3] == pytest.approx(0.65, abs=0.05)
+
+
+@pytest.mark.parametrize("growth", [[0] * 40 + [1, -1] * 4, [0] * 50 + [1] * 25 + [2] * 3 + [-1] * 2])
+def test_growth_within_measuring_error_gets_no_advice(growth):
+    pairs = simulate(replace(ANNUAL, animals=len(growth), decimals=0), 1).pairs
+    result = advise(TagData(pairs.assign(recapture_length=pairs["release_length"] + growth)))
+    assert check(result, "moult signal").level == "fail" and result.headline.startswith(
+        "No advice for females"
+    )
+    assert "moult most" not in result.headline and "%" not in result.headline
+    assert result.tables["closure"].empty and not ANALYSIS.what_ifs(result)
+
+
+def test_a_sex_that_shows_no_moult_gets_no_advice_while_the_other_does():
+    both = [replace(ANNUAL, animals=80, increment=0, increment_sd=1), replace(ANNUAL, animals=150, sex="M")]
+    result = advise(simulate_all(both, 1), cycle="seasonal")
+    assert result.headline.startswith("Males moult most") and "No advice for females" in result.headline
+    assert set(result.tables["closure"]["sex"]) == {"M"} and result.checks_at("fail")
+
+
+def test_a_moved_peak_is_found_unasked_and_the_advice_follows_it():
+    before = replace(ANNUAL, animals=200, first_year=2010, years=5)
+    data = simulate_all([before, replace(before, first_year=2015, cycle=SEPTEMBER)], 1)
+    result = advise(data, closure=("04-01..06-30",))
+    assert "the peak moved from May to September in about 2015" in result.headline
+    assert result.headline.startswith("The closed season does worse than random dates")
+    assert "Better dates are" in result.headline and protected(result)["estimate"].item() < 0.1
+    assert result.tables["peak_shift"]["estimate"][1] == pytest.approx(123, abs=25)
+    assert len(result.tables["animals"]) > 390 > result.tables["groups"]["pairs"].item()
+
+
+def test_files_that_disagree_are_named():
+    early, late = (replace(ANNUAL, animals=150, cycle=cycle) for cycle in (CYCLES["annual"], SEPTEMBER))
+    first = simulate(early, 1)
+    for scenario, level in ((late, "warning"), (early, "ok")):
+        second = simulate(scenario, 2).pairs
+        result = advise(
+            first,
+            TagData(second.assign(tag="b" + second["tag"])),
+            closure=("03-15..07-15",),
+            cycle="seasonal",
+        )
+        assert check(result, "files agree").level == level
+        assert ("from a.csv but" in check(result, "files agree").message) == (level == "warning")
+
+
+def test_the_decision_table_weighs_and_costs_each_option(moult_template_result):
+    rows = protected(moult_template_result, "options").set_index(["sex", "option"])
+    assert rows.loc["F"].index.tolist() == ["Current closure", "Early", "Late"]
+    assert rows.loc[("M", "Late"), "p_best"] > 0.99 > 0.01 > rows.loc[("F", "Late"), "p_best"]
+    assert rows.groupby("sex")["p_best"].sum().tolist() == pytest.approx([1, 1])
+    early = rows.loc["F", "Early"]
+    assert early["catch_displaced"] == pytest.approx(1000 * sum(TONNES[3:6]))
+    assert early["revenue_displaced"] == pytest.approx(1000 * np.dot(TONNES[3:6], PRICES[3:6]))
+    frontier = protected(moult_template_result, "frontier").query("sex == 'F'")
+    assert (frontier["cost_share"] <= frontier["budget"] + 1e-9).all()
+    assert frontier.query("budget >= @early.cost_share")["estimate"].iloc[0] >= early["estimate"] - 0.01
+
+
+def test_the_page_repeats_the_decision_table_from_stored_draws(moult_template_result):
+    visitors = moult_template_result.for_visitors()
+    compare = next(
+        what_if for what_if in ANALYSIS.what_ifs(visitors) if what_if.title == "Compare the options"
+    )
+    (table,) = compare.answer({control.key: control.default for control in compare.controls}).items
+    stored = next(section for section in ANALYSIS.sections if section.title == "Decision table").build(
+        visitors
+    )[0]
+    pd.testing.assert_frame_equal(table.frame, stored.frame)
+
+
+@pytest.mark.parametrize(
+    "entry", ["04-01..06-30", "Early=", "Early=April", "Early=04-31..05-30", "=tasmania"]
+)
+def test_a_bad_option_is_refused(entry):
+    with pytest.raises(InputError, match="Setting option"):
+        MoultSettings.checked(option=(entry,))
+
+
+def test_the_shared_cases(shared):
+    def run(name):
+        return ANALYSIS.execute(
+            [Source.from_path(shared / "cases" / name / "tags.csv")], MoultSettings(workers=1)
+        )
+
+    assert run("moult-nobody-moulted").headline.startswith("No advice")
+    assert "from May to September in about 2015" in run("moult-shifted-peak").headline
