@@ -1,98 +1,102 @@
-"""Error, coverage and convergence of the two moult models, on the published simulation design.
+"""Error, coverage and choice of cycle on simulated tags.
 
-python -m benchmarks.moult_accuracy [--sets 20] [--convergence-sets 50] [--workers N]
+python -m benchmarks.moult_accuracy seasonal|continuous|typos [NAME]... [--sets 20] [--animals 2000] [--light]
 """
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
-import pandas as pd
-
-from core.base.source import Source
 from core.inference.stan.sampling import Sampler
+from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.closures import Window
+from core.moult.model.cycles import Plan
+from core.moult.model.fitting import LIGHT
 from core.moult.model.simulate import SEASONS, Scenario
 from core.moult.model.variant import Variant
-from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.settings import MoultSettings
-from core.moult.validation.recovery import recover, score
+from core.moult.validation.recovery import Recovery, covered, recover
 
-LARGEST_RATIO = {"published": 0.85, "two-peak": 1.1, "one-month": 1.1}
-TYPOS = 0.02
-REAL = Path(__file__).resolve().parents[2] / "shared" / "moult" / "data"
-REAL_FILES = {
-    "DPIRD": ["wrl_dpird_seven_mile_2018.csv"],
-    "UWA": ["wrl_uwa_fieldsheet_2018.csv"],
-    "UWA, returns": ["wrl_uwa_fieldsheet_2018.csv", "wrl_fisher_returns.csv", "wrl_fisher_returns_uwa.csv"],
+MAY, LONG, SPRING = "05-01..05-31", "05-01..11-14", "09-15..11-14"
+SEASONAL = {
+    "annual": (Scenario(cycle=CYCLES["annual"]), (MAY, LONG)),
+    "skipping": (Scenario(cycle=CYCLES["skipping"]), (MAY, LONG)),
+    "twice-yearly": (Scenario(cycle=CYCLES["twice-yearly"]), (MAY, LONG)),
+    "unseen": (Scenario(cycle=CYCLES["annual"], unfished=range(4, 10)), (LONG,)),
+    # It breaks the model's assumptions: a skewed season, habits, early and late years, and typing errors.
+    "unruly": (
+        Scenario(
+            cycle=Cycle([Peak(270, 18, 0.8)], habit=0.7, skew=0.5, size_slope=-1, year_spread=5),
+            years=6,
+            typos=0.02,
+            too_soon=0.5,
+            size_slope=-0.15,
+        ),
+        (SPRING, "10-01..10-31"),
+    ),
 }
-
-
-def run(name: str, scenario: Scenario, model: str, sets: int, sampler: Sampler) -> pd.DataFrame:
-    scores = score(recover(scenario, range(1, sets + 1), sampler, Variant(model))[0])
-    print(
-        f"{name:12} {model:7} error {scores['rmse'].mean():.4f}  coverage {scores['coverage'].mean():.1%}  "
-        f"converged {scores['converged'].sum()}/{sets} ({(scores['attempts'] == 1).sum()} at the first try)  "
-        f"worst R-hat {scores['r_hat'].max():.4f}  divergences {scores['divergences'].sum()}",
-        flush=True,
-    )
-    return scores
-
-
-def report(name: str, top: pd.DataFrame, bottom: pd.DataFrame, target: float | None = None) -> None:
-    aim = f" (target: at most {target})" if target else ""
-    print(f"  {name}: {top['rmse'].mean() / bottom['rmse'].mean():.2f}{aim}", flush=True)
-
-
-def accuracy(sets: int, sampler: Sampler) -> None:
-    clean = {}
-    for season, target in LARGEST_RATIO.items():
-        for model in ("robust", "basic"):
-            clean[season, model] = run(season, Scenario(season=SEASONS[season]), model, sets, sampler)
-        report("robust / basic", clean[season, "robust"], clean[season, "basic"], target)
-    for model, limit in (("robust", 1.1), ("basic", None)):
-        mistyped = run("2% typos", Scenario(typos=TYPOS), model, sets, sampler)
-        report("typos / clean", mistyped, clean["published", model], limit)
-
-
-def real_files(sampler: Sampler) -> None:
-    if not REAL.is_dir():
-        print("Real files skipped: the reference folder ../shared is absent.")
-        return
-    for name, files in REAL_FILES.items():
-        for model in ("robust", "basic"):
-            settings = MoultSettings.checked(
-                model=model, engine="embedded", seed=sampler.seed, workers=sampler.workers
-            )
-            tables = ANALYSIS.execute([Source.from_path(REAL / file) for file in files], settings).tables
-            runs, errors = tables["convergence"], tables["parameters"].query("parameter == 'measuring_error'")
-            print(
-                f"{name:12} {model:7} worst R-hat {runs['r_hat'].max():.4f}  "
-                f"divergences {runs['divergences'].sum()}  tries {runs['attempts'].tolist()}  "
-                f"measuring error {errors['estimate'].round(2).tolist()}",
-                flush=True,
-            )
+CONTINUOUS = SEASONS | {
+    # These two played no part in choosing the prior.
+    "broad-peaks": (0.25, 0.55, 0.5, 0.15, 0.05, 0.05, 0.1, 0.45, 0.65, 0.3, 0.05, 0.08),
+    "uneven-peaks": (0.04, 0.04, 0.08, 0.3, 0.12, 0.04, 0.04, 0.04, 0.04, 0.2, 0.7, 0.35),
+}
+FORMAT_1 = Plan(Variant(season_prior="smooth"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=["seasonal", "continuous", "typos"])
+    parser.add_argument("names", nargs="*")
     parser.add_argument("--sets", type=int, default=20)
-    parser.add_argument("--convergence-sets", type=int, default=50)
+    parser.add_argument("--animals", type=int, default=2000)
+    parser.add_argument("--light", action="store_true", help="a quarter of the draws, and no second attempt")
+    parser.add_argument("--basic", action="store_true", help="also fit the published model")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    sampler = Sampler(seed=options.seed, workers=options.workers)
-    if options.sets:
-        accuracy(options.sets, sampler)
-    if options.convergence_sets:
-        # Stan's own random starts, so that only the model keeps the states from swapping.
-        run(
-            "random start",
-            Scenario(),
-            "robust",
-            options.convergence_sets,
-            replace(sampler, random_starts=True),
+
+    def run(scenario: Scenario, plan: Plan, *closures: str) -> Recovery:
+        if options.light:
+            warmup = 200 if plan.variant.model == "basic" else LIGHT.warmup  # it has no mode to start from
+            plan = replace(plan, efforts=(replace(LIGHT, warmup=warmup),))
+        sampler, sets = Sampler(seed=options.seed, workers=options.workers), range(1, options.sets + 1)
+        windows = [Window.parse(closure) for closure in closures]
+        return recover(replace(scenario, animals=options.animals), sets, sampler, plan, windows)
+
+    default = MoultSettings().plan
+    if options.study == "seasonal":
+        for name in options.names or SEASONAL:
+            scenario, closures = SEASONAL[name]
+            report_protection(name, run(scenario, default, *closures))
+    elif options.study == "continuous":
+        rivals = {"format 1's model": FORMAT_1} | ({"basic": Plan(Variant("basic"))} if options.basic else {})
+        for name in options.names or CONTINUOUS:
+            scenario = Scenario(season=CONTINUOUS[name])
+            found = run(scenario, default, MAY)
+            report_protection(name, found)
+            for label, plan in rivals.items():
+                report_ratio(f"against {label} (target: at most 1.05)", found, run(scenario, plan))
+    else:
+        report_ratio("2% typos against none", *(run(Scenario(typos=typos), default) for typos in (0.02, 0)))
+
+
+def report_protection(name: str, found: Recovery) -> None:
+    for dates, rows in found.protection.groupby("dates"):
+        error = rows["estimate"] - rows["true"]
+        print(
+            f"{name:13} {dates} true {rows['true'].mean():.3f}  error {error.abs().mean():.3f}  "
+            f"bias {error.mean():+.3f}  covered {covered(rows).sum()}/{len(rows)}  "
+            f"right cycle {rows['right_cycle'].sum()}/{len(rows)}",
+            flush=True,
         )
-    real_files(sampler)
+    scores = found.scores
+    print(
+        f"  months: error {scores['rmse'].mean():.4f}  coverage {scores['coverage'].mean():.0%}  "
+        f"converged {scores['converged'].sum()}, {(scores['attempts'] == 1).sum()} fits had one attempt"
+    )
+
+
+def report_ratio(label: str, top: Recovery, bottom: Recovery) -> None:
+    print(f"  {label}: {top.scores['rmse'].mean() / bottom.scores['rmse'].mean():.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,11 +14,12 @@ data {
   vector[B] months; // each bin's length
   vector[B] time; // months from a first guess at the season's peak
   vector[B] belled; // 1 where a bell shapes the season, and 0 where the dates could not show one
+  vector[B] lean; // the shape that is expected where there is no bell
   int<lower=1> Z;
   matrix[B, Z] wiggles; // departures from a bell
   matrix[B, B] pooling; // averages over the periods
-  // A season's parts are its identified months and each block of others. In turn, each takes a share of
-  // the animals that are left, and those left at the end skip the season.
+  // A season's parts are its identified months (or its two flanks) and each block of others.
+  // In turn, each takes a share of the animals that are left, and those left at the end skip the season.
   int<lower=1> Q;
   array[B] int<lower=1, upper=Q> part_of;
   matrix[Q, B] in_part;
@@ -59,7 +60,7 @@ transformed parameters {
       own += exp(log_departure_sd[1]) * (departure[ : , l] - departure * location_share);
     }
     vector[B] distance = belled .* (time - own[1 : S][season_of]) ./ exp(log_width)[season_of];
-    vector[B] height = months .* (exp(wiggles * own[S + 1 : S + Z] - 0.5 * square(distance)) + exp(log_floor)[season_of]);
+    vector[B] height = months .* (exp(lean + wiggles * own[S + 1 : S + Z] - 0.5 * square(distance)) + exp(log_floor)[season_of]);
     vector[Q] taken = own[S + Z + 1 : S + Z + Q];
     vector[Q] part = exp(log_inv_logit(taken) + taken_before * log_inv_logit(-taken));
     share[ : , l] = pooling * (height .* (part ./ (in_part * height))[part_of]);

@@ -19,10 +19,10 @@ from core.moult.model.starts import starting_values, starting_variances
 from core.moult.model.variant import Variant
 
 # A warm-up under 150 keeps the metric that it is given, which from a mode is better than it could learn.
-FROM_MODE = Effort(warmup=140, draws=600, acceptance=0.9)
+FROM_MODE = Effort(warmup=100, draws=800, acceptance=0.9)
 AFTER_MODE = (
-    Effort(warmup=400, draws=1000, acceptance=0.95, depth=7),
-    Effort(warmup=600, draws=2000, acceptance=0.99, depth=8),
+    Effort(warmup=140, draws=1500, acceptance=0.96),
+    Effort(warmup=500, draws=1200, acceptance=0.98, depth=7),
 )
 BRIEF = Effort(warmup=60, draws=100, depth=5)
 LIGHT = Effort(warmup=100, draws=200, acceptance=0.9)

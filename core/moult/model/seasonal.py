@@ -22,6 +22,8 @@ from core.moult.model.year import (
 # Standard deviations of a month's log share: around the bell, and inside a block.
 WIGGLE_SD, BLOCK_SD = 0.4, 2.0
 WIGGLE_MONTHS = 0.6
+# How the log share falls with each month from a block that hides the peak.
+FLANK_SLOPE, FLANK_SLOPE_SD, FLANK_BEND = 1.0, 0.8, 0.4
 # The Dirichlet prior of a season's parts.
 IDENTIFIED_CLAIM, BLOCK_CLAIM_A_MONTH, SKIP_CLAIM = 1.0, 0.2, 0.5
 LEAST_CLAIM = 0.5
@@ -104,19 +106,18 @@ def shape_data(animals: Animals, calendar: Calendar) -> StanValues:
     blocks = sorted(identify(animals.exposure).blocks, key=lambda block: not block.identified)
     block_of = sum(((n + 1) * np.isin(period, block.periods) for n, block in enumerate(blocks)), 0 * period)
     smooth = block_of == 0
-    parts, part_of = np.unique(np.column_stack([season, block_of]), axis=0, return_inverse=True)
+    flank, distance = _flanks(season, block_of, time, months)
+    parts, part_of = np.unique(np.column_stack([season, block_of, flank]), axis=0, return_inverse=True)
     in_part = np.arange(len(parts))[:, None] == part_of.ravel()
-    claim = np.where(
-        parts[:, 1], np.maximum(BLOCK_CLAIM_A_MONTH * in_part @ months, LEAST_CLAIM), IDENTIFIED_CLAIM
-    )
+    block_claim = np.maximum(BLOCK_CLAIM_A_MONTH * in_part @ months, LEAST_CLAIM)
+    claim = np.select([parts[:, 1] > 0, parts[:, 2] != 0], [block_claim, LEAST_CLAIM], IDENTIFIED_CLAIM)
     taken_before = np.tril(parts[:, :1] == parts[:, 0], -1).astype(float)
 
     bumps = np.exp(-0.5 * ((middles[:, None] - middles[1::3]) / (WIGGLE_MONTHS * DAYS_A_MONTH)) ** 2)
-    # A bell can't be fitted to its tails alone, so a season that peaks in a block takes wider wiggles.
-    belled = smooth & np.array([smooth[np.abs(time + 99 * (season != own)).argmin()] for own in season])
-    bumps *= (np.where(belled, WIGGLE_SD, BLOCK_SD) * smooth / np.linalg.norm(bumps, axis=1))[:, None]
+    bumps *= (WIGGLE_SD * smooth / np.linalg.norm(bumps, axis=1))[:, None]
     steps = BLOCK_SD * (period[:, None] == np.unique(period[~smooth]))
-    wiggles = np.hstack([bumps[:, smooth[1::3]], steps])
+    slopes = FLANK_SLOPE_SD * distance[:, None] * in_part[parts[:, 2] != 0].T
+    wiggles = np.hstack([bumps[:, smooth[1::3]], steps, slopes])
     alike = (period[:, None] == period) & (season[:, None] == season)
     pooling = np.eye(BINS) if len(animals.periods) == 12 else alike * (months / (alike @ months))[:, None]
     days = BIN_OF_DAY[(origin + np.arange(DAYS)) % DAYS]
@@ -127,7 +128,8 @@ def shape_data(animals: Animals, calendar: Calendar) -> StanValues:
         "in_season": (np.arange(len(calendar.cuts))[:, None] == season).astype(float),
         "months": months,
         "time": time,
-        "belled": belled.astype(float),
+        "belled": (smooth & (flank == 0)).astype(float),
+        "lean": -FLANK_SLOPE * distance - FLANK_BEND * distance**2,
         "Z": wiggles.shape[1],
         "wiggles": wiggles,
         "pooling": pooling,
@@ -140,3 +142,19 @@ def shape_data(animals: Animals, calendar: Calendar) -> StanValues:
         "bin_of_day": (days - order[0]) % BINS + 1,
         "day_share": 1 / BIN_DAYS[days],
     }
+
+
+def _flanks(
+    season: np.ndarray, block_of: np.ndarray, time: np.ndarray, months: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A bell can't be fitted to its tails alone, so where a block hides the peak, each flank stands alone.
+
+    Gives each bin's flank (−1 before the block, 1 after it, or 0), and its months from the block.
+    """
+    flank, distance = np.zeros(BINS, int), np.zeros(BINS)
+    for own in (season == number for number in np.unique(season)):
+        if hiding := block_of[own][np.abs(time[own]).argmin()]:
+            seen, hidden = own & (block_of == 0), time[own & (block_of == hiding)]
+            flank[seen] = np.sign(time[seen])
+            distance[seen] = np.abs(time[seen, None] - hidden).min(axis=1) - months[seen] / 2
+    return flank, distance

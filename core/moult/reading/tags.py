@@ -1,6 +1,6 @@
 """Tag-recapture pairs, as the reader hands them to the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -21,3 +21,6 @@ class TagData:
     pairs: pd.DataFrame
     evidence: tuple[str, ...] = ()
     landings: pd.DataFrame | None = None
+
+    def until(self, year: int) -> "TagData":
+        return replace(self, pairs=self.pairs[self.pairs["recapture_date"].dt.year <= year])

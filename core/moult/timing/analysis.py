@@ -7,6 +7,7 @@ from core.base.result import Result
 from core.moult.reading import ROLES, read_tags
 from core.moult.reading.tags import TagData
 from core.moult.timing import example
+from core.moult.timing.digest import digest
 from core.moult.timing.glossary import GLOSSARY
 from core.moult.timing.settings import MoultSettings
 from core.moult.timing.tables import TABLES
@@ -31,6 +32,7 @@ ANALYSIS = Analysis(
     read=read_tags,
     run=run,
     roles=ROLES,
+    file_settings=("landings",),
     tables=TABLES,
     sections=(
         Section("Answer", answer.answer),
@@ -55,6 +57,8 @@ ANALYSIS = Analysis(
     example=example.example,
     glossary=GLOSSARY,
     upgrade=upgrade,
+    digest=digest,
+    until=TagData.until,
     method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). The "
     "change between two captures shows how often a tagged animal moulted, and its dates then show when. "
     "Unless a cycle is set, the data choose between moulting once in each of one or two seasons, and "

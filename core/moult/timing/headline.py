@@ -93,7 +93,8 @@ def shift_sentence(shifts: Sequence["Shift"], *, recent: bool) -> str:
         return ""
     years = listing(sorted({shift.year for shift in shifts}))
     if len(shifts) > 1:
-        names = listing((shift.since.name for shift in shifts), 4)
+        places = by_location([shift.since for shift in shifts]).values()
+        names = listing((own[0].name if len(own) == 1 else f"females and {own[1].name}" for own in places), 4)
         change = f"For {names} the peak shifted in about {years}"
     else:
         (shift,) = shifts
@@ -119,7 +120,8 @@ def _closure_sentences(seasons: Sequence[Season]) -> str:
         season = min([season for season in found if season.given] or found, key=rank)
         clauses[season.against_chance(season.given) if season.given else None].append(season)
     text = " ".join(_clause(standing, some, several) for standing, some in clauses.items() if some)
-    return f"Where it does least, {text[0].lower()}{text[1:]}" if several else text
+    opening = "At its weakest" if any(season.given for season in seasons) else "Where it does least"
+    return f"{opening}, {text[0].lower()}{text[1:]}" if several else text
 
 
 def rank(season: Season) -> tuple[int, float]:
@@ -149,7 +151,8 @@ def _clause(standing: Standing | None, seasons: Sequence[Season], several: bool)
         windows = best_windows(season.softness, [int(closed_days(season.given).sum())])
         held = season.benefit(windows, "moults").mean()
         if held > season.benefit(season.given, "moults").mean() + 0.02:
-            better.append(f"{windows[0]} for {name} ({percent(held)})")
+            whose = f" for {name}" * (len(seasons) > 1)
+            better.append(f"{windows[0]}{whose} ({percent(held)})")
     return (
         f"The closed season {STANDINGS[standing]} for {listing(names)}: it covers {listing(shares)} of their "
         f"moults, {against}." + f" Better dates are {listing(better)}." * bool(better)

@@ -78,6 +78,7 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
                 include={"model", "soft_days", "window_days", "measure", "unit", "min_size"}
             ),
             engine=engine.name,
+            cost_basis=next((own.basis for own in costs.values()), "catch"),
             closures=[[window.code for window in season.given] for season in seasons],
             literature={sex: list(months) for sex, months in literature_months(settings.literature).items()},
             groups=[

@@ -99,12 +99,14 @@ class MoultSettings(ModelSettings, TagOptions):
         "Closed season",
         "First and last closed day, month first: F=05-01..11-14, or North:M=10-01..11-14 for one location. "
         f"Or a preset: {', '.join(PRESETS)}. With none, the best window is shown.",
+        suggestions=tuple(PRESETS),
     )
     option: tuple[str, ...] = setting(
         (),
         "Closures to compare",
         "A name and its dates, written as for the closed season: Early=04-01..06-30, or "
         "Split=F=05-01..07-31,M=08-01..10-31.",
+        suggestions=tuple(PRESETS),
     )
     min_size: float | None = setting(
         None,

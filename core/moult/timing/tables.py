@@ -81,6 +81,7 @@ class MoultFacts(Facts):
     literature: dict[str, list[int]]
     groups: list[GroupFacts]
     min_size: float | None = None
+    cost_basis: str = "catch"
 
 
 def arrays_of(seasons: Sequence[Season]) -> dict[str, np.ndarray]:

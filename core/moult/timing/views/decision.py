@@ -25,9 +25,7 @@ def decision(place: Place) -> Iterator[Item]:
     yield decision_table(place.rows(OPTIONS))
     if len(frontier := place.rows(FRONTIER)):
         yield cost_figure(place)
-        yield frontier_table(
-            frontier[frontier["budget"].isin(SHOWN_BUDGETS)], costs_of(place, place.sexes[0])
-        )
+        yield frontier_table(frontier[frontier["budget"].isin(SHOWN_BUDGETS)], place.facts.cost_basis)
     yield _tag_loss(_of_animals(place.rows(TAG_LOSS)))
 
 
@@ -51,7 +49,9 @@ def _closed(rows: pd.DataFrame) -> list[str]:
 def _displaced(rows: pd.DataFrame) -> dict[str, list[str]]:
     headers = {"catch_displaced": "Catch displaced", "revenue_displaced": "Revenue displaced"}
     return {
-        header: list(map(number, rows[name])) for name, header in headers.items() if rows[name].notna().any()
+        header: list(map(number, rows[name]))
+        for name, header in headers.items()
+        if name in rows and rows[name].notna().any()
     }
 
 
@@ -82,14 +82,14 @@ def decision_table(rows: pd.DataFrame, *, brief: bool = False) -> Table:
     notes += ["Best means that it protects most, whatever it costs."] * several
     notes += [COST_NOTE] * bool(displaced) + [ASSUMED] * (not rows["identified"].all())
     title = leaders(rows) if several else "What these dates protect" + " and cost" * bool(displaced)
-    return Table(title=title, frame=pd.DataFrame(columns | displaced), note=" ".join(notes))
+    return Table(title=title, frame=pd.DataFrame(columns | displaced), note=" ".join(notes), role="options")
 
 
-def frontier_table(rows: pd.DataFrame, costs: Costs) -> Table:
+def frontier_table(rows: pd.DataFrame, basis: str) -> Table:
     rows = _of_animals(rows)
     columns = {
         "Sex": list(map(who, rows["sex"])),
-        f"Most {costs.basis} displaced": list(map(percent, rows["budget"])),
+        f"Most {basis} displaced": list(map(percent, rows["budget"])),
         "Best dates": _closed(rows),
         "Animals protected": _protected(rows),
     }
@@ -101,7 +101,7 @@ def frontier_table(rows: pd.DataFrame, costs: Costs) -> Table:
 
 def cost_figure(place: Place) -> Figure:
     panels, found = [], []
-    basis = costs_of(place, place.sexes[0]).basis
+    basis = place.facts.cost_basis
     for sex in place.sexes:
         best, options = (_of_animals(place.rows(table, sex)) for table in (FRONTIER, OPTIONS))
         name, colour = f"Best dates for {PLURAL[sex]}", COLOUR[sex]

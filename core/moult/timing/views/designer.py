@@ -48,9 +48,17 @@ def _questions(place: Place) -> list[WhatIf]:
     length = Slider(
         key="days", label="Days closed", default=place.seasons[0].window_days, low=1, high=DAYS, step=1
     )
+    # Each sex starts from its own dates, and both together from those of the first.
+    own = {who(season.sex): season.closure[0] for season in place.seasons} | {BOTH: first}
+    days = {
+        "first": {sex: day_code(window.start) for sex, window in own.items()},
+        "last": {sex: day_code(window.end) for sex, window in own.items()},
+    }
     dates = [
-        DayPicker(key="first", label="First closed day", default=day_code(first.start)),
-        DayPicker(key="last", label="Last closed day", default=day_code(first.end)),
+        DayPicker(
+            key=end, label=f"{capital(end)} closed day", default=by_sex[BOTH], default_by=("sex", by_sex)
+        )
+        for end, by_sex in days.items()
     ]
     goal: list[Control] = [
         Slider(key="target", label="Protection wanted (%)", default=60, low=5, high=99, step=1),
@@ -61,7 +69,7 @@ def _questions(place: Place) -> list[WhatIf]:
         goal.append(Choice(key="protection", label="Counting", options=list(PROTECTIONS)))
     sources = _literatures(place)
     questions = [
-        WhatIf(title="Move the closure's dates", controls=[*dates, whom], answer=partial(_moved, place)),
+        WhatIf(title="Move the closure's dates", controls=[whom, *dates], answer=partial(_moved, place)),
         WhatIf(title="Find the best window", controls=[length, whom, soft], answer=partial(_best, place)),
         WhatIf(title="Find the shortest closure", controls=[*goal, whom], answer=partial(_shortest, place)),
         WhatIf(
@@ -77,7 +85,7 @@ def _questions(place: Place) -> list[WhatIf]:
             WhatIf(title="Compare the options", controls=controls, answer=partial(_compared, place))
         )
     if len(place.rows(LANDINGS)):
-        label = f"Most {costs_of(place, place.sexes[0]).basis} displaced (%)"
+        label = f"Most {place.facts.cost_basis} displaced (%)"
         budget = Slider(key="budget", label=label, default=10, low=0, high=100, step=1)
         questions.append(
             WhatIf(

@@ -33,7 +33,7 @@ def season_figure(
         how += " A best window is a suggestion, not a rule."
     how += f" {basis}" * bool(basis)
     alt = f"Monthly moult probability of {listing(season.name for season in seasons)}. {title}."
-    return Figure(title=title, how_to_read=how, alt=alt, panels=panels)
+    return Figure(title=title, how_to_read=how, alt=alt, panels=panels, role="state")
 
 
 def _panel(season: Season, proposal: Sequence[Window], literature: Sequence[int], top: float) -> Panel:

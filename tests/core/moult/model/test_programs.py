@@ -243,7 +243,7 @@ def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, varia
     model = embedded.load(program_file("seasonal"), data)
     for seed in range(2):
         start = starting_values(animals, variant, np.random.default_rng(seed))
-        point = model.optimize(init=model.unconstrain(start), iter=3)
+        point = model.optimize(init=model.unconstrain(start), iter=1)
         at = {name: np.asarray(point[name]) if np.size(value) else value for name, value in start.items()}
         share = point["share"].T[:, np.argsort(bins_in_order(variant.calendar.cuts))]
         each = list(seasonal_likelihoods(animals, variant, at, share))

@@ -14,7 +14,7 @@ from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.run import run_study
 from core.moult.timing.settings import MoultSettings
 
-QUICK = {"workers": 1, "engine": "embedded"}
+QUICK = {"workers": 1, "engine": "embedded", "cycle": "continuous"}
 
 
 def study(data, **settings):
@@ -82,7 +82,6 @@ def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
     result = study(
         simulate(Scenario(animals=500, unfished=range(4, 10)), 1),
         closure=("09-01..11-14",),
-        cycle="continuous",
     )
     monthly, block = result.tables["monthly"], result.tables["blocks"].iloc[0]
     assert monthly.loc[~monthly["identified"], "month"].tolist() == [5, 6, 7, 8, 9, 10]
@@ -105,7 +104,7 @@ def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
 def test_time_boxes_find_a_shifted_peak():
     before = Scenario(animals=300, first_year=2016, evidence={})
     after = replace(before, first_year=2021, season=np.roll(before.season, 3))
-    shift = study(simulate_all([before, after], 1), span_years=5).tables["peak_shift"].iloc[1]
+    shift = study(simulate_all([before, after], 1), span_years=5, years="all").tables["peak_shift"].iloc[1]
     assert shift["span"] == "2020-2024" and shift["lower"] > 30
     assert shift["estimate"] == pytest.approx(91, abs=25)
 
@@ -115,7 +114,7 @@ def test_time_boxes_find_a_shifted_peak():
 )
 def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
     data = simulate(Scenario(animals=200, increment_sd=1, evidence={}, **truth), 1)
-    result = study(data, periods="quarters", cycle="continuous", **{option: True})
+    result = study(data, periods="quarters", **{option: True})
     best, plain = (row for _, row in result.tables["comparison"].iterrows())
     assert best["used"] and plain["upper"] < 0
     assert result.tables["parameters"]["estimate"][0] == pytest.approx(5, abs=0.4)
@@ -125,7 +124,6 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
     result = study(
         simulate(Scenario(animals=200, increment_sd=1, evidence={}), 1),
         periods="quarters",
-        cycle="continuous",
         repeated_moults=True,
     )
     assert level(result, "growth model") == "warning"
@@ -134,7 +132,7 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
 
 def test_predictive_checks_notice_repeated_moults():
     data = simulate(Scenario(animals=300, repeated=True, evidence={}), 1)
-    assert level(study(data, periods="quarters", cycle="continuous"), "model fit") == "warning"
+    assert level(study(data, periods="quarters"), "model fit") == "warning"
 
 
 def test_data_in_which_nobody_moulted_fail_and_the_headline_says_so():
