@@ -2,7 +2,7 @@
 
 import _thread
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -90,8 +90,16 @@ def find_mode(program: str, data: StanValues, start: StanValues, rng: np.random.
     except (RuntimeError, np.linalg.LinAlgError):
         return None
     covariance = root @ root.T
-    return Mode(
-        Chain.from_columns(list(best), np.array([list(best.values())]), 0).variables,
-        (covariance + covariance.T) / 2,
-        [{name: point[name] if np.size(value) else value for name, value in start.items()} for point in near],
-    )
+    return Mode(as_draw(best), (covariance + covariance.T) / 2, [shaped_like(start, point) for point in near])
+
+
+def as_draw(point: Mapping[str, float]) -> Mapping[str, np.ndarray]:
+    return Chain.from_columns(list(point), np.array([list(point.values())]), 0).variables
+
+
+def shaped_like(values: StanValues, point: Mapping[str, float]) -> StanValues:
+    """An optimum's variables. Its own `point[name]` puts a matrix's elements in the wrong order."""
+    flat = as_draw(point)
+    return {
+        name: flat.get(name, np.zeros(0)).reshape(np.shape(like), order="F") for name, like in values.items()
+    }

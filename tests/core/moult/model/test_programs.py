@@ -103,9 +103,7 @@ def seasonal_likelihoods(animals, variant, at, share):
         for day in range(*animals.days[i]):
             now = BIN_OF_DAY[day % DAYS]
             total = share[place][season == season[now]].sum()
-            own = special.expit(
-                special.logit(min(total, 1)) + at["share_slope"].sum() * animals.size_class[i]
-            )
+            own = special.expit(special.logit(total) + at["share_slope"].sum() * animals.size_class[i])
             stay = stays.setdefault(((day - BIN_STARTS[cuts[0]]) // DAYS, season[now]), [0, 0])
             stay[int(day >= animals.days[i, 0] + 91)] += own / total * share[place][now] / BIN_DAYS[now]
         chances = [(1 - sum(stay), *stay) for stay in stays.values()]
@@ -244,11 +242,11 @@ def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, varia
     for seed in range(2):
         start = starting_values(animals, variant, np.random.default_rng(seed))
         point = model.optimize(init=model.unconstrain(start), iter=1)
-        at = {name: np.asarray(point[name]) if np.size(value) else value for name, value in start.items()}
-        share = point["share"].T[:, np.argsort(bins_in_order(variant.calendar.cuts))]
+        at, draws = embedded.shaped_like(start, point), embedded.as_draw(point)
+        assert model.unconstrain(at) == pytest.approx(point.unconstrained)
+        share = draws["share"].reshape(-1, 36)[:, np.argsort(bins_in_order(variant.calendar.cuts))]
         each = list(seasonal_likelihoods(animals, variant, at, share))
         density = sum(each) + seasonal_prior(data, at) + growth_prior(animals, at)
         gaps.append(model.log_prob_grad(point.unconstrained)[0] - density)
-        draws = {name: np.ravel(point[name], order="F")[None] for name in point.variables}
         assert Posterior.from_stan(draws, animals, variant).log_likelihood(animals)[0] == pytest.approx(each)
     assert np.ptp(gaps) < 1e-7
