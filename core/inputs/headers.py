@@ -13,6 +13,7 @@ UNITS = re.compile("mm|cm|in|inch|inches|kg|g|lbs?|m?t|tonnes|tons|c|degc|f|ppt|
 COMMON = re.compile(
     r"year|^yr$|date|^tag|^sex|length|width|^size|^zone|^area|^region|^location|^site|cpue|^index|abundance"
     r"|^catch|^landings|^species|^season|^stock|^ssb$|^recruits|^trip|^stationid$|^cruiseid$|^ano$|^annee$"
+    r"|^(?:obs|time)i\d?$|^taxonomic$"
 )
 VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/eET+-]*|\d+[- ][A-Za-z]{3,9}[- ]\d+")
 BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")

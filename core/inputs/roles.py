@@ -34,18 +34,30 @@ def mappings(table: Table, aliases: Mapping[str, str] | None = None) -> list[tup
 
 
 def map_columns(
-    tables: Sequence[Table], roles: Collection[str], aliases: Mapping[str, str] | None = None
+    tables: Sequence[Table],
+    roles: Collection[str],
+    aliases: Mapping[str, str] | None = None,
+    several: Collection[str] | None = None,
 ) -> None:
-    """Apply the user's mappings, each to the files that have its header. An empty header frees the role."""
+    """Apply the user's mappings, each to the files that have its header. An empty header frees the role.
+
+    Given `several`, a role's last mapping alone counts, and for those roles it may join headers with +.
+    """
     unmatched, matched = {}, set()
     for table in tables:
         for role, name in mappings(table, aliases):
             if role not in roles:
                 raise InputError(f"--column has no role {quoted(role)}. The roles are {listing(roles, 40)}.")
+            joined = role in (several or ()) and not find_column(table, name)
+            found = [find_column(table, part) for part in (name.split("+") if joined else [name])]
             if not name:
                 table.roles[role] = []
-            elif header := find_column(table, name):
-                table.roles[role] = [*(h for h in table.roles.get(role, ()) if h != header), header]
+                table.declined.add(role)
+            elif all(found):
+                earlier = [h for h in table.roles.get(role, ()) if h not in found and several is None]
+                table.roles[role] = [*earlier, *filter(None, found)]
+                table.mapped.add(role)
+                table.declined.discard(role)
                 matched.add(name)
             else:
                 unmatched[name] = table

@@ -73,7 +73,8 @@ class Parsed:
 class Table:
     """`name` is the file's, with the sheet's where several are read. `options` are those for this file.
 
-    `roles` fills as the columns are recognised. `code_pages` is not empty while the encoding is in doubt.
+    `roles` fills as the columns are recognised; the user chose those in `mapped`, and freed the `declined`.
+    `code_pages` is not empty while the encoding is in doubt.
     """
 
     name: str
@@ -83,6 +84,8 @@ class Table:
     asker: Asker
     code_pages: tuple[tuple[str, str], ...] = ()
     roles: dict[str, list[str]] = field(default_factory=dict)
+    mapped: set[str] = field(default_factory=set)
+    declined: set[str] = field(default_factory=set)
     checks: list[Check] = field(default_factory=list)
 
     def __post_init__(self) -> None:

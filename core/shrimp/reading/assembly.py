@@ -2,106 +2,110 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.words import listing
 from core.inputs.asking import Asker, quoted
 from core.inputs.labels import natural
-from core.inputs.table import DUPLICATE, Table
-from core.shrimp.reading.checks import CATCH_TOTALS, SPECIES, UNUSED
-from core.shrimp.reading.observations import NAMED, Names, Observed, same_name
+from core.inputs.table import DUPLICATE
+from core.shrimp.reading.checks import CATCH_TOTALS, SEASONS, SPECIES, UNUSED
+from core.shrimp.reading.indices import settle_indices, with_errors
+from core.shrimp.reading.meaning import meaning, same_name
+from core.shrimp.reading.observations import AMOUNTS, NAMED
 from core.shrimp.reading.options import ShrimpOptions
+from core.shrimp.reading.pool import CELL, KEYS, Pool, among
+from core.shrimp.reading.recognition import is_cmsy
+from core.shrimp.reading.removals import add_up_removals
 from core.shrimp.reading.seasons import order_seasons
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.reading.values import fill_steps, without_repeats
-from core.shrimp.reading.vocabulary import DIMENSIONS
+from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
+from core.shrimp.reading.years import on_one_calendar, query_lone_year
 
-KEYS = [*NAMED, "year"]
-RESERVED = (*KEYS, "step", "index", "catch")
+SERIES = [*DIMENSIONS, "series"]
+RESERVED = (*KEYS, "step", "index", "cv", "timing", "catch")
+# Of more stocks than this in one file, the user is asked to choose.
+MOST_UNCHOSEN = 12
 
 
-class Assembly:
-    """`values` has a frame for each quantity, as in `Observed`. Row -1 marks a value worked out from many."""
-
-    def __init__(self, tables: Sequence[Table], observed: Sequence[Observed], names: Names) -> None:
-        self.tables, self.names = tables, names
-        self.checks: list[Check] = []
-        self.titles = {item.quantity: item.title for item in reversed(observed)}
-        self.values: dict[str, pd.DataFrame] = {}
-        for quantity in dict.fromkeys(["index", "catch", *(item.quantity for item in observed)]):
-            frames = [item.rows for item in observed if item.quantity == quantity]
-            self.values[quantity] = pd.concat(frames or [observed[0].rows[:0]], ignore_index=True)
-
+class Assembly(Pool):
     def build(self, options: ShrimpOptions, need_catch: bool) -> ShrimpData:
-        self._choose("species", options.species, "--species")
+        on_one_calendar(self)
+        self._choose("species", options.species or self._stock_named(options), "--species")
+        self._choose("zone", options.zone, "--zone")
         if options.survey_season and options.survey_season.lower() != "both":
             self._choose("season", [options.survey_season], "--survey-season")
         self._name_lone_values(need_catch)
+        settle_indices(self, options)
         if not need_catch:
             self._keep_indexed()
-        unique = {name: without_repeats(rows, KEYS, name, self.tables) for name, rows in self.values.items()}
-        self._keep(unique, DUPLICATE)
+        query_lone_year(self, options.lone_year)
+        for name in [name for name in self.values if name not in ("cv", *REMOVALS)]:
+            self.keep({name: without_repeats(self.values[name], KEYS, name, self.tables)}, DUPLICATE)
+        with_errors(self)
+        unit = add_up_removals(self)
         self._add_up_catches()
-        return self._grid(self._seasons(options))
+        data = replace(self._grid(self._seasons(options)), unit=unit)
+        return data if need_catch else _indices_as_zones(data)
 
-    def _keep(self, values: dict[str, pd.DataFrame], reason: str) -> None:
-        """Narrow the values down, and set aside the rows that no longer give any."""
-        kept = self.values | values
-        for number, table in enumerate(self.tables):
-            before, after = np.zeros((2, len(table) + 1), bool)
-            for marks, frames in ((before, self.values), (after, kept)):
-                for rows in frames.values():
-                    marks[rows["row"].to_numpy()[rows["table"].to_numpy() == number]] = True
-            table.set_aside((before & ~after)[:-1], reason)
-        self.values = kept
-
-    def _levels(self, quantity: str, kind: str) -> set[int]:
-        return set(self.values[quantity][kind].unique().tolist())
-
-    def _file(self, quantity: str) -> str:
-        return self.tables[next(iter(self.values[quantity]["table"]), 0)].name
+    def _stock_named(self, options: ShrimpOptions) -> list[str]:
+        """Of a CMSY file's stocks, the one that the run is named for."""
+        files = [table.name for table in self.tables if is_cmsy(table)]
+        stocks = self.names.of("species")[1:]
+        named = [name for name in stocks if files and same_name(name) == same_name(options.stock)]
+        if files and not named and len(stocks) > MOST_UNCHOSEN:
+            surveyed = [stocks[level - 1] for level in sorted(self.levels("index", "species") - {0})]
+            cause = f"The file holds {len(stocks)} stocks, and {len(surveyed)} of them have an index."
+            raise Asker(files[0]).ask(cause, "species", "Which stock?", [(name, name) for name in surveyed])
+        return named
 
     def _choose(self, kind: str, wanted: Sequence[str], flag: str) -> None:
         # The catch of every season counts, whichever season's index is used.
-        narrowed = {name: rows for name, rows in self.values.items() if (kind, name) != ("season", "catch")}
-        present = {level for quantity in narrowed for level in self._levels(quantity, kind)} - {0}
+        narrowed = {
+            name: rows for name, rows in self.values.items() if kind != "season" or name not in REMOVALS
+        }
+        present = {level for quantity in narrowed for level in self.levels(quantity, kind)} - {0}
         if not wanted or not present:
             return
         known = {same_name(self.names.of(kind)[level]): level for level in sorted(present)}
         for name in wanted:
             if same_name(name) not in known:
-                others = listing(quoted(self.names.of(kind)[level]) for level in known.values())
+                others = listing((quoted(self.names.of(kind)[level]) for level in known.values()), 24)
                 raise InputError(f"{flag} names {quoted(name)}, but the files have only {others}.")
-        levels = [0, *(known[same_name(name)] for name in wanted)]
-        self._keep({name: rows[rows[kind].isin(levels)] for name, rows in narrowed.items()}, f"other {kind}")
+        levels = [known[same_name(name)] for name in wanted]
+        for name, rows in narrowed.items():
+            # The whole stock's catch is not that of the chosen zones.
+            whole = (rows[kind] == 0) & (kind != "zone" or name not in AMOUNTS)
+            narrowed[name] = rows[rows[kind].isin(levels) | whole]
+        self.keep(narrowed, f"other {kind}")
 
     def _name_lone_values(self, need_catch: bool) -> None:
         """One season makes a yearly series. Where only one file names the species, both are of that one."""
         if (
-            self._levels("index", "species") == {0}
-            and len(self._levels("catch", "species") - {0}) > 1
+            self.levels("index", "species") == {0}
+            and len(self.levels("catch", "species") - {0}) > 1
             and need_catch
         ):
             self._choose("species", [self._species_of_index()], "--species")
-        if len(seasons := self._levels("index", "season")) == 1:
+        if len(seasons := self.levels("index", "season")) == 1:
             for name, rows in self.values.items():
-                if name != "catch" or self._levels(name, "season") == seasons:
+                if name not in REMOVALS or self.levels(name, "season") == seasons:
                     self.values[name] = rows.assign(season=rows["season"].replace(min(seasons), 0))
-        species = (self._levels("index", "species") | self._levels("catch", "species")) - {0}
+        species = (self.levels("index", "species") | self.levels("catch", "species")) - {0}
         if len(species) == 1:
-            for quantity in ("index", "catch"):
-                if self._levels(quantity, "species") == {0}:
-                    self.values[quantity] = self.values[quantity].assign(species=min(species))
+            for quantity in AMOUNTS:
+                rows = self.values[quantity]
+                # An "all" beside a name in the same file is a total over more species.
+                named = rows["table"].isin(rows["table"][rows["species"] != 0].unique())
+                self.values[quantity] = rows.assign(species=rows["species"].where(named, min(species)))
 
     def _species_of_index(self) -> str:
-        species = [
-            self.names.of("species")[level] for level in sorted(self._levels("catch", "species") - {0})
-        ]
-        file = self._file("index")
+        species = [self.names.of("species")[level] for level in sorted(self.levels("catch", "species") - {0})]
+        file = self.file("index")
         in_name = [name for name in species if same_name(name) in re.split(r"[\W_]+", file.casefold())]
         if len(in_name) == 1:
             message = (
@@ -115,37 +119,35 @@ class Assembly:
     def _keep_indexed(self) -> None:
         """A forecast has no use for totals over its zones, nor for landings of other series."""
         index, catch = self.values["index"], self.values["catch"]
-        if len(self._levels("index", "zone") - {0}) > 1:
-            self._keep(
+        if len(self.levels("index", "zone") - {0}) > 1:
+            self.keep(
                 {
-                    name: rows[(rows["zone"] != 0) | (name not in ("index", "catch"))]
+                    name: rows[(rows["zone"] != 0) | (name not in AMOUNTS)]
                     for name, rows in self.values.items()
                 },
                 "total of other rows",
             )
             index, catch = self.values["index"], self.values["catch"]
-        series = pd.MultiIndex.from_frame(index[list(NAMED)].drop_duplicates())
-        indexed = pd.MultiIndex.from_frame(catch[list(NAMED)]).isin(series)
-        self._keep({"catch": catch[indexed]}, "landings with no index")
+        indexed = catch[among(catch, index, NAMED)].drop_duplicates(CELL).assign(series=0)
+        self.keep({"catch": indexed, "discards": catch[:0]}, "landings with no index")
 
     def _add_up_catches(self) -> None:
         """Where the index isn't split as the catch is, the catch is summed to match it."""
         for kind in ("season", "size", "zone"):
-            catch, levels = self.values["catch"], self._levels("catch", kind)
-            if self._levels("index", kind) != {0} or levels <= {0}:
+            catch, levels = self.values["catch"], self.levels("catch", kind)
+            if self.levels("index", kind) != {0} or levels <= {0}:
                 continue
             if 0 in levels:
-                self._keep({"catch": catch[catch[kind] == 0]}, "part of a total that is given")
+                self.keep({"catch": catch[catch[kind] == 0]}, "part of a total that is given")
                 continue
-            others = [name for name in KEYS if name != kind]
+            others = [name for name in CELL if name != kind]
             sums = catch.groupby(others, as_index=False).agg(
                 value=("value", "sum"), parts=("value", "size"), table=("table", "first")
             )
             expected = catch.groupby(others[:-1], as_index=False)[kind].nunique()
             complete = sums["parts"] == sums[others].merge(expected, on=others[:-1])[kind]
-            whole = sums[complete].drop(columns="parts").assign(row=-1, time=np.nan, **{kind: 0})
-            summed = pd.MultiIndex.from_frame(catch[others]).isin(pd.MultiIndex.from_frame(whole[others]))
-            self._keep({"catch": catch[summed]}, f"another {kind} is missing that year")
+            whole = sums[complete].drop(columns="parts").assign(row=-1, series=0, time=np.nan, **{kind: 0})
+            self.keep({"catch": catch[among(catch, whole, others)]}, f"another {kind} is missing that year")
             self.values["catch"] = whole
             message = f"The index isn't split by {kind}, so the catch was summed over {kind}s."
             if not complete.all():
@@ -155,64 +157,73 @@ class Assembly:
             self.checks.append((CATCH_TOTALS.note if complete.all() else CATCH_TOTALS.warn)(message))
 
     def _seasons(self, options: ShrimpOptions) -> list[int]:
-        named = self._levels("index", "season") | self._levels("catch", "season")
+        named = self.levels("index", "season") | self.levels("catch", "season")
         if named == {0}:
             return [0]
         for quantity in ("index", "catch"):
-            if self._levels(quantity, "season") == {0}:
+            if self.levels(quantity, "season") == {0}:
                 choices = [(name, name) for name in (self.names.of("season")[s] for s in sorted(named - {0}))]
                 cause = "The index is by season but the catch is by year, and it can't be shared out."
                 prompt = "Which season's index goes with the yearly catch?"
-                raise Asker(self._file(quantity)).ask(cause, "survey_season", prompt, choices)
+                raise Asker(self.file(quantity)).ask(cause, "survey_season", prompt, choices)
         seasonal = {name: self.values[name].query("season != 0") for name in ("index", "catch")}
-        self._keep(seasonal, "total of other rows")
         rows = pd.concat(seasonal.values())
-        return order_seasons(rows, self.names.of("season"), options.season_order, self._file("index"))
+        order = order_seasons(rows, self.names.of("season"), options.season_order, self.file("index"))
+        for name, parts in seasonal.items():
+            rows = self.values[name]
+            # A series with no seasons of its own is no total. It takes one step of each year.
+            yearly = rows[~among(rows, parts, ["species", "zone", "series"])]
+            self.keep({name: pd.concat([parts, yearly.assign(season=order[0])])}, "total of other rows")
+            for number in yearly["table"].unique():
+                message = f"{self.tables[number].name} gives its {name} by year, and the rest is by season."
+                self.checks.append(SEASONS.note(f"{message} Each was read as it stands."))
+        return order
 
     def _grid(self, seasons: list[int]) -> ShrimpData:
-        series = list(DIMENSIONS)
-        core = [
-            self.values[name][[*KEYS, "value"]].rename(columns={"value": name}) for name in ("index", "catch")
-        ]
-        rows = core[0].merge(core[1], how="outer", on=KEYS)
-        covariates = [name for name in self.values if name not in ("index", "catch")]
+        index = self.values["index"].rename(columns={"value": "index", "time": "timing"})
+        catch = self.values["catch"].rename(columns={"value": "catch"})
+        rows = index[[*KEYS, "index", "cv", "timing"]].merge(catch[[*KEYS, "catch"]], how="outer", on=KEYS)
+        covariates = [name for name in self.values if name not in AMOUNTS]
         rows = pd.concat([rows, *(self._years_ahead(rows, name, seasons) for name in covariates)])
         rows = rows.drop_duplicates(KEYS)
         rows["step"] = rows["year"] * len(seasons) + pd.Index(seasons).get_indexer(rows["season"])
-        rows = fill_steps(rows.drop(columns=["year", "season"]), series, "step")
+        rows = fill_steps(rows.drop(columns=["year", "season"]), SERIES, "step")
         rows["year"], rows["season"] = (
             rows["step"] // len(seasons),
             np.array(seasons)[rows["step"] % len(seasons)],
         )
         found = {}
         for name in covariates:
-            title = self.titles[name]
+            title = self._title(name)
             if not np.isnan(values := self._spread_over(rows, name)).all():
                 found[f"{title} (predictor)" if title in RESERVED else title] = values
         return self._named(rows.assign(**found), tuple(found), seasons)
 
+    def _title(self, covariate: str) -> str:
+        return next(item.title for item in self.observed if item.quantity == covariate)
+
     def _shared_keys(self, covariate: str) -> list[str]:
         """A covariate that isn't split by zone, say, holds for every zone."""
-        return [kind for kind in NAMED if self._levels(covariate, kind) - {0}] + ["year"]
+        return [kind for kind in NAMED if self.levels(covariate, kind) - {0}] + ["year"]
 
     def _years_ahead(self, rows: pd.DataFrame, covariate: str, seasons: list[int]) -> pd.DataFrame:
         """Rows of the index's own file that give only a covariate, such as next year's temperature."""
         own = self.values[covariate]
         own = own[own["table"].isin(self.values["index"]["table"].unique()) & own["season"].isin(seasons)]
-        return own[KEYS].merge(rows[list(DIMENSIONS)].drop_duplicates())
+        return own[CELL].merge(rows[SERIES].drop_duplicates())
 
     def _spread_over(self, rows: pd.DataFrame, covariate: str) -> np.ndarray:
         keys, own = self._shared_keys(covariate), self.values[covariate]
         found = pd.MultiIndex.from_frame(own[keys]).get_indexer(pd.MultiIndex.from_frame(rows[keys]))
-        self._keep({covariate: own.iloc[np.unique(found[found >= 0])]}, "matches no series")
+        self.keep({covariate: own.iloc[np.unique(found[found >= 0])]}, "matches no series")
         if len(own) and (found < 0).all():
-            message = f"{quoted(self.titles[covariate])} matches no year of any series, and wasn't used."
+            message = f"{quoted(self._title(covariate))} matches no year of any series, and wasn't used."
             self.checks.append(UNUSED.warn(message))
         return np.append(own["value"].to_numpy(), np.nan)[found]
 
     def _named(self, rows: pd.DataFrame, covariates: tuple[str, ...], seasons: list[int]) -> ShrimpData:
         ranks = []
-        for kind in DIMENSIONS:
+        for kind in SERIES:
             names = self.names.of(kind)
             order = sorted(range(len(names)), key=lambda level: (level == 0, natural(names[level])))
             ranks.append(np.argsort(order)[rows[kind]])
@@ -220,5 +231,18 @@ class Assembly:
         labels = self.names.of("season") if len(seasons) > 1 else [""] * len(self.names.of("season"))
         rows["season"] = pd.array(labels, dtype="str").take(rows["season"].to_numpy())
         rows = rows.take(np.lexsort([rows["step"], *reversed(ranks)])).reset_index(drop=True)
-        columns = [*DIMENSIONS, "year", "season", "step", "index", "catch", *covariates]
+        columns = [*SERIES, "year", "season", "step", "index", "cv", "timing", "catch", *covariates]
         return ShrimpData(rows[columns], covariates, tuple(filter(None, (labels[s] for s in seasons))))
+
+
+def _indices_as_zones(data: ShrimpData) -> ShrimpData:
+    """A forecast follows each index as it would a zone. "cpue_TX" is called TX, where that is clear."""
+    rows = data.rows
+    if (rows["series"] == EVERY).all():
+        return data
+    rows = rows[rows.groupby(SERIES)["index"].transform("count") > 0]
+    labels = {name: meaning(name).label for name in rows["series"].unique()}
+    clear = len(set(labels.values())) == len(labels) and all(text[:1].isalpha() for text in labels.values())
+    names = rows["series"].map(labels) if clear else rows["series"]
+    zones = names.where(rows["zone"] == EVERY, rows["zone"] + " " + names)
+    return replace(data, rows=rows.assign(zone=zones, series=EVERY).reset_index(drop=True), by_index=True)

@@ -1,48 +1,35 @@
 """Long and wide tables to observations: one quantity's values, with the names and time of each."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from core.base.words import listing
+from core.base.errors import InputError
 from core.inputs.asking import quoted
-from core.inputs.headers import is_unnamed, key, words
-from core.inputs.labels import Labels, fold, require_known_encoding
+from core.inputs.dates import month_number
+from core.inputs.headers import key
+from core.inputs.labels import Labels, require_known_encoding
 from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.table import UNREADABLE, Table
-from core.shrimp.reading.values import read_amounts, read_years
-from core.shrimp.reading.vocabulary import DIMENSIONS, ENVIRONMENT, EVERY, MEASURE, VOCABULARY
+from core.shrimp.reading.layout import Measure
+from core.shrimp.reading.meaning import meaning, same_name, split
+from core.shrimp.reading.seasons import MOST_SEASONS
+from core.shrimp.reading.stacked import row_labels, unstack
+from core.shrimp.reading.values import read_amounts, read_years, years_in
+from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
 
 NAMED = (*DIMENSIONS, "season")
-TOTAL = re.compile(r"all|(grand )?total|sum|all (zones|areas|sizes|species)|whole stock|gulf ?wide|annual")
-ZONE_LIKE = re.compile(
-    r"(?i)(stat\W?)?(zone|area|region|site|pop|z|x|sz)?[\W_]*\d+([\W_]+\d+)?|(zone|area|region|pop)[\W_]*\w+|[a-z]"
-)
-NOT_A_ZONE = (
-    r"se|sd|cv|var|lower|upper|[lu]cl|min|max|mean|median|raw|log|std|nominal|standardi[sz]ed|obs|pred|fit"
-    r"|lag\d*|kg|lbs?|mt|tonnes|bottom|surface|(?:num|number|weight|count)s?"
-)
-
-
-def same_name(name: str) -> str:
-    """Zone 11, zone_11 and 11 are one zone; brown and Brown shrimp are one species."""
-    name = fold(name)
-    if TOTAL.fullmatch(name):
-        return EVERY
-    return fold(re.sub(r"^(?:stat\W?)?zone[\s_.]*(?=\d)|(?<=\w)[\s_]shrimp$", "", name))
+AMOUNTS = ("index", "cv", *REMOVALS)
 
 
 class Names(dict[str, Labels]):
-    """The names in each of NAMED. Number 0 stands for all."""
+    """The names in each of NAMED, and those of series: indices and fleets. Number 0 stands for all."""
 
     def __init__(self) -> None:
-        plurals = ("species", "zones", "sizes", "seasons")
-        super().__init__(
-            {kind: Labels(plural, same_name) for kind, plural in zip(NAMED, plurals, strict=True)}
-        )
+        plurals = {"species": "species", "series": "series"} | {k: f"{k}s" for k in NAMED[1:]}
+        super().__init__({kind: Labels(plural, same_name) for kind, plural in plurals.items()})
         for labels in self.values():
             labels.number(EVERY, rows=0)
 
@@ -52,107 +39,182 @@ class Names(dict[str, Labels]):
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """`rows` has table, row, year, time (any fraction of the year), value, and a number for each of NAMED.
+    """`rows` has table, row, year, time (any fraction of the year), value, series and each of NAMED.
 
-    `quantity` is index, catch or a covariate's role, and `title` its header.
+    `quantity` is one of AMOUNTS or a covariate's role, and `title` its header. The rest are as in `Measure`.
     """
 
     quantity: str
     title: str
     rows: pd.DataFrame
+    basis: str = ""
+    name: str = ""
 
 
-# Each column of a wide table: its quantity ("" where the headers don't say) and its zone or year.
-Spread = Mapping[str, tuple[str, str]]
-
-
-def find_spread(table: Table, forced: bool) -> Spread:
-    """The columns that each hold one zone, or one year if the table has no column of years."""
-    spare = [header for header in table.spare_headers() if not is_unnamed(header)]
-    if "year" not in table.roles:
-        years = {h: ("", match[1]) for h in spare if (match := re.fullmatch(r"[XY]?([12]\d{3})(\.0)?", h))}
-        return years if len(years) > 2 else {}
-    if "zone" in table.roles:
-        return {}
-    titled = {header: found for header in spare if (found := _quantity_and_zone(header))}
-    if len(titled) > len({quantity for quantity, _ in titled.values()}):
-        return {header: found for header, found in titled.items() if found[0] not in table.roles}
-    if "index" in table.roles:
-        return {}
-    numeric = [
-        h
-        for h in spare
-        if is_numeric(table, h) or (ZONE_LIKE.fullmatch(h) and not table.column(h).filled.any())
-    ]
-    zones = [
-        header
-        for header in numeric
-        if not any(map(MEASURE.fullmatch, words(header))) and header.lower() != "n"
-    ]
-    evident = [header for header in zones if ZONE_LIKE.fullmatch(header) or same_name(header) == EVERY]
-    by_year = not {"season", "size", "species"} & set(table.roles)
-    codes = table.column(table.header("year")).codes
-    years_repeat = by_year and len(np.unique(codes[table.kept])) < 0.7 * table.kept.sum()
-    if not forced and (len(zones) < 2 or years_repeat or (not evident and len(zones) < len(numeric))):
-        return {}
-    if len(evident) < len(zones) and not forced:
-        message = f"{listing(map(quoted, zones))} were each read as a zone. If they aren't, map the columns."
-        table.note("Layout", "warning", message)
-    return {header: ("", re.sub(r"^X(?=\d)", "", header)) for header in zones}
-
-
-def _quantity_and_zone(header: str) -> tuple[str, str] | None:
-    """Such as cpue_11 or "Zone 14 catch"."""
-    bare = re.sub(r"\s*[(\[].*[)\]]$", "", header)
-    for pattern in (
-        r"(?P<what>[^\W\d_]+)[\s_.:-]*(?P<zone>.+)",
-        r"(?P<zone>.+?)[\s_.:-]+(?P<what>[^\W\d_]+)",
-    ):
-        if (match := re.fullmatch(pattern, bare)) and not re.fullmatch(NOT_A_ZONE, key(match["zone"])):
-            for quantity in ("index", "catch", *ENVIRONMENT):
-                if any(re.fullmatch(known, key(match["what"])) for known in VOCABULARY[quantity]):
-                    return quantity, match["zone"]
-    return None
-
-
-def observe(table: Table, number: int, spread: Spread, holds: str, names: Names) -> list[Observed]:
-    """`holds` is the quantity in the wide columns whose headers don't say."""
-    require_known_encoding(table, list(spread))
-    across_years = "year" not in table.roles
-    base = _names_and_times(table, number, names)
-    columns = [(role, table.header(role), "") for role in table.roles if role not in (*NAMED, "year")]
-    columns += [(quantity or holds, header, place) for header, (quantity, place) in spread.items()]
-    amounts = [
-        read_amounts(table, header, signed=role not in ("index", "catch")) for role, header, _ in columns
-    ]
-    empty = np.all([np.isnan(parsed.values) for parsed in amounts], axis=0)
+def observe(table: Table, number: int, measures: Sequence[Measure], names: Names) -> list[Observed]:
+    require_known_encoding(table, [m.header for m in measures if m.label])
+    clocks = {m.clock: _clock(table, m.clock) for m in measures if m.clock}
+    dated = np.any([np.zeros(len(table), bool), *(times > 1 for times in clocks.values())], axis=0)
+    base = _names_and_times(table, number, names, dated)
+    amounts = [read_amounts(table, m.header, signed=m.quantity not in (*AMOUNTS, "value")) for m in measures]
+    empty = np.all([np.ones(len(table), bool), *(np.isnan(parsed.values) for parsed in amounts)], axis=0)
     table.set_aside(empty & np.any([parsed.unreadable for parsed in amounts], axis=0), UNREADABLE)
-    table.set_aside(empty, "no value")
+    table.set_aside(empty, "no value" if measures else "column not used")
+    weighted = np.zeros(len(table), bool)
+    for measure, parsed in zip(measures, amounts, strict=True):
+        weighted |= (measure.quantity == "cv") & (parsed.values > 0)
+    stack = unstack(table, weighted) if "value" in table.roles else None
     observed = []
-    for (quantity, header, place), parsed in zip(columns, amounts, strict=True):
-        rows = base.assign(value=parsed.values)[table.kept & ~np.isnan(parsed.values)]
-        if place:
-            rows = rows.assign(
-                **({"year": int(place)} if across_years else {"zone": names["zone"].number(place)})
+    for measure, parsed in zip(measures, amounts, strict=True):
+        rows = base.assign(value=parsed.values)
+        if measure.clock:
+            rows = _timed(rows, clocks[measure.clock])
+        if measure.year:
+            rows = rows.assign(year=measure.year)
+        if measure.zone:
+            rows = rows.assign(zone=names["zone"].number(measure.zone))
+        given = table.kept & ~np.isnan(parsed.values) & (rows["year"] >= 0).to_numpy()
+        if stack is not None and measure.quantity in ("value", "cv"):
+            observed += _of_stack(rows[given], stack[given], measure, names)
+        else:
+            series = _series(table, measure, measures, names)
+            title = measure.quantity if measure.zone and measure.quantity not in REMOVALS else measure.header
+            observed.append(
+                Observed(
+                    measure.quantity, title, rows.assign(series=series)[given], measure.basis, measure.name
+                )
             )
-            table.roles.setdefault(quantity, []).append(header)
-        observed.append(Observed(quantity, quantity if place else header, rows))
-    return observed
+    _record_roles(table, measures)
+    return _with_seasons(table, _without_echoes(table, observed, names), names)
 
 
-def _names_and_times(table: Table, number: int, names: Names) -> pd.DataFrame:
-    years = np.nan_to_num(read_years(table)) if "year" in table.roles else np.zeros(len(table))
-    base = pd.DataFrame({"table": number, "row": np.arange(len(table)), "year": years.astype(int)})
+def _record_roles(table: Table, measures: Sequence[Measure]) -> None:
+    table.roles.pop("row number", None)
+    for measure in measures:
+        for role, header in ((measure.quantity, measure.header), ("timing", measure.clock)):
+            if header in table.spare_headers():
+                table.roles.setdefault(role, []).append(str(header))
+
+
+def _clock(table: Table, header: str) -> np.ndarray:
+    """An index's own times: years with their fractions, or fractions alone."""
+    times = read_numbers(table, header, measured=False).values
+    given = times[table.kept & ~np.isnan(times)]
+    if "month" in split(header) and ((given >= 1) & (given < 13)).all():
+        return (np.floor(times) - 0.5) / 12
+    if ((given >= 0) & (given <= 1)).all():
+        return times
+    years = years_in(table, header)
+    own = years_in(table, table.header("year"))
+    # The columns needn't line up by row, but they must be on one calendar.
+    if np.nanmin(years) > np.nanmax(own) + 10 or np.nanmax(years) < np.nanmin(own) - 10:
+        cause = f"{quoted(header)} is neither years, such as 1996.5, nor fractions of a year."
+        raise InputError(f"{cause} Mend it, or leave it unused with --column timing=", table.name)
+    return years
+
+
+def _timed(rows: pd.DataFrame, times: np.ndarray) -> pd.DataFrame:
+    dated = times > 1
+    years = np.where(dated, np.floor(np.nan_to_num(times)), rows["year"]).astype(int)
+    return rows.assign(year=years, time=np.where(dated, np.round(times % 1, 3), times))
+
+
+def _names_and_times(table: Table, number: int, names: Names, dated: np.ndarray) -> pd.DataFrame:
+    """A row with no year of its own has -1, and counts only for an index whose own time is `dated`."""
+    years = read_years(table, dated) if "year" in table.roles else np.zeros(len(table))
+    whole = np.nan_to_num(years, nan=-1).astype(int)
+    base = pd.DataFrame({"table": number, "row": np.arange(len(table)), "year": whole})
     for kind in NAMED:
         if kind in table.roles and not table.column(table.header(kind)).filled.any():
             del table.roles[kind]
         base[kind] = names[kind].read(table, table.header(kind)) if kind in table.roles else 0
         table.set_aside(base[kind].to_numpy() < 0, f"no {kind}")
     fractions = np.round(years % 1, 3)
-    distinct, which = np.unique(fractions, return_inverse=True)
-    if "season" not in table.roles and 1 < len(distinct) <= 53:
-        base["season"] = np.array([names["season"].number(f"+{part:g}") for part in distinct])[which]
-    elif "season" in table.roles:
+    if "season" in table.roles:
         clock = next((h for h in table.spare_headers() if key(h) == "time" and is_numeric(table, h)), None)
-        fractions = read_numbers(table, clock).values - base["year"].to_numpy() if clock else fractions
+        fractions = read_numbers(table, clock).values - whole if clock else fractions
     return base.assign(time=np.where((fractions >= 0) & (fractions < 1), fractions, np.nan))
+
+
+def _series(table: Table, measure: Measure, measures: Sequence[Measure], names: Names) -> np.ndarray:
+    """The number of each row's index or fleet."""
+    if measure.quantity not in AMOUNTS:
+        return np.zeros(len(table), int)
+    removed = measure.quantity in REMOVALS
+    labels = row_labels(table, *(("fleet", "series") if removed else ("series", "fleet", "kind")))
+    if removed and "kind" in table.roles:
+        kinds = row_labels(table, "kind")
+        if all(meaning(kind).kind in REMOVALS and "catch" not in kind.lower() for kind in set(kinds) - {""}):
+            labels = labels + " " + kinds
+    several = sum(m.quantity == measure.quantity and bool(m.name) for m in measures) > 1
+    codes, distinct = pd.factorize(labels)
+    require_known_encoding(table, list(distinct))
+    blank = measure.name or ("unnamed" if removed and len(distinct) > 1 else EVERY)
+    texts = [f"{measure.name * several} {label}".strip() if label.strip() else blank for label in distinct]
+    return np.array([names["series"].number(text) for text in texts], int)[codes]
+
+
+def _of_stack(rows: pd.DataFrame, stack: pd.DataFrame, measure: Measure, names: Names) -> Iterator[Observed]:
+    for (quantity, series, title, basis), own in stack.groupby(
+        ["quantity", "series", "title", "basis"], sort=False
+    ):
+        found = rows.loc[own.index].assign(series=names["series"].number(str(series) or EVERY))
+        if measure.quantity == "value":
+            yield Observed(str(quantity), str(title or measure.header), found, str(basis))
+        elif quantity == "index":
+            yield Observed("cv", measure.header, found, measure.basis)
+
+
+def _without_echoes(table: Table, observed: list[Observed], names: Names) -> list[Observed]:
+    """An index that is copied onto each fleet's row is one index, and so is a catch on each index's row."""
+    if "value" in table.roles or not {"series", "fleet"} & set(table.roles):
+        return observed
+    echoed = {item.quantity for item in observed if _is_echoed(item.rows)}
+    if "index" in echoed:
+        echoed = {"index", "cv"} | (echoed if "fleet" not in table.roles else set())
+    elif "fleet" in table.roles and not any(item.quantity == "index" for item in observed):
+        echoed = set()
+    if "catch" in echoed:
+        message = "each year's rows all give the same catch, which was counted once."
+        table.note("Catch totals", "warning" if "fleet" in table.roles else "ok", message)
+    return [
+        replace(item, rows=item.rows.assign(series=names["series"].number(item.name or EVERY)))
+        if item.quantity in echoed
+        else item
+        for item in observed
+    ]
+
+
+def _is_echoed(rows: pd.DataFrame) -> bool:
+    cells = rows.groupby([*NAMED, "year"]).agg(series=("series", "nunique"), values=("value", "nunique"))
+    shared = cells[cells["series"] > 1]
+    # A slip in one copy must come to light as a clash, not as a second index.
+    return len(shared) > 0 and (shared["values"] == 1).mean() > 0.8
+
+
+def _with_seasons(table: Table, observed: list[Observed], names: Names) -> list[Observed]:
+    """Parts of a year are seasons if a series has several in one year, and otherwise the times of surveys."""
+    by_month = "season" in table.roles and key(table.header("season")) == "month"
+    if "season" in table.roles and not by_month:
+        return observed
+    part, cell = "season" if by_month else "time", [*DIMENSIONS, "series", "year"]
+    seasonal = [
+        len(item.rows.drop_duplicates([*cell, part])) > len(item.rows.drop_duplicates(cell))
+        for item in observed
+    ]
+    found = []
+    for item, own in zip(observed, seasonal, strict=True):
+        rows = item.rows
+        if by_month and not any(seasonal):
+            months = np.array([_month(name) for name in names.of("season")])
+            rows = rows.assign(time=(months[rows["season"]] - 0.5) / 12, season=0)
+        elif not by_month and own and rows["time"].nunique() <= MOST_SEASONS:
+            parts, which = np.unique(rows["time"].fillna(0), return_inverse=True)
+            rows = rows.assign(season=np.array([names["season"].number(f"+{p:g}") for p in parts])[which])
+        found.append(replace(item, rows=rows))
+    return found
+
+
+def _month(name: str) -> float:
+    month = int(name) if name.isdecimal() else month_number(name)
+    return month if month and month <= 12 else np.nan

@@ -1,19 +1,32 @@
 """Settings that decide how shrimp tables are read."""
 
 import re
-from typing import ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import field_validator
 
 from core.base.settings import setting
 from core.inputs.options import READING, ReadOptions
 
+if TYPE_CHECKING:
+    from core.inputs.table import Table
+
 
 class ShrimpOptions(ReadOptions):
-    PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "wide")
+    PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "wide", "parts")
 
     species: tuple[str, ...] = setting(
-        (), "Species", "A species to read, such as brown or white; all by default.", group=READING
+        (),
+        "Species",
+        "A species to read, such as brown, or one of the stocks in a CMSY file; all by default.",
+        group=READING,
+    )
+    zone: tuple[str, ...] = setting((), "Zones", "A zone or stock to read; all by default.", group=READING)
+    use_index: tuple[str, ...] = setting(
+        (), "Indices to use", "The header or name of an index to use; all by default.", group=READING
+    )
+    skip_index: tuple[str, ...] = setting(
+        (), "Indices to leave out", "The header or name of an index not to use.", group=READING
     )
     covariate: tuple[str, ...] = setting(
         (),
@@ -21,8 +34,17 @@ class ShrimpOptions(ReadOptions):
         "The header of a predictor besides temperature, salinity and oxygen.",
         group=READING,
     )
-    wide: Literal["auto", "index", "catch"] = setting(
-        "auto", "A column per zone", "What a table with a column for each zone holds.", group=READING
+    wide: Literal["auto", "index", "catch", "cv"] = setting(
+        "auto", "A column per zone", "What a table with a column for each zone or index holds.", group=READING
+    )
+    parts: Literal["auto", "zones", "fleets"] = setting(
+        "auto",
+        "Zones or fleets",
+        "Whether named columns are zones, each assessed apart, or fleets on one stock, whose catches add up.",
+        group=READING,
+    )
+    lone_year: Literal["ask", "keep", "drop"] = setting(
+        "ask", "A lone year", "What to do with a year that lies far from all the others.", group=READING
     )
     survey_season: str | None = setting(
         None,
@@ -44,3 +66,8 @@ class ShrimpOptions(ReadOptions):
         if not all(re.fullmatch(r"[^=]*\w[^=]*=\s*[0-9]{1,15}\s*", entry) for entry in entries):
             raise ValueError("write SPECIES=CODE, such as brown=228010701")
         return entries
+
+
+def options_of(table: "Table") -> ShrimpOptions:
+    assert isinstance(table.options, ShrimpOptions)
+    return table.options

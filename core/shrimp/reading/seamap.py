@@ -13,16 +13,19 @@ from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.words import count, listing
 from core.inputs.asking import quoted
+from core.inputs.headers import key
 from core.inputs.labels import fold
 from core.inputs.ledger import no_usable_rows
+from core.inputs.numbers import read_numbers
 from core.inputs.table import Table
 from core.shrimp.reading.checks import SURVEY_INDEX
-from core.shrimp.reading.observations import Names, Observed, same_name
+from core.shrimp.reading.meaning import same_name
+from core.shrimp.reading.observations import Names, Observed
 from core.shrimp.reading.options import ShrimpOptions
-from core.shrimp.reading.trawls import Survey, kind_of
+from core.shrimp.reading.trawls import Survey, is_code_list, is_other_table, kind_of
 from core.shrimp.reading.vocabulary import ENVIRONMENT
 
-__all__ = ["kind_of", "survey_index"]
+__all__ = ["is_code_list", "is_other_table", "kind_of", "survey_index"]
 
 TAXA = {"brown": 228010701, "white": 228010705}
 USUAL_SEASON = {"white": "Fall"}
@@ -35,7 +38,7 @@ def survey_index(
 ) -> tuple[list[Observed], list[Check]]:
     survey = Survey(raw)
     catches = survey.catches()
-    taxa = _taxa(options, catches, survey.tables["catch"][0].name)
+    taxa = _taxa(options, catches, survey.tables["catch"][0].name, _listed_codes(tables, options))
     tows = survey.standard_tows(catches)
     if tows.empty:
         raise no_usable_rows(raw, "standard shrimp tow")
@@ -64,13 +67,26 @@ def survey_index(
     survey.keep(catches, used[catches["tow"]], "tow not used")
     survey.settle(survey.keep(tows, used, "catch not counted"))
     unit = "an hour of towing" if survey.timed else "a tow, as no table gives the minutes towed (INVREC does)"
-    message = f"The index is the mean number of shrimp in {unit}. Tows used for {'; '.join(notes)}."
+    message = f"The index is the mean number caught in {unit}. Tows used for {'; '.join(notes)}."
     return observed, [(SURVEY_INDEX.note if survey.timed else SURVEY_INDEX.warn)(message)]
 
 
-def _taxa(options: ShrimpOptions, catches: pd.DataFrame, file: str) -> dict[str, int]:
+def _listed_codes(tables: Sequence[Table], options: ShrimpOptions) -> dict[str, int]:
+    """The codes of the species asked for, where the code list gives one under that common or Latin name."""
+    found: dict[str, set[int]] = {same_name(name): set() for name in options.species}
+    for table in filter(is_code_list, tables if found else ()):
+        headers = {key(header): header for header in table.headers}
+        codes = read_numbers(table, headers["code"], measured=False).values
+        for column in (table.column(headers[name]) for name in {"taxonomic", "commonname"} & set(headers)):
+            for at, name in enumerate(map(same_name, column.values.to_pylist())):
+                if name in found:
+                    found[name] |= set(codes[(column.codes == at) & (codes > 0)].astype(int).tolist())
+    return {name: min(codes) for name, codes in found.items() if len(codes) == 1}
+
+
+def _taxa(options: ShrimpOptions, catches: pd.DataFrame, file: str, listed: dict[str, int]) -> dict[str, int]:
     told = {same_name(name): int(code) for name, code in (entry.split("=") for entry in options.taxon_code)}
-    known, present = TAXA | told, set(catches["taxon"].unique().tolist())
+    known, present = listed | TAXA | told, set(catches["taxon"].unique().tolist())
     wanted = [same_name(name) for name in options.species] or list(told)
     for name in wanted:
         if name not in known:
@@ -114,7 +130,9 @@ def _note_uncounted(catches: pd.DataFrame, table: Table) -> None:
     if uncounted > len(catches) / 2:
         raise InputError("Most rows of the species have no count in CNTEXP or CNT.", table.name)
     if uncounted:
-        message = f"{count(uncounted, 'row')} of shrimp had no count. Leaving such tows out lowers the index."
+        message = (
+            f"{count(uncounted, 'row')} of the species had no count. Leaving such tows out lowers the index."
+        )
         table.note("Uncounted catches", "warning", message)
 
 
@@ -133,6 +151,7 @@ def _means(tows: pd.DataFrame, species: str, table: int, names: Names, seasonal:
             "species": names["species"].number(species),
             "zone": np.array([names["zone"].number(str(int(zone))) for zone in means["zone"]], int),
             "size": 0,
+            "series": 0,
             "season": np.array([names["season"].number(name) * seasonal for name in means["season"]], int),
             "time": np.nan,
         }

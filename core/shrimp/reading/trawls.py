@@ -23,12 +23,23 @@ MARKS = {
     "cruise": ({"cruiseid", "yr"}, {"title"}),
 }
 BOTTOM = {"temperature": ("tempmax", 0, 40), "salinity": ("salmax", 0, 60), "oxygen": ("oxymax", 0, 25)}
+LONGEST_TOW = 60
 STANDARD_GEAR = {"gearsize": 40, "meshsize": 1.63}
 
 
 def kind_of(table: Table) -> str | None:
     keys = set(map(key, table.headers))
     return next((kind for kind, (every, some) in MARKS.items() if every <= keys and some & keys), None)
+
+
+def is_code_list(table: Table) -> bool:
+    """NEWBIOCODESBIG, which names the taxon codes."""
+    return {"taxonomic", "code"} <= set(map(key, table.headers))
+
+
+def is_other_table(table: Table) -> bool:
+    """The rest of SEAMAP's download: lengths, casts, vessels and the like."""
+    return bool({"stationid", "cruiseid", "vesselid", "ctdid", "invrecid"} & set(map(key, table.headers)))
 
 
 def _header(table: Table, name: str) -> str | None:
@@ -95,11 +106,21 @@ class Survey:
         if not self.timed:
             tows = tows.assign(hours=1.0)
         tows = self.keep(tows, tows["hours"] > 0, "no time towed")
+        tows = self._without_long_tows(tows, unlinked)
         tows = self.keep(tows, tows["station"].isin(stations["station"]), "station not used")
         tows = self._pool_nets(tows, unlinked[tows.index] | (tows["net"] == ""))
         place = stations.drop(columns=["table", "row"]).set_index("station")
         place = self._environment().reindex(place.index).combine_first(place)
         return tows.join(place, on="station")
+
+    def _without_long_tows(self, tows: pd.DataFrame, unlinked: pd.Series) -> pd.DataFrame:
+        """A long tow takes its station with it if the catch rows don't say which net they came from."""
+        long = tows["hours"] > LONGEST_TOW / 60
+        long |= tows["station"].isin(tows["station"][long & unlinked[tows.index]].unique())
+        if long.any():
+            message = f"tows of over {LONGEST_TOW} minutes were left out ({count(int(long.sum()), 'tow')})."
+            self._tow_tables[0].note("Long tows", "ok", message)
+        return self.keep(tows, ~long, f"tow over {LONGEST_TOW} minutes")
 
     def settle(self, tows: pd.DataFrame) -> None:
         """Set aside the stations, cruises and readings that no used tow reached."""

@@ -36,18 +36,23 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
         "(?:mean|survey|seamap|standardi[sz]ed|std)?cpue(?:index|mean|(?:kg|lbs?|n|no|tails|shrimp)(?:per)?(?:h|hr|hour|tow))?",
         "(?:abundance|survey|biomass|seamap)?index|indexofabundance",
         "(?:relative|rel)?abundance|catch(?:rate|per(?:uniteffort|tow|hour))|(?:cpue|(?:shrimp|tails|n))per(?:tow|hour|hr)",
-        "biomass|density",
+        "biomass|density|bt|obsi",
     ),
     "catch": (
         "(?:total|annual|commercial)?(?:catch|catches|landings?)(?:millions?|thousands?|pounds)?",
-        "harvest|yield|removals",
+        "harvest|yield|(?:total)?removals|ct",
     ),
+    "discards": ("(?:total|dead)?discard(?:s|ed)?",),
     "temperature": (*_by_depth("temperature|temp"), "sst"),
     "salinity": _by_depth("salinity|sal|salin"),
     "oxygen": _by_depth("(?:dissolved)?(?:oxygen|oxy|o2)(?:mgl)?|do(?:mgl)?"),
 }
 ALIASES = {"cpue": "index", "landings": "catch"}
-ROLES = tuple(VOCABULARY)
+REMOVALS = ("catch", "discards")
+# The roles that tell one row from another, and those that several columns can share.
+KEY_ROLES = ("year", *DIMENSIONS, "season", "series", "fleet", "kind")
+SEVERAL = ("index", *REMOVALS, "cv", "se", "timing")
+ROLES = tuple(dict.fromkeys([*VOCABULARY, *SEVERAL, *KEY_ROLES, "value"]))
 
 RECRUIT_VOCABULARY: dict[str, tuple[str, ...]] = {
     "year": (*_YEAR[:1], "yearclass|broodyear|cohort", *_YEAR[1:]),

@@ -43,9 +43,13 @@ GLOSSARY = {
 
 
 def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpData]:
+    from core.shrimp.status.stocks import require_catches
+
     if settings.productivity:
         settings = settings.model_copy(update={"covariate": (*settings.covariate, settings.productivity)})
-    return read_series(sources, settings, need_catch=True)
+    reading = read_series(sources, settings, need_catch=True)
+    require_catches(reading.data)
+    return reading
 
 
 def until(data: ShrimpData, year: int) -> ShrimpData:

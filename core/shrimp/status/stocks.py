@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.base.errors import InputError
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status.data import Index, Parts, Stock
 from core.shrimp.status.tables import ALL, place_of
+
+LONE_INDEX = "the index"
 
 
 def stocks_of(data: ShrimpData) -> list[Stock]:
@@ -24,12 +27,28 @@ def stocks_of(data: ShrimpData) -> list[Stock]:
     return stocks
 
 
+def require_catches(data: ShrimpData) -> None:
+    if not (data.rows["catch"] > 0).any():
+        cause = "none is above zero" if data.rows["catch"].notna().any() else "the files give none"
+        raise InputError(
+            f"Status needs catches, and {cause}. Add them, or name their column with --column catch=HEADER. "
+            "With an index alone, run a forecast."
+        )
+
+
 def _with_index(whole: Stock, zones: list[Stock]) -> Stock:
     surveyed = [zone for zone in zones if zone.surveyed]
     if whole.surveyed or not surveyed:
         return whole
-    indices = tuple(Index(place_of(zone.zone), zone.index) for zone in surveyed)
-    return replace(whole, indices=indices, parts=None, index_zones=tuple(zone.zone for zone in surveyed))
+    indices = tuple(
+        replace(index, name=place_of(zone.zone) + f", {index.name}" * (index.name != LONE_INDEX))
+        for zone in surveyed
+        for index in zone.indices
+    )
+    # Only the zones of one survey share a unit.
+    one_survey = all(index.name == LONE_INDEX for zone in surveyed for index in zone.indices)
+    names = tuple(zone.zone for zone in surveyed if one_survey)
+    return replace(whole, indices=indices, parts=None, index_zones=names)
 
 
 def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data: ShrimpData) -> Stock:
@@ -37,19 +56,41 @@ def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data:
     covariates = {
         name: rows.groupby("year")[name].mean().reindex(years).to_numpy() for name in data.covariates
     }
-    codes, sizes = pd.factorize(rows["size"])
-    grid = np.full((2, len(sizes), len(years) * seasons), np.nan)
-    grid[:, codes, rows["step"].to_numpy() - years[0] * seasons] = rows[["index", "catch"]].to_numpy().T
+    sizes = pd.Index(rows["size"].unique())
     total = np.asarray(sizes == ALL)
-    index, surveys = _yearly(grid[0], total, seasons)
-    catch, _ = _yearly(grid[1], total, seasons)
+
+    def by_size_and_step(own: pd.DataFrame, column: str) -> np.ndarray:
+        own, grid = own[own[column].notna()], np.full((len(sizes), len(years) * seasons), np.nan)
+        grid[sizes.get_indexer(own["size"]), own["step"].to_numpy() - years[0] * seasons] = own[column]
+        return grid
+
+    surveys = dict(list(rows[rows["index"].notna()].groupby("series", sort=False))) or {ALL: rows}
+    grid = np.array(
+        [*(by_size_and_step(own, "index") for own in surveys.values()), by_size_and_step(rows, "catch")]
+    )
+    *yearly, (catch, _) = (_yearly(values, total, seasons) for values in grid)
+    indices = tuple(
+        _index(LONE_INDEX if len(surveys) == 1 else str(name), values / max(steps, 1), own, years)
+        for (name, own), (values, steps) in zip(surveys.items(), yearly, strict=True)
+    )
     classes = grid if total.all() else grid[:, ~total]
-    whole = (classes > 0).reshape(2, classes.shape[1], -1, seasons).any(axis=2).all()
+    whole = len(grid) == 2 and (classes > 0).reshape(2, classes.shape[1], -1, seasons).any(axis=2).all()
     parts = Parts(classes[0], classes[1], seasons) if whole else None
-    given = np.isfinite(grid).reshape(2, len(sizes), -1, seasons).any(axis=(1, 3))
-    incomplete = tuple(years[(given & np.isnan([index, catch])).any(axis=0)].tolist())
-    indices = (Index("the index", index / max(surveys, 1)),)
-    return Stock(species, zone, years, indices, catch, parts, covariates, incomplete_years=incomplete)
+    given = np.isfinite(grid).reshape(len(grid), len(sizes), -1, seasons).any(axis=(1, 3))
+    lacking = given & np.isnan([*(index.values for index in indices), catch])
+    incomplete = tuple(years[lacking.any(axis=0)].tolist())
+    return Stock(species, zone, years, indices, catch, parts, covariates, data.unit, (), incomplete)
+
+
+def _index(name: str, values: np.ndarray, rows: pd.DataFrame, years: np.ndarray) -> Index:
+    """The CVs and times of sizes or seasons are not those of their sum, so only a plain index has any."""
+    if rows["year"].duplicated().any():
+        return Index(name, values)
+    cv, timing = rows.set_index("year")[["cv", "timing"]].reindex(years).to_numpy().T
+    known = timing[np.isfinite(timing)]
+    usual = float(np.median(known)) if len(known) else 0.0
+    time = usual if (known == usual).all() else np.nan_to_num(timing, nan=usual)
+    return Index(name, values, cv if np.isfinite(cv).any() else None, time)
 
 
 def _yearly(values: np.ndarray, total: np.ndarray, seasons: int) -> tuple[np.ndarray, int]:

@@ -123,3 +123,25 @@ def test_landings_join_the_raw_index():
 def test_refusals(options, cause):
     with pytest.raises(InputError, match=cause):
         read(**options)
+
+
+CODES = [
+    "Key1,TAXONOMIC,CODE,TAXONSIZECODE,isactive,common_name,tsn,tsn_accepted,",
+    f"1,MICROPOGONIAS UNDULATUS,{CROAKER},,1,Atlantic croaker,169283,169283,",
+]
+
+
+def test_the_rest_of_the_download_is_set_aside_and_its_code_list_names_species():
+    tables = TABLES | {"NEWBIOCODESBIG": CODES, "GLFREC": ["GLFID,STATIONID,LEN_GLF", "1,1,120"]}
+    reading = read(tables, species=("brown",))
+    assert index(reading) == index(read(species=("brown",)))
+    assert (reading.account.set_aside["reason"] == "table not needed").sum() == 2
+    assert index(read(tables, species=("Atlantic croaker",)))[0][-1] == 7
+
+
+@pytest.mark.parametrize(("minutes", "rate"), [(60, 30), (61, 60)])
+def test_tows_over_an_hour_are_left_out(minutes, rate):
+    tows = [line.replace("20,2,ST,40,1.63,,30", f"20,2,ST,40,1.63,,{minutes}") for line in TABLES["INVREC"]]
+    reading = read(TABLES | {"INVREC": tows}, species=("brown",))
+    assert index(reading)[0][-1] == rate
+    assert ("Long tows" in [check.name for check in reading.account.checks]) == (minutes > 60)

@@ -79,9 +79,8 @@ def test_a_data_frames_row_counter_is_not_the_index():
 
 def test_two_values_for_one_year_are_refused():
     error = refusal(["year,ground,cpue", "2001,A,1", "2001,B,2"])
-    assert (
-        error.line == 3 and "line 2" in error.cause and error.question.options == (("zone=ground", "ground"),)
-    )
+    assert error.line == 3 and "line 2" in error.cause
+    assert [value for value, _ in error.question.options] == ["zone=ground", "series=ground"]
 
 
 def test_faulty_values():
