@@ -3,7 +3,8 @@
 Run the code once on a graph's `inputs`, then compile whichever of its results are needed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import casadi
@@ -11,7 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.inference.problem import Array
-from core.inference.traced import Traced, column
+from core.inference.traced import BUDGET, Budget, Traced, column
+
+
+@contextmanager
+def limited(memory: float) -> Iterator[Budget]:
+    """Tracing raises TooLarge as soon as the derivatives would need more than this many bytes."""
+    token = BUDGET.set(budget := Budget(memory))
+    try:
+        yield budget
+    finally:
+        BUDGET.reset(token)
 
 
 class Graph:

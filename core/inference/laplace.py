@@ -8,6 +8,8 @@ from core.inference.intervals import Z90, Interval
 from core.inference.optimise import Optimum
 from core.inference.problem import Array, Problem
 
+NEAR_BOUND = 0.005
+
 
 @dataclass(frozen=True, eq=False)
 class Laplace:
@@ -55,8 +57,10 @@ def approximate(problem: Problem, optimum: Optimum, hessian: Array | None = None
     flat = np.zeros(len(point), bool)
     flat[free] = (inner[:, curvatures < 1] ** 2).sum(axis=1) > 0.5 * (inner**2).sum(axis=1)
     flat |= upper - lower > 0.999 * span
+    # Where the slope fades towards a bound, the search stops just short of it.
+    near = np.minimum(NEAR_BOUND * np.minimum(span, 10), 0.05 * margin)
     status = np.select(
-        [fixed & (optimum.gradient > 0), fixed, flat],
+        [point - problem.lower <= near + 1e-9, problem.upper - point <= near + 1e-9, flat],
         ["at lower bound", "at upper bound", "not determined"],
         "estimated",
     )

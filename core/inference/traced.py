@@ -6,6 +6,8 @@ Whatever does not depend on a symbol stays an ordinary array, and is worked out 
 """
 
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
 from math import log, pi, prod, sqrt
 from typing import Any
 
@@ -17,6 +19,34 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 Axis = int | tuple[int, ...] | None
 Shape = tuple[int, ...]
 STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188)
+NODE_BYTES, ELEMENT_BYTES = 6_000, 24
+"""What a graph's values, gradient and slopes take together, by `benchmarks.casal_assessments`."""
+
+
+class TooLarge(Exception):
+    """A graph would need more memory than it is allowed."""
+
+
+@dataclass
+class Budget:
+    """In bytes."""
+
+    allowed: float
+    spent: float = 0.0
+
+    def spend(self, amount: float) -> None:
+        self.spent += amount
+        if self.spent > self.allowed:
+            raise TooLarge
+
+
+BUDGET: ContextVar[Budget | None] = ContextVar("budget", default=None)
+"""While one is set, every node that is added to a graph is charged to it."""
+
+
+def _charge(elements: int) -> None:
+    if budget := BUDGET.get():
+        budget.spend(NODE_BYTES + ELEMENT_BYTES * elements)
 
 
 class Traced(NDArrayOperatorsMixin):
@@ -26,6 +56,7 @@ class Traced(NDArrayOperatorsMixin):
 
     @classmethod
     def shaped(cls, symbols: casadi.MX, shape: Shape) -> "Traced":
+        _charge(prod(shape))
         return cls(symbols, np.arange(prod(shape)).reshape(shape))
 
     @property
@@ -97,6 +128,7 @@ def column(array: Any) -> casadi.MX:
     positions = array.positions.ravel()
     if len(positions) == array.symbols.numel() and (positions == np.arange(len(positions))).all():
         return array.symbols
+    _charge(len(positions))
     return casadi.vec(array.symbols.nz[positions.tolist()]) if len(positions) else casadi.MX(0, 1)
 
 

@@ -1,5 +1,6 @@
 """The names of the categories, and Casal2's ways of picking some of them."""
 
+import re
 from itertools import product
 from math import prod
 
@@ -30,7 +31,7 @@ class Categories:
     def groups(self, text: str, place: Place, repeats: bool = False) -> list[tuple[int, ...]]:
         """By position. Those joined by + form one group, as do all that a word ending in + picks."""
         groups: list[tuple[int, ...]] = []
-        for word in words_of(text):
+        for word in words_of(re.sub(" ?= ?", "=", " ".join(text.split()))):
             if "+" in word:
                 parts = word.removesuffix("+").split("+")
                 groups.append(tuple(category for part in parts for category in self._picked(part, place)))

@@ -10,7 +10,6 @@ from core.casal.model.arithmetic import Array, join
 from core.casal.model.description import Target
 from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Outputs, Surface
-from core.casal.model.history import process_runs
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
 from core.casal.model.transformations import RULES
@@ -18,8 +17,6 @@ from core.inference.intervals import lognormal, normal
 
 CONVERGED_WITHIN = 1e-3
 RESTORED = "transformed"
-MAX_WORK = 3e10
-MAX_SLOPES = 1e7
 
 
 @dataclass(frozen=True)
@@ -106,15 +103,9 @@ def evaluate_model(model: Model) -> Fit:
 
 def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progress = silent) -> Fit:
     """The lowest objective found, with 90% intervals. With nothing to estimate, an evaluation."""
-    surface, stock = Surface(model), model.stock
-    if not (size := len(surface.names)):
+    surface = Surface(model)
+    if not surface.names:
         return Fit(surface)
-    cells = process_runs(stock) * len(stock.categories) * len(stock.ages)
-    observed = sum(observation.sample.observed.size for observation in model.observations)
-    if size * (size + 30 * starts) * (cells + observed) > MAX_WORK or size * observed > MAX_SLOPES:
-        raise model.error(
-            f"With {size} parameters, a model of this size is too large to fit. It can still be evaluated."
-        )
     with np.errstate(all="ignore"):
         found = search(surface, starts, np.random.default_rng(seed), progress)
     if found is None:

@@ -14,6 +14,9 @@ from core.inference.problem import Problem
 
 Outputs = Callable[[Evaluation], Iterable[Array]]
 WORKING: Outputs = attrgetter("working")
+MOST_MEMORY = 2 * 2**30
+BASE_MEMORY = 150 * 2**20
+SLOPE_BYTES = 32
 ALREADY_LOGGED = ("log", "log_sum", "simplex")
 
 
@@ -53,6 +56,11 @@ class Surface:
         curved = z * ~self._plain
         x = np.where(self._logged, np.exp(curved), self._typical * np.sinh(curved))
         return np.where(self._plain, z, x)
+
+    def log_slope(self, z: Array) -> Array:
+        """ln dx/dz for each coordinate, which turns a density in the parameters into one in these."""
+        curved = z * ~self._plain
+        return np.where(self._logged | self._plain, curved, np.log(self._typical * np.cosh(curved)))
 
     def values(self, points: Array) -> Values:
         """The estimated parameters at a batch of points, (batch, p)."""
@@ -107,6 +115,11 @@ class Surface:
         """Of k outputs end to end, (p, k)."""
         return self._compiled.slopes(outputs)(z, np.inf)
 
+    @property
+    def memory_needed(self) -> float:
+        """By a fit, in bytes."""
+        return self._compiled.budget.spent
+
     @cached_property
     def _compiled(self) -> "_Compiled":
         return _Compiled(self)
@@ -116,11 +129,21 @@ class _Compiled:
     """The model traced once. Each function takes a point and a firmness."""
 
     def __init__(self, surface: Surface) -> None:
-        from core.inference.derivatives import Graph
+        from core.inference.derivatives import Graph, limited
+        from core.inference.traced import TooLarge
 
         self.graph = Graph(len(surface.names), 1)
         point, firmness = self.graph.inputs
-        self.run = surface.evaluate(point[None], firmness)
+        try:
+            with limited(MOST_MEMORY) as self.budget:
+                self.run = surface.evaluate(point[None], firmness)
+                slopes = len(surface.names) * sum(part.size for part in self.run.working)
+                self.budget.spend(BASE_MEMORY + SLOPE_BYTES * slopes)
+        except TooLarge:
+            raise surface.model.error(
+                f"A fit of this model would need over {MOST_MEMORY / 2**30:g} GB of memory. Use fewer years, "
+                "ages, categories or length classes. It can still be evaluated."
+            ) from None
         self.total = self.graph.values(self.run.total)
         self.gradient = self.graph.gradient(self.run.total)
         self.slopes = cache(self._slopes)
