@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -215,11 +216,20 @@ def years() -> None:
             (path := Path(folder, "config.csl2")).write_text(simulated(count))
             model = read_model(collect([path]))
             Surface(model).problem()  # Imports the derivative library.
-            started = time.process_time()
-            fit_model(model)
-            costs.append((time.process_time() - started, command(CHECKOUT, "casal", "fit", path).cpu))
-    for name, short, long in zip(("The search", "The command"), *costs, strict=True):
-        print(f"{name}, 25 and 250 years: {short:.2f} and {long:.2f} CPU s, {long / short:.1f} times (target 15)")
+            searches = [_seconds(replace(model, estimates=model.estimates[:n])) for n in (3, 4)]
+            costs.append((command(CHECKOUT, "casal", "fit", path).cpu, *searches))
+    names = ("The command", "The search alone, for 3 parameters", "The search alone, with every year class")
+    for name, short, long in zip(names, *costs, strict=True):
+        print(
+            f"{name}, 25 and 250 years: {short:.2f} and {long:.2f} CPU s, {long / short:.1f} times "
+            "(target 15)"
+        )
+
+
+def _seconds(model: Casal2Model) -> float:
+    started = time.process_time()
+    fit_model(model)
+    return time.process_time() - started
 
 
 _HOLD = """

@@ -19,7 +19,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 Axis = int | tuple[int, ...] | None
 Shape = tuple[int, ...]
 STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188)
-NODE_BYTES, ELEMENT_BYTES = 6_000, 24
+NODE_BYTES, ELEMENT_BYTES = 5_000, 32
 """What a graph's values, gradient and slopes take together, by `benchmarks.casal_assessments`."""
 
 

@@ -71,5 +71,7 @@ def _gaps(block: Block) -> Iterator[Gap]:
 
 
 def _hint(name: str, known: Sequence[str]) -> str:
-    close = [other for other in get_close_matches(name[:60], known, 1, 0.88) if other != name]
+    """A slip of the hand leaves a name nearly as long as it was."""
+    alike = [other for other in known if other != name and abs(len(other) - len(name)) <= 1]
+    close = get_close_matches(name[:60], alike, 1, 0.8)
     return f"Did you mean {close[0]}?" if close else f"Supported: {listing(known, 30) or 'none'}."

@@ -73,6 +73,7 @@ class Fit:
             elif own:
                 with np.errstate(all="ignore"):
                     [values] = RULES[rule.type].restore(np.array(astuple(self.estimates[own[0][0]])[:3]))
+                values = values.tolist()
                 restored[rule.targets[0].names[0]] = Estimated(
                     values[0], min(values[1:]), max(values[1:]), RESTORED
                 )

@@ -1,7 +1,7 @@
 """Where to start the optimiser, and how often, so that it ends at a model's lowest minimum."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,13 @@ from core.casal.model.arithmetic import Array
 from core.casal.model.fitting.surface import Surface
 from core.inference.laplace import Laplace, approximate
 from core.inference.optimise import Optimum, minimise, polish
+from core.inference.problem import Problem
 
 SCAN_POINTS = 41
 JITTER = 0.3
 LINE_POINTS = 15
+MOST_LINES = 80
+SAME_PLACE = 1e-3
 VALLEY_WITHIN = 10.0
 VALLEYS_TRIED = 3
 MAX_HOPS = 6
@@ -36,10 +39,16 @@ def search(surface: Surface, starts: int, rng: np.random.Generator, progress: Pr
     A firm catch penalty is a wall that steps can't follow. So the search softens it, measures the
     curvature where it is firm but still smooth, and only then restores it.
     """
-    ends = _explore(surface, starts, rng, part_of(progress, 0, 0.85))
+    progress(0, "Preparing the model")
+    soft = surface.problem(SOFT)
+    assert soft.information
+    information = _remembering(soft.information)
+    soft = replace(soft, information=information)
+    ends = _explore(surface, soft, starts, rng, part_of(progress, 0, 0.85))
     if not np.isfinite((best := _lowest(ends)).value):
         return None
-    best = _lowest([best, *(minimise(surface.problem(SOFT), z) for z in _along_ridge(surface, best.point))])
+    ridge = _along_ridge(surface, best.point, information(best.point))
+    best = _lowest([best, *(minimise(soft, z) for z in ridge)])
     progress(0.9, "Measuring the uncertainty")
     firm = surface.problem(FIRM)
     optimum, hessian = polish(firm, _stiffen(surface, best.point, SOFT, FIRM))
@@ -48,16 +57,34 @@ def search(surface: Surface, starts: int, rng: np.random.Generator, progress: Pr
     return Found(point, approximate(firm, optimum, hessian), len(ends), others)
 
 
-def _explore(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> list[Optimum]:
-    progress(0, "Preparing the model")
-    problem, ends = surface.problem(SOFT), []
+def _remembering(information: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """It is dear, and most searches end in the same place."""
+    known: list[tuple[Array, Array]] = []
+
+    def remembered(z: Array) -> Array:
+        for point, matrix in known:
+            if np.abs(point - z).max() < SAME_PLACE:
+                return matrix
+        known[:] = [(z.copy(), information(z)), *known[:3]]
+        return known[0][1]
+
+    return remembered
+
+
+def _explore(
+    surface: Surface, problem: Problem, starts: int, rng: np.random.Generator, progress: Progress
+) -> list[Optimum]:
+    assert problem.information
+    ends = []
     for at, point in enumerate(_starting_points(surface, starts, rng), start=1):
         progress(at / (starts + 2), "Fitting the model")
         ends.append(minimise(problem, point))
     for _ in range(MAX_HOPS):
         progress((starts + 1) / (starts + 2), "Looking for other minima")
         best = _lowest(ends)
-        ends += [minimise(problem, point) for point in _valleys(surface, best)]
+        ends += [
+            minimise(problem, point) for point in _valleys(surface, best, problem.information(best.point))
+        ]
         if not _lowest(ends).value < best.value - 1e-3:
             break
     return ends
@@ -76,17 +103,18 @@ def _lowest(ends: Iterable[Optimum]) -> Optimum:
     return min(ends, key=lambda end: end.value if np.isfinite(end.value) else np.inf)
 
 
-def _valleys(surface: Surface, best: Optimum) -> list[Array]:
-    """Other low points along each coordinate, across its whole range.
+def _valleys(surface: Surface, best: Optimum, information: Array) -> list[Array]:
+    """Other low points along each of the least determined coordinates, across its whole range.
 
     A late year class that few samples see often has two: near its prior, and at its upper bound.
     """
     z, value, valleys = best.point, best.value, []
-    grids = np.linspace(surface.lower, surface.upper, LINE_POINTS, axis=1)
-    lines = np.where(np.eye(len(z), dtype=bool)[:, None], grids[:, :, None], z)
+    swept = np.sort(np.argsort(np.diag(information) * (surface.upper - surface.lower) ** 2)[:MOST_LINES])
+    grids = np.linspace(surface.lower, surface.upper, LINE_POINTS, axis=1)[swept]
+    lines = np.where(np.eye(len(z), dtype=bool)[swept, None], grids[:, :, None], z)
     heights = surface.heights(lines.reshape(-1, len(z)), SOFT).reshape(grids.shape)
     for at, (grid, row) in enumerate(zip(grids, heights, strict=True)):
-        here = int(np.searchsorted(grid, z[at]))
+        here = int(np.searchsorted(grid, z[swept[at]]))
         for path in (np.arange(here, LINE_POINTS), np.arange(here)[::-1]):
             climb = np.concatenate([[value], row[path]])
             beyond = (climb < np.maximum.accumulate(climb) - 1e-3)[1:] & (row[path] < value + VALLEY_WITHIN)
@@ -96,11 +124,10 @@ def _valleys(surface: Surface, best: Optimum) -> list[Array]:
     return [point for point, _ in sorted(valleys, key=lambda valley: valley[1])[:VALLEYS_TRIED]]
 
 
-def _along_ridge(surface: Surface, z: Array) -> list[Array]:
+def _along_ridge(surface: Surface, z: Array, information: Array) -> list[Array]:
     """A long step each way along the flattest direction, if its slope is too slight to follow."""
-    span, information = surface.upper - surface.lower, surface.problem(SOFT).information
-    assert information
-    curvatures, directions = np.linalg.eigh(information(z) * np.outer(span, span))
+    span = surface.upper - surface.lower
+    curvatures, directions = np.linalg.eigh(information * np.outer(span, span))
     step = directions[:, 0] * span / np.abs(directions[:, 0] * span).max()
     return [z + way * step for way in (-1, 1) if curvatures[0] < 1]
 

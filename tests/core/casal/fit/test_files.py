@@ -59,6 +59,33 @@ def test_includes_stay_inside_the_folder(folder, name):
         ANALYSIS.collect([folder / "run.csl2"])
 
 
+def test_an_include_above_the_main_file_needs_its_folder_to_be_given(folder):
+    for name in ("base", "other"):
+        (folder / name).mkdir()
+        (folder / name / "config.csl2").write_text('!include "../Parts/Population.csl2"')
+    with pytest.raises(InputError, match=r"Give the folder or zip .* --config"):
+        ANALYSIS.collect([folder / "base" / "config.csl2"])
+    whole, wanted = ANALYSIS.collect([folder]), ["base/config.csl2", "parts/population.csl2"]
+    assert read(whole).data.model.files[0] == "run.csl2"
+    for sources in (whole, [Source("all.zip", zipped(whole))]):
+        assert ANALYSIS.read(sources, FitSettings(config="base/config.csl2")).data.model.files == wanted
+
+
+def test_naming_a_file_above_gives_its_folder(folder):
+    (folder / "run.csl2").write_text("!include ../outside.csl2")
+    sources = ANALYSIS.collect([folder / "run.csl2", folder.parent / "outside.csl2"])
+    assert read(sources).data.model.files == ["model/run.csl2", "outside.csl2"]
+
+
+def test_a_subfolder_cannot_reach_out_of_the_folder(folder):
+    (folder / "parts" / "out.csl2").write_text("!include ../../outside.csl2")
+    link(folder / "parts" / "link.csl2", folder.parent / "outside.csl2")
+    sources = ANALYSIS.collect([folder])
+    assert [source.name for source in sources if source.content == MODEL] == ["parts/population.csl2"]
+    with pytest.raises(InputError, match="outside the model's folder"):
+        ANALYSIS.read(sources, FitSettings(config="out.csl2"))
+
+
 def test_a_cycle_on_disk_is_refused(folder):
     (folder / "parts" / "all.txt").write_text("!include ../run.csl2")
     with pytest.raises(InputError, match="cycle"):

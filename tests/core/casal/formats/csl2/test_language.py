@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.casal.formats.csl2.block import Block, Entry
+from core.casal.formats.csl2.categories import Categories
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.model import read_model
 from core.casal.formats.csl2.shorthand import expand
@@ -158,3 +160,43 @@ def test_the_docs_list_all_that_is_supported():
     listed = set(re.findall(r"`@?([^`\n]+)`", page))
     names = {name for kind, types in KEYS.items() for t, keys in types.items() for name in (kind, t, *keys)}
     assert (names | {*NOT_RUN, *SPELLINGS}) - listed == {""}
+
+
+def test_a_table_may_end_at_the_next_block(run):
+    phase = "@initialisation_phase s\ntype cinitial\ncategories fish\ntable n\nfish 1 2 3 4\n@time_step one"
+    result = run("", ("@time_step one", phase), ("phases start", "phases start s"))
+    assert result.history.start.state.numbers.ravel() == pytest.approx([1, 2, 3, 4])
+
+
+def test_all_that_is_unsupported_is_in_one_refusal(text):
+    extra = "@age_weight a\n@age_weight b\n@observation o\ntype biomass\nlikelihood dirichlet\nyeers 2000\n"
+    error = refusal(files(config=text(extra, ("type ageing", "type tag_by_age"))))
+    assert error.cause.split("\n- ") == [
+        "4 things in this model are not supported:",
+        "@process of type tag_by_age (config.csl2, line 17).",
+        "The block @age_weight (config.csl2, line 32, and 1 more).",
+        "The likelihood dirichlet in @observation of type biomass (config.csl2, line 36).",
+        "yeers in @observation of type biomass (config.csl2, line 37). Did you mean years?",
+    ]
+
+
+def test_a_model_by_length_is_refused_by_name(text):
+    assert (
+        "Length-structured"
+        in refusal(files(config=text("@growth_increment g", ("@model", "@model\ntype length")))).cause
+    )
+
+
+@pytest.mark.parametrize(
+    ("written", "groups"),
+    [
+        ("Sex=f", [(2,), (3,)]),
+        ("year=2002:2009 format= m.2001", [(1,), (3,), (0,)]),
+        ("format=*.2001+ m.2002 + f.2002", [(0, 2), (1, 3)]),
+        ("f,m.2001", [(2,), (0,)]),
+        ("f.2001,m.2002", [(2,), (1,)]),
+    ],
+)
+def test_ways_of_picking_categories(written, groups):
+    entries = {"format": Entry("format", HERE, "sex.year"), "names": Entry("names", HERE, "m,f.2001:2002")}
+    assert Categories(Block("categories", "", HERE, entries)).groups(written, HERE) == groups
