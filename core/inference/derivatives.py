@@ -51,11 +51,21 @@ class Graph:
         return gradient
 
     def slopes(self, output: ArrayLike) -> Callable[..., Array]:
-        """The slopes of k numbers, (p, k), by forward mode. A direction at a time keeps the graph small."""
-        point = self._symbols[0]
-        direction = casadi.MX.sym("direction", point.numel())
-        run = _compiled([direction, *self._symbols], [casadi.jtimes(column(output), point, direction)])
-        return lambda *inputs: np.array([run(along, *inputs)[0] for along in np.eye(point.numel())])
+        """The slopes of k numbers, (p, k). A direction at a time keeps the graph small.
+
+        Forward mode takes p directions and reverse mode k, at about twice the cost of each.
+        """
+        point, values = self._symbols[0], column(output)
+        reverse = 0 < 2 * values.numel() < point.numel()
+        size = (values if reverse else point).numel()
+        direction = casadi.MX.sym("direction", size)
+        run = _compiled([direction, *self._symbols], [casadi.jtimes(values, point, direction, reverse)])
+
+        def slopes(*inputs: ArrayLike) -> Array:
+            rows = np.array([run(along, *inputs)[0] for along in np.eye(size)])
+            return rows.T if reverse else rows
+
+        return slopes
 
 
 def _compiled(symbols: Sequence[casadi.MX], outputs: Sequence[casadi.MX]) -> Callable[..., list[Array]]:

@@ -84,7 +84,9 @@ class Sample:
         return Score(weight * rows, [np.sqrt(self.multiplier) * part for part in working])
 
     def residuals(self, expected: Array, conditions: Conditions) -> Array:
-        """Observed less expected, in standard deviations."""
+        """Observed less expected, in standard deviations. Data that are given no weight have none."""
+        if self.multiplier == 0:
+            return np.full(expected.shape, np.nan)
         error = self.effective_errors(conditions)
         if self.likelihood not in COUNTED:
             return self._standardised(expected, error)[1]

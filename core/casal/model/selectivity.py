@@ -1,7 +1,8 @@
 """Selectivity at whole ages, never rescaled. Each curve takes a column of ages, and its parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,19 @@ class Selectivity:
         """At any ages or lengths."""
         values = self.shape(sizes, **{key: conditions[p] for key, p in self.parameters.items()})
         return values * (sizes >= self.least) if self.least else values
+
+
+def one_of(curves: Sequence[Selectivity], which: Parameter) -> Selectivity:
+    """The curve at the position `which`, which may vary by year but is never estimated."""
+    own = {f"{at} {key}": p for at, curve in enumerate(curves) for key, p in curve.parameters.items()}
+    return Selectivity(partial(_chosen, curves=curves), {"which": which, **own})
+
+
+def _chosen(ages: Array, which: Array, curves: Sequence[Selectivity], **values: Array) -> Array:
+    curve = curves[at := int(which.item())]
+    return curve.shape(ages, **{key: values[f"{at} {key}"] for key in curve.parameters}) * (
+        ages >= curve.least
+    )
 
 
 def constant(ages: Array, c: Array) -> Array:

@@ -21,7 +21,7 @@ from core.casal.formats.csl2.parameters import Parameters
 from core.casal.formats.csl2.phases import read_phases
 from core.casal.formats.csl2.priors import read_additional_priors, read_estimates
 from core.casal.formats.csl2.recruitment import read_recruitment, remark_on_standardising
-from core.casal.formats.csl2.selectivity import read_selectivity, read_snapshot
+from core.casal.formats.csl2.selectivity import read_selectivities, read_snapshot
 from core.casal.formats.csl2.transformations import read_transformations
 from core.casal.formats.csl2.varying import read_varying
 from core.casal.formats.csl2.version import version_of
@@ -87,7 +87,7 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Mo
 def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
     check_cycle(context)
     context.growth = read_growth(context)
-    context.selectivities = {b.label: read_selectivity(b, context) for b in context.of_kind("selectivity")}
+    read_selectivities(context)
     context.quantities = {b.label: _quantity(b, context) for b in context.of_kind("derived_quantity")}
     phases = read_phases(context)
     running = dict.fromkeys(block for step in context.cycle for block in step)

@@ -18,7 +18,7 @@ from core.casal.formats.csl2.block import (
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.includes import Line, Place
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
-from core.casal.formats.csl2.shorthand import expand, words_of
+from core.casal.formats.csl2.shorthand import cells_of, expand
 from core.casal.formats.csl2.vocabulary import METHOD_COLUMNS
 from core.casal.model.description import Parameter, Selection
 from core.casal.model.mortality import Fishery, Mortality, Natural
@@ -84,7 +84,7 @@ def _event(block: Block, context: Context) -> list[Method]:
 
 
 def _cells(row: Line, header: Sequence[str]) -> dict[str, str]:
-    words = words_of(row.text) if "," in row.text else row.text.split()
+    words = cells_of(row.text)
     if len(words) != len(header):
         raise row.place.error(f"This row has {len(words)} values, and the table's header has {len(header)}.")
     return dict(zip(header, words, strict=True))
@@ -139,10 +139,6 @@ def _method(
     categories = [category for group in context.groups(cells["category"], place) for category in group]
     if not set(categories) <= set(context.categories_of(block)):
         raise place.error(f"{name} fishes a category that is not among the categories of {block}.")
-    if flag_in(cells.get("u", "false"), "u", place):
-        raise place.error("Catches given as exploitation rates (u true) are not supported.")
-    if cells.get("age_weight_label", "none").lower() != "none":
-        raise place.error("An age_weight_label other than none is not supported.")
 
     def selection(column: str) -> Selection:
         if column not in cells:

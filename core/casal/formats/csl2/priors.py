@@ -169,7 +169,6 @@ def _on_vector(block: Block, target: Target) -> tuple[Target, dict[str, Array]]:
     if block.type == "element_difference":
         return target, settings
     if block.type == "vector_average":
-        block.choice("method", ["k"], "k")
         return target, settings | {"k": block.numbers("k", 1)}
     size = len(target.positions)
     first = block.integer("lower_bound", 0, size, 1) or 1

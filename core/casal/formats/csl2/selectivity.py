@@ -6,9 +6,10 @@ from functools import partial
 from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
 from core.casal.formats.csl2.context import MAX_AGE, Context
 from core.casal.model import selectivity
-from core.casal.model.description import Curve, Selection
+from core.casal.model.description import Curve, Parameter, Selection
 from core.casal.model.lengths import ByLength
 from core.casal.model.selectivity import Selectivity
+from core.casal.model.varying import ByYear
 from core.casal.model.year import Snapshot
 
 MAX_INTERVALS = 100
@@ -34,7 +35,31 @@ _KEYS: dict[str, dict[str, Limits]] = {
 _AT_AGE_ONLY = ("all_values", "all_values_bounded", "logistic_producing")
 
 
-def read_selectivity(block: Block, context: Context) -> Selectivity:
+def read_selectivities(context: Context) -> None:
+    for block in sorted(context.of_kind("selectivity"), key=lambda block: block.type == "multi_selectivity"):
+        read = _by_year if block.type == "multi_selectivity" else _selectivity
+        context.selectivities[block.label] = read(block, context)
+
+
+def _by_year(block: Block, context: Context) -> Selectivity:
+    """Initialisation has the first year's."""
+    years, usual = (
+        block.integers("years", 0, 9999),
+        context.linked(block, "default_selectivity", "selectivity"),
+    )
+    listed = dict(
+        zip(years, context.listed(block, "selectivity_labels", "selectivity", len(years)), strict=True)
+    )
+    yearly = [listed.get(year, usual) for year in context.years.tolist()]
+    curves = list(dict.fromkeys(yearly))
+    if wrong := [curve for curve in curves if curve.type == block.type or curve.flag("length_based", False)]:
+        raise block.place.error(f"{block} takes only plain selectivities by age, not {wrong[0].label}.")
+    which = Parameter(0)
+    context.varying.append(ByYear(which, Parameter([curves.index(curve) for curve in yearly])))
+    return selectivity.one_of([context.selectivities[curve.label] for curve in curves], which)
+
+
+def _selectivity(block: Block, context: Context) -> Selectivity:
     if block.flag("length_based", False) and block.type in _AT_AGE_ONLY:
         raise block.error("length_based", f"A selectivity of type {block.type} can't be length_based.")
     shape = getattr(selectivity, block.type)

@@ -19,6 +19,11 @@ def words_of(text: str) -> list[str]:
     return text.replace(" + ", "+").split()
 
 
+def cells_of(row: str) -> list[str]:
+    """In a table's row, a * before a number is a cell of its own."""
+    return re.sub(r" ?, ?", ",", " ".join(row.split())).replace(" + ", "+").split()
+
+
 def expand(text: str, place: Place) -> list[str]:
     """`1:3,5 0.5*2` becomes 1 2 3 5 0.5 0.5."""
     values: list[str] = []

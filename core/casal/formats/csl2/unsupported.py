@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import Block
-from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.block import Block, flag_in
+from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.shorthand import cells_of
 from core.casal.formats.csl2.vocabulary import KEYS, LIKELIHOODS, METHOD_COLUMNS, NOT_RUN, OPTIONAL_COLUMNS
 
 MOST_LISTED = 100
@@ -62,12 +63,24 @@ def _gaps(block: Block) -> Iterator[Gap]:
             yield Gap(entry.place, f"{entry.spelling[:60]} in {where}", _hint(key, allowed))
         elif key == "likelihood" and entry.text.lower() not in (known := LIKELIHOODS[block.type]):
             yield Gap(entry.place, f"The likelihood {entry.text[:60]} in {where}", _hint(entry.text, known))
+        elif key == "method" and entry.text.lower() != "k":
+            yield Gap(entry.place, f"The method {entry.text[:60]} in {where}", "Supported: k.")
         elif key == "table method" and entry.rows:
-            columns = METHOD_COLUMNS[block.type] + OPTIONAL_COLUMNS
-            for name in entry.rows[0].text.lower().split():
-                if name not in columns:
-                    feature = f"The column {name[:60]} in table method"
-                    yield Gap(entry.rows[0].place, feature, _hint(name, columns))
+            yield from _in_methods(entry.rows, METHOD_COLUMNS[block.type] + OPTIONAL_COLUMNS)
+
+
+def _in_methods(table: Sequence[Line], columns: Sequence[str]) -> Iterator[Gap]:
+    head, *rows = table
+    header = head.text.lower().split()
+    for name in header:
+        if name not in columns:
+            yield Gap(head.place, f"The column {name[:60]} in table method", _hint(name, columns))
+    for row in rows:
+        cells = dict(zip(header, cells_of(row.text.lower()), strict=False))
+        if flag_in(cells.get("u", "false"), "u", row.place):
+            yield Gap(row.place, "A catch given as an exploitation rate (u true)", "Give the catch itself.")
+        if cells.get("age_weight_label", "none") != "none":
+            yield Gap(row.place, "An age_weight_label in table method", "Supported: none.")
 
 
 def _hint(name: str, known: Sequence[str]) -> str:

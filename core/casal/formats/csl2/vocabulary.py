@@ -113,6 +113,7 @@ _KEYS = {
         "double_normal": f"mu, sigma_l, sigma_r, {_CURVE}",
         "double_normal_plateau": f"a1, a2, sigma_l, sigma_r, {_CURVE}",
         "double_exponential": f"x0, x1, x2, y0, y1, y2, {_CURVE}",
+        "multi_selectivity": "years, selectivity_labels, default_selectivity",
         "all_values": "v, length_based, intervals",
         "all_values_bounded": "l, h, v, length_based, intervals",
     },

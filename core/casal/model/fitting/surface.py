@@ -15,7 +15,7 @@ from core.inference.problem import Problem
 Outputs = Callable[[Evaluation], Iterable[Array]]
 WORKING: Outputs = attrgetter("working")
 MOST_MEMORY = 2 * 2**30
-BASE_MEMORY = 150 * 2**20
+BASE_MEMORY = 200 * 2**20
 SLOPE_BYTES = 32
 ALREADY_LOGGED = ("log", "log_sum", "simplex")
 

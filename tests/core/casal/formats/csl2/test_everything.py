@@ -36,6 +36,12 @@ def test_a_batch_its_members_and_their_slopes_agree(surface):
     )
 
 
+def test_the_slopes_of_few_outputs_are_those_of_many(surface):
+    few = surface.slopes(lambda run: [run.expected["index"]], surface.start)
+    many = surface.slopes(lambda run: run.expected.values(), surface.start)
+    assert few == pytest.approx(many[:, :2])
+
+
 def test_simulated_data_scatter_as_their_errors_say(surface):
     truth, rng = Evaluation(surface.model), np.random.default_rng(1)
     models = [surface.model.simulated(truth, rng) for _ in range(1000)]

@@ -67,6 +67,23 @@ def test_selectivities(run, keys, values):
     close(curve(run, keys), values)
 
 
+def test_each_year_may_have_its_own_selectivity(run):
+    blocks = (
+        "@selectivity s\ntype multi_selectivity\nyears 2001 2003\nselectivity_labels old half\n"
+        "default_selectivity One\n@selectivity old\ntype knife_edge\ne 3\n@selectivity half\n"
+        "type constant\nc 0.5\n"
+    )
+    history = run(blocks, ("selectivities One", "selectivities s")).history
+    close(history.series(lambda year: year.after[0][0, 1] / year.before[0][0, 1]), [S, 1, S, S**0.5, S])
+
+
+def test_data_without_weight_have_no_residuals(run):
+    keys = "categories fish\nselectivities One\nmin_age 1\nmax_age 2\nlikelihood_multiplier 0"
+    result = run(observe("proportions_at_age", keys, "1 0"))
+    residuals = result.model.observations[0].sample.residuals(result.expected["o"], result.conditions)
+    assert result.total == 0 and np.isnan(residuals).all()
+
+
 def test_logistic_producing_leaves_a_logistic_share_mature(run):
     maturing = (
         "@process Mature\ntype maturation\nfrom fish\nto other\nselectivities s\nyears 2000:2004\nrates 1\n"
