@@ -4,6 +4,7 @@ import streamlit as st
 
 from app.session import current_desk, deployment
 from app.widgets import assets
+from app.widgets.items import follow_the_window
 from app.widgets.text import explaining_refusals
 from core.registry import STUDIES
 
@@ -16,6 +17,7 @@ pages = [
     *(st.Page(f"views/{name}.py", title=study.title) for name, study in STUDIES.items()),
     st.Page("views/library.py", title="Library"),
     st.Page("views/glossary.py", title="Glossary"),
+    st.Page("views/stock.py", title="Stock", visibility="hidden"),
     st.Page("views/compare.py", title="Compare", visibility="hidden"),
     st.Page("views/present.py", title="Present", visibility="hidden"),
 ]
@@ -24,3 +26,4 @@ if deployment.gate.shared:
 
 with explaining_refusals():
     st.navigation(pages, position="top").run()
+follow_the_window()

@@ -28,4 +28,4 @@ def cookie_name() -> str:
 
 def current_desk() -> Desk:
     session = st.context.cookies.get(cookie_name())
-    return Desk(deployment.home, lambda: deployment.gate.is_scientist(session))
+    return Desk(deployment.home, lambda: deployment.gate.is_scientist(session), deployment.gate.who(session))

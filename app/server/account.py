@@ -1,6 +1,7 @@
 """Signing in and out. These are plain routes, since a Streamlit page can't set a cookie."""
 
 import logging
+from typing import Any
 from urllib.parse import parse_qs, quote
 
 from starlette.requests import HTTPConnection, Request
@@ -8,9 +9,10 @@ from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
 
 from app.session import cookie_name
-from core.runs.access import SESSION_SECONDS, Gate, Provider
+from core.runs.access import SESSION_SECONDS, Gate, Provider, identity, with_user_info
 
 LONGEST_FORM = 4096
+CALLBACK = "/account/oidc/callback"
 
 _log = logging.getLogger(__name__)
 
@@ -23,7 +25,7 @@ def account_routes(gate: Gate) -> list[Route]:
             if len(body) > LONGEST_FORM:
                 return _turned_away("token")
         token = parse_qs(body.decode(errors="replace")).get("token", [""])[0]
-        return _signed_in(request, gate.sign_in_with_token(token), "token")
+        return _signed_in(gate, request, gate.sign_in_with_token(token), "token")
 
     async def sign_out(request: Request) -> Response:
         gate.sign_out(request.cookies.get(cookie_name()))
@@ -44,7 +46,7 @@ def sign_in_by_link(gate: Gate, request: HTTPConnection) -> Response:
     target = "/" + quote(request.scope["path"].lstrip("/")) + (f"?{query}" if query else "")
     if not gate.shared:
         return RedirectResponse(target, 303)
-    return _signed_in(request, gate.sign_in_with_token(request.query_params["token"]), "token", target)
+    return _signed_in(gate, request, gate.sign_in_with_token(request.query_params["token"]), "token", target)
 
 
 def _provider_routes(gate: Gate, provider: Provider) -> list[Route]:
@@ -54,35 +56,56 @@ def _provider_routes(gate: Gate, provider: Provider) -> list[Route]:
         "provider",
         client_id=provider.client_id,
         client_secret=provider.client_secret,
-        server_metadata_url=f"{provider.issuer}/.well-known/openid-configuration",
-        client_kwargs={"scope": "openid email", "code_challenge_method": "S256"},
+        server_metadata_url=provider.discovery,
+        # Entra sends `oid` only with the profile.
+        client_kwargs={"scope": "openid email profile", "code_challenge_method": "S256"},
     )
 
     # Authlib, its HTTP client and its token library each raise their own errors, and all mean "no".
     async def start(request: Request) -> Response:
+        callback = f"{gate.public_url}{CALLBACK}" if gate.public_url else str(request.url_for("finish"))
         try:
-            redirect: Response = await client.authorize_redirect(request, str(request.url_for("finish")))
+            redirect: Response = await client.authorize_redirect(request, callback)
         except Exception as error:
             _log.warning("The sign-in provider could not be reached: %r", error)
             return _turned_away("provider")
         return redirect
 
+    async def user_info(token: Any) -> Any:
+        """None where the provider has no such endpoint, or it is down; the ID token then stands alone."""
+        try:
+            return await client.userinfo(token=token)
+        except Exception as error:
+            _log.warning("The provider's UserInfo gave no answer: %r", error)
+            return None
+
     async def finish(request: Request) -> Response:
         try:
-            claims = (await client.authorize_access_token(request))["userinfo"]
+            token = await client.authorize_access_token(request)
+            claims = token["userinfo"]  # Authlib's name for the claims of the ID token, which it has verified
+            if (about := await user_info(token)) is not None:
+                claims = with_user_info(claims, about)
         except Exception as error:
             _log.warning("A sign-in through the provider failed: %r", error)
             return _turned_away("provider")
-        return _signed_in(request, gate.sign_in_with_claims(claims), "not-allowed")
+        session = gate.sign_in_with_claims(claims)
+        response = _signed_in(gate, request, session, "not-allowed")
+        if session is None:  # by a cookie, since a link could make someone pass on another person's id
+            response.set_cookie(
+                f"{cookie_name()}-refused", quote(identity(claims), safe=""), 600, httponly=True
+            )
+        return response
 
-    return [Route("/account/oidc", start), Route("/account/oidc/callback", finish)]
+    return [Route("/account/oidc", start), Route(CALLBACK, finish)]
 
 
-def _signed_in(request: HTTPConnection, session: str | None, problem: str, target: str = "/") -> Response:
+def _signed_in(
+    gate: Gate, request: HTTPConnection, session: str | None, problem: str, target: str = "/"
+) -> Response:
     if session is None:
         return _turned_away(problem)
     response = RedirectResponse(target, 303)
-    secure = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
+    secure = request.url.scheme == "https" or (gate.public_url or "").startswith("https:")
     response.set_cookie(cookie_name(), session, max_age=SESSION_SECONDS, httponly=True, secure=secure)
     return response
 

@@ -49,7 +49,7 @@ class Guard:
         # With no sign-in, a foreign name is another site rebinding its DNS to us, or a proxy letting all in.
         if not self._gate.shared and ("x-forwarded-for" in request.headers or not _names_loopback(host)):
             return LOCAL_ONLY
-        if origin is not None and origin.partition("://")[2] != host:
+        if origin not in (None, self._gate.public_url) and str(origin).partition("://")[2] != host:
             return FOREIGN
         if visitor and request.scope["path"].startswith(("/_stcore/upload_file", "/_stcore/metrics")):
             return SCIENTISTS_ONLY

@@ -1,9 +1,10 @@
 """Start the dashboard."""
 
+import os
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,11 @@ from app.server.account import account_routes
 from app.server.guard import Guard
 from app.session import deployment
 from core.base.errors import InputError
+from core.base.shortage import as_refusal
 from core.base.source import MAX_BYTES
 from core.registry import MODULES, analysis_named
 from core.runs.access import Gate
+from core.runs.library import Library
 
 MAIN_SCRIPT = Path(__file__).parents[1] / "main.py"
 
@@ -44,6 +47,10 @@ def launch(home: Path, gate: Gate, host: str, port: int | None, open_browser: bo
     deployment.home, deployment.gate = home, gate
     for name in MODULES:  # import the studies now, so that the first visitor doesn't wait for it
         analysis_named(name)
+    with suppress(InputError):  # the pages will say what is wrong
+        Library(home).shelf(remembering=True)
+    if gate.proxies:
+        os.environ["FORWARDED_ALLOW_IPS"] = ",".join(gate.proxies)  # Uvicorn's setting, which Streamlit hides
 
     @asynccontextmanager
     async def lifespan(app: st.App) -> AsyncIterator[None]:
@@ -71,7 +78,7 @@ def launch(home: Path, gate: Gate, host: str, port: int | None, open_browser: bo
 def _announce(home: Path, gate: Gate, host: str) -> str:
     """Print where the dashboard is, and return a scientist's link to it."""
     name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    link = f"http://{name}:{st.get_option('server.port')}/"
+    link = (gate.public_url or f"http://{name}:{st.get_option('server.port')}") + "/"
     lines = [f"fishadvice is at {link}", f"Runs are saved in {home}"]
     if gate.shared:
         link += f"?token={gate.token}"
@@ -87,8 +94,8 @@ def _explain_on_page(error: Exception) -> bool:
     """Streamlit has logged the traceback; the reader gets a sentence."""
     from app.widgets.text import notice
 
-    if isinstance(error, InputError):
-        notice(str(error), "fail")
+    if refusal := error if isinstance(error, InputError) else as_refusal(error):
+        notice(str(refusal), "fail")
     else:
         notice(
             "A fault in fishadvice stopped this page. Nothing saved is lost; the server's log says more.",

@@ -1,8 +1,10 @@
 """Signing in and out. The forms post to `app.server.account`."""
 
+from urllib.parse import unquote
+
 import streamlit as st
 
-from app.session import current_desk, deployment
+from app.session import cookie_name, current_desk, deployment
 from app.widgets import text
 
 PROBLEMS = {
@@ -29,6 +31,8 @@ else:
     )
     if problem := PROBLEMS.get(st.query_params.get("problem", "")):
         text.notice(problem, "fail")
+        if refused := st.context.cookies.get(f"{cookie_name()}-refused"):
+            text.paragraph(f"To be added, give the server’s operator this id: {unquote(refused)}")
     if deployment.gate.provider:
         form("oidc", "get", "Sign in through your organisation")
     form(

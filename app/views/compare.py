@@ -1,25 +1,30 @@
-"""Two runs side by side, and what changed between them."""
+"""Two runs side by side: what changed between them, and why."""
 
 import streamlit as st
 
 from app.session import current_desk
 from app.widgets import text
 from app.widgets.advice import advice
-from app.widgets.items import chart, how_to_read
+from app.widgets.items import of_chosen_group, show_items
+from app.widgets.job_list import job_list
 from app.widgets.links import link_to_run
 from core.base.errors import InputError
+from core.base.fields import fields_of
 from core.charts.spec import Figure
-from core.registry import analysis_named
+from core.reports.changes import bridge_tables, overlays, score_tables
 from core.runs.compare import compare
+from core.runs.withholding import analysis_of
 
+desk = current_desk()
 text.heading("Compare two runs", 1)
 run_ids = st.query_params.get_all("run")
 if len(run_ids) != 2:
     raise InputError("Choose two runs of one kind in the library to compare them.")
-runs = [current_desk().load(run_id) for run_id in run_ids]
-comparison = compare(*runs)
+runs = [desk.load(run_id) for run_id in run_ids]
+comparison, bridge = compare(*runs), desk.bridge(*runs)
+analysis = analysis_of(runs[1].result)
 
-for column, run, place in zip(st.columns(2, border=True), runs, ("First", "Second"), strict=True):
+for column, run, place in zip(st.columns(2, border=True), runs, ("Before", "Now"), strict=True):
     with column:
         text.heading(f"{place}: {run.title}")
         advice(run.summary(), brief=True)
@@ -27,15 +32,32 @@ for column, run, place in zip(st.columns(2, border=True), runs, ("First", "Secon
 
 if not comparison.changed_tables:
     text.notice("Every table of the two runs holds the same numbers.", "ok")
-for aspect, frame in comparison.aspects.items():
-    changes = frame[frame["changed"]].drop(columns="changed")
-    text.heading(f"{aspect.capitalize()}: {'what changed' if len(changes) else 'no change'}", 3)
-    if len(changes):
-        text.table(changes.rename(columns=str.capitalize), f"Changes in {aspect}")
+changes = bridge_tables(comparison.digests, bridge)
+if changes and bridge is None and desk.scientist:
+    working = any(job.active and list(job.between) == run_ids for job in desk.jobs.all())
+    if st.button(
+        "Work out why it changed",
+        type="primary",
+        disabled=working,
+        help="It refits the model up to five times.",
+    ):
+        desk.jobs.submit_bridge(analysis.name, *run_ids)
+        st.rerun()
+    job_list(desk, [analysis.name])
+overlaid = list(overlays(comparison.digests))
+show_items(of_chosen_group([*changes, *overlaid, *score_tables(comparison.scores)]), "changes")
 
-for run, place in zip(runs, ("First", "Second"), strict=True):
-    items = analysis_named(run.result.analysis).sections[0].build(run.result)
-    if figure := next((item for item in items if isinstance(item, Figure)), None):
-        text.heading(f"{place}: {figure.title}", 3)
-        chart(figure, place)
-        how_to_read(figure)
+labels = {field.name.replace("_", "-"): field.label for field in fields_of(analysis.settings)}
+for aspect, frame in comparison.aspects.items():
+    changed = frame[frame["changed"]].drop(columns="changed").set_axis(["Item", "Before", "Now"], axis=1)
+    text.heading(f"{aspect.capitalize()}: {'what changed' if len(changed) else 'no change'}", 3)
+    if len(changed):
+        text.table(
+            changed.replace({"Item": labels}) if aspect == "settings" else changed, f"Changes in {aspect}"
+        )
+
+for run, place in () if overlaid else zip(runs, ("Before", "Now"), strict=True):
+    items = analysis_of(run.result).sections[0].build(run.result)
+    if figures := [item for item in items if isinstance(item, Figure)][:1]:
+        text.heading(place)
+        show_items(figures, place)

@@ -7,7 +7,7 @@ import streamlit as st
 from app.session import current_desk
 from app.widgets import address, text
 from app.widgets.advice import advice
-from app.widgets.downloads import report_buttons
+from app.widgets.downloads import report_menu
 from app.widgets.job_list import job_list
 from app.widgets.links import link_to_comparison, link_to_presenter, link_to_run
 from app.widgets.manage import confirm_delete, confirm_purge, manage_buttons, undo_delete
@@ -36,7 +36,7 @@ def council_pack(runs: Sequence[RunSummary]) -> None:
     )
     if chosen := [by_id[run_id] for run_id in ids]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            report_buttons([run.id for run in chosen])
+            report_menu([run.id for run in chosen])
             link_to_presenter([run.id for run in chosen])
             if len(chosen) == 2 and chosen[0].analysis == chosen[1].analysis:
                 link_to_comparison(chosen[0].id, chosen[1].id)
@@ -62,7 +62,7 @@ def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
                 earlier = (
                     other
                     for other in runs
-                    if (other.analysis, other.stock) == (run.analysis, run.stock)
+                    if (other.analysis, other.stock_key) == (run.analysis, run.stock_key)
                     and other.created < run.created
                 )
                 if previous := next(earlier, None):
@@ -72,7 +72,7 @@ def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
 
 
 def damaged(desk: Desk) -> None:
-    for run_id, problem in desk.library.shelf().unreadable.items():
+    for run_id, problem in desk.shelf().unreadable.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             text.notice(problem, "warning")
             if st.button("Delete", key=f"delete-{run_id}"):

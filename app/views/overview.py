@@ -1,55 +1,66 @@
-"""The latest published advice for each stock, and an example of each study."""
+"""The current advice for each stock, and an example of each study."""
 
 import streamlit as st
 
 from app.session import current_desk
-from app.widgets import text
-from app.widgets.advice import advice
-from app.widgets.links import link_to_run
-from core.base.words import count
-from core.registry import analysis_named
-from core.runs.desk import current_advice
+from app.widgets import address, text
+from app.widgets.downloads import report_menu
+from app.widgets.links import link_to_presenter
+from app.widgets.stock_cards import entry_card, stock_cards
+from core.base.words import count, listing
+from core.reports.content import DAMAGED_ELSEWHERE
 from core.runs.examples import example_id
 from core.runs.run import RunSummary
+from core.runs.stocks import stocks_of, unplaced
 
 SHOWCASE = ("moult", "shrimp forecast", "shrimp status", "casal study")
+PER_PAGE = 10
 
 
-def cards(runs: list[RunSummary]) -> None:
-    for start in range(0, len(runs), 2):
-        pair = runs[start : start + 2]
-        for column, run in zip(st.columns(len(pair), border=True), pair, strict=True):
+def examples() -> None:
+    for start in range(0, len(SHOWCASE), 2):
+        for column, name in zip(st.columns(2, border=True), SHOWCASE[start : start + 2], strict=True):
             with column:
-                analysis = analysis_named(run.analysis)
-                kind = analysis.title
-                text.paragraph(
-                    f"{kind}: {run.stock}" if run.named and run.stock != run.title else kind, quiet=True
-                )
-                text.heading(run.title)
-                advice(run, brief=True)
-                text.folded_definitions(analysis.terms_in([run.headline]))
-                link_to_run(run)
+                entry_card(desk, desk.summary(example_id(name)))
 
 
 desk = current_desk()
 text.heading("Fishery advice", 1)
-runs = desk.runs()
-if drafts := sum(not run.publication for run in runs):
+shelf = desk.shelf()
+if drafts := sum(not run.publication for run in shelf.runs):
     st.page_link(
         "views/library.py", label=f"{count(drafts, 'draft')} in the library", icon=":material/draft:"
     )
-if published := current_advice(runs):
-    text.paragraph(
-        "The latest published advice for each stock. Earlier advice is in the library.", quiet=True
+if desk.scientist and (unchosen := [run.title for run in shelf.runs if run.totals_unchosen]):
+    text.notice(
+        "Visitors can read or work out any yearly catches and survey values in "
+        f"{listing(unchosen, 4)}, since "
+        "nobody chose otherwise. Open each, and choose under More, “Edit the publication”.",
+        "warning",
     )
-    cards(published)
-    examples = st.expander("Examples on simulated data", key="examples", on_change="rerun")
-    if examples.open:
-        with examples:
-            cards([desk.load(example_id(name)).summary() for name in SHOWCASE])
+if unplaced(shelf):
+    text.notice(DAMAGED_ELSEWHERE, "fail")
+if stocks := [
+    stock for stock in stocks_of(shelf).values() if any(entry.published for entry in stock.entries)
+]:
+    text.paragraph("The current advice for each stock. Its own page has the earlier advice.", quiet=True)
+    if len(stocks) > PER_PAGE:
+        sought = st.text_input("Find a stock", width=360, **address.kept("search", "", str)).casefold()
+        stocks = [stock for stock in stocks if sought in stock.name.casefold()] if sought else stocks
+    page = address.page_number(-(-len(stocks) // PER_PAGE))
+    shown = stocks[(page - 1) * PER_PAGE : page * PER_PAGE]
+    if leading := [stock.current[0].id for stock in shown if isinstance(stock.current[0], RunSummary)]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            link_to_presenter(leading)
+            report_menu(leading, "Briefing on these stocks")
+    stock_cards(desk, shown)
+    folded = st.expander("Examples on simulated data", key="examples", on_change="rerun")
+    if folded.open:
+        with folded:
+            examples()
 else:
     text.paragraph(
         "No advice has been published yet. These examples, on simulated data, show what each study gives.",
         quiet=True,
     )
-    cards([desk.load(example_id(name)).summary() for name in SHOWCASE])
+    examples()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from app.session import current_desk
@@ -10,14 +11,16 @@ from app.widgets import assets, text
 from app.widgets.advice import advice, key_numbers, standing
 from app.widgets.items import chart, how_to_read, words_or_table
 from app.widgets.links import page_of
+from app.widgets.result_view import contents
 from app.widgets.what_if import ask
 from core.base.checks import Check, trust
 from core.base.errors import InputError
 from core.base.presentation import Item, WhatIf
-from core.base.words import listing
+from core.base.words import count, listing
 from core.charts.spec import Figure
-from core.registry import analysis_named
+from core.reports.content import COMMON_TITLE, SUMMARY_HEADER, Advice, advice_of, summary_title
 from core.runs.run import Run
+from core.runs.withholding import analysis_of
 
 WARNINGS_A_SCREEN = 4
 
@@ -25,13 +28,13 @@ WARNINGS_A_SCREEN = 4
 def opening(run: Run) -> None:
     text.heading(run.title, 1)
     advice(run.summary())
-    key_numbers(analysis_named(run.result.analysis).key_numbers(run.result))
+    key_numbers(analysis_of(run.result).key_numbers(run.result))
 
 
 def warnings(run: Run, checks: Sequence[Check]) -> None:
     text.heading(trust(run.result.checks).sentence, 1)
     for check in checks:
-        text.notice(check.message, "warning")
+        text.notice(text.spoken(check.message, run.result.analysis), "warning")
 
 
 def finding(run: Run, item: Item) -> None:
@@ -64,15 +67,26 @@ def body(item: Item) -> None:
         words_or_table(item)
 
 
-def slides_of(run: Run) -> Iterator[Callable[[], None]]:
-    analysis = analysis_named(run.result.analysis)
+def summary(advices: Sequence[Advice], missing: int) -> None:
+    text.heading(summary_title(advices), 1)
+    if missing:
+        text.notice(
+            f"This link also names {count(missing, 'run')} that can’t be shown: withdrawn, deleted or "
+            "damaged.",
+            "warning",
+        )
+    text.table(pd.DataFrame([each.summary_row for each in advices], columns=SUMMARY_HEADER), "Summary")
+
+
+def slides_of(shown: Advice) -> Iterator[Callable[[], None]]:
+    run = shown.run
     yield partial(opening, run)
     warned = run.result.checks_at("warning")
     for start in range(0, len(warned), WARNINGS_A_SCREEN):
         yield partial(warnings, run, warned[start : start + WARNINGS_A_SCREEN])
-    for item in analysis.sections[0].build(run.result):
+    for item in shown.items:
         yield partial(finding, run, item)
-    first_of_group = {what_if.group: what_if for what_if in reversed(analysis.what_ifs(run.result))}
+    first_of_group = {what_if.group: what_if for what_if in reversed(contents(run.result)[-1])}
     for what_if in reversed(first_of_group.values()):
         yield partial(question, run, what_if)
 
@@ -86,10 +100,24 @@ def turn_by(step: int, screens: int) -> None:
     st.query_params["slide"] = str(screen_number(screens) + step)
 
 
-runs = [current_desk().load(run_id) for run_id in st.query_params.get_all("run")]
-if not runs:
-    raise InputError("Choose runs in the library, or open a result, and press Present.")
-slides = [(run, draw) for run in runs for draw in slides_of(run)]
+desk = current_desk()
+advices, missing = [], []
+for run_id in dict.fromkeys(st.query_params.get_all("run")):
+    try:
+        # The room sees what a visitor may, whoever has signed in.
+        (edition,) = desk.editions([run_id], public=True)
+        advices.append(advice_of(edition))
+    except InputError as error:
+        missing.append(error)
+if not advices:
+    raise (
+        missing[0]
+        if missing
+        else InputError("Choose runs in the library, or open a result, and press Present.")
+    )
+slides = [(each.run, draw) for each in advices for draw in slides_of(each)]
+if len(advices) + len(missing) > 1:
+    slides.insert(0, (advices[0].run, partial(summary, advices, len(missing))))
 number = screen_number(len(slides))
 run, draw = slides[number - 1]
 
@@ -98,7 +126,9 @@ with st.container(key="slide"):
     draw()
 with st.container(key="turning", horizontal=True, vertical_alignment="center"):
     labels = [run.title, standing(run.summary()), "Simulated data" * run.result.simulated]
-    text.paragraph(" · ".join(filter(None, [*labels, trust(run.result.checks).sentence])), quiet=True)
+    about_all = getattr(draw, "func", None) is summary
+    said = [COMMON_TITLE] if about_all else [trust(run.result.checks).sentence, *labels[::-1]]
+    text.paragraph(" · ".join(filter(None, said)), quiet=True)
     st.html(f'<p class="fa quiet">{number} of {len(slides)}</p>', width="content")
     st.button("Back", key="back", disabled=number == 1, on_click=turn_by, args=(-1, len(slides)))
     st.button("Next", key="next", disabled=number == len(slides), on_click=turn_by, args=(1, len(slides)))

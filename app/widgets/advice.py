@@ -5,7 +5,7 @@ from html import escape
 
 import streamlit as st
 
-from app.widgets.text import Tone, bullets_html, notice_html
+from app.widgets.text import Tone, bullets_html, notice_html, spoken
 from core.base.checks import trust
 from core.base.presentation import KeyNumber
 from core.base.words import count, day
@@ -14,7 +14,7 @@ from core.runs.run import RunSummary
 
 
 def advice(run: RunSummary, *, brief: bool = False) -> None:
-    warnings = [check.message for check in run.checks if check.level == "warning"]
+    warnings = [spoken(check.message, run.analysis) for check in run.checks if check.level == "warning"]
     parts = [
         f'<p class="about">{"".join(_about(run))}</p>',
         f'<p class="headline">{escape(run.headline)}</p>',
@@ -24,13 +24,19 @@ def advice(run: RunSummary, *, brief: bool = False) -> None:
         summary = f"<summary>Read {count(len(warnings), 'warning')}</summary>"
         parts.append(f"<details>{summary}{bullets_html(warnings)}</details>")
     if run.publication and run.publication.note:
-        parts.append(f'<p class="fa"><b>Scientist’s note:</b> {escape(run.publication.note)}</p>')
+        parts.append(
+            f'<p class="fa"><b>The scientist’s recommendation:</b> {escape(run.publication.note)}</p>'
+        )
     st.html(f'<div class="fa fa-advice{" brief" if brief else ""}">{"".join(parts)}</div>')
 
 
 def failed_checks_html(run: RunSummary) -> list[str]:
     lead = "Published despite a failed check" if run.publication else "Failed check"
-    return [notice_html(f"{lead}: {check.message}", "fail") for check in run.checks if check.level == "fail"]
+    return [
+        notice_html(f"{lead}: {spoken(check.message, run.analysis)}", "fail")
+        for check in run.checks
+        if check.level == "fail"
+    ]
 
 
 def key_numbers(numbers: Sequence[KeyNumber]) -> None:

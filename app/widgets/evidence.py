@@ -15,6 +15,7 @@ from core.registry import analysis_named
 from core.reports.content import check_name
 from core.runs.desk import Desk
 from core.runs.run import Run
+from core.runs.withholding import analysis_of
 
 VERDICTS = {"fail": "✕ Failed", "warning": "! Warning", "ok": "✓ Passed"}
 
@@ -25,7 +26,7 @@ def checks(result: Result) -> None:
         "a failed check means that it should not be relied on by itself."
     )
     rows = [
-        ("Note" if check.note else verdict, check_name(check), check.advice)
+        ("Note" if check.note else verdict, check_name(check), text.spoken(check.advice, result.analysis))
         for level, verdict in VERDICTS.items()
         for check in sorted(result.checks, key=lambda check: check.note)
         if check.level == level
@@ -54,7 +55,7 @@ def account(tables: Mapping[str, pd.DataFrame], key: str) -> None:
         )
 
 
-def tables(desk: Desk, run: Run) -> None:
+def tables(desk: Desk, run: Run, *, inputs: bool) -> None:
     result = run.result
     if "account" in result.tables:
         account(result.tables, "set-aside")
@@ -66,9 +67,9 @@ def tables(desk: Desk, run: Run) -> None:
         name = address.choice("Table", "table", list(spoken), spoken, width=360)
         download_table("Download as CSV", name, result.tables[name], "table-csv")
         text.table(result.tables[name], name)
-    for file in analysis_named(result.analysis).downloads(result):
+    for file in analysis_of(result).downloads(result):
         download(file.label, file.name, file.content, f"file-{file.name}")
-    if desk.scientist:
+    if inputs:
         for position, uploaded in enumerate(run.inputs):
             content = partial(_input_bytes, desk, run.id, position)
             name = uploaded.name.replace("\\", "/").rpartition("/")[2]
@@ -85,10 +86,17 @@ def about(run: Run) -> None:
     text.definitions(analysis.glossary)
     text.heading("Provenance", 3)
     labels = {field.name: field.label for field in fields_of(analysis.settings)}
+    chosen = [field.name for field in fields_of(analysis.settings) if field.choices]
     rows = [
         ("Run", f"{run.id}, on {day(run.created, with_time=True)}"),
         *((f"File {file.name}", f"{file.size:,} bytes, SHA-256 {file.sha256}") for file in run.inputs),
-        *((labels.get(name, name), setting_text(value) or MISSING) for name, value in run.settings.items()),
+        *(
+            (
+                labels.get(name, name),
+                setting_text(value).replace("_", " " if name in chosen else "_") or MISSING,
+            )
+            for name, value in run.settings.items()
+        ),
         ("Software", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
     ]
     text.table(pd.DataFrame(rows, columns=["Item", "Value"]), "Provenance")

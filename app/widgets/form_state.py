@@ -7,12 +7,10 @@ import streamlit as st
 
 from core.base.analysis import Analysis
 from core.base.fields import SettingField, fields_of
+from core.base.settings import DATED
 from core.base.source import Source
 from core.inputs.options import READING
 from core.registry import analyses_of, analysis_named
-
-# Last year's choice of these would cut off this year's data, or advise on a year gone by.
-DATED = ("last_year", "advice_year")
 
 
 class Form:

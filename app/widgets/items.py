@@ -1,17 +1,18 @@
 """Figures, tables and notes, as a study defined them."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal, TypeVar
 
 import streamlit as st
 from plotly.basedatatypes import BaseFigure
 
-from app.widgets import address, text
+from app.widgets import address, assets, text
 from app.widgets.downloads import download_table
 from core.base.presentation import Item, Note, Table, WhatIf
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
+from core.reports.content import shortened
 
 Grouped = TypeVar("Grouped", Item, WhatIf)
 
@@ -23,8 +24,18 @@ def of_chosen_group(items: Sequence[Grouped]) -> list[Grouped]:
     groups = list(dict.fromkeys(item.group for item in items if item.group))
     if len(groups) < 2:
         return list(items)
-    chosen = address.choice("Show", "show", groups, width=360)
+    chosen = address.choice(
+        "Show", "show", groups, {group: shortened(group, 60) for group in groups}, width=360
+    )
     return [item for item in items if item.group in ("", chosen)]
+
+
+def follow_the_window() -> None:
+    """The hidden button by which the browser says that it is a phone's."""
+    narrow = st.session_state.get("narrow", False)
+    turn = partial(st.session_state.__setitem__, "narrow", not narrow)
+    st.button("Fit charts to the window", key="to-wide" if narrow else "to-narrow", on_click=turn)
+    assets.include("narrow.js")
 
 
 def show_items(items: Sequence[Item], key: str) -> None:
@@ -42,9 +53,9 @@ def words_or_table(item: Item) -> None:
     if isinstance(item, Table):
         text.table(item.frame, item.title)
         if item.note:
-            text.paragraph(item.note, quiet=True)
+            text.paragraph(text.spoken(item.note), quiet=True)
     elif isinstance(item, Note):
-        text.paragraph(item.text)
+        text.paragraph(text.spoken(item.text))
 
 
 class _Drawing(BaseFigure):
@@ -59,12 +70,12 @@ class _Drawing(BaseFigure):
 
 
 @lru_cache(maxsize=256)
-def _drawing(figure: Figure, projected: bool) -> _Drawing:
-    return _Drawing(to_plotly(figure, large=projected))
+def _drawing(figure: Figure, projected: bool, narrow: bool) -> _Drawing:
+    return _Drawing(to_plotly(figure, large=projected, narrow=narrow))
 
 
 def chart(figure: Figure, key: str, *, projected: bool = False) -> None:
-    drawing = _drawing(figure, projected)
+    drawing = _drawing(figure, projected, not projected and st.session_state.get("narrow", False))
     height: Literal["content", "stretch"] = "stretch" if projected else "content"
     st.plotly_chart(drawing, theme=None, key=key, config=PLOTLY_CONFIG, alt=figure.alt, height=height)
 

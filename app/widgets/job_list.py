@@ -27,7 +27,7 @@ def _own_jobs() -> list[str]:
 def turn_to_finished(desk: Desk, analysis: str) -> bool:
     """Only the person who started a job is taken to its run."""
     for job in desk.jobs.all() if desk.scientist and _own_jobs() else ():
-        if job.run and job.analysis == analysis and job.id in _own_jobs():
+        if job.run and job.analysis == analysis and not job.between and job.id in _own_jobs():
             _own_jobs().remove(job.id)
             _watched().discard(job.id)
             st.query_params.from_dict({"run": job.run})
@@ -45,7 +45,7 @@ def job_list(desk: Desk, analyses: Sequence[str]) -> None:
         return
     jobs = [job for job in desk.jobs.all() if job.analysis in analyses]
     for job in jobs:
-        if job.run and job.id in _watched() and job.run != st.query_params.get("run"):
+        if job.run and not job.between and job.id in _watched() and job.run != st.query_params.get("run"):
             label = text.literal(f"{_name(job)} has finished: open it")
             st.page_link(page_of(job.analysis), label=label, query_params={"run": job.run})
         elif not job.active and not job.run:
@@ -76,7 +76,7 @@ def _watch(desk: Desk, job_ids: Sequence[str]) -> None:
 def _ended(desk: Desk, job: Job) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.state == "failed":
-            text.notice(f"{_name(job)} failed. {job.reason}", "fail")
+            text.notice(f"{_name(job)} failed. {text.spoken(job.reason, job.analysis)}", "fail")
         else:
             text.notice(f"{_name(job)} was cancelled.")
         if st.button("Retry", key=f"retry-{job.id}"):
@@ -88,6 +88,8 @@ def _ended(desk: Desk, job: Job) -> None:
 
 
 def _name(job: Job) -> str:
+    if job.between:
+        return "Working out why the advice changed"
     return analysis_named(job.analysis).title + (f" ({listing(job.files, 3)})" if job.files else "")
 
 

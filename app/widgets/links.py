@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from app.widgets.text import literal
 from core.runs.run import RunSummary
 
 
@@ -27,3 +28,15 @@ def link_to_comparison(first: str, second: str, label: str = "Compare") -> None:
     st.page_link(
         "views/compare.py", label=label, icon=":material/compare:", query_params={"run": [first, second]}
     )
+
+
+def link_to_stock(key: str, label: str) -> None:
+    st.page_link(
+        "views/stock.py", label=literal(label), icon=":material/set_meal:", query_params={"name": key}
+    )
+
+
+def link_to_preview(run: RunSummary, totals: str) -> None:
+    """In a tab of its own, so that the dialog keeps what was typed."""
+    address = f"/{run.analysis.split()[0]}?run={run.id}&preview={totals}"
+    st.link_button("Preview what a visitor sees", address, icon=":material/visibility:")

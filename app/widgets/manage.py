@@ -3,13 +3,13 @@
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.advice import failed_checks_html
 from app.widgets.form_state import Form
 from app.widgets.job_list import submit
 from app.widgets.links import page_of
+from app.widgets.publish import publish_dialog
+from core.base.words import day
 from core.registry import analysis_named
 from core.runs.desk import Desk
-from core.runs.library import MAX_NOTE, MAX_TITLE
 from core.runs.run import RunSummary
 
 JUST_DELETED = "just-deleted"
@@ -18,14 +18,13 @@ STARTS = ("Update with new data", "Change the settings")
 
 def manage_buttons(desk: Desk, run: RunSummary) -> None:
     if not run.publication and st.button("Publish", type="primary", key=f"publish-{run.id}"):
-        _publish(desk, run)
-    actions = ["Edit title and note", "Withdraw"] if run.publication else []
+        publish_dialog(desk, run)
+    actions = ["Edit the publication", "Withdraw"] if run.publication else []
     chosen = st.menu_button("More", [*actions, *STARTS, "Run again", "Delete"], key=f"more-{run.id}")
-    if chosen == "Edit title and note":
-        _publish(desk, run)
+    if chosen == "Edit the publication":
+        publish_dialog(desk, run)
     elif chosen == "Withdraw":
-        desk.library.unpublish(run.id)
-        st.rerun()
+        _withdraw(desk, run)
     elif chosen == "Run again":
         submit(desk, *desk.library.recipe(run.id))
         st.rerun()
@@ -37,7 +36,7 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
 
 def start_from(desk: Desk, run: RunSummary, *, same_files: bool) -> None:
     """Fill the form of a new run with this one's settings and column choices."""
-    settings = desk.load(run.id).method_settings
+    settings = desk.load(run.id).method_settings | {"stock": run.given_name}
     files = desk.library.sources(run.id) if same_files else []
     origin = f"The settings and column choices are those of “{run.title}”."
     Form(analysis_named(run.analysis)).start_from(
@@ -52,33 +51,41 @@ def undo_delete(desk: Desk) -> None:
     if not (desk.scientist and run_id and run_id in {run.id for run in desk.library.deleted().runs}):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        text.notice(f"Run {run_id} is in the library’s trash.")
+        text.notice(f"Run {run_id} is in the library’s trash. Undo brings it back as a draft.")
         if st.button("Undo"):
             desk.library.restore(run_id)
             st.rerun()
 
 
-@st.dialog("Publish this run")
-def _publish(desk: Desk, run: RunSummary) -> None:
-    text.paragraph("Every visitor will see its advice, charts and summary tables, but no uploaded row.")
-    with st.form("publication", border=False):
-        title = st.text_input("Title", run.title[:MAX_TITLE], max_chars=MAX_TITLE)
-        note = st.text_area(
-            "Note to readers", run.publication.note if run.publication else "", max_chars=MAX_NOTE
-        )
-        override = False
-        if failed := failed_checks_html(run):
-            st.html("".join(failed))
-            override = st.checkbox("Publish despite the failed check, which will stay beside the headline")
-        if st.form_submit_button("Publish now", type="primary"):
-            with text.explaining_refusals():
-                desk.library.publish(run.id, title, note, override=override)
-                st.rerun()
+@st.dialog("Withdraw this advice?")
+def _withdraw(desk: Desk, run: RunSummary) -> None:
+    text.paragraph(
+        f"“{run.title}” will be a draft again. Its title and note are kept. {_after_removal(desk, run.id)}"
+    )
+    if st.button("Withdraw it", type="primary"):
+        with text.explaining_refusals():
+            desk.library.unpublish(run.id)
+            st.rerun()
+
+
+def _after_removal(desk: Desk, run_id: str) -> str:
+    """Which advice visitors will see in its place."""
+    for stock in desk.stocks().values():
+        for entry in stock.current:
+            if entry.id == run_id and isinstance(entry, RunSummary):
+                if before := stock.before(entry):
+                    return f"The advice of {day(before.published)} will be current again for {stock.name}."
+                return f"{stock.name} will have no current advice of this kind."
+    return ""
 
 
 @st.dialog("Delete this run?")
 def confirm_delete(desk: Desk, run_id: str, title: str) -> None:
     text.paragraph(f"“{title}” will move to the library’s trash, from which you can restore it.")
+    if desk.library.is_published(run_id):
+        text.notice(
+            f"It is published, and visitors will no longer see it. {_after_removal(desk, run_id)}", "warning"
+        )
     with st.container(horizontal=True):
         if st.button("Move to the trash", type="primary"):
             with text.explaining_refusals():

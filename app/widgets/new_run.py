@@ -46,7 +46,7 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
         with st.container(border=True):
             ready = _before_the_fit(form, upload, companions)
     else:
-        with start, text.explaining_refusals():
+        with start, text.explaining_refusals(analysis.name):
             settings = analysis.settings.checked(**form.values)
             if source:
                 _read(Form(analysis), upload := Upload((_packed(source, desk),), (source,)))
@@ -110,19 +110,21 @@ def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> di
         ready[form.analysis.name], account = _read(form, upload)
     except InputError as error:
         if error.question and error.question.options:
-            text.notice(str(error))
+            text.notice(text.spoken(str(error), form.analysis.name))
             _ask(form, error.question)
         else:
-            text.notice(str(error), "fail")
+            text.notice(text.spoken(str(error), form.analysis.name), "fail")
     else:
-        if not _usable(account):
+        if not _usable(account, form.analysis.name):
             ready.clear()
     _answers(form)
     if account:
         evidence.account(account.tables(), "preview-set-aside")
         tallied = ("rows", "pairs")
         text.bullets(
-            each.message for each in account.checks if each.level == "ok" and each.key not in tallied
+            text.spoken(each.message, form.analysis.name)
+            for each in account.checks
+            if each.level == "ok" and each.key not in tallied
         )
     if form.analysis.roles:
         column_mapper(form, upload.sources, account, expanded=not ready)
@@ -138,7 +140,7 @@ def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> di
     return ready
 
 
-def _usable(account: Account | None) -> bool:
+def _usable(account: Account | None, analysis: str) -> bool:
     """Says whether the files can be used, and with what doubts."""
     doubts = [check for check in (account.checks if account else ()) if check.level != "ok"]
     usable = all(check.level != "fail" for check in doubts)
@@ -149,7 +151,7 @@ def _usable(account: Account | None) -> bool:
     else:
         text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
     for check in doubts:
-        text.notice(check.advice, check.level)
+        text.notice(text.spoken(check.advice, analysis), check.level)
     return usable
 
 

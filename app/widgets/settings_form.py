@@ -43,7 +43,11 @@ def _widget(form: Form, field: SettingField) -> None:
         st.session_state[kept] = entered
 
     label = text.label(field.label)
-    common: dict[str, Any] = {"key": key, "help": text.literal(field.explanation), "on_change": keep}
+    common: dict[str, Any] = {
+        "key": key,
+        "help": text.literal(text.spoken(field.explanation, form.analysis.name)),
+        "on_change": keep,
+    }
     if field.repeatable and field.choices:
         st.multiselect(label, field.choices, list(value), _choice_text, placeholder="Choose", **common)
     elif field.repeatable:

@@ -14,6 +14,7 @@ from app.widgets.result_view import show_run
 from core.registry import analysis_named
 from core.runs.desk import Desk
 from core.runs.examples import example_id
+from core.runs.publishing import TOTALS
 from core.runs.run import Run, RunSummary
 
 
@@ -23,6 +24,10 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
     linked = desk.load(st.query_params["run"]) if "run" in st.query_params else None
     if linked and linked.result.analysis not in views:
         st.switch_page(f"views/{linked.result.study}.py", query_params=st.query_params.to_dict())
+    if linked and desk.scientist and (totals := st.query_params.get("preview")) in TOTALS:
+        text.notice(f"This is what a visitor sees, with the yearly totals {totals}.")
+        show_run(desk, desk.public(linked.id, withheld=totals == "withheld"), preview=True)
+        return
     name = linked.result.analysis if linked else st.query_params.get("view", "")
     name = name if name in views else next(iter(views))
     runs = [run for run in desk.runs() if run.analysis == name]

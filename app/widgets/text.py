@@ -10,7 +10,9 @@ import pandas as pd
 import streamlit as st
 
 from core.base.errors import InputError
+from core.base.fields import in_page_words
 from core.base.words import listing
+from core.registry import analysis_named
 
 Tone = Literal["info", "ok", "warning", "fail"]
 MOST_ROWS = 500
@@ -86,12 +88,17 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def spoken(message: str, analysis: str = "") -> str:
+    """With the labels of an analysis's controls in place of its flags."""
+    return in_page_words(message, analysis_named(analysis).settings) if analysis else in_page_words(message)
+
+
 @contextmanager
-def explaining_refusals() -> Iterator[None]:
+def explaining_refusals(analysis: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        notice(str(error), "fail")
+        notice(spoken(str(error), analysis), "fail")
 
 
 def _cell_html(value: object) -> str:

@@ -98,8 +98,15 @@ class Analysis(Generic[Data, Options]):
             if any(_mentions(prose, form.strip()) for form in re.split(r"[(),]", term) if form.strip())
         }
 
-    def execute(self, sources: Sequence[Source], settings: Options, progress: Progress = silent) -> Result:
-        """Read, run, and make the account of the rows part of the result."""
+    def execute(
+        self,
+        sources: Sequence[Source],
+        settings: Options,
+        progress: Progress = silent,
+        *,
+        until: int | None = None,
+    ) -> Result:
+        """Read, run, and make the account of the rows part of the result. `until` drops later years."""
         if self.files == "required" and not sources:
             raise InputError(f"{self.name} needs at least one data file.")
         if self.files == "none" and sources:
@@ -107,7 +114,8 @@ class Analysis(Generic[Data, Options]):
         progress(0.0, "Reading the data")
         with one_thread():
             reading = self.read(sources, settings)
-            result = self.run(reading.data, settings, progress)
+            data = self.until(reading.data, until) if self.until and until else reading.data
+            result = self.run(data, settings, progress)
         result = conformed(result, self.tables)
         files = [] if self.files == "run" else sources
         result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, files))

@@ -1,5 +1,6 @@
 """A settings class as a list of plain fields, from which flags and forms are both built."""
 
+import re
 from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -62,4 +63,20 @@ def _field(settings: type[Settings], name: str) -> SettingField:
         optional=optional,
         repeatable=repeatable,
         suggestions=tuple(extra.get("suggestions", ())),
+    )
+
+
+def in_page_words(message: str, settings: type[Settings] = Settings) -> str:
+    """A message is written once, for the command line. A page names the control in a flag's place."""
+    if "--" not in message and "Setting " not in message:
+        return message
+    labels = {name.replace("_", "-"): info.title for name, info in settings.model_fields.items()}
+    message = re.sub(r" \(--[a-z-]+\)", "", message)
+    message = re.sub(r"\bSetting ([a-z-]+):", lambda found: f"{labels.get(found[1], found[1])}:", message)
+    return re.sub(
+        r"(?<![\w-])--(no-)?([a-z][a-z0-9-]*[a-z0-9])",
+        lambda found: (
+            f"“{labels.get(found[2]) or found[2].replace('-', ' ')}”" + " turned off" * bool(found[1])
+        ),
+        message,
     )

@@ -1,5 +1,7 @@
 """Run independent tasks on all cores, or on a Dask cluster."""
 
+import os
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -8,9 +10,11 @@ from contextlib import closing, suppress
 from functools import partial
 from typing import Any, TypeVar
 
+import psutil
 from joblib import Parallel, cpu_count, delayed
 
 from core.base.errors import InputError
+from core.base.memory import free_megabytes
 from core.base.progress import Progress, silent
 from core.base.threads import limit_for_good, one_thread
 
@@ -20,6 +24,8 @@ Outcome = TypeVar("Outcome")
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 60
 POLL_SECONDS = 1.0
+MOST_LOSSES = 2
+WORKER_MEGABYTES = 500
 TASKS_AHEAD = 2000  # outcomes wait on the cluster until collected, so this bounds what it holds
 
 
@@ -34,8 +40,8 @@ def map_tasks(
 ) -> list[Outcome]:
     """`work` applied to each task, in order.
 
-    A task carries its own seed, so the outcomes don't depend on the number of workers. A cluster runs
-    the tasks of a lost worker again.
+    A task carries its own seed, so the outcomes don't depend on the number of workers. The tasks of a
+    lost worker are run again.
     """
     outcomes: list[Outcome] = []
 
@@ -61,17 +67,46 @@ def _on_one_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
 def _on_cores(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int | None
 ) -> Generator[Outcome, None, None]:
-    count, job = min(workers or cpu_count(), len(tasks)), partial(_on_one_thread, work)
-    if count == 1:
+    job, done, losses = partial(_on_one_thread, work), 0, 0
+    if (count := _worker_count(workers, len(tasks))) == 1:
         yield from map(job, tasks)
         return
-    try:
+    while done < len(tasks):
         # Without max_nbytes=None, large arrays would reach a worker as read-only files.
-        yield from Parallel(count, return_as="generator", max_nbytes=None)(map(delayed(job), tasks))
-    except BrokenExecutor:
-        raise InputError(
-            "A worker process was killed, most likely for lack of memory. Run again with fewer workers."
-        ) from None
+        pool = Parallel(
+            count, return_as="generator", max_nbytes=None, initializer=_end_with, initargs=(os.getpid(),)
+        )
+        try:
+            for outcome in pool(map(delayed(job), tasks[done:])):
+                done += 1
+                yield outcome
+        except BrokenExecutor:
+            if (losses := losses + 1) > MOST_LOSSES:
+                raise InputError(
+                    "Worker processes keep being killed, most likely for lack of memory. Run again with "
+                    "fewer workers."
+                ) from None
+
+
+def _worker_count(wanted: int | None, tasks: int) -> int:
+    """More than there are cores gain nothing, and each costs memory."""
+    return max(1, min(wanted or tasks, tasks, cpu_count(), int(free_megabytes() // WORKER_MEGABYTES)))
+
+
+def _end_with(parent_id: int) -> None:
+    """In a worker: a fit that is killed can't stop its workers, so each watches for that itself."""
+    parent = psutil.Process(parent_id)
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(POLL_SECONDS)
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(

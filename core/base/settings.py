@@ -12,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from core.base.errors import InputError
 
 RUNNING = "Seed and workers"
+# These go with the data: last year's choice would cut off this year's, or advise on a year gone by.
+DATED = ("last_year", "advice_year")
 
 
 def setting(

@@ -4,10 +4,18 @@ Threaded BLAS is slower on matrices this small, stalls on a busy machine, and ro
 thread count.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
+
+
+def before_libraries_load() -> None:
+    """For a process of our own. Idle threads and pools reserve address space, which may be limited."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "ARROW_IO_THREADS"):
+        os.environ.setdefault(name, "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 
 @contextmanager

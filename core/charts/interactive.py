@@ -13,14 +13,15 @@ from core.charts.traces import Json, escape, traces_of
 FONT = '"Source Sans", "Source Sans Pro", Arial, "Liberation Sans", sans-serif'
 # The browser sets the true width. Text is laid out for the narrowest: a tablet, or a projector's 1280 pixels.
 _PAGE = (14, 700)
+_PHONE = (13, 340)
 _PROJECTOR = (21, 1150)
 _PROJECTOR_HEIGHT = 500
 
 
-def to_plotly(figure: Figure, *, large: bool = False) -> dict[str, Any]:
-    """The chart without its title and how-to-read line. `large` suits a projector."""
-    size, pixels = _PROJECTOR if large else _PAGE
-    grid = layout.grid_of(figure.panels, wide=large)
+def to_plotly(figure: Figure, *, large: bool = False, narrow: bool = False) -> dict[str, Any]:
+    """The chart without its title and how-to-read line. `large` suits a projector, `narrow` a phone."""
+    size, pixels = _PROJECTOR if large else _PHONE if narrow else _PAGE
+    grid = Grid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large)
     if large and grid.rows > 1:
         size = 17
     plan = _Plan(grid, pixels / size, _PROJECTOR_HEIGHT / size if large else None)

@@ -7,7 +7,8 @@ import click
 from core.base.errors import InputError
 from core.cli.output import write_file
 from core.reports import MEDIA_TYPES, build_report
-from core.runs.library import Library
+from core.runs.desk import Desk
+from core.runs.disk import default_home
 
 
 @click.command()
@@ -18,13 +19,13 @@ from core.runs.library import Library
     type=Path,
     help="The file to write: .pptx (slides), .pdf or .html (advice sheet), or .zip (all tables).",
 )
-@click.option("--public", is_flag=True, help="Leave out whatever holds uploaded rows, as for a visitor.")
-def report(run_ids: tuple[str, ...], out: Path, public: bool) -> None:
+@click.option("--public", is_flag=True, help="Leave out uploaded rows and withheld totals, as for a visitor.")
+@click.option("--full", is_flag=True, help="Add the evidence for a review panel.")
+def report(run_ids: tuple[str, ...], out: Path, public: bool, full: bool) -> None:
     """Make slides, an advice sheet or a bundle of tables from saved runs."""
     kind = next((kind for kind in MEDIA_TYPES if out.suffix.lower() == f".{kind}"), None)
     if kind is None:
         raise InputError("The name must end in .pptx, .pdf, .html or .zip.", str(out))
-    library = Library()
-    runs = [library.load(run_id) for run_id in dict.fromkeys(run_ids)]
-    write_file(out, build_report([run.for_visitors() for run in runs] if public else runs, kind))
+    editions = Desk(default_home(), lambda: True).editions(run_ids, public=public)
+    write_file(out, build_report(editions, kind, full=full))
     click.echo(f"Wrote {out}")

@@ -8,6 +8,8 @@ from core.registry import STUDIES
 
 # Each has a module of its name in this package, which holds a command of its name.
 TOOLS = {
+    "doctor": "Check the home folder, disk, engines, sign-in settings and saved runs.",
+    "site": "Write the published advice as static web pages.",
     "report": "Make slides, an advice sheet or a bundle of tables from saved runs.",
     "runs": "List, show, compare, publish, rerun and delete saved runs.",
     "serve": "Start the dashboard.",

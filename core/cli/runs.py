@@ -17,8 +17,14 @@ from core.cli.output import (
     show_run,
     summary_json,
 )
+from core.reports.changes import bridge_tables, score_tables
+from core.runs import journal
+from core.runs.bridge import BRIDGE, bridge
 from core.runs.compare import changed_tables, compare
 from core.runs.library import Library
+from core.runs.publishing import UNCHOSEN, replacement_words
+from core.runs.run import Totals
+from core.runs.stocks import replaced_by
 
 RUN = click.argument("run_id", metavar="RUN")
 YES = click.option("--yes", is_flag=True, help="Don't ask first.")
@@ -38,6 +44,11 @@ def list_runs(deleted: bool, as_json: bool) -> None:
     shelf = library.deleted() if deleted else library.shelf()
     for problem in shelf.unreadable.values():
         click.echo(f"Warning: {problem}", err=True)
+    if not deleted and (unchosen := [run.id for run in shelf.runs if run.totals_unchosen]):
+        click.echo(
+            f"Warning, for {listing(unchosen, 5)}: {UNCHOSEN} Choose with: runs publish RUN --totals.",
+            err=True,
+        )
     if as_json:
         print_json([summary_json(run) for run in shelf.runs])
         return
@@ -45,7 +56,7 @@ def list_runs(deleted: bool, as_json: bool) -> None:
         state = "published" if run.publication else "draft"
         failed = "  [failed check]" if any(check.level == "fail" for check in run.checks) else ""
         click.echo(f"{run.id}  {run.analysis:<18}  {state:<9}  {run.title}{failed}")
-    if not shelf.runs:
+    if not shelf.runs and not shelf.damaged:
         click.echo(f"There are no {'deleted ' if deleted else ''}runs in {library.home}.")
 
 
@@ -84,32 +95,75 @@ def rerun(run_id: str, as_json: bool) -> None:
 @runs.command("compare")
 @click.argument("first")
 @click.argument("second")
+@click.option(
+    "--bridge/--no-bridge",
+    "bridged",
+    default=True,
+    help="Split the change by its causes, with up to five refits.",
+)
 @JSON_FLAG
-def compare_runs(first: str, second: str, as_json: bool) -> None:
-    """Show what changed between two runs: advice, checks, data, settings and versions."""
+def compare_runs(first: str, second: str, bridged: bool, as_json: bool) -> None:
+    """Show what changed between two runs, why, and how the first one's forecast fared."""
     library = Library()
     comparison = compare(library.load(first), library.load(second))
+    with progress_on_stderr() as progress, quiet_stdout():
+        steps = bridge(library, first, second, progress) if bridged else BRIDGE.rows()
     if as_json:
-        print_json({"first": first, "second": second, **comparison.aspects})
+        found = {"bridge": steps, "forecast_scores": comparison.scores}
+        print_json({"first": first, "second": second, **comparison.aspects, **found})
         return
     for aspect, frame in comparison.aspects.items():
         changes = frame[frame["changed"]].to_dict("records")
         click.echo(f"{aspect.capitalize()}: {'' if changes else 'no change'}".strip())
         for row in changes:
             click.echo(f"  {row['item']}\n    first:  {row['first']}\n    second: {row['second']}")
+    for table in (*bridge_tables(comparison.digests, steps), *score_tables(comparison.scores)):
+        title = f"{table.group}: {table.title}" if table.group else table.title
+        click.echo(f"\n{title}\n{table.frame.to_string(index=False)}")
 
 
 @runs.command()
 @RUN
-@click.option("--title", default="", help="The title that managers see; the stock's name by default.")
-@click.option("--note", default="", help="A note to the readers.")
+@click.option("--title", help="The title that managers see; the stock's name by default.")
+@click.option("--note", help="A note to the readers.")
+@click.option(
+    "--stock", help="The stock that this is the advice for; by default the name that the run was given."
+)
+@click.option(
+    "--totals",
+    type=click.Choice(["public", "withheld"]),
+    help=(
+        "Whether visitors may see yearly catches and survey values. By default, as in the advice it replaces."
+    ),
+)
 @click.option(
     "--override", is_flag=True, help="Publish despite a failed check, which stays beside the headline."
 )
-def publish(run_id: str, title: str, note: str, override: bool) -> None:
-    """Make a draft visible to visitors."""
-    publication = Library().publish(run_id, title, note, override=override)
+def publish(
+    run_id: str, title: str | None, note: str | None, stock: str | None, totals: Totals | None, override: bool
+) -> None:
+    """Make a draft visible to visitors, or edit a publication, which keeps its date."""
+    library = Library()
+    publication = library.publish(run_id, title, note, override=override, stock=stock, totals=totals)
+    run = library.summary(run_id)
     click.echo(f"Published run {run_id} as: {publication.title}")
+    if not publication.edited:
+        click.echo(replacement_words(replaced_by(library.shelf(), run), run.stock_name), err=True)
+    if run.totals_unchosen:
+        click.echo(f"Warning: {UNCHOSEN} Choose with --totals.", err=True)
+
+
+@runs.command("journal")
+@JSON_FLAG
+def show_journal(as_json: bool) -> None:
+    """List who published, withdrew or deleted what, oldest first."""
+    found = journal.entries(Library().home)
+    if as_json:
+        print_json(found)
+    for entry in () if as_json else found:
+        click.echo(
+            f"{entry['time'][:19]}  {entry['action']:<9}  {entry['run']}  {entry['title']}  by {entry['who']}"
+        )
 
 
 @runs.command()
@@ -125,15 +179,16 @@ def unpublish(run_id: str) -> None:
 @YES
 def delete(run_id: str, yes: bool) -> None:
     """Move a run to the trash."""
-    if yes or _confirmed(f"Move run {run_id} to the trash?"):
+    public = "It is published, and visitors will no longer see it. " * Library().is_published(run_id)
+    if yes or _confirmed(f"{public}Move run {run_id} to the trash?"):
         Library().delete(run_id)
-        click.echo(f"Deleted. To undo: fishadvice runs restore {run_id}")
+        click.echo(f"Deleted. {public}To undo: fishadvice runs restore {run_id}")
 
 
 @runs.command()
 @RUN
 def restore(run_id: str) -> None:
-    """Bring a run back from the trash."""
+    """Bring a run back from the trash, as a draft."""
     Library().restore(run_id)
     click.echo(f"Restored run {run_id}.")
 

@@ -17,13 +17,26 @@ from core.runs.disk import default_home
 )
 @click.option("--shared", is_flag=True, help="Show visitors published results only; scientists sign in.")
 @click.option("--open", "open_browser", is_flag=True, help="Open the dashboard in a browser.")
-def serve(host: str, port: int | None, shared: bool, open_browser: bool) -> None:
+@click.option(
+    "--public-url", default="", help="The address at which browsers reach a proxy in front; implies --shared."
+)
+@click.option(
+    "--trusted-proxy",
+    "proxies",
+    multiple=True,
+    help="An address or network whose forwarded headers count; 127.0.0.1 by default. May be repeated.",
+)
+def serve(
+    host: str, port: int | None, shared: bool, open_browser: bool, public_url: str, proxies: tuple[str, ...]
+) -> None:
     """Start the dashboard.
 
     Any address but this machine's own implies --shared. FISHADVICE_TOKEN fixes the access token, and the
     FISHADVICE_OIDC_* variables set up sign-in through your organisation (see docs/server.md).
     """
-    gate = Gate.from_environment(shared=shared or not is_loopback(host))
+    gate = Gate.from_environment(
+        shared=shared or not is_loopback(host), public_url=public_url, proxies=proxies
+    )
     _dashboard()(default_home(), gate, host, port, open_browser)
 
 

@@ -71,7 +71,7 @@ class Stock:
         def population(rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
             raise InputError(f"The stock can't be projected: {doubt}.")
 
-        none = dict.fromkeys(["msy", "bmsy", "fmsy", "b0", "last_rate"], np.empty(0))
+        none: dict[str, Any] = dict.fromkeys(["msy", "bmsy", "fmsy", "b0", "last_rate"], np.empty(0))
         return cls(population=population, doubt=doubt, **none | about)
 
     @property

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from core.base.errors import InputError
 
 if TYPE_CHECKING:
+    from core.runs.desk import Edition
     from core.runs.run import Run
 
 Kind = Literal["pptx", "pdf", "html", "zip"]
@@ -21,11 +22,14 @@ MEDIA_TYPES: dict[Kind, str] = {
 _WRITERS = {"pptx": "slides.deck", "pdf": "pdf", "html": "webpage", "zip": "bundle"}
 
 
-def build_report(runs: Sequence["Run"], kind: Kind) -> bytes:
-    """One file for all the runs, in their order. It holds nothing that the runs do not."""
+def build_report(runs: Sequence["Edition | Run"], kind: Kind, *, full: bool = False) -> bytes:
+    """One file for all the runs, in their order. `full` adds the evidence for a review panel."""
     if kind not in _WRITERS:
         raise InputError(f"There is no report of kind {kind!r}. Choose from: {', '.join(_WRITERS)}.")
     if not runs:
         raise InputError("A report needs at least one run.")
-    report: bytes = import_module(f"core.reports.{_WRITERS[kind]}").build(runs)
+    from core.reports.content import advice_of
+
+    advices = [advice_of(run, full=full) for run in runs]
+    report: bytes = import_module(f"core.reports.{_WRITERS[kind]}").build(advices)
     return report

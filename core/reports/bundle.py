@@ -3,21 +3,21 @@
 import io
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from core.base.table_files import safe_name, to_csv, to_xlsx, unique
-from core.reports.content import VERDICTS, Advice, advice_of, check_name
-from core.runs.run import Run
+from core.reports.content import VERDICTS, Advice, check_name
 
 
-def build(runs: Sequence[Run]) -> bytes:
+def build(advices: Sequence[Advice]) -> bytes:
     output = io.BytesIO()
     folders: set[str] = set()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        for run in runs:
-            folder = unique(safe_name(f"{run.result.analysis}-{run.id}"), folders)
-            tables = _tables(advice_of(run))
+        for advice in advices:
+            folder = unique(safe_name(f"{advice.run.result.analysis}-{advice.run.id}"), folders)
+            tables = _tables(replace(advice, full=True))
             for name, table in tables.items():
                 archive.writestr(f"{folder}/{name}.csv", to_csv(table))
             archive.writestr(f"{folder}/tables.xlsx", to_xlsx(tables), zipfile.ZIP_STORED)

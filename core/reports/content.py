@@ -2,31 +2,86 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from core import registry
 from core.base import words
 from core.base.analysis import Analysis
-from core.base.checks import Check, Level, trust
+from core.base.checks import Check, Level, Trust, trust
+from core.base.fields import fields_of, in_page_words
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.words import day, printable, setting_text
 from core.charts.spec import Figure
+from core.inputs.options import READING
+from core.reports.changes import bridge_tables, change_words, overlays, score_tables
+from core.runs.compare import digest_of, forecast_scores
+from core.runs.desk import Edition
 from core.runs.run import Run
+from core.runs.stocks import Entry
+from core.runs.withholding import analysis_of
 
 VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Passed"}
 DRAFT = "Draft, not published"
 SIMULATED = "Simulated data"
+HOLDS_TOTALS = "Holds withheld totals"
+COMMON_TITLE = "Fishery management advice"
+SUMMARY_HEADER = ["Stock", "Status", "Advice", "Since the last advice", "How far to trust it"]
+DAMAGED_ELSEWHERE = (
+    "A published result is damaged, and its stock can't be told. Advice here may be out of date."
+)
+# The first format did not mark its notes.
+FORMAT_1_NOTES = (
+    "rows",
+    "pairs",
+    "layout",
+    "evidence",
+    "unused_columns",
+    "choice_of_column",
+    "spellings",
+    "units",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
+    """`findings` are the answer's items, and in a `full` report those of every section.
+
+    `changes` set it against the advice that it replaced, and `change` says so in a few words.
+    """
+
     run: Run
     analysis: Analysis[Any, Any]
     key_numbers: Sequence[KeyNumber]
-    items: Sequence[Item]
+    findings: Sequence[Item]
+    changes: Sequence[Item]
+    change: str
+    full: bool
+
+    @property
+    def items(self) -> list[Item]:
+        return [*self.findings, *self.changes]
+
+    @property
+    def leading_items(self) -> list[Item]:
+        """The state of the stock, the options, and what changed."""
+        state, options = (
+            [item for item in self.findings if item.role == role]
+            or [item for item in self.findings if isinstance(item, kind)]
+            for role, kind in (("state", Figure), ("options", Table))
+        )
+        return [*state[:1], *options[:1], *self.changes[:1]]
+
+    @property
+    def summary_row(self) -> list[str]:
+        """Under SUMMARY_HEADER."""
+        digest, result = digest_of(self.run), self.run.result
+        name = self.run.summary().stock_name or self.analysis.title
+        marks = f" ({', '.join(self.marks).lower()})" if self.marks else ""
+        advice = digest.advice or ("" if digest.status else result.headline)
+        cells = [shortened(name, 80) + marks, digest.status, advice, self.change, self.quality]
+        return [printable(cell) or words.MISSING for cell in cells]
 
     @property
     def title(self) -> str:
@@ -35,7 +90,13 @@ class Advice:
     @property
     def marks(self) -> list[str]:
         """The labels that go on every page."""
-        return [DRAFT] * (self.run.publication is None) + [SIMULATED] * self.run.result.simulated
+        publication = self.run.publication
+        confidential = bool(publication and publication.public_headline) and not self.run.withheld
+        return (
+            [DRAFT] * (not publication)
+            + [SIMULATED] * self.run.result.simulated
+            + [HOLDS_TOTALS] * confidential
+        )
 
     @property
     def byline(self) -> str:
@@ -53,7 +114,7 @@ class Advice:
 
     @property
     def failed(self) -> tuple[Check, ...]:
-        return self.run.result.checks_at("fail")
+        return tuple(check for check in self.checks if check.level == "fail")
 
     @property
     def alarm(self) -> str:
@@ -64,13 +125,22 @@ class Advice:
 
     @property
     def checks(self) -> list[Check]:
-        """The worst first."""
-        return [check for level in VERDICTS for check in self.run.result.checks_at(level)]
+        """The worst first. Notes, such as those on how the files were read, are for the full report."""
+        return [
+            replace(check, message=in_page_words(check.message, self.analysis.settings))
+            for level in VERDICTS
+            for check in self.run.result.checks_at(level)
+            if self.full or not _is_a_note(check)
+        ]
+
+    @property
+    def trust(self) -> Trust:
+        return trust(self.run.result.checks)
 
     @property
     def quality(self) -> str:
         """How far to trust the advice, as a sentence."""
-        return trust(self.run.result.checks).sentence
+        return self.trust.sentence
 
     @property
     def groups(self) -> dict[str, list[Item]]:
@@ -97,7 +167,7 @@ class Advice:
         if not full and len(files) > 4:
             files[3:] = [f"and {len(files) - 3} more files"]
         rows.append(("Data", "\n".join(files) or "No file was read"))
-        if account := self._account():
+        if self.full and (account := self._account()):
             rows.append(("Rows", account))
         rows.append(("Settings", self._settings(full)))
         rows.append(("Software", ", ".join(f"{name} {version}" for name, version in run.versions.items())))
@@ -112,21 +182,61 @@ class Advice:
 
     def _settings(self, full: bool) -> str:
         fields = self.analysis.settings.model_fields
-        said = []
+        reading = [field.name for field in fields_of(self.analysis.settings) if field.group == READING]
+        said, hidden = [], ["stock", *(() if self.full else reading)]
         for name, value in self.run.method_settings.items():
             usual = name in fields and setting_text(value) == setting_text(fields[name].default)
-            if name != "stock" and setting_text(value) and (full or name == "seed" or not usual):
+            if name not in hidden and setting_text(value) and (full or name == "seed" or not usual):
                 said.append(f"{fields[name].title if name in fields else name}: {setting_text(value)}")
         return "; ".join(said if full else [*said, "defaults otherwise" if said else "Defaults"])
 
 
-def advice_of(run: Run) -> Advice:
-    analysis = registry.analysis_named(run.result.analysis)
-    return Advice(run, analysis, analysis.key_numbers(run.result), analysis.sections[0].build(run.result))
+def _is_a_note(check: Check) -> bool:
+    return check.note or (check.level == "ok" and check.key in FORMAT_1_NOTES)
+
+
+def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
+    edition = Edition(edition) if isinstance(edition, Run) else edition
+    run, analysis = edition.run, analysis_of(edition.run.result)
+    findings = [
+        item for section in analysis.sections[: None if full else 1] for item in section.build(run.result)
+    ]
+    changes: list[Item] = []
+    change = "The earlier advice can't be read" if edition.lost else "No earlier advice"
+    if edition.earlier:
+        digests = digest_of(edition.earlier), digest_of(run)
+        change = change_words(digests)
+        changes += bridge_tables(digests, edition.bridge)[: None if full else 1]
+        changes = changes or [Note(title="The earlier advice", text=edition.earlier.result.headline)]
+        if full:
+            changes += [*overlays(digests), *score_tables(forecast_scores(*digests))]
+    return Advice(run, analysis, analysis.key_numbers(run.result), findings, changes, change, full)
 
 
 def report_title(advices: Sequence[Advice]) -> str:
-    return advices[0].title if len(advices) == 1 else "Fishery management advice"
+    return advices[0].title if len(advices) == 1 else COMMON_TITLE
+
+
+def summary_title(advices: Sequence[Advice]) -> str:
+    stocks = {advice.run.summary().stock_key for advice in advices}
+    return f"The advice for {words.count(len(stocks), 'stock')}, at a glance"
+
+
+def damaged_words(entry: Entry) -> str:
+    return (
+        f"The latest advice, published on {day(entry.published)}, can't be read. Earlier advice is out "
+        "of date, "
+        "and may say otherwise."
+    )
+
+
+def shortened(name: str, most: int) -> str:
+    """Cut in the middle, as names often differ at the end."""
+    return name if len(name) <= most else f"{name[: most - 16]}…{name[-15:]}"
+
+
+def verdict_of(check: Check) -> str:
+    return "Note" if check.note else VERDICTS[check.level]
 
 
 def check_name(check: Check) -> str:

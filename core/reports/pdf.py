@@ -14,9 +14,15 @@ from core.base import words
 from core.base.checks import Check
 from core.base.words import printable
 from core.charts import static
-from core.reports.content import VERDICTS, Advice, advice_of, check_name, report_title
+from core.reports.content import (
+    SUMMARY_HEADER,
+    VERDICTS,
+    Advice,
+    check_name,
+    report_title,
+    summary_title,
+)
 from core.reports.pdf_findings import Density, Json, rows_of
-from core.runs.run import Run
 
 PAGES = 2
 DENSITIES = (
@@ -28,10 +34,11 @@ DENSITIES = (
 )
 
 
-def build(runs: Sequence[Run]) -> bytes:
-    advices = [advice_of(run) for run in runs]
+def build(advices: Sequence[Advice]) -> bytes:
     sheets = [_sheet(advice, *_fit(advice), drawn=True) for advice in advices]
-    document: Any = _compiler(report_title(advices), sheets).compile()
+    rows = [SUMMARY_HEADER, *(advice.summary_row for advice in advices)]
+    summary = {"title": summary_title(advices), "rows": rows} if len(advices) > 1 else None
+    document: Any = _compiler(report_title(advices), sheets, summary).compile()
     return bytes(document)
 
 
@@ -42,6 +49,8 @@ def _fit(advice: Advice) -> tuple[int, Density]:
     more as fit, and the rest get a line each.
     """
     every = len(advice.groups)
+    if advice.full:
+        return every, DENSITIES[1]
 
     @cache
     def pages(groups: int, density: Density) -> int:
@@ -64,8 +73,8 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")])
 
 
-def _compiler(title: str, sheets: list[Json]) -> typst.Compiler:
-    content = _printable({"title": title, "fonts": static.FONTS, "sheets": sheets})
+def _compiler(title: str, sheets: list[Json], summary: Json | None = None) -> typst.Compiler:
+    content = _printable({"title": title, "fonts": static.FONTS, "sheets": sheets, "summary": summary})
     template = (resources.files("core.reports") / "sheet.typ").read_bytes()
     return typst.Compiler(template, font_paths=_fonts(), sys_inputs={"content": json.dumps(content)})
 
@@ -96,7 +105,8 @@ def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:
         "groups": [(name, rows_of(items, density, drawn)) for name, items in groups[:in_full]],
         "others": [(name, items[0].title) for name, items in groups[in_full:]],
         "quality": advice.quality,
-        "checks": _checks(advice, density.terse),
+        "trust": advice.trust.level,
+        "checks": _checks(advice, not advice.full),
         "method": advice.analysis.method,
         "caveats": list(advice.analysis.caveats),
         "terms": list(advice.analysis.terms_in(advice.wording(shown)).items()),
@@ -108,10 +118,12 @@ def _checks(advice: Advice, terse: bool) -> list[tuple[str, str, str, str]]:
     """Failures are only named, since they stand in full under the headline."""
     rows: list[tuple[str, str, str, str]] = []
     for level, verdict in VERDICTS.items():
-        checks = advice.run.result.checks_at(level)
+        checks = [check for check in advice.checks if check.level == level]
         names = words.listing(dict.fromkeys(map(check_name, checks)), 30)
         if level == "warning" or (level == "ok" and not terse):
-            rows += [(level, verdict, name, message) for name, message in _abridged(checks)]
+            for noted in (False, True):
+                some = _abridged([check for check in checks if check.note == noted])
+                rows += [(level, "Note" if noted else verdict, name, message) for name, message in some]
         elif checks:
             rows.append(
                 (level, verdict, "", f"{names}." if level == "ok" else f"{names}: see the first page.")
@@ -126,5 +138,5 @@ def _abridged(checks: Sequence[Check]) -> list[tuple[str, str]]:
         messages.setdefault(check_name(check), []).append(check.message)
     for said in messages.values():
         if len(said) > 4:
-            said[3:] = [f"{len(said) - 3} more of this kind are in the HTML sheet and the slides."]
+            said[3:] = [f"{len(said) - 3} more of this kind are in the HTML sheet."]
     return [(name, message) for name, said in messages.items() for message in said]

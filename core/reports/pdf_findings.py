@@ -23,7 +23,7 @@ MOST_ROWS = 40
 class Density:
     """The size of body type in points, and the height of a row of panels in ems of their type.
 
-    A `terse` sheet only names the checks that passed, and runs its terms together.
+    A `terse` sheet runs its terms together.
     """
 
     type_size: float

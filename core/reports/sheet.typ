@@ -96,7 +96,7 @@
       columns: (1fr,) * (if sheet.others.len() > 8 { 2 } else { 1 }), column-gutter: 16pt, row-gutter: 5pt,
       ..sheet.others.map(((name, title)) => if title.contains(name) { title } else [#strong(name + ":") #title]),
     )
-    par(text(fill: muted, "The HTML sheet and the slides show each of these in full."))
+    par(text(fill: muted, "The HTML sheet and the full report show each of these in full."))
   }
 }
 
@@ -125,6 +125,19 @@
   })
 }
 
+#if content.summary != none {
+  page(paper: "a4", margin: (x: 42.5pt, top: 36pt, bottom: 46pt), {
+    block(width: 100%, fill: navy, inset: 12pt, below: 9pt, heading(level: 1, content.summary.title))
+    set text(size: 10pt)
+    table(
+      columns: (3fr, 4fr, 4fr, 3fr, 3fr), inset: (x: 4pt, y: 6pt),
+      stroke: (x, y) => (bottom: 0.5pt + rule), fill: (x, y) => if y == 0 { pale },
+      table.header(..content.summary.rows.first().map(name => text(weight: "bold", fill: navy, name))),
+      ..content.summary.rows.slice(1).map(row => (strong(row.first()), ..row.slice(1))).flatten(),
+    )
+  })
+}
+
 #for sheet in content.sheets {
   let footer = context grid(
     columns: (1fr, auto, auto), column-gutter: 8pt,
@@ -140,14 +153,17 @@
       block(above: 8pt, below: 8pt, heading(level: 1, sheet.title))
       sheet.byline
     })
-    panel(pale, blue, text(size: 1.25em, sheet.headline))
+    panel(pale, blue, {
+      par(text(size: 1.25em, sheet.headline))
+      par(text(weight: "bold", fill: verdicts.at(sheet.trust), sheet.quality + "."))
+    })
     if sheet.failed != () {
       panel(rgb("#FDECEB"), verdicts.fail, {
         par(text(weight: "bold", fill: verdicts.fail, sheet.alarm))
         for (name, message) in sheet.failed { par[#strong(name + ":") #message] }
       })
     }
-    if sheet.note != "" { block(above: 9pt)[*Scientist's note:* #sheet.note] }
+    if sheet.note != "" { block(above: 9pt)[*The scientist's recommendation:* #sheet.note] }
     if sheet.keys != () { key-numbers(sheet.keys) }
     findings(sheet)
     background(sheet)

@@ -14,41 +14,54 @@ from core.base.words import printable
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
 from core.reports.content import (
-    VERDICTS,
+    SUMMARY_HEADER,
     Advice,
-    advice_of,
     cells_of,
     check_name,
     numeric_columns,
     report_title,
+    summary_title,
+    verdict_of,
 )
-from core.runs.run import Run
 
 # The browser itself refuses any request that leaves the file.
-_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+_POLICY = "default-src 'none'; script-src {}; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def build(runs: Sequence[Run]) -> bytes:
-    advices = [advice_of(run) for run in runs]
-    sheets = "\n".join(_sheet(advice, number) for number, advice in enumerate(advices, start=1))
-    assets = resources.files("core.reports")
-    scripts = [assets / "sheet.js"]
-    if any(isinstance(item, Figure) for advice in advices for item in advice.items):
-        scripts.insert(0, resources.files("plotly") / "package_data" / "plotly.min.js")
-    code = "".join(f"<script>{script.read_text('utf-8')}</script>\n" for script in scripts)
+def build(advices: Sequence[Advice]) -> bytes:
+    body = "\n".join(sheet(advice, f"sheet-{number}") for number, advice in enumerate(advices, start=1))
+    if len(advices) > 1:
+        rows = summary_table([(f"#sheet-{number}", advice) for number, advice in enumerate(advices, start=1)])
+        body = f'<nav aria-label="Summary">{tag("h1", summary_title(advices))}{rows}</nav>\n{body}'
+    return document(report_title(advices), body)
+
+
+def scripts() -> dict[str, str]:
+    plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+    return {
+        file.name: file.read_text("utf-8") for file in (plotly, resources.files("core.reports") / "sheet.js")
+    }
+
+
+def document(title: str, body: str, root: str | None = None) -> bytes:
+    """One file that holds its scripts, or a page of a site that has them in `root`/assets."""
+    code = "".join(
+        f"<script>{script}</script>\n" if root is None else f'<script src="{root}assets/{name}"></script>\n'
+        for name, script in (scripts() if "data-chart=" in body else {}).items()
+    )
+    policy = _POLICY.format("'unsafe-inline'" if root is None else "'self' file:")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-{_tag("title", report_title(advices))}
-<style>{(assets / "sheet.css").read_text("utf-8")}</style>
+{tag("title", title)}
+<style>{(resources.files("core.reports") / "sheet.css").read_text("utf-8")}</style>
 </head>
 <body>
 <main>
-{_contents(advices)}
-{sheets}
+{body}
 </main>
 {code}</body>
 </html>
@@ -59,55 +72,61 @@ def _text(words: str) -> str:
     return html.escape(printable(words))
 
 
-def _tag(name: str, words: str, style: str = "") -> str:
+def tag(name: str, words: str, style: str = "") -> str:
     """An element that holds plain text, or nothing if there is no text."""
     opening = f'{name} class="{style}"' if style else name
     return f"<{opening}>{_text(words)}</{name}>" if words else ""
 
 
 def _marks(advice: Advice) -> str:
-    return "".join(_tag("span", mark, "mark") for mark in advice.marks)
+    return "".join(tag("span", mark, "mark") for mark in advice.marks)
 
 
 def _alarm(advice: Advice) -> str:
     if not advice.failed:
         return ""
-    lines = "".join(f"<li>{_tag('b', check_name(c) + ':')} {_text(c.message)}</li>" for c in advice.failed)
-    return f'<div class="alarm" role="note">{_tag("strong", advice.alarm)}<ul>{lines}</ul></div>'
+    lines = "".join(f"<li>{tag('b', check_name(c) + ':')} {_text(c.message)}</li>" for c in advice.failed)
+    return f'<div class="alarm" role="note">{tag("strong", advice.alarm)}<ul>{lines}</ul></div>'
 
 
-def _contents(advices: Sequence[Advice]) -> str:
-    if len(advices) == 1:
-        return ""
-    entries = "".join(
-        f'<li><a href="#sheet-{number}">{_text(advice.title)}</a> {_marks(advice)}'
-        f"{_tag('p', advice.run.result.headline)}{_alarm(advice)}</li>"
-        for number, advice in enumerate(advices, start=1)
-    )
-    return f'<nav aria-label="Contents">{_tag("h1", report_title(advices))}<ol>{entries}</ol></nav>'
+def summary_table(rows: Sequence[tuple[str, Advice | list[str]]]) -> str:
+    """Each row has an address, and either its advice or a name and a warning."""
+    lines = []
+    for address, row in rows:
+        name, *cells = row.summary_row if isinstance(row, Advice) else row
+        if isinstance(row, Advice):
+            rest = "".join(tag("td", cell) for cell in cells[:-1]) + tag(
+                "td", cells[-1], f"verdict {row.trust.level}"
+            )
+        else:
+            rest = f'<td colspan="{len(SUMMARY_HEADER) - 1}" class="verdict fail">{_text(cells[0])}</td>'
+        lines.append(f'<tr><td><a href="{address}">{_text(name)}</a></td>{rest}</tr>')
+    head = "".join(tag("th", name) for name in SUMMARY_HEADER)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+    return f'<div class="scroll" tabindex="0">{table}</div>'
 
 
-def _sheet(advice: Advice, number: int) -> str:
+def sheet(advice: Advice, anchor: str) -> str:
     keys = "".join(
-        f"<li>{_tag('span', key.label)}{_tag('strong', key.value)}{_tag('small', key.detail)}</li>"
+        f"<li>{tag('span', key.label)}{tag('strong', key.value)}{tag('small', key.detail)}</li>"
         for key in advice.key_numbers
     )
     terms = advice.analysis.glossary
-    return f"""<article id="sheet-{number}">
-<header><p class="kicker">Advice sheet {_marks(advice)}</p>{_tag("h1", advice.title)}
-{_tag("p", advice.byline, "byline")}</header>
+    return f"""<article id="{anchor}">
+<header><p class="kicker">Advice sheet {_marks(advice)}</p>{tag("h1", advice.title)}
+{tag("p", advice.byline, "byline")}</header>
 <h2>Advice</h2>
-{_tag("p", advice.run.result.headline, "headline")}
+{tag("p", advice.run.result.headline, "headline")}
+{tag("p", advice.quality + ".", "verdict " + advice.trust.level)}
 {_alarm(advice)}
-{_tag("p", advice.note and f"Scientist's note: {advice.note}", "prose")}
+{tag("p", advice.note and f"The scientist's recommendation: {advice.note}", "prose")}
 <ul class="keys">{keys}</ul>
 {_findings(advice)}
 <h2>Quality of the assessment</h2>
-{_tag("p", advice.quality + ".")}
 {_checks(advice)}
 <h2>Method and caveats</h2>
-{_tag("p", advice.analysis.method)}
-<ul>{"".join(_tag("li", caveat) for caveat in advice.analysis.caveats)}</ul>
+{tag("p", advice.analysis.method)}
+<ul>{"".join(tag("li", caveat) for caveat in advice.analysis.caveats)}</ul>
 {"<h2>Terms</h2>" + _pairs(terms.items()) if terms else ""}
 <h2>Provenance</h2>
 {_pairs(advice.provenance())}
@@ -117,31 +136,31 @@ def _sheet(advice: Advice, number: int) -> str:
 def _findings(advice: Advice) -> str:
     groups = advice.groups
     parts = ["<h2>Findings</h2>"] if groups else []
-    parts += map(_item, groups.pop("", []))
+    parts += map(item_html, groups.pop("", []))
     if len(groups) > 1:
-        options = "".join(_tag("option", name) for name in groups)
+        options = "".join(tag("option", name) for name in groups)
         parts.append(
             f'<label class="chooser" hidden>Show <select>{options}<option>All</option></select></label>'
         )
     for name, items in groups.items():
         parts.append(
-            f'<section class="group">{_tag("h3", name, "name")}{"".join(map(_item, items))}</section>'
+            f'<section class="group">{tag("h3", name, "name")}{"".join(map(item_html, items))}</section>'
         )
     return "\n".join(parts)
 
 
-def _item(item: Item) -> str:
-    title = _tag("h4" if item.group else "h3", item.title, "finding")
+def item_html(item: Item) -> str:
+    title = tag("h4" if item.group else "h3", item.title, "finding")
     if isinstance(item, Note):
-        return title + _tag("p", item.text, "prose")
+        return title + tag("p", item.text, "prose")
     if isinstance(item, Table):
-        return title + _table(cells_of(item)) + _tag("p", item.note, "caption")
+        return title + _table(cells_of(item)) + tag("p", item.note, "caption")
     assert isinstance(item, Figure)
     chart = html.escape(json.dumps(to_plotly(item), allow_nan=False, separators=(",", ":")), quote=False)
     chart = chart.replace("'", "&#39;")
     return (
         f'{title}<figure><div class="chart" role="img" aria-label="{_text(item.alt)}" data-chart=\'{chart}\'>'
-        f"{_tag('p', item.alt)}</div>"
+        f"{tag('p', item.alt)}</div>"
         f'<figcaption class="caption"><b>How to read this:</b> {_text(item.how_to_read)} '
         f"{_download(item.data())}</figcaption></figure>"
     )
@@ -167,12 +186,12 @@ def _table(cells: list[list[str]]) -> str:
 
 def _checks(advice: Advice) -> str:
     rows = "".join(
-        f"<li>{_tag('span', VERDICTS[check.level], 'verdict ' + check.level)}"
-        f"<span>{_tag('b', check_name(check) + ':')} {_text(check.message)}</span></li>"
+        f"<li>{tag('span', verdict_of(check), 'verdict ' + check.level)}"
+        f"<span>{tag('b', check_name(check) + ':')} {_text(check.message)}</span></li>"
         for check in advice.checks
     )
     return f'<ul class="checks">{rows}</ul>'
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> str:
-    return f"<dl>{''.join(_tag('dt', name) + _tag('dd', value) for name, value in pairs)}</dl>"
+    return f"<dl>{''.join(tag('dt', name) + tag('dd', value) for name, value in pairs)}</dl>"

@@ -1,41 +1,88 @@
 """What changed between two runs of one analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
+from core.base.checks import Level, worst
+from core.base.digest import Digest
 from core.base.errors import InputError
-from core.base.words import MISSING, setting_text
-from core.registry import analysis_named
+from core.base.schema import Schema
+from core.base.words import MISSING, number, setting_text, with_interval
 from core.runs.run import Run
+from core.runs.withholding import analysis_of
 
 # Far below any digit that is shown, and above what another BLAS changes.
 SAME_NUMBER = 1e-9
 
 
+SCORES = Schema("forecast_scores", "group name label year forecast lower upper outcome inside")
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A frame each for advice, checks, data, settings and versions, with item, first, second and changed."""
+    """`aspects` has a frame for each of advice, checks, findings, data, settings and versions.
+
+    Their columns are item, first, second and changed. `scores` sets what the first run expected beside what
+    the second found.
+    """
 
     aspects: dict[str, pd.DataFrame]
     changed_tables: tuple[str, ...]
+    digests: tuple[Digest, Digest]
+    scores: pd.DataFrame
 
 
-def compare(first: Run, second: Run) -> Comparison:
+def require_alike(first: Run, second: Run) -> None:
     if first.result.analysis != second.result.analysis:
         raise InputError(
             f"Only runs of one kind compare, not {first.result.analysis} with {second.result.analysis}."
         )
-    views = {
-        "advice": _advice,
+
+
+def compare(first: Run, second: Run) -> Comparison:
+    require_alike(first, second)
+    digests = digest_of(first), digest_of(second)
+    last_years = {
+        int(year) for digest in digests for year in digest.series.groupby(["group", "name"])["year"].max()
+    }
+    views: dict[str, Callable[[Run], Mapping[str, str]]] = {
+        "advice": partial(_advice, years=sorted(last_years)),
         "checks": _checks,
+        "findings": _findings,
         "data": _data,
         "settings": _settings,
         "versions": _versions,
     }
     aspects = {name: _side_by_side(view(first), view(second)) for name, view in views.items()}
-    return Comparison(aspects, changed_tables(first, second))
+    return Comparison(aspects, changed_tables(first, second), digests, forecast_scores(*digests))
+
+
+def digest_of(run: Run) -> Digest:
+    return analysis_of(run.result).digest(run.result)
+
+
+def forecast_scores(first: Digest, second: Digest) -> pd.DataFrame:
+    """Where the outlook hangs on the catch, the option nearest to the catches that followed is scored."""
+    parts = []
+    for group, outlook in first.outlook.groupby("group", sort=False):
+        taken = (
+            second.catches[second.catches["group"] == group]
+            .query("name == 'catch'")
+            .set_index("year")["estimate"]
+        )
+        planned = outlook[outlook["name"].str.startswith("catch ")]
+        misses = (planned["estimate"] - planned["year"].map(taken)).abs().groupby(planned["name"]).sum()
+        option = str(misses.idxmin()).removeprefix("catch") if len(misses) else ""
+        expected = outlook.assign(name=outlook["name"].str.removesuffix(option)).rename(
+            columns={"estimate": "forecast"}
+        )
+        found = second.series[["group", "name", "year", "estimate"]].rename(columns={"estimate": "outcome"})
+        parts.append(expected.merge(found.dropna()))
+    table = pd.concat(parts, ignore_index=True) if parts else SCORES.rows()
+    return SCORES.frame(table.assign(inside=table["outcome"].between(table["lower"], table["upper"])))
 
 
 def changed_tables(first: Run, second: Run) -> tuple[str, ...]:
@@ -53,16 +100,40 @@ def _same(ours: pd.DataFrame | None, theirs: pd.DataFrame | None) -> bool:
     return True
 
 
-def _advice(run: Run) -> dict[str, str]:
-    numbers = analysis_named(run.result.analysis).key_numbers(run.result)
-    return {
-        "Advice": run.result.headline,
-        **{number.label: f"{number.value} ({number.detail})".removesuffix(" ()") for number in numbers},
+def _advice(run: Run, years: Sequence[int]) -> dict[str, str]:
+    """Beside the key numbers: every figure of the digest, and each series in either run's last year."""
+    numbers, digest = analysis_of(run.result).key_numbers(run.result), digest_of(run)
+    said = {"Advice": run.result.headline}
+    # A key number that is tied to its run's last year would stand beside a blank, so the series replace it.
+    said |= {
+        key.label: f"{key.value} ({key.detail})".removesuffix(" ()")
+        for key in numbers
+        if not any(str(year) in key.label for year in years)
     }
+    for row in digest.series[digest.series["year"].isin(years)].itertuples():
+        ends = (row.estimate, row.lower, row.upper)
+        said[_labelled(row.group, f"{row.label}, {row.year}")] = (
+            number(row.estimate) if pd.isna(row.lower) else with_interval(*ends)
+        )
+    for row in digest.figures[~digest.figures["name"].isin(digest.series["name"])].itertuples():
+        said.setdefault(_labelled(row.group, row.label), number(row.value))
+    return said
+
+
+def _labelled(group: str, label: str) -> str:
+    return f"{group}: {label}" if group else label
 
 
 def _checks(run: Run) -> dict[str, str]:
-    return {check.name: check.level for check in run.result.checks}
+    """A check that is made for several zones stands at its worst; the findings have each."""
+    levels: dict[str, Level] = {}
+    for check in run.result.checks:
+        levels[check.name] = worst(check.level, levels.get(check.name, "ok"))
+    return dict(levels)
+
+
+def _findings(run: Run) -> dict[str, str]:
+    return {check.message: check.level for check in run.result.checks if check.level != "ok"}
 
 
 def _data(run: Run) -> dict[str, str]:

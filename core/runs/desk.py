@@ -1,28 +1,49 @@
 """Everything that one person may reach. Pages hold a Desk, and never the library or the jobs themselves."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+import pandas as pd
+
 from core.base.errors import InputError
+from core.runs.bridge import stored_bridge
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.jobs import Jobs
 from core.runs.library import Library
-from core.runs.run import Run, RunSummary
+from core.runs.run import Damaged, Run, RunSummary
+from core.runs.shelf import Shelf
+from core.runs.stocks import Entry, Stock, replaced_by, stocks_of
+from core.runs.withholding import has_totals, quiet, without_totals
 
 # One message for a draft and for no run at all, so that a visitor can't tell which drafts exist.
 NOT_PUBLISHED = (
-    "There is no published result at this link. If it is a draft, sign in as a scientist to see it."
+    "There is no published result at this link. It may have been withdrawn. If it is a draft, sign in as a "
+    "scientist to see it."
 )
 SCIENTISTS_ONLY = "Only a scientist who has signed in may do this."
+UNREADABLE = "It can't be read. Ask the scientist who published it."
+
+
+@dataclass(frozen=True, eq=False)
+class Edition:
+    """A run with the advice that it replaced, and the bridge between them if that has been worked out.
+
+    `lost` says that there was earlier advice, but it can't be read.
+    """
+
+    run: Run
+    earlier: Run | None = None
+    bridge: pd.DataFrame | None = None
+    lost: bool = False
 
 
 class Desk:
     """`is_scientist` is asked at every use, so signing out also disarms pages that are still open."""
 
-    def __init__(self, home: Path, is_scientist: Callable[[], bool]) -> None:
-        self._home = home
+    def __init__(self, home: Path, is_scientist: Callable[[], bool], who: str = "") -> None:
+        self._library = Library(home, who)
         self._is_scientist = is_scientist
 
     @property
@@ -32,49 +53,106 @@ class Desk:
     @property
     def library(self) -> Library:
         self._require_scientist()
-        return Library(self._home)
+        return self._library
 
     @property
     def jobs(self) -> Jobs:
         self._require_scientist()
-        return Jobs(self._home)
+        return Jobs(self._library.home)
+
+    def shelf(self) -> Shelf:
+        """A visitor's holds what is published."""
+        shelf = self._library.shelf(remembering=True)
+        if self.scientist:
+            return shelf
+        damaged = tuple(replace(run, problem=UNREADABLE) for run in shelf.damaged if run.published)
+        return Shelf(tuple(_for_visitors(run) for run in shelf.runs if run.published), damaged)
 
     def runs(self) -> list[RunSummary]:
-        """Newest first; a visitor's are the published ones."""
-        scientist = self.scientist
-        return [run for run in Library(self._home).shelf().runs if scientist or run.publication]
+        return list(self.shelf().runs)
 
-    def load(self, run_id: str) -> Run:
-        """A visitor's copy holds no uploaded row."""
+    def stocks(self) -> dict[str, Stock]:
+        return stocks_of(self.shelf())
+
+    def checked(self, entry: Entry) -> Entry:
+        """An entry of the shelf, with its files looked at anew."""
+        try:
+            return entry if isinstance(entry, Damaged) else self.summary(entry.id)
+        except InputError as error:
+            problem = str(error) if self.scientist else UNREADABLE
+            return Damaged(
+                entry.id, problem, entry.analysis, entry.published, entry.stock_key, entry.stock_name
+            )
+
+    def summary(self, run_id: str) -> RunSummary:
         scientist = self.scientist
         try:
-            publication = Library(self._home).summary(run_id).publication
-            if scientist or publication or run_id in EXAMPLE_IDS:
-                run = replace(_loaded(self._home, run_id), publication=publication)
-                return run if scientist else run.for_visitors()
+            run = self._library.summary(run_id)
+            if scientist or run.publication or run_id in EXAMPLE_IDS:
+                return run if scientist else _for_visitors(run)
         except InputError:
             if scientist:
                 raise
         raise InputError(NOT_PUBLISHED)
+
+    def load(self, run_id: str) -> Run:
+        """A visitor's copy holds no uploaded row, and no yearly total that is withheld."""
+        return self._copy(run_id, public=not self.scientist)
+
+    def public(self, run_id: str, *, withheld: bool | None = None) -> Run:
+        """What a visitor sees, or would see of a draft. A scientist may try either choice on the totals."""
+        return self._copy(run_id, public=True, withheld=withheld if self.scientist else None)
+
+    def editions(self, run_ids: Sequence[str], *, public: bool = False) -> list[Edition]:
+        load, shelf, editions = self.public if public else self.load, self.shelf(), []
+        for run in map(load, dict.fromkeys(run_ids)):
+            before = replaced_by(shelf, run.summary())
+            try:
+                earlier = load(before.id) if before else None
+            except InputError:
+                earlier = None
+            bridge = self.bridge(earlier, run) if earlier else None
+            editions.append(Edition(run, earlier, bridge, lost=bool(before and not earlier)))
+        return editions
+
+    def bridge(self, first: Run, second: Run) -> pd.DataFrame | None:
+        return (
+            None
+            if first.withheld or second.withheld
+            else stored_bridge(self._library.home, first.id, second.id)
+        )
+
+    def _copy(self, run_id: str, *, public: bool, withheld: bool | None = None) -> Run:
+        publication = self.summary(run_id).publication
+        if withheld is None:
+            withheld = publication is not None and publication.totals == "withheld"
+        try:
+            run = _loaded(self._library.home, run_id, public, public and withheld)
+        except InputError:
+            if self.scientist:
+                raise
+            raise InputError(f"This result is damaged. {UNREADABLE}") from None
+        return replace(run, publication=publication)
 
     def _require_scientist(self) -> None:
         if not self.scientist:
             raise InputError(SCIENTISTS_ONLY)
 
 
-def current_advice(runs: Sequence[RunSummary]) -> list[RunSummary]:
-    """The latest published run of each analysis of each stock, newest first."""
-    published = sorted(
-        ((run.publication.published, run.id, run) for run in runs if run.publication), reverse=True
-    )
-    latest: dict[tuple[str, ...], RunSummary] = {}
-    for _, _, run in published:
-        # Two unnamed stocks can share a default name, and one's advice must not hide the other's.
-        latest.setdefault((run.analysis, run.stock, "" if run.named else run.title), run)
-    return list(latest.values())
+def _for_visitors(run: RunSummary) -> RunSummary:
+    if run.publication and run.publication.public_headline:
+        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks))
+    return run
 
 
-@lru_cache(maxsize=16)
-def _loaded(home: Path, run_id: str) -> Run:
-    """A saved run never changes, but for its publication."""
-    return Library(home).load(run_id)
+@lru_cache(maxsize=48)
+def _loaded(home: Path, run_id: str, public: bool, withheld: bool) -> Run:
+    """A saved run never changes, but for its publication. Everyone with the same rights shares one result."""
+    if not public:
+        return Library(home).load(run_id)
+    run = _loaded(home, run_id, False, False)
+    if not (withheld and has_totals(run.result, bool(run.inputs))):
+        return run.for_visitors()
+    # A catch of the user's own is often last year's.
+    settings = {name: value for name, value in run.method_settings.items() if name not in ("catch", "rule")}
+    return replace(run, result=without_totals(run.result), settings=settings, withheld=True)

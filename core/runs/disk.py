@@ -4,8 +4,9 @@ import json
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from platformdirs import user_data_path
 from core.base.errors import InputError
 
 ID_PATTERN = re.compile(r"[0-9]{8}-[0-9]{6}-[0-9a-f]{6}")
+RENAME_PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
+RESERVED_BYTES = 4096
 
 
 def default_home() -> Path:
@@ -36,8 +39,15 @@ def new_id() -> str:
     return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
 
 
+def ids_in(parent: Path) -> list[str]:
+    """A folder that isn't there has none. One that can't be read is an error, and never an empty list."""
+    with explaining_unreadable(parent), suppress(FileNotFoundError):
+        return [name for name in os.listdir(parent) if ID_PATTERN.fullmatch(name)]  # noqa: PTH208
+    return []
+
+
 def folders_with_ids(parent: Path) -> list[Path]:
-    return [folder for folder in parent.glob("*") if ID_PATTERN.fullmatch(folder.name)]
+    return [parent / name for name in ids_in(parent)]
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -60,8 +70,30 @@ def replace_json(path: Path, value: Any) -> None:
     replace_bytes(path, json.dumps(value, allow_nan=False, indent=1).encode())
 
 
+def reserve(path: Path) -> None:
+    """Take the room for a small note now, so that `put_json` can write it when the disk is full."""
+    write_bytes(path, b" " * RESERVED_BYTES)
+
+
+def put_json(path: Path, value: Any) -> None:
+    content = json.dumps(value).encode().ljust(RESERVED_BYTES)
+    try:
+        replace_bytes(path, content)
+    except OSError:
+        with path.open("r+b") as file:
+            file.write(content)
+
+
 def move(source: Path, target: Path) -> None:
-    source.replace(target)
+    """On Windows a virus scanner or an indexer may hold a new file for a moment."""
+    for pause in RENAME_PAUSES:
+        try:
+            source.replace(target)
+            break
+        except PermissionError:
+            time.sleep(pause)
+    else:
+        source.replace(target)
     sync_folder(target.parent)
 
 
@@ -85,3 +117,11 @@ def explaining_disk_errors(what: str, folder: Path) -> Iterator[None]:
             "Free some space, or set FISHADVICE_HOME to a folder that you can write to.",
             str(folder),
         ) from None
+
+
+@contextmanager
+def explaining_unreadable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"It can't be read: {error.strerror or error}.", str(path)) from None

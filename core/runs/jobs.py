@@ -13,7 +13,7 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,6 +23,7 @@ from filelock import FileLock
 from core.base.errors import InputError
 from core.base.settings import Settings
 from core.base.source import Source
+from core.registry import MODULES
 from core.runs import disk
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -35,6 +36,7 @@ REQUEST, PROCESS, PROGRESS, OUTCOME, CANCELLED, LOG = (
     "cancelled",
     "log.txt",
 )
+BRIDGE = "bridge between"
 START_UP_SECONDS = 10
 KEEP_DONE_SECONDS = 24 * 3600
 # Below this share of the work, a projection of the time left is noise.
@@ -53,6 +55,7 @@ class Job:
     seconds_left: float | None = None
     run: str | None = None
     reason: str = ""
+    between: tuple[str, ...] = ()
 
     @property
     def active(self) -> bool:
@@ -69,6 +72,10 @@ class Jobs:
 
     def submit(self, analysis: str, sources: Sequence[Source], settings: Settings) -> str:
         return self._start(analysis, sources, settings.model_dump(mode="json"))
+
+    def submit_bridge(self, analysis: str, first: str, second: str) -> str:
+        """Work out why the advice changed between two runs."""
+        return self._start(analysis, [], {BRIDGE: [first, second]})
 
     def all(self) -> list[Job]:
         """Oldest first."""
@@ -115,6 +122,8 @@ class Jobs:
                 disk.make_folder(folder / "inputs")
                 for position, source in enumerate(sources):
                     disk.write_bytes(folder / "inputs" / str(position), source.content)
+                for note in (PROGRESS, OUTCOME):
+                    disk.reserve(folder / note)
                 with FileLock(self._folder / "queue.lock"):  # jobs appear in the order of their times
                     disk.replace_json(folder / REQUEST, request | {"submitted": time.time()})
                 _spawn(folder, self._slots or cpu_count())
@@ -165,8 +174,8 @@ def _note_a_crash(process: "subprocess.Popen[bytes]", folder: Path) -> None:
     else:
         reason = f"The process stopped with exit status {status}."
     with suppress(OSError):
-        if not (folder / OUTCOME).exists():
-            disk.replace_json(folder / OUTCOME, {"reason": reason})
+        if not _read_json(folder / OUTCOME):
+            disk.put_json(folder / OUTCOME, {"reason": reason})
 
 
 def _kill_with_children(process: psutil.Process) -> None:
@@ -188,12 +197,16 @@ def _process_of(folder: Path) -> psutil.Process | None:
 
 def _read_job(folder: Path) -> Job | None:
     request = _read_json(folder / REQUEST)
-    if not {"analysis", "files", "submitted"} <= request.keys():
+    if not {"files", "settings", "submitted"} <= request.keys() or request.get("analysis") not in MODULES:
         return None
+    return replace(_state_of(folder, request), between=tuple(request["settings"].get(BRIDGE, ())))
+
+
+def _state_of(folder: Path, request: dict[str, Any]) -> Job:
     identity = (folder.name, request["analysis"], tuple(request["files"]), request["submitted"])
-    # Look for the process first: one that ends in between has left its outcome.
-    alive = _process_of(folder) is not None or time.time() - request["submitted"] < START_UP_SECONDS
     outcome = _read_json(folder / OUTCOME)
+    alive = not outcome and (_process_of(folder) or time.time() - request["submitted"] < START_UP_SECONDS)
+    outcome = outcome or _read_json(folder / OUTCOME)  # a process that has just ended has left its outcome
     if "run" in outcome:
         return Job(*identity, "done", fraction=1.0, run=outcome["run"])
     if (folder / CANCELLED).exists():

@@ -1,10 +1,12 @@
 """The saved runs in one folder: saving, listing, publishing, deleting and rerunning."""
 
+import errno
+import os
 import shutil
+import tempfile
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,28 +17,26 @@ from core.base.packing import Packed, pack
 from core.base.progress import Progress, silent
 from core.base.settings import Settings
 from core.base.source import Source
-from core.base.words import listing
 from core.registry import analysis_named
-from core.runs import disk, examples, storage
+from core.runs import disk, examples, journal, storage
+from core.runs.publishing import publication_of
 from core.runs.record import record
-from core.runs.run import Publication, Run, RunSummary
+from core.runs.run import Publication, Run, RunSummary, Totals
+from core.runs.shelf import Shelf, forget, read_shelf
+from core.runs.stocks import replaced_by
 
 ABANDONED_SECONDS = 24 * 3600
-MAX_TITLE = 160
-MAX_NOTE = 2000
-
-
-@dataclass(frozen=True)
-class Shelf:
-    """Runs, newest first, and what is wrong with each one that can't be opened, by its id."""
-
-    runs: tuple[RunSummary, ...]
-    unreadable: dict[str, str]
+LEAST_FREE_BYTES = 5 * 2**20
+FINISHED = "finished"
 
 
 class Library:
-    def __init__(self, home: Path | None = None) -> None:
+    """`who` goes into the journal; by default it is this machine's account."""
+
+    def __init__(self, home: Path | None = None, who: str = "") -> None:
         self.home = home or disk.default_home()
+        self.bridges = self.home / "bridges"
+        self._who = who
         self._runs = self.home / "runs"
         self._trash = self.home / "trash"
         self._staging = self.home / "staging"
@@ -45,34 +45,74 @@ class Library:
         self, analysis: str, sources: Sequence[Source], settings: Settings, progress: Progress = silent
     ) -> Run:
         """Run an analysis and save it as a draft."""
-        with self._saving():  # learn of an unusable folder before the fit, not after it
-            disk.make_folder(self._staging)
+        self.require_writable()  # before the fit, not after it
         chosen = analysis_named(analysis)
         result = chosen.execute(sources, settings, progress)
         run = record(result, sources, settings, simulated=_are_our_own(chosen, sources))
         self.save(run, sources)
         return run
 
+    def require_writable(self) -> None:
+        with self._saving():
+            for folder in (self._staging, self._runs):
+                disk.ids_in(disk.make_folder(folder))
+                with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+                    probe.write(b"?")
+            if shutil.disk_usage(self._runs).free < LEAST_FREE_BYTES:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
     def save(self, run: Run, sources: Sequence[Source]) -> None:
         """The run is written aside and appears by one rename, so no half-run is ever listed."""
         staged = self._staging / run.id
         with self._saving():
             disk.make_folder(self._staging)
-            self._sweep_staging()
+            self.recover()
             try:
                 storage.write_run(disk.make_folder(staged), run, sources)
-                disk.move(staged, disk.make_folder(self._runs) / run.id)
-            finally:
+            except BaseException:
                 shutil.rmtree(staged, ignore_errors=True)
+                raise
+            try:
+                disk.move(staged, disk.make_folder(self._runs) / run.id)
+            except OSError as error:
+                if not staged.exists():
+                    raise
+                with suppress(OSError):
+                    (staged / FINISHED).touch()
+                raise InputError(
+                    f"The finished run could not be moved into the library ({error.strerror}). It is "
+                    "kept here, "
+                    "and joins the library when the next run is saved, or with `fishadvice doctor`.",
+                    str(staged),
+                ) from None
 
-    def shelf(self) -> Shelf:
-        return _shelf(self._runs)
+    def recover(self) -> None:
+        """Shelve whole runs that were left in staging, and sweep up what a killed save left there."""
+        for folder in disk.folders_with_ids(self._staging):
+            with suppress(OSError):
+                abandoned = time.time() - folder.stat().st_mtime > ABANDONED_SECONDS
+                if (folder / storage.MANIFEST).exists() and (abandoned or (folder / FINISHED).exists()):
+                    disk.move(folder, disk.make_folder(self._runs) / folder.name)
+                    (self._runs / folder.name / FINISHED).unlink(missing_ok=True)
+                elif abandoned:
+                    shutil.rmtree(folder)
+
+    def shelf(self, *, remembering: bool = False) -> Shelf:
+        return read_shelf(self._runs, remembering=remembering)
 
     def deleted(self) -> Shelf:
-        return _shelf(self._trash)
+        return read_shelf(self._trash)
+
+    def folders(self) -> list[Path]:
+        """Of every run, deleted or not."""
+        return disk.folders_with_ids(self._runs) + disk.folders_with_ids(self._trash)
 
     def summary(self, run_id: str) -> RunSummary:
-        return storage.read_summary(self._folder(run_id))
+        try:
+            return storage.read_summary(self._folder(run_id))
+        except InputError:
+            forget(self._runs, run_id)
+            raise
 
     def load(self, run_id: str) -> Run:
         return storage.read_run(self._folder(run_id))
@@ -94,7 +134,8 @@ class Library:
         """A command's sources and settings. Its arguments are files, or the id of a run."""
         if analysis.files != "run":
             return analysis.gather([Path(argument) for argument in arguments], values)
-        _, settings = analysis.gather([], values)
+        named = {"stock": self.summary(str(arguments[0])).given_name if arguments else ""}
+        _, settings = analysis.gather([], named | dict(values))
         return [self.packed(str(run_id)) for run_id in arguments], settings
 
     def recipe(self, run_id: str) -> tuple[str, list[Source], Settings]:
@@ -103,42 +144,82 @@ class Library:
         settings = analysis_named(run.result.analysis).settings.checked(**run.method_settings)
         return run.result.analysis, self.sources(run_id), settings
 
-    def publish(self, run_id: str, title: str = "", note: str = "", *, override: bool = False) -> Publication:
+    def last_publication(self, run_id: str) -> Publication | None:
+        """The one in force, or else the one that was withdrawn."""
+        return self.summary(run_id).publication or storage.read_withdrawn(self._folder(run_id))
+
+    def publish(
+        self,
+        run_id: str,
+        title: str | None = None,
+        note: str | None = None,
+        *,
+        override: bool = False,
+        stock: str | None = None,
+        totals: Totals | None = None,
+    ) -> Publication:
+        """Publish a draft, or edit a publication. Totals that the replaced advice withheld stay withheld."""
         folder = self._own_folder(run_id)
-        result = storage.read_run(folder).result
-        failed = result.checks_at("fail")
-        if failed and not override:
-            raise InputError(
-                f"Run {run_id} has a failed check ({listing(check.name for check in failed)}). "
-                "To publish it all the same, override the check (--override); it stays beside the headline."
+        run, earlier = storage.read_run(folder), self.last_publication(run_id)
+        if totals is None and earlier is None:
+            replaced = replaced_by(self.shelf(remembering=True), run.summary(), stock or "")
+            totals = (
+                replaced.publication.totals
+                if isinstance(replaced, RunSummary) and replaced.publication
+                else None
             )
-        if len(title) > MAX_TITLE or len(note) > MAX_NOTE:
-            raise InputError(f"A title may have {MAX_TITLE} characters at most, and a note {MAX_NOTE:,}.")
-        publication = Publication(title.strip() or result.stock, note.strip(), disk.now(), bool(failed))
-        with self._saving():
+        publication = publication_of(run, earlier, title, note, stock, totals, override)
+        said = {name: getattr(publication, name) for name in ("title", "stock", "totals", "overridden")}
+        with self._recording("edited" if run.publication else "published", run_id, **said):
             storage.write_publication(folder, publication)
         return publication
 
     def unpublish(self, run_id: str) -> None:
-        with self._saving():
-            storage.write_publication(self._own_folder(run_id), None)
+        folder = self._own_folder(run_id)
+        if (folder / storage.PUBLICATION).exists():
+            with self._recording("withdrawn", run_id, title=self._title(folder)):
+                storage.withdraw(folder)
 
     def delete(self, run_id: str) -> None:
         """Move a run, damaged or not, to the trash, from which `restore` brings it back."""
-        with self._saving():
-            disk.move(self._own_folder(run_id), disk.make_folder(self._trash) / run_id)
+        folder = self._own_folder(run_id)
+        with self._recording(
+            "deleted", run_id, title=self._title(folder), published=self.is_published(run_id)
+        ):
+            disk.move(folder, disk.make_folder(self._trash) / run_id)
+
+    def is_published(self, run_id: str) -> bool:
+        return (self._own_folder(run_id) / storage.PUBLICATION).exists()
 
     def restore(self, run_id: str) -> None:
-        with self._saving():
-            disk.move(self._deleted_folder(run_id), disk.make_folder(self._runs) / run_id)
+        """It comes back as a draft, so that nothing becomes public by accident."""
+        folder = self._deleted_folder(run_id)
+        with self._recording("restored", run_id, title=self._title(folder)):
+            storage.withdraw(folder)
+            disk.move(folder, disk.make_folder(self._runs) / run_id)
 
     def purge(self, run_id: str) -> None:
         """Erase a deleted run for good."""
-        doomed = self._staging / run_id
-        with self._saving():
-            disk.make_folder(self._staging)
-            disk.move(self._deleted_folder(run_id), doomed)
-            shutil.rmtree(doomed)
+        folder, erasing = self._deleted_folder(run_id), self.home / "erasing"
+        with self._recording("erased", run_id, title=self._title(folder)):
+            disk.move(folder, disk.make_folder(erasing) / run_id)
+            shutil.rmtree(erasing)
+            for bridge in self.bridges.glob(f"*{run_id}*"):
+                bridge.unlink()
+
+    @contextmanager
+    def _recording(self, action: str, run_id: str, **details: Any) -> Iterator[None]:
+        with (
+            self._saving(),
+            journal.recording(self.home, self._who or journal.this_account(), action, run_id, **details),
+        ):
+            yield
+
+    def _title(self, folder: Path) -> str:
+        try:
+            return storage.read_summary(folder).title
+        except InputError:
+            return "(damaged)"
 
     def _folder(self, run_id: str) -> Path:
         return examples.FOLDER / run_id if run_id in examples.EXAMPLE_IDS else self._own_folder(run_id)
@@ -148,9 +229,7 @@ class Library:
             raise InputError("The examples can't be changed. Rerun one to get a copy of your own.")
         if not _holds(self._runs, run_id):
             hint = "It is in the trash: restore it first." if _holds(self._trash, run_id) else ""
-            raise InputError(
-                f"There is no run {run_id!r}. {hint or '`fishadvice runs list` shows them all.'}"
-            )
+            raise InputError(f"There is no run {run_id!r} in the library. {hint}".strip())
         return self._runs / run_id
 
     def _deleted_folder(self, run_id: str) -> Path:
@@ -161,25 +240,10 @@ class Library:
     def _saving(self) -> AbstractContextManager[None]:
         return disk.explaining_disk_errors("Nothing could be saved", self.home)
 
-    def _sweep_staging(self) -> None:
-        for folder in disk.folders_with_ids(self._staging):
-            with suppress(OSError):
-                if time.time() - folder.stat().st_mtime > ABANDONED_SECONDS:
-                    shutil.rmtree(folder)
-
 
 def _holds(parent: Path, run_id: str) -> bool:
-    return bool(disk.ID_PATTERN.fullmatch(run_id)) and (parent / run_id).is_dir()
-
-
-def _shelf(parent: Path) -> Shelf:
-    runs, unreadable = [], {}
-    for folder in disk.folders_with_ids(parent):
-        try:
-            runs.append(storage.read_summary(folder))
-        except InputError as error:
-            unreadable[folder.name] = str(error)
-    return Shelf(tuple(sorted(runs, key=lambda run: run.created, reverse=True)), unreadable)
+    with disk.explaining_unreadable(parent):
+        return bool(disk.ID_PATTERN.fullmatch(run_id)) and (parent / run_id).is_dir()
 
 
 def _are_our_own(analysis: Analysis[Any, Any], sources: Sequence[Source]) -> bool:

@@ -1,14 +1,17 @@
 """A result together with all that is needed to rebuild it."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
 from core.base.checks import Check
 from core.base.result import Result
 
 # Where a run was computed says nothing of its numbers, and a cluster's address is not for visitors.
 PLACEMENT_SETTINGS = ("workers", "scheduler")
+Totals = Literal["public", "withheld"]
 
 
 @dataclass(frozen=True)
@@ -20,17 +23,36 @@ class InputFile:
 
 @dataclass(frozen=True)
 class Publication:
-    """`overridden` records that the scientist published despite a failed check."""
+    """`overridden` records that the scientist published despite a failed check.
+
+    `stock` is empty where the run's own name stands. `totals` is None where nobody chose: public.
+    `public_headline` takes the headline's place where totals are withheld. `first_title` keeps an unnamed
+    stock's identity when its title is edited. `analysis` places a run whose manifest is damaged.
+    """
 
     title: str
     note: str
     published: str
     overridden: bool = False
+    stock: str = ""
+    totals: Totals | None = None
+    edited: str = ""
+    public_headline: str = ""
+    first_title: str = ""
+    analysis: str = ""
+
+
+def stock_key(name: str) -> str:
+    """Case and spacing don't make another stock."""
+    return " ".join(name.casefold().split())
 
 
 @dataclass(frozen=True)
 class RunSummary:
-    """What a list shows of a run, read without opening its tables. `named`: the user named the stock."""
+    """What a list shows of a run, read without opening its tables.
+
+    `named`: the user named the stock. `inputs` are the hashes of its files.
+    """
 
     id: str
     created: str
@@ -42,15 +64,54 @@ class RunSummary:
     simulated: bool
     publication: Publication | None
     named: bool
+    inputs: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return self.publication.title if self.publication else self.stock
 
+    @property
+    def published(self) -> str:
+        """When; empty for a draft."""
+        return self.publication.published if self.publication else ""
+
+    @property
+    def given_name(self) -> str:
+        return (self.publication.stock if self.publication else "") or (self.stock if self.named else "")
+
+    @property
+    def stock_name(self) -> str:
+        return self.given_name or self.title
+
+    @cached_property
+    def stock_key(self) -> str:
+        """Unnamed runs are one stock's only if they share a title of the user's, or else their files."""
+        if self.given_name:
+            return stock_key(self.given_name)
+        title = (self.publication.first_title if self.publication else "") or self.title
+        marks = (self.analysis, self.stock, title, *(sorted(self.inputs) if title == self.stock else ()))
+        return f"unnamed-{hashlib.sha256(repr(marks).encode()).hexdigest()[:12]}"
+
+    @property
+    def totals_unchosen(self) -> bool:
+        return bool(self.publication and self.publication.totals is None and self.inputs)
+
+
+@dataclass(frozen=True)
+class Damaged:
+    """A run that can't be opened, with whatever can still be told of it."""
+
+    id: str
+    problem: str
+    analysis: str = ""
+    published: str = ""
+    stock_key: str = ""
+    stock_name: str = ""
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Times are ISO 8601 text, in UTC."""
+    """Times are ISO 8601 text, in UTC. A `withheld` run is a visitor's copy without its yearly totals."""
 
     id: str
     created: str
@@ -59,6 +120,7 @@ class Run:
     inputs: tuple[InputFile, ...]
     versions: Mapping[str, str]
     publication: Publication | None = None
+    withheld: bool = False
 
     @property
     def title(self) -> str:
@@ -82,6 +144,7 @@ class Run:
             result.simulated,
             self.publication,
             named=bool(self.settings.get("stock")),
+            inputs=tuple(file.sha256 for file in self.inputs),
         )
 
     def for_visitors(self) -> "Run":

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,13 +17,14 @@ from core.base.packing import array_bytes, read_array, read_table, table_bytes
 from core.base.result import Result
 from core.base.source import Source
 from core.base.strict_json import plain
-from core.registry import analysis_named
+from core.registry import MODULES, analysis_named
 from core.runs import disk
-from core.runs.run import InputFile, Publication, Run, RunSummary
+from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, stock_key
 
 FORMAT = 2
 MANIFEST = "run.json"
 PUBLICATION = "publication.json"
+WITHDRAWN = "withdrawn.json"
 
 _Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_]+$")]
 _Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
@@ -102,32 +104,72 @@ def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
     disk.replace_json(folder / MANIFEST, manifest.model_dump(mode="json"))
 
 
-def write_publication(folder: Path, publication: Publication | None) -> None:
-    if publication is None:
-        (folder / PUBLICATION).unlink(missing_ok=True)
-        disk.sync_folder(folder)
-    else:
-        disk.replace_json(folder / PUBLICATION, asdict(publication))
+def write_publication(folder: Path, publication: Publication) -> None:
+    disk.replace_json(folder / PUBLICATION, asdict(publication))
+    (folder / WITHDRAWN).unlink(missing_ok=True)
+
+
+def withdraw(folder: Path) -> None:
+    """The title and note are kept, for when it is published again."""
+    if (folder / PUBLICATION).exists():
+        disk.move(folder / PUBLICATION, folder / WITHDRAWN)
+
+
+def read_withdrawn(folder: Path) -> Publication | None:
+    with suppress(OSError, ValueError):
+        return _PUBLICATION.validate_json((folder / WITHDRAWN).read_bytes())
+    return None
 
 
 def read_summary(folder: Path) -> RunSummary:
     with _explaining_damage(folder):
         manifest = _read_manifest(folder)
         for relative, part in manifest.parts().items():
-            if (folder / relative).stat().st_size != part.size:
+            if os.stat(f"{folder}/{relative}").st_size != part.size:  # noqa: PTH116, as every page does this
                 raise ValueError(f"{relative} has changed in size")
-        return RunSummary(
+        return _summary(folder, manifest, _read_publication(folder))
+
+
+def _summary(folder: Path, manifest: _Manifest, publication: Publication | None) -> RunSummary:
+    return RunSummary(
+        folder.name,
+        manifest.created,
+        manifest.analysis,
+        manifest.stock,
+        manifest.headline,
+        manifest.checks,
+        manifest.last_data_year,
+        manifest.simulated,
+        publication,
+        named=bool(manifest.settings.get("stock")),
+        inputs=tuple(part.sha256 for part in manifest.inputs),
+    )
+
+
+def read_remains(folder: Path, problem: str) -> Damaged:
+    """A publication that can't be read is taken to be the latest: older advice must not pass for current."""
+    publication, published = None, ""
+    try:
+        publication = _read_publication(folder)
+        published = publication.published if publication else ""
+    except (OSError, ValueError):
+        published = disk.now()
+    try:
+        run = _summary(folder, _read_manifest(folder), publication)
+    except (OSError, ValueError, InputError):
+        name = publication.stock if publication else ""
+        return Damaged(
             folder.name,
-            manifest.created,
-            manifest.analysis,
-            manifest.stock,
-            manifest.headline,
-            manifest.checks,
-            manifest.last_data_year,
-            manifest.simulated,
-            _read_publication(folder),
-            named=bool(manifest.settings.get("stock")),
+            problem,
+            publication.analysis if publication else "",
+            published,
+            stock_key(name),
+            name,
         )
+    placed = publication is not None or not published
+    return Damaged(
+        folder.name, problem, run.analysis, published, run.stock_key * (placed or run.named), run.stock_name
+    )
 
 
 def read_run(folder: Path) -> Run:
@@ -196,6 +238,12 @@ def _read_manifest(folder: Path) -> _Manifest:
                 f"Run {folder.name} was saved by a newer fishadvice (format {stored['format']}; "
                 f"this one reads up to {FORMAT}). Upgrade fishadvice to open it."
             )
+        if stored["analysis"] not in MODULES:
+            raise InputError(
+                f"Run {folder.name} is of an analysis that this fishadvice doesn't have "
+                f"({stored['analysis']!r:.60}). "
+                "Upgrade fishadvice, or restore the run from a backup."
+            )
         return _Manifest.model_validate(stored)
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{MANIFEST} is not readable") from None
@@ -214,7 +262,7 @@ def _read_publication(folder: Path) -> Publication | None:
 def _explaining_damage(folder: Path) -> Iterator[None]:
     try:
         yield
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, KeyError) as error:
         if isinstance(error, OSError) and error.filename:
             cause = f"{Path(error.filename).name}: {error.strerror}"
         else:

@@ -1,6 +1,5 @@
 """The process behind one job: wait for a free core, fit, save, and leave the outcome."""
 
-import os
 import shutil
 import sys
 import time
@@ -8,7 +7,11 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from core.base.errors import InputError
+from core.base.shortage import as_refusal
+from core.base.threads import before_libraries_load
 from core.runs import disk, jobs
 
 POLL_SECONDS = 0.5
@@ -28,7 +31,7 @@ class ProgressFile:
         self._written = (time.time(), step)
         state = {"started": self._started, "fraction": min(max(float(fraction), 0.0), 1.0), "step": step}
         with suppress(OSError):  # a lost progress report is no reason to lose the fit
-            disk.replace_json(self._path, state)
+            disk.put_json(self._path, state)
 
 
 def wait_for_turn(folder: Path, slots: int) -> bool:
@@ -46,31 +49,46 @@ def fit(folder: Path) -> str:
     progress(0.0, "Starting")
     # Imported late, so that a job that only waits stays small.
     from core.registry import analysis_named
+    from core.runs.bridge import bridge
     from core.runs.library import Library
 
     analysis, sources, values = jobs.read_request(folder)
+    if jobs.BRIDGE in values:
+        first, second = values[jobs.BRIDGE]
+        bridge(Library(folder.parents[1]), first, second, progress)
+        return str(second)
     settings = analysis_named(analysis).settings.checked(**values)
     return Library(folder.parents[1]).execute(analysis, sources, settings, progress).id
 
 
+def give_way() -> None:
+    """Readers of the dashboard come first. Worker processes inherit the priority."""
+    with suppress(psutil.Error, OSError):
+        process = psutil.Process()
+        process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or process.nice() + NICENESS)
+
+
+def reason_for(error: Exception, job_id: str) -> str:
+    if refusal := error if isinstance(error, InputError) else as_refusal(error):
+        return str(refusal)
+    with suppress(OSError):
+        traceback.print_exception(error)
+    return (
+        f"A fault in fishadvice stopped the run ({type(error).__name__}: {error}). "
+        f"The details are in jobs/{job_id}/{jobs.LOG}, in the folder of saved runs."
+    )
+
+
 def work(folder: Path, slots: int) -> None:
-    if hasattr(os, "nice"):
-        os.nice(NICENESS)  # readers of the dashboard come first
+    give_way()
+    before_libraries_load()
     if not wait_for_turn(folder, slots):
         return
     try:
         outcome = {"run": fit(folder)}
-    except InputError as error:
-        outcome = {"reason": str(error)}
-    except MemoryError:
-        outcome = {"reason": "The machine ran out of memory."}
     except Exception as error:
-        traceback.print_exc()
-        outcome = {
-            "reason": f"A fault in fishadvice stopped the run ({type(error).__name__}: {error}). "
-            f"The details are in jobs/{folder.name}/{jobs.LOG}, in the folder of saved runs."
-        }
-    disk.replace_json(folder / jobs.OUTCOME, outcome)
+        outcome = {"reason": reason_for(error, folder.name)}
+    disk.put_json(folder / jobs.OUTCOME, outcome)
     if "run" in outcome:
         shutil.rmtree(folder / "inputs", ignore_errors=True)
 

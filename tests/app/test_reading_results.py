@@ -124,7 +124,7 @@ def test_text_stays_text(tmp_path, copy_example, visit):
             page.goto(f"{server.url}/{path}")
             expect(page.get_by_role("heading", name=AWKWARD, exact=True)).to_be_visible()
             expect(page.locator(".headline")).to_have_text(AWKWARD)
-            expect(page.get_by_text(f"Scientist’s note: {AWKWARD}")).to_be_visible()
+            expect(page.get_by_text(f"The scientist’s recommendation: {AWKWARD}")).to_be_visible()
 
 
 def test_a_local_server_is_for_this_machine_alone(server):

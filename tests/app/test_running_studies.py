@@ -110,7 +110,11 @@ def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
     second = copy_example(home, "casal study", checks=(Check("search", "fail", "The search stalled."),))
     page = visit(f"{server.url}/casal")
     press(page, "Publish")
+    press(page, "Publish now")
+    expect(page.get_by_text("Name the stock.")).to_be_visible()
+    page.get_by_role("textbox", name="Stock", exact=True).fill("Lab")
     page.get_by_label("Title").fill("Lab advice")
+    expect(page.get_by_text("It is the first advice of its kind for Lab.")).to_be_visible()
     press(page, "Publish now")
     expect(page.get_by_text("To publish it all the same")).to_be_visible()
     page.get_by_text("Publish despite the failed check").click()
@@ -118,8 +122,7 @@ def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
     expect(page.get_by_text("Published despite a failed check: The search stalled.")).to_be_visible()
     assert Library(home).load(second.id).title == "Lab advice"
 
-    page.get_by_role("link", name="Library").click()
-    page.get_by_role("link", name="Compare with the run before").click()
+    page.goto(f"{server.url}/compare?run={first.id}&run={second.id}")
     expect(page.get_by_role("cell", name="The earlier advice.")).to_be_visible()
 
     page.goto(f"{server.url}/casal?run={first.id}")

@@ -18,12 +18,12 @@ STARTS = 4
 
 
 @cache
-def _translated(file: Path) -> str:
+def translated(file: Path) -> str:
     return stanli.stan_to_mir(file.read_text(encoding="utf-8"), include_paths=[str(file.parent)])
 
 
 def load(file: Path, data: StanValues) -> stanli.Model:
-    return stanli.Model(mir=_translated(file), data=dict(data))
+    return stanli.Model(mir=translated(file), data=dict(data))
 
 
 def sample(task: ChainTask) -> Chain:

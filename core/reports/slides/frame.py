@@ -14,7 +14,7 @@ from core.base.words import printable
 from core.charts import text
 from core.charts.layout import MUTED
 from core.charts.spec import PALETTE
-from core.reports.content import Advice, check_name
+from core.reports.content import COMMON_TITLE, Advice, check_name
 from core.reports.slides import theme
 from core.reports.slides.drawing import Box
 from core.reports.slides.prose import BOLD, Paragraph, add_text, write
@@ -39,10 +39,10 @@ def _title(title: str) -> Paragraph:
 
 @dataclass(frozen=True)
 class Slides:
-    """Adds the slides of one run."""
+    """Adds the slides of one run, or else those about all of them."""
 
     deck: Any
-    advice: Advice
+    advice: Advice | None = None
 
     def overflow(self, title: str) -> float:
         """How far a long title pushes the slide's content down, or a one-line title lets it rise."""
@@ -63,9 +63,16 @@ class Slides:
         heading = _title(title)
         write(slide.shapes.title.text_frame, [heading])
         theme.place(slide.shapes.title, replace(TITLE, height=TITLE.height + self.overflow(title)))
-        flags = _add_flags(slide, self.advice, KICKER, 14)
+        flags = _add_flags(slide, self.advice, KICKER, 14) if self.advice else KICKER.right
         kicker = " · ".join(
-            filter(None, [group or self.advice.title, f"{page[0]} of {page[1]}" * (page[1] > 1)])
+            filter(
+                None,
+                [
+                    self.advice.title if self.advice else COMMON_TITLE,
+                    group,
+                    f"{page[0]} of {page[1]}" * (page[1] > 1),
+                ],
+            )
         )
         room = replace(KICKER, width=flags - KICKER.left - 8)
         add_text(
@@ -86,30 +93,27 @@ class Slides:
             )
             slide.shapes.element.insert_element_before(element, "p:extLst")
             if kind == PP_PLACEHOLDER.FOOTER:
-                line = Paragraph(f"{self.advice.title} · {self.advice.byline}", 12, MUTED)
+                line = Paragraph(
+                    f"{self.advice.title} · {self.advice.byline}" if self.advice else COMMON_TITLE, 12, MUTED
+                )
                 write(slide.shapes[-1].text_frame, [line.fitted(FOOTER, 12)])
 
 
-def add_cover(deck: Any, title: str, subtitle: str, advices: Sequence[Advice]) -> None:
+def add_cover(deck: Any, advice: Advice) -> None:
     slide = deck.slides.add_slide(deck.slide_layouts[theme.COVER])
-    write(
-        slide.shapes.title.text_frame, [Paragraph(title, 44, WHITE, bold=True).fitted(theme.COVER_TITLE, 28)]
-    )
-    write(slide.placeholders[1].text_frame, [Paragraph(subtitle, 22, "#D5E6F2").fitted(theme.COVER_TEXT, 18)])
-    if len(advices) == 1:
-        _add_flags(slide, advices[0], Box(70, 50, 820, 30), 18)
-        _add_notes(slide, advices[0], [advices[0].run.result.headline, advices[0].note], [])
-        return
-    lines = [
-        f"{advice.title}: {' '.join([advice.run.result.headline, *_warnings(advice)])}" for advice in advices
-    ]
-    slide.notes_slide.notes_text_frame.text = printable("\n\n".join(lines))
+    title, byline = Paragraph(advice.title, 44, WHITE, bold=True), Paragraph(advice.byline, 22, "#D5E6F2")
+    write(slide.shapes.title.text_frame, [title.fitted(theme.COVER_TITLE, 28)])
+    write(slide.placeholders[1].text_frame, [byline.fitted(theme.COVER_TEXT, 18)])
+    _add_flags(slide, advice, Box(70, 50, 820, 30), 18)
+    _add_notes(slide, advice, [advice.run.result.headline, advice.note], [])
 
 
 def _add_flags(slide: Any, advice: Advice, row: Box, size: float) -> float:
     """Label the slide from the right, and return where the labels begin."""
     flags = [(mark, "#4D3800", PALE_AMBER) for mark in advice.marks]
     flags += [(words.count(len(advice.failed), "failed check"), WHITE, RED)] * bool(advice.failed)
+    flags += [("Use with care", "#4D3800", PALE_AMBER)] * (advice.trust.level == "warning")
+    flags += [("Checks passed", WHITE, theme.GREEN)] * (advice.trust.level == "ok")
     right = row.right
     for label, colour, ground in reversed(flags):
         width = (text.width(label) * BOLD + 1) * size
@@ -131,14 +135,15 @@ def _warnings(advice: Advice) -> list[str]:
     return [*(f"{mark}." for mark in advice.marks), *failures]
 
 
-def _add_notes(slide: Any, advice: Advice, said: Sequence[str], wording: Sequence[str]) -> None:
-    terms = [f"{term}: {meaning}" for term, meaning in advice.analysis.terms_in(wording).items()]
-    caveats = [f"• {caveat}" for caveat in advice.analysis.caveats]
-    parts = [
-        *said,
-        "\n".join(_warnings(advice)),
-        f"Method: {advice.analysis.method}",
-        "\n".join(["Caveats:", *caveats]) if caveats else "",
-        "\n".join(["Terms:", *terms]) if terms else "",
-    ]
+def _add_notes(slide: Any, advice: Advice | None, said: Sequence[str], wording: Sequence[str]) -> None:
+    parts = list(said)
+    if advice:
+        terms = [f"{term}: {meaning}" for term, meaning in advice.analysis.terms_in(wording).items()]
+        caveats = [f"• {caveat}" for caveat in advice.analysis.caveats]
+        parts += [
+            "\n".join(_warnings(advice)),
+            f"Method: {advice.analysis.method}",
+            "\n".join(["Caveats:", *caveats]) if caveats else "",
+            "\n".join(["Terms:", *terms]) if terms else "",
+        ]
     slide.notes_slide.notes_text_frame.text = printable("\n\n".join(filter(None, parts)))

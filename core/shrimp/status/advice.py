@@ -65,7 +65,12 @@ def stock_of(view: View) -> Stock:
 
 
 def _projected(fitted: FittedStock, **about: Any) -> Stock:
-    points = {"msy": fitted.msy, "bmsy": fitted.bmsy, "fmsy": fitted.fmsy, "b0": fitted.unfished}
+    points: dict[str, Any] = {
+        "msy": fitted.msy,
+        "bmsy": fitted.bmsy,
+        "fmsy": fitted.fmsy,
+        "b0": fitted.unfished,
+    }
     return Stock(population=fitted.varied, last_rate=fitted.last_rate, **points, **about)
 
 
@@ -99,9 +104,9 @@ class _Assessor:
 
         fitted = refit(self.series, self.settings, seed)
         history = pd.DataFrame({"year": self.series.years, "catch": self.series.catch})
-        return fitted and _projected(
-            fitted, history=history, msst=self.settings.msst, mfmt=self.settings.mfmt
-        )
+        if fitted is None:
+            return None
+        return _projected(fitted, history=history, msst=self.settings.msst, mfmt=self.settings.mfmt)
 
 
 def _assessor(view: View, sources: Sequence[Source], values: Mapping[str, Any]) -> _Assessor:

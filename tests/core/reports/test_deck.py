@@ -46,7 +46,7 @@ ORDER = {
 
 
 def slides_of(*runs):
-    return list(Presentation(io.BytesIO(build_report(runs, "pptx"))).slides)
+    return list(Presentation(io.BytesIO(build_report(runs, "pptx", full=True))).slides)[1:]
 
 
 def words_on(slide):
@@ -67,9 +67,9 @@ def cached(chart, path):
 
 
 def test_a_deck_is_widescreen_with_findings_as_titles_and_method_in_the_notes(make_run):
-    deck = Presentation(io.BytesIO(build_report([make_run()], "pptx")))
+    deck = Presentation(io.BytesIO(build_report([make_run()], "pptx", full=True)))
     assert deck.slide_width * 9 == deck.slide_height * 16
-    assert [slide.shapes.title.text for slide in deck.slides][1:7] == [
+    assert [slide.shapes.title.text for slide in deck.slides][2:8] == [
         "The closure protects 68% at North",
         "Most moult in March",
         "The index is rising",
@@ -78,7 +78,7 @@ def test_a_deck_is_widescreen_with_findings_as_titles_and_method_in_the_notes(ma
         "Use with care: 1 of 2 checks gave a warning",
     ]
     notes = [slide.notes_slide.notes_text_frame.text for slide in deck.slides]
-    assert all("A hidden Markov model." in note and "Tags may be shed." in note for note in notes)
+    assert all("A hidden Markov model." in note and "Tags may be shed." in note for note in notes[1:])
     assert ["Catch for each tow." in note for note in notes[2:4]] == [False, True]
     assert all(holder.text_frame.text for slide in deck.slides for holder in slide.placeholders)
 

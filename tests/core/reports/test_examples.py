@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 
 import lxml.html
 import pytest
@@ -12,6 +13,7 @@ from core.charts.spec import Figure, Shape
 from core.registry import MODULES
 from core.reports import build_report
 from core.reports.content import advice_of
+from core.reports.slides import deck
 from core.runs.examples import FOLDER, example_id, example_run
 
 
@@ -22,8 +24,19 @@ def advice(request):
     return advice_of(example_run(request.param).for_visitors())
 
 
-def test_the_deck_has_every_finding_and_only_maps_are_pictures(advice):
+def test_a_briefing_has_a_summary_and_at_most_four_slides_that_name_no_flag(advice):
     slides = list(Presentation(io.BytesIO(build_report([advice.run], "pptx"))).slides)
+    words = [" ".join(slide.element.xpath(".//a:t/text()")) for slide in slides]
+    assert len(slides) <= 5 and "How far to trust it" in words[0] and advice.quality in words[1]
+    assert not re.search(r"--[a-z]|[a-z]_[a-z]", " ".join(words))
+
+
+def test_the_full_deck_has_every_finding_and_only_maps_are_pictures(advice):
+    advice = advice_of(advice.run, full=True)
+    advice = replace(
+        advice, findings=[item for item in advice.findings if item.group in list(advice.groups)[:2]]
+    )
+    slides = list(Presentation(io.BytesIO(deck.build([advice]))).slides)
     assert {item.title for item in advice.items} <= {slide.shapes.title.text for slide in slides}
     panels = [panel for item in advice.items if isinstance(item, Figure) for panel in item.panels]
     charts = [panel for panel in panels if not any(isinstance(layer, Shape) for layer in panel.layers)]

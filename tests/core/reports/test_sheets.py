@@ -52,7 +52,11 @@ def test_the_pdf_has_every_part_and_sets_text_as_typed(make_run, typeset):
     pages, texts = typeset(make_run(place=TYPED, failed=True, simulated=True))
     assert pages == 2
     headline = texts.index(f"The closure protects 68% at {TYPED}. Keep it.")
-    assert texts[headline + 1 : headline + 3] == ["Take care: 1 failed check", "Convergence:"]
+    assert texts[headline + 1 : headline + 4] == [
+        "Do not rely on this alone: 1 of 3 checks failed.",
+        "Take care: 1 failed check",
+        "Convergence:",
+    ]
     assert set(texts) >= {
         TYPED,
         "The index is rising",
@@ -77,7 +81,7 @@ def test_the_first_zone_is_in_full_even_after_a_long_overview(make_run, typeset)
     checks = tuple(Check("provisional", "warning", f"Zone {n} lacks landings.") for n in range(30))
     _, texts = typeset(make_run([*overview, *zones(30)], checks=checks))
     assert "Findings: Zone 0" in texts
-    assert "27 more of this kind are in the HTML sheet and the slides." in texts
+    assert "27 more of this kind are in the HTML sheet." in texts
 
 
 def test_each_run_starts_a_page_and_a_cut_table_says_so(make_run, typeset):
@@ -85,7 +89,7 @@ def test_each_run_starts_a_page_and_a_cut_table_says_so(make_run, typeset):
     pages, texts = typeset(
         make_run([], keys=0, checks=()), make_run([long, Table(title="None", frame=pd.DataFrame())])
     )
-    assert pages == 3
+    assert pages == 4
     assert any(text.startswith("Not shown: 60 more rows") for text in texts)
 
 
@@ -95,7 +99,7 @@ def test_the_html_holds_text_as_typed_and_refers_to_nothing_outside(make_run):
     )
     first, second = page.xpath("//article")
     assert first.findtext(".//h1") == TYPED
-    assert "The chains disagree." in first.find_class("headline")[0].getnext().text_content()
+    assert "The chains disagree." in first.find_class("headline")[0].getnext().getnext().text_content()
     assert "The chains disagree." in page.find(".//nav").text_content()
     assert ["Draft" in sheet.text_content() for sheet in (first, second)] == [True, False]
     assert "ab" * 32 in first.text_content()
@@ -125,7 +129,7 @@ def test_the_html_draws_its_charts_offline_and_switches_between_zones(make_run, 
 
 def test_provenance_names_the_files_the_rows_and_the_settings(make_run):
     account = pd.DataFrame({"outcome": ["read", "set aside"], "reason": ["", "duplicate"], "rows": [1200, 3]})
-    facts = dict(advice_of(make_run(tables={"account": account})).provenance(full=False))
+    facts = dict(advice_of(make_run(tables={"account": account}), full=True).provenance(full=False))
     assert facts["Data"] == "North.csv (1,234 bytes, SHA-256 abababababab)"
     assert facts["Rows"] == "1,200 read; 3 set aside (duplicate)"
     assert facts["Settings"] == "Random seed: 7; defaults otherwise"

@@ -3,8 +3,8 @@ import time
 import pytest
 
 from core.base.errors import InputError
-from core.runs.access import SESSION_SECONDS, Gate, Provider, is_loopback
-from core.runs.desk import NOT_PUBLISHED, Desk, current_advice
+from core.runs.access import SESSION_SECONDS, Gate, Provider, identity, is_loopback, with_user_info
+from core.runs.desk import NOT_PUBLISHED, Desk
 
 
 @pytest.fixture
@@ -54,19 +54,6 @@ def test_signing_out_disarms_a_desk_in_use(home, part):
         getattr(desk, part)
 
 
-def test_current_advice_is_the_last_published_for_each_stock(library, save):
-    old, new, other, _draft = save(), save(), save(stock="South"), save()
-    for run in (new, other, old):
-        library.publish(run.id, title=run.id)
-    assert [run.id for run in current_advice(library.shelf().runs)] == [old.id, other.id]
-
-
-def test_unnamed_stocks_are_told_apart_by_their_titles(library, save):
-    for title in ("Cod", "Haddock", "Cod"):
-        library.publish(save(named=False).id, title)
-    assert [run.title for run in current_advice(library.shelf().runs)] == ["Cod", "Haddock"]
-
-
 def test_only_the_token_signs_in_and_sessions_expire(monkeypatch):
     gate = Gate(shared=True)
     for wrong in ("", "é", gate.token[:-1], gate.token + "0"):
@@ -89,11 +76,16 @@ def test_only_the_token_signs_in_and_sessions_expire(monkeypatch):
         ({"sub": "one@example.org"}, False),
         ({"sub": "1", "email": "subject-9", "email_verified": True}, False),
         ({"sub": "subject-9"}, True),
+        ({"sub": "pairwise", "tid": "TENANT-1", "oid": "object-1"}, True),
+        ({"sub": "pairwise", "tid": "tenant-2", "oid": "object-1"}, False),
+        ({"sub": "pairwise", "oid": "subject-9"}, False),
         ({}, False),
     ],
 )
 def test_the_allow_list(claims, admitted):
-    provider = Provider("issuer", "id", "secret", frozenset({"one@example.org", "subject-9"}))
+    provider = Provider(
+        "issuer", "id", "secret", frozenset({"one@example.org", "subject-9", "tenant-1/object-1"})
+    )
     assert provider.admits(claims) is admitted
 
 
@@ -109,3 +101,23 @@ def test_half_a_configuration_is_refused(monkeypatch):
 def test_which_hosts_are_this_machine_alone():
     assert all(map(is_loopback, ["127.0.0.1", "127.8.8.8", "::1", "[::1]", "LocalHost"]))
     assert not any(map(is_loopback, ["0.0.0.0", "::", "", "localhost.example.org"]))
+
+
+def test_user_info_counts_only_for_the_same_subject_and_only_as_a_whole():
+    token = {"sub": "1", "email": "typed@example.org"}
+    assert (
+        identity(with_user_info(token, {"sub": "1", "email": "a@example.org", "email_verified": True}))
+        == "a@example.org"
+    )
+    assert identity(with_user_info(token, {"sub": "1", "email_verified": True})) == "1"
+    assert identity(with_user_info(token, {"sub": "1", "tid": "t", "oid": "o"})) == "1"
+    with pytest.raises(ValueError, match="another subject"):
+        with_user_info(token, {"sub": "2", "email": "a@example.org", "email_verified": True})
+
+
+@pytest.mark.parametrize(
+    "given", [{"public_url": "https://example.org/advice"}, {"public_url": "example.org"}, {"proxies": ["*"]}]
+)
+def test_a_bad_public_address_or_proxy_is_refused(given):
+    with pytest.raises(InputError, match=r"public address|trusted proxy"):
+        Gate.from_environment(shared=True, **given)

@@ -147,7 +147,7 @@ def test_deleting_can_be_undone_until_the_run_is_purged(library, save):
     with pytest.raises(InputError, match="in the trash"):
         library.load(run.id)
     library.restore(run.id)
-    assert library.load(run.id).title == "Title"
+    assert library.load(run.id).publication is None and library.publish(run.id).title == "Title"
     library.delete(run.id)
     library.purge(run.id)
     assert not list(library.home.rglob("*.parquet"))
