@@ -45,6 +45,11 @@ def find_chromium() -> str | None:
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
 
 
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
 @contextmanager
 def dashboard(home: Path, *flags: str, variables: Mapping[str, str] | None = None) -> Iterator[Server]:
     command = [sys.executable, "-P", "-m", "core.cli", "serve", *flags, "--port"]
@@ -53,17 +58,18 @@ def dashboard(home: Path, *flags: str, variables: Mapping[str, str] | None = Non
 
 
 @contextmanager
-def serving(command: Sequence[str], variables: Mapping[str, str] | None = None) -> Iterator[Server]:
-    """Run `command` with a free port as its last argument, until the block ends."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+def serving(
+    command: Sequence[str], variables: Mapping[str, str] | None = None, port: int | None = None
+) -> Iterator[Server]:
+    """Run `command` until the block ends. Unless it has a `port` already, a free one is its last argument."""
+    if port is None:
+        port = free_port()
+        command = [*command, str(port)]
     with tempfile.TemporaryDirectory() as folder:
         server = Server(port, Path(folder) / "log.txt")
         with server.log.open("wb") as log:
             environment = {**os.environ, **(variables or {})}
-            process = subprocess.Popen(
-                [*command, str(port)], stdout=log, stderr=log, env=environment, cwd=folder
-            )
+            process = subprocess.Popen(command, stdout=log, stderr=log, env=environment, cwd=folder)
         try:
             _wait_until_listening(server, process)
             yield server

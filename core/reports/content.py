@@ -80,7 +80,8 @@ class Advice:
         name = self.run.summary().stock_name or self.analysis.title
         marks = f" ({', '.join(self.marks).lower()})" if self.marks else ""
         advice = digest.advice or ("" if digest.status else result.headline)
-        cells = [shortened(name, 80) + marks, digest.status, advice, self.change, self.quality]
+        failures = f" ({words.listing(dict.fromkeys(map(check_name, self.failed)), 3)})" * bool(self.failed)
+        cells = [shortened(name, 80) + marks, digest.status, advice, self.change, self.quality + failures]
         return [printable(cell) or words.MISSING for cell in cells]
 
     @property

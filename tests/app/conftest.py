@@ -30,7 +30,7 @@ def visit(browser):
     contexts, outside, faults = [], [], []
 
     def visit(url, width=1400, height=900):
-        context = browser.new_context(viewport={"width": width, "height": height})
+        context = browser.new_context(viewport={"width": width, "height": height}, ignore_https_errors=True)
         context.set_default_timeout(60_000)
         context.on("request", note)
         contexts.append(context)
@@ -41,7 +41,10 @@ def visit(browser):
 
     def note(request):
         # The mock provider's own page wants a stylesheet.
-        if not re.match(r"http://127.0.0.1|data:|blob:", request.url) and "/oauth2/" not in request.frame.url:
+        if (
+            not re.match(r"https?://127.0.0.1|data:|blob:", request.url)
+            and "/oauth2/" not in request.frame.url
+        ):
             outside.append(request.url)
 
     yield visit

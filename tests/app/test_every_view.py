@@ -1,5 +1,6 @@
 """Every tab and every setting of every analysis, drawn without a browser."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,13 @@ def test_every_tab_draws(open_page, name, shared):
         page.run()
         assert not page.exception and len(page.tabs[position].children)
         assert 'class="fa fa-notice fail"' not in words(page.tabs[position])
+        if label != "Tables":  # whose columns keep the names that scripts use
+            said = re.sub(
+                r"<style.*?</style>|<[^>]+>|\S+\.\w+", " ", words(page.tabs[position]), flags=re.DOTALL
+            )
+            assert not re.findall(
+                r"--[a-z]\S+|\b[a-z]+_[a-z]+\b|fishadvice (?:runs|moult|shrimp|casal)", said
+            ), label
 
 
 @pytest.mark.parametrize("name", MODULES)
@@ -52,14 +60,14 @@ def test_every_setting_has_a_widget(open_page, name):
     sidebar = open_page(name.split()[0], state=opened, run=example_id(name)).sidebar
     kinds = ("selectbox", "multiselect", "text_area", "text_input", "checkbox")
     labels = [widget.label.strip("`") for kind in kinds for widget in sidebar.get(kind)]
-    assert sorted(labels) == sorted(field.label for field in fields)
+    assert sorted(set(labels) - {"The fitted stock"}) == sorted(field.label for field in fields)
 
 
 @pytest.mark.parametrize("typed", ["0", "1e30", "many"])
 def test_a_bad_setting_is_explained_and_stops_the_run(open_page, typed):
     page = open_page("casal")
     next(box for box in page.text_input if box.label == "Replicates").set_value(typed).run()
-    assert "Setting replicates" in words(page)
+    assert "Replicates: input should" in words(page)
     assert next(button for button in page.button if button.label == "Run").disabled
 
 

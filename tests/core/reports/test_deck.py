@@ -79,7 +79,7 @@ def test_a_deck_is_widescreen_with_findings_as_titles_and_method_in_the_notes(ma
     ]
     notes = [slide.notes_slide.notes_text_frame.text for slide in deck.slides]
     assert all("A hidden Markov model." in note and "Tags may be shed." in note for note in notes[1:])
-    assert ["Catch for each tow." in note for note in notes[2:4]] == [False, True]
+    assert ["Catch for each tow." in note for note in notes[3:5]] == [False, True]
     assert all(holder.text_frame.text for slide in deck.slides for holder in slide.placeholders)
 
 

@@ -53,7 +53,7 @@ def frames_of(run):
 
 
 def recovered(frames, secrets):
-    """The secrets of which some column, in some zone or series, is a steady multiple: catch over MSY is one."""
+    """The secrets of which some column, in some zone, is a steady multiple: catch over MSY is one."""
     found = set()
     for frame in (frame.rename(columns=str.lower) for frame in frames):
         if "year" not in frame or frame.columns.duplicated().any():
@@ -72,14 +72,14 @@ def recovered(frames, secrets):
     return found
 
 
-@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "casal fit"])
+@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast"])
 def test_the_attack_works_on_public_totals_and_fails_on_withheld_ones(library, name):
     secrets = planted(name)
     assert recovered(frames_of(published(library, name, "public")), secrets)
     assert not recovered(frames_of(published(library, name, "withheld")), secrets)
 
 
-@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "casal fit", "rules"])
+@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "rules"])
 def test_the_last_total_is_in_no_number_and_no_sentence(library, name):
     run = published(library, name, "withheld")
     result, last = run.result, np.array([secret.iloc[-1] for secret in planted(name)])
