@@ -132,12 +132,12 @@ def evenly(count: int) -> np.ndarray:
     return np.arange(DRAWS) * count // DRAWS
 
 
-def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: float, beyond: float) -> Curve:
+def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: np.ndarray | float, beyond: float) -> Curve:
     """Resample steady states, in order of rising fishing, at CURVE_RATES. `beyond` follows their end."""
     curves = np.full((2, len(catch), len(CURVE_RATES)), np.nan)
     for draw, states in enumerate(np.stack([catch, b_ratio], axis=1)):
         states = states[:, states[1] > 0]
-        rate = states[0] / states[1] / msy
+        rate = states[0] / states[1] / np.broadcast_to(msy, len(catch))[draw]
         rising = rate >= np.maximum.accumulate(rate)
         for curve, values in zip(curves, states[:, rising], strict=True):
             if len(values):

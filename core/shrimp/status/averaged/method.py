@@ -28,10 +28,7 @@ def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
     draws = fit.draws
     stock, position, steady = draws.problem.stock, draws.position, draws.steady
     curve = curve_of(
-        steady.catch[:, ::-1],
-        steady.biomass[:, ::-1] / np.median(steady.bmsy),
-        float(np.median(steady.msy)),
-        beyond=0.0,
+        steady.catch[:, ::-1], steady.biomass[:, ::-1] / steady.bmsy[:, None], steady.msy, beyond=0.0
     )
     # The combined index, where there are several, has no catchability of its own.
     with np.errstate(divide="ignore"):

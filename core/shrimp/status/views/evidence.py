@@ -54,6 +54,8 @@ def sensitivity(view: View) -> Figure:
     y = Axis(view.catch_label("MSY"), None if wide else (0, top), log=wide)
     panels = []
     for varied, rows in table.groupby("varied", sort=False):
+        if len(rows) == 1 < len(table) and rows["weight"].notna().all():
+            continue
         places = np.arange(len(rows), dtype=float)
         ticks = list(zip(places, rows["label"], strict=True))
         ends = rows[["lower", "upper"]].fillna({"lower": rows["msy"], "upper": rows["msy"]})
