@@ -2,8 +2,8 @@
 
 python -m benchmarks.shrimp_status_accuracy [--stocks N] [--first-seed S] [--kind NAME]... [--rows FILE]
 
-The model was developed on seeds under 100, and the checks' limits were set on seeds 100 to 199. A stock takes
-about two CPU seconds, and one more in SPiCT, which runs on the slow stocks where R can load it.
+The model was developed on seeds under 2,000; the checks' limits were set on other kinds of stock. A stock
+takes about two CPU seconds, and one more in SPiCT, which runs on the slow stocks where R can load it.
 """
 
 import argparse
@@ -109,13 +109,20 @@ def calibration(rows: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=25, help="of each kind")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--kind", action="append", choices=[*SLOW, *FAST])
     parser.add_argument("--rows", type=Path, help="a CSV file for every stock's row")
+    parser.add_argument(
+        "--effort", type=float, default=1.0, help="multiplies all fishing; 0.4 never reaches FMSY"
+    )
     given = parser.parse_args()
     limit_for_good()
     seeds = range(given.first_seed, given.first_seed + given.stocks)
-    cases = [(kind, seed, simulate(kind, seed)) for kind in given.kind or GROUPS for seed in seeds]
+    cases = [
+        (kind, seed, simulate(kind, seed, effort=given.effort))
+        for kind in given.kind or GROUPS
+        for seed in seeds
+    ]
     truths = pd.DataFrame(
         {"group": GROUPS[kind], "kind": kind, "seed": seed}
         | {f"true_{name}": getattr(truth, name) for name in QUANTITIES}

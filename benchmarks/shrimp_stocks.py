@@ -1,6 +1,7 @@
 """Simulated stocks written from the biology, none of which follows the status model's equations.
 
-The model and its priors were developed on DEVELOPED. HELD_OUT only set the checks' limits and scores.
+The model and its priors were developed on the kinds surplus, continuous, aged, ricker and competitors. The
+checks' limits were set on the others.
 """
 
 import zlib
@@ -148,8 +149,6 @@ def predated(rng: Rng) -> World:
 
 SLOW = {"surplus": surplus, "continuous": continuous, "aged": aged, "delayed": delayed}
 FAST = {"ricker": ricker, "competitors": competitors, "shepherd": shepherd, "predated": predated}
-DEVELOPED = ("surplus", "continuous", "aged", "ricker", "competitors")
-HELD_OUT = ("delayed", "shepherd", "predated")
 
 
 def reference_points(world: World) -> tuple[float, float, float]:
@@ -174,15 +173,18 @@ def fishing(years: int, rng: Rng, collapse: bool) -> Array:
     return trend * np.exp(drift + rng.normal(0, rng.uniform(0.02, 0.12), years))
 
 
-def simulate(kind: str, seed: int, years: int | None = None, downturn: float = 0.0) -> Simulated:
+def simulate(
+    kind: str, seed: int, years: int | None = None, downturn: float = 0.0, effort: float = 1.0
+) -> Simulated:
     """A slow stock has 10 to 20 years of catch before any survey, and two indices: CV 0.2 each year, and 0.3
     every second year. A fast one has one index throughout. One stock in six is fished towards collapse.
     A `downturn` lowers the mean shock of the last twelve years by that many standard deviations.
+    `effort` multiplies every fishing rate.
     """
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
     world, years = (SLOW | FAST)[kind](rng), years or int(rng.integers(35, 51))
     msy, bmsy, fmsy = reference_points(world)
-    rates = fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
+    rates = effort * fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
     state, shock, rows = world.start[:, None], np.zeros(2), []
     for year, rate in enumerate(rates[:, None]):
         shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)

@@ -87,7 +87,8 @@ model {
   vector[T] taken = append_row(known_catch, exp(log_unknown_catch))[catch_at] * exp(-log_unit);
   vector[T + 1] biomass = exp(x);
   vector[T] now = x[1:T];
-  vector[T] spared = 1 - before * taken ./ biomass[1:T];
+  vector[T] harvest = taken ./ biomass[1:T];
+  vector[T] spared = 1 - before * harvest;
   vector[T] log_survival = log(spared + sqrt(square(spared) + 0.0016)) - log(1 + sqrt(1.0016));
   vector[T] crowding = now + shift + thinning * log_survival;
   vector[T] grown = log(biomass[2:(T + 1)] + (1 - before) * taken);
@@ -126,6 +127,9 @@ model {
   (log_pace + log_shape) ~ student_t(growth_prior[1], growth_prior[2], growth_prior[3]);
   (log_shape - shape_prior[4] * tanh(pace)) ~ student_t(shape_prior[1], shape_prior[2], shape_prior[3]);
   (x[1] + shift - log_shape / p) ~ student_t(depletion_prior[1], depletion_prior[2], depletion_prior[3]);
+  // Most assessed stocks have at some time been fished near FMSY. Light fishing is 11 times less likely.
+  real heavy = 0.25 * log(mean(square(square(harvest)))) - log(0.75 * rate);
+  target += log(0.1 + inv_logit(heavy / 0.15));
   logit_before ~ normal(0, 3);
   logit_thinning ~ normal(0, 3);
   log_process ~ normal(-2.6 + 0.45 * log_pace, 0.6);

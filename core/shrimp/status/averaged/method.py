@@ -6,6 +6,7 @@ import numpy as np
 
 from core.base.words import count, percent
 from core.shrimp.status.averaged.fitting import Draws, Fit
+from core.shrimp.status.averaged.priors import fished_hard
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
@@ -79,11 +80,13 @@ def _projected(draws: Draws) -> np.ndarray:
 
 
 def _vague_weights(draws: Draws) -> np.ndarray:
-    """Weights that turn the draws into those of a much vaguer prior on MSY. Its long tails bound them."""
+    """Bounded weights that turn the draws into those of much vaguer priors on MSY and past fishing."""
     prior = draws.problem.priors["peak_yield"]
     vague = replace(prior, scale=VAGUER * prior.scale)
     values = draws.peak_yield / prior.lift(draws.dynamics.pace[:, 0])
-    weights = vague.density(values) / prior.density(values)
+    pace, before = draws.dynamics.pace, draws.dynamics.before
+    rates = draws.catch / draws.biomass[:, :-1] * (1 / np.expm1(pace) + before)
+    weights = vague.density(values) / prior.density(values) / fished_hard(rates)
     return weights / weights.sum()
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, stdtrit
+from scipy.special import expit, gammaln, stdtrit
 
 from core.inference.intervals import QUANTILES
 
@@ -64,3 +64,9 @@ def depletion(first_catch_share: float) -> Prior:
     """A record that opens with small catches starts nearly unfished. One that opens near its peak may not."""
     fished = min(first_catch_share, 1) ** 2
     return Prior(float(np.exp(-0.05 - 0.5 * fished)), 0.15 + 0.4 * fished, 4)
+
+
+def fished_hard(relative_rates: np.ndarray) -> np.ndarray:
+    """The program's prior weight of each row of fishing rates, given as multiples of the rate near MSY."""
+    heavy = np.mean(relative_rates**4, axis=1) ** 0.25
+    return 0.1 + expit(np.log(heavy / 0.75) / 0.15)

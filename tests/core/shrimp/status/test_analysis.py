@@ -150,11 +150,12 @@ def test_gaps_and_zeros_are_carried(method):
     assert {"zeros", "gaps in landings"} <= {check.name for check in run(table, method=method).checks}
 
 
-def test_a_lightly_fished_stock_gets_a_status_but_no_msy_or_advice():
+def test_a_lightly_fished_stock_gets_no_msy_or_advice_and_no_false_alarm():
     result = run(table_of(history((0.02, 0.1, 0.1))))
-    assert "extrapolation" in failures(result)
+    assert {"extrapolation", "prior sensitivity"} & failures(result)
     assert not points(result)["reliable"].any() and not ANALYSIS.what_ifs(result)
-    assert "not overfished" in result.headline and "MSY is about" not in result.headline
+    assert "MSY is about" not in result.headline
+    assert result.tables["status"][["p_overfished", "p_overfishing"]].iloc[-1].max() < 0.5
 
 
 def test_zones_and_landings_that_cannot_be_used_are_named():
