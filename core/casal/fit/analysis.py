@@ -10,10 +10,13 @@ from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.casal.fit.advice import stocks
+from core.casal.fit.headline import digest
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import TABLES
-from core.casal.fit.views import answer, evidence
+from core.casal.fit.views import answer, evidence, inference, status
+from core.evaluation.advice.glossary import ADVICE_TERMS
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -37,6 +40,12 @@ def _run(data: "ModelInput | StockInput", settings: FitSettings, progress: Progr
     return run(data, settings, progress)
 
 
+def _until(data: "ModelInput | StockInput", year: int) -> "ModelInput | StockInput":
+    from core.casal.fit.reading import until
+
+    return until(data, year)
+
+
 def _example() -> tuple[Sequence[Source], FitSettings]:
     from core.casal.fit.example import simulate_model
 
@@ -56,24 +65,42 @@ ANALYSIS = Analysis(
     tables=TABLES,
     sections=(
         Section("The stock", answer.answer),
+        Section("Projections", status.projections),
+        Section("Reference points", status.reference_points),
         Section("Fit to the data", evidence.fits),
         Section("Parameters", evidence.parameters),
+        Section("Posterior and profiles", inference.inference),
         Section("Comparisons", evidence.comparisons),
     ),
     key_numbers=answer.key_numbers,
+    what_ifs=status.what_ifs,
+    stocks=stocks,
+    digest=digest,
+    until=_until,
     method="An age-structured model follows each year class through fishing and natural mortality, and is "
     "fitted to surveys and age samples. A Casal2 model is run as its files define it. ICES files are "
     "fitted with a state-space catch-at-age model, in which selectivity may drift and the data set their "
-    "own weights. Intervals come from the curvature of the fit at its best values.",
+    "own weights. Intervals come from the curvature of the fit at its best values, or from MCMC. Reference "
+    "points come from yield and spawners per recruit, with a stock-recruit relation.",
     caveats=(
         "The intervals hold only if the model does. They leave out errors in fixed inputs, such as natural "
         "mortality, growth or unreported catch.",
         "Each survey is taken to be equally efficient in all years. A gradual change can go unnoticed.",
         "The latest year classes have been seen least, and later data often revise them.",
-        "No reference points are estimated, so this does not say whether the stock is overfished.",
+        "Reference points take the stock-recruit relation, growth and selectivity to hold in the long run.",
     ),
     example=_example,
     glossary={
+        **ADVICE_TERMS,
+        "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
+        "BMSY": "The spawning biomass that fishing at FMSY leads to.",
+        "FMSY": "The fishing rate that gives MSY, or the proxy that stands in for it.",
+        "F0.1": "The rate at which more fishing adds a tenth of the yield that it adds to an unfished stock.",
+        "F40": "The rate that leaves 40% of the spawning biomass that a recruit would give if unfished.",
+        "Overfished": "The spawning biomass is below its threshold, which is BMSY unless set.",
+        "Overfishing": "The fishing rate is above its threshold, which is FMSY unless set.",
+        "Posterior": "What is believed of the parameters, given the priors and the data.",
+        "R-hat": "How far the sampler's chains disagree. It should be 1.01 or less.",
         "Spawning biomass": "The total weight of the fish that are old enough to breed.",
         "Unfished level": "The spawning biomass that average recruitment would sustain with no fishing (B0).",
         "Recruitment": "The number of young fish that join the stock in a year.",

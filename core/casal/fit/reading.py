@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.base.account import Account, Reading
 from core.base.errors import InputError
@@ -10,12 +10,14 @@ from core.base.source import Source
 from core.base.words import listing
 from core.casal.fit.archive import unpack
 from core.casal.fit.checks import FILES, LEFT_OUT, SET_UP
+from core.casal.fit.further import check_requests
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
 from core.casal.formats.csl2.includes import is_model_file
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.formats.ices.reading import assign_roles, read_with_account
 from core.casal.formats.ices.stock import Stock
+from core.evaluation.advice.run import check_advice_year
 
 MAX_PUBLISHED = 3
 
@@ -38,9 +40,12 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
     files = unpack(sources)
     simulated = any(re.match(rb"(?i)[#\s]*simulated\b", file.content[:200]) for file in files)
     if any(map(is_model_file, files)):
-        if settings.f_ages:
-            raise InputError("Setting f-ages applies to ICES files, not to a Casal2 model.")
+        if settings.f_ages or settings.survey_plus_group:
+            name = "f-ages" if settings.f_ages else "survey-plus-group"
+            raise InputError(f"Setting {name} applies to ICES files, not to a Casal2 model.")
         model = read_model(files, settings.config)
+        check_advice_year(settings, model.stock.years[-1:].tolist())
+        check_requests(model, settings)
         return Reading(ModelInput(model, simulated), _account(model))
     if not assign_roles(files):
         raise InputError(
@@ -49,10 +54,19 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         )
     if settings.evaluate or settings.config:
         raise InputError("The settings evaluate and config apply to a Casal2 model, not to ICES files.")
+    if settings.mcmc or settings.profile:
+        raise InputError("--mcmc and --profile apply to a Casal2 model, not to ICES files.")
     published = list(filter(None, map(read_published, files)))[:MAX_PUBLISHED]
     reading = read_with_account([file for file in files if all(file.name != p.name for p in published)])
+    check_advice_year(settings, [reading.data.last_catch_year])
     f_ages = _ages(settings.f_ages, reading.data) if settings.f_ages else None
     return Reading(StockInput(reading.data, published, f_ages, simulated), reading.account)
+
+
+def until(data: ModelInput | StockInput, year: int) -> ModelInput | StockInput:
+    if isinstance(data, StockInput):
+        return replace(data, stock=data.stock.until(min(year, data.stock.last_year)))
+    return replace(data, model=data.model.until(year))
 
 
 def _ages(text: str, stock: Stock) -> tuple[int, int]:
@@ -67,8 +81,8 @@ def _ages(text: str, stock: Stock) -> tuple[int, int]:
 
 def _account(model: Casal2Model) -> Account:
     message = f"Read the model from {listing(model.files, 12)}."
-    if model.not_run:
-        blocks = listing(f"@{kind}" for kind in model.not_run)
+    if not_run := [kind for kind in model.not_run if kind != "project"]:
+        blocks = listing(f"@{kind}" for kind in not_run)
         message += f" Accepted but not run, as they leave the objective unchanged: {blocks}."
     checks = [FILES.ok(message)]
     if model.left_out:

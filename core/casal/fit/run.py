@@ -1,95 +1,70 @@
 """Either kind of input, fitted, as a Result."""
 
-from collections.abc import Mapping
-
-import pandas as pd
+import numpy as np
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.base.words import percent, with_interval
+from core.casal.fit.advice import POINTS
+from core.casal.fit.advised import advised
 from core.casal.fit.checks import model_checks
-from core.casal.fit.headline import headline
+from core.casal.fit.directions import project_checks, projected_catch
+from core.casal.fit.further import Further, plan
+from core.casal.fit.lineages import DRAWS, UNITS, assess, free_years, points_of
 from core.casal.fit.reading import ModelInput, StockInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.run import stock_result
-from core.casal.fit.tables import FitFacts, Labels
+from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
 from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
+from core.casal.fit.weights import weight_checks, weight_tables
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import RESTORED, Fit, evaluate_model, fit_model
+from core.casal.model.fitting.fit import Fit, evaluate_model, fit_model
 from core.casal.model.recruitment import Recruitment
-from core.casal.model.varying import ByYear
-
-UNITS = {"tonnes": "tonnes", "kgs": "kg", "grams": "grams"}
 
 
 def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress) -> Result:
     if isinstance(data, StockInput):
         return stock_result(data, settings, progress)
-    model = data.model
+    model, fitting = data.model, 0.85 / (1 + plan(settings))
     if settings.evaluate:
         fit = evaluate_model(model)
     else:
         fit = fit_model(
-            model, starts=settings.starts, seed=settings.seed, progress=part_of(progress, 0, 0.95)
+            model, starts=settings.starts, seed=settings.seed, progress=part_of(progress, 0, fitting)
         )
-    progress(0.95, "Working out the stock's history")
-    tables, labels = model_tables(model, fit), _labels(model, fit)
+    further = Further(model, fit, settings, part_of(progress, fitting, 0.85))
+    progress(0.85, "Working out the stock's history")
+    sampled = further.posterior is not None
+    points = (
+        points_of(fit, DRAWS, np.random.default_rng(settings.seed))
+        if further.posterior is None
+        else further.posterior
+    )
+    tables, labels = model_tables(model, fit, further.posterior), _labels(model, fit)
+    tables |= (
+        further.tables
+        | weight_tables(tables)
+        | {DIAGNOSTICS.name: DIAGNOSTICS.rows(further.diagnostics.items())}
+    )
     latest = tables["biomass"].query("series == @labels.main").iloc[-1]
-    checks = tuple(model_checks(fit, tables, latest))
-    rest = "."
-    if "depletion" in tables and (rows := tables["depletion"]["series"] == labels.main).any():
-        share = tables["depletion"][rows].iloc[-1]
-        rest = f". That is {_share(share, labels)} of the unfished level."
-    rest += _other_stocks(model, tables, labels)
-    if not labels.fitted:
-        rest += f" Nothing was fitted: at the files' own values the objective is {fit.objective:,.4f}."
-    return Result(
+    checks = [*model_checks(fit, tables, latest), *further.checks]
+    checks += [
+        *weight_checks(tables),
+        *project_checks(model, settings.recruitment == "recent"),
+    ] * labels.fitted
+    result = Result(
         analysis="casal fit",
-        headline=headline(labels.measure, labels.unit, latest, rest, checks),
-        checks=checks,
+        headline="",
+        checks=tuple(checks),
         tables=tables,
         last_data_year=int(model.stock.years[-1]),
         simulated=data.simulated,
+        arrays={POINTS: points.astype(np.float32)} if labels.fitted else {},
         facts=FitFacts(labels=labels).stored(),
     )
-
-
-def _other_stocks(model: Casal2Model, tables: Mapping[str, pd.DataFrame], labels: Labels) -> str:
-    """One stock's health must not hide another's."""
-    spawning = dict.fromkeys(r.curve.ssb.label for r in model.stock.processes(Recruitment) if r.curve)
-    if "depletion" not in tables:
-        return ""
-    latest = tables["depletion"].groupby("series", sort=False).tail(1)
-    return "".join(
-        f" {row['series'][:20]} was at {_share(row, labels)}."
-        for _, row in latest.iterrows()
-        if row["series"] in spawning and row["series"] != labels.main
-    )
-
-
-def _share(row: pd.Series, labels: Labels) -> str:
-    if not labels.fitted:
-        return percent(row["estimate"])
-    return with_interval(row["estimate"], row["lower"], row["upper"], percent)
-
-
-def _assumed_years(fit: Fit) -> tuple[int, ...]:
-    """The years whose year-class strength comes from the file or from a bound, not from the data."""
-    stock = fit.model.stock
-    yearly = {recruitment.strength for recruitment in stock.processes(Recruitment)}
-    strengths = {
-        varied.series for varied in stock.varying if isinstance(varied, ByYear) and varied.parameter in yearly
-    }
-    targets = [estimate.target for estimate in fit.model.estimates]
-    free = {target.parameter for target in targets}
-    targets += [t for rule in fit.model.transformations if free & set(rule.parameters) for t in rule.targets]
-    estimated = {
-        position
-        for target in targets
-        for position, name in zip(target.positions, target.names, strict=True)
-        if target.parameter in strengths and fit.estimates[name].status in ("estimated", RESTORED)
-    }
-    return tuple(year for at, year in enumerate(stock.years.tolist()) if at not in estimated)
+    progress(0.9, "Working out reference points and advice")
+    if (catch := projected_catch(model)) is not None:
+        settings = settings.model_copy(update={"catch": (*settings.catch, catch)})
+    return advised(result, list(assess(model, fit, points, sampled, settings.seed)), settings)
 
 
 def _labels(model: Casal2Model, fit: Fit) -> Labels:
@@ -105,6 +80,7 @@ def _labels(model: Casal2Model, fit: Fit) -> Labels:
         measure = main[:30]
     if spawning and sum(q.label.lower().startswith("ssb") for q in stock.quantities) > 1:
         measure += f" ({main[:20]})"
+    estimated = free_years(model, stock.processes(Recruitment), fit)
     return Labels(
         kind="casal2",
         fitted=fitted,
@@ -113,5 +89,5 @@ def _labels(model: Casal2Model, fit: Fit) -> Labels:
         unit=UNITS[model.units] if weighed else "fish",
         fish_per_recruit=1,
         fishing="Share caught at the most fished age",
-        assumed_years=_assumed_years(fit) if fitted else (),
+        assumed_years=tuple(stock.years[~estimated].tolist()) if fitted else (),
     )

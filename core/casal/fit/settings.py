@@ -1,12 +1,17 @@
 """The settings of `casal fit`."""
 
-from core.base.settings import Settings, setting
+from typing import Literal
+
+from core.base.settings import RUNNING, setting
+from core.evaluation.advice.settings import AdviceSettings
 
 CASAL2 = "Casal2 models"
 ICES = "ICES files"
+REFERENCE = "Status and reference points"
+USUAL_PEELS = 5
 
 
-class FitSettings(Settings):
+class FitSettings(AdviceSettings):
     evaluate: bool = setting(
         False,
         "Evaluate without fitting",
@@ -24,18 +29,95 @@ class FitSettings(Settings):
         ge=1,
         le=50,
     )
+    mcmc: bool = setting(
+        False,
+        "Sample the posterior (MCMC)",
+        "Base status and advice on the posterior, by the No-U-Turn sampler. It can take minutes.",
+        group=CASAL2,
+    )
+    mcmc_draws: int = setting(
+        2000,
+        "Most draws in a chain",
+        "Each of four chains stops here, or sooner once they have mixed.",
+        group=CASAL2,
+        ge=50,
+        le=20_000,
+    )
+    profile: tuple[str, ...] = setting(
+        (),
+        "Parameters to profile",
+        "Refit along a parameter, such as b0 or process[Recruitment].b0, to see what each data "
+        "source favours.",
+        group=CASAL2,
+        suggestions=("b0",),
+        max_length=5,
+    )
     f_ages: str | None = setting(
         None,
         "Ages of mean F",
-        "The ages over which fishing mortality is averaged, such as 2-4; by default those most caught.",
+        "The ages over which fishing mortality is averaged, such as 2-4; by default those that the files "
+        "name, or else those most caught.",
         group=ICES,
         max_length=10,
     )
-    peels: int = setting(
-        5,
-        "Retrospective years",
-        "Refit without up to this many last years, to see whether new data keep revising the stock one way.",
+    survey_plus_group: tuple[str, ...] = setting(
+        (),
+        "Surveys with a plus group",
+        "The name of a survey whose last age holds all the older fish too.",
         group=ICES,
+        max_length=20,
+    )
+    biology_years: int = setting(
+        5,
+        "Years of biology to average",
+        "Reference points and projections use the mean weights, maturity and M of this many last years.",
+        group=ICES,
+        ge=1,
+        le=200,
+    )
+    peels: int | None = setting(
+        None,
+        "Retrospective years",
+        "Refit without up to this many last years, to see whether new data keep revising the stock one way. "
+        f"By default {USUAL_PEELS} for ICES files, and none for a Casal2 model.",
+        group=REFERENCE,
         ge=0,
         le=10,
+    )
+    reference: Literal["auto", "f40"] = setting(
+        "auto",
+        "Basis of FMSY",
+        "auto takes the top of the yield curve where a stock-recruit relation gives one, and else the proxy "
+        "F40. f40 always takes the proxy.",
+        group=REFERENCE,
+    )
+    recruitment: Literal["all", "recent"] = setting(
+        "all",
+        "Future recruitment",
+        "Project with the year classes of all years, or of the last ten. Reference points rest on all years.",
+        group=REFERENCE,
+    )
+    msst: float = setting(
+        1.0,
+        "Overfished below (B/BMSY)",
+        "The minimum stock size threshold (MSST), as a multiple of BMSY.",
+        group=REFERENCE,
+        ge=0.05,
+        le=2,
+    )
+    mfmt: float = setting(
+        1.0,
+        "Overfishing above (F/FMSY)",
+        "The maximum fishing mortality threshold (MFMT), as a multiple of FMSY.",
+        group=REFERENCE,
+        ge=0.05,
+        le=3,
+    )
+    workers: int | None = setting(
+        None,
+        "Worker processes",
+        "How many cores the chains use; all by default.",
+        group=RUNNING,
+        ge=1,
+        le=1024,
     )

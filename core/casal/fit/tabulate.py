@@ -22,9 +22,10 @@ from core.casal.model.phases import Given, Start
 from core.casal.model.recruitment import Recruitment
 from core.casal.model.selectivity import constant, double_exponential
 from core.casal.model.year import Quantity
-from core.inference.intervals import lognormal
+from core.inference.intervals import from_draws, lognormal
 
 WHOLE_STOCK = "Whole stock"
+BATCH = 125
 KINDS: dict[type, tables.Kind] = {
     Index: "index",
     AgeFrequency: "age frequency",
@@ -44,8 +45,12 @@ class Output:
     ceiling: float = np.inf
 
 
-def model_tables(model: Casal2Model, fit: Fit) -> dict[str, pd.DataFrame]:
+def model_tables(model: Casal2Model, fit: Fit, posterior: Array | None = None) -> dict[str, pd.DataFrame]:
+    """With draws of the `posterior`, the series are its medians and quantiles."""
     stock, run, frames = model.stock, fit.run, _with_intervals(model, fit)
+    if posterior is not None:
+        sampled = _from_posterior(model, fit, posterior)
+        frames = [*sampled, *frames[len(sampled) :]]
     scores = [("total", fit.objective), *((name, float(part.sum())) for name, part in run.components.items())]
     parts = {
         tables.ESTIMATES: [
@@ -123,6 +128,21 @@ def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataF
         frames.append((output, pd.DataFrame({"estimate": value, "lower": lower, "upper": upper})))
         at += output.values.size
     return frames
+
+
+def _from_posterior(model: Casal2Model, fit: Fit, points: Array) -> list[tuple[Output, pd.DataFrame]]:
+    parts = []
+    for batch in batches(points):
+        with np.errstate(all="ignore"):
+            outputs = [o for o in _outputs(model, fit.surface.evaluate(batch)) if o.table is not tables.FITS]
+        parts.append([output.values + np.zeros(len(batch)) for output in outputs])
+    draws = (np.hstack(each) for each in zip(*parts, strict=True))
+    return [(o, pd.DataFrame(from_draws(d, axis=1)._asdict())) for o, d in zip(outputs, draws, strict=True)]
+
+
+def batches(points: Array) -> list[Array]:
+    """A run keeps every year of every draw, so only some are run at once."""
+    return np.array_split(points, -(-len(points) // BATCH))
 
 
 def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> pd.DataFrame:

@@ -10,8 +10,6 @@ from core.base.words import count, listing, percent
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.published import UNSETTLED_YEARS
-from core.casal.fit.stock.tables import mohn_rho
-from core.evaluation.retrospective import USUAL_RHO
 
 CONVERGENCE = Criterion("Convergence", "Check the files for wrong years or ages.")
 SURVIVAL = Criterion(
@@ -22,9 +20,6 @@ SURVEYS = Criterion(
 )
 ZEROS = Criterion(
     "Zeros", "Drop the ages that are seldom seen, or lower the plus group.", Limits(warn_above=0.05)
-)
-RETROSPECTIVE = Criterion(
-    "Retrospective", "Look for a change in catch reporting, a survey or natural mortality.", USUAL_RHO
 )
 PUBLISHED = Criterion(
     "Published recruitment", "Check that both series are of the same stock and age.", Limits(warn_below=0.9)
@@ -82,20 +77,6 @@ def _surveys(fit: FittedStock) -> Check:
     if doubts:
         return SURVEYS.warn(" ".join(doubts))
     return SURVEYS.ok(f"No survey's efficiency varies by over {SURVEYS.limits.warn_above:.0%} a year.")
-
-
-def revisions(table: pd.DataFrame, failed: int) -> Check:
-    rho, lost = mohn_rho(table), f" {count(failed, 'refit')} failed." if failed else ""
-    if not np.isfinite(rho):
-        return RETROSPECTIVE.warn(f"No refit with fewer years was made, so revisions are unchecked.{lost}")
-    message = (
-        f"In {count(table['peel'].nunique() - 1, 'refit')} with fewer years, the last year's stock averaged "
-        f"{percent(abs(rho))} {'above' if rho > 0 else 'below'} today's estimate of it "
-        f"(Mohn's rho {rho:.2f})."
-    )
-    if not USUAL_RHO.allows(rho):
-        message += " The latest estimate may be off the same way."
-    return RETROSPECTIVE.judge(rho, message + lost)
 
 
 def agreement(table: pd.DataFrame) -> Check:

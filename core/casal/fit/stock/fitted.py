@@ -9,6 +9,7 @@ from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.fit.stock.estimation import Mode, find_mode
 from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series, fished
+from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.stock import Stock
 from core.inference.intervals import Interval, lognormal
 
@@ -92,12 +93,6 @@ class FittedStock:
         variance = ((slope @ self.mode.solution.covariance[:, :size, :size]) * slope).sum(2).T
         log_sd = np.sqrt(np.maximum(variance, 0)) / np.where(value > 0, value, 1)
         return lognormal(value.T.squeeze(), log_sd.T.squeeze())
-
-
-def spawning_parts(numbers: np.ndarray, f: np.ndarray, m: np.ndarray, *spawning: np.ndarray) -> np.ndarray:
-    """`spawning` is as in `Stock.spawning`."""
-    worth, share_f, share_m = spawning
-    return numbers * worth * np.exp(-share_f * f - share_m * m)
 
 
 def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:

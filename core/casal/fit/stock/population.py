@@ -1,119 +1,99 @@
 """A fitted stock's draws as a `core.evaluation.projection.Population`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from core.casal.fit.stock.fitted import FittedStock, spawning_parts
-from core.casal.fit.stock.model import RECRUITMENT, fished
+from core.casal.model.equilibrium import per_recruit
 from core.casal.model.mortality import Rate
+from core.casal.model.renewal import Renewing
 from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
 from core.casal.model.year import State
 from core.evaluation.projection import Array, Year
+from core.evaluation.reference_points import PerRecruit
 
-RECENT_YEARS = 3
 MOST_TAKEN = 0.99  # of the age that is fished hardest
+LUCKS = 64
 
 
 class Start(NamedTuple):
-    """Numbers at the start of a year, with its recruits, (ages, draws)."""
+    """Numbers at the start of a year, with its recruits, (ages, draws), and the latest years' spawners."""
 
     year: int
     numbers: Array
+    spawners: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class StockPopulation:
-    """The rate is mean F, and the biomass is `FittedStock.abundance`. The index is the first survey's total.
+class StockPopulation(Renewing):
+    """The rate is mean F, and the biomass is `FittedStock.abundance`. The index is one survey's total.
 
-    Arrays at age are (ages, draws), or one column. `selectivity` peaks at 1, where mean F is `mean_f`.
-    Recruits are lognormal about `recruitment`, whatever the spawners. A year's `shock` sets the recruits
-    that it leaves for the next, and `seed` fixes the errors in survival, which every policy shares.
+    Arrays at age are (ages, draws). `selectivity` peaks at 1, where mean F is `mean_f`, and `spawning` stacks
+    the parts of `Stock.spawning`. A year's `shock` sets the recruits that it leaves for the next; those of
+    age 0 answer to the spawners of the year before. `luck` picks each draw's errors in survival, so that all
+    policies share them.
     """
 
-    state: Start
     mortality: Array
     selectivity: Array
     mean_f: Array
     catch_weight: Array
-    spawning: tuple[Array, ...]
+    landed_weight: Array
+    spawning: Array
     catchability: Array
     survey_timing: float
-    recruitment: Array
-    recruitment_sd: float
     survival_sd: float
+    luck: Array
     seed: int
 
     @property
-    def first_year(self) -> int:
-        return self.state.year
+    def state(self) -> Start:
+        return Start(self.first_year, self.numbers, self.spawners + np.zeros(self.draws))
 
     @property
-    def draws(self) -> int:
-        return self.state.numbers.shape[-1]
+    def highest_rate(self) -> Array:
+        return -np.log1p(-MOST_TAKEN) * self.mean_f + np.zeros(self.draws)
 
     def step(self, state: Start, catch: Array, shock: Array) -> Year[Start]:
-        season = self._season(state, catch)
+        season, sd = self.season(state.numbers, catch), self.noise * self.survival_sd
         errors = np.random.default_rng((self.seed, state.year)).normal(
-            0, self.survival_sd, state.numbers.shape
+            -(sd**2) / 2, sd, (len(state.numbers), LUCKS)
         )
-        recruits = self.recruitment * np.exp(self.recruitment_sd * shock)
-        f = self.selectivity * season.rate
+        biomass = self._spawners(state.numbers, season.rate)
+        spawners = np.vstack([state.spawners, biomass])
+        numbers = season.state.numbers[0] * np.exp(errors)[:, self.luck.astype(int)]
+        numbers[0] = self.recruits(spawners[0], shock)
         return Year(
-            Start(state.year + 1, _joined(recruits, season, errors)),
+            Start(state.year + 1, numbers, spawners[1:]),
             catch=(season.catch * self.catch_weight).sum(0),
             rate=season.rate * self.mean_f,
-            biomass=spawning_parts(state.numbers, f, self.mortality, *self.spawning).sum(0),
+            biomass=biomass,
             index=(self.catchability * season.alive_at(self.survey_timing)).sum(0),
         )
 
     def catch_at(self, state: Start, rate: Array) -> Array:
-        return (self._season(state, Rate(rate / self.mean_f)).catch * self.catch_weight).sum(0)
+        return (self.season(state.numbers, Rate(rate / self.mean_f)).catch * self.catch_weight).sum(0)
 
-    def _season(self, state: Start, catch: Array | Rate) -> Season:
-        stock = SimpleStock(np.arange(len(self.mortality)), True, None, MOST_TAKEN, weight=self.catch_weight)
-        return stock.year(State(state.numbers[None]), NO_RECRUITS, self.mortality, self.selectivity, catch)
+    def per_recruit(self, rate: Array) -> PerRecruit:
+        each = self.season(np.ones_like(self.numbers), Rate(rate / self.mean_f))
+        numbers = per_recruit(np.minimum(each.survivors, 1 - 1e-9), plus_group=True)
+        catch, landed = ((numbers * each.catch * w).sum(0) for w in (self.catch_weight, self.landed_weight))
+        return PerRecruit(catch, landed, self._spawners(numbers, each.rate))
 
+    def season(self, numbers: Array, catch: Array | Rate) -> Season:
+        return self._stock.year(State(numbers[None]), NO_RECRUITS, self.mortality, self.selectivity, catch)
 
-def population_of(fit: FittedStock, f_ages: tuple[int, int], draws: int, seed: int) -> StockPopulation:
-    """With the last catch year's selectivity and mean recruitment, and the last three years' mean biology.
+    @cached_property
+    def _stock(self) -> SimpleStock:
+        return SimpleStock(np.arange(len(self.numbers)), True, None, MOST_TAKEN, weight=self.catch_weight)
 
-    Catches are in tonnes, by the catch weights or else the stock's, and in thousands of fish with neither.
-    """
-    stock, layout, mode, survey = fit.stock, fit.model.layout, fit.mode, fit.surveys[0]
-    last, ages, size = stock.last_catch_year - fit.years[0], layout.age_count, layout.size
-    rng, recruitment_sd = np.random.default_rng(seed), float(mode.noise[RECRUITMENT])
-    centre = fit.model.windows(mode.states, mode.log_q)[last]
-    window = rng.multivariate_normal(centre, mode.solution.covariance[last], draws, method="eigh").T
-    f, level = np.exp(window[layout.f_columns]), np.exp(window[layout.level])
-    if last + 1 < len(fit.years):  # a survey has already seen the coming year
-        numbers = np.exp(window[size : size + ages])
-    else:
-        season = fished(np.exp(window[:ages]), fit.natural_mortality[last, :, None], f)
-        errors = rng.normal(0, fit.survival_noise, f.shape)
-        numbers = _joined(level * rng.lognormal(0, recruitment_sd, draws), season, errors)
-
-    def recent(values: Array) -> Array:
-        return values[: last + 1][-RECENT_YEARS:].mean(0)[:, None]
-
-    weights = (stock.catch_weight, stock.stock_weight, np.ones_like(fit.numbers))
-    constants, selectivity = np.array(layout.age_constants[0]), f / f.max(0)
-    return StockPopulation(
-        state=Start(stock.last_catch_year + 1, numbers),
-        mortality=recent(fit.natural_mortality),
-        selectivity=selectivity,
-        mean_f=selectivity[(fit.ages >= f_ages[0]) & (fit.ages <= f_ages[1])].mean(0),
-        catch_weight=recent(next(weight for weight in weights if weight is not None)),
-        spawning=tuple(map(recent, stock.spawning)),
-        catchability=np.exp(window[2 * size + constants]) * (constants >= 0)[:, None],
-        survey_timing=survey.timing,
-        recruitment=level,
-        recruitment_sd=recruitment_sd,
-        survival_sd=fit.survival_noise,
-        seed=seed,
-    )
+    def _spawners(self, numbers: Array, full_f: Array) -> Array:
+        return spawning_parts(numbers, self.selectivity * full_f, self.mortality, *self.spawning).sum(0)
 
 
-def _joined(recruits: Array, season: Season, errors: Array) -> Array:
-    return np.vstack([recruits, (season.state.numbers[0] * np.exp(errors))[1:]])
+def spawning_parts(numbers: Array, f: Array, m: Array, *spawning: Array) -> Array:
+    """`spawning` is as in `Stock.spawning`."""
+    worth, share_f, share_m = spawning
+    return numbers * worth * np.exp(-share_f * f - share_m * m)

@@ -1,23 +1,22 @@
 """A stock's ICES files, fitted, as a Result."""
 
-import numpy as np
 import pandas as pd
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.base.words import number, percent, with_interval
+from core.casal.fit.advised import advised
 from core.casal.fit.checks import precision
-from core.casal.fit.headline import headline
 from core.casal.fit.reading import StockInput
-from core.casal.fit.settings import FitSettings
-from core.casal.fit.stock.checks import agreement, revisions, stock_checks
+from core.casal.fit.revisions import peel_tables, revisions, rhos
+from core.casal.fit.settings import USUAL_PEELS, FitSettings
+from core.casal.fit.stock.checks import agreement, stock_checks
+from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.published import compare
-from core.casal.fit.stock.tables import PUBLISHED, mohn_rho
-from core.casal.fit.stock.tabulate import main_ages, retrospective_table, stock_tables
-from core.casal.fit.tables import FitFacts, Labels
+from core.casal.fit.stock.tables import PUBLISHED
+from core.casal.fit.stock.tabulate import main_ages, peeled, stock_tables
+from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
 from core.casal.formats.ices.stock import Stock
-from core.evaluation.retrospective import USUAL_RHO
 
 
 def stock_result(data: StockInput, settings: FitSettings, progress: Progress) -> Result:
@@ -25,10 +24,11 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
     f_ages = data.f_ages or main_ages(fit)
     labels = _labels(stock, f_ages)
     tables = stock_tables(fit, labels.main, f_ages)
-    tables["retrospective"], failed = retrospective_table(fit, settings.peels, part_of(progress, 0.2, 1))
-    latest, fishing = tables["biomass"].iloc[-1], tables["exploitation"].iloc[-1]
-    rho = mohn_rho(tables["retrospective"])
-    checks = [*stock_checks(fit), precision(latest), revisions(tables["retrospective"], failed)]
+    peels = peeled(
+        fit, f_ages, USUAL_PEELS if settings.peels is None else settings.peels, part_of(progress, 0.2, 0.8)
+    )
+    tables |= peel_tables(peels) | {DIAGNOSTICS.name: DIAGNOSTICS.rows(rhos(peels).items())}
+    checks = [*stock_checks(fit), precision(tables["biomass"].iloc[-1]), revisions(peels)]
     if data.published:
         ours = pd.Series(fit.recruitment, fit.years)
         tables["comparison"] = compare(ours, stock.last_catch_year, data.published)
@@ -36,20 +36,17 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
             (other.name, *row) for other in data.published for row in other.recruitment.items()
         )
         checks.append(agreement(tables["comparison"]))
-    rate = with_interval(fishing["estimate"], fishing["lower"], fishing["upper"], lambda f: number(f, 2))
-    rest = f". Fishing mortality at ages {f_ages[0]} to {f_ages[1]} was {rate} in {fishing['year']}."
-    if np.isfinite(rho) and not USUAL_RHO.allows(rho):
-        way = "high" if rho > 0 else "low"
-        rest += f" Take care: with fewer years, this model put the stock {percent(abs(rho))} too {way}."
-    return Result(
+    result = Result(
         analysis="casal fit",
-        headline=headline(labels.measure, labels.unit, latest, rest, checks),
+        headline="",
         checks=tuple(checks),
         tables=tables,
         last_data_year=stock.last_year,
         simulated=data.simulated,
         facts=FitFacts(labels=labels).stored(),
     )
+    progress(0.8, "Working out reference points and advice")
+    return advised(result, [assess(fit, f_ages, settings.biology_years, settings.seed)], settings)
 
 
 def _labels(stock: Stock, f_ages: tuple[int, int]) -> Labels:

@@ -10,11 +10,11 @@ from core.base.progress import Progress
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock
 from core.casal.fit.stock.model import VAGUE
-from core.casal.fit.stock.tables import RETROSPECTIVE
+from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.reading import MIN_YEARS
 from core.casal.formats.ices.stock import Stock
 from core.evaluation.peels import Peel, peel
-from core.evaluation.retrospective import retrospective
+from core.evaluation.retrospective import Retrospective, retrospective
 from core.inference.intervals import Interval, lognormal
 
 
@@ -55,17 +55,25 @@ def stock_tables(fit: FittedStock, main: str, f_ages: tuple[int, int]) -> dict[s
     }
 
 
-def retrospective_table(fit: FittedStock, peels: int, progress: Progress) -> tuple[pd.DataFrame, int]:
-    """The stock's size as each refit saw it, without the last `peel` years, and how many refits failed."""
+def peeled(fit: FittedStock, f_ages: tuple[int, int], peels: int, progress: Progress) -> Retrospective:
+    """The stock as each refit saw it, without its last years."""
     stock = fit.stock
     count = min(peels, stock.last_catch_year - int(fit.years[0]) + 1 - MIN_YEARS)
-    found = retrospective(
-        Peel(stock.last_year, fit),
-        peel(stock, _refit, count, progress=progress),
-        lambda one: {"stock": pd.Series(one.abundance().estimate, one.years)},
-    )
-    paths = found.paths.assign(peel=stock.last_year - found.paths["last_year"])
-    return paths[RETROSPECTIVE.columns], found.failed
+
+    def series(one: FittedStock) -> dict[str, pd.Series]:
+        chosen = (one.ages >= f_ages[0]) & (one.ages <= f_ages[1])
+        spawners = spawning_parts(
+            one.numbers, one.fishing_mortality, one.natural_mortality, *one.stock.spawning
+        )
+        return {
+            "biomass": pd.Series(spawners.sum(1), one.years),
+            "fishing": pd.Series(one.fishing_mortality[:, chosen].mean(1), one.years).loc[
+                : one.stock.last_catch_year
+            ],
+            "recruitment": pd.Series(one.recruitment, one.years),
+        }
+
+    return retrospective(Peel(stock.last_year, fit), peel(stock, _refit, count, progress=progress), series)
 
 
 def _refit(stock: Stock) -> FittedStock | None:

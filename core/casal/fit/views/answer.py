@@ -16,7 +16,8 @@ from core.casal.fit.tables import (
     Labels,
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
-from core.charts.spec import Figure, Rule
+from core.casal.fit.views.status import rate_writer, rerun_note, status_items, status_numbers
+from core.charts.spec import Figure, Layer, Points, Rule
 
 RECENT_YEARS = 5
 
@@ -34,24 +35,16 @@ class Column(NamedTuple):
 def answer(result: Result) -> list[Item]:
     labels = labels_of(result)
     figures = [_stock(result, labels), _recruitment(result, labels), _fishing(result, labels)]
-    return [*filter(None, figures), _recent(result, labels)]
+    return [*status_items(result), *filter(None, figures), _recent(result, labels), *rerun_note(result)]
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
-    labels, numbers = labels_of(result), []
+    labels, numbers = labels_of(result), status_numbers(result)
     for name, unit, rows, write, assumed in _columns(result, labels):
-        last = rows.iloc[-1]
-        detail = span(last, write) + "; set by the model's assumptions" * (last["year"] in assumed)
-        numbers.append(
-            KeyNumber(f"{name}, {last['year']}", f"{write(last['estimate'])} {unit}".strip(), detail)
-        )
+        for _, last in rows[~rows["year"].isin(assumed)].tail(1).iterrows():
+            value = f"{write(last['estimate'])} {unit}".strip()
+            numbers.append(KeyNumber(f"{name}, {last['year']}", value, span(last, write)))
     return numbers
-
-
-def _rate(labels: Labels) -> Callable[[float], str]:
-    if labels.kind == "ices":
-        return lambda f: number(f, 2)
-    return lambda share: percent(share, 1 if share < 0.1 else 0)
 
 
 def _columns(result: Result, labels: Labels) -> list[Column]:
@@ -62,7 +55,10 @@ def _columns(result: Result, labels: Labels) -> list[Column]:
         Column(labels.measure, labels.unit, series_in(result, BIOMASS)[labels.main], number),
         Column("Share of unfished", "", series_in(result, DEPLETION).get(labels.main), percent),
         Column(
-            "Fishing mortality" if labels.kind == "ices" else "Exploitation rate", "", fishing, _rate(labels)
+            "Fishing mortality" if labels.kind == "ices" else "Exploitation rate",
+            "",
+            fishing,
+            rate_writer(labels),
         ),
         Column("Recruitment", recruit_unit, only, number, labels.assumed_years),
     ]
@@ -78,9 +74,9 @@ def _stock(result: Result, labels: Labels) -> Figure:
     if shares is not None:
         title += f", {percent(shares['estimate'].iloc[-1])} of unfished"
         panels.append(
-            history(shares, "Share of the unfished level", percent=True, extra=[Rule(y=1, name="Unfished")])
+            history(shares, "Share of the unfished level", percent=True, extra=[Rule(y=1, name="B0")])
         )
-        how += " The second panel compares it with the stock that no fishing would leave."
+        how += " The second panel compares it with B0, the level of a stock that was never fished."
     first = rows.iloc[0]
     alt = f"{labels.measure} by year, from {number(first['estimate'])} {labels.unit} in {first['year']}"
     return Figure(
@@ -96,19 +92,33 @@ def _recruitment(result: Result, labels: Labels) -> Figure | None:
     if not series:
         return None
     total = pd.concat(series.values()).groupby("year")["estimate"].sum()
+    known = total.drop(list(labels.assumed_years), errors="ignore")
     if total.max() <= 1.001 * total.min():
         title = f"The model holds recruitment constant, at {number(total.mean())} {unit} a year"
+    elif known.empty:
+        title = "No year class is estimated: recruitment follows the model's assumptions"
     else:
-        recent = total.tail(RECENT_YEARS)
-        share = percent(recent.mean() / total.mean())
-        title = f"Recruitment since {recent.index[0]} is put at {share} of its long-term average"
+        recent = known.tail(RECENT_YEARS)
+        share = percent(recent.mean() / known.mean())
+        title = f"Recruitment in {spans(recent.index)} is put at {share} of its long-term average"
     caution = "The latest year classes have been seen least."
     if labels.assumed_years:
         caution = f"In {spans(labels.assumed_years)}, assumptions set the year class, not data."
     panels = []
     for name, rows in list(series.items())[:4]:
-        average = Rule(y=rows["estimate"].mean(), name="Average")
-        panels.append(history(rows, f"Recruits ({unit})", name if len(series) > 1 else "", extra=[average]))
+        assumed = rows["year"].isin(labels.assumed_years)
+        marks: list[Layer] = [Rule(y=rows["estimate"][~assumed | assumed.all()].mean(), name="Average")]
+        if assumed.any():
+            marks.append(
+                Points(
+                    x=rows["year"][assumed],
+                    y=rows["estimate"][assumed],
+                    name="Assumed",
+                    colour="grey",
+                    hollow=True,
+                )
+            )
+        panels.append(history(rows, f"Recruits ({unit})", name if len(series) > 1 else "", extra=marks))
     return Figure(
         title=title,
         how_to_read=f"The line is the number of young fish that joined the stock each year. {band(labels)} "
@@ -122,7 +132,7 @@ def _fishing(result: Result, labels: Labels) -> Figure | None:
     rows = next(iter(series_in(result, EXPLOITATION).values()), None)
     if rows is None:
         return None
-    write, last, peak = _rate(labels), rows.iloc[-1], rows.loc[rows["estimate"].fillna(0).idxmax()]
+    write, last, peak = rate_writer(labels), rows.iloc[-1], rows.loc[rows["estimate"].fillna(0).idxmax()]
     name = "Fishing mortality" if labels.kind == "ices" else "The exploitation rate"
     against = f"against a peak of {write(peak['estimate'])} in {peak['year']}"
     title = f"{name} was {write(last['estimate'])} in {last['year']}, "
@@ -145,9 +155,10 @@ def _recent(result: Result, labels: Labels) -> Table:
 
     columns = {
         f"{name} ({unit})" if unit else name: {
-            row["year"]: cell(row, write) for _, row in rows.tail(RECENT_YEARS + 1).iterrows()
+            row["year"]: "assumed" if row["year"] in assumed else cell(row, write)
+            for _, row in rows.tail(RECENT_YEARS + 1).iterrows()
         }
-        for name, unit, rows, write, _ in _columns(result, labels)
+        for name, unit, rows, write, assumed in _columns(result, labels)
     }
     frame = pd.DataFrame(columns).sort_index().tail(RECENT_YEARS).fillna("–")
     biomass = series_in(result, BIOMASS)[labels.main].tail(RECENT_YEARS)

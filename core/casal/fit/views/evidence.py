@@ -8,16 +8,19 @@ import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import MISSING, interval, number, percent
+from core.base.words import MISSING, interval, listing, number, percent, with_interval
 from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
 from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, RETROSPECTIVE, mohn_rho
 from core.casal.fit.tables import (
     BIOMASS,
+    DIAGNOSTICS,
     ESTIMATES,
     FITS,
     OBJECTIVE,
+    PEELS,
     RECRUITMENT,
     SELECTIVITY,
+    WEIGHTS,
     Labels,
 )
 from core.casal.fit.views.common import YEARS, band, estimate_layers, from_zero, history, labels_of, series_in
@@ -34,9 +37,8 @@ def _pages(parts: Sequence[Part], size: int) -> list[Sequence[Part]]:
 
 def fits(result: Result) -> list[Item]:
     if FITS.of(result).empty:
-        return [
-            Note(title="No data to show", text="The model has no observations, or they are confidential.")
-        ]
+        text = "The model has no observations, or they are confidential."
+        return [Note(title="No data to show", text=text), *_weights(result)]
     by_age = labels_of(result).kind == "ices"
     items: list[Item] = []
     for name, rows in series_in(result, FITS).items():
@@ -46,8 +48,54 @@ def fits(result: Result) -> list[Item]:
             views = {"index": _index, "recaptures": _recaptures, "share at age": _shares_at_age}
             items.append(views.get(kind_of(rows), _frequency)(name, rows))
         if rows[along(rows)].notna().any() and rows["residual"].notna().any():
-            items.append(_residuals(name, rows))
-    return items
+            items += [_residuals(name, part) for _, part in rows.groupby("category", sort=False)][:4]
+            items.append(_residual_means(name, rows))
+    return [*items, *_weights(result)]
+
+
+def _weights(result: Result) -> Iterator[Table]:
+    table = WEIGHTS.of(result)
+    if len(table):
+        weights = [
+            with_interval(*ends, lambda x: number(x, 2))
+            for ends in table[["multiplier", "lower", "upper"]].to_numpy()
+        ]
+        yield Table(
+            title="Francis weights for the age and length samples",
+            frame=pd.DataFrame(
+                {"Series": table["series"], "Years": table["years"].map(str), "Weight": weights}
+            ),
+            note="Sample sizes times this weight would match the scatter of the yearly means about "
+            "the model. "
+            "Under 1, the samples count for too much. Brackets hold 90% intervals.",
+        )
+
+
+def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
+    size, residuals = along(rows), rows["residual"].clip(-10, 10)
+    classes = {size.capitalize(): rows[size], "Year": rows["year"]}
+    if size == "age":
+        classes["Year class"] = rows["year"] - rows["age"]
+    panels, far = [], 0
+    for label, keys in classes.items():
+        found = residuals.groupby(keys).agg(["mean", "count"]).query("count > 0")
+        mean, lower, upper = normal(found["mean"], found["count"] ** -0.5)
+        far = far if panels else int(((lower > 0) | (upper < 0)).sum())
+        layers: list[Layer] = [
+            Rule(y=0),
+            Points(x=found.index, y=mean, lower=lower, upper=upper, name="Mean"),
+        ]
+        panels.append(
+            Panel(x=Axis(label, plain=True), y=Axis("Residual"), layers=layers, title=f"By {label.lower()}")
+        )
+    return Figure(
+        title=f"The model keeps missing {name} to one side at {far} of {rows[size].nunique()} {size}s",
+        how_to_read="Points are mean residuals, in standard deviations, with 90% intervals. About one in ten "
+        f"should miss 0. A pattern by {size} points to selectivity, and one by year class to recruitment.",
+        alt=f"Mean residuals of {name}, by {listing(label.lower() for label in classes)}.",
+        panels=panels,
+        group=name,
+    )
 
 
 def _verdict(name: str, rows: pd.DataFrame) -> str:
@@ -195,11 +243,12 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
                     hollow=not large,
                 )
             )
+    part_name = f"{name} ({category})" if (category := rows["category"].iloc[0]) else name
     far = percent((r.dropna().abs() > 2).mean())
     years = Axis("Year", plain=True, limits=(rows["year"].min() - 1.0, rows["year"].max() + 1.0))
     ages = Axis(size.capitalize(), limits=(rows[size].min() - 1.0, rows[size].max() + 1.0))
     return Figure(
-        title=f"{far} of the values in {name} are far from the model; 5% is usual",
+        title=f"{far} of the values in {part_name} are far from the model; 5% is usual",
         how_to_read="Marks show data above or below the model, in standard deviations. Marks of one kind "
         "along a diagonal (a year class), a row or a column point to something that the model misses.",
         alt=f"The larger residuals of {name} by year and {size}.",
@@ -298,28 +347,37 @@ def _retrospective(result: Result, labels: Labels) -> Iterator[Figure]:
     table = RETROSPECTIVE.of(result)
     if table.empty or not np.isfinite(rho := mohn_rho(table)):
         return
-    table = table[table["year"] > table["year"].max() - 20]
-    layers: list[Layer] = []
-    for _, rows in table[table["peel"] > 0].groupby("peel"):
-        layers.append(
-            Line(x=rows["year"], y=rows["estimate"], name="With fewer years", colour="orange", dash="dash")
-        )
-        layers.append(
-            Points(x=rows["year"].tail(1), y=rows["estimate"].tail(1), name="Its last year", colour="orange")
-        )
-    full = series_in(result, BIOMASS)[labels.main].tail(20)
-    reach = pd.concat([full, table])
+    rhos, peels = DIAGNOSTICS.of(result).set_index("name")["value"], PEELS.of(result)
+    full = series_in(result, BIOMASS)[labels.main]
+    panels = [_peeled(full, table, f"{labels.measure} ({labels.unit})", f"Stock: rho {rho:.2f}")]
+    for quantity, name, label in (
+        ("fishing", "mohn_f", labels.fishing),
+        ("recruitment", "mohn_r", "Recruits"),
+    ):
+        if name in rhos:
+            paths = peels[peels["quantity"] == quantity]
+            paths = paths.assign(
+                peel=paths["last_year"].max() - paths["last_year"], lower=np.nan, upper=np.nan
+            )
+            title = f"{quantity.capitalize()}: rho {rhos[name]:.2f}"
+            panels.append(_peeled(paths[paths["peel"] == 0], paths, label, title))
     yield Figure(
         title=f"Earlier fits put their last year's stock {percent(abs(rho))} "
         f"{'above' if rho > 0 else 'below'} today's estimate",
         how_to_read="Each dashed line is a refit without the latest years. If they all end on one side of "
-        "today's estimate, the next years' data are likely to revise it the other way.",
+        "today's estimate, the next years' data are likely to revise it the other way. Mohn's rho is "
+        "their mean gap.",
         alt="The stock by year, from the full fit and from refits with fewer years.",
-        panels=[
-            Panel(
-                x=YEARS,
-                y=from_zero(reach, f"{labels.measure} ({labels.unit})"),
-                layers=[*estimate_layers(full), *layers],
-            )
-        ],
+        panels=panels,
     )
+
+
+def _peeled(full: pd.DataFrame, paths: pd.DataFrame, label: str, title: str) -> Panel:
+    full, paths = full.tail(20), paths[paths["year"] > paths["year"].max() - 20]
+    layers = estimate_layers(full)
+    for _, rows in paths[paths["peel"] > 0].groupby("peel"):
+        layers += [
+            Line(x=rows["year"], y=rows["estimate"], name="With fewer years", colour="orange", dash="dash"),
+            Points(x=rows["year"].tail(1), y=rows["estimate"].tail(1), name="Its last year", colour="orange"),
+        ]
+    return Panel(x=YEARS, y=from_zero(pd.concat([full, paths]), label), layers=layers, title=title)

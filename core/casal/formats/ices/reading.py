@@ -21,7 +21,7 @@ MIN_AGES = 3
 MIN_SURVEY_YEARS = 3
 MAX_SURVEY_SERIES = 200
 REQUIRED = ("cn", "nm", "survey")
-HIGHEST = {"nm": 10.0, "mo": 1.0, "pf": 1.0, "pm": 1.0}
+HIGHEST = {"nm": 10.0, "mo": 1.0, "pf": 1.0, "pm": 1.0, "lf": 1.0}
 
 FILES = Criterion("Files")
 LEFT_OUT = Criterion(
@@ -57,6 +57,7 @@ class _Reader:
     def __init__(self, sources: Sequence[Source]) -> None:
         self.sources, self.files = sources, assign_roles(sources)
         self.used: dict[str, Source] = {}
+        self.for_yield: list[Source] = []
         self.rows_read = 0
         self.set_aside: list[tuple[str, int, str, str]] = []
         self.warnings: list[str] = []
@@ -77,6 +78,7 @@ class _Reader:
             self.warnings.append("Without both mo.dat and sw.dat there is no spawning biomass, only numbers.")
         elif weights == "cw":
             self.warnings.append("There is no sw.dat, so spawning biomass uses the catch weights.")
+        catch_weight = biology["cw"] if "cw" in biology else self._optional("cw", catch, years)
         stock = Stock(
             years=years,
             ages=catch.ages,
@@ -84,7 +86,8 @@ class _Reader:
             natural_mortality=biology["nm"],
             surveys=surveys,
             stock_weight=biology.get(weights),
-            catch_weight=self._catch_weight(catch, years),
+            catch_weight=catch_weight,
+            landed_weight=self._landed_weight(catch, years, catch_weight),
             maturity=biology.get("mo"),
             f_before_spawning=biology.get("pf"),
             m_before_spawning=biology.get("pm"),
@@ -142,12 +145,24 @@ class _Reader:
             raise grid.rows[rows[wrong[0]]].error(f"Every age needs a value {rule} for {ROLES[role]}.")
         return values
 
-    def _catch_weight(self, catch: Grid, years: np.ndarray) -> np.ndarray | None:
-        """The fit doesn't need these, so they stay out of the account, and a faulty file stops nothing."""
-        try:
-            return _Reader(self.sources)._biology("cw", catch, years) if "cw" in self.files else None
-        except InputError:
+    def _optional(self, role: str, catch: Grid, years: np.ndarray) -> np.ndarray | None:
+        """Only yield needs these, so their rows are not counted, and a faulty file stops nothing."""
+        if role not in self.files:
             return None
+        try:
+            values = _Reader(self.sources)._biology(role, catch, years)
+        except InputError as error:
+            self.warnings.append(f"{self.files[role].name} was left out, as it can't be read: {error.cause}")
+            return None
+        self.for_yield.append(self.files[role])
+        return values
+
+    def _landed_weight(self, catch: Grid, years: np.ndarray, caught: np.ndarray | None) -> np.ndarray | None:
+        share = self._optional("lf", catch, years)
+        if share is None or caught is None or (share == 1).all():
+            return None
+        weight = self._optional("lw", catch, years)
+        return share * (caught if weight is None else weight)
 
     def _surveys(self, catch: Grid) -> tuple[Survey, ...]:
         source = self.used["survey"] = self.files["survey"]
@@ -198,9 +213,10 @@ class _Reader:
         return replace(survey, years=survey.years[kept], ages=ages, index=index[kept])
 
     def _account(self) -> Account:
-        spare = [source.name for role, source in self.files.items() if role not in self.used]
+        read = [*self.used.values(), *self.for_yield]
+        spare = [source.name for source in self.files.values() if source not in read]
         others = [source.name for source in self.sources if source not in self.files.values()]
-        message = f"Read {listing((source.name for source in self.used.values()), 12)}."
+        message = f"Read {listing((source.name for source in read), 12)}."
         message += f" Not needed for the fit: {listing(spare)}." if spare else ""
         message += " Catches are taken to be in thousands of fish, and weights in kg."
         checks = [FILES.ok(message)]

@@ -22,6 +22,7 @@ class Stock:
     """Arrays are by year and age, and the last age is a plus group.
 
     Where a survey runs a year beyond the catches, so do `years`, with a row of NaN in `catch`.
+    `landed_weight` is the weight landed for each fish caught.
     """
 
     years: np.ndarray
@@ -31,6 +32,7 @@ class Stock:
     surveys: tuple[Survey, ...]
     stock_weight: np.ndarray | None = None
     catch_weight: np.ndarray | None = None
+    landed_weight: np.ndarray | None = None
     maturity: np.ndarray | None = None
     f_before_spawning: np.ndarray | None = None
     m_before_spawning: np.ndarray | None = None

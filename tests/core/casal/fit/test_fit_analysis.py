@@ -16,6 +16,7 @@ from core.casal.fit.headline import spans
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import YEARS, simulate_files
 from core.charts.spec import Figure
+from core.evaluation.advice.views import RERUN_NEEDED
 
 MODEL = simulate_model(1)
 STOCK = simulate_files(1)
@@ -61,7 +62,7 @@ def test_the_contract_and_the_pages(results, kind):
     assert result.simulated
     assert json.loads(json.dumps(result.facts, allow_nan=False)) == json.loads(json.dumps(result.facts))
     public = result.for_visitors()
-    assert not any({"observed", "catch"} & set(table) for table in public.tables.values())
+    assert not any({"observed", "fishery"} & set(table) for table in public.tables.values())
     assert len(shown(result)) > len(shown(public)) > 5
     assert all(len(item.title) <= 90 for item in ANALYSIS.sections[0].build(public))
     assert all(len(item.data()) for item in shown(result) if isinstance(item, Figure))
@@ -155,8 +156,11 @@ def test_settings_of_the_other_kind_are_refused():
 def test_a_run_of_the_first_release_gives_the_same_numbers_again(rerun):
     stored, fresh = rerun("format-1/casal-fit")
     checks = levels(stored) | {"Model set-up": "warning"}  # Its file does not show its version of Casal2.
-    assert (fresh.headline, levels(fresh), fresh.facts) == (stored.headline, checks, stored.facts)
-    assert (fresh.tables.keys(), fresh.confidential) == (stored.tables.keys(), stored.confidential)
+    assert levels(fresh).items() >= checks.items() and fresh.facts["labels"] == stored.facts["labels"]
+    assert stored.headline.partition(". ")[0] in fresh.headline
+    assert fresh.tables.keys() >= stored.tables.keys() and fresh.confidential == stored.confidential
+    assert RERUN_NEEDED in shown(stored) and RERUN_NEEDED not in shown(fresh)
+    assert not ANALYSIS.stocks(stored) and not ANALYSIS.what_ifs(stored) and ANALYSIS.digest(stored).status
     for name, table in stored.tables.items():
         pd.testing.assert_frame_equal(
             fresh.tables[name], table, check_dtype=False, rtol=1e-4, atol=1e-5, obj=name

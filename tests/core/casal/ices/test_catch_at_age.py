@@ -6,13 +6,13 @@ import pytest
 
 from core.base.progress import silent
 from core.base.source import Source
+from core.casal.fit.revisions import peel_tables, revisions
 from core.casal.fit.stock.chain import solve
-from core.casal.fit.stock.checks import revisions
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
 from core.casal.fit.stock.tables import mohn_rho
-from core.casal.fit.stock.tabulate import retrospective_table
+from core.casal.fit.stock.tabulate import peeled
 from core.casal.formats.ices.reading import read_stock
 
 
@@ -116,7 +116,8 @@ def test_simulated_recruitment_follows_its_truth(fit):
 
 
 def test_the_retrospective_is_the_ordinary_fit_on_fewer_years(fit):
-    table, failed = retrospective_table(fit, 3, silent)
+    found = peeled(fit, (3, 5), 3, silent)
+    table, failed = peel_tables(found)["retrospective"], found.failed
     ends = [fit_stock(fit.stock.until(year)).abundance().estimate[-1] for year in (2024, 2023, 2022)]
     assert not failed and list(table.groupby("peel")["year"].max()) == [2025, 2024, 2023, 2022]
     assert mohn_rho(table) == pytest.approx(np.mean(ends / fit.abundance().estimate[[-2, -3, -4]]) - 1)
@@ -125,9 +126,9 @@ def test_the_retrospective_is_the_ordinary_fit_on_fewer_years(fit):
 def test_a_refit_that_fails_is_counted(fit):
     survey = fit.stock.surveys[0]
     late = replace(survey, years=survey.years[-3:], index=survey.index[-3:])
-    table, failed = retrospective_table(fit_stock(replace(fit.stock, surveys=(late,))), 4, silent)
-    assert failed >= 2 and failed + table["peel"].nunique() == 5
-    assert f"{failed} refits failed" in revisions(table, failed).message
+    found = peeled(fit_stock(replace(fit.stock, surveys=(late,))), (3, 5), 4, silent)
+    assert found.failed >= 2 and found.failed + found.paths["last_year"].nunique() == 5
+    assert f"{found.failed} refits failed" in revisions(found).message
 
 
 @pytest.mark.parametrize(

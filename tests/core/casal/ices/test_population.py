@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from core.base.source import Source
+from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.example import MATURITY, WEIGHTS, M, simulate_files
 from core.casal.fit.stock.fitted import fit_stock
-from core.casal.fit.stock.population import population_of
 from core.casal.formats.ices.reading import read_stock
 from core.evaluation.projection import project, shocks_for
 
@@ -20,6 +20,10 @@ def fit():
     return fit_stock(read_stock(simulate_files(1).sources))
 
 
+def population_of(fit, ages, draws, seed):
+    return assess(fit, ages, 3, seed, draws).population
+
+
 def at_rate(population, rate, years):
     def policy(year, state):
         return population.catch_at(state, np.full(population.draws, rate))
@@ -29,11 +33,11 @@ def at_rate(population, rate, years):
 
 @pytest.mark.parametrize("rate", [0.0, 0.35])
 def test_a_steady_rate_settles_at_the_yield_and_spawners_per_recruit(fit, rate):
-    calm = replace(population_of(fit, F_AGES, 4, 1), recruitment_sd=0.0, survival_sd=0.0)
+    calm = replace(population_of(fit, F_AGES, 4, 1), noise=0.0, knee=np.zeros(1))
     path = at_rate(calm, rate, 120)
     f = rate * calm.selectivity / calm.selectivity[2:5].mean(0)
     z = f + M
-    numbers = calm.recruitment * np.exp(z - z.cumsum(0))
+    numbers = calm.plateau * np.exp(z - z.cumsum(0))
     numbers[-1] /= 1 - np.exp(-z[-1])
     np.testing.assert_allclose(path.rate, rate, atol=1e-9)
     np.testing.assert_allclose(path.biomass[:, -1], WEIGHTS * MATURITY @ numbers, rtol=1e-5)

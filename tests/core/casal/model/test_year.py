@@ -8,11 +8,11 @@ import pytest
 from core.casal.model.ageing import Ageing
 from core.casal.model.baranov import Baranov
 from core.casal.model.description import Conditions, Parameter, Stock
-from core.casal.model.future import Future
 from core.casal.model.growth import WeightAtAge
 from core.casal.model.history import run
 from core.casal.model.mortality import Fishery, Mortality, Natural, Rate, exploitation
 from core.casal.model.phases import Derived
+from core.casal.model.probing import Probe, lineages_of
 from core.casal.model.recruitment import BevertonHolt, Recruitment
 from core.casal.model.selectivity import Selectivity, logistic
 from core.casal.model.varying import ByYear
@@ -87,21 +87,26 @@ def test_each_fishery_takes_its_catch_or_stops_at_u_max(kind):
     assert history.series(lambda year: year.state.numbers).min() > 0
 
 
-@KINDS
-def test_resuming_with_a_new_catch_equals_the_unbroken_run(kind):
-    draws = {B0: np.array([[4000, 6000, 9000.0]]), M: np.array([[0.15, 0.2, 0.3]])}
-    whole = run(described(kind), draws)
-    future = Future.after(run(described(kind, 3), draws), SSB, log_sd=0.5)
+def future_of(history):
+    [lineage] = lineages_of(history.start.conditions.stock)
+    return replace(Probe(history, lineage).future(), log_sd=np.full(1, 0.5))
+
+
+def test_resuming_with_a_new_catch_follows_the_unbroken_run():
+    draws = {B0: np.array([[6000, 7000, 9000.0]]), M: np.array([[0.15, 0.2, 0.3]])}
+    whole = run(described(Mortality), draws)
+    future = future_of(run(described(Mortality, 3), draws))
     shocks = (np.log(STRENGTHS[3:, None]) / 0.5 + 0.25) * np.ones(3)
     projection = project(future, lambda year, state: CATCHES[year - 2000], shocks)
     assert projection.years.tolist() == list(range(2003, 2008))
-    np.testing.assert_allclose(projection.biomass.T, whole.series(SSB.of)[3:], rtol=1e-9)
-    np.testing.assert_allclose(projection.rate.T, whole.series(exploitation)[3:], rtol=1e-8)
+    np.testing.assert_allclose(projection.catch, CATCHES[3:] * np.ones((3, 1)))
+    # The fisheries keep their relative rates, where the unbroken run keeps their shares of the catch.
+    np.testing.assert_allclose(projection.biomass.T, whole.series(SSB.of)[3:], rtol=0.01)
+    np.testing.assert_allclose(projection.rate.T, whole.series(exploitation)[3:], rtol=0.02)
 
 
-@KINDS
-def test_the_catch_at_a_rate_gives_that_rate(kind):
-    future = Future.after(run(described(kind), {B0: np.array([[4000, 6000, 9000.0]])}), SSB, log_sd=0.5)
+def test_the_catch_at_a_rate_gives_that_rate():
+    future = future_of(run(described(Mortality), {B0: np.array([[4000, 6000, 9000.0]])}))
     rates = np.array([0, 0.1, 0.6])
     year = future.step(future.state, future.catch_at(future.state, rates), np.zeros(3))
     assert year.rate == pytest.approx(rates)

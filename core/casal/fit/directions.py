@@ -1,0 +1,90 @@
+"""What the advice takes from a Casal2 model's @project blocks, and what it doesn't."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.base.checks import Check, Criterion
+from core.base.words import listing, number
+from core.casal.formats.csl2.directions import Projected
+from core.casal.formats.csl2.model import Casal2Model
+from core.casal.model.arithmetic import Array
+from core.casal.model.history import fisheries_of
+from core.casal.model.recruitment import Recruitment
+from core.casal.model.varying import ByYear
+
+PROJECT = Criterion("Projection blocks", "Set the future with --catch, --advice-year and --recruitment.")
+SAMPLING = ("empirical_sampling", "lognormal_empirical")
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """`years` marks those whose year classes the future is to resemble."""
+
+    log_sd: float | None = None
+    years: Array | None = None
+
+
+def read_directions(model: Casal2Model, strengths: Sequence[ByYear]) -> Directions:
+    """By the last block on these year classes that can be followed."""
+    found, years = Directions(), model.stock.years
+    for block in model.projections:
+        given = {key: float(values[0]) for key, values in block.settings.items() if len(values)}
+        if block.parameter not in {varied.series for varied in strengths} or given.get("multiplier", 1) != 1:
+            continue
+        if block.type == "lognormal" and 0 <= given.get("sigma", -1) <= 3 and not given.get("mean"):
+            found = Directions(log_sd=given["sigma"])
+        elif block.type in SAMPLING:
+            dated = years - _lag(model, block)
+            chosen = (dated >= given.get("start_year", -np.inf)) & (dated <= given.get("final_year", np.inf))
+            found = Directions(years=chosen) if chosen.any() else found
+    return found
+
+
+def projected_catch(model: Casal2Model) -> float | None:
+    """The fisheries' constant catches, added up."""
+    blocks = {block.parameter: block for block in _constant_catches(model)}
+    return sum(_amount(block) for block in blocks.values()) if blocks else None
+
+
+def project_checks(model: Casal2Model, recent: bool) -> Iterator[Check]:
+    if not model.projections:
+        return
+    said, unused = [], []
+    if (catch := projected_catch(model)) is not None:
+        said.append(f"The constant catch of @project, {number(catch, 6)} a year, is among the options.")
+    strengths = {r.strength for r in model.stock.processes(Recruitment)}
+    yearly = [v for v in model.stock.varying if isinstance(v, ByYear) and v.parameter in strengths]
+    for block in model.projections:
+        alone = replace(model, projections=[block])
+        followed = read_directions(alone, yearly)
+        if followed.log_sd is not None or (followed.years is not None and not recent):
+            said.append(
+                f"Future year classes are lognormal, with the mean and spread that {block.label} sets."
+            )
+        elif block not in _constant_catches(model):
+            unused.append(block.label + " (it names no parameter of the model)" * (block.parameter is None))
+    if unused:
+        said.append(f"Not used in the projections: @project {listing(unused)}.")
+    yield PROJECT.verdict("warning" if unused else "ok", " ".join(said))
+
+
+def _lag(model: Casal2Model, block: Projected) -> int:
+    """The older name dates a year class by its spawning."""
+    lags = (r.curve.lag for r in model.stock.processes(Recruitment) if r.curve and r.label in block.address)
+    return next(lags, 0) if "ycs_values" in block.address.lower() else 0
+
+
+def _constant_catches(model: Casal2Model) -> list[Projected]:
+    catches = {fishery.catches for fishery in fisheries_of(model.stock)} - {None}
+    return [
+        block
+        for block in model.projections
+        if block.type == "constant" and block.parameter in catches
+        if len(set(block.settings.get("values", ()))) == 1 and 0 <= _amount(block) < 1e17
+    ]
+
+
+def _amount(block: Projected) -> float:
+    return float(block.settings["values"][0] * np.prod(block.settings.get("multiplier", 1)))

@@ -1,0 +1,154 @@
+"""A Casal2 model's posterior: exp(-objective) over its estimated parameters, as Casal2 defines it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.base.checks import Check, Criterion, Limits, worst
+from core.base.progress import Progress
+from core.base.words import count, listing, percent
+from core.casal.fit.lineages import DRAWS
+from core.casal.fit.settings import FitSettings
+from core.casal.fit.tables import POSTERIOR
+from core.casal.fit.tabulate import batches
+from core.casal.formats.csl2.model import Casal2Model
+from core.casal.model.arithmetic import Array
+from core.casal.model.description import Conditions
+from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.search import FIRM
+from core.casal.model.fitting.surface import Surface
+from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
+from core.inference.intervals import from_draws
+from core.inference.mcmc import sample
+from core.inference.problem import Problem
+
+CHAINS = 4
+NUDGES = np.array([[-1e-5], [0], [1e-5]])
+MOST_NUMBERS = 1e7
+MIXING = Criterion(
+    "Sampling",
+    "Raise --mcmc-draws, or fix parameters that the data don't determine.",
+    Limits(warn_above=MOST_R_HAT, fail_above=1.1),
+)
+DIVERGENCES = Criterion(
+    "Divergences",
+    "Fix, or give a prior to, parameters that the data don't determine.",
+    Limits(warn_above=0.01),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    table: pd.DataFrame
+    points: Array
+    diagnostics: Mapping[str, float]
+    checks: Sequence[Check]
+
+
+class Density:
+    """The objective in search coordinates, with the Jacobian that keeps the priors as they are written.
+
+    It travels to other processes as the model alone, which is traced again there.
+    """
+
+    def __init__(self, surface: Surface, point: Array) -> None:
+        self.model, self.point, self.free, self.surface = surface.model, point, ~surface.mcmc_fixed, surface
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "point": self.point}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(Density(Surface(state["model"]), state["point"])))
+
+    @cached_property
+    def _objective(self) -> Any:
+        return self.surface.problem(FIRM).objective
+
+    def __call__(self, free: Array) -> tuple[float, Array]:
+        z = self.point.copy()
+        z[self.free] = free
+        value, gradient = self._objective(z)
+        below, log_slope, above = self.surface.log_slope(z + NUDGES)[:, self.free]
+        return value - log_slope.sum(), gradient[self.free] - (above - below) / np.ptp(NUDGES)
+
+    def problem(self) -> Problem:
+        surface, free = self.surface, self.free
+        names = tuple(np.compress(free, surface.names).tolist())
+        return Problem(
+            names=names,
+            start=self.point[free],
+            lower=surface.lower[free],
+            upper=surface.upper[free],
+            objective=self,
+        )
+
+
+def sample_model(model: Casal2Model, fit: Fit, settings: FitSettings, progress: Progress) -> Sampled:
+    assert fit.found
+    surface, density = fit.surface, Density(fit.surface, fit.found.point)
+    problem = density.problem()
+    found = sample(
+        problem,
+        problem.start,
+        seed=settings.seed,
+        chains=CHAINS,
+        most_draws=settings.mcmc_draws,
+        workers=settings.workers,
+        progress=progress,
+    )
+    points = np.tile(density.point, (len(found.pooled), 1))
+    points[:, density.free] = found.pooled
+    values = dict(zip(surface.names, surface.natural(points).T, strict=True))
+    if targets := [target for rule in model.transformations for target in rule.targets]:
+        restored = [
+            Conditions(model.stock, model.resolved(surface.values(part))[0]) for part in batches(points)
+        ]
+        for target in targets:
+            draws = np.hstack(
+                [
+                    target.of(each) + np.zeros(len(part))
+                    for each, part in zip(restored, batches(points), strict=True)
+                ]
+            )
+            values |= dict(zip(target.names, draws, strict=True))
+    chains = np.transpose(list(values.values())).reshape(CHAINS, -1, len(values))
+    moving = np.ptp(chains, axis=(0, 1)) > 0
+    columns = {
+        "r_hat": np.where(moving, r_hat(chains), np.nan),
+        "effective_draws": np.where(moving, effective_size(chains), np.nan),
+    }
+    table = POSTERIOR.frame(
+        {"parameter": list(values), **from_draws(chains.reshape(-1, len(values)))._asdict(), **columns}
+    )
+    mixing, total = found.mixing, len(points)
+    held = list(np.compress(surface.mcmc_fixed, surface.names))
+    message = (
+        f"{CHAINS} chains gave {total:,} draws. The worst R-hat is {mixing.r_hat:.3f}, and the "
+        "fewest effective "
+        f"draws {mixing.effective_draws:,.0f}."
+        + f" Held at the best fit, as the files ask: {listing(held)}." * bool(held)
+        + " The length and steps of @mcmc are for another sampler, and were not used." * bool(model.chain)
+    )
+    few = Limits(warn_below=FEWEST_EFFECTIVE_DRAWS).level(mixing.effective_draws)
+    share = found.divergences / total
+    checks = [
+        MIXING.verdict(worst(MIXING.limits.level(mixing.r_hat), few), message),
+        DIVERGENCES.judge(
+            share,
+            f"{count(found.divergences, 'draw')} ({percent(share, 1)}) met a region that the sampler "
+            "can't follow.",
+        ),
+    ]
+    diagnostics = {
+        "r_hat": mixing.r_hat,
+        "effective_draws": mixing.effective_draws,
+        "divergences": found.divergences,
+        "draws": total,
+    }
+    return Sampled(
+        table, points[np.linspace(0, total - 1, min(DRAWS, total)).astype(int)], diagnostics, checks
+    )

@@ -1,0 +1,126 @@
+"""A fit to ICES files, as draws that can be projected."""
+
+import numpy as np
+import pandas as pd
+
+from core.base.checks import Criterion
+from core.casal.fit.assessed import Assessed
+from core.casal.fit.stock.fitted import FittedStock
+from core.casal.fit.stock.model import fished
+from core.casal.fit.stock.population import LUCKS, StockPopulation, spawning_parts
+from core.casal.fit.stock.relation import fit_relation
+from core.casal.fit.tables import Judged
+from core.casal.model.arithmetic import Array
+from core.inference.intervals import Z90, Interval
+
+DRAWS = 1000
+SERIES = "SSB"
+CATCH_WEIGHTS = Criterion("Catch weights", "Add cw.dat, the mean weight at age in the catch.")
+
+
+def assess(
+    fit: FittedStock, f_ages: tuple[int, int], biology_years: int, seed: int, draws: int = DRAWS
+) -> Assessed | Judged:
+    """With the last catch year's selectivity. Only the reason, for a stock that has no reference points."""
+    stock, layout, mode = fit.stock, fit.model.layout, fit.mode
+    about = Judged(series=SERIES, zone="all", unit="tonnes")
+    last, ages, size, lag = (
+        stock.last_catch_year - fit.years[0],
+        layout.age_count,
+        layout.size,
+        int(fit.ages[0]),
+    )
+    weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
+    spawners = fit.abundance()
+    if stock.maturity is None or weight is None or not (spawners.estimate > 0).all():
+        return about.model_copy(update={"doubt": "the files give no spawning biomass"})
+    if last + 1 - lag < 3 or not weight[: last + 1][-biology_years:].any():
+        return about.model_copy(update={"doubt": "the files have too few year classes, or no catch weights"})
+    rng = np.random.default_rng(seed)
+    parents, classes = spawners.estimate[: last + 1 - lag], slice(lag, last + 1)
+    relation = fit_relation(parents, fit.recruitment[classes], draws, rng)
+    curve, centre = relation.curve, fit.model.windows(mode.states, mode.log_q)[last]
+    window = rng.multivariate_normal(
+        centre, mode.solution.covariance[last], draws, method="eigh", check_valid="ignore"
+    ).T
+    window[:, 0] = centre
+    f, chosen = np.exp(window[layout.f_columns]), (fit.ages >= f_ages[0]) & (fit.ages <= f_ages[1])
+    mortality, *spawning = (each[last, :, None] for each in (fit.natural_mortality, *stock.spawning))
+    biomass = _alike(spawners, last, spawning_parts(np.exp(window[:ages]), f, mortality, *spawning).sum(0))
+    rate = _alike(fit.mean_fishing(*f_ages), last, f[chosen].mean(0))
+    rate[last + 1 :] = np.nan
+    if last + 1 < len(fit.years):  # a survey has already seen the coming year
+        numbers = np.exp(window[size : size + ages])
+    else:
+        errors = rng.standard_normal(f.shape) * (np.arange(draws) > 0)
+        numbers = fished(np.exp(window[:ages]), mortality, f).state.numbers[0] * np.exp(
+            fit.survival_noise * errors
+        )
+        luck = np.exp(relation.log_sd * errors[0] - relation.log_sd**2 / 2)
+        numbers[0] = curve.recruits(biomass[last + 1 - max(lag, 1)]) * luck
+
+    def recent(values: Array) -> Array:
+        return values[: last + 1][-biology_years:].mean(0)[:, None]
+
+    at = max(
+        range(len(fit.surveys)),
+        key=lambda at: (stock.surveys[at].years[-1] >= stock.last_catch_year, len(stock.surveys[at].ages)),
+    )
+    survey, constants = fit.surveys[at], np.array(layout.age_constants[at])
+    population = StockPopulation(
+        first_year=stock.last_catch_year + 1,
+        numbers=numbers,
+        spawners=biomass[last + 2 - max(lag, 1) : last + 1],
+        plateau=curve.plateau,
+        knee=curve.knee,
+        segmented=curve.segmented,
+        level=np.ones(1),
+        log_sd=np.full(1, relation.log_sd),
+        mortality=recent(fit.natural_mortality),
+        selectivity=f / f.max(0),
+        mean_f=f[chosen].mean(0) / f.max(0),
+        catch_weight=recent(weight),
+        landed_weight=recent(weight if stock.landed_weight is None else stock.landed_weight),
+        spawning=np.array([recent(part) for part in stock.spawning]),
+        catchability=np.exp(window[2 * size + constants]) * (constants >= 0)[:, None],
+        survey_timing=survey.timing,
+        survival_sd=fit.survival_noise,
+        luck=np.arange(draws, dtype=float) % LUCKS,
+        seed=seed,
+    )
+    years, shape = min(biology_years, last + 1), "segmented" if curve.segmented else "Beverton-Holt"
+    assumptions = [
+        f"Recruitment follows a fitted {shape} relation.",
+        f"Weights, maturity and M are the means of the last {years} years.",
+        *["Catches include discards, and FMSY is judged by the landings."]
+        * (stock.landed_weight is not None),
+    ]
+    lacking = "The files have no catch weights that can be used, so catches are weighed by the stock weights."
+    noise = np.hypot(survey.year_noise, np.nanmean(survey.noise) / np.sqrt(len(survey.noise)))
+    update = {"proxy": relation.lacking, "assumptions": tuple(assumptions), "survey_noise": float(noise)}
+    recruitment = {"year": fit.years[classes], "spawners": parents, "recruits": fit.recruitment[classes]}
+    return Assessed(
+        about=about.model_copy(update=update),
+        population=population,
+        years=fit.years,
+        biomass=biomass,
+        rate=rate,
+        catches=pd.Series(_catches(fit, weight), fit.years)[: last + 1],
+        recruitment=pd.DataFrame(recruitment).assign(expected=curve.recruits(parents[:, None])[:, 0]),
+        checks=[CATCH_WEIGHTS.warn(f"{lacking} MSY and the advice may be off.")]
+        * (stock.catch_weight is None),
+    )
+
+
+def _catches(fit: FittedStock, weight: Array) -> Array:
+    """As reported, with the model's where a value is missing."""
+    modelled = fished(fit.numbers.T, fit.natural_mortality.T, fit.fishing_mortality.T).catch.T
+    return (np.where(np.isnan(fit.stock.catch), modelled, fit.stock.catch) * weight).sum(1)
+
+
+def _alike(series: Interval, last: int, draws: Array) -> Array:
+    """Years by draws. Each draw is as many standard deviations out in every year as it is in the last."""
+    log_sd = np.log(series.upper / series.estimate) / Z90
+    errors = np.log(draws / draws[0])
+    errors[1:] -= np.median(errors)
+    return series.estimate[:, None] * np.exp(log_sd[:, None] * errors / max(log_sd[last], 1e-9))
