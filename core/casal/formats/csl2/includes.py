@@ -123,13 +123,21 @@ class Folder:
         tops = [name for name in configs if name.lower() not in included] or configs[:1]
         roots = [name for name in tops if any(_leads_on(line) for line in lines[name])] or tops[:1]
         roots = [name for name in roots if "/" not in name] or roots
-        usual = [name for name in roots if posixpath.basename(name).lower() == "config.csl2"]
-        if len(roots) == 1 or len(usual) == 1:
-            return (usual or roots)[0]
+        roots = [name for name in roots if posixpath.basename(name).lower() == "config.csl2"] or roots
+        if len(roots) == 1:
+            return roots[0]
         raise InputError(
             f"Any of {listing(roots)} could be the model's main file. Name one with --config.",
             question=Question("config", "Which is the model's main file?", tuple((n, n) for n in roots)),
         )
+
+    def left_out(self) -> list[str]:
+        """The files that were not read, apart from those in a folder that holds another model."""
+        own = set(map(posixpath.dirname, self.used))
+        others = {
+            posixpath.dirname(n) for n, source in self.sources.items() if _OPENING.search(source.content)
+        } - own
+        return [n for n in self.sources if n not in self.used and posixpath.dirname(n) not in others]
 
     def _lines(self, name: str) -> tuple[Line, ...]:
         if name not in self._parsed:

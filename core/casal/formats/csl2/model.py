@@ -131,7 +131,7 @@ def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
         not_run=[kind for kind in NOT_RUN if context.of_kind(kind)],
         lines=lines,
         files=list(folder.used),
-        left_out=[name for name in folder.sources if name not in folder.used],
+        left_out=folder.left_out(),
     )
 
 

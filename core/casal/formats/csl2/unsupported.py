@@ -41,7 +41,8 @@ def refuse_unsupported(blocks: Sequence[Block]) -> None:
         for feature, (gap, *more) in islice(places.items(), MOST_LISTED)
     ]
     items += [f"{len(places) - len(items):,} more."] * (len(places) > len(items))
-    raise first.place.error("\n- ".join([f"{len(places):,} things in this model are not supported:", *items]))
+    numbered = "".join(f"\n({at}) {item}" for at, item in enumerate(items, 1))
+    raise first.place.error(f"{len(places):,} things in this model are not supported:{numbered}")
 
 
 def _gaps(block: Block) -> Iterator[Gap]:

@@ -68,7 +68,8 @@ def test_an_include_above_the_main_file_needs_its_folder_to_be_given(folder):
     whole, wanted = ANALYSIS.collect([folder]), ["base/config.csl2", "parts/population.csl2"]
     assert read(whole).data.model.files[0] == "run.csl2"
     for sources in (whole, [Source("all.zip", zipped(whole))]):
-        assert ANALYSIS.read(sources, FitSettings(config="base/config.csl2")).data.model.files == wanted
+        model = ANALYSIS.read(sources, FitSettings(config="base/config.csl2")).data.model
+        assert model.files == wanted and "other/config.csl2" not in model.left_out
 
 
 def test_naming_a_file_above_gives_its_folder(folder):
