@@ -11,14 +11,15 @@ from core.reports.site import write_site
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 
+TOKEN = "a-token-for-the-tests"
 OVERFLOW = "(s => s.scrollHeight - s.clientHeight)(document.querySelector('.st-key-slide'))"
 
 
 @pytest.fixture(scope="module")
 def council(tmp_path_factory):
     home = tmp_path_factory.mktemp("council")
-    with dashboard(home, "--shared") as server:
-        yield server, Library(home), re.search(r"\?token=(\w+)", server.output)[1]
+    with dashboard(home, "--shared", variables={"FISHADVICE_TOKEN": TOKEN}) as server:
+        yield server, Library(home), TOKEN
     for job in Jobs(home).all():
         Jobs(home).cancel(job.id)
 
@@ -88,7 +89,8 @@ def test_a_long_title_and_note_fit_the_projector_and_warnings_can_be_read(counci
 def test_panels_stack_on_a_phone(council, visit):
     page = visit(f"{council[0].url}/shrimp?run=example-shrimp-status", width=390, height=800)
     page.wait_for_function(
-        """() => { const layouts = [...document.querySelectorAll('.js-plotly-plot')].map(chart => chart.layout)
+        """() => {
+          const layouts = [...document.querySelectorAll('.js-plotly-plot')].map(chart => chart.layout)
             .filter(layout => layout?.xaxis3);
           return layouts.length && layouts.every(layout => layout.xaxis3.domain[0] === 0) }"""
     )
