@@ -1,6 +1,6 @@
 """Seven real Casal2 assessments, and growth with size: python -m benchmarks.casal_assessments [PART]...
 
-The parts are objectives, fits, years and memory; all by default.
+The parts are fits, memory, years and objectives; all by default.
 """
 
 import json
@@ -262,7 +262,8 @@ def memory() -> None:
 if __name__ == "__main__":
     if not ASSESSMENTS.is_dir():
         sys.exit("Skipped: the reference folder ../shared is absent.")
-    parts = {part.__name__: part for part in (objectives, fits, years, memory)}
+    # A child's peak memory is never below this process's, so the parts that grow it come last.
+    parts = {part.__name__: part for part in (fits, memory, years, objectives)}
     with one_thread(), np.errstate(all="ignore"):
         for name in sys.argv[1:] or parts:
             parts[name]()
