@@ -1,16 +1,17 @@
-"""Forecast accuracy on the real SEAMAP zones and on simulated ones, beside plain GP-EDM and the baselines.
+"""Forecast accuracy on real series and on simulated ones, beside plain GP-EDM and the baselines.
 
-python -m benchmarks.shrimp_forecast [--runs N]
+python -m benchmarks.shrimp_forecast [real] [drivers] [collapses] [zones] [--runs N] [--weights record]
 """
 
 import argparse
-import time
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from core.base.result import Result
 from core.base.source import Source
+from core.base.threads import one_thread
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.backtest import backtest
@@ -18,7 +19,19 @@ from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.simulate import SURVEY_ZONES, World, simulate_zones
 from core.shrimp.forecast.skill import log_forecasts, skill_by_horizon
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "shrimp" / "data" / "seamap_brown_zones.csv"
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "shrimp"
+RULES = [names.PERSISTENCE, names.FIVE_YEAR, names.LONG_TERM]
+LANDINGS = "data/stocksmart_gulf_landings.csv"
+REAL: dict[str, tuple[str, dict[str, Any]]] = {
+    "SEAMAP brown shrimp": ("data/seamap_brown_zones.csv", {"first_year": 1997}),
+    "SEDAR 87 brown shrimp": ("data/sedar87_brown.csv", {}),
+    "blue crab": ("data/blue_crab_states.csv", {}),
+    **{name: (f"data/polacheck_{name}.csv", {}) for name in ("albacore", "hake", "lobster")},
+    "Faroe cod": ("stocks/cod-faroe/Cod.Faroe.Data.csv", {}),
+    "whiting": ("stocks/whiting-west-scotland/Whg.6a.Data.csv", {}),
+    "Deep 7": ("stocks/deep7-hawaii/CPUE.csv", {"use_index": ("FRS",)}),
+    "pink shrimp landings": (LANDINGS, {"column": ("index=landings_lb",), "species": ("pink",)}),
+}
 # None of these seeds was used while the model was designed.
 FIRST_SEED = 1000
 FIRST_YEAR = 2016
@@ -36,11 +49,51 @@ WORLDS = {
 }
 
 
-def real_zones() -> None:
-    started = time.process_time()
-    result: Result = ANALYSIS.execute([Source.from_path(DATA)], ForecastSettings(first_year=1997, workers=1))
-    print(f"SEAMAP brown shrimp, 1997-2019 ({time.process_time() - started:.0f} CPU seconds)")
-    print(result.tables["horizon_skill"].drop(columns="species").round(3).to_string(index=False))
+def against_rules(sources: list[Source], **settings: Any) -> dict[str, object]:
+    """One year ahead, beside the simple rule that turned out best on this series."""
+    chosen = ForecastSettings(workers=1, **settings)
+    (history,) = ANALYSIS.read(sources, chosen).data.histories.values()
+    with one_thread():
+        skill = skill_by_horizon(log_forecasts(backtest(history, chosen))).set_index(["years_ahead", "model"])
+    errors = skill["rmse"][1]
+    rule = errors[RULES].idxmin()
+    scores = {"rmse": errors[names.BLEND], "best rule": rule, "ratio": errors[names.BLEND] / errors[rule]}
+    others = {
+        "GP alone": errors[names.DRIFTING] / errors[rule],
+        "forest": errors[names.FOREST] / errors[rule],
+    }
+    return (
+        scores
+        | others
+        | {"coverage": skill["coverage"][1, names.BLEND], "at 3": skill["rmse"][3, names.BLEND]}
+    )
+
+
+def real_series(weights: str) -> None:
+    found = {
+        name: against_rules([Source.from_path(SHARED / file)], weights=weights, **settings)
+        for name, (file, settings) in REAL.items()
+    }
+    print(pd.DataFrame.from_dict(found, orient="index").round(3).to_string(), flush=True)
+
+
+def drivers() -> None:
+    source = Source.from_path(SHARED / "data/brown_zones_environment.csv")
+    tables = ANALYSIS.execute([source], ForecastSettings(first_year=1997, workers=1)).tables
+    print(tables["relevance"].round(3).to_string(index=False))
+    print(tables["choices"]["covariates"].value_counts().to_string())
+    print(tables["skill"].query("zone == 'all'").round(3).to_string(index=False))
+
+
+def collapses(weights: str, seeds: range) -> None:
+    """Single series, whose last eight years fall."""
+    found = {}
+    for fall, seed in product((0.2, 0.4), seeds):
+        world = World(growth=0.7, zone_shock=0.2, survey_error=0.15, collapse=fall)
+        rows = simulate_zones(world, seed, ("1",))[["year", "cpue"]]
+        source = Source("collapse.csv", rows.to_csv(index=False).encode())
+        found[f"falling {fall} a year, seed {seed}"] = against_rules([source], weights=weights)
+    print(pd.DataFrame.from_dict(found, orient="index").round(3).to_string(), flush=True)
 
 
 def simulated_run(world: World, seed: int) -> dict[str, float]:
@@ -68,12 +121,24 @@ def simulated_run(world: World, seed: int) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["real", "drivers", "collapses", "zones"])
     parser.add_argument("--runs", type=int, default=5, help="simulated surveys of each kind")
-    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().runs)
-    if DATA.exists():
-        real_zones()
-    else:
-        print("Real zones skipped: the reference folder ../shared is absent.")
+    parser.add_argument("--weights", choices=["recent", "record"], default="recent")
+    given = parser.parse_args()
+    seeds = range(FIRST_SEED, FIRST_SEED + given.runs)
+    if not SHARED.exists():
+        print("Real series skipped: the reference folder ../shared is absent.")
+    if SHARED.exists() and "real" in given.parts:
+        real_series(given.weights)
+    if SHARED.exists() and "drivers" in given.parts:
+        drivers()
+    if "collapses" in given.parts:
+        collapses(given.weights, seeds)
+    if "zones" in given.parts:
+        simulated_zones(seeds)
+
+
+def simulated_zones(seeds: range) -> None:
     means = {
         name: pd.DataFrame([simulated_run(world, seed) for seed in seeds]).mean()
         for name, world in WORLDS.items()

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from core.base.account import Reading
-from core.base.analysis import Analysis
+from core.base.analysis import Analysis, Values
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.shrimp.forecast.digest import digest
 from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.tables import TABLES
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
 METHOD = (
     "Gaussian-process empirical dynamic modelling (GP-EDM) learns next year's log survey index from earlier "
     "years and the environment, sharing what it learns among zones. By default each zone's level may drift, "
-    "the data choose the lags and predictors, and the forecast leans on the five-year mean as far as that "
-    "has done better. Every year scored was forecast from earlier years alone, without its own temperature."
+    "the data choose the lags and predictors, and the forecast leans on simple rules as far as they have "
+    "lately done better. Every year scored was forecast from earlier years alone, without its own "
+    "temperature."
 )
 CAVEATS = (
     "These are forecasts of the survey index, not of landings, and say nothing of MSY or stock status.",
@@ -30,12 +32,13 @@ CAVEATS = (
     "A predictor that helps a forecast need not be a cause.",
 )
 GLOSSARY = {
-    "survey index": "Mean catch per unit effort (CPUE) in the trawl survey, in the uploaded file's units.",
+    "survey index": "Mean catch per unit effort (CPUE) in the survey, in the uploaded file's units.",
     "GP-EDM": "A way to learn next year's abundance from earlier years without assuming an equation.",
     "lag": "The index some years earlier. Lag 1 is last year's.",
     "long-term average": "The geometric mean of a zone's index over all its years.",
     "baseline": "A simple forecast to beat, such as repeating last year or a five-year mean.",
     "persistence": "Forecasting that next year will repeat the last.",
+    "damped trend": "Forecasting that the recent rise or fall goes on, but fades.",
     "random forest": "A standard machine-learning method, used here as a baseline.",
     "RMSE": "Root mean square error of the log index. Lower is better; 0.1 is a miss of about 10%.",
     "R²": "The share of the variation in the log index that the forecasts explain.",
@@ -57,9 +60,18 @@ def run(surveys: "Surveys", settings: ForecastSettings, progress: Progress) -> R
     return run(surveys, settings, progress)
 
 
+def until(surveys: "Surveys", year: int) -> "Surveys":
+    return surveys.until(year)
+
+
+def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
+    """Format 1 knew only one way to weigh the blend, and reruns by it."""
+    return result, {"weights": "record", **settings}
+
+
 ANALYSIS = Analysis(
     name="shrimp forecast",
-    title="Shrimp forecast",
+    title="Abundance forecast",
     summary="Forecast each zone's survey index up to three years ahead, beside a record of past accuracy.",
     settings=ForecastSettings,
     files="required",
@@ -81,4 +93,7 @@ ANALYSIS = Analysis(
     example=example,
     templates=(Download("shrimp_forecast_template.csv", "Survey index by zone (simulated)", template),),
     roles=ROLES,
+    upgrade=upgrade,
+    digest=digest,
+    until=until,
 )

@@ -5,7 +5,7 @@ hyperparameters or its choices. The one exception is labelled: the forecast told
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,35 +13,44 @@ from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
 from core.shrimp.forecast import names
-from core.shrimp.forecast.baselines import forest, running_mean
+from core.shrimp.forecast.baselines import damped_trend, forest, running_mean
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Inputs
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
 from core.shrimp.forecast.selection import Ensemble, Recipe, choose
 from core.shrimp.forecast.settings import ForecastSettings
+from core.shrimp.forecast.weights import by_recent_skill, by_whole_record
 
 TRAINING_YEARS = 10
 MOST_SCORED_YEARS = 40
 # The blend looks back this far.
 RECORD_YEARS = 20
+# What GP-EDM is blended with, for each way of weighing.
+RULES = {"recent": (names.FIVE_YEAR, names.PERSISTENCE, names.TREND), "record": (names.FIVE_YEAR,)}
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
     """Each model's forecasts of `year` and the years after, made from `past`.
 
-    `inputs` are those of the leading GP, and `share` is its weight in the blend one year ahead.
+    `inputs` are those of the leading GP, and `weights` are those in the blend one year ahead.
     """
 
     year: int
     past: History
     forecasts: Mapping[str, Sequence[Mixture]]
     inputs: Inputs | None
-    share: float = 1.0
+    weights: Mapping[str, float] = field(default_factory=dict)
 
     def log_of(self, index: np.ndarray) -> np.ndarray:
         return np.log(np.where(index == 0, self.past.floor, index))
+
+    def blended(self, own: Mixture, ahead: int, shares: np.ndarray, method: str) -> Mixture:
+        parts = [own, *(self.forecasts[rule][ahead] for rule in RULES[method])]
+        mixture = Mixture.of(parts, shares)
+        # The weighted mean errs less than the mixture's own median, which jumps from one part to another.
+        return mixture.centred(shares @ [p.summary[:, 0] for p in parts]) if method == "recent" else mixture
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +61,7 @@ class Backtest:
     settings: ForecastSettings
     origins: Sequence[Origin]
     ensemble: Ensemble
-    informed_share: float
+    informed_shares: np.ndarray | None
 
     @property
     def model(self) -> str:
@@ -67,7 +76,9 @@ class Backtest:
         if not np.isfinite(known[:, list(self.ensemble.best.inputs.covariates)]).any():
             return self.latest.forecasts[self.model][0]
         own = forecast(self.ensemble, 1, self.settings.seed, known)[0]
-        return own.blended(self.latest.forecasts[names.FIVE_YEAR][0], self.informed_share)
+        if self.informed_shares is None:
+            return own
+        return self.latest.blended(own, 0, self.informed_shares, self.settings.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +108,9 @@ def backtest(history: History, settings: ForecastSettings, progress: Progress = 
     origins.append(_forecast_all(last, ensemble))
     blending = settings.model == "blended"
     shown = [origin for origin, task in zip(origins, [*earlier, last], strict=True) if task.scored]
-    shown = [_blend(origin, origins, history) if blending else origin for origin in shown]
-    share = _share(names.INFORMED, 0, last.year, origins, history) if blending else 1.0
-    return Backtest(history, settings, shown, ensemble, share)
+    shown = [_blend(origin, origins, history, settings.weights) if blending else origin for origin in shown]
+    shares = _shares(names.INFORMED, 0, last.year, origins, history, settings.weights) if blending else None
+    return Backtest(history, settings, shown, ensemble, shares)
 
 
 def _tasks(history: History, settings: ForecastSettings) -> list[Task]:
@@ -129,13 +140,16 @@ def _fit_and_forecast(task: Task) -> Origin:
 
 def _forecast_all(task: Task, ensemble: Ensemble | None) -> Origin:
     past, seed, plain = task.past, task.settings.seed, task.settings.model == "plain"
-    forecasts = {names.FIVE_YEAR: running_mean(past, 5, names.HORIZON)}
+    forecasts = {
+        names.FIVE_YEAR: running_mean(past, 5, names.HORIZON),
+        names.PERSISTENCE: running_mean(past, 1, names.HORIZON),
+        names.TREND: damped_trend(past, names.HORIZON),
+    }
     if ensemble:
         forecasts[names.PLAIN if plain else names.DRIFTING] = own = forecast(ensemble, names.HORIZON, seed)
         told = bool(ensemble.best.inputs.covariates)
         forecasts[names.INFORMED] = forecast(ensemble, 1, seed, task.environment) if told else own[:1]
     if task.scored:
-        forecasts[names.PERSISTENCE] = running_mean(past, 1, names.HORIZON)
         forecasts[names.LONG_TERM] = running_mean(past, len(past.years), names.HORIZON)
         forecasts[names.FOREST] = forest(past, seed)
         if not plain and (rival := choose(past, _recipe(task.settings, plain=True))):
@@ -143,29 +157,30 @@ def _forecast_all(task: Task, ensemble: Ensemble | None) -> Origin:
     return Origin(task.year, past, forecasts, ensemble.best.inputs if ensemble else None)
 
 
-def _blend(origin: Origin, origins: Sequence[Origin], history: History) -> Origin:
+def _blend(origin: Origin, origins: Sequence[Origin], history: History, method: str) -> Origin:
     if names.DRIFTING not in origin.forecasts:
         return origin
-    simple, forecasts = origin.forecasts[names.FIVE_YEAR], dict(origin.forecasts)
+    forecasts = dict(origin.forecasts)
     for name, source in ((names.BLEND, names.DRIFTING), (names.INFORMED, names.INFORMED)):
         forecasts[name] = [
-            own.blended(simple[ahead], _share(source, ahead, origin.year, origins, history))
+            origin.blended(own, ahead, _shares(source, ahead, origin.year, origins, history, method), method)
             for ahead, own in enumerate(origin.forecasts[source])
         ]
-    return replace(
-        origin, forecasts=forecasts, share=_share(names.DRIFTING, 0, origin.year, origins, history)
-    )
+    shares = _shares(names.DRIFTING, 0, origin.year, origins, history, method)
+    weights = dict(zip((names.DRIFTING, *RULES[method]), shares.tolist(), strict=True))
+    return replace(origin, forecasts=forecasts, weights=weights)
 
 
-def _share(model: str, ahead: int, year: int, origins: Sequence[Origin], history: History) -> float:
-    """The model's weight against the five-year mean: each in proportion to MSE^-n over n earlier years."""
-    squares, years = np.zeros(2), 0
+def _shares(
+    model: str, ahead: int, year: int, origins: Sequence[Origin], history: History, method: str
+) -> np.ndarray:
+    """The weights of the model and then of the method's rules, from the years before `year`."""
+    members, record = (model, *RULES[method]), []
     for origin in origins:
         target = origin.year + ahead
         if year - RECORD_YEARS <= target < year and model in origin.forecasts:
             observed = origin.log_of(history.in_year(target, origin.past.zones)[0])
-            medians = [origin.forecasts[name][ahead].summary[:, 0] for name in (model, names.FIVE_YEAR)]
-            squares += np.nansum((observed - np.array(medians)) ** 2, axis=1)
-            years += bool(np.isfinite(observed).any())
-    log_odds = years * np.log((squares[1] + 1e-12) / (squares[0] + 1e-12))
-    return float((1 + np.tanh(log_odds / 2)) / 2)
+            medians = np.array([origin.forecasts[name][ahead].summary[:, 0] for name in members])
+            if (seen := np.isfinite(observed)).any():
+                record.append((year - target, (observed - medians)[:, seen]))
+    return (by_recent_skill if method == "recent" else by_whole_record)(record, len(members))

@@ -4,6 +4,7 @@ import pandas as pd
 
 from core.base.words import count, interval, listing, number, percent, with_interval
 from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import ForecastFacts
 
 RIVALS = {
     names.PERSISTENCE: "repeating last year",
@@ -15,10 +16,11 @@ VERDICTS = {"better": "more accurate than", "level": "about as accurate as", "wo
 UNTESTED = "Too few years could be scored to say how accurate the forecasts are."
 
 
-def headline(summary: pd.DataFrame, outlook: pd.DataFrame) -> str:
+def headline(summary: pd.DataFrame, outlook: pd.DataFrame, facts: ForecastFacts) -> str:
     next_year = outlook[outlook["years_ahead"] == 1]
     findings = [
-        f"{names.species_title(str(species))} in {rows['year'].iloc[0]}: {prospects(rows)}."
+        f"{names.species_title(str(species), facts.named)} in {rows['year'].iloc[0]}: "
+        f"{prospects(rows, facts.parts)}."
         for species, rows in next_year.groupby("species", sort=False)
     ]
     if len(summary) > 2:
@@ -35,9 +37,13 @@ def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
         return f"an index of {number(estimate)} (90% interval {interval(lower, upper)}), {call}"
     (most, side), (rest, other) = tally(rows)
     if not most:
-        return f"no {unit.removesuffix('s')} is clearly above or below average"
+        return f"no {one_of(unit)} is clearly above or below average"
     verb = "is" if most == 1 else "are"
     return f"{most} of {len(rows)} {unit} {verb} likely {side} average, and {rest or 'none'} {other}"
+
+
+def one_of(parts: str) -> str:
+    return "index" if parts == "indices" else parts.removesuffix("s")
 
 
 def tally(rows: pd.DataFrame) -> list[tuple[int, str]]:

@@ -33,6 +33,19 @@ class History:
             environment=np.ascontiguousarray(self.environment[ready][:, past]),
         )
 
+    def until(self, year: int) -> "History | None":
+        """To the last survey by `year`, and one empty year more. None if there was no survey yet."""
+        surveyed = self.surveyed_years[self.surveyed_years <= year]
+        if not len(surveyed):
+            return None
+        steps = surveyed[-1] - self.years[0] + 2
+        index, environment = self.index[:, :steps].copy(), self.environment[:, :steps].copy()
+        later = self.years[:steps] > year
+        index[:, later], environment[:, later] = np.nan, np.nan
+        begun = np.isfinite(index).any(axis=1)
+        zones = tuple(zone for zone, keep in zip(self.zones, begun, strict=True) if keep)
+        return History(zones, self.years[:steps], index[begun], self.covariates, environment[begun])
+
     def in_year(self, year: int, zones: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
         """These zones' index and environment; NaN beyond the record."""
         rows, step = [self.zones.index(zone) for zone in zones], year - self.years[0]

@@ -1,6 +1,7 @@
 """Forecast distributions of the log index."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,13 +22,17 @@ class Mixture:
     def normal(cls, mean: np.ndarray, sd: np.ndarray) -> "Mixture":
         return cls(mean[..., None], sd[..., None], np.ones(1))
 
-    def blended(self, other: "Mixture", share: float) -> "Mixture":
-        """This one with probability `share`, and otherwise `other`."""
-        return Mixture(
-            np.concatenate([self.mean, other.mean], axis=-1),
-            np.concatenate([self.sd, other.sd], axis=-1),
-            np.concatenate([share * self.weights, (1 - share) * other.weights]),
+    @classmethod
+    def of(cls, parts: Sequence["Mixture"], shares: np.ndarray) -> "Mixture":
+        """Each part with the probability that is its share."""
+        return cls(
+            np.concatenate([part.mean for part in parts], axis=-1),
+            np.concatenate([part.sd for part in parts], axis=-1),
+            np.concatenate([share * part.weights for part, share in zip(parts, shares, strict=True)]),
         )
+
+    def centred(self, median: np.ndarray) -> "Mixture":
+        return replace(self, mean=self.mean + (median - self.quantile(0.5))[..., None])
 
     def below(self, value: np.ndarray) -> np.ndarray:
         return ndtr((value[..., None] - self.mean) / self.sd) @ self.weights

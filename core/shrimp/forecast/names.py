@@ -3,6 +3,7 @@
 import re
 
 from core.inference.intervals import ENDS
+from core.shrimp.species import species_title as title_of
 
 BLEND = "blended GP-EDM"
 DRIFTING = "drifting GP-EDM"
@@ -10,6 +11,7 @@ PLAIN = "plain GP-EDM"
 MODELS = {"blended": BLEND, "drifting": DRIFTING, "plain": PLAIN}
 INFORMED = "GP-EDM told the year's environment"
 PERSISTENCE, FIVE_YEAR, LONG_TERM, FOREST = "persistence", "five-year mean", "long-term mean", "random forest"
+TREND = "damped trend"
 BASELINES = (PERSISTENCE, LONG_TERM, FIVE_YEAR, FOREST)
 
 EVERY = "all"
@@ -25,16 +27,18 @@ LEAST_ZONE_YEARS = 3
 RECENT_YEARS = 10
 
 
-def species_title(species: str) -> str:
-    if species == EVERY:
-        return "Shrimp"
-    return f"{species.capitalize()} shrimp" if species.lower() in ("brown", "white", "pink") else species
+def species_title(species: str, named: str = "") -> str:
+    """`named` is what to call a species that the table doesn't name."""
+    return title_of((named or "survey") if species == EVERY else species)
 
 
 def zone_title(zone: str) -> str:
+    """A number or a short code is called a zone; a name stands alone."""
     if zone in (EVERY, "whole survey"):
         return "Whole survey"
-    return zone if zone.lower().startswith("zone") else f"Zone {zone}"
+    return (
+        f"Zone {zone}" if re.fullmatch(r"\d\S*|\w{1,2}([+-]\w{1,2})*", zone) else zone[0].upper() + zone[1:]
+    )
 
 
 def is_temperature(name: str) -> bool:

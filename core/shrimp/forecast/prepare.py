@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,10 @@ KEYS = ["species", "zone", "year"]
 MAX_SPECIES = 12
 MAX_COVARIATES = 12
 MAX_CELLS = 100_000
+NEED = (
+    f"A forecast needs an index in at least {LEAST_YEARS} years, and a zone with {LEAST_ZONE_YEARS} or "
+    "more values that aren't all zero."
+)
 
 SPECIES_LEFT_OUT = Criterion("Species left out")
 SEASONS_AND_SIZES = Criterion("Seasons and sizes")
@@ -30,6 +34,16 @@ POOLING = Criterion("Pooling")
 class Surveys:
     histories: Mapping[str, History]
     checks: tuple[Check, ...]
+    named: str = ""
+    by_index: bool = False
+
+    def until(self, year: int) -> "Surveys":
+        """As if the files had ended with `year`."""
+        cut = {species: history.until(year) for species, history in self.histories.items()}
+        ready = {species: own for species, own in cut.items() if own and _long_enough(own)}
+        if not ready:
+            raise InputError(f"Up to {year} the series is too short. {NEED}")
+        return replace(self, histories=ready)
 
 
 def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
@@ -45,17 +59,13 @@ def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
         if own["index"].notna().any()
     }
     ready = {species: history for species, history in histories.items() if _long_enough(history)}
-    need = (
-        f"A forecast needs an index in at least {LEAST_YEARS} years, and a zone with {LEAST_ZONE_YEARS} or "
-        "more values that aren't all zero."
-    )
     if not ready:
-        raise InputError(f"The series is too short. {need}")
+        raise InputError(f"The series is too short. {NEED}")
     if len(ready) > MAX_SPECIES:
         raise InputError(f"The files hold {len(ready)} species. Choose up to {MAX_SPECIES} with --species.")
     if short := [species for species in rows["species"].unique() if species not in ready]:
-        checks.append(SPECIES_LEFT_OUT.warn(f"No forecast for {listing(short)}. {need}"))
-    return Surveys(ready, (*checks, *pooling))
+        checks.append(SPECIES_LEFT_OUT.warn(f"No forecast for {listing(short)}. {NEED}"))
+    return Surveys(ready, (*checks, *pooling), data.named, data.by_index)
 
 
 def _yearly(rows: pd.DataFrame, covariates: list[str]) -> tuple[pd.DataFrame, list[Check]]:

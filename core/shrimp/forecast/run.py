@@ -14,15 +14,20 @@ from core.shrimp.forecast.names import BOUNDS
 from core.shrimp.forecast.prepare import Surveys
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.similarity import correlations
-from core.shrimp.forecast.tables import CHOICES, FORECASTS, ForecastFacts, of_one_species
+from core.shrimp.forecast.tables import CHOICES, FORECASTS, WEIGHTS, ForecastFacts, of_one_species
 
 
 def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Result:
     parts: dict[str, list[pd.DataFrame]] = {}
+    facts = ForecastFacts(
+        temperature_change=settings.temperature_change,
+        named=surveys.named or settings.stock,
+        parts="indices" if surveys.by_index else "zones",
+    )
     checks, many = [], len(surveys.histories)
     for at, (species, history) in enumerate(surveys.histories.items()):
         own = part_of(progress, at / many, (at + 1) / many)
-        own(0.0, f"{names.species_title(species)}: choosing lags and predictors")
+        own(0.0, f"{names.species_title(species, facts.named)}: choosing lags and predictors")
         tested = backtest(history, settings, part_of(own, 0.05, 0.85))
         own_tables = _tables(tested, part_of(own, 0.85, 1.0))
         suffix = f" ({species})" if many > 1 else ""
@@ -31,14 +36,15 @@ def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Res
             table.insert(0, "species", pd.array([species] * len(table), dtype="str"))
             parts.setdefault(name, []).append(table)
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+    titles = [names.species_title(species, facts.named) for species in surveys.histories]
     return Result(
         analysis="shrimp forecast",
-        headline=headline.headline(tables["summary"], tables["outlook"]),
+        headline=headline.headline(tables["summary"], tables["outlook"], facts),
         checks=(*checks, *surveys.checks),
         tables=tables,
-        stock=" and ".join(map(names.species_title, surveys.histories)).capitalize() if many <= 2 else "",
+        stock=" and ".join(titles).capitalize() if many <= 2 else "",
         last_data_year=int(tables["summary"]["year"].max()) - 1,
-        facts=ForecastFacts(temperature_change=settings.temperature_change).stored(),
+        facts=facts.stored(),
     )
 
 
@@ -62,6 +68,7 @@ def _tables(run: Backtest, progress: Progress) -> dict[str, pd.DataFrame]:
         "horizon_skill": skill.skill_by_horizon(logs),
         "backtests": past,
         "choices": _choices(run),
+        "weights": _weights(run),
         "responses": predictors.responses(run.ensemble),
         "scenarios": outlook.scenarios(run),
         "assumptions": outlook.assumptions(run),
@@ -84,8 +91,16 @@ def _choices(run: Backtest) -> pd.DataFrame:
         if (inputs := origin.inputs) is not None:
             covariates = ", ".join(run.history.covariates[one] for one in inputs.covariates)
             drifting = not inputs.steady and run.model != names.PLAIN
-            rows.append((origin.year, len(inputs.lags), covariates, drifting, origin.share))
+            share = origin.weights.get(names.DRIFTING, 1.0)
+            rows.append((origin.year, len(inputs.lags), covariates, drifting, share))
     return pd.DataFrame(rows, columns=of_one_species(CHOICES))
+
+
+def _weights(run: Backtest) -> pd.DataFrame:
+    rows = [(origin.year, *weight) for origin in run.origins for weight in origin.weights.items()]
+    return pd.DataFrame(rows, columns=of_one_species(WEIGHTS)).astype(
+        {"year": int, "model": str, "weight": float}
+    )
 
 
 def _survey(run: Backtest) -> pd.DataFrame:

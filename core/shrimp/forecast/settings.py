@@ -33,8 +33,15 @@ class ForecastSettings(ShrimpOptions, ParallelSettings):
     model: Literal["blended", "drifting", "plain"] = setting(
         "blended",
         "Model",
-        "plain is GP-EDM as published; drifting lets each zone's level drift; blended also leans on the "
-        "five-year mean as far as that has forecast better.",
+        "plain is GP-EDM as published; drifting lets each zone's level drift; blended also leans on simple "
+        "rules as far as they have forecast better.",
+        group=MODEL,
+    )
+    weights: Literal["recent", "record"] = setting(
+        "recent",
+        "Weights of the blend",
+        "recent weighs GP-EDM and three simple rules by their errors of late; record weighs it against the "
+        "five-year mean alone, over twenty years.",
         group=MODEL,
     )
     lags: int | None = setting(

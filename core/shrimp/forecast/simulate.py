@@ -8,6 +8,7 @@ import pandas as pd
 
 SURVEY_ZONES = ("11", "14", "15", "16", "17", "18", "19", "20", "21")
 BURN_IN = 30
+COLLAPSE_YEARS = 8
 LAST_YEAR = 2025
 
 
@@ -18,7 +19,8 @@ class World:
         n' = n + growth (1 - (1 - delay) e^n - delay e^(n a year before)) + warming * anomaly + shocks
 
     `growth` above 2 cycles and above 2.7 is chaotic. `warming` is the effect of a degree. Salinity and oxygen
-    have no effect. The rest are standard deviations on the log scale.
+    have no effect. `collapse` is the yearly fall of log capacity in the last COLLAPSE_YEARS.
+    The rest are standard deviations on the log scale.
     """
 
     growth: float = 2.6
@@ -29,6 +31,7 @@ class World:
     shared_shock: float = 0.0
     zone_shock: float = 0.1
     survey_error: float = 0.05
+    collapse: float = 0.0
 
 
 def simulate_zones(
@@ -55,6 +58,7 @@ def simulate_zones(
         state[step] = state[step - 1] + growth * (1 - crowding) + shocks[step]
     drift = noise(world.shared_drift, world.zone_drift).cumsum(axis=0)
     capacity = rng.normal(4.8, 0.5, len(zones)) + drift - drift[BURN_IN]
+    capacity[-COLLAPSE_YEARS:] -= world.collapse * np.arange(1, COLLAPSE_YEARS + 1)[:, None]
     columns = {
         "cpue": np.exp(capacity + state + noise(0, world.survey_error)),
         "temperature": water.normal(25, 0.6, len(zones)) + anomaly,

@@ -14,6 +14,7 @@ SUMMARY = Schema(
 HORIZON_SKILL = Schema("horizon_skill", f"species model years_ahead {_SCORES}")
 BACKTESTS = Schema("backtests", "species model years_ahead zone year observed estimate lower upper")
 CHOICES = Schema("choices", "species year lags covariates drifting gp_weight")
+WEIGHTS = Schema("weights", "species year model weight")
 RESPONSES = Schema("responses", "species predictor value estimate lower upper")
 SCENARIOS = Schema("scenarios", "species predictor change zone estimate lower upper average p_above")
 ASSUMPTIONS = Schema("assumptions", "species predictor zone source value sd beyond_record")
@@ -21,12 +22,16 @@ CORRELATION = Schema("correlation", "species zone other_zone estimate lower uppe
 SURVEY = Schema("survey", "species zone year index")
 TABLES = (
     FORECASTS, SKILL, RELEVANCE, OUTLOOK, SUMMARY, HORIZON_SKILL, BACKTESTS, CHOICES, RESPONSES, SCENARIOS,
-    ASSUMPTIONS, CORRELATION, SURVEY,
+    ASSUMPTIONS, CORRELATION, SURVEY, WEIGHTS,
 )  # fmt: skip
 
 
 class ForecastFacts(Facts):
+    """`named` is the species where the tables say "all". Their zones are the `parts`: zones or indices."""
+
     temperature_change: float | None = None
+    named: str = ""
+    parts: str = "zones"
 
 
 def of_one_species(schema: Schema) -> list[str]:

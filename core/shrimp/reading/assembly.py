@@ -25,6 +25,7 @@ from core.shrimp.reading.series import ShrimpData
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
 from core.shrimp.reading.years import on_one_calendar, query_lone_year
+from core.shrimp.species import species_in
 
 SERIES = [*DIMENSIONS, "series"]
 RESERVED = (*KEYS, "step", "index", "cv", "timing", "catch")
@@ -39,7 +40,7 @@ class Assembly(Pool):
         self._choose("zone", options.zone, "--zone")
         if options.survey_season and options.survey_season.lower() != "both":
             self._choose("season", [options.survey_season], "--survey-season")
-        self._name_lone_values(need_catch)
+        self._name_lone_values(options, need_catch)
         settle_indices(self, options)
         if not need_catch:
             self._keep_indexed()
@@ -49,7 +50,8 @@ class Assembly(Pool):
         with_errors(self)
         unit = add_up_removals(self)
         self._add_up_catches()
-        data = replace(self._grid(self._seasons(options)), unit=unit)
+        named = species_in(table.name for table in self.tables)
+        data = replace(self._grid(self._seasons(options)), unit=unit, named=named)
         return data if need_catch else _indices_as_zones(data)
 
     def _stock_named(self, options: ShrimpOptions) -> list[str]:
@@ -83,7 +85,7 @@ class Assembly(Pool):
             narrowed[name] = rows[rows[kind].isin(levels) | whole]
         self.keep(narrowed, f"other {kind}")
 
-    def _name_lone_values(self, need_catch: bool) -> None:
+    def _name_lone_values(self, options: ShrimpOptions, need_catch: bool) -> None:
         """One season makes a yearly series. Where only one file names the species, both are of that one."""
         if (
             self.levels("index", "species") == {0}
@@ -96,6 +98,8 @@ class Assembly(Pool):
                 if name not in REMOVALS or self.levels(name, "season") == seasons:
                     self.values[name] = rows.assign(season=rows["season"].replace(min(seasons), 0))
         species = (self.levels("index", "species") | self.levels("catch", "species")) - {0}
+        if not species and len(options.species) == 1:
+            species = {self.names["species"].number(options.species[0])}
         if len(species) == 1:
             for quantity in AMOUNTS:
                 rows = self.values[quantity]

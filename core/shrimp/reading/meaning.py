@@ -1,6 +1,7 @@
 """What a header, a series' name or a file's name says that its numbers are."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from core.inputs.headers import BRACKETED, key, words
@@ -68,6 +69,7 @@ def same_name(name: str) -> str:
 
 def meaning(text: str) -> Meaning:
     """Such as the index "11" for cpue_11, and the error of "index1" for index1_cv."""
+    text = unicodedata.normalize("NFKC", text)
     if spict := SPICT.fullmatch("".join(words(text))):
         return Meaning(SPICT_KINDS.get(spict[1] + spict[2], "other"), spict[3])
     bare = BRACKETED.sub(lambda part: part[0] if _found(KINDS["error"], part[0]) else "", text[:200]).strip()
@@ -90,9 +92,7 @@ def _found(pattern: str, text: str) -> str | None:
     if not (match := re.search(rf"(?i)(?<![^\W\d])(?:{pattern})(?![^\W\d])", plain)):
         return None
     parts = (spaced[: match.start()], spaced[match.end() :])
-    return " ".join(filter(None, (part.strip(" _.:-") for part in parts))) or " " * text.startswith(
-        ("(", "[")
-    )
+    return " ".join(filter(None, (part.strip(" _.:-") for part in parts)))
 
 
 def _without_unit(label: str) -> str:

@@ -13,8 +13,8 @@ from core.inputs.headers import key
 from core.inputs.labels import Labels, require_known_encoding
 from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.table import UNREADABLE, Table
-from core.shrimp.reading.layout import Measure
 from core.shrimp.reading.meaning import meaning, same_name, split
+from core.shrimp.reading.measures import Measure
 from core.shrimp.reading.seasons import MOST_SEASONS
 from core.shrimp.reading.stacked import row_labels, unstack
 from core.shrimp.reading.values import read_amounts, read_years, years_in

@@ -17,8 +17,9 @@ from core.inputs.table import Table
 from core.shrimp.reading import seamap
 from core.shrimp.reading.assembly import SERIES, Assembly
 from core.shrimp.reading.checks import CATCHES, GAPS, INDEX, STRAY_NAMES, ZEROS
-from core.shrimp.reading.layout import lay_out, spare_numbers
+from core.shrimp.reading.layout import lay_out
 from core.shrimp.reading.meaning import GEAR, file_holds, meaning
+from core.shrimp.reading.measures import spare_numbers
 from core.shrimp.reading.observations import Names, observe
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.pool import among

@@ -19,6 +19,7 @@ from core.shrimp.reading.checks import ZEROS
 from core.shrimp.reading.series import RecruitData
 from core.shrimp.reading.values import fill_steps, read_amounts, read_years, without_repeats
 from core.shrimp.reading.vocabulary import EVERY, RECRUIT_ROLES, RECRUIT_VOCABULARY
+from core.shrimp.species import species_in
 
 KEYS = ["stock", "year"]
 
@@ -44,7 +45,7 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Reading[RecruitData
     checks = stocks.checks()
     if zeros := int((rows[["ssb", "recruits"]] == 0).any(axis=1).sum()):
         checks.append(ZEROS.note(f"Stock or recruits are zero in {count(zeros, 'year')}, kept as zeros."))
-    return Reading(RecruitData(rows), draw_up(tables, checks))
+    return Reading(RecruitData(rows, species_in(table.name for table in tables)), draw_up(tables, checks))
 
 
 def _rows(tables: Sequence[Table], table: Table, stocks: Labels) -> pd.DataFrame:

@@ -151,9 +151,10 @@ def _summed(pool: Pool, parts: pd.DataFrame) -> pd.DataFrame:
     totals = table.pop("") if "" in table and pool.levels("catch", "series") != {0} else None
     by_series = table.groupby(CELL[:-1])
     before, after = by_series.ffill(), by_series.bfill()
-    last = by_series.cumcount(ascending=False) == 0
-    # The last year's figure may not be in yet.
-    usual = ((before + after) / 2).fillna(by_series.shift(1).where(last, axis=0)).where(table.isna())
+    # A part that lacks only the first or last year has a gap too; it didn't begin or end there.
+    opening = by_series.shift(-1).where(by_series.cumcount() == 0, axis=0)
+    closing = by_series.shift(1).where(by_series.cumcount(ascending=False) == 0, axis=0)
+    usual = ((before + after) / 2).fillna(opening).fillna(closing).where(table.isna())
     total = table.sum(axis=1)
     unknown = usual.sum(axis=1) > LARGE_SHARE * (total + usual.sum(axis=1))
     absent = table.isna() & table.notna().groupby(CELL[:-1]).transform("any")

@@ -18,6 +18,7 @@ class ShrimpData:
     `covariates` are named as in the input. `seasons` are in order of time, and empty for annual data.
     Beside named zones, the zone "all" is the whole stock: its catch includes theirs.
     `unit` is that of the catches. `by_index` says that a forecast's zones are really separate indices.
+    `named` is the species that the files' names give, for where the rows say "all".
     """
 
     rows: pd.DataFrame
@@ -25,10 +26,15 @@ class ShrimpData:
     seasons: tuple[str, ...] = ()
     unit: str = ""
     by_index: bool = False
+    named: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class RecruitData:
-    """`rows` has stock (text), year (int; none skipped), ssb and recruits (floats; NaN where missing)."""
+    """`rows` has stock (text), year (int; none skipped), ssb and recruits (floats; NaN where missing).
+
+    `named` is the species that the files' names give, if any.
+    """
 
     rows: pd.DataFrame
+    named: str = ""

@@ -8,8 +8,9 @@ import pandas as pd
 from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.table import Table
-from core.shrimp.reading.layout import HOLDINGS, error_basis
+from core.shrimp.reading.companions import error_basis
 from core.shrimp.reading.meaning import NOT_A_NAME, VERSION, Meaning, file_holds, meaning, split
+from core.shrimp.reading.measures import HOLDINGS
 from core.shrimp.reading.options import options_of
 from core.shrimp.reading.vocabulary import EVERY, REMOVALS
 

@@ -25,6 +25,7 @@ class Stock:
     y: np.ndarray
     lags: int
     training_years: int
+    species: str = ""
 
     @classmethod
     def of(cls, name: str, rows: pd.DataFrame, lags: int, training_years: int) -> "Stock":

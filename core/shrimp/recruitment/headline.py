@@ -24,11 +24,12 @@ def error(row: pd.Series) -> str:
     return f"{percent(row['ratio'])} of the curve's error (90% interval {bounds})"
 
 
-def headline(summary: pd.DataFrame) -> str:
+def headline(summary: pd.DataFrame, species: str = "") -> str:
     sentences = []
     for _, row in against(summary, names.RICKER).iterrows():
         wins = f"beat the Ricker curve on {row['wins']:,} of {count(row['stocks'], 'stock')}"
         finding = wins if row["stocks"] > 1 else f"was {verdict(row)} the Ricker curve"
         subject = "which flatters GP-EDM, it" if row["validation"] == names.LEAVE_ONE_OUT else "GP-EDM"
         sentences.append(f"{TITLES[row['validation']]}, {subject} {finding}, with {error(row)}.")
-    return " ".join(sentences)
+    text = " ".join(sentences)
+    return f"{species}: {text[:1].lower()}{text[1:]}" if species else text

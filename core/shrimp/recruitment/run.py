@@ -1,6 +1,7 @@
 """From stock and recruits to a Result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,19 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress
 from core.base.result import Result
 from core.shrimp.reading.series import RecruitData
+from core.shrimp.reading.vocabulary import EVERY
 from core.shrimp.recruitment import headline, names, scores
 from core.shrimp.recruitment.checks import NEED, checks_of
 from core.shrimp.recruitment.comparison import FITS, LEAST_YEARS, MOST_YEARS, Stock, predict
 from core.shrimp.recruitment.settings import RecruitmentSettings
+from core.shrimp.species import species_title
 
 CURVE_POINTS = 25
 
 
 def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[Stock]:
     stocks = [
-        Stock.of(str(name), rows, settings.lags, settings.training_years)
+        replace(Stock.of(str(name), rows, settings.lags, settings.training_years), species=data.named)
         for name, rows in data.rows.groupby("stock", sort=False)
     ]
     longest = max(stocks, key=lambda stock: len(stock.usable))
@@ -44,9 +47,12 @@ def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progre
     predictions = pd.concat(frames, ignore_index=True)
     by_stock = scores.by_stock(predictions)
     summary = scores.overall(by_stock)
+    lone = ready[0].name if len(ready) == 1 and ready[0].name != EVERY else ""
+    subject = species_title(lone or ready[0].species)
     return Result(
         analysis="shrimp recruitment",
-        headline=headline.headline(summary),
+        headline=headline.headline(summary, subject),
+        stock=subject,
         checks=tuple(checks_of(stocks, by_stock, summary, settings)),
         tables={
             "summary": summary,

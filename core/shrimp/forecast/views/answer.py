@@ -19,13 +19,17 @@ MOST_ROWS = 12
 
 def build(result: Result) -> list[Item]:
     rows, summary = next_year(result), SUMMARY.of(result)
+    facts = ForecastFacts.of(result)
     items: list[Item]
     if rows["zone"].nunique() > 1:
-        items = [outlook_figure(rows), _intervals(rows)]
+        items = [replace(outlook_figure(rows, facts), role="state"), _intervals(rows, facts)]
     else:
-        items = [replace(zones.course(result.tables, names.zone_title(rows["zone"].iloc[0])), group="")]
+        lone = len(summary) == 1 and rows["zone"].iloc[0] == names.EVERY
+        title = names.species_title(rows["species"].iloc[0], facts.named)
+        figure = zones.course(result.tables, title if lone else names.zone_title(rows["zone"].iloc[0]))
+        items = [replace(figure, group="", role="state")]
     if rows["zone"].nunique() <= MOST_ROWS and len(summary) <= 2:
-        items.append(_table(rows))
+        items.append(_table(rows, headline.one_of(facts.parts)))
     if (summary["verdict"] != "untested").any():
         items.append(_skill(result))
     else:
@@ -33,8 +37,7 @@ def build(result: Result) -> list[Item]:
     assumptions = ASSUMPTIONS.of(result)
     if len(assumptions):
         texts = {
-            title: headline.assumed(own, ForecastFacts.of(result).temperature_change)
-            for title, own in by_species(assumptions)
+            title: headline.assumed(own, facts.temperature_change) for title, own in by_species(assumptions)
         }
         distinct = set(texts.values())
         text = (
@@ -49,16 +52,16 @@ def build(result: Result) -> list[Item]:
 
 def key_numbers(result: Result) -> list[KeyNumber]:
     rows, numbers = next_year(result), []
-    summary = SUMMARY.of(result)
+    summary, facts = SUMMARY.of(result), ForecastFacts.of(result)
     for row in summary[:2].itertuples():
-        own, title = rows[rows["species"] == row.species], names.species_title(row.species)
+        own, title = rows[rows["species"] == row.species], names.species_title(row.species, facts.named)
         if len(own) == 1:
             estimate, lower, upper = own[names.BOUNDS].iloc[0]
             detail = f"90% interval {interval(lower, upper)}"
             numbers.append(KeyNumber(f"{title} index, {row.year}", number(estimate), detail))
         else:
             (most, side), (rest, other) = headline.tally(own)
-            label = f"{title} zones likely {side} average"
+            label = f"{title} {facts.parts} likely {side} average"
             detail = f"in {row.year}; {rest or 'none'} likely {other}"
             numbers.append(KeyNumber(label, f"{most} of {len(own)}", detail))
         if row.verdict != "untested":
@@ -73,15 +76,17 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     return numbers
 
 
-def outlook_figure(rows: pd.DataFrame) -> Figure:
+def outlook_figure(rows: pd.DataFrame, facts: ForecastFacts) -> Figure:
     groups = list(by_species(rows))[:MOST_PANELS]
     shown = pd.concat([own for _, own in groups])
-    finding = headline.prospects(shown, "zones" if len(groups) == 1 else "zone forecasts")
+    finding = headline.prospects(shown, facts.parts if len(groups) == 1 else "zone forecasts")
     return Figure(
         title=f"{_when(rows)}: {finding}",
-        how_to_read="A schematic map, not to scale. Each tile gives a zone and its forecast against its "
+        how_to_read="A schematic map, not to scale. "
+        * (facts.parts == "zones")
+        + f"Each tile gives one {headline.one_of(facts.parts)} and its forecast against its "
         f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
-        alt=" ".join(f"{title}: {headline.prospects(own)}." for title, own in groups),
+        alt=" ".join(f"{title}: {headline.prospects(own, facts.parts)}." for title, own in groups),
         panels=[common.outlook_map(own, title if len(groups) > 1 else "") for title, own in groups],
     )
 
@@ -90,7 +95,7 @@ def _when(rows: pd.DataFrame) -> str:
     return str(rows["year"].iloc[0]) if rows["year"].nunique() == 1 else "Next year"
 
 
-def _intervals(rows: pd.DataFrame) -> Figure:
+def _intervals(rows: pd.DataFrame, facts: ForecastFacts) -> Figure:
     groups, panels = list(by_species(rows))[:MOST_PANELS], []
     for title, own in groups:
         layers = common.beside(own, "Forecast and 90% interval", own["average"], "Long-term average")
@@ -100,14 +105,14 @@ def _intervals(rows: pd.DataFrame) -> Figure:
     low, high = ((rows[end] / rows["estimate"]).median() - 1 for end in ("lower", "upper"))
     return Figure(
         title=f"{_when(rows)}: a survey may be {percent(-low)} under its forecast or {percent(high)} over",
-        how_to_read="Each dot is a zone's forecast, and nine surveys in ten should fall on its line. "
-        "The title gives a typical zone's range.",
+        how_to_read=f"Each dot is one {headline.one_of(facts.parts)}'s forecast, and nine surveys in ten "
+        "should fall on its line. The title gives a typical range.",
         alt=f"Forecasts with 90% intervals, from {interval(*rows['estimate'].agg(['min', 'max']))}.",
         panels=panels,
     )
 
 
-def _table(rows: pd.DataFrame) -> Table:
+def _table(rows: pd.DataFrame, part: str) -> Table:
     groups, columns = list(by_species(rows)), {}
     for title, own in groups:
         own = own.set_index("zone")
@@ -118,12 +123,13 @@ def _table(rows: pd.DataFrame) -> Table:
         columns["Chance above average" if len(groups) == 1 else f"{title}: chance above average"] = own[
             "p_above"
         ].map(chance)
-    frame = pd.DataFrame(columns).reindex(rows["zone"].unique()).fillna("–").reset_index(names="Zone")
+    frame = pd.DataFrame(columns).reindex(rows["zone"].unique()).fillna("–").reset_index(names=part.title())
     above = int((rows["estimate"] > rows["average"]).sum())
     return Table(
-        title=f"{_when(rows)}: {above} of {len(rows)} forecasts lie above their zone's average",
+        title=f"{_when(rows)}: {above} of {len(rows)} forecasts lie above their {part}'s average",
         frame=frame,
         note="In the units of the survey file.",
+        role="options",
     )
 
 

@@ -7,7 +7,7 @@ from core.base.result import Result
 from core.base.words import count, listing, percent
 from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
 from core.shrimp.forecast import names
-from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY
+from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY, WEIGHTS
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence, signed
 
@@ -17,8 +17,8 @@ MOST_PANELS = 9
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
     for summary in SUMMARY.of(result).itertuples():
-        relevance, responses, choices = common.of_species(
-            result, summary.species, RELEVANCE, RESPONSES, CHOICES
+        relevance, responses, choices, weights = common.of_species(
+            result, summary.species, RELEVANCE, RESPONSES, CHOICES, WEIGHTS
         )
         group = names.species_title(summary.species) if common.several(result) else ""
         if len(relevance):
@@ -28,7 +28,7 @@ def build(result: Result) -> list[Item]:
             _curves(curves[at : at + MOST_PANELS], relevance, group)
             for at in range(0, len(curves), MOST_PANELS)
         ]
-        items.append(_choices(choices, summary.model, group))
+        items.append(_choices(choices, weights, summary.model, group))
     return items
 
 
@@ -95,14 +95,18 @@ def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, gro
     )
 
 
-def _choices(choices: pd.DataFrame, model: str, group: str) -> Note:
+def _choices(choices: pd.DataFrame, weights: pd.DataFrame, model: str, group: str) -> Note:
     latest, lags = choices.iloc[-1], choices["lags"]
     text = f"For {latest['year']} the leading model has {count(latest['lags'], 'lag')}"
     text += f" and {latest['covariates']}." if latest["covariates"] else " and no covariate."
     text += " Its levels drift." if latest["drifting"] else " Its levels hold steady."
     if lags.nunique() > 1:
         text += f" Choosing afresh each year gave from {lags.min()} to {lags.max()} lags."
-    if model == names.BLEND:
+    if len(weights):
+        own = weights[weights["year"] == latest["year"]].itertuples()
+        shares = listing(f"{row.model} {percent(row.weight)}" for row in own)
+        text += f" On their past errors, next year's weights are: {shares}."
+    elif model == names.BLEND:
         text += (
             f" On its record, GP-EDM has {percent(latest['gp_weight'])} of next year's weight, "
             f"and the five-year mean {percent(1 - latest['gp_weight'])}."

@@ -13,7 +13,7 @@ from core.base.result import Result
 from core.base.words import listing, percent
 from core.charts.spec import Axis, Figure, Panel
 from core.shrimp.forecast import headline, names
-from core.shrimp.forecast.tables import SCENARIOS
+from core.shrimp.forecast.tables import SCENARIOS, ForecastFacts
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.answer import outlook_figure
 
@@ -57,7 +57,8 @@ def _answer(
         sentences.append("Few years on record were this extreme, so treat it with caution.")
     items = [_figure(groups, predictor, change)]
     return Answer(
-        " ".join(sentences), [*items, outlook_figure(rows)] if rows["zone"].nunique() > 1 else items
+        " ".join(sentences),
+        [*items, outlook_figure(rows, ForecastFacts.of(result))] if rows["zone"].nunique() > 1 else items,
     )
 
 

@@ -267,3 +267,55 @@ def test_the_baselines_are_plain_means_of_earlier_logs(warm, warm_rows):
     rows = warm.tables["backtests"].query("zone == 'A' and year == 2024 and years_ahead == 1")
     ours = np.log(rows.set_index("model")["estimate"])[[names.PERSISTENCE, names.FIVE_YEAR, names.LONG_TERM]]
     assert ours.tolist() == pytest.approx([logs[-1], logs[-5:].mean(), logs.mean()])
+
+
+def test_the_blend_follows_a_collapse():
+    world = World(growth=0.7, zone_shock=0.1, survey_error=0.05, collapse=0.4)
+    result = execute(survey("A", 20, world=world), first_year=2022, max_lags=1)
+    errors = result.tables["skill"].query("zone == 'all'").set_index("model")["rmse"]
+    assert errors[names.BLEND] < errors[names.PERSISTENCE]
+    weights = result.tables["weights"].query("year == 2026").set_index("model")["weight"]
+    assert weights.sum() == pytest.approx(1) and weights[names.FIVE_YEAR] < 0.1
+
+
+@pytest.mark.parametrize(
+    ("file", "settings", "title"),
+    [
+        ("blue_crab_states.csv", {}, "Blue crab"),
+        ("a.csv", {"species": ("squid",)}, "Squid"),
+        ("a.csv", {"stock": "Namibian hake"}, "Namibian hake"),
+        ("a.csv", {}, "Survey"),
+    ],
+)
+def test_the_species_is_named(file, settings, title):
+    source = Source(file, sources(survey("A", 6))[0].content)
+    result = ANALYSIS.execute([source], ForecastSettings(workers=1, max_lags=1, **settings))
+    assert result.headline.startswith(f"{title} in 2026") and result.stock.startswith(title)
+    words = [ANALYSIS.title, *(number.label for number in ANALYSIS.key_numbers(result))]
+    assert "shrimp" not in " ".join([*words, *(figure.title for figure in show(result))]).lower()
+
+
+def test_separate_indices_are_not_called_zones():
+    rows = survey(("index1", "index2"), 6).pivot(index="year", columns="zone", values="cpue").reset_index()
+    result = execute(rows.assign(index1_cv=0.2))
+    assert set(result.tables["outlook"]["zone"]) == {"index1", "index2"} and "zone" not in result.headline
+
+
+def test_cutting_back_equals_a_shorter_file_and_the_digest_lines_up():
+    rows, settings = survey(years=9, columns=["temperature"]), ForecastSettings(workers=1, max_lags=1)
+    cut = ANALYSIS.until(ANALYSIS.read(sources(rows), settings).data, 2022)
+    result = ANALYSIS.run(cut, settings, lambda *_: None)
+    shorter = execute(rows.query("year <= 2022"), max_lags=1)
+    assert result.last_data_year == 2022
+    assert result.tables["outlook"]["estimate"].tolist() == pytest.approx(
+        shorter.tables["outlook"]["estimate"].tolist()
+    )
+    digest = ANALYSIS.digest(shorter.for_visitors())
+    assert digest.series.query("group == 'Zone B'")["estimate"].tolist() == pytest.approx(
+        rows.query("zone == 'B' and year <= 2022")["cpue"].tolist()
+    )
+    assert digest.outlook.query("group == 'Zone B'")["year"].tolist() == [2023, 2024, 2025]
+    assert set(digest.outlook["name"]) == set(digest.series["name"]) and "average" in digest.advice
+    assert [item.role for item in ANALYSIS.sections[0].build(shorter)[:3]] == ["state", "", "options"]
+    with pytest.raises(InputError, match="Up to 2018"):
+        ANALYSIS.until(cut, 2018)

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 
+from core.shrimp.forecast import weights
 from core.shrimp.forecast.baselines import running_mean
 from core.shrimp.forecast.history import History
 from core.shrimp.forecast.members import Drifting, Inputs, design
@@ -55,8 +56,9 @@ def test_evidence_is_the_density_of_the_scored_rows_given_the_rest():
 
 
 def test_mixture_quantiles_invert_its_distribution():
-    mixture = Mixture.normal(np.array([0.0]), np.array([1.0])).blended(
-        Mixture.normal(np.array([3.0]), np.array([0.5])), 0.3
+    mixture = Mixture.of(
+        [Mixture.normal(np.array([0.0]), np.array([1.0])), Mixture.normal(np.array([3.0]), np.array([0.5]))],
+        np.array([0.3, 0.7]),
     )
     shares = 0.3 * norm.cdf(mixture.summary[0]) + 0.7 * norm.cdf(mixture.summary[0], 3, 0.5)
     assert shares == pytest.approx([0.5, 0.05, 0.95], abs=1e-4)
@@ -126,3 +128,12 @@ def test_a_zero_stands_for_half_the_smallest_earlier_value():
     history = history_of(np.array([[8.0, 0, 6, 7, 1]]))
     assert np.exp(history.before(1994).log_index[0, 1]) == pytest.approx(3)
     assert np.exp(design(history, Inputs(()))[1][1]) == pytest.approx(0.5)
+
+
+def test_weights_go_to_the_forecast_that_erred_less_of_late():
+    record = [(age, np.array([[0.1], [0.5]] if age <= 6 else [[0.5], [0.1]])) for age in range(1, 13)]
+    assert weights.by_whole_record(record, 2) == pytest.approx([0.5, 0.5])
+    assert weights.by_recent_skill(record, 2)[0] > 0.7
+    assert weights.by_recent_skill([], 4) == pytest.approx([0.25] * 4)
+    odds = 25**weights.SHARPNESS
+    assert weights.by_recent_skill(record[:1], 2)[0] == pytest.approx(odds / (1 + odds))

@@ -1,0 +1,55 @@
+"""What a forecast has in common with those of other years."""
+
+import pandas as pd
+
+from core.base.digest import FIGURES, SERIES, Digest
+from core.base.result import Result
+from core.shrimp.forecast import headline, names
+from core.shrimp.forecast.tables import OUTLOOK, SUMMARY, SURVEY, ForecastFacts
+
+NAME, LABEL = "index", "Survey index"
+
+
+def digest(result: Result) -> Digest:
+    summary, ahead, survey = SUMMARY.of(result), OUTLOOK.of(result), SURVEY.of(result)
+    several = len(summary) > 1
+    first = ahead[ahead["years_ahead"] == 1]
+    figures = [
+        (_group(row.species, row.zone, several), "forecast", "Next year's index", row.estimate)
+        for row in first.itertuples()
+    ]
+    figures += [
+        (
+            _group(row.species, names.EVERY, several),
+            "error_ratio",
+            "Error over the best baseline's",
+            row.ratio,
+        )
+        for row in summary.dropna(subset="ratio").itertuples()
+    ]
+    seen = survey.assign(estimate=survey["index"], lower=float("nan"), upper=float("nan"))
+    return Digest(
+        advice=_advice(first, "zone forecasts" if several else ForecastFacts.of(result).parts),
+        figures=FIGURES.rows(figures),
+        series=_series(seen, several),
+        outlook=_series(ahead, several),
+    )
+
+
+def _advice(first: pd.DataFrame, parts: str) -> str:
+    (most, side), _ = headline.tally(first)
+    if not most:
+        return "Not clearly above or below average"
+    return f"Likely {side} average" + f" in {most} of {len(first)} {parts}" * (len(first) > 1)
+
+
+def _group(species: str, zone: str, several: bool) -> str:
+    titles = [names.species_title(species)] * several + [names.zone_title(zone)] * (zone != names.EVERY)
+    return ", ".join(titles)
+
+
+def _series(rows: pd.DataFrame, several: bool) -> pd.DataFrame:
+    return SERIES.rows(
+        (_group(row.species, row.zone, several), NAME, LABEL, row.year, row.estimate, row.lower, row.upper)
+        for row in rows.itertuples()
+    )
