@@ -146,6 +146,6 @@ def _note_holding(table: Table, silent: list[Measure], quantity: str) -> None:
     if plain and len(silent) > 1:
         table.note("Layout", "ok", f"a wide table, whose numbers were read as the {quantity}.")
     elif quantity == "index" and options_of(table).wide == "auto" and file_holds(table.name) != "index":
-        table.note("Layout", "warning", f"{names} were read as indices. If they aren't, map the columns.")
+        table.note("Layout", "warning", f"{names}: read as the index. If that is wrong, map the columns.")
     else:
         table.note("Layout", "ok", f"{names}: read as the {quantity}.")

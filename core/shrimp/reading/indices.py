@@ -11,8 +11,9 @@ from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.table import DUPLICATE
 from core.shrimp.reading.checks import INDEX_ERRORS, INDICES
-from core.shrimp.reading.meaning import file_stem, meaning, split
-from core.shrimp.reading.options import ShrimpOptions
+from core.shrimp.reading.meaning import file_holds, file_stem, meaning, split
+from core.shrimp.reading.measures import HOLDINGS
+from core.shrimp.reading.options import ShrimpOptions, options_of
 from core.shrimp.reading.pool import KEYS, Pool, among
 from core.shrimp.reading.values import without_repeats
 
@@ -47,6 +48,7 @@ def _tell_files_apart(pool: Pool) -> None:
         both = one.drop_duplicates(KEYS).merge(other.drop_duplicates(KEYS), on=KEYS)
         files = listing(pool.tables[number].name for number in (first, second))
         if len(both) and np.isclose(both["value_x"], both["value_y"]).mean() < 0.5:
+            _ask_if_errors(pool, both)
             apart |= {first, second}
             message = f"{files} differ in the same years, and were read as separate indices."
             pool.checks.append(INDICES.warn(f"{message} If one replaces the other, give only that one."))
@@ -65,6 +67,16 @@ def _tell_files_apart(pool: Pool) -> None:
             rows = pool.values[quantity]
             series = rows["series"].mask(rows["table"] == number, rows["series"].map(renamed))
             pool.values[quantity] = rows.assign(series=series.fillna(0).astype(int))
+
+
+def _ask_if_errors(pool: Pool, both: pd.DataFrame) -> None:
+    """A second table of the same columns, whose values could all be CVs, may be just that."""
+    side = min("xy", key=lambda side: both[f"value_{side}"].median())
+    table = pool.tables[both[f"table_{side}"].iloc[0]]
+    unsaid = options_of(table).wide == "auto" and file_holds(table.name) != "index"
+    if unsaid and both[f"value_{side}"].max() < 1:
+        cause = "This table has the same columns as another, and its numbers could be their CVs."
+        raise table.asker.ask(cause, "wide", "What do the numbers measure?", HOLDINGS[::2])
 
 
 def _choose(pool: Pool, options: ShrimpOptions) -> None:

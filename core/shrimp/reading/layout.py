@@ -21,6 +21,7 @@ from core.shrimp.reading.meaning import (
     file_holds,
     meaning,
     same_name,
+    split,
 )
 from core.shrimp.reading.measures import Layout, Measure, spare_numbers, zones_in
 from core.shrimp.reading.options import options_of
@@ -58,7 +59,11 @@ def _measures(table: Table) -> list[Measure]:
             raise ask_for_column(table, "year")
         return [*found, *(Measure(header, "", year=int(year)) for header, year in years.items())]
     chosen = {find_column(table, name) for name in options_of(table).use_index}
-    for header in spare:
+    if further := _further_removals(table):
+        found = [replace(m, label=m.header) if m.quantity == "catch" else m for m in found]
+        table.roles["catch"] += further
+        found += [Measure(header, "catch", header) for header in further]
+    for header in (header for header in spare if header not in further):
         said = meaning(header)
         if not is_numeric(table, header) and (table.column(header).filled.any() or not said.label):
             continue
@@ -67,6 +72,28 @@ def _measures(table: Table) -> list[Measure]:
         elif _joins(table, header, said):
             found.append(Measure(header, said.kind, said.label))
     return found
+
+
+def _further_removals(table: Table) -> list[str]:
+    """What the commercial landings leave out, such as the recreational catch."""
+    if "catch" not in table.roles or "catch" in table.mapped:
+        return []
+    own = split(table.header("catch"))
+    if "total" in own or not {"commercial", "landing", "landings"} & set(own):
+        return []
+    others = {"recreational", "rec", "sport", "subsistence"}
+    return [
+        header
+        for header in spare_numbers(table)
+        if key(header) == "bycatch" or (meaning(header).kind == "catch" and others & set(split(header)))
+    ]
+
+
+def _qualifies_another(table: Table, header: str) -> bool:
+    """Beside index1, index1_n says something of it, and is no index itself."""
+    own = split(header)
+    stems = [split(other) for other in table.headers if meaning(other).label or own[-1:] == ["n"]]
+    return any(stem and stem != own and own[: len(stem)] == stem for stem in stems)
 
 
 def _joins(table: Table, header: str, said: Meaning) -> bool:
@@ -79,30 +106,37 @@ def _joins(table: Table, header: str, said: Meaning) -> bool:
         return "index" not in table.mapped
     if not said.label or said.has(NOT_A_NAME) or said.kind in table.mapped:
         return False
-    return said.kind == "index" or said.kind not in table.roles
+    return not _qualifies_another(table, header) if said.kind == "index" else said.kind not in table.roles
 
 
 def _name_columns(layout: Layout, need_catch: bool) -> None:
     """A label names a zone, or else an index or a fleet."""
-    places = _places(layout)
-    fleets = _labels(layout, "index")
+    places, fleets = _places(layout), _labels(layout, "index")
     for table, measures in layout.items():
-        counted = any(m.label != m.header and m.label in ("0", "1", "01") for m in measures)
+        told, numbered = options_of(table).parts, _numbers_are_zones(measures)
         named = []
         for one in measures:
-            zoned = same_name(one.label) in places or (ZONE.fullmatch(one.label) and not counted)
-            zoned = zoned or bool(ZONE.fullmatch(one.label) and one.label[:1].isalpha())
-            told = options_of(table).parts
-            zoned = one.quantity in ENVIRONMENT or (zoned if told == "auto" else told == "zones")
-            if one.label and zoned and "zone" not in table.roles:
+            is_zone = ZONE.fullmatch(one.label) and (numbered or one.label[:1].isalpha())
+            zoned = (is_zone or same_name(one.label) in places) if told == "auto" else told == "zones"
+            if one.label and (zoned or one.quantity in ENVIRONMENT) and "zone" not in table.roles:
                 named.append(replace(one, zone=one.label))
+            elif one.year or (one.quantity != "index" and not one.label):
+                named.append(one)
             else:
-                whole = one.year or (one.quantity != "index" and not one.label)
-                total = same_name(one.label) == EVERY
-                named.append(replace(one, name="" if whole else EVERY if total else one.header))
+                named.append(replace(one, name=EVERY if same_name(one.label) == EVERY else one.header))
         if any(m.zone for m in named):
             named = [replace(m, name="") if m.name == EVERY else m for m in named]
         layout[table] = _summable(table, named, fleets, need_catch)
+
+
+def _numbers_are_zones(measures: list[Measure]) -> bool:
+    """11 and cpue_11 are zones, but cpue2, index7 and a number among names count indices or fleets."""
+    labelled = [m for m in measures if m.label and same_name(m.label) != EVERY]
+    counted = r"(?i)\D+0?[0-4]|(i|index|idx|survey|obsi)[\W_]*\d|\D+\d{4}"
+    return all(
+        ZONE.fullmatch(m.label) and (ZONE.fullmatch(m.header) or not re.fullmatch(counted, m.header))
+        for m in labelled
+    )
 
 
 def _labels(layout: Layout, quantity: str) -> set[str]:
@@ -131,7 +165,7 @@ def _places(layout: Layout) -> set[str]:
 def _summable(table: Table, measures: list[Measure], fleets: set[str], need_catch: bool) -> list[Measure]:
     """Columns of catches are added up only if they are fleets, and not several accounts of one catch."""
     catches = [m for m in measures if m.quantity == "catch" and m.name]
-    if len(catches) < 2 or "catch" in table.mapped or options_of(table).parts != "auto":
+    if len(catches) < 2 or "catch" in table.roles or options_of(table).parts != "auto":
         return measures
     parts = [m for m in catches if m.name != EVERY]
 

@@ -29,7 +29,7 @@ KINDS = {
     r"|resid\w*|lag|tac|quota|stdevfac|n(?= (?:obs|tows|hauls))|tows|hauls|stations|samples?|depth",
     "error": r"cvs?|se|sd|sem|sigma|log ?s[ed]|s[ed]log|stdev|stddev|stderr|(?:std|standard) (?:err|dev)\w*",
     "time": r"years?|yr|time|timing|month",
-    "index": r"[cl]pue|index|indices|idx|survey|abundance|catch (?:rate|per (?:unit )?\w+)",
+    "index": r"[cl]pue|index|indices|idx|^i(?=\d)|survey|abundance|catch (?:rate|per (?:unit )?\w+)",
     "discards": r"(?:dead )?discard(?:s|ed)?",
     "catch": r"catch(?:es)?|landings?|landed|harvest|yield|removals",
 }

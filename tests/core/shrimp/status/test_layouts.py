@@ -86,6 +86,8 @@ WEIGHTED = {
         "se": table(Trawl=CV_A, Longline=CV_B),
     },
     "suffixes": table(catch=CATCH, index1=A, index1_cv=CV_A, index2=B, index2_cv=CV_B),
+    "second and third": table(catch=CATCH, index2=A, cv2=CV_A, index2_n=30, index3=B, cv3=CV_B),
+    "initials": table(catch=CATCH, I1=A, I2=B, CV1=CV_A, CV2=CV_B),
     "prefixes": table(catch=CATCH, cv2=CV_B, cv1=CV_A, cpue1=A, cpue2=B),
     "names with CVs": table(catch=CATCH, North=A, North_CV=CV_A, South=B, logSE_South=CV_B),
     "percent and absolute": named(
@@ -159,6 +161,7 @@ ONE_INDEX = {
     "catch, landings and discards": table(index=A, catch=CATCH, landings=CATCH - PART, discards=PART),
     "discards in kg": table(index=A, landings_t=CATCH - PART, discards_kg=PART * 1000),
     "a file of discards": {"a": table(index=A, landings=CATCH - PART), "discards": table(tonnes=PART)},
+    "sectors": table(index=A, commercial_landings=CATCH - PART, recreational_catch=PART),
     "fleet columns": table(index=A, catch_trawl=CATCH - PART, catch_trap=PART),
     "fleets and their total": table(index=A, catch_trawl=PART, catch_trap=PART, catch_total=CATCH),
     "fleet rows": stacked(
@@ -230,6 +233,8 @@ def test_what_is_unsure_is_asked_and_each_answer_works():
     twice = {"a": table(index=A, catch=CATCH), "b": table(landings=PART)}
     for choice, catch in enumerate([CATCH, PART, CATCH + PART]):
         assert_stock(answered(twice, choice), PLAIN, catch=catch)
+    unsaid = {"a": LANDED, "b": table(Trawl=A, Survey=B), "c": table(Trawl=CV_A, Survey=CV_B)}
+    assert_stock(answered(unsaid, 1), (A, CV_A, 0), (B, CV_B, 0))
     assert refusal({"a": LANDED, "b": table(X=A, Y=B), "c": table(X=CV_A, Y=CV_B)}).question
     assert refusal(table(catch=CATCH, cv=CV_A, effort=A)).question
 
