@@ -47,7 +47,7 @@ def with_companions(table: Table, measures: list[Measure]) -> list[Measure]:
 
 def companions(table: Table, header: str, label: str) -> dict[str, str]:
     """The columns that name this index as the one whose error or time they give."""
-    found = {}
+    found: dict[str, str] = {}
     for other in table.spare_headers():
         said = meaning(other)
         rest = [word for word in said.words if word not in ("log", "ln", "of")]

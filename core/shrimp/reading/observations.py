@@ -64,7 +64,7 @@ def observe(table: Table, number: int, measures: Sequence[Measure], names: Names
     for measure, parsed in zip(measures, amounts, strict=True):
         weighted |= (measure.quantity == "cv") & (parsed.values > 0)
     stack = unstack(table, weighted) if "value" in table.roles else None
-    observed = []
+    observed: list[Observed] = []
     for measure, parsed in zip(measures, amounts, strict=True):
         rows = base.assign(value=parsed.values)
         if measure.clock:
