@@ -187,8 +187,10 @@ def _pair_evidence(table: Table, kind: str) -> np.ndarray | None:
         table.roles.pop(role, None)
     if kind not in table.roles:
         return None
-    table.roles[kind] = table.roles[kind][-1:]
-    return evidence.read_sign(table, table.header(kind))
+    # Of several columns, such as legs and antennae, a sign in any one counts.
+    found = [evidence.read_sign(table, header) for header in list(table.roles[kind])]
+    signs = [column for column in found if column is not None]
+    return np.fmax.reduce(signs) if signs else None
 
 
 def _events(table: Table, event: str) -> np.ndarray:

@@ -374,3 +374,10 @@ def test_unknown_headers_of_pairs_get_the_question_of_layout_first(first):
 
 def test_too_few_pairs_fail_before_the_fit():
     assert [check.name for check in read([PAIRS, GOOD]).account.checks if check.level == "fail"] == ["Pairs"]
+
+
+def test_a_second_damage_column_of_a_pair_adds_to_the_first():
+    cells = ["1,0", "0,1", "0,", ","]
+    lines = [PAIRS + ",legs grew,antennae grew", *(f"{n}{GOOD[1:]},{both}" for n, both in enumerate(cells))]
+    pairs = read(lines, column=("damage=legs grew", "damage=antennae grew")).data.pairs
+    np.testing.assert_array_equal(pairs.sort_values("tag")["damage"], [1, 1, 0, np.nan])
