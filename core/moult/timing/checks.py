@@ -123,8 +123,8 @@ def separation_check(groups: Sequence[Group], seasons: Sequence[Season], tables:
     """Timing can be learnt only from a mix of animals that clearly did and did not moult."""
     if silent := [season.name for season in seasons if not season.advised]:
         return MOULT_SIGNAL.fail(
-            f"For {listing(silent, 4)}, growth can't be told from measuring error, so nothing shows that any "
-            "animal moulted. No advice is given."
+            f"For {listing(silent, 4)}, growth can't be told from measuring error, so the records don't "
+            "show when animals moult. No advice is given."
         )
     states = tables["animals"].groupby(["location", "sex"])["p_moulted"]
     clear = states.agg(lambda chance: min((chance > 0.8).sum(), (chance < 0.2).sum()))

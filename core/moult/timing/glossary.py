@@ -7,7 +7,7 @@ GLOSSARY = {
     "Moult probability": "The share of animals that moult during a month.",
     "Animals protected": "The share of animals that moult at least once inside the closure.",
     "Moults inside": "The share of the year's moults that fall inside the closure.",
-    "By chance, random dates": "What the same closure would do on average if it began on a random day.",
+    "By chance (random dates)": "What the same closure would do on average if it began on a random day.",
     "Seasonal cycle": "An animal moults at most once in each of one or two seasons a year, and may skip one.",
     "Continuous cycle": "An animal may moult at any time, however lately it last did.",
     "Displaced": "Landed today on the days that a closure would close. Some may be caught at other times.",

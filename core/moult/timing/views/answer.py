@@ -52,7 +52,7 @@ def answer(result: Result) -> list[Item]:
     refusal = Note(
         title=f"No advice for {listing(withheld, 3)}",
         text="Their growth between captures can't be told from measuring error, so the records don't show "
-        "that any animal moulted, let alone when. “Model fit” shows the growth.",
+        "when animals moult. “Model fit” shows the growth.",
     )
     return [*[refusal] * bool(withheld), *for_each_place(_answer)(result)]
 

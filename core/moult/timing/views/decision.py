@@ -14,8 +14,8 @@ from core.moult.timing.views.common import ASSUMED, COLOUR, Place, dates, share,
 
 SHOWN_BUDGETS = (0.05, 0.1, 0.2, 0.3, 0.5)
 COST_NOTE = (
-    "Displaced: a year's landings on the closed days, in the file's units. Months that are closed now show "
-    "no cost. Landings not given by sex or location count whole in each row, so don't add rows up."
+    "Displaced: a year's landings on the closed days, in the file's units. A month with no landings today "
+    "looks free. Landings not given by sex or location count whole in each row, so don't add rows up."
 )
 
 
@@ -56,11 +56,11 @@ def _displaced(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def leaders(rows: pd.DataFrame) -> str:
-    """Such as “Early” protects most females and “Late” most males."""
+    """Such as “Early” protects the most females."""
     best = _of_animals(rows).sort_values("p_best", ascending=False, kind="stable").drop_duplicates("sex")
     sexes = best.sort_values("sex").groupby("option", sort=False)["sex"]
     sure = "protects" if best["p_best"].min() >= 0.9 else "likeliest protects"
-    return listing(f"“{name}” {sure} most {listing(map(PLURAL.get, own))}" for name, own in sexes)
+    return listing(f"“{name}” {sure} the most {listing(map(PLURAL.get, own))}" for name, own in sexes)
 
 
 def decision_table(rows: pd.DataFrame, *, brief: bool = False) -> Table:

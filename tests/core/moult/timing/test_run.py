@@ -97,6 +97,7 @@ def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
     assert alone.tables["groups"]["location"].tolist() == ["Big"]
     assert "females in Thin (too few pairs: 15" in alone.checks_at("warning")[-1].message
     thin = pooled.tables["monthly"].query("location == 'Thin'").set_index("month")
+    assert set(pooled.tables["closure"]["location"]) == {"Big", "Thin"}
     assert pooled.tables["convergence"]["r_hat"].max() < 1.05
     assert thin.loc[4, "estimate"] == thin.loc[6, "estimate"] and thin.loc[5, "lower"] > thin.loc[11, "upper"]
 
