@@ -55,6 +55,9 @@ def read_landings(table: Table) -> pd.DataFrame:
             raise ask_for_column(
                 table, role, f"Landings need a month and a catch, and the {role} wasn't found."
             )
+    for role in {"price", "revenue"} & set(table.roles):
+        if not table.column(table.header(role)).filled.any():
+            del table.roles[role]
     rows = pd.DataFrame([_labels(table, row) for row in np.flatnonzero(table.kept).tolist()])
     rows["catch"] = catch = _amounts(table, "landings", needed=np.ones(len(rows), bool))
     if "price" in table.roles:
