@@ -36,9 +36,7 @@ def default() -> None:
 
 def large() -> None:
     few, many = (run(CHECKOUT, [replace(TRUTHS["annual"], animals=count)]) for count in (2000, 20_000))
-    print(
-        f"ten times the pairs: {many.cpu / few.cpu:.1f} times the CPU, {many.megabytes:.0f} MB (target: 1,000)"
-    )
+    print(f"20,000 pairs: {many.cpu / few.cpu:.1f} times the CPU, {many.megabytes:.0f} MB (target: 1,000)")
 
 
 def pooled() -> None:
@@ -47,7 +45,7 @@ def pooled() -> None:
         cost = run(CHECKOUT, scenarios, "--pool-locations", "--repeated-moults", "--cycle", "continuous")
         (check,) = (check for check in json.loads(cost.output)["checks"] if check["name"] == "convergence")
         print(
-            f"pooled, growth {'adds up' if repeated else 'does not'}: {cost.cpu:.0f} CPU s. {check['message']}",
+            f"pooled, {repeated=}: {cost.cpu:.0f} CPU s. {check['message']}",
             flush=True,
         )
 
