@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +31,7 @@ START_SECONDS = 120
 class Server:
     port: int
     log: Path
+    process_id: int = 0
 
     @property
     def url(self) -> str:
@@ -72,7 +73,7 @@ def serving(
             process = subprocess.Popen(command, stdout=log, stderr=log, env=environment, cwd=folder)
         try:
             _wait_until_listening(server, process)
-            yield server
+            yield replace(server, process_id=process.pid)
         finally:
             process.kill()
             process.wait()

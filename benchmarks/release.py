@@ -40,10 +40,10 @@ def released() -> Path:
     return folder
 
 
-def python(tree: Path, *arguments: str | Path) -> Cost:
-    """Python, with `tree` as the source of `core`, and an empty library of runs."""
-    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as output:
-        environment = os.environ | {"PYTHONPATH": str(tree), "FISHADVICE_HOME": home}
+def python(tree: Path, *arguments: str | Path, home: Path | None = None) -> Cost:
+    """Python, with `tree` as the source of `core`, and by default an empty library of runs."""
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as output:
+        environment = os.environ | {"PYTHONPATH": str(tree), "FISHADVICE_HOME": str(home or empty)}
         started = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, *arguments], cwd=tree, env=environment, stdout=output, stderr=subprocess.DEVNULL
@@ -56,6 +56,6 @@ def python(tree: Path, *arguments: str | Path) -> Cost:
         return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
 
 
-def command(tree: Path, *arguments: str | Path) -> Cost:
+def command(tree: Path, *arguments: str | Path, home: Path | None = None) -> Cost:
     """`fishadvice ARGUMENTS`, start-up included."""
-    return python(tree, "-m", "core.cli", *arguments)
+    return python(tree, "-m", "core.cli", *arguments, home=home)
