@@ -74,11 +74,11 @@ def compare_loads(browser: Browser, ours: Server, empty: Server, paths: dict[str
 
 
 @contextmanager
-def empty_page() -> Iterator[Server]:
+def empty_page(*options: str) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as folder:
         (script := Path(folder) / "empty.py").write_text(EMPTY_PAGE)
         with serving(
-            [*STREAMLIT, "--browser.gatherUsageStats", "false", str(script), "--server.port"]
+            [*STREAMLIT, "--browser.gatherUsageStats", "false", *options, str(script), "--server.port"]
         ) as server:
             yield server
 

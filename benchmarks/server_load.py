@@ -31,7 +31,8 @@ from core.runs.jobs import Jobs
 from core.runs.library import Library
 
 VISITORS = 100
-REPEATS = 20
+REPEATS = 30
+NO_COLLECTION = ("--runner.postScriptGC", "false")
 PATIENCE = 300
 
 
@@ -67,12 +68,12 @@ def cpu_per_visit(server: Server, paths: Sequence[str]) -> float:
 
 def visits(home: Path) -> None:
     paths = publish_examples(home)
-    with dashboard(home, "--shared") as ours, empty_page() as empty:
-        plain = cpu_per_visit(empty, [""] * REPEATS)
-        print(f"An empty page with one chart: {plain:.0f} ms of server CPU")
+    with dashboard(home, "--shared") as ours, empty_page() as empty, empty_page(*NO_COLLECTION) as lean:
+        plain, tuned = (cpu_per_visit(server, [""] * REPEATS) for server in (empty, lean))
+        print(f"An empty page with one chart: {plain:.0f} ms of server CPU, or {tuned:.0f} with our settings")
         costs = {name: cpu_per_visit(ours, [path] * REPEATS) for name, path in paths.items()}
         for name, cost in costs.items():
-            print(f"  {name}: {cost:.0f} ms, {cost / plain:.2f} times (target: 1.3)")
+            print(f"  {name}: {cost:.0f} ms, {cost / plain:.2f} times (target: 1.3), or {cost / tuned:.2f}")
         run = Library(home).load(paths["shrimp status"].partition("=")[2])
         question = analysis_named("shrimp status").what_ifs(run.result)[0]
         mark = hashlib.sha256(f"{run.id} {question.group} {question.title}".encode()).hexdigest()[:4]

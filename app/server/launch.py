@@ -31,6 +31,7 @@ STREAMLIT_OPTIONS: dict[str, Any] = {
     "logger.hideWelcomeMessage": True,
     "logger.level": "warning",
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full collection after each page cost more than the page
     "server.baseUrlPath": "",
     "server.enableAgentApi": False,
     "server.enableStaticServing": False,

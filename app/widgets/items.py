@@ -51,11 +51,16 @@ def show_items(items: Sequence[Item], key: str) -> None:
 
 def words_or_table(item: Item) -> None:
     if isinstance(item, Table):
-        text.table(item.frame, item.title)
+        st.html(_table_html(item))
         if item.note:
             text.paragraph(text.spoken(item.note), quiet=True)
     elif isinstance(item, Note):
         text.paragraph(text.spoken(item.text))
+
+
+@lru_cache(maxsize=256)
+def _table_html(table: Table) -> str:
+    return text.table_html(table.frame, table.title)
 
 
 class _Drawing(BaseFigure):

@@ -62,18 +62,21 @@ def notice_html(text: str, tone: Tone) -> str:
 
 
 def table(frame: pd.DataFrame, label: str) -> None:
+    st.html(table_html(frame, label))
+
+
+def table_html(frame: pd.DataFrame, label: str) -> str:
     """A real HTML table, which wraps, prints and can be read aloud, unlike Streamlit's canvas grid."""
     head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in frame.columns)
     rows = "".join(
         f"<tr>{''.join(f'<td>{_cell_html(value)}</td>' for value in row)}</tr>"
         for row in frame.head(MOST_ROWS).itertuples(index=False)
     )
-    st.html(
+    more = f'<p class="fa quiet">The first {MOST_ROWS} of {len(frame):,} rows.</p>' * (len(frame) > MOST_ROWS)
+    return (
         f'<div class="fa fa-table" role="region" tabindex="0" aria-label="{escape(label)}">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
+        f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>{more}"
     )
-    if len(frame) > MOST_ROWS:
-        paragraph(f"The first {MOST_ROWS} of {len(frame):,} rows.", quiet=True)
 
 
 def label(text: str) -> str:
