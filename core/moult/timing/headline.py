@@ -120,8 +120,6 @@ def _closure_sentences(seasons: Sequence[Season]) -> str:
         season = min([season for season in found if season.given] or found, key=rank)
         clauses[season.against_chance(season.given) if season.given else None].append(season)
     text = " ".join(_clause(standing, some, several) for standing, some in clauses.items() if some)
-    first, subject, rest = text.partition("The closed season")
-    text = first + subject + rest.replace("The closed season", "It")
     opening = "At its weakest" if any(season.given for season in seasons) else "Where it does least"
     return f"{opening}, {text[0].lower()}{text[1:]}" if several else text
 
