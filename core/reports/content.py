@@ -31,6 +31,7 @@ SUMMARY_HEADER = ["Stock", "Status", "Advice", "Since the last advice", "How far
 DAMAGED_ELSEWHERE = (
     "A published result is damaged, and its stock can't be told. Advice here may be out of date."
 )
+BESIDE_THE_ADVICE = ("shrimp forecast", "rules")
 # The first format did not mark its notes.
 FORMAT_1_NOTES = (
     "rows",
@@ -78,7 +79,8 @@ class Advice:
         """Under SUMMARY_HEADER."""
         digest, result = digest_of(self.run), self.run.result
         name = self.run.summary().stock_name or self.analysis.title
-        marks = f" ({', '.join(self.marks).lower()})" if self.marks else ""
+        about = [self.analysis.title] * (result.analysis in BESIDE_THE_ADVICE) + self.marks
+        marks = f" ({', '.join(about).lower()})" if about else ""
         advice = digest.advice or ("" if digest.status else result.headline)
         failures = f" ({words.listing(dict.fromkeys(map(check_name, self.failed)), 3)})" * bool(self.failed)
         cells = [shortened(name, 80) + marks, digest.status, advice, self.change, self.quality + failures]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from core.evaluation.loop.rules import KINDS, Rule
 from core.evaluation.loop.simulate import Outcome
@@ -14,7 +15,7 @@ COLLAPSE = 0.1
 """The share of B0 under which a stock has collapsed."""
 ROUNDING = 1e-4  # so that a stock held exactly at its thresholds has not crossed them
 GRID = np.linspace(0.1, 1.2, 8)
-STEPS_BACK = (1, 0.93, 0.8)
+NEAR_THE_EDGE = (1.03, 0.99, 0.94, 0.82)
 
 
 def scores(stock: Stock, outcome: Outcome, rows: Array, floor: Array, blim: Array) -> pd.DataFrame:
@@ -56,7 +57,7 @@ def best(table: pd.DataFrame, risk: float) -> pd.Series | None:
 def tune(
     stock: Stock, rule: Rule, risk: float, score: Callable[[Sequence[Rule], bool], pd.DataFrame]
 ) -> pd.DataFrame:
-    """A coarse grid on few replicates finds the edge of the risk; values at and under it then get them all.
+    """A coarse grid on few replicates finds the edge of the risk; values near it then get them all.
 
     `score` takes rules, and whether to use all replicates. The table's `final` rows are the latter.
     """
@@ -74,6 +75,9 @@ def tune(
 
     coarse = tried(unit * GRID, False)
     peak = coarse["value"][coarse["yield"].idxmax()]
-    risks = np.maximum.accumulate(coarse["p_floor"].to_numpy()) + 1e-9 * np.arange(len(coarse))
-    edge = min(peak, float(np.interp(risk, risks, coarse["value"])))
-    return pd.concat([coarse, tried(edge * np.array(STEPS_BACK), True)], ignore_index=True)
+    # A chance is far nearer a straight line in the rule's value once it is a normal score.
+    risks = ndtri(np.maximum.accumulate(coarse["p_floor"].to_numpy()).clip(1e-3, 1 - 1e-3))
+    edge = min(peak, float(np.interp(ndtri(risk), risks + 1e-9 * np.arange(len(coarse)), coarse["value"])))
+    return pd.concat(
+        [coarse, tried(np.minimum(edge * np.array(NEAR_THE_EDGE), unit * GRID[-1]), True)], ignore_index=True
+    )

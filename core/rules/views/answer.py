@@ -1,5 +1,7 @@
 """The rules side by side: the trade-off, the scores and the futures."""
 
+from typing import Any
+
 import pandas as pd
 
 from core.base.presentation import Item, Table
@@ -26,11 +28,26 @@ def with_error(row: pd.Series, name: str) -> str:
     return percent(row[name]) + ("" if pd.isna(error) else f" ±{100 * error:.1f}")
 
 
+def _merged(table: pd.DataFrame) -> pd.DataFrame:
+    """Rules that land on one spot share a point, so that their names can be read."""
+    points: list[dict[str, Any]] = []
+    for row in table[["rule", "yield", "p_floor"]].to_dict("records"):
+        near = (
+            each for each in points if max(abs(each[by] - row[by]) for by in ("yield", "p_floor")) < 0.015
+        )
+        if (point := next(near, None)) is None:
+            points.append(row)
+        else:
+            point["rule"] += f", {row['rule']}"
+    return pd.DataFrame(points)
+
+
 def _trade_off(result: Result) -> Figure:
     facts, table, tuned = RulesFacts.of(result), PERFORMANCE.of(result), tuned_of(result)
     safe = table["p_floor"] <= facts.risk
     layers: list[Layer] = [Rule(x=facts.risk, name="Risk limit", colour="red")]
-    if len(curve := TUNING.of(result).query("final == False")):
+    curve = TUNING.of(result)
+    if len(curve := curve[~curve["final"].astype(bool) & (curve["yield"] >= table["yield"].min() - 0.1)]):
         layers.append(
             Line(
                 x=curve["p_floor"],
@@ -40,13 +57,13 @@ def _trade_off(result: Result) -> Figure:
                 dash="dot",
             )
         )
-    if len(within := table[safe]):
+    if len(within := _merged(table[safe])):
         layers.append(
             Points(
                 x=within["p_floor"], y=within["yield"], labels=list(within["rule"]), name="Within the limit"
             )
         )
-    if len(over := table[~safe]):
+    if len(over := _merged(table[~safe])):
         layers.append(
             Points(
                 x=over["p_floor"],

@@ -34,7 +34,7 @@ def digest(result: Result) -> Digest:
     }
     # Nothing about a depleted zone or index may be lost in the shortening.
     said = [_in_brief(view) for view in leads[:2]] + _others(views, leads[:2])
-    return stock_digest(result, places, capital(" ".join(said).removeprefix("The stock: ")), leads[0].unit)
+    return stock_digest(result, places, capital(" ".join(said).removeprefix("Whole stock: ")), leads[0].unit)
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
