@@ -18,7 +18,7 @@ from core.reports.slides.table import pages_of
 from core.reports.slides.theme import AMBER, BODY, GREEN, RED
 
 TRUST_COLOURS = {"ok": GREEN, "warning": AMBER, "fail": RED}
-CARDS_HEIGHT = 140.0
+CARDS_HEIGHT = 160.0
 MOST_KEYS = 4
 MOST_WARNINGS = 3
 
