@@ -74,11 +74,19 @@ def models() -> None:
 
 
 def stocks() -> None:
-    for name in ("north_sea_cod", "gb_haddock"):
-        sources = ANALYSIS.collect([SHARED / "data" / name])
+    for folder in (
+        SHARED / "data/north_sea_cod",
+        SHARED / "data/gb_haddock",
+        *sorted(SHARED.glob("stocks/*")),
+    ):
+        sources = ANALYSIS.collect([folder])
         result, whole = timed(ANALYSIS.execute, sources, FitSettings())
-        print(f"{name}: one fit {timed(fit_stock, read_stock(sources))[1]:.2f} s, whole run {whole:.1f} s")
-        print(result.tables["comparison"].round(3).to_string(index=False))
+        print(
+            f"{folder.name}: one fit {timed(fit_stock, read_stock(sources))[1]:.2f} s, whole run "
+            f"{whole:.1f} s"
+        )
+        for name in ("comparison", "stock_comparison"):
+            print(result.tables[name].round(3).to_string(index=False))
 
 
 if __name__ == "__main__":

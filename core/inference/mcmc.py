@@ -5,6 +5,7 @@ fixed, and go on until the draws have mixed or the limit is reached.
 """
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,19 +17,22 @@ from core.inference.diagnostics import Mixing
 from core.inference.optimise import minimise
 from core.inference.problem import Array, Problem
 
-WARM_UP = ((40, 40), (40, 100), (80, 0))
-"""Each round's iterations that tune the step size, and its draws that then tune the metric."""
-ROUND = 250
+WARM_UP = ((25, 25, 5), (25, 75, 6), (60, 0, 7))
+"""Each round's iterations that tune the step size, its draws that tune the metric, and its tree depth."""
+DEEPEST = 7  # 127 steps a draw at most, which bounds the work
+ROUND = 200
+FEWEST = 8
 FLATTEST = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`draws` is chains by draws by parameters."""
+    """`draws` is chains by draws by parameters. `divergences` are among all the `iterations`."""
 
     draws: Array
     divergences: int
     mixing: Mixing
+    iterations: int
 
     @property
     def pooled(self) -> Array:
@@ -42,6 +46,7 @@ class _Unbounded:
         self._problem = problem
         below, above = np.isfinite(problem.lower), np.isfinite(problem.upper)
         self._both, self._one = below & above, below ^ above
+        self._boxed = bool(self._both.all())
         self._edge = np.where(below, problem.lower, np.where(above, problem.upper, 0))
         self._width = np.where(self._both, problem.upper - self._edge, np.where(above, -1, 1))
 
@@ -55,6 +60,11 @@ class _Unbounded:
         return np.where(self._both, logit(np.clip(share, 1e-3, 1 - 1e-3)), logged)
 
     def objective(self, free: Array) -> tuple[float, Array]:
+        if self._boxed:  # the usual case, in a third of the operations
+            share = expit(free)
+            slope = share * expit(-free)
+            value, gradient = self._problem.objective(self._edge + self._width * share)
+            return value - np.log(slope).sum(), gradient * self._width * slope + 2 * share - 1
         value, gradient = self._problem.objective(self.bounded(free))
         log_slope = np.where(self._both, log_expit(free) + log_expit(-free), free * self._one)
         bend = np.where(self._both, 1 - 2 * expit(free), self._one)
@@ -73,6 +83,7 @@ class _Leg:
     step_size: float | None = None
     tuning: int = 0
     draws: int = 0
+    depth: int = DEEPEST
 
 
 def sample(
@@ -84,36 +95,46 @@ def sample(
     most_draws: int = 2000,
     acceptance: float = 0.8,
     workers: int | None = None,
+    excess: Callable[[Array], Array] | None = None,
     progress: Progress = silent,
 ) -> Posterior:
-    """Chains start around the mode nearest `best`, and take up to `most_draws` each."""
+    """Chains start around the mode nearest `best`, and take up to `most_draws` each.
+
+    No step can follow a wall. Give a `problem` with softened walls, and the true objective's `excess` over it
+    at a batch of points. Keeping each draw with chance exp(-excess) then gives the true posterior.
+    """
     target = _Unbounded(problem)
     centre, root = _normal_approximation(problem, target, best)
     rng = np.random.default_rng(seed)
     legs = [_Leg(target, root, _scattered(target, centre, root, rng), acceptance) for _ in range(chains)]
 
-    def advance(round_: int, tuning: int, draws: int) -> tuple[Array, int]:
+    def advance(round_: int, tuning: int, draws: int, depth: int = DEEPEST) -> tuple[Array, int]:
         tasks = [
-            replace(leg, seed=(seed, round_, at), tuning=tuning, draws=draws) for at, leg in enumerate(legs)
+            replace(leg, seed=(seed, round_, at), tuning=tuning, draws=draws, depth=depth)
+            for at, leg in enumerate(legs)
         ]
         ended, paths, divergences = zip(*map_tasks(_run, tasks, workers=workers), strict=True)
         legs[:] = ended
         return np.array(paths), sum(divergences)
 
-    for round_, (tuning, draws) in enumerate(WARM_UP):
+    for round_, (tuning, draws, depth) in enumerate(WARM_UP):
         progress(0.1 * round_, "Warming up the sampler")
-        paths, _ = advance(round_, tuning, draws)
+        paths, _ = advance(round_, tuning, draws, depth)
         if draws:
             root = _refined(root, paths.reshape(-1, len(best)))
             legs[:] = [replace(leg, root=root) for leg in legs]
-    kept, divergent = np.empty((chains, 0, len(best))), 0
+    kept, divergent, done = [np.empty((0, len(best)))] * chains, 0, 0
     while True:
-        progress(0.3 + 0.7 * kept.shape[1] / most_draws, f"Sampling: {kept.shape[1] * chains:,} draws so far")
-        paths, divergences = advance(len(WARM_UP) + kept.shape[1], 0, min(ROUND, most_draws - kept.shape[1]))
-        kept, divergent = np.concatenate([kept, target.bounded(paths)], axis=1), divergent + divergences
-        mixing = Mixing.of(kept)
-        if mixing.converged or kept.shape[1] >= most_draws:
-            return Posterior(kept, divergent, mixing)
+        progress(0.3 + 0.7 * done / most_draws, f"Sampling: {done * chains:,} draws so far")
+        paths, divergences = advance(len(WARM_UP) + done, 0, min(ROUND, most_draws - done))
+        divergent, done = divergent + divergences, done + paths.shape[1]
+        for at, path in enumerate(target.bounded(paths)):
+            chosen = rng.exponential(size=len(path)) >= excess(path) if excess else slice(None)
+            kept[at] = np.vstack([kept[at], path[chosen]])
+        draws_kept = np.array([path[: min(map(len, kept))] for path in kept])
+        mixing = Mixing.of(draws_kept) if draws_kept.shape[1] >= FEWEST else Mixing(np.inf, 0.0)
+        if mixing.converged or done >= most_draws:
+            return Posterior(draws_kept, divergent, mixing, done * chains)
 
 
 def _normal_approximation(problem: Problem, target: _Unbounded, best: Array) -> tuple[Array, Array]:
@@ -163,7 +184,9 @@ def _run(leg: _Leg) -> tuple[_Leg, Array, int]:
         lambda white: slope_and_value(white)[1], grad_neg_log_dens=slope_and_value
     )
     integrator = mici.integrators.LeapfrogIntegrator(system, leg.step_size)
-    sampler = mici.samplers.DynamicMultinomialHMC(system, integrator, np.random.default_rng(leg.seed))
+    sampler = mici.samplers.DynamicMultinomialHMC(
+        system, integrator, np.random.default_rng(leg.seed), max_tree_depth=leg.depth
+    )
     with np.errstate(all="ignore"):
         _, traces, statistics = sampler.sample_chains(
             leg.tuning,

@@ -137,7 +137,7 @@ def _catches(catches: pd.DataFrame) -> Check:
     return CATCHES_TAKEN.judge(
         shortfall,
         f"The modelled stock is too small to supply the catch within u_max: {where}. "
-        f"Up to {percent(shortfall, 1)} of a year's catch was not removed.",
+        f"Up to {percent(max(shortfall, 0.001), 1)} of a year's catch was not removed.",
     )
 
 

@@ -9,9 +9,10 @@ import pandas as pd
 
 from core.base.checks import Check
 from core.base.errors import InputError
+from core.base.memory import MEGABYTE, require
 from core.base.progress import Progress, part_of
 from core.casal.fit.lineages import free_years
-from core.casal.fit.posterior import sample_model
+from core.casal.fit.posterior import CHAINS, sample_model
 from core.casal.fit.profiles import position_of, profile_checks, profile_table
 from core.casal.fit.revisions import peel_tables, revisions, rhos
 from core.casal.fit.settings import FitSettings
@@ -30,6 +31,7 @@ from core.evaluation.retrospective import retrospective
 from core.inference.optimise import minimise
 
 FEWEST_YEARS = 3
+COPIES = 12  # of the draws, at the peak of the diagnostics
 SAMPLING = 10  # as long as this many fits
 
 
@@ -48,6 +50,9 @@ def check_requests(model: Casal2Model, settings: FitSettings) -> None:
         raise InputError(f"--mcmc, --profile and --peels need a fit, but {why}.")
     if settings.mcmc and surface.mcmc_fixed.all():
         raise InputError("There is nothing for --mcmc to sample: the files hold every estimate fixed in it.")
+    if settings.mcmc:
+        numbers = CHAINS * settings.mcmc_draws * len(surface.names)
+        require(numbers * COPIES * 8 / MEGABYTE, "This posterior", "Lower --mcmc-draws.")
     for name in settings.profile:
         position_of(name, surface)
 

@@ -11,12 +11,14 @@ from core.base.digest import Digest
 from core.base.result import Result
 from core.base.words import chance, interval, listing, number, percent
 from core.casal.fit.advice import View, views_of
+from core.casal.fit.stock.tables import STOCK_COMPARISON
 from core.casal.fit.tables import BIOMASS, DEPLETION, DIAGNOSTICS, FitFacts
 from core.evaluation.advice.headline import advice_sentence
 from core.evaluation.digest import stock_digest
 from core.evaluation.retrospective import USUAL_RHO
 
 RECENT_LEVEL = Limits(warn_below=0.75, warn_above=1 / 0.75)
+FAR_FROM_PUBLISHED = 0.2
 LOW_SHARE = 0.5
 SEEN_ENOUGH = 0.5
 
@@ -115,10 +117,13 @@ def _caution(result: Result, view: View, recent: bool) -> list[str]:
             f"with fewer years, this model put the stock {percent(abs(rho))} too "
             f"{'high' if rho > 0 else 'low'}"
         )
+    sizes = STOCK_COMPARISON.of(result).query("quantity == 'ssb'")["last_ratio"]
+    if len(sizes) and abs(gap := min(sizes - 1, key=abs)) > FAR_FROM_PUBLISHED:
+        said.append(f"this is {percent(abs(gap))} {'above' if gap > 0 else 'below'} the published stock")
     if (
         not (recent or view.about.doubt)
         and view.about.recent < 1
         and not RECENT_LEVEL.allows(view.about.recent)
     ):
         said.append(f"recent recruitment is only {percent(view.about.recent)} of what is projected")
-    return [f"Take care: {', and '.join(said)}."] if said else []
+    return [f"Take care: {'; '.join(said)}."] if said else []

@@ -132,7 +132,10 @@ class _Draws:
 
     def assessed(self, about: Judged, points: Array, sampled: bool) -> Assessed:
         fit, lineage, years = self.fit, self.lineage, self.model.stock.years
-        parts = [self._part(batch, not sampled and at == 0) for at, batch in enumerate(batches(points))]
+        parts = [
+            self._part(batch, not sampled and at == 0)
+            for at, batch in enumerate(batches(points, self.model.stock))
+        ]
         biomass, rate, recruits, expected, b0 = (
             np.hstack([getattr(part, name) + np.zeros(part.future.draws) for part in parts])
             for name in ("biomass", "rate", "recruits", "expected", "b0")

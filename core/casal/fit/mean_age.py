@@ -47,6 +47,8 @@ def misfit(fits: pd.DataFrame) -> float:
     residuals.
     """
     residuals = fits["residual"]
+    if residuals.isna().all():  # it carries no weight
+        return np.nan
     if (tags := kind_of(fits) == "recaptures") or (fits["likelihood"] == "multinomial").all():
         ages = recaptures(fits) if tags else mean_ages(fits)
         residuals = (ages["observed"] - ages["estimate"]) / ages["deviation"]

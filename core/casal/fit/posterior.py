@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from uuid import UUID, uuid4
 
 import numpy as np
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits, worst
+from core.base.errors import InputError
 from core.base.progress import Progress
 from core.base.words import count, listing, percent
 from core.casal.fit.lineages import DRAWS
@@ -19,16 +21,20 @@ from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import Fit
-from core.casal.model.fitting.search import FIRM
 from core.casal.model.fitting.surface import Surface
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
 from core.inference.intervals import from_draws
+from core.inference.laplace import approximate
 from core.inference.mcmc import sample
+from core.inference.optimise import minimise
 from core.inference.problem import Problem
 
 CHAINS = 4
 NUDGES = np.array([[-1e-5], [0], [1e-5]])
-MOST_NUMBERS = 1e7
+FIRMNESSES = (30, 100, 300, 1e3, 1e4, 1e5)
+TRIALS = 100
+FEWEST_KEPT = 0.35
+_TRACED: dict[UUID, Surface] = {}  # so that a worker traces the model once, not in every round
 MIXING = Criterion(
     "Sampling",
     "Raise --mcmc-draws, or fix parameters that the data don't determine.",
@@ -52,21 +58,25 @@ class Sampled:
 class Density:
     """The objective in search coordinates, with the Jacobian that keeps the priors as they are written.
 
-    It travels to other processes as the model alone, which is traced again there.
+    Catch penalties are no firmer than `firmness`. It travels to other processes as the model alone.
     """
 
-    def __init__(self, surface: Surface, point: Array) -> None:
+    def __init__(self, surface: Surface, point: Array, firmness: float) -> None:
+        self.firmness, self._key = firmness, uuid4()
         self.model, self.point, self.free, self.surface = surface.model, point, ~surface.mcmc_fixed, surface
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"model": self.model, "point": self.point}
+        return {"key": self._key, "model": self.model, "point": self.point, "firmness": self.firmness}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(vars(Density(Surface(state["model"]), state["point"])))
+        if state["key"] not in _TRACED:
+            _TRACED.clear()
+            _TRACED[state["key"]] = Surface(state["model"])
+        vars(self).update(vars(Density(_TRACED[state["key"]], state["point"], state["firmness"])))
 
     @cached_property
     def _objective(self) -> Any:
-        return self.surface.problem(FIRM).objective
+        return self.surface.problem(self.firmness).objective
 
     def __call__(self, free: Array) -> tuple[float, Array]:
         z = self.point.copy()
@@ -74,6 +84,18 @@ class Density:
         value, gradient = self._objective(z)
         below, log_slope, above = self.surface.log_slope(z + NUDGES)[:, self.free]
         return value - log_slope.sum(), gradient[self.free] - (above - below) / np.ptp(NUDGES)
+
+    def whole(self, draws: Array) -> Array:
+        points = np.tile(self.point, (len(draws), 1))
+        points[:, self.free] = draws
+        return points
+
+    def excess(self, draws: Array) -> Array:
+        """What the penalties, as written, add to this objective."""
+        if all(penalty.firmness <= self.firmness for penalty in self.model.penalties):
+            return np.zeros(len(draws))
+        points = self.whole(draws)
+        return self.surface.heights(points) - self.surface.heights(points, self.firmness)
 
     def problem(self) -> Problem:
         surface, free = self.surface, self.free
@@ -87,9 +109,25 @@ class Density:
         )
 
 
+def softened(fit: Fit, seed: int) -> Density:
+    """With the softest penalties under which a fair share of the draws should still take their catches."""
+    assert fit.found
+    rng = np.random.default_rng(seed)
+    for firmness in FIRMNESSES:
+        density = Density(fit.surface, fit.found.point, firmness)
+        problem = density.problem()
+        with np.errstate(all="ignore"):
+            if not density.excess(fit.found.laplace.draws(TRIALS, rng)[:, density.free]).any():
+                break
+            draws = approximate(problem, minimise(problem, tolerance=1e-3)).draws(TRIALS, rng)
+            if np.nanmean(np.exp(-density.excess(draws))) > FEWEST_KEPT:
+                break
+    return density
+
+
 def sample_model(model: Casal2Model, fit: Fit, settings: FitSettings, progress: Progress) -> Sampled:
     assert fit.found
-    surface, density = fit.surface, Density(fit.surface, fit.found.point)
+    surface, density = fit.surface, softened(fit, settings.seed)
     problem = density.problem()
     found = sample(
         problem,
@@ -98,20 +136,26 @@ def sample_model(model: Casal2Model, fit: Fit, settings: FitSettings, progress: 
         chains=CHAINS,
         most_draws=settings.mcmc_draws,
         workers=settings.workers,
+        excess=density.excess,
         progress=progress,
     )
-    points = np.tile(density.point, (len(found.pooled), 1))
-    points[:, density.free] = found.pooled
+    if not np.isfinite(found.mixing.r_hat):
+        raise InputError(
+            "The sampler kept too few draws. Raise --mcmc-draws, or look at the checks of a run "
+            "without --mcmc."
+        )
+    points = density.whole(found.pooled)
     values = dict(zip(surface.names, surface.natural(points).T, strict=True))
     if targets := [target for rule in model.transformations for target in rule.targets]:
         restored = [
-            Conditions(model.stock, model.resolved(surface.values(part))[0]) for part in batches(points)
+            Conditions(model.stock, model.resolved(surface.values(part))[0])
+            for part in batches(points, model.stock)
         ]
         for target in targets:
             draws = np.hstack(
                 [
                     target.of(each) + np.zeros(len(part))
-                    for each, part in zip(restored, batches(points), strict=True)
+                    for each, part in zip(restored, batches(points, model.stock), strict=True)
                 ]
             )
             values |= dict(zip(target.names, draws, strict=True))
@@ -134,7 +178,7 @@ def sample_model(model: Casal2Model, fit: Fit, settings: FitSettings, progress: 
         + " The length and steps of @mcmc are for another sampler, and were not used." * bool(model.chain)
     )
     few = Limits(warn_below=FEWEST_EFFECTIVE_DRAWS).level(mixing.effective_draws)
-    share = found.divergences / total
+    share = found.divergences / found.iterations
     checks = [
         MIXING.verdict(worst(MIXING.limits.level(mixing.r_hat), few), message),
         DIVERGENCES.judge(

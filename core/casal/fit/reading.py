@@ -15,6 +15,7 @@ from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
 from core.casal.formats.csl2.includes import is_model_file
 from core.casal.formats.csl2.model import Casal2Model, read_model
+from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.reading import assign_roles, read_with_account
 from core.casal.formats.ices.stock import Stock
 from core.evaluation.advice.run import check_advice_year
@@ -57,9 +58,13 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
     if settings.mcmc or settings.profile:
         raise InputError("--mcmc and --profile apply to a Casal2 model, not to ICES files.")
     published = list(filter(None, map(read_published, files)))[:MAX_PUBLISHED]
-    reading = read_with_account([file for file in files if all(file.name != p.name for p in published)])
+    reading = read_with_account(
+        [file for file in files if all(file.name != p.name for p in published)], settings.survey_plus_group
+    )
     check_advice_year(settings, [reading.data.last_catch_year])
-    f_ages = _ages(settings.f_ages, reading.data) if settings.f_ages else None
+    f_ages = (
+        _ages(settings.f_ages, reading.data) if settings.f_ages else _own_ages(files, published, reading.data)
+    )
     return Reading(StockInput(reading.data, published, f_ages, simulated), reading.account)
 
 
@@ -67,6 +72,14 @@ def until(data: ModelInput | StockInput, year: int) -> ModelInput | StockInput:
     if isinstance(data, StockInput):
         return replace(data, stock=data.stock.until(min(year, data.stock.last_year)))
     return replace(data, model=data.model.until(year))
+
+
+def _own_ages(
+    files: Sequence[Source], published: Sequence[Published], stock: Stock
+) -> tuple[int, int] | None:
+    """Those of SAM's configuration, or else of a published series' header."""
+    named = filter(None, [read_configuration(files).f_ages, *(other.f_ages for other in published)])
+    return next((ages for ages in named if stock.ages[0] <= ages[0] <= ages[1] <= stock.ages[-1]), None)
 
 
 def _ages(text: str, stock: Stock) -> tuple[int, int]:

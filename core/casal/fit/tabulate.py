@@ -25,7 +25,7 @@ from core.casal.model.year import Quantity
 from core.inference.intervals import from_draws, lognormal
 
 WHOLE_STOCK = "Whole stock"
-BATCH = 125
+CELLS_AT_ONCE = 1_500_000
 KINDS: dict[type, tables.Kind] = {
     Index: "index",
     AgeFrequency: "age frequency",
@@ -132,7 +132,7 @@ def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataF
 
 def _from_posterior(model: Casal2Model, fit: Fit, points: Array) -> list[tuple[Output, pd.DataFrame]]:
     parts = []
-    for batch in batches(points):
+    for batch in batches(points, model.stock):
         with np.errstate(all="ignore"):
             outputs = [o for o in _outputs(model, fit.surface.evaluate(batch)) if o.table is not tables.FITS]
         parts.append([output.values + np.zeros(len(batch)) for output in outputs])
@@ -140,9 +140,10 @@ def _from_posterior(model: Casal2Model, fit: Fit, points: Array) -> list[tuple[O
     return [(o, pd.DataFrame(from_draws(d, axis=1)._asdict())) for o, d in zip(outputs, draws, strict=True)]
 
 
-def batches(points: Array) -> list[Array]:
+def batches(points: Array, stock: Stock) -> list[Array]:
     """A run keeps every year of every draw, so only some are run at once."""
-    return np.array_split(points, -(-len(points) // BATCH))
+    cells = len(stock.years) * len(stock.cycle) * len(stock.categories) * len(stock.ages)
+    return np.array_split(points, -(-len(points) // max(CELLS_AT_ONCE // cells, 10)))
 
 
 def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def weight_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]
     """A multiplier is 1 over the variance of the standardised means. Its interval is the chi-squared one."""
     rows = []
     for name, fits in tables.get(FITS.name, FITS.rows()).groupby("series", sort=False):
-        if kind_of(fits).endswith("frequency"):
+        if kind_of(fits).endswith("frequency") and fits["residual"].notna().any():
             means = mean_ages(fits)
             residuals = ((means["observed"] - means["estimate"]) / means["deviation"]).dropna()
             if len(residuals) >= FEWEST_YEARS and (variance := residuals.clip(-1e100, 1e100).var()) > 0:

@@ -9,7 +9,8 @@ from core.casal.fit.assessed import Assessed, Reference
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import FittedSurvey, fit_stock
-from core.casal.fit.stock.population import Start, StockPopulation
+from core.casal.fit.stock.model import Layout
+from core.casal.fit.stock.population import Start, StockPopulation, spawning_parts
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices import stock as files
 from core.casal.model.mortality import Rate
@@ -26,6 +27,7 @@ class StockAssessor:
 
     data: files.Stock
     truth: StockPopulation
+    layout: Layout
     surveys: tuple[FittedSurvey, ...]
     catch_noise: np.ndarray
     f_ages: tuple[int, int]
@@ -36,7 +38,9 @@ class StockAssessor:
         cls, data: files.Stock, f_ages: tuple[int, int] | None, truth: StockPopulation, settings: FitSettings
     ) -> Self:
         fit = fit_stock(data)
-        return cls(data, truth, fit.surveys, fit.catch_noise, f_ages or main_ages(fit), settings)
+        return cls(
+            data, truth, fit.model.layout, fit.surveys, fit.catch_noise, f_ages or main_ages(fit), settings
+        )
 
     def observed(
         self, row: int, before: Start, year: Year[Start], rng: np.random.Generator, drift: float
@@ -63,9 +67,12 @@ class StockAssessor:
             if getattr(data, name) is not None
         }
         surveys = []
-        for survey, fitted in zip(data.surveys, self.surveys, strict=True):
+        spawners = spawning_parts(
+            before.numbers, truth.selectivity * season.rate, truth.mortality, *truth.spawning
+        )
+        for position, (survey, fitted) in enumerate(zip(data.surveys, self.surveys, strict=True)):
             if before.year - STILL_RUNNING <= survey.years[-1] < before.year:
-                alive = season.alive_at(survey.timing)[:, 0]
+                alive = self.layout.seen(position, season, spawners)[:, 0]
                 errors = fitted.year_noise * rng.standard_normal() + fitted.noise * rng.standard_normal(
                     len(survey.ages)
                 )

@@ -1,6 +1,6 @@
 """The checks of a fit to ICES files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from core.base.words import count, listing, percent
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.published import UNSETTLED_YEARS
+from core.casal.fit.stock.tables import COMPARISON, QUANTITIES, STOCK_COMPARISON
 
 CONVERGENCE = Criterion("Convergence", "Check the files for wrong years or ages.")
 SURVIVAL = Criterion(
@@ -23,6 +24,11 @@ ZEROS = Criterion(
 )
 PUBLISHED = Criterion(
     "Published recruitment", "Check that both series are of the same stock and age.", Limits(warn_below=0.9)
+)
+PUBLISHED_STOCK = Criterion(
+    "Published stock size",
+    "Two models of the same data differ by this much, so treat the intervals as too narrow. Check --f-ages.",
+    Limits(warn_above=0.1),
 )
 
 DRIFT = Limits(warn_below=-0.05, warn_above=0.05)
@@ -79,7 +85,20 @@ def _surveys(fit: FittedStock) -> Check:
     return SURVEYS.ok(f"No survey's efficiency varies by over {SURVEYS.limits.warn_above:.0%} a year.")
 
 
-def agreement(table: pd.DataFrame) -> Check:
+def agreement(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
+    if len(recruitment := tables[COMPARISON.name]):
+        yield _recruitment_agrees(recruitment)
+    if len(table := tables[STOCK_COMPARISON.name]):
+        parts = [
+            f"{row.series}: our {QUANTITIES[row.quantity]} in {row.last_year} is "
+            f"{percent(abs(row.last_ratio - 1))} "
+            f"{'above' if row.last_ratio > 1 else 'below'} theirs"
+            for row in table.itertuples()
+        ]
+        yield PUBLISHED_STOCK.judge((table["last_ratio"] - 1).abs().max(), f"{'; '.join(parts)}.")
+
+
+def _recruitment_agrees(table: pd.DataFrame) -> Check:
     parts = [
         f"{row.series}: log recruitment correlates at {row.correlation:.3f}, "
         f"and ours is {row.scale:.2f} times as large"

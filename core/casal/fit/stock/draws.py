@@ -67,6 +67,11 @@ def assess(
         key=lambda at: (stock.surveys[at].years[-1] >= stock.last_catch_year, len(stock.surveys[at].ages)),
     )
     survey, constants = fit.surveys[at], np.array(layout.age_constants[at])
+    catchability = np.exp(window[2 * size + constants]) * (constants >= 0)[:, None]
+    if stock.surveys[at].biomass:
+        catchability = catchability[0] * recent(stock.spawning[0])
+    elif stock.surveys[at].plus_group:
+        catchability[layout.pooled_from[at] :] = catchability[layout.pooled_from[at]]
     population = StockPopulation(
         first_year=stock.last_catch_year + 1,
         numbers=numbers,
@@ -82,7 +87,7 @@ def assess(
         catch_weight=recent(weight),
         landed_weight=recent(weight if stock.landed_weight is None else stock.landed_weight),
         spawning=np.array([recent(part) for part in stock.spawning]),
-        catchability=np.exp(window[2 * size + constants]) * (constants >= 0)[:, None],
+        catchability=catchability,
         survey_timing=survey.timing,
         survival_sd=fit.survival_noise,
         luck=np.arange(draws, dtype=float) % LUCKS,
@@ -104,6 +109,7 @@ def assess(
         population=population,
         years=fit.years,
         biomass=biomass,
+        best_first=False,
         rate=rate,
         catches=pd.Series(_catches(fit, weight), fit.years)[: last + 1],
         recruitment=pd.DataFrame(recruitment).assign(expected=curve.recruits(parents[:, None])[:, 0]),

@@ -72,10 +72,11 @@ class FittedStock:
     def expected(self) -> Stock:
         """The data with no noise, at the years and ages that each survey really saw."""
         season, surveys = fished(self.numbers.T, self.natural_mortality.T, self.fishing_mortality.T), []
-        for real, fitted in zip(self.stock.surveys, self.surveys, strict=True):
-            alive = season.alive_at(real.timing).T[
-                np.ix_(real.years - self.years[0], real.ages - self.ages[0])
-            ]
+        biology = (part.T for part in (self.natural_mortality, *self.stock.spawning))
+        spawners = spawning_parts(self.numbers.T, self.fishing_mortality.T, *biology)
+        for at, (real, fitted) in enumerate(zip(self.stock.surveys, self.surveys, strict=True)):
+            cells = np.ix_(real.years - self.years[0], real.ages - self.ages[0])
+            alive = self.model.layout.seen(at, season, spawners).T[cells]
             surveys.append(replace(real, index=np.where(real.index > 0, fitted.catchability * alive, np.nan)))
         return replace(self.stock, catch=season.catch.T, surveys=tuple(surveys))
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.casal.fit.stock.chain import Equations
+from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.stock import Stock
 from core.casal.model.mortality import Rate
 from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
@@ -59,12 +60,17 @@ class Series:
 
 @dataclass(frozen=True)
 class Layout:
-    """Where things lie in a year's state. `age_constants` and `timings` have an entry for each survey."""
+    """Where things lie in a year's state. `age_constants` and `timings` have an entry for each survey.
+
+    `pooled_from` is the age at which each has a plus group, and `of_biomass` marks biomass indices.
+    """
 
     age_count: int
     main_age: int
     age_constants: tuple[tuple[int, ...], ...]
     timings: tuple[float, ...]
+    pooled_from: tuple[int, ...]
+    of_biomass: tuple[bool, ...]
 
     @property
     def level(self) -> int:
@@ -86,7 +92,21 @@ class Layout:
     def f_columns(self) -> np.ndarray:
         return self.age_count + np.minimum(np.arange(self.age_count), self.age_count - 2)
 
-    def predictions(self, window: np.ndarray, mortality: np.ndarray) -> list[np.ndarray]:
+    def seen(self, survey: int, season: Season, spawners: np.ndarray) -> np.ndarray:
+        """What a survey would see at each age with a q of 1. `spawners` are the spawning biomass at age."""
+        if self.of_biomass[survey]:
+            alive, pooled = spawners, 0
+        else:
+            alive, pooled = season.alive_at(self.timings[survey]), self.pooled_from[survey]
+        if pooled == self.age_count - 1:
+            return alive
+        return np.concatenate(
+            [alive[:pooled], *[alive[pooled:].sum(0, keepdims=True)] * (self.age_count - pooled)]
+        )
+
+    def predictions(
+        self, window: np.ndarray, mortality: np.ndarray, *spawning: np.ndarray
+    ) -> list[np.ndarray]:
         """From a year's state, the next and ln q: ln catch, each ln survey, and then the processes' errors.
 
         A survey sees q N exp(-Z t + year effect). The random walks are in ln F of the main age, in ln F
@@ -95,9 +115,10 @@ class Layout:
         size, level, ages, f = self.size, self.level, self.age_count, self.f_columns
         now, change, q = window[:size], window[size : 2 * size] - window[:size], window[2 * size :]
         season = fished(np.exp(now[:ages]), mortality, np.exp(now[f]))
+        spawners = spawning_parts(season.numbers, np.exp(now[f]), mortality, *spawning)
         surveys = [
-            q[list(constants)] + np.log(season.alive_at(timing)) + now[effect]
-            for constants, timing, effect in zip(self.age_constants, self.timings, self.effects, strict=True)
+            q[list(constants)] + np.log(self.seen(at, season, spawners)) + now[effect]
+            for at, (constants, effect) in enumerate(zip(self.age_constants, self.effects, strict=True))
         ]
         return [
             np.log(season.catch),
@@ -123,7 +144,7 @@ def _linearised(layout: Layout) -> Callable[..., list]:
     from core.inference.batched import Linearised
 
     window = (2 * layout.size + layout.constants,)
-    return Linearised(layout.predictions, window, (layout.age_count,), sparse=True)
+    return Linearised(layout.predictions, window, *[(layout.age_count,)] * 4, sparse=True)
 
 
 class Cells(NamedTuple):
@@ -140,6 +161,7 @@ class CatchAtAge:
         self.stock, self.noises = stock, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
         self.constants = 0
+        self._biology = [part.T for part in (stock.natural_mortality, *stock.spawning)]
         self.catch = self._series(CATCH, stock.years, stock.ages, stock.catch, None)
         self.surveys = [self._series(s.name, s.years, s.ages, s.index, s.timing) for s in stock.surveys]
         self.effect_groups = len(self.noises) + np.arange(len(self.surveys))
@@ -152,6 +174,8 @@ class CatchAtAge:
             int(np.nansum(stock.catch, axis=0)[:-1].argmax()),
             tuple(tuple(survey.age_constants.tolist()) for survey in self.surveys),
             tuple(survey.timing for survey in self.surveys),
+            tuple(int((s if s.plus_group else stock).ages[-1] - stock.ages[0]) for s in stock.surveys),
+            tuple(survey.biomass for survey in stock.surveys),
         )
         self.size = self.layout.size
         states, q = self._cohort_analysis(), np.zeros(self.constants)
@@ -212,7 +236,7 @@ class CatchAtAge:
 
     def equations(self, states: np.ndarray, q: np.ndarray) -> list[Equations]:
         """The catch comes first, then each survey, then the processes."""
-        predicted = _linearised(self.layout)(self.windows(states, q).T, self.stock.natural_mortality.T)
+        predicted = _linearised(self.layout)(self.windows(states, q).T, *self._biology)
         return [
             Equations(years, groups, value[rows, years] - target, columns[rows], slope[years, rows])
             for (years, rows, groups, target), (value, slope, columns) in zip(

@@ -1,5 +1,9 @@
 """A stock's ICES files, fitted, as a Result."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
 from core.base.progress import Progress, part_of
@@ -12,8 +16,8 @@ from core.casal.fit.settings import USUAL_PEELS, FitSettings
 from core.casal.fit.stock.checks import agreement, stock_checks
 from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import fit_stock
-from core.casal.fit.stock.published import compare
-from core.casal.fit.stock.tables import PUBLISHED
+from core.casal.fit.stock.published import compare, compare_stock
+from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, STOCK_COMPARISON
 from core.casal.fit.stock.tabulate import main_ages, peeled, stock_tables
 from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
 from core.casal.formats.ices.stock import Stock
@@ -30,12 +34,8 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
     tables |= peel_tables(peels) | {DIAGNOSTICS.name: DIAGNOSTICS.rows(rhos(peels).items())}
     checks = [*stock_checks(fit), precision(tables["biomass"].iloc[-1]), revisions(peels)]
     if data.published:
-        ours = pd.Series(fit.recruitment, fit.years)
-        tables["comparison"] = compare(ours, stock.last_catch_year, data.published)
-        tables["published"] = PUBLISHED.rows(
-            (other.name, *row) for other in data.published for row in other.recruitment.items()
-        )
-        checks.append(agreement(tables["comparison"]))
+        tables |= _compared(data, tables, f_ages)
+        checks += agreement(tables)
     result = Result(
         analysis="casal fit",
         headline="",
@@ -47,6 +47,27 @@ def stock_result(data: StockInput, settings: FitSettings, progress: Progress) ->
     )
     progress(0.8, "Working out reference points and advice")
     return advised(result, [assess(fit, f_ages, settings.biology_years, settings.seed)], settings)
+
+
+def _compared(
+    data: StockInput, tables: Mapping[str, pd.DataFrame], f_ages: tuple[int, int]
+) -> dict[str, pd.DataFrame]:
+    """F is left out where a series names other ages than ours."""
+    recruitment, ssb, f = (
+        tables[name].set_index("year")["estimate"] for name in ("recruitment", "biomass", "exploitation")
+    )
+    published = [
+        p if p.f_ages in (None, f_ages) else replace(p, values=p.values.assign(f=np.nan))
+        for p in data.published
+    ]
+    ours = {"f": f} if data.stock.maturity is None else {"ssb": ssb, "f": f}
+    return {
+        COMPARISON.name: compare(recruitment, data.stock.last_catch_year, published),
+        STOCK_COMPARISON.name: compare_stock(ours, published),
+        PUBLISHED.name: pd.concat(
+            [p.values.reset_index().assign(series=p.name) for p in published], ignore_index=True
+        ),
+    }
 
 
 def _labels(stock: Stock, f_ages: tuple[int, int]) -> Labels:

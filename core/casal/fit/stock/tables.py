@@ -9,9 +9,11 @@ from core.evaluation.retrospective import retrospective
 AT_AGE = Schema("at_age", "year age estimate lower upper f")
 RETROSPECTIVE = Schema("retrospective", "peel year estimate")
 COMPARISON = Schema("comparison", "series years correlation scale")
-PUBLISHED = Schema("published", "series year recruitment", confidential=True)
+STOCK_COMPARISON = Schema("stock_comparison", "series quantity years correlation scale last_year last_ratio")
+PUBLISHED = Schema("published", "series year recruitment ssb? f?", confidential=True)
 
-TABLES = (AT_AGE, RETROSPECTIVE, COMPARISON, PUBLISHED)
+QUANTITIES = {"ssb": "spawning biomass", "f": "mean F"}
+TABLES = (AT_AGE, RETROSPECTIVE, COMPARISON, STOCK_COMPARISON, PUBLISHED)
 
 
 def mohn_rho(table: pd.DataFrame) -> float:

@@ -88,8 +88,8 @@ def _frame(values: Interval, **keys: object) -> pd.DataFrame:
 def _estimates(fit: FittedStock, recruitment: pd.DataFrame) -> pd.DataFrame:
     model, mode = fit.model, fit.mode
     names = [
-        f"catchability[{survey.name}].q{{{age}}}"
-        for survey in model.surveys
+        f"catchability[{survey.name}].q" + f"{{{age}}}" * (not given.biomass)
+        for survey, given in zip(model.surveys, fit.stock.surveys, strict=True)
         for age in fit.ages[survey.age_constants >= 0]
     ]
     q_sd = np.sqrt(mode.solution.covariance[0].diagonal()[2 * model.size :])
@@ -120,7 +120,7 @@ def _fits(fit: FittedStock) -> Iterator[pd.DataFrame]:
             series=series.name,
             year=fit.years[series.years],
             category="",
-            age=fit.ages[series.ages].astype(float),
+            age=np.where(at and fit.stock.surveys[at - 1].biomass, np.nan, fit.ages[series.ages]),
             observed=np.exp(series.logs),
         ).assign(
             likelihood="lognormal",

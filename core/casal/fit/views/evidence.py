@@ -10,11 +10,19 @@ from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import MISSING, interval, listing, number, percent, with_interval
 from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
-from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, RETROSPECTIVE, mohn_rho
+from core.casal.fit.stock.tables import (
+    COMPARISON,
+    PUBLISHED,
+    QUANTITIES,
+    RETROSPECTIVE,
+    STOCK_COMPARISON,
+    mohn_rho,
+)
 from core.casal.fit.tables import (
     BIOMASS,
     DIAGNOSTICS,
     ESTIMATES,
+    EXPLOITATION,
     FITS,
     OBJECTIVE,
     PEELS,
@@ -42,7 +50,7 @@ def fits(result: Result) -> list[Item]:
     by_age = labels_of(result).kind == "ices"
     items: list[Item] = []
     for name, rows in series_in(result, FITS).items():
-        if by_age:
+        if by_age and rows["age"].notna().any():
             items += _numbers_at_age(name, rows)
         else:
             views = {"index": _index, "recaptures": _recaptures, "share at age": _shares_at_age}
@@ -302,7 +310,11 @@ def parameters(result: Result) -> list[Item]:
 
 def comparisons(result: Result) -> list[Item]:
     labels = labels_of(result)
-    items: list[Item] = [*_published(result), *_retrospective(result, labels)]
+    items: list[Item] = [
+        *_published_stock(result, labels),
+        *_published(result),
+        *_retrospective(result, labels),
+    ]
     others = [(name, rows) for name, rows in series_in(result, BIOMASS).items() if name != labels.main]
     for page in _pages(others[:18], 9):
         items.append(
@@ -314,6 +326,44 @@ def comparisons(result: Result) -> list[Item]:
             )
         )
     return items
+
+
+def _published_stock(result: Result, labels: Labels) -> Iterator[Item]:
+    table, published = STOCK_COMPARISON.of(result), series_in(result, PUBLISHED)
+    if table.empty:
+        return
+    first, panels = table.iloc[0], []
+    title = f"Our {QUANTITIES[first['quantity']]} in {first['last_year']} is "
+    title += f"{percent(first['last_ratio'])} of the published one"
+    for quantity, ours, label in (
+        ("ssb", BIOMASS, f"{labels.measure} ({labels.unit})"),
+        ("f", EXPLOITATION, labels.fishing),
+    ):
+        layers = estimate_layers(ours.of(result), name="This fit")
+        for (name, rows), (colour, symbol) in zip(published.items(), STYLES, strict=False):
+            if rows[quantity].notna().any():
+                layers.append(
+                    Points(x=rows["year"], y=rows[quantity], name=name, colour=colour, symbol=symbol)
+                )
+        if published and quantity in set(table["quantity"]):
+            panels.append(Panel(x=YEARS, y=Axis(label), layers=layers))
+    if panels:
+        yield Figure(
+            title=title,
+            how_to_read="The line and band are this fit, and the marks are published ones. The last "
+            "years, on "
+            "which advice rests, differ most between models.",
+            alt="Spawning biomass and fishing by year, from this fit and from published series.",
+            panels=panels,
+        )
+    frame = {
+        "Published series": table["series"],
+        "Quantity": table["quantity"].map(QUANTITIES),
+        "Correlation of the logs": table["correlation"].map(number),
+        "Ours over theirs, all years": table["scale"].map(number),
+        "In the last year": [f"{number(row.last_ratio)} ({row.last_year})" for row in table.itertuples()],
+    }
+    yield Table(title="The stock and its fishing against published series", frame=pd.DataFrame(frame))
 
 
 def _published(result: Result) -> Iterator[Item]:

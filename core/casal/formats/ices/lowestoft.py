@@ -16,6 +16,7 @@ MAX_FILE_BYTES = 5 * 2**20
 MAX_LINES = 20_000
 MAX_YEARS = 200
 MAX_AGES = 40
+MAX_COLUMNS = 200
 MAX_SURVEYS = 20
 MISSING = ("na", "nan", "n/a", ".", "-")
 
@@ -72,7 +73,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`rows` has the line that gave each year. `surplus` are lines beyond the years of the header."""
+    """`rows` has each year's line. `surplus` and `spare_columns` lie beyond the header's years and ages."""
 
     file: str
     years: np.ndarray
@@ -80,6 +81,7 @@ class Grid:
     values: np.ndarray
     rows: Sequence[Row]
     surplus: Sequence[Row]
+    spare_columns: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +125,18 @@ def read_grid(source: Source) -> Grid:
     if len(rows) < height:
         raise rows[-1].error(f"The header promises {years[0]} to {years[-1]}, but {len(rows)} rows follow.")
     what = f"ages {ages[0]} to {ages[-1]}" if width > 1 else "one value for all ages"
-    values = np.broadcast_to([row.values(width, what) for row in rows[:height]], shapes[1])
-    return Grid(source.name, years, ages, values, rows[:height] * (len(years) // height), rows[height:])
+    written = _width(rows[:height], width) if layout in (1, 2) else width
+    values = np.array([row.values(written, what) for row in rows[:height]])
+    if written > width and height > 1 and np.array_equal(values[:, 0], years):
+        raise rows[0].error(f"This row needs {what}: {width} values, not {written}. Remove the years.")
+    used, values = rows[:height] * (len(years) // height), np.broadcast_to(values[:, :width], shapes[1])
+    return Grid(source.name, years, ages, values, used, rows[height:], written - width)
+
+
+def _width(rows: Sequence[Row], needed: int) -> int:
+    """It is usual to drop the oldest ages by changing only the header. Every row is then as long."""
+    widths = {len(row.words()) for row in rows}
+    return max(needed, min(*widths, MAX_COLUMNS) if len(widths) == 1 else 0)
 
 
 def read_surveys(source: Source) -> list[SurveyTable]:
@@ -144,15 +156,14 @@ def _survey(rows: Sequence[Row]) -> SurveyTable:
     if len(rows) < 5:
         raise rows[0].error("A survey needs its name, years, timing and ages, and then a row for each year.")
     years, ages = rows[1].span("year", MAX_YEARS), rows[3].span("age", MAX_AGES, low=-1)
+    ages = ages[:1] if ages[0] < 0 else ages  # an index of spawning biomass
     *_, start, end = rows[2].header(4, "two flags, and the survey's start and end as shares of the year")
     if not 0 <= start <= end <= 1:
         raise rows[2].error("The survey's start and end must be shares of the year, from 0 to 1, in order.")
     data = rows[4 : 4 + len(years)]
     if len(data) < len(years):
         raise data[-1].error(f"{name} promises {years[0]} to {years[-1]}, but {len(data)} rows follow.")
-    # It is usual to drop a survey's oldest ages by changing only its header.
-    widths = {len(row.words()) for row in data}
-    width = max(len(ages) + 1, min(*widths, MAX_AGES + 1) if len(widths) == 1 else 0)
+    width = _width(data, len(ages) + 1)
     table = np.array([row.values(width, f"effort and ages {ages[0]} to {ages[-1]}") for row in data])
     if len(years) > 1 and np.array_equal(table[:, 0], years):
         raise data[0].error("A survey's rows start with the effort, not the year. Remove the years.")

@@ -1,6 +1,6 @@
 """A stock from its ICES files, with an account of every row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -12,7 +12,8 @@ from core.base.checks import Criterion
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing
-from core.casal.formats.ices.lowestoft import Grid, Row, SurveyTable, read_grid, read_surveys
+from core.casal.formats.ices.configuration import read_configuration
+from core.casal.formats.ices.lowestoft import MAX_SURVEYS, Grid, Row, SurveyTable, read_grid, read_surveys
 from core.casal.formats.ices.roles import ROLES, role_by_content, role_by_name
 from core.casal.formats.ices.stock import Stock, Survey
 
@@ -35,8 +36,9 @@ def read_stock(sources: Sequence[Source]) -> Stock:
     return read_with_account(sources).data
 
 
-def read_with_account(sources: Sequence[Source]) -> Reading[Stock]:
-    return _Reader(sources).read()
+def read_with_account(sources: Sequence[Source], plus_groups: Sequence[str] = ()) -> Reading[Stock]:
+    """`plus_groups` names surveys that have one, besides those that SAM's configuration marks."""
+    return _Reader(sources, plus_groups).read()
 
 
 def assign_roles(sources: Sequence[Source]) -> dict[str, Source]:
@@ -54,8 +56,9 @@ def assign_roles(sources: Sequence[Source]) -> dict[str, Source]:
 
 
 class _Reader:
-    def __init__(self, sources: Sequence[Source]) -> None:
-        self.sources, self.files = sources, assign_roles(sources)
+    def __init__(self, sources: Sequence[Source], plus_groups: Sequence[str] = ()) -> None:
+        self.sources, self.files, self.plus_groups = sources, assign_roles(sources), plus_groups
+        self.configuration = read_configuration(sources)
         self.used: dict[str, Source] = {}
         self.for_yield: list[Source] = []
         self.rows_read = 0
@@ -92,7 +95,7 @@ class _Reader:
             f_before_spawning=biology.get("pf"),
             m_before_spawning=biology.get("pm"),
         )
-        return Reading(stock, self._account())
+        return Reading(stock, self._account(surveys))
 
     def _skip(self, rows: Sequence[Row], reason: str) -> None:
         self.set_aside += [(row.file, row.line, reason, row.text[:200]) for row in rows]
@@ -105,6 +108,11 @@ class _Reader:
             self._skip(grid.surplus, "beyond the years in the file's header")
             self.warnings.append(
                 f"{grid.file} has {count(len(grid.surplus), 'row')} more than its header says."
+            )
+        if grid.spare_columns:
+            self.warnings.append(
+                f"{grid.file}: {count(grid.spare_columns, 'column')} beyond the header's last age, "
+                f"{grid.ages[-1]}, left out, and not added to the plus group."
             )
         return grid
 
@@ -167,7 +175,7 @@ class _Reader:
     def _surveys(self, catch: Grid) -> tuple[Survey, ...]:
         source = self.used["survey"] = self.files["survey"]
         surveys: dict[str, Survey] = {}
-        for table in read_surveys(source):
+        for table in self._marked(read_surveys(source)):
             self.rows_read += len(table.rows)
             if survey := self._aligned(table, catch):
                 name = (
@@ -185,21 +193,45 @@ class _Reader:
             raise InputError(f"The surveys may have at most {MAX_SURVEY_SERIES} ages in all.", source.name)
         return tuple(surveys.values())
 
+    def _marked(self, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
+        """The format can't say which surveys have a plus group, or what a biomass index measures."""
+        names, conf = [table.survey.name.casefold() for table in tables], self.configuration
+        if unknown := [name for name in self.plus_groups if name.strip().casefold() not in names]:
+            known = listing((table.survey.name for table in tables), MAX_SURVEYS)
+            raise InputError(f"--survey-plus-group must name one of {known}, not {unknown[0][:80]}.")
+        asked = {name.strip().casefold() for name in self.plus_groups}
+        for at, table in enumerate(tables):
+            survey, weighed = table.survey, "mo" in self.files and bool({"sw", "cw"} & set(self.files))
+            if survey.ages[0] >= 0:
+                yield replace(
+                    table, survey=replace(survey, plus_group=names[at] in asked or conf.has_plus_group(at))
+                )
+            elif weighed and conf.measures_spawners(at):
+                yield replace(table, survey=replace(survey, biomass=True))
+            else:
+                self.rows_read += len(table.rows)
+                why = (
+                    "it is not of spawning biomass" if weighed else "a biomass index needs mo.dat and sw.dat"
+                )
+                self._leave_out(table, why)
+
+    def _leave_out(self, table: SurveyTable, why: str) -> None:
+        self.warnings.append(f"The survey {table.survey.name} was left out: {why}.")
+        self._skip(table.rows, f"survey left out: {why}")
+
     def _aligned(self, table: SurveyTable, catch: Grid) -> Survey | None:
         """The survey within the catches' ages and years, and one year beyond."""
-        survey = table.survey
+        survey = replace(table.survey, ages=catch.ages[:1]) if table.survey.biomass else table.survey
         ages = np.unique(np.minimum(survey.ages[survey.ages >= catch.ages[0]], catch.ages[-1]))
         index = np.full((len(survey.years), len(ages)), np.nan)
         for at, age in enumerate(ages):
             index[:, at] = survey.index[:, np.minimum(survey.ages, catch.ages[-1]) == age].sum(axis=1)
         inside = (survey.years >= catch.years[0]) & (survey.years <= catch.years[-1] + 1)
         seen = inside & (index > 0).any(axis=1)
-        if survey.ages[0] < 0 or seen.sum() < MIN_SURVEY_YEARS:
-            why = "it is a biomass index" if survey.ages[0] < 0 else "too little of it overlaps the catches"
-            self.warnings.append(f"The survey {survey.name} was left out: {why}.")
-            self._skip(table.rows, f"survey left out: {why}")
+        if seen.sum() < MIN_SURVEY_YEARS:
+            self._leave_out(table, "too little of it overlaps the catches")
             return None
-        if table.spare_columns:
+        if table.spare_columns and not survey.biomass:
             self.warnings.append(
                 f"{survey.name}: columns beyond its last age, {survey.ages[-1]}, were left out."
             )
@@ -212,13 +244,17 @@ class _Reader:
         kept = slice(np.flatnonzero(seen)[0], np.flatnonzero(seen)[-1] + 1)
         return replace(survey, years=survey.years[kept], ages=ages, index=index[kept])
 
-    def _account(self) -> Account:
-        read = [*self.used.values(), *self.for_yield]
+    def _account(self, surveys: Sequence[Survey]) -> Account:
+        read = [*self.used.values(), *self.for_yield, *self.configuration.files]
         spare = [source.name for source in self.files.values() if source not in read]
-        others = [source.name for source in self.sources if source not in self.files.values()]
+        others = [source.name for source in self.sources if source not in (*self.files.values(), *read)]
         message = f"Read {listing((source.name for source in read), 12)}."
         message += f" Not needed for the fit: {listing(spare)}." if spare else ""
         message += " Catches are taken to be in thousands of fish, and weights in kg."
+        if named := [survey.name for survey in surveys if survey.biomass]:
+            message += f" Taken to follow spawning biomass: {listing(named)}."
+        if named := [survey.name for survey in surveys if survey.plus_group]:
+            message += f" The last age is a plus group in {listing(named)}."
         checks = [FILES.ok(message)]
         if others:
             like_data = any(name.lower().endswith((".dat", ".csv")) for name in others)

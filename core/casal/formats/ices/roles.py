@@ -37,6 +37,7 @@ _NAMES = {role: role for role in ROLES} | {
     "fprop": "pf",
     "mprop": "pm",
 }
+_REMARKS = ("reported", "total", "final", "revised", "updated", "new")
 _TITLES = {
     "cn": r"^(?!.*(land|disc))(.*catch.*(\bnumbers?|\bno)\b|.*\bcanum\b)",
     "nm": r"^(?!.*(prop|before)).*natural.mortality",
@@ -48,11 +49,13 @@ _TITLES = {
 
 
 def role_by_name(name: str) -> str | None:
-    """cn.dat, COD_cn.dat and canum.txt all hold catch numbers."""
+    """cn.dat, COD_cn.dat, canum.txt and CANUM-reported.txt all hold catch numbers."""
     path = PurePosixPath(name.lower())
     if path.suffix not in SUFFIXES:
         return None
     words = re.findall("[a-z]+", path.stem) or [""]
+    while len(words) > 1 and words[-1] in _REMARKS:
+        words.pop()
     return "survey" if path.suffix == ".tun" else _NAMES.get(words[-1])
 
 

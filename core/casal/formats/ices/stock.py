@@ -8,13 +8,19 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`index` is per unit of effort, by year and age, NaN where missing. `timing` is a share of a year."""
+    """`index` is per unit of effort, by year and age, NaN where missing. `timing` is a share of a year.
+
+    With a `plus_group`, its last age holds the older fish too. An index of spawning `biomass` has one column,
+    filed under the stock's youngest age.
+    """
 
     name: str
     years: np.ndarray
     ages: np.ndarray
     timing: float
     index: np.ndarray
+    plus_group: bool = False
+    biomass: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
