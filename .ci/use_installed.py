@@ -41,7 +41,7 @@ def draw_pages() -> None:
         for path in ("", "moult", "_stcore/health"):
             assert direct.open(f"{server.url}/{path}").status == 200
     pages = AppTest.from_file(Path(app.__file__).with_name("main.py"), default_timeout=120).run()
-    for page in ("overview", "moult", "shrimp", "casal"):
+    for page in ("overview", "moult", "shrimp", "casal", "rules"):
         pages.query_params.clear()
         pages.switch_page(f"views/{page}.py").run()
         words = " ".join(element.proto.body for element in pages.get("html"))
@@ -56,6 +56,12 @@ def main() -> None:
         os.environ["FISHADVICE_HOME"] = str(Path(folder) / "home")
         runs = [run_on_template(name) for name in ("moult", "shrimp forecast", "shrimp status", "casal fit")]
         runs.append(run_on_template("casal study", "--replicates", "20"))
+        assert json.loads(fishadvice("rules", runs[2], "--replicates", "50", "--json"))["tables"][
+            "performance"
+        ]
+        fishadvice("runs", "publish", runs[2], "--totals", "withheld", "--override")
+        fishadvice("site", "site")
+        fishadvice("doctor")
         for kind in ("pptx", "pdf", "html", "zip"):
             fishadvice("report", runs[0], runs[-1], "--out", f"advice.{kind}")
         draw_pages()

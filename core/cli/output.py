@@ -29,6 +29,7 @@ EXPORT_FLAG = click.option(
     metavar="FOLDER",
     help="Also write every table as CSV, and the result's other files, into this folder.",
 )
+PUBLICATION_KEYS = ("title", "note", "published", "overridden", "stock", "totals", "edited")
 WIDTH = 100
 LOG_EVERY_SECONDS = 5
 
@@ -48,7 +49,7 @@ def summary_json(run: RunSummary) -> dict[str, Any]:
         "created": run.created,
         "last_data_year": run.last_data_year,
         "simulated": run.simulated,
-        "publication": asdict(run.publication) if run.publication else None,
+        "publication": run.publication and {key: getattr(run.publication, key) for key in PUBLICATION_KEYS},
     }
 
 

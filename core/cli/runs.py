@@ -132,9 +132,7 @@ def compare_runs(first: str, second: str, bridged: bool, as_json: bool) -> None:
 @click.option(
     "--totals",
     type=click.Choice(["public", "withheld"]),
-    help=(
-        "Whether visitors may see yearly catches and survey values. By default, as in the advice it replaces."
-    ),
+    help=("Whether visitors may see yearly catches and survey values. By default, as in the stock's advice."),
 )
 @click.option(
     "--override", is_flag=True, help="Publish despite a failed check, which stays beside the headline."

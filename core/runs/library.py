@@ -21,9 +21,9 @@ from core.registry import analysis_named
 from core.runs import disk, examples, journal, storage
 from core.runs.publishing import publication_of
 from core.runs.record import record
-from core.runs.run import Publication, Run, RunSummary, Totals
+from core.runs.run import Publication, Run, RunSummary, Totals, stock_key
 from core.runs.shelf import Shelf, forget, read_shelf
-from core.runs.stocks import replaced_by
+from core.runs.stocks import usual_totals
 
 ABANDONED_SECONDS = 24 * 3600
 LEAST_FREE_BYTES = 5 * 2**20
@@ -158,15 +158,12 @@ class Library:
         stock: str | None = None,
         totals: Totals | None = None,
     ) -> Publication:
-        """Publish a draft, or edit a publication. Totals that the replaced advice withheld stay withheld."""
+        """Publish a draft, or edit a publication. By default the totals are as the stock's usually are."""
         folder = self._own_folder(run_id)
         run, earlier = storage.read_run(folder), self.last_publication(run_id)
         if totals is None and earlier is None:
-            replaced = replaced_by(self.shelf(remembering=True), run.summary(), stock or "")
-            totals = (
-                replaced.publication.totals
-                if isinstance(replaced, RunSummary) and replaced.publication
-                else None
+            totals = usual_totals(
+                self.shelf(remembering=True), stock_key(stock or "") or run.summary().stock_key
             )
         publication = publication_of(run, earlier, title, note, stock, totals, override)
         said = {name: getattr(publication, name) for name in ("title", "stock", "totals", "overridden")}

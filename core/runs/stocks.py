@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from core.runs.run import Damaged, RunSummary, stock_key
+from core.runs.run import Damaged, RunSummary, Totals, stock_key
 from core.runs.shelf import Shelf
 
 # A stock's status may come from either model, and the later replaces the earlier.
@@ -72,6 +72,13 @@ def replaced_by(shelf: Shelf, run: RunSummary, name: str = "") -> Entry | None:
     """What publishing the run for the stock of this name, or for its own, replaces."""
     stock = stocks_of(shelf).get(stock_key(name) or run.stock_key)
     return stock.before(run) if stock else None
+
+
+def usual_totals(shelf: Shelf, key: str) -> Totals | None:
+    """Withheld if any of the stock's current advice withholds them, since another run would give them away."""
+    current = stock.current if (stock := stocks_of(shelf).get(key)) else []
+    chosen = {run.publication.totals for run in current if isinstance(run, RunSummary) and run.publication}
+    return "withheld" if "withheld" in chosen else "public" if "public" in chosen else None
 
 
 def unplaced(shelf: Shelf) -> list[Damaged]:
