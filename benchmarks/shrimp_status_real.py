@@ -13,27 +13,18 @@ import pandas as pd
 
 from benchmarks.release import CHECKOUT, SHARED, command
 from benchmarks.shrimp_stocks import simulate
-from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
 
 STOCKS = SHARED / "shrimp" / "stocks"
 SERIES = ("polacheck_albacore", "polacheck_hake", "polacheck_lobster", "sedar87_brown")
 # JABBA's base case leaves this index out.
-UNUSED = "BRA_LL1"
+SKIPPED = {"swordfish-south-atlantic": ("BRA_LL1",)}
 
 
-def sources_of(folder: Path) -> list[Source]:
-    tables = {file.name: pd.read_csv(file) for file in sorted(folder.glob("*.csv"))}
-    return [
-        Source(name, table.drop(columns=UNUSED).to_csv(index=False).encode())
-        if UNUSED in table
-        else Source.from_path(folder / name)
-        for name, table in tables.items()
-    ]
-
-
-def answer(sources: list[Source], seed: int) -> dict[str, object]:
-    result = ANALYSIS.execute(sources, ANALYSIS.settings(seed=seed, peels=0, workers=1))
+def answer(files: list[Path], seed: int, skipped: tuple[str, ...]) -> dict[str, object]:
+    result = ANALYSIS.execute(
+        ANALYSIS.collect(files), ANALYSIS.settings(seed=seed, peels=0, workers=1, skip_index=skipped)
+    )
     msy, last = result.tables["reference_points"].iloc[0], result.tables["status"].iloc[-1]
     given = {"MSY given": msy["reliable"], "status given": last["reliable"]}
     return {"msy": msy["estimate"], **last[["b_ratio", "f_ratio", "p_overfished"]], **given}
@@ -41,10 +32,10 @@ def answer(sources: list[Source], seed: int) -> dict[str, object]:
 
 def real(seeds: int) -> None:
     published = json.loads((STOCKS / "published.json").read_text())
-    stocks = {name: sources_of(STOCKS / name) for name in published}
-    stocks |= {name: [Source.from_path(SHARED / "shrimp" / "data" / f"{name}.csv")] for name in SERIES}
-    for name, sources in stocks.items():
-        rows = pd.DataFrame(answer(sources, seed) for seed in range(1, seeds + 1))
+    stocks = {name: sorted((STOCKS / name).glob("*.csv")) for name in published}
+    stocks |= {name: [SHARED / "shrimp" / "data" / f"{name}.csv"] for name in SERIES}
+    for name, files in stocks.items():
+        rows = pd.DataFrame(answer(files, seed, SKIPPED.get(name, ())) for seed in range(1, seeds + 1))
         print(f"\n{name}\n{rows.round(3).to_string(index=False)}")
         print(
             "B/BMSY moves with the seed by up to "

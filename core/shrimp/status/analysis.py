@@ -64,7 +64,7 @@ def run(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Resul
 
 ANALYSIS = Analysis(
     name="shrimp status",
-    title="Shrimp stock status",
+    title="Stock status",
     summary="MSY, and whether the stock is overfished or undergoing overfishing, from an index and catches.",
     settings=StatusSettings,
     files="required",

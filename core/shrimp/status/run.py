@@ -15,6 +15,7 @@ from core.base.result import Result
 from core.base.words import listing
 from core.evaluation.advice.run import check_advice_year, with_advice
 from core.shrimp.reading.series import ShrimpData
+from core.shrimp.species import species_title
 from core.shrimp.status import criteria, tabulate
 from core.shrimp.status.advice import fished_stocks
 from core.shrimp.status.aggregate import aggregate_msy
@@ -32,6 +33,7 @@ from core.shrimp.status.tables import (
     STATUS,
     Entry,
     StatusFacts,
+    shortened,
 )
 from core.shrimp.status.verdicts import index_level
 
@@ -153,6 +155,7 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
     result = Result(
         analysis="shrimp status",
         headline="",
+        stock=_title(stocks, data),
         checks=named(gathered.checks),
         tables=joined,
         last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in stocks),
@@ -166,9 +169,13 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
     return replace(result, headline=headline(result))
 
 
+def _title(stocks: list[Stock], data: ShrimpData) -> str:
+    """Empty unless the run is of one known species."""
+    species = {data.named if stock.species == ALL else stock.species for stock in stocks}
+    return f"{species_title(shortened(species.pop()))} status" if len(species) == 1 and all(species) else ""
+
+
 def _assess_all(stocks: list[Stock], settings: StatusSettings, progress: Progress) -> list[Assessment]:
-    if not stocks:
-        raise InputError("Status needs catches, and none is above zero. With an index alone, run a forecast.")
     if len(stocks) > MOST_STOCKS:
         raise InputError(f"{len(stocks)} zones have catches, and the limit is {MOST_STOCKS}. Pool some.")
     named_indices = {index.name.casefold(): index.name for stock in stocks for index in stock.indices}

@@ -1,6 +1,7 @@
 """The default method on stocks as they come: late surveys, several indices, gaps and priors."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -49,7 +50,9 @@ def stock_of(catch, *indices, **more):
 def result_of(*stocks, **settings):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(running, "stocks_of", lambda data: list(stocks))
-        result = running.run_status(None, StatusSettings(**{"peels": 0, "workers": 1, **settings}), silent)
+        result = running.run_status(
+            SimpleNamespace(named="hake"), StatusSettings(**{"peels": 0, "workers": 1, **settings}), silent
+        )
     result = conformed(result, ANALYSIS.tables)
     for version in (result, result.for_visitors()):
         items = [item for section in ANALYSIS.sections for item in section.build(version)]
@@ -84,6 +87,7 @@ def result():
 
 def test_the_truth_is_found_from_the_first_catch_on(result):
     status = result.tables["status"]
+    assert result.stock == "Hake status"
     assert status["year"].tolist() == YEARS.tolist() and status["reliable"].all()
     assert status["b_ratio"].tolist() == pytest.approx((BIOMASS[:-1] / BMSY).tolist(), rel=0.3)
     assert result.tables["reference_points"]["estimate"][0] == pytest.approx(MSY, rel=0.1)
