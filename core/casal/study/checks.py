@@ -7,9 +7,19 @@ import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, percent
-from core.casal.study.describe import FAILED, MOST_FAILED, NOT_OK, OWN, STOCK
+from core.casal.study.describe import (
+    AS_WRITTEN,
+    FAILED,
+    MOST_FAILED,
+    NOT_OK,
+    OWN,
+    capital,
+    in_sentence,
+    where,
+)
+from core.casal.study.idle import flag, idle, ignored
 from core.casal.study.scenarios import Scenario
-from core.casal.study.settings import TRUTH_SETTINGS, StudySettings
+from core.casal.study.settings import StudySettings
 from core.inference.intervals import LEVEL
 
 FITS = Criterion(
@@ -35,45 +45,53 @@ FITTED_TRUTH = TRUTH.note(
     "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
     "can't see, such as unreported catch or a wrong natural mortality, would add to those shown."
 )
-TRUE_ASSUMPTIONS = ["matching", OWN]
+TRUE_ASSUMPTIONS = ["matching", OWN, AS_WRITTEN]
 
 
 def study_checks(
     settings: StudySettings, scenarios: Sequence[Scenario], tables: Mapping[str, pd.DataFrame]
 ) -> Iterator[Check]:
     summary = tables["summary"]
-    yield _failures(summary, tables.get("failures"))
+    yield failures_check(summary, tables.get("failures"))
     yield from _matching(tables["verdicts"])
     if scenarios[0].fishery.survey_cv:
         yield from _coverage(summary)
     capped = summary[summary["capped"] > 0]
     if len(capped):
         yield CAPPED.warn(
-            f"In {count(int(capped['capped'].sum()), 'fit')} of {listing(capped['scenario'], 4)}, the cap on "
+            f"In {count(int(capped['capped'].sum()), 'fit')} of {_places(capped)}, the cap on "
             "exploitation kept a catch from being taken in full. The replicates table counts the years."
         )
-    if not ENOUGH.limits.allows(summary["replicates"].iloc[0]):
-        yield ENOUGH.warn(f"With under {ENOUGH.limits.warn_below} replicates, bias and coverage are rough.")
+    yield from enough_check(summary)
     if messages := list(_design(settings, scenarios, tables.get("sweep"))):
         yield DESIGN.warn(" ".join(messages))
 
 
-def _failures(summary: pd.DataFrame, failures: pd.DataFrame | None) -> Check:
+def enough_check(summary: pd.DataFrame) -> Iterator[Check]:
+    if not ENOUGH.limits.allows(summary["replicates"].iloc[0]):
+        yield ENOUGH.warn(f"With under {ENOUGH.limits.warn_below} replicates, bias and coverage are rough.")
+
+
+def _places(rows: pd.DataFrame) -> str:
+    return listing(map(where, rows["truth"], rows["estimator"]), 4)
+
+
+def failures_check(summary: pd.DataFrame, failures: pd.DataFrame | None) -> Check:
     total = count(int(summary["replicates"].sum()), "fit")
     if failures is None:
         return FITS.ok(f"None of {total} failed.")
     causes = "; ".join(f"{cause} ({n:,})" for cause, n in failures.groupby("cause")["failed"].sum().items())
-    where = listing(failures["scenario"].unique(), 4)
-    message = f"{int(summary['failed'].sum()):,} of {total} failed, in {where}: {causes}."
+    places = _places(summary[summary["failed"] > 0])
+    message = f"{int(summary['failed'].sum()):,} of {total} failed, in {places}: {causes}."
     return FITS.judge((summary["failed"] / summary["replicates"]).max(), message)
 
 
 def _matching(verdicts: pd.DataFrame) -> Iterator[Check]:
     rows = verdicts[verdicts["estimator"].isin(TRUE_ASSUMPTIONS)]
-    bad = rows["scenario"][rows["recruitment_verdict"].isin([NOT_OK, FAILED])]
+    bad = rows[rows["recruitment_verdict"].isin([NOT_OK, FAILED])]
     if len(bad):
         yield MATCHING.warn(
-            f"Even with true assumptions, mean recruitment misses the tolerance in {listing(bad)}."
+            f"Even with true assumptions, mean recruitment misses the tolerance in {_places(bad)}."
         )
     elif len(rows):
         yield MATCHING.ok("No estimator that assumes the truth has a clear bias beyond the tolerance.")
@@ -84,7 +102,9 @@ def _coverage(summary: pd.DataFrame) -> Iterator[Check]:
     gaps = (rows["coverage"] - LEVEL).abs() - 2 * np.sqrt(LEVEL * (1 - LEVEL) / rows["replicates"])
     off = rows[gaps.map(INTERVALS.limits.level) != "ok"]
     if len(off):
-        found = listing(f"{percent(row.coverage)} in {row.scenario}" for row in off.itertuples())
+        found = listing(
+            f"{percent(row.coverage)} in {where(row.truth, row.estimator)}" for row in off.itertuples()
+        )
         yield INTERVALS.warn(
             f"Even with true assumptions, the 90% intervals of mean recruitment cover {found}."
         )
@@ -96,10 +116,15 @@ def _design(
     settings: StudySettings, scenarios: Sequence[Scenario], sweep: pd.DataFrame | None
 ) -> Iterator[str]:
     """Settings that do nothing, or ask more than the data can give."""
-    for name, why in _idle(settings, from_files=scenarios[0].truth == STOCK).items():
-        yield f"The setting {name.replace('_', '-')} has no effect here: {why}."
+    unread = idle(settings, scenarios)
+    for name, why in unread.items():
+        yield f"The setting {flag(name)} has no effect here: {why}."
+    for name, estimator, why in ignored(settings, scenarios):
+        # Beside other estimators, the matching one is there to ignore them. The headline says so.
+        if name not in unread and estimator != "matching":
+            yield f"{capital(in_sentence(estimator))} ignores {flag(name)}: {why}."
     thin = [
-        one.name
+        where(one.truth, one.estimator)
         for one in scenarios
         if "year_classes" in one.assumed.estimate and not one.assumed.age_sample and one.estimator != OWN
     ]
@@ -110,32 +135,3 @@ def _design(
         )
     if sweep is not None and sweep.groupby("scenario")["rmse"].nunique(dropna=False).max() == 1:
         yield "The swept setting changed nothing in these scenarios."
-
-
-def _idle(settings: StudySettings, from_files: bool) -> dict[str, str]:
-    """Changed settings that nothing reads, with the reason."""
-    chosen, fields = set(settings.estimator), StudySettings.model_fields
-    shapes = {settings.selectivity, settings.assumed_selectivity} - {"flat", None}
-    spawners, fished = settings.recruitment == "beverton_holt", any("_fished" in t for t in settings.truth)
-    assumed = [name for name in fields if name.startswith("assumed_")]
-    needs: list[tuple[Sequence[str], object, str]] = [
-        (["assumed_start"], chosen & {"pulse", "baranov", "delay_difference"}, "no chosen estimator uses it"),
-        (["assumed_fishing"], chosen & {"delay_difference", "survival"}, "no chosen estimator uses it"),
-        (["assumed_mortality"], "natural_mortality" not in settings.estimate, "it is estimated"),
-        (["assumed_catchability"], "catchability" not in settings.estimate, "it is estimated"),
-        ([*assumed, "u_max", "catch_penalty"], chosen - {"matching"}, "matching always assumes the truth"),
-        (["recruitment_sd"], settings.recruitment != "constant", "recruitment is constant"),
-        (["steepness", "maturity_age"], spawners, "recruitment isn't beverton_holt"),
-        (["growth_rate"], spawners or settings.survey_measure == "weight", "nothing is weighed"),
-        (["selectivity_age", "assumed_selectivity_age"], shapes, "selectivity is flat"),
-        (["selectivity_width"], shapes & {"logistic", "dome"}, "selectivity isn't logistic or dome"),
-        (["selectivity_decline"], "dome" in shapes, "selectivity isn't dome"),
-        (["prior_exploitation"], fished, "no truth starts fished"),
-        (["history", "exploitation_low", "exploitation_high"], not settings.exploitation, "rates are given"),
-        (["noise_scale"], from_files, "it is for a stock fitted to files"),
-        (TRUTH_SETTINGS, not from_files, "the truth comes from the files"),
-    ]
-    if settings.sweep:
-        needs = needs[-2:]  # a swept setting may bring any of the others into play
-    changed = {name for name in fields if getattr(settings, name) != fields[name].default}
-    return {name: why for names, met, why in needs for name in names if name in changed and not met}

@@ -6,6 +6,7 @@ from core.base.words import MISSING, number
 
 STOCK = "stock"
 OWN = "own_assessment"
+MODEL, AS_WRITTEN, CHANGED = "model", "as_written", "changed"
 
 MISS = 0.01  # an estimate further than this from the truth has missed it
 MOST_FAILED = 0.05  # a scenario with a larger share of failed fits gets no verdict
@@ -18,6 +19,7 @@ TRUTHS = {
     "pulse_unfished": "Pulse, unfished start",
     "baranov_fished": "All year, fished start",
     STOCK: "Your fitted stock",
+    MODEL: "Your fitted model",
 }
 WHEN = {
     "baranov": "when fishing runs all year",
@@ -25,6 +27,7 @@ WHEN = {
     "pulse_unfished": "with a pulse and an unfished start",
     "baranov_fished": "when an already fished stock is fished all year",
     STOCK: "for this stock",
+    MODEL: "on its own data",
 }
 ESTIMATORS = {
     "casal2": "Casal2 model",
@@ -34,7 +37,21 @@ ESTIMATORS = {
     "delay_difference": "delay-difference model",
     "survival": "survival analysis",
     OWN: "catch-at-age assessment",
+    AS_WRITTEN: "model as written",
+    CHANGED: "changed model",
 }
+CHOICES = {
+    "baranov": "Baranov",
+    "baranov_fished": "Baranov with a fished start",
+    "pulse_fished": "pulse with a fished start",
+    "pulse_unfished": "pulse with an unfished start",
+    "beverton_holt": "Beverton-Holt",
+    "casal2": "Casal2",
+}
+
+
+def choice_words(choice: str) -> str:
+    return CHOICES.get(choice, choice.replace("_", " "))
 
 
 def estimator_words(estimator: str) -> str:
@@ -56,6 +73,11 @@ def capital(text: str) -> str:
 
 def scenario_words(truth: str, estimator: str) -> str:
     return f"{TRUTHS[truth]}: {estimator_words(estimator)}"
+
+
+def where(truth: str, estimator: str) -> str:
+    """A scenario inside a sentence."""
+    return f"{in_sentence(estimator)} {WHEN[truth]}"
 
 
 def size(error: float) -> str:

@@ -13,9 +13,12 @@ from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.casal.study import checks
 from core.casal.study.batch import Batch, Outcome, batches, run_batch
+from core.casal.study.changes import changes, run_name
+from core.casal.study.describe import STOCK
 from core.casal.study.detail import run_detail
 from core.casal.study.export import can_export
 from core.casal.study.headline import headline
+from core.casal.study.idle import flag, idle, ignored
 from core.casal.study.low_start import low_start
 from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
@@ -82,7 +85,7 @@ def _study(
     progress: Progress,
 ) -> Result:
     if settings.detail_replicate > replicates:
-        raise InputError(f"detail-replicate must be one of the {replicates:,} replicates.")
+        raise InputError(f"--detail-replicate must be one of the {replicates:,} replicates.")
     chosen, swept = design(settings), _swept(design, settings)
     everything = [*chosen, *(scenario for _, scenario in swept)]
     outcomes = fit_scenarios(everything, settings, replicates, part_of(progress, 0, 0.93))
@@ -93,9 +96,12 @@ def _study(
     if settings.sweep:
         tables["sweep"] = sweep_table(settings.sweep, swept, outcomes[len(chosen) :])
     fishery = chosen[0].fishery
+    changed = changes(settings, set(idle(settings, chosen)), from_files=chosen[0].truth == STOCK)
+    unmoved = {estimator for name, estimator, _ in ignored(settings, chosen) if name != settings.sweep}
     return Result(
         analysis="casal study",
-        headline=headline(tables["summary"], tables.get("year_classes", pd.DataFrame())),
+        stock=run_name(settings, changed),
+        headline=headline(tables["summary"], tables.get("year_classes", pd.DataFrame()), changed, unmoved),
         checks=tuple(checks.study_checks(settings, chosen, tables)),
         tables=tables,
         simulated=True,
@@ -126,8 +132,7 @@ def _swept(
             continue
         swept += [(value, scenario) for scenario in found]
     if settings.sweep and len({value for value, _ in swept}) < 2:
-        name = settings.sweep.replace("_", "-")
-        raise InputError(f"A sweep needs at least two values of {name}. Give them as sweep-value.")
+        raise InputError(f"A sweep needs at least two values of {flag(settings.sweep)}. Give --sweep-value.")
     return swept
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.base.errors import InputError
+from core.casal.study.describe import capital, in_sentence
 from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.study.estimators.estimate import Estimate
 from core.casal.study.estimators.fit import fit
@@ -149,25 +150,24 @@ def _assumed_pulse(settings: StudySettings, fishery: Fishery, estimator: Estimat
 
 
 def _refuse_the_impossible(assumed: Assumptions, estimator: Estimator) -> None:
+    who = capital(in_sentence(estimator))
     fits_curve = "selectivity" in assumed.estimate and assumed.model != "delay_difference"
     if fits_curve and assumed.shape not in ("logistic", "dome"):
         raise InputError(
-            f"A {assumed.shape.replace('_', '-')} selectivity has no curve to estimate. Set selectivity or "
-            "assumed-selectivity to logistic or dome."
+            f"A {assumed.shape.replace('_', '-')} selectivity has no curve to estimate. Set --selectivity or "
+            "--assumed-selectivity to logistic or dome."
         )
     if not assumed.age_sample and (fits_curve or assumed.model == "survival"):
         need = "Estimating selectivity" if fits_curve else "Survival analysis"
-        raise InputError(f"{need} needs age data. Set age-sample above 0.")
+        raise InputError(f"{need} needs age data. Set --age-sample above 0.")
     if not assumed.age_sample and "year_classes" in assumed.estimate and assumed.estimate & SCALE:
         raise InputError(
-            f"The {estimator} estimator has only the survey, one number a year, and each year class uses up "
+            f"{who} has only the survey, one number a year, and each year class uses up "
             "one. It can't estimate catchability or natural mortality as well. Estimate less, or use an "
             "age-structured estimator with age data."
         )
     if not assumed.selectivity.max() > 1e-3:
-        raise InputError(
-            f"The {estimator} estimator would assume that no age is caught. Lower assumed-selectivity-age."
-        )
+        raise InputError(f"{who} would assume that no age is caught. Lower --assumed-selectivity-age.")
     if first_selected(assumed.selectivity) >= assumed.years:
         raise InputError(
             "No recruit would reach the gear before the data end. Add years, or select younger fish."

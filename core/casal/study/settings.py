@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from core.base.fields import fields_of
 from core.base.settings import ParallelSettings, setting
 
 Truth = Literal["baranov", "pulse_fished", "pulse_unfished", "baranov_fished"]
@@ -40,13 +41,16 @@ Sweepable = Literal[
     "assumed_pulse_time",
     "assumed_selectivity",
     "assumed_selectivity_age",
+    "assumed_steepness",
     "u_max",
     "catch_penalty",
 ]
 
 STOCK, FISHERY, ASSUMED, SWEEP, REPORT = "True stock", "True fishery", "Assumptions", "Sweep", "Report"
 
-REPLICATES, STOCK_REPLICATES = 200, 50
+OWN_MODEL = "Your Casal2 model"
+
+REPLICATES, STOCK_REPLICATES, MODEL_REPLICATES = 200, 50, 30
 NOISY_AGE_SAMPLE = 200
 
 
@@ -54,8 +58,8 @@ class StudySettings(ParallelSettings):
     replicates: int | None = setting(
         None,
         "Replicates",
-        f"Fisheries to simulate for each scenario: {REPLICATES} by default, or {STOCK_REPLICATES} when the "
-        "truth is a stock fitted to your files.",
+        f"Fisheries to simulate for each scenario: {REPLICATES} by default, {STOCK_REPLICATES} when the "
+        f"truth comes from ICES files, and {MODEL_REPLICATES} when it is a Casal2 model.",
         ge=1,
         le=100_000,
     )
@@ -68,8 +72,8 @@ class StudySettings(ParallelSettings):
     estimator: tuple[Estimator, ...] = setting(
         ("casal2", "matching"),
         "Estimators",
-        "Each is fitted to every truth. casal2 assumes a pulse and an unfished start; matching assumes what "
-        "is true; pulse and baranov are age-structured models with any start.",
+        "Each is fitted to every truth. Casal2 assumes a pulse and an unfished start; matching assumes what "
+        "is true; pulse and Baranov are age-structured models with any start.",
     )
     estimate: tuple[Literal["year_classes", "selectivity", "catchability", "natural_mortality"], ...] = (
         setting((), "Also estimate", "What the estimators must find besides mean recruitment.")
@@ -225,12 +229,15 @@ class StudySettings(ParallelSettings):
     assumed_start: tuple[Literal["unfished", "known", "estimated"], ...] = setting(
         (),
         "Assumed start",
-        "The initial numbers in the pulse, baranov and delay_difference estimators; each is a scenario. By "
+        "The initial numbers in the pulse, Baranov and delay-difference estimators; each is a scenario. By "
         "default they are unfished if that is true, and else estimated.",
         group=ASSUMED,
     )
     assumed_fishing: Literal["pulse", "baranov"] | None = setting(
-        None, "Assumed fishing", "For delay_difference and survival; the truth by default.", group=ASSUMED
+        None,
+        "Assumed fishing",
+        "For the delay-difference and survival estimators; the truth by default.",
+        group=ASSUMED,
     )
     assumed_mortality: float | None = setting(
         None, "Assumed natural mortality", "The truth by default.", group=ASSUMED, ge=0.01, le=2
@@ -249,7 +256,7 @@ class StudySettings(ParallelSettings):
     )
     u_max: float = setting(
         0.9,
-        "Cap on exploitation (u_max)",
+        "Cap on exploitation",
         "The most that a fit may take in a year.",
         group=ASSUMED,
         ge=0.05,
@@ -262,6 +269,27 @@ class StudySettings(ParallelSettings):
         group=ASSUMED,
         ge=0,
         le=1e9,
+    )
+
+    assumed_steepness: float | None = setting(
+        None,
+        "Assumed steepness",
+        "For the refits; the model's own by default.",
+        group=OWN_MODEL,
+        gt=0.2,
+        le=1,
+    )
+    assumed_curve: tuple[str, ...] = setting(
+        (),
+        "Selectivities to change",
+        "Labels of the @selectivity blocks that an assumed selectivity replaces; the fisheries' by default.",
+        group=OWN_MODEL,
+    )
+    config: str | None = setting(
+        None,
+        "Main file",
+        "The .csl2 file to start from, where the files hold several models.",
+        group=OWN_MODEL,
     )
 
     sweep: Sweepable | None = setting(
@@ -301,32 +329,29 @@ class StudySettings(ParallelSettings):
         if not self.truth or not self.estimator:
             raise ValueError("Choose at least one truth and one estimator.")
         if 0 < self.survey_cv < 0.001:
-            raise ValueError("Set survey-cv to 0 for an exact survey, or to at least 0.001.")
+            raise ValueError("Set --survey-cv to 0 for an exact survey, or to at least 0.001.")
         for name in ("recruitment", "exploitation"):
             if getattr(self, f"{name}_low") > getattr(self, f"{name}_high"):
-                raise ValueError(f"{name}-low is above {name}-high. Lower the first or raise the second.")
+                raise ValueError(f"--{name}-low is above --{name}-high. Lower the first or raise the second.")
         if self.exploitation and len(self.exploitation) != self.years:
             raise ValueError(
-                f"Give one exploitation rate for each of the {self.years} years, or set years to "
+                f"Give one exploitation rate for each of the {self.years} years, or set --years to "
                 f"{len(self.exploitation)}."
             )
         if not all(0.001 <= rate <= 0.95 for rate in self.exploitation):
             raise ValueError("Each exploitation rate must be from 0.001 to 0.95.")
         if self.recruitment == "beverton_holt" and self.maturity_age > self.ages:
-            raise ValueError("No fish would spawn: maturity-age is above the oldest age.")
+            raise ValueError("No fish would spawn: --maturity-age is above the oldest age.")
         if self.selectivity != "flat" and self.selectivity_age > self.ages:
-            raise ValueError("The gear would miss the stock: selectivity-age is above the oldest age.")
+            raise ValueError("The gear would miss the stock: --selectivity-age is above the oldest age.")
         if self.sweep_value and not self.sweep:
-            raise ValueError("sweep-value needs a setting to sweep. Name one with sweep.")
+            raise ValueError("--sweep-value needs a setting to sweep. Name one with --sweep.")
         return self
 
 
+MODEL_SETTINGS = ("assumed_steepness", "assumed_curve", "config")
 # The settings that a stock fitted to files replaces.
 TRUTH_SETTINGS = (
     "truth",
-    *(
-        name
-        for name, field in StudySettings.model_fields.items()
-        if field.json_schema_extra in ({"group": STOCK}, {"group": FISHERY}) and name != "noise_scale"
-    ),
+    *(f.name for f in fields_of(StudySettings) if f.group in (STOCK, FISHERY) and f.name != "noise_scale"),
 )

@@ -3,6 +3,7 @@
 from typing import Any, get_args
 
 from core.base.errors import InputError
+from core.casal.study.changes import TRUE_VALUE
 from core.casal.study.settings import StudySettings
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
@@ -14,16 +15,12 @@ SPREADS: dict[str, tuple[Any, ...]] = {
     "noise_scale": (0.25, 0.5, 1.0, 1.5, 2.0),
     "plus_group": (False, True),
     "steepness": (0.6, 0.7, 0.8, 0.9, 1.0),
+    "assumed_steepness": (0.6, 0.7, 0.8, 0.9, 1.0),
     "prior_exploitation": (0.0, 0.1, 0.3, 0.5, 0.7),
     "pulse_time": (0.0, 0.25, 0.5, 0.75, 1.0),
     "assumed_pulse_time": (0.0, 0.25, 0.5, 0.75, 1.0),
     "u_max": (0.6, 0.7, 0.8, 0.9, 0.99),
     "catch_penalty": (0.0, 10.0, 100.0, 1000.0, 10000.0),
-}
-TRUE_VALUE = {
-    "assumed_mortality": "natural_mortality",
-    "assumed_catchability": "catchability",
-    "assumed_selectivity_age": "selectivity_age",
 }
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core.base.result import Result
-from core.casal.study.describe import TRUTHS, signed
-from core.casal.study.tables import StudyFacts
+from core.casal.study.describe import STOCK, TRUTHS, capital, choice_words, signed
+from core.casal.study.tables import SUMMARY, StudyFacts
 from core.charts.spec import Colour, Symbol
 
 COLOURS: tuple[Colour, ...] = ("red", "blue", "green", "purple", "orange", "sky", "black")
@@ -28,7 +28,12 @@ def of_scenario(table: pd.DataFrame, scenario: str) -> pd.DataFrame:
 
 
 def in_words(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return capital(choice_words(name))
+
+
+def fish_unit(result: Result) -> str:
+    """ICES files count in thousands."""
+    return "Thousands of fish" if SUMMARY.of(result)["truth"].iloc[0] == STOCK else "Fish"
 
 
 def verdict_note(result: Result) -> str:

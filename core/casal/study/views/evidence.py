@@ -128,7 +128,7 @@ def sweep(result: Result) -> list[Item]:
     if SWEEP.name not in result.tables:
         text = (
             "Choose a setting to sweep, such as natural mortality or survey noise, to see how bias, RMSE and "
-            "coverage change with it. On the command line: --sweep natural_mortality."
+            "coverage change with it."
         )
         return [Note(title="This study has no sweep", text=text)]
     table = SWEEP.of(result)

@@ -10,7 +10,7 @@ import pandas as pd
 from core.base.presentation import Answer, Choice, Download, Item, Table, WhatIf
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
-from core.casal.study.describe import off_by, scenario_words, size, within
+from core.casal.study.describe import off_by, scenario_words, size, where, within
 from core.casal.study.tables import (
     DETAIL_AGES,
     DETAIL_PARAMETERS,
@@ -19,7 +19,7 @@ from core.casal.study.tables import (
     SUMMARY,
     StudyFacts,
 )
-from core.casal.study.views.common import in_words, of_scenario
+from core.casal.study.views.common import fish_unit, in_words, of_scenario
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points
 
 YEAR = Axis("Year", plain=True)
@@ -29,16 +29,17 @@ def build(result: Result) -> list[Item]:
     items: list[Item] = []
     if DETAIL_YEARS.name not in result.tables:
         return items
+    unit = fish_unit(result)
     for row in SUMMARY.of(result).itertuples():
         group = scenario_words(row.truth, row.estimator)
         years, ages, parameters = (
             of_scenario(table.of(result), row.scenario)
             for table in (DETAIL_YEARS, DETAIL_AGES, DETAIL_PARAMETERS)
         )
-        items.append(_fit(years, _finding(result, row.scenario), group))
+        items.append(_fit(years, _finding(result, row.scenario), group, unit))
         if ages["fitted_numbers"].notna().any():
-            items.append(_at_age(ages, [ages["year"].min(), ages["year"].max()], group))
-        items.append(_parameters(parameters, group))
+            items.append(_at_age(ages, [ages["year"].min(), ages["year"].max()], group, unit))
+        items.append(_parameters(parameters, group, unit))
     return items
 
 
@@ -51,7 +52,8 @@ def what_ifs(result: Result) -> list[WhatIf]:
     }
 
     def answer(values: Mapping[str, Any]) -> Answer:
-        figure = _at_age(of_scenario(table, names[values["scenario"]]), [int(values["year"])], "")
+        rows = of_scenario(table, names[values["scenario"]])
+        figure = _at_age(rows, [int(values["year"])], "", fish_unit(result))
         return Answer(f"{figure.title}.", [figure])
 
     controls = [
@@ -63,9 +65,14 @@ def what_ifs(result: Result) -> list[WhatIf]:
 
 def downloads(result: Result) -> list[Download]:
     return [
-        Download(f"{name.replace('/', '_')}.csl2", f"Casal2 model of {name}", partial(str.encode, text))
+        Download(f"{name.replace('/', '_')}.csl2", _model_label(name), partial(str.encode, text))
         for name, text in StudyFacts.of(result).models.items()
     ]
+
+
+def _model_label(scenario: str) -> str:
+    truth, _, estimator = scenario.partition("/")
+    return f"Casal2 file for {where(truth, estimator or 'casal2')}"
 
 
 def _finding(result: Result, scenario: str) -> str:
@@ -79,7 +86,7 @@ def _finding(result: Result, scenario: str) -> str:
     )
 
 
-def _fit(rows: pd.DataFrame, title: str, group: str) -> Figure:
+def _fit(rows: pd.DataFrame, title: str, group: str, unit: str) -> Figure:
     year = rows["year"]
     recruits: list[Layer] = [
         Band(x=year, lower=rows["lower"], upper=rows["upper"], name="90% interval"),
@@ -97,8 +104,8 @@ def _fit(rows: pd.DataFrame, title: str, group: str) -> Figure:
     narrow = drawn.min().min() > 0.92 * middle and drawn.max().max() < 1.08 * middle
     limits = (0.9 * middle, 1.1 * middle) if narrow else None
     panels = [
-        Panel(title="Recruitment", x=YEAR, y=Axis("Fish", limits=limits), layers=recruits),
-        Panel(title="Catch", x=YEAR, y=Axis("Fish"), layers=catch),
+        Panel(title="Recruitment", x=YEAR, y=Axis(unit, limits=limits), layers=recruits),
+        Panel(title="Catch", x=YEAR, y=Axis(unit), layers=catch),
         Panel(
             title="Exploitation rate", x=YEAR, y=Axis("Share taken", limits=(0, 1), percent=True), layers=rate
         ),
@@ -115,7 +122,7 @@ def _fit(rows: pd.DataFrame, title: str, group: str) -> Figure:
     )
 
 
-def _at_age(table: pd.DataFrame, years: list[int], group: str) -> Figure:
+def _at_age(table: pd.DataFrame, years: list[int], group: str, unit: str) -> Figure:
     numbers, shares, age = [], [], Axis("Age", plain=True)
     for year in years:
         rows = table[table["year"] == year]
@@ -123,7 +130,7 @@ def _at_age(table: pd.DataFrame, years: list[int], group: str) -> Figure:
             Bars(x=rows["age"], y=rows["true_numbers"], name="True", colour="grey"),
             Points(x=rows["age"], y=rows["fitted_numbers"], name="Fitted"),
         ]
-        numbers.append(Panel(title=f"Numbers at age, {year}", x=age, y=Axis("Fish"), layers=layers))
+        numbers.append(Panel(title=f"Numbers at age, {year}", x=age, y=Axis(unit), layers=layers))
         if rows["age_frequency"].notna().any():
             layers = [
                 Bars(
@@ -153,7 +160,7 @@ def _at_age(table: pd.DataFrame, years: list[int], group: str) -> Figure:
     )
 
 
-def _parameters(rows: pd.DataFrame, group: str) -> Table:
+def _parameters(rows: pd.DataFrame, group: str, unit: str) -> Table:
     def limits(lower: float, upper: float) -> str:
         if not np.isfinite(lower):
             return MISSING
@@ -166,5 +173,8 @@ def _parameters(rows: pd.DataFrame, group: str) -> Table:
         "Estimate": list(rows["estimate"].map(digits)),
         "90% interval": list(map(limits, rows["lower"], rows["upper"])),
     }
-    note = "An interval is only as good as the estimator's assumptions. A failed fit has none."
+    note = (
+        f"Recruitment is in {unit.lower()}. An interval is only as good as the estimator's assumptions. A "
+        "failed fit has none."
+    )
     return Table(title="Estimates beside the truth", frame=pd.DataFrame(frame), note=note, group=group)
