@@ -13,6 +13,7 @@ from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import estimate_of
 from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
+from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.reliability import doubts_about
 from core.shrimp.status.review import Review, review
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
@@ -46,6 +47,7 @@ class Assessment:
     verdicts: tuple[Check, ...] = ()
     review: Review | None = None
     unused_years: int = 0
+    hyperstable: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -71,6 +73,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
     """A stock that has catches. Its numbers don't depend on the other stocks in the file."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(stock.name.encode())])
     published, given, schaefer, reviewed = settings.method != "averaged", stock, None, None
+    stock, flat = (stock, ()) if published else without_hyperstable(stock)
     try:
         stock = _fitted_span(stock, published)
         schaefer = fit_schaefer(stock.index, stock.catch, rng)
@@ -93,6 +96,7 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
         schaefer,
         verdicts=status_verdicts(estimate, doubts, settings, reviewed.shift if reviewed else None),
         review=reviewed,
+        hyperstable=flat,
         unused_years=int((given.catch > 0).sum() - (stock.catch > 0).sum()),
     )
 

@@ -41,6 +41,9 @@ def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: Sta
         checks.append(criteria.COVERAGE.warn("the total leaves out the zones that have no MSY."))
     if stock:
         checks += [*_of_the_series(stock, settings), *depletion_checks(stock)]
+    if flat := listing(assessment.hyperstable, 4):
+        message = f"the indices conflict. The fit leaves out {flat}, which barely moved while the rest did."
+        checks.append(criteria.HYPERSTABLE.warn(message))
     if assessment.unused_years:
         years = count(assessment.unused_years, "year")
         checks.append(criteria.LANDINGS_NOT_USED.warn(f"{years} of landings lie outside the survey's span."))

@@ -30,6 +30,9 @@ PRODUCTIVITY = Criterion(
     "productivity", "Try --productivity, or only the recent years.", Limits(warn_above=2.6)
 )
 STATED_PRIORS = Criterion("stated priors", "Check the prior's source and unit.")
+HYPERSTABLE = Criterion(
+    "hyperstable index", "If you trust it more than the others, name it with --use-index."
+)
 UNUSED_INDEX = Criterion("index not used")
 OLD_INDEX = Criterion("old index", "Add the latest surveys.", Limits(warn_above=2))
 AT_A_BOUND = Criterion("catchability at a bound", _MORE_DATA)

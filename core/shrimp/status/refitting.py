@@ -9,6 +9,7 @@ from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import population_from
 from core.shrimp.status.data import Index, Stock
 from core.shrimp.status.estimate import NoEstimate
+from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.population import FittedStock
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import INDEX_SCORES, StatusFacts
@@ -67,6 +68,7 @@ def _is_due(seen: np.ndarray, at: int) -> bool:
 
 def refit(stock: Stock, settings: StatusSettings, seed: int) -> FittedStock | None:
     """Short chains, and no diagnostics. None where there is no estimate."""
+    stock, _ = without_hyperstable(stock)
     try:
         return population_from(fit_stock(stock, settings.model_copy(update={"seed": seed}), quick=True).draws)
     except NoEstimate:

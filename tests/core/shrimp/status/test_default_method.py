@@ -17,6 +17,7 @@ from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.data import Index, Stock
 from core.shrimp.status.estimate import Symptoms
+from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.population import population_of
 from core.shrimp.status.refitting import Surveys, refit
 from core.shrimp.status.reliability import convergence
@@ -221,6 +222,20 @@ def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
     creeping = survey("creeping", np.maximum(biomass, 7000 + 50 * np.arange(45)), 1, 0.02, 11)
     misled = result_of(stock_of(catch, honest, creeping), peels=1)
     assert "not overfished" not in misled.headline and level(misled, "conflicting indices") == "warning"
+
+
+def test_a_hyperstable_index_does_not_hide_a_decline():
+    sticky = survey("sticky", BIOMASS**0.2, 1, 0.01, 12)
+    found = result_of(stock_of(CATCH, sticky, YEARLY))
+    assert level(found, "hyperstable index") == "warning" and last(found)["p_overfished"] > 0.8
+    assert found.tables["index_scores"]["series"].tolist() == ["yearly"]
+
+
+@pytest.mark.parametrize("noises", [(0.02, 0.6), (0.2, 0.2), (0.5, 0.05)])
+def test_an_index_that_is_only_less_noisy_is_not_hyperstable(noises):
+    for seed in range(100):
+        indices = (survey(str(at), BIOMASS, 1, noise, [seed, at]) for at, noise in enumerate(noises))
+        assert not without_hyperstable(stock_of(CATCH, *indices))[1]
 
 
 def test_a_mistyped_catch_does_not_make_the_stock_look_vast():
