@@ -21,7 +21,7 @@ from core.inference.intervals import Interval, from_draws
 RECENT_YEARS = 10
 PROXY_SHARE = 0.4
 CLEAR_OF_COLLAPSE = 1.25
-WIDEST_SPAN = 10
+WIDEST_SPANS = {"msy": 10, "bmsy": 10, "fmsy": 5}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -155,10 +155,10 @@ class Reference:
             return "its reference points can't be worked out"
         if collapsing:
             return "its recruitment would barely replace it even with no fishing"
-        for name in ("msy", "bmsy", "fmsy"):
+        for name, widest in WIDEST_SPANS.items():
             _, lower, upper = from_draws(self.points[name])
-            if upper > WIDEST_SPAN * lower or upper < 1e-8:
-                return f"the data can't tell {name.upper()} to within a factor of {WIDEST_SPAN}"
+            if upper > widest * lower or upper < 1e-8:
+                return f"the data can't tell {name.upper()} to within a factor of {widest}"
         return ""
 
     def _assumptions(self, proxy: str, recent: float) -> list[str]:

@@ -95,7 +95,10 @@ def agreement(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
             f"{'above' if row.last_ratio > 1 else 'below'} theirs"
             for row in table.itertuples()
         ]
-        yield PUBLISHED_STOCK.judge((table["last_ratio"] - 1).abs().max(), f"{'; '.join(parts)}.")
+        ages = (
+            f" Ours is {tables['exploitation']['series'].iloc[0]}." if "f" in set(table["quantity"]) else ""
+        )
+        yield PUBLISHED_STOCK.judge((table["last_ratio"] - 1).abs().max(), f"{'; '.join(parts)}.{ages}")
 
 
 def _recruitment_agrees(table: pd.DataFrame) -> Check:

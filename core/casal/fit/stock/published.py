@@ -18,7 +18,7 @@ MAX_BYTES = 2**20
 _YEAR = re.compile(r"year|yr", re.IGNORECASE)
 _RECRUITS = re.compile(r"(r|rec|recruit(s|ment)?)([ _.(]+age[ _.]*\d+\)?| *\([^)]*\))?", re.IGNORECASE)
 _FISHING = re.compile(
-    r"(f|f_?bar|mean[ _]?f|frep)([ _.(]*(?:ages?)?[ _.]*(\d{1,2})[-_.:](\d{1,2})\)?)?", re.IGNORECASE
+    r"(f|f_?bar|mean[ _]?f)([ _.(]*(?:ages?)?[ _.]*(\d{1,2})[-_.:](\d{1,2})\)?)?", re.IGNORECASE
 )
 _COLUMNS = {
     "recruitment": _RECRUITS,

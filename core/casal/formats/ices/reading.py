@@ -48,7 +48,7 @@ def assign_roles(sources: Sequence[Source]) -> dict[str, Source]:
     titled = [(role_by_content(source), source) for role, source in named if role is None]
     files: dict[str, Source] = {}
     for role, source in [*named, *((role, source) for role, source in titled if role not in filled)]:
-        if role and files.setdefault(role, source) is not source:
+        if role and role in ROLES and files.setdefault(role, source) is not source:
             raise InputError(
                 f"{files[role].name} also holds {ROLES[role]}. Give one stock's files.", source.name
             )

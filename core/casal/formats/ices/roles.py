@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES, rows_of
 
 ROLES = {
@@ -20,6 +21,7 @@ ROLES = {
     "dw": "discard weights",
     "lf": "landed fraction",
 }
+CONFIGURATION = "configuration"
 HEAD_BYTES = 4096
 SUFFIXES = (".dat", ".txt", ".tun", ".prn", "")
 
@@ -60,6 +62,9 @@ def role_by_name(name: str) -> str | None:
 
 
 def role_by_content(source: Source) -> str | None:
+    """Several files may be of `CONFIGURATION`, which is none of the `ROLES`."""
+    if read_configuration([source]).files:
+        return CONFIGURATION
     if PurePosixPath(source.name.lower()).suffix not in SUFFIXES or len(source.content) > MAX_FILE_BYTES:
         return None
     try:

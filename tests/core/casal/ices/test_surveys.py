@@ -61,3 +61,9 @@ def test_columns_beyond_the_headers_ages_are_dropped_aloud():
 def test_a_remark_may_follow_a_files_role():
     assert role_by_name("bfte2014-CANUM-reported.txt") == "cn"
     assert role_by_name("canum-discards.txt") is None
+
+
+def test_a_folders_configuration_names_the_ages_of_mean_f(tmp_path):
+    for source in [*TRUTH.sources, Source("conf.json", b'{"fbarRange": [\n 3.0,\n 6.0], "minAge": [1.0]}')]:
+        (tmp_path / source.name).write_bytes(source.content)
+    assert ANALYSIS.read(*ANALYSIS.gather([tmp_path], {})).data.f_ages == (3, 6)
