@@ -55,7 +55,7 @@ class YieldCurve:
     def __init__(self, per_recruit: Callable[[Array], PerRecruit], highest: Array) -> None:
         self._per_recruit, self.highest = per_recruit, highest
         nodes = chebyshev.chebpts2(NODES)
-        _, landed, spawners = np.moveaxis([per_recruit(self._rate(node)) for node in nodes], 1, 0)
+        _, landed, spawners = np.stack([per_recruit(self._rate(node)) for node in nodes], axis=1)
         spread = chebyshev.chebvander(FINE, NODES - 1) @ np.linalg.inv(chebyshev.chebvander(nodes, NODES - 1))
         self._rates = self._rate(FINE[:, None])
         self._yield_per_rate = spread @ (landed / self._rate(nodes[:, None]))

@@ -63,6 +63,7 @@ class View:
         shared |= about.model_dump(include={"unit", "msst", "mfmt"})
         if about.doubt:
             return Stock.unprojected(about.doubt, **shared)
+        shared |= {name: arrays[name] for name in LEADING}
         rho = DIAGNOSTICS.of(self.result).set_index("name")["value"].get("mohn_b", np.nan)
         return Stock(
             population=self.population().varied,
@@ -70,7 +71,7 @@ class View:
             rho=np.nan if self.position else float(rho),
             survey_noise=about.survey_noise,
             assessor=None if self.group else partial(_assessor, self),
-            **shared | {name: arrays[name] for name in LEADING},
+            **shared,
         )
 
     def _own(self, table: pd.DataFrame) -> pd.DataFrame:

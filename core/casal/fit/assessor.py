@@ -130,11 +130,8 @@ class ModelAssessor:
             sample = _rows(
                 old, [*range(len(old.years)), *[old.years.argmax()] * len(new)], np.array([*old.years, *new])
             )
-            observations.append(
-                replace(
-                    observation, sample=replace(sample, observed=np.vstack([old.observed, *new.values()]))
-                )
-            )  # type: ignore[type-var]
+            sample = replace(sample, observed=np.vstack([old.observed, *new.values()]))
+            observations.append(replace(observation, sample=sample))  # type: ignore[type-var]
         estimates = [
             *model.estimates,
             *filter(None, (self._year_classes(model, v.series) for v in strengths)),

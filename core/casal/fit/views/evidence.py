@@ -65,8 +65,8 @@ def _weights(result: Result) -> Iterator[Table]:
     table = WEIGHTS.of(result)
     if len(table):
         weights = [
-            with_interval(*ends, lambda x: number(x, 2))
-            for ends in table[["multiplier", "lower", "upper"]].to_numpy()
+            with_interval(row.multiplier, row.lower, row.upper, lambda x: number(x, 2))
+            for row in table.itertuples()
         ]
         yield Table(
             title="Francis weights for the age and length samples",
@@ -84,7 +84,7 @@ def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
     classes = {size.capitalize(): rows[size], "Year": rows["year"]}
     if size == "age":
         classes["Year class"] = rows["year"] - rows["age"]
-    panels, far = [], 0
+    panels, far = list[Panel](), 0
     for label, keys in classes.items():
         found = residuals.groupby(keys).agg(["mean", "count"]).query("count > 0")
         mean, lower, upper = normal(found["mean"], found["count"] ** -0.5)

@@ -25,7 +25,7 @@ def _profile(name: str, rows: pd.DataFrame) -> Figure:
     scores -= scores.min()
     total, reach = scores.pop("total"), scores.max().sort_values(ascending=False)
     leading = reach[reach > 0.01].index[: 2 * len(COLOURS)]
-    panels = []
+    panels: list[Panel] = []
     for title, chosen in (
         ("Data", leading.str.startswith("observation")),
         ("Priors and penalties", ~leading.str.startswith("observation")),

@@ -36,7 +36,7 @@ class Configuration:
 
 
 def read_configuration(sources: Sequence[Source]) -> Configuration:
-    files, values = [], {}
+    files, values = list[Source](), dict[str, list[int]]()
     for source in sources:
         if source.name.lower().endswith((".cfg", ".json")) and len(source.content) <= MAX_BYTES:
             entries = _ENTRY.findall(re.sub(r"#.*", "", source.content.decode(errors="replace")))
