@@ -105,9 +105,14 @@ class Model:
 
     def simulated(self, truth: "Evaluation", rng: np.random.Generator) -> Self:
         """With every observation drawn anew from a run's expected values, by its own likelihood and error."""
+        return self.drawn_around(truth.expected, truth.conditions, rng)
+
+    def drawn_around(
+        self, expected: Mapping[str, Array], conditions: Conditions, rng: np.random.Generator
+    ) -> Self:
+        """The same, from expected values by label. `conditions` hold the process errors."""
         return self._with_samples(
-            (o, o.sample.simulated(truth.expected[o.sample.label], truth.conditions, rng))
-            for o in self.observations
+            (o, o.sample.simulated(expected[o.sample.label], conditions, rng)) for o in self.observations
         )
 
     def _with_samples(self, samples: Iterable[tuple[Any, Sample]]) -> Self:

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
-from core.base.errors import InputError
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.casal.study.example import example, stock_template
+from core.casal.study.example import example, model_template, stock_template
 from core.casal.study.settings import StudySettings
 from core.casal.study.tables import TABLES
 from core.casal.study.views import answer, evidence, replicate, theory
 
 if TYPE_CHECKING:
     from core.casal.formats.ices.stock import Stock
+    from core.casal.study.own_model.reading import OwnModel
 
 
 def collect(paths: Sequence[Path]) -> Sequence[Source]:
@@ -28,33 +28,38 @@ def collect(paths: Sequence[Path]) -> Sequence[Source]:
     return gathering.collect(paths)
 
 
-def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | None]":
-    """Files are optional. Given a stock's ICES files, the truth is that stock as fitted."""
+def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | OwnModel | None]":
+    """Files are optional. Given a Casal2 model or a stock's ICES files, the truth is their fit."""
     if not sources:
         return Reading(None)
     from core.casal.fit.archive import unpack
+    from core.casal.formats.csl2.includes import is_model_file
     from core.casal.formats.ices.reading import read_with_account
+    from core.casal.study.own_model.reading import read_own_model
 
-    sources = unpack(sources)
-    if model := next((source for source in sources if source.name.lower().endswith(".csl2")), None):
-        raise InputError(
-            "A study's truth comes from ICES files. Fit a Casal2 model with casal fit.", model.name
-        )
-    reading = read_with_account(sources)
+    files = unpack(sources)
+    reading = read_own_model(files, settings) if any(map(is_model_file, files)) else read_with_account(files)
     return Reading(reading.data, reading.account)
 
 
-def run(stock: "Stock | None", settings: StudySettings, progress: Progress) -> Result:
+def run(truth: "Stock | OwnModel | None", settings: StudySettings, progress: Progress) -> Result:
     from core.casal.study.run import run_stock_study, run_study
 
-    return run_study(settings, progress) if stock is None else run_stock_study(stock, settings, progress)
+    if truth is None:
+        return run_study(settings, progress)
+    from core.casal.study.own_model.reading import OwnModel
+    from core.casal.study.own_model.run import run_model_study
+
+    if isinstance(truth, OwnModel):
+        return run_model_study(truth, settings, progress)
+    return run_stock_study(truth, settings, progress)
 
 
 ANALYSIS = Analysis(
     name="casal study",
     title="Assessment simulation lab",
     summary="Simulates a fishery, assesses it, and shows whether the true recruitment comes back. "
-    "Give a stock's ICES files to make that stock the truth.",
+    "Give a Casal2 model or a stock's ICES files to make their fit the truth.",
     settings=StudySettings,
     files="optional",
     collect=collect,
@@ -74,12 +79,16 @@ ANALYSIS = Analysis(
     what_ifs=lambda result: (*theory.what_ifs(result), *replicate.what_ifs(result)),
     downloads=replicate.downloads,
     example=example,
-    templates=(Download("simulated_ices_stock.zip", "ICES files of a simulated stock", stock_template),),
+    templates=(
+        Download("simulated_ices_stock.zip", "ICES files of a simulated stock", stock_template),
+        Download("config.csl2", "A Casal2 model (simulated)", model_template),
+    ),
     method=(
         "We simulate many fisheries whose true recruitment is known, give each one's catch, survey and age "
         "frequencies to an assessment model, and compare its estimate with the truth. The Casal2 model takes "
         "the catch in one pulse and assumes an unfished start. A matching model assumes what is true. "
-        "The default design is that of Kienzle (2018)."
+        "The default design is that of Kienzle (2018). A Casal2 model of your own is fitted first; its "
+        "own observations are then simulated from that fit, and it is refitted to each set."
     ),
     caveats=(
         "These are simulated fisheries. The results say how a method behaves, not how any real stock stands.",
@@ -103,6 +112,9 @@ ANALYSIS = Analysis(
         "Natural mortality": "The rate M of deaths from causes other than fishing.",
         "Selectivity": "How readily the gear catches fish of each age.",
         "Catchability": "How much survey index one fish gives.",
+        "B0": "The spawning biomass that the stock would have if it had never been fished.",
+        "Present status": "The last year's spawning biomass, as a share of B0.",
+        "Steepness": "The share of recruitment that is left when spawning biomass is 20% of B0.",
         "Year class": "The fish born in one year.",
         "Delay-difference model": "A model that follows the total stock, without ages.",
         "Survival analysis": "Reads mortality from the ages at which each year class is caught.",

@@ -52,7 +52,7 @@ class Outcome:
     capped_years: np.ndarray
     initial: Recovery | None = None
     recruits: Recovery | None = None
-    scalars: Mapping[Block, Recovery] = field(default_factory=dict)
+    scalars: Mapping[str, Recovery] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":

@@ -28,11 +28,11 @@ def changes(settings: StudySettings, idle: set[str], from_files: bool) -> list[s
     return [_change(settings, name, from_files) for name in names]
 
 
-def run_name(settings: StudySettings, changed: list[str]) -> str:
+def run_name(settings: StudySettings, changed: list[str], own_model: bool = False) -> str:
     """Empty for the usual design."""
     swept = [f"sweep of {label(settings.sweep)}"] if settings.sweep else []
     chosen = [_change(settings, n, True) for n in ("estimator", "truth") if n in changed_settings(settings)]
-    parts = [*changed, *swept, *chosen]
+    parts = [*changed, *swept, *([] if own_model else chosen)]
     for most in (4, 3, 2):
         if len(name := f"{LAB}: {listing(parts, most)}") <= LONGEST_NAME:
             break

@@ -8,7 +8,6 @@ import pandas as pd
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, percent
 from core.casal.study.describe import (
-    AS_WRITTEN,
     FAILED,
     MOST_FAILED,
     NOT_OK,
@@ -45,7 +44,7 @@ FITTED_TRUTH = TRUTH.note(
     "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
     "can't see, such as unreported catch or a wrong natural mortality, would add to those shown."
 )
-TRUE_ASSUMPTIONS = ["matching", OWN, AS_WRITTEN]
+TRUE_ASSUMPTIONS = ["matching", OWN]
 
 
 def study_checks(
@@ -76,14 +75,16 @@ def _places(rows: pd.DataFrame) -> str:
     return listing(map(where, rows["truth"], rows["estimator"]), 4)
 
 
-def failures_check(summary: pd.DataFrame, failures: pd.DataFrame | None) -> Check:
+def failures_check(
+    summary: pd.DataFrame, failures: pd.DataFrame | None, criterion: Criterion = FITS
+) -> Check:
     total = count(int(summary["replicates"].sum()), "fit")
     if failures is None:
-        return FITS.ok(f"None of {total} failed.")
+        return criterion.ok(f"None of {total} failed.")
     causes = "; ".join(f"{cause} ({n:,})" for cause, n in failures.groupby("cause")["failed"].sum().items())
     places = _places(summary[summary["failed"] > 0])
     message = f"{int(summary['failed'].sum()):,} of {total} failed, in {places}: {causes}."
-    return FITS.judge((summary["failed"] / summary["replicates"]).max(), message)
+    return criterion.judge((summary["failed"] / summary["replicates"]).max(), message)
 
 
 def _matching(verdicts: pd.DataFrame) -> Iterator[Check]:

@@ -7,6 +7,7 @@ from core.base.words import MISSING, number
 STOCK = "stock"
 OWN = "own_assessment"
 MODEL, AS_WRITTEN, CHANGED = "model", "as_written", "changed"
+B0, STATUS = "b0", "status"
 
 MISS = 0.01  # an estimate further than this from the truth has missed it
 MOST_FAILED = 0.05  # a scenario with a larger share of failed fits gets no verdict
@@ -73,6 +74,12 @@ def capital(text: str) -> str:
 
 def scenario_words(truth: str, estimator: str) -> str:
     return f"{TRUTHS[truth]}: {estimator_words(estimator)}"
+
+
+def level_words(parameter: str) -> str:
+    """Such as "present status", followed by the stock where a model has several."""
+    name, *stock = parameter.split(" ", 1)
+    return " ".join([{B0: "B0", STATUS: "present status"}[name], *stock])
 
 
 def where(truth: str, estimator: str) -> str:

@@ -20,3 +20,9 @@ def stock_template() -> bytes:
     from core.casal.fit.stock.example import simulate_files, zipped
 
     return zipped(simulate_files(seed=1).sources)
+
+
+def model_template() -> bytes:
+    from core.casal.fit.example import simulate_model
+
+    return simulate_model(seed=1).source.content

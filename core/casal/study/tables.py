@@ -13,7 +13,8 @@ FAILURES = Schema("failures", "scenario cause failed")
 REPLICATES = Schema("replicates", f"scenario replicate {_RECOVERY} converged cause capped_years")
 # A parameter that the truth doesn't have can't be scored.
 PARAMETERS = Schema("parameters", f"scenario parameter true median_estimate {_SCORES.replace(' ', '? ')}?")
-YEAR_CLASSES = Schema("year_classes", f"scenario year true {_SCORES}")
+LEVEL_REPLICATES = Schema("level_replicates", f"scenario parameter replicate {_RECOVERY} converged")
+YEAR_CLASSES = Schema("year_classes", f"scenario year true {_SCORES} stated_error?")
 SWEEP = Schema("sweep", f"setting value {_SUMMARY}")
 DETAIL_YEARS = Schema("detail_years", f"scenario year exploitation catch survey fitted_survey {_RECOVERY}")
 DETAIL_AGES = Schema(
@@ -25,7 +26,7 @@ PROFILE = Schema("profile", "recruitment objective capped_years")
 SEARCH_PATH = Schema("search_path", "iteration recruitment objective")
 
 TABLES = (
-    *(SUMMARY, VERDICTS, FAILURES, REPLICATES, PARAMETERS, YEAR_CLASSES, SWEEP),
+    *(SUMMARY, VERDICTS, FAILURES, REPLICATES, PARAMETERS, LEVEL_REPLICATES, YEAR_CLASSES, SWEEP),
     *(DETAIL_YEARS, DETAIL_AGES, DETAIL_PARAMETERS, SEARCHES, PROFILE, SEARCH_PATH),
 )
 

@@ -1,6 +1,6 @@
 """The tidy tables of a study, from each scenario's outcome and detail."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -21,28 +21,37 @@ class Finished:
 def study_tables(finished: Sequence[Finished], tolerance: float) -> dict[str, pd.DataFrame]:
     """Tables that would be empty are left out."""
 
-    def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        named = {one.scenario.name: frame for one, frame in zip(finished, frames, strict=True) if len(frame)}
-        if not named:
-            return pd.DataFrame()
-        return pd.concat(named, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+    def each(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        return stacked({one.scenario.name: frame for one, frame in zip(finished, frames, strict=True)})
 
-    replicates = stacked([replicate_rows(one.outcome) for one in finished])
-    failed = replicates[~replicates["converged"]]
+    replicates = each([replicate_rows(one.outcome) for one in finished])
     tables = {
         "summary": pd.DataFrame(_labels(one.scenario) | summary_row(one.outcome) for one in finished),
         "verdicts": pd.DataFrame(
             _labels(one.scenario) | verdict_row(one.outcome, tolerance) for one in finished
         ),
-        "failures": failed.groupby(["scenario", "cause"], sort=False).size().reset_index(name="failed"),
+        "failures": failure_rows(replicates),
         "replicates": replicates,
-        "parameters": stacked([parameter_rows(one.outcome) for one in finished]),
-        "year_classes": stacked([year_rows(one.outcome, one.scenario.fishery.years) for one in finished]),
-        "detail_years": stacked([one.detail.years for one in finished]),
-        "detail_ages": stacked([one.detail.ages for one in finished]),
-        "detail_parameters": stacked([one.detail.parameters for one in finished]),
+        "parameters": each([parameter_rows(one.outcome) for one in finished]),
+        "year_classes": each([year_rows(one.outcome, one.scenario.fishery.years) for one in finished]),
+        "detail_years": each([one.detail.years for one in finished]),
+        "detail_ages": each([one.detail.ages for one in finished]),
+        "detail_parameters": each([one.detail.parameters for one in finished]),
     }
     return {name: table for name, table in tables.items() if len(table)}
+
+
+def stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table from those of each scenario."""
+    named = {name: frame for name, frame in frames.items() if len(frame)}
+    if not named:
+        return pd.DataFrame()
+    return pd.concat(named, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
+
+def failure_rows(replicates: pd.DataFrame) -> pd.DataFrame:
+    failed = replicates[~replicates["converged"]]
+    return failed.groupby(["scenario", "cause"], sort=False).size().reset_index(name="failed")
 
 
 def sweep_table(

@@ -27,13 +27,14 @@ from core.casal.formats.csl2.varying import read_varying
 from core.casal.formats.csl2.version import version_of
 from core.casal.formats.csl2.vocabulary import NOT_RUN
 from core.casal.model.ageing import Ageing
-from core.casal.model.description import Stock
+from core.casal.model.arithmetic import Array
+from core.casal.model.description import Parameter, Stock
 from core.casal.model.history import process_runs
 from core.casal.model.lengths import ByLength
 from core.casal.model.objective import Model
 from core.casal.model.phases import reached_by
 from core.casal.model.recruitment import Recruitment
-from core.casal.model.selectivity import Selectivity
+from core.casal.model.selectivity import Selectivity, all_values
 from core.casal.model.year import Process, Quantity
 
 MAX_PROCESS_RUNS = 60_000
@@ -65,8 +66,13 @@ class Casal2Model(Model):
         return self.place.error(cause)
 
 
-def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Model:
-    """Read the model whose main file is `config`, or the one file that no other includes."""
+def read_model(
+    sources: Sequence[Source], config: str | None = None, curves: Mapping[str, Array] | None = None
+) -> Casal2Model:
+    """Read the model whose main file is `config`, or the one file that no other includes.
+
+    `curves` are values at each age that stand in for the selectivities with those labels.
+    """
     folder = Folder(sources)
     root = folder.root(config)
     lines = folder.read(root)
@@ -74,7 +80,7 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Mo
     context = Context(blocks, version_of(blocks, (folder.sources[name] for name in folder.used)))
     context.remarks += folder.remarks
     with np.errstate(all="ignore"):
-        model = _build(context, len(lines), folder)
+        model = _build(context, len(lines), folder, curves or {})
         remark_on_standardising(context, model)
     if (runs := process_runs(model.stock)) > MAX_PROCESS_RUNS:
         raise model.error(
@@ -84,10 +90,13 @@ def read_model(sources: Sequence[Source], config: str | None = None) -> Casal2Mo
     return model
 
 
-def _build(context: Context, lines: int, folder: Folder) -> Casal2Model:
+def _build(context: Context, lines: int, folder: Folder, curves: Mapping[str, Array]) -> Casal2Model:
     check_cycle(context)
     context.growth = read_growth(context)
     read_selectivities(context)
+    context.selectivities |= {
+        label: Selectivity(all_values, {"v": Parameter(v)}) for label, v in curves.items()
+    }
     context.quantities = {b.label: _quantity(b, context) for b in context.of_kind("derived_quantity")}
     phases = read_phases(context)
     running = dict.fromkeys(block for step in context.cycle for block in step)

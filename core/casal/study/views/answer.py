@@ -23,7 +23,8 @@ from core.casal.study.describe import (
     within,
 )
 from core.casal.study.tables import REPLICATES, SUMMARY, VERDICTS, YEAR_CLASSES, StudyFacts
-from core.casal.study.views.common import by_truth, cell, of_scenario, styles, verdict_note
+from core.casal.study.views import own_model
+from core.casal.study.views.common import by_truth, cell, of_own_model, of_scenario, styles, verdict_note
 from core.casal.study.views.evidence import year_class_figure
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 
@@ -32,6 +33,8 @@ RECENT_YEARS = 6
 
 
 def build(result: Result) -> list[Item]:
+    if of_own_model(result):
+        return own_model.build(result)
     shown = _leading(SUMMARY.of(result))
     if shown["truth"].iloc[0] == STOCK:
         return [year_class_figure(result, shown.iloc[0]), _recent_years(result, shown.iloc[0])]
@@ -39,6 +42,8 @@ def build(result: Result) -> list[Item]:
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
+    if of_own_model(result):
+        return own_model.key_numbers(result)
     summary = SUMMARY.of(result)
     first = summary[summary["estimator"] == summary["estimator"].iloc[0]]
     numbers = [

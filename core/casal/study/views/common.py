@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.result import Result
-from core.casal.study.describe import STOCK, TRUTHS, capital, choice_words, signed
+from core.casal.study.describe import CHANGED, MODEL, STOCK, TRUTHS, capital, choice_words, signed
 from core.casal.study.tables import SUMMARY, StudyFacts
 from core.charts.spec import Colour, Symbol
 
@@ -16,7 +16,8 @@ SYMBOLS: tuple[Symbol, ...] = ("triangle", "circle", "square", "diamond", "cross
 
 def styles(summary: pd.DataFrame) -> dict[str, tuple[Colour, Symbol]]:
     """An estimator looks the same in every figure of a result."""
-    return dict(zip(summary["estimator"].unique(), zip(cycle(COLOURS), cycle(SYMBOLS)), strict=False))
+    estimators = dict.fromkeys([*summary["estimator"], CHANGED])  # which may be in a sweep alone
+    return dict(zip(estimators, zip(cycle(COLOURS), cycle(SYMBOLS)), strict=False))
 
 
 def by_truth(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -31,15 +32,22 @@ def in_words(name: str) -> str:
     return capital(choice_words(name))
 
 
+def of_own_model(result: Result) -> bool:
+    return bool(SUMMARY.of(result)["truth"].iloc[0] == MODEL)
+
+
 def fish_unit(result: Result) -> str:
     """ICES files count in thousands."""
     return "Thousands of fish" if SUMMARY.of(result)["truth"].iloc[0] == STOCK else "Fish"
 
 
 def verdict_note(result: Result) -> str:
+    tolerance = StudyFacts.of(result).tolerance
+    note = f"OK means a median error within {100 * tolerance:g}%, allowing for Monte Carlo error."
+    if of_own_model(result):
+        return note
     return (
-        f"OK means a median error within {100 * StudyFacts.of(result).tolerance:g}%, allowing for Monte "
-        "Carlo error. Initial numbers are judged at the worst age that holds 1% of the first year's fish, "
+        f"{note} Initial numbers are judged at the worst age that holds 1% of the first year's fish, "
         "recruits included."
     )
 

@@ -19,7 +19,15 @@ from core.casal.study.describe import (
 )
 from core.casal.study.settings import StudySettings
 from core.casal.study.tables import FAILURES, PARAMETERS, SUMMARY, SWEEP, VERDICTS, YEAR_CLASSES, StudyFacts
-from core.casal.study.views.common import by_truth, cell, in_words, of_scenario, styles, verdict_note
+from core.casal.study.views.common import (
+    by_truth,
+    cell,
+    in_words,
+    of_own_model,
+    of_scenario,
+    styles,
+    verdict_note,
+)
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
 from core.inference.intervals import LEVEL, Z90
 
@@ -27,6 +35,7 @@ SCORES = (
     "± is one Monte Carlo standard error. A failed fit is left out of bias and RMSE, and counts as an "
     "interval that missed."
 )
+STATUS_MEANS = " Status is the last year's spawning biomass over B0."
 EXACT = " Some data are exact, so coverage says only whether the model is exactly right."
 
 
@@ -40,12 +49,13 @@ def every_pair(result: Result) -> list[Item]:
     judged = {
         header: list(map(cell, verdicts[f"{part}_verdict"], verdicts[f"{part}_error"]))
         for header, part in (("Recruitment", "recruitment"), ("Initial numbers", "initial"))
+        if part == "recruitment" or not of_own_model(result)
     }
     items: list[Item] = [
         _bias_and_coverage(result),
         Table(
             title="Bias, RMSE and coverage of recruitment",
-            frame=pd.DataFrame(names | _score_columns(summary) | {"Failed": counts}),
+            frame=pd.DataFrame(names | score_columns(summary) | {"Failed": counts}),
             note=SCORES + EXACT * StudyFacts.of(result).exact,
         ),
         Table(title="Verdicts for every pair", frame=pd.DataFrame(names | judged), note=verdict_note(result)),
@@ -79,8 +89,9 @@ def other_estimates(result: Result) -> list[Item]:
             "True": rows["true"].map(number),
             "Median estimate": rows["median_estimate"].map(number),
         }
-        scores = _score_columns(rows) if "bias" in rows else {}
-        note = SCORES + " Fishing mortality is the mean over years." + EXACT * StudyFacts.of(result).exact
+        scores = score_columns(rows) if "bias" in rows else {}
+        meaning = STATUS_MEANS if of_own_model(result) else " Fishing mortality is the mean over years."
+        note = SCORES + meaning + EXACT * StudyFacts.of(result).exact
         items.append(
             Table(
                 title="How well the other parameters come back", frame=pd.DataFrame(frame | scores), note=note
@@ -118,7 +129,7 @@ def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False
         alt=f"Error by year, and coverage, which averages {percent(rows['coverage'].mean())}.",
         panels=[
             Panel(title="Error", x=years, y=Axis("Error in recruitment", percent=True), layers=errors),
-            Panel(title="Coverage", x=years, y=_coverage_axis(), layers=coverage),
+            Panel(title="Coverage", x=years, y=coverage_axis(), layers=coverage),
         ],
         group=scenario_words(scenario["truth"], scenario["estimator"]) if grouped else "",
     )
@@ -136,7 +147,7 @@ def sweep(result: Result) -> list[Item]:
     items: list[Item] = []
     for truth, rows in by_truth(table):
         names = {label: rows["value"].map(in_words), "Estimator": rows["estimator"].map(estimator_words)}
-        frame = pd.DataFrame(names | _score_columns(rows) | {"Failed": rows["failed"].map("{:,}".format)})
+        frame = pd.DataFrame(names | score_columns(rows) | {"Failed": rows["failed"].map("{:,}".format)})
         items.append(_sweep_figure(result, rows, label, truth))
         items.append(
             Table(title="Scores at each value", frame=frame.reset_index(drop=True), note=SCORES, group=truth)
@@ -157,7 +168,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
     for column, y in (
         ("bias", Axis("Bias", percent=True)),
         ("rmse", Axis("RMSE", percent=True)),
-        ("coverage", _coverage_axis()),
+        ("coverage", coverage_axis()),
     ):
         layers: list[Layer] = [Rule(y=LEVEL if column == "coverage" else 0)]
         for estimator, own in rows.groupby("estimator", sort=False):
@@ -204,7 +215,7 @@ def _bias_and_coverage(result: Result) -> Figure:
         alt=f"Bias and coverage of recruitment for each truth and estimator. {title}.",
         panels=[
             Panel(x=x, y=Axis("Bias", percent=True), layers=bias),
-            Panel(x=x, y=_coverage_axis(), layers=coverage),
+            Panel(x=x, y=coverage_axis(), layers=coverage),
         ],
     )
 
@@ -226,11 +237,11 @@ def _with_error(result: Result, rows: pd.DataFrame, x: np.ndarray | pd.Series, c
     )
 
 
-def _coverage_axis() -> Axis:
+def coverage_axis() -> Axis:
     return Axis("Coverage of 90% intervals", limits=(-0.04, 1.04), percent=True)
 
 
-def _score_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
+def score_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
     def column(name: str, write: Callable[[float], str], decimals: int) -> list[str]:
         return [
             write(score) + (f" ± {percent(error, decimals)}" if np.isfinite(error) else "")

@@ -12,12 +12,15 @@ from core.base.words import count, number, percent
 from core.casal.model.simple import SimpleStock
 from core.casal.study.describe import MISS, off_by, signed, size
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES, StudyFacts
+from core.casal.study.views.common import of_own_model
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
 
 MILLION = 1e6
 
 
 def pulse_or_baranov(result: Result) -> list[Item]:
+    if of_own_model(result):
+        return []
     mortality, time = StudyFacts.of(result).natural_mortality, StudyFacts.of(result).pulse_time
     rates = np.array([0.1, 0.2, 0.4, 0.5, 0.6, 0.8, 0.9])
     pulse, baranov = _catches(rates, mortality, time)
@@ -43,6 +46,9 @@ def pulse_or_baranov(result: Result) -> list[Item]:
 
 
 def what_ifs(result: Result) -> list[WhatIf]:
+    if of_own_model(result):
+        return []
+
     def answer(values: Mapping[str, Any]) -> Answer:
         figure = _two_ways(values["exploitation"], values["mortality"], values["time"])
         return Answer(f"{figure.title}.", [figure])

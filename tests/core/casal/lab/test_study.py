@@ -275,15 +275,10 @@ def test_the_error_of_mean_recruitment_agrees_with_the_fits_covariance(files):
 
 
 def test_the_template_runs_and_less_noise_gives_smaller_errors():
-    (template,) = ANALYSIS.templates
+    template = ANALYSIS.templates[0]
     sweep = {"sweep": "noise_scale", "sweep_value": ("0.1", "2")}
     result = study(
         [Source(template.name, template.content())], replicates=3, estimator=("matching",), **sweep
     )
     quiet, loud = result.tables["sweep"]["rmse"]
     assert quiet < loud / 2
-
-
-def test_a_casal2_model_is_sent_to_the_right_command():
-    with pytest.raises(InputError, match="casal fit"):
-        study([Source("config.csl2", b"@model")])

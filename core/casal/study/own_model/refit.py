@@ -1,0 +1,110 @@
+"""One task: simulate one data set from the truth, and refit it in one way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.base.errors import InputError
+from core.base.progress import silent
+from core.base.source import Source
+from core.casal.formats.csl2.model import Casal2Model
+from core.casal.model.arithmetic import Array, join
+from core.casal.model.description import Conditions
+from core.casal.model.fitting.fit import CONVERGED_WITHIN
+from core.casal.model.fitting.search import Found, search, search_nearby
+from core.casal.model.fitting.surface import Surface
+from core.casal.model.objective import Evaluation
+from core.casal.study.estimators.estimate import WIDEST, Cause
+from core.casal.study.own_model.assumptions import Design, changed_model
+from core.casal.study.own_model.quantities import Scored
+
+MOST_UNTAKEN = 0.05
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Truth:
+    """A fit as plain data, which any worker can be sent. `point` is in search coordinates.
+
+    `values` are the estimates by name, and `expected` and `process_errors` those of each observation.
+    """
+
+    files: Sequence[Source]
+    config: str | None
+    point: Array
+    values: Mapping[str, float]
+    expected: Mapping[str, Array]
+    process_errors: Mapping[str, Array]
+    scored: Scored
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    truth: Truth
+    design: Design
+    seed: int
+    replicate: int
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """What is scored, end to end, and the standard errors of its logarithms; NaN where nothing was found."""
+
+    cause: Cause
+    values: Array | float = np.nan
+    log_sds: Array | float = np.nan
+    capped_years: int = 0
+
+
+def refit(task: Task) -> Refit:
+    """Every design meets the same data in a replicate. If a quick search fails, a full one follows."""
+    truth, rng = task.truth, np.random.default_rng((task.seed, task.replicate))
+    model = changed_model(truth.files, truth.config, task.design, truth.point)
+    surface = Surface(_with_new_data(model, truth, rng))
+    surface.start = surface.coordinates(
+        np.clip([truth.values[name] for name in surface.names], surface.lowest, surface.highest)
+    )
+    with np.errstate(all="ignore"):
+        try:
+            outcome = _judged(surface, search_nearby(surface), truth.scored)
+            if outcome.cause != Cause.NONE:
+                outcome = _judged(surface, search(surface, 3, rng, silent), truth.scored)
+        except (InputError, np.linalg.LinAlgError):
+            return Refit(Cause.NOT_CONVERGED)
+    return outcome
+
+
+def _with_new_data(model: Casal2Model, truth: Truth, rng: np.random.Generator) -> Casal2Model:
+    errors = {o.sample.process_error: truth.process_errors[o.sample.label] for o in model.observations}
+    return model.drawn_around(truth.expected, Conditions(model.stock, errors), rng)
+
+
+def _judged(surface: Surface, found: Found | None, scored: Scored) -> Refit:
+    if found is None:
+        return Refit(Cause.NOT_CONVERGED)
+    run = surface.evaluate(found.point[None])
+    values = join(scored(run))
+    log_sds = found.laplace.deviations(surface.slopes(scored, found.point)) / np.where(values > 0, values, 1)
+    untaken, capped_years = _shortfall(run)
+    on_bound = np.char.endswith(found.laplace.status, "bound")
+    failures = {
+        Cause.NOT_CONVERGED: not (found.laplace.remaining < CONVERGED_WITHIN and np.isfinite(log_sds).all()),
+        Cause.CATCH_NOT_TAKEN: untaken > MOST_UNTAKEN,
+        Cause.ON_BOUND: (on_bound & surface.scales).any(),
+        Cause.NOT_IDENTIFIED: log_sds[0] > WIDEST,
+    }
+    cause = next((cause for cause, failed in failures.items() if failed), Cause.NONE)
+    return Refit(cause, values, log_sds, capped_years)
+
+
+def _shortfall(run: Evaluation) -> tuple[float, int]:
+    """The share of all the catch that the cap left untaken, and in how many years."""
+    wanted, left, years = 0.0, 0.0, set()
+    for at, year in enumerate(run.history.years):
+        for fishery, removal in year.removals.items():
+            catch = run.conditions[fishery.catches][at].item() if fishery.catches else 0.0
+            wanted += catch
+            if catch and np.any(removal.capped):
+                left += catch - np.sum(removal.taken)
+                years.add(at)
+    return left / wanted if wanted else 0.0, len(years)

@@ -1,0 +1,114 @@
+"""Fit a Casal2 model, take that as the truth, and see how well refits of simulated data recover it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.base.errors import InputError
+from core.base.memory import MEGABYTE, free_megabytes, require
+from core.base.parallel import map_tasks
+from core.base.progress import Progress, part_of
+from core.base.result import Result
+from core.casal.model.arithmetic import Array, join
+from core.casal.model.fitting.fit import Fit, fit_model
+from core.casal.study.batch import Outcome, Recovery
+from core.casal.study.changes import run_name
+from core.casal.study.own_model.assumptions import Design, designs, mean_mortality
+from core.casal.study.own_model.checks import model_checks
+from core.casal.study.own_model.headline import headline
+from core.casal.study.own_model.quantities import Scored, estimated_years, levels
+from core.casal.study.own_model.reading import OwnModel
+from core.casal.study.own_model.refit import Refit, Task, Truth, refit
+from core.casal.study.own_model.tabulate import model_tables
+from core.casal.study.settings import MODEL_REPLICATES, StudySettings
+from core.casal.study.tables import StudyFacts
+from core.inference.intervals import lognormal
+
+REFIT_BYTES, VALUE_BYTES = 4000, 100  # what is kept of a refit, and of each value that it scores
+
+
+def run_model_study(own: OwnModel, settings: StudySettings, progress: Progress) -> Result:
+    fit = fit_model(own.model, seed=settings.seed, progress=part_of(progress, 0, 0.05))
+    if not fit.converged:
+        raise InputError(
+            "The fit of this model didn't converge, so it can't be a truth. Fit it alone to see why."
+        )
+    years, free = own.model.stock.years, estimated_years(fit)
+    scored = Scored(free if len(free) else np.arange(len(years)))
+    chosen, true = designs(settings, fit.run), join(scored(fit.run))
+    refits = _refit_all(_truth(own, settings, fit, scored), chosen, settings, fit, part_of(progress, 0.05, 1))
+    outcomes = [_outcome(true, own_refits, list(levels(fit.run))) for own_refits in refits]
+    tables = model_tables(chosen, outcomes, years[scored.years], settings)
+    changes = [words for design in chosen if design.swept is None for words in design.words]
+    return Result(
+        analysis="casal study",
+        stock=run_name(settings, changes, own_model=True) or "Simulation lab: model as written",
+        headline=headline(tables, changes, bool(len(free))),
+        checks=tuple(model_checks(settings, tables, fit)),
+        tables=tables,
+        simulated=True,
+        last_data_year=int(years[-1]),
+        facts=StudyFacts(
+            tolerance=settings.tolerance,
+            detail_replicate=1,
+            exact=False,
+            natural_mortality=mean_mortality(fit.run),
+            pulse_time=0.5,
+            models={},
+        ).stored(),
+    )
+
+
+def _truth(own: OwnModel, settings: StudySettings, fit: Fit, scored: Scored) -> Truth:
+    assert fit.found
+    samples = [observation.sample for observation in own.model.observations]
+    return Truth(
+        files=own.files,
+        config=settings.config,
+        point=fit.found.point,
+        values=dict(zip(fit.surface.names, fit.surface.natural(fit.found.point).tolist(), strict=True)),
+        expected=fit.run.expected,
+        process_errors={sample.label: fit.run.conditions[sample.process_error] for sample in samples},
+        scored=scored,
+    )
+
+
+def _refit_all(
+    truth: Truth, chosen: Sequence[Design], settings: StudySettings, fit: Fit, progress: Progress
+) -> list[list[Refit]]:
+    """By design, and then by replicate. No more workers run than there is memory for."""
+    replicates, each = settings.replicates or MODEL_REPLICATES, fit.surface.memory_needed / MEGABYTE
+    kept = replicates * len(chosen) * (REFIT_BYTES + VALUE_BYTES * len(truth.scored.years)) / MEGABYTE
+    require(
+        kept + (0 if settings.scheduler else each),
+        f"A study of {replicates * len(chosen):,} refits of this model",
+        "Use fewer --replicates, or a cluster.",
+    )
+    room = max(int((free_megabytes() - kept) // each), 1)
+    tasks = [Task(truth, design, settings.seed, at + 1) for design in chosen for at in range(replicates)]
+    done = map_tasks(
+        refit,
+        tasks,
+        workers=min(settings.workers or room, room),
+        scheduler=settings.scheduler,
+        progress=progress,
+        step="Simulating and refitting",
+    )
+    return [done[first : first + replicates] for first in range(0, len(done), replicates)]
+
+
+def _outcome(true: Array, refits: Sequence[Refit], names: Sequence[str]) -> Outcome:
+    values = np.stack([np.broadcast_to(one.values, true.shape) for one in refits], axis=1)
+    log_sds = np.stack([np.broadcast_to(one.log_sds, true.shape) for one in refits], axis=1)
+    truths, first = np.broadcast_to(true[:, None], values.shape), len(true) - len(names)
+
+    def recovery(rows: int | slice) -> Recovery:
+        return Recovery(truths[rows], lognormal(values[rows], log_sds[rows]))
+
+    return Outcome(
+        recruitment=recovery(0),
+        recruits=recovery(slice(1, first)),
+        scalars={name: recovery(at) for at, name in enumerate(names, first)},
+        cause=np.array([one.cause for one in refits]),
+        capped_years=np.array([one.capped_years for one in refits]),
+    )
