@@ -32,7 +32,7 @@ def levels(run: Evaluation) -> dict[str, Array]:
     curves = [process.curve for process in stock.processes(Recruitment) if process.curve]
     phases = {curve.ssb: curve.b0_phase for curve in curves} or dict.fromkeys(stock.quantities[:1], 0)
     given = {curve.ssb: curve.b0 for curve in curves}
-    found = {}
+    found: dict[str, Array] = {}
     for quantity, phase in phases.items():
         if not isinstance(stock.phases[phase], Given):
             b0 = start.conditions[given[quantity]][0] if given else start.by_phase[phase][quantity]

@@ -67,7 +67,7 @@ def _by_year(result: Result) -> Figure:
     summary = SUMMARY.of(result)
     errors: list[Layer] = [Rule(y=0)]
     coverage: list[Layer] = [Rule(y=LEVEL)]
-    typical = []
+    typical: list[str] = []
     for row in summary.itertuples():
         rows, name = of_scenario(YEAR_CLASSES.of(result), row.scenario), estimator_words(row.estimator)
         year, (colour, symbol) = rows["year"], styles(summary)[row.estimator]
