@@ -75,7 +75,7 @@ def replaced_by(shelf: Shelf, run: RunSummary, name: str = "") -> Entry | None:
 
 
 def usual_totals(shelf: Shelf, key: str) -> Totals | None:
-    """Withheld if any of the stock's current advice withholds them, since another run would give them away."""
+    """Withheld if any of the stock's current advice withholds them: another run would give them away."""
     current = stock.current if (stock := stocks_of(shelf).get(key)) else []
     chosen = {run.publication.totals for run in current if isinstance(run, RunSummary) and run.publication}
     return "withheld" if "withheld" in chosen else "public" if "public" in chosen else None

@@ -76,7 +76,7 @@ def test_a_published_run_damaged_past_telling_casts_doubt_on_all(library, save, 
 
 
 def test_withdrawing_keeps_the_words_and_withheld_totals_stay_withheld_in_other_runs(library, save):
-    run, later = save(), save(analysis="rules")
+    run, later = save(), save(analysis="moult validate")
     library.publish(run.id, "Title", "Note", totals="withheld")
     assert library.publish(later.id).totals == "withheld"
     library.unpublish(run.id)
