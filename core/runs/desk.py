@@ -14,7 +14,7 @@ from core.runs.jobs import Jobs
 from core.runs.library import Library
 from core.runs.run import Damaged, Run, RunSummary
 from core.runs.shelf import Shelf
-from core.runs.stocks import Entry, Stock, replaced_by, stocks_of
+from core.runs.stocks import Entry, Stock, replaced_by, stocks_of, usual_totals
 from core.runs.withholding import has_totals, quiet, without_totals
 
 # One message for a draft and for no run at all, so that a visitor can't tell which drafts exist.
@@ -123,9 +123,13 @@ class Desk:
         )
 
     def _copy(self, run_id: str, *, public: bool, withheld: bool | None = None) -> Run:
-        publication = self.summary(run_id).publication
-        if withheld is None:
-            withheld = publication is not None and publication.totals == "withheld"
+        summary = self.summary(run_id)
+        publication = summary.publication
+        if withheld is None and publication:
+            withheld = publication.totals == "withheld"
+        elif withheld is None:  # a draft that is handed out follows its stock
+            own = public and run_id not in EXAMPLE_IDS
+            withheld = own and usual_totals(self.shelf(), summary.stock_key) == "withheld"
         try:
             run = _loaded(self._library.home, run_id, public, public and withheld)
         except InputError:

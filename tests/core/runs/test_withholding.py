@@ -72,14 +72,14 @@ def recovered(frames, secrets):
     return found
 
 
-@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast"])
+@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "casal fit"])
 def test_the_attack_works_on_public_totals_and_fails_on_withheld_ones(library, name):
     secrets = planted(name)
     assert recovered(frames_of(published(library, name, "public")), secrets)
     assert not recovered(frames_of(published(library, name, "withheld")), secrets)
 
 
-@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "rules"])
+@pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "casal fit", "rules"])
 def test_the_last_total_is_in_no_number_and_no_sentence(library, name):
     run = published(library, name, "withheld")
     result, last = run.result, np.array([secret.iloc[-1] for secret in planted(name)])
@@ -121,3 +121,26 @@ def test_every_analysis_is_withheld_whole_or_has_no_totals(library, name):
     (listed,) = Desk(library.home, lambda: False).runs()
     assert (listed.headline, listed.checks) == (run.result.headline, run.result.checks)
     assert all(build_report([run], kind, full=True) for kind in ("pptx", "html"))
+
+
+def test_monthly_landings_leave_no_trace_in_a_withheld_moult_run(library):
+    public, withheld = (published(library, "moult", totals) for totals in ("public", "withheld"))
+    assert public.result.tables["options"]["catch_displaced"].notna().any()
+    said = " ".join(
+        [withheld.result.headline, *(str(column) for frame in frames_of(withheld) for column in frame)]
+    )
+    assert not re.search("displaced|revenue|cost|landings", said, re.IGNORECASE)
+
+
+def test_a_draft_that_is_handed_out_follows_its_stocks_choice(library):
+    published(library, "shrimp status", "withheld")
+    example = library.load(example_id("shrimp status"))
+    draft = replace(
+        example,
+        id=disk.new_id(),
+        settings={"stock": "?"},
+        result=replace(example.result, stock="Shrimp Status"),
+    )
+    library.save(draft, library.sources(example.id))
+    (edition,) = Desk(library.home, lambda: True).editions([draft.id], public=True)
+    assert edition.run.withheld and "past_catches" not in edition.run.result.tables
