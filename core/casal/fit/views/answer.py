@@ -16,7 +16,7 @@ from core.casal.fit.tables import (
     Labels,
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
-from core.casal.fit.views.status import rate_writer, rerun_note, status_items, status_numbers
+from core.casal.fit.views.status import rerun_note, status_items, status_numbers
 from core.charts.spec import Figure, Layer, Points, Rule
 
 RECENT_YEARS = 5
@@ -47,6 +47,12 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     return numbers
 
 
+def _rate(labels: Labels) -> Callable[[float], str]:
+    if labels.kind == "ices":
+        return lambda f: number(f, 2)
+    return lambda share: percent(share, 1 if share < 0.1 else 0)
+
+
 def _columns(result: Result, labels: Labels) -> list[Column]:
     recruits, recruit_unit = recruits_in(result)
     fishing = next(iter(series_in(result, EXPLOITATION).values()), None)
@@ -58,7 +64,7 @@ def _columns(result: Result, labels: Labels) -> list[Column]:
             "Fishing mortality" if labels.kind == "ices" else "Exploitation rate",
             "",
             fishing,
-            rate_writer(labels),
+            _rate(labels),
         ),
         Column("Recruitment", recruit_unit, only, number, labels.assumed_years),
     ]
@@ -132,7 +138,7 @@ def _fishing(result: Result, labels: Labels) -> Figure | None:
     rows = next(iter(series_in(result, EXPLOITATION).values()), None)
     if rows is None:
         return None
-    write, last, peak = rate_writer(labels), rows.iloc[-1], rows.loc[rows["estimate"].fillna(0).idxmax()]
+    write, last, peak = _rate(labels), rows.iloc[-1], rows.loc[rows["estimate"].fillna(0).idxmax()]
     name = "Fishing mortality" if labels.kind == "ices" else "The exploitation rate"
     against = f"against a peak of {write(peak['estimate'])} in {peak['year']}"
     title = f"{name} was {write(last['estimate'])} in {last['year']}, "

@@ -1,7 +1,8 @@
 """Status, reference points and catch advice."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from core.base.result import Result
 from core.base.words import MISSING, chance, interval, number, percent
 from core.casal.fit.advice import View, stocks, views_of
 from core.casal.fit.headline import verdict
-from core.casal.fit.tables import STOCK_RECRUIT, Labels
+from core.casal.fit.tables import STOCK_RECRUIT
 from core.casal.fit.views.common import labels_of
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
 from core.evaluation.advice.headline import advice_numbers
@@ -20,12 +21,6 @@ from core.evaluation.status_figures import kobe, ratio, trends
 
 RATES = {"fmsy": "FMSY", "f01": "F0.1", "f40": "F40", "f35": "F35", "fmax": "Fmax"}
 RECENT_CLASSES = 10
-
-
-def rate_writer(labels: Labels) -> Callable[[float], str]:
-    if labels.kind == "ices":
-        return lambda f: number(f, 2)
-    return lambda share: percent(share, 1 if share < 0.1 else 0)
 
 
 def status_items(result: Result) -> Iterator[Item]:
@@ -97,9 +92,13 @@ def _points(view: View) -> Table:
         "bmsy": f"BMSY ({labels.unit})",
         "b0": f"B0 ({labels.unit})",
     }
+    share = partial(percent, decimals=1)
     for name, label in (names | RATES).items():
         if name in view.points.index:
-            point, write = view.points.loc[name], rate_writer(labels) if name in RATES else number
+            point, write = (
+                view.points.loc[name],
+                share if name in RATES and labels.kind == "casal2" else number,
+            )
             ends = interval(point["lower"], point["upper"], write) if pd.notna(point["lower"]) else MISSING
             rows.append(
                 (label + ", proxy" * (bool(about.proxy) and "msy" in name), write(point["estimate"]), ends)
