@@ -15,7 +15,7 @@ from core.casal.fit.headline import digest
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import TABLES
-from core.casal.fit.views import answer, evidence, inference, status
+from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, status
 from core.evaluation.advice.glossary import ADVICE_TERMS
 
 if TYPE_CHECKING:
@@ -68,9 +68,9 @@ ANALYSIS = Analysis(
         Section("Projections", status.projections),
         Section("Reference points", status.reference_points),
         Section("Fit to the data", evidence.fits),
-        Section("Parameters", evidence.parameters),
+        Section("Parameters", parameters.parameters),
         Section("Posterior and profiles", inference.inference),
-        Section("Comparisons", evidence.comparisons),
+        Section("Comparisons", comparisons.comparisons),
     ),
     key_numbers=answer.key_numbers,
     what_ifs=status.what_ifs,
@@ -114,7 +114,7 @@ ANALYSIS = Analysis(
         "Objective": "The score that a fit minimises: how far the model is from its data and priors.",
         "Prior": "What was believed of a parameter before these data were seen.",
         "Residual": "The gap between an observation and the model.",
-        "u_max": "The largest share of the stock that a Casal2 model lets a fishery take.",
+        "Cap": "The largest share of the stock that a Casal2 model lets a fishery take.",
         "Mohn's rho": "The mean gap between a fit with fewer years and today's, in that fit's last year.",
     },
     templates=(

@@ -26,11 +26,11 @@ DETERMINED = Criterion("Parameters determined", "Fix such a parameter, or give i
 PRECISION = Criterion("Precision", "Add survey years or age data.", Limits(warn_above=4, fail_above=25))
 CATCHES_TAKEN = Criterion(
     "Catches taken",
-    "Check the catches, u_max and the bounds of R0 or B0.",
+    "Check the catches, the fisheries' caps and the bounds of R0 or B0.",
     Limits(warn_above=0, fail_above=0.05),
 )
 TAGS_RELEASED = Criterion("Tags released", "Check the releases' lengths against growth and selectivity.")
-NUMBERS = Criterion("Numbers", "Keep u_max × selectivity under 1.", Limits(fail_below=-1e-12))
+NUMBERS = Criterion("Numbers", "Keep a fishery's cap × selectivity under 1.", Limits(fail_below=-1e-12))
 DATA_FIT = Criterion(
     "Fit to the data",
     "Look at the residuals, and revise the model or the errors.",
@@ -136,7 +136,7 @@ def _catches(catches: pd.DataFrame) -> Check:
     shortfall = max(float((1 - capped["taken"] / capped["catch"]).max()), np.finfo(float).eps)
     return CATCHES_TAKEN.judge(
         shortfall,
-        f"The modelled stock is too small to supply the catch within u_max: {where}. "
+        f"The modelled stock is too small to supply the catch within the fishery's cap: {where}. "
         f"Up to {percent(max(shortfall, 0.001), 1)} of a year's catch was not removed.",
     )
 

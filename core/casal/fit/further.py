@@ -42,12 +42,12 @@ def plan(settings: FitSettings) -> float:
 
 def check_requests(model: Casal2Model, settings: FitSettings) -> None:
     """So that what can't be done is refused before the fit."""
-    if not plan(settings):
+    if not (settings.mcmc or settings.profile):
         return
     surface = Surface(model)
     if settings.evaluate or not surface.names:
         why = "--evaluate is set" if settings.evaluate else "the model estimates nothing"
-        raise InputError(f"--mcmc, --profile and --peels need a fit, but {why}.")
+        raise InputError(f"--mcmc and --profile need a fit, but {why}.")
     if settings.mcmc and surface.mcmc_fixed.all():
         raise InputError("There is nothing for --mcmc to sample: the files hold every estimate fixed in it.")
     if settings.mcmc:
@@ -67,7 +67,7 @@ class Further:
         self.posterior: Array | None = None
         ends = np.cumsum([0, *_shares(settings)]) / (plan(settings) or 1)
         peeling, profiling, sampling = (part_of(progress, *ends[at : at + 2]) for at in range(3))
-        if settings.peels:
+        if settings.peels and fit.found:
             self._peel(model, fit, settings.peels, peeling)
         if settings.profile:
             self.tables[PROFILE.name], unsettled = profile_table(fit, settings.profile, profiling)

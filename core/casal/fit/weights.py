@@ -14,7 +14,7 @@ from core.inference.intervals import LOWER, UPPER
 
 FEWEST_YEARS = 3
 TOO_HEAVY = 0.5
-DATA_WEIGHTS = Criterion("Data weights", "Multiply its error_value_multiplier by this weight, and refit.")
+DATA_WEIGHTS = Criterion("Data weights", "Multiply its sample sizes by this weight, and refit.")
 
 
 def weight_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

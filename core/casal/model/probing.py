@@ -184,9 +184,10 @@ class Probe:
         if self.fished is None:
             return {}
         nearness = [
-            pressure_of(rates, self.conditions)[[c for c, _ in fishery.selection]].max((0, 1)) / fishery.u_max
+            pressure_of(rates, self.conditions)[fished].max((0, 1)) / fishery.u_max
             for rates in _together(self.fished)
             for fishery in rates
+            if (fished := [c for c, _ in fishery.selection if c in self.lineage.categories])
         ]
         nearest = stack(nearness).max(0)
         return {fishery: ratio(removal.rate, nearest) for fishery, removal in self.fished.removals.items()}

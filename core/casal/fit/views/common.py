@@ -1,6 +1,7 @@
 """Reading a stored result: its labels, its series, and a series as a panel."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,20 @@ from core.charts.spec import Axis, Band, Layer, Line, Panel
 
 YEARS = Axis("Year", plain=True)
 INTERVAL = "90% interval"
+Part = TypeVar("Part")
+
+
+def pages(parts: Sequence[Part], size: int) -> list[Sequence[Part]]:
+    return [parts[at : at + size] for at in range(0, len(parts), size)]
 
 
 def labels_of(result: Result) -> Labels:
     return FitFacts.of(result).labels
+
+
+def readable(label: str) -> str:
+    """A label from a model's files, as words."""
+    return label.replace("_", " ")
 
 
 def band(labels: Labels) -> str:

@@ -1,46 +1,29 @@
-"""How the model fits its data, its parameters, and how it compares with other fits."""
+"""How the model fits its data."""
 
-from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import MISSING, interval, listing, number, percent, with_interval
+from core.base.words import listing, number, percent, with_interval
 from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
-from core.casal.fit.stock.tables import (
-    COMPARISON,
-    PUBLISHED,
-    QUANTITIES,
-    RETROSPECTIVE,
-    STOCK_COMPARISON,
-    mohn_rho,
-)
 from core.casal.fit.tables import (
-    BIOMASS,
-    DIAGNOSTICS,
-    ESTIMATES,
-    EXPLOITATION,
     FITS,
-    OBJECTIVE,
-    PEELS,
-    RECRUITMENT,
-    SELECTIVITY,
     WEIGHTS,
-    Labels,
 )
-from core.casal.fit.views.common import YEARS, band, estimate_layers, from_zero, history, labels_of, series_in
-from core.charts.spec import Axis, Band, Colour, Figure, Layer, Line, Panel, Points, Rule, Symbol
+from core.casal.fit.views.common import (
+    YEARS,
+    estimate_layers,
+    from_zero,
+    labels_of,
+    pages,
+    readable,
+    series_in,
+)
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
 from core.inference.intervals import lognormal, normal
-
-STYLES: tuple[tuple[Colour, Symbol], ...] = (("orange", "triangle"), ("black", "cross"), ("green", "square"))
-Part = TypeVar("Part")
-
-
-def _pages(parts: Sequence[Part], size: int) -> list[Sequence[Part]]:
-    return [parts[at : at + size] for at in range(0, len(parts), size)]
 
 
 def fits(result: Result) -> list[Item]:
@@ -71,7 +54,7 @@ def _weights(result: Result) -> Iterator[Table]:
         yield Table(
             title="Francis weights for the age and length samples",
             frame=pd.DataFrame(
-                {"Series": table["series"], "Years": table["years"].map(str), "Weight": weights}
+                {"Series": table["series"].map(readable), "Years": table["years"].map(str), "Weight": weights}
             ),
             note="Sample sizes times this weight would match the scatter of the yearly means about "
             "the model. "
@@ -97,10 +80,11 @@ def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
             Panel(x=Axis(label, plain=True), y=Axis("Residual"), layers=layers, title=f"By {label.lower()}")
         )
     return Figure(
-        title=f"The model keeps missing {name} to one side at {far} of {rows[size].nunique()} {size}s",
+        title=f"The model keeps missing {readable(name)} to one side at {far} of "
+        f"{rows[size].nunique()} {size}s",
         how_to_read="Points are mean residuals, in standard deviations, with 90% intervals. About one in ten "
         f"should miss 0. A pattern by {size} points to selectivity, and one by year class to recruitment.",
-        alt=f"Mean residuals of {name}, by {listing(label.lower() for label in classes)}.",
+        alt=f"Mean residuals of {readable(name)}, by {listing(label.lower() for label in classes)}.",
         panels=panels,
         group=name,
     )
@@ -109,8 +93,8 @@ def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
 def _verdict(name: str, rows: pd.DataFrame) -> str:
     ratio = misfit(rows)
     if not np.isfinite(ratio):
-        return f"{name} carries no weight in the fit"
-    return f"{name} strays from the model by {number(ratio, 2)} times its stated error"
+        return f"{readable(name)} carries no weight in the fit"
+    return f"{readable(name)} strays from the model by {number(ratio, 2)} times its stated error"
 
 
 def _index(name: str, rows: pd.DataFrame) -> Figure:
@@ -125,7 +109,7 @@ def _index(name: str, rows: pd.DataFrame) -> Figure:
         title=_verdict(name, rows),
         how_to_read="Points are the observations, with 90% sampling intervals. The line should cross about "
         "nine in ten of them, without long runs to one side.",
-        alt=f"Observed and modelled values of {name} by year.",
+        alt=f"Observed and modelled values of {readable(name)} by year.",
         panels=panels[:9],
         group=name,
     )
@@ -149,7 +133,7 @@ def _recaptures(name: str, rows: pd.DataFrame) -> Figure:
         title=_verdict(name, rows),
         how_to_read="Points are the tags found and lines those that the model expects. More tags than "
         "expected, year after year, point to a smaller stock than the model's.",
-        alt=f"Observed and modelled recaptures by year and by length in {name}.",
+        alt=f"Observed and modelled recaptures by year and by length in {readable(name)}.",
         panels=panels,
         group=name,
     )
@@ -168,7 +152,7 @@ def _shares_at_age(name: str, rows: pd.DataFrame) -> Figure:
         title=_verdict(name, rows),
         how_to_read="Points are the shares of each age that were found mature or migrating, and lines the "
         "model's. The latest nine samples are shown.",
-        alt=f"Observed and modelled shares by age in {name}.",
+        alt=f"Observed and modelled shares by age in {readable(name)}.",
         panels=panels[-9:],
         group=name,
     )
@@ -190,7 +174,7 @@ def _frequency(name: str, rows: pd.DataFrame) -> Figure:
         title=_verdict(name, rows),
         how_to_read="Points are the samples and lines the model. Whiskers are 90% sampling intervals of the "
         f"mean {size}, and the line should cross most of them.",
-        alt=f"Observed and modelled mean {size} by year, and shares by {size}, in {name}.",
+        alt=f"Observed and modelled mean {size} by year, and shares by {size}, in {readable(name)}.",
         panels=[
             Panel(x=YEARS, y=Axis(f"Mean {size}"), layers=yearly, title="Each year"),
             Panel(
@@ -205,7 +189,7 @@ def _frequency(name: str, rows: pd.DataFrame) -> Figure:
 
 
 def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
-    for page in _pages([part for _, part in rows.groupby("age")], 9):
+    for page in pages([part for _, part in rows.groupby("age")], 9):
         panels = []
         for part in page:
             points = Points(x=part["year"], y=part["observed"], name="Observed", colour="black", hollow=True)
@@ -221,10 +205,10 @@ def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
         shown = pd.concat(page)
         gap = np.expm1(np.log(shown["observed"] / shown["estimate"]).abs().median())
         yield Figure(
-            title=f"{name}: half of the values lie within {percent(gap)} of the model",
+            title=f"{readable(name)}: half of the values lie within {percent(gap)} of the model",
             how_to_read="Points are the data and lines the model, with its 90% interval, on a log scale. "
             "Ages that scatter widely count for less in the fit.",
-            alt=f"Observed and modelled numbers in {name} by year, a panel for each age.",
+            alt=f"Observed and modelled numbers in {readable(name)} by year, a panel for each age.",
             panels=panels,
             group=name,
         )
@@ -251,7 +235,7 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
                     hollow=not large,
                 )
             )
-    part_name = f"{name} ({category})" if (category := rows["category"].iloc[0]) else name
+    part_name = f"{readable(name)} ({category})" if (category := rows["category"].iloc[0]) else readable(name)
     far = percent((r.dropna().abs() > 2).mean())
     years = Axis("Year", plain=True, limits=(rows["year"].min() - 1.0, rows["year"].max() + 1.0))
     ages = Axis(size.capitalize(), limits=(rows[size].min() - 1.0, rows[size].max() + 1.0))
@@ -259,175 +243,7 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
         title=f"{far} of the values in {part_name} are far from the model; 5% is usual",
         how_to_read="Marks show data above or below the model, in standard deviations. Marks of one kind "
         "along a diagonal (a year class), a row or a column point to something that the model misses.",
-        alt=f"The larger residuals of {name} by year and {size}.",
+        alt=f"The larger residuals of {readable(name)} by year and {size}.",
         panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows[size].mean()), colour="grey")])],
         group=name,
     )
-
-
-def parameters(result: Result) -> list[Item]:
-    labels, estimates, objective = labels_of(result), ESTIMATES.of(result), OBJECTIVE.of(result)
-    items: list[Item] = [
-        Figure(
-            title="Selectivity: the share of each age that is caught, seen or mature",
-            how_to_read="Each line is one curve of the model, with a 90% interval where it is estimated.",
-            alt="Selectivity by age, a panel for each curve.",
-            panels=[
-                Panel(
-                    x=Axis("Age"),
-                    y=from_zero(rows, "Selectivity"),
-                    layers=estimate_layers(rows, "age"),
-                    title=name,
-                )
-                for name, rows in page
-            ],
-        )
-        for page in _pages(list(series_in(result, SELECTIVITY).items())[:36], 9)
-    ]
-    if len(estimates):
-        spans = [
-            interval(low, high, lambda x: number(x, 4)) if pd.notna(low) else MISSING
-            for low, high in zip(estimates["lower"], estimates["upper"], strict=True)
-        ]
-        frame = {
-            "Parameter": estimates["parameter"],
-            "Estimate": [number(value, 4) for value in estimates["estimate"]],
-            "90% interval": spans,
-            "Status": estimates["status"],
-        }
-        items.append(Table(title="Parameters", frame=pd.DataFrame(frame)))
-    scores = pd.DataFrame(
-        {"Component": objective["component"], "Score": objective["value"].map("{:z,.4f}".format)}
-    )
-    kind = "Casal2's objective" if labels.kind == "casal2" else "the negative log marginal likelihood"
-    return [
-        *items,
-        Table(
-            title="The objective and its parts", frame=scores, note=f"The total is {kind}; lower is better."
-        ),
-    ]
-
-
-def comparisons(result: Result) -> list[Item]:
-    labels = labels_of(result)
-    items: list[Item] = [
-        *_published_stock(result, labels),
-        *_published(result),
-        *_retrospective(result, labels),
-    ]
-    others = [(name, rows) for name, rows in series_in(result, BIOMASS).items() if name != labels.main]
-    for page in _pages(others[:18], 9):
-        items.append(
-            Figure(
-                title="The model's other derived quantities",
-                how_to_read=f"Each line is one @derived_quantity, in the model's own units. {band(labels)}",
-                alt="Derived quantities by year.",
-                panels=[history(rows, "Value", name) for name, rows in page],
-            )
-        )
-    return items
-
-
-def _published_stock(result: Result, labels: Labels) -> Iterator[Item]:
-    table, published = STOCK_COMPARISON.of(result), series_in(result, PUBLISHED)
-    if table.empty:
-        return
-    first, panels = table.iloc[0], []
-    title = f"Our {QUANTITIES[first['quantity']]} in {first['last_year']} is "
-    title += f"{percent(first['last_ratio'])} of the published one"
-    for quantity, ours, label in (
-        ("ssb", BIOMASS, f"{labels.measure} ({labels.unit})"),
-        ("f", EXPLOITATION, labels.fishing),
-    ):
-        layers = estimate_layers(ours.of(result), name="This fit")
-        for (name, rows), (colour, symbol) in zip(published.items(), STYLES, strict=False):
-            if rows[quantity].notna().any():
-                layers.append(
-                    Points(x=rows["year"], y=rows[quantity], name=name, colour=colour, symbol=symbol)
-                )
-        if published and quantity in set(table["quantity"]):
-            panels.append(Panel(x=YEARS, y=Axis(label), layers=layers))
-    if panels:
-        yield Figure(
-            title=title,
-            how_to_read="The line and band are this fit, and the marks are published ones. The last "
-            "years, on "
-            "which advice rests, differ most between models.",
-            alt="Spawning biomass and fishing by year, from this fit and from published series.",
-            panels=panels,
-        )
-    frame = {
-        "Published series": table["series"],
-        "Quantity": table["quantity"].map(QUANTITIES),
-        "Correlation of the logs": table["correlation"].map(number),
-        "Ours over theirs, all years": table["scale"].map(number),
-        "In the last year": [f"{number(row.last_ratio)} ({row.last_year})" for row in table.itertuples()],
-    }
-    yield Table(title="The stock and its fishing against published series", frame=pd.DataFrame(frame))
-
-
-def _published(result: Result) -> Iterator[Item]:
-    table = COMPARISON.of(result)
-    if table.empty:
-        return
-    frame = {
-        "Published series": table["series"],
-        "Years compared": table["years"].map(str),
-        "Correlation of the logs": table["correlation"].map(number),
-        "Ours over theirs": table["scale"].map(number),
-    }
-    if published := series_in(result, PUBLISHED):
-        layers = estimate_layers(RECRUITMENT.of(result), name="This fit")
-        for (name, rows), (colour, symbol) in zip(published.items(), STYLES, strict=False):
-            layers.append(
-                Points(x=rows["year"], y=rows["recruitment"], name=name, colour=colour, symbol=symbol)
-            )
-        yield Figure(
-            title=f"Log recruitment correlates at {number(table['correlation'].min())} or more "
-            "with the published series",
-            how_to_read="The line and band are this fit and the marks are published ones, on a log scale.",
-            alt="Recruitment by year, from this fit and from published series.",
-            panels=[Panel(x=YEARS, y=Axis("Recruits (thousands)", log=True), layers=layers)],
-        )
-    note = "The last five years of catch are left out. Ours over theirs is a geometric mean."
-    yield Table(title="Recruitment against published series", frame=pd.DataFrame(frame), note=note)
-
-
-def _retrospective(result: Result, labels: Labels) -> Iterator[Figure]:
-    table = RETROSPECTIVE.of(result)
-    if table.empty or not np.isfinite(rho := mohn_rho(table)):
-        return
-    rhos, peels = DIAGNOSTICS.of(result).set_index("name")["value"], PEELS.of(result)
-    full = series_in(result, BIOMASS)[labels.main]
-    panels = [_peeled(full, table, f"{labels.measure} ({labels.unit})", f"Stock: rho {rho:.2f}")]
-    for quantity, name, label in (
-        ("fishing", "mohn_f", labels.fishing),
-        ("recruitment", "mohn_r", "Recruits"),
-    ):
-        if name in rhos:
-            paths = peels[peels["quantity"] == quantity]
-            paths = paths.assign(
-                peel=paths["last_year"].max() - paths["last_year"], lower=np.nan, upper=np.nan
-            )
-            title = f"{quantity.capitalize()}: rho {rhos[name]:.2f}"
-            panels.append(_peeled(paths[paths["peel"] == 0], paths, label, title))
-    yield Figure(
-        title=f"Earlier fits put their last year's stock {percent(abs(rho))} "
-        f"{'above' if rho > 0 else 'below'} today's estimate",
-        how_to_read="Each dashed line is a refit without the latest years. If they all end on one side of "
-        "today's estimate, the next years' data are likely to revise it the other way. Mohn's rho is "
-        "their mean gap.",
-        alt="The stock by year, from the full fit and from refits with fewer years.",
-        panels=panels,
-    )
-
-
-def _peeled(full: pd.DataFrame, paths: pd.DataFrame, label: str, title: str) -> Panel:
-    full, paths = full.tail(20), paths[paths["year"] > paths["year"].max() - 20]
-    layers = estimate_layers(full)
-    for _, rows in paths[paths["peel"] > 0].groupby("peel"):
-        layers += [
-            Line(x=rows["year"], y=rows["estimate"], name="With fewer years", colour="orange", dash="dash"),
-            Points(x=rows["year"].tail(1), y=rows["estimate"].tail(1), name="Its last year", colour="orange"),
-        ]
-    return Panel(x=YEARS, y=from_zero(pd.concat([full, paths]), label), layers=layers, title=title)

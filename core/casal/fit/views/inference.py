@@ -8,6 +8,7 @@ from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
 from core.casal.fit.tables import ESTIMATES, POSTERIOR, PROFILE
+from core.casal.fit.views.common import readable
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Rule
 from core.inference.intervals import Z90
 
@@ -43,7 +44,7 @@ def _profile(name: str, rows: pd.DataFrame) -> Figure:
                 Line(
                     x=scores.index,
                     y=scores[part],
-                    name=label,
+                    name=readable(label),
                     colour=COLOURS[at % len(COLOURS)],
                     dash=("dash", "dot", "solid")[(at + at // len(COLOURS)) % 3],
                 )

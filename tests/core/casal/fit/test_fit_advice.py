@@ -175,7 +175,7 @@ def test_no_catch_is_advised_without_a_sound_fit(case):
     if case == "numbers":
         result = ANALYSIS.execute([s for s in SOURCES["stock"] if s.name != "mo.dat"], SETTINGS["stock"])
     else:
-        result = changed(("lower_bound 2000", "lower_bound 40000"), evaluate=case == "evaluated")
+        result = changed(("lower_bound 2000", "lower_bound 40000"), evaluate=case == "evaluated", peels=1)
     assert result.tables["advice"]["catch"].isna().all() and not ANALYSIS.what_ifs(result)
     assert "should not exceed" not in result.headline and ANALYSIS.stocks(result)[0].doubt
 
