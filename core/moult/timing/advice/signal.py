@@ -9,6 +9,7 @@ from core.moult.model.groups import Group
 FALSE_SIGNAL = 0.005
 CLEAR_INCREMENT = 2.0  # measuring errors
 FEWEST_ALONE = 60
+FEWEST_DAYS = 14
 FEWEST_STEPS = 2.5  # of the rounding
 
 
@@ -30,5 +31,7 @@ def shows_moults(group: Group) -> bool:
     if increment >= max(CLEAR_INCREMENT * posterior.noise.mean(), FEWEST_STEPS * animals.step):
         return True
     pairs = pd.DataFrame({"growth": growth, "days": np.diff(animals.days).ravel()})
+    if np.ptp(pairs["days"]) < FEWEST_DAYS:  # all were free alike, so growth has nothing to mount with
+        return True
     trend = pairs.corr("spearman").iloc[0, 1]
     return bool(trend * np.sqrt(len(pairs) - 1) > ndtri(1 - FALSE_SIGNAL))

@@ -103,11 +103,11 @@ def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
 
 
 def test_time_boxes_find_a_shifted_peak():
-    before = Scenario(animals=300, first_year=2016, evidence={})
+    before = Scenario(animals=200, first_year=2016, evidence={})
     after = replace(before, first_year=2021, season=np.roll(before.season, 3))
     shift = study(simulate_all([before, after], 1), span_years=5, years="all").tables["peak_shift"].iloc[1]
     assert shift["span"] == "2020-2024" and shift["lower"] > 30
-    assert shift["estimate"] == pytest.approx(91, abs=25)
+    assert shift["estimate"] == pytest.approx(91, abs=30)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,9 @@ def test_the_simulator_follows_the_published_design():
 
 
 def test_a_sharp_season_is_recovered_and_not_smoothed_away():
-    settings = ValidationSettings(season="one-month", animals=400, replicates=2, workers=1, engine="embedded")
+    settings = ValidationSettings(
+        season="one-month", animals=400, replicates=2, cycle="continuous", workers=1, engine="embedded"
+    )
     result = ANALYSIS.execute([], settings)
     monthly = result.tables["monthly"].set_index("month")
     assert monthly.loc[8, "estimate"] == pytest.approx(0.75, abs=0.1)
