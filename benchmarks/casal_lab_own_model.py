@@ -14,7 +14,7 @@ from core.base.threads import one_thread
 from core.casal.fit.gathering import collect
 from core.casal.formats.csl2.model import read_model
 from core.casal.model.fitting.fit import fit_model
-from core.casal.model.fitting.search import search, search_nearby
+from core.casal.model.fitting.search import search
 from core.casal.model.fitting.surface import Surface
 
 
@@ -26,7 +26,7 @@ def main(path: str, replicates: str = "10") -> None:
         model = truth.model.simulated(truth.run, rng)
         began, near = time.process_time(), Surface(model)
         near.start = truth.found.point
-        quick, middle = search_nearby(near), time.process_time()
+        quick, middle = search(near, 1, rng, silent), time.process_time()
         full, ended = search(Surface(model), 3, rng, silent), time.process_time()
         assert quick and full
         heights = near.heights(np.array([quick.point, full.point]))

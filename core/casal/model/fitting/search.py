@@ -50,16 +50,6 @@ def search(surface: Surface, starts: int, rng: np.random.Generator, progress: Pr
     ridge = _along_ridge(surface, best.point, information(best.point))
     best = _lowest([best, *(minimise(soft, z) for z in ridge)])
     progress(0.9, "Measuring the uncertainty")
-    return _finished(surface, best, ends)
-
-
-def search_nearby(surface: Surface) -> Found | None:
-    """One descent from the start, at the best stock size of a scan: for a model like one just fitted."""
-    best = minimise(surface.problem(SOFT), _scan(surface))
-    return _finished(surface, best, [best]) if np.isfinite(best.value) else None
-
-
-def _finished(surface: Surface, best: Optimum, ends: list[Optimum]) -> Found:
     firm = surface.problem(FIRM)
     optimum, hessian = polish(firm, _stiffen(surface, best.point, SOFT, FIRM))
     others = tuple((end.point, gap) for end in ends if 0.01 < (gap := end.value - best.value) < np.inf)

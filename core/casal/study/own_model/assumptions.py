@@ -77,7 +77,12 @@ def changed_model(
 
 
 def mean_mortality(truth: Evaluation) -> float:
-    """A year's M, averaged over the ages and categories that have any."""
+    rates = _mortalities(truth)
+    return float(rates.mean()) if len(rates) else 0.0
+
+
+def _mortalities(truth: Evaluation) -> Array:
+    """A year's M, for the ages and categories that have any."""
     stock = truth.model.stock
     by_step = [
         process.natural.at(truth.conditions, step)
@@ -86,7 +91,7 @@ def mean_mortality(truth: Evaluation) -> float:
         if isinstance(process, Mortality) and process.natural
     ]
     yearly = np.sum(np.broadcast_arrays(*by_step), axis=0) if by_step else np.zeros(1)
-    return float(yearly[yearly > 0].mean()) if (yearly > 0).any() else 0.0
+    return yearly[yearly > 0]
 
 
 def _centred(settings: StudySettings, truth: Evaluation) -> StudySettings:
@@ -106,7 +111,8 @@ def _design(settings: StudySettings, truth: Evaluation) -> Design:
         if not (mortality := mean_mortality(truth)):
             raise InputError("This model has no natural mortality for --assumed-mortality to replace.")
         factor = settings.assumed_mortality / mortality
-        words.append(f"natural mortality {settings.assumed_mortality:g} (truly {mortality:.3g})")
+        mean = "mean " * bool(np.ptp(_mortalities(truth)) > 1e-9)
+        words.append(f"{mean}natural mortality {settings.assumed_mortality:g} (truly {mortality:.3g})")
     if settings.assumed_steepness is not None:
         if not (true := dict.fromkeys(f"{truth.conditions[p].item():.3g}" for p in _steepnesses(stock))):
             raise InputError("This model has no Beverton-Holt recruitment for --assumed-steepness to change.")
@@ -140,12 +146,15 @@ def _curves(settings: StudySettings, truth: Evaluation) -> dict[str, Array]:
         )
     fished = {curve for fishery in fisheries_of(model.stock) for _, curve in fishery.selection}
     biology = {curve for natural in _naturals(model.stock) for _, curve in natural.selection}
-    biology |= {curve for quantity in model.stock.quantities for _, curve in quantity.snapshot.selection}
+    spawning = [process.curve.ssb for process in model.stock.processes(Recruitment) if process.curve]
+    biology |= {
+        c for quantity in spawning or model.stock.quantities[:1] for _, c in quantity.snapshot.selection
+    }
     chosen = settings.assumed_curve or [label for label, c in by_age.items() if c in fished - biology]
     if not chosen:
         raise InputError(
-            "No fishery has a selectivity by age of its own, apart from maturity and natural mortality. "
-            "Name the ones to change with --assumed-curve."
+            "Each fishery's selectivity is by length, which can't be replaced, or also sets maturity or "
+            "natural mortality. Name selectivities by age to change with --assumed-curve."
         )
     return {label: truth.conditions.curve(by_age[label])[:, 0] for label in chosen}
 

@@ -21,6 +21,7 @@ from core.casal.study.checks import (
 from core.casal.study.describe import level_words, off_by
 from core.casal.study.idle import changed_settings, flag
 from core.casal.study.own_model.assumptions import ASSUMED
+from core.casal.study.own_model.headline import is_rough
 from core.casal.study.settings import StudySettings
 from core.inference.intervals import LEVEL
 
@@ -28,7 +29,9 @@ READ = (*ASSUMED, "config", "replicates", "tolerance", "sweep", "sweep_value", "
 RUNNING = ("workers", "scheduler")
 
 OWN_FITS = Criterion(FITS.name, "The failures table gives each cause.", FITS.limits)
-OWN_BIAS = Criterion(MATCHING.name, "Look at the priors, and at how much the data say of the stock's size.")
+OWN_BIAS = Criterion(
+    MATCHING.name, "Look at the priors, which pull every refit the same way, and raise --replicates."
+)
 OWN_CAP = Criterion(CAPPED.name, "The replicates table counts the years.")
 BEST_CASE = (
     "The truth is the model as fitted, its own likelihoods made the data, and each refit starts from the "
@@ -68,6 +71,8 @@ def _bias(scores: Mapping[str, pd.Series], tolerance: float) -> Check:
     ]
     if off:
         return OWN_BIAS.warn(f"Even as written, the model puts {listing(off)}.")
+    if rough := [name for name, row in scores.items() if is_rough(row)]:
+        return OWN_BIAS.warn(f"The refits vary too much to rule out a bias in {listing(rough)}.")
     return OWN_BIAS.ok("As written, the model has no clear bias beyond the tolerance.")
 
 

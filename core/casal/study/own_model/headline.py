@@ -9,6 +9,7 @@ from core.casal.study.describe import STATUS, level_words, off_by, signed, size
 from core.casal.study.headline import failed_fits, is_biased, is_unsound
 
 HELD_BY_PRIORS = 0.5  # an error under this share of what the refits themselves state
+ROUGH = 0.05
 NO_YEAR_CLASSES = "It estimates no year classes, so its recruitment only follows the stock's size."
 
 
@@ -56,12 +57,17 @@ def _finding(scenario: pd.Series, tables: Mapping[str, pd.DataFrame]) -> str:
         errors = (f"{name} {off_by(row['bias'])}" for name, (row, _) in scores.items())
         return f"one refit, which can't show a bias, puts {listing(errors)}"
     biased = [f"{name} {off_by(row['bias'])}{more}" for name, (row, more) in scores.items() if is_biased(row)]
-    clear = [
-        f"{name} ({signed(row['bias'])} ± {size(row['bias_se'])})"
-        for name, (row, _) in scores.items()
-        if not is_biased(row)
-    ]
     parts = [f"puts {listing(biased)}"] if biased else []
-    if clear:
-        parts.append(f"shows no clear bias in {' or '.join(listing(clear).rsplit(' and ', 1))}")
+    for rough, verb in ((False, "shows no clear bias in"), (True, "varies too much to show the bias in")):
+        found = [
+            f"{name} ({signed(row['bias'])} ± {size(row['bias_se'])})"
+            for name, (row, _) in scores.items()
+            if not is_biased(row) and is_rough(row) == rough
+        ]
+        parts += [f"{verb} {' or '.join(listing(found).rsplit(' and ', 1))}"] * bool(found)
     return f"the model {', and '.join(parts)}"
+
+
+def is_rough(row: pd.Series) -> bool:
+    """Whether Monte Carlo error could hide a bias that matters."""
+    return bool(row["bias_se"] > ROUGH)

@@ -12,7 +12,7 @@ from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array, join
 from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import CONVERGED_WITHIN
-from core.casal.model.fitting.search import Found, search, search_nearby
+from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
 from core.casal.study.estimators.estimate import WIDEST, Cause
@@ -57,7 +57,7 @@ class Refit:
 
 
 def refit(task: Task) -> Refit:
-    """Every design meets the same data in a replicate. If a quick search fails, a full one follows."""
+    """Every design meets the same data in a replicate. If one start fails, three are tried."""
     truth, rng = task.truth, np.random.default_rng((task.seed, task.replicate))
     model = changed_model(truth.files, truth.config, task.design, truth.point)
     surface = Surface(_with_new_data(model, truth, rng))
@@ -66,7 +66,7 @@ def refit(task: Task) -> Refit:
     )
     with np.errstate(all="ignore"):
         try:
-            outcome = _judged(surface, search_nearby(surface), truth.scored)
+            outcome = _judged(surface, search(surface, 1, rng, silent), truth.scored)
             if outcome.cause != Cause.NONE:
                 outcome = _judged(surface, search(surface, 3, rng, silent), truth.scored)
         except (InputError, np.linalg.LinAlgError):

@@ -94,8 +94,7 @@ def test_a_replicate_is_the_same_on_any_workers_and_in_any_study(wrong_m, precis
 
 
 def test_failed_refits_are_counted(text, monkeypatch):
-    for name in ("search", "search_nearby"):
-        monkeypatch.setattr(refit, name, lambda *_: None)
+    monkeypatch.setattr(refit, "search", lambda *_: None)
     result = study(text, replicates=2, sweep="assumed_steepness", sweep_value=("0.6", "1"))
     assert list(result.tables["replicates"]["converged"]) == [False, False]
     assert list(result.tables["sweep"]["failed"]) == [2, 2] and result.tables["summary"]["coverage"][0] == 0
@@ -137,6 +136,11 @@ def test_an_assumed_selectivity_replaces_the_fisherys(text, values, expected):
 def test_what_cannot_apply_is_refused_before_any_fit(text, values, cause):
     with pytest.raises(InputError, match=cause):
         ANALYSIS.read(files(text), StudySettings(**values))
+
+
+def test_a_fisherys_selectivity_is_replaced_even_if_a_reported_biomass_uses_it(text):
+    vulnerable = "@derived_quantity V\ntype biomass\ncategories fish\nselectivities Trawl\ntime_step year\n"
+    assert len(assumed(text + vulnerable, assumed_selectivity="flat").model.estimates) == 2
 
 
 def test_a_model_with_nothing_to_estimate_is_refused(text):
