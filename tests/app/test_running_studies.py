@@ -72,7 +72,7 @@ def test_one_upload_gives_forecast_and_status(server, visit, shared, home):
     headlines = {run.analysis: run.headline for run in Library(home).shelf().runs}
     expect(page.get_by_text(headlines["shrimp status"])).to_be_visible()
     expect(visit(page.url).get_by_text(headlines["shrimp status"])).to_be_visible()
-    expect(page.get_by_text("polacheck_lobster.csv")).to_have_count(0)
+    expect(page.get_by_role("heading", name="Before the fit")).to_have_count(0)
     page.get_by_test_id("stButtonGroup").get_by_text("Forecast").click()
     expect(page.get_by_text(headlines["shrimp forecast"])).to_be_visible()
 
@@ -110,6 +110,9 @@ def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
     second = copy_example(home, "casal study", checks=(Check("search", "fail", "The search stalled."),))
     page = visit(f"{server.url}/casal")
     press(page, "Publish")
+    page.get_by_role("textbox", name="Stock", exact=True).fill("")
+    page.keyboard.press("Tab")
+    expect(page.get_by_text("It is the first advice")).to_have_count(0)
     press(page, "Publish now")
     expect(page.get_by_text("Name the stock.")).to_be_visible()
     page.get_by_role("textbox", name="Stock", exact=True).fill("Lab")
