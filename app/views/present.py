@@ -116,7 +116,8 @@ if not advices:
         else InputError("Choose runs in the library, or open a result, and press Present.")
     )
 slides = [(each.run, draw) for each in advices for draw in slides_of(each)]
-if len(advices) + len(missing) > 1:
+summed_up = len(advices) + len(missing) > 1
+if summed_up:
     slides.insert(0, (advices[0].run, partial(summary, advices, len(missing))))
 number = screen_number(len(slides))
 run, draw = slides[number - 1]
@@ -126,7 +127,7 @@ with st.container(key="slide"):
     draw()
 with st.container(key="turning", horizontal=True, vertical_alignment="center"):
     labels = [run.title, standing(run.summary()), "Simulated data" * run.result.simulated]
-    about_all = getattr(draw, "func", None) is summary
+    about_all = summed_up and number == 1
     said = [COMMON_TITLE] if about_all else [trust(run.result.checks).sentence, *labels[::-1]]
     text.paragraph(" · ".join(filter(None, said)), quiet=True)
     st.html(f'<p class="fa quiet">{number} of {len(slides)}</p>', width="content")

@@ -10,9 +10,9 @@ from plotly.basedatatypes import BaseFigure
 from app.widgets import address, assets, text
 from app.widgets.downloads import download_table
 from core.base.presentation import Item, Note, Table, WhatIf
+from core.base.words import shortened
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.reports.content import shortened
 
 Grouped = TypeVar("Grouped", Item, WhatIf)
 

@@ -50,6 +50,15 @@ def with_interval(estimate: float, lower: float, upper: float, write: Callable[[
     return f"{write(estimate)} ({interval(lower, upper, write)})"
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def shortened(name: str, most: int, end: int = 15) -> str:
+    """Cut in the middle, as names often differ in their last `end` characters."""
+    return name if len(name) <= most else f"{name[: most - end - 1]}…{name[-end:]}"
+
+
 def count(amount: int, noun: str, plural: str | None = None) -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 

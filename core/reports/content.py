@@ -12,7 +12,7 @@ from core.base.analysis import Analysis
 from core.base.checks import Check, Level, Trust, trust
 from core.base.fields import fields_of, in_page_words
 from core.base.presentation import Item, KeyNumber, Note, Table
-from core.base.words import day, printable, setting_text
+from core.base.words import capital, day, printable, setting_text, shortened
 from core.charts.spec import Figure
 from core.inputs.options import READING
 from core.reports.changes import bridge_tables, change_words, overlays, score_tables
@@ -233,18 +233,12 @@ def damaged_words(entry: Entry) -> str:
     )
 
 
-def shortened(name: str, most: int) -> str:
-    """Cut in the middle, as names often differ at the end."""
-    return name if len(name) <= most else f"{name[: most - 16]}…{name[-15:]}"
-
-
 def verdict_of(check: Check) -> str:
     return "Note" if check.note else VERDICTS[check.level]
 
 
 def check_name(check: Check) -> str:
-    name = check.name.replace("_", " ")
-    return name[:1].upper() + name[1:]
+    return capital(check.name.replace("_", " "))
 
 
 def wording_of(item: Item) -> list[str]:

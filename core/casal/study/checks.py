@@ -6,16 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, listing, percent
-from core.casal.study.describe import (
-    FAILED,
-    MOST_FAILED,
-    NOT_OK,
-    OWN,
-    capital,
-    in_sentence,
-    where,
-)
+from core.base.words import capital, count, listing, percent
+from core.casal.study.describe import FAILED, MOST_FAILED, NOT_OK, OWN, in_sentence, where
 from core.casal.study.idle import flag, idle, ignored
 from core.casal.study.scenarios import Scenario
 from core.casal.study.settings import StudySettings

@@ -2,7 +2,7 @@
 
 import math
 
-from core.base.words import MISSING, number
+from core.base.words import MISSING, capital, number
 
 STOCK = "stock"
 OWN = "own_assessment"
@@ -66,10 +66,6 @@ def in_sentence(estimator: str) -> str:
     return (
         ("" if model == "survival" else "the ") + ESTIMATORS[model] + (f" ({start} start)" if start else "")
     )
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def scenario_words(truth: str, estimator: str) -> str:

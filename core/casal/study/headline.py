@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from core.base.words import count, listing, percent
-from core.casal.study.describe import MISS, OWN, WHEN, capital, in_sentence, off_by, size, within
+from core.base.words import capital, count, listing, percent
+from core.casal.study.describe import MISS, OWN, WHEN, in_sentence, off_by, size, within
 
 
 def headline(

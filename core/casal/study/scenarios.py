@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.study.describe import capital, in_sentence
+from core.base.words import capital
+from core.casal.study.describe import in_sentence
 from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.study.estimators.estimate import Estimate
 from core.casal.study.estimators.fit import fit

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import MISSING, chance, number, with_interval
+from core.base.words import MISSING, capital, chance, number, with_interval
 from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
 from core.evaluation.advice import tables as t
 from core.evaluation.advice.headline import abc_of, worse_risk
@@ -37,7 +37,7 @@ def projection_items(result: Result, stock: Stock) -> list[Item]:
         return []
     assumed, last = stock.rows_of(t.ASSUMED_YEARS.of(result)), paths[t.ABC].iloc[-1]
     panels = [
-        biomass_panel(stock, assumed, {"Projection": (path, "blue")}, _spoken(name))
+        biomass_panel(stock, assumed, {"Projection": (path, "blue")}, capital(name))
         for name, path in list(paths.items())[:9]
     ]
     title = (
@@ -56,7 +56,7 @@ def projection_items(result: Result, stock: Stock) -> list[Item]:
 
 
 def titled(stock: Stock, clause: str) -> str:
-    return f"{stock.group}: {clause}" if stock.group else clause[0].upper() + clause[1:]
+    return f"{stock.group}: {clause}" if stock.group else capital(clause)
 
 
 def assumptions(result: Result, stock: Stock) -> str:
@@ -89,10 +89,6 @@ def _ribbon(rows: pd.DataFrame, name: str, colour: Colour, dashed: bool = False)
     ]
 
 
-def _spoken(option: str) -> str:
-    return option[0].upper() + option[1:]
-
-
 def _ratio(row: pd.Series) -> str:
     return with_interval(row["b_ratio"], row["b_lower"], row["b_upper"], "{:.2f}".format)
 
@@ -101,7 +97,7 @@ def _options_table(result: Result, stock: Stock, abc: pd.Series) -> Table:
     options, year = stock.rows_of(t.OPTIONS.of(result)).sort_values("catch", kind="stable"), abc["year"]
     marks = np.where(options["extrapolated"], " (extrapolation)", "")
     columns = {
-        "Option": options["option"].map(_spoken).replace(t.ABC, "ABC (advised)"),
+        "Option": options["option"].map(capital).replace(t.ABC, "ABC (advised)"),
         stock.with_unit(f"Catch in {year}"): options["catch"].map(number) + marks,
         f"Change on {stock.catches.index[-1]}": [
             MISSING if np.isnan(c) else f"{c:+z.0%}" for c in options["change"]
@@ -157,7 +153,7 @@ def _advice_figure(result: Result, stock: Stock, abc: pd.Series) -> Figure:
 
 def _yearly_table(stock: Stock, paths: Mapping[str, pd.DataFrame]) -> Table:
     columns = {"Year": [str(year) for year in paths[t.ABC]["year"]]}
-    columns |= {_spoken(name): [_ratio(row) for _, row in path.iterrows()] for name, path in paths.items()}
+    columns |= {capital(name): [_ratio(row) for _, row in path.iterrows()] for name, path in paths.items()}
     note = "Options at a rate hold the rate that their first catch means; the others hold the catch."
     title = titled(stock, "projected B/BMSY under each option, with 90% intervals")
     return Table(title=title, frame=pd.DataFrame(columns), note=note, group=stock.group)
@@ -168,7 +164,7 @@ def _limit_table(result: Result, stock: Stock) -> list[Item]:
     if risks.empty:
         return []
     last = risks[risks["year"] == risks["year"].max()]
-    columns = {"Option": [_spoken(name) for name in last["option"].unique()]}
+    columns = {"Option": [capital(name) for name in last["option"].unique()]}
     columns |= {
         str(limit): list(rows["chance"].map(chance)) for limit, rows in last.groupby("limit", sort=False)
     }

@@ -3,14 +3,14 @@
 from core.base.digest import Digest
 from core.base.presentation import KeyNumber
 from core.base.result import Result
-from core.base.words import chance, interval, listing, number, percent
+from core.base.words import capital, chance, interval, listing, number, percent
 from core.evaluation.advice.headline import advice_numbers, advice_sentence
 from core.evaluation.digest import stock_digest
 from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, ALL
-from core.shrimp.status.views.view import View, capital, leading, views_of
+from core.shrimp.status.views.view import View, leading, views_of
 
 
 def headline(result: Result) -> str:

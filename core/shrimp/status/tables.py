@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from core.base import words
 from core.base.schema import Facts, Schema
 from core.base.words import listing
 from core.evaluation.advice.tables import ADVICE_TABLES
@@ -85,7 +86,7 @@ class StatusFacts(Facts):
 
 def shortened(name: str) -> str:
     """Both ends of a very long name, so that it can't crowd out the numbers beside it."""
-    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 13]}…{name[-12:]}"
+    return words.shortened(name, LONGEST_NAME, end=12)
 
 
 def place_of(zone: str, covers: tuple[str, ...] = ()) -> str:

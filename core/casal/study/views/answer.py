@@ -5,7 +5,7 @@ import pandas as pd
 
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
-from core.base.words import count, interval, number, percent
+from core.base.words import capital, count, interval, number, percent
 from core.casal.study.describe import (
     MISS,
     NO_AGES,
@@ -13,7 +13,6 @@ from core.casal.study.describe import (
     STOCK,
     TRUTHS,
     UNCLEAR,
-    capital,
     estimator_words,
     in_sentence,
     off_by,

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core.base.result import Result
-from core.casal.study.describe import CHANGED, MODEL, STOCK, TRUTHS, capital, choice_words, signed
+from core.base.words import capital
+from core.casal.study.describe import CHANGED, MODEL, STOCK, TRUTHS, choice_words, signed
 from core.casal.study.tables import SUMMARY, StudyFacts
 from core.charts.spec import Colour, Symbol
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
-from core.base.words import count, interval, percent
-from core.casal.study.describe import capital, estimator_words, level_words, signed, size
+from core.base.words import capital, count, interval, percent
+from core.casal.study.describe import estimator_words, level_words, signed, size
 from core.casal.study.tables import PARAMETERS, SUMMARY, YEAR_CLASSES
 from core.casal.study.views.common import of_scenario, styles
 from core.casal.study.views.evidence import SCORES, coverage_axis, score_columns

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
-from core.base.words import count, interval, listing, percent
+from core.base.words import capital, count, interval, listing, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
 from core.moult.model.season import PLURAL, SINGULAR
 from core.moult.model.year import MONTHS, months_between, months_name
@@ -24,17 +24,7 @@ from core.moult.timing.tables import (
     OPTIONS,
     seasons_of,
 )
-from core.moult.timing.views.common import (
-    ASSUMED,
-    COLOUR,
-    Place,
-    capital,
-    dates,
-    for_each_place,
-    places,
-    share,
-    who,
-)
+from core.moult.timing.views.common import ASSUMED, COLOUR, Place, dates, for_each_place, places, share, who
 from core.moult.timing.views.decision import cost_figure, decision_table
 from core.moult.timing.views.season_chart import season_figure
 

@@ -80,7 +80,3 @@ def share(row: Any) -> str:
 
 def dates(codes: str) -> str:
     return listing(windows_from(codes)) or "No closure"
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -7,21 +7,12 @@ import pandas as pd
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.schema import Schema
-from core.base.words import MISSING, listing, number, percent, with_interval
+from core.base.words import MISSING, capital, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Panel
 from core.moult.model.season import PLURAL, group_name
 from core.moult.model.year import MONTH_NAMES
 from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, SOURCES, TAGGING, MoultFacts
-from core.moult.timing.views.common import (
-    ASSUMED,
-    COLOUR,
-    MONTH_AXIS,
-    Place,
-    capital,
-    for_each_place,
-    share,
-    who,
-)
+from core.moult.timing.views.common import ASSUMED, COLOUR, MONTH_AXIS, Place, for_each_place, share, who
 
 
 def data(result: Result) -> list[Item]:

@@ -12,7 +12,7 @@ import pandas as pd
 from core.base.errors import InputError
 from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
 from core.base.result import Result
-from core.base.words import chance, count, listing, percent
+from core.base.words import capital, chance, count, listing, percent
 from core.inference.intervals import LOWER
 from core.moult.model.benefit import Protection, estimate, shifted_shares
 from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months, windows_from
@@ -24,7 +24,7 @@ from core.moult.timing.advice.closure import benefit_rows
 from core.moult.timing.advice.options import options_table
 from core.moult.timing.tables import LANDINGS, OPTIONS
 from core.moult.timing.views.answer import benefit_table
-from core.moult.timing.views.common import Place, capital, places, share, who
+from core.moult.timing.views.common import Place, places, share, who
 from core.moult.timing.views.decision import costs_of, decision_table, leaders
 from core.moult.timing.views.season_chart import season_figure
 

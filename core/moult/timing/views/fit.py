@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Table
-from core.base.words import MISSING, listing, number, percent, with_interval
+from core.base.words import MISSING, capital, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Line, Panel
 from core.moult.model.season import PLURAL
 from core.moult.timing.tables import (
@@ -20,7 +20,7 @@ from core.moult.timing.tables import (
     PARAMETERS,
     PREDICTIVE,
 )
-from core.moult.timing.views.common import Place, capital, who
+from core.moult.timing.views.common import Place, who
 
 LABELS = {
     "increment": "Mean growth of a moult ({unit})",

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Table
-from core.base.words import MISSING, count, with_interval
+from core.base.words import MISSING, capital, count, with_interval
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Symbol
 from core.moult.model.season import SINGULAR
 from core.moult.model.year import day_name, day_of
 from core.moult.timing.tables import MONTHLY_BY_SPAN, PEAK_SHIFT
-from core.moult.timing.views.common import MONTH_AXIS, Place, capital, who
+from core.moult.timing.views.common import MONTH_AXIS, Place, who
 
 STYLES: tuple[tuple[Colour, Symbol], ...] = (
     ("blue", "circle"),

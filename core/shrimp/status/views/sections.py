@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from core.base.presentation import Item, Note, Section
 from core.base.result import Result
+from core.base.words import capital
 from core.evaluation.advice.tables import AdviceFacts
 from core.evaluation.advice.views import RERUN_NEEDED, advice_items, projection_items
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, LANDINGS, SCHAEFER, SEDAR_RATIOS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views import evidence, review, status_figures, tables
 from core.shrimp.status.views.options import options_table
-from core.shrimp.status.views.view import View, capital, views_of
+from core.shrimp.status.views.view import View, views_of
 from core.shrimp.status.views.zones import status_maps
 
 

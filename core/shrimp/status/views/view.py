@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.base.result import Result
 from core.base.schema import Schema
-from core.base.words import number, with_interval
+from core.base.words import capital, number, with_interval
 from core.evaluation.advice.tables import OPTIONS
 from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
@@ -177,10 +177,6 @@ def leading(views: list[View]) -> list[View]:
         max(own, key=lambda view: (view.entry.zone == ALL, view.has_status, view.reliable))
         for own in fished.values()
     ]
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def ratio_text(year: pd.Series, name: str) -> str:
