@@ -97,22 +97,6 @@ class FitSettings(AdviceSettings):
         "Project with the year classes of all years, or of the last ten. Reference points rest on all years.",
         group=REFERENCE,
     )
-    msst: float = setting(
-        1.0,
-        "Overfished below (B/BMSY)",
-        "The minimum stock size threshold (MSST), as a multiple of BMSY.",
-        group=REFERENCE,
-        ge=0.05,
-        le=2,
-    )
-    mfmt: float = setting(
-        1.0,
-        "Overfishing above (F/FMSY)",
-        "The maximum fishing mortality threshold (MFMT), as a multiple of FMSY.",
-        group=REFERENCE,
-        ge=0.05,
-        le=3,
-    )
     workers: int | None = setting(
         None,
         "Worker processes",

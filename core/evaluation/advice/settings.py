@@ -13,6 +13,22 @@ MOST_P_STAR = 0.5
 
 
 class AdviceSettings(Settings):
+    msst: float = setting(
+        1.0,
+        "Overfished below (B/BMSY)",
+        "The minimum stock size threshold (MSST), as a multiple of BMSY.",
+        group=ADVICE,
+        ge=0.05,
+        le=2,
+    )
+    mfmt: float = setting(
+        1.0,
+        "Overfishing above (F/FMSY)",
+        "The maximum fishing mortality threshold (MFMT), as a multiple of FMSY.",
+        group=ADVICE,
+        ge=0.05,
+        le=3,
+    )
     p_star: float = setting(
         0.4,
         "Accepted chance of overfishing (P*)",

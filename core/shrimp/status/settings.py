@@ -18,20 +18,6 @@ MOST_AVERAGED_LAGS = 3
 
 
 class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
-    msst: float = setting(
-        1.0,
-        "Overfished below (B/BMSY)",
-        "The minimum stock size threshold (MSST), as a multiple of BMSY.",
-        ge=0.05,
-        le=2,
-    )
-    mfmt: float = setting(
-        1.0,
-        "Overfishing above (F/FMSY)",
-        "The maximum fishing mortality threshold (MFMT), as a multiple of FMSY.",
-        ge=0.05,
-        le=3,
-    )
     catch_unit: str = setting(
         "", "Unit of the catches", "Printed after catches and biomass, such as million lb.", max_length=24
     )
