@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from core.base.errors import InputError
 from core.base.words import listing
@@ -38,10 +38,12 @@ def map_columns(
     roles: Collection[str],
     aliases: Mapping[str, str] | None = None,
     several: Collection[str] | None = None,
+    of_rows: Callable[[Table, str, str], bool] | None = None,
 ) -> None:
     """Apply the user's mappings, each to the files that have its header. An empty header frees the role.
 
     Given `several`, a role's last mapping alone counts, and for those roles it may join headers with +.
+    `of_rows(table, role, name)` accepts a mapping that names rows, which the caller then applies.
     """
     unmatched, matched = {}, set()
     for table in tables:
@@ -58,6 +60,8 @@ def map_columns(
                 table.roles[role] = [*earlier, *filter(None, found)]
                 table.mapped.add(role)
                 table.declined.discard(role)
+                matched.add(name)
+            elif of_rows and of_rows(table, role, name):
                 matched.add(name)
             else:
                 unmatched[name] = table

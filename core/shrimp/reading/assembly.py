@@ -12,9 +12,9 @@ from core.base.words import listing
 from core.inputs.asking import Asker, quoted
 from core.inputs.labels import natural
 from core.inputs.table import DUPLICATE
-from core.shrimp.reading.checks import CATCH_TOTALS, SEASONS, SPECIES, UNUSED
-from core.shrimp.reading.indices import settle_indices, with_errors
-from core.shrimp.reading.meaning import meaning, same_name
+from core.shrimp.reading.checks import CATCH_TOTALS, INDICES, SEASONS, SPECIES, UNUSED
+from core.shrimp.reading.indices import choose_indices_as_zones, settle_indices, with_errors
+from core.shrimp.reading.meaning import same_name, short_name
 from core.shrimp.reading.observations import AMOUNTS, NAMED
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.pool import CELL, KEYS, Pool, among
@@ -37,7 +37,10 @@ class Assembly(Pool):
     def build(self, options: ShrimpOptions, need_catch: bool) -> ShrimpData:
         on_one_calendar(self)
         self._choose("species", options.species or self._stock_named(options), "--species")
-        self._choose("zone", options.zone, "--zone")
+        if self.levels("index", "zone") | self.levels("catch", "zone") != {0}:
+            self._choose("zone", options.zone, "--zone")
+        elif wanted := [name for name in options.zone if same_name(name) != EVERY]:
+            choose_indices_as_zones(self, wanted)
         if options.survey_season and options.survey_season.lower() != "both":
             self._choose("season", [options.survey_season], "--survey-season")
         self._name_lone_values(options, need_catch)
@@ -124,6 +127,9 @@ class Assembly(Pool):
         """A forecast has no use for totals over its zones, nor for landings of other series."""
         index, catch = self.values["index"], self.values["catch"]
         if len(self.levels("index", "zone") - {0}) > 1:
+            for number in set(index["table"]) - set(index["table"][index["zone"] != 0]):
+                message = f"{self.tables[number].name} has an index of the whole stock, which was left out"
+                self.checks.append(INDICES.warn(f"{message} beside the zones. Give it alone to forecast it."))
             self.keep(
                 {
                     name: rows[(rows["zone"] != 0) | (name not in AMOUNTS)]
@@ -245,8 +251,8 @@ def _indices_as_zones(data: ShrimpData) -> ShrimpData:
     if (rows["series"] == EVERY).all():
         return data
     rows = rows[rows.groupby(SERIES)["index"].transform("count") > 0]
-    labels = {name: meaning(name).label for name in rows["series"].unique()}
-    clear = len(set(labels.values())) == len(labels) and all(text[:1].isalpha() for text in labels.values())
-    names = rows["series"].map(labels) if clear else rows["series"]
+    short = {name: short_name(name) for name in rows["series"].unique()}
+    clear = len(set(map(same_name, short.values())) - {EVERY}) == len(short)
+    names = rows["series"].map(short) if clear else rows["series"]
     zones = names.where(rows["zone"] == EVERY, rows["zone"] + " " + names)
     return replace(data, rows=rows.assign(zone=zones, series=EVERY).reset_index(drop=True), by_index=True)

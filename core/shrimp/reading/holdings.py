@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from core.base.errors import InputError
 from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.headers import key
+from core.inputs.numbers import read_numbers
 from core.inputs.roles import ask_for_column
 from core.inputs.table import Table
 from core.shrimp.reading.meaning import (
     WEIGHT,
     ZONE,
+    Meaning,
     file_holds,
     meaning,
     same_name,
@@ -62,6 +65,8 @@ def _worth_reading(table: Table, measures: list[Measure], files: int) -> list[Me
     silent = [m for m in measures if m.quantity in OPEN]
     core = {m.quantity for m in known} & {"index", "value", *REMOVALS}
     named = file_holds(table.name)
+    if "value" in table.roles:
+        return known
     if options_of(table).wide != "auto":
         return known if options_of(table).wide in table.mapped else measures
     if any(m.year for m in silent):
@@ -78,9 +83,26 @@ def _worth_reading(table: Table, measures: list[Measure], files: int) -> list[Me
         return measures
     if named == "catch" and core <= set(REMOVALS) and "catch" not in table.roles:
         return measures
-    zones = [m for m in silent if ZONE.fullmatch(m.label)]
     beside_catch = core <= set(REMOVALS) and named != "catch" and "zone" not in table.roles
-    return known + [replace(m, quantity="index") for m in zones if beside_catch and len(zones) > 1]
+    return known + (_zones_beside_catch(table, silent) if beside_catch else [])
+
+
+def _zones_beside_catch(table: Table, silent: list[Measure]) -> list[Measure]:
+    """Columns named for zones hold their indices, unless they add up to the catch."""
+    labels = [m.label for m in silent]
+    named = labels == list(ascii_uppercase[: len(labels)]) or all(
+        Meaning("", label).is_place for label in labels
+    )
+    zones = [m for m in silent if named or ZONE.fullmatch(m.label)]
+    if len(zones) < 2:
+        return []
+    if "catch" in table.roles:
+        total = np.nansum([read_numbers(table, m.header).values for m in zones], axis=0)
+        catch = read_numbers(table, table.header("catch")).values
+        if np.isclose(total, catch, rtol=0.02)[table.kept].mean() > 0.8:
+            return []
+    _note_holding(table, zones, "index")
+    return [replace(m, quantity="index") for m in zones]
 
 
 def _as_catch(table: Table) -> list[Measure]:

@@ -97,6 +97,15 @@ def _choose(pool: Pool, options: ShrimpOptions) -> None:
     pool.keep({"index": index[wanted], "cv": errors[among(errors, index[wanted], KEYS)]}, "index not chosen")
 
 
+def choose_indices_as_zones(pool: Pool, zones: Sequence[str]) -> None:
+    """Results show separate indices in their zone column, so --zone chooses among them."""
+    index, errors = pool.values["index"], pool.values["cv"]
+    if index["series"].nunique() < 2:
+        raise InputError(f"--zone names {quoted(zones[0])}, but the files have no zones.")
+    index = index[_named(pool, zones, "--zone")]
+    pool.keep({"index": index, "cv": errors[among(errors, index, KEYS)]}, "other zone")
+
+
 def _titles(pool: Pool) -> np.ndarray:
     index = pool.values["index"]
     by_zone = index.groupby(PLACE)["series"].transform("nunique").eq(1) & (index["zone"] != 0)

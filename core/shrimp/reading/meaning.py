@@ -17,6 +17,12 @@ GEAR = re.compile(
     r"|hooks?|troll|bb|baitboat|harpoon|otter|beam|commercial|comm?|recreational|rec|sport|charter|artisanal"
     r"|industrial|subsistence|bycatch|others?|foreign|domestic|inshore|offshore"
 )
+# Words that name a place, and so suggest a zone.
+PLACE = re.compile(
+    r"texas|louisiana|mississippi|alabama|florida|georgia|carolina|tx|la|ms|al|fl|ga|[ns]c|[ns][ew]"
+    r"|(?:north|south)?(?:east|west)(?:ern)?|(?:north|south)(?:ern)?|central|(?:in|off|near)shore"
+    r"|bay|sound|bank|lagoon|estuary|coast"
+)
 # Words that mark one of several accounts of the same catch.
 VERSION = re.compile(
     r"reported|raised|trade|official|ices|fao|wg|estimated?|reconstructed|corrected|adjusted|revised|original"
@@ -37,6 +43,7 @@ SPICT = re.compile(r"(obs|time|stdevfac)([cie])(\d*)")
 SPICT_KINDS = {"obsi": "index", "timei": "time", "obsc": "catch"}
 NOT_A_NAME = re.compile(
     r"mean|median|raw|log|ln|std|nominal|standardi[sz]ed|obs|bottom|surface|(?:num|number|weight|count)s?"
+    r"|id|code|vessel|date|days?|hours|catchability|wt|flag|use|include"
 )
 
 
@@ -50,6 +57,10 @@ class Meaning:
     @property
     def words(self) -> list[str]:
         return split(self.label)
+
+    @property
+    def is_place(self) -> bool:
+        return self.has(PLACE) and not self.has(VERSION)
 
     def has(self, pattern: re.Pattern[str]) -> bool:
         return any(map(pattern.fullmatch, self.words))
@@ -97,6 +108,20 @@ def _found(pattern: str, text: str) -> str | None:
 
 def _without_unit(label: str) -> str:
     return re.sub(rf"(?i)(?:(?:^|[\s_.]+)(?:{WEIGHT.pattern.removesuffix('|0+s?')}|000s?))+$", "", label)
+
+
+def short_name(header: str) -> str:
+    """What results call a column's series: 1 for index1, and TX for cpue_TX. Any other header stays whole."""
+    bare = re.sub(r"\s*[(\[].*[)\]]$", "", header)
+    quantities = "|".join(known for kind in ("index", "catch", *ENVIRONMENT) for known in VOCABULARY[kind])
+    for pattern in (
+        r"(?P<what>[^\W\d_]+)[\s_.:-]*(?P<name>.+)",
+        r"(?P<name>.+?)[\s_.:-]+(?P<what>[^\W\d_]+)",
+    ):
+        match = re.fullmatch(pattern, bare)
+        if match and re.fullmatch(quantities, key(match["what"])) and not re.fullmatch(quantities, key(bare)):
+            return match["name"]
+    return re.sub(r"^X(?=\d)", "", header)
 
 
 def file_stem(name: str) -> str:

@@ -13,6 +13,7 @@ from core.inputs.headers import key
 from core.inputs.labels import Labels, require_known_encoding
 from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.table import UNREADABLE, Table
+from core.shrimp.reading import spict
 from core.shrimp.reading.meaning import meaning, same_name, split
 from core.shrimp.reading.measures import Measure
 from core.shrimp.reading.seasons import MOST_SEASONS
@@ -90,6 +91,8 @@ def observe(table: Table, number: int, measures: Sequence[Measure], names: Names
 
 def _record_roles(table: Table, measures: Sequence[Measure]) -> None:
     table.roles.pop("row number", None)
+    if ends := table.roles.pop("interval end", None):
+        table.roles["timing"] = ends
     for measure in measures:
         for role, header in ((measure.quantity, measure.header), ("timing", measure.clock)):
             if header in table.spare_headers():
@@ -122,6 +125,7 @@ def _timed(rows: pd.DataFrame, times: np.ndarray) -> pd.DataFrame:
 def _names_and_times(table: Table, number: int, names: Names, dated: np.ndarray) -> pd.DataFrame:
     """A row with no year of its own has -1, and counts only for an index whose own time is `dated`."""
     years = read_years(table, dated) if "year" in table.roles else np.zeros(len(table))
+    years = spict.times(table, years) if spict.has_roles(table) else years
     whole = np.nan_to_num(years, nan=-1).astype(int)
     base = pd.DataFrame({"table": number, "row": np.arange(len(table)), "year": whole})
     for kind in NAMED:

@@ -11,9 +11,18 @@ from core.inputs.headers import key, words
 from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.roles import find_column, map_columns, no_such_column, recognise
 from core.inputs.table import Table
-from core.shrimp.reading.meaning import file_holds, meaning
+from core.shrimp.reading import spict
+from core.shrimp.reading.meaning import file_holds, meaning, split
 from core.shrimp.reading.options import ShrimpOptions
-from core.shrimp.reading.vocabulary import ALIASES, ENVIRONMENT, KEY_ROLES, ROLES, SEVERAL, VOCABULARY
+from core.shrimp.reading.vocabulary import (
+    ALIASES,
+    ENVIRONMENT,
+    KEY_ROLES,
+    REMOVALS,
+    ROLES,
+    SEVERAL,
+    VOCABULARY,
+)
 
 RATE = re.compile(r"(?i)(/|\bper\b)\s*(trawl\W)?(h|hr|hour|tow|haul|min|day|trip|effort)\b")
 VALUE = re.compile("value|values|val|obs|observed|observation|data|estimate|est|amount")
@@ -32,10 +41,19 @@ def is_cmsy_priors(table: Table) -> bool:
 
 
 def give_roles(tables: Sequence[Table], options: ShrimpOptions) -> None:
-    map_columns(tables, ROLES, ALIASES, several=SEVERAL)
+    map_columns(tables, ROLES, ALIASES, several=SEVERAL, of_rows=_names_series)
     _map_covariates(tables, options)
     for table in tables:
         _recognise(table)
+
+
+def _names_series(table: Table, role: str, name: str) -> bool:
+    """In a long table, --column index=NAME names a series as it would a column."""
+    if role not in ("index", *REMOVALS) or not any(VALUE.fullmatch(key(h)) for h in table.headers):
+        return False
+    naming = [h for h in table.headers if not VALUE.fullmatch(key(h)) and meaning(h).kind != "time"]
+    cells = [split(text) for header in naming for text in table.column(header).values[:5000].to_pylist()]
+    return all(split(part) in cells for part in name.split("+"))
 
 
 def _map_covariates(tables: Sequence[Table], options: ShrimpOptions) -> None:
@@ -59,9 +77,11 @@ def _recognise(table: Table) -> None:
     if is_cmsy(table):
         # Its stocks are separate populations, which must never be added up as zones are.
         _claim(table, "species", re.compile("stock"))
+    if spict.is_data_file(table):
+        spict.claim_roles(table)
     # A key would take the C of SPiCT's obsC for degrees.
-    spict = [header for header in table.spare_headers() if "".join(words(header)) == "obsc"]
-    table.roles = ({"catch": spict[:1]} if spict else {}) | table.roles
+    catches = [header for header in table.spare_headers() if "".join(words(header)) == "obsc"]
+    table.roles = ({"catch": catches[:1]} if catches else {}) | table.roles
     _claim_names_of_series(table)
     _prefer_whole_catch(table)
     recognise(table, VOCABULARY, summed=SEVERAL)

@@ -66,6 +66,37 @@ def test_wide_headers_that_are_not_plainly_zones_are_read_with_a_warning():
     assert checks(reading)["Layout"].level == "warning"
 
 
+@pytest.mark.parametrize(
+    ("headers", "zones"),
+    [
+        ("index1,index2", ["1", "2"]),
+        ("cpue_1,cpue_TX", ["1", "TX"]),
+        ("biomass_4,biomass_11", ["4", "11"]),
+        ("cpue_EastBay,cpue_WestBay", ["EastBay", "WestBay"]),
+        ("Survey A,Survey B", ["Survey A", "Survey B"]),
+        ("Zone 9 (deep),Zone 9 (shallow)", ["Zone 9 (deep)", "Zone 9 (shallow)"]),
+        ("Louisiana,Texas,catch", ["Louisiana", "Texas"]),
+        ("A,B,catch", ["A", "B"]),
+        ("cpue,cpue_1", ["all"]),
+        ("cpue_NE,cpue_SE", ["NE", "SE"]),
+    ],
+)
+def test_forecast_series_keep_the_names_that_programs_know(headers, zones):
+    values = ",".join(map(str, range(5, 6 + headers.count(","))))
+    reading = read([f"year,{headers}", f"2001,{values}"], need_catch=False)
+    assert_rows(reading, zone=zones, index=[5, 6][: len(zones)])
+
+
+def test_a_zone_that_is_asked_for_is_never_ignored():
+    assert_rows(read(["year,index1,index2", "2001,5,6"], need_catch=False, zone=("2",)), index=[6])
+    assert "no zones" in refusal(["year,cpue", "2001,5"], zone=("2",)).cause
+
+
+def test_a_whole_stock_index_is_not_dropped_in_silence():
+    reading = read(LONG, ["year,cpue", "2001,3"], need_catch=False)
+    assert checks(reading)["Indices"].level == "warning" and "b.csv" in checks(reading)["Indices"].message
+
+
 def test_an_unrecognised_index_is_asked_for():
     lines = ["year,rate,effort", "2001,1,2", "2002,3,4"]
     assert ("index=rate", "rate") in refusal(lines).question.options

@@ -141,6 +141,17 @@ TIMED = {
     "long": stacked(
         {"catch": [CATCH], "cpue": [A, ("year", YEARS + 0.25)], "survey": [B, ("year", YEARS + 0.875)]}
     ),
+    "SPiCT's data file": pd.concat(
+        named(
+            {"time_start": YEARS + start, "time_end": YEARS + end, "fleet": fleet, "obs": obs, "stdevfac": 1}
+        )
+        for fleet, start, end, obs in [
+            (1, 0, 1, CATCH),
+            (2, 0.25, 0.25, A),
+            (3, 0.75, 1, np.nan_to_num(B)),
+            (999, 0, 1, CATCH / A),
+        ]
+    ),
     "SPiCT's files": {
         "c": named({"timeC": YEARS, "obsC": CATCH}),
         "q1": named({"timeI": YEARS + 0.25, "obsI": A}),
@@ -190,6 +201,10 @@ ONE_INDEX = {
         {"catch": [CATCH], "landings": [CATCH - PART], "discards": [PART], "cpue": [A]}
     ),
     "bounds and effort": table(catch=CATCH, index1=A, index1_lower=A / 2, index1_upper=A * 2, effort=B),
+    "numbered surveys": table(catch=CATCH, cpue=A, survey=YEARS - 1900, survey_id=YEARS % 3, cpue_days=B),
+    "long with units": stacked({"catch": [CATCH, ("unit", "t")], "FRS": [A, ("unit", "kg/trip")]}),
+    "long with a known survey": stacked({"catch": [CATCH], "NS-IBTS Q1": [A]}),
+    "landings by state": {"cpue": table(cpue=A), "landings": table(Texas=CATCH - PART, Louisiana=PART)},
     "spare catches": table(catch=CATCH, cpue=A, Reported=PART, catch_official=PART),
     "two-digit years": table(catch=CATCH, index=A).assign(year=YEARS % 100).iloc[::-1],
     "two-digit seasons": table(catch=CATCH, index=A).assign(
@@ -224,7 +239,7 @@ def test_indices_can_be_chosen():
 
 
 def test_what_is_unsure_is_asked_and_each_answer_works():
-    unnamed = table(catch=CATCH, North=A, South=B)
+    unnamed = table(catch=CATCH, FRS=A, BFISH=B)
     assert_stock(answered(unnamed, 0), PLAIN, (B, None, 0))
     assert_stock(answered(unnamed, 1), PLAIN)
     accounts = {"catch": table(Reported=PART, Raised=CATCH), "cpue": table(cpue=A)}
@@ -237,6 +252,32 @@ def test_what_is_unsure_is_asked_and_each_answer_works():
     assert_stock(answered(unsaid, 1), (A, CV_A, 0), (B, CV_B, 0))
     assert refusal({"a": LANDED, "b": table(X=A, Y=B), "c": table(X=CV_A, Y=CV_B)}).question
     assert refusal(table(catch=CATCH, cv=CV_A, effort=A)).question
+
+
+def test_a_series_whose_name_says_nothing_is_asked_about():
+    rows = stacked({"catch": [CATCH], "cpue": [A], "FRS": [B], "Trawl": [PART]})
+    assert len(answered(rows, 0).indices) == 3
+    assert_stock(answered(rows, 1), PLAIN, (B, None, 0))
+    assert_stock(answered(rows, 3), PLAIN)
+    assert_stock(stock(rows, use_index=("FRS",)), (B, None, 0))
+    assert_stock(stock(rows, column=("index=cpue", "catch=catch+Trawl")), PLAIN, catch=CATCH + PART)
+    accounts = stacked({"reported catch": [PART], "raised catch": [CATCH], "cpue": [A]})
+    assert_stock(answered(accounts, 0), PLAIN, catch=CATCH + PART)
+    assert_stock(answered(accounts, 2), PLAIN)
+
+
+def test_zones_that_add_up_to_the_catch_are_no_indices():
+    assert refusal(table(catch=CATCH, Texas=PART, Louisiana=CATCH - PART)).question
+
+
+def test_one_zones_catch_is_not_the_whole_stocks():
+    rows = reading(table(cpue_Aransas=A, cpue_Sabine=B, catch_Aransas=CATCH)).data.rows
+    assert set(rows.dropna(subset="catch")["zone"]) == {"Aransas"}
+
+
+def test_a_spict_catch_of_several_years_is_refused():
+    rows = TIMED["SPiCT's data file"].replace({"time_end": {1995: 1997}})
+    assert refusal(rows).line == 2
 
 
 def test_a_lone_year_is_queried():
