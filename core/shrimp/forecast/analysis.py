@@ -1,18 +1,18 @@
 """`fishadvice shrimp forecast`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis, Values
-from core.base.presentation import Download, Section
+from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.forecast.digest import digest
 from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.tables import TABLES
+from core.shrimp.forecast.tables import TABLES, ForecastFacts
 from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones
 from core.shrimp.reading import ROLES, read_series
 
@@ -69,6 +69,11 @@ def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Resul
     return result, {"weights": "record", **settings}
 
 
+def _only_for(parts: str, build: Callable[[Result], list[Item]]) -> Callable[[Result], list[Item]]:
+    """A tab is named for what was forecast: zones, or separate indices."""
+    return lambda result: build(result) if ForecastFacts.of(result).parts == parts else []
+
+
 ANALYSIS = Analysis(
     name="shrimp forecast",
     title="Abundance forecast",
@@ -79,10 +84,12 @@ ANALYSIS = Analysis(
     run=run,
     sections=(
         Section("Outlook", answer.build),
-        Section("Zones", zones.build),
+        Section("Zones", _only_for("zones", zones.build)),
+        Section("Indices", _only_for("indices", zones.build)),
         Section("Accuracy", accuracy.build),
         Section("Predictors", drivers.build),
-        Section("Zones compared", likeness.build),
+        Section("Zones compared", _only_for("zones", likeness.build)),
+        Section("Indices compared", _only_for("indices", likeness.build)),
     ),
     tables=TABLES,
     key_numbers=answer.key_numbers,

@@ -20,7 +20,7 @@ from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
 from core.shrimp.forecast.selection import Ensemble, Recipe, choose
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.weights import by_recent_skill, by_whole_record
+from core.shrimp.forecast.weights import Weighing, by_recent_skill, by_whole_record, downward_reach
 
 TRAINING_YEARS = 10
 MOST_SCORED_YEARS = 40
@@ -28,6 +28,8 @@ MOST_SCORED_YEARS = 40
 RECORD_YEARS = 20
 # What GP-EDM is blended with, for each way of weighing.
 RULES = {"recent": (names.FIVE_YEAR, names.PERSISTENCE, names.TREND), "record": (names.FIVE_YEAR,)}
+# The odds of GP-EDM and the recent rules before any record. Last year's value is most often the one to beat.
+PRIOR = np.array([1, 1, 2, 0.5])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +48,14 @@ class Origin:
     def log_of(self, index: np.ndarray) -> np.ndarray:
         return np.log(np.where(index == 0, self.past.floor, index))
 
-    def blended(self, own: Mixture, ahead: int, shares: np.ndarray, method: str) -> Mixture:
+    def blended(self, own: Mixture, ahead: int, weighing: Weighing, method: str) -> Mixture:
         parts = [own, *(self.forecasts[rule][ahead] for rule in RULES[method])]
-        mixture = Mixture.of(parts, shares)
+        mixture = Mixture.of(parts, weighing.shares)
+        if method == "record":
+            return mixture
         # The weighted mean errs less than the mixture's own median, which jumps from one part to another.
-        return mixture.centred(shares @ [p.summary[:, 0] for p in parts]) if method == "recent" else mixture
+        mean = weighing.shares @ [part.summary[:, 0] for part in parts]
+        return mixture.centred(mean).reaching_lower(weighing.reach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +66,7 @@ class Backtest:
     settings: ForecastSettings
     origins: Sequence[Origin]
     ensemble: Ensemble
-    informed_shares: np.ndarray | None
+    informed: Weighing | None
 
     @property
     def model(self) -> str:
@@ -76,9 +81,9 @@ class Backtest:
         if not np.isfinite(known[:, list(self.ensemble.best.inputs.covariates)]).any():
             return self.latest.forecasts[self.model][0]
         own = forecast(self.ensemble, 1, self.settings.seed, known)[0]
-        if self.informed_shares is None:
+        if self.informed is None:
             return own
-        return self.latest.blended(own, 0, self.informed_shares, self.settings.weights)
+        return self.latest.blended(own, 0, self.informed, self.settings.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +114,10 @@ def backtest(history: History, settings: ForecastSettings, progress: Progress = 
     blending = settings.model == "blended"
     shown = [origin for origin, task in zip(origins, [*earlier, last], strict=True) if task.scored]
     shown = [_blend(origin, origins, history, settings.weights) if blending else origin for origin in shown]
-    shares = _shares(names.INFORMED, 0, last.year, origins, history, settings.weights) if blending else None
-    return Backtest(history, settings, shown, ensemble, shares)
+    informed = (
+        _weigh(names.INFORMED, 0, origins[-1], origins, history, settings.weights) if blending else None
+    )
+    return Backtest(history, settings, shown, ensemble, informed)
 
 
 def _tasks(history: History, settings: ForecastSettings) -> list[Task]:
@@ -163,24 +170,27 @@ def _blend(origin: Origin, origins: Sequence[Origin], history: History, method: 
     forecasts = dict(origin.forecasts)
     for name, source in ((names.BLEND, names.DRIFTING), (names.INFORMED, names.INFORMED)):
         forecasts[name] = [
-            origin.blended(own, ahead, _shares(source, ahead, origin.year, origins, history, method), method)
+            origin.blended(own, ahead, _weigh(source, ahead, origin, origins, history, method), method)
             for ahead, own in enumerate(origin.forecasts[source])
         ]
-    shares = _shares(names.DRIFTING, 0, origin.year, origins, history, method)
+    shares = _weigh(names.DRIFTING, 0, origin, origins, history, method).shares
     weights = dict(zip((names.DRIFTING, *RULES[method]), shares.tolist(), strict=True))
     return replace(origin, forecasts=forecasts, weights=weights)
 
 
-def _shares(
-    model: str, ahead: int, year: int, origins: Sequence[Origin], history: History, method: str
-) -> np.ndarray:
-    """The weights of the model and then of the method's rules, from the years before `year`."""
-    members, record = (model, *RULES[method]), []
+def _weigh(
+    model: str, ahead: int, now: Origin, origins: Sequence[Origin], history: History, method: str
+) -> Weighing:
+    """Of the model and then the method's rules, from the years before `now`."""
+    members, zones, record = (model, *RULES[method]), now.past.zones, []
     for origin in origins:
         target = origin.year + ahead
-        if year - RECORD_YEARS <= target < year and model in origin.forecasts:
+        if now.year - RECORD_YEARS <= target < now.year and model in origin.forecasts:
             observed = origin.log_of(history.in_year(target, origin.past.zones)[0])
             medians = np.array([origin.forecasts[name][ahead].summary[:, 0] for name in members])
-            if (seen := np.isfinite(observed)).any():
-                record.append((year - target, (observed - medians)[:, seen]))
-    return (by_recent_skill if method == "recent" else by_whole_record)(record, len(members))
+            errors = np.full((len(members), len(zones)), np.nan)
+            errors[:, [zones.index(zone) for zone in origin.past.zones]] = observed - medians
+            if np.isfinite(errors).any():
+                record.append((now.year - target, errors))
+    shares = by_recent_skill(record, PRIOR) if method == "recent" else by_whole_record(record, len(members))
+    return Weighing(shares, downward_reach(record, shares, len(zones)))

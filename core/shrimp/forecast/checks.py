@@ -27,12 +27,12 @@ ENVIRONMENT = Criterion("Next year's environment")
 EXTRAPOLATION = Criterion("Extrapolation")
 
 
-def checks_of(run: Backtest, tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+def checks_of(run: Backtest, tables: Mapping[str, pd.DataFrame], part: str) -> list[Check]:
     summary = tables["summary"].iloc[0]
     return [
         *_skill(run, summary),
-        *_zones(run),
-        *_environment(run, tables["assumptions"]),
+        *_zones(run, part),
+        *_environment(run, tables["assumptions"], part),
         *_extrapolation(run, tables["assumptions"]),
     ]
 
@@ -60,42 +60,44 @@ def _skill(run: Backtest, summary: pd.Series) -> Iterator[Check]:
     yield INTERVALS.verdict("warning" if narrow else "ok", message)
 
 
-def _zones(run: Backtest) -> Iterator[Check]:
+def _zones(run: Backtest, part: str) -> Iterator[Check]:
     past = run.latest.past
     zones = np.array(past.zones)
     if absent := [zone for zone in run.history.zones if zone not in past.zones]:
-        need = f"a zone needs {names.LEAST_ZONE_YEARS} values that aren't all zero"
-        yield ZONES_LEFT_OUT.warn(f"No forecast for {_named(absent)}: {need}.")
+        need = f"each {part} needs {names.LEAST_ZONE_YEARS} values that aren't all zero"
+        yield ZONES_LEFT_OUT.warn(f"No forecast for {_named(absent, part)}: {need}.")
     if len(stale := zones[np.isnan(past.index[:, -1])]):
         message = (
-            f"The latest year has no survey for {_named(stale)}, so that forecast reaches further ahead."
+            f"The latest year has no survey for {_named(stale, part)}, so that forecast reaches "
+            "further ahead."
         )
         yield LATEST_SURVEY.warn(message)
     if len(flat := zones[np.nanmax(past.index, axis=1) == np.nanmin(past.index, axis=1)]):
-        yield CONSTANT_INDEX.warn(f"The index never changes in {_named(flat)}. Check the file.")
+        yield CONSTANT_INDEX.warn(f"The index never changes in {_named(flat, part)}. Check the file.")
     if zeros := int((past.index == 0).sum()):
         message = (
-            f"Zero has no log, so {count(zeros, 'zero')} counted as half the zone's smallest positive value "
-            "in the years before each forecast. Forecasts are never zero; pooling zones may help."
+            f"Zero has no log, so {count(zeros, 'zero')} counted as half the {part}'s smallest positive "
+            "value in the years before each forecast. Forecasts are never zero"
+            + ("; pooling zones may help." if part == "zone" else ".")
         )
         yield ZEROS.warn(message)
 
 
-def _environment(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
+def _environment(run: Backtest, assumed: pd.DataFrame, part: str) -> Iterator[Check]:
     past, kept = run.latest.past, run.ensemble.best.inputs.covariates
     if unusable := [name for at, name in enumerate(past.covariates) if at not in past.usable_covariates]:
         message = (
-            f"Not tested, being constant within zones or measured in under five years: {listing(unusable)}."
+            f"Not tested, being constant over the years or measured in under five years: {listing(unusable)}."
         )
         yield UNUSABLE.warn(message)
     gaps = (np.isnan(past.environment) & np.isfinite(past.index)[..., None]).sum(axis=(0, 1))
     if filled := [f"{past.covariates[at]} ({gaps[at]:,})" for at in past.usable_covariates if gaps[at]]:
-        yield PREDICTOR_GAPS.note(f"Missing values took their zone's mean: {listing(filled)}.")
+        yield PREDICTOR_GAPS.note(f"Missing values took their {part}'s mean: {listing(filled)}.")
     if run.settings.temperature_change is not None and past.temperature not in kept:
         why = "the files have no temperature" if past.temperature is None else "temperature was dropped"
         yield TEMPERATURE.warn(f"--temperature-change has no effect, as {why}.")
     if kept:
-        yield ENVIRONMENT.note(headline.assumed(assumed, run.settings.temperature_change))
+        yield ENVIRONMENT.note(headline.assumed(assumed, run.settings.temperature_change, part))
 
 
 def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
@@ -106,7 +108,7 @@ def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
         yield EXTRAPOLATION.warn(message)
 
 
-def _named(zones: "list[str] | np.ndarray") -> str:
+def _named(zones: "list[str] | np.ndarray", part: str) -> str:
     if list(zones) == [names.EVERY]:
         return "the survey"
-    return f"{'zone' if len(zones) == 1 else 'zones'} {listing(zones)}"
+    return f"{part if len(zones) == 1 else headline.parts_of(part)} {listing(zones)}"

@@ -24,7 +24,9 @@ def headline(summary: pd.DataFrame, outlook: pd.DataFrame, facts: ForecastFacts)
         for species, rows in next_year.groupby("species", sort=False)
     ]
     if len(summary) > 2:
-        findings = [f"Next year, over {len(summary)} species: {prospects(next_year, 'zone forecasts')}."]
+        findings = [
+            f"Next year, over {len(summary)} species: {prospects(next_year, facts.part + ' forecasts')}."
+        ]
     return " ".join([*findings, record(summary) + "."])
 
 
@@ -44,6 +46,10 @@ def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
 
 def one_of(parts: str) -> str:
     return "index" if parts == "indices" else parts.removesuffix("s")
+
+
+def parts_of(part: str) -> str:
+    return "indices" if part == "index" else f"{part}s"
 
 
 def tally(rows: pd.DataFrame) -> list[tuple[int, str]]:
@@ -79,12 +85,12 @@ def comparison(row: pd.Series) -> str:
     )
 
 
-def assumed(assumptions: pd.DataFrame, temperature_change: float | None) -> str:
+def assumed(assumptions: pd.DataFrame, temperature_change: float | None, part: str) -> str:
     sentences = []
     for (predictor, source), rows in assumptions.groupby(["predictor", "source"], sort=False):
-        recent = f"each zone's mean of the last {names.RECENT_YEARS} years"
+        recent = f"each {part}'s mean of the last {names.RECENT_YEARS} years"
         partly = len(rows) < (assumptions["predictor"] == predictor).sum()
-        subject = f"Next year's {predictor}" + f" in {count(len(rows), 'zone')}" * int(partly)
+        subject = f"Next year's {predictor}" + f" in {count(len(rows), part, parts_of(part))}" * int(partly)
         if source == names.FROM_SETTING:
             sentences.append(f"{subject} was set to {temperature_change:+g} from {recent}.")
         elif source == names.FROM_FILE:

@@ -51,3 +51,25 @@ class Mixture:
     def summary(self) -> np.ndarray:
         """The median and the 90% interval, along a new last axis."""
         return np.stack([self.quantile(share) for share in QUANTILES], axis=-1)
+
+    def reaching_lower(self, reach: np.ndarray) -> "Mixture":
+        """The same above its median, with `reach` added in quadrature to the interval's lower half."""
+        median, lower, _ = self.summary.T
+        return _Stretched(self.mean, self.sd, self.weights, self, np.hypot(1, reach / (median - lower)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretched(Mixture):
+    """`plain`, with every distance below its median multiplied by `stretch`."""
+
+    plain: Mixture
+    stretch: np.ndarray
+
+    def below(self, value: np.ndarray) -> np.ndarray:
+        return self.plain.below(self._scaled(value, 1 / self.stretch))
+
+    def quantile(self, share: float) -> np.ndarray:
+        return self._scaled(self.plain.quantile(share), self.stretch)
+
+    def _scaled(self, value: np.ndarray, factor: np.ndarray) -> np.ndarray:
+        return value + (factor - 1) * np.minimum(value - self.plain.summary[..., 0], 0)

@@ -32,13 +32,12 @@ def species_title(species: str, named: str = "") -> str:
     return title_of((named or "survey") if species == EVERY else species)
 
 
-def zone_title(zone: str) -> str:
-    """A number or a short code is called a zone; a name stands alone."""
+def zone_title(zone: str, part: str = "zone") -> str:
+    """A number or a short code is called a zone, or whatever `part` it is; a name stands alone."""
     if zone in (EVERY, "whole survey"):
         return "Whole survey"
-    return (
-        f"Zone {zone}" if re.fullmatch(r"\d\S*|\w{1,2}([+-]\w{1,2})*", zone) else zone[0].upper() + zone[1:]
-    )
+    coded = re.fullmatch(r"\d\S*|\w{1,2}([+-]\w{1,2})*", zone)
+    return f"{part.title()} {zone}" if coded else zone[0].upper() + zone[1:]
 
 
 def is_temperature(name: str) -> bool:

@@ -31,7 +31,9 @@ def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Res
         tested = backtest(history, settings, part_of(own, 0.05, 0.85))
         own_tables = _tables(tested, part_of(own, 0.85, 1.0))
         suffix = f" ({species})" if many > 1 else ""
-        checks += [replace(check, name=check.name + suffix) for check in checks_of(tested, own_tables)]
+        checks += [
+            replace(check, name=check.name + suffix) for check in checks_of(tested, own_tables, facts.part)
+        ]
         for name, table in own_tables.items():
             table.insert(0, "species", pd.array([species] * len(table), dtype="str"))
             parts.setdefault(name, []).append(table)

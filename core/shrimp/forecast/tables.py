@@ -33,6 +33,10 @@ class ForecastFacts(Facts):
     named: str = ""
     parts: str = "zones"
 
+    @property
+    def part(self) -> str:
+        return "index" if self.parts == "indices" else "zone"
+
 
 def of_one_species(schema: Schema) -> list[str]:
     """A table's columns, before the run puts `species` in front."""

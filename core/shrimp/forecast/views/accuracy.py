@@ -8,13 +8,14 @@ from core.base.result import Result
 from core.base.words import percent
 from core.charts.spec import Figure
 from core.shrimp.forecast import headline, names
-from core.shrimp.forecast.tables import FORECASTS, HORIZON_SKILL, SKILL, SUMMARY
+from core.shrimp.forecast.tables import FORECASTS, HORIZON_SKILL, SKILL, SUMMARY, ForecastFacts
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence
 
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
+    facts = ForecastFacts.of(result)
     for _, summary in SUMMARY.of(result).iterrows():
         skill, horizons, forecasts = common.of_species(
             result, summary["species"], SKILL, HORIZON_SKILL, FORECASTS
@@ -22,8 +23,11 @@ def build(result: Result) -> list[Item]:
         group = names.species_title(summary["species"]) if common.several(result) else ""
         items.append(Note(title="How past forecasts fared", text=headline.comparison(summary), group=group))
         if summary["forecasts"]:
-            items += [_overall(skill, group), _scatter(forecasts.dropna(subset="observed"), group)]
-            items += [_by_zone(skill, group)] if skill["zone"].nunique() > 2 else []
+            items += [
+                _overall(skill, group, facts),
+                _scatter(forecasts.dropna(subset="observed"), group, facts),
+            ]
+            items += [_by_zone(skill, group, facts)] if skill["zone"].nunique() > 2 else []
             items.append(_by_horizon(horizons, group))
     return items
 
@@ -42,15 +46,17 @@ def skill_frame(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _overall(skill: pd.DataFrame, group: str) -> Table:
+def _overall(skill: pd.DataFrame, group: str, facts: ForecastFacts) -> Table:
     note = "On the log index. Each forecast used earlier years only. Coverage should be near 90%."
     if (skill["model"] == names.INFORMED).any():
         note += " The last row alone was given each year's own environment, so it is no true forecast."
     frame = skill_frame(skill[skill["zone"] == names.EVERY])
-    return Table(title="Accuracy one year ahead, over all zones", frame=frame, note=note, group=group)
+    return Table(
+        title=f"Accuracy one year ahead, over all {facts.parts}", frame=frame, note=note, group=group
+    )
 
 
-def _by_zone(skill: pd.DataFrame, group: str) -> Table:
+def _by_zone(skill: pd.DataFrame, group: str, facts: ForecastFacts) -> Table:
     rows = skill[(skill["zone"] != names.EVERY) & (skill["chosen"] | skill["model"].isin(names.BASELINES))]
     errors = rows.pivot(index="zone", columns="model", values="rmse").loc[
         rows["zone"].unique(), rows["model"].unique()
@@ -58,8 +64,8 @@ def _by_zone(skill: pd.DataFrame, group: str) -> Table:
     wins = int((errors.iloc[:, 0] < errors[names.FIVE_YEAR]).sum())
     frame = errors.map(decimals).set_axis(["This forecast", *map(sentence, errors.columns[1:])], axis=1)
     return Table(
-        title=f"The forecast had less error than a five-year mean in {wins} of {len(errors)} zones",
-        frame=frame.reset_index(names="Zone"),
+        title=f"The forecast had less error than a five-year mean in {wins} of {len(errors)} {facts.parts}",
+        frame=frame.reset_index(names=facts.part.title()),
         note="RMSE of the log index, one year ahead. Lower is better.",
         group=group,
     )
@@ -82,7 +88,7 @@ def _by_horizon(horizons: pd.DataFrame, group: str) -> Table:
     )
 
 
-def _scatter(past: pd.DataFrame, group: str) -> Figure:
+def _scatter(past: pd.DataFrame, group: str, facts: ForecastFacts) -> Figure:
     panels = [common.observed_against_forecast(past["observed"], past["estimate"], "Overall")]
     title = "Observed against forecast"
     positive = past[past["observed"] > 0]
@@ -96,19 +102,20 @@ def _scatter(past: pd.DataFrame, group: str) -> Figure:
         relative = np.exp(logs.sub(centre, axis=0))
         panels.append(
             common.observed_against_forecast(
-                relative["observed"], relative["estimate"], "Within zones", "÷ zone average"
+                relative["observed"], relative["estimate"], f"Within {facts.parts}", f"÷ {facts.part} average"
             )
         )
     if within > 1e-9:
         share = 1 - squares / within
         amount = percent(share) if share >= 0.005 else "none"
-        title = f"Forecasts caught {amount} of the year-to-year variation" + " within a zone" * (
+        title = f"Forecasts caught {amount} of the year-to-year variation" + f" within each {facts.part}" * (
             len(panels) > 1
         )
     return Figure(
         title=title,
         how_to_read="The closer to the dashed line, the better. Overall, a forecast gets credit for knowing "
-        "which zones are rich; within zones, only for telling good years from bad. Zeros are left out.",
+        f"which {facts.parts} run high; within {facts.parts}, only for telling good years from bad. "
+        "Zeros are left out.",
         alt=f"Observed against forecast index, on logarithmic axes. {title}.",
         panels=panels,
         group=group,

@@ -26,10 +26,12 @@ def build(result: Result) -> list[Item]:
     else:
         lone = len(summary) == 1 and rows["zone"].iloc[0] == names.EVERY
         title = names.species_title(rows["species"].iloc[0], facts.named)
-        figure = zones.course(result.tables, title if lone else names.zone_title(rows["zone"].iloc[0]))
+        figure = zones.course(
+            result.tables, title if lone else names.zone_title(rows["zone"].iloc[0], facts.part)
+        )
         items = [replace(figure, group="", role="state")]
     if rows["zone"].nunique() <= MOST_ROWS and len(summary) <= 2:
-        items.append(_table(rows, headline.one_of(facts.parts)))
+        items.append(_table(rows, facts.part))
     if (summary["verdict"] != "untested").any():
         items.append(_skill(result))
     else:
@@ -37,7 +39,8 @@ def build(result: Result) -> list[Item]:
     assumptions = ASSUMPTIONS.of(result)
     if len(assumptions):
         texts = {
-            title: headline.assumed(own, facts.temperature_change) for title, own in by_species(assumptions)
+            title: headline.assumed(own, facts.temperature_change, facts.part)
+            for title, own in by_species(assumptions)
         }
         distinct = set(texts.values())
         text = (
@@ -79,15 +82,17 @@ def key_numbers(result: Result) -> list[KeyNumber]:
 def outlook_figure(rows: pd.DataFrame, facts: ForecastFacts) -> Figure:
     groups = list(by_species(rows))[:MOST_PANELS]
     shown = pd.concat([own for _, own in groups])
-    finding = headline.prospects(shown, facts.parts if len(groups) == 1 else "zone forecasts")
+    finding = headline.prospects(shown, facts.parts if len(groups) == 1 else f"{facts.part} forecasts")
     return Figure(
         title=f"{_when(rows)}: {finding}",
         how_to_read="A schematic map, not to scale. "
         * (facts.parts == "zones")
-        + f"Each tile gives one {headline.one_of(facts.parts)} and its forecast against its "
+        + f"Each tile gives one {facts.part} and its forecast against its "
         f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
         alt=" ".join(f"{title}: {headline.prospects(own, facts.parts)}." for title, own in groups),
-        panels=[common.outlook_map(own, title if len(groups) > 1 else "") for title, own in groups],
+        panels=[
+            common.outlook_map(own, title if len(groups) > 1 else "", facts.part) for title, own in groups
+        ],
     )
 
 
@@ -101,11 +106,11 @@ def _intervals(rows: pd.DataFrame, facts: ForecastFacts) -> Figure:
         layers = common.beside(own, "Forecast and 90% interval", own["average"], "Long-term average")
         y = Axis(common.INDEX, (0, float(own[["upper", "average"]].max(axis=None)) * 1.05))
         title = f"{title}, {own['year'].iloc[0]}" if len(groups) > 1 else ""
-        panels.append(Panel(x=common.zone_axis(own["zone"]), y=y, layers=layers, title=title))
+        panels.append(Panel(x=common.zone_axis(own["zone"], facts.part), y=y, layers=layers, title=title))
     low, high = ((rows[end] / rows["estimate"]).median() - 1 for end in ("lower", "upper"))
     return Figure(
         title=f"{_when(rows)}: a survey may be {percent(-low)} under its forecast or {percent(high)} over",
-        how_to_read=f"Each dot is one {headline.one_of(facts.parts)}'s forecast, and nine surveys in ten "
+        how_to_read=f"Each dot is one {facts.part}'s forecast, and nine surveys in ten "
         "should fall on its line. The title gives a typical range.",
         alt=f"Forecasts with 90% intervals, from {interval(*rows['estimate'].agg(['min', 'max']))}.",
         panels=panels,

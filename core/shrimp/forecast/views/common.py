@@ -64,8 +64,8 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def zone_axis(zones: pd.Series) -> Axis:
-    return Axis("Zone", (-0.6, len(zones) - 0.4), list(enumerate(zones)))
+def zone_axis(zones: pd.Series, part: str) -> Axis:
+    return Axis(part.title(), (-0.6, len(zones) - 0.4), list(enumerate(zones)))
 
 
 def beside(rows: pd.DataFrame, name: str, yardstick: pd.Series, yardstick_name: str) -> list[Layer]:
@@ -77,14 +77,18 @@ def beside(rows: pd.DataFrame, name: str, yardstick: pd.Series, yardstick_name: 
     ]
 
 
-def outlook_map(rows: pd.DataFrame, title: str) -> Panel:
-    """Labels shrink to a sign where tiles are small."""
+def outlook_map(rows: pd.DataFrame, title: str, part: str) -> Panel:
+    """Labels shrink to a sign where tiles are small. Index 1 is kept off the Gulf's zone 1."""
     tiles = {}
     for row in rows.itertuples():
         call = names.call(row.p_above)
         colour, sign = LOOKS[call]
         change = f"\n{signed(row.estimate / row.average - 1)}" if len(rows) <= 12 else ""
-        tiles[row.zone] = (colour, f"{sign} {LEGENDS[call]}", sign + change)
+        tiles[row.zone if part == "zone" else names.zone_title(row.zone, part)] = (
+            colour,
+            f"{sign} {LEGENDS[call]}",
+            sign + change,
+        )
     return zone_map(tiles, title)
 
 

@@ -7,7 +7,7 @@ from core.base.result import Result
 from core.base.words import count, listing, percent
 from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
 from core.shrimp.forecast import names
-from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY, WEIGHTS
+from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY, WEIGHTS, ForecastFacts
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.common import decimals, sentence, signed
 
@@ -16,6 +16,7 @@ MOST_PANELS = 9
 
 def build(result: Result) -> list[Item]:
     items: list[Item] = []
+    facts = ForecastFacts.of(result)
     for summary in SUMMARY.of(result).itertuples():
         relevance, responses, choices, weights = common.of_species(
             result, summary.species, RELEVANCE, RESPONSES, CHOICES, WEIGHTS
@@ -25,7 +26,7 @@ def build(result: Result) -> list[Item]:
             items.append(_relevance(relevance, group))
         curves = list(responses.groupby("predictor", sort=False))
         items += [
-            _curves(curves[at : at + MOST_PANELS], relevance, group)
+            _curves(curves[at : at + MOST_PANELS], relevance, group, facts)
             for at in range(0, len(curves), MOST_PANELS)
         ]
         items.append(_choices(choices, weights, summary.model, group))
@@ -57,12 +58,14 @@ def _relevance(rows: pd.DataFrame, group: str) -> Table:
     return Table(title=f"{title} the forecast", frame=pd.DataFrame(columns), note=note, group=group)
 
 
-def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, group: str) -> Figure:
-    facts, panels = relevance.drop_duplicates("predictor").set_index("predictor"), []
+def _curves(
+    curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, group: str, facts: ForecastFacts
+) -> Figure:
+    tested, panels = relevance.drop_duplicates("predictor").set_index("predictor"), []
     ends = min(rows["lower"].min() for _, rows in curves), max(rows["upper"].max() for _, rows in curves)
     y = Axis("Effect (times)", (min(ends[0], 0.8), max(ends[1], 1.25)), log=True)
     for predictor, rows in curves:
-        fact = facts.loc[predictor]
+        fact = tested.loc[predictor]
         colour: Colour = "blue" if fact["relevant"] else "grey"
         layers = (
             Band(x=rows["value"], lower=rows["lower"], upper=rows["upper"], colour=colour),
@@ -70,16 +73,16 @@ def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, gro
             Rule(y=1.0),
         )
         x = (
-            Axis("Times the zone's average", log=True)
+            Axis(f"Times the {facts.part}'s average", log=True)
             if fact["kind"] == "lag"
-            else Axis("Above the zone's average")
+            else Axis(f"Above the {facts.part}'s average")
         )
         title = f"{sentence(predictor)}: {_verdict(fact['relevant'], fact['weight']).lower()}"
         panels.append(Panel(x=x, y=y, layers=layers, title=title))
     swings = {
         name: rows["estimate"].max() / rows["estimate"].min()
         for name, rows in curves
-        if facts["relevant"][name]
+        if tested["relevant"][name]
     }
     title = "No predictor has a clear effect on the index"
     if swings:
@@ -88,7 +91,8 @@ def _curves(curves: list[tuple[str, pd.DataFrame]], relevance: pd.DataFrame, gro
     return Figure(
         title=title,
         how_to_read="Each curve shows how the index changes as one predictor moves and the others stay at "
-        "their average, with a 90% interval. It is a mean over zones, and flat means no effect on the whole.",
+        f"their average, with a 90% interval. It is a mean over {facts.parts}, and flat means no effect on "
+        "the whole.",
         alt=f"Response curves for {listing(name for name, _ in curves)}. {title}.",
         panels=panels,
         group=group,

@@ -40,7 +40,7 @@ def _answer(
     result: Result, grid: pd.DataFrame, predictor: str, reach: float, values: Mapping[str, Any]
 ) -> Answer:
     change = float(np.clip(values["change"], -reach, reach))
-    usual = common.next_year(result)
+    usual, facts = common.next_year(result), ForecastFacts.of(result)
     rows = _at(grid, change).merge(usual[["species", "zone", "year"]], on=["species", "zone"])
     rows["usual"] = _at(grid, 0.0)["estimate"]
     groups = list(common.by_species(rows))
@@ -50,15 +50,15 @@ def _answer(
         effect = f"{percent(abs(shift))} {'higher' if shift > 0 else 'lower'} than at the mean; " * (
             abs(shift) >= 0.005
         )
-        sentences.append(f"{title}, {effect}{headline.prospects(own)}.")
+        sentences.append(f"{title}, {effect}{headline.prospects(own, facts.parts)}.")
     if unmoved := [species for species in usual["species"].unique() if species not in set(rows["species"])]:
         sentences.append(f"It has no clear effect on {listing(unmoved)}.")
     if abs(change) > WELL_OBSERVED * reach:
         sentences.append("Few years on record were this extreme, so treat it with caution.")
-    items = [_figure(groups, predictor, change)]
+    items = [_figure(groups, predictor, change, facts.part)]
     return Answer(
         " ".join(sentences),
-        [*items, outlook_figure(rows, ForecastFacts.of(result))] if rows["zone"].nunique() > 1 else items,
+        [*items, outlook_figure(rows, facts)] if rows["zone"].nunique() > 1 else items,
     )
 
 
@@ -73,17 +73,17 @@ def _at(grid: pd.DataFrame, change: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["species", "zone", *names.BOUNDS, "average", "p_above"])
 
 
-def _figure(groups: list[tuple[str, pd.DataFrame]], predictor: str, change: float) -> Figure:
+def _figure(groups: list[tuple[str, pd.DataFrame]], predictor: str, change: float, part: str) -> Figure:
     panels = []
     for title, own in groups[: common.MOST_PANELS]:
         layers = common.beside(own, "This scenario, 90% interval", own["usual"], "At the recent mean")
         panels.append(
-            Panel(x=common.zone_axis(own["zone"]), y=Axis(common.INDEX), layers=layers, title=title)
+            Panel(x=common.zone_axis(own["zone"], part), y=Axis(common.INDEX), layers=layers, title=title)
         )
     title = f"Next year's index with {predictor} at {change:+.3g} from its recent mean"
     return Figure(
         title=title,
-        how_to_read=f"Dots are each zone's forecast. The intervals take next year's {predictor} as known.",
-        alt=f"{title}, by zone.",
+        how_to_read=f"Dots are each {part}'s forecast. The intervals take next year's {predictor} as known.",
+        alt=f"{title}, by {part}.",
         panels=panels,
     )

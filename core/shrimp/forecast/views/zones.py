@@ -10,6 +10,7 @@ from core.base.result import Result
 from core.base.words import chance, interval, number
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
 from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import ForecastFacts
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.accuracy import skill_frame
 
@@ -22,7 +23,7 @@ def build(result: Result) -> list[Item]:
     items: list[Item] = []
     for zone in split["outlook"]:
         own = {name: split[name][zone] for name in PARTS}
-        group = names.zone_title(zone)
+        group = names.zone_title(zone, ForecastFacts.of(result).part)
         items += [course(own, group), _ahead(own["outlook"], group)]
         past = own["forecasts"].dropna(subset="observed")
         if len(past):

@@ -7,6 +7,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.source import Source
 from core.charts.spec import Figure
+from core.reports.content import wording_of
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.settings import ForecastSettings
@@ -298,7 +299,13 @@ def test_the_species_is_named(file, settings, title):
 def test_separate_indices_are_not_called_zones():
     rows = survey(("index1", "index2"), 6).pivot(index="year", columns="zone", values="cpue").reset_index()
     result = execute(rows.assign(index1_cv=0.2))
-    assert set(result.tables["outlook"]["zone"]) == {"index1", "index2"} and "zone" not in result.headline
+    assert set(result.tables["outlook"]["zone"]) == {"1", "2"} and "zone" not in result.headline
+    tabs = {section.title: section.build(result) for section in ANALYSIS.sections}
+    shown = [title for title, items in tabs.items() if items]
+    words = [text for items in tabs.values() for item in items for text in (*wording_of(item), item.group)]
+    words += [check.message for check in result.checks]
+    assert "Indices" in shown and "zone" not in " ".join([*shown, *words]).lower()
+    assert "Texas" not in str(tabs["Outlook"][0]) and "Florida" not in str(tabs["Outlook"][0])
 
 
 def test_cutting_back_equals_a_shorter_file_and_the_digest_lines_up():

@@ -133,7 +133,17 @@ def test_a_zero_stands_for_half_the_smallest_earlier_value():
 def test_weights_go_to_the_forecast_that_erred_less_of_late():
     record = [(age, np.array([[0.1], [0.5]] if age <= 6 else [[0.5], [0.1]])) for age in range(1, 13)]
     assert weights.by_whole_record(record, 2) == pytest.approx([0.5, 0.5])
-    assert weights.by_recent_skill(record, 2)[0] > 0.7
-    assert weights.by_recent_skill([], 4) == pytest.approx([0.25] * 4)
+    assert weights.by_recent_skill(record, np.ones(2))[0] > 0.7
+    assert weights.by_recent_skill([], np.array([1, 3])) == pytest.approx([0.25, 0.75])
     odds = 25**weights.SHARPNESS
-    assert weights.by_recent_skill(record[:1], 2)[0] == pytest.approx(odds / (1 + odds))
+    assert weights.by_recent_skill(record[:1], np.ones(2))[0] == pytest.approx(odds / (1 + odds))
+
+
+def test_only_a_zone_whose_forecasts_ran_high_gets_a_lower_bound_further_down():
+    record = [(age, np.array([[-0.4, 0.4, np.nan]])) for age in range(1, 40)]
+    reach = weights.downward_reach(record, np.ones(1), 3)
+    assert reach == pytest.approx([0.4 * weights.REACH, 0, 0], abs=1e-4)
+    mixture = Mixture.normal(np.zeros(3), np.ones(3)).reaching_lower(reach)
+    half = norm.ppf(0.95)
+    assert mixture.summary == pytest.approx(np.array([[0, -np.hypot(half, one), half] for one in reach]))
+    assert mixture.below(mixture.summary[:, 1]) == pytest.approx([0.05] * 3)
