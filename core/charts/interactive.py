@@ -16,6 +16,7 @@ _PAGE = (14, 700)
 _PHONE = (13, 340)
 _PROJECTOR = (21, 1150)
 _PROJECTOR_HEIGHT = 500
+_RIGHT = 2.2  # ems, for the half of the last tick's label that overhangs
 
 
 def to_plotly(figure: Figure, *, large: bool = False, narrow: bool = False) -> dict[str, Any]:
@@ -75,7 +76,7 @@ class _Plan:
         margins = [self._margin(index) for index in range(len(panels))]
         self.left = max(margins[:: grid.columns], default=1.0)
         self.between = max((m for index, m in enumerate(margins) if index % grid.columns), default=0.0) + 1
-        self.width = width - self.left - 1.5
+        self.width = width - self.left - _RIGHT
         self.wide = max((self.width - self.between * (grid.columns - 1)) / grid.columns, 4)
         self.feet = [layout.x_labels(x, self.wide) for x, _ in scales]
         self.x_titles = [text.balanced(grid.x_title(index), self.wide + 2, 3) for index in range(len(panels))]
@@ -111,14 +112,15 @@ def _title_depth(lines: list[str]) -> float:
 
 
 def _legend_height(names: list[str], width: float) -> float:
+    """No less than Plotly takes, or it would draw the whole chart again to make room."""
     widths = [text.width(name) + 3.6 for name in names]
     if sum(widths) <= width:
-        return 2.2 * bool(names)
-    return 0.7 + 1.5 * math.ceil(len(names) / max(1, int(width / max(widths))))
+        return 3.2 * bool(names)
+    return 1.7 + 1.5 * math.ceil(len(names) / max(1, int(width / max(widths))))
 
 
 def _page(size: int, plan: _Plan, legend: float) -> Json:
-    margins = {"l": plan.left, "r": 1.5, "t": plan.head + legend, "b": plan.foot}
+    margins = {"l": plan.left, "r": _RIGHT, "t": plan.head + legend, "b": plan.foot}
     return {
         "template": {"layout": {"plot_bgcolor": "white"}},
         "height": round((plan.height + plan.head + plan.foot + legend) * size),
