@@ -16,6 +16,9 @@ from core.base.result import Result
 from core.base.source import Source
 from core.base.strict_json import plain
 
+# Of a saved run, and of one packed inside another.
+FORMAT = 2
+
 
 def table_bytes(table: pd.DataFrame) -> bytes:
     return table.to_parquet(index=False, compression="zstd")
@@ -40,11 +43,13 @@ class Packed:
     result: Result
     settings: Mapping[str, Any]
     sources: Sequence[Source]
+    format: int = FORMAT
 
 
 def pack(run: Packed, name: str) -> Source:
     result = run.result
     about = {
+        "format": run.format,
         "result": asdict(replace(result, tables={}, arrays={}))
         | {"confidential": sorted(result.confidential)},
         "settings": run.settings,
@@ -68,8 +73,11 @@ def unpack(source: Source) -> Packed:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
             parts = {path: archive.read(path) for path in archive.namelist()}
         about = json.loads(parts["run.json"])
-    except (zipfile.BadZipFile, KeyError, ValueError):
+        stored_format = int(about["format"])
+    except (zipfile.BadZipFile, KeyError, ValueError, TypeError):
         raise InputError("This is not a saved run.", source.name) from None
+    if stored_format > FORMAT:
+        raise InputError("This run was saved by a later fishadvice. Upgrade to use it.", source.name)
 
     def under(folder: str) -> dict[str, bytes]:
         return {
@@ -86,4 +94,4 @@ def unpack(source: Source) -> Packed:
         }
     )
     sources = [Source(name, parts[f"inputs/{at}"]) for at, name in enumerate(about["inputs"])]
-    return Packed(result, about["settings"], sources)
+    return Packed(result, about["settings"], sources, stored_format)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from core.base.account import Reading
 from core.base.errors import InputError
-from core.base.packing import Packed, unpack
+from core.base.packing import FORMAT, Packed, unpack
 from core.base.source import Source
 from core.base.words import listing
 from core.evaluation.stock import Stock
@@ -25,6 +25,8 @@ def read(sources: Sequence[Source], settings: RulesSettings) -> Reading[Truth]:
         raise InputError("Rules are tried on one saved run.")
     name, run = sources[0].name, unpack(sources[0])
     analysis = analysis_named(run.result.analysis)
+    if run.format < FORMAT:
+        run = Packed(*analysis.upgrade(run.result, run.settings, run.format), run.sources)
     if analysis.stocks is None:
         raise InputError(
             f"A run of “{analysis.title}” can't be projected. Rules need a stock's status, or a "

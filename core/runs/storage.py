@@ -13,7 +13,7 @@ from pydantic import BaseModel, StringConstraints, TypeAdapter
 
 from core.base.checks import Check
 from core.base.errors import InputError
-from core.base.packing import array_bytes, read_array, read_table, table_bytes
+from core.base.packing import FORMAT, array_bytes, read_array, read_table, table_bytes
 from core.base.result import Result
 from core.base.source import Source
 from core.base.strict_json import plain
@@ -21,7 +21,6 @@ from core.registry import MODULES, analysis_named
 from core.runs import disk
 from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, stock_key
 
-FORMAT = 2
 MANIFEST = "run.json"
 PUBLICATION = "publication.json"
 WITHDRAWN = "withdrawn.json"

@@ -2,14 +2,18 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from core import api
+from core.base.packing import FORMAT, Packed, pack
 from core.base.source import Source
 from core.cli import main
 from core.registry import analysis_named
+from core.rules import reading
+from core.rules.settings import RulesSettings
 from core.runs.library import Library
 
 STATUS = analysis_named("shrimp status")
@@ -88,3 +92,19 @@ def test_a_run_from_before_there_was_advice_needs_a_rerun(home):
     with pytest.raises(api.InputError, match="rerun it first"):
         api.run("rules", old)
     assert "needs a rerun" in STATUS.sections[0].build(api.load(old))[-1].title
+
+
+def test_a_packed_source_is_upgraded_from_an_earlier_format_and_refused_from_a_later(monkeypatch):
+    source = api.load("example-shrimp-status")
+    upgraded = replace(
+        STATUS, upgrade=lambda result, settings, number: (replace(result, stock=f"from {number}"), settings)
+    )
+    monkeypatch.setattr(reading, "analysis_named", lambda name: upgraded)
+
+    def read(number):
+        return reading.read([pack(Packed(source, {}, [], number), "source")], RulesSettings()).data.run.result
+
+    assert read(FORMAT - 1).stock == f"from {FORMAT - 1}"
+    assert read(FORMAT).stock == source.stock
+    with pytest.raises(api.InputError, match="later fishadvice"):
+        read(FORMAT + 1)
