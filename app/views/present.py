@@ -20,15 +20,14 @@ from core.base.words import count, listing
 from core.charts.spec import Figure
 from core.reports.content import COMMON_TITLE, SUMMARY_HEADER, Advice, advice_of, summary_title
 from core.runs.run import Run
-from core.runs.withholding import analysis_of
 
 WARNINGS_A_SCREEN = 4
 
 
-def opening(run: Run) -> None:
-    text.heading(run.title, 1)
-    advice(run.summary())
-    key_numbers(analysis_of(run.result).key_numbers(run.result))
+def opening(shown: Advice) -> None:
+    text.heading(shown.run.title, 1)
+    advice(shown.run.summary())
+    key_numbers(shown.key_numbers)
 
 
 def warnings(run: Run, checks: Sequence[Check]) -> None:
@@ -80,7 +79,7 @@ def summary(advices: Sequence[Advice], missing: int) -> None:
 
 def slides_of(shown: Advice) -> Iterator[Callable[[], None]]:
     run = shown.run
-    yield partial(opening, run)
+    yield partial(opening, shown)
     warned = run.result.checks_at("warning")
     for start in range(0, len(warned), WARNINGS_A_SCREEN):
         yield partial(warnings, run, warned[start : start + WARNINGS_A_SCREEN])

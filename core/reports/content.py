@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from core.base.analysis import Analysis
 from core.base.checks import Check, Level, Trust, trust
 from core.base.fields import fields_of, in_page_words
 from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.result import Result
 from core.base.words import capital, day, printable, setting_text, shortened
 from core.charts.spec import Figure
 from core.inputs.options import READING
@@ -201,9 +203,7 @@ def _is_a_note(check: Check) -> bool:
 def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
     edition = Edition(edition) if isinstance(edition, Run) else edition
     run, analysis = edition.run, analysis_of(edition.run.result)
-    findings = [
-        item for section in analysis.sections[: None if full else 1] for item in section.build(run.result)
-    ]
+    key_numbers, findings = _findings(run.result, full)
     changes: list[Item] = []
     change = "The earlier advice can't be read" if edition.lost else "No earlier advice"
     if edition.earlier:
@@ -213,7 +213,15 @@ def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
         changes = changes or [Note(title="The earlier advice", text=edition.earlier.result.headline)]
         if full:
             changes += [*overlays(digests), *score_tables(forecast_scores(*digests))]
-    return Advice(run, analysis, analysis.key_numbers(run.result), findings, changes, change, full)
+    return Advice(run, analysis, key_numbers, findings, changes, change, full)
+
+
+@lru_cache(maxsize=16)
+def _findings(result: Result, full: bool) -> tuple[Sequence[KeyNumber], Sequence[Item]]:
+    """Kept, since the presenter asks at each turn of the screen."""
+    analysis = analysis_of(result)
+    sections = analysis.sections[: None if full else 1]
+    return analysis.key_numbers(result), tuple(item for each in sections for item in each.build(result))
 
 
 def report_title(advices: Sequence[Advice]) -> str:
