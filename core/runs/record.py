@@ -18,6 +18,7 @@ NUMERICAL_PACKAGES = (
     "scipy",
     "pandas",
     "scikit-learn",
+    "casadi",
     "stanli",
     "cmdstanpy",
     "arviz-stats",

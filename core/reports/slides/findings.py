@@ -18,6 +18,7 @@ from core.reports.slides.table import Cells, add_table, pages_of
 from core.reports.slides.theme import BODY
 
 MOST_PANELS = 4
+MOST_SLIDES = 12
 
 
 def add_item(slides: Slides, item: Item) -> None:
@@ -26,7 +27,19 @@ def add_item(slides: Slides, item: Item) -> None:
     elif isinstance(item, Figure):
         _figure(slides, item)
     elif isinstance(item, Table):
+        item = _excerpt_if_endless(slides, item)
         add_tables(slides, item.title, cells_of(item), item.note, item.group)
+
+
+def _excerpt_if_endless(slides: Slides, table: Table) -> Table:
+    if table.frame.empty:
+        return table
+    pages = pages_of(cells_of(table), captioned(slides, table.title, table.note)[0])
+    shown = max(len(pages[0].rows) - 2, 1)  # less the header, and a row's room for the longer note
+    if len(pages) <= MOST_SLIDES or shown >= len(table.frame):
+        return table
+    note = f"The first {shown} of {len(table.frame):,} rows; the full HTML sheet has all. {table.note}"
+    return replace(table, frame=table.frame.head(shown), note=note)
 
 
 def captioned(slides: Slides, title: str, caption: str) -> tuple[Box, Box, Paragraph]:

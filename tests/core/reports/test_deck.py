@@ -241,6 +241,13 @@ def test_long_content_is_continued_not_lost_shrunk_or_overlapped(make_run):
         assert min(map(int, sizes)) >= 1400
 
 
+def test_a_listing_of_rows_takes_one_slide_and_says_where_the_rest_is(make_run):
+    run = make_run([Table(title="Rows", frame=pd.DataFrame({"Tag": [f"tag{n}" for n in range(400)]}))])
+    (listed,) = [words for words in map(words_on, slides_of(run)) if re.search(r"tag\d", words)]
+    assert "tag0" in listed and "of 400 rows" in listed
+    assert b"tag399" in build_report([run], "html", full=True)
+
+
 @pytest.mark.parametrize(
     ("headline", "parts"),
     [
