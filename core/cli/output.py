@@ -111,11 +111,13 @@ def export_files(run: Run, folder: Path) -> None:
 def progress_on_stderr() -> Iterator[Progress]:
     """One line that rewrites itself on a terminal; an occasional line in a log."""
     terminal = sys.stderr.isatty()
-    last = 0.0
+    last, announced = 0.0, set[str]()
 
     def report(fraction: float, step: str) -> None:
         nonlocal last
-        if time.monotonic() - last >= (0.1 if terminal else LOG_EVERY_SECONDS):
+        kind = step.partition(" ")[0]  # a new kind of step is never skipped, as it may be a long one
+        if kind not in announced or time.monotonic() - last >= (0.1 if terminal else LOG_EVERY_SECONDS):
+            announced.add(kind)
             last = time.monotonic()
             line = f"{fraction:4.0%} {step}"
             click.echo(f"\r{line[:78]:<78}" if terminal else line, err=True, nl=not terminal)

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from core.cli import main
+from core.cli.output import progress_on_stderr
 from core.registry import MODULES, analysis_named
 from core.runs.library import Library
 
@@ -123,3 +124,10 @@ def test_a_bug_shows_no_traceback(command, monkeypatch):
     monkeypatch.setattr(Library, "shelf", lambda self: 1 / 0)
     status, _, err = command("runs", "list")
     assert status == 1 and "ZeroDivisionError" in err
+
+
+def test_a_new_step_is_shown_however_soon_it_comes(capsys):
+    with progress_on_stderr() as progress:
+        for step in ("Reading the data", "Fitting set 1", "Fitting set 2"):
+            progress(0, step)
+    assert capsys.readouterr().err.splitlines() == ["  0% Reading the data", "  0% Fitting set 1"]
