@@ -18,7 +18,7 @@ from core.shrimp.reading.measures import HOLDINGS, Layout, Measure, zones_in
 from core.shrimp.reading.options import options_of
 from core.shrimp.reading.vocabulary import KEY_ROLES, REMOVALS
 
-RELATIVE = {"cv", "cvs", "log", "ln", "logse", "logsd", "selog", "sdlog", "sigma"}
+RELATIVE = {"cv", "cvs", "log", "ln", "logse", "logsd", "selog", "sdlog", "sigma", "rse", "pse"}
 
 
 def with_companions(table: Table, measures: list[Measure]) -> list[Measure]:

@@ -16,6 +16,7 @@ from core.shrimp.reading.companions import companions, error_table, errors_of, w
 from core.shrimp.reading.holdings import settle_silent
 from core.shrimp.reading.meaning import (
     GEAR,
+    NO_SECOND_INDEX,
     NOT_A_NAME,
     VERSION,
     ZONE,
@@ -109,6 +110,10 @@ def _further_removals(table: Table) -> list[str]:
 def _qualifies_another(table: Table, header: str) -> bool:
     """Beside index1, index1_n says something of it, and is no index itself."""
     own = split(header)
+    aside = own == ["survey", "n"] or NO_SECOND_INDEX.fullmatch(meaning(header).label)
+    others = [meaning(other) for other in table.headers if other != header]
+    if aside and any(said.kind == "index" and not NO_SECOND_INDEX.fullmatch(said.label) for said in others):
+        return True
     stems = [split(other) for other in table.headers if meaning(other).label or own[-1:] == ["n"]]
     return any(stem and stem != own and own[: len(stem)] == stem for stem in stems)
 

@@ -33,7 +33,8 @@ WEIGHT = re.compile(r"kgs?|lbs?|pounds|m?t|kt|tonnes?|tons?|millions?|thousands?
 KINDS = {
     "other": r"effort|price|revenue|lower|upper|[lu]c[li]|ci|lwr|upr|min|max|var|variance|pred\w*|fit|fitted"
     r"|resid\w*|lag|tac|quota|stdevfac|n(?= (?:obs|tows|hauls))|tows|hauls|stations|samples?|depth",
-    "error": r"cvs?|se|sd|sem|sigma|log ?s[ed]|s[ed]log|stdev|stddev|stderr|(?:std|standard) (?:err|dev)\w*",
+    "error": r"cvs?|se|sd|sem|sigma|log ?s[ed]|s[ed]log|stdev|stddev|stderr|(?:std|standard) (?:err|dev)\w*"
+    r"|[rp]se|err|error|uncertainty",
     "time": r"years?|yr|time|timing|month",
     "index": r"[cl]pue|index|indices|idx|^i(?=\d)|survey|abundance|catch (?:rate|per (?:unit )?\w+)",
     "discards": r"(?:dead )?discard(?:s|ed)?",
@@ -44,6 +45,11 @@ SPICT_KINDS = {"obsi": "index", "timei": "time", "obsc": "catch"}
 NOT_A_NAME = re.compile(
     r"mean|median|raw|log|ln|std|nominal|standardi[sz]ed|obs|bottom|surface|(?:num|number|weight|count)s?"
     r"|id|code|vessel|date|days?|hours|catchability|wt|flag|use|include"
+)
+# Labels of what is called an index but is no second measure of the stock: a bound, a copy or a driver.
+NO_SECOND_INDEX = re.compile(
+    r"(?i)lo|hi|low|high|[lu]9[05]|q\d{2,3}|[\d.]+ ?%|(?:re)?scaled|smooth(?:ed)?|doy|area|catch"
+    r"|nao|amo|enso|pdo|oni|soi|climate|environment(?:al)?|upwelling|drought|flow|condition|recruit\w*"
 )
 
 

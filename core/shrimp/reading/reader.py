@@ -40,7 +40,7 @@ def read(sources: Sequence[Source], options: ShrimpOptions, need_catch: bool) ->
     observed, checks = seamap.survey_index(raw, tables, options, names) if raw else ([], [])
     for table in plain:
         observed += observe(table, tables.index(table), layout[table], names)
-        _note_unused(table)
+        _note_unused(table, need_catch)
     if not any(len(item.rows) for item in observed if item.quantity in ("index", "catch")[: 1 + need_catch]):
         raise no_usable_rows(tables, "abundance index")
     assembly = Assembly(tables, observed, names)
@@ -61,15 +61,16 @@ def _set_aside_whole(table: Table, beside_seamap: bool) -> bool:
     return True
 
 
-def _note_unused(table: Table) -> None:
+def _note_unused(table: Table, need_catch: bool) -> None:
     """It is a warning if the column looks like an index, an error or a part of the catch."""
     unused = [header for header in spare_numbers(table) if key(header) != "time"]
     chosen = {"index", "catch"} & (table.mapped | table.declined)
+    wanted = {"index", "catch"} if need_catch and "discards" not in table.declined else {"index"}
     doubtful = [
         header
         for header in unused
         if (said := meaning(header)).kind == "error"
-        or (not chosen and (said.has(GEAR) or "pue" in key(header) or key(header) in ("index", "survey")))
+        or (not chosen and (said.kind in wanted or said.has(GEAR) or "pue" in key(header)))
         or (not chosen and not said.kind and file_holds(table.name) == "index")
     ]
     if doubtful and not {"cv", "se"} & table.declined:

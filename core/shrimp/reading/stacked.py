@@ -103,7 +103,9 @@ def _settled(table: Table, found: Found, weighted: pd.Series) -> Found:
     chosen = [split(name) for entry in (*options.use_index, *options.skip_index) for name in entry.split(",")]
     settled, unsure = dict(found), []
     for pair, said in ((pair, said) for pair, said in found.items() if not said.kind):
-        if (stated in REMOVALS and "index" not in kinds) or options.wide != "auto" or stated == "index":
+        if weighted[pair] and not weighted.all() and not file_holds(table.name):
+            settled[pair] = Meaning("index", said.label)
+        elif (stated in REMOVALS and "index" not in kinds) or options.wide != "auto" or stated == "index":
             settled[pair] = Meaning(stated, said.label)
         elif weighted[pair] or said.has(SURVEY) or said.words in (*with_errors, *chosen):
             settled[pair] = Meaning("index", said.label)

@@ -181,6 +181,11 @@ def _catch_columns(table: Table) -> dict[str, object]:
             "The catch table has neither CNTEXP nor CNT, so there is nothing to count.", table.name
         )
     raised, counted = _numbers(table, "cntexp"), _numbers(table, "cnt")
+    if not (raised > 0).any() and (counted > 0).any():
+        message = (
+            "CNTEXP has no counts, so CNT stands in. Where catches were subsampled, the index is too low."
+        )
+        table.note("Counts", "warning", message)
     counts = np.where(raised > 0, raised, np.fmax(counted, raised))
     return {
         "id": _texts(table, "bgsid"),
@@ -194,7 +199,7 @@ def _catch_columns(table: Table) -> dict[str, object]:
 def _tow_columns(table: Table) -> dict[str, object]:
     trawl = np.ones(len(table), bool)
     if _header(table, "geartype"):
-        trawl = (_texts(table, "geartype") == "ST").to_numpy()
+        trawl = (_texts(table, "geartype").str.rstrip(".") == "ST").to_numpy()
     elif _header(table, "gears"):
         trawl = _texts(table, "gears").str.contains("ST").to_numpy()
     standard = trawl & ~_texts(table, "op").str.contains("[A-Z]").to_numpy()

@@ -77,6 +77,12 @@ def test_every_raw_row_is_accounted_for():
     }
 
 
+def test_subsample_counts_alone_are_not_taken_in_silence():
+    unraised = [line.rpartition(",")[0] for line in TABLES["BGSREC"]]
+    checks = read(TABLES | {"BGSREC": unraised}, species=("brown",)).account.checks
+    assert [check.level for check in checks if check.name == "Counts"] == ["warning"]
+
+
 def test_species_and_seasons():
     assert index(read())[-1] == ["white", "14", 2001, "", 8]
     assert index(read(species=("Brown shrimp",), survey_season="fall")) == [["brown", "14", 2001, "", 2]]

@@ -88,6 +88,7 @@ WEIGHTED = {
     "suffixes": table(catch=CATCH, index1=A, index1_cv=CV_A, index2=B, index2_cv=CV_B),
     "second and third": table(catch=CATCH, index2=A, cv2=CV_A, index2_n=30, index3=B, cv3=CV_B),
     "initials": table(catch=CATCH, I1=A, I2=B, CV1=CV_A, CV2=CV_B),
+    "errors": table(catch=CATCH, cpue_a=A, cpue_a_rse=CV_A, cpue_b=B, pse_b=CV_B * 100),
     "prefixes": table(catch=CATCH, cv2=CV_B, cv1=CV_A, cpue1=A, cpue2=B),
     "names with CVs": table(catch=CATCH, North=A, North_CV=CV_A, South=B, logSE_South=CV_B),
     "percent and absolute": named(
@@ -264,6 +265,19 @@ def test_a_series_whose_name_says_nothing_is_asked_about():
     accounts = stacked({"reported catch": [PART], "raised catch": [CATCH], "cpue": [A]})
     assert_stock(answered(accounts, 0), PLAIN, catch=CATCH + PART)
     assert_stock(answered(accounts, 2), PLAIN)
+
+
+@pytest.mark.parametrize(
+    "header", ["cpue_L95", "index_hi", "cpue_2.5%", "NAO_index", "survey_n", "unreported_catch"]
+)
+def test_what_only_sounds_like_an_index_or_the_catch_is_left_with_a_warning(header):
+    rows = table(catch=CATCH, index1=A, **{header: PART})
+    assert_stock(stock(rows), PLAIN)
+    assert "Unused columns" in warnings(rows)
+
+
+def test_an_answer_about_unnamed_series_spares_those_with_cvs():
+    assert_stock(answered(stacked({"SWO": [CATCH], "LL1": [A, ("cv", CV_A)]}), 1), (A, CV_A, 0))
 
 
 def test_zones_that_add_up_to_the_catch_are_no_indices():
