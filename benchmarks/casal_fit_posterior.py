@@ -55,23 +55,32 @@ def random_walk(fit: Fit, rng: np.random.Generator) -> np.ndarray:
 
 
 def against_metropolis() -> None:
+    """Each sampler's time includes its warm-up."""
     fit = fit_model(read_model(ANALYSIS.collect([SHARED / "data/hake/config.csl2"])))
-    density, rng = softened(fit, 1), np.random.default_rng(1)
-    problem = density.problem()
-    samplers = {
-        "NUTS": lambda: sample(problem, problem.start, seed=1, workers=1, excess=density.excess).draws,
-        "Metropolis": lambda: np.array([random_walk(fit, rng) for _ in range(CHAINS)]),
-    }
-    rates = []
-    for name, sampler in samplers.items():
-        draws, seconds = timed(sampler)
-        sizes = effective_size(draws)
-        rates.append(np.array([sizes.min(), np.median(sizes)]) / seconds)
-        print(
-            f"{name}: {seconds:.0f} CPU s, R-hat {r_hat(draws).max():.3f}, fewest and median "
-            f"effective draws a second {rates[-1].round(2)}"
-        )
-    print(f"Ratio {(rates[0] / rates[1]).round(1)} (target 20)")
+    print(f"Compiling the objective that both use: {timed(fit.surface.quicken)[1]:.1f} CPU s")
+    rng, chains, walking, rates = np.random.default_rng(1), [], 0.0, []
+
+    def nuts(seed: int) -> np.ndarray:
+        density = softened(fit, seed)
+        problem = density.problem()
+        return sample(problem, problem.start, seed=seed, workers=1, excess=density.excess).draws
+
+    for seed in range(1, CHAINS + 1):  # in turns, so that both meet the same load
+        rates.append(_rates(f"NUTS, seed {seed}", *timed(nuts, seed)))
+        chain, seconds = timed(random_walk, fit, rng)
+        chains, walking = [*chains, chain], walking + seconds
+    ratios = np.array(rates) / _rates("Metropolis", np.array(chains), walking)
+    print(f"Ratios by seed {ratios.round(1).tolist()}, mean {ratios.mean(0).round(1)} (target 20)")
+
+
+def _rates(name: str, draws: np.ndarray, seconds: float) -> np.ndarray:
+    sizes = effective_size(draws)
+    rates = np.array([sizes.min(), np.median(sizes)]) / seconds
+    print(
+        f"{name}: {seconds:.0f} CPU s, R-hat {r_hat(draws).max():.3f}, fewest and median "
+        f"effective draws a second {rates.round(2)}"
+    )
+    return rates
 
 
 if __name__ == "__main__":

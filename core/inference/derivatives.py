@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from core.inference.problem import Array
 from core.inference.traced import BUDGET, Budget, Traced, column
 
+MOST_UNROLLED = 600_000
+
 
 @contextmanager
 def limited(memory: float) -> Iterator[Budget]:
@@ -38,6 +40,18 @@ class Graph:
     def values(self, output: ArrayLike) -> Callable[..., Array]:
         run = _compiled(self._symbols, [column(output)])
         return lambda *inputs: run(*inputs)[0]
+
+    def unrolled(self, output: ArrayLike) -> "tuple[Graph, Any]":
+        """The same output in a graph of single numbers, which is slow to build and quicker to run.
+
+        One that would be too large stays as it is.
+        """
+        expanded = casadi.Function("unrolled", self._symbols, [column(output)]).expand()
+        if expanded.n_instructions() > MOST_UNROLLED:
+            return self, output
+        graph = Graph()
+        graph._symbols = [casadi.SX.sym(symbol.name(), symbol.numel()) for symbol in self._symbols]
+        return graph, Traced.shaped(casadi.cse(expanded(*graph._symbols)), np.shape(output))
 
     def gradient(self, output: ArrayLike) -> Callable[..., tuple[float, Array]]:
         """One number and its gradient, (p,), by reverse mode: a few runs' cost, whatever p is."""

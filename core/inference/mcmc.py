@@ -1,26 +1,32 @@
-"""A problem's posterior, exp(-objective) inside the bounds, by mici's No-U-Turn sampler.
+"""A problem's posterior, exp(-objective) inside the bounds, by the No-U-Turn sampler.
 
-The chains run in rounds. Warm-up rounds learn one metric from all chains together; later rounds keep it
-fixed, and go on until the draws have mixed or the limit is reached.
+The chains run in rounds. Warm-up rounds learn one `Warp` from all chains together. Later rounds go on until
+the draws have mixed or the limit is reached.
 """
 
-import logging
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
+from core.inference import nuts
 from core.inference.diagnostics import Mixing
 from core.inference.optimise import minimise
 from core.inference.problem import Array, Problem
+from core.inference.warp import Curves, Warp
 
-WARM_UP = ((25, 25, 5), (25, 75, 6), (60, 0, 7))
-"""Each round's iterations that tune the step size, its draws that tune the metric, and its tree depth."""
+WARM_UP = ((25, 4), (50, 5), (20, 6))
+"""Each round's draws in a chain, and its tree depth. All tune the step, and all but the last the warp."""
+SETTLING = 5
 DEEPEST = 7  # 127 steps a draw at most, which bounds the work
-ROUND = 200
+ROUND = 100
+RELEARN = (100, 300, 700)
+"""After so many draws a chain, the warp is learnt anew. Any warp keeps the target, so all draws count."""
+MOST_LEARNT = 1200
 FEWEST = 8
 FLATTEST = 0.1
 
@@ -73,17 +79,25 @@ class _Unbounded:
 
 @dataclass(frozen=True, eq=False)
 class _Leg:
-    """One chain's work in a round. `root` whitens the target, so the sampler's own metric is the identity."""
+    """One chain's work in a round. With an `acceptance` to aim for, the `step` is tuned as it goes."""
 
     target: _Unbounded
-    root: Array
+    warp: Warp
     position: Array
-    acceptance: float
-    seed: tuple[int, ...] = ()
-    step_size: float | None = None
-    tuning: int = 0
-    draws: int = 0
-    depth: int = DEEPEST
+    step: float
+    seed: tuple[int, ...]
+    draws: int
+    depth: int
+    acceptance: float | None
+
+
+class _Walked(NamedTuple):
+    """`path` and the objective's `gradients` along it are (draws, p)."""
+
+    path: Array
+    gradients: Array
+    step: float
+    divergences: int
 
 
 def sample(
@@ -93,7 +107,7 @@ def sample(
     seed: int,
     chains: int = 4,
     most_draws: int = 2000,
-    acceptance: float = 0.8,
+    acceptance: float = 0.75,
     workers: int | None = None,
     excess: Callable[[Array], Array] | None = None,
     progress: Progress = silent,
@@ -106,27 +120,37 @@ def sample(
     target = _Unbounded(problem)
     centre, root = _normal_approximation(problem, target, best)
     rng = np.random.default_rng(seed)
-    legs = [_Leg(target, root, _scattered(target, centre, root, rng), acceptance) for _ in range(chains)]
+    positions = [_scattered(target, centre, root, rng) for _ in range(chains)]
+    warp, step = Warp(Curves(centre, np.ones(len(best))), root), 0.7 * len(best) ** -0.25
 
-    def advance(round_: int, tuning: int, draws: int, depth: int = DEEPEST) -> tuple[Array, int]:
-        tasks = [
-            replace(leg, seed=(seed, round_, at), tuning=tuning, draws=draws, depth=depth)
-            for at, leg in enumerate(legs)
+    def advance(round_: int, draws: int, depth: int, aim: float | None) -> tuple[Array, Array, int]:
+        nonlocal step
+        legs = [
+            _Leg(target, warp, position, step, (seed, round_, at), draws, depth, aim)
+            for at, position in enumerate(positions)
         ]
-        ended, paths, divergences = zip(*map_tasks(_run, tasks, workers=workers), strict=True)
-        legs[:] = ended
-        return np.array(paths), sum(divergences)
+        paths, gradients, steps, divergences = map(
+            np.array, zip(*map_tasks(_run, legs, workers=workers), strict=True)
+        )
+        positions[:], step = paths[:, -1], float(np.median(steps))
+        return paths, gradients, int(divergences.sum())
 
-    for round_, (tuning, draws, depth) in enumerate(WARM_UP):
-        progress(0.1 * round_, "Warming up the sampler")
-        paths, _ = advance(round_, tuning, draws, depth)
-        if draws:
-            root = _refined(root, paths.reshape(-1, len(best)))
-            legs[:] = [replace(leg, root=root) for leg in legs]
+    seen = np.empty((2, 0, len(best)))
+    for round_, (draws, depth) in enumerate(WARM_UP):
+        progress(0.05 * round_, "Warming up the sampler")
+        paths, gradients, _ = advance(round_, draws, depth, acceptance)
+        if round_ + 1 < len(WARM_UP):
+            new = np.array([paths, gradients])[:, :, SETTLING * (not round_) :]
+            seen = np.concatenate([seen, new.reshape(2, -1, len(best))], axis=1)
+            warp = warp.learnt(*seen)
     kept, divergent, done = [np.empty((0, len(best)))] * chains, 0, 0
     while True:
-        progress(0.3 + 0.7 * done / most_draws, f"Sampling: {done * chains:,} draws so far")
-        paths, divergences = advance(len(WARM_UP) + done, 0, min(ROUND, most_draws - done))
+        progress(0.2 + 0.8 * done / most_draws, f"Sampling: {done * chains:,} draws so far")
+        paths, gradients, divergences = advance(
+            len(WARM_UP) + done, min(ROUND, most_draws - done), DEEPEST, None
+        )
+        if done < max(RELEARN):
+            seen = np.concatenate([seen, np.reshape([paths, gradients], (2, -1, len(best)))], axis=1)
         divergent, done = divergent + divergences, done + paths.shape[1]
         for at, path in enumerate(target.bounded(paths)):
             chosen = rng.exponential(size=len(path)) >= excess(path) if excess else slice(None)
@@ -135,6 +159,8 @@ def sample(
         mixing = Mixing.of(draws_kept) if draws_kept.shape[1] >= FEWEST else Mixing(np.inf, 0.0)
         if mixing.converged or done >= most_draws:
             return Posterior(draws_kept, divergent, mixing, done * chains)
+        if done in RELEARN:
+            warp = warp.learnt(*seen[:, :: 1 + seen.shape[1] // MOST_LEARNT])
 
 
 def _normal_approximation(problem: Problem, target: _Unbounded, best: Array) -> tuple[Array, Array]:
@@ -163,39 +189,25 @@ def _scattered(target: _Unbounded, centre: Array, root: Array, rng: np.random.Ge
         return next((point for point in points if target.objective(point)[0] < ceiling), centre)
 
 
-def _refined(root: Array, draws: Array) -> Array:
-    """The draws' covariance, with its correlations shrunk towards the last metric's when draws are few."""
-    covariance = np.atleast_2d(np.cov(np.linalg.solve(root, draws.T)))
-    trusted = len(draws) / (len(draws) + 5 * len(root))
-    shrunk = trusted * covariance + (1 - trusted) * np.diag(np.diag(covariance)) + 1e-3 * np.eye(len(root))
-    return root @ np.linalg.cholesky(shrunk)
+def _run(leg: _Leg) -> _Walked:
+    curves, root = leg.warp.curves, leg.warp.root
 
+    def objective(white: Array) -> tuple[float, Array]:
+        free, slope, bend = curves.straight(root @ white)
+        value, gradient = leg.target.objective(free)
+        return value - np.log(slope).sum(), (gradient * slope - bend) @ root
 
-def _run(leg: _Leg) -> tuple[_Leg, Array, int]:
-    import mici
-
-    logging.getLogger("mici").setLevel(logging.ERROR)  # divergences are counted, not printed
-
-    def slope_and_value(white: Array) -> tuple[Array, float]:
-        value, gradient = leg.target.objective(leg.position + leg.root @ white)
-        return (gradient @ leg.root, value) if np.isfinite(value + gradient.sum()) else (0 * white, np.inf)
-
-    system = mici.systems.EuclideanMetricSystem(
-        lambda white: slope_and_value(white)[1], grad_neg_log_dens=slope_and_value
-    )
-    integrator = mici.integrators.LeapfrogIntegrator(system, leg.step_size)
-    sampler = mici.samplers.DynamicMultinomialHMC(
-        system, integrator, np.random.default_rng(leg.seed), max_tree_depth=leg.depth
-    )
+    rng, white = np.random.default_rng(leg.seed), leg.warp.white(leg.position)
+    points, log_steps, divergences = [], [np.log(leg.step)], 0
     with np.errstate(all="ignore"):
-        _, traces, statistics = sampler.sample_chains(
-            leg.tuning,
-            max(leg.draws, 1),
-            [np.zeros(len(leg.position))],
-            adapters=[mici.adapters.DualAveragingStepSizeAdapter(leg.acceptance)] if leg.tuning else [],
-            trace_funcs=[lambda state: {"white": state.pos}],
-            display_progress=False,
-        )
-    path = leg.position + np.asarray(traces["white"][0]) @ leg.root.T
-    ended = replace(leg, position=path[-1], step_size=integrator.step_size)
-    return ended, path, int(np.sum(statistics["diverging"]))
+        point = nuts.Point(white, *objective(white))
+        for at in range(leg.draws):
+            point, accepted, diverged = nuts.draw(objective, point, np.exp(log_steps[-1]), leg.depth, rng)
+            points.append(point)
+            divergences += diverged
+            if leg.acceptance:
+                log_steps.append(log_steps[-1] + (accepted - leg.acceptance) * 1.5 / np.sqrt(at + 2))
+    whites, _, gradients = map(np.array, zip(*points, strict=True))
+    path, slope, bend = curves.straight(whites @ root.T)
+    gradients = (np.linalg.solve(root.T, gradients.T).T + bend) / slope
+    return _Walked(path, gradients, np.exp(np.mean(log_steps[len(log_steps) // 3 :])), divergences)

@@ -22,7 +22,6 @@ NUMERICAL_PACKAGES = (
     "stanli",
     "cmdstanpy",
     "arviz-stats",
-    "mici",
 )
 
 

@@ -25,7 +25,6 @@ LAYERS = [
 HOMES = {
     "threadpoolctl": "base/threads.py",
     "arviz_stats": "inference/diagnostics.py",
-    "mici": "inference/mcmc.py",
     "stanli": "inference/stan/embedded.py",
 }
 

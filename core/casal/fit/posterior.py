@@ -30,7 +30,6 @@ from core.inference.optimise import minimise
 from core.inference.problem import Problem
 
 CHAINS = 4
-NUDGES = np.array([[-1e-5], [0], [1e-5]])
 FIRMNESSES = (30, 100, 300, 1e3, 1e4, 1e5)
 TRIALS = 100
 FEWEST_KEPT = 0.35
@@ -62,6 +61,7 @@ class Density:
     """
 
     def __init__(self, surface: Surface, point: Array, firmness: float) -> None:
+        surface.quicken()
         self.firmness, self._key = firmness, uuid4()
         self.model, self.point, self.free, self.surface = surface.model, point, ~surface.mcmc_fixed, surface
 
@@ -82,8 +82,8 @@ class Density:
         z = self.point.copy()
         z[self.free] = free
         value, gradient = self._objective(z)
-        below, log_slope, above = self.surface.log_slope(z + NUDGES)[:, self.free]
-        return value - log_slope.sum(), gradient[self.free] - (above - below) / np.ptp(NUDGES)
+        gradient -= self.surface.log_slope_gradient(z)
+        return value - self.surface.log_slope(z)[self.free].sum(), gradient[self.free]
 
     def whole(self, draws: Array) -> Array:
         points = np.tile(self.point, (len(draws), 1))

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from core.inference import intervals
+from core.inference import intervals, nuts
 from core.inference.laplace import approximate
 from core.inference.mcmc import sample
 from core.inference.optimise import minimise
 from core.inference.problem import Problem
 from core.inference.profile import profile
+from core.inference.warp import Curves, Warp
 
 MEAN = np.array([1.0, -2.0])
 COVARIANCE = np.array([[1.0, 1.6], [1.6, 4.0]])
@@ -84,3 +85,36 @@ def test_intervals_against_scipy():
     assert intervals.proportion(3, 10)[1:] == pytest.approx(stats.beta(3.5, 7.5).interval(0.9))
     assert intervals.student_factor(4) == pytest.approx(2.1318, abs=1e-4)
     assert intervals.normal(0, 1).covers(np.array([1.64, 1.65])).tolist() == [True, False]
+
+
+def test_a_warp_straightens_a_skewed_pair_and_keeps_its_density():
+    """The logs of two gamma variables, one of which is a part of the other."""
+    rng = np.random.default_rng(1)
+    first, rest = rng.gamma(2, size=600), rng.gamma(30, size=600)
+    draws = np.log([first, first + rest]).T
+    pull = 1 - 29 / rest
+    gradients = np.transpose([first - 2 - first * pull, (first + rest) * pull - 1])
+    warp = Warp(Curves(np.zeros(2), np.ones(2)), np.eye(2)).learnt(draws, gradients)
+    y, slopes = warp.curves.bent(draws, gradients)
+    white = warp.white(draws[0]), np.linalg.solve(warp.root, y.T)
+    assert white[0] == pytest.approx(white[1][:, 0])
+    assert stats.skew(draws[:, 0]) < -0.6 and abs(stats.skew(y[:, 0])) < 0.3
+    assert np.cov(white[1]) == pytest.approx(np.eye(2), abs=0.25)
+    x, slope, bend = warp.curves.straight(y)
+    nudged = warp.curves.straight(y + 1e-6)
+    assert x == pytest.approx(draws) and slopes == pytest.approx(gradients * slope - bend)
+    assert slope == pytest.approx((nudged[0] - x) / 1e-6, rel=1e-4)
+    assert bend == pytest.approx(np.log(nudged[1] / slope) / 1e-6, abs=1e-3)
+
+
+def test_one_transition_leaves_a_skewed_target_as_it_is():
+    """Exact draws stay exact, even with a step so long that many paths are cut short."""
+    rng, truth = np.random.default_rng(2), stats.loggamma(1)
+
+    def objective(x):
+        return float(np.exp(x[0]) - x[0]), np.exp(x) - 1
+
+    starts = truth.rvs((3000, 1), random_state=rng)
+    ends = [nuts.draw(objective, nuts.Point(x, *objective(x)), 1.2, 4, rng).point.position[0] for x in starts]
+    assert stats.kstest(ends, truth.cdf).pvalue > 1e-3
+    assert np.mean(ends != starts[:, 0]) > 0.6

@@ -17,6 +17,7 @@ WORKING: Outputs = attrgetter("working")
 MOST_MEMORY = 2 * 2**30
 BASE_MEMORY = 200 * 2**20
 SLOPE_BYTES = 32
+SMALL_GRAPH = 100 * 2**20
 ALREADY_LOGGED = ("log", "log_sum", "simplex")
 
 
@@ -61,6 +62,9 @@ class Surface:
         """ln dx/dz for each coordinate, which turns a density in the parameters into one in these."""
         curved = z * ~self._plain
         return np.where(self._logged | self._plain, curved, np.log(self._typical * np.cosh(curved)))
+
+    def log_slope_gradient(self, z: Array) -> Array:
+        return np.where(self._logged | self._plain, self._logged, np.tanh(z))
 
     def values(self, points: Array) -> Values:
         """The estimated parameters at a batch of points, (batch, p)."""
@@ -115,6 +119,10 @@ class Surface:
         """Of k outputs end to end, (p, k)."""
         return self._compiled.slopes(outputs)(z, np.inf)
 
+    def quicken(self) -> None:
+        """Spend some seconds on a quicker objective, as pays for a sampler's many thousands of calls."""
+        self._compiled.unroll()
+
     @property
     def memory_needed(self) -> float:
         """By a fit, in bytes."""
@@ -137,6 +145,7 @@ class _Compiled:
         try:
             with limited(MOST_MEMORY) as self.budget:
                 self.run = surface.evaluate(point[None], firmness)
+                self._small = self.budget.spent < SMALL_GRAPH
                 slopes = len(surface.names) * sum(part.size for part in self.run.working)
                 self.budget.spend(BASE_MEMORY + SLOPE_BYTES * slopes)
         except TooLarge:
@@ -147,6 +156,11 @@ class _Compiled:
         self.total = self.graph.values(self.run.total)
         self.gradient = self.graph.gradient(self.run.total)
         self.slopes = cache(self._slopes)
+
+    def unroll(self) -> None:
+        if self._small:
+            graph, total = self.graph.unrolled(self.run.total)
+            self.total, self.gradient, self._small = graph.values(total), graph.gradient(total), False
 
     def _slopes(self, outputs: Outputs) -> Callable[..., Array]:
         with np.errstate(all="ignore"):
