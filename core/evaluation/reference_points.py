@@ -28,18 +28,32 @@ class PerRecruit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StockRecruit:
-    """Mean recruits: Beverton and Holt's plateau S / (knee + S), or plateau min(1, S / knee)."""
+    """Mean recruits: Beverton and Holt's plateau S / (knee + S), or plateau min(1, S / knee).
+
+    A `domed` one is Ricker's, plateau (S / knee) exp(1 - S / knee).
+    """
 
     plateau: Array
     knee: Array
     segmented: bool = False
+    domed: bool = False
+
+    @property
+    def least_per_recruit(self) -> Array:
+        """The spawners that a recruit must come to, for the stock to replace itself."""
+        return self.knee / (self.plateau * (np.e if self.domed else 1))
 
     def recruits(self, spawners: Array) -> Array:
+        if self.domed:
+            return self.plateau * spawners / self.knee * np.exp(1 - spawners / self.knee)
         whole = np.maximum(spawners, self.knee) if self.segmented else spawners + self.knee
         return self.plateau * np.where(self.knee > 0, spawners / np.maximum(whole, TINY), 1.0)
 
     def settled(self, per_recruit: Array) -> Array:
         """The recruits that just replace themselves, with these spawners each; 0 where none can."""
+        if self.domed:
+            surplus = np.maximum(per_recruit / self.least_per_recruit, 1)
+            return self.knee * np.log(surplus) / np.maximum(per_recruit, 1e-100)
         if self.segmented:
             return self.plateau * (self.plateau * per_recruit >= self.knee)
         return np.maximum(self.plateau - self.knee / np.maximum(per_recruit, 1e-100), 0)
@@ -77,6 +91,11 @@ class YieldCurve:
     def f_leaving(self, share: float) -> Array:
         """The rate that leaves this share of the unfished spawners per recruit."""
         return self._crossing(self._spawners - share * self.unfished)
+
+    def f_holding(self, share: float, curve: StockRecruit) -> Array:
+        """The rate at which the spawners settle at this share of their unfished level."""
+        unfished = self.unfished * curve.settled(self.unfished)
+        return self._crossing(self._spawners * curve.settled(self._spawners) - share * unfished)
 
     def settled(self, rate: Array, curve: StockRecruit) -> tuple[Array, Array]:
         """The catch and the spawners that a rate leads to."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,15 @@ class Assessor(Protocol):
         """None, or an InputError, where it fails."""
 
 
+class Target(NamedTuple):
+    """Each draw's `rate` that leads to the biomass of this `name`, with the steady catch that it gives."""
+
+    name: str
+    rate: Array
+    catch: Array
+    biomass: Array
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stock:
     """Each array has one value for each draw. Rates are in the measure of `Year.rate`.
@@ -43,6 +52,7 @@ class Stock:
     `doubt` says, as a clause, why the reference points are not reliable. No catch is then advised.
     `assumptions` are sentences on what a projection takes for granted.
     `rho` is Mohn's rho of biomass, and `survey_noise` the standard deviation of the main log index.
+    With a `target`, the advised catch may be below the ABC: see `core.evaluation.advice.precaution`.
     `assessor` is built from the run's files and settings.
     """
 
@@ -60,6 +70,7 @@ class Stock:
     mfmt: float = 1.0
     doubt: str = ""
     assumptions: Sequence[str] = ()
+    target: Target | None = None
     rho: float = np.nan
     survey_noise: float = 0.2
     assessor: Callable[[Sequence[Source], Mapping[str, Any]], Assessor] | None = None

@@ -14,13 +14,14 @@ from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import DIAGNOSTICS, REFERENCE_POINTS, STATUS, FitFacts, Judged
 from core.evaluation.advice.tables import PAST_CATCHES
 from core.evaluation.projection import Array
-from core.evaluation.stock import Assessor, Stock
+from core.evaluation.stock import Assessor, Stock, Target
 
 if TYPE_CHECKING:
     from core.casal.model.renewal import Renewing
 
 POINTS = "points"
 LEADING = ("msy", "bmsy", "fmsy", "b0", "last_rate")
+TARGET = ("target_rate", "target_catch", "target_biomass")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,7 @@ class View:
         rho = DIAGNOSTICS.of(self.result).set_index("name")["value"].get("mohn_b", np.nan)
         return Stock(
             population=self.population().varied,
+            target=Target(about.target, *(arrays[name] for name in TARGET)) if about.target else None,
             assumptions=about.assumptions,
             rho=np.nan if self.position else float(rho),
             survey_noise=about.survey_noise,

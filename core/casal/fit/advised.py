@@ -19,7 +19,9 @@ from core.evaluation.advice.tables import PAST_CATCHES
 
 REFERENCE = Criterion("Reference points", "Look at the stock-recruit relation, the checks and the catches.")
 LOW_BMSY = Criterion(
-    "Low BMSY", "Consider --reference f40, or add limits such as --limit soft=20%.", Limits(warn_below=0.3)
+    "Low BMSY",
+    "Judge status by --reference f40, or add limits such as --limit soft=20%.",
+    Limits(warn_below=0.3),
 )
 UNSEEN = Criterion("Extrapolated BMSY", "Add the limits that are in use, such as --limit Blim=107000.")
 RECENT = Criterion("Recent recruitment", "Compare --recruitment recent with --recruitment all.", RECENT_LEVEL)
@@ -91,10 +93,13 @@ def _checks(reference: Reference, settings: FitSettings) -> Iterator[Check]:
             f"FMSY{_of(about)} is the top of the yield curve under the stock-recruit relation."
         )
         share = float(reference.ends(reference.points["bmsy"] / reference.points["b0"]).estimate)
+        aim = "many councils aim for 40%"
+        if about.target not in ("", "BMSY"):
+            aim = f"the advice aims for {about.target}"
         yield LOW_BMSY.judge(
             share,
             f"BMSY{_of(about)} is {percent(share)} of the unfished level."
-            + " It assumes steady recruitment and perfect control; many councils aim for 40%."
+            + f" It assumes steady recruitment and perfect control; {aim}."
             * (not LOW_BMSY.limits.allows(share)),
         )
     if (largest := reference.status["b_ratio"].max()) < SEEN_ENOUGH:

@@ -1,7 +1,7 @@
 """Draws of one spawning stock, from either kind of fit, and their reference points and status."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.checks import Check
-from core.casal.fit.advice import LEADING
+from core.casal.fit.advice import LEADING, TARGET
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import REFERENCE_POINTS, STATUS, Judged
 from core.casal.model.arithmetic import Array
@@ -30,6 +30,7 @@ class Assessed:
 
     Where `best_first`, the first draw is the best fit, and gives the estimates. `recruitment` has the year,
     spawners, recruits and expected recruits of the year classes that the data show. `b0` is the model's own.
+    `target` is the least share of it that advice aims for, unless the user sets another.
     """
 
     about: Judged
@@ -41,12 +42,18 @@ class Assessed:
     recruitment: pd.DataFrame
     best_first: bool = True
     b0: Array | None = None
+    target: float = 0.0
     checks: Sequence[Check] = ()
 
 
 def recent_level(recruitment: pd.DataFrame) -> float:
     recent = recruitment.tail(RECENT_YEARS)
     return float(recent["recruits"].sum() / recent["expected"].sum()) if recent["expected"].sum() > 0 else 1.0
+
+
+def year_class_words(log_sd: float, persistence: float, basis: str) -> str:
+    runs = f", and a correlation of {persistence:.2f} from one year to the next" * (persistence >= 0.005)
+    return f"Year classes vary with a standard deviation of {log_sd:.2f} in their logs{runs} ({basis})."
 
 
 class Reference:
@@ -61,7 +68,7 @@ class Reference:
             proxy = proxy or "it was asked for"
         elif np.mean(fmsy > 0.99 * yields.highest) > 0.25:
             proxy = proxy or "yield keeps rising with the fishing rate"
-        collapse = curve.knee / (curve.plateau * yields.unfished) + 0 * fmsy
+        collapse = curve.least_per_recruit / yields.unfished + 0 * fmsy
         self._share = np.clip(CLEAR_OF_COLLAPSE * collapse, PROXY_SHARE, 0.95)
         if proxy:
             fmsy = yields.f_leaving(self._share)
@@ -82,16 +89,22 @@ class Reference:
         }
         if np.mean(self.points["fmax"] > 0.99 * yields.highest) > 0.05:  # yield per recruit may have no top
             del self.points["fmax"]
+        share = assessed.target if settings.target is None else settings.target
+        rate = np.minimum(fmsy, yields.f_holding(share, curve)) if share else fmsy
+        self._target = dict(zip(TARGET, (rate, *yields.settled(rate, curve)), strict=True))
+        lowered = np.median(rate) < 0.99 * np.median(fmsy)
+        target = f"{share:.0%} of its unfished level" if lowered else "BMSY" * (settings.target != 0)
         recent = recent_level(assessed.recruitment)
         self.population = long_term
         if settings.recruitment == "recent":
-            self.population = replace(long_term, level=np.full(1, recent))
+            self.population = long_term.at_level(recent)
         self.about = about.model_copy(
             update={
                 "proxy": proxy,
                 "doubt": about.doubt or self._doubt(np.mean(collapse > 0.8) > 0.25),
                 "assumptions": (*self._assumptions(proxy, recent), *about.assumptions),
                 "recent": recent,
+                "target": target,
                 "msst": settings.msst,
                 "mfmt": settings.mfmt,
             }
@@ -131,7 +144,8 @@ class Reference:
         """`cloud` has each draw's B/BMSY and F/FMSY in the last year with both."""
         last = np.flatnonzero(np.isfinite(self.assessed.rate[:, 0]))[-1]
         cloud = np.transpose([ratio[last] for ratio in self._ratios]).astype(np.float32)
-        return {**self.population.stored(), **{name: self.points[name] for name in LEADING}, "cloud": cloud}
+        points = {name: self.points[name] for name in LEADING}
+        return {**self.population.stored(), **points, **self._target, "cloud": cloud}
 
     def stock(self) -> Stock:
         history = self.status.assign(catch=self.status["year"].map(self.assessed.catches))

@@ -78,11 +78,10 @@ class ModelAssessor:
                 with np.errstate(all="ignore"):
                     expected = replace(observation, sample=one).expected(history)
                 if isinstance(observation, Index):
-                    q = observation.catchability
-                    expected = drift * expected * (run.conditions[q.q] if q.bounds else 1)
+                    expected = drift * expected * run.nuisance_q.get(observation, 1)
                 if expected.sum() > 0:
                     observed[sample.label] = one.simulated(expected, run.conditions, rng).observed
-        catches = [float(lived.removals[fishery].taken[0]) for fishery in fisheries_of(model.stock)]
+        catches = [float(f.as_stated(lived.removals[f])[0]) for f in fisheries_of(model.stock)]
         return replace(self, added=(*self.added, NewYear(catches, observed)))
 
     def fit(self, seed: int) -> Stock | None:

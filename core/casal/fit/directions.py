@@ -77,7 +77,7 @@ def _lag(model: Casal2Model, block: Projected) -> int:
 
 
 def _constant_catches(model: Casal2Model) -> list[Projected]:
-    catches = {fishery.catches for fishery in fisheries_of(model.stock)} - {None}
+    catches = {fishery.catches for fishery in fisheries_of(model.stock) if not fishery.by_rate} - {None}
     return [
         block
         for block in model.projections

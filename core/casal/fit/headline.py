@@ -13,7 +13,7 @@ from core.base.words import chance, interval, listing, number, percent
 from core.casal.fit.advice import View, views_of
 from core.casal.fit.stock.tables import STOCK_COMPARISON
 from core.casal.fit.tables import BIOMASS, DEPLETION, DIAGNOSTICS, FitFacts
-from core.evaluation.advice.headline import advice_sentence
+from core.evaluation.advice.headline import advice_sentence, precaution_sentence
 from core.evaluation.digest import stock_digest
 from core.evaluation.retrospective import USUAL_RHO
 
@@ -36,6 +36,7 @@ def headline(result: Result, recent: bool) -> str:
         said = [f"Don't rely on this result: it fails on {listing(failed)}.", "No catch can be advised."]
     elif labels.fitted:
         said = [advice_sentence(result, view.stock(), view.group or "the stock") for view in views[:2]]
+        said += filter(None, [precaution_sentence(result, views[0].stock())] if len(views) == 1 else [])
     said.append(_size(result, views))
     said += [
         f"{view.group[:20]} was at {_standing(view)}."

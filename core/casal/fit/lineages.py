@@ -6,19 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.casal.fit.assessed import Assessed
+from core.casal.fit.assessed import Assessed, year_class_words
 from core.casal.fit.directions import Directions, read_directions
+from core.casal.fit.settings import USUAL_TARGET
 from core.casal.fit.tables import Judged
 from core.casal.fit.tabulate import batches
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array, total
-from core.casal.model.description import Values
+from core.casal.model.description import Conditions, Values
 from core.casal.model.fitting.fit import RESTORED, Fit
 from core.casal.model.future import CATCH, Future
 from core.casal.model.history import History, fisheries_of, run
 from core.casal.model.observations import Index
 from core.casal.model.probing import Lineage, Probe, lineages_of
 from core.casal.model.recruitment import Recruitment
+from core.casal.model.renewal import deviation_of, following, persistence_of
 from core.casal.model.varying import ByYear
 
 DRAWS = 500
@@ -124,6 +126,8 @@ class _Draws:
             self.years = self.directions.years & (strengths > 0)
         self.measured = self.years.sum() >= FEWEST_YEAR_CLASSES and np.ptp(strengths[self.years]) > 1e-6
         self.log_sd = float(np.log(strengths[self.years]).std(ddof=1)) if self.measured else USUAL_LOG_SD
+        persists = self.measured and self.directions.log_sd is None  # Casal2's lognormal draws don't
+        self.persistence = persistence_of(np.log(strengths[self.years])) if persists else 0.0
         self.level = (
             float(strengths[self.years].mean())
             if self.directions.years is not None and self.years.any()
@@ -144,20 +148,25 @@ class _Draws:
         if self.measured and len(points) > 1:  # the best fit shrinks year classes to their prior; draws don't
             log_sd = float(np.nanmedian(np.log(recruits / expected)[self.years].std(0, ddof=1)))
         log_sd = min(log_sd, 1.5) if self.directions.log_sd is None else self.directions.log_sd
-        future = replace(future, log_sd=np.full(1, log_sd), level=np.full(1, self.level))
+        future = replace(
+            future,
+            log_sd=np.full(1, log_sd),
+            persistence=np.full(1, self.persistence),
+            deviation=deviation_of(recruits[-1] / expected[-1], log_sd),
+        ).at_level(self.level)
         if not sampled:
             future, biomass, rate = _centred(future, biomass, rate)
         curve, lag = lineage.curve, lineage.curve.lag if lineage.curve else 0
         spawners = pd.Series(fit.run.history.series(lineage.spawning.of)[:, 0]).shift(lag)
         classes = {"year": years, "spawners": spawners, "recruits": self.recruits, "expected": self.expected}
-        flat = not curve or fit.run.conditions[curve.steepness].item() >= FLAT_STEEPNESS
+        flat = not curve or (not curve.domed and fit.run.conditions[curve.steepness].item() >= FLAT_STEEPNESS)
         noise = self.index.sample.effective_errors(fit.run.conditions)[-1].mean() if self.index else 0.2
         basis = "@project" if self.directions.log_sd is not None else "fitted" if self.measured else "assumed"
         update = {
             "proxy": "the model's recruitment does not depend on its spawners" * flat,
             "survey_noise": float(np.sqrt(np.log1p(noise**2))),
             "assumptions": (
-                f"Year classes vary with a standard deviation of {log_sd:.2f} in their logs ({basis}).",
+                year_class_words(log_sd, self.persistence, basis),
                 "Growth, selectivity and the fisheries' relative rates stay as in the last year.",
             ),
         }
@@ -171,12 +180,13 @@ class _Draws:
             recruitment=pd.DataFrame(classes)[self.estimated],
             best_first=not sampled,
             b0=b0 if curve else None,
+            target=USUAL_TARGET,
         )
 
     def _catches(self, alone: bool) -> Array:
-        """As stated, unless they must be split among stocks, or turned from numbers into weight."""
+        """As stated, unless they must be split among stocks, or turned from numbers or rates into weight."""
         run, fisheries = self.fit.run, fisheries_of(self.model.stock)
-        if alone and len({fishery.weighed for fishery in fisheries}) == 1:
+        if alone and len({f.weighed for f in fisheries}) == 1 and not any(f.by_rate for f in fisheries):
             return total(
                 run.conditions[f.catches][: len(run.history.years), 0] for f in fisheries if f.catches
             )
@@ -193,11 +203,16 @@ class _Draws:
         """The latest year classes, which a model assumes, are as uncertain as those to come."""
         if not self.estimated.any():
             return values
-        unseen = np.arange(len(self.estimated)) > np.flatnonzero(self.estimated)[-1]
-        luck = self.rng.lognormal(-(self.log_sd**2) / 2, self.log_sd, (len(unseen), count))
-        luck[:, :1] **= not best_first
-        changed = dict(values)
+        last = np.flatnonzero(self.estimated)[-1]
+        unseen = np.arange(len(self.estimated)) > last
+        shocks, changed = self.rng.standard_normal((len(unseen), count)), dict(values)
         for varied in strengths_of(self.model, self.lineage.recruitments):
+            strength = varied.flat(Conditions(self.model.stock, values))[last]
+            deviation, luck = deviation_of(strength, self.log_sd), np.ones(shocks.shape)
+            for year in np.flatnonzero(unseen):
+                deviation = following(deviation, self.persistence, shocks[year])
+                luck[year] = np.exp(self.log_sd * deviation - self.log_sd**2 / 2)
+            luck[:, :1] **= not best_first
             free = unseen if varied.standardised is None else unseen & ~varied.standardised[: len(unseen)]
             series = values.get(varied.series, varied.series.start[:, None]) * np.ones(count)
             series[: len(unseen)] *= np.where(free[:, None], luck, 1)

@@ -9,6 +9,7 @@ CASAL2 = "Casal2 models"
 ICES = "ICES files"
 REFERENCE = "Status and reference points"
 USUAL_PEELS = 5
+USUAL_TARGET = 0.4
 
 
 class FitSettings(AdviceSettings):
@@ -70,7 +71,8 @@ class FitSettings(AdviceSettings):
     biology_years: int = setting(
         5,
         "Years of biology to average",
-        "Reference points and projections use the mean weights, maturity and M of this many last years.",
+        "Reference points and projections use the mean weights, maturity, M and selectivity of this many "
+        "last years.",
         group=ICES,
         ge=1,
         le=200,
@@ -90,6 +92,15 @@ class FitSettings(AdviceSettings):
         "auto takes the top of the yield curve where a stock-recruit relation gives one, and else the proxy "
         "F40. f40 always takes the proxy.",
         group=REFERENCE,
+    )
+    target: float | None = setting(
+        None,
+        "Target stock (share of B0)",
+        f"The advised catch aims for this or BMSY, whichever is larger. By default {USUAL_TARGET} for a "
+        "Casal2 model, and BMSY for ICES files. 0 advises the ABC, with no further precaution.",
+        group=REFERENCE,
+        ge=0,
+        le=0.9,
     )
     recruitment: Literal["all", "recent"] = setting(
         "all",

@@ -66,7 +66,8 @@ class Labels(Facts):
 class Judged(BaseModel):
     """One spawning stock. `doubt` is why no catch is advised, and `proxy` why F40 stands in for FMSY.
 
-    `recent` is the last years' recruitment over what the stock-recruit relation expects.
+    `recent` is the last years' recruitment over what the stock-recruit relation expects. `target` names the
+    biomass that the advice aims for; with none, the ABC is advised as it is.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -76,6 +77,7 @@ class Judged(BaseModel):
     unit: str
     doubt: str = ""
     proxy: str = ""
+    target: str = ""
     assumptions: tuple[str, ...] = ()
     recent: float = 1.0
     survey_noise: float = 0.2

@@ -9,7 +9,7 @@ import pandas as pd
 from core.base.schema import Schema
 from core.casal.fit import tables
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, stack
+from core.casal.model.arithmetic import Array, ratio, stack
 from core.casal.model.description import Stock
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.history import fisheries_of
@@ -183,13 +183,18 @@ def _catches(run: Evaluation) -> Iterator[pd.DataFrame]:
             run.conditions[fishery.catches].ravel()[: len(years)],
             [year.removals[fishery] for year in years],
         )
+        taken, rate = (
+            np.ravel([getattr(removal, name) for removal in removals]) for name in ("taken", "rate")
+        )
+        if fishery.by_rate:
+            catch = catch * ratio(taken, rate)
         yield pd.DataFrame(
             {
                 "fishery": fishery.label,
                 "year": run.model.stock.years,
                 "catch": catch,
-                "taken": np.ravel([removal.taken for removal in removals]),
-                "rate": np.ravel([removal.rate for removal in removals]),
+                "taken": taken,
+                "rate": rate,
                 "capped": np.ravel([removal.capped for removal in removals]) & (catch > 0),
             }
         )

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.casal.model.ageing import older
 from core.casal.model.arithmetic import Array, power
-from core.casal.model.renewal import Renewing
+from core.casal.model.renewal import Renewing, following
 from core.evaluation.projection import Year
 from core.evaluation.reference_points import PerRecruit
 
@@ -22,11 +22,12 @@ NEWTON_STEPS = 30
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """The start of a year. `recruits` joined in the year before."""
+    """The start of a year. `recruits` joined in the year before, with this `deviation`."""
 
     future: "Future"
     numbers: Array
     spawners: Array
+    deviation: Array
     recruits: Array | float = 0.0
 
     @cached_property
@@ -60,7 +61,7 @@ class Future(Renewing):
     @cached_property
     def state(self) -> Standing:
         spawners = np.broadcast_to(self.spawners, (len(self.spawners), self.draws))
-        return Standing(self, self.numbers, spawners)
+        return Standing(self, self.numbers, spawners, self.deviation)
 
     @property
     def highest_rate(self) -> Array:
@@ -70,9 +71,9 @@ class Future(Renewing):
         return _solved(self.rate, rate)
 
     def step(self, state: Standing, catch: Array, shock: Array) -> Year[Standing]:
-        effort = np.zeros(self.draws)
+        effort, deviation = np.zeros(self.draws), following(state.deviation, self.persistence, shock)
         for _ in range(1 if len(state.spawners) else 2):  # with no lag, recruits follow this year's catch
-            recruits = self._recruits(state, effort, shock)
+            recruits = self._recruits(state, effort, deviation)
             measures = state.measures + recruits * self.entrant_measures
             effort = _solved(measures[:, CATCH], catch)
         totals, moved = _at(measures, effort), _at(self.survival, effort)
@@ -81,13 +82,13 @@ class Future(Renewing):
             staying[destination] += share * state.numbers[source]
         numbers, biomass = older(staying, self.plus_group), self._spawners(totals)
         numbers[:, : self.entrants.shape[2]] += recruits * _at(self.entrants, effort)
-        after = Standing(self, numbers, np.vstack([state.spawners, biomass])[1:], recruits)
+        after = Standing(self, numbers, np.vstack([state.spawners, biomass])[1:], deviation, recruits)
         return Year(after, totals[CATCH], _at(self.rate, effort), biomass, totals[INDEX])
 
     def catch_at(self, state: Standing, rate: Array) -> Array:
         """With a median year class."""
         effort = self.effort_at(rate + np.zeros(self.draws))
-        recruits = self._recruits(state, effort, 0.0)
+        recruits = self._recruits(state, effort, self.persistence * state.deviation)
         return _at(state.measures[:, CATCH] + recruits * self.entrant_measures[:, CATCH], effort)
 
     def per_recruit(self, rate: Array) -> PerRecruit:
@@ -103,9 +104,9 @@ class Future(Renewing):
         totals = _at(_totals(self.measures, numbers) + self.entrant_measures, effort)
         return PerRecruit(totals[CATCH], totals[CATCH], self._spawners(totals))
 
-    def _recruits(self, state: Standing, effort: Array, shock: Array | float) -> Array:
+    def _recruits(self, state: Standing, effort: Array, deviation: Array) -> Array:
         parents = state.spawners[0] if len(state.spawners) else self._spawners(_at(state.measures, effort))
-        return self.recruits(parents, shock)
+        return self.recruits(parents, deviation)
 
     def _spawners(self, totals: Array) -> Array:
         if not self.geometric:

@@ -27,7 +27,8 @@ class Sample:
     """`observed` and `errors` have a row for each year, and the groups of categories side by side.
 
     An error is a CV, or a sample size. `dispersion` is how many times more variable each year is than its
-    likelihood says. A `process_error` has one element, or one for each year.
+    likelihood says. A `process_error` has one element, or one for each year. A multinomial with a `theta` is
+    Dirichlet-multinomial (Thorson and others 2017).
     """
 
     label: str
@@ -42,6 +43,7 @@ class Sample:
     multiplier: float = 1.0
     dispersion: Array | None = None
     rows: Array | None = None
+    theta: Parameter | None = None
 
     def adjusted_errors(self, conditions: Conditions) -> Array:
         """With process error added."""
@@ -55,13 +57,18 @@ class Sample:
 
     def effective_errors(self, conditions: Conditions) -> Array:
         """The CV or the sample size that describes the data's scatter, all things considered."""
+        if self.theta:
+            theta = conditions[self.theta]
+            return (1 + theta * self.errors[..., None]) / (1 + theta)
         error = self.adjusted_errors(conditions) * self.error_multiplier
         return error if self.dispersion is None else error / self.dispersion[:, None, None]
 
     def score(self, expected: Array, conditions: Conditions) -> Score:
         """By year."""
         error = self.adjusted_errors(conditions) * self.error_multiplier
-        if self.likelihood in COUNTED:
+        if self.theta:
+            rows, working = self._dirichlet_multinomial(guard(expected, self.delta), conditions, self.theta)
+        elif self.likelihood in COUNTED:
             both = self.likelihood == "binomial"
             sides = (
                 [(self.observed, expected), (1 - self.observed, 1 - expected)]
@@ -104,6 +111,9 @@ class Sample:
         size, chance = np.clip(np.round(error), 1, 1e15).astype(np.int64), np.clip(mean, 0, 1)
         if self.likelihood == "binomial":
             return replace(self, observed=rng.binomial(size, chance) / size * (error > 0))
+        if self.theta:
+            size = np.clip(np.round(self.errors), 1, 1e15).astype(np.int64)
+            chance = rng.gamma(conditions[self.theta][0, 0] * size * chance)
         chance = (chance + 1e-300) / (chance + 1e-300).sum(1, keepdims=True)
         return replace(self, observed=rng.multinomial(size[:, 0], chance) / size[:, :1])
 
@@ -118,6 +128,20 @@ class Sample:
             dispersion=None if self.dispersion is None else self.dispersion[kept],
             rows=(np.arange(len(kept)) if self.rows is None else self.rows)[kept],
         )
+
+    def _dirichlet_multinomial(
+        self, expected: Array, conditions: Conditions, parameter: Parameter
+    ) -> tuple[Array, list[Array]]:
+        theta, sizes = conditions[parameter], np.maximum(self.errors[..., None], 1e-9)
+        counts, weights = self.observed[..., None] * sizes, theta * sizes * expected
+        n = np.maximum(counts.sum(1), 1e-9)
+        cells = (gammaln(counts + 1) + gammaln(weights) - gammaln(counts + weights)).sum(1)
+        effective = self.effective_errors(Conditions(conditions.stock))
+        rows = cells + gammaln(n + theta * n) - gammaln(n + 1) - gammaln(theta * n)
+        return rows, [
+            2 * np.sqrt(effective * expected),
+            np.sqrt(self.observed.size / 2) * np.log1p(1 / theta),
+        ]
 
     def _standardised(self, expected: Array, cv: Array) -> tuple[Array, Array]:
         observed = self.observed[..., None]

@@ -1,7 +1,9 @@
 """What is seen of a stock by length: length frequencies, and tags among the fish scanned."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from core.casal.model.arithmetic import Array, ratio, stack
 from core.casal.model.description import Parameter
@@ -50,15 +52,17 @@ class LengthFrequency:
 class Recaptures:
     """In each class, the share of the `measured` fish that are `tagged`, times the chance of `detection`.
 
-    The sample's errors are the numbers scanned.
+    The sample's errors are the numbers scanned. A year's `overlap` divides its shares.
     """
 
     sample: Sample
     measured: Measured
     tagged: Measured
     detection: Parameter
+    overlap: Mapping[int, float]
 
     def expected(self, history: History) -> Array:
         tagged, scanned = (fish.over(history, self.sample.years) for fish in (self.tagged, self.measured))
         shares = history.start.conditions[self.detection] * ratio(tagged, scanned)
-        return shares.reshape(*self.sample.observed.shape, -1)
+        overlap = np.array([self.overlap.get(year, 1.0) for year in self.sample.years.tolist()])
+        return shares.reshape(*self.sample.observed.shape, -1) / overlap[:, None, None]

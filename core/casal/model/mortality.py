@@ -38,6 +38,7 @@ class Fishery:
     """One method in one time step. `catches` run over the model years, in weight if `weighed`.
 
     With `retained`, the catch is only that share of the fish selected. Of the rest, `discard_mortality` die.
+    If `by_rate`, the `catches` are exploitation rates.
     """
 
     label: str
@@ -48,6 +49,11 @@ class Fishery:
     weighed: bool = True
     retained: Selection = ()
     discard_mortality: Selection = ()
+    by_rate: bool = False
+
+    def as_stated(self, removal: "Removal") -> Array:
+        """What it took, in the measure of its `catches`."""
+        return removal.rate if self.by_rate else removal.taken
 
     def landing(self, conditions: Conditions) -> Array:
         """The share of each age that is landed at a rate of 1, (categories, ages, batch)."""
@@ -117,7 +123,9 @@ class Mortality:
         exposed = {fishery: present * conditions.once(fishery.landing) for fishery in fishing}
         vulnerable = {fishery: fishery.weight_of(exposed[fishery], conditions) for fishery in fishing}
         wanted = {
-            f: catch.value if isinstance(catch := year.catch[f], Rate) else catch / guard(vulnerable[f])
+            f: catch.value
+            if isinstance(catch := year.catch[f], Rate)
+            else catch / (1.0 if f.by_rate else guard(vulnerable[f]))
             for f in fishing
         }
         left = present

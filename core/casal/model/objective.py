@@ -41,7 +41,7 @@ class CatchPenalty:
     def score(self, history: History, firmness: Array | float) -> Score:
         assert self.fishery.catches
         catch = history.start.conditions[self.fishery.catches][: len(history.years)]
-        taken = history.series(lambda year: year.removals[self.fishery].taken)
+        taken = history.series(lambda year: self.fishery.as_stated(year.removals[self.fishery]))
         capped = history.series(lambda year: year.removals[self.fishery].capped)
         gap = _gap(catch, taken, self.log_scale)
         if self.fishery.retained and not self.log_scale:
@@ -146,6 +146,7 @@ class Evaluation:
         self.components: dict[str, Array] = {}
         self.expected: dict[str, Array] = {}
         self.log_q_variance: dict[str, Array] = {}
+        self.nuisance_q: dict[Index, Array] = {}
         self.working: list[Array] = []
         with np.errstate(all="ignore"):
             values, jacobians = model.resolved(values)
@@ -174,6 +175,6 @@ class Evaluation:
         catchability = index.catchability
         prior = next((p for p in self.model.additional_priors if p.target.parameter is catchability.q), None)
         q, self.log_q_variance[catchability.label] = index.nuisance_q(expected, prior, self.conditions)
-        q = np.minimum(np.maximum(q, low), high)
+        q = self.nuisance_q[index] = np.minimum(np.maximum(q, low), high)
         self.conditions = self.conditions.changed({catchability.q: q[None]})
         return q

@@ -24,11 +24,15 @@ def _year(numbers: Array, conditions: Conditions) -> End:
 
 @dataclass(frozen=True)
 class Iterative:
-    """It stops early at the first of the `checked_years` in which the numbers change by under `tolerance`."""
+    """It stops early at the first of the `checked_years` in which the numbers change by under `tolerance`.
+
+    With `oldest_only`, only the oldest age is compared.
+    """
 
     years: int
     checked_years: frozenset[int] = frozenset()
     tolerance: float = 0.0
+    oldest_only: bool = False
 
     def run(self, numbers: Array, conditions: Conditions) -> End:
         stopped = np.zeros(1, bool)
@@ -40,7 +44,8 @@ class Iterative:
                 numbers = np.where(stopped, previous, numbers)
                 quantities = {q: np.where(stopped, measured[q], value) for q, value in quantities.items()}
             if year in self.checked_years:
-                change = (np.abs(numbers - previous).sum(1) / numbers.sum(1)).sum(0)
+                ages = slice(-1 if self.oldest_only else 0, None)
+                change = (np.abs(numbers - previous)[:, ages].sum(1) / numbers[:, ages].sum(1)).sum(0)
                 stopped = stopped | (change < self.tolerance)
                 if never(~stopped):
                     break

@@ -141,8 +141,8 @@ class Probe:
             numbers[lineage.categories.index(source)] += state.numbers[tagged]
         plateau, knee, past = self.r0, np.zeros(1), np.zeros((1, 1))
         if curve := lineage.curve:
-            h, b0 = np.maximum(self.conditions[curve.steepness][0], 0.2001), self.conditions[curve.b0][0]
-            plateau, knee = self.r0 * 4 * h / (5 * h - 1), b0 * (1 - h) / (5 * h - 1)
+            most, knee = curve.shape(self.conditions)
+            plateau = self.r0 * most
             past = stack([*state.spawners[curve.ssb], np.zeros(1)])[-curve.lag - 1 : -1]
         return Future(
             first_year=int(self.stock.years[-1]) + 1,
@@ -150,6 +150,7 @@ class Probe:
             spawners=past,
             plateau=plateau,
             knee=knee,
+            domed=bool(curve and curve.domed),
             level=np.ones(1),
             log_sd=np.zeros(1),
             routes=np.array(self._routes),
@@ -167,7 +168,7 @@ class Probe:
         others[[*lineage.categories, *lineage.tagged]] = False
         strays = lineage.spawning.snapshot.of(last)[others].sum((0, 1))
         curves = {
-            (r.curve.lag, *self.conditions[r.curve.steepness][0, :1]) if r.curve else None
+            (r.curve.lag, r.curve.domed, *self.conditions[r.curve.steepness][0, :1]) if r.curve else None
             for r in lineage.recruitments
         }
         older = slice(future.entrants.shape[2], None)

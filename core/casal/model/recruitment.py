@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+import numpy as np
+
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Conditions, Parameter
 from core.casal.model.year import Quantity, Year
+
+LEAST_STEEPNESS = 0.2001
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,11 +23,31 @@ class BevertonHolt:
     b0: Parameter
     b0_given: bool = False
     b0_phase: int = 0
+    domed: ClassVar[bool] = False
 
     def response(self, spawners: Array, conditions: Conditions) -> Array:
         """SR(x) = x / (1 - (5h - 1) / (4h) (1 - x)), arranged to stay exact near x = 0."""
         h, depletion = conditions[self.steepness][0], spawners / conditions[self.b0][0]
         return 4 * h * depletion / ((1 - h + 1e-300) + (5 * h - 1) * depletion)
+
+    def shape(self, conditions: Conditions) -> tuple[Array, Array]:
+        """The most recruits over R0, and the spawners at the bend: as a `StockRecruit` takes them."""
+        h, b0 = np.maximum(conditions[self.steepness][0], LEAST_STEEPNESS), conditions[self.b0][0]
+        return 4 * h / (5 * h - 1), b0 * (1 - h) / (5 * h - 1)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Ricker(BevertonHolt):
+    domed: ClassVar[bool] = True
+
+    def response(self, spawners: Array, conditions: Conditions) -> Array:
+        """SR(x) = x (5h)^(1.25 (1 - x))."""
+        depletion = spawners / conditions[self.b0][0]
+        return depletion * np.exp(1.25 * np.log(5 * conditions[self.steepness][0]) * (1 - depletion))
+
+    def shape(self, conditions: Conditions) -> tuple[Array, Array]:
+        decay = 1.25 * np.log(5 * np.maximum(conditions[self.steepness][0], LEAST_STEEPNESS))
+        return np.exp(decay - 1) / decay, conditions[self.b0][0] / decay
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

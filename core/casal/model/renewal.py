@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,13 +11,17 @@ from core.casal.model.arithmetic import Array
 from core.evaluation.projection import Year
 from core.evaluation.reference_points import PerRecruit, StockRecruit
 
+MOST_PERSISTENCE = 0.8
+FARTHEST = 3.0
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Renewing(ABC):
     """A `core.evaluation.projection.Population` made of plain numbers, so that a run can store it.
 
     An array of floats has the draws as its last axis, or one column for them all. `spawners` are those of
-    the latest years, oldest first. A year class is lognormal, with mean `level` times the curve's.
+    the latest years, oldest first. A year class is lognormal, with mean `level` times the curve's. Its
+    log, in standard deviations, keeps the share `persistence` of the one before. `deviation` is the latest.
     """
 
     first_year: int
@@ -26,8 +30,11 @@ class Renewing(ABC):
     plateau: Array
     knee: Array
     segmented: bool = False
+    domed: bool = False
     level: Array
     log_sd: Array
+    persistence: Array = field(default_factory=lambda: np.zeros(1))
+    deviation: Array = field(default_factory=lambda: np.zeros(1))
     noise: float = 1.0
 
     @property
@@ -36,7 +43,7 @@ class Renewing(ABC):
 
     @property
     def curve(self) -> StockRecruit:
-        return StockRecruit(self.plateau, self.knee, self.segmented)
+        return StockRecruit(self.plateau, self.knee, self.segmented, self.domed)
 
     @property
     @abstractmethod
@@ -55,9 +62,16 @@ class Renewing(ABC):
     @abstractmethod
     def per_recruit(self, rate: Array) -> PerRecruit: ...
 
-    def recruits(self, spawners: Array, shock: Array | float) -> Array:
+    def recruits(self, spawners: Array, deviation: Array | float) -> Array:
         log_sd = self.noise * self.log_sd
-        return self.curve.recruits(spawners) * self.level * np.exp(log_sd * shock - log_sd**2 / 2)
+        return self.curve.recruits(spawners) * self.level * np.exp(log_sd * deviation - log_sd**2 / 2)
+
+    def at_level(self, level: float) -> Self:
+        """The latest year class stays as large as it was."""
+        shift = np.log(level / self.level) / np.maximum(self.log_sd, 1e-9)
+        return replace(
+            self, level=np.full(1, level), deviation=np.clip(self.deviation - shift, -FARTHEST, FARTHEST)
+        )
 
     def varied(self, rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Self:
         chosen: dict[str, Any] = {
@@ -71,7 +85,7 @@ class Renewing(ABC):
 
     def stored(self) -> dict[str, Array]:
         """In single precision, with one column for what all draws share."""
-        arrays = {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
+        arrays = {each.name: np.asarray(getattr(self, each.name)) for each in fields(self)}
         for name, value in self._by_draw().items():
             shared = name != "numbers" and np.allclose(value, value[..., :1], rtol=1e-9, atol=0)
             arrays[name] = (value[..., :1] if shared else value).astype(np.float32)
@@ -79,7 +93,7 @@ class Renewing(ABC):
 
     @classmethod
     def restored(cls, arrays: Mapping[str, Array]) -> Self:
-        own = {field.name: arrays[field.name] for field in fields(cls)}
+        own = {each.name: arrays[each.name] for each in fields(cls) if each.name in arrays}
         values: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in own.items()}
         return cls(**values)
 
@@ -95,5 +109,22 @@ class Renewing(ABC):
         return replace(parts[0], **arrays)
 
     def _by_draw(self) -> dict[str, Array]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: v for name, v in values.items() if isinstance(v, np.ndarray) and v.dtype.kind == "f"}
+
+
+def persistence_of(logs: Array) -> float:
+    """The correlation of each log year class with the next. A negative one is taken for chance."""
+    gaps = logs - logs.mean()
+    return float(np.clip(gaps[1:] @ gaps[:-1] / (gaps @ gaps + 1e-12), 0, MOST_PERSISTENCE))
+
+
+def deviation_of(strength: Array, log_sd: float) -> Array:
+    """Of a year class that is `strength` times its mean."""
+    logs = np.log(np.maximum(np.nan_to_num(strength, nan=1), 1e-9)) + log_sd**2 / 2
+    return np.clip(logs / max(log_sd, 1e-9), -FARTHEST, FARTHEST)
+
+
+def following(deviation: Array, persistence: Array | float, shock: Array | float) -> Array:
+    """The next year's deviation."""
+    return persistence * deviation + np.sqrt(1 - persistence**2) * shock

@@ -47,6 +47,11 @@ def constant(ages: Array, c: Array) -> Array:
     return c * np.ones_like(ages)
 
 
+def powered(ages: Array, a: Array, b: Array, c: Array) -> Array:
+    """a age^b + c, which Casal2 also calls constant."""
+    return a * np.exp(b * np.log(np.maximum(ages, 1e-300))) + c
+
+
 def knife_edge(ages: Array, e: Array, alpha: Array | float = 1.0) -> Array:
     return alpha * (ages >= e)
 

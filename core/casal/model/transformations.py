@@ -69,6 +69,19 @@ class Transformation:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Logistic(Transformation):
+    """One value between `low` and `high`, from its log odds."""
+
+    low: float
+    high: float
+
+    def restored(self, conditions: Conditions) -> tuple[Sequence[Array], Array]:
+        odds, width = conditions[self.parameters[0]][0], self.high - self.low
+        share = 1 / (1 + np.exp(-odds))
+        return [self.low + width * share], -np.log(width * share / (1 + np.exp(odds)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Simplex(Transformation):
     """n - 1 values break a stick into n pieces. These add up to 1, or to n unless `sum_to_one`."""
 

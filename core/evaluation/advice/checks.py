@@ -6,7 +6,7 @@ from datetime import date
 from core.base.checks import Check, Criterion
 from core.base.result import Result
 from core.base.words import count
-from core.evaluation.advice.headline import abc_of, extrapolation_words
+from core.evaluation.advice.headline import advised_of, extrapolation_words
 from core.evaluation.advice.tables import ADVICE, ASSUMED_YEARS
 from core.evaluation.stock import Stock
 
@@ -17,15 +17,15 @@ EXTRAPOLATION = Criterion("Extrapolated advice", "Raise the catch in steps, or l
 
 
 def checks_of(result: Result, stocks: Sequence[Stock]) -> Iterator[Check]:
-    advised = [stock for stock in stocks if not stock.doubt]
-    if advised:
-        yield _age(result, min(advised, key=lambda stock: stock.catches.index[-1]))
-    for stock in advised:
-        if (abc := abc_of(result, stock)) is not None and abc["extrapolated"]:
+    sound = [stock for stock in stocks if not stock.doubt]
+    if sound:
+        yield _age(result, min(sound, key=lambda stock: stock.catches.index[-1]))
+    for stock in sound:
+        if (advised := advised_of(result, stock)) is not None and advised["extrapolated"]:
             lead = f"{stock.group}: the" if stock.group else "The"
             yield EXTRAPOLATION.warn(
-                f"{lead} advised catch is {extrapolation_words(stock, abc['catch'])}. The data can't show "
-                "how the stock would respond."
+                f"{lead} advised catch is {extrapolation_words(stock, advised['catch'])}. The data can't "
+                "show how the stock would respond."
             )
 
 

@@ -3,7 +3,12 @@
 ADVICE_TERMS = {
     "OFL": "Overfishing limit: the catch with an even chance of overfishing.",
     "ABC": (
-        "Acceptable biological catch: the advised catch, set below the OFL to allow for what is not known."
+        "Acceptable biological catch: the most that can be advised, set below the OFL to allow for what is "
+        "not known."
+    ),
+    "Precautionary catch": (
+        "An advised catch below the ABC: for a low stock, a model that tends to overestimate, or where the "
+        "ABC would take the stock under its target or the catch beyond any seen."
     ),
     "P*": "The chance of overfishing that the council accepts. The ABC has exactly this chance.",
     "Extrapolation": (

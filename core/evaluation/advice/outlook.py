@@ -60,8 +60,13 @@ class Outlook:
         )
         self._state = self.assumed[-1].state if self.assumed else self._population.state
 
-    def catch_at(self, rate: Array) -> float:
-        return float(np.median(self._population.catch_at(self._state, rate)))
+    def catch_at(self, rate: Array, share: float = 0.5) -> float:
+        """The catch that has this chance of being more than the rate would take."""
+        return float(np.quantile(self._population.catch_at(self._state, rate), share))
+
+    def biomass_under(self, catch: float) -> Array:
+        """In the advice year. Some of the catch may be taken before spawning."""
+        return self._population.step(self._state, np.full(self.stock.draws, catch), self._shocks[0]).biomass
 
     @cached_property
     def overfishing_limits(self) -> Array:

@@ -13,6 +13,7 @@ from core.base.schema import Schema
 from core.evaluation.advice import tables as t
 from core.evaluation.advice.checks import checks_of
 from core.evaluation.advice.outlook import Future, Outlook, advice_year
+from core.evaluation.advice.precaution import precaution
 from core.evaluation.advice.settings import MOST_P_STAR, MOST_YEARS, AdviceSettings
 from core.evaluation.limits import Limit
 from core.evaluation.stock import Stock
@@ -62,6 +63,10 @@ def _rows(stock: Stock, settings: AdviceSettings) -> Iterator[Row]:
         name: outlook.future(catch, years, holding_rate=holding)
         for name, (catch, holding) in _options(outlook, settings).items()
     }
+    if safer := precaution(outlook, settings.p_star, settings.limit):
+        futures = {t.PRECAUTIONARY: outlook.future(safer.catch, years, holding_rate=True), **futures}
+        beyond = outlook.extrapolation(futures[t.PRECAUTIONARY])
+        yield t.PRECAUTION, {"year": outlook.year, "extrapolated": beyond, **safer._asdict()}
     ofl = outlook.future(outlook.abc(MOST_P_STAR), 2, holding_rate=True)
     for name, future in (("ofl", ofl), ("abc", futures[t.ABC])):
         yield t.ADVICE, {"name": name, **_risks(outlook, future)}

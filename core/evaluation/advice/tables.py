@@ -11,6 +11,7 @@ NO_CATCH, LAST_CATCH, LAST_RATE, FMSY, ABC = (
     "FMSY",
     "ABC",
 )
+PRECAUTIONARY = "precautionary"
 
 ADVICE = Schema("advice", "species? zone year name catch p_overfishing p_overfished extrapolated")
 OPTIONS = Schema(
@@ -18,13 +19,14 @@ OPTIONS = Schema(
     "species? zone option year catch change p_overfishing p_overfished b_ratio b_lower b_upper "
     "extrapolated rebuilt",
 )
+PRECAUTION = Schema("precaution", "species? zone year catch extrapolated reason")
 LIMIT_RISKS = Schema("limit_risks", "species? zone option limit year chance")
 PROJECTIONS = Schema(
     "projections", "species? zone option year catch b_ratio b_lower b_upper p_overfished p_overfishing"
 )
 ASSUMED_YEARS = Schema("assumed_years", "species? zone year catch b_ratio b_lower b_upper")
 PAST_CATCHES = Schema("past_catches", "species? zone year catch")
-ADVICE_TABLES = (ADVICE, OPTIONS, LIMIT_RISKS, PROJECTIONS, ASSUMED_YEARS, PAST_CATCHES)
+ADVICE_TABLES = (ADVICE, OPTIONS, PRECAUTION, LIMIT_RISKS, PROJECTIONS, ASSUMED_YEARS, PAST_CATCHES)
 
 
 class Terms(BaseModel):

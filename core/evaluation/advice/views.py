@@ -10,7 +10,7 @@ from core.base.result import Result
 from core.base.words import MISSING, capital, chance, number, with_interval
 from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
 from core.evaluation.advice import tables as t
-from core.evaluation.advice.headline import abc_of, worse_risk
+from core.evaluation.advice.headline import advised_name, advised_of, precaution_sentence, worse_risk
 from core.evaluation.advice.settings import MOST_YEARS
 from core.evaluation.stock import Stock
 
@@ -24,24 +24,24 @@ RERUN_NEEDED = Note(
 
 def advice_items(result: Result, stock: Stock) -> list[Item]:
     """For the answer: the options, then the advice beside past catches."""
-    abc = abc_of(result, stock)
-    if abc is None:
+    advised = advised_of(result, stock)
+    if advised is None:
         return []
-    return [_options_table(result, stock, abc), _advice_figure(result, stock, abc)]
+    return [_options_table(result, stock, advised), _advice_figure(result, stock, advised)]
 
 
 def projection_items(result: Result, stock: Stock) -> list[Item]:
     """For a section of their own: each option's future."""
     paths = dict(tuple(stock.rows_of(t.PROJECTIONS.of(result)).groupby("option", sort=False)))
-    if not paths:
+    if (advised := advised_of(result, stock)) is None:
         return []
-    assumed, last = stock.rows_of(t.ASSUMED_YEARS.of(result)), paths[t.ABC].iloc[-1]
+    assumed, last = stock.rows_of(t.ASSUMED_YEARS.of(result)), paths[advised["option"]].iloc[-1]
     panels = [
         biomass_panel(stock, assumed, {"Projection": (path, "blue")}, capital(name))
         for name, path in list(paths.items())[:9]
     ]
     title = (
-        f"at the ABC's rate, the chance of an overfished stock in {last['year']} is "
+        f"{rate_words(advised)}, the chance of an overfished stock in {last['year']} is "
         f"{chance(last['p_overfished'])}"
     )
     figure = Figure(
@@ -53,6 +53,10 @@ def projection_items(result: Result, stock: Stock) -> list[Item]:
         group=stock.group,
     )
     return [figure, _yearly_table(stock, paths), *_limit_table(result, stock)]
+
+
+def rate_words(advised: pd.Series) -> str:
+    return "at the ABC's rate" if advised["option"] == t.ABC else "at the advised rate"
 
 
 def titled(stock: Stock, clause: str) -> str:
@@ -93,11 +97,12 @@ def _ratio(row: pd.Series) -> str:
     return with_interval(row["b_ratio"], row["b_lower"], row["b_upper"], "{:.2f}".format)
 
 
-def _options_table(result: Result, stock: Stock, abc: pd.Series) -> Table:
-    options, year = stock.rows_of(t.OPTIONS.of(result)).sort_values("catch", kind="stable"), abc["year"]
+def _options_table(result: Result, stock: Stock, advised: pd.Series) -> Table:
+    options, year = stock.rows_of(t.OPTIONS.of(result)).sort_values("catch", kind="stable"), advised["year"]
     marks = np.where(options["extrapolated"], " (extrapolation)", "")
     columns = {
-        "Option": options["option"].map(capital).replace(t.ABC, "ABC (advised)"),
+        "Option": options["option"].map(capital)
+        + np.where(options["option"] == advised["option"], " (advised)", ""),
         stock.with_unit(f"Catch in {year}"): options["catch"].map(number) + marks,
         f"Change on {stock.catches.index[-1]}": [
             MISSING if np.isnan(c) else f"{c:+z.0%}" for c in options["change"]
@@ -112,37 +117,46 @@ def _options_table(result: Result, stock: Stock, abc: pd.Series) -> Table:
     if stock.depleted:
         never = f"after {year + MOST_YEARS}, if ever"
         columns["Rebuilt to BMSY by"] = [never if np.isnan(by) else f"{by:.0f}" for by in options["rebuilt"]]
-    risk = worse_risk(abc["p_overfishing"], abc["p_overfished"])
+    risk = worse_risk(advised["p_overfishing"], advised["p_overfished"])
+    why = precaution_sentence(result, stock, "The advised catch")
     return Table(
-        title=titled(stock, f"the ABC has {risk}"),
+        title=titled(stock, f"the {advised_name(advised)} has {risk}"),
         frame=pd.DataFrame(columns),
-        note=assumptions(result, stock),
+        note=f"{why} {assumptions(result, stock)}".strip(),
         group=stock.group,
         role="options",
     )
 
 
-def _advice_figure(result: Result, stock: Stock, abc: pd.Series) -> Figure:
+def _advice_figure(result: Result, stock: Stock, advised: pd.Series) -> Figure:
     past, assumed = stock.catches, stock.rows_of(t.ASSUMED_YEARS.of(result))
-    ofl = stock.rows_of(t.ADVICE.of(result)).set_index("name")["catch"]["ofl"]
+    limits, is_abc = stock.rows_of(t.ADVICE.of(result)).set_index("name")["catch"], advised["option"] == t.ABC
     paths = stock.rows_of(t.PROJECTIONS.of(result))
     layers: list[Layer] = [Bars(x=past.index, y=past, name="Catch taken", colour="grey")]
     if len(assumed):
         layers.append(Bars(x=assumed["year"], y=assumed["catch"], name="Assumed", colour="sky", hatched=True))
     layers += [
-        Bars(x=[abc["year"]], y=[abc["catch"]], name="Advised (ABC)"),
-        Points(x=[abc["year"]], y=[ofl], name="Overfishing limit (OFL)", colour="red", symbol="diamond"),
+        Bars(x=[advised["year"]], y=[advised["catch"]], name="Advised" + " (ABC)" * is_abc),
+        *[Points(x=[advised["year"]], y=[limits["abc"]], name="ABC", colour="orange", hollow=True)]
+        * (not is_abc),
+        Points(
+            x=[advised["year"]],
+            y=[limits["ofl"]],
+            name="Overfishing limit (OFL)",
+            colour="red",
+            symbol="diamond",
+        ),
     ]
-    change = "" if np.isnan(abc["change"]) else f", {abc['change']:+z.0%} on {past.index[-1]}"
-    title = f"the advice for {abc['year']} is {stock.amount(abc['catch'])}"
+    change = "" if np.isnan(advised["change"]) else f", {advised['change']:+z.0%} on {past.index[-1]}"
+    title = f"the advice for {advised['year']} is {stock.amount(advised['catch'])}"
     futures: dict[str, tuple[pd.DataFrame, Colour]] = {
-        "At the ABC's rate": (paths[paths["option"] == t.ABC], "blue")
+        capital(rate_words(advised)): (paths[paths["option"] == advised["option"]], "blue")
     }
     return Figure(
-        title=titled(stock, title + (" (an extrapolation)" if abc["extrapolated"] else change)),
+        title=titled(stock, title + (" (an extrapolation)" if advised["extrapolated"] else change)),
         how_to_read="The advised catch stands beside those taken. The other panel carries its fishing rate "
         "forward, with 90% intervals.",
-        alt=f"Past catches, with an advised catch of {stock.amount(abc['catch'])}, and projected biomass.",
+        alt=f"Past catches, an advised catch of {stock.amount(advised['catch'])}, and projected biomass.",
         panels=[
             Panel(x=Axis("Year", plain=True), y=Axis(stock.with_unit("Catch")), layers=layers, title="Catch"),
             biomass_panel(stock, assumed, futures, "Biomass"),

@@ -11,8 +11,9 @@ from core.base.presentation import Answer, Slider, WhatIf
 from core.base.result import Result
 from core.base.words import chance, percent
 from core.charts.spec import Colour, Figure
-from core.evaluation.advice.headline import abc_of, extrapolation_words, worse_risk
+from core.evaluation.advice.headline import advised_of, extrapolation_words, worse_risk
 from core.evaluation.advice.outlook import Outlook
+from core.evaluation.advice.precaution import precaution
 from core.evaluation.advice.run import by_year
 from core.evaluation.advice.settings import MOST_P_STAR, MOST_YEARS
 from core.evaluation.advice.tables import ASSUMED_YEARS, OPTIONS, AdviceFacts
@@ -21,10 +22,10 @@ from core.evaluation.stock import Stock
 
 
 def advice_what_ifs(result: Result, stock: Stock) -> list[WhatIf]:
-    abc, terms = abc_of(result, stock), AdviceFacts.of(result).advice
-    if abc is None or terms is None:
+    advised, terms = advised_of(result, stock), AdviceFacts.of(result).advice
+    if advised is None or terms is None:
         return []
-    year, assumed = int(abc["year"]), stock.rows_of(ASSUMED_YEARS.of(result))
+    year, assumed = int(advised["year"]), stock.rows_of(ASSUMED_YEARS.of(result))
     assumed_words = assumptions(result, stock)
 
     @cache
@@ -40,17 +41,21 @@ def advice_what_ifs(result: Result, stock: Stock) -> list[WhatIf]:
     def answer(values: Mapping[str, Any]) -> Answer:
         years = int(values["years"])
         own, own_catch = path(values["catch"], years, False)
-        advised, advised_catch = path(outlook().abc(values["p-star"]), years, True)
+        safe, safe_catch = path(outlook().abc(values["p-star"]), years, True)
         sentence = (
             f"With a catch of {own_catch} in {year}, the chance of overfishing is "
             f"{chance(own['p_overfishing'][0])}, and the chance of an overfished stock in {year + 1} is "
             f"{chance(own['p_overfished'][1])}. At a P* of {percent(values['p-star'])} the ABC is "
-            f"{advised_catch}, "
-            f"with {worse_risk(advised['p_overfishing'][0], advised['p_overfished'][1])}."
+            f"{safe_catch}, "
+            f"with {worse_risk(safe['p_overfishing'][0], safe['p_overfished'][1])}."
         )
+        rate = "At the ABC's rate"
+        if safer := precaution(outlook(), values["p-star"], terms.limit):
+            (safe, safe_catch), rate = path(safer.catch, years, True), "At the advised rate"
+            sentence += f" The advised catch is then {safe_catch}, to {safer.reason}."
         futures: dict[str, tuple[pd.DataFrame, Colour]] = {
             "This catch every year": (own, "blue"),
-            "At the ABC's rate": (advised, "orange"),
+            rate: (safe, "orange"),
         }
         last = own.iloc[-1]
         figure = Figure(
@@ -75,7 +80,12 @@ def advice_what_ifs(result: Result, stock: Stock) -> list[WhatIf]:
     label = stock.with_unit(f"Catch in {year}")
     controls = [
         Slider(
-            key="catch", label=label, default=on_step(abc["catch"]), low=0, high=on_step(highest), step=step
+            key="catch",
+            label=label,
+            default=on_step(advised["catch"]),
+            low=0,
+            high=on_step(highest),
+            step=step,
         ),
         Slider(
             key="p-star",

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,12 +10,14 @@ from core.base.errors import InputError
 from core.base.result import Result
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from core.evaluation.advice.headline import advice_numbers, advice_sentence
+from core.evaluation.advice.headline import advice_numbers, advice_sentence, precaution_sentence
 from core.evaluation.advice.run import with_advice
 from core.evaluation.advice.settings import AdviceSettings
 from core.evaluation.advice.views import advice_items, projection_items
 from core.evaluation.advice.what_if import advice_what_ifs
+from core.evaluation.digest import stock_digest
 from core.evaluation.limits import Limit
+from core.evaluation.stock import Target
 from tests.core.evaluation.schaefer import stock_at
 
 
@@ -125,3 +128,34 @@ def test_limits_are_read(text, level):
 def test_bad_terms_are_refused(settings):
     with pytest.raises(InputError, match=next(iter(settings)).replace("_", "-")):
         advised(stock_at(500), **settings)
+
+
+@pytest.mark.parametrize(
+    ("biomass", "rate", "rho", "limits", "catch", "reason"),
+    [
+        (500, 0.2, 0.1, [], None, ""),
+        (500, 0.1, 0.1, [], 50, "aim for it"),
+        (300, 0.2, -0.4, [], 60 * 300 / 500, "let a low stock grow"),
+        (300, 0.2, 0.1, ["Btrigger=400"], 60 * 300 / 400, "let a low stock grow"),
+        (500, 0.2, 0.25, [], 80, "overestimates of 25%"),
+        (900, 0.2, 0.1, [], 120, "stay within"),
+    ],
+)
+def test_precaution_lowers_the_advice_and_leaves_the_abc(biomass, rate, rho, limits, catch, reason):
+    stock = stock_at(biomass, spread=0, noise=0)
+    target = Target("it", rate + 0 * stock.msy, stock.msy, stock.bmsy)
+    history = stock.history.assign(catch=123.0, b_ratio=np.linspace(2, biomass / 500, len(stock.history)))
+    stock = replace(stock, target=target, rho=rho, history=history)
+    result = advised(stock, limit=limits)
+    assert list(result.tables["advice"]["catch"]) == pytest.approx([0.2 * biomass] * 2)
+    assert list(result.tables["precaution"]["catch"]) == pytest.approx([catch] if catch else [])
+    assert reason in precaution_sentence(result, stock) and bool(precaution_sentence(result, stock)) == bool(
+        catch
+    )
+    amount, [what_if] = stock.amount(catch or 0.2 * biomass), advice_what_ifs(result, stock)
+    assert f"not exceed {amount}" in advice_sentence(result, stock)
+    assert stock_digest(result, {"": stock.place}, "", "t").advice.startswith(f"At most {amount}")
+    assert (
+        f"is {'then ' * bool(catch)}{amount}"
+        in what_if.answer({"catch": 0, "p-star": 0.4, "years": 2}).sentence
+    )

@@ -19,6 +19,9 @@ SURVIVAL = Criterion(
 SURVEYS = Criterion(
     "Surveys", "Split a survey where its gear or area changed, or add one.", Limits(warn_above=0.25)
 )
+PLUS_GROUP = Criterion(
+    "Plus group", "Check natural mortality and the catches of the oldest fish.", Limits(warn_above=0.15)
+)
 ZEROS = Criterion(
     "Zeros", "Drop the ages that are seldom seen, or lower the plus group.", Limits(warn_above=0.05)
 )
@@ -42,6 +45,7 @@ def stock_checks(fit: FittedStock) -> Iterator[Check]:
         yield CONVERGENCE.fail("The fit did not settle.")
     yield _survival(fit)
     yield _surveys(fit)
+    yield _plus_group(fit)
     values = np.concatenate(
         [fit.stock.catch.ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
     )
@@ -66,6 +70,17 @@ def _survival(fit: FittedStock) -> Check:
     elif SURVIVAL.limits.allows(fit.survival_noise):
         return SURVIVAL.ok(message)
     return SURVIVAL.warn(f"{message} Catches, surveys or natural mortality may be wrong.")
+
+
+def _plus_group(fit: FittedStock) -> Check:
+    """Fished as hard as the age before, fewer fish would give its catch."""
+    ratio = fit.fishing_mortality[-1, -1] / fit.fishing_mortality[-1, -2]
+    spawners = fit.numbers[-1] * fit.stock.spawning[0][-1]
+    unseen = max(1 - ratio, 0) * spawners[-1] / (spawners.sum() or 1)
+    message = f"The plus group is fished {ratio:.2f} times as hard as the age before it."
+    if not PLUS_GROUP.limits.allows(unseen):
+        message += f" About {percent(unseen)} of the stock is old fish that are there only if that is so."
+    return PLUS_GROUP.judge(unseen, message)
 
 
 def _surveys(fit: FittedStock) -> Check:

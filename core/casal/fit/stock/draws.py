@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 
 from core.base.checks import Criterion
-from core.casal.fit.assessed import Assessed
+from core.casal.fit.assessed import Assessed, year_class_words
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.population import LUCKS, StockPopulation, spawning_parts
 from core.casal.fit.stock.relation import fit_relation
 from core.casal.fit.tables import Judged
 from core.casal.model.arithmetic import Array
+from core.casal.model.equilibrium import per_recruit
+from core.casal.model.renewal import deviation_of, following
 from core.inference.intervals import Z90, Interval
 
 DRAWS = 1000
@@ -21,7 +23,7 @@ CATCH_WEIGHTS = Criterion("Catch weights", "Add cw.dat, the mean weight at age i
 def assess(
     fit: FittedStock, f_ages: tuple[int, int], biology_years: int, seed: int, draws: int = DRAWS
 ) -> Assessed | Judged:
-    """With the last catch year's selectivity. Only the reason, for a stock that has no reference points."""
+    """Only the reason, for a stock that has no reference points."""
     stock, layout, mode = fit.stock, fit.model.layout, fit.mode
     about = Judged(series=SERIES, zone="all", unit="tonnes")
     last, ages, size, lag = (
@@ -36,9 +38,15 @@ def assess(
         return about.model_copy(update={"doubt": "the files give no spawning biomass"})
     if last + 1 - lag < 3 or not weight[: last + 1][-biology_years:].any():
         return about.model_copy(update={"doubt": "the files have too few year classes, or no catch weights"})
-    rng = np.random.default_rng(seed)
+
+    def recent(values: Array) -> Array:
+        return values[: last + 1][-biology_years:].mean(0)[:, None]
+
+    rng, usual_m = np.random.default_rng(seed), recent(fit.natural_mortality)
+    alive = per_recruit(np.minimum(np.exp(-usual_m), 1 - 1e-9), plus_group=True)
+    unfished = float(spawning_parts(alive, 0 * usual_m, usual_m, *map(recent, stock.spawning)).sum())
     parents, classes = spawners.estimate[: last + 1 - lag], slice(lag, last + 1)
-    relation = fit_relation(parents, fit.recruitment[classes], draws, rng)
+    relation = fit_relation(parents, fit.recruitment[classes], unfished, draws, rng)
     curve, centre = relation.curve, fit.model.windows(mode.states, mode.log_q)[last]
     window = rng.multivariate_normal(
         centre, mode.solution.covariance[last], draws, method="eigh", check_valid="ignore"
@@ -49,18 +57,18 @@ def assess(
     biomass = _alike(spawners, last, spawning_parts(np.exp(window[:ages]), f, mortality, *spawning).sum(0))
     rate = _alike(fit.mean_fishing(*f_ages), last, f[chosen].mean(0))
     rate[last + 1 :] = np.nan
+    usual, coming = (curve.recruits(biomass[year - max(lag, 1)]) for year in (last, last + 1))
     if last + 1 < len(fit.years):  # a survey has already seen the coming year
         numbers = np.exp(window[size : size + ages])
+        deviation = deviation_of(numbers[0] / coming, relation.log_sd)
     else:
         errors = rng.standard_normal(f.shape) * (np.arange(draws) > 0)
         numbers = fished(np.exp(window[:ages]), mortality, f).state.numbers[0] * np.exp(
             fit.survival_noise * errors
         )
-        luck = np.exp(relation.log_sd * errors[0] - relation.log_sd**2 / 2)
-        numbers[0] = curve.recruits(biomass[last + 1 - max(lag, 1)]) * luck
-
-    def recent(values: Array) -> Array:
-        return values[: last + 1][-biology_years:].mean(0)[:, None]
+        before = deviation_of(np.exp(window[0]) / usual, relation.log_sd)
+        deviation = following(before, relation.persistence, errors[0])
+        numbers[0] = coming * np.exp(relation.log_sd * deviation - relation.log_sd**2 / 2)
 
     at = max(
         range(len(fit.surveys)),
@@ -72,6 +80,7 @@ def assess(
         catchability = catchability[0] * recent(stock.spawning[0])
     elif stock.surveys[at].plus_group:
         catchability[layout.pooled_from[at] :] = catchability[layout.pooled_from[at]]
+    gear = f * recent(fit.selectivity) / fit.selectivity[last, :, None]  # as uncertain as the last year's
     population = StockPopulation(
         first_year=stock.last_catch_year + 1,
         numbers=numbers,
@@ -81,9 +90,11 @@ def assess(
         segmented=curve.segmented,
         level=np.ones(1),
         log_sd=np.full(1, relation.log_sd),
-        mortality=recent(fit.natural_mortality),
-        selectivity=f / f.max(0),
-        mean_f=f[chosen].mean(0) / f.max(0),
+        persistence=np.full(1, relation.persistence),
+        deviation=deviation,
+        mortality=usual_m,
+        selectivity=gear / gear.max(0),
+        mean_f=gear[chosen].mean(0) / gear.max(0),
         catch_weight=recent(weight),
         landed_weight=recent(weight if stock.landed_weight is None else stock.landed_weight),
         spawning=np.array([recent(part) for part in stock.spawning]),
@@ -93,10 +104,13 @@ def assess(
         luck=np.arange(draws, dtype=float) % LUCKS,
         seed=seed,
     )
-    years, shape = min(biology_years, last + 1), "segmented" if curve.segmented else "Beverton-Holt"
+    years, shape = min(biology_years, last + 1), "Beverton-Holt relation, under a prior on its steepness"
+    if curve.segmented:
+        shape = "segmented relation"
     assumptions = [
-        f"Recruitment follows a fitted {shape} relation.",
-        f"Weights, maturity and M are the means of the last {years} years.",
+        f"Recruitment follows a fitted {shape}.",
+        year_class_words(relation.log_sd, relation.persistence, "fitted"),
+        f"Weights, maturity, M and selectivity are the means of the last {years} years.",
         *["Catches include discards, and FMSY is judged by the landings."]
         * (stock.landed_weight is not None),
     ]

@@ -1,7 +1,7 @@
 """The state-space catch-at-age model, as residuals of the age model.
 
-A year's state is ln N at age, ln F at age (the two oldest share one), the mean of ln recruitment, and each
-survey's year effect: the error that all its ages share. The constants are ln q for each survey and age.
+A year's state is ln N at age, ln F at age, the mean of ln recruitment, and each survey's year effect:
+the error that all its ages share. The constants are ln q for each survey and age.
 """
 
 from collections.abc import Callable
@@ -38,8 +38,10 @@ PROCESSES = (
     Noise("process[selectivity].sd", "process->selectivity", 0.1),
     Noise("process[recruitment].sd", "process->recruitment", 0.5),
     Noise("process[mean_recruitment].sd", "process->mean_recruitment", 0.1),
+    Noise("process[plus_group].sd", "process->selectivity", 0.03),
+    Noise("process[plus_group].first_sd", "process->selectivity", 0.2),
 )
-VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT = range(len(PROCESSES))
+VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, PLUS_GROUP, PLUS_START = range(len(PROCESSES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class Layout:
 
     @property
     def level(self) -> int:
-        return 2 * self.age_count - 1
+        return 2 * self.age_count
 
     @property
     def effects(self) -> np.ndarray:
@@ -90,7 +92,7 @@ class Layout:
 
     @property
     def f_columns(self) -> np.ndarray:
-        return self.age_count + np.minimum(np.arange(self.age_count), self.age_count - 2)
+        return self.age_count + np.arange(self.age_count)
 
     def seen(self, survey: int, season: Season, spawners: np.ndarray) -> np.ndarray:
         """What a survey would see at each age with a q of 1. `spawners` are the spawning biomass at age."""
@@ -110,7 +112,8 @@ class Layout:
         """From a year's state, the next and ln q: ln catch, each ln survey, and then the processes' errors.
 
         A survey sees q N exp(-Z t + year effect). The random walks are in ln F of the main age, in ln F
-        ratios of neighbouring ages, and in mean recruitment.
+        ratios of neighbouring ages, and in mean recruitment. The plus group's ratio starts near 1 and moves
+        slowly, unless the data say otherwise: a free one would let unseen old fish pile up.
         """
         size, level, ages, f = self.size, self.level, self.age_count, self.f_columns
         now, change, q = window[:size], window[size : 2 * size] - window[:size], window[2 * size :]
@@ -126,7 +129,8 @@ class Layout:
             now[self.effects],
             window[size + 1 : size + ages] - np.log(season.state.numbers[0, 1:]),
             change[f[self.main_age]],
-            change[f[1:-1]] - change[f[:-2]],
+            change[f[1:]] - change[f[:-1]],
+            now[f[-1]] - now[f[-2]],
             now[0] - now[level],
             change[level],
             now[1 : level + 1],
@@ -185,7 +189,8 @@ class CatchAtAge:
             _cells(years, len(self.surveys), self.effect_groups),
             _cells(years - 1, ages - 1, SURVIVAL),
             _cells(years - 1, 1, FISHING),
-            _cells(years - 1, ages - 2, SELECTIVITY),
+            _cells(years - 1, ages - 1, [SELECTIVITY] * (ages - 2) + [PLUS_GROUP]),
+            _cells(1, 1, PLUS_START),
             _cells(years, 1, RECRUITMENT),
             _cells(years - 1, 1, DRIFT),
             _cells(1, self.layout.level, VAGUE, states[0, 1 : self.layout.level + 1]),
@@ -228,7 +233,7 @@ class CatchAtAge:
         f = np.clip(-np.log1p(-np.minimum(catch * np.exp(m / 2) / numbers, 0.9)), 1e-6, None)
         level = np.full((self.year_count, 1), np.log(numbers[:, 0]).mean())
         effects = np.zeros((self.year_count, len(self.surveys)))
-        return np.hstack([np.log(numbers), np.log(f[:, :-1]), level, effects])
+        return np.hstack([np.log(numbers), np.log(f), level, effects])
 
     def windows(self, states: np.ndarray, q: np.ndarray) -> np.ndarray:
         """Each year's state, the next and ln q. No equation reads a next state of the last year."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.casal.model.equilibrium import per_recruit
 from core.casal.model.mortality import Rate
-from core.casal.model.renewal import Renewing
+from core.casal.model.renewal import Renewing, following
 from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
 from core.casal.model.year import State
 from core.evaluation.projection import Array, Year
@@ -19,11 +19,12 @@ LUCKS = 64
 
 
 class Start(NamedTuple):
-    """Numbers at the start of a year, with its recruits, (ages, draws), and the latest years' spawners."""
+    """Numbers at the start of a year, (ages, draws), the latest years' spawners, and its recruits' luck."""
 
     year: int
     numbers: Array
     spawners: Array
+    deviation: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,7 +51,7 @@ class StockPopulation(Renewing):
 
     @property
     def state(self) -> Start:
-        return Start(self.first_year, self.numbers, self.spawners + np.zeros(self.draws))
+        return Start(self.first_year, self.numbers, self.spawners + np.zeros(self.draws), self.deviation)
 
     @property
     def highest_rate(self) -> Array:
@@ -64,9 +65,10 @@ class StockPopulation(Renewing):
         biomass = self._spawners(state.numbers, season.rate)
         spawners = np.vstack([state.spawners, biomass])
         numbers = season.state.numbers[0] * np.exp(errors)[:, self.luck.astype(int)]
-        numbers[0] = self.recruits(spawners[0], shock)
+        deviation = following(state.deviation, self.persistence, shock)
+        numbers[0] = self.recruits(spawners[0], deviation)
         return Year(
-            Start(state.year + 1, numbers, spawners[1:]),
+            Start(state.year + 1, numbers, spawners[1:], deviation),
             catch=(season.catch * self.catch_weight).sum(0),
             rate=season.rate * self.mean_f,
             biomass=biomass,

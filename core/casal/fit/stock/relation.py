@@ -5,27 +5,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.casal.model.arithmetic import Array
+from core.casal.model.renewal import persistence_of
 from core.evaluation.reference_points import StockRecruit
 from core.inference.intervals import Z90
 
 FEWEST_YEARS = 15
 KNEES = 200
-MOST_PERSISTENCE = 0.8
+LARGE = 0.4  # of B0
+USUAL_RESILIENCE, RESILIENCE_SD = 10.0, 0.9
+"""The spawners that one spawner leaves in a sparse, unfished stock, and their log spread.
+
+This prior is a steepness of 0.71, with 90% of it from 0.36 to 0.92.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """The first draw of `curve` is the best fit. `lacking` says why it is not Beverton and Holt's."""
+    """The first draw of `curve` is the best fit. `lacking` says why FMSY can't rest on it."""
 
     curve: StockRecruit
     log_sd: float
+    persistence: float
     lacking: str
 
 
-def fit_relation(spawners: Array, recruits: Array, draws: int, rng: np.random.Generator) -> Relation:
-    """Beverton and Holt's where the data show it both rise and level off; else a segmented one.
+def fit_relation(
+    spawners: Array, recruits: Array, unfished: float, draws: int, rng: np.random.Generator
+) -> Relation:
+    """Beverton and Holt's, under a prior on its steepness.
 
-    That has its knee within the spawning biomasses seen, so it promises nothing beyond them.
+    Where the data alone can't hold that, and the stock was never seen large, it would promise much from few
+    fish. The curve is then segmented, with its knee within the spawning biomasses seen.
+    `unfished` is the spawning biomass that one recruit comes to with no fishing.
     """
     low, high = spawners.min(), spawners.max()
     smooth = _Knees(spawners, recruits, np.geomspace(low / 100, 100 * high, KNEES), segmented=False)
@@ -37,13 +48,18 @@ def fit_relation(spawners: Array, recruits: Array, draws: int, rng: np.random.Ge
         lacking = "the data don't show how recruitment falls with the spawners"
     elif plausible.max() > high:
         lacking = "the data don't show where recruitment levels off"
-    fit = _Knees(spawners, recruits, np.geomspace(low, high, KNEES), segmented=True) if lacking else smooth
-    chances = np.exp(-fit.scores) * (fit.knees <= 2 * high)
-    at = np.r_[fit.best, rng.choice(KNEES, draws - 1, p=chances / chances.sum())]
+    if segmented := bool(lacking) and high < LARGE * unfished * recruits.mean():
+        fit = _Knees(spawners, recruits, np.geomspace(low, high, KNEES), segmented=True)
+        scores = fit.scores
+    else:
+        fit, resilience = smooth, smooth.plateaus * unfished / smooth.knees
+        prior = 0.5 * (np.log(resilience / USUAL_RESILIENCE) / RESILIENCE_SD) ** 2
+        scores = np.where(fit.knees <= 2 * high, fit.scores + prior, np.inf)
+    chances = np.exp(scores.min() - scores)
+    at = np.r_[scores.argmin(), rng.choice(KNEES, draws - 1, p=chances / chances.sum())]
     errors = np.r_[0, rng.standard_normal(draws - 1)] * fit.log_sd / np.sqrt(fit.independent)
-    return Relation(
-        StockRecruit(fit.plateaus[at] * np.exp(errors), fit.knees[at], bool(lacking)), fit.log_sd, lacking
-    )
+    curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.knees[at], bool(segmented))
+    return Relation(curve, fit.log_sd, fit.persistence, lacking)
 
 
 class _Knees:
@@ -57,9 +73,7 @@ class _Knees:
         logs = np.log(recruits[:, None] / shares)
         variances = logs.var(0) + 1e-12
         self.knees, self.best, self.plateaus = knees, int(variances.argmin()), np.exp(logs).mean(0)
-        residuals = logs[:, self.best] - logs[:, self.best].mean()
-        persistence = residuals[1:] @ residuals[:-1] / (len(residuals) * variances[self.best])
-        persistence = np.clip(persistence, 0, MOST_PERSISTENCE)
-        self.independent = max(len(residuals) * (1 - persistence) / (1 + persistence), 2.0)
-        self.log_sd = float(np.sqrt(variances[self.best] * len(residuals) / max(len(residuals) - 2, 1)))
+        count, self.persistence = len(logs), persistence_of(logs[:, self.best])
+        self.independent = max(count * (1 - self.persistence) / (1 + self.persistence), 2.0)
+        self.log_sd = float(np.sqrt(variances[self.best] * count / max(count - 2, 1)))
         self.scores = self.independent / 2 * np.log(variances / variances[self.best])

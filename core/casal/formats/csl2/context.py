@@ -10,7 +10,7 @@ from core.casal.formats.csl2.categories import Categories
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.parameters import Parameters
 from core.casal.formats.csl2.version import Version
-from core.casal.model.description import Target, Varying
+from core.casal.model.description import Parameter, Target, Varying
 from core.casal.model.growth import LengthAtAge
 from core.casal.model.lengths import ByLength
 from core.casal.model.objective import CatchPenalty, TagPenalty
@@ -40,6 +40,7 @@ class Context:
         self.varying: list[Varying] = []
         self.penalties: list[CatchPenalty | TagPenalty] = []
         self.ties: list[tuple[Target, Target]] = []
+        self.thetas: dict[Block, Parameter] = {}
         self.growth: list[LengthAtAge | None] = []
         self.by_length: dict[ByLength, ByLength] = {}
         self.model = model = blocks[0]

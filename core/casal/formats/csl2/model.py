@@ -180,7 +180,7 @@ def _process(block: Block, context: Context) -> Mapping[int, Process]:
             process = read_tag_loss(block, context)
         case "ageing":
             process = Ageing(context.categories_of(block))
-        case "recruitment_constant" | "recruitment_beverton_holt":
+        case "recruitment_constant" | "recruitment_beverton_holt" | "recruitment_ricker":
             process = read_recruitment(block, context)
         case _:
             process = read_mortality(block, context)

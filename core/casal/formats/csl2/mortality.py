@@ -157,7 +157,10 @@ def _method(
         weighed=flag_in(cells.get("biomass", "true"), "biomass", place),
         retained=selection("retained_selectivity"),
         discard_mortality=selection("discard_mortality_selectivity"),
+        by_rate=flag_in(cells.get("u", "false"), "u", place),
     )
+    if fishery.by_rate and (highest := catches[name].start.max()) > 1:
+        raise place.error(f"With u true, the catches of {name} are rates of at most 1, not {highest:g}.")
     return fishery, _penalty(cells["penalty"], place, context)
 
 
@@ -165,7 +168,11 @@ def _merged(first: Method, second: Method, place: Place) -> Method:
     (earlier, penalty), (later, other_penalty) = first, second
     selection = (*earlier.selection, *later.selection)
     differ = (earlier.step, earlier.u_max, penalty) != (later.step, later.u_max, other_penalty)
-    if differ or earlier.weighed != later.weighed or len(dict(selection)) < len(selection):
+    if (
+        differ
+        or (earlier.weighed, earlier.by_rate) != (later.weighed, later.by_rate)
+        or len(dict(selection)) < len(selection)
+    ):
         raise place.error(
             f"The rows of {later.label} need different categories and the same u_max, step, penalty and unit."
         )

@@ -58,8 +58,9 @@ def read_observations(context: Context, processes: Processes) -> list[Observatio
             continue
         q = catchabilities[context.linked(block, "catchability", "catchability")]
         if q.bounds and q in solved:
-            raise block.error(
-                "catchability", f"Sharing the nuisance catchability {q.label} is not supported. Make it free."
+            context.remark(
+                f"Several observations name the nuisance catchability {q.label}. As in Casal2, each solves a "
+                "q of its own, and the last is reported and scored by any prior. To share one, make it free."
             )
         solved.add(q)
         sample = samples.index_sample(block, context)
@@ -141,7 +142,7 @@ def _by_length(block: Block, context: Context, processes: Processes) -> Observat
     fish = measured(_source(block, context, processes), "categories")
     if block.type != "tag_recapture_by_length":
         return LengthFrequency(samples.frequency_sample(block, context, len(fish.lengths)), fish)
-    key = "tagged_categories"
+    key, years = "tagged_categories", context.years_of(block)
     scanned, marked = context.groups_of(block), context.groups_of(block, key)
     if len(scanned) != len(marked) or any(set(m) - set(s) for m, s in zip(marked, scanned, strict=True)):
         raise block.error(key, f"{key} needs a group within each of the groups in categories.")
@@ -150,6 +151,7 @@ def _by_length(block: Block, context: Context, processes: Processes) -> Observat
         fish,
         measured(read_snapshot(block, context, "tagged_selectivities", key), key),
         context.parameters.scalar(block, "detection", SHARE),
+        dict(zip(years, block.numbers("overlap_scalar", len(years), POSITIVE, 1).tolist(), strict=True)),
     )
 
 

@@ -12,7 +12,7 @@ from core.casal.formats.csl2.shorthand import expand
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Conditions, Parameter, Target
 
-_ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
+ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
 
 
 class Parameters:
@@ -69,7 +69,7 @@ class Parameters:
         return parameter
 
     def find(self, address: str, place: Place) -> Target:
-        found = _ADDRESS.fullmatch(address.strip())
+        found = ADDRESS.fullmatch(address.strip())
         if not found:
             raise place.error(f"{address[:80]} is not an address such as process[Recruitment].r0.")
         kind, label, key = found[1].lower(), found[2], found[3].lower()

@@ -19,12 +19,15 @@ def read_phases(context: Context) -> list[Phase]:
 
 
 def _phase(block: Block, context: Context) -> Phase:
+    if "exclude_processes" in block:
+        context.listed(block, "exclude_processes", "process")  # They are idle here anyway, but must exist.
     if block.type == "iterative":
         years = block.integer("years", 1, MAX_PHASE_YEARS)
         checked = (
             block.integers("convergence_years", 1, MAX_PHASE_YEARS) if "convergence_years" in block else []
         )
-        return Iterative(years, frozenset(checked), block.number("lambda", NOT_NEGATIVE, 0))
+        tolerance = block.number("lambda", NOT_NEGATIVE, 0)
+        return Iterative(years, frozenset(checked), tolerance, block.flag("plus_group", False))
     if block.type != "derived":
         return _given(block, context)
     block.flag("casal_initialisation_switch", False)  # It changes nothing at equilibrium, but must be valid.

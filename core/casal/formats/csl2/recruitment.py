@@ -1,4 +1,4 @@
-"""Recruitment processes: constant, or Beverton-Holt with year-class strengths."""
+"""Recruitment processes: constant, or Beverton-Holt or Ricker with year-class strengths."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from core.casal.formats.csl2.cycle import in_mortality
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Parameter
 from core.casal.model.objective import Model
-from core.casal.model.recruitment import BevertonHolt, Recruitment
+from core.casal.model.recruitment import BevertonHolt, Recruitment, Ricker
 from core.casal.model.varying import ByYear
 
 
@@ -28,7 +28,7 @@ def read_recruitment(block: Block, context: Context) -> Recruitment:
         proportions=proportions,
         age=age,
         r0=Parameter(1) if "b0" in block else scale,
-        curve=_curve(block, context, age, scale) if block.type == "recruitment_beverton_holt" else None,
+        curve=None if block.type == "recruitment_constant" else _curve(block, context, age, scale),
     )
     if curve := recruitment.curve:
         strengths = _strengths(block, context, curve.lag), _standardised(block, context, curve.lag)
@@ -40,7 +40,7 @@ def read_recruitment(block: Block, context: Context) -> Recruitment:
 
 def _curve(block: Block, context: Context, age: int, scale: Parameter) -> BevertonHolt:
     ssb = context.linked(block, "ssb", "derived_quantity")
-    return BevertonHolt(
+    return (Ricker if block.type == "recruitment_ricker" else BevertonHolt)(
         ssb=context.quantities[ssb.label],
         lag=_lag(block, context, ssb, age),
         steepness=context.parameters.scalar(block, "steepness", Limits(0.2, 1), 1),

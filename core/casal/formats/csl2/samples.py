@@ -113,7 +113,8 @@ def _sample(
     process_error: Parameter,
     dispersion: Array | None = None,
 ) -> Sample:
-    likelihood = block.choice("likelihood", LIKELIHOODS[block.type])
+    theta = None if block.word("likelihood").lower() in LIKELIHOODS[block.type] else _theta(block, context)
+    likelihood = "multinomial" if theta else block.word("likelihood").lower()
     if likelihood == "lognormal" and (observed == 0).any():
         raise block.error("obs" if "obs" in block else "table obs", "A lognormal observation can't be 0.")
     if likelihood not in COUNTED and (errors + process_error.start[:, None] == 0).any():
@@ -130,4 +131,17 @@ def _sample(
         error_multiplier=block.number("error_value_multiplier", POSITIVE, 1),
         multiplier=block.number("likelihood_multiplier", NOT_NEGATIVE, 1),
         dispersion=dispersion,
+        theta=theta,
     )
+
+
+def _theta(block: Block, context: Context) -> Parameter:
+    """Of the @likelihood that it names, which other observations may share."""
+    likelihood = context.linked(block, "likelihood", "likelihood")
+    context.remark(
+        "The dirichlet_multinomial is the published one. Casal2's source appears to count its terms in theta "
+        "again in every year, so its objective and theta may differ."
+    )
+    if likelihood not in context.thetas:
+        context.thetas[likelihood] = context.parameters.scalar(likelihood, "theta", POSITIVE)
+    return context.thetas[likelihood]

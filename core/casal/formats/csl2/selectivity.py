@@ -18,6 +18,7 @@ _LOGISTIC = {"a50": ANY, "ato95": POSITIVE, "alpha": NOT_NEGATIVE}
 _SIDES = {"sigma_l": POSITIVE, "sigma_r": POSITIVE, "alpha": NOT_NEGATIVE}
 _KEYS: dict[str, dict[str, Limits]] = {
     "constant": {"c": NOT_NEGATIVE},
+    "powered": {"a": ANY, "b": ANY, "c": NOT_NEGATIVE},
     "knife_edge": {"e": ANY, "alpha": NOT_NEGATIVE},
     "logistic": _LOGISTIC,
     "inverse_logistic": _LOGISTIC,
@@ -32,6 +33,7 @@ _KEYS: dict[str, dict[str, Limits]] = {
 }
 """The model's curves have the names of Casal2's types, and their arguments those of its keys."""
 
+_DEFAULTS = {"alpha": 1, "b": 0, "c": 1}
 _AT_AGE_ONLY = ("all_values", "all_values_bounded", "logistic_producing")
 
 
@@ -52,6 +54,8 @@ def _by_year(block: Block, context: Context) -> Selectivity:
     )
     yearly = [listed.get(year, usual) for year in context.years.tolist()]
     curves = list(dict.fromkeys(yearly))
+    if "projection_selectivity" in block and block.word("projection_selectivity") != yearly[-1].label:
+        context.remark(f"Projections use the last year's curve of {block}, not its projection_selectivity.")
     if wrong := [curve for curve in curves if curve.type == block.type or curve.flag("length_based", False)]:
         raise block.place.error(f"{block} takes only plain selectivities by age, not {wrong[0].label}.")
     which = Parameter(0)
@@ -62,10 +66,11 @@ def _by_year(block: Block, context: Context) -> Selectivity:
 def _selectivity(block: Block, context: Context) -> Selectivity:
     if block.flag("length_based", False) and block.type in _AT_AGE_ONLY:
         raise block.error("length_based", f"A selectivity of type {block.type} can't be length_based.")
-    shape = getattr(selectivity, block.type)
+    kind = "powered" if block.type == "constant" and "a" in block else block.type
+    shape = getattr(selectivity, kind)
     parameters = {
-        key: context.parameters.scalar(block, key, limits, 1 if key == "alpha" else None)
-        for key, limits in _KEYS.get(block.type, {}).items()
+        key: context.parameters.scalar(block, key, limits, _DEFAULTS.get(key))
+        for key, limits in _KEYS.get(kind, {}).items()
     }
     size, each = len(context.ages), "age"
     if block.type in ("logistic_producing", "all_values_bounded"):

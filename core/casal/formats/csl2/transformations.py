@@ -5,7 +5,7 @@ import numpy as np
 from core.casal.formats.csl2.block import ANY, POSITIVE, SHARE, Block
 from core.casal.formats.csl2.context import Context
 from core.casal.model.description import Parameter, Target
-from core.casal.model.transformations import RULES, Simplex, Transformation, stick_breaks
+from core.casal.model.transformations import RULES, Logistic, Simplex, Transformation, stick_breaks
 
 MAX_TARGETS = 1_000
 
@@ -27,7 +27,9 @@ def read_transformations(context: Context) -> list[Transformation]:
                 raise block.error("parameters", f"{target.names[0]} is transformed twice.")
             seen.add(target)
         with np.errstate(all="ignore"):
-            transformation = (_simplex if block.type == "simplex" else _by_rule)(block, context, targets)
+            transformation = {"simplex": _simplex, "logistic": _logistic}.get(block.type, _by_rule)(
+                block, context, targets
+            )
         if not all(np.isfinite(parameter.start).all() for parameter in transformation.parameters):
             raise block.error(
                 "parameters", f"{block} can't take these parameters' values: it needs them above 0."
@@ -50,6 +52,25 @@ def _by_rule(block: Block, context: Context, targets: list[Target]) -> Transform
         targets=targets,
         natural=Parameter(values),
         restored_prior=block.flag("prior_applies_to_restored_parameters", False),
+    )
+
+
+def _logistic(block: Block, context: Context, targets: list[Target]) -> Transformation:
+    low, high, value = block.number("lower_bound"), block.number("upper_bound"), targets[0].start[0]
+    if len(targets) > 1 or not low < value < high:
+        raise block.error("parameters", f"{block} takes one value, between its lower_bound and upper_bound.")
+    if restored_prior := block.flag("prior_applies_to_restored_parameters", False):
+        context.remark(f"{block} scores -ln of its Jacobian. Casal2 scores the Jacobian itself, a fault.")
+    odds = context.parameters.single(block, "logistic_parameter", np.log((value - low) / (high - value)), ANY)
+    return Logistic(
+        label=block.label,
+        type=block.type,
+        parameters=[odds],
+        targets=targets,
+        natural=Parameter(value),
+        restored_prior=restored_prior,
+        low=low,
+        high=high,
     )
 
 

@@ -1,17 +1,30 @@
 """Everything in a model that is not implemented, in one refusal."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import Block, flag_in
+from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.parameters import ADDRESS
 from core.casal.formats.csl2.shorthand import cells_of
-from core.casal.formats.csl2.vocabulary import KEYS, LIKELIHOODS, METHOD_COLUMNS, NOT_RUN, OPTIONAL_COLUMNS
+from core.casal.formats.csl2.vocabulary import (
+    IDLE_AT_START,
+    KEYS,
+    LIKELIHOODS,
+    MAY_VARY,
+    METHOD_COLUMNS,
+    NEVER_VARY,
+    NOT_RUN,
+    OPTIONAL_COLUMNS,
+)
 
 MOST_LISTED = 100
+Types = Mapping[tuple[str, str], str]
+"""Each block's type, by its kind and label."""
 
 
 class Gap(NamedTuple):
@@ -28,7 +41,8 @@ def refuse_unsupported(blocks: Sequence[Block]) -> None:
             "type", "Length-structured models (@model of type length) are not supported, only those by age."
         )
     places: dict[str, list[Gap]] = {}
-    for gap in islice((gap for block in blocks for gap in _gaps(block)), 20 * MOST_LISTED):
+    types = {(block.kind, block.label): block.type for block in blocks}
+    for gap in islice((gap for block in blocks for gap in _gaps(block, types)), 20 * MOST_LISTED):
         places.setdefault(gap.feature, []).append(gap)
     if not places:
         return
@@ -45,7 +59,7 @@ def refuse_unsupported(blocks: Sequence[Block]) -> None:
     raise first.place.error(f"{len(places):,} things in this model are not supported:{numbered}")
 
 
-def _gaps(block: Block) -> Iterator[Gap]:
+def _gaps(block: Block, defined: Types) -> Iterator[Gap]:
     if block.kind in NOT_RUN:
         return
     if block.kind not in KEYS:
@@ -58,16 +72,39 @@ def _gaps(block: Block) -> Iterator[Gap]:
         yield Gap(place, f"@{block.kind} {problem}", _hint(block.type, list(filter(None, types))))
         return
     allowed, where = types[block.type], f"@{block.kind} {f'of type {block.type}' * bool(block.type)}".strip()
+    if block.kind == "time_varying":
+        yield from _in_varying(block, defined)
     for key, entry in block.entries.items():
         misplaced = entry.spelling == "relative_m_by_age" and "m" not in allowed
         if key != "type" and (key not in allowed or misplaced):
             yield Gap(entry.place, f"{entry.spelling[:60]} in {where}", _hint(key, allowed))
         elif key == "likelihood" and entry.text.lower() not in (known := LIKELIHOODS[block.type]):
-            yield Gap(entry.place, f"The likelihood {entry.text[:60]} in {where}", _hint(entry.text, known))
+            if not ("multinomial" in known and ("likelihood", entry.text) in defined):
+                feature = f"The likelihood {entry.text[:60]} in {where}"
+                yield Gap(entry.place, feature, _hint(entry.text, known))
+        elif key == "exclude_processes":
+            excluded = {defined.get(("process", label), "null_process") for label in cells_of(entry.text)}
+            for kind in sorted(excluded - set(IDLE_AT_START)):
+                yield Gap(entry.place, f"Excluding a process of type {kind[:60]}", _hint(kind, IDLE_AT_START))
         elif key == "method" and entry.text.lower() != "k":
             yield Gap(entry.place, f"The method {entry.text[:60]} in {where}", "Supported: k.")
         elif key == "table method" and entry.rows:
             yield from _in_methods(entry.rows, METHOD_COLUMNS[block.type] + OPTIONAL_COLUMNS)
+
+
+def _in_varying(block: Block, defined: Types) -> Iterator[Gap]:
+    entry = block.entries.get("parameter")
+    if found := ADDRESS.fullmatch(entry.text.strip() if entry else block.label):
+        kind, key = found[1].lower(), found[3].lower()
+        if (
+            kind not in MAY_VARY
+            or re.fullmatch(NEVER_VARY, key)
+            or defined.get((kind, found[2])) == "nuisance"
+        ):
+            hint = "It may set a single value of a process, a selectivity, a free q, growth or weight."
+            yield Gap(
+                (entry or block).place, f"@time_varying of {kind[:60]}[{found[2][:60]}].{key[:60]}", hint
+            )
 
 
 def _in_methods(table: Sequence[Line], columns: Sequence[str]) -> Iterator[Gap]:
@@ -78,8 +115,6 @@ def _in_methods(table: Sequence[Line], columns: Sequence[str]) -> Iterator[Gap]:
             yield Gap(head.place, f"The column {name[:60]} in table method", _hint(name, columns))
     for row in rows:
         cells = dict(zip(header, cells_of(row.text.lower()), strict=False))
-        if flag_in(cells.get("u", "false"), "u", row.place):
-            yield Gap(row.place, "A catch given as an exploitation rate (u true)", "Give the catch itself.")
         if cells.get("age_weight_label", "none") != "none":
             yield Gap(row.place, "An age_weight_label in table method", "Supported: none.")
 

@@ -7,8 +7,6 @@ from core.casal.formats.csl2.context import Context
 from core.casal.model.description import Parameter, Target
 from core.casal.model.varying import Change, Changing
 
-_MAY_VARY = ("process", "selectivity", "catchability", "age_length", "length_weight")
-
 
 def read_varying(context: Context) -> list[Changing]:
     changes: dict[Parameter, list[Change]] = {}
@@ -30,12 +28,8 @@ def _target(block: Block, context: Context) -> Target:
         else (block.label, block.place)
     )
     target = context.parameters.settable(address, place)
-    owner, name = context.parameters.owners[target.parameter], target.names[0]
     if len(target.positions) > 1:
-        raise place.error(f"{block} varies one value. Pick it with braces, as in {name}.")
-    fixed = owner.kind not in _MAY_VARY or owner.type == "nuisance" or name.endswith(".b0")
-    if fixed or target.parameter.years is not None:
-        raise place.error(f"@time_varying is not supported for {name}.")
+        raise place.error(f"{block} varies one value. Pick it with braces, as in {target.names[0]}.")
     return target
 
 

@@ -3,6 +3,13 @@
 NOT_RUN = ("report", "minimiser", "mcmc", "profile", "project", "assert")
 """Blocks that direct Casal2's own output and searches, and leave the objective as it is."""
 
+IDLE_AT_START = ("mortality_event", "mortality_event_biomass", "tag_by_length", "tag_loss", "null_process")
+"""Processes that do nothing in an initialisation phase, so that one may as well exclude them."""
+
+MAY_VARY = ("process", "selectivity", "catchability", "age_length", "length_weight")
+NEVER_VARY = r"b0|ycs_values|recruitment_multipliers|catches|rates|method_.*"
+"""The blocks whose values @time_varying may set, and the keys that it may not."""
+
 UNLABELLED = ("model", "categories")
 DEFAULT_TYPES = {"model": "age", "initialisation_phase": "iterative"}
 
@@ -32,6 +39,10 @@ INLINE_KINDS = {
 }
 
 _RECRUITS = "categories, proportions, age, r0"
+_RENEWING = (
+    f"{_RECRUITS}, b0, steepness, ssb, ssb_offset, b0_initialisation_phase, ycs_values, ycs_years, "
+    "standardise_ycs_years, recruitment_multipliers, standardise_years"
+)
 _NATURAL = "categories, m, selectivities, time_step_proportions"
 _GROWTH = (
     "length_weight, time_step_proportions, cv_first, cv_last, by_length, distribution, compatibility_option"
@@ -41,7 +52,10 @@ _EVENT = "categories, selectivities, years, catches, u_max, penalty"
 _FISHED = f"{_NATURAL}, table catches, table method"
 _MOVED = "from, to, selectivities"
 _CURVE = "alpha, beta, length_based, intervals"
-_OBSERVED = "categories, time_step, years, likelihood, delta, likelihood_multiplier, error_value_multiplier"
+_OBSERVED = (
+    "categories, time_step, years, likelihood, delta, likelihood_multiplier, error_value_multiplier, "
+    "simulation_likelihood"
+)
 _SURVEYED = "selectivities, time_step_proportion"
 _INDEX = f"{_OBSERVED}, {_SURVEYED}, table obs, catchability, obs, error_value, process_error"
 _TABLED = f"{_OBSERVED}, table obs, table error_values, process_errors, plus_group"
@@ -70,16 +84,16 @@ _KEYS = {
     "categories": {"": "format, names, age_lengths"},
     "time_step": {"": "processes"},
     "initialisation_phase": {
-        "iterative": "years, convergence_years, lambda",
-        "derived": "casal_initialisation_switch",
+        "iterative": "years, convergence_years, lambda, plus_group, exclude_processes",
+        "derived": "casal_initialisation_switch, exclude_processes",
         "state_category_by_age": "categories, min_age, max_age, table n",
         "cinitial": "categories, table n",
     },
     "process": {
         "ageing": "categories",
         "recruitment_constant": _RECRUITS,
-        "recruitment_beverton_holt": f"{_RECRUITS}, b0, steepness, ssb, ssb_offset, b0_initialisation_phase, "
-        "ycs_values, ycs_years, standardise_ycs_years, recruitment_multipliers, standardise_years",
+        "recruitment_beverton_holt": _RENEWING,
+        "recruitment_ricker": _RENEWING,
         "mortality_constant_rate": _NATURAL,
         "mortality_event": _EVENT,
         "mortality_event_biomass": _EVENT,
@@ -101,11 +115,12 @@ _KEYS = {
         **dict.fromkeys(
             ("log", "inverse", "sqrt", "average_difference", "log_sum", "orthogonal"), _RESTORING
         ),
+        "logistic": f"{_RESTORING}, lower_bound, upper_bound",
         "simplex": f"{_RESTORING}, sum_to_one",
     },
     "derived_quantity": {"biomass": _QUANTITY, "abundance": _QUANTITY},
     "selectivity": {
-        "constant": "c, beta, length_based, intervals",
+        "constant": "a, b, c, beta, length_based, intervals",
         "knife_edge": f"e, {_CURVE}",
         "logistic": f"a50, ato95, {_CURVE}",
         "inverse_logistic": f"a50, ato95, {_CURVE}",
@@ -113,7 +128,7 @@ _KEYS = {
         "double_normal": f"mu, sigma_l, sigma_r, {_CURVE}",
         "double_normal_plateau": f"a1, a2, sigma_l, sigma_r, {_CURVE}",
         "double_exponential": f"x0, x1, x2, y0, y1, y2, {_CURVE}",
-        "multi_selectivity": "years, selectivity_labels, default_selectivity",
+        "multi_selectivity": "years, selectivity_labels, default_selectivity, projection_selectivity",
         "all_values": "v, length_based, intervals",
         "all_values_bounded": "l, h, v, length_based, intervals",
     },
@@ -138,10 +153,11 @@ _KEYS = {
         "proportions_migrating": f"{_AT_AGE}, process",
         "process_proportions_migrating": f"{_AT_AGE}, process",
         "tag_recapture_by_length": f"{_OBSERVED}, {_SURVEYED}, tagged_categories, tagged_selectivities, "
-        "length_bins, plus_group, detection, dispersion, table recaptured, table scanned",
+        "length_bins, plus_group, detection, dispersion, overlap_scalar, table recaptured, table scanned",
     },
     "ageing_error": {"data": "table data, tolerance", "normal": "cv, k, normalise_rows", "none": ""},
     "catchability": {"free": "q", "nuisance": "lower_bound, upper_bound"},
+    "likelihood": {"dirichlet_multinomial": "theta"},
     "penalty": {"process": "multiplier, log_scale"},
     "estimate": {
         name: f"{keys}, lower_bound, upper_bound, same, mcmc_fixed, estimation_phase"

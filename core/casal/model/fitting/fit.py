@@ -7,12 +7,11 @@ import numpy as np
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.model.arithmetic import Array, join
-from core.casal.model.description import Target
+from core.casal.model.description import Conditions, Target
 from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Outputs, Surface
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
-from core.casal.model.transformations import RULES
 from core.inference.intervals import lognormal, normal
 
 CONVERGED_WITHIN = 1e-3
@@ -71,8 +70,9 @@ class Fit:
             if len(rule.targets) > 1:
                 joint += rule.targets
             elif own:
+                ends = {rule.parameters[0]: np.array([astuple(self.estimates[own[0][0]])[:3]])}
                 with np.errstate(all="ignore"):
-                    [values] = RULES[rule.type].restore(np.array(astuple(self.estimates[own[0][0]])[:3]))
+                    [values], _ = rule.restored(Conditions(self.model.stock, ends))
                 values = values.tolist()
                 restored[rule.targets[0].names[0]] = Estimated(
                     values[0], min(values[1:]), max(values[1:]), RESTORED

@@ -18,7 +18,7 @@ MOST_MEMORY = 2 * 2**30
 BASE_MEMORY = 200 * 2**20
 SLOPE_BYTES = 32
 SMALL_GRAPH = 100 * 2**20
-ALREADY_LOGGED = ("log", "log_sum", "simplex")
+ALREADY_LOGGED = ("log", "log_sum", "logistic", "simplex")
 
 
 class Surface:

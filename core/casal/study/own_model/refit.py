@@ -9,7 +9,7 @@ from core.base.errors import InputError
 from core.base.progress import silent
 from core.base.source import Source
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, join
+from core.casal.model.arithmetic import Array, join, ratio
 from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import CONVERGED_WITHIN
 from core.casal.model.fitting.search import Found, search
@@ -103,6 +103,8 @@ def _shortfall(run: Evaluation) -> tuple[float, int]:
     for at, year in enumerate(run.history.years):
         for fishery, removal in year.removals.items():
             catch = run.conditions[fishery.catches][at].item() if fishery.catches else 0.0
+            if fishery.by_rate:
+                catch *= ratio(removal.taken, removal.rate).item()
             wanted += catch
             if catch and np.any(removal.capped):
                 left += catch - np.sum(removal.taken)

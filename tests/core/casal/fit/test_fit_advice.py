@@ -1,6 +1,7 @@
 """Reference points, advice and rules for both kinds of fit, and a Casal2 model's further inference."""
 
 import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,18 +10,16 @@ from scipy.optimize import minimize_scalar
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.base.words import number
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example import simulate_model
 from core.casal.fit.settings import FitSettings
-from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.example import simulate_files
-from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.relation import fit_relation
 from core.casal.formats.csl2.model import read_model
 from core.casal.model.history import run
 from core.casal.model.probing import Probe, lineages_of
-from core.evaluation.projection import project, shocks_for
-from core.evaluation.reference_points import YieldCurve
+from core.evaluation.projection import project, run_years, shocks_for
 
 MODEL = simulate_model(1).source
 SOURCES = {"model": [MODEL], "stock": simulate_files(1).sources}
@@ -93,28 +92,23 @@ def test_a_stored_future_follows_the_models_own_year(shared, name):
         assert ours.state.numbers == pytest.approx(own.ends[-1][lineage.categories], rel=1e-3, abs=1)
 
 
-def test_cod_has_sams_reference_points_given_its_selectivity(shared):
-    """F at age is the 15-year mean of SAM's example fit, whose plus group has an F of its own.
-
-    SAM weighs landings by the catch weights, and gives F0.1 and F35 a step of 0.01 beyond its nearest.
-    """
-    sources, settings = ANALYSIS.gather([shared / "casal/data/north_sea_cod"], {})
-    data = ANALYSIS.read([s for s in sources if not s.name.endswith("lw.dat")], settings).data
-    sams = np.array([[0.1705, 0.8180, 1.1673, 1.0147, 0.9027, 0.5312]]).T
-    cod = assess(fit_stock(data.stock), data.f_ages, 15, 1, 2).population
-    cod = replace(cod, selectivity=sams / sams.max(), mean_f=sams[1:4].mean(0) / sams.max())
-    curve = YieldCurve(cod.per_recruit, cod.highest_rate)
-    assert [curve.f_01()[0], curve.f_leaving(0.35)[0], curve.f_max()[0]] == pytest.approx(
-        [0.2, 0.24, 0.28], abs=0.015
-    )
+def test_cod_has_sams_reference_points(shared):
+    """SAM averages over 15 years, and weighs landings by the catch weights."""
+    sources, _ = ANALYSIS.gather([shared / "casal/data/north_sea_cod"], {})
+    sources = [source for source in sources if not source.name.endswith("lw.dat")]
+    found = points(ANALYSIS.execute(sources, FitSettings(peels=0, biology_years=15, f_ages="2-4")))
+    assert list(found[["f01", "f35", "fmax"]]) == pytest.approx([0.2, 0.24, 0.28], abs=0.02)
 
 
-@pytest.mark.parametrize(("knee", "segmented"), [(25, False), (0, True), (1e5, True)])
-def test_a_relation_is_fitted_only_where_the_data_hold_one(knee, segmented):
+@pytest.mark.parametrize(
+    ("knee", "b0", "lacking", "segmented"),
+    [(25, 300, False, False), (0, 300, True, False), (0, 3000, True, True), (1e5, 3000, True, True)],
+)
+def test_a_relation_is_fitted_only_where_the_data_hold_one(knee, b0, lacking, segmented):
     rng, spawners = np.random.default_rng(1), np.geomspace(5, 300, 60)
     recruits = 1000 * spawners / (knee + spawners) * rng.lognormal(-0.02, 0.2, 60)
-    relation = fit_relation(spawners, recruits, 200, rng)
-    assert relation.curve.segmented == bool(relation.lacking) == segmented
+    relation = fit_relation(spawners, recruits, b0 / recruits.mean(), 200, rng)
+    assert (bool(relation.lacking), relation.curve.segmented) == (lacking, segmented)
     assert relation.curve.recruits(np.array(100))[0] == pytest.approx(1e5 / (knee + 100), rel=0.1)
 
 
@@ -253,3 +247,84 @@ def test_the_posterior_has_the_prior_where_the_data_say_nothing():
 def test_what_cant_be_done_is_refused_before_the_fit(kind, settings, words):
     with pytest.raises(InputError, match=words):
         ANALYSIS.read(SOURCES[kind], FitSettings(**settings))
+
+
+def test_a_low_bmsy_is_reported_and_the_advice_aims_higher(results):
+    result = results["model"]
+    [stock], rows = ANALYSIS.stocks(result), np.arange(0, 300, 50)
+    calm = stock.population(rows, noise=0)
+    path = project(
+        calm, lambda _, state: calm.catch_at(state, stock.target.rate[rows]), shocks_for(calm, 150, 1)
+    )
+    assert points(result)["bmsy"] < 0.3 * points(result)["b0"]
+    assert path.biomass[:, -1] == pytest.approx(0.4 * stock.b0[rows], rel=0.005)
+    catches = result.tables["advice_options"].set_index("option")["catch"]
+    assert catches["precautionary"] < 0.8 * catches["ABC"] and "40% of its unfished level" in result.headline
+    plain = changed(target=0)
+    assert (
+        plain.tables["precaution"].empty and number(catches["ABC"]) in plain.headline.partition(", which")[0]
+    )
+
+
+@KINDS
+def test_future_year_classes_come_in_runs_that_start_from_the_latest(results, kind):
+    [stock] = ANALYSIS.stocks(results[kind])
+    population = stock.population(np.zeros(4000, int))
+    population = replace(
+        population, persistence=np.full(1, 0.6), deviation=np.full(1, -2.0), knee=np.zeros(1)
+    )
+    years = run_years(population, lambda *_: 0.0, shocks_for(population, 12, 1))
+    logs = np.log([y.state.recruits if kind == "model" else y.state.numbers[0] for y in years])
+    log_sd = population.log_sd[0]
+    assert (logs[0].mean() - logs[-1].mean(), logs[-1].std()) == pytest.approx(
+        (-1.2 * log_sd, log_sd), rel=0.08
+    )
+    assert np.corrcoef(logs[-2:])[0, 1] == pytest.approx(0.6, abs=0.04)
+
+
+@pytest.mark.parametrize(("key", "lag"), [("recruitment_multipliers", 0), ("ycs_values", 1)])
+def test_project_can_draw_year_classes_from_named_years(results, key, lag):
+    block = f"@project p\ntype empirical_sampling\nparameter process[Recruitment].{key}\nyears 2026:2030\n"
+    block += f"start_year {2011 - lag}\nfinal_year {2018 - lag}\n"
+    result = changed(("@penalty Catch", block + "@penalty Catch"))
+    classes = result.tables["stock_recruit"].query("2011 <= year <= 2018")
+    strengths = classes["recruits"] / classes["expected"]
+    assert result.arrays["level_0"] == pytest.approx(strengths.mean(), rel=1e-4)
+    assert result.arrays["log_sd_0"] == pytest.approx(np.log(strengths).std(), rel=0.25)
+    assert points(result)["msy"] == pytest.approx(points(results["model"])["msy"], rel=1e-3)
+    assert "that p sets" in message(result, "Projection blocks")
+
+
+def test_a_ricker_model_with_lengths_and_rates_is_advised_on_and_refitted():
+    lengths = (
+        "@observation sizes\ntype process_removals_by_length\nmortality_process Mortality\ncategories fish\n"
+    )
+    lengths += (
+        "method_of_removal trawl\ntime_step year\nlength_bins 0 45 55\nlikelihood multinomial\nyears 2025\n"
+    )
+    lengths += "table obs\n2025 0.3 0.4 0.3\nend_table\ntable error_values\n2025 20\n@penalty Catch"
+    text = MODEL.content.decode().replace("beverton_holt", "ricker").replace("@penalty Catch", lengths)
+    head, rest = text.replace("year trawl", "year trawl line").split("end_table", 1)
+    text = re.sub(r"(?m)^(20\d\d \d+)$", r"\1 0.01", head) + "end_table" + rest
+    text = text.replace("penalty\ntrawl", "penalty u\nline fish Trawl 0.7 year none true\ntrawl")
+    sources, settings = (
+        [Source("a.csl2", text.replace("year CatchTaken", "year CatchTaken false").encode())],
+        FitSettings(starts=1),
+    )
+    result = ANALYSIS.execute(sources, settings)
+    [stock], taken = ANALYSIS.stocks(result), result.tables["catches"]
+    assert list(stock.catches) == pytest.approx(list(taken.groupby("year")["catch"].sum()))
+    assert list(taken.query("fishery == 'line'")["rate"]) == pytest.approx([0.01] * 25)
+    calm, rng = stock.population(np.array([0]), noise=0), np.random.default_rng(1)
+    years = list(
+        run_years(calm, lambda _, state: calm.catch_at(state, stock.fmsy[:1]), shocks_for(calm, 150, 1))
+    )
+    assert (years[-1].catch[0], years[-1].biomass[0]) == pytest.approx(
+        (stock.msy[0], stock.bmsy[0]), rel=0.005
+    )
+    assessor = stock.assessor(sources, settings.model_dump())
+    for before, year in zip([calm.state, *(year.state for year in years[:4])], years, strict=False):
+        assessor = assessor.observed(0, before, year, rng, 1.0)
+    [sample] = [o.sample for o in assessor.model().observations if o.sample.label == "sizes"]
+    assert list(sample.years) == [2025, 2030] and sample.observed.sum(1) == pytest.approx(1)
+    assert assessor.fit(1).last_catch == pytest.approx(years[4].catch[0], rel=0.05)

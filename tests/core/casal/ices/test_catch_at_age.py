@@ -8,6 +8,7 @@ from core.base.progress import silent
 from core.base.source import Source
 from core.casal.fit.revisions import peel_tables, revisions
 from core.casal.fit.stock.chain import solve
+from core.casal.fit.stock.checks import stock_checks
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
@@ -145,3 +146,17 @@ def test_real_recruitment_follows_the_published_series(shared, stock, file, colu
     published = pd.read_csv(folder / file, index_col=0).iloc[:, column - 1].loc[fit.years[:-5]]
     assert fit.converged
     assert np.corrcoef(np.log(published), np.log(fit.recruitment[:-5]))[0, 1] >= 0.95
+
+
+def test_a_plus_group_that_is_fished_less_is_found_and_named(fit):
+    """Forced to share the F of the age before, it would hold too few fish."""
+    f, numbers = fit.fishing_mortality.copy(), fit.numbers.copy()
+    f[:, -1] = 0.25 * f[:, -2]
+    for year in range(1, len(numbers)):
+        alive = numbers[year - 1] * np.exp(-0.2 - f[year - 1])
+        numbers[year, 1:] = [*alive[:-2], alive[-2:].sum()]
+    truth = replace(fit, fishing_mortality=f, numbers=numbers)
+    refit = fit_stock(simulate_stock(truth, np.random.default_rng(1), 0.5))
+    assert refit.numbers[10:, -1].sum() == pytest.approx(numbers[10:, -1].sum(), rel=0.3)
+    levels = [{c.name: c.level for c in stock_checks(one)}["Plus group"] for one in (fit, refit)]
+    assert levels == ["ok", "warning"]

@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 from core.base.errors import InputError
 from core.casal.model.recruitment import Recruitment
+from core.evaluation.reference_points import StockRecruit
 
 S = exp(-0.2)
 AFTER_M = 1000 * np.array([S, S**2, S**3, S**4 / (1 - S)])
@@ -268,3 +269,52 @@ def test_priors_on_a_vector_see_its_raw_values(run):
 def test_a_model_without_a_finite_stock_is_refused(run):
     with pytest.raises(InputError, match="not finite"):
         run("", ("m 0.2", "m 0"))
+
+
+def test_observations_that_name_one_nuisance_q_each_solve_their_own(run):
+    nuisance = INDEX.replace("free\nq 0.5", "nuisance\nlower_bound 0.01\nupper_bound 9")
+    second = "@observation second" + nuisance.partition("@observation index")[2].replace(
+        "2000 2600", "4000 5200"
+    )
+    both, alone = run(nuisance + second), run(nuisance)
+    close(both.total, 2 * alone.total)
+    close(both.expected["second"], 2 * alone.expected["index"])
+    assert "each solves a q of its own" in both.model.remarks[-1]
+
+
+def test_ricker_recruits_peak_below_the_unfished_stock(run):
+    start = "@initialisation_phase low\ntype cinitial\ncategories fish\ntable n\nfish 100 200 300 400\n"
+    ricker = BEVERTON_HOLT[0], BEVERTON_HOLT[1].replace("beverton_holt", "ricker")
+    result = run(SSB + start, ricker, ("phases start", "phases start low"))
+    [curve] = [process.curve for process in result.model.stock.processes(Recruitment)]
+    b0, (most, knee) = result.conditions[curve.b0].item(), curve.shape(result.conditions)
+    share = result.history.years[0].quantities[curve.ssb].item() / b0
+    close(recruits(result)[1], 1000 * share * 3 ** (1.25 * (1 - share)))
+    close(curve.response(np.array([0.2, 1]) * b0, result.conditions), [0.6, 1])
+    stored = StockRecruit(1000 * most, knee, domed=True)
+    close(stored.recruits(share * b0), recruits(result)[1])
+    close(stored.settled(np.array([b0, 0.2 * b0 / 0.6, 0.01]) / 1000), [1000, 600, 0])
+
+
+def test_a_catch_may_be_a_rate(run):
+    rates = FISHERIES.replace("600 300", "0.05 0.2").replace("penalty\n", "penalty u\n")
+    rates = rates.replace("0.1 one P", "0.9 one none true").replace("0.9 one none\n", "0.2 one P true\n")
+    extra, swap = "@penalty P\ntype process\nmultiplier 100\n", ("type mortality_constant_rate\n", "")
+    result = run(extra, swap, ("@selectivity One", f"type {rates}\n@selectivity One"))
+    close(result.history.years[0].state.numbers, AFTER_M * (1 - 0.05 - 0.16))
+    close(result.total, 100 * 0.04**2)
+
+
+def test_the_dirichlet_multinomial(run):
+    result = run(
+        AGES.replace("multinomial", "dm") + "@likelihood dm\ntype dirichlet_multinomial\ntheta 0.2\n"
+    )
+    [observation], expected = result.model.observations, result.expected["ages"]
+    truth = stats.dirichlet_multinomial(20 * expected.ravel(), 100)
+    close(result.total, -truth.logpmf([30, 70]))
+    rng = np.random.default_rng(1)
+    shares = [
+        observation.sample.simulated(expected, result.conditions, rng).observed[0, 0] for _ in range(2000)
+    ]
+    assert np.var(shares) == pytest.approx(truth.var()[0] / 100**2, rel=0.12)
+    close(observation.sample.effective_errors(result.conditions), [17.5, 17.5])

@@ -170,13 +170,17 @@ def test_a_table_may_end_at_the_next_block(run):
 
 def test_all_that_is_unsupported_is_in_one_refusal(text):
     extra = "@age_weight a\n@age_weight b\n@observation o\ntype biomass\nlikelihood dirichlet\nyeers 2000\n"
+    extra += "@time_varying v\ntype constant\nparameter process[Recruit].b0\n"
+    extra += "@initialisation_phase p\nexclude_processes Die\n"
     error = refusal(files(config=text(extra, ("type ageing", "type tag_by_age"))))
     assert error.cause.splitlines() == [
-        "4 things in this model are not supported:",
+        "6 things in this model are not supported:",
         "(1) @process of type tag_by_age (config.csl2, line 17).",
         "(2) The block @age_weight (config.csl2, line 32, and 1 more).",
         "(3) The likelihood dirichlet in @observation of type biomass (config.csl2, line 36).",
         "(4) yeers in @observation of type biomass (config.csl2, line 37). Did you mean years?",
+        "(5) @time_varying of process[Recruit].b0 (config.csl2, line 40).",
+        "(6) Excluding a process of type mortality_constant_rate (config.csl2, line 42).",
     ]
 
 

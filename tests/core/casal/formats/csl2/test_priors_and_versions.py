@@ -184,3 +184,14 @@ def test_mcmc_and_projections_are_described(model):
     assert (read.chain.draws, projected.years, projected.settings["sigma"]) == (400, (2005, 2006), 0.6)
     assert projected.parameter is read.stock.varying[0].series
     assert any("@project faulty is left out" in remark for remark in read.remarks)
+
+
+def test_a_logistic_transformation_with_a_flat_restored_prior_peaks_in_the_middle(model):
+    extra = (
+        "@parameter_transformation t\ntype logistic\nparameters process[Die].m{fish}\nlower_bound 0.1\n"
+        "upper_bound 0.5\nprior_applies_to_restored_parameters true\n@estimate e\ntype uniform\n"
+        "parameter parameter_transformation[t].logistic_parameter\nlower_bound -9\nupper_bound 9\n"
+    )
+    assert evaluate_model(model(extra)).objective == pytest.approx(-np.log(0.4 * 0.25 * 0.75))
+    m = fit_model(model(extra)).estimates["process[Die].m{fish}"]
+    assert m.estimate == pytest.approx(0.3, abs=1e-4) and 0.1 < m.lower < m.upper < 0.5

@@ -60,6 +60,7 @@ def curve(run, keys):
         ("type inverse_logistic\na50 2\nato95 1", [0.95, 0.5, 0.05, 1 / 362]),
         ("type double_normal_plateau\na1 2\na2 1\nsigma_l 1\nsigma_r 0.5", [0.5, 1, 1, 1 / 16]),
         ("type logistic\na50 2\nato95 1\nbeta 2\nlength_based false", [0, 0.5, 0.95, 361 / 362]),
+        ("type constant\na 2\nb -1", [3, 2, 5 / 3, 1.5]),
         ("type all_values\nv 0.1 0.4 0.2 1", [0.1, 0.4, 0.2, 1]),
     ],
 )
@@ -266,6 +267,8 @@ def test_tags_go_to_the_ages_of_their_length_and_are_found_again(run):
     close(result.history.years[0].ends[0], [AFTER_M - MARKED, MARKED], 1e-5)
     close(result.expected["o"], shares := 0.8 * (KEY @ MARKED) / (KEY @ AFTER_M), 1e-5)
     close(result.total, -stats.binom.logpmf([3, 0], [100, 60], shares[:2]).sum() / 2, 1e-5)
+    apart = run(GROWTH + RELEASE + found.replace("detection", "overlap_scalar 4\ndetection"), *TAGGED)
+    close(apart.expected["o"], shares / 4, 1e-5)
 
 
 def test_more_tags_than_fish_are_capped_and_penalised(run):
