@@ -34,7 +34,7 @@ class Graph:
     """
 
     def __init__(self, *sizes: int) -> None:
-        self._symbols = [casadi.MX.sym(f"input{at}", size) for at, size in enumerate(sizes)]
+        self._symbols: list[Any] = [casadi.MX.sym(f"input{at}", size) for at, size in enumerate(sizes)]
         self.inputs: list = [Traced.shaped(symbol, (symbol.numel(),)) for symbol in self._symbols]
 
     def values(self, output: ArrayLike) -> Callable[..., Array]:
