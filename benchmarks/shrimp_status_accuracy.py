@@ -1,9 +1,10 @@
 """How often the default status method is right on stocks written from the biology, beside SPiCT.
 
 python -m benchmarks.shrimp_status_accuracy [--stocks N] [--first-seed S] [--kind NAME]... [--rows FILE]
+    [--effort X] [--lightly-fished] [--downturn SDS]
 
-The model was developed on seeds under 2,000; the checks' limits were set on other kinds of stock. A stock
-takes about two CPU seconds, and one more in SPiCT, which runs on the slow stocks where R can load it.
+The model was developed on seeds under 3,000. A stock takes about three CPU seconds, and one more in SPiCT,
+which runs on the slow stocks where R can load it.
 """
 
 import argparse
@@ -14,16 +15,17 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import shrimp_spict
-from benchmarks.shrimp_stocks import FAST, SLOW, Simulated, simulate
+from benchmarks.shrimp_stocks import FAST, PLAIN, SLOW, Simulated, simulate
 from core.base.threads import limit_for_good
 from core.inference.intervals import from_draws
 from core.shrimp.status.assessment import FITTING, assess
 from core.shrimp.status.data import Index, Stock
 from core.shrimp.status.settings import StatusSettings
 
-QUANTITIES = ("msy", "b_ratio", "f_ratio")
+QUANTITIES = ("msy", "b_ratio", "f_ratio", "bmsy")
 RISKS = (0.1, 0.3, 0.5)
 GROUPS = dict.fromkeys(SLOW, "slow, late survey") | {
+    **dict.fromkeys(PLAIN, "Schaefer, late survey"),
     **dict.fromkeys(("ricker", "shepherd"), "fast, one species"),
     **dict.fromkeys(("competitors", "predated"), "fast, two species"),
 }
@@ -37,7 +39,7 @@ def stock_of(truth: Simulated) -> Stock:
     return Stock("all", "all", 1970 + np.arange(len(truth.catch)), tuple(indices), truth.catch)
 
 
-def ours(truth: Simulated) -> dict[str, object]:
+def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
     """One peel brings the refits without each index, which can withhold a status. `cpu` stops before them."""
     started, refitting = time.process_time(), []
 
@@ -45,7 +47,8 @@ def ours(truth: Simulated) -> dict[str, object]:
         if fraction >= FITTING:
             refitting.append(time.process_time())
 
-    assessment = assess(stock_of(truth), StatusSettings(peels=len(truth.indices) - 1), progress)
+    settings = StatusSettings(peels=len(truth.indices) - 1, lightly_fished=lightly_fished)
+    assessment = assess(stock_of(truth), settings, progress)
     cpu = min(refitting, default=time.process_time()) - started
     row: dict[str, object] = {"cpu": cpu, "msy_given": assessment.reliable}
     row |= {"b_given": not assessment.status_doubts[0], "f_given": not assessment.status_doubts[1]}
@@ -54,7 +57,7 @@ def ours(truth: Simulated) -> dict[str, object]:
     if not (estimate and estimate.population and estimate.symptoms.mixing and assessment.review):
         return row
     position, future, shift = estimate.draws, estimate.population, assessment.review.shift
-    draws = position.msy, position.b_ratio[:, -1], position.f_ratio(truth.catch)[:, -1]
+    draws = position.msy, position.b_ratio[:, -1], position.f_ratio(truth.catch)[:, -1], position.bmsy
     for name, values in zip(QUANTITIES, draws, strict=True):
         row |= dict(
             zip((name, f"{name}_lower", f"{name}_upper"), map(float, from_draws(values)), strict=True)
@@ -65,6 +68,7 @@ def ours(truth: Simulated) -> dict[str, object]:
         "limit_rank": np.mean(future.catch_at(future.state, future.fmsy) < truth.next_limit),
         "converged": estimate.symptoms.mixing.converged,
         "shift_warned": bool(shift and shift.clear),
+        "fall_warned": bool(shift and shift.fell),
     }
 
 
@@ -102,24 +106,28 @@ def calibration(rows: pd.DataFrame) -> None:
     print(f"\nNext year's catch at each stated risk really overfishes: {overfishes}")
     print(
         f"Converged: {rows['converged'].mean():.1%}. Productivity warnings: "
-        f"{rows['shift_warned'].mean():.1%}."
+        f"{rows['shift_warned'].mean():.1%}, of a fall {rows['fall_warned'].mean():.1%}."
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=25, help="of each kind")
-    parser.add_argument("--first-seed", type=int, default=2000)
-    parser.add_argument("--kind", action="append", choices=[*SLOW, *FAST])
+    parser.add_argument("--first-seed", type=int, default=3000)
+    parser.add_argument("--kind", action="append", choices=list(GROUPS))
     parser.add_argument("--rows", type=Path, help="a CSV file for every stock's row")
     parser.add_argument(
         "--effort", type=float, default=1.0, help="multiplies all fishing; 0.4 never reaches FMSY"
+    )
+    parser.add_argument("--lightly-fished", action="store_true", help="passed to the method")
+    parser.add_argument(
+        "--downturn", type=float, default=0.0, help="of the last 12 years, in sds of the noise"
     )
     given = parser.parse_args()
     limit_for_good()
     seeds = range(given.first_seed, given.first_seed + given.stocks)
     cases = [
-        (kind, seed, simulate(kind, seed, effort=given.effort))
+        (kind, seed, simulate(kind, seed, downturn=given.downturn, effort=given.effort))
         for kind in given.kind or GROUPS
         for seed in seeds
     ]
@@ -128,14 +136,16 @@ def main() -> None:
         | {f"true_{name}": getattr(truth, name) for name in QUANTITIES}
         for kind, seed, truth in cases
     )
-    rows = truths.join(pd.DataFrame(ours(truth) for *_, truth in cases)).assign(model="ours")
+    rows = truths.join(pd.DataFrame(ours(truth, given.lightly_fished) for *_, truth in cases)).assign(
+        model="ours"
+    )
     calibration(rows)
-    slow = truths[truths["kind"].isin(list(SLOW))]
+    slow = truths[~truths["kind"].isin(list(FAST))]
     if len(slow) and shrimp_spict.available():
         theirs = slow.join(shrimp_spict.fit_all([cases[at][2] for at in slow.index]).set_axis(slow.index))
         answers = {
             f"{name}_given": np.isfinite(theirs[column])
-            for name, column in zip(("msy", "b", "f"), QUANTITIES, strict=True)
+            for name, column in zip(("msy", "b", "f"), QUANTITIES[:3], strict=True)
         }
         rows = pd.concat([rows, theirs.assign(model="SPiCT", **answers)], ignore_index=True)
     for by in ("kind", "group"):

@@ -1,7 +1,6 @@
 """Simulated stocks written from the biology, none of which follows the status model's equations.
 
-The model and its priors were developed on the kinds surplus, continuous, aged, ricker and competitors. The
-checks' limits were set on the others.
+The model, its priors and the checks' limits were developed on seeds under 3,000.
 """
 
 import zlib
@@ -23,6 +22,7 @@ class World:
     heaviest: float
     noise: float
     memory: float = 0.0
+    recruited: bool = False  # the shock is to recruits, whose mean sets the reference points
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Simulated:
     indices: Array
     times: tuple[float, ...]
     msy: float
+    bmsy: float
     b_ratio: float
     f_ratio: float
     next_limit: float  # the catch above which the year after the data would see overfishing
@@ -64,6 +65,25 @@ def surplus(rng: Rng) -> World:
     return World(step, np.ones(1), 2 * fmsy, rng.uniform(0.03, 0.08))
 
 
+def schaefer(rng: Rng, stickiness: float = 0.0) -> World:
+    """The textbook curve. `stickiness` is the weight of last year's catch in this year's."""
+    growth = rng.uniform(0.2, 0.8)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        biomass, last = state
+        catch = np.where(last > 0, last**stickiness * (rate * biomass) ** (1 - stickiness), rate * biomass)
+        catch = np.minimum(catch, 0.8 * biomass)
+        following = (biomass * (1 + growth * (1 - biomass)) - catch) * np.exp(shock[0])
+        return np.array([following, catch]), biomass, catch
+
+    return World(step, np.array([1.0, 0.0]), growth, rng.uniform(0.04, 0.12))
+
+
+def quota(rng: Rng) -> World:
+    """Catches move only halfway to the intended rate each year, so effort is not steady."""
+    return schaefer(rng, stickiness=0.5)
+
+
 def aged(rng: Rng) -> World:
     """Twenty ages, Beverton-Holt recruits in runs of good and bad years, and Baranov's catch."""
     ages, death, steepness = np.arange(1, 21)[:, None], rng.uniform(0.15, 0.45), rng.uniform(0.55, 0.9)
@@ -82,7 +102,7 @@ def aged(rng: Rng) -> World:
         following = np.vstack([recruits * np.exp(shock[0]), alive[:-2], alive[-2:].sum(axis=0)])
         return following, (state * weight * selected).sum(axis=0), catch
 
-    return World(step, start, 4 * death, rng.uniform(0.25, 0.5), 0.4)
+    return World(step, start, 4 * death, rng.uniform(0.25, 0.5), 0.4, recruited=True)
 
 
 def ricker(rng: Rng) -> World:
@@ -119,7 +139,7 @@ def delayed(rng: Rng) -> World:
         following = survival * left * (1 + brody - brody * survival * state[1] / state[0]) + recruits
         return np.array([following, left, state[1]]), state[0], state[0] - left
 
-    return World(step, np.ones(3), 1.0, rng.uniform(0.25, 0.5), 0.3)
+    return World(step, np.ones(3), 1.0, rng.uniform(0.25, 0.5), 0.3, recruited=True)
 
 
 def shepherd(rng: Rng) -> World:
@@ -148,6 +168,7 @@ def predated(rng: Rng) -> World:
 
 
 SLOW = {"surplus": surplus, "continuous": continuous, "aged": aged, "delayed": delayed}
+PLAIN = {"schaefer": schaefer, "quota": quota}
 FAST = {"ricker": ricker, "competitors": competitors, "shepherd": shepherd, "predated": predated}
 
 
@@ -182,16 +203,17 @@ def simulate(
     `effort` multiplies every fishing rate.
     """
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
-    world, years = (SLOW | FAST)[kind](rng), years or int(rng.integers(35, 51))
+    world, years = (SLOW | PLAIN | FAST)[kind](rng), years or int(rng.integers(35, 51))
     msy, bmsy, fmsy = reference_points(world)
     rates = effort * fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
     state, shock, rows = world.start[:, None], np.zeros(2), []
     for year, rate in enumerate(rates[:, None]):
         shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)
-        state, *outcome = world.step(state, rate, shock - downturn * world.noise * (year >= years - 12))
+        centre = -world.recruited * world.noise**2 / 2 - downturn * world.noise * (year >= years - 12)
+        state, *outcome = world.step(state, rate, centre + shock)
         rows.append(outcome)
     biomass, catch = np.array(rows)[:, :, 0].T
-    if kind in SLOW:
+    if kind not in FAST:
         times, errors = (0.0, 0.5), rng.normal(0, [[0.2], [0.3]], (2, years))
         indices = np.array([biomass[:-1], np.sqrt(biomass[:-1] * biomass[1:])]) * np.exp(errors)
         indices[:, : rng.integers(10, 21)] = indices[1, ::2] = np.nan
@@ -199,5 +221,5 @@ def simulate(
         times, indices = (0.0,), biomass[:-1] * np.exp(rng.normal(0, rng.uniform(0.05, 0.15), (1, years)))
     b_ratio = biomass / bmsy
     return Simulated(
-        catch[:-1], indices, times, msy, b_ratio[-2], catch[-2] / msy / b_ratio[-2], msy * b_ratio[-1]
+        catch[:-1], indices, times, msy, bmsy, b_ratio[-2], catch[-2] / msy / b_ratio[-2], msy * b_ratio[-1]
     )

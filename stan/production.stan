@@ -23,6 +23,7 @@ data {
   vector<lower=0>[N] known_variance;
   int<lower=0, upper=1> V;                       // covariates
   vector[T] covariate;
+  int<lower=0, upper=1> fished_hard;             // 0 drops the prior on past fishing
   vector[4] yield_prior;                         // each is a t of the log: freedom, centre, scale and tilt
   vector[4] growth_prior;
   vector[4] shape_prior;
@@ -89,7 +90,9 @@ model {
   vector[T] now = x[1:T];
   vector[T] harvest = taken ./ biomass[1:T];
   vector[T] spared = 1 - before * harvest;
-  vector[T] log_survival = log(spared + sqrt(square(spared) + 0.0016)) - log(1 + sqrt(1.0016));
+  vector[T] rounded = sqrt(square(spared) + 0.0016);
+  vector[T] log_survival = log(spared + rounded) - log(1 + sqrt(1.0016));
+  target += 3 * sum(log1p(spared ./ rounded));   // no catch exceeds its stock
   vector[T] crowding = now + shift + thinning * log_survival;
   vector[T] grown = log(biomass[2:(T + 1)] + (1 - before) * taken);
 
@@ -98,6 +101,7 @@ model {
   vector[3] weight = exp(log_bend) * bends ./ sqrt([2, 6, 24]');
   vector[T] f = squared .* (weight[1] + crowding .* (weight[2] + crowding * weight[3]));
   vector[T] delayed = rep_vector(0, T);
+  real inertia = (lags > 1 ? 0.25 * delays[1] : 0) + (lags > 2 ? 0.12 * delays[3] : 0);
   if (lags > 1) {
     vector[T] change = crowding[one_back] - crowding;
     delayed = change * (0.25 * delays[1]);
@@ -110,14 +114,22 @@ model {
   vector[T] deviation = grown - now - log_survival - growth;
   target += normal_lupdf(deviation[1] | 0, process / sqrt(1 - square(memory)));
   target += normal_lupdf(deviation[2:T] | memory * deviation[1:(T - 1)], process);
-  target += sum(x[2:(T + 1)]) - sum(grown);      // from the deviations to x
 
-  // Effort is a heavy-tailed walk, so catches speak of biomass as far as effort proves to be steady.
-  vector[T] followed = coupling * now + (0.6 * (1 - before) + 0.35 * lateness) * (deviation - expm1(p * (now + shift)) * (pace / p));
-  vector[E] effort = append_row(log_known, log_unknown_catch)[fished_at] - followed[fished];
+  // Effort is a heavy-tailed walk, so catches speak of biomass as far as effort proves to be steady. It is on
+  // the scale of fishing mortality: a walk in catch over biomass would count against every heavily fished stock.
+  vector[T] late = grown - x[2:(T + 1)];
+  vector[T] mortality = late - log_survival + 1e-12;
+  vector[T] gain = deviation - expm1(p * (now + shift)) * (pace / p);
+  vector[E] effort = (log(mortality) + (1 - coupling) * now + (1 - before) * (0.5 - 0.6 * lateness) * gain)[fished];
   vector[E + 1] steps = append_row(rep_vector(0, 2), effort[2:E] - effort[1:(E - 1)] - waves * drift);
   target += student_t_lupdf(steps[3:(E + 1)] | 4, momentum[1] * steps[2:E] + momentum[2] * steps[1:(E - 1)],
-                            0.04 + exp(log_effort_sd));
+                            0.02 + exp(log_effort_sd));
+
+  // The Jacobian, from deviation and effort to x and log catch. It leaves out the small slope of f.
+  vector[T] late_share = -expm1(-late);
+  vector[T] relief = (exp(p * crowding) + inertia) .* late_share * (thinning * pace);
+  vector[T] stretch = ((1 - spared) ./ rounded .* (1 - relief) + late_share) ./ mortality;
+  target += sum(log(stretch + sqrt(square(stretch) + 0.01))[fished]);
 
   vector[N] seen = x[year];
   if (timed) seen = early .* seen + time .* x[next_year];
@@ -129,9 +141,9 @@ model {
   (x[1] + shift - log_shape / p) ~ student_t(depletion_prior[1], depletion_prior[2], depletion_prior[3]);
   // Most assessed stocks have at some time been fished near FMSY. Light fishing is 11 times less likely.
   real heavy = 0.25 * log(mean(square(square(harvest)))) - log(0.75 * rate);
-  target += log(0.1 + inv_logit(heavy / 0.15));
-  logit_before ~ normal(0, 3);
-  logit_thinning ~ normal(0, 3);
+  if (fished_hard) target += log(0.1 + inv_logit(heavy / 0.15));
+  logit_before ~ normal(0, 4.5);              // much of it on a catch wholly before or after growth
+  logit_thinning ~ normal(0, 4.5);
   log_process ~ normal(-2.6 + 0.45 * log_pace, 0.6);
   atanh_memory ~ normal(0.1, 0.27);
   log_bend ~ normal(-2, 0.7);

@@ -17,7 +17,11 @@ CONVERGENCE = Criterion(
 
 MODELS_DISAGREE = Criterion("models disagree", _MORE_DATA, Limits(warn_above=1.5, fail_above=1.8))
 NO_SKILL = Criterion("no skill", "Try the default method.", Limits(warn_above=0.8, fail_above=1.0))
-PRIOR_SENSITIVITY = Criterion("prior sensitivity", _MORE_DATA, Limits(warn_above=1.2, fail_above=1.6))
+PRIOR_SENSITIVITY = Criterion(
+    "prior sensitivity",
+    "Add earlier years. If the stock may never have been fished near FMSY, try --lightly-fished.",
+    Limits(warn_above=1.2, fail_above=1.6),
+)
 BIOMASS_STATUS = Criterion("biomass status", _MORE_DATA, Limits(warn_above=4.0, fail_above=8.0))
 FISHING_STATUS = Criterion("fishing status", _MORE_DATA, Limits(warn_above=6.0, fail_above=12.0))
 FALSE_COMFORT = Criterion("false comfort", "Check the data, and an age-based assessment if there is one.")

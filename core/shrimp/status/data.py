@@ -163,5 +163,7 @@ def _effects(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     year = np.zeros(logs.shape[1])
     for _ in range(200):
         level = np.nanmean(logs - year, axis=1, keepdims=True)
-        year = np.nansum(logs - level, axis=0) / np.maximum(seen.sum(axis=0), 1)
+        last, year = year, np.nansum(logs - level, axis=0) / np.maximum(seen.sum(axis=0), 1)
+        if np.abs(year - last).max() < 1e-12:
+            break
     return level, np.where(seen.any(axis=0), year, np.nan)

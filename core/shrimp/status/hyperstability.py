@@ -15,10 +15,8 @@ STEEPER, SURE = 1.5, 0.999
 
 
 def without_hyperstable(stock: Stock) -> tuple[Stock, tuple[str, ...]]:
-    """Also the names left out. Zones of one survey may truly differ in their swings, so they all stay."""
-    flat = (
-        () if stock.index_zones else tuple(one.name for one in stock.indices if _is_flat(one, stock.indices))
-    )
+    """Also the names left out. A zone that stays full while the others empty misleads in the same way."""
+    flat = tuple(one.name for one in stock.indices if _is_flat(one, stock.indices))
     return replace(stock, indices=tuple(one for one in stock.indices if one.name not in flat)), flat
 
 

@@ -23,6 +23,7 @@ MOST_LEFT_OUT = 12
 CURVE_POINTS = 41
 # A change in productivity needs this many surveyed years on each side.
 SHORTEST_REGIME = 6
+LEAST_INFORMATION = 0.25  # a smaller share can't be told from the draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,19 +199,24 @@ def _curve(prior: Prior, values: np.ndarray) -> pd.DataFrame:
 
 
 def _shift(draws: Draws) -> Shift | None:
-    """The split of the surveyed years at which the mean deviation steps most clearly."""
-    stock = draws.problem.stock
+    """The clearest step in growth within the surveyed years, by a score test.
+
+    The fit has bent its curve and its biomass to absorb part of any step. The score's variance among the
+    draws is the information lost that way (Louis's identity), and the test allows for it.
+    """
+    stock, dynamics = draws.problem.stock, draws.dynamics
     first, last = np.flatnonzero(np.isfinite(stock.index))[[0, -1]]
-    luck = draws.deviations[:, first:last]
-    splits = np.arange(SHORTEST_REGIME, luck.shape[1] - SHORTEST_REGIME + 1)
+    splits = np.arange(first + SHORTEST_REGIME, last - SHORTEST_REGIME + 1)
     if not len(splits):
         return None
-    sums = luck.cumsum(axis=1)
-    steps = (sums[:, -1:] - sums[:, splits - 1]) / (luck.shape[1] - splits) - sums[:, splits - 1] / splits
-    # Against the yearly scatter alone: the fitted memory would soak up a lasting change.
-    errors = draws.dynamics.process * np.sqrt(1 / splits + 1 / (luck.shape[1] - splits))
-    scores = np.abs(np.median(steps / errors, axis=0))
+    luck, later = draws.deviations[:, :last], np.arange(last) >= splits[:, None]
+    steps = later - later.mean(axis=1, keepdims=True)
+    shocks = (luck[:, 1:] - dynamics.memory * luck[:, :-1]) / dynamics.process
+    signals = steps[:, 1:] - np.median(dynamics.memory) * steps[:, :-1]
+    drawn = shocks @ signals.T / np.linalg.norm(signals, axis=1)
+    scores = np.abs(drawn.mean(axis=0)) / np.sqrt(np.maximum(1 - drawn.var(axis=0), LEAST_INFORMATION))
     best = scores.argmax()
-    size = float(np.median(steps[:, best] / draws.dynamics.pace[:, 0]))
-    recent = 1 + luck[:, splits[best] :].mean(axis=1) / draws.dynamics.pace[:, 0]
-    return Shift(int(stock.years[first + splits[best]]), size, float(scores[best]), recent)
+    earlier, since = (part.mean(axis=1) / dynamics.pace[:, 0] for part in np.hsplit(luck, [splits[best]]))
+    return Shift(
+        int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]), 1 + since
+    )

@@ -60,7 +60,7 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         60,
         "Sampling effort",
         "Each of the averaged method's chains takes at least four times this many draws, and goes on until "
-        "it has converged. More give steadier last digits.",
+        "it has converged and B/BMSY is steady to 1%. More give steadier last digits.",
         group=MODEL,
         ge=20,
         le=2000,
@@ -86,6 +86,13 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         None,
         "Starting depletion",
         "MEDIAN,CV of the first year's biomass over the unfished, such as 0.9,0.1.",
+        group=PRIORS,
+    )
+    lightly_fished: bool = setting(
+        False,
+        "May be lightly fished",
+        "Drops the assumption that the stock has probably been fished near FMSY at some time, and widens the "
+        "prior on MSY.",
         group=PRIORS,
     )
     catchability_prior: tuple[str, ...] = setting(
@@ -146,7 +153,7 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         if self.method != "harvest-fraction" and (self.catchability or self.transform != "gr2"):
             raise ValueError("A transform or a catchability can be set only with the method harvest-fraction")
         stated = self.growth_prior or self.depletion_prior or self.catchability_prior or self.productivity
-        if self.method != "averaged" and stated:
+        if self.method != "averaged" and (stated or self.lightly_fished):
             raise ValueError(
                 "Priors and a covariate on productivity can be set only with the method averaged"
             )

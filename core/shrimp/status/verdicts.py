@@ -1,6 +1,6 @@
 """Whether biomass status and fishing status can be given. Each is judged on its own, apart from MSY."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from core.shrimp.status.settings import StatusSettings
 
 FIRM = 0.85
 FATAL = (criteria.CONVERGENCE.key, criteria.NO_STEADY_STATE.key, criteria.FALSE_COMFORT.key)
-# These leave the size of the stock to the priors, so a status that is not firm can't be given.
-UNINFORMED = (criteria.NO_CONTRAST.key, criteria.PRIOR_SENSITIVITY.key)
 # Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
 COLLAPSED, SEEN = 0.2, 0.6
 # Leaving an index out overturns the status if it crosses the threshold, and moves B/BMSY by this factor.
 OVERTURNED = 2.0
 FREAK = 5.0
+# In standard errors. About 3% of steady stocks seem to fall this clearly.
+SURE_FALL = 2.9
 
 
 def status_verdicts(
@@ -34,9 +34,9 @@ def status_verdicts(
         return criteria.BIOMASS_STATUS.fail(fatal[0].message), criteria.FISHING_STATUS.fail(fatal[0].message)
     b_ratio, f_ratio = estimate.draws.b_ratio, estimate.draws.f_ratio(estimate.catch)
     b_ratio, f_ratio = (ratio[:, np.isfinite(ratio[0])][:, -1] for ratio in (b_ratio, f_ratio))
-    uninformed = next((doubt.message for doubt in failures if doubt.key in UNINFORMED), "")
+    failed = {doubt.key: doubt.message for doubt in failures}
     biomass, fishing = (
-        _judged(criterion, name, ratio, beyond, estimate.vague_weights, uninformed)
+        _judged(criterion, name, ratio, beyond, estimate.vague_weights, failed)
         for criterion, name, ratio, beyond in (
             (criteria.BIOMASS_STATUS, "B/BMSY", b_ratio, b_ratio < settings.msst),
             (criteria.FISHING_STATUS, "F/FMSY", f_ratio, f_ratio > settings.mfmt),
@@ -46,7 +46,8 @@ def status_verdicts(
         risk = np.mean(f_ratio > settings.mfmt * shift.recent)
         if risk > 1 - FIRM:
             doubt = f"productivity fell around {shift.year}, and at that level the risk is {chance(risk)}"
-            fishing = criteria.FISHING_STATUS.fail(doubt)
+            sure = shift.score > SURE_FALL or fishing.level == "fail"
+            fishing = criteria.FISHING_STATUS.verdict("fail" if sure else "warning", doubt)
     return biomass, fishing
 
 
@@ -78,21 +79,29 @@ def _judged(
     ratio: np.ndarray,
     beyond: np.ndarray,
     weights: np.ndarray | None,
-    uninformed: str,
+    failed: Mapping[str, str],
 ) -> Check:
     """A status is firm if it also stands under a vaguer prior on MSY. It is then given, however loose."""
     chances = np.array([beyond.mean(), np.average(beyond, weights=weights)])
     if (chances >= FIRM).all() or (chances <= 1 - FIRM).all():
         return criterion.ok(f"{name} lies clearly on one side of its threshold")
-    if uninformed:
-        return criterion.fail(uninformed)
+    if criteria.NO_CONTRAST.key in failed:
+        return criterion.fail(failed[criteria.NO_CONTRAST.key])
+    on_the_prior = criteria.PRIOR_SENSITIVITY.key in failed
+    if on_the_prior and chances.min() < 0.5 < chances.max():
+        return criterion.fail(
+            f"the data say little of MSY, and a vaguer prior on it puts {name} on the other side"
+        )
     _, lower, upper = from_draws(ratio)
     message = f"{name} could lie anywhere from {number(float(lower), 2)} to {number(float(upper), 2)}"
     if criterion.limits.allows(upper / lower):
+        if on_the_prior:
+            return criterion.warn(f"{message}, and leans on the prior for MSY")
         return criterion.ok(
             f"{name} is well enough known, though it could lie on either side of its threshold"
         )
-    return criterion.judge(upper / lower, message)
+    # A grave finding that is likelier than not is told, however loose.
+    return criterion.warn(message) if chances[0] > 0.5 else criterion.judge(upper / lower, message)
 
 
 def _freak_catch(stock: Stock) -> str:

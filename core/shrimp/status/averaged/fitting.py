@@ -20,9 +20,9 @@ from core.shrimp.status.settings import StatusSettings
 Array = np.ndarray
 CHAINS = len(STARTING_PACES)
 # Draws of each chain.
-DRAWS_A_SWEEP, QUICK_DRAWS, LEAST_ROUND, MOST_DRAWS, MOST_FOR_PRECISION = 4, 100, 100, 3000, 1000
+DRAWS_A_SWEEP, QUICK_DRAWS, LEAST_ROUND, MOST_DRAWS = 4, 100, 100, 3000
 # The Monte Carlo error sought for the last B/BMSY, so that another seed gives nearly the same.
-PRECISION = 0.01
+PRECISION, MOST_FOR_PRECISION = 0.01, 25  # the latter is in multiples of the fewest draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ def fit_stock(
     least = QUICK_DRAWS if quick else DRAWS_A_SWEEP * settings.sweeps
     watched = _watched(Draws(problem, chains.sample(min(least, 250))))
     rounds = 0
-    while (taken := watched.shape[1]) < least or not (quick or _enough(watched, max(MOST_DRAWS, 2 * least))):
+    while (taken := watched.shape[1]) < least or not (quick or _enough(watched, least)):
         progress(1 - 0.8 ** (rounds + 1), f"Sampling: {CHAINS * taken:,} draws so far")
         if rounds in (0, 6):
             chains.retune()
@@ -134,7 +134,9 @@ def fit_stock(
     found = np.flatnonzero(watched[:, :, -1])
     if len(found) < FEWEST_DRAWS:
         raise NoEstimate(criteria.NO_STEADY_STATE, "the fitted dynamics have no largest sustainable catch")
-    kept = rng.permutation(found[evenly(len(found))])
+    # Thinned in order of B/BMSY, the kept draws have the quantiles of them all.
+    ranked = found[np.argsort(watched[:, :, 0].ravel()[found])]
+    kept = rng.permutation(ranked[evenly(len(ranked))])
     return Fit(
         Draws(problem, {name: values[kept] for name, values in chains.variables.items()}),
         Mixing.of(watched[:, :, :-1]),
@@ -151,14 +153,13 @@ def _watched(draws: Draws) -> Array:
     return np.column_stack(columns).reshape(CHAINS, -1, len(columns))
 
 
-def _enough(watched: Array, most: int) -> bool:
-    if watched.shape[1] >= most:
-        return True
+def _enough(watched: Array, least: int) -> bool:
+    taken = watched.shape[1]
     if not Mixing.of(watched[:, :, :-1]).converged:
-        return False
+        return taken >= max(MOST_DRAWS, 2 * least)
     lower, upper = np.quantile(watched[:, :, 0], [0.25, 0.75])
     error = 0.93 * np.log(upper / lower) / np.sqrt(effective_size(watched[:, :, :1])[0])  # of a median
-    return bool(error <= PRECISION) or watched.shape[1] >= MOST_FOR_PRECISION
+    return bool(error <= PRECISION) or taken >= MOST_FOR_PRECISION * least
 
 
 def _checked(stock: Stock) -> Stock:

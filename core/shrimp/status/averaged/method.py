@@ -22,7 +22,8 @@ from core.shrimp.status.estimate import (
 from core.shrimp.status.population import FittedStock
 
 TIMINGS = ("growth, then catch", "continuous fishing", "catch, then growth")
-VAGUER = 2.5
+# The log sd of the error in the scale of biomass that no fit shows, for the fastest stocks.
+SCALE_ERROR_EARLY_CATCH, SCALE_ERROR_LATE_CATCH = 0.2, 0.65
 
 
 def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
@@ -35,8 +36,9 @@ def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
     with np.errstate(divide="ignore"):
         logs = np.log(stock.index / draws.biomass[:, :-1])[:, stock.index > 0]
     catchability = draws.catchability[:, 0] if len(draws.problem.indices) == 1 else np.exp(logs.mean(axis=1))
+    allowance = _scale_allowance(draws)
     parameters = {
-        "catchability": catchability,
+        "catchability": catchability / allowance,
         "index_noise": draws.index_noise.mean(axis=1),
         "process_noise": draws.dynamics.process[:, 0],
         "process_memory": draws.dynamics.memory[:, 0],
@@ -51,7 +53,7 @@ def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
     return Estimate(
         stock.years,
         stock.catch,
-        position,
+        replace(position, bmsy=position.bmsy * allowance),
         index_msy=spread(steady.bmsy * catchability),
         outlook=_outlook(draws, rng),
         curve=curve,
@@ -79,14 +81,29 @@ def _projected(draws: Draws) -> np.ndarray:
     return settled[evenly(len(settled))]
 
 
+def _scale_allowance(draws: Draws) -> np.ndarray:
+    """Factors that widen BMSY about its median, and leave MSY and the ratios as they are.
+
+    Where a year's catch is as large as the surveyed stock, the scale of biomass rests on what the model
+    assumes within the year, which yearly data can't check. A stated catchability sets the scale instead.
+    """
+    logs, steady = np.log(draws.steady.bmsy), draws.steady
+    if draws.problem.catchability_priors:
+        return np.ones_like(logs)
+    error = np.interp(draws.dynamics.before.mean(), [0, 1], [SCALE_ERROR_LATE_CATCH, SCALE_ERROR_EARLY_CATCH])
+    error *= np.tanh(np.median(steady.msy / steady.bmsy))
+    return np.exp((logs - np.median(logs)) * (np.hypot(1, error / logs.std()) - 1))
+
+
 def _vague_weights(draws: Draws) -> np.ndarray:
     """Bounded weights that turn the draws into those of much vaguer priors on MSY and past fishing."""
     prior = draws.problem.priors["peak_yield"]
-    vague = replace(prior, scale=VAGUER * prior.scale)
     values = draws.peak_yield / prior.lift(draws.dynamics.pace[:, 0])
     pace, before = draws.dynamics.pace, draws.dynamics.before
     rates = draws.catch / draws.biomass[:, :-1] * (1 / np.expm1(pace) + before)
-    weights = vague.density(values) / prior.density(values) / fished_hard(rates)
+    weights = prior.vaguer.density(values) / prior.density(values)
+    if not draws.problem.settings.lightly_fished:
+        weights /= fished_hard(rates)
     return weights / weights.sum()
 
 

@@ -1,6 +1,6 @@
 """What is assumed before the data are seen, where a reader has a say. The rest is in the program."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, gammaln, stdtrit
@@ -8,6 +8,7 @@ from scipy.special import expit, gammaln, stdtrit
 from core.inference.intervals import QUANTILES
 
 NORMAL = 1000.0  # degrees of freedom
+VAGUER = 2.5
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Prior:
     @classmethod
     def stating(cls, median: float, cv: float) -> "Prior":
         return cls(median, float(np.sqrt(np.log1p(cv**2))), stated=True)
+
+    @property
+    def vaguer(self) -> "Prior":
+        return replace(self, scale=VAGUER * self.scale)
 
     def for_stan(self, unit: float = 1.0) -> np.ndarray:
         return np.array([self.freedom, np.log(self.median / unit), self.scale, self.tilt])
@@ -47,7 +52,7 @@ class Prior:
 # Intrinsic growth r, which is n times the fishing rate at MSY: from long-lived fish to shrimp.
 GROWTH = Prior(0.55, 0.85)
 # Pella and Tomlinson's n. Fox's curve has 1 and Schaefer's 2. Fecundity caps fast growth, as in Ricker's.
-SHAPE = Prior(1.75, 0.27, tilt=0.2)
+SHAPE = Prior(1.7, 0.33, tilt=0.2)
 # An index's error beyond its CVs, without and with them.
 WHOLE_NOISE, EXTRA_NOISE = Prior(0.15, 0.7), Prior(0.1, 0.7)
 
@@ -62,7 +67,7 @@ def peak_yield(largest_catch: float) -> Prior:
 
 def depletion(first_catch_share: float) -> Prior:
     """A record that opens with small catches starts nearly unfished. One that opens near its peak may not."""
-    fished = min(first_catch_share, 1) ** 2
+    fished = min(first_catch_share, 1) ** 3
     return Prior(float(np.exp(-0.05 - 0.5 * fished)), 0.15 + 0.4 * fished, 4)
 
 

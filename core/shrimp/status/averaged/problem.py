@@ -84,8 +84,9 @@ class Problem:
         settings, catch = self.settings, self.stock.catch
         first = catch[np.isfinite(catch)][:3].mean() / self.catch_unit
         growth, depletion = settings.stated(settings.growth_prior), settings.stated(settings.depletion_prior)
+        peak_yield = priors.peak_yield(self.catch_unit)
         return {
-            "peak_yield": priors.peak_yield(self.catch_unit),
+            "peak_yield": peak_yield.vaguer if settings.lightly_fished else peak_yield,
             "growth": Prior.stating(*growth) if growth else priors.GROWTH,
             "shape": priors.SHAPE,
             "depletion": Prior.stating(*depletion) if depletion else priors.depletion(first),
@@ -142,6 +143,7 @@ class Problem:
             "N": len(series),
             "series": series + 1,
             "year": year + 1,
+            "fished_hard": int(not self.settings.lightly_fished),
             "V": int(self.covariate is not None),
             "Q": len(catchabilities),
             "with_prior": np.array(list(self.catchability_priors), int) + 1,

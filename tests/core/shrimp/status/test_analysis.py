@@ -28,16 +28,22 @@ def table_of(stock, **columns):
     return pd.DataFrame({"year": years, "index": stock.index, "catch": stock.catch}).assign(**columns)
 
 
+QUICK = {"sweeps": 20}
+
+
 def run(table, **settings):
     source = Source("shrimp.csv", table.to_csv(index=False).encode())
-    result = ANALYSIS.execute([source], ANALYSIS.settings.checked(**{"peels": 0, "workers": 1, **settings}))
+    result = ANALYSIS.execute(
+        [source], ANALYSIS.settings.checked(**{"peels": 0, "workers": 1, **QUICK, **settings})
+    )
     shown(result)
     return result
 
 
 def run_shared(shared, name, **settings):
     return ANALYSIS.execute(
-        [Source.from_path(shared / "shrimp/data" / name)], ANALYSIS.settings(peels=0, workers=1, **settings)
+        [Source.from_path(shared / "shrimp/data" / name)],
+        ANALYSIS.settings(peels=0, workers=1, **QUICK | settings),
     )
 
 

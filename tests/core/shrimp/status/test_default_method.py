@@ -12,16 +12,19 @@ from core.base.schema import conformed
 from core.charts.spec import Figure
 from core.evaluation.projection import project, shocks_for
 from core.inference.diagnostics import Mixing
+from core.shrimp.status import criteria
 from core.shrimp.status import run as running
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.averaged.fitting import fit_stock
+from core.shrimp.status.averaged.method import estimate_of
 from core.shrimp.status.data import Index, Stock
-from core.shrimp.status.estimate import Symptoms
+from core.shrimp.status.estimate import Estimate, Position, Symptoms
 from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.population import population_of
 from core.shrimp.status.refitting import Surveys, refit
 from core.shrimp.status.reliability import convergence
 from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.verdicts import status_verdicts
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -52,7 +55,9 @@ def result_of(*stocks, **settings):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(running, "stocks_of", lambda data: list(stocks))
         result = running.run_status(
-            SimpleNamespace(named="hake"), StatusSettings(**{"peels": 0, "workers": 1, **settings}), silent
+            SimpleNamespace(named="hake"),
+            StatusSettings(**{"peels": 0, "workers": 1, "sweeps": 25, **settings}),
+            silent,
         )
     result = conformed(result, ANALYSIS.tables)
     for version in (result, result.for_visitors()):
@@ -154,6 +159,61 @@ def test_the_time_of_year_places_an_index():
     assert np.corrcoef(np.diff(np.log(estimate[1:])), np.diff(np.log(biomass[1:])))[0, 1] > 0.9
 
 
+def test_a_catch_far_above_the_surveyed_biomass_is_put_on_its_true_scale():
+    """A Ricker stock that is surveyed, grows and is then fished. A walk in catch over biomass doubled it."""
+    rng, biomass, catch = np.random.default_rng(0), [1.0], []
+    for rate in np.interp(np.arange(44), [0, 22, 32], [0.3, 1.7, 0.9]) * np.exp(rng.normal(0, 0.05, 44)):
+        grown = biomass[-1] * np.exp(2.2 * (1 - biomass[-1]) + rng.normal(0, 0.1))
+        biomass.append(grown * np.exp(-rate))
+        catch.append(grown - biomass[-1])
+    rates = np.linspace(0, 2.2, 1000)
+    bmsy = 1 - rates[np.argmax((1 - rates / 2.2) * np.expm1(rates))] / 2.2
+    found = quick(stock_of(np.array(catch), survey("index", np.array(biomass), 1, 0.05, 1))).steady
+    assert 1 / 1.6 < np.median(found.bmsy) / bmsy < 1.6
+
+
+def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
+    points = result.tables["reference_points"].set_index("name")
+    assert points["estimate"]["bmsy"] == pytest.approx(np.median(population_of(result, 0).bmsy), rel=0.03)
+    free, stated = (
+        fit_stock(STOCK, StatusSettings(catchability_prior=prior), quick=True)
+        for prior in ((), ("yearly=0.01,0.3",))
+    )
+    wider, same = (
+        np.log(estimate_of(fit, np.random.default_rng(0)).draws.bmsy).std()
+        / np.log(fit.draws.steady.bmsy).std()
+        for fit in (free, stated)
+    )
+    assert 1.01 < wider < 1.3 and same == 1
+
+
+def test_a_stock_said_to_be_lightly_fished_may_have_an_msy_far_above_its_catches():
+    biomass, catch = schaefer((0.05, 0.2, 0.15, 0.2))
+    stock = stock_of(catch, survey("index", biomass, 1, 0.2, 13))
+    usual, light = (quick(stock, lightly_fished=said).steady.msy for said in (False, True))
+    assert np.median(light) > 1.1 * np.median(usual) and np.quantile(light, 0.95) > MSY
+
+
+@pytest.mark.parametrize(
+    ("median", "spread", "vague_shift", "failed", "expected"),
+    [
+        (0.5, 0.2, 1, criteria.NO_CONTRAST, "ok"),
+        (1.1, 0.3, 0, criteria.NO_CONTRAST, "fail"),
+        (1.1, 0.3, 1, criteria.PRIOR_SENSITIVITY, "warning"),
+        (0.9, 0.3, 1, criteria.PRIOR_SENSITIVITY, "fail"),
+        (0.6, 0.8, 0, criteria.WIDE_INTERVAL, "warning"),
+        (1.6, 0.8, 0, criteria.WIDE_INTERVAL, "fail"),
+    ],
+)
+def test_a_loose_status_is_withheld_if_it_reassures_or_hangs_on_the_prior(
+    median, spread, vague_shift, failed, expected
+):
+    scores, ones = np.random.default_rng(0).normal(size=1000), np.ones(1000)
+    draws = Position(ones, ones, median * np.exp(spread * scores)[:, None])
+    estimate = Estimate(YEARS[:1], ones[:1], draws, vague_weights=np.exp(vague_shift * scores))
+    assert status_verdicts(estimate, [failed.fail("why")], StatusSettings())[0].level == expected
+
+
 def test_stated_priors_move_the_posterior():
     settings = {
         "growth_prior": "0.2,0.05",
@@ -175,6 +235,7 @@ def test_stated_priors_move_the_posterior():
         ({"catchability_prior": ("yearly=",)}, "median and a CV"),
         ({"catchability_prior": ("weekly=1,0.2",)}, "indices are: yearly and biennial"),
         ({"productivity": "heat"}, "no such column"),
+        ({"lightly_fished": True, "method": "constant-catch"}, "only with the method averaged"),
         ({"growth_prior": "0.4,0.3", "method": "constant-catch"}, "only with the method averaged"),
     ],
 )
@@ -229,6 +290,7 @@ def test_a_hyperstable_index_does_not_hide_a_decline():
     found = result_of(stock_of(CATCH, sticky, YEARLY))
     assert level(found, "hyperstable index") == "warning" and last(found)["p_overfished"] > 0.8
     assert found.tables["index_scores"]["series"].tolist() == ["yearly"]
+    assert without_hyperstable(stock_of(CATCH, sticky, YEARLY, index_zones=("11", "14")))[1] == ("sticky",)
 
 
 @pytest.mark.parametrize("noises", [(0.02, 0.6), (0.2, 0.2), (0.5, 0.05)])
