@@ -1,6 +1,6 @@
 """Forecast accuracy on real series and on simulated ones, beside plain GP-EDM and the baselines.
 
-python -m benchmarks.shrimp_forecast [real] [drivers] [collapses] [zones] [--runs N] [--weights record]
+python -m benchmarks.shrimp_forecast [real] [drivers] [myers] [collapses] [zones] [--runs N] [--weights W]
 """
 
 import argparse
@@ -21,6 +21,7 @@ from core.shrimp.forecast.skill import log_forecasts, skill_by_horizon
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "shrimp"
 RULES = [names.PERSISTENCE, names.FIVE_YEAR, names.LONG_TERM]
+TARGET = 1.03
 LANDINGS = "data/stocksmart_gulf_landings.csv"
 REAL: dict[str, tuple[str, dict[str, Any]]] = {
     "SEAMAP brown shrimp": ("data/seamap_brown_zones.csv", {"first_year": 1997}),
@@ -77,6 +78,19 @@ def real_series(weights: str) -> None:
     print(pd.DataFrame.from_dict(found, orient="index").round(3).to_string(), flush=True)
 
 
+def myers(weights: str, stocks: int) -> None:
+    """Spawners and recruits as indices, for stocks spread evenly through Myers' database."""
+    rows = pd.read_csv(SHARED / "data/myers_stock_recruit.csv").dropna(subset=["ssb", "recruits"])
+    long = [own.tail(40) for _, own in rows.groupby("stock") if len(own) >= 20]
+    found = {}
+    for own, column in product(long[:: max(len(long) // stocks, 1)][:stocks], ("ssb", "recruits")):
+        content = own[["year", column]].to_csv(index=False, header=["year", "index"]).encode()
+        found[column, own["stock"].iloc[0]] = against_rules([Source("stock.csv", content)], weights=weights)
+    scores = pd.DataFrame.from_dict(found, orient="index")[["ratio", "GP alone", "forest", "coverage"]]
+    scores = scores.assign(**{"above target": scores["ratio"] > TARGET})
+    print(scores.groupby(level=0).mean().round(3).to_string(), f"\nWorst ratio: {scores['ratio'].max():.3f}")
+
+
 def drivers() -> None:
     source = Source.from_path(SHARED / "data/brown_zones_environment.csv")
     tables = ANALYSIS.execute([source], ForecastSettings(first_year=1997, workers=1)).tables
@@ -121,8 +135,8 @@ def simulated_run(world: World, seed: int) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["real", "drivers", "collapses", "zones"])
-    parser.add_argument("--runs", type=int, default=5, help="simulated surveys of each kind")
+    parser.add_argument("parts", nargs="*", default=["real", "drivers", "myers", "collapses", "zones"])
+    parser.add_argument("--runs", type=int, default=5, help="surveys of each kind; 4 times as many stocks")
     parser.add_argument("--weights", choices=["recent", "record"], default="recent")
     given = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + given.runs)
@@ -132,6 +146,8 @@ def main() -> None:
         real_series(given.weights)
     if SHARED.exists() and "drivers" in given.parts:
         drivers()
+    if SHARED.exists() and "myers" in given.parts:
+        myers(given.weights, 4 * given.runs)
     if "collapses" in given.parts:
         collapses(given.weights, seeds)
     if "zones" in given.parts:

@@ -40,8 +40,7 @@ def lay_out(tables: Sequence[Table], has_index: bool, need_catch: bool) -> Layou
     errors = {table: of for table in tables if (of := errors_of(table, layout))}
     layout = {table: measures for table, measures in layout.items() if table not in errors}
     settle_silent(layout, has_index, need_catch)
-    weighted = bool(errors) or any(companions(t, m.header, m.label) for t, own in layout.items() for m in own)
-    _name_columns(layout, need_catch, weighted)
+    _name_columns(layout, need_catch)
     for table, measures in layout.items():
         layout[table] = with_companions(table, measures)
     for table, of in errors.items():
@@ -138,10 +137,11 @@ def _numbers_surveys(table: Table, header: str) -> bool:
     return len(values) > 4 and bool((values % 1 == 0).all() and (np.diff(values) >= 0).all())
 
 
-def _name_columns(layout: Layout, need_catch: bool, weighted: bool) -> None:
-    """A label names a zone, or else an index or a fleet. `weighted` indices have errors or times."""
+def _name_columns(layout: Layout, need_catch: bool) -> None:
+    """A label names a zone, or else an index or a fleet."""
     places, fleets, zones = _places(layout), _labels(layout, "index"), _zone_names(layout)
-    if len(fleets) > 1 and not weighted and all(map(_is_place, fleets)):
+    # A status fit takes zones for one survey in one unit, which a place's name alone doesn't show.
+    if len(fleets) > 1 and not need_catch and all(map(_is_place, fleets)):
         places |= fleets
     for table, measures in layout.items():
         told, numbered = options_of(table).parts, _numbers_are_zones(measures)

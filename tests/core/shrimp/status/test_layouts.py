@@ -280,6 +280,12 @@ def test_an_answer_about_unnamed_series_spares_those_with_cvs():
     assert_stock(answered(stacked({"SWO": [CATCH], "LL1": [A, ("cv", CV_A)]}), 1), (A, CV_A, 0))
 
 
+def test_indices_named_for_places_keep_their_own_units():
+    found = stock(table(catch=CATCH, cpue_TX=A, cpue_LA=B))
+    assert_stock(found, PLAIN, (B, None, 0))
+    assert not found.index_zones
+
+
 def test_zones_that_add_up_to_the_catch_are_no_indices():
     assert refusal(table(catch=CATCH, Texas=PART, Louisiana=CATCH - PART)).question
 
