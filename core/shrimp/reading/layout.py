@@ -166,7 +166,7 @@ def _zone_names(layout: Layout) -> dict[Measure, str]:
     alike: dict[str, list[Measure]] = {}
     for one in (one for own in layout.values() for one in own):
         alike.setdefault(same_name(one.label), []).append(one)
-    names = {}
+    names: dict[Measure, str] = {}
     for label, measures in alike.items():
         spellings = {same_name(short_name(m.header)) for m in measures}
         parted = len(spellings) > 1 and len({m.quantity for m in measures}) == len(measures)
