@@ -8,6 +8,7 @@ import re
 import sys
 import tempfile
 import time
+import timeit
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -227,9 +228,8 @@ def years() -> None:
 
 
 def _seconds(model: Casal2Model) -> float:
-    started = time.process_time()
-    fit_model(model)
-    return time.process_time() - started
+    """The least of three, since the short fits take a fraction of a second."""
+    return min(timeit.repeat(lambda: fit_model(model), timer=time.process_time, repeat=3, number=1))
 
 
 _HOLD = """

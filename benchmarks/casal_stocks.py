@@ -80,23 +80,7 @@ class Simulated:
         return [Source("config.csl2", text.encode())]
 
     def as_ices(self) -> list[Source]:
-        span, rng = f"{self.years[0]} {self.years[-1]}", self.rng
-        survey = "Simulated\n102\n"
-        for name, ages in (("Young", 4), ("All", 9)):
-            index = self.seen[:, :ages] * rng.lognormal(0, 0.3, (len(self.years), ages))
-            index *= rng.lognormal(0, 0.15, (len(self.years), 1))
-            survey += f"{name}\n{span}\n1 1 0.4 0.6\n1 {ages}\n{_rows(np.c_[np.ones(len(index)), index])}"
-        grids = {
-            "cn": (1, self.caught * rng.lognormal(-0.01, 0.15, self.caught.shape)),
-            "nm": (3, [[self.m]]),
-            "mo": (2, [self.maturity]),
-            **dict.fromkeys(("sw", "cw"), (2, [WEIGHTS])),
-        }
-        files = {
-            name: f"Simulated\n1 2\n{span}\n1 10\n{layout}\n{_rows(rows)}"
-            for name, (layout, rows) in grids.items()
-        }
-        return [Source(f"{name}.dat", text.encode()) for name, text in (files | {"survey": survey}).items()]
+        return ices_files(self.caught, self.seen, self.m, self.maturity, self.rng)
 
     def _alive(self, f: float) -> np.ndarray:
         survival = np.exp(-self.m - f * self.gear)
@@ -119,6 +103,28 @@ class Simulated:
     def _steady_catch(self, f: float) -> float:
         h, (catch, spawners) = self.steepness, self._per_recruit(f)
         return catch * (4 * h - (1 - h) * self._per_recruit(0)[1] / spawners)
+
+
+def ices_files(
+    caught: np.ndarray, seen: np.ndarray, m: float, maturity: np.ndarray, rng: np.random.Generator
+) -> list[Source]:
+    """Catches, and two mid-year surveys, of years that end in 2025."""
+    years, survey = len(caught), "Simulated\n102\n"
+    span = f"{2026 - years} 2025"
+    for name, ages in (("Young", 4), ("All", 9)):
+        index = seen[:, :ages] * rng.lognormal(0, 0.3, (years, ages)) * rng.lognormal(0, 0.15, (years, 1))
+        survey += f"{name}\n{span}\n1 1 0.4 0.6\n1 {ages}\n{_rows(np.c_[np.ones(years), index])}"
+    grids = {
+        "cn": (1, caught * rng.lognormal(-0.01, 0.15, caught.shape)),
+        "nm": (3, [[m]]),
+        "mo": (2, [maturity]),
+        **dict.fromkeys(("sw", "cw"), (2, [WEIGHTS])),
+    }
+    files = {
+        name: f"Simulated\n1 2\n{span}\n1 10\n{layout}\n{_rows(rows)}"
+        for name, (layout, rows) in grids.items()
+    }
+    return [Source(f"{name}.dat", text.encode()) for name, text in (files | {"survey": survey}).items()]
 
 
 def _rows(rows: Iterable[Iterable[float]]) -> str:

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
+from core.base.fields import fields_of
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.casal.fit.advice import stocks
 from core.casal.fit.headline import digest
-from core.casal.fit.settings import FitSettings
+from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import TABLES
 from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, status
@@ -44,6 +45,14 @@ def _until(data: "ModelInput | StockInput", year: int) -> "ModelInput | StockInp
     from core.casal.fit.reading import until
 
     return until(data, year)
+
+
+def unused(sources: Sequence[Source]) -> list[str]:
+    """The settings that are for the other kind of files."""
+    from core.casal.fit.reading import kind_of
+
+    group = {"casal2": ICES, "ices": CASAL2}.get(kind_of(sources))
+    return [field.name for field in fields_of(FitSettings) if field.group == group]
 
 
 def _example() -> tuple[Sequence[Source], FitSettings]:

@@ -10,11 +10,11 @@ from core.casal.fit.assessed import Assessed, year_class_words
 from core.casal.fit.directions import Directions, read_directions
 from core.casal.fit.settings import USUAL_TARGET
 from core.casal.fit.tables import Judged
-from core.casal.fit.tabulate import batches
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array, total
 from core.casal.model.description import Conditions, Values
 from core.casal.model.fitting.fit import RESTORED, Fit
+from core.casal.model.fitting.surface import batches
 from core.casal.model.future import CATCH, Future
 from core.casal.model.history import History, fisheries_of, run
 from core.casal.model.observations import Index

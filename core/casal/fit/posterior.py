@@ -16,12 +16,11 @@ from core.base.words import count, listing, percent
 from core.casal.fit.lineages import DRAWS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import POSTERIOR
-from core.casal.fit.tabulate import batches
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array
 from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import Fit
-from core.casal.model.fitting.surface import Surface
+from core.casal.model.fitting.surface import Surface, batches
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
 from core.inference.intervals import from_draws
 from core.inference.laplace import approximate

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from core.base.account import Account, Reading
 from core.base.errors import InputError
@@ -66,6 +68,14 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         _ages(settings.f_ages, reading.data) if settings.f_ages else _own_ages(files, published, reading.data)
     )
     return Reading(StockInput(reading.data, published, f_ages, simulated), reading.account)
+
+
+def kind_of(sources: Sequence[Source]) -> Literal["casal2", "ices", ""]:
+    """Nothing where there are no files, or they can't be told."""
+    with suppress(InputError):
+        files = unpack(sources)
+        return "casal2" if any(map(is_model_file, files)) else "ices" if assign_roles(files) else ""
+    return ""
 
 
 def until(data: ModelInput | StockInput, year: int) -> ModelInput | StockInput:

@@ -12,6 +12,7 @@ from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.arithmetic import Array, ratio, stack
 from core.casal.model.description import Stock
 from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.surface import batches
 from core.casal.model.history import fisheries_of
 from core.casal.model.lengths import ByLength
 from core.casal.model.measured import LengthFrequency, Recaptures
@@ -25,7 +26,6 @@ from core.casal.model.year import Quantity
 from core.inference.intervals import from_draws, lognormal
 
 WHOLE_STOCK = "Whole stock"
-CELLS_AT_ONCE = 1_500_000
 KINDS: dict[type, tables.Kind] = {
     Index: "index",
     AgeFrequency: "age frequency",
@@ -138,12 +138,6 @@ def _from_posterior(model: Casal2Model, fit: Fit, points: Array) -> list[tuple[O
         parts.append([output.values + np.zeros(len(batch)) for output in outputs])
     draws = (np.hstack(each) for each in zip(*parts, strict=True))
     return [(o, pd.DataFrame(from_draws(d, axis=1)._asdict())) for o, d in zip(outputs, draws, strict=True)]
-
-
-def batches(points: Array, stock: Stock) -> list[Array]:
-    """A run keeps every year of every draw, so only some are run at once."""
-    cells = len(stock.years) * len(stock.cycle) * len(stock.categories) * len(stock.ages)
-    return np.array_split(points, -(-len(points) // max(CELLS_AT_ONCE // cells, 10)))
 
 
 def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> pd.DataFrame:

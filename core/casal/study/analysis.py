@@ -11,7 +11,7 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.casal.study.example import example, model_template, stock_template
-from core.casal.study.settings import StudySettings
+from core.casal.study.settings import MODEL_SETTINGS, TRUTH_SETTINGS, StudySettings
 from core.casal.study.tables import TABLES
 from core.casal.study.views import answer, evidence, replicate, theory
 
@@ -40,6 +40,15 @@ def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock |
     files = unpack(sources)
     reading = read_own_model(files, settings) if any(map(is_model_file, files)) else read_with_account(files)
     return Reading(reading.data, reading.account)
+
+
+def unused(sources: Sequence[Source]) -> Sequence[str]:
+    """The settings that these files decide."""
+    from core.casal.fit.reading import kind_of
+    from core.casal.study.own_model.checks import USED
+
+    of_model = [name for name in StudySettings.model_fields if name not in USED]
+    return {"casal2": of_model, "ices": (*TRUTH_SETTINGS, *MODEL_SETTINGS), "": ()}[kind_of(sources)]
 
 
 def run(truth: "Stock | OwnModel | None", settings: StudySettings, progress: Progress) -> Result:

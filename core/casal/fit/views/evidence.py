@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import listing, number, percent, with_interval
+from core.base.words import capital, listing, number, percent, with_interval
 from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
 from core.casal.fit.tables import (
     FITS,
@@ -54,7 +54,11 @@ def _weights(result: Result) -> Iterator[Table]:
         yield Table(
             title="Francis weights for the age and length samples",
             frame=pd.DataFrame(
-                {"Series": table["series"].map(readable), "Years": table["years"].map(str), "Weight": weights}
+                {
+                    "Series": table["series"].map(readable).map(capital),
+                    "Years": table["years"].map(str),
+                    "Weight": weights,
+                }
             ),
             note="Sample sizes times this weight would match the scatter of the yearly means about "
             "the model. "
@@ -81,20 +85,22 @@ def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
         )
     return Figure(
         title=f"The model keeps missing {readable(name)} to one side at {far} of "
-        f"{rows[size].nunique()} {size}s",
+        f"{rows[size].nunique()} {size}s"
+        if far
+        else f"The model misses {readable(name)} to one side at no {size}",
         how_to_read="Points are mean residuals, in standard deviations, with 90% intervals. About one in ten "
         f"should miss 0. A pattern by {size} points to selectivity, and one by year class to recruitment.",
         alt=f"Mean residuals of {readable(name)}, by {listing(label.lower() for label in classes)}.",
         panels=panels,
-        group=name,
+        group=capital(readable(name)),
     )
 
 
 def _verdict(name: str, rows: pd.DataFrame) -> str:
     ratio = misfit(rows)
     if not np.isfinite(ratio):
-        return f"{readable(name)} carries no weight in the fit"
-    return f"{readable(name)} strays from the model by {number(ratio, 2)} times its stated error"
+        return f"{capital(readable(name))} carries no weight in the fit"
+    return f"{capital(readable(name))} strays from the model by {number(ratio, 2)} times its stated error"
 
 
 def _index(name: str, rows: pd.DataFrame) -> Figure:
@@ -111,7 +117,7 @@ def _index(name: str, rows: pd.DataFrame) -> Figure:
         "nine in ten of them, without long runs to one side.",
         alt=f"Observed and modelled values of {readable(name)} by year.",
         panels=panels[:9],
-        group=name,
+        group=capital(readable(name)),
     )
 
 
@@ -135,7 +141,7 @@ def _recaptures(name: str, rows: pd.DataFrame) -> Figure:
         "expected, year after year, point to a smaller stock than the model's.",
         alt=f"Observed and modelled recaptures by year and by length in {readable(name)}.",
         panels=panels,
-        group=name,
+        group=capital(readable(name)),
     )
 
 
@@ -154,7 +160,7 @@ def _shares_at_age(name: str, rows: pd.DataFrame) -> Figure:
         "model's. The latest nine samples are shown.",
         alt=f"Observed and modelled shares by age in {readable(name)}.",
         panels=panels[-9:],
-        group=name,
+        group=capital(readable(name)),
     )
 
 
@@ -184,7 +190,7 @@ def _frequency(name: str, rows: pd.DataFrame) -> Figure:
                 title="All years",
             ),
         ],
-        group=name,
+        group=capital(readable(name)),
     )
 
 
@@ -205,12 +211,12 @@ def _numbers_at_age(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
         shown = pd.concat(page)
         gap = np.expm1(np.log(shown["observed"] / shown["estimate"]).abs().median())
         yield Figure(
-            title=f"{readable(name)}: half of the values lie within {percent(gap)} of the model",
+            title=f"{capital(readable(name))}: half of the values lie within {percent(gap)} of the model",
             how_to_read="Points are the data and lines the model, with its 90% interval, on a log scale. "
             "Ages that scatter widely count for less in the fit.",
             alt=f"Observed and modelled numbers in {readable(name)} by year, a panel for each age.",
             panels=panels,
-            group=name,
+            group=capital(readable(name)),
         )
 
 
@@ -245,5 +251,5 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
         "along a diagonal (a year class), a row or a column point to something that the model misses.",
         alt=f"The larger residuals of {readable(name)} by year and {size}.",
         panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows[size].mean()), colour="grey")])],
-        group=name,
+        group=capital(readable(name)),
     )

@@ -106,7 +106,7 @@ def _points(view: View) -> Table:
     return Table(
         title="Reference points" + ", not to be relied on" * bool(about.doubt),
         frame=pd.DataFrame(rows, columns=["Reference point", "Estimate", "90% interval"]),
-        note=" ".join([f"Rates are: {labels.fishing}.", *about.assumptions[1:]]),
+        note=" ".join([f"{labels.fishing} is the measure of each rate.", *about.assumptions[1:]]),
         group=view.group,
     )
 

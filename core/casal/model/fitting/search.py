@@ -75,10 +75,10 @@ def _explore(
     surface: Surface, problem: Problem, starts: int, rng: np.random.Generator, progress: Progress
 ) -> list[Optimum]:
     assert problem.information
-    ends = []
+    ends: list[Optimum] = []
     for at, point in enumerate(_starting_points(surface, starts, rng), start=1):
         progress(at / (starts + 2), "Fitting the model")
-        ends.append(minimise(problem, point))
+        ends.append(minimise(_borrowing(problem, _lowest(ends)) if ends else problem, point))
     for _ in range(MAX_HOPS):
         progress((starts + 1) / (starts + 2), "Looking for other minima")
         best = _lowest(ends)
@@ -88,6 +88,13 @@ def _explore(
         if not _lowest(ends).value < best.value - 1e-3:
             break
     return ends
+
+
+def _borrowing(problem: Problem, end: Optimum) -> Problem:
+    """Its first steps go by the information at an earlier search's end, which is already known."""
+    information, unused = problem.information, [end.point] * end.converged
+    assert information
+    return replace(problem, information=lambda z: information(unused.pop() if unused else z))
 
 
 def _stiffen(surface: Surface, z: Array, firmness: float, target: float) -> Array:

@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from core.casal.model.arithmetic import Array, join, placed
-from core.casal.model.description import Parameter, Values
+from core.casal.model.description import Parameter, Stock, Values
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.recruitment import Recruitment
 from core.inference.problem import Problem
@@ -18,6 +18,10 @@ MOST_MEMORY = 2 * 2**30
 BASE_MEMORY = 200 * 2**20
 SLOPE_BYTES = 32
 SMALL_GRAPH = 100 * 2**20
+CELLS_AT_ONCE = 1_500_000
+MANY = 100
+"""From this many parameters, runs of a whole batch in NumPy beat a compiled pass for each."""
+NUDGE = 1e-6
 ALREADY_LOGGED = ("log", "log_sum", "logistic", "simplex")
 
 
@@ -84,9 +88,8 @@ class Surface:
         compiled = self._compiled
 
         def information(z: Array) -> Array:
-            slopes = np.clip(
-                np.nan_to_num(compiled.slopes(WORKING)(z, firmness), posinf=0, neginf=0), -1e140, 1e140
-            )
+            slopes = (self._differences if len(z) >= MANY else compiled.slopes(WORKING))(z, firmness)
+            slopes = np.clip(np.nan_to_num(slopes, posinf=0, neginf=0), -1e140, 1e140)
             return slopes @ slopes.T
 
         def components(z: Array) -> dict[str, float]:
@@ -112,7 +115,11 @@ class Surface:
 
     def heights(self, points: Array, firmness: float = np.inf) -> Array:
         """The objective at each point, and infinity where it is undefined."""
-        totals = np.array([self._compiled.total(point, firmness)[0] for point in points])
+        if min(points.shape) >= MANY:
+            parts = batches(points, self.model.stock)
+            totals = np.hstack([self.evaluate(part, firmness).total + np.zeros(len(part)) for part in parts])
+        else:
+            totals = np.array([self._compiled.total(point, firmness)[0] for point in points])
         return np.where(np.isfinite(totals), totals, np.inf)
 
     def slopes(self, outputs: Outputs, z: Array) -> Array:
@@ -128,9 +135,26 @@ class Surface:
         """By a fit, in bytes."""
         return self._compiled.budget.spent
 
+    def _differences(self, z: Array, firmness: float) -> Array:
+        """The slopes of the working values, (p, k). They only shape steps, so need not be exact."""
+        steps, rows = np.where(z + NUDGE > self.upper, -NUDGE, NUDGE), []
+        for part in batches(z + np.diag(steps), self.model.stock):
+            run = self.evaluate(np.vstack([z, part]), firmness)
+            values = np.vstack(
+                [(w + np.zeros(len(part) + 1)).reshape(-1, len(part) + 1) for w in run.working]
+            )
+            rows.append((values[:, 1:] - values[:, :1]).T)
+        return np.vstack(rows) / steps[:, None]
+
     @cached_property
     def _compiled(self) -> "_Compiled":
         return _Compiled(self)
+
+
+def batches(points: Array, stock: Stock) -> list[Array]:
+    """A run keeps every year of every draw, so only some are run at once."""
+    cells = len(stock.years) * len(stock.cycle) * len(stock.categories) * len(stock.ages)
+    return np.array_split(points, -(-len(points) // max(CELLS_AT_ONCE // cells, 10)))
 
 
 class _Compiled:

@@ -27,6 +27,7 @@ from core.inference.intervals import LEVEL
 
 READ = (*ASSUMED, "config", "replicates", "tolerance", "sweep", "sweep_value", "stock", "seed")
 RUNNING = ("workers", "scheduler")
+USED = (*READ, *RUNNING, "assumed_curve", "selectivity_decline")
 
 OWN_FITS = Criterion(FITS.name, "The failures table gives each cause.", FITS.limits)
 OWN_BIAS = Criterion(

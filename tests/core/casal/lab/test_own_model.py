@@ -9,15 +9,17 @@ from core.base import memory
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.example import simulate_model
+from core.casal.fit.stock.example import simulate_files
 from core.casal.formats.csl2.model import read_model
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.objective import Evaluation
-from core.casal.study.analysis import ANALYSIS
+from core.casal.study.analysis import ANALYSIS, unused
 from core.casal.study.own_model import refit
 from core.casal.study.own_model.assumptions import changed_model, designs, mean_mortality
 from core.casal.study.settings import StudySettings
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
+from tests.core.base.test_parallel import local_cluster
 
 ESTIMATED_M = """
 @parameter_transformation log_m
@@ -152,3 +154,46 @@ def test_a_study_too_large_for_the_memory_is_refused(text, monkeypatch):
     monkeypatch.setattr(memory, "free_megabytes", lambda: 600)
     with pytest.raises(InputError, match="100,000 refits of this model needs about"):
         study(text, replicates=100_000)
+
+
+def two_stocks(text):
+    """The template twice over, side by side, with a second stock of half the size."""
+    shared, own = text.split("@process Ageing")
+    labels = re.findall(r"(?m)^@(?:process|derived_quantity|catchability|observation|estimate) (\S+)", text)
+    blocks = re.findall(
+        r"(?ms)^@(?:process|derived_quantity|catchability|observation|estimate) .*?(?=^@|\Z)", text
+    )
+    second = "".join(block for block in blocks if not block.startswith("@estimate trawl"))
+    second = re.sub(rf"(?<!type )\b({'|'.join([*labels, 'fish'])})\b", r"\g<1>2", second)
+    second = re.sub(
+        r"(?m)^(\d{4}) (\d{3,4})$(?=[^@]*table method)", lambda row: f"{row[1]} {int(row[2]) // 2}", second
+    )
+    shared = shared.replace("names fish", "names fish fish2")
+    shared = shared.replace(
+        "Ageing Recruitment Mortality", "Ageing Ageing2 Recruitment Recruitment2 Mortality Mortality2"
+    )
+    return f"{shared}@process Ageing{own}{second}"
+
+
+def test_each_of_two_stocks_is_scored_and_a_cluster_gives_the_same_numbers(precise):
+    text = two_stocks(precise)
+    alone = study(text, replicates=2)
+    with local_cluster(1, processes=False) as cluster:
+        there = study(text, scheduler=cluster.scheduler_address, replicates=2)
+    for name, table in alone.tables.items():
+        pd.testing.assert_frame_equal(there.tables[name], table, check_exact=True)
+    scores = alone.tables["parameters"].set_index("parameter")
+    assert scores["true"]["b0 (SSB2)"] == pytest.approx(scores["true"]["b0 (SSB)"] / 2, rel=0.01)
+    assert len(scores) == 4 and scores["rmse"].max() < 0.05 and not alone.tables["summary"]["failed"].any()
+    assert "SSB2" in alone.headline
+    draw_everything(alone)
+
+
+def test_the_form_is_told_which_settings_the_files_decide(text):
+    of_model, of_stock = set(unused(files(text))), set(unused(simulate_files(1).sources))
+    assert {"truth", "estimator", "survey_cv"} <= of_model and not {
+        "replicates",
+        "assumed_steepness",
+    } & of_model
+    assert {"truth", "assumed_steepness"} <= of_stock and "estimator" not in of_stock
+    assert not unused([]) and not unused([Source("a.zip", b"PK broken")])

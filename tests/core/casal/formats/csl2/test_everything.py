@@ -93,3 +93,12 @@ def test_a_damaged_file_gives_a_result_or_a_refusal():
         else:
             results += np.isfinite(fit.objective)
     assert 20 < results < 300
+
+
+def test_batches_give_the_information_and_heights_of_the_compiled_passes(surface, monkeypatch):
+    points = surface.start + np.outer([0.011, 0.02, 0.03], surface.upper - surface.start)
+    exact = surface.problem(1e3).information(points[0]), surface.heights(points)
+    monkeypatch.setattr("core.casal.model.fitting.surface.MANY", 1)
+    scale = np.sqrt(np.outer(exact[0].diagonal(), exact[0].diagonal())) + 1e-6
+    assert np.abs((surface.problem(1e3).information(points[0]) - exact[0]) / scale).max() < 1e-3
+    assert surface.heights(points) == pytest.approx(exact[1])
