@@ -110,7 +110,7 @@ def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> di
         ready[form.analysis.name], account = _read(form, upload)
     except InputError as error:
         if error.question and error.question.options:
-            text.notice(text.spoken(str(error), form.analysis.name))
+            text.notice(text.spoken(str(error).removesuffix(error.question.by_flags), form.analysis.name))
             _ask(form, error.question)
         else:
             text.notice(text.spoken(str(error), form.analysis.name), "fail")

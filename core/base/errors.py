@@ -8,11 +8,13 @@ class Question:
     """A choice that only the user can make, which a page turns into a widget.
 
     Each option pairs a value for `setting` with its label. A repeatable setting gains the value.
+    `by_flags` is the end of the refusal that tells a command's user how to answer; a page leaves it out.
     """
 
     setting: str
     prompt: str
     options: tuple[tuple[str, str], ...] = ()
+    by_flags: str = ""
 
 
 class InputError(Exception):

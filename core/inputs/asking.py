@@ -30,8 +30,9 @@ class Asker:
             setting, flag, prompt = "for_file", "for-file", f"{self.file}: {prompt}"
         shown = [pattern] if pattern else [value for value, _ in choices[:4]]
         flags = " or ".join(f"--{flag} {_as_typed(prefix + value)}" for value in shown)
-        question = Question(setting, prompt, tuple((prefix + value, label) for value, label in choices))
-        return InputError(f"{cause} Choose with {flags}.", self.file, line, question if choices else None)
+        options = tuple((prefix + value, label) for value, label in choices)
+        question = Question(setting, prompt, options, f" Choose with {flags}.")
+        return InputError(cause + question.by_flags, self.file, line, question if choices else None)
 
 
 def _as_typed(value: str) -> str:

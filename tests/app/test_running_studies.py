@@ -94,6 +94,7 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     expect(page.get_by_role("alert")).to_have_count(0)
     page.get_by_role("button", name="Change").last.click()
     settle(page)
+    expect(page.get_by_text("Choose with")).to_have_count(0)
     choose(page, "[Dd]ate", re.compile("day first", re.I))
     page.get_by_role("textbox", name=re.compile("^Closed season")).fill("F=05-01..11-14")  # with no Enter
     press(page, "Run")
