@@ -22,6 +22,10 @@ SEASONAL = {
     "skipping": (Scenario(cycle=CYCLES["skipping"]), (MAY, LONG)),
     "twice-yearly": (Scenario(cycle=CYCLES["twice-yearly"]), (MAY, LONG)),
     "unseen": (Scenario(cycle=CYCLES["annual"], unfished=range(4, 10)), (LONG,)),
+    "uneven-growth": (
+        Scenario(cycle=CYCLES["annual"], skewed=True, size_slope=-0.3, evidence={}, years=4),
+        (MAY, LONG),
+    ),
     # It breaks the model's assumptions: a skewed season, habits, early and late years, and typing errors.
     "unruly": (
         Scenario(

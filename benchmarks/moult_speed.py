@@ -34,7 +34,8 @@ def simulated(count: int, decimals: int) -> Animals:
 
 
 def tasks_for(animals: Animals, model: str) -> list[ChainTask]:
-    return Job("speed", animals, Variant(model)).for_stan().tasks(seed=1, attempt=0)
+    job = Job("speed", animals, Variant(model)).for_stan()
+    return job.tasks(seed=1, attempt=0, effort=job.efforts[0])
 
 
 def plain_tasks(animals: Animals) -> list[ChainTask]:

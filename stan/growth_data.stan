@@ -2,6 +2,7 @@
 int<lower=1> K; // the most moults that are counted
 int<lower=0, upper=1> by_size; // whether the increment depends on size
 int<lower=0, upper=1> share_by_size; // whether the chance of a moult does
+int<lower=0, upper=1> skewed; // whether the increments may be skewed
 vector[G] release_size; // standardised
 int<lower=1> C; // classes of size
 vector[C] class_size;

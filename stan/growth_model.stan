@@ -1,5 +1,6 @@
 target += alike(log_increment, -0.3) + alike(log_spread - log_increment, -1);
 size_slope ~ normal(0, 0.3);
+skew ~ normal(0, 0.5);
 noise ~ lognormal(-2, 1.5);
 typo_rate ~ beta(1.5, 50);
 rate_unmoulted ~ beta(1, 1.5);
@@ -14,7 +15,7 @@ vector[G] moult_variance = exp(2 * log_spread)[growth_location];
 // Each state's growth density is mixed with that of a typing error, which says nothing of the state.
 vector[G] typo = typo_rate * mistyped;
 vector[G] no_growth = typo + (1 - typo_rate) * bell(growth, noise);
-vector[G] one_growth = typo + (1 - typo_rate) * after_moults(growth, 1, increment, moult_variance, noise);
+vector[G] one_growth = typo + (1 - typo_rate) * after_moults(growth, 1, increment, moult_variance, noise, skew);
 
 vector[M] unmoulted_signs = pattern_chance(yes, no, rate_unmoulted);
 vector[M] moulted_signs = pattern_chance(yes, no, rate_moulted);

@@ -1,6 +1,7 @@
 vector[L] log_increment;
 vector[L] log_spread;
 vector[by_size] size_slope;
+vector<lower=-0.8, upper=0.8>[skewed] skew;
 real<lower=least_noise> noise;
 real<lower=0, upper=0.5> typo_rate;
 vector<lower=0, upper=1>[E] rate_unmoulted;

@@ -92,7 +92,7 @@ model {
     // Horner's rule. No last state of "K or more": with a huge hazard and a tiny increment it would mimic one moult.
     for (j in 1 : K) {
       int k = K + 1 - j;
-      vector[G] density = (typo + (1 - typo_rate) * after_moults(growth, k, increment, moult_variance, noise)) / tgamma(k + 1);
+      vector[G] density = (typo + (1 - typo_rate) * after_moults(growth, k, increment, moult_variance, noise, skew)) / tgamma(k + 1);
       if (j == 1) {
         if_moulted = expected .* density[growth_of];
       } else {

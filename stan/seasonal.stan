@@ -93,7 +93,7 @@ model {
   density[1] = no_growth;
   density[2] = one_growth;
   for (k in 2 : K) {
-    density[k + 1] = typo + (1 - typo_rate) * after_moults(growth, k, increment, moult_variance, noise);
+    density[k + 1] = typo + (1 - typo_rate) * after_moults(growth, k, increment, moult_variance, noise, skew);
   }
 
   for (u in 1 : U) {

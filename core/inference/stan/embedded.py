@@ -1,7 +1,8 @@
 """The embedded engine, stanli, which needs no compiler. No other module imports it."""
 
-import _thread
+import math
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -15,6 +16,28 @@ from core.inference.stan.programs import Chain, ChainTask, Mode, StanValues, pro
 NUDGE = 1e-4
 FLATTEST = 0.25
 STARTS = 4
+
+_this_thread = threading.local()
+
+
+class _Watch(stanli._InterruptWatch):
+    """stanli asks this after each transition whether to stop. Its own knows only of Ctrl-C.
+
+    No signal reaches a Dask worker's threads, and there is no public hook. So stanli's version is pinned.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        deadline = getattr(_this_thread, "deadline", math.inf)
+        self.poll = stanli._SamplePollCallback(lambda _: self.tripped or time.monotonic() > deadline)
+
+    def raise_interrupt(self) -> None:
+        if not self.tripped:
+            raise TimeoutError
+        super().raise_interrupt()
+
+
+stanli._InterruptWatch = _Watch
 
 
 @cache
@@ -50,28 +73,11 @@ def sample_file(file: Path, task: ChainTask) -> Chain:
 
 @contextmanager
 def _stopped_after(seconds: float | None) -> Iterator[None]:
-    """stanli stops only for Ctrl-C, which a timer can give the main thread and no other."""
-    if seconds is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    late = threading.Event()
-
-    def interrupt() -> None:
-        late.set()
-        _thread.interrupt_main()
-
-    timer = threading.Timer(seconds, interrupt)
+    _this_thread.deadline = time.monotonic() + (seconds or math.inf)
     try:
-        try:
-            timer.start()
-            yield
-        finally:
-            timer.cancel()
-            timer.join()
-    except KeyboardInterrupt:
-        if late.is_set():
-            raise TimeoutError from None
-        raise
+        yield
+    finally:
+        del _this_thread.deadline
 
 
 def find_mode(program: str, data: StanValues, start: StanValues, rng: np.random.Generator) -> Mode | None:

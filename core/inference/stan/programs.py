@@ -82,3 +82,9 @@ class Chain:
         bases = np.array([name.partition("[")[0] for name in names])
         kept = [str(base) for base in dict.fromkeys(bases) if not base.endswith("__")]
         return cls({base: draws[:, bases == base] for base in kept}, divergences)
+
+    def followed_by(self, other: "Chain") -> "Chain":
+        variables = {
+            name: np.vstack([draws, other.variables[name]]) for name, draws in self.variables.items()
+        }
+        return Chain(variables, self.divergences + other.divergences)

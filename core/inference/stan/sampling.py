@@ -25,6 +25,8 @@ PROGRESS_MARKS = (0.0, 0.85, 0.95, 1.0)
 # Chains this far apart sit in different modes, which no longer run would join.
 HOPELESS_R_HAT = 1.3
 WORST_R_HAT = 99.0
+# Chains this near to converging need only as many draws again.
+NEAR_R_HAT, NEAR_DRAWS = 1.025, 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +50,7 @@ class StanJob:
     minutes: float | None = None
     too_slow: str = "The sampler ran out of time."
 
-    def tasks(self, seed: int, attempt: int, spent: float = 0) -> list[ChainTask]:
+    def tasks(self, seed: int, attempt: int, effort: Effort, spent: float = 0) -> list[ChainTask]:
         rng = np.random.default_rng([seed, zlib.crc32(self.name.encode()), attempt])
         starts = [self.start(rng) for _ in range(self.chains)]
         return [
@@ -58,7 +60,7 @@ class StanJob:
                 start=start,
                 variances=self.variances,
                 seed=int(rng.integers(1, 2**31)),
-                effort=self.efforts[attempt],
+                effort=effort,
                 seconds=self.minutes and max(60 * self.minutes - spent, 1e-3) / self.chains,
             )
             for start in starts
@@ -79,6 +81,10 @@ class Convergence:
     @property
     def reached(self) -> bool:
         return Mixing(self.r_hat, self.effective_draws).converged and not self.divergences
+
+    @property
+    def nearly_reached(self) -> bool:
+        return self.r_hat < NEAR_R_HAT and self.effective_draws > NEAR_DRAWS and not self.divergences
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,39 +114,64 @@ class Sampler:
         """From the first draws of all jobs, `needed` flags those that are worth a longer run."""
         if self.random_starts:
             jobs = [replace(job, start=lambda rng: None) for job in jobs]
-        found: dict[StanJob, Draws] = {}
-        spent = dict.fromkeys(jobs, 0.0)
-        waiting, engine, attempt = list(jobs), self.engine, 0
+        runs = [_Run(job) for job in jobs]
+        waiting, engine, attempt = runs, self.engine, 0
         while waiting:
             try:
                 chains = map_tasks(
                     partial(_timed, engine),
-                    [task for job in waiting for task in job.tasks(self.seed, attempt, spent[job])],
+                    [task for run in waiting for task in run.tasks(self.seed, attempt)],
                     workers=self.workers,
                     scheduler=self.scheduler,
-                    progress=part_of(progress, *PROGRESS_MARKS[min(attempt, 2) :][:2]),
+                    progress=part_of(progress, *PROGRESS_MARKS[min(attempt, len(PROGRESS_MARKS) - 2) :][:2]),
                     step="Sampling for longer, to be sure" if attempt else step,
                 )
             except UnusableError as error:
                 engine = engine.after(error)
                 continue
             attempt += 1
-            for job in waiting:
-                own, seconds = zip(*(chains.pop(0) for _ in range(job.chains)), strict=True)
-                spent[job] += sum(seconds)
-                if all(own):
-                    found[job] = _combine(job, own, attempt, engine)
-                elif job in found:
-                    found[job] = replace(
-                        found[job], convergence=replace(found[job].convergence, out_of_time=True)
-                    )
-                else:
-                    raise InputError(job.too_slow)
-            waiting = [job for job in waiting if _worth_another(job, found[job].convergence)]
+            for run in waiting:
+                run.record([chains.pop(0) for _ in range(run.job.chains)], attempt, engine)
+            waiting = [run for run in waiting if run.worth_another]
             if waiting and needed and attempt == 1:
-                flags = dict(zip(jobs, needed([found[job] for job in jobs]), strict=True))
-                waiting = [job for job in waiting if flags[job]]
-        return [found[job] for job in jobs]
+                flags = dict(zip(runs, needed([run.draws for run in runs]), strict=True))
+                waiting = [run for run in waiting if flags[run]]
+        return [run.draws for run in runs]
+
+
+class _Run:
+    """A job's attempts so far. A first that was only a little short is kept, and topped up by a second."""
+
+    draws: Draws
+
+    def __init__(self, job: StanJob) -> None:
+        self.job, self._efforts = job, list(job.efforts)
+        self._kept: Sequence[Chain] = ()
+        self._seconds = 0.0
+
+    def tasks(self, seed: int, attempt: int) -> list[ChainTask]:
+        return self.job.tasks(seed, attempt, self._efforts[0], self._seconds)
+
+    def record(self, outcomes: Sequence[tuple[Chain | None, float]], attempts: int, engine: Engine) -> None:
+        self._seconds += sum(seconds for _, seconds in outcomes)
+        chains = [chain for chain, _ in outcomes if chain]
+        if len(chains) < len(outcomes):
+            if attempts == 1:
+                raise InputError(self.job.too_slow)
+            self.draws = replace(self.draws, convergence=replace(self.draws.convergence, out_of_time=True))
+            return
+        if self._kept:
+            # R-hat splits each chain in half, so it still compares the two attempts.
+            chains = [first.followed_by(second) for first, second in zip(self._kept, chains, strict=True)]
+        self.draws = _combine(self.job, chains, attempts, engine)
+        top_up = attempts == 1 and len(self._efforts) > 1 and self.draws.convergence.nearly_reached
+        self._kept, self._efforts = (chains, self._efforts) if top_up else ((), self._efforts[1:])
+
+    @property
+    def worth_another(self) -> bool:
+        convergence = self.draws.convergence
+        hopeful = convergence.attempts == 1 or convergence.r_hat < HOPELESS_R_HAT
+        return bool(self._efforts) and hopeful and not (convergence.reached or convergence.out_of_time)
 
 
 def _timed(engine: Engine, task: ChainTask) -> tuple[Chain | None, float]:
@@ -150,12 +181,6 @@ def _timed(engine: Engine, task: ChainTask) -> tuple[Chain | None, float]:
     except TimeoutError:
         chain = None
     return chain, time.monotonic() - started
-
-
-def _worth_another(job: StanJob, convergence: Convergence) -> bool:
-    hopeful = convergence.attempts == 1 or convergence.r_hat < HOPELESS_R_HAT
-    possible = convergence.attempts < len(job.efforts) and not convergence.out_of_time
-    return not convergence.reached and hopeful and possible
 
 
 def _combine(job: StanJob, chains: Sequence[Chain], attempts: int, engine: Engine) -> Draws:

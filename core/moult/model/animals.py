@@ -76,7 +76,7 @@ class Animals:
 
     @property
     def size_class(self) -> np.ndarray:
-        """Size in steps of a quarter, so that animals of like size share their chance of a moult."""
+        """Size in steps of a quarter, so that animals of like size share their densities."""
         return np.round(4 * self.size) / 4
 
     @property

@@ -17,6 +17,8 @@ from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_STARTS, BINS, MONTH_
 
 # Gains in log likelihood that a second season, or growth that adds up, must bring.
 SECOND_SEASON_GAIN, REPEATED_GAIN = 6.0, 4.0
+UNEVEN_GAIN, SIZE_GAIN = 5.0, 3.0  # likewise for skewed increments by size, and for size alone
+UNCOUNTED_GAIN = 4.0  # over the continuous cycle, for seasons whose growth does not add up
 OUT_OF_THE_RUNNING = 4.0  # standard errors behind
 COUNTABLE = 2.0  # an increment, in its own standard deviations
 DECISIVE = 0.95
@@ -45,13 +47,14 @@ class Candidate:
         return bool(gain.sum() > 10 + OUT_OF_THE_RUNNING * np.sqrt(len(gain)) * gain.std())
 
 
-def explore(animals: Animals, variant: Variant, tries: int = 1) -> Candidate:
+def explore(animals: Animals, variant: Variant, tries: int | None = None) -> Candidate:
     """The best mode from some starts. It takes no seed, so that the choice of model never turns on one."""
     from core.inference.stan.embedded import find_mode
 
     rng, data = np.random.default_rng(0), stan_data(animals, variant)
     found = [Candidate(variant)]
-    for _ in range(tries):
+    # Repeated moults have false modes at a half and at twice the increment.
+    for _ in range(tries or 1 + 2 * variant.repeated):
         if mode := find_mode(variant.program, data, starting_values(animals, variant, rng), rng):
             posterior = Posterior.from_stan(mode.variables, animals, variant)
             found.append(Candidate(variant, mode, posterior, posterior.log_likelihood(animals)[0]))
@@ -70,27 +73,62 @@ class Shortlist:
 
 
 def shortlist(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+    """Growth that varies with size, or is skewed, would pass for extra moults. So it is tried as well."""
     if continuous.model == "basic":
         return Shortlist([Candidate(continuous)])
-    # Repeated moults have false modes at a half and at twice the increment.
-    best = explore(animals, continuous, tries=1 + 2 * continuous.repeated)
     if cycle == "continuous":
-        return Shortlist([best])
-    repeated = best if continuous.repeated else explore(animals, replace(continuous, repeated=True))
-    if repeated.score > best.score + REPEATED_GAIN and _countable(repeated):
+        return Shortlist([explore(animals, continuous)])
+    plain = _contest(continuous, cycle, animals)
+    leader = plain.candidates[0]
+    simple = not (_extra_moults(leader) or plain.small_moults)
+    if simple and explore(animals, _uneven(leader.variant)).score < leader.score + UNEVEN_GAIN:
+        return plain
+    uneven = _contest(_uneven(continuous), cycle, animals)
+    if _merit(uneven.candidates[0]) < _merit(leader) + UNEVEN_GAIN:
+        return plain
+    # An increment for each size makes sampling several times dearer, so it must earn its place alone.
+    lean = [explore(animals, replace(own.variant, by_size=continuous.by_size)) for own in uneven.candidates]
+    if lean[0].score > uneven.candidates[0].score - SIZE_GAIN:
+        return _ranked(lean, uneven.small_moults)
+    return uneven
+
+
+def _uneven(variant: Variant) -> Variant:
+    return replace(variant, by_size=True, skewed=True)
+
+
+def _extra_moults(found: Candidate) -> float:
+    """The gain that its second season, or its repeated moults, must bring."""
+    return SECOND_SEASON_GAIN * (found.variant.seasons > 1) + REPEATED_GAIN * found.variant.repeated
+
+
+def _merit(found: Candidate) -> float:
+    return found.score - _extra_moults(found)
+
+
+def _contest(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+    """The best form of each cycle, for one model of growth."""
+    best = explore(animals, continuous)
+    repeated = best if continuous.repeated else explore(animals, replace(continuous, repeated=True), tries=1)
+    if _merit(repeated) > _merit(best) and _countable(repeated):
         best = repeated
     hazard = best.at_mode.rate[0].mean(axis=0) if best.at_mode else np.ones(BINS)
-    seasonal = max(
-        (
-            explore(animals, replace(continuous, repeated=False, calendar=c))
-            for c in calendars(animals, hazard)
-        ),
-        key=lambda found: found.score - SECOND_SEASON_GAIN * found.variant.seasons,
-    )
+    forms = [replace(continuous, repeated=False, calendar=c) for c in calendars(animals, hazard)]
+    seasonal = max((explore(animals, form) for form in forms), key=_merit)
     if cycle == "seasonal":
         return Shortlist([seasonal])
-    ranked = sorted([seasonal, best], key=lambda found: -found.score)
-    return Shortlist(ranked, repeated.score > ranked[0].score + 2 * REPEATED_GAIN)
+    small_moults = _merit(repeated) > max(_merit(seasonal), _merit(best)) and best is not repeated
+    if small_moults or (best.score > _merit(seasonal) and not best.variant.repeated):
+        # The cycles must then be compared on who moulted, or the shape of growth alone would choose.
+        uncounted = max((explore(animals, replace(form, counted=False)) for form in forms), key=_merit)
+        if small_moults or _merit(uncounted) > best.score + UNCOUNTED_GAIN:
+            seasonal = uncounted
+    return _ranked([seasonal, best], small_moults)
+
+
+def _ranked(candidates: list[Candidate], small_moults: bool) -> Shortlist:
+    ranked = sorted(candidates, key=lambda found: -(_merit(found) if small_moults else found.score))
+    return Shortlist(ranked, small_moults)
 
 
 def _countable(repeated: Candidate) -> bool:

@@ -76,7 +76,7 @@ def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[Job
             name,
             animals,
             candidate.variant,
-            (BRIEF,) if candidate.far_behind(best) and not found.small_moults else plan.efforts,
+            (BRIEF,) if candidate.far_behind(best) else plan.efforts,
             candidate.mode,
             plan.minutes,
         )
@@ -88,13 +88,12 @@ def _weighed(fits: list[Fit], found: Shortlist) -> Cycles:
     if len(fits) == 1:
         return Cycles(fits)
     scores = [predictive_scores(fit.posterior, fit.job.animals) for fit in fits]
-    first = 1.0 if fits[1].job.efforts == (BRIEF,) else weight_of(scores[0] - scores[1])
+    first = weight_of(scores[0] - scores[1])
+    if fits[1].job.efforts == (BRIEF,):
+        first = 1.0
+    elif found.small_moults:  # a third model fits best of all, so neither has won outright
+        first = 1 - LEAST_WEIGHT
     weights = [first, 1 - first]
-    if found.small_moults:
-        # A continuous model fits best of all, so seasons have not won outright.
-        seasonal = [fit.job.variant.cycle for fit in fits].index("seasonal")
-        weights[seasonal] = min(weights[seasonal], 1 - LEAST_WEIGHT)
-        weights[1 - seasonal] = 1 - weights[seasonal]
     order = slice(None, None, 1 if weights[0] >= weights[1] else -1)
     return Cycles(
         fits[order], weights[order], [float(score.sum()) for score in scores][order], found.small_moults

@@ -19,10 +19,11 @@ from core.moult.model.starts import starting_values, starting_variances
 from core.moult.model.variant import Variant
 
 # A warm-up under 150 keeps the metric that it is given, which from a mode is better than it could learn.
+# Where that fails the posterior is far from normal, so later attempts learn their own.
 FROM_MODE = Effort(warmup=100, draws=800, acceptance=0.9)
 AFTER_MODE = (
-    Effort(warmup=140, draws=1500, acceptance=0.96),
-    Effort(warmup=500, draws=1200, acceptance=0.98, depth=7),
+    Effort(warmup=500, draws=1200, acceptance=0.97, depth=7),
+    Effort(warmup=600, draws=2000, acceptance=0.99, depth=8),
 )
 BRIEF = Effort(warmup=60, draws=100, depth=5)
 LIGHT = Effort(warmup=100, draws=200, acceptance=0.9)

@@ -12,6 +12,7 @@ import numpy as np
 from core.moult.model.animals import Animals
 from core.moult.model.moults import Moults, evenly
 from core.moult.model.seasonal import Stays, bins_in_order, season_of_bins
+from core.moult.model.skew import bent, straightened
 from core.moult.model.variant import MOST_MOULTS, Variant
 from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_OF_DAY, BIN_STARTS, BINS, MONTH_OF_BIN
 
@@ -35,7 +36,7 @@ class Posterior:
 
     `rate` is by location and bin, as in `Moults`. `increment` and `moult_variance` are by location, and
     `rates` by state (unmoulted, early, moulted) and kind of evidence. After k moults, growth has mean
-    k·increment·exp(size_slope·size) and variance noise² + k·moult_variance.
+    k·increment·exp(size_slope·size) and variance noise² + k·moult_variance, and is bent by skew / √k.
     """
 
     variant: Variant
@@ -44,6 +45,7 @@ class Posterior:
     moult_variance: np.ndarray
     noise: np.ndarray
     size_slope: np.ndarray
+    skew: np.ndarray
     share_slope: np.ndarray
     typo_rate: np.ndarray
     rates: np.ndarray
@@ -70,6 +72,7 @@ class Posterior:
             moult_variance=draws["moulted_sd"] ** 2 - noise**2 if basic else np.exp(2 * draws["log_spread"]),
             noise=noise[:, 0],
             size_slope=draws.get("size_slope", zero)[:, 0],
+            skew=draws.get("skew", zero)[:, 0],
             share_slope=draws.get("share_slope", zero)[:, 0],
             typo_rate=draws.get("typo_rate", zero)[:, 0],
             rates=np.stack([unmoulted, early, moulted], axis=1),
@@ -143,17 +146,23 @@ class Posterior:
                 )
         return [count.clip(min=0) for count in counts], early
 
-    def growth_moments(self, animals: Animals, moults: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        increment = self.increment[:, animals.location] * np.exp(self.size_slope[:, None] * animals.size)
+    def growth_shape(self, animals: Animals, moults: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The mean, standard deviation and skew of growth after so many moults."""
+        moults = moults if self.variant.counted else moults.clip(max=1)
+        increment = self.increment[:, animals.location] * np.exp(
+            self.size_slope[:, None] * animals.size_class
+        )
         variance = self.noise[:, None] ** 2 + moults * self.moult_variance[:, animals.location]
-        return moults * increment, variance
+        skew = self.skew[:, None] * (moults > 0) / np.sqrt(moults.clip(min=1))
+        return moults * increment, np.sqrt(variance), skew
 
     def growth_density(self, animals: Animals, states: int) -> tuple[np.ndarray, np.ndarray]:
         """The joint density of each growth and right typing (by state), and of it and a typing error."""
-        mean, variance = self.growth_moments(animals, np.arange(states - 1)[:, None, None])
-        normal = np.exp(-0.5 * (animals.growth - mean) ** 2 / variance) / np.sqrt(2 * np.pi * variance)
+        mean, sd, skew = self.growth_shape(animals, np.arange(states - 1)[:, None, None])
+        score, slope = straightened((animals.growth - mean) / sd, skew)
+        typed = np.exp(-0.5 * score**2) * (slope / np.sqrt(2 * np.pi)) / sd
         typo = self.typo_rate[:, None]
-        return ((1 - typo) * normal)[moults_of(states)], typo * np.exp(log_mistyped(animals.growth)) + TINY
+        return ((1 - typo) * typed)[moults_of(states)], typo * np.exp(log_mistyped(animals.growth)) + TINY
 
     def evidence_chance(self, animals: Animals, states: int) -> np.ndarray:
         rates = self.rates.clip(1e-12, 1 - 1e-12).swapaxes(0, 1)
@@ -191,8 +200,8 @@ class Posterior:
         """New growth (draws by animals) and complete evidence (and by kind), for the same dates."""
         prior = self.state_prior(animals)
         state = (prior[:-1].cumsum(axis=0) < rng.random(prior.shape[1:])).sum(axis=0)
-        mean, variance = self.growth_moments(animals, moults_of(len(prior))[state])
-        growth = rng.normal(mean, np.sqrt(variance))
+        mean, sd, skew = self.growth_shape(animals, moults_of(len(prior))[state])
+        growth = mean + sd * bent(rng.normal(size=mean.shape), skew)
         mistyped = rng.random(growth.shape) < self.typo_rate[:, None]
         growth[mistyped] = TYPO_SCALE * rng.standard_cauchy(mistyped.sum())
         chance = self.rates[np.arange(len(self))[:, None], state.clip(max=2)]

@@ -19,8 +19,9 @@ from core.moult.model.year import (
     MONTH_OF_BIN,
 )
 
-# Standard deviations of a month's log share: around the bell, and inside a block.
-WIGGLE_SD, BLOCK_SD = 0.4, 2.0
+# Standard deviations of a month's log share: around the bell, and inside a block, where a sharp season
+# leaves some months with next to no moults.
+WIGGLE_SD, BLOCK_SD = 0.4, 3.0
 WIGGLE_MONTHS = 0.6
 # How the log share falls with each month from a block that hides the peak.
 FLANK_SLOPE, FLANK_SLOPE_SD, FLANK_BEND = 1.0, 0.8, 0.4

@@ -27,6 +27,7 @@ class Scenario:
     """`season` is each month's moult probability. Nobody is caught in `unfished` months (0 is January).
 
     The mean increment is multiplied by exp(`size_slope`) for each standard deviation of release length.
+    `skewed` increments follow a gamma distribution, and have measuring error on top.
     A `cycle` takes the place of `season`. Under it, a pleopod fails to regrow in a share `too_soon` of the
     animals that moult only soon after release, and a share `tag_loss` of tags is shed at each moult.
     """
@@ -45,6 +46,7 @@ class Scenario:
     unfished: Sequence[int] = ()
     repeated: bool = False
     size_slope: float = 0.0
+    skewed: bool = False
     decimals: int = 1
     first_year: int = 2021
     years: int = 2
@@ -78,6 +80,9 @@ def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
         size = rng.normal(size=count).clip(-3, 3)
     mean = moults * scenario.increment * np.exp(scenario.size_slope * size)
     growth = rng.normal(mean, np.where(moults, np.sqrt(moults) * scenario.increment_sd, scenario.noise))
+    if scenario.skewed:
+        shape = (scenario.increment / scenario.increment_sd) ** 2 * moults
+        growth = rng.normal(rng.gamma(shape, mean / shape.clip(min=1e-9)), scenario.noise)
     evidence = {}
     for name, (unmoulted, moulted) in scenario.evidence.items():
         shown = rng.random(count) < np.where(regrew if name == "pleopod" else moults, moulted, unmoulted)

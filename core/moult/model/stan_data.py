@@ -54,6 +54,7 @@ def stan_data(animals: Animals, variant: Variant) -> StanValues:
         **_distinct(animals, variant),
         "by_size": int(variant.by_size),
         "share_by_size": int(variant.share_by_size),
+        "skewed": int(variant.skewed),
         "C": len(sizes),
         "class_size": sizes,
         "L": animals.locations,
@@ -67,7 +68,7 @@ def stan_data(animals: Animals, variant: Variant) -> StanValues:
             **shared,
             **shape_data(animals, calendar),
             **stay_data(animals, stays, watched, class_of, variant.seasons),
-            "K": min(len(stays.start), MOST_MOULTS),
+            "K": min(len(stays.start), MOST_MOULTS) if variant.counted else 1,
         }
     return {
         **shared,
@@ -83,7 +84,7 @@ def stan_data(animals: Animals, variant: Variant) -> StanValues:
 
 
 def _distinct(animals: Animals, variant: Variant) -> StanValues:
-    cases = np.column_stack([animals.growth, animals.size * variant.by_size, animals.location])
+    cases = np.column_stack([animals.growth, animals.size_class * variant.by_size, animals.location])
     growths, growth_of = np.unique(cases, axis=0, return_inverse=True)
     patterns, pattern_of = np.unique(np.nan_to_num(animals.evidence, nan=-1), axis=0, return_inverse=True)
     return {

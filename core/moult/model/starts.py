@@ -66,6 +66,7 @@ def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator
         "log_increment": np.log(near(_first_increment(animals, variant, noise), locations, spread=0.15)),
         "log_spread": np.log(near(0.2, locations)),
         "size_slope": rng.uniform(-0.1, 0.1, int(variant.by_size)),
+        "skew": rng.uniform(0, 0.2, int(variant.skewed)),
         **noise_start,
         "typo_rate": near(0.02),
         **rates,

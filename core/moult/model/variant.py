@@ -17,13 +17,16 @@ class Calendar:
 class Variant:
     """The basic model takes no option. With a `calendar` animals moult in seasons, and else at any time.
 
-    `repeated` lets continuous moults add up, as seasonal ones always do. `by_size` is for the increment, and
-    `share_by_size` for the chance of a moult. `regrowth_time` lets an early moult leave no regrowth.
+    `repeated` lets continuous moults add up. Seasonal ones do if they are `counted`; if not, growth tells
+    only who moulted. `by_size` and `skewed` are for the increment, and `share_by_size` for the chance of a
+    moult. `regrowth_time` lets an early moult leave no regrowth.
     """
 
     model: str = "robust"
     repeated: bool = False
+    counted: bool = True
     by_size: bool = False
+    skewed: bool = False
     share_by_size: bool = False
     regrowth_time: bool = False
     season_prior: str = "flexible"

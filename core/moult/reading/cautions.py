@@ -55,8 +55,9 @@ def _counts(used: pd.DataFrame, set_aside: pd.Series) -> Check:
     message += f", {lost:,} set aside ({main_reasons(set_aside, 10)})." if lost else "."
     if once := int(used["sexed_once"].sum()):
         message += f" In {count(once, 'pair')} the sex was missing at one capture and taken from another."
-    if used["sex"].value_counts().max() < FEW_PAIRS:
-        return PAIRS.fail(f"{message} That is too few to tell when animals moult: a sex needs {FEW_PAIRS}.")
+    if (most := used["sex"].value_counts().max()) < FEW_PAIRS:
+        need = f"a sex needs {FEW_PAIRS}, and neither has more than {most}"
+        return PAIRS.fail(f"{message} That is too few to tell when animals moult: {need}.")
     return PAIRS.note(message) if PAIRS.limits.allows(lost / len(used)) else PAIRS.warn(message)
 
 

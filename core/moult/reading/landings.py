@@ -18,7 +18,12 @@ from core.moult.model.year import MONTH_NAMES, month_of
 from core.moult.reading.vocabulary import LANDINGS, VOCABULARY
 
 KEYS = ["location", "sex", "month"]
-DATED = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/]01)?(?:[ T]00:00:00)?")
+# 2024-03 or a day in it; and 03/2024, Mar-24 or March 2024.
+DATED = (
+    re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)(?:[-/]\d\d)?(?:[ T]00:00:00)?"),
+    re.compile(r"(?P<month>[A-Za-z]+|\d\d?(?=.\d{4}))[-/. ]+(?P<year>\d{4}|\d\d)"),
+)
+BOTH_SEXES = ("all", "both", "combined")
 
 
 def split_landings(tables: list[Table], name: str | None) -> tuple[list[Table], Table | None]:
@@ -50,6 +55,8 @@ def read_landings(table: Table) -> pd.DataFrame:
     vocabulary = {role: VOCABULARY[role] for role in ("year", *KEYS)} | LANDINGS
     table.roles = {role: headers for role, headers in table.roles.items() if role in vocabulary}
     recognise(table, vocabulary)
+    if "month" not in table.roles:
+        recognise(table, vocabulary | {"month": ("date|period|yearmonth|monthyear",)})
     for role in ("month", "landings"):
         if role not in table.roles:
             raise ask_for_column(
@@ -84,10 +91,11 @@ def _labels(table: Table, row: int) -> dict[str, str | int]:
         cells[role] = table.column(table.header(role)).text(row)
         if not cells[role]:
             raise InputError(f"{quoted(table.header(role))} is empty.", table.name, line)
-    if dated := DATED.fullmatch(cells["month"]):
-        cells["year"], cells["month"] = dated.groups()
-    if cells["sex"] and cells["sex"].casefold() not in SEXES:
-        raise InputError(f"{quoted(cells['sex'])} is not a sex; write F or M.", table.name, line)
+    for pattern in DATED:
+        if dated := pattern.fullmatch(cells["month"]):
+            cells |= dated.groupdict()
+    if cells["sex"].casefold() not in ("", *SEXES, *BOTH_SEXES):
+        raise InputError(f"{quoted(cells['sex'])} is not a sex; write F, M or both.", table.name, line)
     try:
         month = month_of(cells["month"].removesuffix(".0"))
     except ValueError as error:

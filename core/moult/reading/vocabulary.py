@@ -76,7 +76,11 @@ LANDINGS = {
         f"(?:total|mean|monthly)?(?:landings?|landed|catch|harvest){_WEIGHT}",
         "kg|tonnes|tons|weight",
     ),
-    "price": ("(?:beach|mean|average|avg|unit)?price.*",),
+    "price": (
+        "(?:beach|mean|average|avg|unit)?price.*",
+        ".*price.*",
+        "(?:[a-z]{2}d|eur|gbp|dollars)per",
+    ),
     "revenue": ("(?:landed|total)?(?:revenue|value)(?:[a-z]{3})?",),
 }
 ROLES = (*VOCABULARY, *LANDINGS)

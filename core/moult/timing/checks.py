@@ -35,7 +35,7 @@ EVIDENCE = Criterion("evidence", "Check that 1 means a sign of a moult.")
 SUSPECT_RECORDS = Criterion("suspect records", "Check the listed records.", Limits(warn_above=0.05))
 MODEL_FIT = Criterion(
     "model fit",
-    "Try --cycle auto with the robust model, or --compare: animals may moult repeatedly, or grow by size.",
+    "--compare tries other models of growth. If you set --cycle or --model, try their defaults too.",
 )
 GROWTH_MODEL = Criterion("growth model", "Run again with that model, and see how far the answer moves.")
 CLOSURE_DATES = Criterion("closure dates")

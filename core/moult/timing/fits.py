@@ -139,7 +139,7 @@ class Fitter:
         jobs: list[Job] = []
         for groups, variant in contests:
             job = groups[0].fit.job
-            mode = explore(job.animals, variant, tries=1 + 2 * variant.repeated).mode
+            mode = explore(job.animals, variant).mode
             jobs.append(replace(job, variant=variant, mode=mode))
         for (groups, _), fit in zip(contests, fit_all(self.sampler, jobs, progress), strict=True):
             for group in groups:
@@ -150,11 +150,11 @@ class Fitter:
         settings = self.settings
         rivals = [replace(used, by_size=False)] * settings.size_effect
         if settings.repeated_moults:
-            rivals = [replace(used, calendar=None, repeated=False, by_size=False)]
+            rivals = [replace(used, calendar=None, counted=True, repeated=False, by_size=False)]
         if settings.compare:
             rivals += [replace(used, by_size=by_size) for by_size in (False, True)]
             rivals += [
-                replace(used, calendar=None, repeated=repeated, by_size=by_size)
+                replace(used, calendar=None, counted=True, repeated=repeated, by_size=by_size)
                 for by_size in (False, True)
                 for repeated in (False, True)
             ]

@@ -10,13 +10,15 @@ from core.base.words import listing, percent, with_interval
 from core.moult.model.benefit import best_windows, estimate
 from core.moult.model.closures import closed_days
 from core.moult.model.moults import Measure
-from core.moult.model.season import PLURAL, Season, Standing, by_location
+from core.moult.model.season import CLEAR, PLURAL, Season, Standing, by_location
 from core.moult.model.year import MONTH_NAMES, MONTH_OF_DAY, Months, months_name, runs
 
 if TYPE_CHECKING:
     from core.moult.timing.advice.shift import Shift
 
 WIDEST_COMMON_PEAK = 8  # months
+LEAST_GAIN = 0.02  # of the moults, for other dates to be worth naming
+BETTER_DATES = "Better dates are"
 STANDINGS: dict[Standing, str] = {
     "worse": "does worse than random dates",
     "level": "is not clearly better than random dates",
@@ -33,13 +35,18 @@ def headline(
     refusal = f"No advice for {withheld}: their growth can't be told from measuring error." * bool(withheld)
     if not advised:
         return f"{refusal} Don't rely on this run to set any dates."
-    findings = [_closure_sentences(advised), f"{peak_sentence(advised)}."]
-    findings = findings if any(season.given for season in advised) else findings[::-1]
+    names = {season.name for season in advised}
+    shifts = [shift for shift in shifts if shift.since.name in names]
+    given = any(season.given for season in advised)
+    closure, moved = _closure_sentences(advised), shift_sentence(shifts, recent=recent)
+    # Better dates, or the sentence on a shift, already tell where a single peak is.
+    told = BETTER_DATES in closure and not any(map(has_peaks_apart, _by_sex(advised).values()))
+    told |= len(advised) == len(shifts) == 1 and recent and shifts[0].peak_moved and shifts[0].months_differ
+    timing = [f"{peak_sentence(advised, brief=given)}." * (not told), moved]
     failed = listing(check.name for check in checks if check.level == "fail")
     caveat = f"Don't rely on this yet: the run failed on {failed}." if failed else _caveat(advised)
-    names = {season.name for season in advised}
-    moved = shift_sentence([shift for shift in shifts if shift.since.name in names], recent=recent)
-    return " ".join(filter(None, [*findings, moved, refusal, caveat]))
+    findings = [closure, *timing] if given else [*timing, closure]
+    return " ".join(filter(None, [*findings, refusal, caveat]))
 
 
 def _by_sex(seasons: Sequence[Season]) -> dict[str, list[Season]]:
@@ -68,17 +75,19 @@ def peak_words(seasons: Sequence[Season], month_names: Sequence[str] = MONTH_NAM
     return (", and " if has_peaks_apart(seasons) else ", or ").join(stretches)
 
 
-def _peak_phrase(seasons: Sequence[Season]) -> str:
+def _peak_phrase(seasons: Sequence[Season], brief: bool) -> str:
     stretches = [f"in {_stretch(months, MONTH_NAMES)}" for months in peak_months(seasons)]
     if not stretches:
         return "show no common peak" if len(seasons) > 1 else "show no clear peak"
     if has_peaks_apart(seasons):
-        return f"have {'two' if len(stretches) == 2 else 'several'} peaks, {listing(stretches)}"
+        peaks = f"have {'two' if len(stretches) == 2 else 'several'} peaks"
+        return peaks if brief else f"{peaks}, {listing(stretches)}"
     return f"moult most {', or '.join(stretches)}" + ", by location" * (len(stretches) > 1)
 
 
-def peak_sentence(seasons: Sequence[Season]) -> str:
-    phrases = {plural: _peak_phrase(found) for plural, found in _by_sex(seasons).items()}
+def peak_sentence(seasons: Sequence[Season], *, brief: bool = False) -> str:
+    """A `brief` one counts several peaks, and leaves their months to the key numbers."""
+    phrases = {plural: _peak_phrase(found, brief) for plural, found in _by_sex(seasons).items()}
     if len(set(phrases.values())) == 1:
         phrases = {listing(phrases): next(iter(phrases.values()))}
     sentence = "; ".join(f"{who} {phrase}" for who, phrase in phrases.items())
@@ -102,7 +111,7 @@ def shift_sentence(shifts: Sequence["Shift"], *, recent: bool) -> str:
         days = round(shift.days[0])
         how = (
             f"from {before} to {since}"
-            if before != since
+            if shift.months_differ
             else f"{abs(days)} days {'later' if days > 0 else 'earlier'}"
         )
         what = f"peak moved {how}" if shift.peak_moved else "timing of the moult shifted"
@@ -113,12 +122,14 @@ def shift_sentence(shifts: Sequence["Shift"], *, recent: bool) -> str:
 
 
 def _closure_sentences(seasons: Sequence[Season]) -> str:
-    """For each sex, of the location where the closure does worst."""
+    """For each sex, of the location where the closure does worst. Where it fails one sex, only of that."""
     several = len(by_location(seasons)) > 1
     clauses: dict[Standing | None, list[Season]] = {standing: [] for standing in (*STANDINGS, None)}
     for found in _by_sex(seasons).values():
         season = min([season for season in found if season.given] or found, key=rank)
         clauses[season.against_chance(season.given) if season.given else None].append(season)
+    if clauses["worse"] or clauses["level"]:
+        clauses["better"] = []
     text = " ".join(_clause(standing, some, several) for standing, some in clauses.items() if some)
     opening = "At its weakest" if any(season.given for season in seasons) else "Where it does least"
     return f"{opening}, {text[0].lower()}{text[1:]}" if several else text
@@ -149,13 +160,14 @@ def _clause(standing: Standing | None, seasons: Sequence[Season], several: bool)
     better = []
     for season, name in zip(seasons, names, strict=True):
         windows = best_windows(season.softness, [int(closed_days(season.given).sum())])
-        held = season.benefit(windows, "moults").mean()
-        if held > season.benefit(season.given, "moults").mean() + 0.02:
+        held = season.benefit(windows, "moults")
+        gain = held - season.benefit(season.given, "moults")
+        if gain.mean() > LEAST_GAIN and (standing == "worse" or (gain > 0).mean() >= CLEAR):
             whose = f" for {name}" * (len(seasons) > 1)
-            better.append(f"{windows[0]}{whose} ({percent(held)})")
+            better.append(f"{windows[0]}{whose} ({percent(held.mean())})")
     return (
         f"The closed season {STANDINGS[standing]} for {listing(names)}: it covers {listing(shares)} of their "
-        f"moults, {against}." + f" Better dates are {listing(better)}." * bool(better)
+        f"moults, {against}." + f" {BETTER_DATES} {listing(better)}." * bool(better)
     )
 
 

@@ -39,16 +39,16 @@ def best_windows_table(seasons: Sequence[Season]) -> pd.DataFrame:
 
 
 def sources_table(files: Mapping[str, tuple[int, Season]], windows: Sequence[Window]) -> pd.DataFrame:
-    """The share of animals protected by each file's pairs alone, and any file that gives clearly less."""
+    """The share of animals protected by each file's pairs alone, and the largest that gives less."""
     draws = {name: season.benefit(windows, "animals") for name, (_, season) in files.items()}
 
     def clearly_below(own: np.ndarray) -> str:
-        sure = {
-            name: (own[:, None] > other).mean()
+        below = [
+            name
             for name, other in draws.items()
-            if own.mean() > other.mean() + APART
-        }
-        return max(sure, key=sure.__getitem__) if max(sure.values(), default=0) > SURE else ""
+            if own.mean() > other.mean() + APART and (own[:, None] > other).mean() > SURE
+        ]
+        return max(below, key=lambda name: files[name][0], default="")
 
     return SOURCES.rows(
         (

@@ -81,6 +81,8 @@ def _parameters(group: Group) -> Iterator[tuple[str, np.ndarray]]:
         yield "typo_rate", posterior.typo_rate
     if variant.by_size:
         yield "size_slope", posterior.size_slope / group.animals.size_sd
+    if variant.skewed:
+        yield "skew", posterior.skew
     if variant.share_by_size:
         yield "share_slope", posterior.share_slope / group.animals.size_sd
 

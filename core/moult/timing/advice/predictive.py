@@ -10,6 +10,7 @@ from core.moult.model.animals import Animals
 from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
 from core.moult.model.posterior import moults_of
+from core.moult.model.skew import straightened
 from core.moult.timing.tables import GAPS, MEAN_GROWTH, PREDICTIVE
 
 REPLICATES = 400
@@ -68,8 +69,9 @@ def growth_table(group: Group) -> pd.DataFrame:
     edges = (np.arange(np.floor(low / width), np.ceil(high / width) + 1)) * width
     edges -= animals.step * (round(width / animals.step) // 2 + 0.5)
     chance = posterior.state_prior(animals)[:, 0] * (1 - posterior.typo_rate[0])
-    mean, variance = posterior.growth_moments(animals, moults_of(len(chance))[:, None, None])
-    below = np.array([(chance * ndtr((edge - mean) / np.sqrt(variance))[:, 0]).sum(axis=1) for edge in edges])
+    mean, sd, skew = posterior.growth_shape(animals, moults_of(len(chance))[:, None, None])
+    scores = (straightened((edge - mean) / sd, skew)[0] for edge in edges)
+    below = np.array([(chance * ndtr(score)[:, 0]).sum(axis=1) for score in scores])
     expected = np.diff(below, axis=0)
     columns = {
         "growth": (edges[:-1] + width / 2) * animals.scale,

@@ -43,6 +43,10 @@ class Shift:
         ]
 
     @property
+    def months_differ(self) -> bool:
+        return len(set(MONTH_OF_DAY[self.peaks])) > 1
+
+    @property
     def peak_moved(self) -> bool:
         days, lower, upper = self.days
         return abs(days) >= LEAST_DAYS and lower * upper > 0

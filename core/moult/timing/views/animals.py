@@ -9,7 +9,7 @@ import pandas as pd
 from core.base.presentation import Download, Item, Table
 from core.base.result import Result
 from core.base.table_files import to_csv
-from core.base.words import chance, count, number
+from core.base.words import chance, count
 from core.charts.spec import Axis, Colour, Figure, Panel, Points, Symbol
 from core.moult.timing.tables import ANIMALS, SUSPECTS
 from core.moult.timing.views.common import Place, who
@@ -79,7 +79,7 @@ def _records(place: Place, title: str, rows: pd.DataFrame, note: str) -> Table:
             "Tag": row.tag,
             "Sex": row.sex,
             "At liberty": f"{row.release_date} to {row.recapture_date}",
-            f"Size ({place.unit})": f"{number(row.release_length, 4)} to {number(row.recapture_length, 4)}",
+            f"Size ({place.unit})": f"{row.release_length:.5g} to {row.recapture_length:.5g}",
             "Moulted": chance(row.p_moulted),
             "Mistyped": chance(row.p_mistyped),
             "Source": f"{row.file}, line {row.line}",

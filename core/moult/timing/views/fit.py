@@ -28,6 +28,7 @@ LABELS = {
     "measuring_error": "Measuring error of growth ({unit})",
     "typo_rate": "Pairs with a mistyped size",
     "size_slope": "Change in increment for each {unit} of size",
+    "skew": "Skew of the increments (0 is none)",
     "share_slope": "Change in the odds of a moult for each {unit} of size",
 }
 
@@ -82,9 +83,10 @@ def _cycles(place: Place) -> Table:
         }
         for row in rows.itertuples()
     ]
-    leading = rows.drop_duplicates("sex").itertuples()
+    leading = rows.drop_duplicates("sex").groupby("seasons", sort=False)["sex"]
+    findings = (f"{listing(map(PLURAL.get, sexes))} moult {CYCLE_NAMES[n]}" for n, sexes in leading)
     return Table(
-        title=capital(listing(f"{PLURAL[row.sex]} moult {CYCLE_NAMES[row.seasons]}" for row in leading))
+        title=capital("; ".join(findings))
         if rows["weight"].isin([0, 1]).all()
         else "The data can't settle the moult cycle",
         frame=pd.DataFrame(lines),

@@ -25,7 +25,10 @@ def years(place: Place) -> Iterator[Item]:
     if place.rows(PEAK_SHIFT).empty:
         return
     shifts = place.rows(PEAK_SHIFT)
-    title = capital("; ".join(_finding(sex, rows.iloc[-1]) for sex, rows in shifts.groupby("sex")))
+    found = {f"the {SINGULAR[sex]} peak": _finding(rows.iloc[-1]) for sex, rows in shifts.groupby("sex")}
+    if len(found) > len(set(found.values())):
+        found = {"for both sexes, the peak": next(iter(found.values()))}
+    title = capital("; ".join(map(" ".join, found.items())))
     yield Figure(
         title=title,
         how_to_read="Each time box is fitted on its own; up to four are drawn. Whiskers are 90% intervals, "
@@ -36,14 +39,13 @@ def years(place: Place) -> Iterator[Item]:
     yield _table(shifts)
 
 
-def _finding(sex: str, last: pd.Series) -> str:
-    subject = f"the {SINGULAR[sex]} peak"
+def _finding(last: pd.Series) -> str:
     if not last["identified"]:
-        return f"{subject} can't be followed"
+        return "can't be followed"
     if last["lower"] <= 0 <= last["upper"]:
-        return f"{subject} has not clearly moved"
+        return "has not clearly moved"
     direction = "later" if last["lower"] > 0 else "earlier"
-    return f"{subject} is about {count(abs(round(last['estimate'])), 'day')} {direction}"
+    return f"is about {count(abs(round(last['estimate'])), 'day')} {direction}"
 
 
 def _panel(sex: str, monthly: pd.DataFrame) -> Panel:

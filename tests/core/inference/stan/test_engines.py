@@ -1,8 +1,11 @@
 import os
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from core.base.errors import InputError
+from core.inference.diagnostics import Mixing
 from core.inference.stan.engines import Engine, choose_engine
 from core.inference.stan.programs import Effort, program_names
 from core.inference.stan.sampling import Sampler, StanJob
@@ -102,3 +105,13 @@ def test_a_failure_while_sampling_falls_back_unless_cmdstan_was_asked_for(compil
     assert draws.variables["chance"].mean() == pytest.approx(8 / 12, abs=0.02)
     with pytest.raises(InputError, match="while sampling"):
         Sampler(engine=choose_engine("cmdstan", "coin"), workers=1).sample([coin])
+
+
+@pytest.mark.parametrize(("effective_draws", "draws"), [(300, 2 * 4 * 2000), (100, 4 * 50)])
+def test_only_a_run_that_is_a_little_short_is_topped_up(coin, monkeypatch, effective_draws, draws):
+    verdicts = iter([Mixing(1.012, effective_draws), Mixing(1.0, 600)])
+    monkeypatch.setattr(Mixing, "of", lambda draws: next(verdicts))
+    efforts = (Effort(draws=2000, acceptance=0.95), Effort(draws=50, acceptance=0.95))
+    (found,) = Sampler(workers=1).sample([replace(coin, efforts=efforts)])
+    assert found.convergence.attempts == 2 and len(np.unique(found.variables["chance"])) > 0.6 * draws
+    assert len(found.variables["chance"]) == draws

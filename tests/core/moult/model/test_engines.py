@@ -16,7 +16,7 @@ from core.moult.model.simulate import Scenario, simulate_all
 from core.moult.model.variant import Calendar, Variant
 from core.moult.model.year import Periods
 
-OPTIONS = {"by_size": True, "share_by_size": True, "regrowth_time": True}
+OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
 SHORT = (Effort(warmup=250, draws=300),)
 
 

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -57,3 +58,8 @@ def test_a_fit_stops_at_its_time_limit_and_says_why():
     kept = fitted(job(), efforts=(HASTY, endless), minutes=0.03).convergence
     assert kept.out_of_time and kept.attempts == 1
     assert "time limit" in convergence_check({"females": kept}).message
+
+
+def test_the_time_limit_holds_off_the_main_thread_as_on_a_dask_worker():
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="stopped at its limit"):
+        pool.submit(fitted, job(), efforts=(Effort(warmup=10**6, draws=10),), minutes=0.005).result()

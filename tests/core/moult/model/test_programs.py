@@ -15,12 +15,13 @@ from core.moult.model.identification import identify
 from core.moult.model.posterior import Posterior
 from core.moult.model.seasonal import bins_in_order, season_of_bins
 from core.moult.model.simulate import Scenario, simulate_all
+from core.moult.model.skew import BEND_MEAN, BEND_VARIANCE, bent, straightened
 from core.moult.model.stan_data import ROUGH_WAVE, SEASON_PRIORS, stan_data, wave_covariance
 from core.moult.model.starts import starting_values
 from core.moult.model.variant import Calendar, Variant
 from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, Periods
 
-OPTIONS = {"by_size": True, "share_by_size": True, "regrowth_time": True}
+OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
 PLAIN = Path(__file__).parents[4] / "benchmarks" / "moult_plain.stan"
 
 
@@ -68,13 +69,32 @@ def hazards(animals, at):
     return common, common[:, None] * np.exp(apart)
 
 
+def bent_density(value, skew):
+    """By Newton's method, where the programs have a closed form."""
+    score, scale = value, np.sqrt(1 + BEND_VARIANCE * skew**2)
+    for _ in range(8 if skew else 1):
+        slope = (1 + skew * score / np.hypot(1, score)) / scale
+        score -= ((score + skew * (np.hypot(1, score) - BEND_MEAN)) / scale - value) / slope
+    return np.exp(-0.5 * score**2) / np.sqrt(2 * np.pi) / slope
+
+
+@pytest.mark.parametrize("skew", [-0.5, 0.3, 0.8])
+def test_skewed_growth_keeps_its_mean_and_variance(skew):
+    values = np.linspace(-15, 15, 6001)
+    score, slope = straightened(values, np.array(skew))
+    moments = [np.trapezoid(values**power * stats.norm.pdf(score) * slope, values) for power in range(4)]
+    assert moments[:3] == pytest.approx([1, 0, 1], abs=1e-4) and moments[3] / skew > 1
+    assert bent(score, np.array(skew)) == pytest.approx(values)
+
+
 def given_moults(animals, i, at, moults, early=False):
     """The likelihood of one animal's growth and evidence."""
     place = animals.location[i]
-    increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size[i])
+    increment = np.exp(at["log_increment"][place] + at["size_slope"].sum() * animals.size_class[i])
     sd = np.sqrt(at["noise"] ** 2 + moults * np.exp(at["log_spread"][place]) ** 2)
-    growth = (1 - at["typo_rate"]) * stats.norm.pdf(animals.growth[i], moults * increment, sd)
-    growth += at["typo_rate"] * stats.cauchy.pdf(animals.growth[i], 0, 2)
+    skew = at["skew"].sum() / np.sqrt(moults) if moults else 0
+    growth = (1 - at["typo_rate"]) * bent_density((animals.growth[i] - moults * increment) / sd, skew) / sd
+    growth += at["typo_rate"] * 2 / np.pi / (4 + animals.growth[i] ** 2)  # Cauchy, of scale 2
     rates = at["rate_moulted" if moults else "rate_unmoulted"].copy()
     for kind, lost in enumerate(at["too_soon"] * early):  # damage and pleopod come first
         rates[kind] = (1 - lost) * rates[kind] + lost * at["rate_unmoulted"][kind]
@@ -109,7 +129,7 @@ def seasonal_likelihoods(animals, variant, at, share):
         chances = [(1 - sum(stay), *stay) for stay in stays.values()]
         states = {}
         for history in product(range(3), repeat=len(chances)):
-            state = np.count_nonzero(history), sum(history) == 1
+            state = min(np.count_nonzero(history), 12 if variant.counted else 1), sum(history) == 1
             states[state] = states.get(state, 0) + np.prod(
                 [c[h] for c, h in zip(chances, history, strict=True)]
             )
@@ -151,7 +171,7 @@ def seasonal_prior(data, at):
 
 
 def growth_prior(animals, at):
-    total = bounded(at["too_soon"], 0, 1)
+    total = bounded(at["too_soon"], 0, 1) + bounded(at["skew"], -0.8, 0.8)
     for values, centre in ((at["log_increment"], -0.3), (at["log_spread"] - at["log_increment"], -1)):
         total += (
             stats.norm.logpdf(values.mean(), centre) + stats.norm.logpdf(values, values.mean(), 0.4).sum()
@@ -161,6 +181,7 @@ def growth_prior(animals, at):
         "log_departure_sd": stats.norm(-0.7, 0.6),
         "departure": stats.norm(),
         "size_slope": stats.norm(0, 0.3),
+        "skew": stats.norm(0, 0.5),
         "noise": stats.lognorm(1.5, scale=np.exp(-2)),
         "typo_rate": stats.beta(1.5, 50),
         "rate_unmoulted": stats.beta(1, 1.5),
@@ -232,6 +253,7 @@ def test_the_likelihood_behind_loo_is_the_programs(variant):
     [
         ({"evidence": {}, "unfished": range(4, 10)}, Variant(calendar=Calendar((33,), (170,)))),
         ({"locations": "AB"}, Variant(calendar=Calendar((4, 23), (134, 318)), **OPTIONS)),
+        ({}, Variant(calendar=Calendar((4, 23), (134, 318)), counted=False, **OPTIONS)),
         ({"periods": "quarters"}, Variant(calendar=Calendar((0,), (134,)), **OPTIONS)),
     ],
 )

@@ -23,6 +23,23 @@ def test_a_closure_displaces_its_share_of_each_month():
     assert displaced["revenue_displaced"] == pytest.approx(1200 * 22 + 1100 * 10 / 31)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Month,Landings,Price", "{name:.3}-23,{catch},{price}"),
+        ("Month,Landings,ex_vessel_price_aud", "{name} 2023,{catch},{price}"),
+        ("month,landings,AUD per kg,sex", "{month:02}/2023,{catch},{price},both"),
+        ("date,landings,price", "2023-{month:02}-15,{catch},{price}"),
+    ],
+)
+def test_other_ways_to_write_landings_give_the_same(header, row):
+    rows = [
+        row.format(month=month, name=name, catch=100 * month, price=month + 10)
+        for month, name in enumerate(MONTH_NAMES, 1)
+    ]
+    assert landings([header, *rows], "costs.csv").equals(landings(PLAIN))
+
+
 def test_years_are_averaged_and_locations_are_kept_apart_or_added():
     lines = ["Year,Month,Zone,Catch (kg)"] + [
         f"{year},{month},{zone},{catch}"

@@ -54,6 +54,7 @@ def truth(scenario, dates):
         ),
     ],
 )
+@pytest.mark.usefixtures("full_effort")
 def test_seasonal_moulters_get_the_seasonal_cycle_and_their_true_protection(scenario, dates, seasons, a_year):
     result = advise(simulate(scenario, 1), closure=(dates,))
     cycle = result.tables["cycle"].iloc[0]
@@ -126,7 +127,7 @@ def test_a_sex_that_shows_no_moult_gets_no_advice_while_the_other_does():
     both = [replace(ANNUAL, animals=80, increment=0, increment_sd=1), replace(ANNUAL, animals=150, sex="M")]
     result = advise(simulate_all(both, 1), cycle="seasonal")
     assert result.headline.startswith("Males moult most") and "No advice for females" in result.headline
-    assert set(result.tables["closure"]["sex"]) == {"M"} and result.checks_at("fail")
+    assert set(result.tables["closure"]["sex"]) == {"M"} and check(result, "moult signal").level == "fail"
 
 
 def test_a_moved_peak_is_found_unasked_and_the_advice_follows_it():
@@ -135,6 +136,7 @@ def test_a_moved_peak_is_found_unasked_and_the_advice_follows_it():
     result = advise(data, closure=("04-01..06-30",))
     assert "the peak moved from May to September in about 2015" in result.headline
     assert result.headline.startswith("The closed season does worse than random dates")
+    assert "moult most" not in result.headline  # the shift has said it
     assert "Better dates are" in result.headline and protected(result)["estimate"].item() < 0.1
     assert result.tables["peak_shift"]["estimate"][1] == pytest.approx(123, abs=25)
     assert len(result.tables["animals"]) > 390 > result.tables["groups"]["pairs"].item()

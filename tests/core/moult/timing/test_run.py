@@ -78,6 +78,7 @@ def test_typing_errors_are_listed_and_each_animal_is_judged():
     assert {"animals", "suspects"}.isdisjoint(result.for_visitors().tables)
 
 
+@pytest.mark.usefixtures("full_effort")
 def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
     result = study(
         simulate(Scenario(animals=500, unfished=range(4, 10)), 1),
@@ -88,9 +89,11 @@ def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
     assert block["estimate"] == pytest.approx(1 - np.prod(1 - np.array(SEASONS["published"][4:10])), abs=0.07)
     assert block["upper"] - block["lower"] < 0.2
     assert "May to October, so these figures rest partly on assumption" in result.headline
+    assert "Better dates" not in result.headline  # inside the block, only the prior could choose them
     assert result.tables["tagging"].set_index("month")["narrows_by"].idxmax() in range(5, 11)
 
 
+@pytest.mark.usefixtures("full_effort")
 def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
     data = simulate_all([Scenario(animals=250, location="Big"), Scenario(animals=15, location="Thin")], 1)
     alone, pooled = study(data, periods="quarters"), study(data, periods="quarters", pool_locations=True)
@@ -121,6 +124,7 @@ def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
     assert result.tables["parameters"]["estimate"][0] == pytest.approx(5, abs=0.4)
 
 
+@pytest.mark.usefixtures("full_effort")
 def test_repeated_moults_lose_where_growth_does_not_add_up():
     result = study(
         simulate(Scenario(animals=200, increment_sd=1, evidence={}), 1),
@@ -152,6 +156,7 @@ def test_refusals_come_before_any_fit():
 
 
 @pytest.mark.parametrize("model", ["robust", "basic"])
+@pytest.mark.usefixtures("full_effort")
 def test_real_western_rock_lobster(shared, model):
     source = Source.from_path(shared / "moult" / "data" / "wrl_dpird_seven_mile_2018.csv")
     result = ANALYSIS.execute([source], MoultSettings(model=model, **QUICK))
@@ -172,6 +177,7 @@ def test_real_files_with_too_few_pairs_say_so(shared, name):
 
 
 @pytest.mark.parametrize("model", ["robust", "basic"])
+@pytest.mark.usefixtures("full_effort")
 def test_one_simulated_field_season_shows_only_the_months_between_its_trips(model):
     """The claims made of the real lobsters, on a like design: trips from February to July, and November."""
     scenario = Scenario(animals=320, years=1, unfished=(0, 7, 8, 9, 11), increment=3, noise=0.45, evidence={})

@@ -1,0 +1,52 @@
+"""The shape of growth must not choose the cycle."""
+
+import numpy as np
+import pytest
+
+from core.moult.model.animals import Animals
+from core.moult.model.biology import CYCLES
+from core.moult.model.choice import shortlist
+from core.moult.model.simulate import Scenario, simulate
+from core.moult.model.variant import Variant
+from core.moult.model.year import Periods
+
+MAY = 4
+
+
+def leader(pairs):
+    found = shortlist(Variant(), "auto", Animals.from_pairs(pairs, (), Periods.parse("months")))
+    best = found.candidates[0]
+    return best.variant, best.at_mode.moults(0, 1).monthly_chance[0, MAY], found.small_moults
+
+
+def tags(**scenario):
+    return simulate(Scenario(animals=1000, evidence={}, **scenario), 1).pairs
+
+
+@pytest.mark.parametrize(
+    ("growth", "by_size", "skewed"),
+    [
+        ({}, False, False),
+        ({"size_slope": -0.3, "increment_sd": 1}, True, True),
+        ({"skewed": True, "increment_sd": 2.5}, False, True),
+    ],
+)
+def test_uneven_growth_is_not_taken_for_a_second_season(growth, by_size, skewed):
+    variant, may, _ = leader(tags(cycle=CYCLES["annual"], **growth))
+    assert (variant.seasons, variant.counted, variant.by_size, variant.skewed) == (1, True, by_size, skewed)
+    assert may == pytest.approx(0.464, abs=0.1)
+
+
+def test_annual_moulters_whose_growth_does_not_add_up_are_still_annual():
+    pairs = tags(cycle=CYCLES["annual"])
+    once = pairs["release_length"] + np.random.default_rng(1).normal(5, 2, len(pairs)).round(1)
+    variant, may, _ = leader(
+        pairs.assign(recapture_length=pairs["recapture_length"].mask(pairs["moults"] > 1, once))
+    )
+    assert (variant.seasons, variant.counted) == (1, False) and may == pytest.approx(0.464, abs=0.1)
+
+
+def test_independent_moults_too_small_to_count_are_not_taken_for_seasons(monkeypatch):
+    monkeypatch.setattr("core.moult.model.choice.COUNTABLE", np.inf)
+    variant, may, small_moults = leader(tags(repeated=True, increment=3, increment_sd=1.8))
+    assert variant.cycle == "continuous" and small_moults and may == pytest.approx(0.7, abs=0.2)
