@@ -93,7 +93,7 @@ class Reference:
         rate = np.minimum(fmsy, yields.f_holding(share, curve)) if share else fmsy
         self._target = dict(zip(TARGET, (rate, *yields.settled(rate, curve)), strict=True))
         lowered = np.median(rate) < 0.99 * np.median(fmsy)
-        target = f"{share:.0%} of its unfished level" if lowered else "BMSY" * (settings.target != 0)
+        target = f"{share:.0%} of the unfished stock" if lowered else "BMSY" * (settings.target != 0)
         recent = recent_level(assessed.recruitment)
         self.population = long_term
         if settings.recruitment == "recent":

@@ -39,7 +39,8 @@ def advised_name(advised: pd.Series) -> str:
 def extrapolation_words(stock: Stock, catch: float) -> str:
     record = stock.catches.max()
     if catch > record > 0:
-        return f"an extrapolation, {percent(catch / record - 1)} above the record catch"
+        by = percent(catch / record - 1) if catch > 1.01 * record else "just"
+        return f"an extrapolation, {by} above the record catch"
     return "an extrapolation, at a higher fishing rate than any seen"
 
 

@@ -42,7 +42,7 @@ def precaution(outlook: Outlook, p_star: float, limits: Sequence[str]) -> Precau
         f"aim for {target.name}": (abc, aimed),
         "let a low stock grow": (aimed, slowed),
         f"allow for this model's past overestimates of {percent(stock.rho)}": (slowed, corrected),
-        "stay within what has been caught or could last": (corrected, catch),
+        "stay within the record catch or the long-term yield": (corrected, catch),
     }
     reasons = [reason for reason, (before, after) in steps.items() if after < 0.995 * before]
     return Precaution(catch, listing(reasons))

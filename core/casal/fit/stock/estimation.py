@@ -31,7 +31,7 @@ class Mode:
 def find_mode(model: CatchAtAge, progress: Progress) -> Mode:
     """Alternate a Gauss-Newton step with Fellner and Schall's update, σ² = Σ r² / (n - Σ leverage)."""
     usual = np.array([noise.usual for noise in model.noises])
-    (states, log_q), noise = model.start, usual
+    (states, log_q), noise = model.start, np.maximum(usual, [noise.start for noise in model.noises])
     system = model.equations(states, log_q)
     for round_ in range(MAX_ROUNDS + 1):
         progress(1 - 0.97**round_, "Fitting the model")

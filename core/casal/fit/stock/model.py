@@ -24,11 +24,15 @@ CATCH = "Catch"
 
 @dataclass(frozen=True)
 class Noise:
-    """One standard deviation on the log scale. `usual` is where it starts, and centres its weak prior."""
+    """One standard deviation on the log scale. `usual` centres its weak prior, and is where it starts.
+
+    One with a wider `start` falls back to the usual unless the data hold it up.
+    """
 
     name: str
     component: str
     usual: float
+    start: float = 0.0
 
 
 PROCESSES = (
@@ -38,8 +42,8 @@ PROCESSES = (
     Noise("process[selectivity].sd", "process->selectivity", 0.1),
     Noise("process[recruitment].sd", "process->recruitment", 0.5),
     Noise("process[mean_recruitment].sd", "process->mean_recruitment", 0.1),
-    Noise("process[plus_group].sd", "process->selectivity", 0.03),
-    Noise("process[plus_group].first_sd", "process->selectivity", 0.2),
+    Noise("process[plus_group].sd", "process->selectivity", 0.003, start=0.05),
+    Noise("process[plus_group].first_sd", "process->selectivity", 0.02, start=0.4),
 )
 VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, PLUS_GROUP, PLUS_START = range(len(PROCESSES))
 
@@ -112,8 +116,8 @@ class Layout:
         """From a year's state, the next and ln q: ln catch, each ln survey, and then the processes' errors.
 
         A survey sees q N exp(-Z t + year effect). The random walks are in ln F of the main age, in ln F
-        ratios of neighbouring ages, and in mean recruitment. The plus group's ratio starts near 1 and moves
-        slowly, unless the data say otherwise: a free one would let unseen old fish pile up.
+        ratios of neighbouring ages, and in mean recruitment. The plus group's ratio stays near 1
+        unless the data say otherwise: a free one would let unseen old fish pile up.
         """
         size, level, ages, f = self.size, self.level, self.age_count, self.f_columns
         now, change, q = window[:size], window[size : 2 * size] - window[:size], window[2 * size :]

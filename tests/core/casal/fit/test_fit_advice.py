@@ -259,7 +259,7 @@ def test_a_low_bmsy_is_reported_and_the_advice_aims_higher(results):
     assert points(result)["bmsy"] < 0.3 * points(result)["b0"]
     assert path.biomass[:, -1] == pytest.approx(0.4 * stock.b0[rows], rel=0.005)
     catches = result.tables["advice_options"].set_index("option")["catch"]
-    assert catches["precautionary"] < 0.8 * catches["ABC"] and "40% of its unfished level" in result.headline
+    assert catches["precautionary"] < 0.8 * catches["ABC"] and "40% of the unfished stock" in result.headline
     plain = changed(target=0)
     assert (
         plain.tables["precaution"].empty and number(catches["ABC"]) in plain.headline.partition(", which")[0]
