@@ -1,6 +1,7 @@
 """Whether biomass status and fishing status can be given. Each is judged on its own, apart from MSY."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,6 +36,9 @@ def status_verdicts(
     b_ratio, f_ratio = estimate.draws.b_ratio, estimate.draws.f_ratio(estimate.catch)
     b_ratio, f_ratio = (ratio[:, np.isfinite(ratio[0])][:, -1] for ratio in (b_ratio, f_ratio))
     failed = {doubt.key: doubt.message for doubt in failures}
+    if criteria.PRIOR_SENSITIVITY.key in failed:
+        # Then even a warning of no contrast leaves the size of the stock to the priors.
+        failed |= {doubt.key: doubt.message for doubt in criteria.NO_CONTRAST.among(doubts)}
     biomass, fishing = (
         _judged(criterion, name, ratio, beyond, estimate.vague_weights, failed)
         for criterion, name, ratio, beyond in (
@@ -45,9 +49,10 @@ def status_verdicts(
     if shift and shift.fell and np.median(f_ratio) <= settings.mfmt:
         risk = np.mean(f_ratio > settings.mfmt * shift.recent)
         if risk > 1 - FIRM:
-            doubt = f"productivity fell around {shift.year}, and at that level the risk is {chance(risk)}"
+            doubt = f"at the lower productivity since about {shift.year}, the risk would be {chance(risk)}"
             sure = shift.score > SURE_FALL or fishing.level == "fail"
-            fishing = criteria.FISHING_STATUS.verdict("fail" if sure else "warning", doubt)
+            verdict = criteria.FISHING_STATUS.verdict("fail" if sure else "warning", doubt)
+            fishing = replace(verdict, remedy=criteria.PRODUCTIVITY.remedy)
     return biomass, fishing
 
 

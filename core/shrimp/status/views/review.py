@@ -151,8 +151,8 @@ def _productivity(view: View) -> Figure:
     return Figure(
         title=view.titled(finding),
         how_to_read="Above the line, the stock grew more than its size explains; 0.1 is about 10% more "
-        "biomass "
-        "a year later. A long spell on one side means that MSY describes the average, not the present.",
+        "biomass a year later. A long spell on one side means that MSY describes the average, not the "
+        "present.",
         alt="The yearly deviation in growth, with its interval.",
         panels=[Panel(x=YEARS, y=Axis("Deviation in growth (log)"), layers=layers)],
         group=view.group,

@@ -214,6 +214,14 @@ def test_a_loose_status_is_withheld_if_it_reassures_or_hangs_on_the_prior(
     assert status_verdicts(estimate, [failed.fail("why")], StatusSettings())[0].level == expected
 
 
+def test_a_status_that_leans_on_the_prior_and_has_little_contrast_is_withheld():
+    ones = np.ones(1000)
+    estimate = Estimate(YEARS[:1], ones[:1], Position(ones, ones, np.linspace(0.6, 1.8, 1000)[:, None]))
+    doubts = [criteria.PRIOR_SENSITIVITY.fail("vague"), criteria.NO_CONTRAST.warn("steady")]
+    levels = [status_verdicts(estimate, some, StatusSettings())[0].level for some in (doubts, doubts[1:])]
+    assert levels == ["fail", "ok"]
+
+
 def test_stated_priors_move_the_posterior():
     settings = {
         "growth_prior": "0.2,0.05",
