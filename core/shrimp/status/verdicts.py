@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.base.checks import Check, Criterion
+from core.base.checks import Check, Criterion, Level
 from core.base.words import chance, number, percent
 from core.inference.intervals import from_draws
 from core.shrimp.status import criteria
@@ -90,23 +90,20 @@ def _judged(
     chances = np.array([beyond.mean(), np.average(beyond, weights=weights)])
     if (chances >= FIRM).all() or (chances <= 1 - FIRM).all():
         return criterion.ok(f"{name} lies clearly on one side of its threshold")
-    if criteria.NO_CONTRAST.key in failed:
-        return criterion.fail(failed[criteria.NO_CONTRAST.key])
-    on_the_prior = criteria.PRIOR_SENSITIVITY.key in failed
-    if on_the_prior and chances.min() < 0.5 < chances.max():
-        return criterion.fail(
-            f"the data say little of MSY, and a vaguer prior on it puts {name} on the other side"
-        )
     _, lower, upper = from_draws(ratio)
     message = f"{name} could lie anywhere from {number(float(lower), 2)} to {number(float(upper), 2)}"
-    if criterion.limits.allows(upper / lower):
-        if on_the_prior:
-            return criterion.warn(f"{message}, and leans on the prior for MSY")
+    verdict = criterion.judge(upper / lower, message)
+    if criteria.NO_CONTRAST.key in failed:
+        verdict = criterion.fail(failed[criteria.NO_CONTRAST.key])
+    elif criteria.PRIOR_SENSITIVITY.key in failed and verdict.level != "fail":
+        level: Level = "fail" if chances.max() > 0.5 else "warning"
+        verdict = criterion.verdict(level, f"{message}, and leans on the prior for MSY")
+    if verdict.level == "ok":
         return criterion.ok(
             f"{name} is well enough known, though it could lie on either side of its threshold"
         )
-    # A grave finding that is likelier than not is told, however loose.
-    return criterion.warn(message) if chances[0] > 0.5 else criterion.judge(upper / lower, message)
+    # Silence would reassure, so a grave finding that is likelier than not is told with its doubt.
+    return criterion.warn(verdict.message) if chances[0] > 0.5 else verdict
 
 
 def _freak_catch(stock: Stock) -> str:

@@ -21,8 +21,9 @@ Array = np.ndarray
 CHAINS = len(STARTING_PACES)
 # Draws of each chain.
 DRAWS_A_SWEEP, QUICK_DRAWS, LEAST_ROUND, MOST_DRAWS = 4, 100, 100, 3000
+MOST_OVER_LEAST = 25
 # The Monte Carlo error sought for the last B/BMSY, so that another seed gives nearly the same.
-PRECISION, MOST_FOR_PRECISION = 0.01, 25  # the latter is in multiples of the fewest draws
+PRECISION = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,12 +155,12 @@ def _watched(draws: Draws) -> Array:
 
 
 def _enough(watched: Array, least: int) -> bool:
-    taken = watched.shape[1]
+    taken, most = watched.shape[1], min(MOST_OVER_LEAST * least, least + 3 * MOST_DRAWS)
     if not Mixing.of(watched[:, :, :-1]).converged:
-        return taken >= max(MOST_DRAWS, 2 * least)
+        return taken >= max(MOST_DRAWS, most)
     lower, upper = np.quantile(watched[:, :, 0], [0.25, 0.75])
     error = 0.93 * np.log(upper / lower) / np.sqrt(effective_size(watched[:, :, :1])[0])  # of a median
-    return bool(error <= PRECISION) or taken >= MOST_FOR_PRECISION * least
+    return bool(error <= PRECISION) or taken >= most
 
 
 def _checked(stock: Stock) -> Stock:

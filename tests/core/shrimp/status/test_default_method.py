@@ -200,14 +200,14 @@ def test_a_stock_said_to_be_lightly_fished_may_have_an_msy_far_above_its_catches
         (0.5, 0.2, 1, criteria.NO_CONTRAST, "ok"),
         (1.1, 0.3, 0, criteria.NO_CONTRAST, "fail"),
         (1.1, 0.3, 1, criteria.PRIOR_SENSITIVITY, "warning"),
-        (0.9, 0.3, 1, criteria.PRIOR_SENSITIVITY, "fail"),
+        (0.9, 0.3, 1, criteria.PRIOR_SENSITIVITY, "warning"),
+        (1.1, 0.3, -1, criteria.PRIOR_SENSITIVITY, "fail"),
+        (0.9, 0.3, 0, criteria.NO_CONTRAST, "warning"),
         (0.6, 0.8, 0, criteria.WIDE_INTERVAL, "warning"),
         (1.6, 0.8, 0, criteria.WIDE_INTERVAL, "fail"),
     ],
 )
-def test_a_loose_status_is_withheld_if_it_reassures_or_hangs_on_the_prior(
-    median, spread, vague_shift, failed, expected
-):
+def test_a_loose_status_is_withheld_only_if_it_reassures(median, spread, vague_shift, failed, expected):
     scores, ones = np.random.default_rng(0).normal(size=1000), np.ones(1000)
     draws = Position(ones, ones, median * np.exp(spread * scores)[:, None])
     estimate = Estimate(YEARS[:1], ones[:1], draws, vague_weights=np.exp(vague_shift * scores))
