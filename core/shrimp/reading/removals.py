@@ -111,12 +111,14 @@ def _conflict(first: str, second: str, ratio: pd.Series) -> InputError:
         (f"{first}:column=catch=", f"Those of {second}"),
         (f"{second}:parts=fleets", "Both, added up: they are different fleets in one unit"),
     )
-    cause = (
-        f"{first} and {second} both give the catch of {years.min()} to {years.max()}, and they differ. "
-        f"Leave one's out with --for-file {choices[0][0]} or --for-file {choices[1][0]}, or add them up with "
-        "--parts fleets."
+    cause = f"{first} and {second} both give the catch of {years.min()} to {years.max()}, and they differ."
+    by_flags = (
+        f" Leave one's out with --for-file {choices[0][0]} or --for-file {choices[1][0]}, "
+        "or add them up with --parts fleets."
     )
-    return InputError(cause, question=Question("for_file", "Which catches count?", choices))
+    return InputError(
+        cause + by_flags, question=Question("for_file", "Which catches count?", choices, by_flags)
+    )
 
 
 def _admit_discards(pool: Pool) -> None:
