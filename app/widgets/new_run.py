@@ -40,7 +40,7 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
         source = _run_picker(desk) if analysis.files == "run" else None
         template_buttons(analysis)
         start = st.container()
-        settings_form(form)
+        settings_form(form, analysis.unused(upload.sources) if upload.sources else ())
     ready: dict[str, Settings] = {}
     if upload.sources:
         with st.container(border=True):

@@ -1,5 +1,6 @@
 """A form built from a settings class."""
 
+from collections.abc import Collection
 from typing import Any
 
 import streamlit as st
@@ -10,8 +11,14 @@ from core.base.fields import SettingField
 from core.base.words import setting_text
 
 
-def settings_form(form: Form) -> None:
-    fields = form.fields.values()
+def settings_form(form: Form, unused: Collection[str]) -> None:
+    """A setting that was changed stays in view, so that it can be changed back."""
+    given = form.values
+    fields = [
+        field
+        for field in form.fields.values()
+        if field.name not in unused or given.get(field.name, field.default) != field.default
+    ]
     for field in fields:
         if not field.group or field.name == "stock":
             _widget(form, field)

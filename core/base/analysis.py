@@ -22,7 +22,7 @@ Options = TypeVar("Options", bound=Settings)
 Values = Mapping[str, Any]
 
 
-def nothing(result: Result) -> tuple[()]:
+def nothing(given: object) -> tuple[()]:
     return ()
 
 
@@ -42,6 +42,7 @@ class Analysis(Generic[Data, Options]):
     `files` says what it takes; a "run" is one saved run, packed.
     `collect` turns command-line paths into sources.
     `file_settings` are settings that name a further file.
+    `unused` names the settings that these files make pointless, which the form then hides.
     `roles` are the column roles that a user may map.
     `sections[0]` is the answer. It alone goes on the sheet, the slides and the presenter view.
     `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
@@ -74,6 +75,7 @@ class Analysis(Generic[Data, Options]):
     downloads: Callable[[Result], Sequence[Download]] = nothing
     collect: Callable[[Sequence[Path]], Sequence[Source]] = read_paths
     file_settings: Sequence[str] = ()
+    unused: Callable[[Sequence[Source]], Sequence[str]] = nothing
     stocks: Callable[[Result], Sequence[Any]] | None = None
     digest: Callable[[Result], Digest] = blank
     until: Callable[[Data, int], Data] | None = None

@@ -8,12 +8,20 @@ import pandas as pd
 from core.base.digest import FIGURES, SERIES, Digest
 from core.base.result import Result
 from core.base.words import number
-from core.evaluation.advice.tables import ADVICE, PAST_CATCHES, PRECAUTION, PROJECTIONS
+from core.evaluation.advice.headline import worse_risk
+from core.evaluation.advice.tables import (
+    ADVICE,
+    OPTIONS,
+    PAST_CATCHES,
+    PRECAUTION,
+    PRECAUTIONARY,
+    PROJECTIONS,
+)
 
 LABELS = {
     "b_ratio": "B/BMSY",
     "f_ratio": "F/FMSY",
-    "abc": "Advised catch (ABC)",
+    "abc": "Acceptable catch (ABC)",
     "advised": "Advised catch",
     "ofl": "Overfishing limit (OFL)",
     "msy": "MSY",
@@ -28,24 +36,26 @@ def stock_digest(result: Result, places: Mapping[str, Place], status: str, unit:
     """`places` has the columns that mark each group's rows, with the leading group first."""
     parts: dict[str, list[tuple[Any, ...]]] = {"figures": [], "series": [], "outlook": [], "catches": []}
     for group, place in places.items():
-        lowered = len(_own(result, PRECAUTION.name, place))
-        labels = LABELS | ({"abc": "Acceptable catch (ABC)"} if lowered else {})
         for part, name, *values in _rows(result, place):
-            parts[part].append((group, name, labels.get(name.partition(" ")[0], name), *values))
-    advice = "No catch advice"
-    for row in _advised(result, next(iter(places.values()), {})).itertuples():
-        advice = (
-            f"At most {f'{number(row.catch)} {unit}'.strip()} in {row.year}"
-            + " (extrapolation)" * row.extrapolated
-        )
+            parts[part].append((group, name, LABELS.get(name.partition(" ")[0], name), *values))
+    advice = _advice_words(result, next(iter(places.values()), {}), unit)
     series = {part: SERIES.rows(rows) for part, rows in parts.items() if part != "figures"}
     return Digest(status=status, advice=advice, figures=FIGURES.rows(parts["figures"]), **series)
 
 
+def _advice_words(result: Result, place: Place, unit: str) -> str:
+    for row in _advised(result, place).itertuples():
+        notes = "extrapolation; " * row.extrapolated + worse_risk(row.p_overfishing, row.p_overfished, "it")
+        return f"At most {f'{number(row.catch)} {unit}'.strip()} in {row.year} ({notes})"
+    return "No catch advice"
+
+
 def _advised(result: Result, place: Place) -> pd.DataFrame:
     """One row, or none."""
-    safer, limits = _own(result, PRECAUTION.name, place), _own(result, ADVICE.name, place)
-    return safer if len(safer) or limits.empty else limits.query("name == 'abc'").dropna(subset="catch")
+    options, limits = _own(result, OPTIONS.name, place), _own(result, ADVICE.name, place)
+    if len(_own(result, PRECAUTION.name, place)):
+        return options[options["option"] == PRECAUTIONARY]
+    return limits if limits.empty else limits.query("name == 'abc'").dropna(subset="catch")
 
 
 def _own(result: Result, name: str, place: Place) -> pd.DataFrame:
@@ -68,9 +78,7 @@ def _rows(result: Result, place: Place) -> Iterator[tuple[Any, ...]]:
             yield "figures", row.name, row.catch
             catch = _advised(result, place)["catch"].iloc[0] if row.name == "abc" else row.catch
             yield "catches", row.name, row.year, catch, None, None
-    yield from (
-        ("figures", "advised", row.catch) for row in _own(result, PRECAUTION.name, place).itertuples()
-    )
+    yield from (("figures", "advised", row.catch) for row in _advised(result, place).itertuples())
     estimates = dict(zip(points.get("name", ()), points.get("estimate", ()), strict=True))
     yield from (("figures", name, estimates[name]) for name in ("msy", "bmsy", "fmsy") if name in estimates)
     past = _own(result, PAST_CATCHES.name, place)

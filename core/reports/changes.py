@@ -24,7 +24,10 @@ def paired(digests: Digests) -> pd.DataFrame:
     """The figures that both runs have, as group, name, label, then and now."""
     earlier, later = (digest.figures.dropna(subset="value") for digest in digests)
     both = later.merge(earlier[["group", "name", "value"]], on=["group", "name"], suffixes=("", "_then"))
-    return both.rename(columns={"value": "now", "value_then": "then"})
+    both = both.rename(columns={"value": "now", "value_then": "then"})
+    # Where the advised catch was the ABC both times, one row says it.
+    catches = both[both["name"].isin(["abc", "advised"])]
+    return both.drop(catches.index[catches.duplicated(["group", "then", "now"], keep="last")])
 
 
 def change_words(digests: Digests) -> str:
@@ -33,7 +36,7 @@ def change_words(digests: Digests) -> str:
     if both.empty:
         return "Not comparable"
     own = both[both["group"] == both["group"].iloc[0]]
-    told = pd.concat([own[own["name"] == "abc"], own.head(1)]).drop_duplicates("name")
+    told = pd.concat([own[own["name"] == "advised"], own.head(1)]).drop_duplicates("name")
     return "; ".join(
         f"{row.label} unchanged"
         if number(row.then) == number(row.now)

@@ -53,7 +53,7 @@ def history_items(desk: Desk, stock: Stock) -> list[Item]:
 def _figure(taken: pd.Series, advised: pd.Series) -> Figure:
     layers: list[Layer] = [Bars(x=taken.index, y=taken, name="Catch taken", colour="grey")]
     if len(advised):
-        layers.append(Points(x=advised.index, y=advised, name="Advised (ABC)", symbol="diamond"))
+        layers.append(Points(x=advised.index, y=advised, name="Advised", symbol="diamond"))
     both = (taken - advised).dropna()
     over = f"The catch was over the advice in {(both > 0).sum()} of {count(len(both), 'year')}"
     return Figure(

@@ -18,7 +18,7 @@ from core.base.presentation import Item, Note, Section, Table
 from core.base.result import Result
 from core.base.schema import Facts
 from core.base.words import MISSING, chance, number, percent
-from core.evaluation.advice.tables import ABC, FMSY, NO_CATCH
+from core.evaluation.advice.tables import ABC, FMSY, NO_CATCH, PRECAUTIONARY
 
 EXPLANATION = Note(
     title="Yearly totals are withheld",
@@ -58,15 +58,16 @@ def _to_come(table: pd.DataFrame) -> pd.DataFrame:
 
 
 _ASSESSMENT = {
+    "precaution": Shown("The advised catch, below the ABC", "species zone year catch extrapolated"),
     "advice": Shown(
-        "The catch advice", "species zone year name catch p_overfishing p_overfished extrapolated"
+        "The catch limits", "species zone year name catch p_overfishing p_overfished extrapolated"
     ),
     "status": Shown("The latest status", "species zone year p_overfished p_overfishing reliable", _latest),
     "reference_points": Shown("Reference points", "species zone series name estimate lower upper reliable"),
     "projections": Shown(
         "Projections",
         "species zone option year catch b_ratio b_lower b_upper p_overfished p_overfishing",
-        lambda table: table[table["option"].isin([NO_CATCH, FMSY, ABC])],
+        lambda table: table[table["option"].isin([NO_CATCH, FMSY, ABC, PRECAUTIONARY])],
     ),
 }
 SHOWN: dict[str, Mapping[str, Shown]] = {

@@ -139,3 +139,14 @@ def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
     press(page, "Undo")
     expect(page.get_by_text("is in the library’s trash")).to_have_count(0)
     assert len(Library(home).shelf().runs) == 2
+
+
+def test_an_uploaded_model_hides_the_settings_that_it_decides(server, visit, tmp_path):
+    template = analysis_named("casal fit").templates[0]
+    (model := tmp_path / template.name).write_bytes(template.content())
+    page = visit(f"{server.url}/casal")
+    truths = page.get_by_test_id("stSidebar").get_by_text("Truths", exact=True)
+    expect(truths).to_be_visible()
+    upload(page, model)
+    expect(truths).to_have_count(0)
+    expect(page.get_by_role("button", name=re.compile("Run$"))).to_be_enabled()

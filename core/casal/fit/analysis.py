@@ -71,6 +71,7 @@ ANALYSIS = Analysis(
     collect=_collect,
     read=_read,
     run=_run,
+    unused=unused,
     tables=TABLES,
     sections=(
         Section("The stock", answer.answer),

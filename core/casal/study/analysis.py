@@ -74,6 +74,7 @@ ANALYSIS = Analysis(
     collect=collect,
     read=read,
     run=run,
+    unused=unused,
     tables=TABLES,
     sections=(
         Section("Recovery", answer.build),

@@ -144,3 +144,11 @@ def test_a_draft_that_is_handed_out_follows_its_stocks_choice(library):
     library.save(draft, library.sources(example.id))
     (edition,) = Desk(library.home, lambda: True).editions([draft.id], public=True)
     assert edition.run.withheld and "past_catches" not in edition.run.result.tables
+
+
+def test_advice_below_the_abc_is_what_a_visitor_reads_with_its_risk(library):
+    (catch,) = example_run("casal fit").result.tables["precaution"]["catch"]
+    result = published(library, "casal fit", "withheld").result
+    assert re.match(rf"At most {number(catch)} tonnes in \d+ \(.*% chance of", result.headline)
+    assert "precautionary" in set(result.tables["projections"]["option"])
+    assert "reason" not in result.tables["precaution"]  # it may say that the catch is near the record

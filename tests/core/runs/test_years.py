@@ -90,7 +90,7 @@ def test_the_briefing_tells_the_advice_the_state_the_options_and_the_change(year
         " ".join(slide.element.xpath(".//a:t/text()")) for slide in Presentation(tmp_path / "a.pptx").slides
     ]
     expected = [
-        "Advised catch (ABC) from",
+        "Advised catch from",
         "Hold the catch.",
         "times BMSY",
         "Last year's catch",
