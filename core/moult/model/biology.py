@@ -1,7 +1,7 @@
 """Animals that moult in seasons, followed one by one. Nothing here is shared with the fitted model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
@@ -49,7 +49,10 @@ class Cycle:
         """The true share of animals that moult on a flagged day, for each row of flags. It is counted."""
         rng = np.random.default_rng(0)
         size = rng.normal(size=100_000).clip(-3, 3)
-        days = self.moult_days(size[size >= smallest], 1, rng)[:, len(self.peaks) : 2 * len(self.peaks)]
+        seasons = replace(self, year_spread=0).moult_days(size[size >= smallest], 1, rng)
+        # Each animal lives in a year of its own, so that early and late years average out.
+        late = rng.normal(0, self.year_spread, (len(seasons), 1))
+        days = seasons[:, len(self.peaks) : 2 * len(self.peaks)] + late
         inside = closed[..., np.nan_to_num(days % DAYS).astype(int)] & ~np.isnan(days)
         return inside.any(axis=-1).mean(axis=-1)
 

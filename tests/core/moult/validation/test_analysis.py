@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.moult.model.biology import CYCLES
+from core.moult.model.biology import CYCLES, Cycle, Peak
 from core.moult.model.simulate import SEASONS, Scenario, simulate
-from core.moult.model.year import exposure
+from core.moult.model.year import MONTH_OF_DAY, day_of, exposure
 from core.moult.validation.analysis import ANALYSIS
 from core.moult.validation.settings import ValidationSettings
 
@@ -75,3 +75,10 @@ def test_an_annual_moulter_moults_once_in_any_year_at_liberty():
         (pairs["release_date"] < "2021-02-01") & pairs["recapture_date"].between("2021-09-01", "2022-02-01")
     ]
     assert len(across) > 50 and (across["moults"] == 1).all()
+
+
+def test_the_true_share_averages_over_early_and_late_years():
+    # Spreads of 15 and 20 days make one of 25.
+    may = np.equal(MONTH_OF_DAY, 4)
+    varying = Cycle([Peak(day_of("05-15"), 15)], year_spread=20)
+    assert varying.protected(may) == pytest.approx(CYCLES["annual"].protected(may), abs=0.01)
