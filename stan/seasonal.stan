@@ -44,6 +44,7 @@ transformed data {
 parameters {
   vector[S] peak;
   vector[S] log_width;
+  vector[S] tilt; // draws out one side of the bell
   vector[S] log_floor;
   vector[Z] wiggle;
   vector[Q] take;
@@ -60,6 +61,7 @@ transformed parameters {
       own += exp(log_departure_sd[1]) * (departure[ : , l] - departure * location_share);
     }
     vector[B] distance = belled .* (time - own[1 : S][season_of]) ./ exp(log_width)[season_of];
+    distance -= tanh(tilt)[season_of] .* (sqrt(1 + square(distance)) - 1);
     vector[B] height = months .* (exp(lean + wiggles * own[S + 1 : S + Z] - 0.5 * square(distance)) + exp(log_floor)[season_of]);
     vector[Q] taken = own[S + Z + 1 : S + Z + Q];
     vector[Q] part = exp(log_inv_logit(taken) + taken_before * log_inv_logit(-taken));
@@ -69,6 +71,7 @@ transformed parameters {
 model {
   peak ~ normal(0, 1.5);
   log_width ~ normal(0, 0.6);
+  tilt ~ normal(0, 0.4);
   log_floor ~ normal(-5.5, 1.5);
   wiggle ~ std_normal();
   target += dot_product(claim, log_inv_logit(take)) + dot_product(later_claims, log_inv_logit(-take)); // Dirichlet

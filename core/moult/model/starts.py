@@ -54,6 +54,7 @@ def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator
         timing = {
             "peak": rng.uniform(-0.3, 0.3, seasons),
             "log_width": np.log(near(1, seasons)),
+            "tilt": rng.uniform(-0.1, 0.1, seasons),
             "log_floor": np.log(near(0.01, seasons)),
             "wiggle": rng.uniform(-0.5, 0.5, wiggles),
             "take": rng.uniform(-0.5, 0.5, parts),

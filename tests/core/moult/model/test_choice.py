@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from core.moult.model.animals import Animals
-from core.moult.model.biology import CYCLES
-from core.moult.model.choice import shortlist
+from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.choice import explore, shortlist
 from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.variant import Variant
+from core.moult.model.variant import Calendar, Variant
 from core.moult.model.year import Periods
 
 MAY = 4
@@ -50,3 +50,11 @@ def test_independent_moults_too_small_to_count_are_not_taken_for_seasons(monkeyp
     monkeypatch.setattr("core.moult.model.choice.COUNTABLE", np.inf)
     variant, may, small_moults = leader(tags(repeated=True, increment=3, increment_sd=1.8))
     assert variant.cycle == "continuous" and small_moults and may == pytest.approx(0.7, abs=0.2)
+
+
+def test_a_season_with_a_long_tail_is_not_made_symmetric():
+    cycle = Cycle([Peak(270, 18)], skew=0.6)
+    pairs = simulate(Scenario(animals=8000, evidence={}, cycle=cycle), 1).pairs
+    animals = Animals.from_pairs(pairs, (), Periods.parse("months"))
+    found = explore(animals, Variant(calendar=Calendar((9,), (270,)))).at_mode.moults(0, 1).monthly_chance[0]
+    assert found == pytest.approx(Scenario(cycle=cycle).monthly, abs=0.03)

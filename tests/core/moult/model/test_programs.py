@@ -161,6 +161,7 @@ def seasonal_prior(data, at):
     normals = {
         "peak": (0, 1.5),
         "log_width": (0, 0.6),
+        "tilt": (0, 0.4),
         "log_floor": (-5.5, 1.5),
         "wiggle": (0, 1),
         "share_slope": (0, 1),
