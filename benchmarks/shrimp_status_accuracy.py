@@ -3,7 +3,7 @@
 python -m benchmarks.shrimp_status_accuracy [--stocks N] [--first-seed S] [--kind NAME]... [--rows FILE]
     [--effort X] [--lightly-fished] [--downturn SDS]
 
-The model was developed on seeds under 3,000. A stock takes about three CPU seconds, and one more in SPiCT,
+The model was developed on seeds under 4,000. A stock takes about three CPU seconds, and one more in SPiCT,
 which runs on the slow stocks where R can load it.
 """
 
@@ -81,6 +81,7 @@ def scores(rows: pd.DataFrame) -> pd.Series:
     covered = {
         f"covers {name}": rows[f"true_{name}"].between(rows[f"{name}_lower"], rows[f"{name}_upper"])
         for name in QUANTITIES
+        if rows[name].notna().any()
     }
     shares = {
         "answered": rows["b_given"] & rows["f_given"],
@@ -113,7 +114,7 @@ def calibration(rows: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=25, help="of each kind")
-    parser.add_argument("--first-seed", type=int, default=3000)
+    parser.add_argument("--first-seed", type=int, default=4000)
     parser.add_argument("--kind", action="append", choices=list(GROUPS))
     parser.add_argument("--rows", type=Path, help="a CSV file for every stock's row")
     parser.add_argument(
@@ -149,7 +150,8 @@ def main() -> None:
         }
         rows = pd.concat([rows, theirs.assign(model="SPiCT", **answers)], ignore_index=True)
     for by in ("kind", "group"):
-        print(f"\n{rows.groupby([by, 'model'], sort=False).apply(scores).round(3).to_string()}")
+        table = {keys: scores(some) for keys, some in rows.groupby([by, "model"], sort=False)}
+        print(f"\n{pd.DataFrame(table).T.round(3).to_string()}")
     if given.rows:
         rows.to_csv(given.rows, index=False)
 

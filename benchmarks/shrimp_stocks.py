@@ -1,6 +1,6 @@
 """Simulated stocks written from the biology, none of which follows the status model's equations.
 
-The model, its priors and the checks' limits were developed on seeds under 3,000.
+The model, its priors and the checks' limits were developed on seeds under 4,000.
 """
 
 import zlib
