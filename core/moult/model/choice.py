@@ -10,6 +10,7 @@ from core.inference.stan.programs import Mode
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
 from core.moult.model.posterior import Posterior
+from core.moult.model.seasonal import season_of_bins
 from core.moult.model.stan_data import stan_data
 from core.moult.model.starts import starting_values
 from core.moult.model.variant import Calendar, Variant
@@ -22,6 +23,7 @@ UNCOUNTED_GAIN = 4.0  # over the continuous cycle, for seasons whose growth does
 OUT_OF_THE_RUNNING = 4.0  # standard errors behind
 COUNTABLE = 2.0  # an increment, in its own standard deviations
 DECISIVE = 0.95
+NEARLY_ALL = 0.99
 LEAST_WEIGHT = 0.25  # of a cycle that can't be ruled out, so that a 90% interval reaches into it
 SCORED_DRAWS = 200
 BIN_MIDDLES = BIN_STARTS + BIN_DAYS / 2
@@ -73,11 +75,28 @@ class Shortlist:
 
 
 def shortlist(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
-    """Growth that varies with size, or is skewed, would pass for extra moults. So it is tried as well."""
     if continuous.model == "basic":
         return Shortlist([Candidate(continuous)])
     if cycle == "continuous":
         return Shortlist([explore(animals, continuous)])
+    found = _of_either_growth(continuous, cycle, animals)
+    return replace(found, candidates=[_without_idle_size(own, animals) for own in found.candidates])
+
+
+def _without_idle_size(found: Candidate, animals: Animals) -> Candidate:
+    """Where next to none skip a season, size has nothing to explain, and its slope only traps the sampler."""
+    calendar = found.variant.calendar
+    if not (calendar and found.at_mode and found.variant.share_by_size):
+        return found
+    season = season_of_bins(calendar.cuts)
+    if min(np.bincount(season, own * BIN_MONTHS).min() for own in found.at_mode.rate[0]) < NEARLY_ALL:
+        return found
+    lean = explore(animals, replace(found.variant, share_by_size=False))
+    return lean if lean.score > found.score - SIZE_GAIN else found
+
+
+def _of_either_growth(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+    """Growth that varies with size, or is skewed, would pass for extra moults. So it is tried as well."""
     plain = _contest(continuous, cycle, animals)
     leader = plain.candidates[0]
     simple = not (_extra_moults(leader) or plain.small_moults)

@@ -58,3 +58,11 @@ def test_a_season_with_a_long_tail_is_not_made_symmetric():
     animals = Animals.from_pairs(pairs, (), Periods.parse("months"))
     found = explore(animals, Variant(calendar=Calendar((9,), (270,)))).at_mode.moults(0, 1).monthly_chance[0]
     assert found == pytest.approx(Scenario(cycle=cycle).monthly, abs=0.03)
+
+
+@pytest.mark.parametrize(("cycle", "kept"), [("annual", False), ("skipping", True)])
+def test_size_is_left_out_where_no_animal_skips(cycle, kept):
+    pairs = simulate(Scenario(animals=4000, evidence={}, cycle=CYCLES[cycle]), 1).pairs
+    animals = Animals.from_pairs(pairs, (), Periods.parse("months"))
+    (found,) = shortlist(Variant(share_by_size=True), "seasonal", animals).candidates
+    assert found.variant.share_by_size == kept
