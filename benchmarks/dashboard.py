@@ -17,7 +17,7 @@ from core.runs.examples import example_id
 from core.runs.library import Library
 
 ANALYSES = ("moult", "shrimp forecast", "shrimp status", "casal study")
-REPEATS = 3
+REPEATS = 5
 PATIENCE = 240_000  # milliseconds
 CHART = ".js-plotly-plot .main-svg"
 EMPTY_PAGE = 'import streamlit as st\nst.plotly_chart({"data": [{"x": [1, 2, 3], "y": [2, 1, 3]}]})\n'

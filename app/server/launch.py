@@ -12,6 +12,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from app.server.account import account_routes
+from app.server.front_end import FrontEnd
 from app.server.guard import Guard
 from app.session import deployment
 from core.base.errors import InputError
@@ -64,7 +65,7 @@ def launch(home: Path, gate: Gate, host: str, port: int | None, open_browser: bo
         MAIN_SCRIPT,
         lifespan=lifespan,
         routes=account_routes(gate),
-        middleware=[Middleware(Guard, gate=gate)],
+        middleware=[Middleware(Guard, gate=gate), Middleware(FrontEnd)],
         on_script_error=_explain_on_page,
     )
     options = STREAMLIT_OPTIONS | {"server.address": host} | ({} if port is None else {"server.port": port})
