@@ -8,6 +8,8 @@ from pathlib import Path
 from benchmarks.release import CHECKOUT, command
 from core.registry import analysis_named
 
+REPLICATES = 24
+
 
 def fitted(name: str, folder: Path) -> tuple[str, float]:
     template = analysis_named(name).templates[0]
@@ -26,13 +28,15 @@ def main(folder: Path) -> None:
         )
     if "--no-refits" in sys.argv:
         return
-    flags = ("--refit", "--rule", "f=0.75", "--replicates", "12", "--json", "--workers")
+    refits(run, folder)
+
+
+def refits(run: str, folder: Path) -> None:
+    flags = ("--refit", "--rule", "f=0.75", "--replicates", str(REPLICATES), "--json", "--workers")
     one, two = (command(CHECKOUT, "rules", run, *flags, workers, home=folder) for workers in "12")
     same = json.loads(one.output)["tables"] == json.loads(two.output)["tables"]
-    print(
-        f"Refits: {one.wall / two.wall:.2f} times faster on two workers (target: 1.7); the same "
-        f"numbers: {same}"
-    )
+    print(f"Refits: {one.wall:.0f} s, {one.wall / two.wall:.2f} times faster on two workers (target: 1.7)")
+    print(f"The same numbers: {same}")
 
 
 if __name__ == "__main__":

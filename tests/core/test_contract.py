@@ -4,6 +4,7 @@ import json
 from importlib import import_module
 from pathlib import Path
 
+import lxml.html
 import pytest
 
 from core.base.fields import fields_of
@@ -11,6 +12,7 @@ from core.base.presentation import Choice, Slider
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
 from core.registry import MODULES, analysis_named
+from core.reports import build_report
 from core.runs import storage
 from core.runs.examples import FOLDER, example_id
 
@@ -59,6 +61,20 @@ def assert_drawable(items):
 
 def test_a_run_of_each_study_is_kept_from_the_first_format():
     assert {storage.read_summary(folder).analysis for folder in STORED} >= set(REQUIRED)
+
+
+def test_a_run_of_each_study_and_of_rules_is_kept_from_the_second_format():
+    kept = [folder for folder in STORED if folder.parent.name == "format-2"]
+    assert {storage.read_summary(folder).analysis for folder in kept} >= {*REQUIRED, "rules"}
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+def test_a_stored_runs_files_and_settings_are_still_taken_and_it_reports(folder):
+    run = storage.read_run(folder)
+    analysis = analysis_named(run.result.analysis)
+    analysis.read(storage.read_sources(folder), analysis.settings.checked(**run.settings))
+    page = lxml.html.fromstring(build_report([run], "html"))
+    assert run.result.headline in page.text_content()
 
 
 @pytest.mark.parametrize("audience", ["scientist", "visitor"])
