@@ -70,7 +70,7 @@ def test_every_kind_of_data_is_tabulated_and_drawn():
     assert set(fits["kind"]) == {"index", "age frequency", "length frequency", "share at age", "recaptures"}
     assert fits.query("series == 'tags'")["length"].tolist() == [10, 20, 30, 40] * 2
     drawn = {getattr(item, "group", None) for section in ANALYSIS.sections for item in section.build(result)}
-    assert drawn >= set(fits["series"])
+    assert drawn >= {series.capitalize() for series in fits["series"]}
 
 
 def test_a_damaged_file_gives_a_result_or_a_refusal():
