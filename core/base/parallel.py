@@ -167,7 +167,11 @@ def _result(client: Any, future: Any, report: Callable[[], None]) -> Any:
         report()
         if client.status != "running":
             raise CancelledError
-        if client.nthreads():
+        try:
+            workers = client.nthreads()
+        except OSError:  # the scheduler is gone, and the client has yet to notice
+            raise CancelledError from None
+        if workers:
             staffed = time.monotonic()
         elif time.monotonic() - staffed > NO_WORKER_SECONDS:
             raise InputError(
