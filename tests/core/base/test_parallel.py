@@ -122,6 +122,7 @@ def test_a_cluster_with_no_workers_is_not_waited_on_for_ever(monkeypatch):
 def test_a_scheduler_that_stops_gives_a_refusal(monkeypatch):
     monkeypatch.setattr(parallel, "POLL_SECONDS", 0.05)
     monkeypatch.setattr(parallel, "CONNECT_SECONDS", 2)
+    pytest.importorskip("distributed")  # first, or leaving `brief` would take its defaults away
     brief = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "2s"})
     with brief, local_cluster(0, processes=False) as cluster:
         reports = []
