@@ -73,12 +73,13 @@ def _rows(result: Result, place: Place) -> Iterator[tuple[Any, ...]]:
             yield "series", name, *row
         if len(known):
             yield "figures", name, known[name].iloc[-1]
+    advised = _advised(result, place)
     for row in _own(result, ADVICE.name, place)[::-1].itertuples():
         if pd.notna(row.catch):
             yield "figures", row.name, row.catch
-            catch = _advised(result, place)["catch"].iloc[0] if row.name == "abc" else row.catch
+            catch = advised["catch"].iloc[0] if row.name == "abc" else row.catch
             yield "catches", row.name, row.year, catch, None, None
-    yield from (("figures", "advised", row.catch) for row in _advised(result, place).itertuples())
+    yield from (("figures", "advised", row.catch) for row in advised.itertuples())
     estimates = dict(zip(points.get("name", ()), points.get("estimate", ()), strict=True))
     yield from (("figures", name, estimates[name]) for name in ("msy", "bmsy", "fmsy") if name in estimates)
     past = _own(result, PAST_CATCHES.name, place)
