@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.inference.matrices import power
 from core.inference.problem import Array
 
 STRAIGHT = np.zeros((4, 1))
@@ -96,16 +97,11 @@ class Warp:
             bounds=Bounds(-widest, widest),
             options={"maxfun": MOST_STEPS},
         ).x.reshape(4, size)
-        return Warp(Curves(centre, scale, shape), root @ _power(_metric(*whitened(shape)), 0.5))
+        return Warp(Curves(centre, scale, shape), root @ power(_metric(*whitened(shape)), 0.5))
 
 
 def _metric(points: Array, gradients: Array) -> Array:
     """The geometric mean of the points' covariance and the inverse of the gradients': exact for a normal."""
     spread, steepness = (rows.T @ rows + LAST_COUNTS * np.eye(rows.shape[1]) for rows in (points, gradients))
-    half = _power(spread, 0.5)
-    return half @ _power(half @ steepness @ half, -0.5) @ half
-
-
-def _power(matrix: Array, power: float) -> Array:
-    values, vectors = np.linalg.eigh(matrix)
-    return vectors * np.maximum(values, 1e-12 * values[-1]) ** power @ vectors.T
+    half = power(spread, 0.5)
+    return half @ power(half @ steepness @ half, -0.5) @ half

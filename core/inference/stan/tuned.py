@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from core.inference.matrices import power
 from core.inference.stan.programs import Chain, StanValues, program_file
 
 Array = np.ndarray
@@ -124,7 +125,7 @@ def learnt_metric(points: Array, gradients: Array, last: Array) -> Array:
     return (metric + metric.T) / 2
 
 
-def _power(matrix: Array, power: float) -> Array:
-    values, vectors = np.linalg.eigh(matrix)
-    result = vectors * np.maximum(values, 1e-12 * values[-1]) ** power @ vectors.T
+def _power(matrix: Array, exponent: float) -> Array:
+    """Exactly symmetric, as Stan requires of a metric."""
+    result = power(matrix, exponent)
     return (result + result.T) / 2
