@@ -237,7 +237,7 @@ import sys
 from pathlib import Path
 from core.casal.fit.gathering import collect
 from core.casal.formats.csl2.model import read_model
-from core.casal.model.arithmetic import stack
+from core.population.age.arithmetic import stack
 from core.casal.model.fitting.surface import Surface
 surface = Surface(read_model(collect([Path(sys.argv[1])])))
 problem = surface.problem()

@@ -10,7 +10,7 @@ from core.base.packing import Packed, pack
 from core.base.threads import one_thread
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
-from core.evaluation.projection import project, shocks_for
+from core.population.projection import project, shocks_for
 from core.rules.analysis import ANALYSIS as RULES
 
 

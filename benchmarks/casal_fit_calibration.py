@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.casal_stocks import Simulated
+from core.assessment.advice.headline import advised_of
+from core.assessment.advice.outlook import Outlook
 from core.base.threads import one_thread
 from core.casal.fit.advice import views_of
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
-from core.evaluation.advice.headline import advised_of
-from core.evaluation.advice.outlook import Outlook
 
 P_STARS = (0.1, 0.3, 0.5)
 

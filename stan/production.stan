@@ -1,4 +1,4 @@
-// State-space GP-EDM for a fished stock. core/shrimp/model/production.py gives the same year for projections.
+// State-space GP-EDM for a fished stock. core/population/production.py gives the same year for projections.
 //
 //   B' = (B - a C) exp(g + deviation) - (1 - a) C        a is the share of the catch taken before growth
 //   g  = pace (1 + (1 - s^p) / p + f(log s, earlier log s)) + effect * covariate

@@ -10,13 +10,13 @@ import streamlit as st
 
 from app.widgets import address, text
 from core.base.checks import key_of
-from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
+from core.base.presentation import Choice, Control, DayPicker, Reply, Slider, WhatIf
 
 COMMON_YEAR = 2001
 MOST_ACROSS = 4
 
 
-def ask(what_if: WhatIf, run_id: str, others: Sequence[WhatIf] = ()) -> Answer:
+def ask(what_if: WhatIf, run_id: str, others: Sequence[WhatIf] = ()) -> Reply:
     """Draw the controls, whose values go into the page's link, and answer for them.
 
     A value set for the same question in one of the `others` carries over, until it is set here.

@@ -7,7 +7,9 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, Generic, Literal, TypeVar
 
 from core.base.account import Reading
+from core.base.answer import Answer, State, Verdict
 from core.base.digest import Digest, blank
+from core.base.disclosure import Disclosure
 from core.base.errors import InputError
 from core.base.presentation import Download, KeyNumber, Section, WhatIf
 from core.base.progress import Progress, silent
@@ -20,6 +22,8 @@ from core.base.threads import one_thread
 Data = TypeVar("Data")
 Options = TypeVar("Options", bound=Settings)
 Values = Mapping[str, Any]
+Kind = Literal["catch", "closure", "forecast", "rules", "research"]
+"""What an analysis advises on, in the order in which a stock's advice is listed."""
 
 
 def nothing(given: object) -> tuple[()]:
@@ -30,6 +34,10 @@ def unchanged(result: Result, settings: Values, stored_format: int) -> tuple[Res
     return result, settings
 
 
+def _from_headline(result: Result) -> Answer:
+    return Answer(verdict=Verdict("none", "Result", State.NEUTRAL), sentence=result.headline)
+
+
 def read_paths(paths: Sequence[Path]) -> list[Source]:
     return [Source.from_path(path) for path in paths]
 
@@ -38,6 +46,9 @@ def read_paths(paths: Sequence[Path]) -> list[Source]:
 class Analysis(Generic[Data, Options]):
     """One command of a study, such as `shrimp status`. Its flags, form, page and reports come from this.
 
+    `kind` is what it advises on: a stock's later advice replaces its earlier advice of that kind.
+    `answer` is what a result says at first sight. It gives a new result its headline.
+    `disclosure` is what visitors may see when the yearly totals are withheld.
     `read` is quick and does no fitting: a page calls it to show the account before a run.
     `files` says what it takes; a "run" is one saved run, packed.
     `collect` turns command-line paths into sources.
@@ -48,7 +59,7 @@ class Analysis(Generic[Data, Options]):
     `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
     `tables` declares every table that `run` may return.
     `upgrade` brings a result and its settings from an older storage format, given by number, up to date.
-    `stocks` gives the fitted stocks that can be projected, as `core.evaluation.stock.Stock`.
+    `stocks` gives the fitted stocks that can be projected, as `core.assessment.stock.Stock`.
     `digest` is what a run has in common with other years' runs: comparisons and briefings read it.
     `until` cuts what was read back to an earlier last year.
     `example` gives simulated input and its settings, from which the shipped example is built.
@@ -57,6 +68,7 @@ class Analysis(Generic[Data, Options]):
     name: str
     title: str
     summary: str
+    kind: Kind
     settings: type[Options]
     files: Literal["required", "optional", "none", "run"]
     read: Callable[[Sequence[Source], Options], Reading[Data]]
@@ -67,6 +79,8 @@ class Analysis(Generic[Data, Options]):
     caveats: Sequence[str]
     example: Callable[[], tuple[Sequence[Source], Options]]
     tables: Sequence[Schema]
+    answer: Callable[[Result], Answer] = _from_headline
+    disclosure: Disclosure = field(default_factory=Disclosure)
     upgrade: Callable[[Result, Values, int], tuple[Result, Values]] = unchanged
     glossary: Mapping[str, str] = field(default_factory=dict)
     templates: Sequence[Download] = ()
@@ -87,7 +101,8 @@ class Analysis(Generic[Data, Options]):
         for name in self.file_settings:
             if (given := getattr(settings, name)) and given not in [source.name for source in sources]:
                 source = Source.from_path(Path(given))
-                sources += [source] * (source not in sources)
+                if source not in sources:
+                    sources.append(source)
                 settings = settings.model_copy(update={name: source.name})
         return sources, settings
 
@@ -121,14 +136,14 @@ class Analysis(Generic[Data, Options]):
         result = conformed(result, self.tables)
         files = [] if self.files == "run" else sources
         result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, files))
-        if reading.account is None:
-            return result
-        return replace(
-            result,
-            checks=(*result.checks, *reading.account.checks),
-            tables={**result.tables, **reading.account.tables()},
-            confidential=result.confidential | {"set_aside"},
-        )
+        if reading.account is not None:
+            result = replace(
+                result,
+                checks=(*result.checks, *reading.account.checks),
+                tables={**result.tables, **reading.account.tables()},
+                confidential=result.confidential | {"set_aside"},
+            )
+        return replace(result, headline=self.answer(result).headline)
 
 
 def _plain(value: Any) -> Any:

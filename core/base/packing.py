@@ -17,7 +17,7 @@ from core.base.source import Source
 from core.base.strict_json import plain
 
 # Of a saved run, and of one packed inside another.
-FORMAT = 2
+FORMAT = 3
 
 
 def table_bytes(table: pd.DataFrame) -> bytes:

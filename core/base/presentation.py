@@ -93,7 +93,7 @@ Control = Slider | DayPicker | Choice
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reply:
     sentence: str
     items: Sequence[Item] = ()
 
@@ -104,7 +104,7 @@ class WhatIf:
 
     title: str
     controls: Sequence[Control]
-    answer: Callable[[Mapping[str, Any]], Answer]
+    answer: Callable[[Mapping[str, Any]], Reply]
     group: str = ""
 
 

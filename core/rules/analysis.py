@@ -1,8 +1,11 @@
 """The `rules` command."""
 
+import pandas as pd
+
+from core.assessment.advice.glossary import ADVICE_TERMS
 from core.base.analysis import Analysis
+from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Section
-from core.evaluation.advice.glossary import ADVICE_TERMS
 from core.rules.example import example
 from core.rules.headline import digest, key_numbers
 from core.rules.reading import read
@@ -24,11 +27,27 @@ GLOSSARY = {
     **{term: ADVICE_TERMS[term] for term in ("P*", "B0")},
 }
 
+
+def _free_of_the_last_catch(table: pd.DataFrame) -> pd.DataFrame:
+    return table[~table["rule"].str.lower().str.contains("status-quo|index|cap")]
+
+
 ANALYSIS = Analysis(
     name="rules",
     title="Harvest rules",
     summary=(
         "How harvest rules would perform on a fitted stock, tried in a closed loop before one is adopted."
+    ),
+    kind="rules",
+    disclosure=Disclosure(
+        tables=(
+            Shown(
+                "performance",
+                "Each rule's scores",
+                "rule yield p_overfished p_overfishing p_collapse",
+                _free_of_the_last_catch,
+            ),
+        )
     ),
     settings=RulesSettings,
     files="run",

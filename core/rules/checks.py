@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from core.assessment.advice.checks import AGE, EXTRAPOLATION
+from core.assessment.loop.scores import best
 from core.base.checks import Check, Criterion, Limits, trust
 from core.base.result import Result
 from core.base.words import chance, count, listing, percent
-from core.evaluation.advice.checks import AGE, EXTRAPOLATION
-from core.evaluation.loop.scores import best
 from core.inference.intervals import proportion
 from core.rules.tables import PERFORMANCE, TRIALS, RulesFacts
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from core.assessment.loop.rules import Rule
+from core.assessment.loop.scores import best
 from core.base.digest import FIGURES, Digest
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import chance, percent
-from core.evaluation.loop.rules import Rule
-from core.evaluation.loop.scores import best
 from core.rules.tables import PERFORMANCE, TUNING, RulesFacts
 
 WORDS = {

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from core.assessment.stock import Stock
 from core.base.account import Reading
 from core.base.errors import InputError
 from core.base.packing import FORMAT, Packed, unpack
 from core.base.source import Source
 from core.base.words import listing
-from core.evaluation.stock import Stock
 from core.registry import analysis_named
 from core.rules.settings import RulesSettings
 

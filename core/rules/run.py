@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.tables import AdviceFacts
+from core.assessment.limits import Limit
+from core.assessment.loop.assessment import Errors
+from core.assessment.loop.rules import Rule
+from core.assessment.loop.scores import scores, tune
+from core.assessment.loop.simulate import Outcome, with_error, with_refits
+from core.assessment.loop.world import Luck, World
+from core.assessment.stock import Stock
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import count, percent
-from core.evaluation.advice.tables import AdviceFacts
-from core.evaluation.limits import Limit
-from core.evaluation.loop.assessment import Errors
-from core.evaluation.loop.rules import Rule
-from core.evaluation.loop.scores import scores, tune
-from core.evaluation.loop.simulate import Outcome, with_error, with_refits
-from core.evaluation.loop.world import Luck, World
-from core.evaluation.stock import Stock
 from core.inference.intervals import from_draws
 from core.rules.checks import checks_of
 from core.rules.headline import headline

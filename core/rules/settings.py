@@ -4,10 +4,10 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
+from core.assessment.limits import Limit
+from core.assessment.loop.rules import FORMS, Rule
+from core.assessment.loop.world import MOST_LAG
 from core.base.settings import ParallelSettings, setting
-from core.evaluation.limits import Limit
-from core.evaluation.loop.rules import FORMS, Rule
-from core.evaluation.loop.world import MOST_LAG
 
 USUAL_RULES = ("f=0.5", "f=0.75", "f=1", "status-quo", "p-star=0.4", "40-10", "ices", "index")
 ERRORS, LIMITS = "Errors and delays", "Limits and tuning"

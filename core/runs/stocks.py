@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import get_args
 
+from core.base.analysis import Kind
+from core.registry import MODULES, analysis_named
 from core.runs.run import Damaged, RunSummary, Totals, stock_key
 from core.runs.shelf import Shelf
-
-# A stock's status may come from either model, and the later replaces the earlier.
-ASSESSMENTS = ("shrimp status", "casal fit")
-LEADING = (ASSESSMENTS[0], "moult", "shrimp forecast", "rules")
 
 Entry = RunSummary | Damaged
 
 
 def kind_of(analysis: str) -> str:
-    return ASSESSMENTS[0] if analysis in ASSESSMENTS else analysis
+    """Runs of one kind replace one another. Each line of research is a kind of its own."""
+    kind = analysis_named(analysis).kind if analysis in MODULES else "research"
+    return analysis if kind == "research" else kind
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Stock:
         latest: dict[str, Entry] = {}
         for run in self.published:
             latest.setdefault(kind_of(run.analysis), run)
-        return [latest.pop(kind) for kind in LEADING if kind in latest] + list(latest.values())
+        return [latest.pop(kind) for kind in get_args(Kind) if kind in latest] + list(latest.values())
 
     def before(self, run: RunSummary) -> Entry | None:
         """The advice that this run replaced, or would replace."""

@@ -4,8 +4,7 @@ Catches and survey values can be worked back from most of a result: from a ratio
 from a change on last year. So nothing is removed. A new result is built from the few columns named here.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,11 +13,11 @@ from core import registry
 from core.base.analysis import Analysis, nothing
 from core.base.checks import Check
 from core.base.digest import Digest
+from core.base.disclosure import Disclosure
 from core.base.presentation import Item, Note, Section, Table
 from core.base.result import Result
 from core.base.schema import Facts
 from core.base.words import MISSING, chance, number, percent
-from core.evaluation.advice.tables import ABC, FMSY, NO_CATCH, PRECAUTIONARY
 
 EXPLANATION = Note(
     title="Yearly totals are withheld",
@@ -41,61 +40,6 @@ LABELS = {
 }
 
 
-@dataclass(frozen=True)
-class Shown:
-    title: str
-    columns: str
-    rows: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
-
-
-def _latest(table: pd.DataFrame) -> pd.DataFrame:
-    known = table.dropna(subset="p_overfishing")
-    return known[known["year"] == known["year"].max()]
-
-
-def _to_come(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["year"] > table.dropna(subset="observed")["year"].max()]
-
-
-_ASSESSMENT = {
-    "precaution": Shown("The advised catch, below the ABC", "species zone year catch extrapolated"),
-    "advice": Shown(
-        "The catch limits", "species zone year name catch p_overfishing p_overfished extrapolated"
-    ),
-    "status": Shown("The latest status", "species zone year p_overfished p_overfishing reliable", _latest),
-    "reference_points": Shown("Reference points", "species zone series name estimate lower upper reliable"),
-    "projections": Shown(
-        "Projections",
-        "species zone option year catch b_ratio b_lower b_upper p_overfished p_overfishing",
-        lambda table: table[table["option"].isin([NO_CATCH, FMSY, ABC, PRECAUTIONARY])],
-    ),
-}
-SHOWN: dict[str, Mapping[str, Shown]] = {
-    "shrimp status": _ASSESSMENT,
-    "casal fit": _ASSESSMENT,
-    "shrimp forecast": {
-        "forecasts": Shown("The forecast", "species zone year season estimate lower upper", _to_come),
-        "skill": Shown("The record of past forecasts", "species zone model rmse coverage"),
-    },
-    "shrimp recruitment": {},
-    "casal study": {"summary": Shown("Recovery of the truth", "scenario bias coverage failed")},
-    "moult": {
-        "closure": Shown("The share protected", "location sex measure estimate lower upper chance"),
-        "options": Shown("The options", "option location sex measure estimate lower upper chance"),
-        "monthly": Shown("The chance of moulting", "location sex month estimate lower upper identified"),
-    },
-    "rules": {
-        "performance": Shown(
-            "Each rule's scores",
-            "rule yield p_overfished p_overfishing p_collapse",
-            # These two start from the last catch.
-            lambda table: table[~table["rule"].str.lower().str.contains("status-quo|index|cap")],
-        )
-    },
-}
-HEADLINE_HOLDS_NO_TOTAL = ("shrimp recruitment", "casal study")
-
-
 class WithheldFacts(Facts):
     """Only a result without its totals has these: the status and the advice, in a few words each."""
 
@@ -103,25 +47,24 @@ class WithheldFacts(Facts):
 
 
 def has_totals(result: Result, read_files: bool) -> bool:
-    """Whether there is anything to withhold. Tag records hold no totals, but landings beside them do."""
-    if result.analysis == "moult":
-        options = result.tables.get("options", pd.DataFrame())
-        return "catch_displaced" in options and bool(options["catch_displaced"].notna().any())
-    return read_files
+    """Whether there is anything to withhold."""
+    holds_totals = registry.analysis_named(result.analysis).disclosure.holds_totals
+    return holds_totals(result) if holds_totals else read_files
 
 
 def without_totals(result: Result) -> Result:
-    digest = registry.analysis_named(result.analysis).digest(result)
+    analysis = registry.analysis_named(result.analysis)
+    disclosure = analysis.disclosure
     tables = {}
-    for name, shown in SHOWN.get(result.analysis, {}).items():
-        if len(table := result.tables.get(name, pd.DataFrame())):
+    for shown in disclosure.tables:
+        if len(table := result.tables.get(shown.table, pd.DataFrame())):
             columns = [column for column in shown.columns.split() if column in table]
-            tables[name] = shown.rows(table)[columns].reset_index(drop=True)
-    words = _in_words(result, digest)
+            tables[shown.table] = shown.rows(table)[columns].reset_index(drop=True)
+    words = _in_words(disclosure, analysis.digest(result))
     headline = " ".join(f"{part.rstrip('.')}." for part in words[::-1] if part)
     return Result(
         analysis=result.analysis,
-        headline=result.headline if result.analysis in HEADLINE_HOLDS_NO_TOTAL else headline,
+        headline=result.headline if disclosure.words == "all" else headline,
         checks=quiet(result.checks),
         tables=tables,
         stock=result.stock,
@@ -131,9 +74,8 @@ def without_totals(result: Result) -> Result:
     )
 
 
-def _in_words(result: Result, digest: Digest) -> tuple[str, str]:
-    """A forecast's words may give its change on the last survey, and so that survey."""
-    if result.analysis == "shrimp forecast" or not (digest.status or digest.advice):
+def _in_words(disclosure: Disclosure, digest: Digest) -> tuple[str, str]:
+    if disclosure.words == "none" or not (digest.status or digest.advice):
         return "", "The full result gives the estimates, without the yearly totals"
     return digest.status, digest.advice
 
@@ -171,12 +113,15 @@ def analysis_of(result: Result) -> Analysis[Any, Any]:
 
 def _items(result: Result) -> list[Item]:
     items: list[Item] = []
+    titles = {
+        shown.table: shown.title for shown in registry.analysis_named(result.analysis).disclosure.tables
+    }
     for name, table in result.tables.items():
         varied = [column for column in table if not table[column].isin(["all", ""]).all()]
         frame = pd.DataFrame(
             {_label(column): [_cell(column, value) for value in table[column]] for column in varied}
         )
-        items.append(Table(title=SHOWN[result.analysis][name].title, frame=frame))
+        items.append(Table(title=titles[name], frame=frame))
     return [*items, EXPLANATION]
 
 

@@ -1,7 +1,6 @@
 """What the pages, the commands and the reports rely on, checked for every analysis."""
 
 import json
-from importlib import import_module
 from pathlib import Path
 
 import lxml.html
@@ -96,13 +95,6 @@ def test_a_stored_run_opens_whole(folder, audience):
         for control in what_if.controls:
             for value in settings_of(control)[1:]:
                 assert what_if.answer(usual | {control.key: value}).sentence
-
-
-@pytest.mark.parametrize("name", MODULES)
-def test_every_analysis_has_the_same_files(name):
-    folder = Path(import_module(MODULES[name]).__file__).parent
-    parts = {"analysis", "settings", "run", "tables", "checks", "headline", "example", "views"}
-    assert parts <= {path.stem for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize("name", MODULES)

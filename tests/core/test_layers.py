@@ -14,7 +14,8 @@ ROOT = Path(core.__file__).parent
 LAYERS = [
     {"base"},
     {"inputs", "charts", "inference"},
-    {"evaluation"},
+    {"population"},
+    {"assessment"},
     {"moult", "shrimp", "casal"},
     {"registry"},
     {"rules"},

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.tables import PAST_CATCHES
+from core.assessment.stock import Assessor, Stock, Target
 from core.base.result import Result
 from core.base.source import Source
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import DIAGNOSTICS, REFERENCE_POINTS, STATUS, FitFacts, Judged
-from core.evaluation.advice.tables import PAST_CATCHES
-from core.evaluation.projection import Array
-from core.evaluation.stock import Assessor, Stock, Target
+from core.population.projection import Array
 
 if TYPE_CHECKING:
-    from core.casal.model.renewal import Renewing
+    from core.population.age.renewal import Renewing
 
 POINTS = "points"
 LEADING = ("msy", "bmsy", "fmsy", "b0", "last_rate")
@@ -50,8 +50,8 @@ class View:
         return {name.removesuffix(end): a for name, a in self.result.arrays.items() if name.endswith(end)}
 
     def population(self) -> "Renewing":
-        from core.casal.fit.stock.population import StockPopulation
-        from core.casal.model.future import Future
+        from core.population.age.catch_at_age import StockPopulation
+        from core.population.age.future import Future
 
         ices = FitFacts.of(self.result).labels.kind == "ices"
         return (StockPopulation if ices else Future).restored(self.arrays)

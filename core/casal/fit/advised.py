@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.run import with_advice
+from core.assessment.advice.tables import PAST_CATCHES
 from core.base.checks import Check, Criterion, Limits
 from core.base.result import Result
 from core.base.words import number, percent
@@ -14,8 +16,6 @@ from core.casal.fit.assessed import RECENT_YEARS, Assessed, Reference
 from core.casal.fit.headline import RECENT_LEVEL, SEEN_ENOUGH, headline
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import REFERENCE_POINTS, STATUS, STOCK_RECRUIT, FitFacts, Judged
-from core.evaluation.advice.run import with_advice
-from core.evaluation.advice.tables import PAST_CATCHES
 
 REFERENCE = Criterion("Reference points", "Look at the stock-recruit relation, the checks and the catches.")
 LOW_BMSY = Criterion(

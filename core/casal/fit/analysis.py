@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from core.assessment.advice.glossary import ADVICE_TERMS
+from core.assessment.disclosure import DISCLOSURE
 from core.base.account import Reading
 from core.base.analysis import Analysis
 from core.base.fields import fields_of
@@ -17,7 +19,6 @@ from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import TABLES
 from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, status
-from core.evaluation.advice.glossary import ADVICE_TERMS
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -66,6 +67,8 @@ ANALYSIS = Analysis(
     title="Stock assessment",
     summary="Fit a Casal2 model (a .csl2 file with its includes), or a stock's ICES files (cn.dat, nm.dat, "
     "survey.dat and the rest). Give the files, their folder or a zip.",
+    kind="catch",
+    disclosure=DISCLOSURE,
     settings=FitSettings,
     files="required",
     collect=_collect,

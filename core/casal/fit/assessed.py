@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.assessment.stock import Stock
 from core.base.checks import Check
 from core.casal.fit.advice import LEADING, TARGET
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import REFERENCE_POINTS, STATUS, Judged
-from core.casal.model.arithmetic import Array
-from core.casal.model.renewal import Renewing
-from core.evaluation.reference_points import YieldCurve
-from core.evaluation.stock import Stock
 from core.inference.intervals import Interval, from_draws
+from core.population.age.arithmetic import Array
+from core.population.age.renewal import Renewing
+from core.population.reference_points import YieldCurve
 
 RECENT_YEARS = 10
 PROXY_SHARE = 0.4

@@ -7,27 +7,27 @@ from typing import Any, Self
 
 import numpy as np
 
+from core.assessment.stock import Stock
 from core.base.source import Source
 from core.casal.fit.assessed import Assessed, Reference
 from core.casal.fit.lineages import assess, main_index, points_of, strengths_of
 from core.casal.fit.settings import FitSettings
 from core.casal.formats.csl2.model import Casal2Model, read_model
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions, Parameter, Target, Varying
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
-from core.casal.model.future import Future, Standing
-from core.casal.model.history import History, fisheries_of
 from core.casal.model.likelihoods import Sample
 from core.casal.model.measured import LengthFrequency
 from core.casal.model.objective import Evaluation
 from core.casal.model.observations import AgeFrequency, Index
 from core.casal.model.priors import Estimate, Prior
-from core.casal.model.probing import Probe, lineages_of
-from core.casal.model.tagging import Tagging
-from core.casal.model.varying import ByYear
-from core.evaluation.projection import Year
-from core.evaluation.stock import Stock
+from core.population.age.arithmetic import Array
+from core.population.age.description import Conditions, Parameter, Target, Varying
+from core.population.age.future import Future, Standing
+from core.population.age.history import History, fisheries_of
+from core.population.age.probing import Probe, lineages_of
+from core.population.age.tagging import Tagging
+from core.population.age.varying import ByYear
+from core.population.projection import Year
 
 DRAWS = 100
 STILL_RUNNING = 5

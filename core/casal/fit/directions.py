@@ -9,10 +9,10 @@ from core.base.checks import Check, Criterion
 from core.base.words import listing, number
 from core.casal.formats.csl2.directions import Projected
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array
-from core.casal.model.history import fisheries_of
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.varying import ByYear
+from core.population.age.arithmetic import Array
+from core.population.age.history import fisheries_of
+from core.population.age.recruitment import Recruitment
+from core.population.age.varying import ByYear
 
 PROJECT = Criterion("Projection blocks", "Set the future with --catch, --advice-year and --recruitment.")
 SAMPLING = ("empirical_sampling", "lognormal_empirical")

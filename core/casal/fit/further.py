@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from core.assessment.peels import Peel, peel
+from core.assessment.retrospective import retrospective
 from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, require
@@ -19,16 +21,14 @@ from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import POSTERIOR, PROFILE
 from core.casal.fit.tabulate import main_quantity
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, total
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.fitting.search import FIRM, SOFT
 from core.casal.model.fitting.surface import Surface
-from core.casal.model.history import History
-from core.casal.model.mortality import exploitation
-from core.casal.model.recruitment import Recruitment
-from core.evaluation.peels import Peel, peel
-from core.evaluation.retrospective import retrospective
 from core.inference.optimise import minimise
+from core.population.age.arithmetic import Array, total
+from core.population.age.history import History
+from core.population.age.mortality import exploitation
+from core.population.age.recruitment import Recruitment
 
 FEWEST_YEARS = 3
 COPIES = 12  # of the draws, at the peak of the diagnostics

@@ -6,6 +6,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.headline import advice_sentence, precaution_sentence
+from core.assessment.digest import stock_digest
+from core.assessment.retrospective import USUAL_RHO
 from core.base.checks import Limits
 from core.base.digest import Digest
 from core.base.result import Result
@@ -13,9 +16,6 @@ from core.base.words import chance, interval, listing, number, percent
 from core.casal.fit.advice import View, views_of
 from core.casal.fit.stock.tables import STOCK_COMPARISON
 from core.casal.fit.tables import BIOMASS, DEPLETION, DIAGNOSTICS, FitFacts
-from core.evaluation.advice.headline import advice_sentence, precaution_sentence
-from core.evaluation.digest import stock_digest
-from core.evaluation.retrospective import USUAL_RHO
 
 RECENT_LEVEL = Limits(warn_below=0.75, warn_above=1 / 0.75)
 FAR_FROM_PUBLISHED = 0.2

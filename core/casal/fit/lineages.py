@@ -11,17 +11,17 @@ from core.casal.fit.directions import Directions, read_directions
 from core.casal.fit.settings import USUAL_TARGET
 from core.casal.fit.tables import Judged
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, total
-from core.casal.model.description import Conditions, Values
 from core.casal.model.fitting.fit import RESTORED, Fit
 from core.casal.model.fitting.surface import batches
-from core.casal.model.future import CATCH, Future
-from core.casal.model.history import History, fisheries_of, run
 from core.casal.model.observations import Index
-from core.casal.model.probing import Lineage, Probe, lineages_of
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.renewal import deviation_of, following, persistence_of
-from core.casal.model.varying import ByYear
+from core.population.age.arithmetic import Array, total
+from core.population.age.description import Conditions, Values
+from core.population.age.future import CATCH, Future
+from core.population.age.history import History, fisheries_of, run
+from core.population.age.probing import Lineage, Probe, lineages_of
+from core.population.age.recruitment import Recruitment
+from core.population.age.renewal import deviation_of, following, persistence_of
+from core.population.age.varying import ByYear
 
 DRAWS = 500
 MOST_STOCKS = 6

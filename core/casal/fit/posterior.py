@@ -17,8 +17,6 @@ from core.casal.fit.lineages import DRAWS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import POSTERIOR
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.fitting.surface import Surface, batches
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
@@ -27,6 +25,8 @@ from core.inference.laplace import approximate
 from core.inference.mcmc import sample
 from core.inference.optimise import minimise
 from core.inference.problem import Problem
+from core.population.age.arithmetic import Array
+from core.population.age.description import Conditions
 
 CHAINS = 4
 FIRMNESSES = (30, 100, 300, 1e3, 1e4, 1e5)

@@ -10,12 +10,12 @@ from core.base.errors import InputError
 from core.base.progress import Progress, part_of
 from core.base.words import count, listing, number
 from core.casal.fit.tables import PROFILE
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Target
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.fitting.search import FIRM
 from core.casal.model.fitting.surface import Surface
 from core.inference.profile import profile
+from core.population.age.arithmetic import Array
+from core.population.age.description import Target
 
 STEPS = 7
 DEVIATIONS = 3.5

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from core.assessment.advice.run import check_advice_year
 from core.base.account import Account, Reading
 from core.base.errors import InputError
 from core.base.source import Source
@@ -20,7 +21,6 @@ from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.reading import assign_roles, read_with_account
 from core.casal.formats.ices.stock import Stock
-from core.evaluation.advice.run import check_advice_year
 
 MAX_PUBLISHED = 3
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from core.assessment.retrospective import USUAL_RHO, Retrospective
 from core.base.checks import Check, Criterion
 from core.base.words import count, percent
 from core.casal.fit.stock.tables import RETROSPECTIVE
 from core.casal.fit.tables import PEELS
-from core.evaluation.retrospective import USUAL_RHO, Retrospective
 
 REVISIONS = Criterion(
     "Retrospective", "Look for a change in catch reporting, a survey or natural mortality.", USUAL_RHO

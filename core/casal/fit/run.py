@@ -18,7 +18,7 @@ from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
 from core.casal.fit.weights import weight_checks, weight_tables
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Fit, evaluate_model, fit_model
-from core.casal.model.recruitment import Recruitment
+from core.population.age.recruitment import Recruitment
 
 
 def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress) -> Result:

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from core.assessment.advice.settings import AdviceSettings
 from core.base.settings import RUNNING, setting
-from core.evaluation.advice.settings import AdviceSettings
 
 CASAL2 = "Casal2 models"
 ICES = "ICES files"

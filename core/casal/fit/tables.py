@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from core.assessment.advice.tables import ADVICE_TABLES
 from core.base.schema import Facts, Schema
 from core.casal.fit.stock import tables as of_stocks
-from core.evaluation.advice.tables import ADVICE_TABLES
 
 ESTIMATES = Schema("estimates", "parameter estimate lower upper status")
 OBJECTIVE = Schema("objective", "component value")

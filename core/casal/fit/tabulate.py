@@ -9,21 +9,21 @@ import pandas as pd
 from core.base.schema import Schema
 from core.casal.fit import tables
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, ratio, stack
-from core.casal.model.description import Stock
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.fitting.surface import batches
-from core.casal.model.history import fisheries_of
-from core.casal.model.lengths import ByLength
 from core.casal.model.measured import LengthFrequency, Recaptures
-from core.casal.model.mortality import exploitation
 from core.casal.model.objective import Evaluation
 from core.casal.model.observations import AgeFrequency, AgeShare, Index, Observation
-from core.casal.model.phases import Given, Start
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.selectivity import constant, double_exponential
-from core.casal.model.year import Quantity
 from core.inference.intervals import from_draws, lognormal
+from core.population.age.arithmetic import Array, ratio, stack
+from core.population.age.description import Stock
+from core.population.age.history import fisheries_of
+from core.population.age.lengths import ByLength
+from core.population.age.mortality import exploitation
+from core.population.age.phases import Given, Start
+from core.population.age.recruitment import Recruitment
+from core.population.age.selectivity import constant, double_exponential
+from core.population.age.year import Quantity
 
 WHOLE_STOCK = "Whole stock"
 KINDS: dict[type, tables.Kind] = {

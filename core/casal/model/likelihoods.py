@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln
 
-from core.casal.model.arithmetic import Array, guard
-from core.casal.model.description import Conditions, Parameter
+from core.population.age.arithmetic import Array, guard
+from core.population.age.description import Conditions, Parameter
 
 Likelihood = Literal["normal", "lognormal", "multinomial", "binomial"]
 COUNTED = ("multinomial", "binomial")

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, ratio, stack
-from core.casal.model.description import Parameter
-from core.casal.model.history import History
-from core.casal.model.lengths import Ruler
 from core.casal.model.likelihoods import Sample
 from core.casal.model.observations import Caught, shares_of_year
-from core.casal.model.year import Snapshot, Year
+from core.population.age.arithmetic import Array, ratio, stack
+from core.population.age.description import Parameter
+from core.population.age.history import History
+from core.population.age.lengths import Ruler
+from core.population.age.year import Snapshot, Year
 
 
 @dataclass(frozen=True)

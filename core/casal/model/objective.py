@@ -7,16 +7,16 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.model.arithmetic import Array, guard, ratio
-from core.casal.model.description import Conditions, Parameter, Stock, Target, Values
-from core.casal.model.history import History, run
 from core.casal.model.likelihoods import Sample, Score
-from core.casal.model.mortality import Fishery
 from core.casal.model.observations import Caught, Index, Observation
 from core.casal.model.priors import Estimate, Prior
-from core.casal.model.tagging import Tagging
 from core.casal.model.transformations import Transformation, restore
-from core.casal.model.year import Year
+from core.population.age.arithmetic import Array, guard, ratio
+from core.population.age.description import Conditions, Parameter, Stock, Target, Values
+from core.population.age.history import History, run
+from core.population.age.mortality import Fishery
+from core.population.age.tagging import Tagging
+from core.population.age.year import Year
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr
 
-from core.casal.model.arithmetic import Array, guard, mixed, ratio, stack, total
-from core.casal.model.description import Conditions, Parameter
-from core.casal.model.history import History
 from core.casal.model.likelihoods import Sample
-from core.casal.model.mortality import Fishery
 from core.casal.model.priors import Prior
-from core.casal.model.transition import Transition
-from core.casal.model.year import Snapshot, Year
+from core.population.age.arithmetic import Array, guard, mixed, ratio, stack, total
+from core.population.age.description import Conditions, Parameter
+from core.population.age.history import History
+from core.population.age.mortality import Fishery
+from core.population.age.transition import Transition
+from core.population.age.year import Snapshot, Year
 
 
 class Observation(Protocol):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import gammaln
 
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions, Target
 from core.casal.model.likelihoods import Score
+from core.population.age.arithmetic import Array
+from core.population.age.description import Conditions, Target
 
 ON_LOG_SCALE = ("uniform_log", "lognormal", "normal_log")
 ON_VECTORS = ("vector_average", "vector_smoothing", "element_difference")

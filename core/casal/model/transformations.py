@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, stack
-from core.casal.model.description import Conditions, Parameter, Target
+from core.population.age.arithmetic import Array, stack
+from core.population.age.description import Conditions, Parameter, Target
 
 
 class Rule(NamedTuple):

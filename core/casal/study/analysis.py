@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
+from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -69,6 +70,10 @@ ANALYSIS = Analysis(
     title="Assessment simulation lab",
     summary="Simulates a fishery, assesses it, and shows whether the true recruitment comes back. "
     "Give a Casal2 model or a stock's ICES files to make their fit the truth.",
+    kind="research",
+    disclosure=Disclosure(
+        tables=(Shown("summary", "Recovery of the truth", "scenario bias coverage failed"),), words="all"
+    ),
     settings=StudySettings,
     files="optional",
     collect=collect,

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
-from core.casal.model.selectivity import double_normal, knife_edge
+from core.population.age.arithmetic import Array
+from core.population.age.selectivity import double_normal, knife_edge
 
 Shape = Literal["flat", "logistic", "knife_edge", "dome"]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.model.simple import SimpleStock, before_recruits, beverton_holt
-from core.casal.model.year import State
 from core.casal.study.gear import first_selected
+from core.population.age.simple import SimpleStock, before_recruits, beverton_holt
+from core.population.age.year import State
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001

@@ -1,6 +1,7 @@
 """The `moult` analysis: when animals moult, and what a closed season protects."""
 
 from core.base.analysis import Analysis
+from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -22,11 +23,30 @@ def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:
     return run_study(tags, settings, progress)
 
 
+def _has_landings(result: Result) -> bool:
+    """Tag records hold no totals, but landings beside them do."""
+    options = result.tables.get("options")
+    return (
+        options is not None
+        and "catch_displaced" in options
+        and bool(options["catch_displaced"].notna().any())
+    )
+
+
 ANALYSIS = Analysis(
     name="moult",
     title="Moult timing",
     summary="When lobsters or crabs moult, from tag-recapture records, and how many a closed season "
     "protects.",
+    kind="closure",
+    disclosure=Disclosure(
+        tables=(
+            Shown("closure", "The share protected", "location sex measure estimate lower upper chance"),
+            Shown("options", "The options", "option location sex measure estimate lower upper chance"),
+            Shown("monthly", "The chance of moulting", "location sex month estimate lower upper identified"),
+        ),
+        holds_totals=_has_landings,
+    ),
     settings=MoultSettings,
     files="required",
     read=read_tags,

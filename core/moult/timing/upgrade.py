@@ -21,6 +21,8 @@ FORMAT_1_MODEL = {
 
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
     """The settings name the model that was fitted. The rest that views need follows from the hazards."""
+    if stored_format > 1:
+        return result, settings
     moults = [Moults.from_hazard(hazard) for hazard in result.arrays["hazard"]]
     arrays = {name: np.array([getattr(own, name) for own in moults]) for name in ("rate", "season", "slope")}
     facts = {**result.facts, "groups": [GroupFacts().stored() for _ in moults]}

@@ -25,6 +25,7 @@ ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
     name="moult validate",
     title="Moult validation",
     summary="Simulate tagging under a moult season of your choice, and see how well the model recovers it.",
+    kind="research",
     settings=ValidationSettings,
     files="none",
     read=lambda sources, settings: Reading(None),

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from core.assessment.loop.scores import best
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, chance, count, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
-from core.evaluation.loop.scores import best
 from core.rules.headline import in_words, tuned_of
 from core.rules.tables import PERFORMANCE, RIBBONS, TUNING, RulesFacts
 

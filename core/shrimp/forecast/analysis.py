@@ -3,8 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from core.base.account import Reading
 from core.base.analysis import Analysis, Values
+from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -66,6 +69,8 @@ def until(surveys: "Surveys", year: int) -> "Surveys":
 
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
     """Format 1 knew only one way to weigh the blend, and reruns by it."""
+    if stored_format > 1:
+        return result, settings
     return result, {"weights": "record", **settings}
 
 
@@ -74,10 +79,22 @@ def _only_for(parts: str, build: Callable[[Result], list[Item]]) -> Callable[[Re
     return lambda result: build(result) if ForecastFacts.of(result).parts == parts else []
 
 
+def _to_come(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["year"] > table.dropna(subset="observed")["year"].max()]
+
+
 ANALYSIS = Analysis(
     name="shrimp forecast",
     title="Abundance forecast",
     summary="Forecast each zone's survey index up to three years ahead, beside a record of past accuracy.",
+    kind="forecast",
+    disclosure=Disclosure(
+        tables=(
+            Shown("forecasts", "The forecast", "species zone year season estimate lower upper", _to_come),
+            Shown("skill", "The record of past forecasts", "species zone model rmse coverage"),
+        ),
+        words="none",  # its change on the last survey would give that survey away
+    ),
     settings=ForecastSettings,
     files="required",
     read=read,

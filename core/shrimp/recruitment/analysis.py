@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
+from core.base.disclosure import Disclosure
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -59,6 +60,8 @@ ANALYSIS = Analysis(
     name="shrimp recruitment",
     title="Recruitment models compared",
     summary="Test whether GP-EDM predicts recruits better than the Ricker, Beverton-Holt and Schnute curves.",
+    kind="research",
+    disclosure=Disclosure(words="all"),
     settings=RecruitmentSettings,
     files="required",
     read=read,

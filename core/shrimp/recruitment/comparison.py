@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from core.population.stock_recruit import beverton_holt, regression, ricker, schnute
 from core.shrimp.model import gp
-from core.shrimp.model.recruitment import beverton_holt, regression, ricker, schnute
 from core.shrimp.recruitment import names
 
 LEAST_YEARS = 10

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.tables import PAST_CATCHES, AdviceFacts
+from core.assessment.stock import Stock
 from core.base.result import Result
 from core.base.source import Source
-from core.evaluation.advice.tables import PAST_CATCHES, AdviceFacts
-from core.evaluation.projection import Year
-from core.evaluation.stock import Stock
+from core.population.projection import Year
 from core.shrimp.status import data
 from core.shrimp.status.population import FittedStock, population_of
 from core.shrimp.status.settings import StatusSettings

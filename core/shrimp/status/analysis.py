@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from core.assessment.advice.glossary import ADVICE_TERMS
+from core.assessment.disclosure import DISCLOSURE
 from core.base.account import Reading
 from core.base.analysis import Analysis
 from core.base.presentation import Download
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.evaluation.advice.glossary import ADVICE_TERMS
 from core.shrimp.reading import ROLES, read_series
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status.advice import stocks
@@ -66,6 +67,8 @@ ANALYSIS = Analysis(
     name="shrimp status",
     title="Stock status",
     summary="MSY, and whether the stock is overfished or undergoing overfishing, from an index and catches.",
+    kind="catch",
+    disclosure=DISCLOSURE,
     settings=StatusSettings,
     files="required",
     read=read,

@@ -1,12 +1,12 @@
 """The answer in a few sentences, and its key numbers. An unreliable MSY is never stated as fact."""
 
+from core.assessment.advice.headline import advice_numbers, advice_sentence
+from core.assessment.digest import stock_digest
+from core.assessment.status_figures import ratio
 from core.base.digest import Digest
 from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import capital, chance, interval, listing, number, percent
-from core.evaluation.advice.headline import advice_numbers, advice_sentence
-from core.evaluation.digest import stock_digest
-from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, ALL

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from core.base.result import Result
-from core.evaluation.projection import Year
-from core.shrimp.model.production import Dynamics
+from core.population.production import Dynamics
+from core.population.projection import Year
 from core.shrimp.status.tables import ALL, StatusFacts
 
 Array = np.ndarray
@@ -18,7 +18,7 @@ STATE, DYNAMICS = slice(4, 8), slice(8, None)
 
 @dataclass(frozen=True, eq=False)
 class FittedStock:
-    """A `core.evaluation.projection.Population` of one or more zones. Biomass is at the start of the year.
+    """A `core.population.projection.Population` of one or more zones. Biomass is at the start of the year.
 
     `numbers` is draws by zones by the columns above. The rate is the catch over the biomass. Zones share a
     catch so that each is fished at the same multiple of its own FMSY.

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from core.assessment.hindcast import Hindcast, hindcast
+from core.assessment.peels import Peel, peel
+from core.assessment.residuals import runs_test
+from core.assessment.retrospective import Retrospective, retrospective
 from core.base.progress import Progress, part_of, silent
-from core.evaluation.hindcast import Hindcast, hindcast
-from core.evaluation.peels import Peel, peel
-from core.evaluation.residuals import runs_test
-from core.evaluation.retrospective import Retrospective, retrospective
 from core.inference.intervals import ENDS, from_draws, lognormal
 from core.shrimp.status import criteria
 from core.shrimp.status.averaged.fitting import Draws, Fit, fit_stock

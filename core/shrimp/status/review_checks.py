@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.assessment.retrospective import SHORT_LIVED_RHO, USUAL_RHO
 from core.base.checks import Check
 from core.base.words import count, listing, number, percent
-from core.evaluation.retrospective import SHORT_LIVED_RHO, USUAL_RHO
 from core.shrimp.status import criteria
 from core.shrimp.status.estimate import Estimate
 from core.shrimp.status.review import Review

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.run import check_advice_year, with_advice
 from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.words import listing
-from core.evaluation.advice.run import check_advice_year, with_advice
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.species import species_title
 from core.shrimp.status import criteria, tabulate

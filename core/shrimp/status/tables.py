@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from core.assessment.advice.tables import ADVICE_TABLES
 from core.base import words
 from core.base.schema import Facts, Schema
 from core.base.words import listing
-from core.evaluation.advice.tables import ADVICE_TABLES
 
 ALL = "all"
 LONGEST_NAME = 40

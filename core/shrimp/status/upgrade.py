@@ -9,6 +9,8 @@ from core.shrimp.status.tables import ALL, REFERENCE_POINTS, SENSITIVITY, STATUS
 
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
     """Format 1 kept some facts only inside names and sentences."""
+    if stored_format > 1:
+        return result, settings
     facts, tables = StatusFacts.of(result), dict(result.tables)
     facts = facts.model_copy(update={"stocks": tuple(_completed(entry, result) for entry in facts.stocks)})
     if len(table := SENSITIVITY.of(result)):

@@ -30,6 +30,7 @@ ANALYSIS = Analysis(
     name="shrimp validate",
     title="Shrimp status validation",
     summary="How often the default status method is right, on simulated stocks whose truth is known.",
+    kind="research",
     settings=ValidationSettings,
     files="none",
     read=read,

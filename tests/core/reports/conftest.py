@@ -56,6 +56,7 @@ def make_run(monkeypatch):
     def make(items=None, *, place="North", failed=False, published=False, keys=1, **fields):
         name = f"trial {len(analyses)}"
         analyses[name] = Analysis(
+            kind="research",
             tables=(),
             name=name,
             title="Moult timing",

@@ -12,13 +12,13 @@ import pytest
 
 from core.base.words import number
 from core.charts.spec import Figure
-from core.registry import MODULES
+from core.registry import MODULES, analysis_named
 from core.reports import build_report
 from core.reports.content import advice_of, wording_of
 from core.runs import disk
 from core.runs.desk import Desk
 from core.runs.examples import example_id, example_run
-from core.runs.withholding import SHOWN, analysis_of, has_totals
+from core.runs.withholding import analysis_of, has_totals
 
 
 def planted(name):
@@ -115,7 +115,7 @@ def test_every_analysis_is_withheld_whole_or_has_no_totals(library, name):
     assert (
         not run.result.arrays
         and set(run.result.facts) == {"withheld"}
-        and set(run.result.tables) <= set(SHOWN[name])
+        and set(run.result.tables) <= {shown.table for shown in analysis_named(name).disclosure.tables}
     )
     assert not analysis.what_ifs(run.result) and not analysis.downloads(run.result)
     (listed,) = Desk(library.home, lambda: False).runs()

@@ -5,17 +5,17 @@ from typing import Self
 
 import numpy as np
 
+from core.assessment.stock import Stock
 from core.casal.fit.assessed import Assessed, Reference
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import FittedSurvey, fit_stock
 from core.casal.fit.stock.model import Layout
-from core.casal.fit.stock.population import Start, StockPopulation, spawning_parts
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices import stock as files
-from core.casal.model.mortality import Rate
-from core.evaluation.projection import Year
-from core.evaluation.stock import Stock
+from core.population.age.catch_at_age import Start, StockPopulation, spawning_parts
+from core.population.age.mortality import Rate
+from core.population.projection import Year
 
 DRAWS = 200
 STILL_RUNNING = 3

@@ -7,13 +7,13 @@ from core.base.checks import Criterion
 from core.casal.fit.assessed import Assessed, year_class_words
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
-from core.casal.fit.stock.population import LUCKS, StockPopulation, spawning_parts
 from core.casal.fit.stock.relation import fit_relation
 from core.casal.fit.tables import Judged
-from core.casal.model.arithmetic import Array
-from core.casal.model.equilibrium import per_recruit
-from core.casal.model.renewal import deviation_of, following
 from core.inference.intervals import Z90, Interval
+from core.population.age.arithmetic import Array
+from core.population.age.catch_at_age import LUCKS, StockPopulation, spawning_parts
+from core.population.age.equilibrium import per_recruit
+from core.population.age.renewal import deviation_of, following
 
 DRAWS = 1000
 SERIES = "SSB"

@@ -9,9 +9,9 @@ from core.base.errors import InputError
 from core.base.progress import Progress, silent
 from core.casal.fit.stock.estimation import Mode, find_mode
 from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series, fished
-from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.stock import Stock
 from core.inference.intervals import Interval, lognormal
+from core.population.age.catch_at_age import spawning_parts
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.casal.fit.stock.chain import Equations
-from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.stock import Stock
-from core.casal.model.mortality import Rate
-from core.casal.model.simple import NO_RECRUITS, Season, SimpleStock
-from core.casal.model.year import State
+from core.population.age.catch_at_age import spawning_parts
+from core.population.age.mortality import Rate
+from core.population.age.simple import NO_RECRUITS, Season, SimpleStock
+from core.population.age.year import State
 
 CATCH = "Catch"
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
-from core.casal.model.renewal import persistence_of
-from core.evaluation.reference_points import StockRecruit
 from core.inference.intervals import Z90
+from core.population.age.arithmetic import Array
+from core.population.age.renewal import persistence_of
+from core.population.reference_points import StockRecruit
 
 FEWEST_YEARS = 15
 KNEES = 200

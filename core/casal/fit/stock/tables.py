@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from core.assessment.peels import Peel
+from core.assessment.retrospective import retrospective
 from core.base.schema import Schema
-from core.evaluation.peels import Peel
-from core.evaluation.retrospective import retrospective
 
 AT_AGE = Schema("at_age", "year age estimate lower upper f")
 RETROSPECTIVE = Schema("retrospective", "peel year estimate")

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.assessment.peels import Peel, peel
+from core.assessment.retrospective import Retrospective, retrospective
 from core.base.progress import Progress
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock
 from core.casal.fit.stock.model import VAGUE
-from core.casal.fit.stock.population import spawning_parts
 from core.casal.formats.ices.reading import MIN_YEARS
 from core.casal.formats.ices.stock import Stock
-from core.evaluation.peels import Peel, peel
-from core.evaluation.retrospective import Retrospective, retrospective
 from core.inference.intervals import Interval, lognormal
+from core.population.age.catch_at_age import spawning_parts
 
 
 def main_ages(fit: FittedStock) -> tuple[int, int]:

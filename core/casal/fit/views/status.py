@@ -6,6 +6,10 @@ from functools import partial
 
 import pandas as pd
 
+from core.assessment.advice.headline import advice_numbers
+from core.assessment.advice.views import RERUN_NEEDED, advice_items, projection_items, titled
+from core.assessment.advice.what_if import advice_what_ifs
+from core.assessment.status_figures import kobe, ratio, trends
 from core.base.presentation import Item, KeyNumber, Note, Table, WhatIf
 from core.base.result import Result
 from core.base.words import MISSING, chance, interval, number, percent
@@ -14,10 +18,6 @@ from core.casal.fit.headline import verdict
 from core.casal.fit.tables import STOCK_RECRUIT
 from core.casal.fit.views.common import labels_of
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
-from core.evaluation.advice.headline import advice_numbers
-from core.evaluation.advice.views import RERUN_NEEDED, advice_items, projection_items, titled
-from core.evaluation.advice.what_if import advice_what_ifs
-from core.evaluation.status_figures import kobe, ratio, trends
 
 RATES = {"fmsy": "FMSY", "f01": "F0.1", "f40": "F40", "f35": "F35", "fmax": "Fmax"}
 RECENT_CLASSES = 10

@@ -10,12 +10,12 @@ from core.casal.formats.csl2.categories import Categories
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.parameters import Parameters
 from core.casal.formats.csl2.version import Version
-from core.casal.model.description import Parameter, Target, Varying
-from core.casal.model.growth import LengthAtAge
-from core.casal.model.lengths import ByLength
 from core.casal.model.objective import CatchPenalty, TagPenalty
-from core.casal.model.selectivity import Selectivity
-from core.casal.model.year import Quantity
+from core.population.age.description import Parameter, Target, Varying
+from core.population.age.growth import LengthAtAge
+from core.population.age.lengths import ByLength
+from core.population.age.selectivity import Selectivity
+from core.population.age.year import Quantity
 
 MAX_AGE = 300
 MAX_YEARS = 1_000

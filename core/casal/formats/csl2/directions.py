@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from core.base.errors import InputError
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.context import Context
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter
+from core.population.age.arithmetic import Array
+from core.population.age.description import Parameter
 
 _CHAIN = ("length", "keep", "burn_in")
 _SETTINGS = ("values", "multiplier", "mean", "sigma", "start_year", "final_year")

@@ -7,9 +7,9 @@ import numpy as np
 from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block
 from core.casal.formats.csl2.context import GRAMS, Context
 from core.casal.formats.csl2.length_table import read_length_table
-from core.casal.model import growth
-from core.casal.model.growth import GrowthCurve, LengthAtAge, LengthWeight
-from core.casal.model.lengths import Bins, Ruler
+from core.population.age import growth
+from core.population.age.growth import GrowthCurve, LengthAtAge, LengthWeight
+from core.population.age.lengths import Bins, Ruler
 
 MAX_BINS = 500
 

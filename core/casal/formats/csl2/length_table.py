@@ -7,10 +7,10 @@ import numpy as np
 from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, numbers_in, whole_numbers_in
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.shorthand import expand
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter
-from core.casal.model.growth import MeasuredLengths
-from core.casal.model.varying import ByYear
+from core.population.age.arithmetic import Array
+from core.population.age.description import Parameter
+from core.population.age.growth import MeasuredLengths
+from core.population.age.varying import ByYear
 
 
 def read_length_table(block: Block, context: Context, year_gone: Array) -> MeasuredLengths:

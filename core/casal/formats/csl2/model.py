@@ -26,16 +26,16 @@ from core.casal.formats.csl2.transformations import read_transformations
 from core.casal.formats.csl2.varying import read_varying
 from core.casal.formats.csl2.version import version_of
 from core.casal.formats.csl2.vocabulary import NOT_RUN
-from core.casal.model.ageing import Ageing
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter, Stock
-from core.casal.model.history import process_runs
-from core.casal.model.lengths import ByLength
 from core.casal.model.objective import Model
-from core.casal.model.phases import reached_by
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.selectivity import Selectivity, all_values
-from core.casal.model.year import Process, Quantity
+from core.population.age.ageing import Ageing
+from core.population.age.arithmetic import Array
+from core.population.age.description import Parameter, Stock
+from core.population.age.history import process_runs
+from core.population.age.lengths import ByLength
+from core.population.age.phases import reached_by
+from core.population.age.recruitment import Recruitment
+from core.population.age.selectivity import Selectivity, all_values
+from core.population.age.year import Process, Quantity
 
 MAX_PROCESS_RUNS = 60_000
 

@@ -20,9 +20,9 @@ from core.casal.formats.csl2.includes import Line, Place
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
 from core.casal.formats.csl2.shorthand import cells_of, expand
 from core.casal.formats.csl2.vocabulary import METHOD_COLUMNS
-from core.casal.model.description import Parameter, Selection
-from core.casal.model.mortality import Fishery, Mortality, Natural
 from core.casal.model.objective import CatchPenalty
+from core.population.age.description import Parameter, Selection
+from core.population.age.mortality import Fishery, Mortality, Natural
 
 Method = tuple[Fishery, Block | None]
 """A fishery and its @penalty."""

@@ -8,12 +8,12 @@ from core.casal.formats.csl2.growth import follows_casal, read_ruler
 from core.casal.formats.csl2.mortality import penalty_terms, read_natural
 from core.casal.formats.csl2.samples import by_year
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter, Selection, Target
 from core.casal.model.objective import TagPenalty
-from core.casal.model.tagging import Tagging, TagLoss
-from core.casal.model.transition import Transition
-from core.casal.model.varying import ByYear
+from core.population.age.arithmetic import Array
+from core.population.age.description import Parameter, Selection, Target
+from core.population.age.tagging import Tagging, TagLoss
+from core.population.age.transition import Transition
+from core.population.age.varying import ByYear
 
 
 def read_transition(block: Block, context: Context) -> dict[int, Transition]:

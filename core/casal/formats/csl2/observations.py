@@ -12,7 +12,6 @@ from core.casal.formats.csl2.growth import read_ruler
 from core.casal.formats.csl2.selectivity import read_snapshot
 from core.casal.formats.csl2.shorthand import expand
 from core.casal.model.measured import LengthFrequency, Measured, Recaptures
-from core.casal.model.mortality import Mortality
 from core.casal.model.observations import (
     AgeFrequency,
     AgeingError,
@@ -24,8 +23,9 @@ from core.casal.model.observations import (
     NormalAgeingError,
     Observation,
 )
-from core.casal.model.transition import Transition
-from core.casal.model.year import Process, Snapshot
+from core.population.age.mortality import Mortality
+from core.population.age.transition import Transition
+from core.population.age.year import Process, Snapshot
 
 Processes = Mapping[Block, Mapping[int, Process]]
 """Each @process in the time steps that run it."""

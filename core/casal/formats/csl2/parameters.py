@@ -9,8 +9,8 @@ from core.base.words import listing
 from core.casal.formats.csl2.block import ANY, Block, Limits
 from core.casal.formats.csl2.includes import Place
 from core.casal.formats.csl2.shorthand import expand
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions, Parameter, Target
+from core.population.age.arithmetic import Array
+from core.population.age.description import Conditions, Parameter, Target
 
 ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, Block, Limits
 from core.casal.formats.csl2.context import Context
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Target
 from core.casal.model.observations import Index, Observation
 from core.casal.model.priors import ON_LOG_SCALE, ON_VECTORS, Estimate, Prior
 from core.casal.model.transformations import Simplex, Transformation
+from core.population.age.arithmetic import Array
+from core.population.age.description import Target
 
 MAX_ESTIMATES = 500
 

@@ -5,11 +5,11 @@ import numpy as np
 from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
 from core.casal.formats.csl2.context import MAX_AGE, Context
 from core.casal.formats.csl2.cycle import in_mortality
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Parameter
 from core.casal.model.objective import Model
-from core.casal.model.recruitment import BevertonHolt, Recruitment, Ricker
-from core.casal.model.varying import ByYear
+from core.population.age.arithmetic import Array
+from core.population.age.description import Parameter
+from core.population.age.recruitment import BevertonHolt, Recruitment, Ricker
+from core.population.age.varying import ByYear
 
 
 def read_recruitment(block: Block, context: Context) -> Recruitment:

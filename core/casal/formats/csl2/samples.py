@@ -9,9 +9,9 @@ from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, Block, numbers
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.shorthand import expand
 from core.casal.formats.csl2.vocabulary import LIKELIHOODS
-from core.casal.model.arithmetic import Array, ratio
-from core.casal.model.description import Parameter
 from core.casal.model.likelihoods import COUNTED, Likelihood, Sample
+from core.population.age.arithmetic import Array, ratio
+from core.population.age.description import Parameter
 
 USUAL_ROUNDING = 0.02
 

@@ -5,12 +5,12 @@ from functools import partial
 
 from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
 from core.casal.formats.csl2.context import MAX_AGE, Context
-from core.casal.model import selectivity
-from core.casal.model.description import Curve, Parameter, Selection
-from core.casal.model.lengths import ByLength
-from core.casal.model.selectivity import Selectivity
-from core.casal.model.varying import ByYear
-from core.casal.model.year import Snapshot
+from core.population.age import selectivity
+from core.population.age.description import Curve, Parameter, Selection
+from core.population.age.lengths import ByLength
+from core.population.age.selectivity import Selectivity
+from core.population.age.varying import ByYear
+from core.population.age.year import Snapshot
 
 MAX_INTERVALS = 100
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from core.casal.formats.csl2.block import ANY, POSITIVE, SHARE, Block
 from core.casal.formats.csl2.context import Context
-from core.casal.model.description import Parameter, Target
 from core.casal.model.transformations import RULES, Logistic, Simplex, Transformation, stick_breaks
+from core.population.age.description import Parameter, Target
 
 MAX_TARGETS = 1_000
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from core.casal.formats.csl2.block import ANY, Block
 from core.casal.formats.csl2.context import Context
-from core.casal.model.description import Parameter, Target
-from core.casal.model.varying import Change, Changing
+from core.population.age.description import Parameter, Target
+from core.population.age.varying import Change, Changing
 
 
 def read_varying(context: Context) -> list[Changing]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.model.arithmetic import Array, join
-from core.casal.model.description import Conditions, Target
 from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Outputs, Surface
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
 from core.inference.intervals import lognormal, normal
+from core.population.age.arithmetic import Array, join
+from core.population.age.description import Conditions, Target
 
 CONVERGED_WITHIN = 1e-3
 RESTORED = "transformed"

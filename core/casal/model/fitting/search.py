@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.base.progress import Progress, part_of
-from core.casal.model.arithmetic import Array
 from core.casal.model.fitting.surface import Surface
 from core.inference.laplace import Laplace, approximate
 from core.inference.optimise import Optimum, minimise, polish
 from core.inference.problem import Problem
+from core.population.age.arithmetic import Array
 
 SCAN_POINTS = 41
 JITTER = 0.3

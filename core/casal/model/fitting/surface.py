@@ -6,11 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, join, placed
-from core.casal.model.description import Parameter, Stock, Values
 from core.casal.model.objective import Evaluation, Model
-from core.casal.model.recruitment import Recruitment
 from core.inference.problem import Problem
+from core.population.age.arithmetic import Array, join, placed
+from core.population.age.description import Parameter, Stock, Values
+from core.population.age.recruitment import Recruitment
 
 Outputs = Callable[[Evaluation], Iterable[Array]]
 WORKING: Outputs = attrgetter("working")

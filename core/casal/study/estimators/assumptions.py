@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.model.simple import SimpleStock
 from core.casal.study.gear import Shape
 from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, Fishery
+from core.population.age.simple import SimpleStock
 
 Model = Literal["age_structured", "delay_difference", "survival"]
 Start = Literal["unfished", "known", "estimated"]

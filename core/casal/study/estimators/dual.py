@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from core.casal.model.arithmetic import Array, plain
+from core.population.age.arithmetic import Array, plain
 
 
 class Dual(NDArrayOperatorsMixin):

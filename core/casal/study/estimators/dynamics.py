@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, plain, stack
-from core.casal.model.equilibrium import per_recruit
-from core.casal.model.simple import Season, SimpleStock, before_recruits
-from core.casal.model.year import State
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import Parameters
 from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
+from core.population.age.arithmetic import Array, plain, stack
+from core.population.age.equilibrium import per_recruit
+from core.population.age.simple import Season, SimpleStock, before_recruits
+from core.population.age.year import State
 
 
 class Trajectory(NamedTuple):

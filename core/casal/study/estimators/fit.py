@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dynamics import first_older, trajectory
 from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
@@ -13,6 +12,7 @@ from core.casal.study.estimators.survival import fit_survival
 from core.casal.study.simulator import Data
 from core.inference.intervals import lognormal
 from core.inference.trust_region import covariance
+from core.population.age.arithmetic import Array
 
 UNTAKEN = 0.05  # the share of all the catch that a fit may leave in the sea before it counts as failed
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, never, plain, total
 from core.casal.study.estimators.dynamics import Trajectory, trajectory
 from core.casal.study.estimators.parameters import Parameters
 from core.casal.study.simulator import Data
+from core.population.age.arithmetic import Array, never, plain, total
 
 SMALLEST = 1e-30
 SMALLEST_SHARE = 1e-11

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.gear import selectivity_at
+from core.population.age.arithmetic import Array
 
 Block = Literal[
     "recruitment",

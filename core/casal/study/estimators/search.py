@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, total
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dual import Dual
 from core.casal.study.estimators.parameters import Parameters
 from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, Guess, starting_box
 from core.casal.study.simulator import Data
 from core.inference.trust_region import Minimum, Score, minimise
+from core.population.age.arithmetic import Array, total
 
 Model = Callable[[Parameters, Data], Sequence[Array]]
 

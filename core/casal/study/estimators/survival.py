@@ -8,9 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, plain
-from core.casal.model.simple import SimpleStock, before_recruits
-from core.casal.model.year import State
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dynamics import scan
 from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
@@ -20,6 +17,9 @@ from core.casal.study.estimators.search import best_minimum, sloped
 from core.casal.study.simulator import Data
 from core.inference.intervals import Interval, lognormal
 from core.inference.trust_region import Minimum, covariance
+from core.population.age.arithmetic import Array, plain
+from core.population.age.simple import SimpleStock, before_recruits
+from core.population.age.year import State
 
 
 def fit_survival(assumed: Assumptions, data: Data) -> Estimate:

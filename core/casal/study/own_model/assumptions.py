@@ -10,20 +10,20 @@ from core.base.source import Source
 from core.base.words import listing
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.model import Casal2Model, read_model
-from core.casal.model.arithmetic import Array
-from core.casal.model.description import Conditions, Curve, Parameter, Stock
 from core.casal.model.fitting.surface import Surface
-from core.casal.model.history import fisheries_of
-from core.casal.model.lengths import ByLength
-from core.casal.model.mortality import Mortality, Natural
 from core.casal.model.objective import Evaluation
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.selectivity import Selectivity
 from core.casal.study.describe import AS_WRITTEN, CHANGED, choice_words
 from core.casal.study.gear import selectivity_at
 from core.casal.study.idle import flag
 from core.casal.study.settings import StudySettings
 from core.casal.study.sweep import sweep_points
+from core.population.age.arithmetic import Array
+from core.population.age.description import Conditions, Curve, Parameter, Stock
+from core.population.age.history import fisheries_of
+from core.population.age.lengths import ByLength
+from core.population.age.mortality import Mortality, Natural
+from core.population.age.recruitment import Recruitment
+from core.population.age.selectivity import Selectivity
 
 ASSUMED = ("assumed_mortality", "assumed_steepness", "assumed_selectivity", "assumed_selectivity_age")
 

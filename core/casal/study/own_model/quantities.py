@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.arithmetic import Array, stack, total
 from core.casal.model.fitting.fit import Fit
 from core.casal.model.objective import Evaluation
-from core.casal.model.phases import Given
-from core.casal.model.recruitment import Recruitment
-from core.casal.model.varying import ByYear
 from core.casal.study.describe import B0, STATUS
+from core.population.age.arithmetic import Array, stack, total
+from core.population.age.phases import Given
+from core.population.age.recruitment import Recruitment
+from core.population.age.varying import ByYear
 
 
 @dataclass(frozen=True, eq=False)

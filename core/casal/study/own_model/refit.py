@@ -9,8 +9,6 @@ from core.base.errors import InputError
 from core.base.progress import silent
 from core.base.source import Source
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.arithmetic import Array, join, ratio
-from core.casal.model.description import Conditions
 from core.casal.model.fitting.fit import CONVERGED_WITHIN
 from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Surface
@@ -18,6 +16,8 @@ from core.casal.model.objective import Evaluation
 from core.casal.study.estimators.estimate import WIDEST, Cause
 from core.casal.study.own_model.assumptions import Design, changed_model
 from core.casal.study.own_model.quantities import Scored
+from core.population.age.arithmetic import Array, join, ratio
+from core.population.age.description import Conditions
 
 MOST_UNTAKEN = 0.05
 

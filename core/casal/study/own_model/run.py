@@ -9,7 +9,6 @@ from core.base.memory import MEGABYTE, free_megabytes, require
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.casal.model.arithmetic import Array, join
 from core.casal.model.fitting.fit import Fit, fit_model
 from core.casal.study.batch import Outcome, Recovery
 from core.casal.study.changes import run_name
@@ -23,6 +22,7 @@ from core.casal.study.own_model.tabulate import model_tables
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
 from core.casal.study.tables import StudyFacts
 from core.inference.intervals import lognormal
+from core.population.age.arithmetic import Array, join
 
 REFIT_BYTES, VALUE_BYTES = 4000, 100  # what is kept of a refit, and of each value that it scores
 

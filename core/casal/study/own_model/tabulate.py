@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.casal.model.arithmetic import Array
 from core.casal.study.batch import Outcome
 from core.casal.study.describe import MODEL
 from core.casal.study.estimators.estimate import Cause
@@ -16,6 +15,7 @@ from core.casal.study.settings import StudySettings
 from core.casal.study.tables import LEVEL_REPLICATES
 from core.casal.study.tabulate import failure_rows, stacked
 from core.inference.intervals import Z90
+from core.population.age.arithmetic import Array
 
 
 def model_tables(

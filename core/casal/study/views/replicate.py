@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Answer, Choice, Download, Item, Table, WhatIf
+from core.base.presentation import Choice, Download, Item, Reply, Table, WhatIf
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
 from core.casal.study.describe import off_by, scenario_words, size, where, within
@@ -51,10 +51,10 @@ def what_ifs(result: Result) -> list[WhatIf]:
         for row in summary[summary["scenario"].isin(table["scenario"])].itertuples()
     }
 
-    def answer(values: Mapping[str, Any]) -> Answer:
+    def answer(values: Mapping[str, Any]) -> Reply:
         rows = of_scenario(table, names[values["scenario"]])
         figure = _at_age(rows, [int(values["year"])], "", fish_unit(result))
-        return Answer(f"{figure.title}.", [figure])
+        return Reply(f"{figure.title}.", [figure])
 
     controls = [
         Choice(key="scenario", label="Scenario", options=list(names)),

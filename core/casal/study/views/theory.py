@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Answer, Item, Note, Slider, Table, WhatIf
+from core.base.presentation import Item, Note, Reply, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import count, number, percent
-from core.casal.model.simple import SimpleStock
 from core.casal.study.describe import MISS, off_by, signed, size
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES, StudyFacts
 from core.casal.study.views.common import of_own_model
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.population.age.simple import SimpleStock
 
 MILLION = 1e6
 
@@ -49,9 +49,9 @@ def what_ifs(result: Result) -> list[WhatIf]:
     if of_own_model(result):
         return []
 
-    def answer(values: Mapping[str, Any]) -> Answer:
+    def answer(values: Mapping[str, Any]) -> Reply:
         figure = _two_ways(values["exploitation"], values["mortality"], values["time"])
-        return Answer(f"{figure.title}.", [figure])
+        return Reply(f"{figure.title}.", [figure])
 
     mortality = float(np.clip(round(StudyFacts.of(result).natural_mortality, 2), 0.01, 2))
     controls = [

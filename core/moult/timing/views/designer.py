@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.errors import InputError
-from core.base.presentation import Answer, Choice, Control, DayPicker, Slider, WhatIf
+from core.base.presentation import Choice, Control, DayPicker, Reply, Slider, WhatIf
 from core.base.result import Result
 from core.base.words import capital, chance, count, listing, percent
 from core.inference.intervals import LOWER
@@ -118,7 +118,7 @@ def _size_slider(place: Place) -> list[Slider]:
     ]
 
 
-def _compared(place: Place, values: Values) -> Answer:
+def _compared(place: Place, values: Values) -> Reply:
     changes = {"soft_days": int(values["soft"]), "tag_loss": values["loss"] / 100}
     tables = []
     for season in place.seasons:
@@ -136,17 +136,17 @@ def _compared(place: Place, values: Values) -> Answer:
         ]
         sentence = f"These dates would protect {listing(shares)}."
     sentence += " Size changes the share that moults here, and not the timing." * ("size" in values)
-    return Answer(sentence, [decision_table(rows)])
+    return Reply(sentence, [decision_table(rows)])
 
 
-def _cheapest(place: Place, values: Values) -> Answer:
+def _cheapest(place: Place, values: Values) -> Reply:
     seasons, budget = _chosen(place, values), values["budget"] / 100
     each = [costs_of(place, season.sex) for season in seasons]
     costs = Costs(*np.mean([(own.catch, own.revenue) for own in each], axis=0))
     windows = costs.best_within(budget, np.mean([season.softness for season in seasons], axis=0))
     limit = f"{percent(budget)} of the year's {costs.basis}"
     if not windows:
-        return Answer(f"Even one closed day displaces more than {limit}.")
+        return Reply(f"Even one closed day displaces more than {limit}.")
     return _appraise(f"Within {limit}, the best dates are {windows[0]}. They", seasons, windows[0])
 
 
@@ -154,7 +154,7 @@ def _chosen(place: Place, values: Values) -> list[Season]:
     return [season for season in place.seasons if values["sex"] in (BOTH, who(season.sex))]
 
 
-def _moved(place: Place, values: Values) -> Answer:
+def _moved(place: Place, values: Values) -> Reply:
     try:
         window = Window.between(values["first"], values["last"])
     except ValueError as error:
@@ -162,7 +162,7 @@ def _moved(place: Place, values: Values) -> Answer:
     return _appraise(f"Closing {window} ({count(window.days, 'day')})", _chosen(place, values), window)
 
 
-def _best(place: Place, values: Values) -> Answer:
+def _best(place: Place, values: Values) -> Reply:
     seasons = [replace(season, soft_days=int(values["soft"])) for season in _chosen(place, values)]
     window = shared_windows(seasons, [int(values["days"])])[0]
     return _appraise(f"The best {window.days}-day window, {window},", seasons, window)
@@ -194,7 +194,7 @@ def _reached(season: Season, shares: np.ndarray, measure: Measure, sure: bool) -
     return np.partition(draws, rank, axis=1)[:, rank] if sure else draws.mean(axis=1)
 
 
-def _shortest(place: Place, values: Values) -> Answer:
+def _shortest(place: Place, values: Values) -> Reply:
     seasons, measure, target = _chosen(place, values), MEASURES[values["measure"]], values["target"] / 100
     protection = PROTECTIONS.get(values.get("protection", ""), "some")
     window = shortest_window(seasons, target, measure, protection, sure=values["certainty"] == SURE)
@@ -206,13 +206,13 @@ def _shortest(place: Place, values: Values) -> Answer:
             if unseen
             else "too few animals moult in a year"
         )
-        return Answer(f"No closure can be shown to protect {goal}: {why}.")
+        return Reply(f"No closure can be shown to protect {goal}: {why}.")
     found = _appraise("It", seasons, window)
     opening = f"The shortest closure that protects {goal} is {window} ({count(window.days, 'day')})."
     return replace(found, sentence=f"{opening} {found.sentence}")
 
 
-def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Answer:
+def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Reply:
     shares = [f"{share(estimate(s.benefit([window], 'animals')))} of {PLURAL[s.sex]}" for s in seasons]
     chances = listing(percent(season.by_chance([window], "animals")) for season in seasons)
     partly = ", at least in part" if seasons[0].soft_days else ""
@@ -222,7 +222,7 @@ def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Answer
     rows = [row | {"basis": "proposal"} for season in seasons for row in benefit_rows(season, [window])]
     rows += [row | {"basis": "current"} for s in seasons if s.given for row in benefit_rows(s, s.given)]
     table = benefit_table("What the proposal protects", pd.DataFrame(rows), seasons[0].soft_days)
-    return Answer(sentence, [season_figure(f"Closed {window}", seasons, proposal=[window]), table])
+    return Reply(sentence, [season_figure(f"Closed {window}", seasons, proposal=[window]), table])
 
 
 def chance_of_beating(season: Season, proposal: Sequence[Window]) -> float:
@@ -249,7 +249,7 @@ def _literatures(place: Place) -> dict[str, Mapping[str, Sequence[int]]]:
     return {**({"The months given with this run": given} if given else {}), **named}
 
 
-def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Answer:
+def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Reply:
     parts = []
     for season in place.seasons:
         if season.sex in months:
@@ -257,9 +257,7 @@ def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> An
             held = estimate(season.moults.benefit(flags[MONTH_OF_BIN].astype(float), "moults"))
             parts.append(f"{share(held)} of {SINGULAR[season.sex]} moults ({months_in_words(flags)})")
     if not parts:
-        return Answer("That source gives no months for the sex that was fitted here.")
+        return Reply("That source gives no months for the sex that was fitted here.")
     sentence = f"The literature's months hold {listing(parts)}."
     sentence += ASSUMED * any(season.blocks for season in place.seasons)
-    return Answer(
-        sentence, [season_figure("The fit beside the literature", place.seasons, literature=months)]
-    )
+    return Reply(sentence, [season_figure("The fit beside the literature", place.seasons, literature=months)])

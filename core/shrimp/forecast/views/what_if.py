@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Answer, Slider, WhatIf
+from core.base.presentation import Reply, Slider, WhatIf
 from core.base.result import Result
 from core.base.words import listing, percent
 from core.charts.spec import Axis, Figure, Panel
@@ -38,7 +38,7 @@ def build(result: Result) -> list[WhatIf]:
 
 def _answer(
     result: Result, grid: pd.DataFrame, predictor: str, reach: float, values: Mapping[str, Any]
-) -> Answer:
+) -> Reply:
     change = float(np.clip(values["change"], -reach, reach))
     usual, facts = common.next_year(result), ForecastFacts.of(result)
     rows = _at(grid, change).merge(usual[["species", "zone", "year"]], on=["species", "zone"])
@@ -56,7 +56,7 @@ def _answer(
     if abs(change) > WELL_OBSERVED * reach:
         sentences.append("Few years on record were this extreme, so treat it with caution.")
     items = [_figure(groups, predictor, change, facts.part)]
-    return Answer(
+    return Reply(
         " ".join(sentences),
         [*items, outlook_figure(rows, facts)] if rows["zone"].nunique() > 1 else items,
     )

@@ -10,7 +10,7 @@ import numpy as np
 from core.base.progress import Progress, silent
 from core.inference.diagnostics import Mixing, effective_size
 from core.inference.stan.tuned import Chains
-from core.shrimp.model.production import Dynamics, SteadyStates
+from core.population.production import Dynamics, SteadyStates
 from core.shrimp.status import criteria
 from core.shrimp.status.averaged.problem import STARTING_PACES, Problem
 from core.shrimp.status.data import Stock

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from core.assessment.status_figures import YEARS
 from core.base.presentation import Table
 from core.base.words import interval, number, percent
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
-from core.evaluation.status_figures import YEARS
 from core.shrimp.status.tables import LANDINGS, PARAMETERS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views.view import View
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Answer, Slider, Table, WhatIf
+from core.assessment.advice.what_if import advice_what_ifs
+from core.base.presentation import Reply, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import chance, number, percent
 from core.charts.spec import Axis, Figure, Line, Panel, Rule
-from core.evaluation.advice.what_if import advice_what_ifs
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.tables import CATCH_OPTIONS, PARAMETERS
@@ -65,7 +65,7 @@ def _what_if(view: View, risks: Risks) -> WhatIf:
     return WhatIf(title=title, controls=[slider], answer=partial(_answer, view, risks), group=view.group)
 
 
-def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Answer:
+def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Reply:
     catch, year = float(np.clip(values["catch"], 0, risks.catches[-1])), _next_year(view)
     sentence = (
         f"With a catch of {view.amount(catch)} in {year} ({percent(catch / view.msy)} of MSY), the chance of "
@@ -99,7 +99,7 @@ def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Answer:
         panels=[panel],
         group=view.group,
     )
-    return Answer(sentence, [figure])
+    return Reply(sentence, [figure])
 
 
 def _next_year(view: View) -> int:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from core.assessment.status_figures import YEARS, ratio
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
-from core.evaluation.status_figures import YEARS, ratio
 from core.shrimp.status import criteria, tables
 from core.shrimp.status.tables import shortened
 from core.shrimp.status.views.view import View, views_of

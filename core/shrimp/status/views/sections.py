@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from core.assessment.advice.tables import AdviceFacts
+from core.assessment.advice.views import RERUN_NEEDED, advice_items, projection_items
 from core.base.presentation import Item, Note, Section
 from core.base.result import Result
 from core.base.words import capital
-from core.evaluation.advice.tables import AdviceFacts
-from core.evaluation.advice.views import RERUN_NEEDED, advice_items, projection_items
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.tables import ABUNDANCE, LANDINGS, SCHAEFER, SEDAR_RATIOS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views import evidence, review, status_figures, tables

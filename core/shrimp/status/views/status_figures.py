@@ -1,9 +1,9 @@
 """The Kobe plot, status by year, and abundance where there is no MSY."""
 
+from core.assessment import status_figures
+from core.assessment.status_figures import YEARS, every_year, ratio
 from core.base.words import percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
-from core.evaluation import status_figures
-from core.evaluation.status_figures import YEARS, every_year, ratio
 from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.views.view import View
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from core.assessment.status_figures import ratio
 from core.base.presentation import Table
 from core.base.result import Result
 from core.base.words import MISSING, chance, count, percent
-from core.evaluation.status_figures import ratio
 from core.shrimp.status.tables import ABUNDANCE, AGGREGATE, SCHAEFER, SEDAR_RATIOS, StatusFacts
 from core.shrimp.status.views.view import View, estimate_text, ratio_text
 

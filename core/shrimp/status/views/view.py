@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from core.assessment.advice.tables import OPTIONS
+from core.assessment.status_figures import ratio
 from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import capital, number, with_interval
-from core.evaluation.advice.tables import OPTIONS
-from core.evaluation.status_figures import ratio
 from core.shrimp.status import criteria
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.tables import (

@@ -1,8 +1,8 @@
 """Status on the schematic map of the zones."""
 
+from core.assessment.status_figures import ratio
 from core.base.words import listing, percent
 from core.charts.spec import Colour, Figure
-from core.evaluation.status_figures import ratio
 from core.shrimp.status.tables import ABUNDANCE, shortened
 from core.shrimp.status.views.view import View
 from core.shrimp.zone_map import Tile, zone_map

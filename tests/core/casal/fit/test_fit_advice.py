@@ -17,9 +17,9 @@ from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.relation import fit_relation
 from core.casal.formats.csl2.model import read_model
-from core.casal.model.history import run
-from core.casal.model.probing import Probe, lineages_of
-from core.evaluation.projection import project, run_years, shocks_for
+from core.population.age.history import run
+from core.population.age.probing import Probe, lineages_of
+from core.population.projection import project, run_years, shocks_for
 
 MODEL = simulate_model(1).source
 SOURCES = {"model": [MODEL], "stock": simulate_files(1).sources}

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.assessment.advice.views import RERUN_NEEDED
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
@@ -16,7 +17,6 @@ from core.casal.fit.headline import spans
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import YEARS, simulate_files
 from core.charts.spec import Figure
-from core.evaluation.advice.views import RERUN_NEEDED
 
 MODEL = simulate_model(1)
 STOCK = simulate_files(1)

@@ -10,7 +10,7 @@ from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.example import MATURITY, WEIGHTS, M, simulate_files
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.formats.ices.reading import read_stock
-from core.evaluation.projection import project, shocks_for
+from core.population.projection import project, shocks_for
 
 F_AGES = (3, 5)
 

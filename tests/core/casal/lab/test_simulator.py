@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from core.base.errors import InputError
-from core.casal.model.simple import NO_RECRUITS, SimpleStock
-from core.casal.model.year import State
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import project, simulate
+from core.population.age.simple import NO_RECRUITS, SimpleStock
+from core.population.age.year import State
 
 
 def fishery(truth="pulse_unfished", **settings):

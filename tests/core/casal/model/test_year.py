@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.casal.model.ageing import Ageing
-from core.casal.model.baranov import Baranov
-from core.casal.model.description import Conditions, Parameter, Stock
-from core.casal.model.growth import WeightAtAge
-from core.casal.model.history import run
-from core.casal.model.mortality import Fishery, Mortality, Natural, Rate, exploitation
-from core.casal.model.phases import Derived
-from core.casal.model.probing import Probe, lineages_of
-from core.casal.model.recruitment import BevertonHolt, Recruitment
-from core.casal.model.selectivity import Selectivity, logistic
-from core.casal.model.varying import ByYear
-from core.casal.model.year import Quantity, Snapshot, State, step
-from core.evaluation.projection import project
 from core.inference.derivatives import Graph
+from core.population.age.ageing import Ageing
+from core.population.age.baranov import Baranov
+from core.population.age.description import Conditions, Parameter, Stock
+from core.population.age.growth import WeightAtAge
+from core.population.age.history import run
+from core.population.age.mortality import Fishery, Mortality, Natural, Rate, exploitation
+from core.population.age.phases import Derived
+from core.population.age.probing import Probe, lineages_of
+from core.population.age.recruitment import BevertonHolt, Recruitment
+from core.population.age.selectivity import Selectivity, logistic
+from core.population.age.varying import ByYear
+from core.population.age.year import Quantity, Snapshot, State, step
+from core.population.projection import project
 
 AGES = np.arange(2, 9)
 WEIGHTS = 0.1 * AGES

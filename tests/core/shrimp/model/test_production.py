@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
-from core.shrimp.model.production import Dynamics
+from core.population.production import Dynamics
 from core.shrimp.status.averaged.fitting import Draws
 from core.shrimp.status.averaged.problem import Problem
 from core.shrimp.status.data import Index, Stock

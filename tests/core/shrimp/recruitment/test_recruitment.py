@@ -6,8 +6,8 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.population import stock_recruit as curves
 from core.shrimp.model import gp
-from core.shrimp.model import recruitment as curves
 from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS
 from core.shrimp.recruitment.comparison import Stock, leave_one_out, sequential

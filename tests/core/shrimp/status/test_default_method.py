@@ -10,8 +10,8 @@ from core.base.errors import InputError
 from core.base.progress import silent
 from core.base.schema import conformed
 from core.charts.spec import Figure
-from core.evaluation.projection import project, shocks_for
 from core.inference.diagnostics import Mixing
+from core.population.projection import project, shocks_for
 from core.shrimp.status import criteria
 from core.shrimp.status import run as running
 from core.shrimp.status.analysis import ANALYSIS

@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 from core.base.errors import InputError
-from core.casal.model.recruitment import Recruitment
-from core.evaluation.reference_points import StockRecruit
+from core.population.age.recruitment import Recruitment
+from core.population.reference_points import StockRecruit
 
 S = exp(-0.2)
 AFTER_M = 1000 * np.array([S, S**2, S**3, S**4 / (1 - S)])

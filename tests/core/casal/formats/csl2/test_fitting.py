@@ -7,11 +7,11 @@ from core.base.source import Source
 from core.casal.fit.example import simulate_model
 from core.casal.formats.csl2 import fit_sources
 from core.casal.formats.csl2.model import read_model
-from core.casal.model.arithmetic import join
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
-from core.casal.model.history import fisheries_of
-from core.casal.model.mortality import exploitation
+from core.population.age.arithmetic import join
+from core.population.age.history import fisheries_of
+from core.population.age.mortality import exploitation
 
 R0 = "process[Recruit].r0"
 PER_RECRUIT = np.exp(-0.2) / (1 - np.exp(-0.2))

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from core.base.errors import InputError
-from core.casal.model.mortality import exploitation
+from core.population.age.mortality import exploitation
 
 S, AGES = exp(-0.2), np.arange(1, 5)
 AFTER_M = 1000 * np.array([S, S**2, S**3, S**4 / (1 - S)])

@@ -1,0 +1,137 @@
+"""What the manager is told in each simulated year: the truth with error, or the real estimator's answer."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from core.assessment.advice.outlook import Outlook
+from core.assessment.loop.rules import Knowledge
+from core.assessment.loop.world import Luck, World
+from core.assessment.stock import Assessor, Stock
+from core.base.errors import InputError
+from core.inference.intervals import Z90, from_draws
+from core.population.projection import Array, Population, Year
+
+PERSISTENCE = 0.7
+LARGEST_BIAS = 0.5
+TINY = 1e-300
+
+
+class Assessment(Protocol):
+    def record(self, before: Any, year: Year[Any], drift: float) -> None:
+        """Take note of a year that has passed."""
+
+    def assess(self, state: Any, drift: float) -> Knowledge | None:
+        """None where the assessment fails."""
+
+    def catch_at(self, share_of_fmsy: Array) -> Array:
+        """By the latest assessment."""
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """How wrong assessments are, in logs. `first` is today's error for each draw, in standard deviations."""
+
+    catch_sd: float
+    status_sd: float
+    bias: float
+    first: Array
+
+    @classmethod
+    def of(cls, stock: Stock, stated: float | None) -> "Errors":
+        """From the spread of the run's own draws, with its retrospective bias."""
+        population = stock.population(np.arange(stock.draws))
+        log_catch = _log(population.catch_at(population.state, stock.fmsy))
+        catch_sd = _spread(log_catch)
+        first = np.clip((np.median(log_catch) - log_catch) / max(catch_sd, 1e-9), -4, 4)
+        if stated is not None:
+            return cls(stated, stated, 0.0, first)
+        status_sd = _spread(_log(_unfished_year(population, population.state) / stock.bmsy))
+        bias = np.clip(_log(1 + np.nan_to_num(stock.rho)), -LARGEST_BIAS, LARGEST_BIAS)
+        return cls(catch_sd, status_sd, float(bias), first)
+
+
+class TruthWithError:
+    """Sees the stock as it was `lag` years ago, and carries it forward on the catches and average years."""
+
+    def __init__(self, stock: Stock, errors: Errors, population: Population[Any], world: World, luck: Luck):
+        self._stock, self._errors, self._population, self._luck = stock, errors, population, luck
+        self._trigger = world.trigger.level(stock)[luck.rows]
+        self._unseen: deque[tuple[Any, Array]] = deque(maxlen=world.lag)
+        self._year, self._error = 0, errors.first[luck.rows]
+
+    def record(self, before: Any, year: Year[Any], drift: float) -> None:
+        self._unseen.append((before, year.catch))
+        fresh = np.sqrt(1 - PERSISTENCE**2) * self._luck.assessment[self._year]
+        self._year, self._error = self._year + 1, PERSISTENCE * self._error + fresh
+
+    def assess(self, state: Any, drift: float) -> Knowledge:
+        errors, population = self._errors, self._population
+        state = self._unseen[0][0] if self._unseen else state
+        for _, catch in self._unseen:
+            state = population.step(state, catch, 0 * catch).state
+        self._state, self._factor = state, drift * np.exp(errors.bias + errors.catch_sd * self._error)
+        biomass = (
+            _unfished_year(population, state) * drift * np.exp(errors.bias + errors.status_sd * self._error)
+        )
+        depletion = biomass / self._stock.b0[self._luck.rows]
+        return Knowledge(depletion, biomass / self._trigger, errors.catch_sd, self._stock.mfmt)
+
+    def catch_at(self, share_of_fmsy: Array) -> Array:
+        rate = share_of_fmsy * self._stock.fmsy[self._luck.rows]
+        return self._factor * self._population.catch_at(self._state, rate)
+
+
+class Refitted:
+    """The real estimator, on one replicate's growing data. An unreliable fit counts as a failed one."""
+
+    def __init__(self, stock: Stock, assessor: Assessor, first_year: int, world: World, luck: Luck) -> None:
+        self._today, self._first_year, self._world = stock, first_year, world
+        self._row, self._seed = int(luck.rows[0]), int(luck.seeds[0])
+        self._assessors = [assessor]
+        self.fits = self.failures = 0
+
+    def record(self, before: Any, year: Year[Any], drift: float) -> None:
+        rng = np.random.default_rng((self._seed, len(self._assessors)))
+        self._assessors.append(self._assessors[-1].observed(self._row, before, year, rng, drift))
+
+    def assess(self, state: Any, drift: float) -> Knowledge | None:
+        passed = len(self._assessors) - 1
+        stock = self._refit(passed - self._world.lag) if passed > self._world.lag else self._today
+        if stock is None:
+            return None
+        self._outlook = outlook = Outlook(stock, self._first_year + passed, self._seed)
+        biomass = outlook.future(0, 1, holding_rate=False).path.biomass[:, 0]
+        levels = (stock.b0, self._world.trigger.level(stock))
+        depletion, over_trigger = (np.median(biomass / level, keepdims=True) for level in levels)
+        return Knowledge(depletion, over_trigger, _spread(_log(outlook.overfishing_limits)), stock.mfmt)
+
+    def catch_at(self, share_of_fmsy: Array) -> Array:
+        return np.array([self._outlook.catch_at(share_of_fmsy[0] * self._outlook.stock.fmsy)])
+
+    def _refit(self, new_years: int) -> Stock | None:
+        try:
+            stock = self._assessors[new_years].fit(self._seed + new_years)
+        except InputError:
+            stock = None
+        failed = stock is None or bool(stock.doubt)
+        self.fits, self.failures = self.fits + 1, self.failures + failed
+        return None if failed else stock
+
+
+def _unfished_year(population: Population[Any], state: Any) -> Array:
+    """The coming year's biomass, were it average and nothing caught."""
+    nothing = np.zeros(population.draws)
+    return population.step(state, nothing, nothing).biomass
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.maximum(values, TINY))
+
+
+def _spread(values: Array) -> float:
+    """A standard deviation that a few collapsed draws can't inflate."""
+    ends = from_draws(values)
+    return min(float(ends.upper - ends.lower) / (2 * Z90), 2.0)

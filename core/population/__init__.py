@@ -1,0 +1,1 @@
+"""Populations as mathematics only: the production model, the age model and recruitment."""

@@ -1,0 +1,48 @@
+"""A stock from its initialisation to its final year, under its stated catches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from core.population.age.arithmetic import Array, stack
+from core.population.age.description import Conditions, Stock, Values
+from core.population.age.mortality import Fishery, Mortality
+from core.population.age.phases import Derived, Iterative, Start, initialise
+from core.population.age.year import Year, step
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    start: Start
+    years: Sequence[Year]
+
+    def series(self, of: Callable[[Year], Array], years: Array | None = None) -> Array:
+        """Something of every year, or of some calendar years, with years as its first axis."""
+        first = self.start.conditions.stock.years[0]
+        return stack(
+            [of(year) for year in (self.years if years is None else [self.years[y - first] for y in years])]
+        )
+
+
+def fisheries_of(stock: Stock) -> list[Fishery]:
+    return [fishery for process in stock.processes(Mortality) for fishery in process.fisheries]
+
+
+def process_runs(stock: Stock) -> int:
+    """How many times a process runs in one history, with its initialisation."""
+    years = len(stock.years) + sum(
+        phase.years if isinstance(phase, Iterative) else len(stock.ages) * isinstance(phase, Derived)
+        for phase in stock.phases
+    )
+    return years * (sum(map(len, stock.cycle)) + len(fisheries_of(stock)))
+
+
+def run(stock: Stock, values: Values | None = None) -> History:
+    start = initialise(Conditions(stock, values))
+    state, usual, years = start.state, start.conditions, []
+    varying = {varied.parameter: varied.by_year(usual) for varied in stock.varying}
+    catches = {fishery: usual[fishery.catches] for fishery in fisheries_of(stock) if fishery.catches}
+    for at in range(len(stock.years)):
+        conditions = usual.changed({parameter: series[at] for parameter, series in varying.items()})
+        years.append(step(state, conditions, {fishery: series[at] for fishery, series in catches.items()}))
+        state = years[-1].state
+    return History(start, years)

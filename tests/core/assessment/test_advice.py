@@ -1,0 +1,161 @@
+import json
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from core.assessment.advice.headline import advice_numbers, advice_sentence, precaution_sentence
+from core.assessment.advice.run import with_advice
+from core.assessment.advice.settings import AdviceSettings
+from core.assessment.advice.views import advice_items, projection_items
+from core.assessment.advice.what_if import advice_what_ifs
+from core.assessment.digest import stock_digest
+from core.assessment.limits import Limit
+from core.assessment.stock import Target
+from core.base.errors import InputError
+from core.base.result import Result
+from core.charts.interactive import to_plotly
+from core.charts.spec import Figure
+from tests.core.assessment.schaefer import stock_at
+
+
+def advised(stock, **settings):
+    return with_advice(Result("test", "", (), {}), [stock], AdviceSettings.checked(**settings))
+
+
+@pytest.mark.parametrize("p_star", [0.1, 0.3, 0.5])
+def test_abc_is_the_quantile_of_the_catch_at_the_threshold(p_star):
+    advice = advised(stock_at(500, mfmt=0.8), p_star=p_star).tables["advice"].set_index("name")
+    limits = stats.lognorm(0.2, scale=0.8 * 0.2 * 500)
+    assert advice["catch"].to_dict() == pytest.approx(
+        {"ofl": limits.median(), "abc": limits.ppf(p_star)}, rel=0.02
+    )
+    assert advice["p_overfishing"].to_dict() == pytest.approx({"ofl": 0.5, "abc": p_star}, abs=0.001)
+
+
+def test_the_years_between_take_the_last_catch():
+    result = advised(stock_at(500, spread=0, noise=0), advice_year=2023, project_years=3)
+    biomass = 520 + 0.4 * 520 * 0.48 - 80
+    assert result.tables["advice"]["catch"].tolist() == pytest.approx([0.2 * biomass] * 2)
+    assert result.tables["assumed_years"]["year"].tolist() == [2021, 2022]
+    assert set(result.tables["projections"]["year"]) == {2023, 2024, 2025}
+
+
+def test_each_option_has_its_risks_and_those_of_each_limit():
+    result = advised(stock_at(500, spread=0), catch=[200], limit=["Blim=400", "45%"], project_years=1)
+    options = result.tables["advice_options"].set_index("option")
+    assert options["catch"].tolist() == pytest.approx([0, 80, 80, 100, 100, 200])
+    assert options["change"]["catch 200"] == 1.5 and options["extrapolated"].tolist() == [False] * 5 + [True]
+    left = stats.lognorm(0.1, scale=600 - options["catch"])
+    assert options["p_overfished"].to_numpy() == pytest.approx(left.cdf(500), abs=0.03)
+    risks = result.tables["limit_risks"].query("year == 2022").groupby("limit")["chance"].apply(list)
+    assert risks["Blim (400.0)"] == pytest.approx(left.cdf(400), abs=0.03)
+    assert risks["45% of B0"] == pytest.approx(left.cdf(450), abs=0.03)
+
+
+def test_a_rate_option_keeps_its_risk_of_overfishing():
+    paths = advised(stock_at(500), p_star=0.3).tables["projections"]
+    assert paths.query("option == 'ABC'")["p_overfishing"].to_numpy() == pytest.approx(0.3, abs=0.002)
+
+
+def test_a_depleted_stock_leads_with_the_worse_risk_and_its_rebuilding():
+    stock = stock_at(200, spread=0, noise=0)
+    result = advised(stock)
+    rebuilt = result.tables["advice_options"].set_index("option")["rebuilt"]
+    assert rebuilt["no catch"] == 2025  # 200, 264, 342, 432, 530
+    assert np.isnan(rebuilt["last year's catch"])
+    sentence = advice_sentence(result, stock)
+    assert (
+        "in 2021 should not exceed 40.0 t" in sentence
+        and "over 99% chance of leaving the stock overfished" in sentence
+    )
+
+
+def test_advice_beyond_the_record_is_marked_beside_the_number():
+    stock = stock_at(900, spread=0)
+    result = advised(stock)
+    assert "180 t (an extrapolation, 50% above the record catch)" in advice_sentence(result, stock)
+    assert advice_numbers(result, stock)[0].detail.startswith("Extrapolation")
+    assert "Extrapolated advice" in [check.name for check in result.checks_at("warning")]
+
+
+def test_unreliable_reference_points_give_no_catch():
+    stock = stock_at(500, doubt="MSY is not determined")
+    result = advised(stock)
+    assert result.tables["advice"]["catch"].isna().all() and result.tables["projections"].empty
+    assert advice_sentence(result, stock).startswith("No catch can be advised")
+    assert not advice_items(result, stock) and not advice_what_ifs(result, stock)
+
+
+def test_old_data_are_said_to_be_old():
+    (past,) = advised(stock_at(500)).checks
+    assert past.level == "warning" and f"{date.today().year - 2020} years before" in past.message
+
+
+def test_the_what_if_starts_from_the_stored_advice_and_everything_draws():
+    stock = stock_at(400)
+    result = advised(stock, advice_year=2022, catch=[50], limit=["20%"])
+    (what_if,) = advice_what_ifs(result, stock)
+    answer = what_if.answer({"catch": 50.0, "p-star": 0.4, "years": 30})
+    own = result.tables["advice_options"].iloc[-1]
+    assert f"in 2023 is {own['p_overfished']:.0%}" in answer.sentence
+    assert f"ABC is {advice_numbers(result, stock)[0].value} t" in answer.sentence
+    for item in (*advice_items(result, stock), *projection_items(result, stock), *answer.items):
+        assert json.dumps(to_plotly(item), allow_nan=False) if isinstance(item, Figure) else len(item.frame)
+
+
+@pytest.mark.parametrize(
+    ("text", "level"),
+    [("0.2", 200), ("soft=20%", 200), ("20% of B0", 200), ("0.5bmsy", 250), ("Blim=1e2", 100)],
+)
+def test_limits_are_read(text, level):
+    assert Limit.parse(text).level(stock_at(500, draws=1)) == pytest.approx(level)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"p_star": 0.6},
+        {"p_star": 0},
+        {"limit": ["low"]},
+        {"limit": ["1.2.3"]},
+        {"catch": [-1]},
+        {"advice_year": 2020},
+    ],
+)
+def test_bad_terms_are_refused(settings):
+    with pytest.raises(InputError, match=next(iter(settings)).replace("_", "-")):
+        advised(stock_at(500), **settings)
+
+
+@pytest.mark.parametrize(
+    ("biomass", "rate", "rho", "limits", "catch", "reason"),
+    [
+        (500, 0.2, 0.1, [], None, ""),
+        (500, 0.1, 0.1, [], 50, "aim for it"),
+        (300, 0.2, -0.4, [], 60 * 300 / 500, "let a low stock grow"),
+        (300, 0.2, 0.1, ["Btrigger=400"], 60 * 300 / 400, "let a low stock grow"),
+        (500, 0.2, 0.25, [], 80, "overestimates of 25%"),
+        (900, 0.2, 0.1, [], 120, "stay within"),
+    ],
+)
+def test_precaution_lowers_the_advice_and_leaves_the_abc(biomass, rate, rho, limits, catch, reason):
+    stock = stock_at(biomass, spread=0, noise=0)
+    target = Target("it", rate + 0 * stock.msy, stock.msy, stock.bmsy)
+    history = stock.history.assign(catch=123.0, b_ratio=np.linspace(2, biomass / 500, len(stock.history)))
+    stock = replace(stock, target=target, rho=rho, history=history)
+    result = advised(stock, limit=limits)
+    assert list(result.tables["advice"]["catch"]) == pytest.approx([0.2 * biomass] * 2)
+    assert list(result.tables["precaution"]["catch"]) == pytest.approx([catch] if catch else [])
+    assert reason in precaution_sentence(result, stock) and bool(precaution_sentence(result, stock)) == bool(
+        catch
+    )
+    amount, [what_if] = stock.amount(catch or 0.2 * biomass), advice_what_ifs(result, stock)
+    assert f"not exceed {amount}" in advice_sentence(result, stock)
+    assert stock_digest(result, {"": stock.place}, "", "t").advice.startswith(f"At most {amount}")
+    assert (
+        f"is {'then ' * bool(catch)}{amount}"
+        in what_if.answer({"catch": 0, "p-star": 0.4, "years": 2}).sentence
+    )
