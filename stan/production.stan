@@ -1,7 +1,7 @@
 // State-space GP-EDM for a fished stock. core/population/production.py gives the same year for projections.
 //
 //   B' = (B - a C) exp(g + deviation) - (1 - a) C        a is the share of the catch taken before growth
-//   g  = pace (1 + (1 - s^p) / p + f(log s, earlier log s)) + effect * covariate
+//   g  = productivity (1 + (1 - s^p) / p + f(log s, earlier log s)) + effect * covariate
 //
 // s is the crowding, B (1 - a C / B)^d, and f a Gaussian process. Biomass is relative to the steady state at
 // s = 1, which is near MSY and gives `yield`. Catches are relative to the largest, and each index has a log
@@ -54,7 +54,7 @@ transformed data {
 }
 parameters {
   real log_yield;
-  real log_pace;
+  real log_productivity;
   real log_shape;                                // Pella and Tomlinson's n = 1 + p
   real logit_before;                             // a
   real logit_thinning;                           // d
@@ -75,13 +75,13 @@ parameters {
   vector[T + 1] x;                               // log biomass at the start of each year
 }
 model {
-  real pace = exp(log_pace);
+  real productivity = exp(log_productivity);
   real p = exp(log_shape) - 1;
   real before = inv_logit(logit_before);
   real memory = tanh(atanh_memory);
   real process = 0.03 + exp(log_process);
   real thinning = inv_logit(logit_thinning);
-  real rate = expm1(pace) / (1 + before * expm1(pace));  // of fishing, in the steady state at s = 1
+  real rate = expm1(productivity) / (1 + before * expm1(productivity));  // of fishing, in the steady state at s = 1
   real log_unit = log_yield - log(rate);
   real shift = -thinning * log1m(before * rate);
 
@@ -108,7 +108,7 @@ model {
     f += change .* crowding * (0.5 * exp(log_bend) * delays[2]);
   }
   if (lags > 2) delayed += (crowding[two_back] - crowding) * (0.12 * delays[3]);
-  vector[T] growth = (f .* exp(-0.5 * squared) + delayed - expm1(p * crowding) / p + 1) * pace;
+  vector[T] growth = (f .* exp(-0.5 * squared) + delayed - expm1(p * crowding) / p + 1) * productivity;
   if (V) growth += covariate * effect[1];
 
   vector[T] deviation = grown - now - log_survival - growth;
@@ -119,7 +119,7 @@ model {
   // the scale of fishing mortality: a walk in catch over biomass would count against every heavily fished stock.
   vector[T] late = grown - x[2:(T + 1)];
   vector[T] mortality = late - log_survival + 1e-12;
-  vector[T] gain = deviation - expm1(p * (now + shift)) * (pace / p);
+  vector[T] gain = deviation - expm1(p * (now + shift)) * (productivity / p);
   vector[E] effort = (log(mortality) + (1 - coupling) * now + (1 - before) * (0.5 - 0.6 * lateness) * gain)[fished];
   vector[E + 1] steps = append_row(rep_vector(0, 2), effort[2:E] - effort[1:(E - 1)] - waves * drift);
   target += student_t_lupdf(steps[3:(E + 1)] | 4, momentum[1] * steps[2:E] + momentum[2] * steps[1:(E - 1)],
@@ -127,7 +127,7 @@ model {
 
   // The Jacobian, from deviation and effort to x and log catch. It leaves out the small slope of f.
   vector[T] late_share = -expm1(-late);
-  vector[T] relief = (exp(p * crowding) + inertia) .* late_share * (thinning * pace);
+  vector[T] relief = (exp(p * crowding) + inertia) .* late_share * (thinning * productivity);
   vector[T] stretch = ((1 - spared) ./ rounded .* (1 - relief) + late_share) ./ mortality;
   target += sum(log(stretch + sqrt(square(stretch) + 0.01))[fished]);
 
@@ -135,16 +135,16 @@ model {
   if (timed) seen = early .* seen + time .* x[next_year];
   log_index ~ student_t(10, log_level[series] + seen, sqrt(known_variance + exp(2 * log_extra)[series]));
 
-  (log_yield - yield_prior[4] * tanh(pace)) ~ student_t(yield_prior[1], yield_prior[2], yield_prior[3]);
-  (log_pace + log_shape) ~ student_t(growth_prior[1], growth_prior[2], growth_prior[3]);
-  (log_shape - shape_prior[4] * tanh(pace)) ~ student_t(shape_prior[1], shape_prior[2], shape_prior[3]);
+  (log_yield - yield_prior[4] * tanh(productivity)) ~ student_t(yield_prior[1], yield_prior[2], yield_prior[3]);
+  (log_productivity + log_shape) ~ student_t(growth_prior[1], growth_prior[2], growth_prior[3]);
+  (log_shape - shape_prior[4] * tanh(productivity)) ~ student_t(shape_prior[1], shape_prior[2], shape_prior[3]);
   (x[1] + shift - log_shape / p) ~ student_t(depletion_prior[1], depletion_prior[2], depletion_prior[3]);
   // Most assessed stocks have at some time been fished near FMSY. Light fishing is 11 times less likely.
   real heavy = 0.25 * log(mean(square(square(harvest)))) - log(0.75 * rate);
   if (fished_hard) target += log(0.1 + inv_logit(heavy / 0.15));
   logit_before ~ normal(0, 4.5);              // much of it on a catch wholly before or after growth
   logit_thinning ~ normal(0, 4.5);
-  log_process ~ normal(-2.6 + 0.45 * log_pace, 0.6);
+  log_process ~ normal(-2.6 + 0.45 * log_productivity, 0.6);
   atanh_memory ~ normal(0.1, 0.27);
   log_bend ~ normal(-2, 0.7);
   bends ~ std_normal();

@@ -1,7 +1,7 @@
 """A fished stock's year under state-space GP-EDM, as stan/production.stan fits it.
 
     B' = (B - a C) exp(g + deviation) - (1 - a) C
-    g  = pace (1 + (1 - s^p) / p + f(log s, earlier log s))
+    g  = productivity (1 + (1 - s^p) / p + f(log s, earlier log s))
 
 `a` is the share of the catch taken before growth. The crowding s is B (1 - a C / B)^d over its level near
 MSY, so d says whether the caught still crowd the rest. The trend spans the Fox (p = 0), Schaefer and Ricker
@@ -38,7 +38,7 @@ class Dynamics:
     """Each field is a column of draws. `scale` is the biomass that makes s 1 with no catch."""
 
     scale: Array
-    pace: Array
+    productivity: Array
     power: Array
     before: Array
     thinning: Array
@@ -54,15 +54,15 @@ class Dynamics:
     @classmethod
     def drawn(cls, stan: Mapping[str, Array], catch_unit: float) -> tuple[Self, Array]:
         """From the Stan program's parameters. Also the biomass that its x = 0 stands for."""
-        pace, bend = np.exp(stan["log_pace"]), np.exp(stan["log_bend"])
+        productivity, bend = np.exp(stan["log_productivity"]), np.exp(stan["log_bend"])
         before, thinning = expit(stan["logit_before"]), expit(stan["logit_thinning"])
-        rate = np.expm1(pace) / (1 + before * np.expm1(pace))
+        rate = np.expm1(productivity) / (1 + before * np.expm1(productivity))
         unit = catch_unit * np.exp(stan["log_yield"]) / rate
-        delays = np.zeros((len(pace), 3))
+        delays = np.zeros((len(productivity), 3))
         delays[:, : stan["delays"].shape[1] if "delays" in stan else 0] = stan.get("delays", 0)
         columns = (
             unit * (1 - before * rate) ** thinning,
-            pace,
+            productivity,
             np.expm1(stan["log_shape"]),
             before,
             thinning,
@@ -100,7 +100,7 @@ class Dynamics:
         )
         delays = change * self.delay + (two_back - now) * self.long_delay
         trend = 1 - np.expm1(self.power * now) / self.power
-        return np.clip(self.pace * (trend + bends * np.exp(-(now**2) / 2) + delays), -20, 10)
+        return np.clip(self.productivity * (trend + bends * np.exp(-(now**2) / 2) + delays), -20, 10)
 
     def deviations(self, biomass: Array, catch: Array) -> Array:
         """Each year's departure from g, from biomass in T + 1 years and catches in T."""
@@ -159,7 +159,7 @@ class Dynamics:
 
     def unfished(self) -> Array:
         """The steady biomass with no catch."""
-        low = np.full_like(self.pace, CROWDINGS[0])
+        low = np.full_like(self.productivity, CROWDINGS[0])
         for width in 0.5 ** np.arange(-2, 22):
             low += width * (self.growth(*[low + width] * 3) > 0)
         return (self.scale * np.exp(low))[:, 0]

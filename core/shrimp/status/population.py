@@ -64,7 +64,7 @@ class FittedStock:
         chosen = replace(self, numbers=self.numbers[rows])
         numbers = chosen.numbers.copy()
         for at, zone in enumerate(chosen.dynamics):
-            zone = replace(zone, pace=productivity * zone.pace, process=noise * zone.process)
+            zone = replace(zone, productivity=productivity * zone.productivity, process=noise * zone.process)
             numbers[:, at, DYNAMICS] = zone.matrix
             if productivity != 1:
                 steady = zone.steady_states()

@@ -28,7 +28,7 @@ LEAST_INFORMATION = 0.25  # a smaller share can't be told from the draws
 
 @dataclass(frozen=True, eq=False)
 class Shift:
-    """The likeliest step in growth: its first year, and its size over the pace and in standard errors.
+    """The likeliest step in growth: its first year, and its size, relative and in standard errors.
 
     `recent` is, by draw, the productivity since then as a share of the average.
     """
@@ -161,15 +161,16 @@ def _priors(draws: Draws) -> tuple[pd.DataFrame, pd.DataFrame]:
     shape = 1 + dynamics.power[:, 0]
     posteriors = {
         "peak_yield": draws.peak_yield,
-        "growth": dynamics.pace[:, 0] * shape,
+        "growth": dynamics.productivity[:, 0] * shape,
         "shape": shape,
         "depletion": draws.biomass[:, 0] / dynamics.scale[:, 0] / shape ** (1 / (shape - 1)),
     }
-    pace = np.median(dynamics.pace)
-    at_pace = {
-        name: replace(prior, median=prior.median * prior.lift(pace)) for name, prior in problem.priors.items()
+    productivity = np.median(dynamics.productivity)
+    lifted = {
+        name: replace(prior, median=prior.median * prior.lift(productivity))
+        for name, prior in problem.priors.items()
     }
-    pairs = [(name, "", at_pace[name], values) for name, values in posteriors.items()]
+    pairs = [(name, "", lifted[name], values) for name, values in posteriors.items()]
     for at, index in enumerate(problem.indices):
         pairs.append(
             ("extra_noise", index.name, problem.noise_priors[at], np.exp(draws.stan["log_extra"][:, at]))
@@ -216,7 +217,9 @@ def _shift(draws: Draws) -> Shift | None:
     drawn = shocks @ signals.T / np.linalg.norm(signals, axis=1)
     scores = np.abs(drawn.mean(axis=0)) / np.sqrt(np.maximum(1 - drawn.var(axis=0), LEAST_INFORMATION))
     best = scores.argmax()
-    earlier, since = (part.mean(axis=1) / dynamics.pace[:, 0] for part in np.hsplit(luck, [splits[best]]))
+    earlier, since = (
+        part.mean(axis=1) / dynamics.productivity[:, 0] for part in np.hsplit(luck, [splits[best]])
+    )
     return Shift(
         int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]), 1 + since
     )

@@ -12,13 +12,13 @@ from core.inference.diagnostics import Mixing, effective_size
 from core.inference.stan.tuned import Chains
 from core.population.production import Dynamics, SteadyStates
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.problem import STARTING_PACES, Problem
+from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, Problem
 from core.shrimp.status.data import Stock
 from core.shrimp.status.estimate import FEWEST_DRAWS, NoEstimate, Position, evenly
 from core.shrimp.status.settings import StatusSettings
 
 Array = np.ndarray
-CHAINS = len(STARTING_PACES)
+CHAINS = len(STARTING_PRODUCTIVITIES)
 # Draws of each chain.
 DRAWS_A_SWEEP, QUICK_DRAWS, LEAST_ROUND, MOST_DRAWS = 4, 100, 100, 3000
 MOST_OVER_LEAST = 25

@@ -98,9 +98,9 @@ def _scale_allowance(draws: Draws) -> np.ndarray:
 def _vague_weights(draws: Draws) -> np.ndarray:
     """Bounded weights that turn the draws into those of much vaguer priors on MSY and past fishing."""
     prior = draws.problem.priors["peak_yield"]
-    values = draws.peak_yield / prior.lift(draws.dynamics.pace[:, 0])
-    pace, before = draws.dynamics.pace, draws.dynamics.before
-    rates = draws.catch / draws.biomass[:, :-1] * (1 / np.expm1(pace) + before)
+    values = draws.peak_yield / prior.lift(draws.dynamics.productivity[:, 0])
+    productivity, before = draws.dynamics.productivity, draws.dynamics.before
+    rates = draws.catch / draws.biomass[:, :-1] * (1 / np.expm1(productivity) + before)
     weights = prior.vaguer.density(values) / prior.density(values)
     if not draws.problem.settings.lightly_fished:
         weights /= fished_hard(rates)

@@ -35,8 +35,8 @@ class Prior:
     def for_stan(self, unit: float = 1.0) -> np.ndarray:
         return np.array([self.freedom, np.log(self.median / unit), self.scale, self.tilt])
 
-    def lift(self, pace: np.ndarray) -> np.ndarray:
-        return np.exp(self.tilt * np.tanh(pace))
+    def lift(self, productivity: np.ndarray) -> np.ndarray:
+        return np.exp(self.tilt * np.tanh(productivity))
 
     @property
     def interval(self) -> np.ndarray:

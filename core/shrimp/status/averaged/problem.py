@@ -18,7 +18,7 @@ from core.shrimp.status.data import Index, Stock, without_zeros
 from core.shrimp.status.settings import MOST_AVERAGED_LAGS, StatusSettings
 
 LEAST_INDEX_SD = 0.03
-STARTING_PACES = (0.15, 0.3, 0.6, 1.2)
+STARTING_PRODUCTIVITIES = (0.15, 0.3, 0.6, 1.2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +166,7 @@ class Problem:
         return [
             {
                 "log_yield": rng.normal(-0.1, 0.1),
-                "log_pace": np.log(min(pace, fastest)),
+                "log_productivity": np.log(min(productivity, fastest)),
                 "log_shape": rng.normal(0.55, 0.1),
                 "logit_before": rng.normal(),
                 "logit_thinning": rng.normal(),
@@ -186,7 +186,7 @@ class Problem:
                 "log_unknown_catch": np.log(catch[~known]),
                 "x": path + rng.normal(0, 0.03, len(path)),
             }
-            for pace in STARTING_PACES
+            for productivity in STARTING_PRODUCTIVITIES
         ]
 
 

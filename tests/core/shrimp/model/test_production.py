@@ -30,7 +30,7 @@ def some_dynamics(count=200):
 def test_a_catch_before_growth_gives_rickers_msy():
     growth = 1.5
     best = minimize_scalar(lambda s: s - s * np.exp(growth * (1 - s)), bounds=(0, 1), method="bounded")
-    ricker = dynamics(scale=0.5, pace=growth / 2, before=1.0, thinning=1.0)
+    ricker = dynamics(scale=0.5, productivity=growth / 2, before=1.0, thinning=1.0)
     steady = ricker.steady_states()
     assert [steady.msy[0], steady.bmsy[0]] == pytest.approx([-best.fun, best.x - best.fun], rel=3e-3)
     assert ricker.unfished() == pytest.approx(1, rel=1e-5)
@@ -38,7 +38,7 @@ def test_a_catch_before_growth_gives_rickers_msy():
 
 @pytest.mark.parametrize("shape", [1.01, 1.478, 2.0])
 def test_slow_growth_gives_pella_and_tomlinsons_reference_points(shape):
-    slow = dynamics(pace=0.01, power=shape - 1, before=0.5, thinning=0.5)
+    slow = dynamics(productivity=0.01, power=shape - 1, before=0.5, thinning=0.5)
     steady = slow.steady_states()
     assert steady.msy / steady.bmsy == pytest.approx(0.01, rel=0.01)
     assert steady.bmsy / slow.unfished() == pytest.approx(shape ** (-1 / (shape - 1)), rel=0.01)
@@ -90,7 +90,9 @@ def test_the_stan_program_scores_the_deviations_that_the_python_year_takes(lags)
         luck, process, memory = draws.deviations[0], draws.dynamics.process.item(), np.tanh(0.4)
         density = stats.norm.logpdf(luck[0], 0, process / np.sqrt(1 - memory**2))
         density += stats.norm.logpdf(luck[1:], memory * luck[:-1], process).sum()
-        return density + stats.norm.logpdf(np.log(process - 0.03), -2.6 + 0.45 * start["log_pace"], 0.6)
+        return density + stats.norm.logpdf(
+            np.log(process - 0.03), -2.6 + 0.45 * start["log_productivity"], 0.6
+        )
 
     (calm, calm_density), (rough, rough_density) = draws_at(-2.5), draws_at(-1.0)
     assert ours(calm) - ours(rough) == pytest.approx(calm_density - rough_density, rel=1e-3)
