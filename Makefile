@@ -7,13 +7,23 @@ install = echo "Installing into .venv (a few minutes, once)" \
 	&& ($(PIP) --only-binary :all: --constraint constraints.txt --editable $(1) \
 	|| (echo "The tested versions don't install here; trying the newest" && $(PIP) --editable $(1)))
 
-.PHONY: run test lint examples
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+SHIFT ?= 0
+
+.PHONY: run test test-slow test-all lint examples
 
 run: .venv/installed
 	$(BIN)/fishadvice serve --open $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" --seed-shift $(SHIFT) $(ARGS)
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow --seed-shift $(SHIFT) $(ARGS)
+
+# SHIFT=N gives every sampler another seed, and leaves simulated data as they are.
+test-all: .venv/installed-dev
+	$(PYTEST) --seed-shift $(SHIFT) $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from core.base.seeds import SHIFT_VARIABLE
 from core.base.threads import limit_for_good
 from core.registry import analysis_named
 from core.runs import storage
@@ -12,6 +14,14 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 limit_for_good()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed-shift", type=int, default=0, help="give every sampler another seed")
+
+
+def pytest_configure(config):
+    os.environ[SHIFT_VARIABLE] = str(config.getoption("--seed-shift"))
 
 
 @pytest.fixture(scope="session")

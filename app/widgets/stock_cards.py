@@ -11,7 +11,7 @@ from core.registry import analysis_named
 from core.reports.content import damaged_words
 from core.runs.desk import Desk
 from core.runs.run import Damaged
-from core.runs.stocks import Entry, Stock
+from core.runs.stocks import Entry, StockRuns
 
 
 def entry_card(desk: Desk, entry: Entry, level: int = 2) -> None:
@@ -28,7 +28,7 @@ def entry_card(desk: Desk, entry: Entry, level: int = 2) -> None:
     link_to_run(run)
 
 
-def stock_cards(desk: Desk, stocks: Sequence[Stock]) -> None:
+def stock_cards(desk: Desk, stocks: Sequence[StockRuns]) -> None:
     for start in range(0, len(stocks), 2):
         pair = stocks[start : start + 2]
         for column, stock in zip(st.columns(len(pair), border=True), pair, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.words import chance, number
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 
 YEARS = Axis("Year", plain=True)
 CLOUD = 150
@@ -35,8 +35,8 @@ def kobe(
         Region(x0=x, y0=y, colour="orange", label=f"Overfishing only: {chance(high)}"),
         Region(x1=x, y1=y, colour="yellow", label=f"Overfished only: {chance(low)}"),
         Region(x0=x, y1=y, colour="green", label=f"Neither: {chance(1 - both - low - high)}"),
-        Rule(x=x),
-        Rule(y=y),
+        ReferenceLine(x=x),
+        ReferenceLine(y=y),
         Points(
             x=cloud[:, 0],
             y=cloud[:, 1],
@@ -90,13 +90,17 @@ def trends(status: pd.DataFrame, msst: float, mfmt: float, title: str, group: st
             )
         )
     panels = [
-        _ratio_panel("Biomass", "B/BMSY", status, "b", [*biomass, Rule(y=msst, name="Threshold")]),
+        _ratio_panel("Biomass", "B/BMSY", status, "b", [*biomass, ReferenceLine(y=msst, name="Threshold")]),
         _ratio_panel(
-            "Fishing rate", "F/FMSY", status, "f", [*_trend(status, "f"), Rule(y=mfmt, name="Threshold")]
+            "Fishing rate",
+            "F/FMSY",
+            status,
+            "f",
+            [*_trend(status, "f"), ReferenceLine(y=mfmt, name="Threshold")],
         ),
     ]
     if "catch_ratio" in status:
-        layers = [*_trend(status, "catch"), Rule(y=1, colour="grey")]
+        layers = [*_trend(status, "catch"), ReferenceLine(y=1, colour="grey")]
         panels.append(_ratio_panel("Catch", "C/MSY", status, "catch", layers))
     return Figure(
         title=title,
@@ -122,7 +126,9 @@ def _trend(status: pd.DataFrame, name: str) -> list[Layer]:
 
 
 def _ratio_panel(title: str, label: str, status: pd.DataFrame, name: str, layers: list[Layer]) -> Panel:
-    top = max(status[f"{name}_upper"].max(), *(layer.y or 0 for layer in layers if isinstance(layer, Rule)))
+    top = max(
+        status[f"{name}_upper"].max(), *(layer.y or 0 for layer in layers if isinstance(layer, ReferenceLine))
+    )
     return Panel(x=YEARS, y=Axis(label, (0, 1.08 * top)), layers=layers, title=title)
 
 

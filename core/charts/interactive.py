@@ -7,7 +7,7 @@ from core.charts import layout, text
 from core.charts.labels import Frame, Label, labels_of
 from core.charts.layout import AXIS, GRID, INK, LINE_HEIGHT, MUTED, Grid, TickLabels
 from core.charts.scales import Scale, scale_of
-from core.charts.spec import Figure, Region, Rule
+from core.charts.spec import Figure, ReferenceLine, Region
 from core.charts.traces import Json, escape, traces_of
 
 FONT = '"Source Sans", "Source Sans Pro", Arial, "Liberation Sans", sans-serif'
@@ -42,7 +42,7 @@ def to_plotly(figure: Figure, *, large: bool = False, narrow: bool = False) -> d
         traces: list[Json] = [{"type": "scatter", "x": [], "y": []}]
         for layer in layout.back_to_front(panel):
             drawn = traces_of(layer, frame, size)
-            if isinstance(layer, Region | Rule):
+            if isinstance(layer, Region | ReferenceLine):
                 page["shapes"] += _shapes(layer, drawn[0], frame, suffix)
             if layer.name in ranks:
                 drawn = [
@@ -189,7 +189,7 @@ def _position(scale: Scale, value: float) -> float:
     return math.log10(value) if scale.axis.log else float(value)
 
 
-def _shapes(layer: Region | Rule, key: Json, frame: Frame, suffix: str) -> list[Json]:
+def _shapes(layer: Region | ReferenceLine, key: Json, frame: Frame, suffix: str) -> list[Json]:
     """Plotly draws bars beneath every other trace, so regions are shapes, which can go lower still."""
     on = {"xref": f"x{suffix}", "yref": f"y{suffix}"}
     if isinstance(layer, Region):

@@ -9,7 +9,7 @@ import numpy as np
 from core.charts import layout, text
 from core.charts.layout import LINE_HEIGHT
 from core.charts.scales import Scale
-from core.charts.spec import Bars, Layer, Line, Panel, Points, Region, Rule, Shape, numbers
+from core.charts.spec import Bars, Layer, Line, Panel, Points, ReferenceLine, Region, Shape, numbers
 
 Across = Literal["left", "center", "right"]
 Up = Literal["bottom", "center", "top"]
@@ -130,7 +130,7 @@ def _point_labels(layer: Points, labels: Sequence[str], frame: Frame) -> list[li
 
 def _marks(layer: Layer, frame: Frame) -> list[np.ndarray]:
     """Boxes, a row each, around the ink of a layer."""
-    if isinstance(layer, Rule):
+    if isinstance(layer, ReferenceLine):
         return [np.array([_rule_box(layer, frame)])]
     if not isinstance(layer, Points | Line | Bars) or not np.size(layer.x):
         return []
@@ -150,7 +150,7 @@ def _marks(layer: Layer, frame: Frame) -> list[np.ndarray]:
     return boxes
 
 
-def _rule_box(rule: Rule, frame: Frame) -> Box:
+def _rule_box(rule: ReferenceLine, frame: Frame) -> Box:
     if rule.x is not None:
         x = frame.x.fraction(rule.x)[0] * frame.width
         return x - 0.05, 0.0, x + 0.05, frame.height

@@ -8,7 +8,19 @@ import numpy as np
 
 from core.charts import text
 from core.charts.scales import Scale, Tick
-from core.charts.spec import PALETTE, Band, Bars, Colour, Layer, Line, Panel, Points, Region, Rule, Shape
+from core.charts.spec import (
+    PALETTE,
+    Band,
+    Bars,
+    Colour,
+    Layer,
+    Line,
+    Panel,
+    Points,
+    ReferenceLine,
+    Region,
+    Shape,
+)
 
 INK = "#1F2933"
 MUTED = "#52606D"
@@ -17,7 +29,7 @@ GRID = "#E4E7EB"
 OPACITY = {Region: 0.16, Band: 0.22, Shape: 0.45}
 LINE_HEIGHT = 1.2
 
-_DEPTH = (Region, Shape, Band, Bars, Rule, Line, Points)
+_DEPTH = (Region, Shape, Band, Bars, ReferenceLine, Line, Points)
 
 
 def rgb(colour: Colour) -> tuple[int, ...]:
@@ -33,7 +45,7 @@ def legend_entries(panels: Sequence[Panel]) -> dict[str, list[Layer]]:
     entries: dict[str, dict[type, Layer]] = {}
     for panel in panels:
         for layer in panel.layers:
-            if layer.name and (isinstance(layer, Region | Rule) or np.size(layer.x)):
+            if layer.name and (isinstance(layer, Region | ReferenceLine) or np.size(layer.x)):
                 entries.setdefault(layer.name, {}).setdefault(type(layer), layer)
     return {name: [kinds[kind] for kind in _DEPTH if kind in kinds] for name, kinds in entries.items()}
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.charts.spec import Axis, Band, Bars, Layer, Panel, Points, Region, Rule, numbers
+from core.charts.spec import Axis, Band, Bars, Layer, Panel, Points, ReferenceLine, Region, numbers
 
 Direction = Literal["x", "y"]
 Tick = tuple[float, str]
@@ -127,7 +127,7 @@ def _extent(layer: Layer, direction: Direction) -> list[np.ndarray]:
     if isinstance(layer, Region):
         edges = (layer.x0, layer.x1) if direction == "x" else (layer.y0, layer.y1)
         return [numbers([edge for edge in edges if edge is not None])]
-    if isinstance(layer, Rule):
+    if isinstance(layer, ReferenceLine):
         at = getattr(layer, direction)
         return [] if at is None else [numbers(at)]
     if direction == "x":

@@ -94,7 +94,7 @@ class Region:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rule:
+class ReferenceLine:
     """A dashed reference line, vertical at `x` or horizontal at `y`."""
 
     x: float | None = None
@@ -114,7 +114,7 @@ class Shape:
     label: str = ""
 
 
-Layer = Line | Points | Bars | Band | Region | Rule | Shape
+Layer = Line | Points | Bars | Band | Region | ReferenceLine | Shape
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class Figure(Item):
             _layer_data(panel, layer)
             for panel in self.panels
             for layer in panel.layers
-            if not isinstance(layer, Region | Rule)
+            if not isinstance(layer, Region | ReferenceLine)
         ]
         if not frames:
             return pd.DataFrame()

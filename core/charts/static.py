@@ -20,7 +20,19 @@ from core.charts import layout, text
 from core.charts.labels import Frame, labels_of
 from core.charts.layout import AXIS, GRID, INK, MUTED, OPACITY, Grid
 from core.charts.scales import scale_of
-from core.charts.spec import PALETTE, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule, Shape
+from core.charts.spec import (
+    PALETTE,
+    Band,
+    Bars,
+    Figure,
+    Layer,
+    Line,
+    Panel,
+    Points,
+    ReferenceLine,
+    Region,
+    Shape,
+)
 
 # The first has Arial's widths where the machine has such a font; the rest fill in other scripts.
 FONTS = (
@@ -143,7 +155,7 @@ def _legend(canvas: Canvas, panels: Sequence[Panel], width: float, top: float) -
 
 
 def _key(layer: Layer) -> Line2D | Patch:
-    if isinstance(layer, Line | Rule | Points):
+    if isinstance(layer, Line | ReferenceLine | Points):
         return Line2D([], [], **_look(layer))
     return Patch(**_look(layer))
 
@@ -153,7 +165,7 @@ def _look(layer: Layer) -> dict[str, Any]:
     match layer:
         case Line():
             return {"color": colour, "linestyle": _DASHES[layer.dash]}
-        case Rule():
+        case ReferenceLine():
             return {"color": colour, "linestyle": _DASHES["dash"], "linewidth": 1.0}
         case Points():
             face = "none" if layer.hollow else colour
@@ -211,7 +223,7 @@ def _layer(axes: Axes, layer: Layer, frame: Frame, size: float, look: dict[str, 
     if isinstance(layer, Region):
         axes.fill_between(frame.x.span(layer.x0, layer.x1), *frame.y.span(layer.y0, layer.y1), **look)
         return
-    if isinstance(layer, Rule):
+    if isinstance(layer, ReferenceLine):
         if layer.x is not None:
             axes.plot(frame.x.drawable([layer.x] * 2), [frame.y.low, frame.y.high], **look)
         if layer.y is not None:

@@ -11,7 +11,19 @@ from core.charts import layout
 from core.charts.labels import Frame
 from core.charts.layout import INK, OPACITY
 from core.charts.scales import Scale
-from core.charts.spec import PALETTE, Band, Bars, Colour, Layer, Line, Points, Region, Rule, Shape, numbers
+from core.charts.spec import (
+    PALETTE,
+    Band,
+    Bars,
+    Colour,
+    Layer,
+    Line,
+    Points,
+    ReferenceLine,
+    Region,
+    Shape,
+    numbers,
+)
 
 Json = dict[str, Any]
 
@@ -36,7 +48,7 @@ def traces_of(layer: Layer, frame: Frame, size: int) -> list[Json]:
     if isinstance(layer, Region):
         marker = {"symbol": "square", "size": 16, "color": _pale(layer.colour, OPACITY[Region])}
         return [_NO_DATA | {"mode": "markers", "marker": marker}]
-    if isinstance(layer, Rule):
+    if isinstance(layer, ReferenceLine):
         return [
             _NO_DATA | {"mode": "lines", "line": {"color": colour, "dash": "6px,4px", "width": size / 10}}
         ]

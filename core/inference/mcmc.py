@@ -13,6 +13,7 @@ from scipy.special import expit, log_expit, logit
 
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
+from core.base.seeds import sampler_rng
 from core.inference import nuts
 from core.inference.diagnostics import Mixing
 from core.inference.optimise import minimise
@@ -119,7 +120,7 @@ def sample(
     """
     target = _Unbounded(problem)
     centre, root = _normal_approximation(problem, target, best)
-    rng = np.random.default_rng(seed)
+    rng = sampler_rng(seed)
     positions = [_scattered(target, centre, root, rng) for _ in range(chains)]
     warp, step = Warp(Curves(centre, np.ones(len(best))), root), 0.7 * len(best) ** -0.25
 
@@ -197,7 +198,7 @@ def _run(leg: _Leg) -> _Walked:
         value, gradient = leg.target.objective(free)
         return value - np.log(slope).sum(), (gradient * slope - bend) @ root
 
-    rng, white = np.random.default_rng(leg.seed), leg.warp.white(leg.position)
+    rng, white = sampler_rng(*leg.seed), leg.warp.white(leg.position)
     points, log_steps, divergences = [], [np.log(leg.step)], 0
     with np.errstate(all="ignore"):
         point = nuts.Point(white, *objective(white))

@@ -11,12 +11,12 @@ from core.base.words import MISSING, count, day, number
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
 from core.runs.compare import digest_of
 from core.runs.desk import Desk
-from core.runs.stocks import Stock, kind_of
+from core.runs.stocks import StockRuns, kind_of
 
 MOST_EDITIONS = 40
 
 
-def history_items(desk: Desk, stock: Stock) -> list[Item]:
+def history_items(desk: Desk, stock: StockRuns) -> list[Item]:
     """Of the kind of advice that leads the stock's page. Later runs' catches overrule earlier ones'."""
     rows, catches, kind = [], [], kind_of(stock.current[0].analysis) if stock.current else None
     for entry in [entry for entry in stock.published if kind_of(entry.analysis) == kind][:MOST_EDITIONS]:

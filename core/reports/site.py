@@ -17,7 +17,7 @@ from core.reports.webpage import tag
 from core.runs import disk
 from core.runs.desk import Desk, Edition
 from core.runs.record import installed_versions
-from core.runs.stocks import Entry, Stock, stocks_of, unplaced
+from core.runs.stocks import Entry, StockRuns, stocks_of, unplaced
 
 MANIFEST = ".fishadvice-site.json"
 DOWNLOADS: dict[Kind, str] = {
@@ -82,7 +82,7 @@ class _Site:
         disk.replace_json(self._folder / MANIFEST, sorted(names))
 
 
-def _write_stock(site: _Site, desk: Desk, stock: Stock) -> list[tuple[str, Advice | list[str]]]:
+def _write_stock(site: _Site, desk: Desk, stock: StockRuns) -> list[tuple[str, Advice | list[str]]]:
     page = f"stocks/{safe_name(stock.key)[:50]}-{_mark(stock.key)}.html"
     rows: list[tuple[str, Advice | list[str]]] = []
     current, earlier = "", ""

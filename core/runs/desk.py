@@ -14,7 +14,7 @@ from core.runs.jobs import Jobs
 from core.runs.library import Library
 from core.runs.run import Damaged, Run, RunSummary
 from core.runs.shelf import Shelf
-from core.runs.stocks import Entry, Stock, replaced_by, stocks_of, usual_totals
+from core.runs.stocks import Entry, StockRuns, replaced_by, stocks_of, usual_totals
 from core.runs.withholding import has_totals, quiet, without_totals
 
 # One message for a draft and for no run at all, so that a visitor can't tell which drafts exist.
@@ -71,7 +71,7 @@ class Desk:
     def runs(self) -> list[RunSummary]:
         return list(self.shelf().runs)
 
-    def stocks(self) -> dict[str, Stock]:
+    def stocks(self) -> dict[str, StockRuns]:
         return stocks_of(self.shelf())
 
     def checked(self, entry: Entry) -> Entry:

@@ -19,7 +19,7 @@ def kind_of(analysis: str) -> str:
 
 
 @dataclass(frozen=True)
-class Stock:
+class StockRuns:
     """`entries` are its runs, drafts included. One that is damaged keeps its place."""
 
     key: str
@@ -58,7 +58,7 @@ class Stock:
         return next(earlier, None)
 
 
-def stocks_of(shelf: Shelf) -> dict[str, Stock]:
+def stocks_of(shelf: Shelf) -> dict[str, StockRuns]:
     """By key, the most recently published first."""
     entries: dict[str, list[Entry]] = {}
     every: list[Entry] = [*shelf.runs, *shelf.damaged]
@@ -66,7 +66,7 @@ def stocks_of(shelf: Shelf) -> dict[str, Stock]:
         if run.stock_key:
             entries.setdefault(run.stock_key, []).append(run)
     order = sorted(entries, key=lambda key: max(run.published for run in entries[key]), reverse=True)
-    return {key: Stock(key, tuple(entries[key])) for key in order}
+    return {key: StockRuns(key, tuple(entries[key])) for key in order}
 
 
 def replaced_by(shelf: Shelf, run: RunSummary, name: str = "") -> Entry | None:

@@ -12,7 +12,7 @@ from core.assessment.stock import Stock
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import MISSING, capital, chance, number, with_interval
-from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, ReferenceLine
 
 PAST_YEARS = 30
 RERUN_NEEDED = Note(
@@ -82,7 +82,7 @@ def biomass_panel(
     for position, (name, (path, colour)) in enumerate(futures.items()):
         joined = pd.concat([part for part in (past.tail(1), assumed, path) if len(part)])
         layers += _ribbon(joined, name, colour, dashed=position > 0)
-    layers.append(Rule(y=stock.msst, name="Overfished below", colour="red"))
+    layers.append(ReferenceLine(y=stock.msst, name="Overfished below", colour="red"))
     return Panel(x=Axis("Year", plain=True), y=Axis("B/BMSY"), layers=layers, title=title)
 
 

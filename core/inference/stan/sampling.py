@@ -11,6 +11,7 @@ import numpy as np
 from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of, silent
+from core.base.seeds import sampler_rng
 from core.inference.diagnostics import Mixing
 from core.inference.stan.engines import Engine
 from core.inference.stan.programs import Chain, ChainTask, Effort, StanValues, UnusableError
@@ -51,7 +52,7 @@ class StanJob:
     too_slow: str = "The sampler ran out of time."
 
     def tasks(self, seed: int, attempt: int, effort: Effort, spent: float = 0) -> list[ChainTask]:
-        rng = np.random.default_rng([seed, zlib.crc32(self.name.encode()), attempt])
+        rng = sampler_rng(seed, zlib.crc32(self.name.encode()), attempt)
         starts = [self.start(rng) for _ in range(self.chains)]
         return [
             ChainTask(

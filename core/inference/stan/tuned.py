@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from core.base.seeds import sampler_rng
 from core.inference.matrices import power
 from core.inference.stan.programs import Chain, StanValues, program_file
 
@@ -32,7 +33,7 @@ class Chains:
         from core.inference.stan import embedded
 
         self._model = embedded.load(program_file(program), data)
-        self._rng = np.random.default_rng(seed)
+        self._rng = sampler_rng(seed)
         self._points = np.array([self._model.unconstrain(dict(start)) for start in starts])
         self._metric, self._step = self._first_metric(), 0.2
         self.draws = np.empty((len(starts), 0, self._points.shape[1]))

@@ -13,7 +13,7 @@ from core.base.table_files import write_cell
 from core.charts import layout
 from core.charts.labels import Label
 from core.charts.layout import INK
-from core.charts.spec import PALETTE, Band, Bars, Line, Points, Rule, numbers
+from core.charts.spec import PALETTE, Band, Bars, Line, Points, ReferenceLine, numbers
 from core.reports.slides import drawing
 from core.reports.slides.chart_plan import Categories, ChartPlan
 from core.reports.slides.drawing import NO_LINE, plain
@@ -105,7 +105,7 @@ def series_of(plan: ChartPlan, labels: Sequence[Label]) -> list[Series]:
     found = _columns([layer for layer in layers if isinstance(layer, Bars)], plan)
     waiting = list(labels)
     for layer in layers:
-        if isinstance(layer, Rule) and plan.categories is None:
+        if isinstance(layer, ReferenceLine) and plan.categories is None:
             found += _rule(layer, plan)
         elif isinstance(layer, Band) and plan.categories is None and np.size(layer.x):
             found += _edges(layer, plan)
@@ -120,7 +120,7 @@ def series_of(plan: ChartPlan, labels: Sequence[Label]) -> list[Series]:
     return found or [Series("No data", x, np.full(x.size, np.nan), f"<c:spPr>{NO_LINE}</c:spPr>{_NO_MARKER}")]
 
 
-def _name(layer: Line | Points | Bars | Band | Rule, plan: ChartPlan) -> str:
+def _name(layer: Line | Points | Bars | Band | ReferenceLine, plan: ChartPlan) -> str:
     return layer.name or plan.panel.y.label or "Value"
 
 
@@ -222,7 +222,7 @@ def _edges(band: Band, plan: ChartPlan) -> list[Series]:
     return [Series(f"{_name(band, plan)}, {end}", x, y + 0 * x, look) for end, y in ends.items()]
 
 
-def _rule(rule: Rule, plan: ChartPlan) -> list[Series]:
+def _rule(rule: ReferenceLine, plan: ChartPlan) -> list[Series]:
     x, y = plan.frame.x, plan.frame.y
     ends = [([rule.x] * 2, [y.low, y.high])] if rule.x is not None and x.low <= rule.x <= x.high else []
     ends += [([x.low, x.high], [rule.y] * 2)] if rule.y is not None and y.low <= rule.y <= y.high else []  # type: ignore[list-item]

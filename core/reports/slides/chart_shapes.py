@@ -7,7 +7,7 @@ import numpy as np
 from core.charts import layout, text
 from core.charts.labels import Label
 from core.charts.layout import AXIS, INK, LINE_HEIGHT, MUTED
-from core.charts.spec import Band, Region, Rule
+from core.charts.spec import Band, ReferenceLine, Region
 from core.reports.slides import drawing
 from core.reports.slides.chart_plan import ChartPlan
 from core.reports.slides.drawing import Box, Drawn, plain
@@ -27,7 +27,7 @@ def shapes_of(plan: ChartPlan, labels: Sequence[Label], own_x_labels: bool) -> l
             shapes += _region(layer, plan)
         elif isinstance(layer, Band):
             shapes += _band(layer, plan)
-        elif isinstance(layer, Rule) and plan.categories is not None:
+        elif isinstance(layer, ReferenceLine) and plan.categories is not None:
             shapes += _rule(layer, plan)
     for label in labels:
         x = plan.across(label.x)[0] + label.offset[0] * plan.size
@@ -100,7 +100,7 @@ def _line(name: str, box: Box, stroke: str) -> Drawn:
     return Drawn(name, box, drawing.preset("line") + stroke)
 
 
-def _rule(rule: Rule, plan: ChartPlan) -> Iterator[Drawn]:
+def _rule(rule: ReferenceLine, plan: ChartPlan) -> Iterator[Drawn]:
     plot, name = plan.plot, rule.name or "Reference line"
     if rule.x is not None and plan.frame.x.low <= rule.x <= plan.frame.x.high:
         yield _line(name, Box(plan.across(rule.x)[0], plot.top, 0, plot.height), drawing.stroke_of(rule))

@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 from core.base.words import printable
 from core.charts.layout import INK, OPACITY
-from core.charts.spec import PALETTE, Band, Bars, Line, Region, Rule, Shape
+from core.charts.spec import PALETTE, Band, Bars, Line, ReferenceLine, Region, Shape
 
 NO_FILL = "<a:noFill/>"
 NO_LINE = "<a:ln><a:noFill/></a:ln>"
@@ -76,9 +76,11 @@ def preset(name: str = "rect") -> str:
     return f'<a:prstGeom prst="{name}"><a:avLst/></a:prstGeom>'
 
 
-def stroke_of(layer: Line | Rule) -> str:
+def stroke_of(layer: Line | ReferenceLine) -> str:
     colour = PALETTE[layer.colour]
-    return stroke(colour, 1.5, "dash") if isinstance(layer, Rule) else stroke(colour, 2.75, layer.dash)
+    return (
+        stroke(colour, 1.5, "dash") if isinstance(layer, ReferenceLine) else stroke(colour, 2.75, layer.dash)
+    )
 
 
 def fill_of(layer: Bars | Band | Region | Shape) -> str:

@@ -9,7 +9,7 @@ from pptx.oxml.ns import nsdecls
 from core.base.words import printable
 from core.charts import layout, text
 from core.charts.layout import INK
-from core.charts.spec import Figure, Layer, Line, Points, Rule
+from core.charts.spec import Figure, Layer, Line, Points, ReferenceLine
 from core.reports.slides import drawing
 from core.reports.slides.chart import add_chart
 from core.reports.slides.chart_plan import ChartPlan, is_native, plans_of
@@ -82,7 +82,7 @@ def _legend(figure: Figure, area: Box, size: float) -> list[Drawn]:
 
 
 def _key(layer: Layer, left: float, middle: float, size: float) -> Drawn:
-    if isinstance(layer, Line | Rule):
+    if isinstance(layer, Line | ReferenceLine):
         return Drawn(
             "Key", Box(left, middle, _KEY * size, 0), drawing.preset("line") + drawing.stroke_of(layer)
         )

@@ -8,7 +8,7 @@ from core.assessment.loop.scores import best
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, chance, count, percent
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.rules.headline import in_words, tuned_of
 from core.rules.tables import PERFORMANCE, RIBBONS, TUNING, RulesFacts
 
@@ -45,7 +45,7 @@ def _merged(table: pd.DataFrame) -> pd.DataFrame:
 def _trade_off(result: Result) -> Figure:
     facts, table, tuned = RulesFacts.of(result), PERFORMANCE.of(result), tuned_of(result)
     safe = table["p_floor"] <= facts.risk
-    layers: list[Layer] = [Rule(x=facts.risk, name="Risk limit", colour="red")]
+    layers: list[Layer] = [ReferenceLine(x=facts.risk, name="Risk limit", colour="red")]
     curve = TUNING.of(result)
     if len(curve := curve[~curve["final"].astype(bool) & (curve["yield"] >= table["yield"].min() - 0.1)]):
         layers.append(
@@ -133,9 +133,9 @@ def _ribbons(result: Result, name: str) -> list[Figure]:
     facts, table = RulesFacts.of(result), PERFORMANCE.of(result)
     paths = RIBBONS.of(result)
     label, rule = (
-        ("B/BMSY", Rule(y=facts.msst, name="Overfished below", colour="red"))
+        ("B/BMSY", ReferenceLine(y=facts.msst, name="Overfished below", colour="red"))
         if name == "b"
-        else ("Catch over MSY", Rule(y=1, name="MSY"))
+        else ("Catch over MSY", ReferenceLine(y=1, name="MSY"))
     )
     top = 1.05 * max(paths[f"{name}_upper"].max(), rule.y or 0)
     panels = [

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from core.charts.interactive import to_plotly
-from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule, Shape
+from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, ReferenceLine, Region, Shape
 from core.charts.static import to_png, to_svg
 
 TYPED = "<b>x</b> $x$ &amp; %{y}"
@@ -31,7 +31,7 @@ def every_layer(y, name=""):
         Line(x=x, y=y, dash="dot", name=name),
         Points(x=x, y=y, lower=y / 2, upper=y * np.inf, labels=[name] * len(y), hollow=True, name=name),
         Shape(x=x, y=y, label=name, name=name),
-        Rule(x=2, y=0, name=name),
+        ReferenceLine(x=2, y=0, name=name),
     )
 
 

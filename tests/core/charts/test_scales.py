@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from core.charts import layout, text
 from core.charts.labels import Frame, labels_of
 from core.charts.scales import scale_of
-from core.charts.spec import Axis, Bars, Line, Panel, Points, Region, Rule, Shape
+from core.charts.spec import Axis, Bars, Line, Panel, Points, ReferenceLine, Region, Shape
 
 
 def up(values, axis=None, kind=Line):
@@ -102,7 +102,7 @@ def test_a_polygon_is_labelled_at_its_centroid():
 
 def test_labels_of_close_points_keep_apart_and_inside():
     points = Points(x=[1, 1.02, 0.5], y=[1, 1, 2], labels=["2019", "2020", "Top"])
-    labels, frame = placed(points, Rule(y=0.2))
+    labels, frame = placed(points, ReferenceLine(y=0.2))
     a, b, top = map(frame.box, labels)
     assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
     assert top[3] <= frame.height

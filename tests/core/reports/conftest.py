@@ -10,7 +10,7 @@ from core.base.checks import Check
 from core.base.presentation import KeyNumber, Note, Section, Table
 from core.base.result import Result
 from core.base.settings import Settings
-from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, ReferenceLine, Region
 from core.runs.run import InputFile, Publication, Run
 
 
@@ -29,7 +29,7 @@ def usual_items(place):
         x=Axis("Year", plain=True),
         y=Axis("CPUE"),
         layers=[
-            Rule(y=4),
+            ReferenceLine(y=4),
             Band(x=years, lower=index - 1, upper=index + 1),
             Line(x=years, y=index, name="Index"),
             Points(x=[2005], y=[7], lower=[5], upper=[10], labels=["Next"], name="Forecast"),

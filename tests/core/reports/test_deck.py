@@ -18,7 +18,7 @@ from pptx.enum.shapes import MSO_SHAPE_TYPE
 from core.base.checks import Check
 from core.base.presentation import Note, Table
 from core.charts.interactive import to_plotly
-from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, Region, Rule, Shape
+from core.charts.spec import Axis, Band, Bars, Figure, Line, Panel, Points, ReferenceLine, Region, Shape
 from core.reports import build_report
 from core.reports.slides.chart_plan import is_native
 from core.reports.slides.drawing import Box
@@ -162,7 +162,7 @@ def any_layers(draw):
         Bars(x=x, y=y, lower=lower, upper=upper),
         Band(x=x, lower=lower, upper=upper),
         Region(x0=draw(VALUES), y1=draw(VALUES), label="r"),
-        Rule(x=draw(VALUES), y=draw(VALUES)),
+        ReferenceLine(x=draw(VALUES), y=draw(VALUES)),
     ]
     return [layer for layer in options if draw(st.booleans())]
 

@@ -17,7 +17,7 @@ from core.casal.fit.tables import (
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
 from core.casal.fit.views.status import rerun_note, status_items, status_numbers
-from core.charts.spec import Figure, Layer, Points, Rule
+from core.charts.spec import Figure, Layer, Points, ReferenceLine
 
 RECENT_YEARS = 5
 
@@ -80,7 +80,9 @@ def _stock(result: Result, labels: Labels) -> Figure:
     if shares is not None:
         title += f", {percent(shares['estimate'].iloc[-1])} of unfished"
         panels.append(
-            history(shares, "Share of the unfished level", percent=True, extra=[Rule(y=1, name="B0")])
+            history(
+                shares, "Share of the unfished level", percent=True, extra=[ReferenceLine(y=1, name="B0")]
+            )
         )
         how += " The second panel compares it with B0, the level of a stock that was never fished."
     first = rows.iloc[0]
@@ -113,7 +115,9 @@ def _recruitment(result: Result, labels: Labels) -> Figure | None:
     panels = []
     for name, rows in list(series.items())[:4]:
         assumed = rows["year"].isin(labels.assumed_years)
-        marks: list[Layer] = [Rule(y=rows["estimate"][~assumed | assumed.all()].mean(), name="Average")]
+        marks: list[Layer] = [
+            ReferenceLine(y=rows["estimate"][~assumed | assumed.all()].mean(), name="Average")
+        ]
         if assumed.any():
             marks.append(
                 Points(

@@ -22,7 +22,7 @@ from core.casal.fit.views.common import (
     readable,
     series_in,
 )
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.inference.intervals import lognormal, normal
 
 
@@ -77,7 +77,7 @@ def _residual_means(name: str, rows: pd.DataFrame) -> Figure:
         mean, lower, upper = normal(found["mean"], found["count"] ** -0.5)
         far = far if panels else int(((lower > 0) | (upper < 0)).sum())
         layers: list[Layer] = [
-            Rule(y=0),
+            ReferenceLine(y=0),
             Points(x=found.index, y=mean, lower=lower, upper=upper, name="Mean"),
         ]
         panels.append(
@@ -250,6 +250,10 @@ def _residuals(name: str, rows: pd.DataFrame) -> Figure:
         how_to_read="Marks show data above or below the model, in standard deviations. Marks of one kind "
         "along a diagonal (a year class), a row or a column point to something that the model misses.",
         alt=f"The larger residuals of {readable(name)} by year and {size}.",
-        panels=[Panel(x=years, y=ages, layers=layers or [Rule(y=float(rows[size].mean()), colour="grey")])],
+        panels=[
+            Panel(
+                x=years, y=ages, layers=layers or [ReferenceLine(y=float(rows[size].mean()), colour="grey")]
+            )
+        ],
         group=capital(readable(name)),
     )

@@ -9,7 +9,7 @@ from core.base.result import Result
 from core.base.words import MISSING, interval, number
 from core.casal.fit.tables import ESTIMATES, POSTERIOR, PROFILE
 from core.casal.fit.views.common import readable
-from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Rule
+from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, ReferenceLine
 from core.inference.intervals import Z90
 
 COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "red", "purple", "sky")
@@ -33,7 +33,7 @@ def _profile(name: str, rows: pd.DataFrame) -> Figure:
     ):
         layers: list[Layer] = [
             Line(x=total.index, y=total, name="Total", colour="black"),
-            Rule(y=Z90**2 / 2, name="90% limit", colour="grey"),
+            ReferenceLine(y=Z90**2 / 2, name="90% limit", colour="grey"),
         ]
         for part in leading[chosen]:
             at, label = (

@@ -25,7 +25,7 @@ from core.casal.study.tables import REPLICATES, SUMMARY, VERDICTS, YEAR_CLASSES,
 from core.casal.study.views import own_model
 from core.casal.study.views.common import by_truth, cell, of_own_model, of_scenario, styles, verdict_note
 from core.casal.study.views.evidence import year_class_figure
-from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 
 MOST_POINTS = 150
 RECENT_YEARS = 6
@@ -123,7 +123,7 @@ def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
 def _errors(result: Result, shown: pd.DataFrame) -> Figure:
     style, tolerance = styles(SUMMARY.of(result)), StudyFacts.of(result).tolerance
     truths, estimators = list(shown["truth"].unique()), list(shown["estimator"].unique())
-    layers: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), Rule(y=0)]
+    layers: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), ReferenceLine(y=0)]
     for place, estimator in enumerate(estimators):
         rows = shown[shown["estimator"] == estimator]
         layers.append(

@@ -28,7 +28,7 @@ from core.casal.study.views.common import (
     styles,
     verdict_note,
 )
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 from core.inference.intervals import LEVEL, Z90
 
 SCORES = (
@@ -114,11 +114,11 @@ def year_class_figure(result: Result, scenario: pd.Series, grouped: bool = False
     errors: list[Layer] = [
         Band(x=rows["year"], lower=rows["error_p5"], upper=rows["error_p95"], name="90% of fits"),
         Line(x=rows["year"], y=rows["median_bias"], name="Median error"),
-        Rule(y=0),
+        ReferenceLine(y=0),
     ]
     coverage: list[Layer] = [
         Points(x=rows["year"], y=rows["coverage"], name="Coverage", colour="green", symbol="square"),
-        Rule(y=LEVEL),
+        ReferenceLine(y=LEVEL),
     ]
     latest = rows["rmse"].iloc[-1]
     title = f"A year's recruitment is typically out by {size(typical)}, and the latest by {size(latest)}"
@@ -170,7 +170,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
         ("rmse", Axis("RMSE", percent=True)),
         ("coverage", coverage_axis()),
     ):
-        layers: list[Layer] = [Rule(y=LEVEL if column == "coverage" else 0)]
+        layers: list[Layer] = [ReferenceLine(y=LEVEL if column == "coverage" else 0)]
         for estimator, own in rows.groupby("estimator", sort=False):
             if joined:
                 name = estimator_words(str(estimator))
@@ -199,8 +199,8 @@ def _bias_and_coverage(result: Result) -> Figure:
     truths, estimators = list(summary["truth"].unique()), list(summary["estimator"].unique())
     ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
     x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
-    bias: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), Rule(y=0)]
-    coverage: list[Layer] = [Rule(y=LEVEL)]
+    bias: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), ReferenceLine(y=0)]
+    coverage: list[Layer] = [ReferenceLine(y=LEVEL)]
     for place, estimator in enumerate(estimators):
         rows = summary[summary["estimator"] == estimator]
         at = np.arange(len(truths)) + 0.7 * ((place + 0.5) / len(estimators) - 0.5)

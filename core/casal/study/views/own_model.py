@@ -9,7 +9,7 @@ from core.casal.study.describe import estimator_words, level_words, signed, size
 from core.casal.study.tables import PARAMETERS, SUMMARY, YEAR_CLASSES
 from core.casal.study.views.common import of_scenario, styles
 from core.casal.study.views.evidence import SCORES, coverage_axis, score_columns
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.inference.intervals import LEVEL
 
 
@@ -65,8 +65,8 @@ def _scores_table(result: Result) -> Table:
 
 def _by_year(result: Result) -> Figure:
     summary = SUMMARY.of(result)
-    errors: list[Layer] = [Rule(y=0)]
-    coverage: list[Layer] = [Rule(y=LEVEL)]
+    errors: list[Layer] = [ReferenceLine(y=0)]
+    coverage: list[Layer] = [ReferenceLine(y=LEVEL)]
     typical: list[str] = []
     for row in summary.itertuples():
         rows, name = of_scenario(YEAR_CLASSES.of(result), row.scenario), estimator_words(row.estimator)

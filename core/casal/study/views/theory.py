@@ -12,7 +12,7 @@ from core.base.words import count, number, percent
 from core.casal.study.describe import MISS, off_by, signed, size
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES, StudyFacts
 from core.casal.study.views.common import of_own_model
-from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 from core.population.age.simple import SimpleStock
 
 MILLION = 1e6
@@ -94,7 +94,7 @@ def _two_ways(rate: float, mortality: float, time: float) -> Figure:
     pulse, baranov = _catches(rates, mortality, time)
     gap = np.divide(*_catches(np.array([rate]), mortality, time)[::-1]).item() - 1
     extra: list[Layer] = [
-        Rule(y=0),
+        ReferenceLine(y=0),
         Line(x=rates, y=baranov / pulse - 1, name="All year (Baranov)"),
         Points(x=[rate], y=[gap], name=f"U = {percent(rate)}, F = {f:.2f}", colour="black", symbol="diamond"),
     ]
@@ -186,7 +186,7 @@ def _profile(result: Result, title: str) -> Figure:
     if len(capped):
         layers.insert(0, Region(x1=capped.max() / MILLION, name="A catch is capped"))
     steps: list[Layer] = [
-        Rule(y=true, name="True recruitment"),
+        ReferenceLine(y=true, name="True recruitment"),
         Line(x=path["iteration"] + 1, y=path["recruitment"] / MILLION, name="Single search", colour="red"),
     ]
     recruitment = Axis("Recruitment (millions)", limits=(0, 10.5))

@@ -5,7 +5,7 @@ import pandas as pd
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import count, listing, percent
-from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, Rule
+from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, ReferenceLine
 from core.shrimp.forecast import names
 from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY, WEIGHTS, ForecastFacts
 from core.shrimp.forecast.views import common
@@ -70,7 +70,7 @@ def _curves(
         layers = (
             Band(x=rows["value"], lower=rows["lower"], upper=rows["upper"], colour=colour),
             Line(x=rows["value"], y=rows["estimate"], colour=colour),
-            Rule(y=1.0),
+            ReferenceLine(y=1.0),
         )
         x = (
             Axis(f"Times the {facts.part}'s average", log=True)

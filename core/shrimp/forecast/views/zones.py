@@ -8,7 +8,7 @@ import pandas as pd
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import chance, interval, number
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.shrimp.forecast import names
 from core.shrimp.forecast.tables import ForecastFacts
 from core.shrimp.forecast.views import common
@@ -62,7 +62,7 @@ def _panel(own: Mapping[str, pd.DataFrame], title: str) -> Panel:
     past = own["forecasts"][:-1]
     layers: list[Layer] = [
         Points(x=survey["year"], y=survey["index"], name="Survey", colour="black"),
-        Rule(y=float(ahead["average"].iloc[0]), name="Long-term average", colour="grey"),
+        ReferenceLine(y=float(ahead["average"].iloc[0]), name="Long-term average", colour="grey"),
     ]
     if len(past):
         years = np.arange(past["year"].min(), past["year"].max() + 1)

@@ -6,7 +6,7 @@ import pandas as pd
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import count, interval, number, percent, with_interval
-from core.charts.spec import Axis, Figure, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Figure, Line, Panel, Points, ReferenceLine
 from core.shrimp.recruitment import headline, names
 from core.shrimp.recruitment.tables import STOCKS, SUMMARY
 
@@ -47,7 +47,7 @@ def _capital(text: str) -> str:
 
 
 def _ratios(summary: pd.DataFrame) -> Figure:
-    layers: list[Points | Rule] = [Rule(y=1.0, name="Equal error")]
+    layers: list[Points | ReferenceLine] = [ReferenceLine(y=1.0, name="Equal error")]
     for validation, rows in summary.groupby("validation", sort=False):
         strict = validation == names.SEQUENTIAL
         layers.append(

@@ -6,7 +6,7 @@ import pandas as pd
 from core.assessment.status_figures import YEARS
 from core.base.presentation import Table
 from core.base.words import interval, number, percent
-from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, Region, Rule
+from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 from core.shrimp.status.tables import LANDINGS, PARAMETERS, SENSITIVITY, YIELD_CURVE
 from core.shrimp.status.views.view import View
 
@@ -65,7 +65,7 @@ def sensitivity(view: View) -> Figure:
             Panel(
                 x=Axis(label if varied == "catchability" else "", (-0.5, len(rows) - 0.5), ticks),
                 y=y,
-                layers=[points, Rule(y=view.msy, name="Reported MSY")],
+                layers=[points, ReferenceLine(y=view.msy, name="Reported MSY")],
                 title=VARIED[str(varied)],
             )
         )
@@ -108,10 +108,10 @@ def inputs(view: View) -> Figure:
             biomass = Line(
                 x=view.status["year"], y=view.status["b_ratio"] * row.estimate, name="Estimated abundance"
             )
-            index += [biomass, Rule(y=row.estimate, name="Index at BMSY")]
+            index += [biomass, ReferenceLine(y=row.estimate, name="Index at BMSY")]
     catch: list[Layer] = [Bars(x=table["year"], y=table["catch"], colour="grey")]
     if np.isfinite(view.msy):
-        catch.append(Rule(y=view.msy, name="MSY", colour="red"))
+        catch.append(ReferenceLine(y=view.msy, name="MSY", colour="red"))
     return Figure(
         title=f"{view.entry.name}: the index and landings that were used",
         how_to_read="Points and bars are the uploaded data as yearly values. Visitors don't see this figure.",

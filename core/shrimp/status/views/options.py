@@ -12,7 +12,7 @@ from core.assessment.advice.what_if import advice_what_ifs
 from core.base.presentation import Reply, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import chance, number, percent
-from core.charts.spec import Axis, Figure, Line, Panel, Rule
+from core.charts.spec import Axis, Figure, Line, Panel, ReferenceLine
 from core.shrimp.status.advice import stock_of
 from core.shrimp.status.risk import Risks
 from core.shrimp.status.tables import CATCH_OPTIONS, PARAMETERS
@@ -90,7 +90,7 @@ def _answer(view: View, risks: Risks, values: Mapping[str, Any]) -> Reply:
     panel = Panel(
         x=Axis(view.catch_label(f"Catch in {year}")),
         y=Axis("Chance", (0, 1.02), percent=True),
-        layers=[*layers, Rule(x=catch, name="This catch")],
+        layers=[*layers, ReferenceLine(x=catch, name="This catch")],
     )
     figure = Figure(
         title=view.titled(f"the risks of each catch in {year}"),

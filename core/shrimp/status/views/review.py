@@ -7,7 +7,7 @@ from core.assessment.status_figures import YEARS, ratio
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, count, listing, number, percent, with_interval
-from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.shrimp.status import criteria, tables
 from core.shrimp.status.tables import shortened
 from core.shrimp.status.views.view import View, views_of
@@ -139,10 +139,10 @@ def _productivity(view: View) -> Figure:
     layers: list[Layer] = [
         Band(x=rows["year"], lower=rows["lower"], upper=rows["upper"], name="90% interval"),
         Line(x=rows["year"], y=rows["estimate"], name="Estimate"),
-        Rule(y=0),
+        ReferenceLine(y=0),
     ]
     if changed := bool(np.isfinite(year)):
-        layers.append(Rule(x=year, name="Likeliest change", colour="red"))
+        layers.append(ReferenceLine(x=year, name="Likeliest change", colour="red"))
     finding = (
         f"productivity seems to have changed around {year:.0f}"
         if changed
@@ -218,7 +218,7 @@ def _beside_the_fit(view: View, name: str, others: list[tuple[str, pd.Series, pd
             colour="grey",
             name="90% interval",
         ),
-        Rule(y=view.msst if name == "b_ratio" else view.mfmt),
+        ReferenceLine(y=view.msst if name == "b_ratio" else view.mfmt),
     ]
     for at, (label, years, values) in enumerate(others):
         colour, dotted = COLOURS[at % len(COLOURS)], at >= len(COLOURS)

@@ -3,7 +3,7 @@
 from core.assessment import status_figures
 from core.assessment.status_figures import YEARS, every_year, ratio
 from core.base.words import percent
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.views.view import View
 
@@ -30,7 +30,7 @@ def abundance(view: View) -> Figure:
         Band(x=table["year"], lower=table["lower"], upper=table["upper"], name="90% interval"),
         Line(x=table["year"], y=table["estimate"], name="Survey index"),
         Points(x=table["year"], y=table["estimate"], name="Survey index"),
-        Rule(y=1, name=reference.capitalize()),
+        ReferenceLine(y=1, name=reference.capitalize()),
     ]
     finding = f"index in {last['year']} was {percent(last['estimate'])} of its reference (not MSY-based)"
     return Figure(

@@ -6,7 +6,7 @@ import pandas as pd
 from core.base.presentation import Item, Section, Table
 from core.base.result import Result
 from core.base.words import interval, percent, with_interval
-from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, Rule
+from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.shrimp.validation.headline import main_scores
 from core.shrimp.validation.tables import ACCURACY, CALIBRATION, COVERAGE, QUANTITIES, RUNS, ValidationFacts
 
@@ -96,8 +96,8 @@ def _estimates_figure(result: Result) -> Figure:
         right = rows["reliable"] & ((rows["b_ratio"] < 1) == (rows["true_b_ratio"] < 1))
         x, y = rows["true_b_ratio"], rows["b_ratio"]
         layers: list[Layer] = [
-            Rule(x=1),
-            Rule(y=1),
+            ReferenceLine(x=1),
+            ReferenceLine(y=1),
             Points(x=x[right], y=y[right], name="Right", hollow=True),
             Points(x=x[~right], y=y[~right], name="Wrong or unreliable", colour="red", symbol="cross"),
         ]
