@@ -11,7 +11,7 @@ from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.posterior import softened
 from core.casal.fit.settings import FitSettings
 from core.casal.formats.csl2.model import read_model
-from core.casal.model.fitting.fit import Fit, fit_model
+from core.casal.model.fitting.fit import Casal2Fit, fit_model
 from core.inference.diagnostics import effective_size, r_hat
 from core.inference.mcmc import sample
 
@@ -35,7 +35,7 @@ def against_chain(name: str) -> None:
     print(dict(result.tables["diagnostics"].to_numpy()), "(target R-hat 1.01, 400 effective draws)")
 
 
-def random_walk(fit: Fit, rng: np.random.Generator) -> np.ndarray:
+def random_walk(fit: Casal2Fit, rng: np.random.Generator) -> np.ndarray:
     """As Casal2's: in the parameters themselves, along the fit's covariance, with its step tuned to 23%."""
     assert fit.found
     surface, best = fit.surface, fit.found.point

@@ -18,7 +18,7 @@ def use_casadi() -> None:
     import casadi
 
     from core.casal.study.estimators import dynamics, search
-    from core.casal.study.estimators.parameters import Parameters, parameter_count
+    from core.casal.study.estimators.parameters import ParameterLayout, parameter_count
     from core.casal.study.simulator import Data
     from core.inference.batched import Linearised, symbols_shaped
     from core.inference.traced import Traced, column
@@ -43,7 +43,7 @@ def use_casadi() -> None:
     @lru_cache(maxsize=256)
     def linearised(model: Any, assumed: Any, *shapes: tuple[int, ...]) -> Linearised:
         def of_arrays(vector: Any, *arrays: Any) -> Any:
-            return model(Parameters(assumed, vector), Data(*arrays))
+            return model(ParameterLayout(assumed, vector), Data(*arrays))
 
         return Linearised(of_arrays, (parameter_count(assumed),), *shapes)
 

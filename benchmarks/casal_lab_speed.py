@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from core.base.threads import one_thread
-from core.casal.study.batch import Outcome, batches, run_batch
+from core.casal.study.batch import FitSummary, batches, run_batch
 from core.casal.study.estimators.starts import FIRST, starting_box
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
@@ -45,9 +45,9 @@ def plain_loop(data: Data, method: str, starts: np.ndarray) -> np.ndarray:
         return np.exp([fit.x[0] for fit in fits])
 
 
-def lab(replicates: int) -> Outcome:
+def lab(replicates: int) -> FitSummary:
     """Simulates as well as fits, and works out the intervals."""
-    return Outcome.joined([run_batch(batch) for batch in batches(SCENARIO, 1, replicates)])
+    return FitSummary.joined([run_batch(batch) for batch in batches(SCENARIO, 1, replicates)])
 
 
 def cpu(work: Callable[[], object], repeats: int = 1) -> float:

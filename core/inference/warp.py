@@ -46,9 +46,9 @@ class Curves:
         """x, dx/dy, and the slope of ln dx/dy."""
         sinh = y / self._unit + self._offset
         cosh, angle = np.hypot(1, sinh), (np.arcsinh(sinh) + self._skew) / self._tail
-        standard, root, pace = np.sinh(angle), np.cosh(angle), 1 / (self._unit * cosh)
-        bend = (standard / (root * self._tail) - sinh / cosh) * pace
-        return self._middle + self._width * standard, self._width * root * pace / self._tail, bend
+        standard, root, rate = np.sinh(angle), np.cosh(angle), 1 / (self._unit * cosh)
+        bend = (standard / (root * self._tail) - sinh / cosh) * rate
+        return self._middle + self._width * standard, self._width * root * rate / self._tail, bend
 
 
 @dataclass(frozen=True, eq=False)

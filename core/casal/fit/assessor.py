@@ -10,8 +10,9 @@ import numpy as np
 from core.assessment.stock import Stock
 from core.base.source import Source
 from core.casal.fit.assessed import Assessed, Reference
-from core.casal.fit.lineages import assess, main_index, points_of, strengths_of
+from core.casal.fit.lineages import assess, main_index, points_of
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.years import strengths_of
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
@@ -21,9 +22,9 @@ from core.casal.model.objective import Evaluation
 from core.casal.model.observations import AgeFrequency, Index
 from core.casal.model.priors import Estimate, Prior
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Parameter, Target, Varying
+from core.population.age.description import Conditions, Elements, Parameter, Varying
 from core.population.age.future import Future, Standing
-from core.population.age.history import History, fisheries_of
+from core.population.age.history import ModelRun, fisheries_of
 from core.population.age.probing import Probe, lineages_of
 from core.population.age.tagging import Tagging
 from core.population.age.varying import ByYear
@@ -60,7 +61,7 @@ class ModelAssessor:
         model, run, probe = _truth(self.files, self.settings.config, tuple(self.points[row].tolist()))
         effort = self.truth.varied(np.array([row])).effort_at(year.rate)
         lived = probe.year(before.numbers, effort, year.state.recruits / probe.r0)
-        history, first = History(run.history.start, [lived]), model.stock.years[:1]
+        history, first = ModelRun(run.history.start, [lived]), model.stock.years[:1]
         last, observed = model.stock.years[-1], {}
         for observation in model.observations:
             sample = observation.sample
@@ -148,7 +149,7 @@ class ModelAssessor:
         if not free:
             return None
         positions = tuple(range(max(free) + 1, max(free) + 1 + len(self.added)))
-        target = Target(
+        target = Elements(
             series,
             positions,
             tuple(f"{model.parameters.owners[series].label}{{{position}}}" for position in positions),

@@ -7,10 +7,11 @@ import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, number, percent
-from core.casal.fit.headline import spans
 from core.casal.fit.mean_age import misfit
-from core.casal.model.fitting.fit import CONVERGED_WITHIN, Fit
+from core.casal.fit.years import spans
+from core.casal.model.fitting.fit import CONVERGED_WITHIN, Casal2Fit
 from core.casal.model.fitting.search import Found
+from core.population.age.tagging import Tagging
 
 FILES = Criterion("Files")
 LEFT_OUT = Criterion("Files left out", "Add an !include line for any file that belongs to the model.")
@@ -50,7 +51,7 @@ def precision(latest: pd.Series) -> Check:
     )
 
 
-def model_checks(fit: Fit, tables: Mapping[str, pd.DataFrame], latest: pd.Series) -> Iterator[Check]:
+def model_checks(fit: Casal2Fit, tables: Mapping[str, pd.DataFrame], latest: pd.Series) -> Iterator[Check]:
     catches, numbers = tables.get("catches"), tables["numbers"]["value"]
     if fit.found:
         yield _convergence(fit.found, catches is not None and bool(catches["capped"].any()))
@@ -86,7 +87,7 @@ def _convergence(found: Found, capped: bool) -> Check:
     )
 
 
-def _minima(fit: Fit, found: Found) -> Check:
+def _minima(fit: Casal2Fit, found: Found) -> Check:
     searches = count(found.searches, "search", "searches")
     message = f"{found.searches - len(found.others)} of {searches} reached the lowest objective."
     best = fit.run.history.years[-1].state.numbers.sum()
@@ -100,13 +101,13 @@ def _minima(fit: Fit, found: Found) -> Check:
     return MINIMA.ok(message)
 
 
-def _troubled(criterion: Criterion, fit: Fit, names: list[str], message: str) -> Check:
+def _troubled(criterion: Criterion, fit: Casal2Fit, names: list[str], message: str) -> Check:
     """Trouble with R0 or B0 is trouble with every figure."""
     scales = np.compress(fit.surface.scales, fit.surface.names)
     return criterion.verdict("fail" if np.isin(scales, names).any() else "warning", message)
 
 
-def _bounds(fit: Fit) -> Check:
+def _bounds(fit: Casal2Fit) -> Check:
     names = [name for name, row in fit.estimates.items() if row.status in ON_A_BOUND]
     if not names:
         return BOUNDS.ok("No estimate is on a bound.")
@@ -117,7 +118,7 @@ def _bounds(fit: Fit) -> Check:
     return _troubled(BOUNDS, fit, names, message)
 
 
-def _flat(fit: Fit) -> Check:
+def _flat(fit: Casal2Fit) -> Check:
     names = [name for name, row in fit.estimates.items() if row.status == "not determined"]
     if not names:
         return DETERMINED.ok("The data and priors determine every parameter.")
@@ -141,9 +142,12 @@ def _catches(catches: pd.DataFrame) -> Check:
     )
 
 
-def _releases(fit: Fit) -> Check:
+def _releases(fit: Casal2Fit) -> Check:
     capped = [
-        t.label for year in fit.run.history.years for t, made in year.releases.items() if made.capped.any()
+        t.label
+        for t in fit.model.stock.processes(Tagging)
+        for year in fit.run.history.years
+        if t in year.releases and year.releases[t].capped.any()
     ]
     if not capped:
         return TAGS_RELEASED.ok("The modelled stock has the fish for every release.")

@@ -10,7 +10,14 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.archive import MAX_FILES
 from core.casal.fit.stock.published import read_published
-from core.casal.formats.csl2.includes import Line, candidates, folders_above, is_model_file, lines_of, outside
+from core.casal.formats.csl2.includes import (
+    SourceLine,
+    candidates,
+    folders_above,
+    is_model_file,
+    lines_of,
+    outside,
+)
 from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES
 from core.casal.formats.ices.roles import role_by_content, role_by_name
 
@@ -118,7 +125,7 @@ def _with_includes(given: Sequence[Source], folder: Path) -> list[Source]:
     return list(found.values())
 
 
-def _existing(line: Line, folder: Path) -> Iterator[str]:
+def _existing(line: SourceLine, folder: Path) -> Iterator[str]:
     """The relative names of the files that an include may mean. The model's reader reports a missing one."""
     names = candidates(line, folders_above(line.place.file))
     if not names and "/" not in line.place.file:  # The reader could mistake a file of the same name for it.

@@ -1,8 +1,5 @@
 """The headline that both kinds of fit share: the advice, then the stock."""
 
-from collections.abc import Iterable
-from itertools import groupby
-
 import numpy as np
 import pandas as pd
 
@@ -21,12 +18,6 @@ RECENT_LEVEL = Limits(warn_below=0.75, warn_above=1 / 0.75)
 FAR_FROM_PUBLISHED = 0.2
 LOW_SHARE = 0.5
 SEEN_ENOUGH = 0.5
-
-
-def spans(years: Iterable[int]) -> str:
-    """Such as "1975 to 1978 and 1990", leaving out no year."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
-    return listing((f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs), len(runs))
 
 
 def headline(result: Result, recent: bool) -> str:

@@ -1,6 +1,6 @@
 """A fitted Casal2 model's spawning stocks, as draws that can be projected."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,20 +10,18 @@ from core.casal.fit.assessed import Assessed, year_class_words
 from core.casal.fit.directions import Directions, read_directions
 from core.casal.fit.settings import USUAL_TARGET
 from core.casal.fit.tables import Judged
+from core.casal.fit.years import free_years, strengths_of
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import RESTORED, Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.surface import batches
 from core.casal.model.observations import Index
 from core.population.age.arithmetic import Array, total
 from core.population.age.description import Conditions, Values
 from core.population.age.future import CATCH, Future
-from core.population.age.history import History, fisheries_of, run
+from core.population.age.history import ModelRun, fisheries_of, run
 from core.population.age.probing import Lineage, Probe, lineages_of
-from core.population.age.recruitment import Recruitment
 from core.population.age.renewal import deviation_of, following, persistence_of
-from core.population.age.varying import ByYear
 
-DRAWS = 500
 MOST_STOCKS = 6
 USUAL_LOG_SD = 0.6
 FEWEST_YEAR_CLASSES = 5
@@ -31,7 +29,7 @@ FLAT_STEEPNESS = 0.99
 UNITS = {"tonnes": "tonnes", "kgs": "kg", "grams": "grams"}
 
 
-def points_of(fit: Fit, count: int, rng: np.random.Generator) -> Array:
+def points_of(fit: Casal2Fit, count: int, rng: np.random.Generator) -> Array:
     """The best fit, then draws from the normal approximation, in mirrored pairs."""
     if not fit.found:
         return np.empty((1, 0))
@@ -40,27 +38,6 @@ def points_of(fit: Fit, count: int, rng: np.random.Generator) -> Array:
     return np.vstack([best, np.clip(best + np.vstack([spread, -spread]), surface.lower, surface.upper)])[
         :count
     ]
-
-
-def strengths_of(model: Casal2Model, recruitments: Sequence[Recruitment]) -> list[ByYear]:
-    yearly = {recruitment.strength for recruitment in recruitments}
-    return [v for v in model.stock.varying if isinstance(v, ByYear) and v.parameter in yearly]
-
-
-def free_years(model: Casal2Model, recruitments: Sequence[Recruitment], fit: Fit | None = None) -> Array:
-    """Marks the years whose year class is estimated. Given the `fit`, not those on a bound."""
-    strengths = {varied.series for varied in strengths_of(model, recruitments)}
-    targets = [estimate.target for estimate in model.estimates]
-    free = {target.parameter for target in targets}
-    targets += [t for rule in model.transformations if free & set(rule.parameters) for t in rule.targets]
-    positions = [
-        position
-        for target in targets
-        for position, name in zip(target.positions, target.names, strict=True)
-        if target.parameter in strengths
-        if fit is None or (name in fit.estimates and fit.estimates[name].status in ("estimated", RESTORED))
-    ]
-    return np.isin(np.arange(len(model.stock.years)), positions)
 
 
 def main_index(model: Casal2Model, lineage: Lineage) -> Index | None:
@@ -86,7 +63,7 @@ class _Part:
 
 
 def assess(
-    model: Casal2Model, fit: Fit, points: Array, sampled: bool, seed: int
+    model: Casal2Model, fit: Casal2Fit, points: Array, sampled: bool, seed: int
 ) -> Iterator[Assessed | Judged]:
     """Only the reason, for a stock that has no reference points. `sampled` points are the posterior's."""
     lineages = lineages_of(model.stock)
@@ -110,7 +87,9 @@ def assess(
 
 
 class _Draws:
-    def __init__(self, model: Casal2Model, fit: Fit, lineage: Lineage, rng: np.random.Generator) -> None:
+    def __init__(
+        self, model: Casal2Model, fit: Casal2Fit, lineage: Lineage, rng: np.random.Generator
+    ) -> None:
         self.model, self.fit, self.lineage, self.rng = model, fit, lineage, rng
         self.estimated = free_years(model, lineage.recruitments)
         self.shown = free_years(model, lineage.recruitments, fit)
@@ -208,19 +187,19 @@ class _Draws:
         shocks, changed = self.rng.standard_normal((len(unseen), count)), dict(values)
         for varied in strengths_of(self.model, self.lineage.recruitments):
             strength = varied.flat(Conditions(self.model.stock, values))[last]
-            deviation, luck = deviation_of(strength, self.log_sd), np.ones(shocks.shape)
+            deviation, drawn = deviation_of(strength, self.log_sd), np.ones(shocks.shape)
             for year in np.flatnonzero(unseen):
                 deviation = following(deviation, self.persistence, shocks[year])
-                luck[year] = np.exp(self.log_sd * deviation - self.log_sd**2 / 2)
-            luck[:, :1] **= not best_first
+                drawn[year] = np.exp(self.log_sd * deviation - self.log_sd**2 / 2)
+            drawn[:, :1] **= not best_first
             free = unseen if varied.standardised is None else unseen & ~varied.standardised[: len(unseen)]
             series = values.get(varied.series, varied.series.start[:, None]) * np.ones(count)
-            series[: len(unseen)] *= np.where(free[:, None], luck, 1)
+            series[: len(unseen)] *= np.where(free[:, None], drawn, 1)
             changed[varied.series] = series
         return changed
 
 
-def _part_of(history: History, lineage: Lineage, index: Index | None, count: int) -> _Part:
+def _part_of(history: ModelRun, lineage: Lineage, index: Index | None, count: int) -> _Part:
     future = Probe(history, lineage, index.snapshot if index else None).future()
     series = (
         lambda year: year.quantities[lineage.spawning],

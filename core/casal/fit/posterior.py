@@ -13,11 +13,10 @@ from core.base.checks import Check, Criterion, Limits, worst
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.base.words import count, listing, percent
-from core.casal.fit.lineages import DRAWS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import POSTERIOR
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.surface import Surface, batches
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
 from core.inference.intervals import from_draws
@@ -28,6 +27,7 @@ from core.inference.problem import Problem
 from core.population.age.arithmetic import Array
 from core.population.age.description import Conditions
 
+DRAWS = 500  # kept for advice
 CHAINS = 4
 FIRMNESSES = (30, 100, 300, 1e3, 1e4, 1e5)
 TRIALS = 100
@@ -53,7 +53,7 @@ class Sampled:
     checks: Sequence[Check]
 
 
-class Density:
+class PosteriorDensity:
     """The objective in search coordinates, with the Jacobian that keeps the priors as they are written.
 
     Catch penalties are no firmer than `firmness`. It travels to other processes as the model alone.
@@ -71,7 +71,7 @@ class Density:
         if state["key"] not in _TRACED:
             _TRACED.clear()
             _TRACED[state["key"]] = Surface(state["model"])
-        vars(self).update(vars(Density(_TRACED[state["key"]], state["point"], state["firmness"])))
+        vars(self).update(vars(PosteriorDensity(_TRACED[state["key"]], state["point"], state["firmness"])))
 
     @cached_property
     def _objective(self) -> Any:
@@ -108,12 +108,12 @@ class Density:
         )
 
 
-def softened(fit: Fit, seed: int) -> Density:
+def softened(fit: Casal2Fit, seed: int) -> PosteriorDensity:
     """With the softest penalties under which a fair share of the draws should still take their catches."""
     assert fit.found
     rng = np.random.default_rng(seed)
     for firmness in FIRMNESSES:
-        density = Density(fit.surface, fit.found.point, firmness)
+        density = PosteriorDensity(fit.surface, fit.found.point, firmness)
         problem = density.problem()
         with np.errstate(all="ignore"):
             if not density.excess(fit.found.laplace.draws(TRIALS, rng)[:, density.free]).any():
@@ -124,7 +124,7 @@ def softened(fit: Fit, seed: int) -> Density:
     return density
 
 
-def sample_model(model: Casal2Model, fit: Fit, settings: FitSettings, progress: Progress) -> Sampled:
+def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, progress: Progress) -> Sampled:
     assert fit.found
     surface, density = fit.surface, softened(fit, settings.seed)
     problem = density.problem()

@@ -10,12 +10,12 @@ from core.base.errors import InputError
 from core.base.progress import Progress, part_of
 from core.base.words import count, listing, number
 from core.casal.fit.tables import PROFILE
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.search import FIRM
 from core.casal.model.fitting.surface import Surface
 from core.inference.profile import profile
 from core.population.age.arithmetic import Array
-from core.population.age.description import Target
+from core.population.age.description import Elements
 
 STEPS = 7
 DEVIATIONS = 3.5
@@ -23,12 +23,14 @@ FURTHEST = 2.0
 PROFILES = Criterion("Profile", "Raise --starts, or start the files nearer to that value.")
 
 
-def position_of(text: str, surface: Surface) -> tuple[int, str, Target | None]:
+def position_of(text: str, surface: Surface) -> tuple[int, str, Elements | None]:
     """The coordinate, its full name, and what it restores if the name is that of a transformed parameter.
 
     The end of a name will do, such as b0.
     """
-    known: dict[str, tuple[int, Target | None]] = {name: (at, None) for at, name in enumerate(surface.names)}
+    known: dict[str, tuple[int, Elements | None]] = {
+        name: (at, None) for at, name in enumerate(surface.names)
+    }
     for rule in surface.model.transformations:
         own = [e.target.names for e in surface.model.estimates if e.target.parameter in rule.parameters]
         if len(rule.targets) == 1 and own and own[0]:
@@ -49,7 +51,7 @@ def position_of(text: str, surface: Surface) -> tuple[int, str, Target | None]:
     )
 
 
-def profile_table(fit: Fit, requests: Sequence[str], progress: Progress) -> tuple[pd.DataFrame, int]:
+def profile_table(fit: Casal2Fit, requests: Sequence[str], progress: Progress) -> tuple[pd.DataFrame, int]:
     """With how many of its fits did not settle. Components add up to `total`."""
     assert fit.found
     surface, best, rows, unsettled = fit.surface, fit.found.point, [], 0
@@ -73,7 +75,7 @@ def profile_table(fit: Fit, requests: Sequence[str], progress: Progress) -> tupl
     return PROFILE.rows(rows).sort_values(["parameter", "value"], kind="stable", ignore_index=True), unsettled
 
 
-def _values(fit: Fit, at: int) -> Array:
+def _values(fit: Casal2Fit, at: int) -> Array:
     """Evenly to either side, as far as the objective is expected to rise by 6, or to the bound."""
     assert fit.found
     best, reach = (

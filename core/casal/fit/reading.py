@@ -13,14 +13,14 @@ from core.base.source import Source
 from core.base.words import listing
 from core.casal.fit.archive import unpack
 from core.casal.fit.checks import FILES, LEFT_OUT, SET_UP
-from core.casal.fit.further import check_requests
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
+from core.casal.fit.uncertainty import check_requests
 from core.casal.formats.csl2.includes import is_model_file
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.reading import assign_roles, read_with_account
-from core.casal.formats.ices.stock import Stock
+from core.casal.formats.ices.stock import IcesStock
 
 MAX_PUBLISHED = 3
 
@@ -33,7 +33,7 @@ class ModelInput:
 
 @dataclass(frozen=True, eq=False)
 class StockInput:
-    stock: Stock
+    stock: IcesStock
     published: Sequence[Published]
     f_ages: tuple[int, int] | None
     simulated: bool
@@ -85,14 +85,14 @@ def until(data: ModelInput | StockInput, year: int) -> ModelInput | StockInput:
 
 
 def _own_ages(
-    files: Sequence[Source], published: Sequence[Published], stock: Stock
+    files: Sequence[Source], published: Sequence[Published], stock: IcesStock
 ) -> tuple[int, int] | None:
     """Those of SAM's configuration, or else of a published series' header."""
     named = filter(None, [read_configuration(files).f_ages, *(other.f_ages for other in published)])
     return next((ages for ages in named if stock.ages[0] <= ages[0] <= ages[1] <= stock.ages[-1]), None)
 
 
-def _ages(text: str, stock: Stock) -> tuple[int, int]:
+def _ages(text: str, stock: IcesStock) -> tuple[int, int]:
     found = re.fullmatch(r"\s*([0-9]+)(?:\s*[-–:]\s*([0-9]+))?\s*", text)
     youngest, oldest = (int(found[1]), int(found[2] or found[1])) if found else (1, 0)
     if not stock.ages[0] <= youngest <= oldest <= stock.ages[-1]:

@@ -8,16 +8,18 @@ from core.casal.fit.advice import POINTS
 from core.casal.fit.advised import advised
 from core.casal.fit.checks import model_checks
 from core.casal.fit.directions import project_checks, projected_catch
-from core.casal.fit.further import Further, plan
-from core.casal.fit.lineages import DRAWS, UNITS, assess, free_years, points_of
+from core.casal.fit.lineages import UNITS, assess, points_of
+from core.casal.fit.posterior import DRAWS
 from core.casal.fit.reading import ModelInput, StockInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.run import stock_result
 from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
 from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
+from core.casal.fit.uncertainty import Uncertainty, plan
 from core.casal.fit.weights import weight_checks, weight_tables
+from core.casal.fit.years import free_years
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Fit, evaluate_model, fit_model
+from core.casal.model.fitting.fit import Casal2Fit, evaluate_model, fit_model
 from core.population.age.recruitment import Recruitment
 
 
@@ -31,22 +33,22 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
         fit = fit_model(
             model, starts=settings.starts, seed=settings.seed, progress=part_of(progress, 0, fitting)
         )
-    further = Further(model, fit, settings, part_of(progress, fitting, 0.85))
+    uncertainty = Uncertainty(model, fit, settings, part_of(progress, fitting, 0.85))
     progress(0.85, "Working out the stock's history")
-    sampled = further.posterior is not None
+    sampled = uncertainty.posterior is not None
     points = (
         points_of(fit, DRAWS, np.random.default_rng(settings.seed))
-        if further.posterior is None
-        else further.posterior
+        if uncertainty.posterior is None
+        else uncertainty.posterior
     )
-    tables, labels = model_tables(model, fit, further.posterior), _labels(model, fit)
+    tables, labels = model_tables(model, fit, uncertainty.posterior), _labels(model, fit)
     tables |= (
-        further.tables
+        uncertainty.tables
         | weight_tables(tables)
-        | {DIAGNOSTICS.name: DIAGNOSTICS.rows(further.diagnostics.items())}
+        | {DIAGNOSTICS.name: DIAGNOSTICS.rows(uncertainty.diagnostics.items())}
     )
     latest = tables["biomass"].query("series == @labels.main").iloc[-1]
-    checks = [*model_checks(fit, tables, latest), *further.checks]
+    checks = [*model_checks(fit, tables, latest), *uncertainty.checks]
     checks += [
         *weight_checks(tables),
         *project_checks(model, settings.recruitment == "recent"),
@@ -67,7 +69,7 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
     return advised(result, list(assess(model, fit, points, sampled, settings.seed)), settings)
 
 
-def _labels(model: Casal2Model, fit: Fit) -> Labels:
+def _labels(model: Casal2Model, fit: Casal2Fit) -> Labels:
     stock, fitted, quantity = model.stock, fit.found is not None, main_quantity(model.stock)
     main = quantity.label if quantity else WHOLE_STOCK
     weighed = any(stock.growth) and (quantity is None or quantity.snapshot.weighed)

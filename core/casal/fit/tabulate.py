@@ -9,21 +9,20 @@ import pandas as pd
 from core.base.schema import Schema
 from core.casal.fit import tables
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.surface import batches
 from core.casal.model.measured import LengthFrequency, Recaptures
 from core.casal.model.objective import Evaluation
 from core.casal.model.observations import AgeFrequency, AgeShare, Index, Observation
 from core.inference.intervals import from_draws, lognormal
 from core.population.age.arithmetic import Array, ratio, stack
-from core.population.age.description import Stock
+from core.population.age.description import AgeModel, Quantity
 from core.population.age.history import fisheries_of
 from core.population.age.lengths import ByLength
 from core.population.age.mortality import exploitation
 from core.population.age.phases import Given, Start
 from core.population.age.recruitment import Recruitment
 from core.population.age.selectivity import constant, double_exponential
-from core.population.age.year import Quantity
 
 WHOLE_STOCK = "Whole stock"
 KINDS: dict[type, tables.Kind] = {
@@ -45,7 +44,9 @@ class Output:
     ceiling: float = np.inf
 
 
-def model_tables(model: Casal2Model, fit: Fit, posterior: Array | None = None) -> dict[str, pd.DataFrame]:
+def model_tables(
+    model: Casal2Model, fit: Casal2Fit, posterior: Array | None = None
+) -> dict[str, pd.DataFrame]:
     """With draws of the `posterior`, the series are its medians and quantiles."""
     stock, run, frames = model.stock, fit.run, _with_intervals(model, fit)
     if posterior is not None:
@@ -70,7 +71,7 @@ def model_tables(model: Casal2Model, fit: Fit, posterior: Array | None = None) -
     return {table.name: pd.concat(rows, ignore_index=True) for table, rows in parts.items() if rows}
 
 
-def main_quantity(stock: Stock) -> Quantity | None:
+def main_quantity(stock: AgeModel) -> Quantity | None:
     """The spawning biomass of the first recruitment, else the first derived quantity."""
     spawning = (recruitment.curve.ssb for recruitment in stock.processes(Recruitment) if recruitment.curve)
     return next(spawning, next(iter(stock.quantities), None))
@@ -114,7 +115,7 @@ def _unfished(start: Start, quantity: Quantity) -> Array | None:
     return start.conditions[own.b0] if own else start.by_phase[phase][quantity]
 
 
-def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataFrame]]:
+def _with_intervals(model: Casal2Model, fit: Casal2Fit) -> list[tuple[Output, pd.DataFrame]]:
     """By the delta method, on the log scale, or the logit scale for a share."""
     with np.errstate(all="ignore"):
         outputs = list(_outputs(model, fit.run))
@@ -130,7 +131,7 @@ def _with_intervals(model: Casal2Model, fit: Fit) -> list[tuple[Output, pd.DataF
     return frames
 
 
-def _from_posterior(model: Casal2Model, fit: Fit, points: Array) -> list[tuple[Output, pd.DataFrame]]:
+def _from_posterior(model: Casal2Model, fit: Casal2Fit, points: Array) -> list[tuple[Output, pd.DataFrame]]:
     parts = []
     for batch in batches(points, model.stock):
         with np.errstate(all="ignore"):

@@ -15,7 +15,7 @@ COUNTED = ("multinomial", "binomial")
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class ObjectivePart:
     """Part of the objective, (rows, batch). The squared slopes of `working` add up to its information."""
 
     rows: Array
@@ -63,7 +63,7 @@ class Sample:
         error = self.adjusted_errors(conditions) * self.error_multiplier
         return error if self.dispersion is None else error / self.dispersion[:, None, None]
 
-    def score(self, expected: Array, conditions: Conditions) -> Score:
+    def score(self, expected: Array, conditions: Conditions) -> ObjectivePart:
         """By year."""
         error = self.adjusted_errors(conditions) * self.error_multiplier
         if self.theta:
@@ -88,7 +88,7 @@ class Sample:
             log_spread, deviation = self._standardised(expected, error)
             rows, working = (log_spread + 0.5 * deviation * deviation).sum(1), [deviation, log_spread]
         weight = self.multiplier if self.dispersion is None else self.multiplier / self.dispersion[:, None]
-        return Score(weight * rows, [np.sqrt(self.multiplier) * part for part in working])
+        return ObjectivePart(weight * rows, [np.sqrt(self.multiplier) * part for part in working])
 
     def residuals(self, expected: Array, conditions: Conditions) -> Array:
         """Observed less expected, in standard deviations. Data that are given no weight have none."""

@@ -8,10 +8,10 @@ import numpy as np
 from core.casal.model.likelihoods import Sample
 from core.casal.model.observations import Caught, shares_of_year
 from core.population.age.arithmetic import Array, ratio, stack
-from core.population.age.description import Parameter
-from core.population.age.history import History
+from core.population.age.description import Parameter, Snapshot
+from core.population.age.history import ModelRun
 from core.population.age.lengths import Ruler
-from core.population.age.year import Snapshot, Year
+from core.population.age.year import Year
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Measured:
         """Where each class begins."""
         return self.rulers[0].bins.lower
 
-    def over(self, history: History, years: Array) -> Array:
+    def over(self, history: ModelRun, years: Array) -> Array:
         """Shaped (years, groups, classes, batch)."""
         return history.series(
             lambda year: stack([year.once(_count, self.source, r) for r in self.rulers]), years
@@ -44,7 +44,7 @@ class LengthFrequency:
     sample: Sample
     measured: Measured
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         return shares_of_year(self.measured.over(history, self.sample.years), self.sample)
 
 
@@ -61,7 +61,7 @@ class Recaptures:
     detection: Parameter
     overlap: Mapping[int, float]
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         tagged, scanned = (fish.over(history, self.sample.years) for fish in (self.tagged, self.measured))
         shares = history.start.conditions[self.detection] * ratio(tagged, scanned)
         overlap = np.array([self.overlap.get(year, 1.0) for year in self.sample.years.tolist()])

@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.model.likelihoods import Sample, Score
+from core.casal.model.likelihoods import ObjectivePart, Sample
 from core.casal.model.observations import Caught, Index, Observation
 from core.casal.model.priors import Estimate, Prior
 from core.casal.model.transformations import Transformation, restore
 from core.population.age.arithmetic import Array, guard, ratio
-from core.population.age.description import Conditions, Parameter, Stock, Target, Values
-from core.population.age.history import History, run
-from core.population.age.mortality import Fishery
+from core.population.age.description import AgeModel, Conditions, Elements, Parameter, Values
+from core.population.age.fishery import Fishery
+from core.population.age.history import ModelRun, run
 from core.population.age.tagging import Tagging
 from core.population.age.year import Year
 
@@ -38,7 +38,7 @@ class CatchPenalty:
         assert self.fishery.catches
         return np.ones((1, 1)) if self.log_scale else self.fishery.catches.start[:, None]
 
-    def score(self, history: History, firmness: Array | float) -> Score:
+    def score(self, history: ModelRun, firmness: Array | float) -> ObjectivePart:
         assert self.fishery.catches
         catch = history.start.conditions[self.fishery.catches][: len(history.years)]
         taken = history.series(lambda year: self.fishery.as_stated(year.removals[self.fishery]))
@@ -49,7 +49,7 @@ class CatchPenalty:
         gap = np.sqrt(2 * np.minimum(self.multiplier, firmness / self._size[: len(gap)] ** 2)) * np.where(
             capped, gap, 0.0
         )
-        return Score(0.5 * gap * gap, [gap])
+        return ObjectivePart(0.5 * gap * gap, [gap])
 
     def _handled(self, year: Year) -> Array:
         """Casal2 counts the shortfall with its discards."""
@@ -66,10 +66,12 @@ class TagPenalty:
     log_scale: bool
     firmness: ClassVar[float] = 0.0
 
-    def score(self, history: History, firmness: Array | float) -> Score:
+    def score(self, history: ModelRun, firmness: Array | float) -> ObjectivePart:
         releases = [year.releases[self.tagging] for year in history.years if self.tagging in year.releases]
         gaps = [np.where(r.capped, _gap(r.available, r.marked, self.log_scale), 0.0) for r in releases]
-        return Score(self.multiplier * sum(((gap * gap).sum((0, 1)) for gap in gaps), np.zeros((1, 1))), [])
+        return ObjectivePart(
+            self.multiplier * sum(((gap * gap).sum((0, 1)) for gap in gaps), np.zeros((1, 1))), []
+        )
 
 
 def _gap(wanted: Array, taken: Array, log_scale: bool) -> Array:
@@ -83,12 +85,12 @@ class Model:
     `worked_out` gives the values of what is no parameter of the stock, but may have a prior.
     """
 
-    stock: Stock
+    stock: AgeModel
     observations: Sequence[Observation] = ()
     penalties: Sequence[CatchPenalty | TagPenalty] = ()
     estimates: Sequence[Estimate] = ()
     additional_priors: Sequence[Prior] = ()
-    ties: Sequence[tuple[Target, Target]] = ()
+    ties: Sequence[tuple[Elements, Elements]] = ()
     transformations: Sequence[Transformation] = ()
     worked_out: Mapping[Parameter, Callable[[Conditions], Array]] = field(default_factory=dict)
 
@@ -167,7 +169,7 @@ class Evaluation:
             self.components |= {f"jacobian->{label}": score[None] for label, score in jacobians.items()}
             self.total = sum((scores.sum(0) for scores in self.components.values()), np.zeros(1))
 
-    def _add(self, name: str, score: Score) -> None:
+    def _add(self, name: str, score: ObjectivePart) -> None:
         self.components[name] = self.components.get(name, 0) + score.rows
         self.working += score.working
 

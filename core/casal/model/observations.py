@@ -10,22 +10,22 @@ from scipy.special import ndtr
 from core.casal.model.likelihoods import Sample
 from core.casal.model.priors import Prior
 from core.population.age.arithmetic import Array, guard, mixed, ratio, stack, total
-from core.population.age.description import Conditions, Parameter
-from core.population.age.history import History
-from core.population.age.mortality import Fishery
+from core.population.age.description import Conditions, Parameter, Snapshot
+from core.population.age.fishery import Fishery
+from core.population.age.history import ModelRun
 from core.population.age.transition import Transition
-from core.population.age.year import Snapshot, Year
+from core.population.age.year import Year
 
 
 class Observation(Protocol):
     @property
     def sample(self) -> Sample: ...
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         """Shaped as the sample's data, with a batch."""
 
 
-def by_group(history: History, sample: Sample, seen: Callable[[Year, Sequence[int]], Array]) -> Array:
+def by_group(history: ModelRun, sample: Sample, seen: Callable[[Year, Sequence[int]], Array]) -> Array:
     """What is seen of the sample's groups in its years, (years, groups, ages, batch)."""
     members = [category for group in sample.groups for category in group]
     numbers = history.series(lambda year: seen(year, members), sample.years)
@@ -47,7 +47,7 @@ class Index:
     snapshot: Snapshot
     catchability: Catchability
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         """At a nuisance q of 1."""
         seen = by_group(history, self.sample, self.snapshot.of).sum(2)
         if self.catchability.bounds:
@@ -132,7 +132,7 @@ class AgeFrequency:
     plus_group: bool = True
     ageing_error: AgeingError | None = None
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         conditions, numbers = history.start.conditions, by_group(history, self.sample, self.source.of)
         ages = conditions.stock.ages
         kept = self.ages[:, None] == (np.minimum(ages, self.ages[-1]) if self.plus_group else ages)
@@ -155,7 +155,7 @@ class AgeShare:
     snapshot: Snapshot | None = None
     others: Sequence[tuple[int, ...]] = ()
 
-    def expected(self, history: History) -> Array:
+    def expected(self, history: ModelRun) -> Array:
         conditions, sample = history.start.conditions, self.sample
         if moved := self.transition:
             whole = by_group(history, sample, lambda year, rows: year.moves[moved][0][list(rows)])

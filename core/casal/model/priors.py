@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import gammaln
 
-from core.casal.model.likelihoods import Score
+from core.casal.model.likelihoods import ObjectivePart
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Target
+from core.population.age.description import Conditions, Elements
 
 ON_LOG_SCALE = ("uniform_log", "lognormal", "normal_log")
 ON_VECTORS = ("vector_average", "vector_smoothing", "element_difference")
@@ -24,18 +24,18 @@ class Prior:
 
     name: str
     type: str
-    target: Target
+    target: Elements
     settings: Mapping[str, Array] = field(default_factory=dict)
-    other: Target | None = None
+    other: Elements | None = None
 
-    def score(self, conditions: Conditions) -> Score:
+    def score(self, conditions: Conditions) -> ObjectivePart:
         x, s = self.target.of(conditions), {k: np.reshape(v, (-1, 1)) for k, v in self.settings.items()}
         if self.type in ("beta", "students_t"):
             rows, working = (_beta if self.type == "beta" else _students_t)(x, **s)
-            return Score(rows.sum(0, keepdims=True), working)
+            return ObjectivePart(rows.sum(0, keepdims=True), working)
         deviation = self._deviation(x - self.other.of(conditions) if self.other else x, s)
         rows = 0.5 * deviation * deviation + (np.log(x) if self.type in ON_LOG_SCALE else 0)
-        return Score(rows.sum(0, keepdims=True), [deviation])
+        return ObjectivePart(rows.sum(0, keepdims=True), [deviation])
 
     def subset(self, kept: Sequence[int]) -> "Prior":
         """On some of its elements."""
@@ -88,7 +88,7 @@ class Estimate:
     An `mcmc_fixed` one is held at its best value while the posterior is sampled.
     """
 
-    target: Target
+    target: Elements
     prior: Prior
     lower: Array
     upper: Array

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.population.age.arithmetic import Array, stack
-from core.population.age.description import Conditions, Parameter, Target
+from core.population.age.description import Conditions, Elements, Parameter
 
 
-class Rule(NamedTuple):
+class Formulas(NamedTuple):
     """Functions of a tuple of values. `jacobian` is -ln |dx/dy| in the transformed values y."""
 
     names: tuple[str, ...]
@@ -19,23 +19,27 @@ class Rule(NamedTuple):
     jacobian: Callable[..., Array]
 
 
-RULES = {
-    "log": Rule(("log_parameter",), lambda x: (np.log(x),), lambda y: (np.exp(y),), lambda y: -y),
-    "inverse": Rule(("inverse_parameter",), lambda x: (1 / x,), lambda y: (1 / y,), lambda y: 2 * np.log(y)),
-    "sqrt": Rule(("sqrt_parameter",), lambda x: (np.sqrt(x),), lambda y: (y * y,), lambda y: -np.log(2 * y)),
-    "average_difference": Rule(
+FORMULAS = {
+    "log": Formulas(("log_parameter",), lambda x: (np.log(x),), lambda y: (np.exp(y),), lambda y: -y),
+    "inverse": Formulas(
+        ("inverse_parameter",), lambda x: (1 / x,), lambda y: (1 / y,), lambda y: 2 * np.log(y)
+    ),
+    "sqrt": Formulas(
+        ("sqrt_parameter",), lambda x: (np.sqrt(x),), lambda y: (y * y,), lambda y: -np.log(2 * y)
+    ),
+    "average_difference": Formulas(
         ("average_parameter", "difference_parameter"),
         lambda a, b: ((a + b) / 2, a - b),
         lambda mean, gap: (mean + gap / 2, mean - gap / 2),
         lambda mean, gap: 0 * mean,
     ),
-    "log_sum": Rule(
+    "log_sum": Formulas(
         ("log_total_parameter", "total_proportion_parameter"),
         lambda a, b: (np.log(a + b), a / (a + b)),
         lambda log_total, share: (np.exp(log_total) * share, np.exp(log_total) * (1 - share)),
         lambda log_total, share: 2 * log_total - np.log(2),  # Casal2's term, which is not the true Jacobian.
     ),
-    "orthogonal": Rule(
+    "orthogonal": Formulas(
         ("product_parameter", "quotient_parameter"),
         lambda a, b: (a * b, a / b),
         lambda product, quotient: (np.sqrt(product * quotient), np.sqrt(product / quotient)),
@@ -55,13 +59,13 @@ class Transformation:
     label: str
     type: str
     parameters: Sequence[Parameter]
-    targets: Sequence[Target]
+    targets: Sequence[Elements]
     natural: Parameter
     restored_prior: bool = False
 
     def restored(self, conditions: Conditions) -> tuple[Sequence[Array], Array]:
         """Each target's value and the Jacobian's score, all (batch,)."""
-        rule, values = RULES[self.type], [conditions[parameter][0] for parameter in self.parameters]
+        rule, values = FORMULAS[self.type], [conditions[parameter][0] for parameter in self.parameters]
         return rule.restore(*values), rule.jacobian(*values)
 
     def until(self, year: int) -> "Transformation | None":

@@ -17,7 +17,7 @@ from core.casal.study.tables import TABLES
 from core.casal.study.views import answer, evidence, replicate, theory
 
 if TYPE_CHECKING:
-    from core.casal.formats.ices.stock import Stock
+    from core.casal.formats.ices.stock import IcesStock
     from core.casal.study.own_model.reading import OwnModel
 
 
@@ -29,7 +29,7 @@ def collect(paths: Sequence[Path]) -> Sequence[Source]:
     return gathering.collect(paths)
 
 
-def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[Stock | OwnModel | None]":
+def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[IcesStock | OwnModel | None]":
     """Files are optional. Given a Casal2 model or a stock's ICES files, the truth is their fit."""
     if not sources:
         return Reading(None)
@@ -52,7 +52,7 @@ def unused(sources: Sequence[Source]) -> Sequence[str]:
     return {"casal2": of_model, "ices": (*TRUTH_SETTINGS, *MODEL_SETTINGS), "": ()}[kind_of(sources)]
 
 
-def run(truth: "Stock | OwnModel | None", settings: StudySettings, progress: Progress) -> Result:
+def run(truth: "IcesStock | OwnModel | None", settings: StudySettings, progress: Progress) -> Result:
     from core.casal.study.run import run_stock_study, run_study
 
     if truth is None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.casal.study.batch import Batch, Outcome, Recovery, outcome_of
-from core.casal.study.estimators.estimate import Cause, Estimate
+from core.casal.study.batch import FitSummary, RecoveredValues, ReplicateBatch, outcome_of
+from core.casal.study.estimators.estimate import Cause, StockEstimate
 from core.casal.study.export import can_export, export
 from core.casal.study.simulator import Simulation
 
@@ -19,7 +19,7 @@ class Detail:
     model: str = ""
 
 
-def run_detail(batch: Batch) -> Detail:
+def run_detail(batch: ReplicateBatch) -> Detail:
     """`batch` holds the one replicate."""
     scenario, fishery = batch.scenario, batch.scenario.fishery
     simulation, estimate = scenario.trial(batch.seed, batch.replicates)
@@ -35,8 +35,8 @@ def run_detail(batch: Batch) -> Detail:
     )
 
 
-def parameter_table(outcome: Outcome, ages: np.ndarray) -> pd.DataFrame:
-    def row(name: str, recovery: Recovery, at: tuple[int, ...]) -> tuple[str | float, ...]:
+def parameter_table(outcome: FitSummary, ages: np.ndarray) -> pd.DataFrame:
+    def row(name: str, recovery: RecoveredValues, at: tuple[int, ...]) -> tuple[str | float, ...]:
         found = recovery.found
         limits = (found.lower[at], found.upper[at]) if outcome.cause[0] == Cause.NONE else (np.nan, np.nan)
         return name, recovery.true[at], found.estimate[at], *limits
@@ -48,7 +48,7 @@ def parameter_table(outcome: Outcome, ages: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["parameter", "true", "estimate", "lower", "upper"])
 
 
-def _by_year(years: np.ndarray, simulation: Simulation, estimate: Estimate) -> pd.DataFrame:
+def _by_year(years: np.ndarray, simulation: Simulation, estimate: StockEstimate) -> pd.DataFrame:
     sound = estimate.cause[0] == Cause.NONE
     return pd.DataFrame(
         {
@@ -65,7 +65,7 @@ def _by_year(years: np.ndarray, simulation: Simulation, estimate: Estimate) -> p
     )
 
 
-def _by_age(batch: Batch, simulation: Simulation, estimate: Estimate) -> pd.DataFrame:
+def _by_age(batch: ReplicateBatch, simulation: Simulation, estimate: StockEstimate) -> pd.DataFrame:
     fishery = batch.scenario.fishery
     year, age = np.meshgrid(fishery.years, fishery.ages, indexing="ij")
     columns = {

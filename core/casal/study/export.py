@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.estimate import Estimate
+from core.casal.study.estimators.estimate import StockEstimate
 from core.casal.study.estimators.likelihood import YEAR_CLASS_SD
-from core.casal.study.estimators.parameters import Block, Parameters
+from core.casal.study.estimators.parameters import Block, ParameterLayout
 from core.casal.study.estimators.starts import FIRST, starting_box
 from core.casal.study.simulator import Data
 
@@ -31,7 +31,7 @@ def can_export(assumed: Assumptions) -> bool:
     return assumed.model == "age_structured" and assumed.pulse is not None and steady
 
 
-def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: Estimate, title: str) -> str:
+def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: StockEstimate, title: str) -> str:
     """`data` and `fitted` hold one replicate. The file starts from the data's own starting values.
 
     Casal2 takes initial numbers as given, so estimated ones are written at their estimates, which leaves
@@ -45,10 +45,10 @@ def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: Estimate
 
 
 class _Writer:
-    def __init__(self, assumed: Assumptions, years: np.ndarray, data: Data, fitted: Estimate) -> None:
+    def __init__(self, assumed: Assumptions, years: np.ndarray, data: Data, fitted: StockEstimate) -> None:
         self.assumed, self.years, self.data, self.fitted = assumed, years, data, fitted
         box = starting_box(assumed, data, FIRST)
-        self.box = [Parameters(assumed, part.T) for part in (box.start, box.lower, box.upper)]
+        self.box = [ParameterLayout(assumed, part.T) for part in (box.start, box.lower, box.upper)]
         self.span = f"{years[0]}:{years[-1]}"
         self.age_range = [f"min_age {assumed.ages[0]}", f"max_age {assumed.ages[-1]}"]
 
@@ -235,7 +235,7 @@ class _Writer:
         return "\n".join([f"table {name}", *lines, "end_table"])
 
 
-def _natural(parameters: Parameters, name: Block) -> float:
+def _natural(parameters: ParameterLayout, name: Block) -> float:
     searched = float(parameters[name][0, 0])
     return searched if name == "selectivity_age" else float(np.exp(searched))
 

@@ -9,15 +9,15 @@ from core.casal.study.estimators.fit import fit
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import Data, simulate
-from core.casal.study.stall import HIGH, LOW, U_MAX, Problem, casal2_search
+from core.casal.study.stall import HIGH, LOW, U_MAX, StalledFit, casal2_search
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES
 
 MOST_TRIES = 40
 PATH_POINTS = 60
 
 
-def problem_of(data: Data, column: int) -> Problem:
-    return Problem(*(array[:, column].tolist() for array in (data.catch, data.survey, data.initial)))
+def problem_of(data: Data, column: int) -> StalledFit:
+    return StalledFit(*(array[:, column].tolist() for array in (data.catch, data.survey, data.initial)))
 
 
 def low_start(seed: int, start: float) -> dict[str, pd.DataFrame]:

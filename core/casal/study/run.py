@@ -12,7 +12,7 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.casal.study import checks
-from core.casal.study.batch import Batch, Outcome, batches, run_batch
+from core.casal.study.batch import FitSummary, ReplicateBatch, batches, run_batch
 from core.casal.study.changes import changes, run_name
 from core.casal.study.describe import STOCK
 from core.casal.study.detail import run_detail
@@ -27,7 +27,7 @@ from core.casal.study.tables import DETAIL_AGES, DETAIL_YEARS, StudyFacts
 from core.casal.study.tabulate import Finished, study_tables, sweep_table
 
 if TYPE_CHECKING:
-    from core.casal.formats.ices.stock import Stock
+    from core.casal.formats.ices.stock import IcesStock
 
 Done = TypeVar("Done")
 
@@ -42,7 +42,7 @@ def run_study(settings: StudySettings, progress: Progress) -> Result:
     return replace(result, tables={**result.tables, **low_start(settings.seed, settings.low_start)})
 
 
-def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress) -> Result:
+def run_stock_study(stock: "IcesStock", settings: StudySettings, progress: Progress) -> Result:
     """The study whose truth is a real stock, as fitted."""
     from core.casal.fit.stock.fitted import fit_stock
     from core.casal.study.stock import stock_scenarios
@@ -65,7 +65,7 @@ def run_stock_study(stock: "Stock", settings: StudySettings, progress: Progress)
 
 def fit_scenarios(
     chosen: Sequence[Scenario], settings: StudySettings, replicates: int, progress: Progress
-) -> list[Outcome]:
+) -> list[FitSummary]:
     most = MOST_KEPT // max(sum(scenario.assumed.mortality.shape) for scenario in chosen)
     if replicates * len(chosen) > most:
         raise InputError(
@@ -75,7 +75,7 @@ def fit_scenarios(
     cuts = [batches(scenario, settings.seed, replicates) for scenario in chosen]
     tasks = [batch for cut in cuts for batch in cut]
     done = iter(_share_out(run_batch, tasks, settings, progress, "Simulating and fitting"))
-    return [Outcome.joined([next(done) for _ in cut]) for cut in cuts]
+    return [FitSummary.joined([next(done) for _ in cut]) for cut in cuts]
 
 
 def _study(
@@ -137,8 +137,8 @@ def _swept(
 
 
 def _share_out(
-    work: Callable[[Batch], Done],
-    tasks: Sequence[Batch],
+    work: Callable[[ReplicateBatch], Done],
+    tasks: Sequence[ReplicateBatch],
     settings: StudySettings,
     progress: Progress,
     step: str,
@@ -148,8 +148,10 @@ def _share_out(
     return map_tasks(work, tasks, workers=workers, scheduler=settings.scheduler, progress=progress, step=step)
 
 
-def _detail_batch(scenario: Scenario, settings: StudySettings) -> Batch:
-    return Batch(scenario, settings.seed, range(settings.detail_replicate, settings.detail_replicate + 1))
+def _detail_batch(scenario: Scenario, settings: StudySettings) -> ReplicateBatch:
+    return ReplicateBatch(
+        scenario, settings.seed, range(settings.detail_replicate, settings.detail_replicate + 1)
+    )
 
 
 def _models(finished: Sequence[Finished], settings: StudySettings) -> dict[str, str]:

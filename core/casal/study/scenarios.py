@@ -9,12 +9,12 @@ from core.base.errors import InputError
 from core.base.words import capital
 from core.casal.study.describe import in_sentence
 from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
-from core.casal.study.estimators.estimate import Estimate
+from core.casal.study.estimators.estimate import StockEstimate
 from core.casal.study.estimators.fit import fit
 from core.casal.study.estimators.parameters import Block, parameter_count
 from core.casal.study.gear import Shape, first_selected, selectivity_at
 from core.casal.study.settings import Estimator, StudySettings, Truth
-from core.casal.study.simulator import Fishery, Recruitment, Simulation, simulate, weights
+from core.casal.study.simulator import OperatingModel, RecruitmentPlan, Simulation, simulate, weights
 
 FIRST_YEAR = 1970
 SCALE: frozenset[Extra] = frozenset({"catchability", "natural_mortality"})
@@ -26,7 +26,7 @@ class Scenario:
 
     truth: str
     estimator: str
-    fishery: Fishery
+    fishery: OperatingModel
     assumed: Assumptions
     curve: Mapping[Block, float]
 
@@ -40,7 +40,7 @@ class Scenario:
         columns = self.assumed.years if self.assumed.model == "survival" else parameter_count(self.assumed)
         return self.assumed.mortality.size * (columns + 1)
 
-    def trial(self, seed: int, replicates: Sequence[int]) -> tuple[Simulation, Estimate]:
+    def trial(self, seed: int, replicates: Sequence[int]) -> tuple[Simulation, StockEstimate]:
         simulation = simulate(self.fishery, seed, replicates)
         return simulation, fit(self.assumed, simulation.data)
 
@@ -59,11 +59,11 @@ def scenarios(settings: StudySettings) -> list[Scenario]:
     ]
 
 
-def fishery_of(settings: StudySettings, truth: Truth) -> Fishery:
+def fishery_of(settings: StudySettings, truth: Truth) -> OperatingModel:
     ages, shape = np.arange(1, settings.ages + 1), (settings.years, settings.ages)
     growth = float(np.exp(-settings.growth_rate))
     least, most = _history(settings)
-    return Fishery(
+    return OperatingModel(
         years=FIRST_YEAR + np.arange(settings.years),
         ages=ages,
         plus_group=settings.plus_group,
@@ -72,7 +72,7 @@ def fishery_of(settings: StudySettings, truth: Truth) -> Fishery:
         pulse=None if truth.startswith("baranov") else settings.pulse_time,
         least=least,
         most=most,
-        recruitment=Recruitment(
+        recruitment=RecruitmentPlan(
             low=settings.recruitment_low,
             high=settings.recruitment_high,
             sd=0.0 if settings.recruitment == "constant" else settings.recruitment_sd,
@@ -87,7 +87,9 @@ def fishery_of(settings: StudySettings, truth: Truth) -> Fishery:
     )
 
 
-def pairs(settings: StudySettings, truth: str, fishery: Fishery, estimator: Estimator) -> list[Scenario]:
+def pairs(
+    settings: StudySettings, truth: str, fishery: OperatingModel, estimator: Estimator
+) -> list[Scenario]:
     """One scenario, or one for each assumed start."""
     starts: list[Start | None] = [None]
     if settings.assumed_start and estimator in ("pulse", "baranov", "delay_difference"):
@@ -107,7 +109,7 @@ def pairs(settings: StudySettings, truth: str, fishery: Fishery, estimator: Esti
 
 
 def _assumptions(
-    settings: StudySettings, truth: str, fishery: Fishery, estimator: Estimator, start: Start | None
+    settings: StudySettings, truth: str, fishery: OperatingModel, estimator: Estimator, start: Start | None
 ) -> Assumptions:
     estimate: frozenset[Extra] = frozenset(settings.estimate)
     if estimator == "matching":
@@ -142,7 +144,7 @@ def _assumptions(
     )
 
 
-def _assumed_pulse(settings: StudySettings, fishery: Fishery, estimator: Estimator) -> float | None:
+def _assumed_pulse(settings: StudySettings, fishery: OperatingModel, estimator: Estimator) -> float | None:
     true_kind = "baranov" if fishery.pulse is None else "pulse"
     kind = {"casal2": "pulse", "pulse": "pulse", "baranov": "baranov"}.get(estimator)
     if (kind or settings.assumed_fishing or true_kind) == "baranov":

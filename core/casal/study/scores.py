@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from core.casal.study.batch import Outcome, Recovery
+from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.describe import FAILED, MISS, MOST_FAILED, NO_AGES, NOT_OK, OK, UNCLEAR
 from core.casal.study.estimators.estimate import Cause
 from core.inference.intervals import Z90, from_draws
@@ -33,7 +33,7 @@ class Skill:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Grade:
     error: float
     verdict: str
 
@@ -50,7 +50,7 @@ def skill(error: np.ndarray, covered: np.ndarray, sound: np.ndarray) -> Skill:
     return Skill(kept.mean(), _error_of_mean(kept), median, low, high, rmse, rmse_se, coverage, coverage_se)
 
 
-def summary_row(outcome: Outcome) -> dict[str, float]:
+def summary_row(outcome: FitSummary) -> dict[str, float]:
     sound, recovery = outcome.cause == Cause.NONE, outcome.recruitment
     return {
         "replicates": len(sound),
@@ -61,7 +61,7 @@ def summary_row(outcome: Outcome) -> dict[str, float]:
     }
 
 
-def replicate_rows(outcome: Outcome) -> pd.DataFrame:
+def replicate_rows(outcome: FitSummary) -> pd.DataFrame:
     sound, found = outcome.cause == Cause.NONE, outcome.recruitment.found
     return pd.DataFrame(
         {
@@ -77,7 +77,7 @@ def replicate_rows(outcome: Outcome) -> pd.DataFrame:
     )
 
 
-def parameter_rows(outcome: Outcome) -> pd.DataFrame:
+def parameter_rows(outcome: FitSummary) -> pd.DataFrame:
     """Parameters of a curve that the truth doesn't have get an estimate, and no scores."""
     sound, rows = outcome.cause == Cause.NONE, []
     for name, recovery in outcome.scalars.items():
@@ -89,7 +89,7 @@ def parameter_rows(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def year_rows(outcome: Outcome, years: np.ndarray) -> pd.DataFrame:
+def year_rows(outcome: FitSummary, years: np.ndarray) -> pd.DataFrame:
     if outcome.recruits is None:
         return pd.DataFrame()
     sound, recovery = outcome.cause == Cause.NONE, outcome.recruits
@@ -100,10 +100,10 @@ def year_rows(outcome: Outcome, years: np.ndarray) -> pd.DataFrame:
     )
 
 
-def verdict_row(outcome: Outcome, tolerance: float) -> dict[str, float | str]:
+def verdict_row(outcome: FitSummary, tolerance: float) -> dict[str, float | str]:
     sound = outcome.cause == Cause.NONE
     recruitment = _verdict(outcome.recruitment.error[None], sound, tolerance)
-    initial = Verdict(np.nan, NO_AGES)
+    initial = Grade(np.nan, NO_AGES)
     if outcome.initial is not None:
         initial = _verdict(outcome.initial.error[_common_ages(outcome.initial)], sound, tolerance)
     return {
@@ -114,21 +114,21 @@ def verdict_row(outcome: Outcome, tolerance: float) -> dict[str, float | str]:
     }
 
 
-def _common_ages(initial: Recovery) -> np.ndarray:
+def _common_ages(initial: RecoveredValues) -> np.ndarray:
     return (initial.true / initial.true.sum(0)).mean(1) >= SCORED_SHARE
 
 
-def _verdict(errors: np.ndarray, sound: np.ndarray, tolerance: float) -> Verdict:
+def _verdict(errors: np.ndarray, sound: np.ndarray, tolerance: float) -> Grade:
     """Judges the worst row's median error, unless Monte Carlo error could put it either side."""
     if (~sound).mean() > MOST_FAILED:
-        return Verdict(np.nan, FAILED)
+        return Grade(np.nan, FAILED)
     low, median, high = np.quantile(errors[:, sound], [0.25, 0.5, 0.75], axis=1)
     doubt = Z90 * 0.93 * (high - low) / np.sqrt(sound.sum())  # 0.93 IQR is 1.25 SD, as for a normal's median
     size = np.abs(median)
     verdict = (
         OK if (size + doubt <= tolerance).all() else NOT_OK if (size - doubt > tolerance).any() else UNCLEAR
     )
-    return Verdict(float(median[size.argmax()]), verdict)
+    return Grade(float(median[size.argmax()]), verdict)
 
 
 def _error_of_mean(values: np.ndarray) -> float:

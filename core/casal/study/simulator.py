@@ -8,7 +8,7 @@ import numpy as np
 from core.base.errors import InputError
 from core.casal.study.gear import first_selected
 from core.population.age.simple import SimpleStock, before_recruits, beverton_holt
-from core.population.age.year import State
+from core.population.age.year import YearStart
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001
@@ -16,7 +16,7 @@ EXACT_SAMPLE = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Recruitment:
+class RecruitmentPlan:
     """R[y] = R0 strength[y] SR(SSB[y-1] / B0) exp(sd e - sd^2 / 2), with R0 uniform on `low` to `high`.
 
     SR is Beverton and Holt's, so a steepness of 1 ignores the spawners. `spawning` weighs each age in SSB.
@@ -35,7 +35,7 @@ class Recruitment:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fishery:
+class OperatingModel:
     """A truth. `mortality` and `selectivity` are years by ages; the survey shares the selectivity.
 
     Each year's exploitation rate U is uniform between `least` and `most`, and F = -ln(1 - U).
@@ -53,7 +53,7 @@ class Fishery:
     pulse: float | None
     least: np.ndarray
     most: np.ndarray
-    recruitment: Recruitment
+    recruitment: RecruitmentPlan
     prior_exploitation: float = 0.0
     initial: np.ndarray | None = None
     catchability: float = 1.0
@@ -105,8 +105,8 @@ def weights(ages: np.ndarray, growth: float | None) -> np.ndarray:
     return np.ones((len(ages), 1)) if growth is None else 1 - growth ** ages[:, None].astype(float)
 
 
-def simulate(fishery: Fishery, seed: int, replicates: Sequence[int]) -> Simulation:
-    """Each replicate has its own random stream, and meets the same luck in every fishery."""
+def simulate(fishery: OperatingModel, seed: int, replicates: Sequence[int]) -> Simulation:
+    """Each replicate has its own random stream, and meets the same deviations in every fishery."""
     years, plan = len(fishery.years), fishery.recruitment
     streams = [np.random.default_rng((seed, replicate)) for replicate in replicates]
     uniform = np.array([stream.random(years + 1) for stream in streams]).T
@@ -115,8 +115,8 @@ def simulate(fishery: Fishery, seed: int, replicates: Sequence[int]) -> Simulati
         normal = np.array([stream.standard_normal(2 * years) for stream in streams]).T
     level = plan.low + (plan.high - plan.low) * uniform[0]
     exploitation = fishery.least[:, None] + (fishery.most - fishery.least)[:, None] * uniform[1:]
-    luck = np.exp(plan.sd * normal[:years] - plan.sd**2 / 2)
-    exact = project(fishery, np.round(level) if plan.high > plan.low else level, exploitation, luck)
+    deviations = np.exp(plan.sd * normal[:years] - plan.sd**2 / 2)
+    exact = project(fishery, np.round(level) if plan.high > plan.low else level, exploitation, deviations)
     spread = np.sqrt(np.log1p(fishery.survey_cv**2))
     survey = exact.data.survey * np.exp(spread * normal[years:] - spread**2 / 2)
     frequency = exact.data.age_frequency
@@ -128,11 +128,11 @@ def simulate(fishery: Fishery, seed: int, replicates: Sequence[int]) -> Simulati
 
 
 def project(
-    fishery: Fishery, level: np.ndarray, exploitation: np.ndarray, luck: np.ndarray | None = None
+    fishery: OperatingModel, level: np.ndarray, exploitation: np.ndarray, deviations: np.ndarray | None = None
 ) -> Simulation:
-    """The stock and its exact data, from each replicate's R0, exploitation rates and recruitment luck."""
+    """The stock and its exact data, from each replicate's R0, exploitation rates and year classes."""
     plan = fishery.recruitment
-    multipliers = np.ones_like(exploitation) if luck is None else luck
+    multipliers = np.ones_like(exploitation) if deviations is None else deviations
     if plan.strengths is not None:
         multipliers = multipliers * plan.strengths[:, None]
     effort = -np.log1p(-exploitation)
@@ -161,14 +161,14 @@ def project(
     return Simulation(numbers, exploitation, Data(catch, survey, at_age, effort, numbers[0, 1:]))
 
 
-def _start(fishery: Fishery) -> tuple[SimpleStock, State]:
+def _start(fishery: OperatingModel) -> tuple[SimpleStock, YearStart]:
     """The stock for an R0 of 1, and its state before the data begin."""
     plan, design = fishery.recruitment, (fishery.ages, fishery.plus_group, fishery.pulse)
     population, rates = SimpleStock(*design), np.array([0.0, fishery.prior_exploitation])
     steady = population.equilibrium(fishery.mortality[0, :, None], fishery.selectivity[0, :, None], rates)
     older = steady[1:, 1:] if fishery.initial is None else fishery.initial[:, None]
     if plan.steepness == 1:
-        return population, State(before_recruits(older))
+        return population, YearStart(before_recruits(older))
     spawning = np.ones(len(steady)) if plan.spawning is None else plan.spawning
     (unfished, fished), a = spawning @ steady, (1 - plan.steepness) / (4 * plan.steepness)
     recruits = (1 - a * unfished / fished) / (1 - a)  # the level that just replaces its own spawners
@@ -179,5 +179,5 @@ def _start(fishery: Fishery) -> tuple[SimpleStock, State]:
             "maturity-age, or raise the steepness."
         )
     curve = beverton_holt(plan.steepness, spawning, unfished)
-    state = State(before_recruits(older * recruits), {curve.ssb: (np.array([fished * recruits]),)})
+    state = YearStart(before_recruits(older * recruits), {curve.ssb: (np.array([fished * recruits]),)})
     return SimpleStock(*design, curve=curve), state

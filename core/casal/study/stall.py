@@ -15,7 +15,7 @@ MAX_ITERATIONS = 2500
 
 
 @dataclass(frozen=True)
-class Problem:
+class StalledFit:
     """One replicate: catches, an exact survey and the true initial numbers from age 2.
 
     Plain floats make the thousands of one-at-a-time evaluations ten times quicker than arrays do.
@@ -49,7 +49,7 @@ class Search:
     converged: bool
 
 
-def casal2_search(problem: Problem, start: float) -> Search:
+def casal2_search(problem: StalledFit, start: float) -> Search:
     def objective(z: float) -> float:
         return problem.evaluate(_recruitment(z))[0] + 1e5 * max(abs(z) - 1, 0) ** 2
 

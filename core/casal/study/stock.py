@@ -8,14 +8,14 @@ import numpy as np
 from core.base.errors import InputError
 from core.casal.fit.stock.chain import Equations, solve
 from core.casal.fit.stock.fitted import FittedStock, fit_stock, simulate_stock
-from core.casal.formats.ices.stock import Stock
+from core.casal.formats.ices.stock import IcesStock
 from core.casal.study.batch import MOST_CELLS
 from core.casal.study.describe import OWN, STOCK
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.estimate import WIDEST, Cause, Estimate
+from core.casal.study.estimators.estimate import WIDEST, Cause, StockEstimate
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
-from core.casal.study.simulator import Data, Fishery, Recruitment, Simulation
+from core.casal.study.simulator import Data, OperatingModel, RecruitmentPlan, Simulation
 from core.inference.intervals import lognormal
 
 REFITS_A_TASK = 2
@@ -32,12 +32,12 @@ class OwnAssessment(Scenario):
     def cells(self) -> int:
         return MOST_CELLS // REFITS_A_TASK
 
-    def trial(self, seed: int, replicates: Sequence[int]) -> tuple[Simulation, Estimate]:
+    def trial(self, seed: int, replicates: Sequence[int]) -> tuple[Simulation, StockEstimate]:
         streams = [np.random.default_rng((seed, replicate)) for replicate in replicates]
         stocks = [simulate_stock(self.stock, stream, self.noise_scale) for stream in streams]
         return self._simulation(stocks), self._estimate([_refit(stock) for stock in stocks])
 
-    def _simulation(self, stocks: Sequence[Stock]) -> Simulation:
+    def _simulation(self, stocks: Sequence[IcesStock]) -> Simulation:
         numbers = _columns([self.stock.numbers] * len(stocks))
         effort = _columns([self.stock.fishing_mortality.max(1)] * len(stocks))
         at_age = _columns([stock.catch for stock in stocks])
@@ -46,7 +46,7 @@ class OwnAssessment(Scenario):
         data = Data(catch, survey, at_age / catch[:, None], effort, numbers[0, 1:])
         return Simulation(numbers, -np.expm1(-effort), data)
 
-    def _estimate(self, refits: Sequence[FittedStock | None]) -> Estimate:
+    def _estimate(self, refits: Sequence[FittedStock | None]) -> StockEstimate:
         # A refit that broke down keeps its place with the truth's shapes, and every value blanked.
         fits = [refit or self.stock for refit in refits]
         blank = np.array([1.0 if refit else np.nan for refit in refits])
@@ -58,7 +58,7 @@ class OwnAssessment(Scenario):
         mean_error = np.array([error_of_mean_recruitment(fit, seen) for fit in fits])
         converged = np.array([bool(refit and refit.converged) for refit in refits])
         catch = _columns([fit.expected().catch for fit in fits]) * blank
-        return Estimate(
+        return StockEstimate(
             recruitment=lognormal(numbers[:seen, 0].mean(0), mean_error),
             recruits=lognormal(numbers[:, 0], errors[:, 0]),
             initial=lognormal(numbers[0], errors[0]),
@@ -92,12 +92,12 @@ def stock_scenarios(stock: FittedStock, settings: StudySettings) -> list[Scenari
     return [own, *(scenario for name in others for scenario in pairs(varying, STOCK, fishery, name))]
 
 
-def fishery_from(stock: FittedStock, settings: StudySettings) -> Fishery:
+def fishery_from(stock: FittedStock, settings: StudySettings) -> OperatingModel:
     """The fitted recruitment, F, M and start, seen through the lab's one survey and its age sample."""
     level, exploitation = float(stock.recruitment.mean()), -np.expm1(-stock.fishing_mortality.max(1))
     exploitation = np.clip(exploitation, 1e-9, 1 - 1e-9)
     noise = np.nanmedian(np.concatenate([survey.noise for survey in stock.surveys]))
-    return Fishery(
+    return OperatingModel(
         years=stock.years,
         ages=stock.ages,
         plus_group=True,
@@ -106,7 +106,7 @@ def fishery_from(stock: FittedStock, settings: StudySettings) -> Fishery:
         pulse=None,
         least=exploitation,
         most=exploitation,
-        recruitment=Recruitment(low=level, high=level, strengths=stock.recruitment / level),
+        recruitment=RecruitmentPlan(low=level, high=level, strengths=stock.recruitment / level),
         initial=stock.numbers[0, 1:] / level,
         survey_cv=settings.survey_cv or float(np.sqrt(np.expm1((settings.noise_scale * noise) ** 2))),
         age_sample=NOISY_AGE_SAMPLE if settings.age_sample is None else settings.age_sample,
@@ -127,7 +127,7 @@ def error_of_mean_recruitment(fit: FittedStock, years: int) -> float:
     return float(np.sqrt(max(shares @ (moved.state_step - mode.solution.state_step)[:years, 0], 0)))
 
 
-def _refit(stock: Stock) -> FittedStock | None:
+def _refit(stock: IcesStock) -> FittedStock | None:
     try:
         return fit_stock(stock)
     except InputError:
@@ -143,7 +143,7 @@ def _total(at_age: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(at_age).any(1), np.nansum(at_age, 1), np.nan)
 
 
-def _first_survey(stock: Stock) -> np.ndarray:
+def _first_survey(stock: IcesStock) -> np.ndarray:
     """By year, summed over ages."""
     totals = np.full(len(stock.years), np.nan)
     totals[stock.surveys[0].years - stock.years[0]] = _total(stock.surveys[0].index)

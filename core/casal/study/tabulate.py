@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from core.casal.study.batch import Outcome
+from core.casal.study.batch import FitSummary
 from core.casal.study.detail import Detail
 from core.casal.study.scenarios import Scenario
 from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
@@ -14,7 +14,7 @@ from core.casal.study.scores import parameter_rows, replicate_rows, summary_row,
 @dataclass(frozen=True, eq=False)
 class Finished:
     scenario: Scenario
-    outcome: Outcome
+    outcome: FitSummary
     detail: Detail
 
 
@@ -55,7 +55,7 @@ def failure_rows(replicates: pd.DataFrame) -> pd.DataFrame:
 
 
 def sweep_table(
-    setting: str, swept: Sequence[tuple[str, Scenario]], outcomes: Sequence[Outcome]
+    setting: str, swept: Sequence[tuple[str, Scenario]], outcomes: Sequence[FitSummary]
 ) -> pd.DataFrame:
     return pd.DataFrame(
         {"setting": setting, "value": value, **_labels(scenario), **summary_row(outcome)}

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.population.age.arithmetic import Array, never, plain, total
-from core.population.age.mortality import Fishery, Mortality, Rate, Removal
+from core.population.age.fishery import Fishery, Rate, Removal
+from core.population.age.mortality import Mortality
 from core.population.age.year import Year
 
 NEWTON_STEPS = 30

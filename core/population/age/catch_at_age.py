@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.population.age.equilibrium import per_recruit
-from core.population.age.mortality import Rate
+from core.population.age.fishery import Rate
 from core.population.age.renewal import Renewing, following
 from core.population.age.simple import NO_RECRUITS, Season, SimpleStock
-from core.population.age.year import State
+from core.population.age.year import YearStart
 from core.population.projection import Array, Year
 from core.population.reference_points import PerRecruit
 
@@ -85,7 +85,9 @@ class StockPopulation(Renewing):
         return PerRecruit(catch, landed, self._spawners(numbers, each.rate))
 
     def season(self, numbers: Array, catch: Array | Rate) -> Season:
-        return self._stock.year(State(numbers[None]), NO_RECRUITS, self.mortality, self.selectivity, catch)
+        return self._stock.year(
+            YearStart(numbers[None]), NO_RECRUITS, self.mortality, self.selectivity, catch
+        )
 
     @cached_property
     def _stock(self) -> SimpleStock:

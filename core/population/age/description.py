@@ -3,16 +3,12 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.population.age.arithmetic import Array, placed, stack
-
-if TYPE_CHECKING:
-    from core.population.age.phases import Phase
-    from core.population.age.year import Process, Quantity
+from core.population.age.arithmetic import Array, placed, power, stack
 
 Kind = TypeVar("Kind")
 
@@ -29,7 +25,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Target:
+class Elements:
     """Some elements of a parameter, and their names."""
 
     parameter: Parameter
@@ -43,9 +39,9 @@ class Target:
     def of(self, conditions: "Conditions") -> Array:
         return conditions[self.parameter][list(self.positions)]
 
-    def subset(self, kept: Sequence[int]) -> "Target":
+    def subset(self, kept: Sequence[int]) -> "Elements":
         positions, names = (self.positions[at] for at in kept), (self.names[at] for at in kept)
-        return Target(self.parameter, tuple(positions), tuple(names))
+        return Elements(self.parameter, tuple(positions), tuple(names))
 
     def until(self, year: int) -> list[int]:
         """Which of its elements count by that year."""
@@ -81,8 +77,68 @@ Selection = tuple[tuple[int, Curve | None], ...]
 """Categories by position, each with its selectivity, or None for all ages in full."""
 
 
+class Process(Protocol):
+    """`kills` makes it part of its time step's mortality, across which observations are made."""
+
+    @property
+    def kills(self) -> bool: ...
+
+    def apply(self, numbers: Array, year: Any, step: int) -> Array:
+        """The numbers after the process. It notes in the `Year` whatever can be observed of it."""
+
+
+class Passage(Protocol):
+    """A year's numbers on either side of each time step's mortality."""
+
+    conditions: "Conditions"
+    before: list[Array]
+    after: list[Array]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The selected stock, a share of the way through a time step's mortality."""
+
+    step: int
+    share: float
+    selection: Selection
+    weighed: bool = False
+
+    def of(self, year: Passage, categories: Sequence[int] | None = None) -> Array:
+        """Numbers or weights of some or all categories, (categories, ages, batch)."""
+        rows = slice(None) if categories is None else list(categories)
+        before, after, worth = year.before[self.step], year.after[self.step], self.worth(year)[rows]
+        if before is after or self.share in (0, 1):
+            return (after if self.share else before)[rows] * worth
+        return ((1 - self.share) * before[rows] + self.share * after[rows]) * worth
+
+    def worth(self, year: Passage) -> Array:
+        return year.conditions.selected(self.selection, self.step if self.weighed else None)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """A total such as spawning biomass. A `geometric` one is interpolated on the log scale."""
+
+    label: str
+    snapshot: Snapshot
+    geometric: bool = False
+
+    def of(self, year: Passage) -> Array:
+        step, share = self.snapshot.step, self.snapshot.share
+        if not (self.geometric and 0 < share < 1):
+            return self.snapshot.of(year).sum((0, 1))
+        start, end = ((n[step] * self.snapshot.worth(year)).sum((0, 1)) for n in (year.before, year.after))
+        return power(start, 1 - share) * power(end, share)
+
+
+class Phase(Protocol):
+    def run(self, numbers: Array, conditions: "Conditions") -> tuple[Array, Mapping[Quantity, Array]]:
+        """One phase of initialisation: the numbers that it leaves, and its derived quantities."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stock:
+class AgeModel:
     """`cycle` holds the processes of each time step, in order.
 
     `growth` has an entry for each category. None, or no entries at all, weighs every fish as 1.
@@ -91,11 +147,11 @@ class Stock:
     years: Array
     ages: Array
     plus_group: bool
-    cycle: Sequence[Sequence["Process"]]
+    cycle: Sequence[Sequence[Process]]
     categories: Sequence[str] = ("stock",)
     growth: Sequence[Growth | None] = ()
-    quantities: Sequence["Quantity"] = ()
-    phases: Sequence["Phase"] = ()
+    quantities: Sequence[Quantity] = ()
+    phases: Sequence[Phase] = ()
     varying: Sequence[Varying] = ()
 
     def processes(self, kind: type[Kind]) -> list[Kind]:
@@ -119,7 +175,7 @@ class Stock:
 class Conditions:
     """A stock's parameters in one year, and the curves that follow from them."""
 
-    def __init__(self, stock: Stock, values: Values | None = None) -> None:
+    def __init__(self, stock: AgeModel, values: Values | None = None) -> None:
         self.stock, self.values = stock, values or {}
         self.ages = stock.ages[:, None].astype(float)
         self._made: dict[Hashable, tuple[Any, dict[Parameter, Array | None]]] = {}

@@ -4,14 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from core.population.age.arithmetic import Array, stack
-from core.population.age.description import Conditions, Stock, Values
-from core.population.age.mortality import Fishery, Mortality
+from core.population.age.description import AgeModel, Conditions, Values
+from core.population.age.fishery import Fishery
+from core.population.age.mortality import Mortality
 from core.population.age.phases import Derived, Iterative, Start, initialise
 from core.population.age.year import Year, step
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class ModelRun:
     start: Start
     years: Sequence[Year]
 
@@ -23,11 +24,11 @@ class History:
         )
 
 
-def fisheries_of(stock: Stock) -> list[Fishery]:
+def fisheries_of(stock: AgeModel) -> list[Fishery]:
     return [fishery for process in stock.processes(Mortality) for fishery in process.fisheries]
 
 
-def process_runs(stock: Stock) -> int:
+def process_runs(stock: AgeModel) -> int:
     """How many times a process runs in one history, with its initialisation."""
     years = len(stock.years) + sum(
         phase.years if isinstance(phase, Iterative) else len(stock.ages) * isinstance(phase, Derived)
@@ -36,7 +37,7 @@ def process_runs(stock: Stock) -> int:
     return years * (sum(map(len, stock.cycle)) + len(fisheries_of(stock)))
 
 
-def run(stock: Stock, values: Values | None = None) -> History:
+def run(stock: AgeModel, values: Values | None = None) -> ModelRun:
     start = initialise(Conditions(stock, values))
     state, usual, years = start.state, start.conditions, []
     varying = {varied.parameter: varied.by_year(usual) for varied in stock.varying}
@@ -45,4 +46,4 @@ def run(stock: Stock, values: Values | None = None) -> History:
         conditions = usual.changed({parameter: series[at] for parameter, series in varying.items()})
         years.append(step(state, conditions, {fishery: series[at] for fishery, series in catches.items()}))
         state = years[-1].state
-    return History(start, years)
+    return ModelRun(start, years)

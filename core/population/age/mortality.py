@@ -10,6 +10,7 @@ import numpy as np
 
 from core.population.age.arithmetic import Array, guard, never, total
 from core.population.age.description import Conditions, Parameter, Selection
+from core.population.age.fishery import Fishery, Fishing, Rate, Removal
 from core.population.age.year import Year
 
 
@@ -31,70 +32,6 @@ class Natural:
 
     def survival(self, conditions: Conditions, step: int, share: float) -> Array:
         return np.exp(-share * conditions.once(self.at, step))
-
-
-@dataclass(frozen=True, eq=False)
-class Fishery:
-    """One method in one time step. `catches` run over the model years, in weight if `weighed`.
-
-    With `retained`, the catch is only that share of the fish selected. Of the rest, `discard_mortality` die.
-    If `by_rate`, the `catches` are exploitation rates.
-    """
-
-    label: str
-    step: int
-    selection: Selection
-    catches: Parameter | None = None
-    u_max: float = 0.99
-    weighed: bool = True
-    retained: Selection = ()
-    discard_mortality: Selection = ()
-    by_rate: bool = False
-
-    def as_stated(self, removal: "Removal") -> Array:
-        """What it took, in the measure of its `catches`."""
-        return removal.rate if self.by_rate else removal.taken
-
-    def landing(self, conditions: Conditions) -> Array:
-        """The share of each age that is landed at a rate of 1, (categories, ages, batch)."""
-        selected = conditions.selected(self.selection)
-        return selected * conditions.selected(self.retained) if self.retained else selected
-
-    def killing(self, conditions: Conditions) -> Array:
-        """The share that dies, landed or discarded."""
-        landed = conditions.once(self.landing)
-        if not self.retained:
-            return landed
-        return landed + (conditions.selected(self.selection) - landed) * conditions.selected(
-            self.discard_mortality
-        )
-
-    def weight_of(self, numbers: Array, conditions: Conditions) -> Array:
-        """What some fish come to in the units of its catch."""
-        weighed = self.weighed and any(conditions.stock.growth)
-        return (numbers * conditions.weights(self.step) if weighed else numbers).sum((0, 1))
-
-
-@dataclass(frozen=True, eq=False)
-class Rate:
-    """In place of a catch: U for a catch taken at one moment, and F for Baranov's. No u_max caps it."""
-
-    value: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Removal:
-    """A fishery's year: the `numbers` at age that it lands, and (batch,) each of the next three.
-
-    `capped` marks where u_max kept it from taking its catch. `handled` adds the discards, if there are any.
-    """
-
-    process: "Mortality"
-    numbers: Array
-    taken: Array
-    rate: Array
-    capped: Array
-    handled: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +105,7 @@ def pressure_of(rates: Mapping[Fishery, Array], conditions: Conditions) -> Array
 
 def exploitation(year: Year) -> Array:
     """The share that a year's fisheries take of the most heavily fished age, natural mortality apart."""
-    together: dict[tuple[Mortality, int], dict[Fishery, Array]] = {}
+    together: dict[tuple[Fishing, int], dict[Fishery, Array]] = {}
     for fishery, removal in year.removals.items():
         together.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
     spared = [process.spared(pressure_of(rates, year.conditions)) for (process, _), rates in together.items()]

@@ -7,10 +7,10 @@ import numpy as np
 
 from core.population.age.ageing import Ageing
 from core.population.age.arithmetic import Array, never, stack, total
-from core.population.age.description import Conditions, Parameter, Stock
+from core.population.age.description import AgeModel, Conditions, Parameter, Quantity
 from core.population.age.recruitment import Recruitment
 from core.population.age.transition import Transition
-from core.population.age.year import Quantity, State, step
+from core.population.age.year import YearStart, step
 
 Quantities = Mapping[Quantity, Array]
 End = tuple[Array, Quantities]
@@ -18,7 +18,7 @@ End = tuple[Array, Quantities]
 
 
 def _year(numbers: Array, conditions: Conditions) -> End:
-    year = step(State(numbers), conditions, {})
+    year = step(YearStart(numbers), conditions, {})
     return year.state.numbers, year.quantities
 
 
@@ -80,7 +80,7 @@ class Derived:
         return _year(numbers, conditions)
 
 
-def _linked(stock: Stock) -> list[list[int]]:
+def _linked(stock: AgeModel) -> list[list[int]]:
     """The categories, in sets between which no transition leads."""
     sets = [{category} for category in range(len(stock.categories))]
     for route in (set(route) for transition in stock.processes(Transition) for route in transition.routes):
@@ -137,19 +137,16 @@ class Given:
         return numbers, _year(numbers, conditions)[1]
 
 
-Phase = Iterative | Derived | Given
-
-
 @dataclass(frozen=True, eq=False)
 class Start:
     """`conditions` hold both R0 and B0 of every recruitment. `by_phase` is what each phase measured."""
 
-    state: State
+    state: YearStart
     conditions: Conditions
     by_phase: Sequence[Quantities]
 
 
-def reached_by(recruitment: Recruitment, stock: Stock) -> list[int]:
+def reached_by(recruitment: Recruitment, stock: AgeModel) -> list[int]:
     """The categories that its fish join, or may later move to."""
     reached = set(recruitment.categories)
     routes = [route for transition in stock.processes(Transition) for route in transition.routes]
@@ -184,4 +181,4 @@ def initialise(conditions: Conditions) -> Start:
         by_phase.append(quantities)
     longest = max((curve.lag for curve in curves.values()), default=0)
     spawners = {curve.ssb: (by_phase[-1][curve.ssb],) * longest for curve in curves.values()}
-    return Start(State(numbers, spawners), conditions, by_phase)
+    return Start(YearStart(numbers, spawners), conditions, by_phase)

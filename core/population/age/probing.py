@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from core.population.age.arithmetic import Array, ratio, stack, total
-from core.population.age.description import Stock
+from core.population.age.description import AgeModel, Quantity, Snapshot
+from core.population.age.fishery import Fishery, Fishing, Rate
 from core.population.age.future import Future
-from core.population.age.history import History
-from core.population.age.mortality import Fishery, Mortality, Rate, pressure_of
+from core.population.age.history import ModelRun
+from core.population.age.mortality import Mortality, pressure_of
 from core.population.age.phases import reached_by
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.tagging import Tagging
 from core.population.age.transition import Transition
-from core.population.age.year import Quantity, Snapshot, State, Year, step
+from core.population.age.year import Year, YearStart, step
 
 HIGHEST_POWER = 5
 Rates = dict[Fishery, Array]
@@ -26,7 +27,7 @@ Rates = dict[Fishery, Array]
 class Lineage:
     """The fish that answer to one spawning biomass."""
 
-    stock: Stock
+    stock: AgeModel
     spawning: Quantity
     recruitments: Sequence[Recruitment]
 
@@ -85,7 +86,7 @@ class Lineage:
         return total(year.recruits[recruitment] for recruitment in self.recruitments)
 
 
-def lineages_of(stock: Stock) -> list[Lineage]:
+def lineages_of(stock: AgeModel) -> list[Lineage]:
     """Recruitment without a curve goes by the first derived quantity. With none, there is no lineage."""
     groups: dict[Quantity, list[Recruitment]] = {}
     for recruitment in stock.processes(Recruitment):
@@ -97,7 +98,7 @@ def lineages_of(stock: Stock) -> list[Lineage]:
 class Probe:
     """With the last year's biology, and the fisheries' rates as in the last year that had a catch."""
 
-    def __init__(self, history: History, lineage: Lineage, survey: Snapshot | None = None) -> None:
+    def __init__(self, history: ModelRun, lineage: Lineage, survey: Snapshot | None = None) -> None:
         self.lineage, self.stock, self.last = lineage, lineage.stock, history.years[-1]
         self.survey, self.draws = survey or lineage.spawning.snapshot, self.last.state.numbers.shape[-1]
         calm = {recruitment.strength: np.ones((1, 1)) for recruitment in self.stock.processes(Recruitment)}
@@ -119,7 +120,7 @@ class Probe:
             for recruitment in self.stock.processes(Recruitment)
         }
         rates = {fishery: Rate(effort * rate) for fishery, rate in self.pattern.items()}
-        return step(State(whole), self.conditions.changed(strengths), rates)
+        return step(YearStart(whole), self.conditions.changed(strengths), rates)
 
     @cached_property
     def r0(self) -> Array:
@@ -240,7 +241,7 @@ def _by_source(values: Array) -> Array:
 
 def _together(year: Year) -> list[Rates]:
     """The rates of the fisheries that fish at one moment."""
-    moments: dict[tuple[Mortality, int], Rates] = {}
+    moments: dict[tuple[Fishing, int], Rates] = {}
     for fishery, removal in year.removals.items():
         moments.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
     return list(moments.values())

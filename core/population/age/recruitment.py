@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Parameter
-from core.population.age.year import Quantity, Year
+from core.population.age.description import Conditions, Parameter, Quantity
+from core.population.age.year import Year
 
 LEAST_STEEPNESS = 0.2001
 

@@ -10,13 +10,14 @@ import numpy as np
 from core.population.age.ageing import Ageing
 from core.population.age.arithmetic import Array
 from core.population.age.baranov import Baranov
-from core.population.age.description import Conditions, Parameter, Selection, Stock
+from core.population.age.description import AgeModel, Conditions, Parameter, Quantity, Selection, Snapshot
 from core.population.age.equilibrium import per_recruit
+from core.population.age.fishery import Fishery, Rate
 from core.population.age.growth import WeightAtAge
-from core.population.age.mortality import Fishery, Mortality, Natural, Rate
+from core.population.age.mortality import Mortality, Natural
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.selectivity import Selectivity, all_values
-from core.population.age.year import Quantity, Snapshot, State, step
+from core.population.age.year import YearStart, step
 
 RECRUITS, MORTALITY, SELECTIVITY = Parameter(0), Parameter(0), Parameter(1)
 NO_RECRUITS = np.zeros((1, 1))
@@ -25,7 +26,7 @@ NO_RECRUITS = np.zeros((1, 1))
 class Season(NamedTuple):
     """A year at age. `numbers` are those at its start, with its recruits."""
 
-    state: State
+    state: YearStart
     numbers: Array
     catch: Array
     survivors: Array
@@ -56,7 +57,7 @@ class SimpleStock:
         self.fleet = Fishery("fleet", 0, _by_age(SELECTIVITY), u_max=u_max)
         causes = Natural(Parameter(1), _by_age(MORTALITY)), [self.fleet]
         deaths = Baranov(*causes) if pulse is None else Mortality(*causes, timing=pulse, caps_rate=True)
-        self.stock = Stock(
+        self.stock = AgeModel(
             years=np.empty(0),
             ages=ages,
             plus_group=plus_group,
@@ -67,7 +68,7 @@ class SimpleStock:
         self._conditions = Conditions(self.stock)
 
     def year(
-        self, state: State, recruits: Array, mortality: Array, selectivity: Array, catch: Array | Rate
+        self, state: YearStart, recruits: Array, mortality: Array, selectivity: Array, catch: Array | Rate
     ) -> Season:
         """`recruits` has one row."""
         values = {RECRUITS: recruits, MORTALITY: mortality, SELECTIVITY: selectivity}
@@ -84,7 +85,9 @@ class SimpleStock:
     def per_fish(self, mortality: Array, selectivity: Array, exploitation: Array | float) -> Season:
         """What becomes of one fish of each age."""
         rate = self.rate(-np.log1p(-np.atleast_1d(exploitation)))
-        return self.year(State(np.ones((1, len(mortality), 1))), NO_RECRUITS, mortality, selectivity, rate)
+        return self.year(
+            YearStart(np.ones((1, len(mortality), 1))), NO_RECRUITS, mortality, selectivity, rate
+        )
 
     def equilibrium(self, mortality: Array, selectivity: Array, exploitation: Array | float) -> Array:
         """Numbers at age for one recruit."""

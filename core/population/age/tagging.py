@@ -11,16 +11,7 @@ from core.population.age.description import Conditions, Parameter, Selection
 from core.population.age.lengths import Ruler
 from core.population.age.mortality import Natural
 from core.population.age.transition import transfer
-from core.population.age.year import Year
-
-
-@dataclass(frozen=True, eq=False)
-class Release:
-    """By age: the fish `available`, those `marked`, and where u_max `capped` them."""
-
-    available: Array
-    marked: Array
-    capped: Array
+from core.population.age.year import Release, Year
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -14,7 +14,7 @@ from core.casal.fit.stock.model import Layout
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices import stock as files
 from core.population.age.catch_at_age import Start, StockPopulation, spawning_parts
-from core.population.age.mortality import Rate
+from core.population.age.fishery import Rate
 from core.population.projection import Year
 
 DRAWS = 200
@@ -25,7 +25,7 @@ STILL_RUNNING = 3
 class StockAssessor:
     """The surveys of the last three years go on, with their fitted catchabilities and errors."""
 
-    data: files.Stock
+    data: files.IcesStock
     truth: StockPopulation
     layout: Layout
     surveys: tuple[FittedSurvey, ...]
@@ -35,7 +35,11 @@ class StockAssessor:
 
     @classmethod
     def of(
-        cls, data: files.Stock, f_ages: tuple[int, int] | None, truth: StockPopulation, settings: FitSettings
+        cls,
+        data: files.IcesStock,
+        f_ages: tuple[int, int] | None,
+        truth: StockPopulation,
+        settings: FitSettings,
     ) -> Self:
         fit = fit_stock(data)
         return cls(

@@ -16,7 +16,7 @@ PRIOR_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Mode:
+class BestFit:
     """`freedom` is the residual degrees of freedom behind each standard deviation in `noise`."""
 
     states: np.ndarray
@@ -28,7 +28,7 @@ class Mode:
     converged: bool
 
 
-def find_mode(model: CatchAtAge, progress: Progress) -> Mode:
+def find_mode(model: CatchAtAge, progress: Progress) -> BestFit:
     """Alternate a Gauss-Newton step with Fellner and Schall's update, σ² = Σ r² / (n - Σ leverage)."""
     usual = np.array([noise.usual for noise in model.noises])
     (states, log_q), noise = model.start, np.maximum(usual, [noise.start for noise in model.noises])
@@ -53,10 +53,10 @@ def find_mode(model: CatchAtAge, progress: Progress) -> Mode:
                 break
         if distance < 0.5 or round_ > 10:
             noise = _updated(system, freedom, usual)
-    return Mode(states, log_q, noise, freedom, system, solution, bool(converged))
+    return BestFit(states, log_q, noise, freedom, system, solution, bool(converged))
 
 
-def objective(model: CatchAtAge, mode: Mode) -> dict[str, float]:
+def objective(model: CatchAtAge, mode: BestFit) -> dict[str, float]:
     """The parts of the negative log marginal likelihood, with the priors on the noise."""
     sizes = _by_group(mode.system, [np.ones(len(e.groups)) for e in mode.system])
     scores = 0.5 * _squares(mode.system) / mode.noise**2 + sizes * np.log(mode.noise * np.sqrt(2 * np.pi))

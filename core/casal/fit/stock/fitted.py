@@ -7,9 +7,9 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.fit.stock.estimation import Mode, find_mode
-from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, Series, fished
-from core.casal.formats.ices.stock import Stock
+from core.casal.fit.stock.estimation import BestFit, find_mode
+from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, ObservedSeries, fished
+from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
 from core.population.age.catch_at_age import spawning_parts
 
@@ -37,7 +37,7 @@ class FittedStock:
     follow exp(-M - F) up to `survival_noise`. `catch_noise` is by age.
     """
 
-    stock: Stock
+    stock: IcesStock
     years: np.ndarray
     ages: np.ndarray
     natural_mortality: np.ndarray
@@ -52,7 +52,7 @@ class FittedStock:
     survival_noise: float
     converged: bool
     model: CatchAtAge
-    mode: Mode
+    mode: BestFit
 
     def abundance(self) -> Interval:
         """Spawning biomass, Σ N w maturity exp(-pF F - pM M); total numbers if the files lack the biology."""
@@ -69,7 +69,7 @@ class FittedStock:
         found = self._by_year(lambda numbers, f: f / f[self.selectivity[at].argmax()])
         return Interval(*(ends[at] for ends in found))
 
-    def expected(self) -> Stock:
+    def expected(self) -> IcesStock:
         """The data with no noise, at the years and ages that each survey really saw."""
         season, surveys = fished(self.numbers.T, self.natural_mortality.T, self.fishing_mortality.T), []
         biology = (part.T for part in (self.natural_mortality, *self.stock.spawning))
@@ -96,7 +96,7 @@ class FittedStock:
         return lognormal(value.T.squeeze(), log_sd.T.squeeze())
 
 
-def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
+def fit_stock(stock: IcesStock, progress: Progress = silent) -> FittedStock:
     try:
         with np.errstate(all="ignore"):
             model = CatchAtAge(stock)
@@ -112,7 +112,7 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.where(positions >= 0, values[positions], np.nan)
 
-    def fitted(series: Series, ages: np.ndarray, year_noise: float) -> FittedSurvey:
+    def fitted(series: ObservedSeries, ages: np.ndarray, year_noise: float) -> FittedSurvey:
         at = ages - stock.ages[0]
         q, noise = (
             by_age(np.exp(mode.log_q), series.age_constants[at]),
@@ -142,7 +142,7 @@ def fit_stock(stock: Stock, progress: Progress = silent) -> FittedStock:
     )
 
 
-def simulate_stock(truth: FittedStock, rng: np.random.Generator, noise_scale: float = 1.0) -> Stock:
+def simulate_stock(truth: FittedStock, rng: np.random.Generator, noise_scale: float = 1.0) -> IcesStock:
     """New catches and surveys of the fitted history, with the fitted noise and the real data's gaps."""
     exact = truth.expected()
 

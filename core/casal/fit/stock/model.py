@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.casal.fit.stock.chain import Equations
-from core.casal.formats.ices.stock import Stock
+from core.casal.formats.ices.stock import IcesStock
 from core.population.age.catch_at_age import spawning_parts
-from core.population.age.mortality import Rate
+from core.population.age.fishery import Rate
 from core.population.age.simple import NO_RECRUITS, Season, SimpleStock
-from core.population.age.year import State
+from core.population.age.year import YearStart
 
 CATCH = "Catch"
 
@@ -49,7 +49,7 @@ VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, PLUS_GROUP, PLUS_STAR
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ObservedSeries:
     """The positive values of the catch or a survey: their years and ages by position, and their logs.
 
     `age_groups` and `age_constants` give each of the stock's ages its noise group and q, or -1.
@@ -144,7 +144,7 @@ class Layout:
 def fished(numbers: np.ndarray, mortality: np.ndarray, f: np.ndarray) -> Season:
     """A year of the age model, from numbers, M and F at age. Years or draws are the last axis."""
     stock = SimpleStock(np.arange(len(numbers)), plus_group=True, pulse=None)
-    return stock.year(State(numbers[None]), NO_RECRUITS, mortality, f, Rate(np.ones(1)))
+    return stock.year(YearStart(numbers[None]), NO_RECRUITS, mortality, f, Rate(np.ones(1)))
 
 
 @lru_cache(maxsize=8)
@@ -165,7 +165,7 @@ class Cells(NamedTuple):
 
 
 class CatchAtAge:
-    def __init__(self, stock: Stock) -> None:
+    def __init__(self, stock: IcesStock) -> None:
         self.stock, self.noises = stock, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
         self.constants = 0
@@ -208,7 +208,7 @@ class CatchAtAge:
 
     def _series(
         self, name: str, years: np.ndarray, ages: np.ndarray, values: np.ndarray, timing: float | None
-    ) -> Series:
+    ) -> ObservedSeries:
         """The youngest age, the oldest and those between each have their own noise."""
         rows, columns = np.nonzero(values > 0)
         at = ages[columns] - self.stock.ages[0]
@@ -221,7 +221,9 @@ class CatchAtAge:
             constants[seen] = self.constants + np.arange(len(seen))
             self.constants += len(seen)
         logs = np.log(values[rows, columns])
-        return Series(name, years[rows] - self.stock.years[0], at, logs, groups, constants, timing or 0.0)
+        return ObservedSeries(
+            name, years[rows] - self.stock.years[0], at, logs, groups, constants, timing or 0.0
+        )
 
     def _cohort_analysis(self) -> np.ndarray:
         """A start: cohorts rebuilt backwards from their catches, with F = 0.3 where they end."""

@@ -20,7 +20,7 @@ from core.casal.fit.stock.published import compare, compare_stock
 from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, STOCK_COMPARISON
 from core.casal.fit.stock.tabulate import main_ages, peeled, stock_tables
 from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
-from core.casal.formats.ices.stock import Stock
+from core.casal.formats.ices.stock import IcesStock
 
 
 def stock_result(data: StockInput, settings: FitSettings, progress: Progress) -> Result:
@@ -70,7 +70,7 @@ def _compared(
     }
 
 
-def _labels(stock: Stock, f_ages: tuple[int, int]) -> Labels:
+def _labels(stock: IcesStock, f_ages: tuple[int, int]) -> Labels:
     spawning = stock.maturity is not None
     return Labels(
         kind="ices",

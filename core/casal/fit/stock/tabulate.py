@@ -13,7 +13,7 @@ from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock
 from core.casal.fit.stock.model import VAGUE
 from core.casal.formats.ices.reading import MIN_YEARS
-from core.casal.formats.ices.stock import Stock
+from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
 from core.population.age.catch_at_age import spawning_parts
 
@@ -76,7 +76,7 @@ def peeled(fit: FittedStock, f_ages: tuple[int, int], peels: int, progress: Prog
     return retrospective(Peel(stock.last_year, fit), peel(stock, _refit, count, progress=progress), series)
 
 
-def _refit(stock: Stock) -> FittedStock | None:
+def _refit(stock: IcesStock) -> FittedStock | None:
     refit = fit_stock(stock) if stock.surveys and (stock.catch > 0).any() else None
     return refit if refit and refit.converged else None
 

@@ -8,7 +8,6 @@ import pandas as pd
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import number, percent, with_interval
-from core.casal.fit.headline import spans
 from core.casal.fit.tables import (
     BIOMASS,
     DEPLETION,
@@ -17,6 +16,7 @@ from core.casal.fit.tables import (
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
 from core.casal.fit.views.status import rerun_note, status_items, status_numbers
+from core.casal.fit.years import spans
 from core.charts.spec import Figure, Layer, Points, ReferenceLine
 
 RECENT_YEARS = 5

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from core.base.source import Source
 
 if TYPE_CHECKING:
-    from core.casal.model.fitting.fit import Fit
+    from core.casal.model.fitting.fit import Casal2Fit
 
 
-def fit_sources(sources: Sequence[Source]) -> "Fit":
+def fit_sources(sources: Sequence[Source]) -> "Casal2Fit":
     """Read a model from its files and fit it.
 
     The fit has `objective`, `converged`, and `estimates` by Casal2's name, each with a 90% interval:

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.words import count, listing
-from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.includes import SourceLine, SourcePlace
 from core.casal.formats.csl2.shorthand import expand, to_number
 from core.casal.formats.csl2.vocabulary import DEFAULT_TYPES
 
@@ -25,12 +25,12 @@ _FLAGS = {
 
 
 @dataclass(frozen=True)
-class Limits:
+class Allowed:
     low: float = -math.inf
     high: float = math.inf
     open_below: bool = False
 
-    def check(self, values: np.ndarray, name: str, place: Place) -> np.ndarray:
+    def check(self, values: np.ndarray, name: str, place: SourcePlace) -> np.ndarray:
         below = values <= self.low if self.open_below else values < self.low
         if (wrong := values[below | (values > self.high)]).size:
             rule = f"{'above' if self.open_below else 'at least'} {self.low:g}"
@@ -39,11 +39,11 @@ class Limits:
         return values
 
 
-ANY = Limits()
-POSITIVE = Limits(0, open_below=True)
-NOT_NEGATIVE = Limits(0)
-SHARE = Limits(0, 1)
-POSITIVE_SHARE = Limits(0, 1, open_below=True)
+ANY = Allowed()
+POSITIVE = Allowed(0, open_below=True)
+NOT_NEGATIVE = Allowed(0)
+SHARE = Allowed(0, 1)
+POSITIVE_SHARE = Allowed(0, 1, open_below=True)
 
 
 @dataclass(frozen=True)
@@ -51,23 +51,23 @@ class Entry:
     """A `key values` line, or a table with its rows. `spelling` is the key as written."""
 
     spelling: str
-    place: Place
+    place: SourcePlace
     text: str = ""
-    rows: Sequence[Line] = ()
+    rows: Sequence[SourceLine] = ()
 
 
-def numbers_in(words: Sequence[str], name: str, place: Place, limits: Limits = ANY) -> np.ndarray:
+def numbers_in(words: Sequence[str], name: str, place: SourcePlace, limits: Allowed = ANY) -> np.ndarray:
     return limits.check(np.array([to_number(word, name, place) for word in words]), name, place)
 
 
-def whole_numbers_in(words: Sequence[str], name: str, place: Place, low: int, high: int) -> list[int]:
-    values = numbers_in(words, name, place, Limits(low, high))
+def whole_numbers_in(words: Sequence[str], name: str, place: SourcePlace, low: int, high: int) -> list[int]:
+    values = numbers_in(words, name, place, Allowed(low, high))
     if (values % 1).any():
         raise place.error(f"{name} needs whole numbers.")
     return [int(value) for value in values]
 
 
-def flag_in(word: str, name: str, place: Place) -> bool:
+def flag_in(word: str, name: str, place: SourcePlace) -> bool:
     if word.lower() not in _FLAGS:
         raise place.error(f"{name} must be true or false, not {word}.")
     return _FLAGS[word.lower()]
@@ -77,7 +77,7 @@ def flag_in(word: str, name: str, place: Place) -> bool:
 class Block:
     kind: str
     label: str
-    place: Place
+    place: SourcePlace
     entries: dict[str, Entry] = field(default_factory=dict)
 
     def __str__(self) -> str:
@@ -115,14 +115,14 @@ class Block:
         return self.words(key, 1)[0]
 
     def numbers(
-        self, key: str, size: int | None = None, limits: Limits = ANY, default: float | None = None
+        self, key: str, size: int | None = None, limits: Allowed = ANY, default: float | None = None
     ) -> np.ndarray:
         if default is not None and key not in self:
             return np.full(size or 1, float(default))
         entry = self.entry(key)
         return numbers_in(self.words(key, size), entry.spelling, entry.place, limits)
 
-    def series(self, key: str, size: int, each: str, limits: Limits = ANY) -> np.ndarray:
+    def series(self, key: str, size: int, each: str, limits: Allowed = ANY) -> np.ndarray:
         """Exactly one value for each of something."""
         values = self.numbers(key, limits=limits)
         if len(values) != size:
@@ -130,7 +130,7 @@ class Block:
             raise self.error(key, f"{name} needs one value for each {each}: {size}, not {len(values):,}.")
         return values
 
-    def number(self, key: str, limits: Limits = ANY, default: float | None = None) -> float:
+    def number(self, key: str, limits: Allowed = ANY, default: float | None = None) -> float:
         return float(self.numbers(key, 1, limits, default)[0])
 
     def integers(self, key: str, low: int, high: int) -> list[int]:
@@ -159,7 +159,7 @@ class Block:
             return default
         return flag_in(self.word(key), key, self.entry(key).place)
 
-    def rows(self, table: str) -> Sequence[Line]:
+    def rows(self, table: str) -> Sequence[SourceLine]:
         entry = self.entry(f"table {table}")
         if not entry.rows:
             raise entry.place.error(f"{entry.spelling} has no rows.")

@@ -6,7 +6,7 @@ from math import prod
 
 from core.base.words import listing
 from core.casal.formats.csl2.block import Block
-from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.includes import SourcePlace
 from core.casal.formats.csl2.shorthand import expand, words_of
 
 MAX_CATEGORIES = 100
@@ -28,7 +28,7 @@ class Categories:
         if not self.names or len(set(self.names)) < len(self.names):
             raise entry.place.error("names needs at least one category, and none twice.")
 
-    def groups(self, text: str, place: Place, repeats: bool = False) -> list[tuple[int, ...]]:
+    def groups(self, text: str, place: SourcePlace, repeats: bool = False) -> list[tuple[int, ...]]:
         """By position. Those joined by + form one group, as do all that a word ending in + picks."""
         groups: list[tuple[int, ...]] = []
         for word in words_of(re.sub(" ?= ?", "=", " ".join(text.split()))):
@@ -44,7 +44,7 @@ class Categories:
             raise place.error("Name at least one category, and none twice.")
         return groups
 
-    def _picked(self, word: str, place: Place) -> list[int]:
+    def _picked(self, word: str, place: SourcePlace) -> list[int]:
         """`*`, `sex=male`, `format=*.east,west`, or names."""
         if word == "*":
             return list(range(len(self.names)))
@@ -58,7 +58,7 @@ class Categories:
             )
         return [self.names.index(name) for name in names]
 
-    def _matching(self, word: str, place: Place) -> list[int]:
+    def _matching(self, word: str, place: SourcePlace) -> list[int]:
         key, _, pattern = word.partition("=")
         if key.lower() == "format":
             parts = pattern.split(".")
@@ -80,7 +80,7 @@ class Categories:
         return found
 
 
-def _spelt_out(word: str, place: Place, most: int) -> list[str]:
+def _spelt_out(word: str, place: SourcePlace, most: int) -> list[str]:
     parts = [expand(part, place) for part in word.split(".")]
     if prod(map(len, parts)) > most:
         raise place.error(f"A model may have at most {MAX_CATEGORIES} categories.")

@@ -7,15 +7,14 @@ import numpy as np
 from core.base.words import listing
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.categories import Categories
-from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.includes import SourcePlace
 from core.casal.formats.csl2.parameters import Parameters
 from core.casal.formats.csl2.version import Version
 from core.casal.model.objective import CatchPenalty, TagPenalty
-from core.population.age.description import Parameter, Target, Varying
+from core.population.age.description import Elements, Parameter, Quantity, Varying
 from core.population.age.growth import LengthAtAge
 from core.population.age.lengths import ByLength
 from core.population.age.selectivity import Selectivity
-from core.population.age.year import Quantity
 
 MAX_AGE = 300
 MAX_YEARS = 1_000
@@ -39,7 +38,7 @@ class Context:
         self.quantities: dict[str, Quantity] = {}
         self.varying: list[Varying] = []
         self.penalties: list[CatchPenalty | TagPenalty] = []
-        self.ties: list[tuple[Target, Target]] = []
+        self.ties: list[tuple[Elements, Elements]] = []
         self.thetas: dict[Block, Parameter] = {}
         self.growth: list[LengthAtAge | None] = []
         self.by_length: dict[ByLength, ByLength] = {}
@@ -86,7 +85,7 @@ class Context:
     def of_kind(self, kind: str) -> list[Block]:
         return [block for block in self.blocks if block.kind == kind]
 
-    def named(self, kind: str, label: str, place: Place) -> Block:
+    def named(self, kind: str, label: str, place: SourcePlace) -> Block:
         if (kind, label) not in self._labelled:
             others = listing(block.label for block in self.of_kind(kind))
             hint = f" Labels are case sensitive; there is {others}." if others else ""
@@ -99,7 +98,7 @@ class Context:
     def listed(self, block: Block, key: str, kind: str, size: int | None = None) -> list[Block]:
         return [self.named(kind, label, block.entry(key).place) for label in block.words(key, size)]
 
-    def step(self, label: str, place: Place) -> int:
+    def step(self, label: str, place: SourcePlace) -> int:
         block = self.named("time_step", label, place)
         if block not in self.steps:
             raise place.error(f"{block} is not among the time_steps of @model.")
@@ -118,7 +117,7 @@ class Context:
         youngest = block.integer("min_age", int(self.ages[0]), int(self.ages[-1]))
         return youngest, block.integer("max_age", youngest, int(self.ages[-1]))
 
-    def groups(self, text: str, place: Place) -> list[tuple[int, ...]]:
+    def groups(self, text: str, place: SourcePlace) -> list[tuple[int, ...]]:
         return self._picker.groups(text, place)
 
     def groups_of(self, block: Block, key: str = "categories") -> list[tuple[int, ...]]:

@@ -15,7 +15,7 @@ _SETTINGS = ("values", "multiplier", "mean", "sigma", "start_year", "final_year"
 
 
 @dataclass(frozen=True)
-class Chain:
+class McmcPlan:
     """Casal2's own: its iterations, the one in `keep` that it saves, and those that it discards first."""
 
     length: int
@@ -42,11 +42,11 @@ class Projected:
     settings: Mapping[str, Array]
 
 
-def read_chain(context: Context) -> Chain | None:
+def read_chain(context: Context) -> McmcPlan | None:
     for block in context.of_kind("mcmc"):
         with suppress(InputError):
             if block.flag("active", True):
-                return Chain(*(block.integer(key, 0, 10**12, int(key == "keep")) for key in _CHAIN))
+                return McmcPlan(*(block.integer(key, 0, 10**12, int(key == "keep")) for key in _CHAIN))
     return None
 
 

@@ -24,7 +24,7 @@ _QUOTES = dict.fromkeys(map(ord, '"“”'))
 
 
 @dataclass(frozen=True)
-class Place:
+class SourcePlace:
     file: str
     line: int
 
@@ -33,8 +33,8 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Line:
-    place: Place
+class SourceLine:
+    place: SourcePlace
     text: str
 
     @property
@@ -44,7 +44,7 @@ class Line:
         return found and found[1].strip().strip("'").replace("\\", "/")
 
 
-def lines_of(source: Source) -> tuple[Line, ...]:
+def lines_of(source: Source) -> tuple[SourceLine, ...]:
     """The lines that say something, numbered as in the file."""
     if len(source.content) > MAX_FILE_BYTES:
         raise InputError(f"A model file may hold at most {MAX_FILE_BYTES // 2**20} MB.", source.name)
@@ -61,7 +61,9 @@ def lines_of(source: Source) -> tuple[Line, ...]:
         return " " + "\n" * comment[0].count("\n")
 
     rows = _COMMENT.sub(blank, text).translate(_QUOTES).split("\n")
-    return tuple(Line(Place(source.name, n), row.strip()) for n, row in enumerate(rows, 1) if row.strip())
+    return tuple(
+        SourceLine(SourcePlace(source.name, n), row.strip()) for n, row in enumerate(rows, 1) if row.strip()
+    )
 
 
 def is_model_file(source: Source) -> bool:
@@ -70,7 +72,7 @@ def is_model_file(source: Source) -> bool:
     return named or (not source.content.startswith(b"PK") and bool(_OPENING.search(source.content[:100_000])))
 
 
-def candidates(line: Line, bases: Sequence[str]) -> list[str]:
+def candidates(line: SourceLine, bases: Sequence[str]) -> list[str]:
     """Where an include may be, among the files given: from one of `bases`, or beside the including file."""
     name = line.include
     if not name or "\0" in name:
@@ -81,7 +83,7 @@ def candidates(line: Line, bases: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(path for path in paths if not absolute and ".." not in path.split("/")))
 
 
-def outside(line: Line) -> InputError:
+def outside(line: SourceLine) -> InputError:
     return line.place.error(
         f"The included file {line.include} is outside the model's folder. Give the folder or zip that "
         "holds all the model's files, and name its main file with --config if there are several. "
@@ -104,7 +106,7 @@ class Folder:
         self._flat = not any("/" in name for name in self.sources)  # A browser drops the folders of uploads.
         self.remarks: list[str] = []
         self._includes = 0
-        self._parsed: dict[str, tuple[Line, ...]] = {}
+        self._parsed: dict[str, tuple[SourceLine, ...]] = {}
 
     def root(self, choice: str | None = None) -> str:
         """The file that no other includes and that leads to @model."""
@@ -139,7 +141,7 @@ class Folder:
         } - own
         return [n for n in self.sources if n not in self.used and posixpath.dirname(n) not in others]
 
-    def _lines(self, name: str) -> tuple[Line, ...]:
+    def _lines(self, name: str) -> tuple[SourceLine, ...]:
         if name not in self._parsed:
             self._parsed[name] = lines_of(self.sources[name])
             if sum(map(len, self._parsed.values())) > MAX_LINES:
@@ -152,8 +154,8 @@ class Folder:
         paths = [posixpath.normpath(posixpath.join(folder, name)).lower() for folder in folders]
         return [*paths, posixpath.basename(name).lower()] if self._flat else paths
 
-    def read(self, root: str) -> list[Line]:
-        lines: list[Line] = []
+    def read(self, root: str) -> list[SourceLine]:
+        lines: list[SourceLine] = []
         characters = 0
         for line in self._pasted([root]):
             lines.append(line)
@@ -164,7 +166,7 @@ class Folder:
                 raise line.place.error(f"With its includes the model is over {MAX_LINES:,} lines or 20 MB.")
         return lines
 
-    def _pasted(self, chain: list[str]) -> Iterator[Line]:
+    def _pasted(self, chain: list[str]) -> Iterator[SourceLine]:
         self.used[chain[-1]] = None
         for line in self._lines(chain[-1]):
             if line.include is None:
@@ -178,7 +180,7 @@ class Folder:
                 raise line.place.error(f"A model may have {MAX_INCLUDES:,} includes, {MAX_DEPTH} deep.")
             yield from self._pasted([*chain, name])
 
-    def _find(self, line: Line, root: str) -> str:
+    def _find(self, line: SourceLine, root: str) -> str:
         paths, name = candidates(line, [posixpath.dirname(root)]), line.include or ""
         by_name = [posixpath.basename(name)] * (self._flat and not re.match(r"/|[A-Za-z]:", name))
         for path in paths + by_name:
@@ -195,5 +197,5 @@ class Folder:
         raise line.place.error(f"The included file {name} is missing. Give it with the model.")
 
 
-def _leads_on(line: Line) -> bool:
+def _leads_on(line: SourceLine) -> bool:
     return line.include is not None or line.text.lower().split()[0] == "@model"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from core.base.errors import InputError
 from core.casal.formats.csl2.block import Block, Entry
-from core.casal.formats.csl2.includes import Line
+from core.casal.formats.csl2.includes import SourceLine
 from core.casal.formats.csl2.unsupported import refuse_unsupported
 from core.casal.formats.csl2.vocabulary import INLINE_KINDS, KEYS, NOT_RUN, SPELLINGS, UNLABELLED
 
@@ -14,13 +14,13 @@ MAX_BLOCKS = 2_000
 _INLINE = re.compile(r"(?<!\S)(?:([^\s=\[\]]+)=)?\[([^\[\]]*)\]")
 
 
-def parse(lines: Sequence[Line], root: str) -> list[Block]:
+def parse(lines: Sequence[SourceLine], root: str) -> list[Block]:
     if not lines:
         raise InputError("The file holds no model: a Casal2 model starts with @model.", root)
     if lines[0].text.split()[0].lower() != "@model":
         raise lines[0].place.error(f"A Casal2 model starts with @model, not {lines[0].text[:40]!r}.")
     blocks: list[Block] = []
-    rows: list[Line] | None = None  # Of an open table, which ends at end_table or with its block.
+    rows: list[SourceLine] | None = None  # Of an open table, which ends at end_table or with its block.
     for line in lines:
         first = line.text.split()[0].lower()
         if first.startswith("@"):
@@ -44,7 +44,7 @@ def parse(lines: Sequence[Line], root: str) -> list[Block]:
     return blocks
 
 
-def _open(line: Line) -> Block:
+def _open(line: SourceLine) -> Block:
     name, *labels = line.text.split()
     kind = name[1:].lower()
     if len(labels) > 1 and kind in KEYS:
@@ -62,7 +62,7 @@ def _add(block: Block, entry: Entry) -> None:
     block.entries[key] = entry
 
 
-def _add_line(block: Block, line: Line, blocks: list[Block]) -> None:
+def _add_line(block: Block, line: SourceLine, blocks: list[Block]) -> None:
     key, *rest = line.text.split(None, 1)
     key, text = key.lower(), "".join(rest)
 

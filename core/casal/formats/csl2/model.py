@@ -10,9 +10,9 @@ from core.base.source import Source
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.cycle import check_cycle
-from core.casal.formats.csl2.directions import Chain, Projected, read_chain, read_projections
+from core.casal.formats.csl2.directions import McmcPlan, Projected, read_chain, read_projections
 from core.casal.formats.csl2.growth import read_growth
-from core.casal.formats.csl2.includes import Folder, Place
+from core.casal.formats.csl2.includes import Folder, SourcePlace
 from core.casal.formats.csl2.language import parse
 from core.casal.formats.csl2.mortality import read_mortality
 from core.casal.formats.csl2.movement import read_tag_loss, read_tagging, read_transition
@@ -29,13 +29,12 @@ from core.casal.formats.csl2.vocabulary import NOT_RUN
 from core.casal.model.objective import Model
 from core.population.age.ageing import Ageing
 from core.population.age.arithmetic import Array
-from core.population.age.description import Parameter, Stock
+from core.population.age.description import AgeModel, Parameter, Process, Quantity
 from core.population.age.history import process_runs
 from core.population.age.lengths import ByLength
 from core.population.age.phases import reached_by
 from core.population.age.recruitment import Recruitment
 from core.population.age.selectivity import Selectivity, all_values
-from core.population.age.year import Process, Quantity
 
 MAX_PROCESS_RUNS = 60_000
 
@@ -49,11 +48,11 @@ class Casal2Model(Model):
     `chain` and `projections` are @mcmc and @project.
     """
 
-    place: Place
+    place: SourcePlace
     units: str
     steps: Sequence[str]
     selectivities: Mapping[str, Selectivity | ByLength]
-    chain: Chain | None
+    chain: McmcPlan | None
     projections: Sequence[Projected]
     parameters: Parameters
     remarks: Sequence[str]
@@ -102,7 +101,7 @@ def _build(context: Context, lines: int, folder: Folder, curves: Mapping[str, Ar
     running = dict.fromkeys(block for step in context.cycle for block in step)
     processes = {block: _process(block, context) for block in running}
     observations = read_observations(context, processes)
-    stock = Stock(
+    stock = AgeModel(
         years=context.years,
         ages=context.ages,
         plus_group=context.plus_group,
@@ -155,7 +154,7 @@ def _at_age(context: Context) -> Iterator[tuple[str, Selectivity | ByLength]]:
                 yield f"{block.label} ({context.categories[context.growth.index(curve.growth)]})", curve
 
 
-def _check_scaling(stock: Stock, context: Context) -> None:
+def _check_scaling(stock: AgeModel, context: Context) -> None:
     """B0 scales all the categories that a recruitment's fish reach, so no other's fish may be in them."""
     reached = {r: set(reached_by(r, stock)) for r in stock.processes(Recruitment)}
     for recruitment, own in reached.items():

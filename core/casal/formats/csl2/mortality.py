@@ -16,13 +16,14 @@ from core.casal.formats.csl2.block import (
     whole_numbers_in,
 )
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.includes import SourceLine, SourcePlace
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
 from core.casal.formats.csl2.shorthand import cells_of, expand
 from core.casal.formats.csl2.vocabulary import METHOD_COLUMNS
 from core.casal.model.objective import CatchPenalty
 from core.population.age.description import Parameter, Selection
-from core.population.age.mortality import Fishery, Mortality, Natural
+from core.population.age.fishery import Fishery
+from core.population.age.mortality import Mortality, Natural
 
 Method = tuple[Fishery, Block | None]
 """A fishery and its @penalty."""
@@ -62,7 +63,7 @@ def read_natural(block: Block, context: Context, key: str = "m") -> Natural:
     return Natural(m, selection, dict(zip(steps, shares.tolist(), strict=True)), by_step)
 
 
-def _penalty(label: str, place: Place, context: Context) -> Block | None:
+def _penalty(label: str, place: SourcePlace, context: Context) -> Block | None:
     if label.lower() == "none" and all(block.label != label for block in context.of_kind("penalty")):
         return None
     return context.named("penalty", label, place)
@@ -83,7 +84,7 @@ def _event(block: Block, context: Context) -> list[Method]:
     ]
 
 
-def _cells(row: Line, header: Sequence[str]) -> dict[str, str]:
+def _cells(row: SourceLine, header: Sequence[str]) -> dict[str, str]:
     words = cells_of(row.text)
     if len(words) != len(header):
         raise row.place.error(f"This row has {len(words)} values, and the table's header has {len(header)}.")
@@ -129,7 +130,11 @@ def _fisheries(block: Block, context: Context) -> list[Method]:
 
 
 def _method(
-    block: Block, cells: Mapping[str, str], place: Place, catches: Mapping[str, Parameter], context: Context
+    block: Block,
+    cells: Mapping[str, str],
+    place: SourcePlace,
+    catches: Mapping[str, Parameter],
+    context: Context,
 ) -> Method:
     name, step = cells["method"], context.step(cells["time_step"], place)
     if name not in catches:
@@ -164,7 +169,7 @@ def _method(
     return fishery, _penalty(cells["penalty"], place, context)
 
 
-def _merged(first: Method, second: Method, place: Place) -> Method:
+def _merged(first: Method, second: Method, place: SourcePlace) -> Method:
     (earlier, penalty), (later, other_penalty) = first, second
     selection = (*earlier.selection, *later.selection)
     differ = (earlier.step, earlier.u_max, penalty) != (later.step, later.u_max, other_penalty)

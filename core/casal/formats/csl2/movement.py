@@ -10,7 +10,7 @@ from core.casal.formats.csl2.samples import by_year
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
 from core.casal.model.objective import TagPenalty
 from core.population.age.arithmetic import Array
-from core.population.age.description import Parameter, Selection, Target
+from core.population.age.description import Elements, Parameter, Selection
 from core.population.age.tagging import Tagging, TagLoss
 from core.population.age.transition import Transition
 from core.population.age.varying import ByYear
@@ -58,7 +58,7 @@ def _rate(block: Block, context: Context) -> Parameter:
     start = np.array([given.get(year, 0.0 if method == "zero" else given[max(given)]) for year in years])
     rates, rate = context.parameters.yearly(block, "rates", start, years, SHARE), Parameter(start[0])
     context.varying.append(ByYear(rate, rates))
-    context.ties.append((Target(rates, (0,), ("",)), Target(rate, (0,), ("",))))
+    context.ties.append((Elements(rates, (0,), ("",)), Elements(rate, (0,), ("",))))
     return rate
 
 

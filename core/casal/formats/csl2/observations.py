@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.casal.formats.csl2 import samples
-from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits, numbers_in
+from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block, numbers_in
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.growth import read_ruler
 from core.casal.formats.csl2.selectivity import read_snapshot
@@ -23,9 +23,9 @@ from core.casal.model.observations import (
     NormalAgeingError,
     Observation,
 )
+from core.population.age.description import Process, Snapshot
 from core.population.age.mortality import Mortality
 from core.population.age.transition import Transition
-from core.population.age.year import Process, Snapshot
 
 Processes = Mapping[Block, Mapping[int, Process]]
 """Each @process in the time steps that run it."""
@@ -75,7 +75,7 @@ def _catchability(block: Block, context: Context) -> Catchability:
     if block.type == "free":
         return Catchability(block.label, context.parameters.scalar(block, "q", POSITIVE), None)
     low = block.number("lower_bound", NOT_NEGATIVE)
-    high = block.number("upper_bound", Limits(low, open_below=low == 0))
+    high = block.number("upper_bound", Allowed(low, open_below=low == 0))
     return Catchability(block.label, context.parameters.scalar(block, "q", POSITIVE, 1), (low, high))
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import ANY, Block, Limits
-from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.block import ANY, Allowed, Block
+from core.casal.formats.csl2.includes import SourcePlace
 from core.casal.formats.csl2.shorthand import expand
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Parameter, Target
+from core.population.age.description import Conditions, Elements, Parameter
 
 ADDRESS = re.compile(r"(\w+)\[([^\]]+)\]\.([^{}\s]+)(?: ?\{([^{}]+)\})?")
 
@@ -23,23 +23,27 @@ class Parameters:
 
     def __init__(self) -> None:
         self._named: dict[tuple[str, str, str], tuple[Parameter, str, list[str] | None]] = {}
-        self.limits: dict[Parameter, Limits] = {}
+        self.limits: dict[Parameter, Allowed] = {}
         self.owners: dict[Parameter, Block] = {}
         self.results: dict[Parameter, Callable[[Conditions], Array]] = {}
 
-    def scalar(self, block: Block, key: str, limits: Limits = ANY, default: float | None = None) -> Parameter:
+    def scalar(
+        self, block: Block, key: str, limits: Allowed = ANY, default: float | None = None
+    ) -> Parameter:
         return self.single(block, key, block.number(key, limits, default), limits)
 
-    def single(self, block: Block, key: str, start: float, limits: Limits) -> Parameter:
+    def single(self, block: Block, key: str, start: float, limits: Allowed) -> Parameter:
         return self.name(self._new(np.array(start), limits), block, key, None)
 
     def vector(
-        self, block: Block, key: str, start: Array, index: Sequence[object] | None, limits: Limits
+        self, block: Block, key: str, start: Array, index: Sequence[object] | None, limits: Allowed
     ) -> Parameter:
         """Without an `index`, elements are addressed by position from 1."""
         return self.name(self._new(start, limits), block, key, index or range(1, len(start) + 1))
 
-    def yearly(self, block: Block, key: str, start: Array, years: Sequence[int], limits: Limits) -> Parameter:
+    def yearly(
+        self, block: Block, key: str, start: Array, years: Sequence[int], limits: Allowed
+    ) -> Parameter:
         parameter = self.vector(block, key, start, years, limits)
         parameter.years = np.array(years)
         return parameter
@@ -53,7 +57,7 @@ class Parameters:
         else:
             self.results[self.yearly(block, key, np.zeros(len(index)), index, ANY)] = of
 
-    def _new(self, start: Array, limits: Limits) -> Parameter:
+    def _new(self, start: Array, limits: Allowed) -> Parameter:
         parameter = Parameter(start)
         self.limits[parameter] = limits
         return parameter
@@ -68,7 +72,7 @@ class Parameters:
         )
         return parameter
 
-    def find(self, address: str, place: Place) -> Target:
+    def find(self, address: str, place: SourcePlace) -> Elements:
         found = ADDRESS.fullmatch(address.strip())
         if not found:
             raise place.error(f"{address[:80]} is not an address such as process[Recruitment].r0.")
@@ -81,7 +85,7 @@ class Parameters:
         if labels is None:
             if found[4]:
                 raise place.error(f"{name} is a single value, so it takes no braces.")
-            return Target(parameter, (0,), (name,))
+            return Elements(parameter, (0,), (name,))
         wanted = expand(found[4], place) if found[4] else labels
         position = {label: at for at, label in enumerate(labels)}
         if missing := [label for label in wanted if label not in position]:
@@ -90,16 +94,18 @@ class Parameters:
             )
         if not wanted or len(set(wanted)) < len(wanted):
             raise place.error(f"{address} must name each element once.")
-        return Target(parameter, tuple(position[i] for i in wanted), tuple(f"{name}{{{i}}}" for i in wanted))
+        return Elements(
+            parameter, tuple(position[i] for i in wanted), tuple(f"{name}{{{i}}}" for i in wanted)
+        )
 
-    def settable(self, address: str, place: Place) -> Target:
+    def settable(self, address: str, place: SourcePlace) -> Elements:
         if (target := self.find(address, place)).parameter in self.results:
             raise place.error(
                 f"{address} follows from other parameters, so it takes only an @additional_prior."
             )
         return target
 
-    def listed(self, block: Block, key: str) -> list[Target]:
+    def listed(self, block: Block, key: str) -> list[Elements]:
         entry = block.entry(key)
         addresses = re.findall(r"[^\s{]+(?: ?\{[^{}]*\})?", entry.text) or [entry.text]
         return [self.settable(address, entry.place) for address in addresses]
@@ -108,7 +114,7 @@ class Parameters:
         """Values for the parameters of which some elements are given by address."""
         values: dict[Parameter, Array] = {}
         for address, value in named.items():
-            target = self.find(address, Place("", 0))
+            target = self.find(address, SourcePlace("", 0))
             values.setdefault(target.parameter, target.parameter.start[:, None].copy())
             values[target.parameter][list(target.positions)] = value
         return values

@@ -4,23 +4,23 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, Block, Limits
+from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, Allowed, Block
 from core.casal.formats.csl2.context import Context
 from core.casal.model.observations import Index, Observation
 from core.casal.model.priors import ON_LOG_SCALE, ON_VECTORS, Estimate, Prior
 from core.casal.model.transformations import Simplex, Transformation
 from core.population.age.arithmetic import Array
-from core.population.age.description import Target
+from core.population.age.description import Elements
 
 MAX_ESTIMATES = 500
 
-_SETTINGS: Mapping[str, Mapping[str, Limits]] = {
+_SETTINGS: Mapping[str, Mapping[str, Allowed]] = {
     "normal": {"mu": ANY, "cv": POSITIVE},
     "normal_by_stdev": {"mu": ANY, "sigma": POSITIVE},
     "lognormal": {"mu": POSITIVE, "cv": POSITIVE},
     "normal_log": {"mu": ANY, "sigma": POSITIVE},
     "beta": {"mu": ANY, "sigma": POSITIVE, "a": ANY, "b": ANY},
-    "students_t": {"mu": ANY, "sigma": POSITIVE, "df": Limits(1, 1e6)},
+    "students_t": {"mu": ANY, "sigma": POSITIVE, "df": Allowed(1, 1e6)},
 }
 
 
@@ -53,7 +53,7 @@ def read_estimates(
     return estimates
 
 
-def _followers(block: Block, context: Context, leader: Target) -> list[tuple[Target, Target]]:
+def _followers(block: Block, context: Context, leader: Elements) -> list[tuple[Elements, Elements]]:
     """One leading value sets all that `same` lists, and several set them one for one."""
     listed, size = context.parameters.listed(block, "same") if "same" in block else [], len(leader.positions)
     single = [target.subset([at]) for target in listed for at in range(len(target.positions))]
@@ -98,7 +98,7 @@ def read_additional_priors(context: Context, observations: Sequence[Observation]
     return priors
 
 
-def _target(block: Block, context: Context, key: str) -> Target:
+def _target(block: Block, context: Context, key: str) -> Elements:
     entry = block.entry(key)
     return context.parameters.find(entry.text, entry.place)
 
@@ -123,7 +123,7 @@ def _settings(block: Block, context: Context, size: int) -> dict[str, Array]:
 
 
 def _estimate(
-    block: Block, target: Target, context: Context, transformation: Transformation | None
+    block: Block, target: Elements, context: Context, transformation: Transformation | None
 ) -> Estimate | None:
     """An element with equal bounds is left out, with its prior."""
     size, limits = len(target.positions), context.parameters.limits[target.parameter]
@@ -156,15 +156,15 @@ def _estimate(
     return Estimate(target=target.subset(free), prior=prior, lower=lower, upper=upper, mcmc_fixed=fixed)
 
 
-def _described(target: Target, transformation: Transformation | None) -> Target:
+def _described(target: Elements, transformation: Transformation | None) -> Elements:
     """What its prior is on. Casal2 restores no pair of values for a prior."""
     if not (transformation and transformation.restored_prior and len(transformation.parameters) == 1):
         return target
     names = tuple(transformation.targets[position].names[0] for position in target.positions)
-    return Target(transformation.natural, target.positions, names)
+    return Elements(transformation.natural, target.positions, names)
 
 
-def _on_vector(block: Block, target: Target) -> tuple[Target, dict[str, Array]]:
+def _on_vector(block: Block, target: Elements) -> tuple[Elements, dict[str, Array]]:
     settings = {"multiplier": block.numbers("multiplier", 1, NOT_NEGATIVE, 1)}
     if block.type == "element_difference":
         return target, settings

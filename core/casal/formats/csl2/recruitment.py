@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
+from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block
 from core.casal.formats.csl2.context import MAX_AGE, Context
 from core.casal.formats.csl2.cycle import in_mortality
 from core.casal.model.objective import Model
@@ -43,7 +43,7 @@ def _curve(block: Block, context: Context, age: int, scale: Parameter) -> Bevert
     return (Ricker if block.type == "recruitment_ricker" else BevertonHolt)(
         ssb=context.quantities[ssb.label],
         lag=_lag(block, context, ssb, age),
-        steepness=context.parameters.scalar(block, "steepness", Limits(0.2, 1), 1),
+        steepness=context.parameters.scalar(block, "steepness", Allowed(0.2, 1), 1),
         b0=scale if "b0" in block else Parameter(np.nan),
         b0_given="b0" in block,
         b0_phase=_b0_phase(block, context),

@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 from functools import partial
 
-from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Block, Limits
+from core.casal.formats.csl2.block import ANY, NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block
 from core.casal.formats.csl2.context import MAX_AGE, Context
 from core.population.age import selectivity
-from core.population.age.description import Curve, Parameter, Selection
+from core.population.age.description import Curve, Parameter, Selection, Snapshot
 from core.population.age.lengths import ByLength
 from core.population.age.selectivity import Selectivity
 from core.population.age.varying import ByYear
-from core.population.age.year import Snapshot
 
 MAX_INTERVALS = 100
 
 _LOGISTIC = {"a50": ANY, "ato95": POSITIVE, "alpha": NOT_NEGATIVE}
 _SIDES = {"sigma_l": POSITIVE, "sigma_r": POSITIVE, "alpha": NOT_NEGATIVE}
-_KEYS: dict[str, dict[str, Limits]] = {
+_KEYS: dict[str, dict[str, Allowed]] = {
     "constant": {"c": NOT_NEGATIVE},
     "powered": {"a": ANY, "b": ANY, "c": NOT_NEGATIVE},
     "knife_edge": {"e": ANY, "alpha": NOT_NEGATIVE},

@@ -3,7 +3,7 @@
 import math
 import re
 
-from core.casal.formats.csl2.includes import Place
+from core.casal.formats.csl2.includes import SourcePlace
 
 MAX_VALUES = 20_000
 
@@ -24,7 +24,7 @@ def cells_of(row: str) -> list[str]:
     return re.sub(r" ?, ?", ",", " ".join(row.split())).replace(" + ", "+").split()
 
 
-def expand(text: str, place: Place) -> list[str]:
+def expand(text: str, place: SourcePlace) -> list[str]:
     """`1:3,5 0.5*2` becomes 1 2 3 5 0.5 0.5."""
     values: list[str] = []
     for word in words_of(text):
@@ -34,7 +34,7 @@ def expand(text: str, place: Place) -> list[str]:
     return values
 
 
-def _expand_one(part: str, place: Place) -> list[str]:
+def _expand_one(part: str, place: SourcePlace) -> list[str]:
     if len(part) > 400:
         raise place.error(f"The value that starts {part[:20]} is too long.")
     if found := _RANGE.fullmatch(part):
@@ -48,12 +48,12 @@ def _expand_one(part: str, place: Place) -> list[str]:
     return [part]
 
 
-def _limit(count: int, part: str, place: Place) -> None:
+def _limit(count: int, part: str, place: SourcePlace) -> None:
     if count > MAX_VALUES:
         raise place.error(f"{part[:40]} makes this line longer than the limit of {MAX_VALUES:,} values.")
 
 
-def to_number(word: str, name: str, place: Place) -> float:
+def to_number(word: str, name: str, place: SourcePlace) -> float:
     word = word.replace("−", "-")
     if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word)) or abs(value) > 1e100:
         raise place.error(f"{name} needs a number of ordinary size, not {word[:40]}.")

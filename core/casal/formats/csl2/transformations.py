@@ -4,8 +4,8 @@ import numpy as np
 
 from core.casal.formats.csl2.block import ANY, POSITIVE, SHARE, Block
 from core.casal.formats.csl2.context import Context
-from core.casal.model.transformations import RULES, Logistic, Simplex, Transformation, stick_breaks
-from core.population.age.description import Parameter, Target
+from core.casal.model.transformations import FORMULAS, Logistic, Simplex, Transformation, stick_breaks
+from core.population.age.description import Elements, Parameter
 
 MAX_TARGETS = 1_000
 
@@ -18,7 +18,7 @@ _LIMITS = {
 
 
 def read_transformations(context: Context) -> list[Transformation]:
-    transformations, seen = [], set[Target]()
+    transformations, seen = [], set[Elements]()
     for block in context.of_kind("parameter_transformation"):
         whole = context.parameters.listed(block, "parameters")
         targets = [target.subset([at]) for target in whole for at in range(len(target.positions))]
@@ -38,8 +38,8 @@ def read_transformations(context: Context) -> list[Transformation]:
     return transformations
 
 
-def _by_rule(block: Block, context: Context, targets: list[Target]) -> Transformation:
-    rule, values = RULES[block.type], [target.start[0] for target in targets]
+def _by_rule(block: Block, context: Context, targets: list[Elements]) -> Transformation:
+    rule, values = FORMULAS[block.type], [target.start[0] for target in targets]
     if len(targets) != len(rule.names):
         raise block.error("parameters", f"{block} takes {len(rule.names)} single values, not {len(targets)}.")
     return Transformation(
@@ -55,7 +55,7 @@ def _by_rule(block: Block, context: Context, targets: list[Target]) -> Transform
     )
 
 
-def _logistic(block: Block, context: Context, targets: list[Target]) -> Transformation:
+def _logistic(block: Block, context: Context, targets: list[Elements]) -> Transformation:
     low, high, value = block.number("lower_bound"), block.number("upper_bound"), targets[0].start[0]
     if len(targets) > 1 or not low < value < high:
         raise block.error("parameters", f"{block} takes one value, between its lower_bound and upper_bound.")
@@ -74,7 +74,7 @@ def _logistic(block: Block, context: Context, targets: list[Target]) -> Transfor
     )
 
 
-def _simplex(block: Block, context: Context, targets: list[Target]) -> Simplex:
+def _simplex(block: Block, context: Context, targets: list[Elements]) -> Simplex:
     """Under a prior on the restored values it has an n-th element, which only carries that prior."""
     values, sum_to_one = np.array([target.start[0] for target in targets]), block.flag("sum_to_one", True)
     restored_prior = block.flag("prior_applies_to_restored_parameters", False)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from core.base.words import listing
 from core.casal.formats.csl2.block import Block
-from core.casal.formats.csl2.includes import Line, Place
+from core.casal.formats.csl2.includes import SourceLine, SourcePlace
 from core.casal.formats.csl2.parameters import ADDRESS
 from core.casal.formats.csl2.shorthand import cells_of
 from core.casal.formats.csl2.vocabulary import (
@@ -30,7 +30,7 @@ Types = Mapping[tuple[str, str], str]
 class Gap(NamedTuple):
     """`feature` is the same wherever it occurs, and `hint` says what is supported."""
 
-    place: Place
+    place: SourcePlace
     feature: str
     hint: str
 
@@ -107,7 +107,7 @@ def _in_varying(block: Block, defined: Types) -> Iterator[Gap]:
             )
 
 
-def _in_methods(table: Sequence[Line], columns: Sequence[str]) -> Iterator[Gap]:
+def _in_methods(table: Sequence[SourceLine], columns: Sequence[str]) -> Iterator[Gap]:
     head, *rows = table
     header = head.text.lower().split()
     for name in header:

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.casal.formats.csl2.block import ANY, Block
 from core.casal.formats.csl2.context import Context
-from core.population.age.description import Parameter, Target
+from core.population.age.description import Elements, Parameter
 from core.population.age.varying import Change, Changing
 
 
@@ -21,7 +21,7 @@ def read_varying(context: Context) -> list[Changing]:
     return [Changing(parameter, own) for parameter, own in changes.items()]
 
 
-def _target(block: Block, context: Context) -> Target:
+def _target(block: Block, context: Context) -> Elements:
     address, place = (
         (block.entry("parameter").text, block.entry("parameter").place)
         if "parameter" in block
@@ -33,7 +33,7 @@ def _target(block: Block, context: Context) -> Target:
     return target
 
 
-def _change(block: Block, context: Context, target: Target) -> Change:
+def _change(block: Block, context: Context, target: Elements) -> Change:
     """Years beyond the model's are those of Casal2's projections. They still count in a mean."""
     parameters, years = context.parameters, block.integers("years", 0, 9999)
     if not np.isin(years, context.years).any():

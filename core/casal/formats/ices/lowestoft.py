@@ -9,7 +9,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.formats.ices.stock import Survey
+from core.casal.formats.ices.stock import SurveyAtAge
 from core.inputs import decode
 
 MAX_FILE_BYTES = 5 * 2**20
@@ -72,7 +72,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class YearsByAge:
     """`rows` has each year's line. `surplus` and `spare_columns` lie beyond the header's years and ages."""
 
     file: str
@@ -88,7 +88,7 @@ class Grid:
 class SurveyTable:
     """`spare_columns` lie beyond the ages of the header."""
 
-    survey: Survey
+    survey: SurveyAtAge
     rows: Sequence[Row]
     spare_columns: int
 
@@ -114,7 +114,7 @@ def _below_title(source: Source) -> list[Row]:
     return rows[2 - untitled :]
 
 
-def read_grid(source: Source) -> Grid:
+def read_grid(source: Source) -> YearsByAge:
     year_line, age_line, layout_line, *rows = _below_title(source)
     years, ages = year_line.span("year", MAX_YEARS), age_line.span("age", MAX_AGES)
     shapes = {1: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
@@ -130,7 +130,7 @@ def read_grid(source: Source) -> Grid:
     if written > width and height > 1 and np.array_equal(values[:, 0], years):
         raise rows[0].error(f"This row needs {what}: {width} values, not {written}. Remove the years.")
     used, values = rows[:height] * (len(years) // height), np.broadcast_to(values[:, :width], shapes[1])
-    return Grid(source.name, years, ages, values, used, rows[height:], written - width)
+    return YearsByAge(source.name, years, ages, values, used, rows[height:], written - width)
 
 
 def _width(rows: Sequence[Row], needed: int) -> int:
@@ -170,4 +170,4 @@ def _survey(rows: Sequence[Row]) -> SurveyTable:
     spare, table = width - len(ages) - 1, table[:, : len(ages) + 1]
     effort = np.where(table[:, :1] > 0, table[:, :1], np.nan)
     index = np.where(table[:, 1:] >= 0, table[:, 1:], np.nan) / effort
-    return SurveyTable(Survey(name[:80], years, ages, (start + end) / 2, index), data, spare)
+    return SurveyTable(SurveyAtAge(name[:80], years, ages, (start + end) / 2, index), data, spare)

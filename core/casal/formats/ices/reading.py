@@ -13,9 +13,16 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing
 from core.casal.formats.ices.configuration import read_configuration
-from core.casal.formats.ices.lowestoft import MAX_SURVEYS, Grid, Row, SurveyTable, read_grid, read_surveys
+from core.casal.formats.ices.lowestoft import (
+    MAX_SURVEYS,
+    Row,
+    SurveyTable,
+    YearsByAge,
+    read_grid,
+    read_surveys,
+)
 from core.casal.formats.ices.roles import ROLES, role_by_content, role_by_name
-from core.casal.formats.ices.stock import Stock, Survey
+from core.casal.formats.ices.stock import IcesStock, SurveyAtAge
 
 MIN_YEARS = 8
 MIN_AGES = 3
@@ -31,12 +38,12 @@ LEFT_OUT = Criterion(
 DATA = Criterion("Data", "Make sure that the files are meant to be read so.")
 
 
-def read_stock(sources: Sequence[Source]) -> Stock:
+def read_stock(sources: Sequence[Source]) -> IcesStock:
     """The stock in a set of Lowestoft files. Files that play no part are left out."""
     return read_with_account(sources).data
 
 
-def read_with_account(sources: Sequence[Source], plus_groups: Sequence[str] = ()) -> Reading[Stock]:
+def read_with_account(sources: Sequence[Source], plus_groups: Sequence[str] = ()) -> Reading[IcesStock]:
     """`plus_groups` names surveys that have one, besides those that SAM's configuration marks."""
     return _Reader(sources, plus_groups).read()
 
@@ -67,7 +74,7 @@ class _Reader:
         if missing := [f"{role}.dat ({ROLES[role]})" for role in REQUIRED if role not in self.files]:
             raise InputError(f"A stock's ICES files must include {listing(missing)}.")
 
-    def read(self) -> Reading[Stock]:
+    def read(self) -> Reading[IcesStock]:
         catch = self._catch()
         surveys = self._surveys(catch)
         years = np.arange(catch.years[0], max(catch.years[-1], *(s.years[-1] for s in surveys)) + 1)
@@ -82,7 +89,7 @@ class _Reader:
         elif weights == "cw":
             self.warnings.append("There is no sw.dat, so spawning biomass uses the catch weights.")
         catch_weight = biology["cw"] if "cw" in biology else self._optional("cw", catch, years)
-        stock = Stock(
+        stock = IcesStock(
             years=years,
             ages=catch.ages,
             catch=numbers,
@@ -100,7 +107,7 @@ class _Reader:
     def _skip(self, rows: Sequence[Row], reason: str) -> None:
         self.set_aside += [(row.file, row.line, reason, row.text[:200]) for row in rows]
 
-    def _grid(self, role: str) -> Grid:
+    def _grid(self, role: str) -> YearsByAge:
         self.used[role] = self.files[role]
         grid = read_grid(self.files[role])
         self.rows_read += len(set(grid.rows)) + len(grid.surplus)
@@ -116,7 +123,7 @@ class _Reader:
             )
         return grid
 
-    def _catch(self) -> Grid:
+    def _catch(self) -> YearsByAge:
         grid = self._grid("cn")
         caught = grid.values > 0
         if caught.any(axis=1).sum() < MIN_YEARS or len(grid.ages) < MIN_AGES:
@@ -130,7 +137,7 @@ class _Reader:
             raise InputError("Catch numbers need layout 1, a row for each year.", grid.file)
         return grid
 
-    def _biology(self, role: str, catch: Grid, years: np.ndarray) -> np.ndarray:
+    def _biology(self, role: str, catch: YearsByAge, years: np.ndarray) -> np.ndarray:
         """The file's values for the stock's years and ages. A year of surveys alone may repeat the last."""
         grid = self._grid(role)
         for what, have, need in (("years", grid.years, catch.years), ("ages", grid.ages, catch.ages)):
@@ -153,7 +160,7 @@ class _Reader:
             raise grid.rows[rows[wrong[0]]].error(f"Every age needs a value {rule} for {ROLES[role]}.")
         return values
 
-    def _optional(self, role: str, catch: Grid, years: np.ndarray) -> np.ndarray | None:
+    def _optional(self, role: str, catch: YearsByAge, years: np.ndarray) -> np.ndarray | None:
         """Only yield needs these, so their rows are not counted, and a faulty file stops nothing."""
         if role not in self.files:
             return None
@@ -165,16 +172,18 @@ class _Reader:
         self.for_yield.append(self.files[role])
         return values
 
-    def _landed_weight(self, catch: Grid, years: np.ndarray, caught: np.ndarray | None) -> np.ndarray | None:
+    def _landed_weight(
+        self, catch: YearsByAge, years: np.ndarray, caught: np.ndarray | None
+    ) -> np.ndarray | None:
         share = self._optional("lf", catch, years)
         if share is None or caught is None or (share == 1).all():
             return None
         weight = self._optional("lw", catch, years)
         return share * (caught if weight is None else weight)
 
-    def _surveys(self, catch: Grid) -> tuple[Survey, ...]:
+    def _surveys(self, catch: YearsByAge) -> tuple[SurveyAtAge, ...]:
         source = self.used["survey"] = self.files["survey"]
-        surveys: dict[str, Survey] = {}
+        surveys: dict[str, SurveyAtAge] = {}
         for table in self._marked(read_surveys(source)):
             self.rows_read += len(table.rows)
             if survey := self._aligned(table, catch):
@@ -219,7 +228,7 @@ class _Reader:
         self.warnings.append(f"The survey {table.survey.name} was left out: {why}.")
         self._skip(table.rows, f"survey left out: {why}")
 
-    def _aligned(self, table: SurveyTable, catch: Grid) -> Survey | None:
+    def _aligned(self, table: SurveyTable, catch: YearsByAge) -> SurveyAtAge | None:
         """The survey within the catches' ages and years, and one year beyond."""
         survey = replace(table.survey, ages=catch.ages[:1]) if table.survey.biomass else table.survey
         ages = np.unique(np.minimum(survey.ages[survey.ages >= catch.ages[0]], catch.ages[-1]))
@@ -244,7 +253,7 @@ class _Reader:
         kept = slice(np.flatnonzero(seen)[0], np.flatnonzero(seen)[-1] + 1)
         return replace(survey, years=survey.years[kept], ages=ages, index=index[kept])
 
-    def _account(self, surveys: Sequence[Survey]) -> Account:
+    def _account(self, surveys: Sequence[SurveyAtAge]) -> Account:
         read = [*self.used.values(), *self.for_yield, *self.configuration.files]
         spare = [source.name for source in self.files.values() if source not in read]
         others = [source.name for source in self.sources if source not in (*self.files.values(), *read)]

@@ -7,7 +7,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SurveyAtAge:
     """`index` is per unit of effort, by year and age, NaN where missing. `timing` is a share of a year.
 
     With a `plus_group`, its last age holds the older fish too. An index of spawning `biomass` has one column,
@@ -24,7 +24,7 @@ class Survey:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stock:
+class IcesStock:
     """Arrays are by year and age, and the last age is a plus group.
 
     Where a survey runs a year beyond the catches, so do `years`, with a row of NaN in `catch`.
@@ -35,7 +35,7 @@ class Stock:
     ages: np.ndarray
     catch: np.ndarray
     natural_mortality: np.ndarray
-    surveys: tuple[Survey, ...]
+    surveys: tuple[SurveyAtAge, ...]
     stock_weight: np.ndarray | None = None
     catch_weight: np.ndarray | None = None
     landed_weight: np.ndarray | None = None

@@ -12,7 +12,7 @@ from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
 from core.inference.intervals import lognormal, normal
 from core.population.age.arithmetic import Array, join
-from core.population.age.description import Conditions, Target
+from core.population.age.description import Conditions, Elements
 
 CONVERGED_WITHIN = 1e-3
 RESTORED = "transformed"
@@ -26,7 +26,7 @@ class Estimated:
     status: str
 
 
-class Fit:
+class Casal2Fit:
     """`estimates` are under Casal2's names. For a model that was only evaluated, nothing was `found`."""
 
     def __init__(self, surface: Surface, found: Found | None = None) -> None:
@@ -64,7 +64,7 @@ class Fit:
 
     def _restored(self) -> dict[str, Estimated]:
         """What transformations set. A pair or a simplex gets its intervals by the delta method."""
-        restored, joint = {}, list[Target]()
+        restored, joint = {}, list[Elements]()
         for rule in self.model.transformations:
             own = [e.target.names for e in self.model.estimates if e.target.parameter in rule.parameters]
             if len(rule.targets) > 1:
@@ -97,21 +97,21 @@ class Fit:
         return solved
 
 
-def evaluate_model(model: Model) -> Fit:
+def evaluate_model(model: Model) -> Casal2Fit:
     """The model at its parameters' start values."""
-    return Fit(Surface(model))
+    return Casal2Fit(Surface(model))
 
 
-def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progress = silent) -> Fit:
+def fit_model(model: Model, *, starts: int = 3, seed: int = 1, progress: Progress = silent) -> Casal2Fit:
     """The lowest objective found, with 90% intervals. With nothing to estimate, an evaluation."""
     surface = Surface(model)
     if not surface.names:
-        return Fit(surface)
+        return Casal2Fit(surface)
     with np.errstate(all="ignore"):
         found = search(surface, starts, np.random.default_rng(seed), progress)
     if found is None:
         raise _undefined(surface.evaluate(surface.start[None])) or model.error("No start can be scored.")
-    return Fit(surface, found)
+    return Casal2Fit(surface, found)
 
 
 def _undefined(run: Evaluation) -> InputError | None:

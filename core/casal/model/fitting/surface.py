@@ -9,7 +9,7 @@ import numpy as np
 from core.casal.model.objective import Evaluation, Model
 from core.inference.problem import Problem
 from core.population.age.arithmetic import Array, join, placed
-from core.population.age.description import Parameter, Stock, Values
+from core.population.age.description import AgeModel, Parameter, Values
 from core.population.age.recruitment import Recruitment
 
 Outputs = Callable[[Evaluation], Iterable[Array]]
@@ -151,7 +151,7 @@ class Surface:
         return _Compiled(self)
 
 
-def batches(points: Array, stock: Stock) -> list[Array]:
+def batches(points: Array, stock: AgeModel) -> list[Array]:
     """A run keeps every year of every draw, so only some are run at once."""
     cells = len(stock.years) * len(stock.cycle) * len(stock.categories) * len(stock.ages)
     return np.array_split(points, -(-len(points) // max(CELLS_AT_ONCE // cells, 10)))

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.casal.study.gear import Shape
-from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, Fishery
+from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, OperatingModel
 from core.population.age.simple import SimpleStock
 
 Model = Literal["age_structured", "delay_difference", "survival"]
@@ -44,7 +44,7 @@ class Assumptions:
     @classmethod
     def like(
         cls,
-        truth: Fishery,
+        truth: OperatingModel,
         *,
         model: Model = "age_structured",
         start: Start | None = None,

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
 from core.population.age.arithmetic import Array, plain, stack
 from core.population.age.equilibrium import per_recruit
 from core.population.age.simple import Season, SimpleStock, before_recruits
-from core.population.age.year import State
+from core.population.age.year import YearStart
 
 
 class Trajectory(NamedTuple):
@@ -43,12 +43,12 @@ def _is_steady(series: Array) -> bool:
     return plain(series).strides[0] == 0  # equal values may differ in their slopes, unless they are broadcast
 
 
-def trajectory(parameters: Parameters, data: Data) -> Trajectory:
+def trajectory(parameters: ParameterLayout, data: Data) -> Trajectory:
     model = delay_difference if parameters.assumed.model == "delay_difference" else age_structured
     return Trajectory(*model(parameters, data))
 
 
-def first_older(parameters: Parameters, data: Data) -> Array:
+def first_older(parameters: ParameterLayout, data: Data) -> Array:
     """Numbers in the first year, from the second age up."""
     assumed = parameters.assumed
     if assumed.start == "unfished":
@@ -57,12 +57,12 @@ def first_older(parameters: Parameters, data: Data) -> Array:
     return data.initial if assumed.start == "known" else np.exp(parameters["initial"])
 
 
-def age_structured(parameters: Parameters, data: Data) -> list[Array]:
+def age_structured(parameters: ParameterLayout, data: Data) -> list[Array]:
     assumed = parameters.assumed
     population, weight = assumed.population, weights(assumed.ages, assumed.growth)
 
     def year(numbers: Array, recruits: Array, m: Array, selectivity: Array, catch: Array) -> Sequence[Array]:
-        season = population.year(State(numbers), recruits, m, selectivity, catch)
+        season = population.year(YearStart(numbers), recruits, m, selectivity, catch)
         survey = (season.survivors * (selectivity * weight)).sum(0)
         return season.state.numbers, *_recorded(season, assumed), survey
 
@@ -77,7 +77,7 @@ def age_structured(parameters: Parameters, data: Data) -> list[Array]:
     )
 
 
-def delay_difference(parameters: Parameters, data: Data) -> list[Array]:
+def delay_difference(parameters: ParameterLayout, data: Data) -> list[Array]:
     """Deriso and Schnute's model: fish join the fishery at age k, and then all survive alike, as one age.
 
     N[t+1] = s N[t] + R[t+1];  B[t+1] = s ((1 - rho) N[t] + rho B[t]) + w[k] R[t+1].
@@ -93,7 +93,7 @@ def delay_difference(parameters: Parameters, data: Data) -> list[Array]:
     everyone = np.ones((1, 1))
 
     def year(older: Array, entering: Array, mortality: Array, catch: Array) -> Sequence[Array]:
-        season = adults.year(State(older[None, :1]), entering[None], mortality, everyone, catch)
+        season = adults.year(YearStart(older[None, :1]), entering[None], mortality, everyone, catch)
         alive = season.survivors[0]
         biomass = (older[1] + weight[k] * entering) * (alive / season.numbers[0])
         state = stack([alive, (1 - rho) * alive + rho * biomass])
@@ -111,7 +111,7 @@ def _recorded(season: Season, assumed: Assumptions) -> tuple[Array, ...]:
     return plain(season.numbers), at_age, season.catch.sum(0), season.capped
 
 
-def _entering(parameters: Parameters, data: Data, k: int) -> Array:
+def _entering(parameters: ParameterLayout, data: Data, k: int) -> Array:
     """The fish that reach age k in each year. The first k year classes were born before the data."""
     if k == 0:
         return parameters.recruits()
@@ -125,7 +125,7 @@ def _entering(parameters: Parameters, data: Data, k: int) -> Array:
     return np.concatenate([stack(early), parameters.recruits()[:-k] * reaching])
 
 
-def _adults(parameters: Parameters, data: Data, k: int) -> tuple[Array, Array]:
+def _adults(parameters: ParameterLayout, data: Data, k: int) -> tuple[Array, Array]:
     """Numbers and biomass above age k in the first year. Unless known, they are in some equilibrium."""
     assumed, mortality = parameters.assumed, parameters.mortality()[0]
     rho, weight = assumed.growth or 0.0, weights(assumed.ages, assumed.growth)

@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.parameters import SCALARS, Block, Parameters, layout
-from core.casal.study.estimators.starts import Box
+from core.casal.study.estimators.parameters import SCALARS, Block, ParameterLayout, layout
+from core.casal.study.estimators.starts import SearchBox
 from core.inference.intervals import Z90, Interval, lognormal, normal
 from core.inference.trust_region import Minimum
 
@@ -40,7 +40,7 @@ def part(found: Interval, index: int | slice | np.ndarray) -> Interval:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Estimate:
+class StockEstimate:
     """`recruitment` is the mean over years and `recruits` is by year. Replicates are last.
 
     `initial` is the first year's numbers at age. A model without ages or a survey leaves those None.
@@ -59,7 +59,7 @@ class Estimate:
     survey: np.ndarray | None = None
 
 
-def scalar_intervals(parameters: Parameters, errors: Parameters) -> dict[Block, Interval]:
+def scalar_intervals(parameters: ParameterLayout, errors: ParameterLayout) -> dict[Block, Interval]:
     """The single-number parameters, given the estimates and their standard errors in the same layout."""
     return {
         name: normal(parameters[name][0], errors[name][0])
@@ -73,7 +73,7 @@ def scalar_intervals(parameters: Parameters, errors: Parameters) -> dict[Block, 
 def causes(
     assumed: Assumptions,
     best: Minimum,
-    box: Box,
+    box: SearchBox,
     recruitment_error: np.ndarray,
     untaken: np.ndarray | bool = False,
 ) -> np.ndarray:

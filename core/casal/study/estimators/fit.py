@@ -4,9 +4,9 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dynamics import first_older, trajectory
-from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
+from core.casal.study.estimators.estimate import StockEstimate, causes, part, scalar_intervals
 from core.casal.study.estimators.likelihood import SMALLEST, expected_survey, survey_objective
-from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.estimators.search import Sloped, best_minimum, sloped
 from core.casal.study.estimators.survival import fit_survival
 from core.casal.study.simulator import Data
@@ -17,16 +17,16 @@ from core.population.age.arithmetic import Array
 UNTAKEN = 0.05  # the share of all the catch that a fit may leave in the sea before it counts as failed
 
 
-def fit(assumed: Assumptions, data: Data) -> Estimate:
+def fit(assumed: Assumptions, data: Data) -> StockEstimate:
     # The search tries wild values, and itself rejects whatever isn't finite.
     with np.errstate(all="ignore"):
         return fit_survival(assumed, data) if assumed.model == "survival" else _fit_to_survey(assumed, data)
 
 
-def _fit_to_survey(assumed: Assumptions, data: Data) -> Estimate:
+def _fit_to_survey(assumed: Assumptions, data: Data) -> StockEstimate:
     """Intervals come from the inverse information, by the delta method on logs."""
     best, box = best_minimum(survey_objective, assumed, data)
-    inverse, estimates = covariance(best.score.information), Parameters(assumed, best.point.T)
+    inverse, estimates = covariance(best.score.information), ParameterLayout(assumed, best.point.T)
     path = trajectory(estimates, data)
 
     def with_errors(found: Sloped) -> tuple[Array, Array]:
@@ -35,10 +35,10 @@ def _fit_to_survey(assumed: Assumptions, data: Data) -> Estimate:
 
     (mean, error), recruits, *initial = map(with_errors, sloped(_reported, assumed, data, best.point))
     taken, has_ages = path.taken, assumed.model == "age_structured"
-    return Estimate(
+    return StockEstimate(
         recruitment=part(lognormal(mean, error), 0),
         recruits=lognormal(*recruits),
-        scalars=scalar_intervals(estimates, Parameters(assumed, np.sqrt(np.einsum("bpp->pb", inverse)))),
+        scalars=scalar_intervals(estimates, ParameterLayout(assumed, np.sqrt(np.einsum("bpp->pb", inverse)))),
         cause=causes(assumed, best, box, error[0], taken.sum(0) < (1 - UNTAKEN) * data.catch.sum(0)),
         objective=best.score.objective,
         capped_years=path.capped.sum(0),
@@ -50,7 +50,7 @@ def _fit_to_survey(assumed: Assumptions, data: Data) -> Estimate:
     )
 
 
-def _reported(parameters: Parameters, data: Data) -> list[Array]:
+def _reported(parameters: ParameterLayout, data: Data) -> list[Array]:
     """Mean recruitment, each year's, and the first year's numbers where the model has ages."""
     recruits, seen = parameters.recruits(), parameters.assumed.seen_years
     found = [recruits[:seen].sum(0) / seen, recruits]

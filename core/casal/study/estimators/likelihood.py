@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.casal.study.estimators.dynamics import Trajectory, trajectory
-from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.simulator import Data
 from core.population.age.arithmetic import Array, never, plain, total
 
@@ -33,7 +33,7 @@ def combined(terms: Sequence[Term], piece: Array) -> list[Array]:
     return [objective, piece, *(term.cells * np.sqrt(term.weight) for term in terms)]
 
 
-def survey_objective(parameters: Parameters, data: Data) -> list[Array]:
+def survey_objective(parameters: ParameterLayout, data: Data) -> list[Array]:
     assumed, path = parameters.assumed, trajectory(parameters, data)
     taken = np.maximum(path.taken, SMALLEST)
     terms = [_survey(parameters, path, data), *_priors(parameters)]
@@ -45,7 +45,7 @@ def survey_objective(parameters: Parameters, data: Data) -> list[Array]:
     return combined(terms, piece=np.sqrt(np.arange(2, assumed.years + 2))[None] @ path.capped)
 
 
-def expected_survey(parameters: Parameters, path: Trajectory) -> Array:
+def expected_survey(parameters: ParameterLayout, path: Trajectory) -> Array:
     catchability = parameters.positive("catchability", parameters.assumed.catchability)
     return np.maximum(path.survey * catchability, SMALLEST)
 
@@ -56,7 +56,7 @@ def multinomial(counts: Array, shares: Array, size: Array | float) -> Term:
     return Term(logs, (logs - observed) * -counts, size * plain(shares))
 
 
-def _survey(parameters: Parameters, path: Trajectory, data: Data) -> Term:
+def _survey(parameters: ParameterLayout, path: Trajectory, data: Data) -> Term:
     """normal: ln(c E) + ((O - E) / (c E))^2 / 2;  lognormal: ln s + (ln(O / E) / s + s / 2)^2 / 2."""
     expected, cv = expected_survey(parameters, path), parameters.assumed.survey_cv
     ratio = data.survey / expected
@@ -68,7 +68,7 @@ def _survey(parameters: Parameters, path: Trajectory, data: Data) -> Term:
     return Term(np.log(expected), np.log(s) + 0.5 * (np.log(ratio) / s + s / 2) ** 2, s**-2)
 
 
-def _priors(parameters: Parameters) -> list[Term]:
+def _priors(parameters: ParameterLayout) -> list[Term]:
     terms = [_squares(parameters["year_classes"], YEAR_CLASS_SD**-2)] if "year_classes" in parameters else []
     if "initial" in parameters and len(initial := parameters["initial"]) > 1:
         terms.append(_squares(initial[1:] - initial[:-1] - AGE_STEP, AGE_STEP_SD**-2))

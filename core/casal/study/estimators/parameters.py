@@ -59,7 +59,7 @@ def parameter_count(assumed: Assumptions) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Parameters:
+class ParameterLayout:
     """A vector of parameters by replicates, plain or traced, read through its assumptions."""
 
     assumed: Assumptions

@@ -7,13 +7,13 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dual import Dual
-from core.casal.study.estimators.parameters import Parameters
-from core.casal.study.estimators.starts import FIRST, RESTARTS, Box, Guess, starting_box
+from core.casal.study.estimators.parameters import ParameterLayout
+from core.casal.study.estimators.starts import FIRST, RESTARTS, Guess, SearchBox, starting_box
 from core.casal.study.simulator import Data
 from core.inference.trust_region import Minimum, Score, minimise
 from core.population.age.arithmetic import Array, total
 
-Model = Callable[[Parameters, Data], Sequence[Array]]
+Model = Callable[[ParameterLayout, Data], Sequence[Array]]
 
 SAME = 1e-3
 
@@ -29,7 +29,8 @@ def sloped(model: Model, assumed: Assumptions, data: Data, point: Array) -> list
     """What a model gives at `point`, replicates by parameters, with its slopes."""
     vector = Dual.parameters(point.T)
     outputs = (
-        x if isinstance(x, Dual) else vector.constant(x) for x in model(Parameters(assumed, vector), data)
+        x if isinstance(x, Dual) else vector.constant(x)
+        for x in model(ParameterLayout(assumed, vector), data)
     )
     rows = (output.reshape(-1, len(point)) for output in outputs)
     return [Sloped(row.value.copy(), row.slope.transpose(2, 0, 1).copy()) for row in rows]
@@ -41,15 +42,15 @@ def score(model: Model, assumed: Assumptions, data: Data, point: Array) -> Score
     return Score(objective.value[0], objective.slope[:, 0], information, piece.value[0])
 
 
-def best_minimum(model: Model, assumed: Assumptions, data: Data) -> tuple[Minimum, Box]:
+def best_minimum(model: Model, assumed: Assumptions, data: Data) -> tuple[Minimum, SearchBox]:
     """A fit is doubted if it failed or caps a catch, until a second start finds the same minimum.
 
     Models that trade the stock's size against another parameter are always doubted.
     """
 
-    def search(rows: Array, guesses: Sequence[Guess]) -> tuple[Minimum, Box]:
+    def search(rows: Array, guesses: Sequence[Guess]) -> tuple[Minimum, SearchBox]:
         boxes = [vars(starting_box(assumed, data.columns(rows), guess)).values() for guess in guesses]
-        box, each = Box(*map(np.vstack, zip(*boxes, strict=True))), np.tile(rows, len(guesses))
+        box, each = SearchBox(*map(np.vstack, zip(*boxes, strict=True))), np.tile(rows, len(guesses))
         return minimise(
             lambda x, at: score(model, assumed, data.columns(each[at]), x), *vars(box).values()
         ), box

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.estimators.parameters import Block, Parameters, layout, parameter_count
+from core.casal.study.estimators.parameters import Block, ParameterLayout, layout, parameter_count
 from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
 from core.population.age.equilibrium import per_recruit
@@ -28,7 +28,7 @@ RESTARTS = (Guess(0.1, 0.6, 2.0), Guess(0.5, 0.15, 1.2), Guess(0.03, 0.3, 6.0))
 
 
 @dataclass(frozen=True, eq=False)
-class Box:
+class SearchBox:
     """Each is replicates by parameters."""
 
     start: np.ndarray
@@ -36,7 +36,7 @@ class Box:
     upper: np.ndarray
 
 
-def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> Box:
+def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> SearchBox:
     places = layout(assumed)
     box = np.zeros((3, parameter_count(assumed), data.catch.shape[-1]))
 
@@ -54,7 +54,7 @@ def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> Box:
         fill("selectivity_width", *np.log([2.0, 0.05, 100.0]))
         fill("selectivity_decline", *np.log([len(assumed.ages) / 2, 0.05, 500.0]))
     if assumed.model != "survival":
-        level, catchability, numbers = _steady_state(Parameters(assumed, box[0]), data, guess)
+        level, catchability, numbers = _steady_state(ParameterLayout(assumed, box[0]), data, guess)
         scale, index = np.log(data.catch.mean(0)), np.log(data.survey.mean(0))
         fill("recruitment", np.log(level), scale - 12, scale + 16 + assumed.mortality[0].sum())
         fill("year_classes", 0.0, -40.0, 15.0)
@@ -64,10 +64,10 @@ def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> Box:
         else:
             numbers = numbers[1:]
         fill("initial", np.log(level * numbers), scale - 300, scale + 30)
-    return Box(*box.transpose(0, 2, 1).copy())
+    return SearchBox(*box.transpose(0, 2, 1).copy())
 
 
-def _steady_state(parameters: Parameters, data: Data, guess: Guess) -> tuple[np.ndarray, ...]:
+def _steady_state(parameters: ParameterLayout, data: Data, guess: Guess) -> tuple[np.ndarray, ...]:
     """Recruitment, catchability and unfished numbers per recruit, were the mean catch and survey steady."""
     assumed = parameters.assumed
     mortality = parameters.mortality()[0].mean(1, keepdims=True)

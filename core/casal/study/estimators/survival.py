@@ -10,30 +10,30 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dynamics import scan
-from core.casal.study.estimators.estimate import Estimate, causes, part, scalar_intervals
+from core.casal.study.estimators.estimate import StockEstimate, causes, part, scalar_intervals
 from core.casal.study.estimators.likelihood import SMALLEST, combined, multinomial
-from core.casal.study.estimators.parameters import Parameters
+from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.estimators.search import best_minimum, sloped
 from core.casal.study.simulator import Data
 from core.inference.intervals import Interval, lognormal
 from core.inference.trust_region import Minimum, covariance
 from core.population.age.arithmetic import Array, plain
 from core.population.age.simple import SimpleStock, before_recruits
-from core.population.age.year import State
+from core.population.age.year import YearStart
 
 
-def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
+def fit_survival(assumed: Assumptions, data: Data) -> StockEstimate:
     best, box = best_minimum(survival_objective, assumed, data)
     sizes, oldest = _CohortSizes(assumed, data, best), len(assumed.ages) - 1
     found, errors = sizes.intervals()
     varying = "year_classes" in assumed.estimate
     recruits = part(found, slice(oldest, -1) if varying else np.full(assumed.years, -1))
-    older, estimates = part(found, slice(oldest - 1, None, -1)), Parameters(assumed, best.point.T)
+    older, estimates = part(found, slice(oldest - 1, None, -1)), ParameterLayout(assumed, best.point.T)
     numbers, catch = _fished(assumed.population, estimates, data, recruits.estimate, older.estimate)
-    return Estimate(
+    return StockEstimate(
         recruitment=part(found, -1),
         recruits=recruits,
-        scalars=scalar_intervals(estimates, Parameters(assumed, sizes.error(sizes.moves))),
+        scalars=scalar_intervals(estimates, ParameterLayout(assumed, sizes.error(sizes.moves))),
         cause=causes(assumed, best, box, errors[-1]),
         objective=best.score.objective,
         capped_years=np.zeros(len(best.point), int),
@@ -44,7 +44,7 @@ def fit_survival(assumed: Assumptions, data: Data) -> Estimate:
     )
 
 
-def survival_objective(parameters: Parameters, data: Data) -> list[Array]:
+def survival_objective(parameters: ParameterLayout, data: Data) -> list[Array]:
     cohorts, units = _Cohorts(parameters, data), _units(parameters.assumed, data)
     size = (cohorts.caught * units)[cohorts.of_cell] * cohorts.used
     return combined([multinomial(cohorts.catch * units, cohorts.shares, size)], np.zeros(1))
@@ -56,7 +56,7 @@ class _Cohorts:
     `exposure` is a cohort's chance of capture, for a fish alive when the cohort is first seen.
     """
 
-    def __init__(self, parameters: Parameters, data: Data) -> None:
+    def __init__(self, parameters: ParameterLayout, data: Data) -> None:
         assumed, cells = parameters.assumed, parameters.assumed.mortality.size
         self.of_cell, member = _membership(assumed)
         ones = np.ones((assumed.years, 1)), np.ones((len(assumed.ages) - 1, 1))
@@ -69,7 +69,7 @@ class _Cohorts:
         self.shares = np.maximum(chance / self.exposure[self.of_cell], SMALLEST)
 
 
-def _sizes(parameters: Parameters, data: Data) -> tuple[Array, Array]:
+def _sizes(parameters: ParameterLayout, data: Data) -> tuple[Array, Array]:
     """Each cohort's size and then mean recruitment; and the log of each cell's share of its cohort."""
     cohorts, mean = _Cohorts(parameters, data), _blends(parameters.assumed)[-1:]
     each = cohorts.caught / cohorts.exposure
@@ -87,7 +87,7 @@ class _CohortSizes:
 
     def __init__(self, assumed: Assumptions, data: Data, best: Minimum) -> None:
         self.assumed, self.data = assumed, data
-        self.cohorts = _Cohorts(Parameters(assumed, best.point.T), data)
+        self.cohorts = _Cohorts(ParameterLayout(assumed, best.point.T), data)
         self.sizes, shares = sloped(_sizes, assumed, data, best.point)
         inverse = covariance(best.score.information)
         # The change in each parameter for one more fish caught in each cell.
@@ -149,12 +149,12 @@ def _units(assumed: Assumptions, data: Data) -> Array:
 
 
 def _fished(
-    population: SimpleStock, parameters: Parameters, data: Data, recruits: Array, older: Array
+    population: SimpleStock, parameters: ParameterLayout, data: Data, recruits: Array, older: Array
 ) -> list[Array]:
     """Numbers and catch at age in each year, with F in proportion to effort."""
 
     def year(numbers: Array, young: Array, mortality: Array, selectivity: Array, f: Array) -> Sequence[Array]:
-        season = population.year(State(numbers), young, mortality, selectivity, population.rate(f))
+        season = population.year(YearStart(numbers), young, mortality, selectivity, population.rate(f))
         return season.state.numbers, plain(season.numbers), season.catch
 
     f = parameters.positive("fishing_mortality") * (len(data.effort) * data.effort / data.effort.sum(0))

@@ -18,7 +18,7 @@ from core.casal.study.idle import flag
 from core.casal.study.settings import StudySettings
 from core.casal.study.sweep import sweep_points
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Curve, Parameter, Stock
+from core.population.age.description import AgeModel, Conditions, Curve, Parameter
 from core.population.age.history import fisheries_of
 from core.population.age.lengths import ByLength
 from core.population.age.mortality import Mortality, Natural
@@ -29,7 +29,7 @@ ASSUMED = ("assumed_mortality", "assumed_steepness", "assumed_selectivity", "ass
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Design:
+class RefitDesign:
     """One way to refit. `curves` are selectivities at age by label, and `swept` is a sweep's value."""
 
     estimator: str = AS_WRITTEN
@@ -40,11 +40,11 @@ class Design:
     swept: str | None = None
 
 
-def designs(settings: StudySettings, truth: Evaluation) -> list[Design]:
+def designs(settings: StudySettings, truth: Evaluation) -> list[RefitDesign]:
     """As written; then with all the false assumptions at once, if there are any; then each swept value."""
     if settings.sweep and settings.sweep not in ASSUMED:
         raise InputError(f"With a Casal2 model, --sweep can vary only {listing(map(flag, ASSUMED))}.")
-    found = [Design()]
+    found = [RefitDesign()]
     if any(getattr(settings, name) is not None for name in ASSUMED):
         found.append(_design(settings, truth))
     points = sweep_points(_centred(settings, truth))
@@ -54,7 +54,7 @@ def designs(settings: StudySettings, truth: Evaluation) -> list[Design]:
 
 
 def changed_model(
-    files: Sequence[Source], config: str | None, design: Design, truth: Array | None
+    files: Sequence[Source], config: str | None, design: RefitDesign, truth: Array | None
 ) -> Casal2Model:
     """The model, read anew, with the design's assumptions fixed. `truth` is the true search point."""
     model = read_model(files, config, design.curves)
@@ -105,7 +105,7 @@ def _centred(settings: StudySettings, truth: Evaluation) -> StudySettings:
     return settings
 
 
-def _design(settings: StudySettings, truth: Evaluation) -> Design:
+def _design(settings: StudySettings, truth: Evaluation) -> RefitDesign:
     stock, words, factor, curves = truth.model.stock, [], None, {}
     if settings.assumed_mortality is not None:
         if not (mortality := mean_mortality(truth)):
@@ -125,7 +125,7 @@ def _design(settings: StudySettings, truth: Evaluation) -> Design:
         how = f"fixed as {choice_words(shape)}" if shape else "moved"
         at = "" if age is None or shape == "flat" else f" {'at' if shape else 'to'} age {age:g}"
         words.append(f"the selectivity of {listing(curves, 3)} {how}{at}")
-    return Design(
+    return RefitDesign(
         estimator=CHANGED,
         mortality_factor=factor,
         steepness=settings.assumed_steepness,
@@ -184,11 +184,11 @@ def _replaced(block: Block, curves: Collection[str]) -> bool:
     return block.kind == "selectivity" and block.label in curves
 
 
-def _naturals(stock: Stock) -> list[Natural]:
+def _naturals(stock: AgeModel) -> list[Natural]:
     return [process.natural for process in stock.processes(Mortality) if process.natural]
 
 
-def _steepnesses(stock: Stock) -> list[Parameter]:
+def _steepnesses(stock: AgeModel) -> list[Parameter]:
     return [process.curve.steepness for process in stock.processes(Recruitment) if process.curve]
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.base.checks import Check, Criterion
 from core.base.words import count, listing, percent
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.study.checks import (
     CAPPED,
     DESIGN,
@@ -41,7 +41,9 @@ BEST_CASE = (
 )
 
 
-def model_checks(settings: StudySettings, tables: Mapping[str, pd.DataFrame], truth: Fit) -> Iterator[Check]:
+def model_checks(
+    settings: StudySettings, tables: Mapping[str, pd.DataFrame], truth: Casal2Fit
+) -> Iterator[Check]:
     summary = tables["summary"]
     yield failures_check(summary, tables.get("failures"), OWN_FITS)
     written = summary.iloc[0]

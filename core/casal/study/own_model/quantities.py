@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.objective import Evaluation
 from core.casal.study.describe import B0, STATUS
 from core.population.age.arithmetic import Array, stack, total
@@ -41,7 +41,7 @@ def levels(run: Evaluation) -> dict[str, Array]:
     return found
 
 
-def estimated_years(fit: Fit) -> Array:
+def estimated_years(fit: Casal2Fit) -> Array:
     """The positions of the years whose year class is estimated. The others only follow the stock's size."""
     assert fit.found
     point = fit.found.point

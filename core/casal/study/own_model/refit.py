@@ -14,7 +14,7 @@ from core.casal.model.fitting.search import Found, search
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
 from core.casal.study.estimators.estimate import WIDEST, Cause
-from core.casal.study.own_model.assumptions import Design, changed_model
+from core.casal.study.own_model.assumptions import RefitDesign, changed_model
 from core.casal.study.own_model.quantities import Scored
 from core.population.age.arithmetic import Array, join, ratio
 from core.population.age.description import Conditions
@@ -23,7 +23,7 @@ MOST_UNTAKEN = 0.05
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Truth:
+class TrueFit:
     """A fit as plain data, which any worker can be sent. `point` is in search coordinates.
 
     `values` are the estimates by name, and `expected` and `process_errors` those of each observation.
@@ -39,9 +39,9 @@ class Truth:
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    truth: Truth
-    design: Design
+class RefitTask:
+    truth: TrueFit
+    design: RefitDesign
     seed: int
     replicate: int
 
@@ -56,7 +56,7 @@ class Refit:
     capped_years: int = 0
 
 
-def refit(task: Task) -> Refit:
+def refit(task: RefitTask) -> Refit:
     """Every design meets the same data in a replicate. If one start fails, three are tried."""
     truth, rng = task.truth, np.random.default_rng((task.seed, task.replicate))
     model = changed_model(truth.files, truth.config, task.design, truth.point)
@@ -74,7 +74,7 @@ def refit(task: Task) -> Refit:
     return outcome
 
 
-def _with_new_data(model: Casal2Model, truth: Truth, rng: np.random.Generator) -> Casal2Model:
+def _with_new_data(model: Casal2Model, truth: TrueFit, rng: np.random.Generator) -> Casal2Model:
     errors = {o.sample.process_error: truth.process_errors[o.sample.label] for o in model.observations}
     return model.drawn_around(truth.expected, Conditions(model.stock, errors), rng)
 

@@ -9,15 +9,15 @@ from core.base.memory import MEGABYTE, free_megabytes, require
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.casal.model.fitting.fit import Fit, fit_model
-from core.casal.study.batch import Outcome, Recovery
+from core.casal.model.fitting.fit import Casal2Fit, fit_model
+from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.changes import run_name
-from core.casal.study.own_model.assumptions import Design, designs, mean_mortality
+from core.casal.study.own_model.assumptions import RefitDesign, designs, mean_mortality
 from core.casal.study.own_model.checks import model_checks
 from core.casal.study.own_model.headline import headline
 from core.casal.study.own_model.quantities import Scored, estimated_years, levels
 from core.casal.study.own_model.reading import OwnModel
-from core.casal.study.own_model.refit import Refit, Task, Truth, refit
+from core.casal.study.own_model.refit import Refit, RefitTask, TrueFit, refit
 from core.casal.study.own_model.tabulate import model_tables
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
 from core.casal.study.tables import StudyFacts
@@ -59,10 +59,10 @@ def run_model_study(own: OwnModel, settings: StudySettings, progress: Progress) 
     )
 
 
-def _truth(own: OwnModel, settings: StudySettings, fit: Fit, scored: Scored) -> Truth:
+def _truth(own: OwnModel, settings: StudySettings, fit: Casal2Fit, scored: Scored) -> TrueFit:
     assert fit.found
     samples = [observation.sample for observation in own.model.observations]
-    return Truth(
+    return TrueFit(
         files=own.files,
         config=settings.config,
         point=fit.found.point,
@@ -74,7 +74,7 @@ def _truth(own: OwnModel, settings: StudySettings, fit: Fit, scored: Scored) -> 
 
 
 def _refit_all(
-    truth: Truth, chosen: Sequence[Design], settings: StudySettings, fit: Fit, progress: Progress
+    truth: TrueFit, chosen: Sequence[RefitDesign], settings: StudySettings, fit: Casal2Fit, progress: Progress
 ) -> list[list[Refit]]:
     """By design, and then by replicate. No more workers run than there is memory for."""
     replicates, each = settings.replicates or MODEL_REPLICATES, fit.surface.memory_needed / MEGABYTE
@@ -85,7 +85,7 @@ def _refit_all(
         "Use fewer --replicates, or a cluster.",
     )
     room = max(int((free_megabytes() - kept) // each), 1)
-    tasks = [Task(truth, design, settings.seed, at + 1) for design in chosen for at in range(replicates)]
+    tasks = [RefitTask(truth, design, settings.seed, at + 1) for design in chosen for at in range(replicates)]
     done = map_tasks(
         refit,
         tasks,
@@ -97,15 +97,15 @@ def _refit_all(
     return [done[first : first + replicates] for first in range(0, len(done), replicates)]
 
 
-def _outcome(true: Array, refits: Sequence[Refit], names: Sequence[str]) -> Outcome:
+def _outcome(true: Array, refits: Sequence[Refit], names: Sequence[str]) -> FitSummary:
     values = np.stack([np.broadcast_to(one.values, true.shape) for one in refits], axis=1)
     log_sds = np.stack([np.broadcast_to(one.log_sds, true.shape) for one in refits], axis=1)
     truths, first = np.broadcast_to(true[:, None], values.shape), len(true) - len(names)
 
-    def recovery(rows: int | slice) -> Recovery:
-        return Recovery(truths[rows], lognormal(values[rows], log_sds[rows]))
+    def recovery(rows: int | slice) -> RecoveredValues:
+        return RecoveredValues(truths[rows], lognormal(values[rows], log_sds[rows]))
 
-    return Outcome(
+    return FitSummary(
         recruitment=recovery(0),
         recruits=recovery(slice(1, first)),
         scalars={name: recovery(at) for at, name in enumerate(names, first)},

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.casal.study.batch import Outcome
+from core.casal.study.batch import FitSummary
 from core.casal.study.describe import MODEL
 from core.casal.study.estimators.estimate import Cause
-from core.casal.study.own_model.assumptions import Design
+from core.casal.study.own_model.assumptions import RefitDesign
 from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
 from core.casal.study.settings import StudySettings
 from core.casal.study.tables import LEVEL_REPLICATES
@@ -19,7 +19,7 @@ from core.population.age.arithmetic import Array
 
 
 def model_tables(
-    designs: Sequence[Design], outcomes: Sequence[Outcome], years: Array, settings: StudySettings
+    designs: Sequence[RefitDesign], outcomes: Sequence[FitSummary], years: Array, settings: StudySettings
 ) -> dict[str, pd.DataFrame]:
     """Tables that would be empty are left out."""
     pairs = list(zip(designs, outcomes, strict=True))
@@ -43,11 +43,11 @@ def model_tables(
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def _labels(design: Design) -> dict[str, str]:
+def _labels(design: RefitDesign) -> dict[str, str]:
     return {"scenario": f"{MODEL}/{design.estimator}", "truth": MODEL, "estimator": design.estimator}
 
 
-def _year_rows(outcome: Outcome, years: Array) -> pd.DataFrame:
+def _year_rows(outcome: FitSummary, years: Array) -> pd.DataFrame:
     """`stated_error` is the median standard error that the refits give their own log recruitment."""
     assert outcome.recruits
     found, sound = outcome.recruits.found, outcome.cause == Cause.NONE
@@ -57,7 +57,7 @@ def _year_rows(outcome: Outcome, years: Array) -> pd.DataFrame:
     return year_rows(outcome, years).assign(stated_error=stated)
 
 
-def _level_rows(outcome: Outcome) -> pd.DataFrame:
+def _level_rows(outcome: FitSummary) -> pd.DataFrame:
     frames = [
         replicate_rows(replace(outcome, recruitment=recovery)).assign(parameter=name)
         for name, recovery in outcome.scalars.items()

@@ -13,9 +13,9 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example import simulate_model
-from core.casal.fit.headline import spans
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import YEARS, simulate_files
+from core.casal.fit.years import spans
 from core.charts.spec import Figure
 
 MODEL = simulate_model(1)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize, minimize_scalar
 
-from core.casal.study.batch import Batch, run_batch
+from core.casal.study.batch import ReplicateBatch, run_batch
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.estimators.fit import fit
@@ -29,7 +29,7 @@ def scenario(truth, estimator, **settings):
 
 
 def outcome(count, truth, estimator, **settings):
-    return run_batch(Batch(scenario(truth, estimator, **settings), 1, range(1, count + 1)))
+    return run_batch(ReplicateBatch(scenario(truth, estimator, **settings), 1, range(1, count + 1)))
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import project, simulate
 from core.population.age.simple import NO_RECRUITS, SimpleStock
-from core.population.age.year import State
+from core.population.age.year import YearStart
 
 
 def fishery(truth="pulse_unfished", **settings):
@@ -72,7 +72,7 @@ def test_a_pulse_and_baranov_leave_the_same_survivors(mortality, rate, time):
 def test_taking_a_catch_undoes_fishing_at_a_rate_up_to_the_cap(pulse, cap, seed, rate, level):
     numbers, selectivity, pattern = np.random.default_rng(seed).uniform(0.01, 1, (3, 6, 1))
     stock = SimpleStock(np.arange(6), False, pulse, cap)
-    year = partial(stock.year, State(numbers[None]), NO_RECRUITS, level * pattern, selectivity)
+    year = partial(stock.year, YearStart(numbers[None]), NO_RECRUITS, level * pattern, selectivity)
     full, most = (year(stock.rate(-np.log1p([-u]))) for u in (rate, min(rate, cap)))
     taken = year(full.catch.sum(0))
     np.testing.assert_allclose(taken.survivors, most.survivors, rtol=1e-9)

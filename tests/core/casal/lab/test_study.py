@@ -14,7 +14,7 @@ from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.formats.ices.reading import read_stock
 from core.casal.study.analysis import ANALYSIS
-from core.casal.study.batch import Outcome, Recovery
+from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.scores import summary_row, verdict_row
 from core.casal.study.settings import Estimator, StudySettings, Sweepable, Truth
@@ -111,8 +111,10 @@ def test_every_figure_draws_and_the_answer_fits_a_slide(default):
 
 def made_up(errors, causes):
     estimates = 100 * (1 + np.array(errors))
-    recovery = Recovery(np.full(len(errors), 100.0), Interval(estimates, estimates - 15, estimates + 15))
-    return Outcome(recruitment=recovery, cause=np.array(causes), capped_years=np.zeros(len(errors)))
+    recovery = RecoveredValues(
+        np.full(len(errors), 100.0), Interval(estimates, estimates - 15, estimates + 15)
+    )
+    return FitSummary(recruitment=recovery, cause=np.array(causes), capped_years=np.zeros(len(errors)))
 
 
 def test_a_failed_fit_stays_in_every_count():

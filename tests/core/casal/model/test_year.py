@@ -8,16 +8,17 @@ import pytest
 from core.inference.derivatives import Graph
 from core.population.age.ageing import Ageing
 from core.population.age.baranov import Baranov
-from core.population.age.description import Conditions, Parameter, Stock
+from core.population.age.description import AgeModel, Conditions, Parameter, Quantity, Snapshot
+from core.population.age.fishery import Fishery, Rate
 from core.population.age.growth import WeightAtAge
 from core.population.age.history import run
-from core.population.age.mortality import Fishery, Mortality, Natural, Rate, exploitation
+from core.population.age.mortality import Mortality, Natural, exploitation
 from core.population.age.phases import Derived
 from core.population.age.probing import Probe, lineages_of
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.selectivity import Selectivity, logistic
 from core.population.age.varying import ByYear
-from core.population.age.year import Quantity, Snapshot, State, step
+from core.population.age.year import YearStart, step
 from core.population.projection import project
 
 AGES = np.arange(2, 9)
@@ -39,7 +40,7 @@ def described(kind, years=8):
     ]
     curve = BevertonHolt(ssb=SSB, lag=2, steepness=Parameter(0.7), b0=B0, b0_given=True)
     recruitment = Recruitment(r0=Parameter(1), age=2, curve=curve)
-    return Stock(
+    return AgeModel(
         years=2000 + np.arange(years),
         ages=AGES,
         plus_group=True,
@@ -53,7 +54,7 @@ def described(kind, years=8):
 
 def one_year(process, catch):
     stock = replace(described(Mortality), cycle=[[process]])
-    return step(State(np.full((1, len(AGES), 1), 1000.0)), Conditions(stock), catch)
+    return step(YearStart(np.full((1, len(AGES), 1), 1000.0)), Conditions(stock), catch)
 
 
 def test_baranov_gives_the_catch_equation_and_inverts_it():

@@ -13,20 +13,20 @@ from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, require
 from core.base.progress import Progress, part_of
-from core.casal.fit.lineages import free_years
 from core.casal.fit.posterior import CHAINS, sample_model
 from core.casal.fit.profiles import position_of, profile_checks, profile_table
 from core.casal.fit.revisions import peel_tables, revisions, rhos
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import POSTERIOR, PROFILE
 from core.casal.fit.tabulate import main_quantity
+from core.casal.fit.years import free_years
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Fit
+from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.search import FIRM, SOFT
 from core.casal.model.fitting.surface import Surface
 from core.inference.optimise import minimise
 from core.population.age.arithmetic import Array, total
-from core.population.age.history import History
+from core.population.age.history import ModelRun
 from core.population.age.mortality import exploitation
 from core.population.age.recruitment import Recruitment
 
@@ -36,7 +36,7 @@ SAMPLING = 10  # as long as this many fits
 
 
 def plan(settings: FitSettings) -> float:
-    """About how many fits' time the further work takes."""
+    """About how many fits' time peels, profiles and sampling take."""
     return sum(_shares(settings))
 
 
@@ -57,10 +57,10 @@ def check_requests(model: Casal2Model, settings: FitSettings) -> None:
         position_of(name, surface)
 
 
-class Further:
+class Uncertainty:
     """`posterior` holds evenly thinned draws, in search coordinates."""
 
-    def __init__(self, model: Casal2Model, fit: Fit, settings: FitSettings, progress: Progress) -> None:
+    def __init__(self, model: Casal2Model, fit: Casal2Fit, settings: FitSettings, progress: Progress) -> None:
         self.tables: dict[str, pd.DataFrame] = {}
         self.diagnostics: dict[str, float] = {}
         self.checks: list[Check] = []
@@ -78,7 +78,7 @@ class Further:
             self.diagnostics |= sampled.diagnostics
             self.checks += sampled.checks
 
-    def _peel(self, model: Casal2Model, fit: Fit, count: int, progress: Progress) -> None:
+    def _peel(self, model: Casal2Model, fit: Casal2Fit, count: int, progress: Progress) -> None:
         assert fit.found
         years, surface = model.stock.years, fit.surface
         refit = partial(_refit, dict(zip(surface.names, surface.natural(fit.found.point), strict=True)))
@@ -105,7 +105,7 @@ class _Dated:
         return _Dated(self.model.until(year))
 
 
-def _refit(best: dict[str, float], data: _Dated) -> History | None:
+def _refit(best: dict[str, float], data: _Dated) -> ModelRun | None:
     """From the full fit's estimates."""
     surface = Surface(data.model)
     if not (data.model.observations and surface.names):
@@ -127,7 +127,7 @@ def _unseen(model: Casal2Model) -> int | None:
     return len(model.stock.years) - 1 - int(estimated[-1]) if len(estimated) else None
 
 
-def _series(unseen: int | None, history: History) -> dict[str, pd.Series]:
+def _series(unseen: int | None, history: ModelRun) -> dict[str, pd.Series]:
     """Each peel's recruitment ends as many years before its last as the full model's estimates do."""
     stock = history.start.conditions.stock
     quantity = main_quantity(stock)
