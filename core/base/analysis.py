@@ -11,7 +11,7 @@ from core.base.answer import Answer, State, Verdict
 from core.base.digest import Digest, blank
 from core.base.disclosure import Disclosure
 from core.base.errors import InputError
-from core.base.presentation import Download, KeyNumber, Section, WhatIf
+from core.base.presentation import Download, Item, KeyNumber, Section, WhatIf
 from core.base.progress import Progress, silent
 from core.base.result import Result
 from core.base.schema import Schema, conformed
@@ -50,6 +50,7 @@ class Analysis(Generic[Data, Options]):
     `answer` is what a result says at first sight. It gives a new result its headline.
     `disclosure` is what visitors may see when the yearly totals are withheld.
     `read` is quick and does no fitting: a page calls it to show the account before a run.
+    `preview` charts what was read, for the form to show before the fit. It is quick too.
     `files` says what it takes; a "run" is one saved run, packed.
     `collect` turns command-line paths into sources.
     `file_settings` are settings that name a further file.
@@ -81,6 +82,7 @@ class Analysis(Generic[Data, Options]):
     tables: Sequence[Schema]
     answer: Callable[[Result], Answer] = _from_headline
     disclosure: Disclosure = field(default_factory=Disclosure)
+    preview: Callable[[Data], Sequence[Item]] = nothing
     upgrade: Callable[[Result, Values, int], tuple[Result, Values]] = unchanged
     glossary: Mapping[str, str] = field(default_factory=dict)
     templates: Sequence[Download] = ()
