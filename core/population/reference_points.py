@@ -28,35 +28,36 @@ class PerRecruit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StockRecruit:
-    """Mean recruits: Beverton and Holt's plateau S / (knee + S), or plateau min(1, S / knee).
+    """Mean recruits: Beverton and Holt's plateau S / (saturation + S), or plateau min(1, S / saturation).
 
-    A `domed` one is Ricker's, plateau (S / knee) exp(1 - S / knee).
+    `saturation` is the spawning biomass at which crowding tells. A `domed` curve is
+    Ricker's, plateau (S / saturation) exp(1 - S / saturation).
     """
 
     plateau: Array
-    knee: Array
+    saturation: Array
     segmented: bool = False
     domed: bool = False
 
     @property
     def least_per_recruit(self) -> Array:
         """The spawners that a recruit must come to, for the stock to replace itself."""
-        return self.knee / (self.plateau * (np.e if self.domed else 1))
+        return self.saturation / (self.plateau * (np.e if self.domed else 1))
 
     def recruits(self, spawners: Array) -> Array:
         if self.domed:
-            return self.plateau * spawners / self.knee * np.exp(1 - spawners / self.knee)
-        whole = np.maximum(spawners, self.knee) if self.segmented else spawners + self.knee
-        return self.plateau * np.where(self.knee > 0, spawners / np.maximum(whole, TINY), 1.0)
+            return self.plateau * spawners / self.saturation * np.exp(1 - spawners / self.saturation)
+        whole = np.maximum(spawners, self.saturation) if self.segmented else spawners + self.saturation
+        return self.plateau * np.where(self.saturation > 0, spawners / np.maximum(whole, TINY), 1.0)
 
     def settled(self, per_recruit: Array) -> Array:
         """The recruits that just replace themselves, with these spawners each; 0 where none can."""
         if self.domed:
             surplus = np.maximum(per_recruit / self.least_per_recruit, 1)
-            return self.knee * np.log(surplus) / np.maximum(per_recruit, 1e-100)
+            return self.saturation * np.log(surplus) / np.maximum(per_recruit, 1e-100)
         if self.segmented:
-            return self.plateau * (self.plateau * per_recruit >= self.knee)
-        return np.maximum(self.plateau - self.knee / np.maximum(per_recruit, 1e-100), 0)
+            return self.plateau * (self.plateau * per_recruit >= self.saturation)
+        return np.maximum(self.plateau - self.saturation / np.maximum(per_recruit, 1e-100), 0)
 
 
 class YieldCurve:

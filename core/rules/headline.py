@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core.assessment.loop.rules import Rule
+from core.assessment.loop.rules import HarvestRule
 from core.assessment.loop.scores import best
 from core.base.digest import FIGURES, Digest
 from core.base.presentation import KeyNumber
@@ -22,7 +22,7 @@ WORDS = {
 
 
 def in_words(text: str) -> str:
-    rule = Rule.parse(text)
+    rule = HarvestRule.parse(text)
     cap = f", changing by at most {percent(rule.cap)} a year" if rule.cap <= 1 else ""
     return WORDS[rule.kind].format(share=percent(rule.value), value=rule.value).replace("100% of ", "") + cap
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from core.assessment.advice.tables import AdviceFacts
 from core.assessment.limits import Limit
-from core.assessment.loop.assessment import Errors
-from core.assessment.loop.rules import Rule
+from core.assessment.loop.perception import Errors
+from core.assessment.loop.rules import HarvestRule
 from core.assessment.loop.scores import scores, tune
 from core.assessment.loop.simulate import Outcome, with_error, with_refits
-from core.assessment.loop.world import Luck, World
+from core.assessment.loop.world import Replicates, World
 from core.assessment.stock import Stock
 from core.base.progress import Progress, part_of
 from core.base.result import Result
@@ -42,29 +42,31 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
     blim = limits.get("blim", USUAL_BLIM)
     floor = Limit.parse(settings.floor) if settings.floor else Limit("", stock.msst, "BMSY")
     # Trials and tuning never refit, so they can afford more futures than a loop that does.
-    plenty = Luck.drawn(stock.draws, max(settings.futures, FEWEST_FOR_TRIALS), settings.years, settings.seed)
-    luck, few = (
+    plenty = Replicates.drawn(
+        stock.draws, max(settings.futures, FEWEST_FOR_TRIALS), settings.years, settings.seed
+    )
+    replicates, few = (
         plenty.of(slice(settings.futures)),
         plenty.of(slice(max(settings.futures // 5, FEWEST_FOR_TRIALS))),
     )
 
-    def scored(tried: Sequence[Rule], outcome: Outcome, used: Luck) -> pd.DataFrame:
+    def scored(tried: Sequence[HarvestRule], outcome: Outcome, used: Replicates) -> pd.DataFrame:
         table = scores(stock, outcome, used.rows, floor.level(stock), blim.level(stock))
         return table.assign(rule=[rule.text for rule in tried])
 
-    def quickly(tried: Sequence[Rule], where: World, used: Luck) -> pd.DataFrame:
+    def quickly(tried: Sequence[HarvestRule], where: World, used: Replicates) -> pd.DataFrame:
         return scored(tried, with_error(stock, tried, where, used), used)
 
     share = 0.95 if settings.refit else 0.5
-    outcome = _main_loop(truth, settings, world, luck, part_of(progress, 0, share))
+    outcome = _main_loop(truth, settings, world, replicates, part_of(progress, 0, share))
     progress(share, "Trying the rules on other stocks")
     trials = [quickly(rules, other, few).assign(trial=name) for name, other in world.trials().items()]
     tables = {
-        PERFORMANCE.name: scored(rules, outcome, luck).assign(
+        PERFORMANCE.name: scored(rules, outcome, replicates).assign(
             refits=outcome.fits, failed_refits=outcome.failures
         ),
         TRIALS.name: pd.concat(trials, ignore_index=True),
-        RIBBONS.name: _ribbons(stock, rules, outcome, luck),
+        RIBBONS.name: _ribbons(stock, rules, outcome, replicates),
     }
     if settings.tuned:
         progress((1 + share) / 2, "Tuning a rule")
@@ -110,23 +112,25 @@ def _limits(truth: Truth, settings: RulesSettings) -> dict[str, Limit]:
 
 
 def _main_loop(
-    truth: Truth, settings: RulesSettings, world: World, luck: Luck, progress: Progress
+    truth: Truth, settings: RulesSettings, world: World, replicates: Replicates, progress: Progress
 ) -> Outcome:
     stock = truth.stock
     if not (settings.refit and stock.assessor):
-        return with_error(stock, settings.rules, world, luck, progress)
+        return with_error(stock, settings.rules, world, replicates, progress)
     assessor = stock.assessor(truth.run.sources, truth.run.settings)
     sharing = {"workers": settings.workers, "scheduler": settings.scheduler, "progress": progress}
-    return with_refits(stock, assessor, settings.rules, world, luck, **sharing)
+    return with_refits(stock, assessor, settings.rules, world, replicates, **sharing)
 
 
-def _ribbons(stock: Stock, rules: Sequence[Rule], outcome: Outcome, luck: Luck) -> pd.DataFrame:
+def _ribbons(
+    stock: Stock, rules: Sequence[HarvestRule], outcome: Outcome, replicates: Replicates
+) -> pd.DataFrame:
     columns = {
         "rule": np.repeat([rule.text for rule in rules], len(outcome.years)),
         "year": np.tile(outcome.years, len(rules)),
     }
     for name, values, unit in (("b", outcome.biomass, stock.bmsy), ("catch", outcome.catch, stock.msy)):
-        ends = from_draws(values / unit[luck.rows, None], axis=1)
+        ends = from_draws(values / unit[replicates.rows, None], axis=1)
         columns |= {
             f"{name}_{end}": each.ravel() for end, each in zip(("ratio", "lower", "upper"), ends, strict=True)
         }

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from core.assessment.limits import Limit
-from core.assessment.loop.rules import FORMS, Rule
+from core.assessment.loop.rules import FORMS, HarvestRule
 from core.assessment.loop.world import MOST_LAG
 from core.base.settings import ParallelSettings, setting
 
@@ -94,13 +94,13 @@ class RulesSettings(ParallelSettings):
     )
 
     @property
-    def rules(self) -> list[Rule]:
-        return [Rule.parse(text) for text in dict.fromkeys(self.rule or USUAL_RULES)]
+    def rules(self) -> list[HarvestRule]:
+        return [HarvestRule.parse(text) for text in dict.fromkeys(self.rule or USUAL_RULES)]
 
     @property
-    def tuned(self) -> Rule | None:
+    def tuned(self) -> HarvestRule | None:
         kind, comma, cap = self.tune.partition(",")
-        return None if kind == "none" else Rule.parse(f"{kind.partition('=')[0]}=0.5{comma}{cap}")
+        return None if kind == "none" else HarvestRule.parse(f"{kind.partition('=')[0]}=0.5{comma}{cap}")
 
     @property
     def futures(self) -> int:
@@ -114,7 +114,7 @@ class RulesSettings(ParallelSettings):
     @classmethod
     def _are_rules(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
         for entry in entries:
-            Rule.parse(entry)
+            HarvestRule.parse(entry)
         return entries
 
     @model_validator(mode="after")

@@ -47,7 +47,7 @@ def advice_year(first: int, asked: int | None) -> int:
 
 
 class Outlook:
-    """The last known catch is assumed in each year until the advice year. All options share their luck."""
+    """The last known catch is assumed in each year until the advice year. Options share their errors."""
 
     def __init__(self, stock: Stock, year: int | None, seed: int) -> None:
         self.stock, self._population = stock, stock.population(np.arange(stock.draws))

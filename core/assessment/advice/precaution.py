@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.assessment.advice.outlook import Outlook
+from core.assessment.diagnostics import USUAL_RHO
 from core.assessment.limits import Limit
-from core.assessment.retrospective import USUAL_RHO
 from core.assessment.stock import Stock, Target
 from core.base.words import listing, percent
 

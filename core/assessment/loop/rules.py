@@ -36,7 +36,7 @@ class Knowledge:
 
 
 @dataclass(frozen=True)
-class Rule:
+class HarvestRule:
     """`cap` is the most that the advised catch may change in a year, as a share."""
 
     text: str
@@ -45,7 +45,7 @@ class Rule:
     cap: float
 
     @classmethod
-    def parse(cls, text: str) -> "Rule":
+    def parse(cls, text: str) -> "HarvestRule":
         match = FORM.fullmatch("".join(text.lower().split()))
         if not match or match[1] not in KINDS:
             raise ValueError(f"there is no rule {text!r}. Write {FORMS}")
@@ -69,7 +69,7 @@ class Rule:
             raise ValueError(f"in {text!r}, the cap must be above 0 and at most 100%, such as cap=20%")
         return cls(text, kind, value, cap)
 
-    def with_value(self, value: float) -> "Rule":
+    def with_value(self, value: float) -> "HarvestRule":
         rounded = float(f"{value:.3g}")
         cap = f",cap={100 * self.cap:g}%" if math.isfinite(self.cap) else ""
         return replace(self, text=f"{self.kind}={rounded:.12g}{cap}", value=rounded)

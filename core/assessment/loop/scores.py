@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from core.assessment.loop.rules import KINDS, Rule
+from core.assessment.loop.rules import KINDS, HarvestRule
 from core.assessment.loop.simulate import Outcome
 from core.assessment.stock import Stock
 from core.population.projection import Array
@@ -55,7 +55,7 @@ def best(table: pd.DataFrame, risk: float) -> pd.Series | None:
 
 
 def tune(
-    stock: Stock, rule: Rule, risk: float, score: Callable[[Sequence[Rule], bool], pd.DataFrame]
+    stock: Stock, rule: HarvestRule, risk: float, score: Callable[[Sequence[HarvestRule], bool], pd.DataFrame]
 ) -> pd.DataFrame:
     """A coarse grid on few replicates finds the edge of the risk; values near it then get them all.
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from core.assessment.loop.assessment import TINY, Assessment, Errors, Refitted, TruthWithError
-from core.assessment.loop.rules import TREND_YEARS, Knowledge, Rule
-from core.assessment.loop.world import MOST_LAG, Luck, World
+from core.assessment.loop.perception import TINY, Errors, Perception, Refitted, TruthWithError
+from core.assessment.loop.rules import TREND_YEARS, HarvestRule, Knowledge
+from core.assessment.loop.world import MOST_LAG, Replicates, World
 from core.assessment.stock import Assessor, Stock
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
@@ -31,68 +31,80 @@ class Outcome:
 
 
 def with_error(
-    stock: Stock, rules: Sequence[Rule], world: World, luck: Luck, progress: Progress = silent
+    stock: Stock,
+    rules: Sequence[HarvestRule],
+    world: World,
+    replicates: Replicates,
+    progress: Progress = silent,
 ) -> Outcome:
     """All rules run side by side, as rows of one population."""
     errors, size = Errors.of(stock, world.assessment_error), max(1, ROWS_AT_ONCE // len(rules))
     parts = []
-    for start in range(0, len(luck.rows), size):
-        progress(start / len(luck.rows), "Trying the rules")
-        shared = luck.of(np.tile(np.arange(len(luck.rows))[start : start + size], len(rules)))
+    for start in range(0, len(replicates.rows), size):
+        progress(start / len(replicates.rows), "Trying the rules")
+        shared = replicates.of(np.tile(np.arange(len(replicates.rows))[start : start + size], len(rules)))
         population = stock.population(shared.rows, world.productivity, world.process_error)
-        assessment = TruthWithError(stock, errors, population, world, shared)
-        parts.append(_run(stock, population, assessment, rules, world, shared))
+        perception = TruthWithError(stock, errors, population, world, shared)
+        parts.append(_run(stock, population, perception, rules, world, shared))
     catch, rate, biomass = np.concatenate(parts, axis=2)
     none = np.zeros(len(rules), int)
     return Outcome(population.first_year + np.arange(catch.shape[-1]), catch, rate, biomass, none, none)
 
 
 def with_refits(
-    stock: Stock, assessor: Assessor, rules: Sequence[Rule], world: World, luck: Luck, **sharing: Any
+    stock: Stock,
+    assessor: Assessor,
+    rules: Sequence[HarvestRule],
+    world: World,
+    replicates: Replicates,
+    **sharing: Any,
 ) -> Outcome:
-    """A task for each rule and replicate, which carries its own luck. `sharing` goes to `map_tasks`."""
-    tasks = [(rule, luck.of(slice(at, at + 1))) for rule in rules for at in range(len(luck.rows))]
+    """A task for each rule and replicate, which carries its own errors. `sharing` goes to `map_tasks`."""
+    tasks = [(rule, replicates.of(slice(at, at + 1))) for rule in rules for at in range(len(replicates.rows))]
     work = partial(_refitted_replicate, stock, assessor, world)
     paths, counts = zip(*map_tasks(work, tasks, step="Refitting inside the loop", **sharing), strict=True)
-    catch, rate, biomass = np.concatenate(paths, axis=1).reshape(3, len(rules), len(luck.rows), -1)
+    catch, rate, biomass = np.concatenate(paths, axis=1).reshape(3, len(rules), len(replicates.rows), -1)
     fits, failures = np.reshape(counts, (len(rules), -1, 2)).sum(axis=1).T
-    years = stock.population(luck.rows[:1]).first_year + np.arange(catch.shape[-1])
+    years = stock.population(replicates.rows[:1]).first_year + np.arange(catch.shape[-1])
     return Outcome(years, catch, rate, biomass, fits, failures)
 
 
 def _refitted_replicate(
-    stock: Stock, assessor: Assessor, world: World, task: tuple[Rule, Luck]
+    stock: Stock, assessor: Assessor, world: World, task: tuple[HarvestRule, Replicates]
 ) -> tuple[Array, tuple[int, int]]:
-    rule, luck = task
-    population = stock.population(luck.rows, world.productivity, world.process_error)
-    assessment = Refitted(stock, assessor, population.first_year, world, luck)
-    return _run(stock, population, assessment, [rule], world, luck), (assessment.fits, assessment.failures)
+    rule, replicates = task
+    population = stock.population(replicates.rows, world.productivity, world.process_error)
+    perception = Refitted(stock, assessor, population.first_year, world, replicates)
+    return _run(stock, population, perception, [rule], world, replicates), (
+        perception.fits,
+        perception.failures,
+    )
 
 
 def _run(
     stock: Stock,
     population: Population[Any],
-    assessment: Assessment,
-    rules: Sequence[Rule],
+    perception: Perception,
+    rules: Sequence[HarvestRule],
     world: World,
-    luck: Luck,
+    replicates: Replicates,
 ) -> Array:
     """Catch, rate and biomass, by rules by replicates by years. Each rule has an equal run of the rows."""
     owned = np.split(np.arange(population.draws), len(rules))
     state, advised = population.state, np.full(population.draws, stock.last_catch)
-    log_index, past = _past_index(stock, population, world, luck), TREND_YEARS + MOST_LAG
+    log_index, past = _past_index(stock, population, world, replicates), TREND_YEARS + MOST_LAG
     path = []
-    for at, shock in enumerate(luck.shocks(world)):
+    for at, shock in enumerate(replicates.shocks(world)):
         drift = (1 + world.creep) ** at
         if at % world.interval == 0:
-            known = assessment.assess(state, drift) if any(rule.assessed for rule in rules) else None
+            known = perception.assess(state, drift) if any(rule.assessed for rule in rules) else None
             seen = np.array(log_index[: len(log_index) - min(world.lag, at)][-TREND_YEARS:])
-            advised = _advise(stock, assessment, known, dict(zip(rules, owned, strict=True)), advised, seen)
-        slip = world.implementation_error * luck.implementation[at] - world.implementation_error**2 / 2
+            advised = _advise(stock, perception, known, dict(zip(rules, owned, strict=True)), advised, seen)
+        slip = world.implementation_error * replicates.implementation[at] - world.implementation_error**2 / 2
         year = population.step(state, advised * np.exp(slip), shock)
-        assessment.record(state, year, drift)
+        perception.record(state, year, drift)
         log_index.append(
-            np.log(np.maximum(drift * year.index, TINY)) + world.survey_error * luck.survey[past + at]
+            np.log(np.maximum(drift * year.index, TINY)) + world.survey_error * replicates.survey[past + at]
         )
         path.append((year.catch, year.rate, year.biomass))
         state = year.state
@@ -101,9 +113,9 @@ def _run(
 
 def _advise(
     stock: Stock,
-    assessment: Assessment,
+    perception: Perception,
     known: Knowledge | None,
-    rules: dict[Rule, Array],
+    rules: dict[HarvestRule, Array],
     last: Array,
     seen: Array,
 ) -> Array:
@@ -114,7 +126,7 @@ def _advise(
         for rule, rows in rules.items():
             if rule.assessed:
                 shares[rows] = np.broadcast_to(rule.share_of_fmsy(known), last.shape)[rows]
-        catch = np.array(assessment.catch_at(shares))
+        catch = np.array(perception.catch_at(shares))
     for rule, rows in rules.items():
         if not rule.assessed:
             catch[rows] = rule.unassessed_catch(stock.last_catch, last[rows], seen[:, rows])
@@ -122,10 +134,14 @@ def _advise(
     return catch
 
 
-def _past_index(stock: Stock, population: Population[Any], world: World, luck: Luck) -> list[Array]:
+def _past_index(
+    stock: Stock, population: Population[Any], world: World, replicates: Replicates
+) -> list[Array]:
     """The log index of the years before the loop: the estimated trend, ending at each draw's own level."""
-    level = project(population, lambda *_: stock.last_catch, 0 * luck.process[:1]).index[:, 0]
+    level = project(population, lambda *_: stock.last_catch, 0 * replicates.process[:1]).index[:, 0]
     trend = stock.history.query(f"year < {population.first_year}")["b_ratio"].dropna().to_numpy()
     length = TREND_YEARS + MOST_LAG
     trend = np.pad(trend[-length:], (max(0, length - len(trend)), 0), mode="edge") / trend[-1]
-    return list(np.log(np.maximum(trend[:, None] * level, TINY)) + world.survey_error * luck.survey[:length])
+    return list(
+        np.log(np.maximum(trend[:, None] * level, TINY)) + world.survey_error * replicates.survey[:length]
+    )

@@ -1,4 +1,4 @@
-"""The conditions under which rules are tried, and the luck that they all share."""
+"""The conditions under which rules are tried, and the random errors that they all share."""
 
 from dataclasses import dataclass, replace
 
@@ -41,7 +41,7 @@ class World:
 
 
 @dataclass(frozen=True, eq=False)
-class Luck:
+class Replicates:
     """Each replicate's stored draw and seed, and its standard normals, which are years by replicates."""
 
     rows: Array
@@ -52,15 +52,15 @@ class Luck:
     survey: Array
 
     @classmethod
-    def drawn(cls, draws: int, replicates: int, years: int, seed: int) -> "Luck":
+    def drawn(cls, draws: int, replicates: int, years: int, seed: int) -> "Replicates":
         """The survey's errors begin with those of the years before the loop."""
         rng = np.random.default_rng(seed)
         rows, seeds = np.resize(rng.permutation(draws), replicates), rng.integers(2**30, size=replicates)
         lengths = (years, years, years, years + TREND_YEARS + MOST_LAG)
         return cls(rows, seeds, *(rng.standard_normal((length, replicates)) for length in lengths))
 
-    def of(self, replicates: Array | slice) -> "Luck":
-        return Luck(*(values[..., replicates] for values in vars(self).values()))
+    def of(self, replicates: Array | slice) -> "Replicates":
+        return Replicates(*(values[..., replicates] for values in vars(self).values()))
 
     def shocks(self, world: World) -> Array:
         """A poor run is a standard deviation worse, in the first of the years that are scored."""

@@ -18,6 +18,7 @@ from core.casal.fit.headline import digest
 from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import TABLES
+from core.casal.fit.upgrade import upgrade
 from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, status
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ ANALYSIS = Analysis(
     run=_run,
     unused=unused,
     tables=TABLES,
+    upgrade=upgrade,
     sections=(
         Section("The stock", answer.answer),
         Section("Projections", status.projections),

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from core.assessment.advice.headline import advice_sentence, precaution_sentence
+from core.assessment.diagnostics import USUAL_RHO
 from core.assessment.digest import stock_digest
-from core.assessment.retrospective import USUAL_RHO
 from core.base.checks import Limits
 from core.base.digest import Digest
 from core.base.result import Result

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from core.assessment.retrospective import USUAL_RHO, Retrospective
+from core.assessment.diagnostics import USUAL_RHO, Retrospective
 from core.base.checks import Check, Criterion
 from core.base.words import count, percent
 from core.casal.fit.stock.tables import RETROSPECTIVE

@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.assessment.peels import Peel, peel
-from core.assessment.retrospective import retrospective
+from core.assessment.diagnostics import Peel, peel, retrospective
 from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, require

@@ -15,11 +15,11 @@ from core.population.projection import Array, Year
 from core.population.reference_points import PerRecruit
 
 MOST_TAKEN = 0.99  # of the age that is fished hardest
-LUCKS = 64
+STREAMS = 64
 
 
 class Start(NamedTuple):
-    """Numbers at the start of a year, (ages, draws), the latest years' spawners, and its recruits' luck."""
+    """A year's first numbers, (ages, draws), the latest years' spawners, and its recruits' deviation."""
 
     year: int
     numbers: Array
@@ -33,8 +33,8 @@ class StockPopulation(Renewing):
 
     Arrays at age are (ages, draws). `selectivity` peaks at 1, where mean F is `mean_f`, and `spawning` stacks
     the parts of `Stock.spawning`. A year's `shock` sets the recruits that it leaves for the next; those of
-    age 0 answer to the spawners of the year before. `luck` picks each draw's errors in survival, so that all
-    policies share them.
+    age 0 answer to the spawners of the year before. `stream` picks each draw's errors in survival, so that
+    all policies share them.
     """
 
     mortality: Array
@@ -46,7 +46,7 @@ class StockPopulation(Renewing):
     catchability: Array
     survey_timing: float
     survival_sd: float
-    luck: Array
+    stream: Array
     seed: int
 
     @property
@@ -60,11 +60,11 @@ class StockPopulation(Renewing):
     def step(self, state: Start, catch: Array, shock: Array) -> Year[Start]:
         season, sd = self.season(state.numbers, catch), self.noise * self.survival_sd
         errors = np.random.default_rng((self.seed, state.year)).normal(
-            -(sd**2) / 2, sd, (len(state.numbers), LUCKS)
+            -(sd**2) / 2, sd, (len(state.numbers), STREAMS)
         )
         biomass = self._spawners(state.numbers, season.rate)
         spawners = np.vstack([state.spawners, biomass])
-        numbers = season.state.numbers[0] * np.exp(errors)[:, self.luck.astype(int)]
+        numbers = season.state.numbers[0] * np.exp(errors)[:, self.stream.astype(int)]
         deviation = following(state.deviation, self.persistence, shock)
         numbers[0] = self.recruits(spawners[0], deviation)
         return Year(

@@ -140,9 +140,9 @@ class Probe:
         numbers = state.numbers[lineage.categories]
         for tagged, source in lineage.tagged.items():
             numbers[lineage.categories.index(source)] += state.numbers[tagged]
-        plateau, knee, past = self.r0, np.zeros(1), np.zeros((1, 1))
+        plateau, saturation, past = self.r0, np.zeros(1), np.zeros((1, 1))
         if curve := lineage.curve:
-            most, knee = curve.shape(self.conditions)
+            most, saturation = curve.shape(self.conditions)
             plateau = self.r0 * most
             past = stack([*state.spawners[curve.ssb], np.zeros(1)])[-curve.lag - 1 : -1]
         return Future(
@@ -150,7 +150,7 @@ class Probe:
             numbers=numbers,
             spawners=past,
             plateau=plateau,
-            knee=knee,
+            saturation=saturation,
             domed=bool(curve and curve.domed),
             level=np.ones(1),
             log_sd=np.zeros(1),

@@ -28,7 +28,7 @@ class Renewing(ABC):
     numbers: Array
     spawners: Array
     plateau: Array
-    knee: Array
+    saturation: Array
     segmented: bool = False
     domed: bool = False
     level: Array
@@ -43,7 +43,7 @@ class Renewing(ABC):
 
     @property
     def curve(self) -> StockRecruit:
-        return StockRecruit(self.plateau, self.knee, self.segmented, self.domed)
+        return StockRecruit(self.plateau, self.saturation, self.segmented, self.domed)
 
     @property
     @abstractmethod

@@ -6,10 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.assessment.hindcast import Hindcast, hindcast
-from core.assessment.peels import Peel, peel
-from core.assessment.residuals import runs_test
-from core.assessment.retrospective import Retrospective, retrospective
+from core.assessment.diagnostics import (
+    Hindcast,
+    Peel,
+    Retrospective,
+    hindcast,
+    peel,
+    retrospective,
+    runs_test,
+)
 from core.base.progress import Progress, part_of, silent
 from core.inference.intervals import ENDS, from_draws, lognormal
 from core.shrimp.status import criteria
@@ -210,15 +215,15 @@ def _shift(draws: Draws) -> Shift | None:
     splits = np.arange(first + SHORTEST_REGIME, last - SHORTEST_REGIME + 1)
     if not len(splits):
         return None
-    luck, later = draws.deviations[:, :last], np.arange(last) >= splits[:, None]
+    deviations, later = draws.deviations[:, :last], np.arange(last) >= splits[:, None]
     steps = later - later.mean(axis=1, keepdims=True)
-    shocks = (luck[:, 1:] - dynamics.memory * luck[:, :-1]) / dynamics.process
+    shocks = (deviations[:, 1:] - dynamics.memory * deviations[:, :-1]) / dynamics.process
     signals = steps[:, 1:] - np.median(dynamics.memory) * steps[:, :-1]
     drawn = shocks @ signals.T / np.linalg.norm(signals, axis=1)
     scores = np.abs(drawn.mean(axis=0)) / np.sqrt(np.maximum(1 - drawn.var(axis=0), LEAST_INFORMATION))
     best = scores.argmax()
     earlier, since = (
-        part.mean(axis=1) / dynamics.productivity[:, 0] for part in np.hsplit(luck, [splits[best]])
+        part.mean(axis=1) / dynamics.productivity[:, 0] for part in np.hsplit(deviations, [splits[best]])
     )
     return Shift(
         int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]), 1 + since

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from core.assessment.retrospective import SHORT_LIVED_RHO, USUAL_RHO
+from core.assessment.diagnostics import SHORT_LIVED_RHO, USUAL_RHO
 from core.base.checks import Check
 from core.base.words import count, listing, number, percent
 from core.shrimp.status import criteria

@@ -6,20 +6,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.assessment.loop.assessment import Errors
-from core.assessment.loop.rules import Knowledge, Rule
+from core.assessment.loop.perception import Errors
+from core.assessment.loop.rules import HarvestRule, Knowledge
 from core.assessment.loop.scores import best, scores, tune
 from core.assessment.loop.simulate import with_error, with_refits
-from core.assessment.loop.world import Luck, World
+from core.assessment.loop.world import Replicates, World
 from tests.core.assessment.schaefer import stock_at
 
 PERFECT = World(assessment_error=0, survey_error=0, implementation_error=0, process_error=0)
 
 
 def tried(stock, texts, world, replicates=20, years=200):
-    luck = Luck.drawn(stock.draws, replicates, years, seed=1)
-    outcome = with_error(stock, [Rule.parse(text) for text in texts], world, luck)
-    return outcome, scores(stock, outcome, luck.rows, stock.bmsy, 0.3 * stock.bmsy).set_axis(texts)
+    replicates = Replicates.drawn(stock.draws, replicates, years, seed=1)
+    outcome = with_error(stock, [HarvestRule.parse(text) for text in texts], world, replicates)
+    return outcome, scores(stock, outcome, replicates.rows, stock.bmsy, 0.3 * stock.bmsy).set_axis(texts)
 
 
 def test_with_perfect_information_each_rule_settles_where_theory_says():
@@ -45,9 +45,9 @@ def test_lower_productivity_and_drift_act_as_stated():
 
 def test_the_ramps():
     known = Knowledge(np.array([0.05, 0.1, 0.25, 0.4, 0.8]), np.array([0.5, 2]), 0.3, 1)
-    catch = Rule.parse("40-10").share_of_fmsy(known) * known.depletion
+    catch = HarvestRule.parse("40-10").share_of_fmsy(known) * known.depletion
     assert catch == pytest.approx([0, 0, 0.2, 0.4, 0.8])
-    assert Rule.parse("ices").share_of_fmsy(known) == pytest.approx([0.5, 1])
+    assert HarvestRule.parse("ices").share_of_fmsy(known) == pytest.approx([0.5, 1])
 
 
 @pytest.mark.parametrize("p_star", [0.1, 0.4])
@@ -91,13 +91,13 @@ def test_tuning_finds_the_edge_of_the_risk():
             names="rule"
         )
 
-    table = tune(stock, Rule.parse("f=0.5"), 0.2, score)
+    table = tune(stock, HarvestRule.parse("f=0.5"), 0.2, score)
     tuned = best(table[table["final"]], 0.2)
     assert (
         0.1
         < tuned["p_floor"]
         <= 0.2
-        < score([Rule.parse("f=1").with_value(1.15 * tuned["value"])], True)["p_floor"].item()
+        < score([HarvestRule.parse("f=1").with_value(1.15 * tuned["value"])], True)["p_floor"].item()
     )
 
 
@@ -125,14 +125,16 @@ class LastSurvey:
 
 
 def test_refits_give_the_same_numbers_on_any_workers_and_failures_are_counted():
-    stock, rules = stock_at(500), [Rule.parse("f=1"), Rule.parse("catch=50")]
-    world, luck = World(lag=0, implementation_error=0), Luck.drawn(stock.draws, 3, 8, seed=1)
-    one = with_refits(stock, LastSurvey(), rules, world, luck, workers=1)
+    stock, rules = stock_at(500), [HarvestRule.parse("f=1"), HarvestRule.parse("catch=50")]
+    world, replicates = World(lag=0, implementation_error=0), Replicates.drawn(stock.draws, 3, 8, seed=1)
+    one = with_refits(stock, LastSurvey(), rules, world, replicates, workers=1)
     assert (one.fits.tolist(), one.failures.tolist()) == ([21, 0], [6, 0])
     assert np.array_equal(one.catch[0, :, 3], one.catch[0, :, 2])
     assert pd.Series(one.rate[0].ravel()).between(0.1, 0.4).all() and (one.catch[1] == 50).all()
-    assert np.array_equal(with_error(stock, rules, world, luck).biomass[1], one.biomass[1])
-    assert np.array_equal(with_refits(stock, LastSurvey(), rules, world, luck, workers=2).catch, one.catch)
+    assert np.array_equal(with_error(stock, rules, world, replicates).biomass[1], one.biomass[1])
+    assert np.array_equal(
+        with_refits(stock, LastSurvey(), rules, world, replicates, workers=2).catch, one.catch
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,4 +142,4 @@ def test_refits_give_the_same_numbers_on_any_workers_and_failures_are_counted():
 )
 def test_a_bad_rule_is_refused(text):
     with pytest.raises(ValueError, match=r"rule|cap"):
-        Rule.parse(text)
+        HarvestRule.parse(text)

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.assessment.hindcast import hindcast
-from core.assessment.peels import Peel, peel
-from core.assessment.retrospective import retrospective
+from core.assessment.diagnostics import Peel, hindcast, peel, retrospective
 from core.base.errors import InputError
 from core.population.projection import project, shocks_for
 from tests.core.assessment.schaefer import Schaefer

@@ -33,7 +33,7 @@ def test_msy_under_beverton_and_holt(curve, steepness):
     fmsy = M * (np.sqrt(4 * steepness / (1 - steepness)) - 1)
     msy, bmsy = curve.settled(curve.f_msy(relation), relation)
     assert curve.f_msy(relation) == pytest.approx(fmsy, rel=1e-3)
-    assert bmsy == pytest.approx(relation.plateau / (fmsy + M) - relation.knee, rel=1e-3)
+    assert bmsy == pytest.approx(relation.plateau / (fmsy + M) - relation.saturation, rel=1e-3)
     assert msy == pytest.approx(fmsy * bmsy, rel=1e-3)
     assert relation.recruits(bmsy) == pytest.approx(bmsy * (fmsy + M), rel=1e-3)
 

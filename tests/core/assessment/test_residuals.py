@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from core.assessment.residuals import runs_test
+from core.assessment.diagnostics import runs_test
 
 
 def runs(signs):

@@ -11,7 +11,7 @@ from core.casal.fit.stock.relation import fit_relation
 from core.casal.fit.tables import Judged
 from core.inference.intervals import Z90, Interval
 from core.population.age.arithmetic import Array
-from core.population.age.catch_at_age import LUCKS, StockPopulation, spawning_parts
+from core.population.age.catch_at_age import STREAMS, StockPopulation, spawning_parts
 from core.population.age.equilibrium import per_recruit
 from core.population.age.renewal import deviation_of, following
 
@@ -86,7 +86,7 @@ def assess(
         numbers=numbers,
         spawners=biomass[last + 2 - max(lag, 1) : last + 1],
         plateau=curve.plateau,
-        knee=curve.knee,
+        saturation=curve.saturation,
         segmented=curve.segmented,
         level=np.ones(1),
         log_sd=np.full(1, relation.log_sd),
@@ -101,7 +101,7 @@ def assess(
         catchability=catchability,
         survey_timing=survey.timing,
         survival_sd=fit.survival_noise,
-        luck=np.arange(draws, dtype=float) % LUCKS,
+        stream=np.arange(draws, dtype=float) % STREAMS,
         seed=seed,
     )
     years, shape = min(biology_years, last + 1), "Beverton-Holt relation, under a prior on its steepness"

@@ -10,7 +10,7 @@ from core.population.age.renewal import persistence_of
 from core.population.reference_points import StockRecruit
 
 FEWEST_YEARS = 15
-KNEES = 200
+SATURATIONS = 200
 LARGE = 0.4  # of B0
 USUAL_RESILIENCE, RESILIENCE_SD = 10.0, 0.9
 """The spawners that one spawner leaves in a sparse, unfished stock, and their log spread.
@@ -35,12 +35,12 @@ def fit_relation(
     """Beverton and Holt's, under a prior on its steepness.
 
     Where the data alone can't hold that, and the stock was never seen large, it would promise much from few
-    fish. The curve is then segmented, with its knee within the spawning biomasses seen.
+    fish. The curve is then segmented, with its saturation within the spawning biomasses seen.
     `unfished` is the spawning biomass that one recruit comes to with no fishing.
     """
     low, high = spawners.min(), spawners.max()
-    smooth = _Knees(spawners, recruits, np.geomspace(low / 100, 100 * high, KNEES), segmented=False)
-    plausible = smooth.knees[smooth.scores <= Z90**2 / 2]
+    smooth = _Profile(spawners, recruits, np.geomspace(low / 100, 100 * high, SATURATIONS), segmented=False)
+    plausible = smooth.saturations[smooth.scores <= Z90**2 / 2]
     lacking = ""
     if len(spawners) < FEWEST_YEARS:
         lacking = f"under {FEWEST_YEARS} year classes can't hold a stock-recruit relation"
@@ -49,30 +49,34 @@ def fit_relation(
     elif plausible.max() > high:
         lacking = "the data don't show where recruitment levels off"
     if segmented := bool(lacking) and high < LARGE * unfished * recruits.mean():
-        fit = _Knees(spawners, recruits, np.geomspace(low, high, KNEES), segmented=True)
+        fit = _Profile(spawners, recruits, np.geomspace(low, high, SATURATIONS), segmented=True)
         scores = fit.scores
     else:
-        fit, resilience = smooth, smooth.plateaus * unfished / smooth.knees
+        fit, resilience = smooth, smooth.plateaus * unfished / smooth.saturations
         prior = 0.5 * (np.log(resilience / USUAL_RESILIENCE) / RESILIENCE_SD) ** 2
-        scores = np.where(fit.knees <= 2 * high, fit.scores + prior, np.inf)
+        scores = np.where(fit.saturations <= 2 * high, fit.scores + prior, np.inf)
     chances = np.exp(scores.min() - scores)
-    at = np.r_[scores.argmin(), rng.choice(KNEES, draws - 1, p=chances / chances.sum())]
+    at = np.r_[scores.argmin(), rng.choice(SATURATIONS, draws - 1, p=chances / chances.sum())]
     errors = np.r_[0, rng.standard_normal(draws - 1)] * fit.log_sd / np.sqrt(fit.independent)
-    curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.knees[at], bool(segmented))
+    curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.saturations[at], bool(segmented))
     return Relation(curve, fit.log_sd, fit.persistence, lacking)
 
 
-class _Knees:
-    """For each knee, the plateau of mean recruitment, and the negative log likelihood less its lowest.
+class _Profile:
+    """For each saturation, the plateau of mean recruitment, and the negative log likelihood less its lowest.
 
     Runs of good or bad years make the year classes worth fewer `independent` ones.
     """
 
-    def __init__(self, spawners: Array, recruits: Array, knees: Array, segmented: bool) -> None:
-        shares = StockRecruit(np.ones(1), knees, segmented).recruits(spawners[:, None])
+    def __init__(self, spawners: Array, recruits: Array, saturations: Array, segmented: bool) -> None:
+        shares = StockRecruit(np.ones(1), saturations, segmented).recruits(spawners[:, None])
         logs = np.log(recruits[:, None] / shares)
         variances = logs.var(0) + 1e-12
-        self.knees, self.best, self.plateaus = knees, int(variances.argmin()), np.exp(logs).mean(0)
+        self.saturations, self.best, self.plateaus = (
+            saturations,
+            int(variances.argmin()),
+            np.exp(logs).mean(0),
+        )
         count, self.persistence = len(logs), persistence_of(logs[:, self.best])
         self.independent = max(count * (1 - self.persistence) / (1 + self.persistence), 2.0)
         self.log_sd = float(np.sqrt(variances[self.best] * count / max(count - 2, 1)))

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from core.assessment.peels import Peel
-from core.assessment.retrospective import retrospective
+from core.assessment.diagnostics import Peel, retrospective
 from core.base.schema import Schema
 
 AT_AGE = Schema("at_age", "year age estimate lower upper f")

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.assessment.peels import Peel, peel
-from core.assessment.retrospective import Retrospective, retrospective
+from core.assessment.diagnostics import Peel, Retrospective, peel, retrospective
 from core.base.progress import Progress
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock

@@ -77,7 +77,7 @@ class Draws:
 
     @cached_property
     def deviations(self) -> Array:
-        """The yearly luck in growth, after any covariate."""
+        """The yearly deviations of growth, after any covariate."""
         covariate = self.problem.covariate
         explained = 0 if covariate is None else self.stan["effect"] * covariate
         return self.dynamics.deviations(self.biomass, self.catch) - explained

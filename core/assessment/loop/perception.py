@@ -8,7 +8,7 @@ import numpy as np
 
 from core.assessment.advice.outlook import Outlook
 from core.assessment.loop.rules import Knowledge
-from core.assessment.loop.world import Luck, World
+from core.assessment.loop.world import Replicates, World
 from core.assessment.stock import Assessor, Stock
 from core.base.errors import InputError
 from core.inference.intervals import Z90, from_draws
@@ -19,7 +19,7 @@ LARGEST_BIAS = 0.5
 TINY = 1e-300
 
 
-class Assessment(Protocol):
+class Perception(Protocol):
     def record(self, before: Any, year: Year[Any], drift: float) -> None:
         """Take note of a year that has passed."""
 
@@ -56,15 +56,17 @@ class Errors:
 class TruthWithError:
     """Sees the stock as it was `lag` years ago, and carries it forward on the catches and average years."""
 
-    def __init__(self, stock: Stock, errors: Errors, population: Population[Any], world: World, luck: Luck):
-        self._stock, self._errors, self._population, self._luck = stock, errors, population, luck
-        self._trigger = world.trigger.level(stock)[luck.rows]
+    def __init__(
+        self, stock: Stock, errors: Errors, population: Population[Any], world: World, replicates: Replicates
+    ):
+        self._stock, self._errors, self._population, self._replicates = stock, errors, population, replicates
+        self._trigger = world.trigger.level(stock)[replicates.rows]
         self._unseen: deque[tuple[Any, Array]] = deque(maxlen=world.lag)
-        self._year, self._error = 0, errors.first[luck.rows]
+        self._year, self._error = 0, errors.first[replicates.rows]
 
     def record(self, before: Any, year: Year[Any], drift: float) -> None:
         self._unseen.append((before, year.catch))
-        fresh = np.sqrt(1 - PERSISTENCE**2) * self._luck.assessment[self._year]
+        fresh = np.sqrt(1 - PERSISTENCE**2) * self._replicates.assessment[self._year]
         self._year, self._error = self._year + 1, PERSISTENCE * self._error + fresh
 
     def assess(self, state: Any, drift: float) -> Knowledge:
@@ -76,20 +78,22 @@ class TruthWithError:
         biomass = (
             _unfished_year(population, state) * drift * np.exp(errors.bias + errors.status_sd * self._error)
         )
-        depletion = biomass / self._stock.b0[self._luck.rows]
+        depletion = biomass / self._stock.b0[self._replicates.rows]
         return Knowledge(depletion, biomass / self._trigger, errors.catch_sd, self._stock.mfmt)
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
-        rate = share_of_fmsy * self._stock.fmsy[self._luck.rows]
+        rate = share_of_fmsy * self._stock.fmsy[self._replicates.rows]
         return self._factor * self._population.catch_at(self._state, rate)
 
 
 class Refitted:
     """The real estimator, on one replicate's growing data. An unreliable fit counts as a failed one."""
 
-    def __init__(self, stock: Stock, assessor: Assessor, first_year: int, world: World, luck: Luck) -> None:
+    def __init__(
+        self, stock: Stock, assessor: Assessor, first_year: int, world: World, replicates: Replicates
+    ) -> None:
         self._today, self._first_year, self._world = stock, first_year, world
-        self._row, self._seed = int(luck.rows[0]), int(luck.seeds[0])
+        self._row, self._seed = int(replicates.rows[0]), int(replicates.seeds[0])
         self._assessors = [assessor]
         self.fits = self.failures = 0
 
