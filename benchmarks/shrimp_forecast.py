@@ -16,7 +16,7 @@ from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.backtest import backtest
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import SURVEY_ZONES, World, simulate_zones
+from core.shrimp.forecast.simulate import SURVEY_ZONES, ZonedRicker, simulate_zones
 from core.shrimp.forecast.skill import log_forecasts, skill_by_horizon
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "shrimp"
@@ -38,15 +38,15 @@ FIRST_SEED = 1000
 FIRST_YEAR = 2016
 ENVIRONMENT = ["temperature", "salinity"]
 WORLDS = {
-    "chaotic": World(growth=2.8),
-    "two-lag cycles": World(growth=1.8, delay=0.7),
-    "drifting and noisy": World(
+    "chaotic": ZonedRicker(growth=2.8),
+    "two-lag cycles": ZonedRicker(growth=1.8, delay=0.7),
+    "drifting and noisy": ZonedRicker(
         growth=0.8, shared_drift=0.1, zone_drift=0.07, shared_shock=0.15, zone_shock=0.2, survey_error=0.3
     ),
-    "cycles and drift": World(
+    "cycles and drift": ZonedRicker(
         growth=2.3, shared_drift=0.08, zone_drift=0.05, shared_shock=0.1, survey_error=0.1
     ),
-    "cycles and temperature": World(growth=2.2, warming=0.15),
+    "cycles and temperature": ZonedRicker(growth=2.2, warming=0.15),
 }
 
 
@@ -103,14 +103,14 @@ def collapses(weights: str, seeds: range) -> None:
     """Single series, whose last eight years fall."""
     found = {}
     for fall, seed in product((0.2, 0.4), seeds):
-        world = World(growth=0.7, zone_shock=0.2, survey_error=0.15, collapse=fall)
+        world = ZonedRicker(growth=0.7, zone_shock=0.2, survey_error=0.15, collapse=fall)
         rows = simulate_zones(world, seed, ("1",))[["year", "cpue"]]
         source = Source("collapse.csv", rows.to_csv(index=False).encode())
         found[f"falling {fall} a year, seed {seed}"] = against_rules([source], weights=weights)
     print(pd.DataFrame.from_dict(found, orient="index").round(3).to_string(), flush=True)
 
 
-def simulated_run(world: World, seed: int) -> dict[str, float]:
+def simulated_run(world: ZonedRicker, seed: int) -> dict[str, float]:
     """Five zones and 30 years, of which the last ten are scored."""
     rows = simulate_zones(world, seed, SURVEY_ZONES[:5])[
         ["year", "zone", "cpue", *ENVIRONMENT * bool(world.warming)]

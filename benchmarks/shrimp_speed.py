@@ -26,13 +26,13 @@ from core.base.threads import one_thread
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.members import BLOCK_ROWS
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 from core.shrimp.model import gp
 
 ZONES: Path = SEDAR.with_name("seamap_brown_zones.csv")
 YEARS = range(1997, 2020)
 TARGETS = {"zone fit": 8, "yearly refits": 8, "SEDAR fit": 8, "yield curve": 100}
-NOISY = World(growth=0.8, shared_drift=0.1, zone_drift=0.07, shared_shock=0.15, survey_error=0.35)
+NOISY = ZonedRicker(growth=0.8, shared_drift=0.1, zone_drift=0.07, shared_shock=0.15, survey_error=0.35)
 
 # Prints the CPU seconds of each of TARGETS.
 IN_R = """
@@ -67,7 +67,7 @@ def measured(work: Callable[[], object]) -> tuple[float, float]:
     return running.result(), peak / 2**20
 
 
-def zone_fit(rows: pd.DataFrame, block_rows: int | None = None) -> gp.Fit:
+def zone_fit(rows: pd.DataFrame, block_rows: int | None = None) -> gp.GaussianProcess:
     y, zone = np.log(rows["cpue"].to_numpy()), pd.factorize(rows["zone"])[0]
     return gp.fit(gp.lagged(y, 5, zone), y, zone, scaling="local", block_rows=block_rows)
 
@@ -83,12 +83,12 @@ def gpedm_seconds() -> list[float]:
     return [float(line.split()[1]) for line in done.stdout.splitlines() if line.startswith("seconds")]
 
 
-def sklearn_seconds(fits: list[list[gp.Fit]]) -> list[float]:
+def sklearn_seconds(fits: list[list[gp.GaussianProcess]]) -> list[float]:
     """The same scaled rows and length-scale kernel, though without the hierarchy, which it lacks."""
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-    def refit(models: list[gp.Fit]) -> None:
+    def refit(models: list[gp.GaussianProcess]) -> None:
         for model in models:
             kernel = ConstantKernel() * RBF(np.full(model.x.shape[1], 5**0.5)) + WhiteKernel(0.001)
             GaussianProcessRegressor(kernel).fit(model.x, model.y)
@@ -101,7 +101,7 @@ def beside_peer() -> None:
     zones, sedar = pd.read_csv(ZONES), pd.read_csv(SEDAR)
     dynamics = sedar_fit(sedar)
 
-    def refits() -> list[gp.Fit]:
+    def refits() -> list[gp.GaussianProcess]:
         return [zone_fit(zones[zones["year"] < year]) for year in YEARS]
 
     ours = [

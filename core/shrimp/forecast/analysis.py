@@ -20,7 +20,7 @@ from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what
 from core.shrimp.reading import ROLES, read_series
 
 if TYPE_CHECKING:
-    from core.shrimp.forecast.prepare import Surveys
+    from core.shrimp.forecast.prepare import SpeciesSurveys
 
 METHOD = (
     "Gaussian-process empirical dynamic modelling (GP-EDM) learns next year's log survey index from earlier "
@@ -50,20 +50,20 @@ GLOSSARY = {
 }
 
 
-def read(sources: Sequence[Source], settings: ForecastSettings) -> "Reading[Surveys]":
+def read(sources: Sequence[Source], settings: ForecastSettings) -> "Reading[SpeciesSurveys]":
     from core.shrimp.forecast.prepare import prepare
 
     reading = read_series(sources, settings, need_catch=False)
     return Reading(prepare(reading.data, settings.pools), reading.account)
 
 
-def run(surveys: "Surveys", settings: ForecastSettings, progress: Progress) -> Result:
+def run(surveys: "SpeciesSurveys", settings: ForecastSettings, progress: Progress) -> Result:
     from core.shrimp.forecast.run import run
 
     return run(surveys, settings, progress)
 
 
-def until(surveys: "Surveys", year: int) -> "Surveys":
+def until(surveys: "SpeciesSurveys", year: int) -> "SpeciesSurveys":
     return surveys.until(year)
 
 
@@ -109,6 +109,7 @@ ANALYSIS = Analysis(
         Section("Indices compared", _only_for("indices", likeness.build)),
     ),
     tables=TABLES,
+    answer=answer.answer,
     key_numbers=answer.key_numbers,
     what_ifs=what_if.build,
     method=METHOD,

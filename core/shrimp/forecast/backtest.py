@@ -1,6 +1,6 @@
 """Forecasting each year from the years before it.
 
-An origin is given `History.before(year)` and nothing else, so no later value can reach its scaling, its
+An origin is given `SurveyRecord.before(year)` and nothing else, so no later value can reach its scaling, its
 hyperparameters or its choices. The one exception is labelled: the forecast told that year's environment.
 """
 
@@ -14,7 +14,7 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
 from core.shrimp.forecast import names
 from core.shrimp.forecast.baselines import damped_trend, forest, running_mean
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Inputs
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
@@ -40,7 +40,7 @@ class Origin:
     """
 
     year: int
-    past: History
+    past: SurveyRecord
     forecasts: Mapping[str, Sequence[Mixture]]
     inputs: Inputs | None
     weights: Mapping[str, float] = field(default_factory=dict)
@@ -62,7 +62,7 @@ class Origin:
 class Backtest:
     """`origins` start at the first scored year. The last is next year's, and `ensemble` is its GP."""
 
-    history: History
+    history: SurveyRecord
     settings: ForecastSettings
     origins: Sequence[Origin]
     ensemble: Ensemble
@@ -87,15 +87,15 @@ class Backtest:
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class OriginTask:
     year: int
-    past: History
+    past: SurveyRecord
     environment: np.ndarray
     settings: ForecastSettings
     scored: bool
 
 
-def backtest(history: History, settings: ForecastSettings, progress: Progress = silent) -> Backtest:
+def backtest(history: SurveyRecord, settings: ForecastSettings, progress: Progress = silent) -> Backtest:
     *earlier, last = _tasks(history, settings)
     ensemble = choose(last.past, _recipe(settings, settings.model == "plain"))
     if ensemble is None:
@@ -120,7 +120,7 @@ def backtest(history: History, settings: ForecastSettings, progress: Progress = 
     return Backtest(history, settings, shown, ensemble, informed)
 
 
-def _tasks(history: History, settings: ForecastSettings) -> list[Task]:
+def _tasks(history: SurveyRecord, settings: ForecastSettings) -> list[OriginTask]:
     surveyed = history.surveyed_years.tolist()
     next_year, first = surveyed[-1] + 1, settings.first_year
     if first is None:
@@ -131,7 +131,7 @@ def _tasks(history: History, settings: ForecastSettings) -> list[Task]:
     start = first - (RECORD_YEARS + names.HORIZON if settings.model == "blended" else 0)
     pasts = {year: history.before(year) for year in [*surveyed, next_year] if year >= start}
     return [
-        Task(year, past, history.in_year(year, past.zones)[1], settings, year >= first)
+        OriginTask(year, past, history.in_year(year, past.zones)[1], settings, year >= first)
         for year, past in pasts.items()
         if len(past.surveyed_years) >= names.LEAST_YEARS
     ]
@@ -141,11 +141,11 @@ def _recipe(settings: ForecastSettings, plain: bool) -> Recipe:
     return Recipe(plain, (settings.lags or None) if plain else settings.lags, settings.max_lags)
 
 
-def _fit_and_forecast(task: Task) -> Origin:
+def _fit_and_forecast(task: OriginTask) -> Origin:
     return _forecast_all(task, choose(task.past, _recipe(task.settings, task.settings.model == "plain")))
 
 
-def _forecast_all(task: Task, ensemble: Ensemble | None) -> Origin:
+def _forecast_all(task: OriginTask, ensemble: Ensemble | None) -> Origin:
     past, seed, plain = task.past, task.settings.seed, task.settings.model == "plain"
     forecasts = {
         names.FIVE_YEAR: running_mean(past, 5, names.HORIZON),
@@ -164,7 +164,7 @@ def _forecast_all(task: Task, ensemble: Ensemble | None) -> Origin:
     return Origin(task.year, past, forecasts, ensemble.best.inputs if ensemble else None)
 
 
-def _blend(origin: Origin, origins: Sequence[Origin], history: History, method: str) -> Origin:
+def _blend(origin: Origin, origins: Sequence[Origin], history: SurveyRecord, method: str) -> Origin:
     if names.DRIFTING not in origin.forecasts:
         return origin
     forecasts = dict(origin.forecasts)
@@ -179,7 +179,7 @@ def _blend(origin: Origin, origins: Sequence[Origin], history: History, method: 
 
 
 def _weigh(
-    model: str, ahead: int, now: Origin, origins: Sequence[Origin], history: History, method: str
+    model: str, ahead: int, now: Origin, origins: Sequence[Origin], history: SurveyRecord, method: str
 ) -> Weighing:
     """Of the model and then the method's rules, from the years before `now`."""
     members, zones, record = (model, *RULES[method]), now.past.zones, []

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import LEAST_LOG_SD, POOLED_YEARS, zone_sds
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.model import gp
@@ -16,12 +16,12 @@ FOREST_LAGS = 5
 FOREST_TREES = 60
 
 
-def running_mean(history: History, window: int, horizon: int) -> list[Mixture]:
+def running_mean(history: SurveyRecord, window: int, horizon: int) -> list[Mixture]:
     """The mean log index of each zone's last `window` surveys."""
     return _by_rule(history, lambda values, _: _trailing_means(values, window), window, horizon)
 
 
-def damped_trend(history: History, horizon: int) -> list[Mixture]:
+def damped_trend(history: SurveyRecord, horizon: int) -> list[Mixture]:
     """The last survey, moved on by a fading part of its recent changes. It keeps up with a collapse."""
 
     def rule(values: np.ndarray, ahead: int) -> np.ndarray:
@@ -32,7 +32,7 @@ def damped_trend(history: History, horizon: int) -> list[Mixture]:
 
 
 def _by_rule(
-    history: History, rule: Callable[[np.ndarray, int], np.ndarray], window: int, horizon: int
+    history: SurveyRecord, rule: Callable[[np.ndarray, int], np.ndarray], window: int, horizon: int
 ) -> list[Mixture]:
     """`rule` gives the forecast made after each survey. The spread is that of its past errors."""
     series = [zone[np.isfinite(zone)] for zone in history.log_index]
@@ -50,7 +50,7 @@ def _by_rule(
     return forecasts
 
 
-def forest(history: History, seed: int) -> list[Mixture]:
+def forest(history: SurveyRecord, seed: int) -> list[Mixture]:
     """Scikit-learn's random forest on lags of each zone's departure from its mean, one year ahead."""
     from sklearn.ensemble import RandomForestRegressor
 

@@ -9,7 +9,7 @@ from scipy.special import bdtr
 from core.base.checks import Check, Criterion, Level, Limits
 from core.base.words import count, listing, percent
 from core.inference.intervals import LEVEL
-from core.shrimp.forecast import headline, names
+from core.shrimp.forecast import findings, names
 from core.shrimp.forecast.backtest import Backtest
 
 FIRST_YEAR = Criterion("First year", "Give a later --first-year.")
@@ -45,7 +45,7 @@ def _skill(run: Backtest, summary: pd.Series) -> Iterator[Check]:
         )
         yield FIRST_YEAR.warn(message)
     level: Level = "ok" if summary["verdict"] in ("better", "level") else "warning"
-    yield SKILL_CHECK.verdict(level, headline.comparison(summary))
+    yield SKILL_CHECK.verdict(level, findings.comparison(summary))
     if summary["verdict"] == "untested":
         return
     coverage, made = summary["coverage"], int(summary["forecasts"])
@@ -54,9 +54,10 @@ def _skill(run: Backtest, summary: pd.Series) -> Iterator[Check]:
     narrow = not INTERVALS.limits.allows(coverage) and bdtr(inside, made, LEVEL) < 0.05
     wide = coverage > WIDE_COVERAGE and 1 - bdtr(inside - 1, made, LEVEL) < 0.05
     message = f"{percent(coverage)} of {count(made, 'survey value')} fell inside their 90% interval."
-    message += " The intervals are too narrow." * int(narrow) + " The intervals are wider than needed." * int(
-        wide
-    )
+    if narrow:
+        message += " The intervals are too narrow."
+    if wide:
+        message += " The intervals are wider than needed."
     yield INTERVALS.verdict("warning" if narrow else "ok", message)
 
 
@@ -97,7 +98,7 @@ def _environment(run: Backtest, assumed: pd.DataFrame, part: str) -> Iterator[Ch
         why = "the files have no temperature" if past.temperature is None else "temperature was dropped"
         yield TEMPERATURE.warn(f"--temperature-change has no effect, as {why}.")
     if kept:
-        yield ENVIRONMENT.note(headline.assumed(assumed, run.settings.temperature_change, part))
+        yield ENVIRONMENT.note(findings.assumed(assumed, run.settings.temperature_change, part))
 
 
 def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
@@ -111,4 +112,4 @@ def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
 def _named(zones: "list[str] | np.ndarray", part: str) -> str:
     if list(zones) == [names.EVERY]:
         return "the survey"
-    return f"{part if len(zones) == 1 else headline.parts_of(part)} {listing(zones)}"
+    return f"{part if len(zones) == 1 else findings.parts_of(part)} {listing(zones)}"

@@ -4,7 +4,7 @@ import pandas as pd
 
 from core.base.digest import FIGURES, SERIES, Digest
 from core.base.result import Result
-from core.shrimp.forecast import headline, names
+from core.shrimp.forecast import findings, names
 from core.shrimp.forecast.tables import OUTLOOK, SUMMARY, SURVEY, ForecastFacts
 
 NAME, LABEL = "index", "Survey index"
@@ -29,22 +29,17 @@ def digest(result: Result) -> Digest:
     ]
     seen = survey.assign(estimate=survey["index"], lower=float("nan"), upper=float("nan"))
     return Digest(
-        advice=_advice(first, "zone forecasts" if several else ForecastFacts.of(result).parts),
+        advice=findings.in_brief(first, "zone forecasts" if several else ForecastFacts.of(result).parts),
         figures=FIGURES.rows(figures),
         series=_series(seen, several),
         outlook=_series(ahead, several),
     )
 
 
-def _advice(first: pd.DataFrame, parts: str) -> str:
-    (most, side), _ = headline.tally(first)
-    if not most:
-        return "Not clearly above or below average"
-    return f"Likely {side} average" + f" in {most} of {len(first)} {parts}" * (len(first) > 1)
-
-
 def _group(species: str, zone: str, several: bool) -> str:
-    titles = [names.species_title(species)] * several + [names.zone_title(zone)] * (zone != names.EVERY)
+    titles = [names.species_title(species)] if several else []
+    if zone != names.EVERY:
+        titles.append(names.zone_title(zone))
     return ", ".join(titles)
 
 

@@ -4,13 +4,13 @@ import pandas as pd
 
 from core.base.source import Source
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import SURVEY_ZONES, World, simulate_zones
+from core.shrimp.forecast.simulate import SURVEY_ZONES, ZonedRicker, simulate_zones
 
 WORLDS = {
-    "brown": World(
+    "brown": ZonedRicker(
         growth=2.1, warming=0.18, shared_drift=0.07, zone_drift=0.04, shared_shock=0.06, survey_error=0.1
     ),
-    "white": World(
+    "white": ZonedRicker(
         growth=1.7, warming=0.12, shared_drift=0.08, zone_drift=0.06, shared_shock=0.1, survey_error=0.15
     ),
 }

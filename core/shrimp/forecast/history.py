@@ -11,7 +11,7 @@ from core.shrimp.model.gp.scaling import moments
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class SurveyRecord:
     """`index` is zones by years and `environment` zones by years by covariates, with NaN where missing."""
 
     zones: tuple[str, ...]
@@ -20,7 +20,7 @@ class History:
     covariates: tuple[str, ...]
     environment: np.ndarray
 
-    def before(self, year: int) -> "History":
+    def before(self, year: int) -> "SurveyRecord":
         """All that a forecast of `year` may see: earlier years, of the zones with enough of them."""
         past = self.years < year
         index = self.index[:, past]
@@ -33,7 +33,7 @@ class History:
             environment=np.ascontiguousarray(self.environment[ready][:, past]),
         )
 
-    def until(self, year: int) -> "History | None":
+    def until(self, year: int) -> "SurveyRecord | None":
         """To the last survey by `year`, and one empty year more. None if there was no survey yet."""
         surveyed = self.surveyed_years[self.surveyed_years <= year]
         if not len(surveyed):
@@ -44,7 +44,7 @@ class History:
         index[:, later], environment[:, later] = np.nan, np.nan
         begun = np.isfinite(index).any(axis=1)
         zones = tuple(zone for zone, keep in zip(self.zones, begun, strict=True) if keep)
-        return History(zones, self.years[:steps], index[begun], self.covariates, environment[begun])
+        return SurveyRecord(zones, self.years[:steps], index[begun], self.covariates, environment[begun])
 
     def in_year(self, year: int, zones: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
         """These zones' index and environment; NaN beyond the record."""

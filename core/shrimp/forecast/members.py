@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.model import gp
 from core.shrimp.model.drift import DriftFit, DriftHyper, Rows, fit_drift
 
@@ -20,7 +20,7 @@ LEAST_LOG_SD = 0.01
 
 @dataclass(frozen=True)
 class Inputs:
-    """Lags in years, and positions in `History.covariates`. Columns come in that order.
+    """Lags in years, and positions in `SurveyRecord.covariates`. Columns come in that order.
 
     `steady` holds each zone's level still.
     """
@@ -38,11 +38,11 @@ class Inputs:
         return Inputs(tuple(sorted(lags)), tuple(sorted(covariates)), self.steady)
 
 
-def block_rows(history: History) -> int | None:
+def block_rows(history: SurveyRecord) -> int | None:
     return BLOCK_ROWS if np.isfinite(history.index).sum() > EXACT_ROWS else None
 
 
-def design(history: History, inputs: Inputs) -> tuple[Rows, np.ndarray]:
+def design(history: SurveyRecord, inputs: Inputs) -> tuple[Rows, np.ndarray]:
     """Unscaled inputs and the log index, with a row for every zone and year."""
     zones, years = history.index.shape
     y, zone = history.log_index.ravel(), np.repeat(np.arange(zones), years)
@@ -62,7 +62,7 @@ class Member(ABC):
     alpha: np.ndarray
 
     @abstractmethod
-    def __init__(self, history: History, inputs: Inputs, start: "Member | None" = None) -> None: ...
+    def __init__(self, history: SurveyRecord, inputs: Inputs, start: "Member | None" = None) -> None: ...
 
     @abstractmethod
     def predict(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
@@ -102,7 +102,7 @@ class Member(ABC):
 class Plain(Member):
     """GP-EDM as published, with local scaling."""
 
-    def __init__(self, history: History, inputs: Inputs, start: Member | None = None) -> None:
+    def __init__(self, history: SurveyRecord, inputs: Inputs, start: Member | None = None) -> None:
         self.inputs = inputs
         rows, y = design(history, inputs)
         scaling = gp.Scaling.of(rows.x, y, rows.zone, "local")
@@ -116,7 +116,7 @@ class Plain(Member):
         hyper = None
         if isinstance(start, Plain):
             hyper = replace(start.fit.hyper, phi=self._shared_phi(start, start.fit.hyper.phi))
-        self.fit: gp.Fit = gp.fit(
+        self.fit: gp.GaussianProcess = gp.fit(
             rows.x, y, rows.zone, scaling=scaling, start=hyper, block_rows=block_rows(history)
         )
         self.used, self.sd = self.fit.used, scaling.y_sd[self.fit.population]
@@ -136,7 +136,7 @@ class Plain(Member):
 class Drifting(Member):
     """GP-EDM with drifting levels. A zone's lags share its response's scaling."""
 
-    def __init__(self, history: History, inputs: Inputs, start: Member | None = None) -> None:
+    def __init__(self, history: SurveyRecord, inputs: Inputs, start: Member | None = None) -> None:
         self.inputs = inputs
         self.scaling = _pooled_scaling(history, inputs)
         rows, y = design(history, inputs)
@@ -170,14 +170,14 @@ class Drifting(Member):
         return replace(rows, x=self.scaling.inputs(rows.x, rows.zone))
 
 
-def zone_sds(history: History) -> np.ndarray:
+def zone_sds(history: SurveyRecord) -> np.ndarray:
     spare = np.isfinite(history.log_index).sum(axis=1) - 1
     squares = np.nanvar(history.log_index, axis=1, ddof=1) * spare
     pooled = squares.sum() / spare.sum()
     return np.maximum(np.sqrt((squares + POOLED_YEARS * pooled) / (spare + POOLED_YEARS)), LEAST_LOG_SD)
 
 
-def _pooled_scaling(history: History, inputs: Inputs) -> gp.Scaling:
+def _pooled_scaling(history: SurveyRecord, inputs: Inputs) -> gp.Scaling:
     mean, sd = history.log_mean, zone_sds(history)
     lags, chosen = np.ones(len(inputs.lags)), list(inputs.covariates)
     x_mean = np.column_stack([np.outer(mean, lags), history.filled_environment.mean(axis=1)[:, chosen]])

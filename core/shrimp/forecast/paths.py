@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Member
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.selection import Ensemble
@@ -39,7 +39,7 @@ def _even_normals(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarra
     return rng.permuted(np.broadcast_to(scores / scores.std(), shape), axis=-1)
 
 
-def _walk(history: History, member: Member, future: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _walk(history: SurveyRecord, member: Member, future: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """(mean, sd) by years ahead, zones and paths. Gaps in the latest years are simulated on the way."""
     zones, horizon, _, paths = future.shape
     lags, chosen = member.inputs.lags, list(member.inputs.covariates)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.inference.intervals import lognormal
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Inputs, Member
 from core.shrimp.forecast.selection import LEAST_GAIN, Ensemble
 from core.shrimp.forecast.tables import RELEVANCE, RESPONSES, of_one_species
@@ -14,7 +14,7 @@ CURVE_POINTS = 21
 CURVE_ZONES = 30
 
 
-def name_of(history: History, one: Inputs) -> str:
+def name_of(history: SurveyRecord, one: Inputs) -> str:
     return f"lag {one.lags[0]}" if one.lags else history.covariates[one.covariates[0]]
 
 
@@ -61,7 +61,7 @@ def responses(ensemble: Ensemble) -> pd.DataFrame:
     )
 
 
-def _curve(history: History, member: Member, column: int, one: Inputs) -> tuple[object, ...]:
+def _curve(history: SurveyRecord, member: Member, column: int, one: Inputs) -> tuple[object, ...]:
     means = history.filled_environment.mean(axis=1)[:, list(member.inputs.covariates)]
     centre = np.column_stack([np.outer(history.log_mean, np.ones(len(member.inputs.lags))), means])
     seen = history.log_index if one.lags else history.environment[..., one.covariates[0]]

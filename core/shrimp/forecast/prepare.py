@@ -10,7 +10,7 @@ import pandas as pd
 from core.base.checks import Check, Criterion
 from core.base.errors import InputError
 from core.base.words import count, listing
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.names import EVERY, LEAST_YEARS, LEAST_ZONE_YEARS, species_title
 from core.shrimp.forecast.settings import PRESET_POOLS
 from core.shrimp.model.gp import MAX_ROWS
@@ -31,13 +31,13 @@ POOLING = Criterion("Pooling")
 
 
 @dataclass(frozen=True, eq=False)
-class Surveys:
-    histories: Mapping[str, History]
+class SpeciesSurveys:
+    histories: Mapping[str, SurveyRecord]
     checks: tuple[Check, ...]
     named: str = ""
     by_index: bool = False
 
-    def until(self, year: int) -> "Surveys":
+    def until(self, year: int) -> "SpeciesSurveys":
         """As if the files had ended with `year`."""
         cut = {species: history.until(year) for species, history in self.histories.items()}
         ready = {species: own for species, own in cut.items() if own and _long_enough(own)}
@@ -46,7 +46,7 @@ class Surveys:
         return replace(self, histories=ready)
 
 
-def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
+def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> SpeciesSurveys:
     if len(data.covariates) > MAX_COVARIATES:
         raise InputError(f"A forecast takes at most {MAX_COVARIATES} predictors besides the lags.")
     # Under our own names, since a header may be anything.
@@ -65,7 +65,7 @@ def prepare(data: ShrimpData, pools: Sequence[str] = ()) -> Surveys:
         raise InputError(f"The files hold {len(ready)} species. Choose up to {MAX_SPECIES} with --species.")
     if short := [species for species in rows["species"].unique() if species not in ready]:
         checks.append(SPECIES_LEFT_OUT.warn(f"No forecast for {listing(short)}. {NEED}"))
-    return Surveys(ready, (*checks, *pooling), data.named, data.by_index)
+    return SpeciesSurveys(ready, (*checks, *pooling), data.named, data.by_index)
 
 
 def _yearly(rows: pd.DataFrame, covariates: list[str]) -> tuple[pd.DataFrame, list[Check]]:
@@ -132,7 +132,7 @@ def _members(pool: str, zones: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(by_name[name.casefold()] for name in wanted))
 
 
-def _history(species: str, rows: pd.DataFrame, covariates: tuple[str, ...]) -> History:
+def _history(species: str, rows: pd.DataFrame, covariates: tuple[str, ...]) -> SurveyRecord:
     surveyed = rows["year"][rows["index"].notna()]
     # One year more, as the files may give next year's environment.
     years = np.arange(surveyed.min(), surveyed.max() + 2)
@@ -147,8 +147,8 @@ def _history(species: str, rows: pd.DataFrame, covariates: tuple[str, ...]) -> H
     grid[codes, rows["year"].to_numpy() - years[0]] = rows.drop(columns=KEYS).to_numpy(dtype=float)
     # "all" stands for every zone together in the tables.
     zones = ["whole survey" if zone == EVERY and len(zones) > 1 else zone for zone in zones]
-    return History(tuple(zones), years, grid[..., 0], covariates, grid[..., 1:])
+    return SurveyRecord(tuple(zones), years, grid[..., 0], covariates, grid[..., 1:])
 
 
-def _long_enough(history: History) -> bool:
+def _long_enough(history: SurveyRecord) -> bool:
     return len(history.before(history.years[-1]).surveyed_years) >= LEAST_YEARS

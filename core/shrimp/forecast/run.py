@@ -7,17 +7,17 @@ import pandas as pd
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.shrimp.forecast import headline, names, outlook, predictors, skill
+from core.shrimp.forecast import names, outlook, predictors, skill
 from core.shrimp.forecast.backtest import Backtest, backtest
 from core.shrimp.forecast.checks import checks_of
 from core.shrimp.forecast.names import BOUNDS
-from core.shrimp.forecast.prepare import Surveys
+from core.shrimp.forecast.prepare import SpeciesSurveys
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.similarity import correlations
 from core.shrimp.forecast.tables import CHOICES, FORECASTS, WEIGHTS, ForecastFacts, of_one_species
 
 
-def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Result:
+def run(surveys: SpeciesSurveys, settings: ForecastSettings, progress: Progress) -> Result:
     parts: dict[str, list[pd.DataFrame]] = {}
     facts = ForecastFacts(
         temperature_change=settings.temperature_change,
@@ -41,7 +41,7 @@ def run(surveys: Surveys, settings: ForecastSettings, progress: Progress) -> Res
     titles = [names.species_title(species, facts.named) for species in surveys.histories]
     return Result(
         analysis="shrimp forecast",
-        headline=headline.headline(tables["summary"], tables["outlook"], facts),
+        headline="",
         checks=(*checks, *surveys.checks),
         tables=tables,
         stock=" and ".join(titles).capitalize() if many <= 2 else "",
@@ -79,7 +79,7 @@ def _tables(run: Backtest, progress: Progress) -> dict[str, pd.DataFrame]:
     }
 
 
-def _summary(run: Backtest, overall: pd.Series, compared: skill.Comparison, first_year: int) -> pd.DataFrame:
+def _summary(run: Backtest, overall: pd.Series, compared: skill.SkillRatio, first_year: int) -> pd.DataFrame:
     row = {"year": run.latest.year, "model": run.model, "first_year": first_year}
     row |= {name: overall[name] for name in skill.SCORES}
     row |= {"verdict": compared.verdict, "rival": compared.rival, "ratio": compared.ratio}

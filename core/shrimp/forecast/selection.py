@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Drifting, Inputs, Member, Plain, design
 
 # Both in log evidence. A lag pays for its hyperparameter; a covariate must do more than chance does.
@@ -31,7 +31,7 @@ class Ensemble:
     `scored` marks the rows on which they were compared, which have all of `most_lags`.
     """
 
-    history: History
+    history: SurveyRecord
     members: tuple[Member, ...]
     weights: np.ndarray
     scored: np.ndarray
@@ -42,7 +42,7 @@ class Ensemble:
         return self.members[0]
 
 
-def choose(history: History, recipe: Recipe) -> Ensemble | None:
+def choose(history: SurveyRecord, recipe: Recipe) -> Ensemble | None:
     """None where the history can't support the recipe.
 
     The drifting model averages, by their evidence, over numbers of lags and over whether levels drift at all.
@@ -62,12 +62,12 @@ def choose(history: History, recipe: Recipe) -> Ensemble | None:
     return Ensemble(history, *_weigh(members, scored, LEAST_WEIGHT), scored, counts[-1])
 
 
-def complete_rows(history: History, lags: int) -> np.ndarray:
+def complete_rows(history: SurveyRecord, lags: int) -> np.ndarray:
     rows, y = design(history, Inputs(tuple(range(1, lags + 1))))
     return np.isfinite(y) & np.isfinite(rows.x).all(axis=1)
 
 
-def _lag_counts(history: History, recipe: Recipe) -> list[int]:
+def _lag_counts(history: SurveyRecord, recipe: Recipe) -> list[int]:
     """A lag is on offer while half the rows keep it, with three rows for each lag."""
     if recipe.lags is not None:
         return [recipe.lags] if complete_rows(history, recipe.lags).sum() >= 3 else []
@@ -89,13 +89,13 @@ def _weigh(
     return tuple(members[at] for at in order), weights[order] / weights[order].sum()
 
 
-def _with(history: History, member: Member, covariates: tuple[int, ...]) -> Member:
+def _with(history: SurveyRecord, member: Member, covariates: tuple[int, ...]) -> Member:
     if covariates == member.inputs.covariates:
         return member
     return type(member)(history, Inputs(member.inputs.lags, covariates), member)
 
 
-def _prune(history: History, member: Member, scored: np.ndarray) -> Member:
+def _prune(history: SurveyRecord, member: Member, scored: np.ndarray) -> Member:
     """Drop the covariate that adds least, until each one left adds LEAST_GAIN."""
     while covariates := member.inputs.covariates:
         lesser = [_with(history, member, tuple(c for c in covariates if c != one)) for one in covariates]

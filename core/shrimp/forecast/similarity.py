@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.base.progress import Progress, silent
 from core.inference.intervals import LOWER, UPPER
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Inputs, Plain, block_rows
 from core.shrimp.forecast.names import EVERY
 from core.shrimp.forecast.selection import Ensemble, complete_rows
@@ -35,7 +35,7 @@ def correlations(ensemble: Ensemble, progress: Progress = silent) -> pd.DataFram
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def _rho(history: History, zones: list[int], inputs: Inputs) -> tuple[float, float, float]:
+def _rho(history: SurveyRecord, zones: list[int], inputs: Inputs) -> tuple[float, float, float]:
     """The mode, and the 90% interval of rho's posterior with the other hyperparameters held at theirs."""
     names = tuple(history.zones[zone] for zone in zones)
     part = replace(history, zones=names, index=history.index[zones], environment=history.environment[zones])

@@ -13,7 +13,7 @@ LAST_YEAR = 2025
 
 
 @dataclass(frozen=True, kw_only=True)
-class World:
+class ZonedRicker:
     """A Ricker stock in each zone. With n the log of abundance over a drifting capacity:
 
         n' = n + growth (1 - (1 - delay) e^n - delay e^(n a year before)) + warming * anomaly + shocks
@@ -35,7 +35,7 @@ class World:
 
 
 def simulate_zones(
-    world: World,
+    world: ZonedRicker,
     seed: int,
     zones: Sequence[str] = SURVEY_ZONES,
     years: int = 30,

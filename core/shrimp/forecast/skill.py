@@ -22,7 +22,7 @@ Verdict = Literal["better", "level", "worse", "untested"]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SkillRatio:
     """Our RMSE over that of `rival`, the best baseline, with a 90% interval over years."""
 
     verdict: Verdict = "untested"
@@ -73,10 +73,10 @@ def skill_by_horizon(logs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=of_one_species(HORIZON_SKILL))
 
 
-def compare(logs: pd.DataFrame, model: str) -> Comparison:
+def compare(logs: pd.DataFrame, model: str) -> SkillRatio:
     scored = logs[(logs["years_ahead"] == 1) & logs["actual"].notna()]
     if scored["year"].nunique() < names.LEAST_YEARS:
-        return Comparison()
+        return SkillRatio()
     squares = (scored["actual"] - scored["estimate"]) ** 2
     yearly = squares.groupby([scored["year"], scored["model"]]).sum().unstack()
     rival = str(yearly[list(names.BASELINES)].sum().idxmin())
@@ -84,7 +84,7 @@ def compare(logs: pd.DataFrame, model: str) -> Comparison:
     verdict: Verdict = "level"
     if abs(ratio - 1) > LEAST_DIFFERENCE and not lower <= 1 <= upper:
         verdict = "better" if ratio < 1 else "worse"
-    return Comparison(verdict, rival, ratio, lower, upper)
+    return SkillRatio(verdict, rival, ratio, lower, upper)
 
 
 def _scores(rows: pd.DataFrame) -> tuple[float, float, float, int]:

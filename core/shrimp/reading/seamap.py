@@ -22,7 +22,7 @@ from core.shrimp.reading.checks import SURVEY_INDEX
 from core.shrimp.reading.meaning import same_name
 from core.shrimp.reading.observations import Names, Observed
 from core.shrimp.reading.options import ShrimpOptions
-from core.shrimp.reading.trawls import Survey, is_code_list, is_other_table, kind_of
+from core.shrimp.reading.trawls import TrawlSurvey, is_code_list, is_other_table, kind_of
 from core.shrimp.reading.vocabulary import ENVIRONMENT
 
 __all__ = ["is_code_list", "is_other_table", "kind_of", "survey_index"]
@@ -36,7 +36,7 @@ CELL = ["zone", "year", "season"]
 def survey_index(
     raw: Sequence[Table], tables: Sequence[Table], options: ShrimpOptions, names: Names
 ) -> tuple[list[Observed], list[Check]]:
-    survey = Survey(raw)
+    survey = TrawlSurvey(raw)
     catches = survey.catches()
     taxa = _taxa(options, catches, survey.tables["catch"][0].name, _listed_codes(tables, options))
     tows = survey.standard_tows(catches)
@@ -113,7 +113,7 @@ def _seasons(species: str, options: ShrimpOptions, tows: pd.DataFrame) -> tuple[
     return SEASONS[told] if told else (usual if usual in present else present[0],)
 
 
-def _with_tows(catches: pd.DataFrame, tows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+def _with_tows(catches: pd.DataFrame, tows: pd.DataFrame, survey: TrawlSurvey) -> pd.DataFrame:
     """Catch rows with their tow's position: by INVRECID where there is one, or else by station."""
     numbered = tows.assign(tow=np.arange(len(tows)))
     by_net = numbered[numbered["net"] != ""].drop_duplicates(["station", "net"])[["station", "net", "tow"]]

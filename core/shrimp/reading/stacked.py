@@ -122,7 +122,9 @@ def _settled(table: Table, found: Found, weighted: pd.Series) -> Found:
 
 def _ask_which_are_indices(table: Table, evident: list[str], unsure: list[str]) -> InputError:
     several = len(unsure) > 1
-    answers = [(unsure, "Each of them")] * several + [([name], name) for name in unsure]
+    answers = [([name], name) for name in unsure]
+    if several:
+        answers.insert(0, (unsure, "Each of them"))
     answers.append(([], "None of them" if several else "None"))
     choices = [(_joined("index", [*evident, *names]), label) for names, label in answers]
     names = listing(map(quoted, unsure), 12)

@@ -61,7 +61,7 @@ def _numbers(table: Table, name: str, measured: bool = False) -> np.ndarray:
     return read_numbers(table, header, measured=measured).values if header else np.full(len(table), np.nan)
 
 
-class Survey:
+class TrawlSurvey:
     """Each frame has `table` and `row`, which locate its rows among the raw tables."""
 
     def __init__(self, raw: Sequence[Table]) -> None:

@@ -12,13 +12,13 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.reading import RECRUIT_ROLES, read_recruits
+from core.shrimp.recruitment import views
 from core.shrimp.recruitment.example import example, simulated_file
 from core.shrimp.recruitment.settings import RecruitmentSettings
 from core.shrimp.recruitment.tables import TABLES
-from core.shrimp.recruitment.views import comparison, fits
 
 if TYPE_CHECKING:
-    from core.shrimp.recruitment.comparison import Stock
+    from core.shrimp.recruitment.comparison import RecruitSeries
 
 METHOD = (
     "Each model predicts log recruits per spawner. The Ricker, Beverton-Holt and Schnute curves use that "
@@ -43,14 +43,14 @@ GLOSSARY = {
 }
 
 
-def read(sources: Sequence[Source], settings: RecruitmentSettings) -> "Reading[list[Stock]]":
+def read(sources: Sequence[Source], settings: RecruitmentSettings) -> "Reading[list[RecruitSeries]]":
     from core.shrimp.recruitment.run import stocks_of
 
     reading = read_recruits(sources, settings)
     return Reading(stocks_of(reading.data, settings), reading.account)
 
 
-def run(stocks: "list[Stock]", settings: RecruitmentSettings, progress: Progress) -> Result:
+def run(stocks: "list[RecruitSeries]", settings: RecruitmentSettings, progress: Progress) -> Result:
     from core.shrimp.recruitment.run import run
 
     return run(stocks, settings, progress)
@@ -67,12 +67,13 @@ ANALYSIS = Analysis(
     read=read,
     run=run,
     sections=(
-        Section("Comparison", comparison.answer),
-        Section("Each stock", comparison.each_stock),
-        Section("Fits", fits.fits),
+        Section("Comparison", views.comparison),
+        Section("Each stock", views.each_stock),
+        Section("Fits", views.fits),
     ),
     tables=TABLES,
-    key_numbers=comparison.key_numbers,
+    answer=views.answer,
+    key_numbers=views.key_numbers,
     method=METHOD,
     caveats=CAVEATS,
     glossary=GLOSSARY,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing
-from core.shrimp.recruitment import headline, names
-from core.shrimp.recruitment.comparison import LEAST_FORECASTS, LEAST_YEARS, Stock
+from core.shrimp.recruitment import names, scores
+from core.shrimp.recruitment.comparison import LEAST_FORECASTS, LEAST_YEARS, RecruitSeries
 from core.shrimp.recruitment.settings import RecruitmentSettings
 
 NEED = f"A stock needs {LEAST_YEARS} years with positive stock and recruits, each with all its lags."
@@ -20,7 +20,10 @@ SIMPLE_RIVAL = Criterion("A simple rival with memory", "Prefer the simpler model
 
 
 def checks_of(
-    stocks: Sequence[Stock], by_stock: pd.DataFrame, summary: pd.DataFrame, settings: RecruitmentSettings
+    stocks: Sequence[RecruitSeries],
+    by_stock: pd.DataFrame,
+    summary: pd.DataFrame,
+    settings: RecruitmentSettings,
 ) -> Iterator[Check]:
     scored = set(by_stock["stock"])
     forecast = set(by_stock["stock"][by_stock["validation"] == names.SEQUENTIAL])
@@ -37,9 +40,9 @@ def checks_of(
             f"{count(gaps, 'year')} with a missing or zero value went unscored, as did years that lag them."
         )
         yield GAPS.note(message)
-    row = headline.against(summary, names.WITH_MEMORY).iloc[0]
+    row = scores.against(summary, names.WITH_MEMORY).iloc[0]
     message = (
-        f"{headline.TITLES[row['validation']]}, GP-EDM was {headline.verdict(row)} a Ricker curve that also "
-        f"knows last year's recruits per spawner, with {headline.error(row)}."
+        f"{names.TITLES[row['validation']]}, GP-EDM was {scores.accuracy(row)} a Ricker curve that also "
+        f"knows last year's recruits per spawner, with {scores.error(row)}."
     )
     yield SIMPLE_RIVAL.judge(row["lower"], message)

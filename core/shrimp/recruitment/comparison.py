@@ -16,7 +16,7 @@ FITS = {names.RICKER: ricker, names.BEVERTON_HOLT: beverton_holt, names.SCHNUTE:
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class RecruitSeries:
     """A row for every year. `y` is log(recruits / ssb), and NaN unless both are positive."""
 
     name: str
@@ -28,7 +28,7 @@ class Stock:
     species: str = ""
 
     @classmethod
-    def of(cls, name: str, rows: pd.DataFrame, lags: int, training_years: int) -> "Stock":
+    def of(cls, name: str, rows: pd.DataFrame, lags: int, training_years: int) -> "RecruitSeries":
         positive = rows[["ssb", "recruits"]].where(lambda values: values > 0)
         ssb, recruits = positive.to_numpy().T
         return cls(name, rows["year"].to_numpy(), ssb, np.log(recruits) - np.log(ssb), lags, training_years)
@@ -43,12 +43,12 @@ class Stock:
         return np.flatnonzero(np.isfinite(self.y) & np.isfinite(self.inputs).all(axis=1))
 
 
-def predict(stock: Stock) -> pd.DataFrame:
+def predict(stock: RecruitSeries) -> pd.DataFrame:
     """Predictions of y, with a row for each validation and year and a column for each model."""
     return pd.concat([leave_one_out(stock), sequential(stock)], ignore_index=True)
 
 
-def leave_one_out(stock: Stock) -> pd.DataFrame:
+def leave_one_out(stock: RecruitSeries) -> pd.DataFrame:
     """As published: the curves are refitted without each year, but GP-EDM keeps its hyperparameters."""
     usable = stock.usable
     ours = gp.leave_one_out(gp.fit(stock.inputs, stock.y)).mean
@@ -56,7 +56,7 @@ def leave_one_out(stock: Stock) -> pd.DataFrame:
     return _frame(stock, names.LEAVE_ONE_OUT, usable, rows)
 
 
-def sequential(stock: Stock) -> pd.DataFrame:
+def sequential(stock: RecruitSeries) -> pd.DataFrame:
     """Everything is refitted on the years before each one. The curves use the first few years too."""
     x, rows, targets = stock.inputs, [], stock.usable[stock.training_years :]
     targets = targets if len(targets) >= LEAST_FORECASTS else targets[:0]
@@ -66,7 +66,7 @@ def sequential(stock: Stock) -> pd.DataFrame:
     return _frame(stock, names.SEQUENTIAL, targets, rows)
 
 
-def _rivals(stock: Stock, training: np.ndarray, year: int) -> list[float]:
+def _rivals(stock: RecruitSeries, training: np.ndarray, year: int) -> list[float]:
     ssb, y = stock.ssb[training], stock.y[training]
     curves = [float(FITS[name](ssb, y)(stock.ssb[[year]])[0]) for name in names.CURVES]
     # Without lags, or after a gap, last year's value is taken as the mean.
@@ -75,7 +75,9 @@ def _rivals(stock: Stock, training: np.ndarray, year: int) -> list[float]:
     return [*curves, float(regression(x[training], y)(x[[year]])[0])]
 
 
-def _frame(stock: Stock, validation: str, at: np.ndarray, rows: list[tuple[float, ...]]) -> pd.DataFrame:
+def _frame(
+    stock: RecruitSeries, validation: str, at: np.ndarray, rows: list[tuple[float, ...]]
+) -> pd.DataFrame:
     keys = {"stock": stock.name, "validation": validation, "year": stock.years[at]}
     predictions = dict(zip(names.MODELS, np.reshape(rows, (-1, len(names.MODELS))).T, strict=True))
     return pd.DataFrame(keys | {"ssb": stock.ssb[at], "observed": stock.y[at]} | predictions)

@@ -12,18 +12,18 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.shrimp.reading.series import RecruitData
 from core.shrimp.reading.vocabulary import EVERY
-from core.shrimp.recruitment import headline, names, scores
+from core.shrimp.recruitment import names, scores
 from core.shrimp.recruitment.checks import NEED, checks_of
-from core.shrimp.recruitment.comparison import FITS, LEAST_YEARS, MOST_YEARS, Stock, predict
+from core.shrimp.recruitment.comparison import FITS, LEAST_YEARS, MOST_YEARS, RecruitSeries, predict
 from core.shrimp.recruitment.settings import RecruitmentSettings
 from core.shrimp.species import species_title
 
 CURVE_POINTS = 25
 
 
-def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[Stock]:
+def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[RecruitSeries]:
     stocks = [
-        replace(Stock.of(str(name), rows, settings.lags, settings.training_years), species=data.named)
+        replace(RecruitSeries.of(str(name), rows, settings.lags, settings.training_years), species=data.named)
         for name, rows in data.rows.groupby("stock", sort=False)
     ]
     longest = max(stocks, key=lambda stock: len(stock.usable))
@@ -34,7 +34,7 @@ def stocks_of(data: RecruitData, settings: RecruitmentSettings) -> list[Stock]:
     return stocks
 
 
-def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progress) -> Result:
+def run(stocks: Sequence[RecruitSeries], settings: RecruitmentSettings, progress: Progress) -> Result:
     ready = [stock for stock in stocks if len(stock.usable) >= LEAST_YEARS]
     frames = map_tasks(
         predict,
@@ -51,7 +51,7 @@ def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progre
     subject = species_title(lone or ready[0].species)
     return Result(
         analysis="shrimp recruitment",
-        headline=headline.headline(summary, subject),
+        headline="",
         stock=subject,
         checks=tuple(checks_of(stocks, by_stock, summary, settings)),
         tables={
@@ -64,7 +64,7 @@ def run(stocks: Sequence[Stock], settings: RecruitmentSettings, progress: Progre
     )
 
 
-def _curves(stock: Stock) -> pd.DataFrame:
+def _curves(stock: RecruitSeries) -> pd.DataFrame:
     """Recruits along each curve, fitted to every year."""
     known = np.isfinite(stock.y)
     ssb = stock.ssb[known].max() * np.linspace(0, 1, CURVE_POINTS) ** 1.5

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from core.base.words import interval, percent
 from core.inference.intervals import proportion, student_factor
 from core.shrimp.model.gp.validation import rmse_ratio
 from core.shrimp.recruitment import names
@@ -51,3 +52,24 @@ def _mean_ratio(own: pd.DataFrame) -> tuple[float, ...]:
     mean = own["ratio"].mean()
     factor = np.exp(student_factor(len(own) - 1) * own["ratio"].sem() / mean)
     return mean, mean / factor, mean * factor
+
+
+def against(summary: pd.DataFrame, rival: str) -> pd.DataFrame:
+    """A row for each validation that could be run, the stricter first."""
+    return summary[summary["rival"] == rival]
+
+
+def standing(row: pd.Series) -> str:
+    """GP-EDM against the row's rival."""
+    if row["lower"] <= 1 <= row["upper"]:
+        return "level"
+    return "better" if row["ratio"] < 1 else "worse"
+
+
+def accuracy(row: pd.Series) -> str:
+    return names.ACCURACY[standing(row)]
+
+
+def error(row: pd.Series) -> str:
+    bounds = interval(row["lower"], row["upper"], percent)
+    return f"{percent(row['ratio'])} of the curve's error (90% interval {bounds})"

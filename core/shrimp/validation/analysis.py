@@ -7,13 +7,9 @@ from core.base.analysis import Analysis
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.shrimp.validation.example import example
-from core.shrimp.validation.headline import key_numbers
 from core.shrimp.validation.settings import ValidationSettings
-from core.shrimp.validation.tables import (
-    TABLES,
-)
-from core.shrimp.validation.views.sections import SECTIONS
+from core.shrimp.validation.tables import TABLES
+from core.shrimp.validation.views import SECTIONS, answer, key_numbers
 
 
 def read(sources: Sequence[Source], settings: ValidationSettings) -> Reading[None]:
@@ -24,6 +20,10 @@ def run(data: None, settings: ValidationSettings, progress: Progress) -> Result:
     from core.shrimp.validation.run import run_validation
 
     return run_validation(settings, progress)
+
+
+def example() -> tuple[list[Source], ValidationSettings]:
+    return [], ValidationSettings(stock="Simulated shrimp stocks", runs=15)
 
 
 ANALYSIS = Analysis(
@@ -37,6 +37,7 @@ ANALYSIS = Analysis(
     run=run,
     sections=SECTIONS,
     tables=TABLES,
+    answer=answer,
     key_numbers=key_numbers,
     method="Stocks are simulated from a Pella-Tomlinson model (one species) and a Ricker prey with an unseen "
     "predator (two species), with parameters drawn for each run. Fishing rises past FMSY and then settles "

@@ -8,12 +8,8 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress
 from core.base.result import Result
 from core.shrimp.validation import checks, scores
-from core.shrimp.validation.headline import headline
 from core.shrimp.validation.settings import ValidationSettings
-from core.shrimp.validation.tables import (
-    RUNS,
-    ValidationFacts,
-)
+from core.shrimp.validation.tables import RUNS, ValidationFacts
 from core.shrimp.validation.trial import FAMILIES, run_trial
 
 
@@ -38,7 +34,7 @@ def summarised(runs: pd.DataFrame, settings: ValidationSettings) -> Result:
     }
     return Result(
         analysis="shrimp validate",
-        headline=headline(tables["accuracy"], settings),
+        headline="",
         checks=(
             checks.runs_check(settings.runs),
             checks.coverage_check(tables["coverage"]),

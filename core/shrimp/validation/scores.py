@@ -3,13 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from core.inference.intervals import (
-    Z90,
-)
-from core.shrimp.validation.tables import (
-    CALIBRATION,
-    QUANTITIES,
-)
+from core.inference.intervals import Z90
+from core.shrimp.validation.tables import CALIBRATION, QUANTITIES
 
 CASE = ["family", "index_noise"]
 TRUTHS = {"overfished": "true_b_ratio", "overfishing": "true_f_ratio"}

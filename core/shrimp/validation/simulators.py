@@ -11,7 +11,7 @@ PROCESS_NOISE = 0.1
 SETTLING_STEPS, AVERAGED_STEPS = 300, 60
 
 
-class Population(Protocol):
+class Simulator(Protocol):
     """Dynamics under a fishing rate. Row 0 of a state is the fished species."""
 
     @property
@@ -78,7 +78,7 @@ class PreyAndPredator:
 
 
 @dataclass(frozen=True)
-class Truth:
+class TrueReferencePoints:
     """`rate` is the population's own fishing rate at MSY."""
 
     msy: float
@@ -87,15 +87,15 @@ class Truth:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    truth: Truth
+class SimulatedStock:
+    truth: TrueReferencePoints
     biomass: np.ndarray
     catch: np.ndarray
     index: np.ndarray
     rate: np.ndarray
 
 
-def true_reference_points(population: Population) -> Truth:
+def true_reference_points(population: Simulator) -> TrueReferencePoints:
     """Run the noiseless model at each constant rate, and take the largest long-run mean catch."""
     rates = np.linspace(0, population.heaviest_rate, 1001)
     state = np.repeat(population.start[:, None], len(rates), axis=1)
@@ -108,7 +108,7 @@ def true_reference_points(population: Population) -> Truth:
             biomass += surveyed / AVERAGED_STEPS
             catches += catch / AVERAGED_STEPS
     best = int(np.argmax(catches))
-    return Truth(float(catches[best]), float(biomass[best]), float(rates[best]))
+    return TrueReferencePoints(float(catches[best]), float(biomass[best]), float(rates[best]))
 
 
 def fishing_history(years: int, rng: np.random.Generator) -> np.ndarray:
@@ -120,14 +120,14 @@ def fishing_history(years: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def simulate(
-    population: Population,
+    population: Simulator,
     relative_rate: np.ndarray,
     rng: np.random.Generator,
     *,
     index_noise: float = 0.05,
     fishing_noise: float = 0.0,
     catchability: float = 1.0,
-) -> History:
+) -> SimulatedStock:
     """Fish at `relative_rate` times FMSY. Noises are standard deviations on the log scale."""
     truth = true_reference_points(population)
     years = len(relative_rate)
@@ -138,7 +138,7 @@ def simulate(
         biomass[year] = state[0]
         state, catch[year] = population.step(state, rate[year], rng.normal(0, PROCESS_NOISE, len(state)))
     index = catchability * biomass * np.exp(index_noise * rng.standard_normal(years))
-    return History(truth, biomass, catch, index, rate)
+    return SimulatedStock(truth, biomass, catch, index, rate)
 
 
 def draw_one_species(rng: np.random.Generator) -> PellaTomlinson:

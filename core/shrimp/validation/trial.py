@@ -13,8 +13,8 @@ from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import ALL
 from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.simulators import (
-    History,
-    Population,
+    SimulatedStock,
+    Simulator,
     Timing,
     draw_one_species,
     draw_two_species,
@@ -42,9 +42,9 @@ class Trial:
         return "growth-first" if self.family == FAMILIES[0] else get_args(Timing)[self.run % 3]
 
 
-def history_of(trial: Trial) -> History:
+def history_of(trial: Trial) -> SimulatedStock:
     rng = np.random.default_rng([trial.seed, FAMILIES.index(trial.family), trial.run])
-    population: Population
+    population: Simulator
     population = draw_one_species(rng) if trial.family == FAMILIES[0] else draw_two_species(rng, trial.timing)
     fishing_noise = rng.uniform(0, trial.fishing_noise)
     return simulate(

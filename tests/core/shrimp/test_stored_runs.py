@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from core.registry import analysis_named
 from core.runs import storage
 from core.shrimp.status.tables import StatusFacts
 from core.shrimp.validation.analysis import ANALYSIS as VALIDATE
@@ -16,11 +17,12 @@ def assert_same_shape(stored, fresh):
         assert set(table.columns) <= set(fresh.tables[name].columns), name
 
 
-@pytest.mark.parametrize("name", ["forecast", "recruitment"])
+@pytest.mark.parametrize("name", [pytest.param("forecast", marks=pytest.mark.slow), "recruitment"])
 def test_an_optimised_run_gives_the_same_numbers(rerun, name):
     stored, fresh = rerun(f"format-1/shrimp-{name}")
     assert_same_shape(stored, fresh)
-    assert fresh.headline == stored.headline
+    answer = analysis_named(stored.analysis).answer
+    assert answer(fresh).verdict == answer(stored).verdict and answer(fresh).headline == fresh.headline
     assert [check.name for check in fresh.checks] == [check.name for check in stored.checks]
     # Another processor's optimiser may stop a little elsewhere, or at a neighbouring mode in an odd year.
     for table in set(stored.tables) - {"set_aside", "account", "columns", "choices"}:
@@ -29,6 +31,7 @@ def test_an_optimised_run_gives_the_same_numbers(rerun, name):
         assert (close | before.isna() & after.isna()).mean().min() > 0.95, table
 
 
+@pytest.mark.slow
 def test_a_status_run_gives_the_same_answer_within_monte_carlo_error(rerun):
     stored, fresh = rerun("format-1/shrimp-status")
     assert_same_shape(stored, fresh)
@@ -42,6 +45,7 @@ def test_a_status_run_gives_the_same_answer_within_monte_carlo_error(rerun):
     assert after["council_action"].tolist() == before["council_action"].tolist()
 
 
+@pytest.mark.slow
 def test_a_validation_draws_the_same_stocks_and_judges_them_alike():
     folder = Path(__file__).parents[2] / "stored_runs/format-1/shrimp-validate"
     run = storage.read_run(folder)

@@ -5,12 +5,12 @@ import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import percent
+from core.base.words import capital, count, percent
 from core.charts.spec import Figure
-from core.shrimp.forecast import headline, names
+from core.shrimp.forecast import findings, names
 from core.shrimp.forecast.tables import FORECASTS, HORIZON_SKILL, SKILL, SUMMARY, ForecastFacts
 from core.shrimp.forecast.views import common
-from core.shrimp.forecast.views.common import decimals, sentence
+from core.shrimp.forecast.views.common import decimals
 
 
 def build(result: Result) -> list[Item]:
@@ -21,7 +21,7 @@ def build(result: Result) -> list[Item]:
             result, summary["species"], SKILL, HORIZON_SKILL, FORECASTS
         )
         group = names.species_title(summary["species"]) if common.several(result) else ""
-        items.append(Note(title="How past forecasts fared", text=headline.comparison(summary), group=group))
+        items.append(Note(title="How past forecasts fared", text=findings.comparison(summary), group=group))
         if summary["forecasts"]:
             items += [
                 _overall(skill, group, facts),
@@ -33,7 +33,9 @@ def build(result: Result) -> list[Item]:
 
 
 def skill_frame(rows: pd.DataFrame) -> pd.DataFrame:
-    models = [sentence(row.model) + " (this forecast)" * row.chosen for row in rows.itertuples()]
+    models = [
+        capital(f"{row.model} (this forecast)" if row.chosen else row.model) for row in rows.itertuples()
+    ]
     columns = {
         "Model": models,
         "RMSE": [decimals(value, 3) for value in rows["rmse"]],
@@ -62,7 +64,7 @@ def _by_zone(skill: pd.DataFrame, group: str, facts: ForecastFacts) -> Table:
         rows["zone"].unique(), rows["model"].unique()
     ]
     wins = int((errors.iloc[:, 0] < errors[names.FIVE_YEAR]).sum())
-    frame = errors.map(decimals).set_axis(["This forecast", *map(sentence, errors.columns[1:])], axis=1)
+    frame = errors.map(decimals).set_axis(["This forecast", *map(capital, errors.columns[1:])], axis=1)
     return Table(
         title=f"The forecast had less error than a five-year mean in {wins} of {len(errors)} {facts.parts}",
         frame=frame.reset_index(names=facts.part.title()),
@@ -79,7 +81,7 @@ def _by_horizon(horizons: pd.DataFrame, group: str) -> Table:
         .pivot(index="model", columns="years_ahead", values="cell")
         .loc[rows["model"].unique()]
     )
-    frame = frame.rename(index=sentence, columns=lambda ahead: f"{ahead} year{'s' * (ahead > 1)} ahead")
+    frame = frame.rename(index=capital, columns=lambda ahead: f"{count(ahead, 'year')} ahead")
     return Table(
         title="Accuracy up to three years ahead",
         frame=frame.rename_axis(columns=None).reset_index(names="Model"),
@@ -108,9 +110,9 @@ def _scatter(past: pd.DataFrame, group: str, facts: ForecastFacts) -> Figure:
     if within > 1e-9:
         share = 1 - squares / within
         amount = percent(share) if share >= 0.005 else "none"
-        title = f"Forecasts caught {amount} of the year-to-year variation" + f" within each {facts.part}" * (
-            len(panels) > 1
-        )
+        title = f"Forecasts caught {amount} of the year-to-year variation"
+        if len(panels) > 1:
+            title += f" within each {facts.part}"
     return Figure(
         title=title,
         how_to_read="The closer to the dashed line, the better. Overall, a forecast gets credit for knowing "

@@ -5,41 +5,82 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.base.answer import MOST_FIGURES, Answer, State, Verdict
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
-from core.base.words import chance, interval, listing, number, percent
+from core.base.words import capital, chance, interval, listing, number, percent, shortened
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel
-from core.shrimp.forecast import headline, names
+from core.shrimp.forecast import findings, names
 from core.shrimp.forecast.tables import ASSUMPTIONS, SKILL, SUMMARY, ForecastFacts
 from core.shrimp.forecast.views import common, zones
 from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
 
 MOST_ROWS = 12
+VERDICTS = {
+    "above": Verdict("above_average", "Above average", State.GOOD),
+    "below": Verdict("below_average", "Below average", State.POOR),
+    "unclear": Verdict("no_clear_change", "Could go either way", State.NEUTRAL),
+}
+
+
+def answer(result: Result) -> Answer:
+    rows, summary, facts = next_year(result), SUMMARY.of(result), ForecastFacts.of(result)
+    if len(summary) == 1:
+        subject, unit = names.species_title(summary["species"].iloc[0], facts.named), facts.parts
+    else:
+        subject, unit = f"{len(summary)} species", f"{facts.part} forecasts"
+    when = f"in {rows['year'].iloc[0]}" if rows["year"].nunique() == 1 else "next year"
+    (most, side), (rest, _) = findings.tally(rows)
+    caution = ""
+    if (summary["verdict"] == "worse").any():
+        caution = findings.record(summary[summary["verdict"] == "worse"]) + "."
+    elif (summary["verdict"] == "untested").any():
+        caution = findings.UNTESTED
+    return Answer(
+        verdict=VERDICTS[side if most > rest else "unclear"],
+        sentence=f"{shortened(subject, 40)} {when}: {findings.prospects(rows, unit)}.",
+        caution=caution,
+        figures=_figures(result),
+        chart=_chart(result),
+        advice=findings.in_brief(rows, unit),
+    )
+
+
+def _figures(result: Result) -> tuple[KeyNumber, ...]:
+    """The outlook of each species, then its record."""
+    numbers = key_numbers(result)
+    return tuple(sorted(numbers, key=lambda figure: figure.value.endswith(("times", "%")))[:MOST_FIGURES])
+
+
+def _chart(result: Result, most_panels: int = 2) -> Figure:
+    rows, facts = next_year(result), ForecastFacts.of(result)
+    if rows["zone"].nunique() > 1:
+        return replace(outlook_figure(rows, facts, most_panels), role="state")
+    lone = len(rows) == 1 and rows["zone"].iloc[0] == names.EVERY
+    title = names.species_title(rows["species"].iloc[0], facts.named)
+    figure = zones.course(
+        result.tables, title if lone else names.zone_title(rows["zone"].iloc[0], facts.part)
+    )
+    panels = figure.panels[:most_panels]
+    return replace(figure, group="", role="state", panels=panels)
 
 
 def build(result: Result) -> list[Item]:
     rows, summary = next_year(result), SUMMARY.of(result)
     facts = ForecastFacts.of(result)
-    items: list[Item]
+    items: list[Item] = [_chart(result, zones.MOST_PANELS)]
     if rows["zone"].nunique() > 1:
-        items = [replace(outlook_figure(rows, facts), role="state"), _intervals(rows, facts)]
-    else:
-        lone = len(summary) == 1 and rows["zone"].iloc[0] == names.EVERY
-        title = names.species_title(rows["species"].iloc[0], facts.named)
-        figure = zones.course(
-            result.tables, title if lone else names.zone_title(rows["zone"].iloc[0], facts.part)
-        )
-        items = [replace(figure, group="", role="state")]
+        items.append(_intervals(rows, facts))
     if rows["zone"].nunique() <= MOST_ROWS and len(summary) <= 2:
         items.append(_table(rows, facts.part))
     if (summary["verdict"] != "untested").any():
         items.append(_skill(result))
     else:
-        items.append(Note(title="These forecasts are untested", text=headline.UNTESTED))
+        items.append(Note(title="These forecasts are untested", text=findings.UNTESTED))
     assumptions = ASSUMPTIONS.of(result)
     if len(assumptions):
         texts = {
-            title: headline.assumed(own, facts.temperature_change, facts.part)
+            title: findings.assumed(own, facts.temperature_change, facts.part)
             for title, own in by_species(assumptions)
         }
         distinct = set(texts.values())
@@ -63,13 +104,13 @@ def key_numbers(result: Result) -> list[KeyNumber]:
             detail = f"90% interval {interval(lower, upper)}"
             numbers.append(KeyNumber(f"{title} index, {row.year}", number(estimate), detail))
         else:
-            (most, side), (rest, other) = headline.tally(own)
+            (most, side), (rest, other) = findings.tally(own)
             label = f"{title} {facts.parts} likely {side} average"
             detail = f"in {row.year}; {rest or 'none'} likely {other}"
             numbers.append(KeyNumber(label, f"{most} of {len(own)}", detail))
         if row.verdict != "untested":
             label = f"{title} error" if len(summary) > 1 else "Error"
-            label += f" against {headline.RIVALS[row.rival]}"
+            label += f" against {findings.RIVALS[row.rival]}"
             detail = f"90% interval {row.ratio_lower:.2f} to {row.ratio_upper:.2f}; under 1 is better"
             numbers.append(KeyNumber(label, f"{row.ratio:.2f} times", detail))
     if len(summary) == 1 and summary["verdict"].iloc[0] != "untested":
@@ -79,17 +120,15 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     return numbers
 
 
-def outlook_figure(rows: pd.DataFrame, facts: ForecastFacts) -> Figure:
-    groups = list(by_species(rows))[:MOST_PANELS]
-    shown = pd.concat([own for _, own in groups])
-    finding = headline.prospects(shown, facts.parts if len(groups) == 1 else f"{facts.part} forecasts")
+def outlook_figure(rows: pd.DataFrame, facts: ForecastFacts, most_panels: int = MOST_PANELS) -> Figure:
+    groups = list(by_species(rows))[: min(most_panels, MOST_PANELS)]
+    finding = findings.prospects(rows, facts.parts if len(groups) == 1 else f"{facts.part} forecasts")
+    scale = "A schematic map, not to scale. " if facts.parts == "zones" else ""
     return Figure(
         title=f"{_when(rows)}: {finding}",
-        how_to_read="A schematic map, not to scale. "
-        * (facts.parts == "zones")
-        + f"Each tile gives one {facts.part} and its forecast against its "
+        how_to_read=f"{scale}Each tile gives one {facts.part} and its forecast against its "
         f"long-term average. Likely means a chance of at least {percent(names.LIKELY)}.",
-        alt=" ".join(f"{title}: {headline.prospects(own, facts.parts)}." for title, own in groups),
+        alt=" ".join(f"{title}: {findings.prospects(own, facts.parts)}." for title, own in groups),
         panels=[
             common.outlook_map(own, title if len(groups) > 1 else "", facts.part) for title, own in groups
         ],
@@ -129,9 +168,8 @@ def _table(rows: pd.DataFrame, part: str) -> Table:
             "p_above"
         ].map(chance)
     frame = pd.DataFrame(columns).reindex(rows["zone"].unique()).fillna("–").reset_index(names=part.title())
-    above = int((rows["estimate"] > rows["average"]).sum())
     return Table(
-        title=f"{_when(rows)}: {above} of {len(rows)} forecasts lie above their {part}'s average",
+        title=f"{_when(rows)}: each {part}'s forecast, and its chance of being above average",
         frame=frame,
         note="In the units of the survey file.",
         role="options",
@@ -143,7 +181,7 @@ def _skill(result: Result) -> Figure:
     shown = skill[(skill["zone"] == names.EVERY) & (skill["chosen"] | skill["model"].isin(names.BASELINES))]
     groups, panels = list(by_species(shown.dropna(subset="rmse")))[:MOST_PANELS], []
     for title, own in groups:
-        labels = ["This forecast", *map(common.sentence, own["model"][1:])]
+        labels = ["This forecast", *map(capital, own["model"][1:])]
         x, errors = np.arange(len(own)), own["rmse"].to_numpy()
         layers: list[Layer] = [
             Bars(x=x[:1], y=errors[:1]),
@@ -153,9 +191,9 @@ def _skill(result: Result) -> Figure:
         y = Axis("Error (RMSE of log index)")
         panels.append(Panel(x=axis, y=y, layers=layers, title=title if len(summary) > 1 else ""))
     return Figure(
-        title=headline.record(summary),
+        title=findings.record(summary),
         how_to_read=f"Shorter is better. Each year from {summary['first_year'].min()} on was forecast from "
         "earlier years only, and compared with the survey.",
-        alt=" ".join(headline.comparison(row) for _, row in summary.iterrows()),
+        alt=" ".join(findings.comparison(row) for _, row in summary.iterrows()),
         panels=panels,
     )

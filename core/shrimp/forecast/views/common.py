@@ -60,10 +60,6 @@ def signed(share: float) -> str:
     return f"{share:+.0%}".replace("-", "−") if abs(share) > 0.005 else "0%"
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def zone_axis(zones: pd.Series, part: str) -> Axis:
     return Axis(part.title(), (-0.6, len(zones) - 0.4), list(enumerate(zones)))
 

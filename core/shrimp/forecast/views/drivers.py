@@ -4,12 +4,12 @@ import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
-from core.base.words import count, listing, percent
+from core.base.words import capital, count, listing, percent
 from core.charts.spec import Axis, Band, Colour, Figure, Line, Panel, ReferenceLine
 from core.shrimp.forecast import names
 from core.shrimp.forecast.tables import CHOICES, RELEVANCE, RESPONSES, SUMMARY, WEIGHTS, ForecastFacts
 from core.shrimp.forecast.views import common
-from core.shrimp.forecast.views.common import decimals, sentence, signed
+from core.shrimp.forecast.views.common import decimals, signed
 
 MOST_PANELS = 9
 
@@ -40,7 +40,7 @@ def _verdict(relevant: bool, weight: float) -> str:
 def _relevance(rows: pd.DataFrame, group: str) -> Table:
     matter = rows["predictor"][rows["relevant"]]
     verb = "improves" if len(matter) == 1 else "improve"
-    title = sentence(
+    title = capital(
         f"{listing(matter, 4)} clearly {verb}" if len(matter) else "no predictor clearly improves"
     )
     columns = {
@@ -77,7 +77,7 @@ def _curves(
             if fact["kind"] == "lag"
             else Axis(f"Above the {facts.part}'s average")
         )
-        title = f"{sentence(predictor)}: {_verdict(fact['relevant'], fact['weight']).lower()}"
+        title = f"{capital(predictor)}: {_verdict(fact['relevant'], fact['weight']).lower()}"
         panels.append(Panel(x=x, y=y, layers=layers, title=title))
     swings = {
         name: rows["estimate"].max() / rows["estimate"].min()
@@ -87,7 +87,7 @@ def _curves(
     title = "No predictor has a clear effect on the index"
     if swings:
         strongest = max(swings, key=swings.__getitem__)
-        title = f"{sentence(strongest)} moves the index most: {swings[strongest]:.1f}-fold over its range"
+        title = f"{capital(strongest)} moves the index most: {swings[strongest]:.1f}-fold over its range"
     return Figure(
         title=title,
         how_to_read="Each curve shows how the index changes as one predictor moves and the others stay at "

@@ -10,10 +10,10 @@ import pandas as pd
 
 from core.base.presentation import Reply, Slider, WhatIf
 from core.base.result import Result
-from core.base.words import listing, percent
+from core.base.words import capital, listing, percent
 from core.charts.spec import Axis, Figure, Panel
-from core.shrimp.forecast import headline, names
-from core.shrimp.forecast.tables import SCENARIOS, ForecastFacts
+from core.shrimp.forecast import findings, names
+from core.shrimp.forecast.tables import ASSUMPTIONS, SCENARIOS, ForecastFacts
 from core.shrimp.forecast.views import common
 from core.shrimp.forecast.views.answer import outlook_figure
 
@@ -27,7 +27,7 @@ def build(result: Result) -> list[WhatIf]:
         reach = float(rows.groupby("species")["change"].max().min())
         step = 10.0 ** math.floor(math.log10(reach / 8))
         edge = float(f"{math.floor(reach / step) * step:.6g}")
-        label = f"{common.sentence(str(predictor))} above the mean of the last {names.RECENT_YEARS} years"
+        label = f"{capital(str(predictor))} above the mean of the last {names.RECENT_YEARS} years"
         slider = Slider(key="change", label=label, default=0.0, low=-edge, high=edge, step=step)
         answer = partial(_answer, result, rows, str(predictor), reach)
         what_ifs.append(
@@ -43,14 +43,19 @@ def _answer(
     usual, facts = common.next_year(result), ForecastFacts.of(result)
     rows = _at(grid, change).merge(usual[["species", "zone", "year"]], on=["species", "zone"])
     rows["usual"] = _at(grid, 0.0)["estimate"]
+    sentences = [f"If {predictor} were known to be {change:+.3g} from its recent mean:"]
+    sources = ASSUMPTIONS.of(result).query("predictor == @predictor")["source"]
+    if change == 0 and (sources == names.UNKNOWN).all():
+        # A scenario takes the value as known, so it is surer than the outlook, and may call more zones.
+        rows = usual[usual["species"].isin(rows["species"])].assign(usual=lambda own: own["estimate"])
+        sentences = [f"With {predictor} unknown, as in the outlook:"]
     groups = list(common.by_species(rows))
-    sentences = [f"With {predictor} at {change:+.3g} from its recent mean:"]
     for title, own in groups:
         shift = float(np.expm1(np.log(own["estimate"] / own["usual"]).mean()))
-        effect = f"{percent(abs(shift))} {'higher' if shift > 0 else 'lower'} than at the mean; " * (
-            abs(shift) >= 0.005
-        )
-        sentences.append(f"{title}, {effect}{headline.prospects(own, facts.parts)}.")
+        effect = ""
+        if abs(shift) >= 0.005:
+            effect = f"{percent(abs(shift))} {'higher' if shift > 0 else 'lower'} than at the mean; "
+        sentences.append(f"{title}, {effect}{findings.prospects(own, facts.parts)}.")
     if unmoved := [species for species in usual["species"].unique() if species not in set(rows["species"])]:
         sentences.append(f"It has no clear effect on {listing(unmoved)}.")
     if abs(change) > WELL_OBSERVED * reach:

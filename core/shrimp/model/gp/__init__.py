@@ -8,13 +8,13 @@ leave_one_out(model).var_y
 
 from core.shrimp.model.gp.kernel import Hyper, kernel
 from core.shrimp.model.gp.lags import lagged
-from core.shrimp.model.gp.model import MAX_ROWS, Fit, Prediction, fit
+from core.shrimp.model.gp.model import MAX_ROWS, GaussianProcess, Prediction, fit
 from core.shrimp.model.gp.scaling import Scaling
 from core.shrimp.model.gp.validation import in_sample, leave_one_out, leave_time_out, r2, rmse, sequential
 
 __all__ = [
     "MAX_ROWS",
-    "Fit",
+    "GaussianProcess",
     "Hyper",
     "Prediction",
     "Scaling",

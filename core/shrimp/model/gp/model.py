@@ -29,7 +29,7 @@ class Prediction:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class GaussianProcess:
     """A Gaussian process given its training rows.
 
     `used` marks the complete rows among those given; `x`, `y` and `population` are those rows, scaled.
@@ -53,11 +53,6 @@ class Fit:
     @property
     def log_posterior(self) -> float:
         return self.log_likelihood + log_prior(self.hyper)
-
-    @property
-    def log_jacobian(self) -> float:
-        """Add this to compare log posteriors of the same response under different scalings."""
-        return float(-np.log(self.scaling.y_sd[self.population]).sum())
 
     @cached_property
     def inverse_factor(self) -> np.ndarray:
@@ -109,7 +104,7 @@ def fit(
     rho: float | None = None,
     search: Search = "thorough",
     block_rows: int | None = None,
-) -> Fit:
+) -> GaussianProcess:
     """Fit y = f(x) + noise. `population` holds integer codes from 0. Incomplete rows only help the scaling.
 
     `fixed` sets every hyperparameter and `rho` that one alone. `start` climbs from an earlier fit, which is
@@ -131,7 +126,7 @@ def fit(
     np.fill_diagonal(covariance, hyper.sigma2 + hyper.ve)
     factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
     alpha = cho_solve((factor, True), y, check_finite=False)
-    return Fit(hyper, constants, used, x, y, codes, factor, alpha)
+    return GaussianProcess(hyper, constants, used, x, y, codes, factor, alpha)
 
 
 def _mode(likelihood: Likelihood, rho: float | None, start: Hyper | None, search: Search) -> Hyper:

@@ -8,22 +8,22 @@ from scipy.linalg import cholesky, solve_triangular
 
 from core.inference.intervals import student_factor
 from core.shrimp.model.gp.kernel import kernel
-from core.shrimp.model.gp.model import Fit, Prediction
+from core.shrimp.model.gp.model import GaussianProcess, Prediction
 
 
-def in_sample(model: Fit) -> Prediction:
+def in_sample(model: GaussianProcess) -> Prediction:
     """mean = y - ve alpha and var_f = ve - ve^2 diag(S^-1)."""
     ve = model.hyper.ve
     return _by_row(model, model.y - ve * model.alpha, ve - ve**2 * np.diag(model.precision))
 
 
-def leave_one_out(model: Fit) -> Prediction:
+def leave_one_out(model: GaussianProcess) -> Prediction:
     """With q = diag(S^-1): mean = y - alpha / q and var_y = 1 / q."""
     q = np.diag(model.precision)
     return _by_row(model, model.y - model.alpha / q, 1 / q - model.hyper.ve)
 
 
-def leave_time_out(model: Fit, time: np.ndarray) -> Prediction:
+def leave_time_out(model: GaussianProcess, time: np.ndarray) -> Prediction:
     """Each time's rows, in all populations, from the other times."""
     time = np.asarray(time)[model.used]
     mean, variance = np.empty(len(time)), np.empty(len(time))
@@ -35,7 +35,7 @@ def leave_time_out(model: Fit, time: np.ndarray) -> Prediction:
     return _by_row(model, mean, variance - model.hyper.ve)
 
 
-def sequential(model: Fit, time: np.ndarray) -> Prediction:
+def sequential(model: GaussianProcess, time: np.ndarray) -> Prediction:
     """GPEDM's "sequential": each time from earlier rows, though hyperparameters and scaling saw them all.
 
     With the rows in order of time, one Cholesky factor holds every such prediction.
@@ -75,7 +75,7 @@ def rmse_ratio(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float, floa
     return ratio, ratio / factor, ratio * factor
 
 
-def _by_row(model: Fit, mean: np.ndarray, var_f: np.ndarray) -> Prediction:
+def _by_row(model: GaussianProcess, mean: np.ndarray, var_f: np.ndarray) -> Prediction:
     known = model.unscaled(mean, var_f, model.population)
     columns = np.full((3, len(model.used)), np.nan)
     columns[:, model.used] = known.mean, known.var_f, known.var_y

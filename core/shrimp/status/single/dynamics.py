@@ -85,7 +85,7 @@ class Form:
 class Dynamics:
     design: Design
     form: Form
-    model: gp.Fit
+    model: gp.GaussianProcess
 
     def following(
         self, index: np.ndarray, catch: np.ndarray, weights: np.ndarray, noise: np.ndarray | float = 0.0

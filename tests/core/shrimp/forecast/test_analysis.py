@@ -8,12 +8,13 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.charts.spec import Figure
 from core.reports.content import wording_of
+from core.runs.examples import example_run
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 
-WARMING = World(growth=2.2, warming=0.25)
+WARMING = ZonedRicker(growth=2.2, warming=0.25)
 BOUNDS = ["estimate", "lower", "upper"]
 
 
@@ -89,6 +90,7 @@ def test_tables_keep_the_contract(warm, warm_rows):
     assert len(show(warm)) > 10
 
 
+@pytest.mark.slow
 def test_changing_a_later_year_changes_no_earlier_forecast(warm, warm_rows):
     changed = warm_rows.copy()
     later = changed["year"] >= 2023
@@ -114,6 +116,7 @@ def test_a_past_forecast_is_the_one_that_would_have_been_issued(warm, warm_rows)
     assert np.array_equal(issued[BOUNDS], warm.tables["forecasts"].query("year == 2022")[BOUNDS])
 
 
+@pytest.mark.slow
 def test_temperature_by_setting_file_and_slider_agree(warm, warm_rows):
     by_setting = execute(warm_rows, first_year=2026, temperature_change=1.0)
     recent = warm_rows.query("year > 2015").groupby("zone")["temperature"].mean()
@@ -271,7 +274,7 @@ def test_the_baselines_are_plain_means_of_earlier_logs(warm, warm_rows):
 
 
 def test_the_blend_follows_a_collapse():
-    world = World(growth=0.7, zone_shock=0.1, survey_error=0.05, collapse=0.4)
+    world = ZonedRicker(growth=0.7, zone_shock=0.1, survey_error=0.05, collapse=0.4)
     result = execute(survey("A", 20, world=world), first_year=2022, max_lags=1)
     errors = result.tables["skill"].query("zone == 'all'").set_index("model")["rmse"]
     assert errors[names.BLEND] < errors[names.PERSISTENCE]
@@ -291,7 +294,7 @@ def test_the_blend_follows_a_collapse():
 def test_the_species_is_named(file, settings, title):
     source = Source(file, sources(survey("A", 6))[0].content)
     result = ANALYSIS.execute([source], ForecastSettings(workers=1, max_lags=1, **settings))
-    assert result.headline.startswith(f"{title} in 2026") and result.stock.startswith(title)
+    assert result.stock.startswith(title) and ANALYSIS.answer(result).figures[0].label.startswith(title)
     words = [ANALYSIS.title, *(number.label for number in ANALYSIS.key_numbers(result))]
     assert "shrimp" not in " ".join([*words, *(figure.title for figure in show(result))]).lower()
 
@@ -326,3 +329,12 @@ def test_cutting_back_equals_a_shorter_file_and_the_digest_lines_up():
     assert [item.role for item in ANALYSIS.sections[0].build(shorter)[:3]] == ["state", "", "options"]
     with pytest.raises(InputError, match="Up to 2018"):
         ANALYSIS.until(cut, 2018)
+
+
+def test_the_answer_and_the_what_if_at_rest_count_the_same_zones():
+    result = example_run("shrimp forecast").result
+    answer, what_if = ANALYSIS.answer(result), ANALYSIS.what_ifs(result)[0]
+    below = result.tables["outlook"].query("years_ahead == 1 and p_above <= 0.25").groupby("species").size()
+    assert answer.verdict.key == "below_average"
+    assert [figure.value for figure in answer.figures[:2]] == [f"{zones} of 9" for zones in below]
+    assert answer.chart.alt in [item.alt for item in what_if.answer({"change": 0.0}).items]

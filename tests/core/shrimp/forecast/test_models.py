@@ -5,21 +5,23 @@ from scipy.stats import multivariate_normal, norm
 
 from core.shrimp.forecast import weights
 from core.shrimp.forecast.baselines import running_mean
-from core.shrimp.forecast.history import History
+from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Drifting, Inputs, design
 from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
 from core.shrimp.forecast.predictors import responses
 from core.shrimp.forecast.selection import Recipe, choose, complete_rows
 from core.shrimp.forecast.similarity import correlations
-from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 from core.shrimp.model import drift
 
 
 def history_of(index, environment=None, covariates=()):
     zones, years = index.shape
     environment = np.empty((zones, years, 0)) if environment is None else environment
-    return History(tuple(map(str, range(zones))), 1990 + np.arange(years), index, covariates, environment)
+    return SurveyRecord(
+        tuple(map(str, range(zones))), 1990 + np.arange(years), index, covariates, environment
+    )
 
 
 def simulated(world, seed=0, zones="ABCD", years=28, covariates=()):
@@ -46,7 +48,7 @@ def test_drift_likelihood_and_gradient(inputs):
 
 
 def test_evidence_is_the_density_of_the_scored_rows_given_the_rest():
-    history = simulated(World(), years=12)
+    history = simulated(ZonedRicker(), years=12)
     member, scored = Drifting(history, Inputs((1,))), complete_rows(history, 3)
     covariance = member.factor @ member.factor.T * np.outer(member.sd, member.sd)
     y, rest = member.y * member.sd, ~scored[member.used]
@@ -64,7 +66,9 @@ def test_mixture_quantiles_invert_its_distribution():
     assert shares == pytest.approx([0.5, 0.05, 0.95], abs=1e-4)
 
 
-@pytest.mark.parametrize(("world", "lags"), [(World(growth=2.8), 1), (World(growth=1.8, delay=0.7), 2)])
+@pytest.mark.parametrize(
+    ("world", "lags"), [(ZonedRicker(growth=2.8), 1), (ZonedRicker(growth=1.8, delay=0.7), 2)]
+)
 def test_finds_the_number_of_lags_and_that_nothing_drifts(world, lags):
     inputs = choose(simulated(world), Recipe()).best.inputs
     assert (len(inputs.lags), inputs.steady) == (lags, True)
@@ -79,7 +83,9 @@ def test_follows_a_drifting_level_where_plain_gp_edm_falls_behind():
 
 
 def test_keeps_temperature_drops_the_rest_and_recovers_its_effect():
-    history = simulated(World(growth=2.2, warming=0.2), covariates=("temperature", "salinity", "oxygen"))
+    history = simulated(
+        ZonedRicker(growth=2.2, warming=0.2), covariates=("temperature", "salinity", "oxygen")
+    )
     ensemble = choose(history, Recipe(max_lags=2))
     assert {member.inputs.covariates for member in ensemble.members} == {(0,)}
     curves = responses(ensemble).set_index("predictor")

@@ -4,7 +4,7 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.shrimp.forecast.simulate import World, simulate_zones
+from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 from core.shrimp.reading import read_recruits, read_series
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.recruitment.example import simulated_file
@@ -252,7 +252,7 @@ def test_the_myers_stocks_load(shared):
 
 
 def test_simulated_series_match_pandas_in_any_row_order():
-    table = simulate_zones(World(), 0, years=12)[["year", "zone", "cpue"]].round(4)
+    table = simulate_zones(ZonedRicker(), 0, years=12)[["year", "zone", "cpue"]].round(4)
     source = Source("survey.csv", table.sample(frac=1, random_state=0).to_csv(index=False).encode())
     rows = read_series([source], ShrimpOptions(), need_catch=False).data.rows
     assert rows[["year", "zone", "index"]].to_numpy().tolist() == table.to_numpy().tolist()

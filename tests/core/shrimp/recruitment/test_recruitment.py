@@ -10,7 +10,7 @@ from core.population import stock_recruit as curves
 from core.shrimp.model import gp
 from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS
-from core.shrimp.recruitment.comparison import Stock, leave_one_out, sequential
+from core.shrimp.recruitment.comparison import RecruitSeries, leave_one_out, sequential
 from core.shrimp.recruitment.example import simulate_stock
 from core.shrimp.recruitment.settings import RecruitmentSettings
 
@@ -41,7 +41,7 @@ def test_curves_recover_their_own_equation(fit, truth):
 
 
 def test_changing_a_later_year_changes_no_earlier_forecast():
-    stock = Stock.of("A", simulate_stock(0, 24), 3, 10)
+    stock = RecruitSeries.of("A", simulate_stock(0, 24), 3, 10)
     changed = replace(
         stock, y=stock.y + 3 * (stock.years >= 2020), ssb=stock.ssb * np.where(stock.years > 2020, 50, 1)
     )
@@ -55,7 +55,7 @@ def test_gp_edm_wins_only_where_there_is_hidden_structure(predation, wins):
     result = execute(simulate_stock(1, 45, predation, noise=0.05))
     row = result.tables["summary"].iloc[0]
     assert (row["validation"], row["rival"]) == (names.SEQUENTIAL, names.RICKER)
-    assert (row["upper"] < 1) == wins == ("earlier years, GP-EDM was more accurate" in result.headline)
+    assert (row["upper"] < 1) == wins == (ANALYSIS.answer(result).verdict.key == "better")
     assert all(show(result))
 
 
@@ -85,12 +85,13 @@ def test_short_zero_and_constant_stocks():
         execute(simulate_stock(0, 12))
 
 
+@pytest.mark.slow
 def test_matches_the_reference_on_every_fourth_stock(shared):
     stocks = pd.read_csv(shared / "shrimp/data/myers_stock_recruit.csv").groupby("stock")
     reference = pd.read_csv(shared / "shrimp/reference/10_myers_recruitment/table.csv")[::4]
     ratios = []
     for row in reference.itertuples():
-        stock = Stock.of(row.stock, stocks.get_group(row.stock), 3, 10)
+        stock = RecruitSeries.of(row.stock, stocks.get_group(row.stock), 3, 10)
         assert gp.fit(stock.inputs, stock.y).log_posterior >= row.log_posterior - 1e-6
         held_out = leave_one_out(stock)
         ours = [
@@ -103,7 +104,7 @@ def test_matches_the_reference_on_every_fourth_stock(shared):
 
 
 def test_rickers_leave_one_out_errors_are_those_of_the_hat_matrix():
-    stock = Stock.of("A", simulate_stock(3, 30), 3, 10)
+    stock = RecruitSeries.of("A", simulate_stock(3, 30), 3, 10)
     held_out = leave_one_out(stock)
     x, y = np.column_stack([np.ones(len(held_out)), held_out["ssb"]]), held_out["observed"].to_numpy()
     hat = x @ np.linalg.pinv(x)

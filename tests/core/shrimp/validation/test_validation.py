@@ -76,8 +76,9 @@ def test_an_unreliable_run_counts_as_wrong(result):
 def test_false_confidence_is_reported(result):
     runs = pd.concat([result.tables["runs"]] * 20, ignore_index=True)
     wrong = runs.assign(p_overfished=(runs["true_b_ratio"] > 1).astype(float), msy_upper=0.0)
-    warned = {check.name for check in summarised(wrong, SETTINGS).checks_at("warning")}
-    assert {"calibration", "coverage"} <= warned
+    judged = summarised(wrong, SETTINGS)
+    assert {"calibration", "coverage"} <= {check.name for check in judged.checks_at("warning")}
+    assert ANALYSIS.answer(judged).verdict.key == "miscalibrated"
 
 
 def test_shares_have_wilsons_interval():

@@ -1,13 +1,16 @@
 """The tabs of a validation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from core.base.presentation import Item, Section, Table
+from core.base.answer import Answer, State, Verdict
+from core.base.presentation import Item, KeyNumber, Section, Table
 from core.base.result import Result
 from core.base.words import interval, percent, with_interval
 from core.charts.spec import Axis, Bars, Colour, Figure, Layer, Line, Panel, Points, ReferenceLine
-from core.shrimp.validation.headline import main_scores
+from core.shrimp.validation import checks
 from core.shrimp.validation.tables import ACCURACY, CALIBRATION, COVERAGE, QUANTITIES, RUNS, ValidationFacts
 
 MODELS: dict[str, tuple[str, Colour]] = {
@@ -17,6 +20,42 @@ MODELS: dict[str, tuple[str, Colour]] = {
 }
 QUESTIONS = {"overfished": "Overfished or not", "overfishing": "Overfishing or not"}
 MOST_POINTS = 400
+CALIBRATED = Verdict("calibrated", "Stated chances hold", State.NEUTRAL)
+OVERCONFIDENT = Verdict("miscalibrated", "Stated chances are off", State.POOR)
+
+
+def answer(result: Result) -> Answer:
+    one, two = main_scores(result)["estimate"].map(percent)
+    warned = {check.name: check.message for check in result.checks_at("warning")}
+    overconfident = warned.get(checks.COVERAGE.name) or warned.get(checks.CALIBRATION.name)
+    schaefer = main_scores(result, "schaefer")["estimate"].map(percent)
+    rival = KeyNumber("Right with a Schaefer model", " and ".join(schaefer), "one species, and two")
+    figure = _accuracy_figure(result)
+    return Answer(
+        verdict=OVERCONFIDENT if overconfident else CALIBRATED,
+        sentence=f"The method rightly told whether a simulated stock was overfished in {one} of one-species "
+        f"runs and {two} of two-species runs.",
+        caution=overconfident or warned.get(checks.RUNS.name, ""),
+        figures=(*key_numbers(result), rival),
+        chart=replace(figure, panels=figure.panels[:1]),
+        advice=f"Right in {one} and {two} of runs",
+    )
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    return [
+        KeyNumber(
+            f"Right biomass status, {row.family}",
+            percent(row.estimate),
+            f"90% interval {interval(row.lower, row.upper, percent)}; index noise {row.index_noise:g}",
+        )
+        for row in main_scores(result).itertuples()
+    ]
+
+
+def main_scores(result: Result, model: str = "gp") -> pd.DataFrame:
+    table = ACCURACY.of(result).query("model == @model and question == 'overfished'")
+    return table[table["index_noise"] == table["index_noise"].min()]
 
 
 def _accuracy_figure(result: Result) -> Figure:
@@ -131,7 +170,7 @@ def _scores_table(result: Result) -> Table:
     return Table(title="Every score", frame=frame, note=note)
 
 
-def _answer(result: Result) -> list[Item]:
+def _accuracy(result: Result) -> list[Item]:
     return [_accuracy_figure(result), _calibration_figure(result), _coverage_table(result)]
 
 
@@ -139,4 +178,4 @@ def _details(result: Result) -> list[Item]:
     return [_estimates_figure(result), _scores_table(result)]
 
 
-SECTIONS = (Section("Accuracy", _answer), Section("Details", _details))
+SECTIONS = (Section("Accuracy", _accuracy), Section("Details", _details))

@@ -4,7 +4,6 @@ import pandas as pd
 
 from core.base.words import count, interval, listing, number, percent, with_interval
 from core.shrimp.forecast import names
-from core.shrimp.forecast.tables import ForecastFacts
 
 RIVALS = {
     names.PERSISTENCE: "repeating last year",
@@ -14,20 +13,6 @@ RIVALS = {
 }
 VERDICTS = {"better": "more accurate than", "level": "about as accurate as", "worse": "less accurate than"}
 UNTESTED = "Too few years could be scored to say how accurate the forecasts are."
-
-
-def headline(summary: pd.DataFrame, outlook: pd.DataFrame, facts: ForecastFacts) -> str:
-    next_year = outlook[outlook["years_ahead"] == 1]
-    findings = [
-        f"{names.species_title(str(species), facts.named)} in {rows['year'].iloc[0]}: "
-        f"{prospects(rows, facts.parts)}."
-        for species, rows in next_year.groupby("species", sort=False)
-    ]
-    if len(summary) > 2:
-        findings = [
-            f"Next year, over {len(summary)} species: {prospects(next_year, facts.part + ' forecasts')}."
-        ]
-    return " ".join([*findings, record(summary) + "."])
 
 
 def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
@@ -42,6 +27,15 @@ def prospects(rows: pd.DataFrame, unit: str = "zones") -> str:
         return f"no {one_of(unit)} is clearly above or below average"
     verb = "is" if most == 1 else "are"
     return f"{most} of {len(rows)} {unit} {verb} likely {side} average, and {rest or 'none'} {other}"
+
+
+def in_brief(rows: pd.DataFrame, unit: str) -> str:
+    (most, side), _ = tally(rows)
+    if not most:
+        return "Not clearly above or below average"
+    if len(rows) == 1:
+        return f"Likely {side} average"
+    return f"Likely {side} average in {most} of {len(rows)} {unit}"
 
 
 def one_of(parts: str) -> str:
@@ -90,7 +84,9 @@ def assumed(assumptions: pd.DataFrame, temperature_change: float | None, part: s
     for (predictor, source), rows in assumptions.groupby(["predictor", "source"], sort=False):
         recent = f"each {part}'s mean of the last {names.RECENT_YEARS} years"
         partly = len(rows) < (assumptions["predictor"] == predictor).sum()
-        subject = f"Next year's {predictor}" + f" in {count(len(rows), part, parts_of(part))}" * int(partly)
+        subject = f"Next year's {predictor}"
+        if partly:
+            subject += f" in {count(len(rows), part, parts_of(part))}"
         if source == names.FROM_SETTING:
             sentences.append(f"{subject} was set to {temperature_change:+g} from {recent}.")
         elif source == names.FROM_FILE:
