@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.inference.matrices import power
+from core.inference.matrices import metric_between, power
 from core.inference.problem import Array
 
 STRAIGHT = np.zeros((4, 1))
@@ -101,7 +101,5 @@ class Warp:
 
 
 def _metric(points: Array, gradients: Array) -> Array:
-    """The geometric mean of the points' covariance and the inverse of the gradients': exact for a normal."""
     spread, steepness = (rows.T @ rows + LAST_COUNTS * np.eye(rows.shape[1]) for rows in (points, gradients))
-    half = power(spread, 0.5)
-    return half @ power(half @ steepness @ half, -0.5) @ half
+    return metric_between(spread, steepness)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, number, percent
-from core.casal.fit.mean_age import misfit
+from core.casal.fit.weights import misfit
 from core.casal.fit.years import spans
 from core.casal.model.fitting.fit import CONVERGED_WITHIN, Casal2Fit
 from core.casal.model.fitting.search import Found

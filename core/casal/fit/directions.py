@@ -64,7 +64,8 @@ def project_checks(model: Casal2Model, recent: bool) -> Iterator[Check]:
                 f"Future year classes are lognormal, with the mean and spread that {block.label} sets."
             )
         elif block not in _constant_catches(model):
-            unused.append(block.label + " (it names no parameter of the model)" * (block.parameter is None))
+            unknown = " (it names no parameter of the model)" if block.parameter is None else ""
+            unused.append(block.label + unknown)
     if unused:
         said.append(f"Not used in the projections: @project {listing(unused)}.")
     yield PROJECT.verdict("warning" if unused else "ok", " ".join(said))

@@ -142,7 +142,7 @@ class _Draws:
         noise = self.index.sample.effective_errors(fit.run.conditions)[-1].mean() if self.index else 0.2
         basis = "@project" if self.directions.log_sd is not None else "fitted" if self.measured else "assumed"
         update = {
-            "proxy": "the model's recruitment does not depend on its spawners" * flat,
+            "proxy": "the model's recruitment does not depend on its spawners" if flat else "",
             "survey_noise": float(np.sqrt(np.log1p(noise**2))),
             "assumptions": (
                 year_class_words(log_sd, self.persistence, basis),

@@ -173,9 +173,11 @@ def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, prog
         f"{CHAINS} chains gave {total:,} draws. The worst R-hat is {mixing.r_hat:.3f}, and the "
         "fewest effective "
         f"draws {mixing.effective_draws:,.0f}."
-        + f" Held at the best fit, as the files ask: {listing(held)}." * bool(held)
-        + " The length and steps of @mcmc are for another sampler, and were not used." * bool(model.chain)
     )
+    if held:
+        message += f" Held at the best fit, as the files ask: {listing(held)}."
+    if model.chain:
+        message += " The length and steps of @mcmc are for another sampler, and were not used."
     few = Limits(warn_below=FEWEST_EFFECTIVE_DRAWS).level(mixing.effective_draws)
     share = found.divergences / found.iterations
     checks = [

@@ -114,6 +114,8 @@ def _account(model: Casal2Model) -> Account:
         checks.append(LEFT_OUT.verdict("warning" if forgotten else "ok", message))
     if model.remarks:
         checks.append(
-            SET_UP.warn(" ".join(model.remarks[:20]) + " There are more." * (len(model.remarks) > 20))
+            SET_UP.warn(
+                " ".join(model.remarks[:20]) + (" There are more." if len(model.remarks) > 20 else "")
+            )
         )
     return Account(model.lines, checks=tuple(checks))

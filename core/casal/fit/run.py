@@ -49,10 +49,8 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
     )
     latest = tables["biomass"].query("series == @labels.main").iloc[-1]
     checks = [*model_checks(fit, tables, latest), *uncertainty.checks]
-    checks += [
-        *weight_checks(tables),
-        *project_checks(model, settings.recruitment == "recent"),
-    ] * labels.fitted
+    if labels.fitted:
+        checks += [*weight_checks(tables), *project_checks(model, settings.recruitment == "recent")]
     result = Result(
         analysis="casal fit",
         headline="",

@@ -11,10 +11,11 @@ from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.casal.study.answer import answer
 from core.casal.study.example import example, model_template, stock_template
 from core.casal.study.settings import MODEL_SETTINGS, TRUTH_SETTINGS, StudySettings
 from core.casal.study.tables import TABLES
-from core.casal.study.views import answer, evidence, replicate, theory
+from core.casal.study.views import evidence, recovery, replicate, theory
 
 if TYPE_CHECKING:
     from core.casal.formats.ices.stock import IcesStock
@@ -82,7 +83,7 @@ ANALYSIS = Analysis(
     unused=unused,
     tables=TABLES,
     sections=(
-        Section("Recovery", answer.build),
+        Section("Recovery", recovery.build),
         Section("Every pair", evidence.every_pair),
         Section("Other estimates", evidence.other_estimates),
         Section("One replicate", replicate.build),
@@ -90,7 +91,8 @@ ANALYSIS = Analysis(
         Section("Pulse or Baranov", theory.pulse_or_baranov),
         Section("Why searches fail", theory.why_searches_fail),
     ),
-    key_numbers=answer.key_numbers,
+    answer=answer,
+    key_numbers=recovery.key_numbers,
     what_ifs=lambda result: (*theory.what_ifs(result), *replicate.what_ifs(result)),
     downloads=replicate.downloads,
     example=example,

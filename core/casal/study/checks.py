@@ -1,14 +1,14 @@
 """The checks of a study."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import capital, count, listing, percent
+from core.casal.study.changes import flag, idle, ignored
 from core.casal.study.describe import FAILED, MOST_FAILED, NOT_OK, OWN, in_sentence, where
-from core.casal.study.idle import flag, idle, ignored
 from core.casal.study.scenarios import Scenario
 from core.casal.study.settings import StudySettings
 from core.inference.intervals import LEVEL
@@ -31,6 +31,7 @@ CAPPED = Criterion("Capped catches", "Raise --u-max, or lower the exploitation r
 ENOUGH = Criterion("Replicates", "Raise --replicates.", Limits(warn_below=30))
 DESIGN = Criterion("Design", "Change the settings named, or leave them out.")
 TRUTH = Criterion("Truth")
+CHANGES = Criterion("Changes")
 
 FITTED_TRUTH = TRUTH.note(
     "The truth is the stock as fitted, and the assessment's own assumptions made the data. Errors that it "
@@ -56,6 +57,13 @@ def study_checks(
     yield from enough_check(summary)
     if messages := list(_design(settings, scenarios, tables.get("sweep"))):
         yield DESIGN.warn(" ".join(messages))
+
+
+def changes_note(changes: Sequence[str], unmoved: Collection[str] = ()) -> Iterator[Check]:
+    """`unmoved` are the estimators that ignore an assumption which was changed."""
+    if changes:
+        ignoring = [f"{capital(in_sentence(name))} ignores a changed assumption." for name in sorted(unmoved)]
+        yield CHANGES.note(" ".join([f"Changed: {listing(changes, 5)}.", *ignoring]))
 
 
 def enough_check(summary: pd.DataFrame) -> Iterator[Check]:
@@ -113,7 +121,7 @@ def _design(
     for name, why in unread.items():
         yield f"The setting {flag(name)} has no effect here: {why}."
     for name, estimator, why in ignored(settings, scenarios):
-        # Beside other estimators, the matching one is there to ignore them. The headline says so.
+        # Beside other estimators, the matching one is there to ignore them. The note on changes says so.
         if name not in unread and estimator != "matching":
             yield f"{capital(in_sentence(estimator))} ignores {flag(name)}: {why}."
     thin = [

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+import pandas as pd
+
 from core.base.words import MISSING, capital, number
 
 STOCK = "stock"
@@ -10,6 +13,7 @@ MODEL, AS_WRITTEN, CHANGED = "model", "as_written", "changed"
 B0, STATUS = "b0", "status"
 
 MISS = 0.01  # an estimate further than this from the truth has missed it
+ROUGH = 0.05  # a larger Monte Carlo error could hide a bias that matters
 MOST_FAILED = 0.05  # a scenario with a larger share of failed fits gets no verdict
 
 OK, NOT_OK, UNCLEAR, FAILED, NO_AGES = "OK", "Not OK", "Too close to call", "Fits failed", "No ages"
@@ -107,3 +111,16 @@ def off_by(error: float) -> str:
 def within(error: float) -> str:
     """A bound that is rounded up, so that it stays true."""
     return f"within {size(max(math.ceil(abs(error) * 1000), 1) / 1000)}"
+
+
+def is_biased(rows: pd.DataFrame | pd.Series) -> pd.Series:
+    """A bias that Monte Carlo error could explain is no finding."""
+    return abs(rows["bias"]) > np.fmax(MISS, 2 * rows["bias_se"])
+
+
+def is_unsound(rows: pd.DataFrame) -> pd.Series:
+    return rows["failed"] > 0.5 * rows["replicates"]
+
+
+def is_rough(row: pd.Series) -> bool:
+    return not row["bias_se"] <= ROUGH

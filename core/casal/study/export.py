@@ -64,7 +64,9 @@ class _Writer:
                 "initialisation_phases start",
                 "time_steps early middle late",
             ),
-            _block("categories", "format stock", "names fish", *["age_lengths growth"] * self._grows),
+            _block(
+                "categories", "format stock", "names fish", *(["age_lengths growth"] if self._grows else [])
+            ),
             self._start(),
             _block("time_step early", "processes Recruitment Mortality"),
             _block("time_step middle", "processes Fishery"),
@@ -101,9 +103,9 @@ class _Writer:
                 f"catches {_numbers(self.data.catch[:, 0])}",
                 f"u_max {_number(assumed.u_max)}",
                 "selectivities Gear",
-                *["penalty CatchMustBeTaken"] * bool(assumed.penalty),
+                *(["penalty CatchMustBeTaken"] if assumed.penalty else []),
             ),
-            *[_block("penalty CatchMustBeTaken", *penalty)] * bool(assumed.penalty),
+            *([_block("penalty CatchMustBeTaken", *penalty)] if assumed.penalty else []),
             _block("process Ageing", "type ageing", "categories fish"),
             self._by_age("MortalityByAge", pattern),
             self._gear(),

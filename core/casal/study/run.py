@@ -5,20 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-import pandas as pd
-
 from core.base.errors import InputError
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.casal.study import checks
 from core.casal.study.batch import FitSummary, ReplicateBatch, batches, run_batch
-from core.casal.study.changes import changes, run_name
+from core.casal.study.changes import changes, flag, idle, ignored, run_name
 from core.casal.study.describe import STOCK
 from core.casal.study.detail import run_detail
 from core.casal.study.export import can_export
-from core.casal.study.headline import headline
-from core.casal.study.idle import flag, idle, ignored
 from core.casal.study.low_start import low_start
 from core.casal.study.scenarios import Scenario, pairs, scenarios
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
@@ -101,8 +97,8 @@ def _study(
     return Result(
         analysis="casal study",
         stock=run_name(settings, changed),
-        headline=headline(tables["summary"], tables.get("year_classes", pd.DataFrame()), changed, unmoved),
-        checks=tuple(checks.study_checks(settings, chosen, tables)),
+        headline="",
+        checks=(*checks.study_checks(settings, chosen, tables), *checks.changes_note(changed, unmoved)),
         tables=tables,
         simulated=True,
         facts=StudyFacts(

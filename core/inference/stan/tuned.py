@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from core.base.seeds import sampler_rng
-from core.inference.matrices import power
+from core.inference.matrices import metric_between, power
 from core.inference.stan.programs import Chain, StanValues, program_file
 
 Array = np.ndarray
@@ -102,7 +102,7 @@ class Chains:
             hessian = (self._gradients(point + steps) - self._gradients(point[None])) / 1e-5
             values, vectors = np.linalg.eigh(hessian + hessian.T)
             precisions.append(vectors * np.maximum(np.abs(values) / 2, 1) @ vectors.T)
-        return _power(np.mean(precisions, axis=0), -1)
+        return _symmetric(power(np.mean(precisions, axis=0), -1))
 
     def _learn_metric(self, draws: Array) -> None:
         points = draws.reshape(-1, draws.shape[2])
@@ -121,12 +121,9 @@ def learnt_metric(points: Array, gradients: Array, last: Array) -> Array:
         ((gradients - gradients.mean(axis=0)) @ root).T,
     )
     spread, steepness = ((rows @ rows.T + 3 * np.eye(len(root))) / (len(points) + 3) for rows in white)
-    half = _power(spread, 0.5)
-    metric = root @ half @ _power(half @ steepness @ half, -GRADIENTS_SAY) @ half @ root.T
-    return (metric + metric.T) / 2
+    return _symmetric(root @ metric_between(spread, steepness, GRADIENTS_SAY) @ root.T)
 
 
-def _power(matrix: Array, exponent: float) -> Array:
+def _symmetric(matrix: Array) -> Array:
     """Exactly symmetric, as Stan requires of a metric."""
-    result = power(matrix, exponent)
-    return (result + result.T) / 2
+    return (matrix + matrix.T) / 2

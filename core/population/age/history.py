@@ -30,10 +30,8 @@ def fisheries_of(stock: AgeModel) -> list[Fishery]:
 
 def process_runs(stock: AgeModel) -> int:
     """How many times a process runs in one history, with its initialisation."""
-    years = len(stock.years) + sum(
-        phase.years if isinstance(phase, Iterative) else len(stock.ages) * isinstance(phase, Derived)
-        for phase in stock.phases
-    )
+    years = len(stock.years) + sum(phase.years for phase in stock.phases if isinstance(phase, Iterative))
+    years += sum(len(stock.ages) for phase in stock.phases if isinstance(phase, Derived))
     return years * (sum(map(len, stock.cycle)) + len(fisheries_of(stock)))
 
 

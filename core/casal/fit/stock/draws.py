@@ -111,9 +111,9 @@ def assess(
         f"Recruitment follows a fitted {shape}.",
         year_class_words(relation.log_sd, relation.persistence, "fitted"),
         f"Weights, maturity, M and selectivity are the means of the last {years} years.",
-        *["Catches include discards, and FMSY is judged by the landings."]
-        * (stock.landed_weight is not None),
     ]
+    if stock.landed_weight is not None:
+        assumptions.append("Catches include discards, and FMSY is judged by the landings.")
     lacking = "The files have no catch weights that can be used, so catches are weighed by the stock weights."
     noise = np.hypot(survey.year_noise, np.nanmean(survey.noise) / np.sqrt(len(survey.noise)))
     update = {"proxy": relation.lacking, "assumptions": tuple(assumptions), "survey_noise": float(noise)}
@@ -128,7 +128,8 @@ def assess(
         catches=pd.Series(_catches(fit, weight), fit.years)[: last + 1],
         recruitment=pd.DataFrame(recruitment).assign(expected=curve.recruits(parents[:, None])[:, 0]),
         checks=[CATCH_WEIGHTS.warn(f"{lacking} MSY and the advice may be off.")]
-        * (stock.catch_weight is None),
+        if stock.catch_weight is None
+        else [],
     )
 
 

@@ -87,7 +87,7 @@ def _frame(values: Interval, **keys: object) -> pd.DataFrame:
 def _estimates(fit: FittedStock, recruitment: pd.DataFrame) -> pd.DataFrame:
     model, mode = fit.model, fit.mode
     names = [
-        f"catchability[{survey.name}].q" + f"{{{age}}}" * (not given.biomass)
+        f"catchability[{survey.name}].q" + ("" if given.biomass else f"{{{age}}}")
         for survey, given in zip(model.surveys, fit.stock.surveys, strict=True)
         for age in fit.ages[survey.age_constants >= 0]
     ]

@@ -8,7 +8,6 @@ import pandas as pd
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import capital, listing, number, percent, with_interval
-from core.casal.fit.mean_age import along, kind_of, mean_ages, misfit, recaptures
 from core.casal.fit.tables import (
     FITS,
     WEIGHTS,
@@ -22,6 +21,7 @@ from core.casal.fit.views.common import (
     readable,
     series_in,
 )
+from core.casal.fit.weights import along, kind_of, mean_ages, misfit, recaptures
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.inference.intervals import lognormal, normal
 

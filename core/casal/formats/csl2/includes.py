@@ -182,7 +182,7 @@ class Folder:
 
     def _find(self, line: SourceLine, root: str) -> str:
         paths, name = candidates(line, [posixpath.dirname(root)]), line.include or ""
-        by_name = [posixpath.basename(name)] * (self._flat and not re.match(r"/|[A-Za-z]:", name))
+        by_name = [posixpath.basename(name)] if self._flat and not re.match(r"/|[A-Za-z]:", name) else []
         for path in paths + by_name:
             # Casal2 mostly runs on Windows, where a name's case doesn't count.
             found = [path] if path in self.sources else [n for n in self.sources if n.lower() == path.lower()]

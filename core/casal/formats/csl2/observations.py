@@ -159,7 +159,8 @@ def _source(block: Block, context: Context, processes: Processes) -> Snapshot | 
     if "removals" not in block.type:
         return read_snapshot(block, context)
     process = context.linked(block, "mortality_process", "process")
-    if process.type != (wanted := "mortality_instantaneous" + "_retained" * ("retained" in block.type)):
+    wanted = "mortality_instantaneous_retained" if "retained" in block.type else "mortality_instantaneous"
+    if process.type != wanted:
         raise block.error("mortality_process", f"{process} is not of type {wanted}.")
     running = next(iter(processes.get(process, {}).values()), None)
     offered = {f.label: f for f in running.fisheries} if isinstance(running, Mortality) else {}

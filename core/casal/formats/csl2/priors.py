@@ -83,7 +83,9 @@ def read_additional_priors(context: Context, observations: Sequence[Observation]
     for block in context.of_kind("additional_prior"):
         target, other = _target(block, context, "parameter"), None
         if index := solved.get(target.parameter):
-            allowed = ["uniform", "uniform_log"] + ["lognormal"] * (index.sample.likelihood == "lognormal")
+            allowed = ["uniform", "uniform_log"]
+            if index.sample.likelihood == "lognormal":
+                allowed.append("lognormal")
             if block.type not in allowed or any(p.target.parameter is target.parameter for p in priors):
                 raise block.error("type", f"This nuisance q takes one prior, of type {' or '.join(allowed)}.")
         if block.type == "element_difference":

@@ -88,7 +88,7 @@ def _simplex(block: Block, context: Context, targets: list[Elements]) -> Simplex
         context.remark(
             f"{block} rescales its values, which add up to {values.sum():g}, to add up to {whole}."
         )
-    start = np.append(stick_breaks(values), [0.0] * restored_prior)
+    start = np.append(stick_breaks(values), [0.0] if restored_prior else [])
     breaks, natural = context.parameters.vector(block, "simplex", start, None, ANY), Parameter(values)
     years = [t.parameter.years[t.positions[0]] for t in targets if t.parameter.years is not None]
     if len(years) == len(targets) and years == sorted(years):

@@ -50,11 +50,12 @@ def refuse_unsupported(blocks: Sequence[Block]) -> None:
     if len(places) == 1:
         raise first.place.error(f"{first.feature} is not supported. {first.hint}")
     items = [
-        f"{feature} ({gap.place.file}, line {gap.place.line}{f', and {len(more)} more' * bool(more)})."
-        + f" {gap.hint}" * gap.hint.startswith("Did you mean")
+        f"{feature} ({gap.place.file}, line {gap.place.line}{f', and {len(more)} more' if more else ''})."
+        + (f" {gap.hint}" if gap.hint.startswith("Did you mean") else "")
         for feature, (gap, *more) in islice(places.items(), MOST_LISTED)
     ]
-    items += [f"{len(places) - len(items):,} more."] * (len(places) > len(items))
+    if len(places) > len(items):
+        items.append(f"{len(places) - len(items):,} more.")
     numbered = "".join(f"\n({at}) {item}" for at, item in enumerate(items, 1))
     raise first.place.error(f"{len(places):,} things in this model are not supported:{numbered}")
 
@@ -71,7 +72,8 @@ def _gaps(block: Block, defined: Types) -> Iterator[Gap]:
         problem = f"of type {block.type[:60]}" if block.type else "without a type"
         yield Gap(place, f"@{block.kind} {problem}", _hint(block.type, list(filter(None, types))))
         return
-    allowed, where = types[block.type], f"@{block.kind} {f'of type {block.type}' * bool(block.type)}".strip()
+    allowed = types[block.type]
+    where = f"@{block.kind} of type {block.type}" if block.type else f"@{block.kind}"
     if block.kind == "time_varying":
         yield from _in_varying(block, defined)
     for key, entry in block.entries.items():

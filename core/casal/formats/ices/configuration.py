@@ -40,7 +40,8 @@ def read_configuration(sources: Sequence[Source]) -> Configuration:
     for source in sources:
         if source.name.lower().endswith((".cfg", ".json")) and len(source.content) <= MAX_BYTES:
             entries = _ENTRY.findall(re.sub(r"#.*", "", source.content.decode(errors="replace")))
-            files += [source] * bool(entries)
+            if entries:
+                files.append(source)
             values |= {
                 key: list(map(int, re.findall(r"(-?[0-9]{1,4})(?:\.[0-9]*)?", text))) for key, text in entries
             }

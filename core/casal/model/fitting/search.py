@@ -92,7 +92,7 @@ def _explore(
 
 def _borrowing(problem: Problem, end: Optimum) -> Problem:
     """Its first steps go by the information at an earlier search's end, which is already known."""
-    information, unused = problem.information, [end.point] * end.converged
+    information, unused = problem.information, [end.point] if end.converged else []
     assert information
     return replace(problem, information=lambda z: information(unused.pop() if unused else z))
 

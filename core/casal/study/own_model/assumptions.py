@@ -12,9 +12,9 @@ from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
+from core.casal.study.changes import flag
 from core.casal.study.describe import AS_WRITTEN, CHANGED, choice_words
 from core.casal.study.gear import selectivity_at
-from core.casal.study.idle import flag
 from core.casal.study.settings import StudySettings
 from core.casal.study.sweep import sweep_points
 from core.population.age.arithmetic import Array
@@ -111,7 +111,7 @@ def _design(settings: StudySettings, truth: Evaluation) -> RefitDesign:
         if not (mortality := mean_mortality(truth)):
             raise InputError("This model has no natural mortality for --assumed-mortality to replace.")
         factor = settings.assumed_mortality / mortality
-        mean = "mean " * bool(np.ptp(_mortalities(truth)) > 1e-9)
+        mean = "mean " if np.ptp(_mortalities(truth)) > 1e-9 else ""
         words.append(f"{mean}natural mortality {settings.assumed_mortality:g} (truly {mortality:.3g})")
     if settings.assumed_steepness is not None:
         if not (true := dict.fromkeys(f"{truth.conditions[p].item():.3g}" for p in _steepnesses(stock))):

@@ -8,6 +8,7 @@ import pandas as pd
 from core.base.checks import Check, Criterion
 from core.base.words import count, listing, percent
 from core.casal.model.fitting.fit import Casal2Fit
+from core.casal.study.changes import changed_settings, flag
 from core.casal.study.checks import (
     CAPPED,
     DESIGN,
@@ -18,10 +19,8 @@ from core.casal.study.checks import (
     enough_check,
     failures_check,
 )
-from core.casal.study.describe import level_words, off_by
-from core.casal.study.idle import changed_settings, flag
+from core.casal.study.describe import is_rough, level_words, off_by, size
 from core.casal.study.own_model.assumptions import ASSUMED
-from core.casal.study.own_model.headline import is_rough
 from core.casal.study.settings import StudySettings
 from core.inference.intervals import LEVEL
 
@@ -34,6 +33,8 @@ OWN_BIAS = Criterion(
     MATCHING.name, "Look at the priors, which pull every refit the same way, and raise --replicates."
 )
 OWN_CAP = Criterion(CAPPED.name, "The replicates table counts the years.")
+YEAR_CLASSES = Criterion("Year classes", "Judge the latest year by the model's own standard error.")
+HELD_BY_PRIORS = 0.5  # an error under this share of what the refits themselves state
 BEST_CASE = (
     "The truth is the model as fitted, its own likelihoods made the data, and each refit starts from the "
     "true values. Year classes that the real data barely saw are near their prior in the truth too, so they "
@@ -64,6 +65,22 @@ def model_checks(
         yield TRUTH.warn(f"The real data leave the stock's size undetermined or on a bound. {BEST_CASE}")
     else:
         yield TRUTH.note(BEST_CASE)
+
+
+def year_class_check(tables: Mapping[str, pd.DataFrame], estimated: bool) -> Check:
+    if not estimated:
+        return YEAR_CLASSES.note(
+            "The model estimates none, so its recruitment only follows the stock's size."
+        )
+    years = tables["year_classes"]
+    latest = years[years["scenario"] == years["scenario"].iloc[0]].to_dict("records")[-1]
+    found = (
+        f"As written, the model typically misses the recruitment of {latest['year']} by "
+        f"{size(latest['rmse'])}, and states a standard error of {size(latest['stated_error'])}."
+    )
+    if latest["rmse"] < HELD_BY_PRIORS * latest["stated_error"]:
+        return YEAR_CLASSES.warn(f"{found} Priors may be holding that year near the truth.")
+    return YEAR_CLASSES.note(found)
 
 
 def _bias(scores: Mapping[str, pd.Series], tolerance: float) -> Check:

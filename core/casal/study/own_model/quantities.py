@@ -36,7 +36,7 @@ def levels(run: Evaluation) -> dict[str, Array]:
     for quantity, phase in phases.items():
         if not isinstance(stock.phases[phase], Given):
             b0 = start.conditions[given[quantity]][0] if given else start.by_phase[phase][quantity]
-            which = f" ({quantity.label})" * (len(phases) > 1)
+            which = f" ({quantity.label})" if len(phases) > 1 else ""
             found |= {B0 + which: b0, STATUS + which: run.history.years[-1].quantities[quantity] / b0}
     return found
 

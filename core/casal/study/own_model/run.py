@@ -1,8 +1,10 @@
 """Fit a Casal2 model, take that as the truth, and see how well refits of simulated data recover it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, free_megabytes, require
@@ -12,16 +14,19 @@ from core.base.result import Result
 from core.casal.model.fitting.fit import Casal2Fit, fit_model
 from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.changes import run_name
+from core.casal.study.checks import changes_note
+from core.casal.study.describe import MODEL
+from core.casal.study.estimators.estimate import Cause
 from core.casal.study.own_model.assumptions import RefitDesign, designs, mean_mortality
-from core.casal.study.own_model.checks import model_checks
-from core.casal.study.own_model.headline import headline
+from core.casal.study.own_model.checks import model_checks, year_class_check
 from core.casal.study.own_model.quantities import Scored, estimated_years, levels
 from core.casal.study.own_model.reading import OwnModel
 from core.casal.study.own_model.refit import Refit, RefitTask, TrueFit, refit
-from core.casal.study.own_model.tabulate import model_tables
+from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
-from core.casal.study.tables import StudyFacts
-from core.inference.intervals import lognormal
+from core.casal.study.tables import LEVEL_REPLICATES, StudyFacts
+from core.casal.study.tabulate import failure_rows, stacked
+from core.inference.intervals import Z90, lognormal
 from core.population.age.arithmetic import Array, join
 
 REFIT_BYTES, VALUE_BYTES = 4000, 100  # what is kept of a refit, and of each value that it scores
@@ -43,8 +48,12 @@ def run_model_study(own: OwnModel, settings: StudySettings, progress: Progress) 
     return Result(
         analysis="casal study",
         stock=run_name(settings, changes, own_model=True) or "Simulation lab: model as written",
-        headline=headline(tables, changes, bool(len(free))),
-        checks=tuple(model_checks(settings, tables, fit)),
+        headline="",
+        checks=(
+            *model_checks(settings, tables, fit),
+            year_class_check(tables, bool(len(free))),
+            *changes_note(changes),
+        ),
         tables=tables,
         simulated=True,
         last_data_year=int(years[-1]),
@@ -112,3 +121,50 @@ def _outcome(true: Array, refits: Sequence[Refit], names: Sequence[str]) -> FitS
         cause=np.array([one.cause for one in refits]),
         capped_years=np.array([one.capped_years for one in refits]),
     )
+
+
+def model_tables(
+    designs: Sequence[RefitDesign], outcomes: Sequence[FitSummary], years: Array, settings: StudySettings
+) -> dict[str, pd.DataFrame]:
+    """Tables that would be empty are left out."""
+    pairs = list(zip(designs, outcomes, strict=True))
+    main = [(_labels(design), outcome) for design, outcome in pairs if design.swept is None]
+    named = {labels["scenario"]: outcome for labels, outcome in main}
+    replicates = stacked({name: replicate_rows(outcome) for name, outcome in named.items()})
+    tables = {
+        "summary": pd.DataFrame(labels | summary_row(outcome) for labels, outcome in main),
+        "verdicts": pd.DataFrame(labels | verdict_row(one, settings.tolerance) for labels, one in main),
+        "failures": failure_rows(replicates),
+        "replicates": replicates,
+        "parameters": stacked({name: parameter_rows(outcome) for name, outcome in named.items()}),
+        LEVEL_REPLICATES.name: stacked({name: _level_rows(outcome) for name, outcome in named.items()}),
+        "year_classes": stacked({name: _year_rows(outcome, years) for name, outcome in named.items()}),
+        "sweep": pd.DataFrame(
+            {"setting": settings.sweep, "value": design.swept, **_labels(design), **summary_row(outcome)}
+            for design, outcome in pairs
+            if design.swept is not None
+        ),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def _labels(design: RefitDesign) -> dict[str, str]:
+    return {"scenario": f"{MODEL}/{design.estimator}", "truth": MODEL, "estimator": design.estimator}
+
+
+def _year_rows(outcome: FitSummary, years: Array) -> pd.DataFrame:
+    """`stated_error` is the median standard error that the refits give their own log recruitment."""
+    assert outcome.recruits
+    found, sound = outcome.recruits.found, outcome.cause == Cause.NONE
+    stated = (
+        np.median(np.log(found.upper / found.estimate)[:, sound], axis=1) / Z90 if sound.any() else np.nan
+    )
+    return year_rows(outcome, years).assign(stated_error=stated)
+
+
+def _level_rows(outcome: FitSummary) -> pd.DataFrame:
+    frames = [
+        replicate_rows(replace(outcome, recruitment=recovery)).assign(parameter=name)
+        for name, recovery in outcome.scalars.items()
+    ]
+    return pd.concat(frames)[LEVEL_REPLICATES.columns[1:]] if frames else pd.DataFrame()

@@ -46,11 +46,9 @@ def every_pair(result: Result) -> list[Item]:
         f"{failed:,} of {total:,}"
         for failed, total in zip(summary["failed"], summary["replicates"], strict=True)
     ]
-    judged = {
-        header: list(map(cell, verdicts[f"{part}_verdict"], verdicts[f"{part}_error"]))
-        for header, part in (("Recruitment", "recruitment"), ("Initial numbers", "initial"))
-        if part == "recruitment" or not of_own_model(result)
-    }
+    judged = {"Recruitment": list(verdicts["recruitment_verdict"])}
+    if not of_own_model(result):
+        judged["Initial numbers"] = list(map(cell, verdicts["initial_verdict"], verdicts["initial_error"]))
     items: list[Item] = [
         _bias_and_coverage(result),
         Table(

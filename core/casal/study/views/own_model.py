@@ -14,7 +14,7 @@ from core.inference.intervals import LEVEL
 
 
 def build(result: Result) -> list[Item]:
-    return [_by_year(result), _scores_table(result)]
+    return [yearly_figure(result), _scores_table(result)]
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
@@ -25,16 +25,16 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         KeyNumber(
             f"Bias in {row.quantity}",
             signed(row.bias),
-            f"{estimator_words(leading['estimator'])}; Monte Carlo error {size(row.bias_se)}; "
+            f"{estimator_words(leading['estimator'])}; give or take {size(row.bias_se)}; "
             f"{percent(row.coverage)} of 90% intervals hold the truth",
         )
-        for row in of_scenario(_scores(result), leading["scenario"]).head(3).itertuples()
+        for row in of_scenario(scores(result), leading["scenario"]).head(3).itertuples()
     ]
     fits = count(int(summary["replicates"].sum()), "fit")
     return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
 
 
-def _scores(result: Result) -> pd.DataFrame:
+def scores(result: Result) -> pd.DataFrame:
     """Mean recruitment and the levels, scenario by scenario."""
     summary, levels = SUMMARY.of(result), PARAMETERS.of(result)
     parts = []
@@ -48,7 +48,7 @@ def _scores(result: Result) -> pd.DataFrame:
 
 
 def _scores_table(result: Result) -> Table:
-    rows, summary = _scores(result), SUMMARY.of(result)
+    rows, summary = scores(result), SUMMARY.of(result)
     frame = {
         "Refit": list(rows["estimator"].map(estimator_words)),
         "Quantity": list(rows["quantity"].map(capital)),
@@ -63,7 +63,7 @@ def _scores_table(result: Result) -> Table:
     )
 
 
-def _by_year(result: Result) -> Figure:
+def yearly_figure(result: Result) -> Figure:
     summary = SUMMARY.of(result)
     errors: list[Layer] = [ReferenceLine(y=0)]
     coverage: list[Layer] = [ReferenceLine(y=LEVEL)]

@@ -84,7 +84,7 @@ def test_as_written_the_truth_comes_back(wrong_m, precise):
 def test_a_wrong_natural_mortality_shows_as_bias_and_is_named(wrong_m):
     changed = wrong_m.tables["summary"].iloc[1]
     assert changed["bias"] > 0.3 and changed["coverage"] == changed["failed"] == 0
-    assert wrong_m.headline.startswith("Refitted with natural mortality 0.35 (truly 0.25), the model puts")
+    assert ANALYSIS.answer(wrong_m).verdict.key == "biased" and "0.35" in ANALYSIS.answer(wrong_m).caution
     assert "natural mortality 0.35" in wrong_m.stock
     assert any("--survey-cv has no effect" in check.message for check in wrong_m.checks)
     draw_everything(wrong_m)
@@ -100,7 +100,7 @@ def test_failed_refits_are_counted(text, monkeypatch):
     result = study(text, replicates=2, sweep="assumed_steepness", sweep_value=("0.6", "1"))
     assert list(result.tables["replicates"]["converged"]) == [False, False]
     assert list(result.tables["sweep"]["failed"]) == [2, 2] and result.tables["summary"]["coverage"][0] == 0
-    assert "2 of 2 fits failed" in result.headline and result.checks[0].level == "fail"
+    assert ANALYSIS.answer(result).verdict.key == "failed" and result.checks[0].level == "fail"
     draw_everything(result)
 
 
@@ -185,7 +185,6 @@ def test_each_of_two_stocks_is_scored_and_a_cluster_gives_the_same_numbers(preci
     scores = alone.tables["parameters"].set_index("parameter")
     assert scores["true"]["b0 (SSB2)"] == pytest.approx(scores["true"]["b0 (SSB)"] / 2, rel=0.01)
     assert len(scores) == 4 and scores["rmse"].max() < 0.05 and not alone.tables["summary"]["failed"].any()
-    assert "SSB2" in alone.headline
     draw_everything(alone)
 
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.base.answer import MOST_WORDS
 from core.base.errors import InputError
 from core.base.presentation import Choice
 from core.base.source import Source
@@ -15,6 +16,7 @@ from core.casal.fit.stock.fitted import fit_stock
 from core.casal.formats.ices.reading import read_stock
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.batch import FitSummary, RecoveredValues
+from core.casal.study.describe import size
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.scores import summary_row, verdict_row
 from core.casal.study.settings import Estimator, StudySettings, Sweepable, Truth
@@ -35,6 +37,8 @@ def study(sources=(), **values):
 
 def show_everything(result):
     json.dumps(result.facts, allow_nan=False)
+    answer = ANALYSIS.answer(result.for_visitors())
+    assert len(answer.sentence.split()) <= MOST_WORDS and 1 <= len(answer.chart.panels) <= 2
     items = [item for section in ANALYSIS.sections for item in section.build(result)]
     for what_if in ANALYSIS.what_ifs(result):
         usual = {c.key: c.options[-1] if isinstance(c, Choice) else c.default for c in what_if.controls}
@@ -63,7 +67,8 @@ def files(request):
 
 def test_a_study_stored_in_format_1_reruns_to_the_same_numbers(rerun):
     stored, fresh = rerun("format-1/casal-study")
-    assert (fresh.headline, fresh.checks) == (stored.headline, stored.checks)
+    assert set(stored.checks) <= set(fresh.checks)
+    assert ANALYSIS.answer(fresh).headline == ANALYSIS.answer(stored).headline
     assert fresh.tables.keys() == stored.tables.keys() and fresh.facts.keys() == stored.facts.keys()
     assert StudyFacts.of(fresh).models.keys() == StudyFacts.of(stored).models.keys()
     for name, table in stored.tables.items():
@@ -80,8 +85,20 @@ def test_the_default_study_shows_the_two_biases_and_removes_them(default):
         {"baranov": 0.0345, "pulse_fished": -0.015, "pulse_unfished": 0}, abs=0.0015
     )
     assert summary["missed"].iloc[2:].sum() == summary["failed"].sum() == 0
-    assert "too high when fishing runs all year" in default.headline
+    answer, worst = ANALYSIS.answer(default), size(summary["bias"]["baranov"])
+    assert answer.verdict.key == "biased" and not answer.caution
+    assert all(worst in text for text in (answer.sentence, answer.chart.title, answer.figures[0].value))
     assert all(check.level == "ok" for check in default.checks)
+
+
+def test_a_skewed_error_has_one_figure_though_its_mean_and_median_differ():
+    result = study(**ONE, replicates=5, assumed_mortality=0.45, survey_cv=1.0)
+    row, answer = result.tables["summary"].iloc[0], ANALYSIS.answer(result)
+    assert size(row["bias"]) != size(row["median_bias"])
+    assert all(
+        size(row["bias"]) in text for text in (answer.sentence, answer.chart.title, answer.figures[0].value)
+    )
+    assert size(row["median_bias"]) not in ANALYSIS.sections[0].build(result)[0].frame.iloc[0, 1]
 
 
 def test_the_verdicts_are_kienzles_and_follow_the_tolerance(default):
@@ -137,7 +154,7 @@ def test_an_unidentifiable_study_names_its_cause_and_gives_no_answer():
     result = study(**ONE | {"estimator": ("survival",)}, replicates=4, history="constant")
     rows = result.tables["replicates"]
     assert set(rows["cause"]) == {"the data can't determine recruitment"} and rows["lower"].isna().all()
-    assert message(result, "Fits").level == "fail" and "can't estimate recruitment" in result.headline
+    assert message(result, "Fits").level == "fail" and ANALYSIS.answer(result).verdict.key == "failed"
     assert result.tables["summary"]["bias"].isna().all()
     show_everything(result)
 

@@ -6,6 +6,7 @@ from core.base.fields import fields_of, in_page_words
 from core.base.presentation import Table
 from core.casal.fit.stock.example import simulate_files
 from core.casal.study.analysis import ANALYSIS
+from core.casal.study.checks import CHANGES
 from core.casal.study.settings import StudySettings
 from core.charts.spec import Figure
 
@@ -24,11 +25,12 @@ def items(result):
     return [item for section in ANALYSIS.sections for item in section.build(result)]
 
 
-def test_the_headline_and_the_name_say_what_was_changed():
+def test_a_note_and_the_name_say_what_was_changed():
     result = study(assumed_mortality=0.2, steepness=0.5)
-    assert result.headline.startswith("Changed: assumed natural mortality 0.2 (truly 0.4), ")
-    assert "matching model, which ignores a changed assumption," in result.headline
-    assert "assumed natural mortality 0.2" in result.stock and "steepness" not in result.headline
+    [note] = CHANGES.among(result.checks)
+    assert "0.2 (truly 0.4)" in note.message and "matching model" in note.message
+    assert ANALYSIS.answer(result).caution
+    assert "assumed natural mortality 0.2" in result.stock and "steepness" not in note.message
     assert study(assumed_mortality=0.2, stock="Mine").stock == "Mine"
 
 
@@ -61,7 +63,7 @@ def test_an_ices_stock_is_counted_in_thousands_and_keeps_its_own_assumptions():
     axes = {panel.y.label for item in items(result) if isinstance(item, Figure) for panel in item.panels}
     assert "Thousands of fish" in axes and "Fish" not in axes
     assert "assessment ignores --assumed-mortality" in design(result)
-    assert "--years has no effect" in design(result) and "It ignores the changed" in result.headline
+    assert "--years has no effect" in design(result) and CHANGES.among(result.checks)
 
 
 def test_no_internal_name_is_shown():

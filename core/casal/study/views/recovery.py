@@ -1,4 +1,4 @@
-"""The answer: does recruitment come back?"""
+"""Does recruitment come back?"""
 
 import numpy as np
 import pandas as pd
@@ -34,10 +34,10 @@ RECENT_YEARS = 6
 def build(result: Result) -> list[Item]:
     if of_own_model(result):
         return own_model.build(result)
-    shown = _leading(SUMMARY.of(result))
+    shown = leading(SUMMARY.of(result))
     if shown["truth"].iloc[0] == STOCK:
         return [year_class_figure(result, shown.iloc[0]), _recent_years(result, shown.iloc[0])]
-    return [_verdicts(result, shown), _errors(result, shown), _against_truth(result, shown)]
+    return [_verdicts(result, shown), error_figure(result, shown), _against_truth(result, shown)]
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
@@ -72,9 +72,11 @@ def _by_year(years: pd.DataFrame) -> list[KeyNumber]:
     latest = years.iloc[-1]
     spread = f"90% of fits {signed(latest['error_p5'])} to {signed(latest['error_p95'])}"
     return [
-        KeyNumber("Error in a year's recruitment", size(years["rmse"].median()), "RMSE in the median year"),
-        KeyNumber(f"Error in {latest['year']}", size(latest["rmse"]), f"RMSE; {spread}"),
-        KeyNumber("Coverage", percent(years["coverage"].mean()), "of yearly 90% intervals hold the truth"),
+        KeyNumber("Error in a year's recruitment", size(years["rmse"].median()), "in a typical year"),
+        KeyNumber(f"Error in {latest['year']}", size(latest["rmse"]), f"typically; {spread}"),
+        KeyNumber(
+            "Intervals that hold the truth", percent(years["coverage"].mean()), "of the yearly 90% intervals"
+        ),
     ]
 
 
@@ -94,7 +96,7 @@ def _recent_years(result: Result, scenario: pd.Series) -> Table:
     )
 
 
-def _leading(summary: pd.DataFrame) -> pd.DataFrame:
+def leading(summary: pd.DataFrame) -> pd.DataFrame:
     """The first two estimators; the next tab has them all."""
     return summary[summary["estimator"].isin(summary["estimator"].unique()[:2])]
 
@@ -105,9 +107,10 @@ def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
     unclear = 0
     for estimator in shown["estimator"].unique():
         rows = verdicts[verdicts["estimator"] == estimator]
-        for part, words in (("recruitment", "recruitment"), ("initial", "initial numbers")):
-            cells = map(cell, rows[f"{part}_verdict"], rows[f"{part}_error"])
-            columns[f"{estimator_words(estimator)}: {words}"] = list(cells)
+        # The median that decides a verdict would read as a second figure for the bias.
+        columns[f"{estimator_words(estimator)}: recruitment"] = list(rows["recruitment_verdict"])
+        initial = map(cell, rows["initial_verdict"], rows["initial_error"])
+        columns[f"{estimator_words(estimator)}: initial numbers"] = list(initial)
         judged = pd.concat([rows["recruitment_verdict"], rows["initial_verdict"]])
         scores.append((in_sentence(estimator), f"{(judged == OK).sum()} of {(judged != NO_AGES).sum()}"))
         unclear += (judged == UNCLEAR).sum()
@@ -120,7 +123,7 @@ def _verdicts(result: Result, shown: pd.DataFrame) -> Table:
     return Table(title=title, frame=pd.DataFrame(columns), note=note)
 
 
-def _errors(result: Result, shown: pd.DataFrame) -> Figure:
+def error_figure(result: Result, shown: pd.DataFrame) -> Figure:
     style, tolerance = styles(SUMMARY.of(result)), StudyFacts.of(result).tolerance
     truths, estimators = list(shown["truth"].unique()), list(shown["estimator"].unique())
     layers: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), ReferenceLine(y=0)]
@@ -129,7 +132,7 @@ def _errors(result: Result, shown: pd.DataFrame) -> Figure:
         layers.append(
             Points(
                 x=np.arange(len(truths)) + 0.3 * (place - (len(estimators) - 1) / 2),
-                y=rows["median_bias"],
+                y=rows["bias"],
                 lower=rows["error_p5"],
                 upper=rows["error_p95"],
                 name=estimator_words(estimator),
@@ -142,7 +145,7 @@ def _errors(result: Result, shown: pd.DataFrame) -> Figure:
     x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
     return Figure(
         title=title,
-        how_to_read="Each marker is the median error in mean recruitment, and its whisker spans 90% of the "
+        how_to_read="Each marker is the bias in mean recruitment, and its whisker spans 90% of the "
         "simulated fisheries. On the dashed line the estimate is exactly right.",
         alt=f"Errors in recruitment for each truth and estimator. {title}.",
         panels=[Panel(x=x, y=Axis("Error in recruitment", percent=True), layers=layers)],
@@ -150,13 +153,13 @@ def _errors(result: Result, shown: pd.DataFrame) -> Figure:
 
 
 def _largest_error(shown: pd.DataFrame) -> str:
-    sound = shown.dropna(subset="median_bias")
+    sound = shown.dropna(subset="bias")
     if sound.empty:
         return "No fit gave an estimate of recruitment"
-    worst = sound.loc[sound["median_bias"].abs().idxmax()]
-    if abs(worst["median_bias"]) < MISS:
-        return f"The median estimate of recruitment is {within(worst['median_bias'])} of the truth"
-    return f"At worst, {in_sentence(worst['estimator'])} puts recruitment {off_by(worst['median_bias'])}"
+    worst = sound.loc[sound["bias"].abs().idxmax()]
+    if abs(worst["bias"]) < MISS:
+        return f"On average, the estimate of recruitment is {within(worst['bias'])} of the truth"
+    return f"At worst, {in_sentence(worst['estimator'])} puts recruitment {off_by(worst['bias'])}"
 
 
 def _against_truth(result: Result, shown: pd.DataFrame) -> Figure:
