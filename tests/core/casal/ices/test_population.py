@@ -33,7 +33,7 @@ def at_rate(population, rate, years):
 
 @pytest.mark.parametrize("rate", [0.0, 0.35])
 def test_a_steady_rate_settles_at_the_yield_and_spawners_per_recruit(fit, rate):
-    calm = replace(population_of(fit, F_AGES, 4, 1), noise=0.0, knee=np.zeros(1))
+    calm = replace(population_of(fit, F_AGES, 4, 1), noise=0.0, saturation=np.zeros(1))
     path = at_rate(calm, rate, 120)
     f = rate * calm.selectivity / calm.selectivity[2:5].mean(0)
     z = f + M

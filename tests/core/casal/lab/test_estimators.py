@@ -177,6 +177,7 @@ def test_a_cohort_that_no_sample_holds_gets_an_upper_limit():
     assert unseen.sum() > 50 and initial.covered[unseen].mean() > 0.9
 
 
+@pytest.mark.slow
 def test_minima_on_the_kink_of_a_capped_catch_are_found():
     one = scenario(
         "pulse_unfished", "casal2", survey_cv=0.4, age_sample=0, u_max=0.75, estimate=("catchability",)

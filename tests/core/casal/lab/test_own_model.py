@@ -71,6 +71,7 @@ def draw_everything(result):
     assert "nan" not in f"{result.headline} {ANALYSIS.key_numbers(result)}"
 
 
+@pytest.mark.slow
 def test_as_written_the_truth_comes_back(wrong_m, precise):
     fit = fit_model(read_model(files(precise)))
     levels = wrong_m.tables["parameters"].query("scenario == 'model/as_written'").set_index("parameter")
@@ -81,6 +82,7 @@ def test_as_written_the_truth_comes_back(wrong_m, precise):
     assert wrong_m.tables["replicates"]["estimate"].nunique() == 12
 
 
+@pytest.mark.slow
 def test_a_wrong_natural_mortality_shows_as_bias_and_is_named(wrong_m):
     changed = wrong_m.tables["summary"].iloc[1]
     assert changed["bias"] > 0.3 and changed["coverage"] == changed["failed"] == 0
@@ -90,6 +92,7 @@ def test_a_wrong_natural_mortality_shows_as_bias_and_is_named(wrong_m):
     draw_everything(wrong_m)
 
 
+@pytest.mark.slow
 def test_a_replicate_is_the_same_on_any_workers_and_in_any_study(wrong_m, precise):
     shared = study(precise, replicates=2, workers=2).tables["replicates"]
     pd.testing.assert_frame_equal(shared, wrong_m.tables["replicates"].head(2), check_exact=True)
@@ -175,6 +178,7 @@ def two_stocks(text):
     return f"{shared}@process Ageing{own}{second}"
 
 
+@pytest.mark.slow
 def test_each_of_two_stocks_is_scored_and_a_cluster_gives_the_same_numbers(precise):
     text = two_stocks(precise)
     alone = study(text, replicates=2)

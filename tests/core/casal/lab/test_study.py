@@ -65,6 +65,7 @@ def files(request):
     return [Source.from_path(path) for path in sorted(folder.glob("*.dat"))]
 
 
+@pytest.mark.slow
 def test_a_study_stored_in_format_1_reruns_to_the_same_numbers(rerun):
     stored, fresh = rerun("format-1/casal-study")
     assert set(stored.checks) <= set(fresh.checks)
@@ -248,6 +249,7 @@ ANY_STUDY = st.fixed_dictionaries(
 
 @settings(max_examples=20)
 @given(ANY_STUDY)
+@pytest.mark.slow
 def test_any_study_gives_a_whole_result_or_a_refusal(values):
     try:
         result = study(low_start=9e6, **values)

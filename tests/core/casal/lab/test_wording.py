@@ -66,6 +66,7 @@ def test_an_ices_stock_is_counted_in_thousands_and_keeps_its_own_assumptions():
     assert "--years has no effect" in design(result) and CHANGES.among(result.checks)
 
 
+@pytest.mark.slow
 def test_no_internal_name_is_shown():
     result = study(
         truth=("pulse_fished", "baranov_fished"),

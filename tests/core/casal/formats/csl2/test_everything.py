@@ -73,6 +73,7 @@ def test_every_kind_of_data_is_tabulated_and_drawn():
     assert drawn >= {series.capitalize() for series in fits["series"]}
 
 
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_result_or_a_refusal():
     rng, lines = np.random.default_rng(1), SOURCE.content.decode().splitlines()
     words = [
