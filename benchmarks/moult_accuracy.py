@@ -7,29 +7,29 @@ import argparse
 from dataclasses import replace
 
 from core.inference.stan.sampling import Sampler
-from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.closures import Window
 from core.moult.model.cycles import Plan
 from core.moult.model.fitting import LIGHT
-from core.moult.model.simulate import SEASONS, Scenario
-from core.moult.model.variant import Variant
+from core.moult.model.simulate import SEASONS, TagStudy
+from core.moult.model.variant import ModelForm
 from core.moult.timing.settings import MoultSettings
 from core.moult.validation.recovery import Recovery, covered, recover
 
 MAY, LONG, SPRING = "05-01..05-31", "05-01..11-14", "09-15..11-14"
 SEASONAL = {
-    "annual": (Scenario(cycle=CYCLES["annual"]), (MAY, LONG)),
-    "skipping": (Scenario(cycle=CYCLES["skipping"]), (MAY, LONG)),
-    "twice-yearly": (Scenario(cycle=CYCLES["twice-yearly"]), (MAY, LONG)),
-    "unseen": (Scenario(cycle=CYCLES["annual"], unfished=range(4, 10)), (LONG,)),
+    "annual": (TagStudy(cycle=CYCLES["annual"]), (MAY, LONG)),
+    "skipping": (TagStudy(cycle=CYCLES["skipping"]), (MAY, LONG)),
+    "twice-yearly": (TagStudy(cycle=CYCLES["twice-yearly"]), (MAY, LONG)),
+    "unseen": (TagStudy(cycle=CYCLES["annual"], unfished=range(4, 10)), (LONG,)),
     "uneven-growth": (
-        Scenario(cycle=CYCLES["annual"], skewed=True, size_slope=-0.3, evidence={}, years=4),
+        TagStudy(cycle=CYCLES["annual"], skewed=True, size_slope=-0.3, evidence={}, years=4),
         (MAY, LONG),
     ),
     # It breaks the model's assumptions: a skewed season, habits, early and late years, and typing errors.
     "unruly": (
-        Scenario(
-            cycle=Cycle([Peak(270, 18, 0.8)], habit=0.7, skew=0.5, size_slope=-1, year_spread=5),
+        TagStudy(
+            cycle=Cycle([MoultPeak(270, 18, 0.8)], habit=0.7, skew=0.5, size_slope=-1, year_spread=5),
             years=6,
             typos=0.02,
             too_soon=0.5,
@@ -43,7 +43,7 @@ CONTINUOUS = SEASONS | {
     "broad-peaks": (0.25, 0.55, 0.5, 0.15, 0.05, 0.05, 0.1, 0.45, 0.65, 0.3, 0.05, 0.08),
     "uneven-peaks": (0.04, 0.04, 0.08, 0.3, 0.12, 0.04, 0.04, 0.04, 0.04, 0.2, 0.7, 0.35),
 }
-FORMAT_1 = Plan(Variant(season_prior="smooth"))
+FORMAT_1 = Plan(ModelForm(season_prior="smooth"))
 
 
 def main() -> None:
@@ -58,7 +58,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
-    def run(scenario: Scenario, plan: Plan, *closures: str) -> Recovery:
+    def run(scenario: TagStudy, plan: Plan, *closures: str) -> Recovery:
         if options.light:
             warmup = 200 if plan.variant.model == "basic" else LIGHT.warmup  # it has no mode to start from
             plan = replace(plan, efforts=(replace(LIGHT, warmup=warmup),))
@@ -72,15 +72,17 @@ def main() -> None:
             scenario, closures = SEASONAL[name]
             report_protection(name, run(scenario, default, *closures))
     elif options.study == "continuous":
-        rivals = {"format 1's model": FORMAT_1} | ({"basic": Plan(Variant("basic"))} if options.basic else {})
+        rivals = {"format 1's model": FORMAT_1} | (
+            {"basic": Plan(ModelForm("basic"))} if options.basic else {}
+        )
         for name in options.names or CONTINUOUS:
-            scenario = Scenario(season=CONTINUOUS[name])
+            scenario = TagStudy(season=CONTINUOUS[name])
             found = run(scenario, default, MAY)
             report_protection(name, found)
             for label, plan in rivals.items():
                 report_ratio(f"against {label} (target: at most 1.05)", found, run(scenario, plan))
     else:
-        report_ratio("2% typos against none", *(run(Scenario(typos=typos), default) for typos in (0.02, 0)))
+        report_ratio("2% typos against none", *(run(TagStudy(typos=typos), default) for typos in (0.02, 0)))
 
 
 def report_protection(name: str, found: Recovery) -> None:

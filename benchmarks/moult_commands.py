@@ -12,16 +12,16 @@ from pathlib import Path
 
 from benchmarks.release import CHECKOUT, Cost, command, released
 from core.moult.model.biology import CYCLES
-from core.moult.model.simulate import Scenario, as_csv, simulate_all
+from core.moult.model.simulate import TagStudy, as_csv, simulate_all
 
 TRUTHS = {
-    "annual": Scenario(animals=2000, cycle=CYCLES["annual"]),
-    "twice-yearly": Scenario(animals=2000, cycle=CYCLES["twice-yearly"]),
-    "continuous": Scenario(animals=2000),
+    "annual": TagStudy(animals=2000, cycle=CYCLES["annual"]),
+    "twice-yearly": TagStudy(animals=2000, cycle=CYCLES["twice-yearly"]),
+    "continuous": TagStudy(animals=2000),
 }
 
 
-def run(tree: Path, scenarios: Sequence[Scenario], *flags: str) -> Cost:
+def run(tree: Path, scenarios: Sequence[TagStudy], *flags: str) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "tags.csv"
         file.write_bytes(as_csv(simulate_all(scenarios, 1)))
@@ -41,7 +41,7 @@ def large() -> None:
 
 def pooled() -> None:
     for repeated in (True, False):
-        scenarios = [Scenario(animals=200, repeated=repeated, location=name) for name in "ABC"]
+        scenarios = [TagStudy(animals=200, repeated=repeated, location=name) for name in "ABC"]
         cost = run(CHECKOUT, scenarios, "--pool-locations", "--repeated-moults", "--cycle", "continuous")
         (check,) = (check for check in json.loads(cost.output)["checks"] if check["name"] == "convergence")
         print(

@@ -18,9 +18,9 @@ from core.inference.diagnostics import effective_size
 from core.inference.stan import embedded
 from core.inference.stan.programs import ChainTask, Effort, program_file
 from core.moult.model.animals import Animals
-from core.moult.model.fitting import Job
-from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.variant import Variant
+from core.moult.model.fitting import FitJob
+from core.moult.model.simulate import TagStudy, simulate
+from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
 
 PLAIN = Path(__file__).with_name("moult_plain.stan")
@@ -29,12 +29,12 @@ STAN_DEFAULTS = Effort(acceptance=0.8, depth=10, metric="diag_e")
 
 
 def simulated(count: int, decimals: int) -> Animals:
-    data = simulate(Scenario(animals=count, decimals=decimals), 1)
+    data = simulate(TagStudy(animals=count, decimals=decimals), 1)
     return Animals.from_pairs(data.pairs, data.evidence, Periods.parse("months"))
 
 
 def tasks_for(animals: Animals, model: str) -> list[ChainTask]:
-    job = Job("speed", animals, Variant(model)).for_stan()
+    job = FitJob("speed", animals, ModelForm(model)).for_stan()
     return job.tasks(seed=1, attempt=0, effort=job.efforts[0])
 
 

@@ -18,7 +18,7 @@ import psutil
 
 from core.base.source import Source
 from core.moult.reading.options import TagOptions
-from core.moult.reading.reader import read
+from core.moult.reading.reader import read_tags
 
 TARGET = 5
 REPEATS = 3
@@ -60,7 +60,7 @@ def with_pandas(content: bytes) -> object:
 
 
 def with_reader(content: bytes) -> object:
-    return read([Source("tags.csv", content)], TagOptions())
+    return read_tags([Source("tags.csv", content)], TagOptions())
 
 
 def cpu_seconds(work: Callable[[bytes], object], content: bytes) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 
 from core.inference.intervals import Interval, from_draws
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.moults import Measure, Moults
-from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, MONTH_OF_BIN
+from core.moult.model.moults import Measure
+from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS
 
 Protection = Literal["some", "full"]
 MEASURES: tuple[Measure, ...] = ("animals", "moults")
@@ -47,16 +47,6 @@ def _protected_days(windows: Sequence[Window], soft_days: int, protection: Prote
 
 def _by_bin(protected: np.ndarray) -> np.ndarray:
     return np.add.reduceat(protected.astype(float), BIN_STARTS, axis=-1) / BIN_DAYS
-
-
-def softness(moults: Moults, unseen: np.ndarray, soft_days: int) -> np.ndarray:
-    """The expected share of the year's soft-shell time that falls on each day.
-
-    Months that no tag saw earn nothing, so that a prior never chooses the dates.
-    """
-    shares = (moults.expected / moults.a_year[:, None]).mean(axis=0) * ~unseen[MONTH_OF_BIN]
-    daily = (shares / BIN_DAYS)[BIN_OF_DAY]
-    return np.mean([np.roll(daily, lag) for lag in range(soft_days + 1)], axis=0)
 
 
 def best_windows(daily: np.ndarray, lengths: Sequence[int]) -> list[Window]:

@@ -10,7 +10,7 @@ from core.moult.model.year import DAYS, day_of
 
 
 @dataclass(frozen=True)
-class Peak:
+class MoultPeak:
     """A season in which `share` of the animals of typical size moult, around `day` (from 0 on 1 January)."""
 
     day: float
@@ -26,7 +26,7 @@ class Cycle:
     standard deviation of size. Each year comes early or late as a whole, with a spread of `year_spread` days.
     """
 
-    peaks: Sequence[Peak]
+    peaks: Sequence[MoultPeak]
     habit: float = 0.0
     skew: float = 0.0
     size_slope: float = 0.0
@@ -58,7 +58,7 @@ class Cycle:
 
 
 CYCLES = {
-    "annual": Cycle([Peak(day_of("05-15"))]),
-    "skipping": Cycle([Peak(day_of("05-15"), share=0.65)]),
-    "twice-yearly": Cycle([Peak(day_of("05-15"), share=0.9), Peak(day_of("11-15"), 20, 0.6)]),
+    "annual": Cycle([MoultPeak(day_of("05-15"))]),
+    "skipping": Cycle([MoultPeak(day_of("05-15"), share=0.65)]),
+    "twice-yearly": Cycle([MoultPeak(day_of("05-15"), share=0.9), MoultPeak(day_of("11-15"), 20, 0.6)]),
 }

@@ -9,11 +9,11 @@ from scipy.special import expit, logsumexp, ndtri
 from core.inference.stan.programs import Mode
 from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
-from core.moult.model.posterior import Posterior
+from core.moult.model.posterior import MoultPosterior
 from core.moult.model.seasonal import season_of_bins
 from core.moult.model.stan_data import stan_data
 from core.moult.model.starts import starting_values
-from core.moult.model.variant import Calendar, Variant
+from core.moult.model.variant import Calendar, ModelForm
 from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_STARTS, BINS, MONTH_OF_BIN, around
 
 # Gains in log likelihood that a second season, or growth that adds up, must bring.
@@ -33,9 +33,9 @@ BIN_MIDDLES = BIN_STARTS + BIN_DAYS / 2
 class Candidate:
     """A model at its mode, with each animal's log likelihood there. Where the search failed, at no mode."""
 
-    variant: Variant
+    variant: ModelForm
     mode: Mode | None = None
-    at_mode: Posterior | None = None
+    at_mode: MoultPosterior | None = None
     scores: np.ndarray | float = -np.inf
 
     @property
@@ -49,7 +49,7 @@ class Candidate:
         return bool(gain.sum() > 10 + OUT_OF_THE_RUNNING * np.sqrt(len(gain)) * gain.std())
 
 
-def explore(animals: Animals, variant: Variant, tries: int | None = None) -> Candidate:
+def explore(animals: Animals, variant: ModelForm, tries: int | None = None) -> Candidate:
     """The best mode from some starts. It takes no seed, so that the choice of model never turns on one."""
     from core.inference.stan.embedded import find_mode
 
@@ -58,7 +58,7 @@ def explore(animals: Animals, variant: Variant, tries: int | None = None) -> Can
     # Repeated moults have false modes at a half and at twice the increment.
     for _ in range(tries or 1 + 2 * variant.repeated):
         if mode := find_mode(variant.program, data, starting_values(animals, variant, rng), rng):
-            posterior = Posterior.from_stan(mode.variables, animals, variant)
+            posterior = MoultPosterior.from_stan(mode.variables, animals, variant)
             found.append(Candidate(variant, mode, posterior, posterior.log_likelihood(animals)[0]))
     return max(found, key=lambda candidate: candidate.score)
 
@@ -74,7 +74,7 @@ class Shortlist:
     small_moults: bool = False
 
 
-def shortlist(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+def shortlist(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
     if continuous.model == "basic":
         return Shortlist([Candidate(continuous)])
     if cycle == "continuous":
@@ -95,7 +95,7 @@ def _without_idle_size(found: Candidate, animals: Animals) -> Candidate:
     return lean if lean.score > found.score - SIZE_GAIN else found
 
 
-def _of_either_growth(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+def _of_either_growth(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
     """Growth that varies with size, or is skewed, would pass for extra moults. So it is tried as well."""
     plain = _contest(continuous, cycle, animals)
     leader = plain.candidates[0]
@@ -112,7 +112,7 @@ def _of_either_growth(continuous: Variant, cycle: str, animals: Animals) -> Shor
     return uneven
 
 
-def _uneven(variant: Variant) -> Variant:
+def _uneven(variant: ModelForm) -> ModelForm:
     return replace(variant, by_size=True, skewed=True)
 
 
@@ -125,7 +125,7 @@ def _merit(found: Candidate) -> float:
     return found.score - _extra_moults(found)
 
 
-def _contest(continuous: Variant, cycle: str, animals: Animals) -> Shortlist:
+def _contest(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
     """The best form of each cycle, for one model of growth."""
     best = explore(animals, continuous)
     repeated = best if continuous.repeated else explore(animals, replace(continuous, repeated=True), tries=1)
@@ -185,7 +185,7 @@ def calendars(animals: Animals, hazard: np.ndarray) -> list[Calendar]:
     return list(dict.fromkeys([calendar(once), calendar(*twice), calendar(once, through)]))
 
 
-def predictive_scores(posterior: Posterior, animals: Animals) -> np.ndarray:
+def predictive_scores(posterior: MoultPosterior, animals: Animals) -> np.ndarray:
     """Each animal's expected log predictive density, by WAIC."""
     draws = posterior.thinned(SCORED_DRAWS)
     logs = (draws.log_likelihood(part) for part in draws.batches(animals))

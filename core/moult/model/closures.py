@@ -68,7 +68,7 @@ def closed_days(windows: Sequence[Window]) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ClosureEntry:
     """One entry, `[LOCATION:][SEX=]DATES`. An empty location or sex stands for all."""
 
     location: str
@@ -76,7 +76,7 @@ class Rule:
     dates: Window | str
 
     @classmethod
-    def parse(cls, text: str) -> "Rule":
+    def parse(cls, text: str) -> "ClosureEntry":
         location, _, rest = (part.strip() for part in text.rpartition(":"))
         sex, _, dates = (part.strip() for part in rest.rpartition("="))
         if sex and sex.casefold() not in SEXES:
@@ -100,9 +100,9 @@ class Rule:
         return Window.parse(PRESETS["tasmania-south" if southern else self.dates][sex])
 
 
-def parse_options(entries: Sequence[str]) -> dict[str, list[Rule]]:
+def parse_options(entries: Sequence[str]) -> dict[str, list[ClosureEntry]]:
     """Each named option's rules, from `NAME=CLOSURE[,CLOSURE]`. Entries of one name add up."""
-    options: dict[str, list[Rule]] = {}
+    options: dict[str, list[ClosureEntry]] = {}
     for entry in entries:
         name, _, closures = (part.strip() for part in entry.partition("="))
         if entry.strip().casefold() in PRESETS:
@@ -111,20 +111,20 @@ def parse_options(entries: Sequence[str]) -> dict[str, list[Rule]]:
             raise ValueError(f"'{entry}' needs a name and dates, as in Early=04-01..06-30")
         if len(name) > LONGEST_NAME:
             raise ValueError(f"keep an option's name within {LONGEST_NAME} characters")
-        options.setdefault(name, []).extend(Rule.parse(part) for part in re.split("[,;+]", closures))
+        options.setdefault(name, []).extend(ClosureEntry.parse(part) for part in re.split("[,;+]", closures))
     if len(options) > MOST_OPTIONS:
         raise ValueError(f"compare at most {MOST_OPTIONS} options")
     return options
 
 
-def closure_for(rules: Sequence[Rule], location: str, sex: str) -> tuple[Window, ...]:
+def closure_for(rules: Sequence[ClosureEntry], location: str, sex: str) -> tuple[Window, ...]:
     """The windows of the most specific rules that apply. Equally specific rules add up."""
     covering = [rule for rule in rules if rule.covers(location, sex)]
     top = max((rule.precedence for rule in covering), default=None)
     return tuple(dict.fromkeys(rule.window(location, sex) for rule in covering if rule.precedence == top))
 
 
-def require_known_locations(rules: Sequence[Rule], locations: Sequence[str]) -> None:
+def require_known_locations(rules: Sequence[ClosureEntry], locations: Sequence[str]) -> None:
     known = {"", *(location.casefold() for location in locations)}
     for rule in rules:
         if rule.location.casefold() not in known:

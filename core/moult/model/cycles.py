@@ -10,15 +10,15 @@ from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
 from core.moult.model.choice import LEAST_WEIGHT, Shortlist, predictive_scores, shortlist, weight_of
-from core.moult.model.fitting import BRIEF, Fit, Job, fit_all
-from core.moult.model.variant import Variant
+from core.moult.model.fitting import BRIEF, FitJob, MoultFit, fit_all
+from core.moult.model.variant import ModelForm
 
 
 @dataclass(frozen=True)
 class Plan:
     """`cycle` is auto, seasonal or continuous. Without `weigh`, only the better mode is sampled."""
 
-    variant: Variant = Variant()  # noqa: RUF009 (frozen)
+    variant: ModelForm = ModelForm()  # noqa: RUF009 (frozen)
     cycle: str = "continuous"
     weigh: bool = True
     efforts: tuple[Effort, ...] | None = None
@@ -29,13 +29,13 @@ class Plan:
 class Cycles:
     """The fit of each cycle, the weightiest first, with its total predictive score where there are two."""
 
-    fits: Sequence[Fit]
+    fits: Sequence[MoultFit]
     weights: Sequence[float] = (1.0,)
     scores: Sequence[float] = (float("nan"),)
     small_moults: bool = False
 
     @property
-    def weighed(self) -> list[tuple[Fit, float]]:
+    def weighed(self) -> list[tuple[MoultFit, float]]:
         """The fits that have a say in the answer."""
         return [(fit, weight) for fit, weight in zip(self.fits, self.weights, strict=True) if weight]
 
@@ -53,13 +53,13 @@ def fit_cycles(
     )
     jobs = [_jobs(plan, *some, found) for some, found in zip(named, shortlists, strict=True)]
 
-    def weighed(fits: list[Fit]) -> list[Cycles]:
+    def weighed(fits: list[MoultFit]) -> list[Cycles]:
         rest = iter(fits)
         return [
             _weighed([next(rest) for _ in own], found) for own, found in zip(jobs, shortlists, strict=True)
         ]
 
-    def have_a_say(fits: list[Fit]) -> list[bool]:
+    def have_a_say(fits: list[MoultFit]) -> list[bool]:
         weighty = {fit for cycles in weighed(fits) for fit, _ in cycles.weighed}
         return [fit in weighty for fit in fits]
 
@@ -68,11 +68,11 @@ def fit_cycles(
     )
 
 
-def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[Job]:
+def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[FitJob]:
     """A cycle that is out of the running is sampled only enough to describe it."""
     best = found.candidates[0]
     return [
-        Job(
+        FitJob(
             name,
             animals,
             candidate.variant,
@@ -84,7 +84,7 @@ def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[Job
     ]
 
 
-def _weighed(fits: list[Fit], found: Shortlist) -> Cycles:
+def _weighed(fits: list[MoultFit], found: Shortlist) -> Cycles:
     if len(fits) == 1:
         return Cycles(fits)
     scores = [predictive_scores(fit.posterior, fit.job.animals) for fit in fits]

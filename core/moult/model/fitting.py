@@ -13,10 +13,10 @@ from core.inference.stan.engines import Engine
 from core.inference.stan.programs import Effort, Mode, StanValues
 from core.inference.stan.sampling import EFFORTS, Convergence, Draws, Sampler, StanJob
 from core.moult.model.animals import Animals
-from core.moult.model.posterior import Posterior
+from core.moult.model.posterior import MoultPosterior
 from core.moult.model.stan_data import stan_data
 from core.moult.model.starts import starting_values, starting_variances
-from core.moult.model.variant import Variant
+from core.moult.model.variant import ModelForm
 
 # A warm-up under 150 keeps the metric that it is given, which from a mode is better than it could learn.
 # Where that fails the posterior is far from normal, so later attempts learn their own.
@@ -31,12 +31,12 @@ PAIRS_A_LIMIT = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class FitJob:
     """With a `mode`, chains start around it. `minutes` is for each 5,000 pairs, or fewer."""
 
     name: str
     animals: Animals
-    variant: Variant
+    variant: ModelForm
     efforts: tuple[Effort, ...] | None = None
     mode: Mode | None = None
     minutes: float | None = None
@@ -68,26 +68,26 @@ class Job:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    job: Job
-    posterior: Posterior
+class MoultFit:
+    job: FitJob
+    posterior: MoultPosterior
     convergence: Convergence
     engine: Engine
 
 
 def fit_all(
     sampler: Sampler,
-    jobs: Sequence[Job],
+    jobs: Sequence[FitJob],
     progress: Progress = silent,
-    needed: Callable[[list[Fit]], Sequence[bool]] | None = None,
-) -> list[Fit]:
+    needed: Callable[[list[MoultFit]], Sequence[bool]] | None = None,
+) -> list[MoultFit]:
     """From the first fits, `needed` picks those that are worth a longer run if they have not converged."""
 
-    def fits(found: Sequence[Draws]) -> list[Fit]:
+    def fits(found: Sequence[Draws]) -> list[MoultFit]:
         return [
-            Fit(
+            MoultFit(
                 job,
-                Posterior.from_stan(draws.variables, job.animals, job.variant),
+                MoultPosterior.from_stan(draws.variables, job.animals, job.variant),
                 draws.convergence,
                 draws.engine,
             )
@@ -98,7 +98,7 @@ def fit_all(
     return fits(sampler.sample([job.for_stan() for job in jobs], progress, "Fitting the moult model", pick))
 
 
-def engine_of(fits: Sequence[Fit]) -> Engine:
+def engine_of(fits: Sequence[MoultFit]) -> Engine:
     """The engine that ran, or that took over part of the way."""
     return max((fit.engine for fit in fits), key=lambda engine: engine.note)
 

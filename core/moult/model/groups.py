@@ -10,10 +10,10 @@ from core.base.progress import Progress, silent
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals, growth_of
 from core.moult.model.cycles import Cycles, Plan, fit_cycles
-from core.moult.model.fitting import Fit
+from core.moult.model.fitting import MoultFit
 from core.moult.model.identification import identify
 from core.moult.model.moults import Moults
-from core.moult.model.season import MonthBlock, Season, group_name
+from core.moult.model.season import MonthBlock, MoultSeason, group_name
 from core.moult.model.year import Periods
 
 FEWEST_PAIRS = 30
@@ -59,7 +59,7 @@ class Group:
     cycles: Cycles
 
     @property
-    def fit(self) -> Fit:
+    def fit(self) -> MoultFit:
         """That of the leading cycle."""
         return self.cycles.fits[0]
 
@@ -77,7 +77,7 @@ class Group:
         """The location's place in the fit."""
         return int(self.animals.location[0])
 
-    def season(self, only: Fit | None = None) -> Season:
+    def season(self, only: MoultFit | None = None) -> MoultSeason:
         """With each cycle's draws in proportion to its weight, or with those of `only` one."""
         animals, weighed = self.animals, [(only, 1.0)] if only else self.cycles.weighed
         moults = Moults.joined(
@@ -98,7 +98,7 @@ class Group:
         lengths = self.pairs["release_length"].clip(*(animals.middle + animals.size_sd * np.array([-3, 3])))
         sizes = tuple(np.quantile(lengths, (np.arange(SIZES) + 0.5) / SIZES).tolist())
         fitted = Moults(rate, moults.season, slope)
-        return Season(self.location, self.sex, fitted, blocks, middle=animals.middle, sizes=sizes)
+        return MoultSeason(self.location, self.sex, fitted, blocks, middle=animals.middle, sizes=sizes)
 
 
 def fit_groups(

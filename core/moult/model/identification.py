@@ -17,7 +17,7 @@ LEAST_ANIMAL_MONTHS = 5
 
 
 @dataclass(frozen=True)
-class Block:
+class PeriodBlock:
     """Consecutive periods that are not identified one by one. `identified` says whether their total is."""
 
     periods: tuple[int, ...]
@@ -31,7 +31,7 @@ class Identification:
 
     identified: np.ndarray
     unseen: np.ndarray
-    blocks: tuple[Block, ...]
+    blocks: tuple[PeriodBlock, ...]
 
 
 def identify(exposure: np.ndarray) -> Identification:
@@ -41,13 +41,13 @@ def identify(exposure: np.ndarray) -> Identification:
     covariance = np.linalg.inv(information + np.eye(len(information)))
     unseen = exposure.sum(axis=0) < LEAST_ANIMAL_MONTHS
     identified = (np.diag(covariance) <= LARGEST_ERROR**2) & ~unseen
-    blocks = [Block(run, False, True) for run in runs(unseen)]
+    blocks = [PeriodBlock(run, False, True) for run in runs(unseen)]
     for run in runs(~identified & ~unseen):
         blocks += _split(run, covariance)
     return Identification(identified, unseen, tuple(sorted(blocks, key=lambda block: block.periods)))
 
 
-def _split(run: tuple[int, ...], covariance: np.ndarray) -> list[Block]:
+def _split(run: tuple[int, ...], covariance: np.ndarray) -> list[PeriodBlock]:
     """Cut a run around its shortest stretch with a known total."""
     for length in range(2, len(run) + 1):
         stretches = {first: run[first : first + length] for first in range(len(run) - length + 1)}
@@ -55,5 +55,5 @@ def _split(run: tuple[int, ...], covariance: np.ndarray) -> list[Block]:
         if min(variances.values()) <= LARGEST_ERROR**2:
             first = min(variances, key=variances.__getitem__)
             before, after = _split(run[:first], covariance), _split(run[first + length :], covariance)
-            return [*before, Block(stretches[first], True, False), *after]
-    return [Block(run, False, False)] if run else []
+            return [*before, PeriodBlock(stretches[first], True, False), *after]
+    return [PeriodBlock(run, False, False)] if run else []

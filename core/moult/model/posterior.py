@@ -13,7 +13,7 @@ from core.moult.model.animals import Animals
 from core.moult.model.moults import Moults, evenly
 from core.moult.model.seasonal import Stays, bins_in_order, season_of_bins
 from core.moult.model.skew import bent, straightened
-from core.moult.model.variant import MOST_MOULTS, Variant
+from core.moult.model.variant import MOST_MOULTS, ModelForm
 from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_OF_DAY, BIN_STARTS, BINS, MONTH_OF_BIN
 
 TYPO_SCALE = 2.0
@@ -31,7 +31,7 @@ def moults_of(states: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class MoultPosterior:
     """Every array has draws first. Lengths are in units of `Animals.scale`.
 
     `rate` is by location and bin, as in `Moults`. `increment` and `moult_variance` are by location, and
@@ -39,7 +39,7 @@ class Posterior:
     k·increment·exp(size_slope·size) and variance noise² + k·moult_variance, and is bent by skew / √k.
     """
 
-    variant: Variant
+    variant: ModelForm
     rate: np.ndarray
     increment: np.ndarray
     moult_variance: np.ndarray
@@ -51,7 +51,9 @@ class Posterior:
     rates: np.ndarray
 
     @classmethod
-    def from_stan(cls, draws: Mapping[str, np.ndarray], animals: Animals, variant: Variant) -> "Posterior":
+    def from_stan(
+        cls, draws: Mapping[str, np.ndarray], animals: Animals, variant: ModelForm
+    ) -> "MoultPosterior":
         noise = draws["noise"]
         zero, empty = np.zeros_like(noise), noise[:, :0]
         basic = variant.model == "basic"
@@ -81,16 +83,18 @@ class Posterior:
     def __len__(self) -> int:
         return len(self.noise)
 
-    def thinned(self, count: int) -> "Posterior":
+    def thinned(self, count: int) -> "MoultPosterior":
         kept = evenly(len(self), count)
         return self._mapped(lambda draws: draws[kept])
 
-    def averaged(self) -> "Posterior":
+    def averaged(self) -> "MoultPosterior":
         """One draw, at the posterior mean."""
         return self._mapped(lambda draws: draws.mean(axis=0, keepdims=True))
 
-    def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Posterior":
-        return Posterior(self.variant, *(change(getattr(self, field.name)) for field in fields(self)[1:]))
+    def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "MoultPosterior":
+        return MoultPosterior(
+            self.variant, *(change(getattr(self, field.name)) for field in fields(self)[1:])
+        )
 
     def moults(self, location: int, size_sd: float) -> Moults:
         """For an animal of the middle size."""

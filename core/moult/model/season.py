@@ -15,11 +15,20 @@ from core.moult.model.benefit import (
     estimate,
     protected_shares,
     shifted_shares,
-    softness,
 )
-from core.moult.model.closures import Window
+from core.moult.model.closures import Window, closed_days
 from core.moult.model.moults import Measure, Moults
-from core.moult.model.year import BIN_DAYS, DAYS, MONTH_OF_BIN, Months, months_between, months_name, runs
+from core.moult.model.year import (
+    BIN_DAYS,
+    BIN_OF_DAY,
+    DAYS,
+    MONTH_OF_BIN,
+    MONTH_OF_DAY,
+    Months,
+    months_between,
+    months_name,
+    runs,
+)
 
 Standing = Literal["worse", "level", "better"]
 NO_LOCATION = "All"
@@ -29,6 +38,8 @@ WIDEST_PEAK = 7
 LESSER_PEAK = 0.25  # of the main one
 CLEAR = 0.9
 CHANCE_DRAWS = 250
+SLIGHT_BLOCK = 0.1  # of the animals: where a closure cuts such a block matters little
+LEAST_KEPT = 0.8  # of a window's moults, for it to be trimmed rather than stretched
 
 
 @dataclass(frozen=True)
@@ -41,7 +52,7 @@ class MonthBlock:
 
 
 @dataclass(frozen=True, eq=False)
-class Season:
+class MoultSeason:
     """`fitted` is for an animal of the `middle` size, and `sizes` are quantiles of the tagged animals'.
 
     `given` is the user's closure, if any. No advice is given for a season that is not `advised`.
@@ -84,12 +95,68 @@ class Season:
 
     @cached_property
     def softness(self) -> np.ndarray:
-        return softness(self.moults, self.unseen, self.soft_days)
+        """The expected share of the year's soft-shell time that falls on each day.
 
-    @property
+        So that a prior never chooses dates, a block's days are alike, and unseen months earn nothing.
+        """
+        shares = (self.moults.expected / self.moults.a_year[:, None]).mean(axis=0)
+        daily = (shares / BIN_DAYS)[BIN_OF_DAY]
+        for block in self.blocks:
+            days = np.isin(MONTH_OF_DAY, block.months)
+            daily[days] = 0 if block.unseen else daily[days].mean()
+        return np.mean([np.roll(daily, lag) for lag in range(self.soft_days + 1)], axis=0)
+
+    @cached_property
+    def _judgeable(self) -> np.ndarray:
+        """By first day and length less one: whether the data can say how many moult in that stretch."""
+        allowed = np.ones((DAYS, DAYS), bool)
+        for block in self._weighty_blocks:
+            days = np.isin(MONTH_OF_DAY, block.months)
+            inside = _sums(days, np.arange(DAYS)[:, None], np.arange(1, DAYS + 1))
+            allowed &= (inside == 0) | ((inside == days.sum()) & (not block.unseen))
+        return allowed
+
+    @cached_property
+    def _weighty_blocks(self) -> list[MonthBlock]:
+        return [
+            block
+            for block in self.blocks
+            if block.unseen or self.chance_within(block.months).estimate > SLIGHT_BLOCK
+        ]
+
+    def can_judge(self, windows: Sequence[Window]) -> bool:
+        """Whether the closure keeps out of unseen months, and takes each busy block whole or not at all."""
+        shares = protected_shares(windows, self.soft_days, "some")
+        for block in self._weighty_blocks:
+            inside = shares[np.isin(MONTH_OF_BIN, block.months)]
+            if inside.any() and (block.unseen or not inside.all()):
+                return False
+        return True
+
+    def nearest_judgeable(self, window: Window) -> Window | None:
+        """The window most like this one that the data can judge, among those that hold nearly as much."""
+        if self.can_judge([window]):
+            return window
+        soft, lengths = self.soft_days, np.arange(1, DAYS + 1)
+        protected = closed_days([Window(window.start - soft, min(window.days + soft, DAYS))])
+        first = np.arange(DAYS)[:, None]
+        common = _sums(protected, first, lengths)
+        held = _sums(self.softness, (first + soft) % DAYS, (lengths - soft).clip(min=0))
+        allowed = self._judgeable & (lengths > soft) & (lengths < DAYS)
+        allowed &= held >= LEAST_KEPT * _sums(self.softness, np.array(window.start), np.array(window.days))
+        if not allowed.any():
+            return None
+        overlap = allowed * (1 + common) / (lengths + protected.sum() - common)
+        start, length = np.unravel_index(overlap.argmax(), overlap.shape)
+        return Window(int(start + soft) % DAYS, int(length) + 1 - soft)
+
+    @cached_property
     def closure(self) -> tuple[Window, ...]:
-        """The given closure, or else the best window."""
-        return self.given or tuple(best_windows(self.softness, [self.window_days]))
+        """The given closure, or else the best window, stretched or trimmed until the data can judge it."""
+        if self.given:
+            return self.given
+        (best,) = best_windows(self.softness, [self.window_days])
+        return (self.nearest_judgeable(best) or best,)
 
     def benefit(
         self, windows: Sequence[Window], measure: Measure, protection: Protection = "some"
@@ -106,15 +173,11 @@ class Season:
         return float(self.moults.thinned(CHANCE_DRAWS).benefit(shares, measure).mean())
 
     def against_chance(self, windows: Sequence[Window]) -> Standing:
-        """Whether the closure clearly holds more of the moults than random dates would, or clearly fewer."""
-        gain = self.benefit(windows, "moults") - self.by_chance(windows, "moults")
-        return (
-            "better"
-            if (gain > 1e-6).mean() >= CLEAR
-            else "worse"
-            if (gain < -1e-6).mean() >= CLEAR
-            else "level"
-        )
+        """Whether the closure clearly protects more animals than random dates would, or clearly fewer."""
+        gain = self.benefit(windows, "animals") - self.by_chance(windows, "animals")
+        if (gain > 1e-6).mean() >= CLEAR:
+            return "better"
+        return "worse" if (gain < -1e-6).mean() >= CLEAR else "level"
 
     def chance_within(self, months: Sequence[int]) -> Interval:
         """The share of animals that moult at least once in these months."""
@@ -146,6 +209,12 @@ class Season:
             return sorted(max(runs(_busiest(moults * hill)), key=len) for hill in hills)
         likely = _busiest(moults)
         return runs(likely) if likely.sum() <= WIDEST_PEAK and likely.sum() < known.sum() else []
+
+
+def _sums(daily: np.ndarray, first: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Over stretches of days, which may cross New Year."""
+    running = np.append(0, np.tile(daily, 2).cumsum())
+    return running[first + lengths] - running[first]
 
 
 def _busiest(moults: np.ndarray) -> np.ndarray:
@@ -183,13 +252,13 @@ def months_in_words(flags: np.ndarray) -> str:
     return listing(months_name(run) for run in runs(flags))
 
 
-def by_location(seasons: Sequence[Season]) -> dict[str, list[Season]]:
-    locations: dict[str, list[Season]] = {}
+def by_location(seasons: Sequence[MoultSeason]) -> dict[str, list[MoultSeason]]:
+    locations: dict[str, list[MoultSeason]] = {}
     for season in seasons:
         locations.setdefault(season.location, []).append(season)
     return locations
 
 
-def shared_windows(seasons: Sequence[Season], lengths: Sequence[int]) -> list[Window]:
+def shared_windows(seasons: Sequence[MoultSeason], lengths: Sequence[int]) -> list[Window]:
     """The windows that are best for these seasons on average."""
     return best_windows(np.mean([season.softness for season in seasons], axis=0), lengths)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from core.moult.model.animals import REGROWTH_DAYS
 from core.moult.model.biology import Cycle
+from core.moult.model.tags import TagData
 from core.moult.model.year import DAYS_A_MONTH, MONTH_DAYS, MONTH_OF_DAY, exposure
-from core.moult.reading.tags import TagData
 
 SEASONS = {
     "published": (0.05, 0.05, 0.10, 0.40, 0.70, 0.40, 0.20, 0.15, 0.05, 0.02, 0.02, 0.01),
@@ -23,7 +23,7 @@ TYPICAL_LENGTH, LENGTH_SD = 100.0, 12.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
+class TagStudy:
     """`season` is each month's moult probability. Nobody is caught in `unfished` months (0 is January).
 
     The mean increment is multiplied by exp(`size_slope`) for each standard deviation of release length.
@@ -66,7 +66,7 @@ class Scenario:
         return float(1 - np.prod((1 - self.monthly) ** (np.bincount(MONTH_OF_DAY, closed) / MONTH_DAYS)))
 
 
-def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
+def simulate(scenario: TagStudy, seed: int | Sequence[int]) -> TagData:
     """The pairs also hold the truth, in the columns `moults` and `mistyped`."""
     rng = np.random.default_rng(seed)
     count = scenario.animals
@@ -111,7 +111,7 @@ def simulate(scenario: Scenario, seed: int | Sequence[int]) -> TagData:
 
 
 def _lived(
-    scenario: Scenario,
+    scenario: TagStudy,
     cycle: Cycle,
     release: np.ndarray,
     recapture: np.ndarray,
@@ -127,7 +127,7 @@ def _lived(
     return moults, (moults > 0) & (late | (rng.random(len(size)) >= scenario.too_soon))
 
 
-def simulate_all(scenarios: Sequence[Scenario], seed: int) -> TagData:
+def simulate_all(scenarios: Sequence[TagStudy], seed: int) -> TagData:
     parts = [simulate(scenario, (seed, index)) for index, scenario in enumerate(scenarios)]
     evidence = tuple(dict.fromkeys(name for part in parts for name in part.evidence))
     return TagData(pd.concat([part.pairs for part in parts], ignore_index=True), evidence)
@@ -141,7 +141,7 @@ def as_csv(data: TagData) -> bytes:
     return table.to_csv(index=False, lineterminator="\n").encode()
 
 
-def _dates(scenario: Scenario, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _dates(scenario: TagStudy, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Gaps of 1 to 18 months, kept when both captures fall in a fished month of the study's years."""
     first = np.datetime64(f"{scenario.first_year}-01-01")
     span = round(scenario.years * 365.25)

@@ -9,7 +9,7 @@ from core.moult.model.animals import Animals
 from core.moult.model.identification import identify
 from core.moult.model.posterior import log_mistyped
 from core.moult.model.seasonal import Stays, shape_data, stay_data
-from core.moult.model.variant import MOST_MOULTS, Variant
+from core.moult.model.variant import MOST_MOULTS, ModelForm
 from core.moult.model.year import Periods
 
 LEVEL_SD = 1.2
@@ -39,7 +39,7 @@ SEASON_PRIORS = {
 }
 
 
-def stan_data(animals: Animals, variant: Variant) -> StanValues:
+def stan_data(animals: Animals, variant: ModelForm) -> StanValues:
     if variant.model == "basic":
         return {**_distinct(animals, variant), "P": len(animals.periods), "exposure": animals.exposure}
     regrowing = animals.regrowing if variant.regrowth_time else animals.regrowing[:0]
@@ -83,7 +83,7 @@ def stan_data(animals: Animals, variant: Variant) -> StanValues:
     }
 
 
-def _distinct(animals: Animals, variant: Variant) -> StanValues:
+def _distinct(animals: Animals, variant: ModelForm) -> StanValues:
     cases = np.column_stack([animals.growth, animals.size_class * variant.by_size, animals.location])
     growths, growth_of = np.unique(cases, axis=0, return_inverse=True)
     patterns, pattern_of = np.unique(np.nan_to_num(animals.evidence, nan=-1), axis=0, return_inverse=True)

@@ -5,7 +5,7 @@ import numpy as np
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import Animals
 from core.moult.model.seasonal import shape_data
-from core.moult.model.variant import Variant
+from core.moult.model.variant import ModelForm
 
 # Roughly the posterior variance, times the number of animals, of the parameters that the data pin down.
 SINGLE_ANIMAL_VARIANCE = {
@@ -25,7 +25,7 @@ def starting_variances(start: StanValues, animals: int) -> np.ndarray:
     return np.repeat(guesses, [np.size(value) for value in start.values()])
 
 
-def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator) -> StanValues:
+def starting_values(animals: Animals, variant: ModelForm, rng: np.random.Generator) -> StanValues:
     """A scattered start at which the moulted state is the one that grew, in the program's order."""
 
     def near(value: float, *shape: int, spread: float = 0.3) -> np.ndarray:
@@ -76,7 +76,7 @@ def starting_values(animals: Animals, variant: Variant, rng: np.random.Generator
     }
 
 
-def _first_increment(animals: Animals, variant: Variant, noise: float) -> float:
+def _first_increment(animals: Animals, variant: ModelForm, noise: float) -> float:
     """With repeated moults, a start at twice the true increment would be a trap; short gaps avoid it."""
     grew = animals.growth > 3 * noise
     if not grew.any():

@@ -14,7 +14,7 @@ class Calendar:
 
 
 @dataclass(frozen=True)
-class Variant:
+class ModelForm:
     """The basic model takes no option. With a `calendar` animals moult in seasons, and else at any time.
 
     `repeated` lets continuous moults add up. Seasonal ones do if they are `counted`; if not, growth tells

@@ -76,7 +76,7 @@ def read_landings(table: Table) -> pd.DataFrame:
         raise InputError("This month's landings were already given further up.", table.name, line)
     for (location, sex), own in rows.groupby(KEYS[:2]):
         if lacking := [name for month, name in enumerate(MONTH_NAMES) if month not in set(own["month"])]:
-            whose = f" for {' '.join(filter(None, [location, sex]))}" * bool(location or sex)
+            whose = f" for {' '.join(filter(None, [location, sex]))}" if location or sex else ""
             cause = f"There are no landings{whose} in {listing(lacking, 12)}. Give 0 for a month with none."
             raise InputError(cause, table.name)
     if not catch.any():

@@ -18,6 +18,7 @@ from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.roles import ask_for_column, find_column, map_columns, mappings, no_such_column, recognise
 from core.inputs.table import Table
+from core.moult.model.tags import TagData
 from core.moult.reading import cautions
 from core.moult.reading.evidence import note_unused
 from core.moult.reading.fields import FEMALE, UNKNOWN, stated_unit
@@ -26,7 +27,6 @@ from core.moult.reading.layouts import ask_for_layout, may_hold_pairs, settle_la
 from core.moult.reading.options import TagOptions
 from core.moult.reading.pairing import DAYS_SPAN, REASONS, judge, pair_captures, record_verdicts
 from core.moult.reading.records import SIGN, Records
-from core.moult.reading.tags import TagData
 from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, LANDINGS, ROLES, VOCABULARY
 
 LENGTHS = ("length", "release_length", "recapture_length")
@@ -36,7 +36,8 @@ GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # the multiplier of Fibonacci hash
 EVERYWHERE, NOWHERE = "All", "No location"
 
 
-def read(sources: Sequence[Source], options: TagOptions) -> Reading[TagData]:
+def read_tags(sources: Sequence[Source], options: TagOptions) -> Reading[TagData]:
+    """The usable pairs, with an account of every row and of every pair that was found."""
     every_table = load_tables(sources, options)
     map_columns(every_table, ROLES)
     tables, monthly = split_landings(every_table, options.landings)
@@ -180,7 +181,7 @@ def _no_pairs(tables: Sequence[Table]) -> InputError:
         and may_hold_pairs(tables[0])
     ):
         return ask_for_layout(tables[0], error.cause)
-    hint = " If releases and recaptures are in separate files, give both." * (
-        "(caught only once" in error.cause
-    )
-    return InputError(error.cause + hint, error.file, error.line)
+    cause = error.cause
+    if "(caught only once" in cause:
+        cause += " If releases and recaptures are in separate files, give both."
+    return InputError(cause, error.file, error.line)

@@ -1,20 +1,30 @@
 """The `moult` analysis: when animals moult, and what a closed season protects."""
 
+from collections.abc import Sequence
+
+from core.base.account import Reading
 from core.base.analysis import Analysis
 from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
-from core.moult.reading import ROLES, read_tags
-from core.moult.reading.tags import TagData
+from core.base.source import Source
+from core.moult.model.tags import TagData
+from core.moult.reading.vocabulary import ROLES
 from core.moult.timing import example
-from core.moult.timing.digest import digest
+from core.moult.timing.answer import answer, digest
 from core.moult.timing.glossary import GLOSSARY
 from core.moult.timing.settings import MoultSettings
 from core.moult.timing.tables import TABLES
 from core.moult.timing.upgrade import upgrade
-from core.moult.timing.views import animals, answer, data, decision, designer, fit, years
+from core.moult.timing.views import animals, closures, data, decision, designer, fit, years
 from core.moult.timing.views.common import for_each_place
+
+
+def read(sources: Sequence[Source], settings: MoultSettings) -> Reading[TagData]:
+    from core.moult.reading.reader import read_tags  # a page that only draws needs neither reader nor sampler
+
+    return read_tags(sources, settings)
 
 
 def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:
@@ -49,14 +59,14 @@ ANALYSIS = Analysis(
     ),
     settings=MoultSettings,
     files="required",
-    read=read_tags,
+    read=read,
     run=run,
     roles=ROLES,
     file_settings=("landings",),
     tables=TABLES,
     sections=(
-        Section("Answer", answer.answer),
-        Section("Closure options", for_each_place(answer.options)),
+        Section("Answer", closures.summary),
+        Section("Closure options", for_each_place(closures.options)),
         Section("Decision table", for_each_place(decision.decision)),
         Section("Over the years", for_each_place(years.years)),
         Section("Tag records", data.data),
@@ -64,7 +74,8 @@ ANALYSIS = Analysis(
         Section("Animals", for_each_place(animals.animals, advice=False)),
         Section("Completeness", for_each_place(data.completeness)),
     ),
-    key_numbers=answer.key_numbers,
+    answer=answer,
+    key_numbers=closures.key_numbers,
     what_ifs=designer.what_ifs,
     downloads=animals.downloads,
     templates=(

@@ -1,7 +1,6 @@
 """Named verdicts on a run, each with what to do next."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -10,14 +9,12 @@ from core.base.words import count, listing, percent
 from core.inference.diagnostics import MOST_R_HAT
 from core.inference.stan.sampling import Convergence
 from core.moult.model.groups import Group, LeftOut
-from core.moult.model.season import Season, group_name, months_in_words
+from core.moult.model.season import MoultSeason, group_name, months_in_words
 from core.moult.timing.advice import signal
-from core.moult.timing.headline import shift_sentence
+from core.moult.timing.advice.shift import shift_sentence
+from core.moult.timing.fits import Fits
 from core.moult.timing.settings import MoultSettings
 from core.moult.timing.tables import CYCLE_NAMES
-
-if TYPE_CHECKING:
-    from core.moult.timing.fits import Fits
 
 Tables = Mapping[str, pd.DataFrame]
 FEWEST_IN_A_STATE = 10
@@ -48,13 +45,13 @@ TIME_BOXES = Criterion("time boxes", "Try another --span-years.")
 
 
 def of_run(
-    fits: "Fits", seasons: Sequence[Season], tables: Tables, settings: MoultSettings
+    fits: Fits, seasons: Sequence[MoultSeason], tables: Tables, settings: MoultSettings
 ) -> Iterator[Check]:
     runs = {group.name: group for group in fits.groups}
     runs |= {f"{group.name} {span}": group for spans in fits.spans.values() for span, group in spans.items()}
     yield convergence_check(
         {
-            name + f" ({fit.job.variant.cycle})" * (fit is not group.fit): fit.convergence
+            (name if fit is group.fit else f"{name} ({fit.job.variant.cycle})"): fit.convergence
             for name, group in runs.items()
             for fit, _ in group.cycles.weighed
         }
@@ -102,7 +99,7 @@ def left_out_checks(left_out: Sequence[LeftOut]) -> Iterator[Check]:
         yield GROUPS_LEFT_OUT.warn(f"There is no estimate for {listing(left_out, 6)}.")
 
 
-def identification_check(seasons: Sequence[Season]) -> Check:
+def identification_check(seasons: Sequence[MoultSeason]) -> Check:
     gaps = [f"{months_in_words(~season.identified)} for {season.name}" for season in seasons if season.blocks]
     if not gaps:
         return IDENTIFIED_MONTHS.ok("The dates of capture tell every period from its neighbours.")
@@ -115,11 +112,11 @@ def identification_check(seasons: Sequence[Season]) -> Check:
     )
 
 
-def _timing_is_unknown(season: Season) -> bool:
+def _timing_is_unknown(season: MoultSeason) -> bool:
     return not season.identified.any() and sum(block.identified for block in season.blocks) < 2
 
 
-def separation_check(groups: Sequence[Group], seasons: Sequence[Season], tables: Tables) -> Check:
+def separation_check(groups: Sequence[Group], seasons: Sequence[MoultSeason], tables: Tables) -> Check:
     """Timing can be learnt only from a mix of animals that clearly did and did not moult."""
     if silent := [season.name for season in seasons if not season.advised]:
         return MOULT_SIGNAL.fail(
@@ -202,7 +199,7 @@ def cycle_check(groups: Sequence[Group], tables: Tables) -> Check:
     return CYCLE.ok(f"One cycle predicts clearly better than the other. {moults}")
 
 
-def shift_checks(fits: "Fits", settings: MoultSettings) -> Iterator[Check]:
+def shift_checks(fits: Fits, settings: MoultSettings) -> Iterator[Check]:
     if fits.shifts:
         yield PEAK_SHIFT.warn(shift_sentence(list(fits.shifts.values()), recent=settings.years == "recent"))
     elif fits.shift_tested:
@@ -228,7 +225,7 @@ def source_checks(tables: Tables) -> Iterator[Check]:
 
 
 def legal_size_checks(
-    pairs: pd.DataFrame, seasons: Sequence[Season], settings: MoultSettings
+    pairs: pd.DataFrame, seasons: Sequence[MoultSeason], settings: MoultSettings
 ) -> Iterator[Check]:
     if not settings.min_size:
         return
@@ -262,7 +259,7 @@ def comparison_checks(groups: Sequence[Group], tables: Tables) -> Iterator[Check
         yield GROWTH_MODEL.ok("No other growth model that was tried predicts clearly better.")
 
 
-def closure_checks(seasons: Sequence[Season], settings: MoultSettings) -> Iterator[Check]:
+def closure_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iterator[Check]:
     if any(isinstance(rule.dates, str) for rule in settings.rules):
         yield CLOSURE_DATES.note("Preset dates are used. Confirm them against the rules in force.")
     without = [season.name for season in seasons if not season.given]

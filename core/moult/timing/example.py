@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from core.base.source import Source
-from core.moult.model.biology import Cycle, Peak
-from core.moult.model.simulate import EVIDENCE_RATES, Scenario, as_csv, simulate_all
+from core.moult.model.biology import Cycle, MoultPeak
+from core.moult.model.simulate import EVIDENCE_RATES, TagStudy, as_csv, simulate_all
 from core.moult.model.year import MONTHS, day_of
 from core.moult.timing.settings import MoultSettings
 
 # Invented annual moulters, with peaks near the literature's months for southern rock lobster.
-FEMALES = Scenario(
-    cycle=Cycle([Peak(day_of("05-15"), 25, 0.9)], size_slope=-0.6, habit=0.3),
+FEMALES = TagStudy(
+    cycle=Cycle([MoultPeak(day_of("05-15"), 25, 0.9)], size_slope=-0.6, habit=0.3),
     increment=2.5,
     increment_sd=0.8,
     noise=0.6,
@@ -24,7 +24,7 @@ FEMALES = Scenario(
 MALES = replace(
     FEMALES,
     sex="M",
-    cycle=Cycle([Peak(day_of("08-25"), 22, 0.95)], habit=0.3),
+    cycle=Cycle([MoultPeak(day_of("08-25"), 22, 0.95)], habit=0.3),
     increment=7,
     increment_sd=2,
     evidence={name: EVIDENCE_RATES[name] for name in ("damage", "pleopod")},
@@ -52,7 +52,7 @@ def example() -> tuple[list[Source], MoultSettings]:
     return [tags, Source("simulated_landings.csv", landings_template())], settings
 
 
-def _later(scenario: Scenario, days: int) -> Scenario:
+def _later(scenario: TagStudy, days: int) -> TagStudy:
     assert scenario.cycle
     peaks = [replace(peak, day=peak.day + days) for peak in scenario.cycle.peaks]
     return replace(scenario, cycle=replace(scenario.cycle, peaks=peaks))

@@ -10,11 +10,11 @@ from core.base.progress import Progress, part_of
 from core.inference.stan.sampling import Sampler
 from core.moult.model.choice import explore
 from core.moult.model.cycles import Cycles
-from core.moult.model.fitting import LIGHT, Job, fit_all
+from core.moult.model.fitting import LIGHT, FitJob, fit_all
 from core.moult.model.groups import Batch, Group, LeftOut, fit_groups, make_batches
-from core.moult.model.variant import Variant
+from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
-from core.moult.timing.advice.shift import Shift, change_year, middle_years, span_labels, span_of, splits
+from core.moult.timing.advice.shift import PeakShift, change_year, middle_years, span_labels, span_of, splits
 from core.moult.timing.settings import MoultSettings
 
 Key = tuple[str, str]
@@ -34,7 +34,7 @@ class Fits:
 
     groups: list[Group] = field(default_factory=list)
     earlier: list[Group] = field(default_factory=list)
-    shifts: dict[Key, Shift] = field(default_factory=dict)
+    shifts: dict[Key, PeakShift] = field(default_factory=dict)
     spans: dict[Key, dict[str, Group]] = field(default_factory=dict)
     files: dict[Key, dict[str, Group]] = field(default_factory=dict)
     rivals: dict[Key, list[Group]] = field(default_factory=dict)
@@ -88,7 +88,7 @@ class Fitter:
         before, after = ({key_of(group): group for group in era} for era in eras)
         recent = {}
         for key in sorted(before.keys() & after.keys()):
-            shift = Shift(year, before[key].season(), after[key].season())
+            shift = PeakShift(year, before[key].season(), after[key].season())
             if shift.matters:
                 fits.shifts[key] = shift
                 fits.spans[key] = {span_of(group.pairs): group for group in (before[key], after[key])}
@@ -136,7 +136,7 @@ class Fitter:
         contests = [
             (groups, variant) for groups in together for variant in self._rivals(groups[0].fit.job.variant)
         ]
-        jobs: list[Job] = []
+        jobs: list[FitJob] = []
         for groups, variant in contests:
             job = groups[0].fit.job
             mode = explore(job.animals, variant).mode
@@ -145,10 +145,10 @@ class Fitter:
             for group in groups:
                 fits.rivals.setdefault(key_of(group), []).append(replace(group, cycles=Cycles([fit])))
 
-    def _rivals(self, used: Variant) -> Iterable[Variant]:
+    def _rivals(self, used: ModelForm) -> Iterable[ModelForm]:
         """An option is always tested against the model without it."""
         settings = self.settings
-        rivals = [replace(used, by_size=False)] * settings.size_effect
+        rivals = [replace(used, by_size=False)] if settings.size_effect else []
         if settings.repeated_moults:
             rivals = [replace(used, calendar=None, counted=True, repeated=False, by_size=False)]
         if settings.compare:

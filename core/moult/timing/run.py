@@ -17,13 +17,12 @@ from core.moult.model.closures import closure_for, literature_months, require_kn
 from core.moult.model.costs import Costs
 from core.moult.model.fitting import engine_of
 from core.moult.model.groups import FEWEST_PAIRS, Group
-from core.moult.model.season import Season
-from core.moult.reading.tags import TagData
+from core.moult.model.season import MoultSeason
+from core.moult.model.tags import TagData
 from core.moult.timing import checks
 from core.moult.timing.advice import closure, comparison, completeness, estimates, options, predictive, shift
 from core.moult.timing.advice.signal import shows_moults
 from core.moult.timing.fits import Fits, Fitter, Key, key_of
-from core.moult.timing.headline import headline
 from core.moult.timing.settings import ModelSettings, MoultSettings
 from core.moult.timing.tables import LEFT_OUT, GroupFacts, MoultFacts, arrays_of
 
@@ -67,7 +66,7 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
     since = {key_of(group): fits.shifts[key_of(group)].year for group in fits.earlier}
     return Result(
         analysis="moult",
-        headline=headline(seasons, verdicts, list(fits.shifts.values()), recent=bool(since)),
+        headline="",
         checks=verdicts,
         tables=tables,
         last_data_year=int(data.pairs["recapture_date"].max().year),
@@ -94,7 +93,7 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
 def sampler_for(settings: ModelSettings, progress: Progress) -> Sampler:
     preparing = part_of(progress, 0.01, 0.02)
     preparing(0, "Preparing the model")
-    programs = [settings.model] + ["seasonal"] * (settings.plan.cycle != "continuous")
+    programs = [settings.model] if settings.plan.cycle == "continuous" else [settings.model, "seasonal"]
     engine = choose_engine(
         settings.engine, *programs, on_cluster=bool(settings.scheduler), progress=preparing
     )
@@ -107,7 +106,7 @@ def _legal(pairs: pd.DataFrame, min_size: float | None) -> pd.DataFrame:
     return pairs[legal | (legal.groupby([pairs["location"], pairs["sex"]]).transform("sum") < FEWEST_PAIRS)]
 
 
-def _season(group: Group, settings: MoultSettings) -> Season:
+def _season(group: Group, settings: MoultSettings) -> MoultSeason:
     return replace(
         group.season(),
         given=closure_for(settings.rules, group.location, group.sex),
@@ -122,7 +121,7 @@ def _stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _fit_tables(
-    fits: Fits, seasons: Sequence[Season], evidence: tuple[str, ...], seed: int, progress: Progress
+    fits: Fits, seasons: Sequence[MoultSeason], evidence: tuple[str, ...], seed: int, progress: Progress
 ) -> Tables:
     def each(step: str, done: float) -> Iterator[tuple[Group, np.random.Generator]]:
         for group in groups:
@@ -163,7 +162,9 @@ def _fit_tables(
     return tables
 
 
-def _advice_tables(seasons: Sequence[Season], settings: MoultSettings, costs: Mapping[Key, Costs]) -> Tables:
+def _advice_tables(
+    seasons: Sequence[MoultSeason], settings: MoultSettings, costs: Mapping[Key, Costs]
+) -> Tables:
     choices = [
         (season, options.options_for(season, settings.options), costs.get((season.location, season.sex)))
         for season in seasons
@@ -183,7 +184,7 @@ def _advice_tables(seasons: Sequence[Season], settings: MoultSettings, costs: Ma
     return tables
 
 
-def _part_tables(fits: Fits, advised: Sequence[Season], settings: MoultSettings) -> Tables:
+def _part_tables(fits: Fits, advised: Sequence[MoultSeason], settings: MoultSettings) -> Tables:
     """The fits of each span of years, and of each file."""
     monthly, shifts, sources = [], [], []
     for whole in advised:

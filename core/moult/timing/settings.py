@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Literal, Self
 from pydantic import field_validator, model_validator
 
 from core.base.settings import ParallelSettings, setting
-from core.moult.model.closures import LITERATURE, PRESETS, Rule, literature_months, parse_options
-from core.moult.model.variant import Variant
+from core.moult.model.closures import LITERATURE, PRESETS, ClosureEntry, literature_months, parse_options
+from core.moult.model.variant import ModelForm
 from core.moult.model.year import EVEN_PERIODS, Periods
 from core.moult.reading.options import TagOptions
 
@@ -79,8 +79,8 @@ class ModelSettings(ParallelSettings):
         return self
 
     @property
-    def variant(self) -> Variant:
-        return Variant(
+    def variant(self) -> ModelForm:
+        return ModelForm(
             share_by_size=self.share_by_size, regrowth_time=self.regrowth_time, season_prior=self.season_prior
         )
 
@@ -89,7 +89,7 @@ class ModelSettings(ParallelSettings):
         from core.moult.model.cycles import Plan  # the sampler, which a page that only draws never needs
 
         if self.model == "basic":
-            return Plan(Variant("basic"), minutes=self.max_minutes)
+            return Plan(ModelForm("basic"), minutes=self.max_minutes)
         return Plan(self.variant, self.cycle, minutes=self.max_minutes)
 
 
@@ -183,7 +183,7 @@ class MoultSettings(ModelSettings, TagOptions):
     @classmethod
     def _closure(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
         for entry in entries:
-            Rule.parse(entry)
+            ClosureEntry.parse(entry)
         return entries
 
     @field_validator("option")
@@ -206,13 +206,13 @@ class MoultSettings(ModelSettings, TagOptions):
         return self
 
     @property
-    def rules(self) -> list[Rule]:
-        return [Rule.parse(entry) for entry in self.closure]
+    def rules(self) -> list[ClosureEntry]:
+        return [ClosureEntry.parse(entry) for entry in self.closure]
 
     @property
-    def options(self) -> dict[str, list[Rule]]:
+    def options(self) -> dict[str, list[ClosureEntry]]:
         return parse_options(self.option)
 
     @property
-    def variant(self) -> Variant:
+    def variant(self) -> ModelForm:
         return replace(super().variant, repeated=self.repeated_moults, by_size=self.size_effect)

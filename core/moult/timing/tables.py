@@ -8,7 +8,7 @@ from core.base.result import Result
 from core.base.schema import Facts, Schema
 from core.moult.model.closures import Window
 from core.moult.model.moults import Moults
-from core.moult.model.season import MonthBlock, Season
+from core.moult.model.season import MonthBlock, MoultSeason
 from core.moult.model.year import months_between
 
 GROUP, INTERVAL = "location sex", "estimate lower upper"
@@ -60,7 +60,7 @@ GAPS = {
 
 
 class GroupFacts(Facts):
-    """As in `Season`. `since` is the first year that the advice uses, if the peak has moved."""
+    """As in `MoultSeason`. `since` is the first year that the advice uses, if the peak has moved."""
 
     middle: float = 0
     sizes: tuple[float, ...] = (0,)
@@ -84,7 +84,7 @@ class MoultFacts(Facts):
     cost_basis: str = "catch"
 
 
-def arrays_of(seasons: Sequence[Season]) -> dict[str, np.ndarray]:
+def arrays_of(seasons: Sequence[MoultSeason]) -> dict[str, np.ndarray]:
     """Groups by draws. `hazard` is by month, for the animals advised on; the others are those of `Moults`."""
     return {
         "hazard": np.array([season.moults.hazard for season in seasons], np.float32),
@@ -94,7 +94,7 @@ def arrays_of(seasons: Sequence[Season]) -> dict[str, np.ndarray]:
     }
 
 
-def seasons_of(result: Result) -> list[Season]:
+def seasons_of(result: Result) -> list[MoultSeason]:
     """The seasons of a stored result, in the order of its `groups` table."""
     facts = MoultFacts.of(result)
     blocks: dict[tuple[str, str], list[MonthBlock]] = {}
@@ -103,7 +103,7 @@ def seasons_of(result: Result) -> list[Season]:
         blocks.setdefault((row.location, row.sex), []).append(MonthBlock(months, row.identified, row.unseen))
     rate, season, slope = (result.arrays[name] for name in ("rate", "season", "slope"))
     return [
-        Season(
+        MoultSeason(
             group.location,
             group.sex,
             Moults(rate[index].astype(float), season[index], slope[index].astype(float)),

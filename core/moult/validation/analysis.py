@@ -7,32 +7,32 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.moult.timing.glossary import GLOSSARY
 from core.moult.timing.upgrade import FORMAT_1_MODEL
-from core.moult.validation.example import example
-from core.moult.validation.settings import ValidationSettings
+from core.moult.validation import views
+from core.moult.validation.settings import RecoverySettings
 from core.moult.validation.tables import TABLES
-from core.moult.validation.views import recovery
 
 TERMS = ("Moult", "Moult probability", "Not identified", "90% interval", "R-hat")
 
 
-def run(nothing: None, settings: ValidationSettings, progress: Progress) -> Result:
+def run(nothing: None, settings: RecoverySettings, progress: Progress) -> Result:
     from core.moult.validation.run import run_validation
 
     return run_validation(settings, progress)
 
 
-ANALYSIS: Analysis[None, ValidationSettings] = Analysis(
+ANALYSIS: Analysis[None, RecoverySettings] = Analysis(
     name="moult validate",
     title="Moult validation",
     summary="Simulate tagging under a moult season of your choice, and see how well the model recovers it.",
     kind="research",
-    settings=ValidationSettings,
+    settings=RecoverySettings,
     files="none",
     read=lambda sources, settings: Reading(None),
     run=run,
-    sections=(Section("Answer", recovery.answer), Section("Each set", recovery.each_set)),
-    key_numbers=recovery.key_numbers,
-    example=example,
+    sections=(Section("Answer", views.months), Section("Each set", views.each_set)),
+    answer=views.answer,
+    key_numbers=views.key_numbers,
+    example=lambda: ((), RecoverySettings(stock="Annual moulters (simulated)", season="annual")),
     tables=TABLES,
     upgrade=lambda result, settings, stored_format: (result, {**FORMAT_1_MODEL, **settings}),
     glossary={term: GLOSSARY[term] for term in TERMS},

@@ -11,15 +11,11 @@ from core.base.words import count, percent
 from core.inference.intervals import LEVEL
 from core.moult.timing.checks import convergence_check
 from core.moult.validation.recovery import Recovery
+from core.moult.validation.tables import RECOVERY
 
 COVERAGE = Criterion("coverage", "Treat real intervals from such tagging as too narrow.")
 LOWEST_COVERAGE = 0.85
 FLAT, NO_SKILL = 0.03, 0.8  # a season with a shape must be followed better than by its average
-RECOVERY = Criterion(
-    "recovery",
-    "Simulate more animals, more growth or more months of fishing.",
-    Limits(warn_above=0.08, fail_above=0.15),
-)
 WIDTH = Limits(warn_above=0.25, fail_above=0.35)  # of a month's interval, on average
 RIGHT_CYCLE = Criterion("moult cycle", "Simulate more animals, or try --cycle auto.", Limits(warn_below=0.8))
 PROTECTION = Criterion("share protected", RECOVERY.remedy, Limits(warn_above=0.08, fail_above=0.2))

@@ -14,7 +14,7 @@ from core.moult.model.benefit import estimate
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.cycles import Plan
 from core.moult.model.groups import Batch, Group, fit_groups, make_batches
-from core.moult.model.simulate import Scenario, simulate
+from core.moult.model.simulate import TagStudy, simulate
 from core.moult.model.year import Periods
 from core.moult.timing.advice.estimates import monthly_table
 from core.moult.timing.advice.signal import shows_moults
@@ -60,7 +60,7 @@ def covered(rows: pd.DataFrame) -> pd.Series:
 
 
 def recover(
-    scenario: Scenario,
+    scenario: TagStudy,
     sets: Sequence[int],
     sampler: Sampler,
     plan: Plan,
@@ -90,7 +90,7 @@ def recover(
 
 
 def _fitted(
-    scenario: Scenario,
+    scenario: TagStudy,
     sets: Sequence[int],
     sampler: Sampler,
     plan: Plan,

@@ -8,13 +8,12 @@ from core.moult.model.closures import Window
 from core.moult.model.year import Periods
 from core.moult.timing.run import sampler_for
 from core.moult.validation.checks import checks
-from core.moult.validation.headline import headline
 from core.moult.validation.recovery import covered, recover
-from core.moult.validation.settings import ValidationSettings
-from core.moult.validation.tables import ESTIMATES, MONTHLY, PROTECTION, REPLICATES, ValidationFacts
+from core.moult.validation.settings import RecoverySettings
+from core.moult.validation.tables import ESTIMATES, MONTHLY, PROTECTION, REPLICATES, RecoveryFacts
 
 
-def run_validation(settings: ValidationSettings, progress: Progress) -> Result:
+def run_validation(settings: RecoverySettings, progress: Progress) -> Result:
     found = recover(
         settings.scenario,
         range(1, settings.replicates + 1),
@@ -28,7 +27,7 @@ def run_validation(settings: ValidationSettings, progress: Progress) -> Result:
     verdicts = (*checks(found, monthly), *found.engine.checks)
     return Result(
         analysis="moult validate",
-        headline=headline(settings, found, monthly, verdicts),
+        headline="",
         checks=verdicts,
         tables={
             MONTHLY.name: monthly,
@@ -37,7 +36,7 @@ def run_validation(settings: ValidationSettings, progress: Progress) -> Result:
             PROTECTION.name: found.protection,
         },
         simulated=True,
-        facts=ValidationFacts(model=settings.model, engine=found.engine.name).stored(),
+        facts=RecoveryFacts(model=settings.model, engine=found.engine.name).stored(),
     )
 
 

@@ -3,9 +3,9 @@
 from pydantic import field_validator
 
 from core.base.settings import setting
-from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.closures import Window
-from core.moult.model.simulate import SEASONS, Scenario
+from core.moult.model.simulate import SEASONS, TagStudy
 from core.moult.model.year import day_of, months_from
 from core.moult.timing.settings import ModelSettings
 
@@ -29,10 +29,10 @@ def season_from(text: str) -> tuple[float, ...]:
     return season
 
 
-def peak_from(text: str) -> Peak:
+def peak_from(text: str) -> MoultPeak:
     day, *rest = text.split(",")
     try:
-        peak = Peak(day_of(day), *map(float, rest))
+        peak = MoultPeak(day_of(day), *map(float, rest))
     except (ValueError, TypeError):
         raise ValueError("write a day, a spread and a share, as in 05-15,25,0.8") from None
     if not (1 <= peak.spread <= 90 and 0 < peak.share <= 1):
@@ -47,7 +47,7 @@ def unfished_months(text: str) -> tuple[int, ...]:
     return tuple(sorted(months))
 
 
-class ValidationSettings(ModelSettings):
+class RecoverySettings(ModelSettings):
     season: str = setting(
         "published",
         "True moult season",
@@ -119,9 +119,9 @@ class ValidationSettings(ModelSettings):
         return text
 
     @property
-    def scenario(self) -> Scenario:
+    def scenario(self) -> TagStudy:
         """The spread of the increment keeps the published 40% of its mean."""
-        return Scenario(
+        return TagStudy(
             season=season_from(self.season),
             cycle=Cycle([*map(peak_from, self.peak)])
             if self.peak

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from core.base.errors import InputError
 from core.base.source import Source
 from core.inputs import decode, preview, sheet_names
-from core.moult.reading import read_tags
 from core.moult.reading.options import TagOptions
+from core.moult.reading.reader import read_tags
 from core.shrimp.reading import read_recruits, read_series
 from core.shrimp.reading.options import ShrimpOptions
 

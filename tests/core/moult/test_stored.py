@@ -14,6 +14,7 @@ def assert_same_within_sampling(stored, fresh, exact):
     assert (np.abs(stored[INTERVAL] - fresh[INTERVAL]).to_numpy() <= allowed).all()
 
 
+@pytest.mark.slow
 def test_a_stored_moult_run_gives_its_numbers_again(rerun):
     stored, fresh = rerun("format-1/moult")
     keys = {"monthly": ["month", "identified"], "closure": ["dates"], "parameters": ["parameter"]}
@@ -31,6 +32,7 @@ def test_a_stored_moult_run_gives_its_numbers_again(rerun):
     assert stored.arrays["hazard"].shape == fresh.arrays["hazard"].shape
 
 
+@pytest.mark.slow
 def test_a_stored_validation_gives_its_numbers_again(rerun):
     stored, fresh = rerun("format-1/moult-validate")
     assert_same_within_sampling(

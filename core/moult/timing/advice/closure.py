@@ -8,14 +8,14 @@ import pandas as pd
 
 from core.moult.model.benefit import MEASURES, best_windows, estimate, protections
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.season import Season, by_location, shared_windows
+from core.moult.model.season import MoultSeason, by_location, shared_windows
 from core.moult.timing.tables import SOURCES
 
 LENGTHS = (*range(15, 360, 15), 365)
 APART, SURE = 0.1, 0.95
 
 
-def closure_table(seasons: Sequence[Season]) -> pd.DataFrame:
+def closure_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
     return pd.DataFrame(
         row | {"basis": "given" if season.given else "best window"}
         for season in seasons
@@ -23,7 +23,7 @@ def closure_table(seasons: Sequence[Season]) -> pd.DataFrame:
     )
 
 
-def best_windows_table(seasons: Sequence[Season]) -> pd.DataFrame:
+def best_windows_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
     """The best window of each length: each sex's own and, where there are both, one that they share."""
     rows = []
     for here in by_location(seasons).values():
@@ -38,7 +38,7 @@ def best_windows_table(seasons: Sequence[Season]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def sources_table(files: Mapping[str, tuple[int, Season]], windows: Sequence[Window]) -> pd.DataFrame:
+def sources_table(files: Mapping[str, tuple[int, MoultSeason]], windows: Sequence[Window]) -> pd.DataFrame:
     """The share of animals protected by each file's pairs alone, and the largest that gives less."""
     draws = {name: season.benefit(windows, "animals") for name, (_, season) in files.items()}
 
@@ -60,7 +60,7 @@ def sources_table(files: Mapping[str, tuple[int, Season]], windows: Sequence[Win
 
 
 def benefit_rows(
-    season: Season, windows: Sequence[Window], *, full_too: bool = True
+    season: MoultSeason, windows: Sequence[Window], *, full_too: bool = True
 ) -> Iterator[dict[str, Any]]:
     for protection in protections(season.soft_days)[: 1 + full_too]:
         for measure in MEASURES:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
-from core.moult.model.season import Season
+from core.moult.model.season import MoultSeason
 from core.moult.model.year import MONTH_OF_BIN
 from core.moult.timing.tables import EVIDENCE
 
@@ -79,7 +79,7 @@ def weigh_evidence(
     return EVIDENCE.rows(rows), max(0.0, 1 - precision.width(np.ones_like(recorded)) / now)
 
 
-def tagging_table(season: Season) -> pd.DataFrame:
+def tagging_table(season: MoultSeason) -> pd.DataFrame:
     """How much narrower the intervals would be with 100 more animals at liberty for just one month.
 
     They measure that month's hazard with variance (exp(h) − 1) / 100, which updates the posterior covariance.

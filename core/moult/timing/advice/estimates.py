@@ -9,7 +9,7 @@ import pandas as pd
 from core.moult.model.animals import growth_of
 from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
-from core.moult.model.season import Season
+from core.moult.model.season import MoultSeason
 from core.moult.model.year import exposure
 from core.moult.timing.tables import BLOCKS, CYCLE
 
@@ -30,7 +30,7 @@ def groups_table(groups: Sequence[Group]) -> pd.DataFrame:
     )
 
 
-def cycle_table(group: Group, season: Season) -> pd.DataFrame:
+def cycle_table(group: Group, season: MoultSeason) -> pd.DataFrame:
     """Each cycle that was fitted, with the moults a year that it gives an animal."""
     return CYCLE.rows(
         (
@@ -44,14 +44,14 @@ def cycle_table(group: Group, season: Season) -> pd.DataFrame:
     )
 
 
-def monthly_table(group: Group, season: Season) -> pd.DataFrame:
+def monthly_table(group: Group, season: MoultSeason) -> pd.DataFrame:
     table = pd.DataFrame([season.chance_within([month]) for month in range(12)])
     at_liberty = exposure(group.pairs["release_date"], group.pairs["recapture_date"]).sum(axis=0)
     columns = {"month": range(1, 13), **table, "identified": season.identified, "animal_months": at_liberty}
     return pd.DataFrame(group.key | columns)
 
 
-def blocks_table(seasons: Sequence[Season]) -> pd.DataFrame:
+def blocks_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
     """For each block, the share of animals that moult at least once in it."""
     rows = [
         (

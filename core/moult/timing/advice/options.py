@@ -9,9 +9,9 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.words import listing
-from core.moult.model.closures import Rule, Window, closed_days, closure_for
+from core.moult.model.closures import ClosureEntry, Window, closed_days, closure_for
 from core.moult.model.costs import Costs
-from core.moult.model.season import NO_LOCATION, PLURAL, Season
+from core.moult.model.season import NO_LOCATION, PLURAL, MoultSeason
 from core.moult.timing.advice.closure import benefit_rows
 from core.moult.timing.tables import FRONTIER, OPTIONS, TAG_LOSS
 
@@ -22,7 +22,7 @@ TAG_LOSSES = (0.0, 0.1, 0.2, 0.3)
 NO_COSTS = dict.fromkeys(("catch_displaced", "revenue_displaced", "cost_share"), np.nan)
 
 
-def options_for(season: Season, named: Mapping[str, Sequence[Rule]]) -> Options:
+def options_for(season: MoultSeason, named: Mapping[str, Sequence[ClosureEntry]]) -> Options:
     """The named options, with the closure in force unless it is one of them. With none, the best window."""
     options = {name: closure_for(rules, season.location, season.sex) for name, rules in named.items()}
     if season.given and not any(
@@ -44,13 +44,15 @@ def costs_for(landings: pd.DataFrame, location: str, sex: str) -> Costs:
     return Costs(months["catch"].to_numpy(), months["revenue"].to_numpy())
 
 
-def option_rows(season: Season, windows: Sequence[Window], costs: Costs | None) -> Iterator[dict[str, Any]]:
+def option_rows(
+    season: MoultSeason, windows: Sequence[Window], costs: Costs | None
+) -> Iterator[dict[str, Any]]:
     """Both measures, counting some protection."""
     for row in benefit_rows(season, windows, full_too=False):
         yield row | (costs.displaced(windows) if costs else NO_COSTS)
 
 
-def options_table(season: Season, options: Options, costs: Costs | None) -> pd.DataFrame:
+def options_table(season: MoultSeason, options: Options, costs: Costs | None) -> pd.DataFrame:
     """`p_best` is the chance that an option protects most. Options that tie share it."""
     p_best = {}
     for measure in ("animals", "moults"):
@@ -66,7 +68,7 @@ def options_table(season: Season, options: Options, costs: Costs | None) -> pd.D
     )
 
 
-def frontier_table(season: Season, costs: Costs) -> pd.DataFrame:
+def frontier_table(season: MoultSeason, costs: Costs) -> pd.DataFrame:
     return FRONTIER.frame(
         [
             row | {"budget": budget}
@@ -76,7 +78,7 @@ def frontier_table(season: Season, costs: Costs) -> pd.DataFrame:
     )
 
 
-def tag_loss_table(season: Season, options: Options) -> pd.DataFrame:
+def tag_loss_table(season: MoultSeason, options: Options) -> pd.DataFrame:
     return TAG_LOSS.frame(
         [
             row | {"option": name, "tag_loss": lossy.tag_loss}

@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import chdtrc
 
+from core.base.words import listing
 from core.inference.intervals import from_draws
 from core.moult.model.groups import FEWEST_PAIRS, Group
 from core.moult.model.moults import Moults, evenly
-from core.moult.model.season import Season
-from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS, MONTH_OF_DAY, around, day_code
+from core.moult.model.season import MoultSeason, by_location
+from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS, MONTH_NAMES, MONTH_OF_DAY, around, day_code
 from core.moult.timing.tables import PEAK_SHIFT
 
 SMOOTHING_DAYS = 25
@@ -24,12 +25,12 @@ LEAST_DAYS, LEAST_MOVED = 14, 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
+class PeakShift:
     """One location and sex before and since `year`."""
 
     year: int
-    before: Season
-    since: Season
+    before: MoultSeason
+    since: MoultSeason
 
     @property
     def days(self) -> tuple[float, float, float]:
@@ -147,7 +148,7 @@ def peak_days(moults: Moults) -> np.ndarray:
     return (moults.expected @ np.exp(-0.5 * (apart / SMOOTHING_DAYS) ** 2)).argmax(axis=1)
 
 
-def _peaks_apart(season: Season, first: Season) -> np.ndarray:
+def _peaks_apart(season: MoultSeason, first: MoultSeason) -> np.ndarray:
     draws = min(len(season.moults), len(first.moults))
     return peak_days(season.moults.thinned(draws)) - peak_days(first.moults.thinned(draws))
 
@@ -160,7 +161,7 @@ def circular_interval(days: np.ndarray) -> tuple[float, float, float]:
     return float(median), float(lower), float(upper)
 
 
-def shift_table(spans: Mapping[str, Season]) -> pd.DataFrame:
+def shift_table(spans: Mapping[str, MoultSeason]) -> pd.DataFrame:
     """One location and sex. `estimate` is how many days later than in the first span the peak falls."""
     peaks = {span: peak_days(season.moults) for span, season in spans.items()}
     first = min(spans)
@@ -177,5 +178,27 @@ def shift_table(spans: Mapping[str, Season]) -> pd.DataFrame:
     )
 
 
-def _holds_peak(season: Season, peaks: np.ndarray) -> bool:
+def _holds_peak(season: MoultSeason, peaks: np.ndarray) -> bool:
     return bool(season.identified[MONTH_OF_DAY[peaks]].mean() >= 0.9 and not season.unseen.any())
+
+
+def shift_sentence(shifts: Sequence[PeakShift], *, recent: bool) -> str:
+    years = listing(sorted({shift.year for shift in shifts}))
+    if len(shifts) > 1:
+        places = by_location([shift.since for shift in shifts]).values()
+        names = listing((own[0].name if len(own) == 1 else f"females and {own[1].name}" for own in places), 4)
+        change = f"For {names} the peak shifted in about {years}"
+    else:
+        (shift,) = shifts
+        before, since = (MONTH_NAMES[MONTH_OF_DAY[day]] for day in shift.peaks)
+        days = round(shift.days[0])
+        how = (
+            f"from {before} to {since}"
+            if shift.months_differ
+            else f"{abs(days)} days {'later' if days > 0 else 'earlier'}"
+        )
+        what = f"peak moved {how}" if shift.peak_moved else "timing of the moult shifted"
+        change = f"For {shift.since.name} the {what} in about {years}"
+    if recent:
+        return f"{change}, so their advice rests on the years since."
+    return f"{change}, so advice from all years is out of date."

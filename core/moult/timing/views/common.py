@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import listing, percent, with_interval
 from core.charts.spec import Axis, Colour
-from core.moult.model.closures import windows_from
-from core.moult.model.season import PLURAL, Season, by_location
+from core.moult.model.closures import Window, windows_from
+from core.moult.model.costs import Costs
+from core.moult.model.season import PLURAL, MoultSeason, by_location
 from core.moult.model.year import MONTHS
-from core.moult.timing.tables import MoultFacts, seasons_of
+from core.moult.timing.advice.recommendation import Recommendation, recommend
+from core.moult.timing.tables import LANDINGS, OPTIONS, MoultFacts, seasons_of
 
 MONTH_NUMBERS = np.arange(1, 13)
 MONTH_AXIS = Axis("Month", limits=(0.5, 12.5), ticks=[(n + 1, name) for n, name in enumerate(MONTHS)])
@@ -28,7 +31,7 @@ class Place:
     """One location of a result. `group` is empty where it is the only one."""
 
     result: Result
-    seasons: list[Season]
+    seasons: list[MoultSeason]
     group: str
 
     def rows(self, table: Schema, sex: str | None = None) -> pd.DataFrame:
@@ -51,6 +54,19 @@ class Place:
     @property
     def soft_days(self) -> int:
         return self.seasons[0].soft_days
+
+    def costs(self, sex: str) -> Costs | None:
+        rows = self.rows(LANDINGS, sex)
+        return Costs(rows["catch"].to_numpy(float), rows["revenue"].to_numpy(float)) if len(rows) else None
+
+    def named_options(self, sex: str) -> dict[str, list[Window]]:
+        rows = self.rows(OPTIONS, sex)
+        rows = rows[~rows["option"].isin(["Current closure", "Best window"])]
+        return {row.option: windows_from(row.dates) for row in rows.itertuples()}
+
+    @cached_property
+    def recommendations(self) -> list[Recommendation]:
+        return [recommend(own, self.named_options(own.sex), self.costs(own.sex)) for own in self.seasons]
 
 
 def places(result: Result, *, advice: bool = True) -> list[Place]:
@@ -80,3 +96,11 @@ def share(row: Any) -> str:
 
 def dates(codes: str) -> str:
     return listing(windows_from(codes)) or "No closure"
+
+
+def starred(text: str, identified: bool) -> str:
+    return text if identified else f"{text} *"
+
+
+def with_star_note(note: str, rows: pd.DataFrame) -> str:
+    return note if rows["identified"].all() else f"{note} {ASSUMED}"

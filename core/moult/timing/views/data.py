@@ -12,7 +12,16 @@ from core.charts.spec import Axis, Bars, Figure, Panel
 from core.moult.model.season import PLURAL, group_name
 from core.moult.model.year import MONTH_NAMES
 from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, SOURCES, TAGGING, MoultFacts
-from core.moult.timing.views.common import ASSUMED, COLOUR, MONTH_AXIS, Place, for_each_place, share, who
+from core.moult.timing.views.common import (
+    COLOUR,
+    MONTH_AXIS,
+    Place,
+    for_each_place,
+    share,
+    starred,
+    who,
+    with_star_note,
+)
 
 
 def data(result: Result) -> list[Item]:
@@ -59,13 +68,13 @@ def _sources(place: Place) -> Iterator[Item]:
             "Sex": who(row.sex),
             "File": row.file,
             "Pairs": f"{row.pairs:,}",
-            "Animals protected": share(row) + " *" * (not row.identified),
+            "Animals protected": starred(share(row), row.identified),
         }
         for row in place.rows(SOURCES).itertuples()
     ]
     if lines:
         note = "Each file is fitted alone, on the answer's dates. A pair is in the file of its recapture."
-        note += f" {ASSUMED}" * (not place.rows(SOURCES)["identified"].all())
+        note = with_star_note(note, place.rows(SOURCES))
         yield Table(title="What each file says on its own", frame=pd.DataFrame(lines), note=note)
 
 

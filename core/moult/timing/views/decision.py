@@ -7,10 +7,9 @@ import pandas as pd
 from core.base.presentation import Item, Table
 from core.base.words import chance, count, listing, number, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
-from core.moult.model.costs import Costs
 from core.moult.model.season import PLURAL
-from core.moult.timing.tables import FRONTIER, LANDINGS, OPTIONS, TAG_LOSS
-from core.moult.timing.views.common import ASSUMED, COLOUR, Place, dates, share, who
+from core.moult.timing.tables import FRONTIER, OPTIONS, TAG_LOSS
+from core.moult.timing.views.common import COLOUR, Place, dates, share, starred, who, with_star_note
 
 SHOWN_BUDGETS = (0.05, 0.1, 0.2, 0.3, 0.5)
 COST_NOTE = (
@@ -29,21 +28,16 @@ def decision(place: Place) -> Iterator[Item]:
     yield _tag_loss(_of_animals(place.rows(TAG_LOSS)))
 
 
-def costs_of(place: Place, sex: str) -> Costs:
-    rows = place.rows(LANDINGS, sex)
-    return Costs(rows["catch"].to_numpy(float), rows["revenue"].to_numpy(float))
-
-
 def _of_animals(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["measure"] == "animals"]
 
 
 def _protected(rows: pd.DataFrame) -> list[str]:
-    return [share(row) + " *" * (not row.identified) for row in rows.itertuples()]
+    return [starred(share(row), row.identified) for row in rows.itertuples()]
 
 
 def _closed(rows: pd.DataFrame) -> list[str]:
-    return [dates(row.dates) + f", {count(row.days, 'day')}" * bool(row.days) for row in rows.itertuples()]
+    return [f"{dates(row.dates)}, {count(row.days, 'day')}" for row in rows.itertuples()]
 
 
 def _displaced(rows: pd.DataFrame) -> dict[str, list[str]]:
@@ -79,10 +73,13 @@ def decision_table(rows: pd.DataFrame, *, brief: bool = False) -> Table:
     columns |= {"Animals protected": _protected(rows), "By chance": list(map(percent, rows["chance"]))}
     columns |= {"Chance it is best": list(map(chance, rows["p_best"]))} if several else {}
     notes = ["By chance: the same for as many days closed at random. Brackets hold 90% intervals."]
-    notes += ["Best means that it protects most, whatever it costs."] * several
-    notes += [COST_NOTE] * bool(displaced) + [ASSUMED] * (not rows["identified"].all())
-    title = leaders(rows) if several else "What these dates protect" + " and cost" * bool(displaced)
-    return Table(title=title, frame=pd.DataFrame(columns | displaced), note=" ".join(notes), role="options")
+    if several:
+        notes.append("Best means that it protects most, whatever it costs.")
+    if displaced:
+        notes.append(COST_NOTE)
+    title = leaders(rows) if several else "What these dates protect"
+    note = with_star_note(" ".join(notes), rows)
+    return Table(title=title, frame=pd.DataFrame(columns | displaced), note=note, role="options")
 
 
 def frontier_table(rows: pd.DataFrame, basis: str) -> Table:
@@ -93,7 +90,7 @@ def frontier_table(rows: pd.DataFrame, basis: str) -> Table:
         "Best dates": _closed(rows),
         "Animals protected": _protected(rows),
     }
-    note = COST_NOTE + f" {ASSUMED}" * (not rows["identified"].all())
+    note = with_star_note(COST_NOTE, rows)
     return Table(
         title="The best dates for each cost", frame=pd.DataFrame(columns | _displaced(rows)), note=note
     )

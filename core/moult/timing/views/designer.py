@@ -18,14 +18,14 @@ from core.moult.model.benefit import Protection, estimate, shifted_shares
 from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months, windows_from
 from core.moult.model.costs import Costs
 from core.moult.model.moults import Measure
-from core.moult.model.season import PLURAL, SINGULAR, Season, months_in_words, shared_windows
+from core.moult.model.season import PLURAL, SINGULAR, MoultSeason, months_in_words, shared_windows
 from core.moult.model.year import DAYS, MONTH_OF_BIN, day_code
 from core.moult.timing.advice.closure import benefit_rows
 from core.moult.timing.advice.options import options_table
 from core.moult.timing.tables import LANDINGS, OPTIONS
-from core.moult.timing.views.answer import benefit_table
+from core.moult.timing.views.closures import benefit_table
 from core.moult.timing.views.common import Place, places, share, who
-from core.moult.timing.views.decision import costs_of, decision_table, leaders
+from core.moult.timing.views.decision import decision_table, leaders
 from core.moult.timing.views.season_chart import season_figure
 
 BOTH = "Both sexes"
@@ -42,7 +42,9 @@ def what_ifs(result: Result) -> list[WhatIf]:
 
 def _questions(place: Place) -> list[WhatIf]:
     first = place.seasons[0].closure[0]
-    sexes = [who(sex) for sex in place.sexes] + [BOTH] * (len(place.sexes) > 1)
+    sexes = [who(sex) for sex in place.sexes]
+    if len(sexes) > 1:
+        sexes.append(BOTH)
     whom = Choice(key="sex", label="For", options=sexes)
     soft = Slider(key="soft", label="Soft-shell days", default=place.soft_days, low=0, high=180, step=1)
     length = Slider(
@@ -124,7 +126,7 @@ def _compared(place: Place, values: Values) -> Reply:
     for season in place.seasons:
         stored = place.rows(OPTIONS, season.sex)
         options = {row.option: windows_from(row.dates) for row in stored.itertuples()}
-        costs = costs_of(place, season.sex) if len(place.rows(LANDINGS)) else None
+        costs = place.costs(season.sex)
         changed = replace(season, **changes, min_size=values.get("size", season.min_size))
         tables.append(options_table(changed, options, costs))
     rows = pd.concat(tables)
@@ -135,13 +137,14 @@ def _compared(place: Place, values: Values) -> Reply:
             f"{share(row)} of {PLURAL[row.sex]}" for row in rows.itertuples() if row.measure == "animals"
         ]
         sentence = f"These dates would protect {listing(shares)}."
-    sentence += " Size changes the share that moults here, and not the timing." * ("size" in values)
+    if "size" in values:
+        sentence += " Size changes the share that moults here, and not the timing."
     return Reply(sentence, [decision_table(rows)])
 
 
 def _cheapest(place: Place, values: Values) -> Reply:
     seasons, budget = _chosen(place, values), values["budget"] / 100
-    each = [costs_of(place, season.sex) for season in seasons]
+    each = [own for season in seasons if (own := place.costs(season.sex))]
     costs = Costs(*np.mean([(own.catch, own.revenue) for own in each], axis=0))
     windows = costs.best_within(budget, np.mean([season.softness for season in seasons], axis=0))
     limit = f"{percent(budget)} of the year's {costs.basis}"
@@ -150,7 +153,7 @@ def _cheapest(place: Place, values: Values) -> Reply:
     return _appraise(f"Within {limit}, the best dates are {windows[0]}. They", seasons, windows[0])
 
 
-def _chosen(place: Place, values: Values) -> list[Season]:
+def _chosen(place: Place, values: Values) -> list[MoultSeason]:
     return [season for season in place.seasons if values["sex"] in (BOTH, who(season.sex))]
 
 
@@ -169,7 +172,7 @@ def _best(place: Place, values: Values) -> Reply:
 
 
 def shortest_window(
-    seasons: Sequence[Season], target: float, measure: Measure, protection: Protection, *, sure: bool
+    seasons: Sequence[MoultSeason], target: float, measure: Measure, protection: Protection, *, sure: bool
 ) -> Window | None:
     """The shortest window at which every season reaches `target`, over all 365 starts.
 
@@ -187,7 +190,7 @@ def shortest_window(
     return best_at(days)[1]
 
 
-def _reached(season: Season, shares: np.ndarray, measure: Measure, sure: bool) -> np.ndarray:
+def _reached(season: MoultSeason, shares: np.ndarray, measure: Measure, sure: bool) -> np.ndarray:
     # As for the best window, months that no tag saw earn nothing.
     draws = season.moults.benefit(shares * ~season.unseen[MONTH_OF_BIN], measure)
     rank = int(LOWER * (draws.shape[1] - 1))
@@ -212,27 +215,28 @@ def _shortest(place: Place, values: Values) -> Reply:
     return replace(found, sentence=f"{opening} {found.sentence}")
 
 
-def _appraise(subject: str, seasons: Sequence[Season], window: Window) -> Reply:
+def _appraise(subject: str, seasons: Sequence[MoultSeason], window: Window) -> Reply:
     shares = [f"{share(estimate(s.benefit([window], 'animals')))} of {PLURAL[s.sex]}" for s in seasons]
     chances = listing(percent(season.by_chance([window], "animals")) for season in seasons)
     partly = ", at least in part" if seasons[0].soft_days else ""
     sentence = f"{subject} would protect {listing(shares)}{partly}, against {chances} by chance."
     sentence += "".join(_against_current(season, window) for season in seasons if season.given)
-    sentence += ASSUMED * any(season.rests_on_prior([window], "animals") for season in seasons)
+    if any(season.rests_on_prior([window], "animals") for season in seasons):
+        sentence += ASSUMED
     rows = [row | {"basis": "proposal"} for season in seasons for row in benefit_rows(season, [window])]
     rows += [row | {"basis": "current"} for s in seasons if s.given for row in benefit_rows(s, s.given)]
     table = benefit_table("What the proposal protects", pd.DataFrame(rows), seasons[0].soft_days)
     return Reply(sentence, [season_figure(f"Closed {window}", seasons, proposal=[window]), table])
 
 
-def chance_of_beating(season: Season, proposal: Sequence[Window]) -> float:
+def chance_of_beating(season: MoultSeason, proposal: Sequence[Window]) -> float:
     """That it protects more animals than the closure in force."""
     return float(
         (season.benefit(proposal, "animals") > season.benefit(season.given, "animals") + 1e-12).mean()
     )
 
 
-def _against_current(season: Season, window: Window) -> str:
+def _against_current(season: MoultSeason, window: Window) -> str:
     if (closed_days([window]) == closed_days(season.given)).all():
         return f" For {PLURAL[season.sex]} these are the current dates."
     longer = window.days - int(closed_days(season.given).sum())
@@ -259,5 +263,6 @@ def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Re
     if not parts:
         return Reply("That source gives no months for the sex that was fitted here.")
     sentence = f"The literature's months hold {listing(parts)}."
-    sentence += ASSUMED * any(season.blocks for season in place.seasons)
+    if any(season.blocks for season in place.seasons):
+        sentence += ASSUMED
     return Reply(sentence, [season_figure("The fit beside the literature", place.seasons, literature=months)])

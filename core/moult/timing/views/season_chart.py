@@ -1,62 +1,101 @@
 """The twelve monthly probabilities, with a closure drawn over them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from core.base.words import listing
+from core.base.words import count, listing, percent
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points, Region
 from core.inference.intervals import from_draws
+from core.moult.model.benefit import estimate
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.season import Season
+from core.moult.model.season import MoultSeason
 from core.moult.model.year import DAYS, MONTH_DAYS, MONTH_STARTS, runs
-from core.moult.timing.views.common import COLOUR, MONTH_AXIS, MONTH_NUMBERS, who
+from core.moult.timing.advice.peaks import peak_sentence
+from core.moult.timing.tables import EVIDENCE, GROUPS
+from core.moult.timing.views.common import COLOUR, MONTH_AXIS, MONTH_NUMBERS, Place, who
 
-SHORT = {"Proposal": "proposal", "Closed season": "closed", "Best window": "best window"}
+Shading = Mapping[str, Sequence[Window]]
+GIVEN, ADVISED, PROPOSAL = "Closed season", "Advised", "Proposal"
+
+
+def advice_figure(place: Place) -> Figure:
+    """The season, under the closure that was given and the dates that are advised."""
+    shading, titles = [], []
+    for own in place.recommendations:
+        options = {GIVEN: own.given, ADVISED: None if own.advised is own.given else own.advised}
+        shown = {name: option for name, option in options.items() if option}
+        shading.append({name: option.windows for name, option in shown.items()})
+        shares = [f"{name.lower()} {percent(option.protected.mean())}" for name, option in shown.items()]
+        titles.append(f"{who(own.season.sex)} protected: {', '.join(shares)}" if shares else "")
+    title = peak_sentence(place.seasons) + (f" ({place.group})" if place.group else "")
+    figure = _figure(title, place.seasons, shading, place.facts.literature, titles)
+    return replace(figure, how_to_read=f"{figure.how_to_read} {_basis(place)}")
 
 
 def season_figure(
     title: str,
-    seasons: Sequence[Season],
+    seasons: Sequence[MoultSeason],
     *,
     proposal: Sequence[Window] = (),
     literature: Mapping[str, Sequence[int]] | None = None,
-    basis: str = "",
 ) -> Figure:
-    """The shading is the `proposal` if there is one, and else each season's own closure."""
+    """The shading is the `proposal` if there is one, and else the closure that was given."""
+    shading = [{PROPOSAL: proposal} if proposal else {GIVEN: season.given} for season in seasons]
+    return _figure(title, seasons, shading, literature or {}, [""] * len(seasons))
+
+
+def _figure(
+    title: str,
+    seasons: Sequence[MoultSeason],
+    shading: Sequence[Shading],
+    literature: Mapping[str, Sequence[int]],
+    titles: Sequence[str],
+) -> Figure:
     top = min(1.0, max(from_draws(season.moults.monthly_chance).upper.max() for season in seasons) + 0.1)
-    panels = [_panel(season, proposal, (literature or {}).get(season.sex, ()), top) for season in seasons]
+    panels = [
+        Panel(
+            title=own_title or who(season.sex),
+            x=MONTH_AXIS,
+            y=Axis("Animals moulting in the month", limits=(0, top), percent=True),
+            layers=list(_layers(season, shaded, literature.get(season.sex, ()), top)),
+        )
+        for season, shaded, own_title in zip(seasons, shading, titles, strict=True)
+    ]
     how = "Bars give the share of animals that moult in each month, with 90% intervals."
     if any(season.blocks for season in seasons):
         how += " The data can't see or separate the hatched months: don't read them one by one."
-    if not proposal and not all(season.given for season in seasons):
-        how += " A best window is a suggestion, not a rule."
-    how += f" {basis}" * bool(basis)
     alt = f"Monthly moult probability of {listing(season.name for season in seasons)}. {title}."
     return Figure(title=title, how_to_read=how, alt=alt, panels=panels, role="state")
 
 
-def _panel(season: Season, proposal: Sequence[Window], literature: Sequence[int], top: float) -> Panel:
-    windows = proposal or season.closure
-    name = "Proposal" if proposal else "Closed season" if season.given else "Best window"
-    estimate, lower, upper = np.array([season.chance_within([month]) for month in range(12)]).T
-    layers: list[Layer] = [
-        *_shading(windows, name),
-        *monthly_bars(season.sex, season.identified, estimate, lower, upper),
-    ]
+def _layers(season: MoultSeason, shading: Shading, literature: Sequence[int], top: float) -> Iterator[Layer]:
+    for name, windows in shading.items():
+        yield from _shading(windows, name)
+    months = estimate(season.moults.monthly_chance)
+    yield from _bars(season.sex, season.identified, *map(np.asarray, months))
     if literature:
         x = np.array(literature) + 1
         y = np.full(len(x), top * 0.97)
-        layers.append(Points(x=x, y=y, name="Moult in the literature", colour="black", symbol="diamond"))
-    return Panel(
-        title=f"{who(season.sex)} ({SHORT[name]} {listing(windows, 3)})",
-        x=MONTH_AXIS,
-        y=Axis("Animals moulting in the month", limits=(0, top), percent=True),
-        layers=layers,
+        yield Points(x=x, y=y, name="Moult in the literature", colour="black", symbol="diamond")
+
+
+def _basis(place: Place) -> str:
+    """The evidence, the animals and the years that were used, and no others."""
+    evidence = place.rows(EVIDENCE).query("recorded > 0")["evidence"].unique()
+    pairs = count(int(place.rows(GROUPS)["pairs"].sum()), "pair")
+    text = f"From {listing(['growth', *evidence])} in {pairs} of captures"
+    text += (
+        f", for animals of {place.facts.min_size:g} {place.unit} or more." if place.facts.min_size else "."
     )
+    groups = GROUPS.of(place.result).assign(since=[group.since or 0 for group in place.facts.groups])
+    for row in groups.loc[place.rows(GROUPS).index].query("since > 0").itertuples():
+        text += f" {who(row.sex)}: from {row.since} on, as their peak has moved."
+    return text
 
 
-def monthly_bars(
+def _bars(
     sex: str, identified: np.ndarray, estimate: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> Iterator[Bars]:
     for known, chosen in ((True, identified), (False, ~identified)):
@@ -77,6 +116,4 @@ def _shading(windows: Sequence[Window], name: str) -> Iterator[Region]:
     # The extra open day splits a closure at New Year, where the axis ends.
     for run in runs(np.append(closed_days(windows), False)):
         x0, x1 = np.interp([run[0], min(run[-1] + 1, DAYS)], edges, places)
-        yield Region(
-            x0=float(x0), x1=float(x1), name=name, colour="sky" if name == "Best window" else "green"
-        )
+        yield Region(x0=float(x0), x1=float(x1), name=name, colour="sky" if name == ADVISED else "green")

@@ -11,11 +11,11 @@ from core.moult.model.biology import CYCLES
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.costs import Costs
 from core.moult.model.moults import Moults
-from core.moult.model.season import MonthBlock, Season, shared_windows
+from core.moult.model.season import MonthBlock, MoultSeason, shared_windows
 from core.moult.model.seasonal import season_of_bins
 from core.moult.model.simulate import SEASONS
 from core.moult.model.year import BIN_MONTHS, BIN_STARTS, DAYS, MONTH_DAYS, MONTH_OF_DAY
-from core.moult.timing.headline import peak_sentence
+from core.moult.timing.advice.peaks import peak_sentence
 
 P = np.array(SEASONS["published"])
 HAZARD = -np.log1p(-P)
@@ -23,7 +23,7 @@ windows = st.builds(Window, st.integers(0, 364), st.integers(1, 365))
 
 
 def known(hazard=HAZARD, blocks=(), **rest):
-    return Season("All", "F", Moults.from_hazard(np.atleast_2d(hazard)), blocks, **rest)
+    return MoultSeason("All", "F", Moults.from_hazard(np.atleast_2d(hazard)), blocks, **rest)
 
 
 def test_both_measures_match_their_closed_forms():
@@ -100,7 +100,7 @@ def in_seasons(name, cuts, **rest):
         for year in (-DAYS, 0, DAYS)
     )
     moults = Moults((shares / BIN_MONTHS)[None], season_of_bins(cuts)[None], np.zeros(1))
-    return Season("All", "F", moults, (), **rest)
+    return MoultSeason("All", "F", moults, (), **rest)
 
 
 @pytest.mark.parametrize(

@@ -4,23 +4,23 @@ import numpy as np
 import pytest
 
 from core.moult.model.animals import Animals
-from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.choice import explore, shortlist
-from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.variant import Calendar, Variant
+from core.moult.model.simulate import TagStudy, simulate
+from core.moult.model.variant import Calendar, ModelForm
 from core.moult.model.year import Periods
 
 MAY = 4
 
 
 def leader(pairs):
-    found = shortlist(Variant(), "auto", Animals.from_pairs(pairs, (), Periods.parse("months")))
+    found = shortlist(ModelForm(), "auto", Animals.from_pairs(pairs, (), Periods.parse("months")))
     best = found.candidates[0]
     return best.variant, best.at_mode.moults(0, 1).monthly_chance[0, MAY], found.small_moults
 
 
 def tags(**scenario):
-    return simulate(Scenario(animals=1000, evidence={}, **scenario), 1).pairs
+    return simulate(TagStudy(animals=1000, evidence={}, **scenario), 1).pairs
 
 
 @pytest.mark.parametrize(
@@ -53,16 +53,18 @@ def test_independent_moults_too_small_to_count_are_not_taken_for_seasons(monkeyp
 
 
 def test_a_season_with_a_long_tail_is_not_made_symmetric():
-    cycle = Cycle([Peak(270, 18)], skew=0.6)
-    pairs = simulate(Scenario(animals=8000, evidence={}, cycle=cycle), 1).pairs
+    cycle = Cycle([MoultPeak(270, 18)], skew=0.6)
+    pairs = simulate(TagStudy(animals=8000, evidence={}, cycle=cycle), 1).pairs
     animals = Animals.from_pairs(pairs, (), Periods.parse("months"))
-    found = explore(animals, Variant(calendar=Calendar((9,), (270,)))).at_mode.moults(0, 1).monthly_chance[0]
-    assert found == pytest.approx(Scenario(cycle=cycle).monthly, abs=0.03)
+    found = (
+        explore(animals, ModelForm(calendar=Calendar((9,), (270,)))).at_mode.moults(0, 1).monthly_chance[0]
+    )
+    assert found == pytest.approx(TagStudy(cycle=cycle).monthly, abs=0.03)
 
 
 @pytest.mark.parametrize(("cycle", "kept"), [("annual", False), ("skipping", True)])
 def test_size_is_left_out_where_no_animal_skips(cycle, kept):
-    pairs = simulate(Scenario(animals=4000, evidence={}, cycle=CYCLES[cycle]), 1).pairs
+    pairs = simulate(TagStudy(animals=4000, evidence={}, cycle=CYCLES[cycle]), 1).pairs
     animals = Animals.from_pairs(pairs, (), Periods.parse("months"))
-    (found,) = shortlist(Variant(share_by_size=True), "seasonal", animals).candidates
+    (found,) = shortlist(ModelForm(share_by_size=True), "seasonal", animals).candidates
     assert found.variant.share_by_size == kept

@@ -1,12 +1,14 @@
 import pytest
 
 from core.base.errors import InputError
-from core.moult.model.closures import Rule, Window, closed_days, closure_for, literature_months
+from core.moult.model.closures import ClosureEntry, Window, closed_days, closure_for, literature_months
 from core.moult.timing.settings import MoultSettings
 
 
 def dates(entries, location, sex):
-    return [window.code for window in closure_for([Rule.parse(entry) for entry in entries], location, sex)]
+    return [
+        window.code for window in closure_for([ClosureEntry.parse(entry) for entry in entries], location, sex)
+    ]
 
 
 def test_both_end_days_are_closed_even_across_new_year():

@@ -11,9 +11,9 @@ from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
 from core.moult.model.biology import CYCLES
 from core.moult.model.choice import explore
-from core.moult.model.fitting import LIGHT, Job, fit_all
-from core.moult.model.simulate import Scenario, simulate_all
-from core.moult.model.variant import Calendar, Variant
+from core.moult.model.fitting import LIGHT, FitJob, fit_all
+from core.moult.model.simulate import TagStudy, simulate_all
+from core.moult.model.variant import Calendar, ModelForm
 from core.moult.model.year import Periods
 
 OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
@@ -25,16 +25,20 @@ SHORT = (Effort(warmup=250, draws=300),)
 @pytest.mark.parametrize(
     ("variant", "locations", "scenario"),
     [
-        (Variant("basic"), "A", {}),
-        (Variant(), "A", {"evidence": {}, "animals": 40}),
-        (Variant(repeated=True, **OPTIONS), "AB", {"animals": 60, "repeated": True, "increment_sd": 1}),
-        (Variant(calendar=Calendar((33,), (134,))), "A", {"cycle": CYCLES["skipping"], "evidence": {}}),
-        (Variant(calendar=Calendar((9, 27), (134, 318)), **OPTIONS), "AB", {"cycle": CYCLES["twice-yearly"]}),
+        (ModelForm("basic"), "A", {}),
+        (ModelForm(), "A", {"evidence": {}, "animals": 40}),
+        (ModelForm(repeated=True, **OPTIONS), "AB", {"animals": 60, "repeated": True, "increment_sd": 1}),
+        (ModelForm(calendar=Calendar((33,), (134,))), "A", {"cycle": CYCLES["skipping"], "evidence": {}}),
+        (
+            ModelForm(calendar=Calendar((9, 27), (134, 318)), **OPTIONS),
+            "AB",
+            {"cycle": CYCLES["twice-yearly"]},
+        ),
     ],
 )
 def test_the_two_engines_agree(variant, locations, scenario, capfd):
-    data = simulate_all([Scenario(**{"animals": 200, "location": name} | scenario) for name in locations], 1)
-    job = Job(
+    data = simulate_all([TagStudy(**{"animals": 200, "location": name} | scenario) for name in locations], 1)
+    job = FitJob(
         "test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), variant, SHORT
     )
     if variant.model == "robust":

@@ -8,9 +8,9 @@ from core.base.errors import InputError
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
-from core.moult.model.fitting import Job, fit_all
-from core.moult.model.simulate import Scenario, simulate
-from core.moult.model.variant import Variant
+from core.moult.model.fitting import FitJob, fit_all
+from core.moult.model.simulate import TagStudy, simulate
+from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
 from core.moult.timing.checks import convergence_check
 
@@ -18,8 +18,10 @@ HASTY = Effort(warmup=20, draws=20)
 
 
 def job(animals=100, **scenario):
-    data = simulate(Scenario(animals=animals, **scenario), 1)
-    return Job("test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), Variant())
+    data = simulate(TagStudy(animals=animals, **scenario), 1)
+    return FitJob(
+        "test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), ModelForm()
+    )
 
 
 def fitted(job, workers=1, **changes):
@@ -51,6 +53,7 @@ def test_workers_do_not_change_the_draws_and_nothing_is_printed(capfd):
     assert capfd.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_a_fit_stops_at_its_time_limit_and_says_why():
     endless = Effort(warmup=10**6, draws=10)
     with pytest.raises(InputError, match=r"stopped at its limit of 0\.0050 minutes.*--max-minutes"):

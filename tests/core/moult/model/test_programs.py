@@ -12,13 +12,13 @@ from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
 from core.moult.model.biology import CYCLES
 from core.moult.model.identification import identify
-from core.moult.model.posterior import Posterior
+from core.moult.model.posterior import MoultPosterior
 from core.moult.model.seasonal import bins_in_order, season_of_bins
-from core.moult.model.simulate import Scenario, simulate_all
+from core.moult.model.simulate import TagStudy, simulate_all
 from core.moult.model.skew import BEND_MEAN, BEND_VARIANCE, bent, straightened
 from core.moult.model.stan_data import ROUGH_WAVE, SEASON_PRIORS, stan_data, wave_covariance
 from core.moult.model.starts import starting_values
-from core.moult.model.variant import Calendar, Variant
+from core.moult.model.variant import Calendar, ModelForm
 from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, Periods
 
 OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
@@ -27,7 +27,7 @@ PLAIN = Path(__file__).parents[4] / "benchmarks" / "moult_plain.stan"
 
 def make_animals(locations="A", periods="months", **scenario):
     scenarios = [
-        Scenario(animals=120, location=name, typos=0.05, recorded=0.6, **scenario) for name in locations
+        TagStudy(animals=120, location=name, typos=0.05, recorded=0.6, **scenario) for name in locations
     ]
     data = simulate_all(scenarios, 1)
     return Animals.from_pairs(data.pairs, data.evidence, Periods.parse(periods))
@@ -201,13 +201,13 @@ def assert_equal_up_to_a_constant(model, density, animals, variant):
 
 @pytest.mark.parametrize("options", [{}, {"evidence": {}}, {"periods": "quarters"}])
 def test_basic_log_density(options):
-    animals, variant = make_animals(**options), Variant("basic")
+    animals, variant = make_animals(**options), ModelForm("basic")
     model = embedded.load(program_file("basic"), stan_data(animals, variant))
     assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, variant)
 
 
 def test_the_speed_baseline_is_the_same_model():
-    animals, variant = make_animals(), Variant("basic")
+    animals, variant = make_animals(), ModelForm("basic")
     evidence = np.nan_to_num(animals.evidence, nan=-1).astype(int)
     model = embedded.load(
         PLAIN, {**stan_data(animals, variant), "growth": animals.growth, "evidence": evidence}
@@ -218,11 +218,11 @@ def test_the_speed_baseline_is_the_same_model():
 @pytest.mark.parametrize(
     ("options", "variant"),
     [
-        ({}, Variant()),
-        ({"evidence": {}, "unfished": range(4, 10)}, Variant()),
-        ({"periods": "Dec-Mar,Apr,May,Jun-Nov"}, Variant(repeated=True)),
-        ({}, Variant(**OPTIONS)),
-        ({"locations": "ABC"}, Variant(repeated=True, **OPTIONS)),
+        ({}, ModelForm()),
+        ({"evidence": {}, "unfished": range(4, 10)}, ModelForm()),
+        ({"periods": "Dec-Mar,Apr,May,Jun-Nov"}, ModelForm(repeated=True)),
+        ({}, ModelForm(**OPTIONS)),
+        ({"locations": "ABC"}, ModelForm(repeated=True, **OPTIONS)),
     ],
 )
 def test_robust_log_density(options, variant):
@@ -235,7 +235,7 @@ def test_robust_log_density(options, variant):
     assert_equal_up_to_a_constant(model, density, animals, variant)
 
 
-@pytest.mark.parametrize("variant", [Variant(), Variant(**OPTIONS), Variant(repeated=True, **OPTIONS)])
+@pytest.mark.parametrize("variant", [ModelForm(), ModelForm(**OPTIONS), ModelForm(repeated=True, **OPTIONS)])
 def test_the_likelihood_behind_loo_is_the_programs(variant):
     animals = make_animals("AB")
     at = starting_values(animals, variant, np.random.default_rng(1))
@@ -243,7 +243,7 @@ def test_the_likelihood_behind_loo_is_the_programs(variant):
         name: np.ravel(value, order="F")[None]
         for name, value in {**at, "hazard": hazards(animals, at)[1]}.items()
     }
-    posterior = Posterior.from_stan({k: v for k, v in draws.items() if v.size}, animals, variant)
+    posterior = MoultPosterior.from_stan({k: v for k, v in draws.items() if v.size}, animals, variant)
     assert posterior.log_likelihood(animals)[0] == pytest.approx(
         list(robust_likelihoods(animals, variant, at))
     )
@@ -252,10 +252,10 @@ def test_the_likelihood_behind_loo_is_the_programs(variant):
 @pytest.mark.parametrize(
     ("options", "variant"),
     [
-        ({"evidence": {}, "unfished": range(4, 10)}, Variant(calendar=Calendar((33,), (170,)))),
-        ({"locations": "AB"}, Variant(calendar=Calendar((4, 23), (134, 318)), **OPTIONS)),
-        ({}, Variant(calendar=Calendar((4, 23), (134, 318)), counted=False, **OPTIONS)),
-        ({"periods": "quarters"}, Variant(calendar=Calendar((0,), (134,)), **OPTIONS)),
+        ({"evidence": {}, "unfished": range(4, 10)}, ModelForm(calendar=Calendar((33,), (170,)))),
+        ({"locations": "AB"}, ModelForm(calendar=Calendar((4, 23), (134, 318)), **OPTIONS)),
+        ({}, ModelForm(calendar=Calendar((4, 23), (134, 318)), counted=False, **OPTIONS)),
+        ({"periods": "quarters"}, ModelForm(calendar=Calendar((0,), (134,)), **OPTIONS)),
     ],
 )
 def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, variant):
@@ -271,5 +271,7 @@ def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, varia
         each = list(seasonal_likelihoods(animals, variant, at, share))
         density = sum(each) + seasonal_prior(data, at) + growth_prior(animals, at)
         gaps.append(model.log_prob_grad(point.unconstrained)[0] - density)
-        assert Posterior.from_stan(draws, animals, variant).log_likelihood(animals)[0] == pytest.approx(each)
+        assert MoultPosterior.from_stan(draws, animals, variant).log_likelihood(animals)[0] == pytest.approx(
+            each
+        )
     assert np.ptp(gaps) < 1e-7

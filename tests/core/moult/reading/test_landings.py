@@ -4,8 +4,8 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.moult.model.closures import Window
 from core.moult.model.year import MONTH_NAMES
-from core.moult.reading import read_tags
 from core.moult.reading.options import TagOptions
+from core.moult.reading.reader import read_tags
 from core.moult.timing.advice.options import costs_for
 
 TAGS = b"release_date,recapture_date,release_length,recapture_length,sex\n2018-01-01,2018-03-01,70,72,F"

@@ -4,8 +4,8 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.moult.reading import read_tags
 from core.moult.reading.options import TagOptions
+from core.moult.reading.reader import read_tags
 
 PAIRS = "tag,release_date,recapture_date,release_length,recapture_length,sex"
 CAPTURES = "tag,date,length,sex"

@@ -8,16 +8,16 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.moult.model.biology import CYCLES, Cycle, Peak
+from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.simulate import Scenario, as_csv, simulate, simulate_all
-from core.moult.reading.tags import TagData
+from core.moult.model.simulate import TagStudy, as_csv, simulate, simulate_all
+from core.moult.model.tags import TagData
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.example import PRICES, TONNES
 from core.moult.timing.settings import MoultSettings
 
-ANNUAL = Scenario(cycle=CYCLES["annual"], animals=700, evidence={})
-SEPTEMBER = Cycle([Peak(257)])
+ANNUAL = TagStudy(cycle=CYCLES["annual"], animals=700, evidence={})
+SEPTEMBER = Cycle([MoultPeak(257)])
 
 
 def advise(*files, **settings):
@@ -47,7 +47,7 @@ def truth(scenario, dates):
         (replace(ANNUAL, cycle=CYCLES["twice-yearly"]), "05-01..11-14", 2, 1.5),
         (replace(ANNUAL, unfished=range(4, 10), animals=1500), "05-01..11-14", 1, 1),
         (
-            replace(ANNUAL, cycle=Cycle([Peak(2, share=0.7)], habit=0.6, skew=0.4), typos=0.02),
+            replace(ANNUAL, cycle=Cycle([MoultPeak(2, share=0.7)], habit=0.6, skew=0.4), typos=0.02),
             "12-15..01-31",
             1,
             0.7,
@@ -55,6 +55,7 @@ def truth(scenario, dates):
     ],
 )
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_seasonal_moulters_get_the_seasonal_cycle_and_their_true_protection(scenario, dates, seasons, a_year):
     result = advise(simulate(scenario, 1), closure=(dates,))
     cycle = result.tables["cycle"].iloc[0]
@@ -65,21 +66,23 @@ def test_seasonal_moulters_get_the_seasonal_cycle_and_their_true_protection(scen
 
 
 @pytest.mark.parametrize("repeated", [False, True])
+@pytest.mark.slow
 def test_independent_moults_get_the_continuous_cycle(repeated):
-    cycle = advise(simulate(Scenario(animals=600, repeated=repeated, evidence={}), 1)).tables["cycle"].iloc[0]
+    cycle = advise(simulate(TagStudy(animals=600, repeated=repeated, evidence={}), 1)).tables["cycle"].iloc[0]
     assert (cycle["cycle"], cycle["weight"]) == ("continuous", 1)
     assert cycle["estimate"] == pytest.approx(2.86, abs=0.6)
 
 
 def test_where_the_data_cannot_choose_the_interval_spans_both_cycles():
     # So few moult that a second moult, which would tell the cycles apart, is not to be expected.
-    result = advise(simulate(replace(ANNUAL, cycle=Cycle([Peak(134, share=0.15)]), animals=150), 1))
+    result = advise(simulate(replace(ANNUAL, cycle=Cycle([MoultPeak(134, share=0.15)]), animals=150), 1))
     assert result.tables["cycle"]["weight"].min() >= 0.25 and check(result, "moult cycle").level == "warning"
     assert set(result.arrays["season"][0, :, 0]) >= {-1, 0}
 
 
+@pytest.mark.slow
 def test_large_animals_that_skip_are_followed_and_a_legal_size_counts_only_them():
-    cycle = Cycle([Peak(134, share=0.6)], size_slope=-1.5)
+    cycle = Cycle([MoultPeak(134, share=0.6)], size_slope=-1.5)
     data, year = simulate(replace(ANNUAL, cycle=cycle), 1), np.ones(365, bool)
     everyone, legal = (advise(data, closure=("01-01..12-31",), min_size=size) for size in (None, 106))
     slope = everyone.tables["parameters"].set_index("parameter").loc["share_slope", "estimate"]
@@ -94,6 +97,7 @@ def test_large_animals_that_skip_are_followed_and_a_legal_size_counts_only_them(
     assert int(cell.partition("%")[0]) == pytest.approx(100 * expected, abs=10)
 
 
+@pytest.mark.slow
 def test_a_pleopod_that_had_no_time_to_regrow_does_not_spoil_its_rate():
     scenario = replace(ANNUAL, evidence={"pleopod": (0.02, 0.98)}, recorded=1, too_soon=0.9, animals=400)
     rates = [
@@ -105,6 +109,7 @@ def test_a_pleopod_that_had_no_time_to_regrow_does_not_spoil_its_rate():
     assert rates[0] > 0.92 and rates[1] < 0.8
 
 
+@pytest.mark.slow
 def test_the_correction_for_lost_tags_comes_near_the_truth():
     scenario = replace(ANNUAL, cycle=CYCLES["skipping"], animals=1500, tag_loss=0.3)
     result = advise(simulate(scenario, 1), closure=("03-01..07-31",), cycle="seasonal")
@@ -113,35 +118,37 @@ def test_the_correction_for_lost_tags_comes_near_the_truth():
 
 
 @pytest.mark.parametrize("growth", [[0] * 40 + [1, -1] * 4, [0] * 50 + [1] * 25 + [2] * 3 + [-1] * 2])
+@pytest.mark.slow
 def test_growth_within_measuring_error_gets_no_advice(growth):
     pairs = simulate(replace(ANNUAL, animals=len(growth), decimals=0), 1).pairs
     result = advise(TagData(pairs.assign(recapture_length=pairs["release_length"] + growth)))
-    assert check(result, "moult signal").level == "fail" and result.headline.startswith(
-        "No advice for females"
-    )
-    assert "moult most" not in result.headline and "%" not in result.headline
+    answer = ANALYSIS.answer(result)
+    assert check(result, "moult signal").level == "fail"
+    assert answer.verdict.key == "no_moult" and not answer.figures
     assert result.tables["closure"].empty and not ANALYSIS.what_ifs(result)
 
 
+@pytest.mark.slow
 def test_a_sex_that_shows_no_moult_gets_no_advice_while_the_other_does():
     both = [replace(ANNUAL, animals=80, increment=0, increment_sd=1), replace(ANNUAL, animals=150, sex="M")]
     result = advise(simulate_all(both, 1), cycle="seasonal")
-    assert result.headline.startswith("Males moult most") and "No advice for females" in result.headline
+    answer = ANALYSIS.answer(result)
+    assert answer.verdict.key == "proposed" and "females" in answer.caution
     assert set(result.tables["closure"]["sex"]) == {"M"} and check(result, "moult signal").level == "fail"
 
 
+@pytest.mark.slow
 def test_a_moved_peak_is_found_unasked_and_the_advice_follows_it():
     before = replace(ANNUAL, animals=200, first_year=2010, years=5)
     data = simulate_all([before, replace(before, first_year=2015, cycle=SEPTEMBER)], 1)
     result = advise(data, closure=("04-01..06-30",))
-    assert "the peak moved from May to September in about 2015" in result.headline
-    assert result.headline.startswith("The closed season does worse than random dates")
-    assert "moult most" not in result.headline  # the shift has said it
-    assert "Better dates are" in result.headline and protected(result)["estimate"].item() < 0.1
+    assert result.facts["groups"][0]["since"] == 2015
+    assert ANALYSIS.answer(result).verdict.key == "misses" and protected(result)["estimate"].item() < 0.1
     assert result.tables["peak_shift"]["estimate"][1] == pytest.approx(123, abs=25)
     assert len(result.tables["animals"]) > 390 > result.tables["groups"]["pairs"].item()
 
 
+@pytest.mark.slow
 def test_files_that_disagree_are_named():
     early, late = (replace(ANNUAL, animals=150, cycle=cycle) for cycle in (CYCLES["annual"], SEPTEMBER))
     first = simulate(early, 1)
@@ -190,11 +197,12 @@ def test_a_bad_option_is_refused(entry):
         MoultSettings.checked(option=(entry,))
 
 
+@pytest.mark.slow
 def test_the_shared_cases(shared):
     def run(name):
         return ANALYSIS.execute(
             [Source.from_path(shared / "cases" / name / "tags.csv")], MoultSettings(workers=1)
         )
 
-    assert run("moult-nobody-moulted").headline.startswith("No advice")
-    assert "from May to September in about 2015" in run("moult-shifted-peak").headline
+    assert ANALYSIS.answer(run("moult-nobody-moulted")).verdict.key == "no_moult"
+    assert run("moult-shifted-peak").facts["groups"][0]["since"] == 2015

@@ -7,12 +7,15 @@ import pytest
 from core.base.errors import InputError
 from core.base.schema import conformed
 from core.base.source import Source
-from core.moult.model.simulate import SEASONS, Scenario, as_csv, simulate, simulate_all
-from core.moult.reading.tags import TagData
+from core.moult.model.closures import closed_days
+from core.moult.model.simulate import SEASONS, TagStudy, as_csv, simulate, simulate_all
+from core.moult.model.tags import TagData
+from core.moult.model.year import MONTH_OF_DAY
 from core.moult.timing import example
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.run import run_study
 from core.moult.timing.settings import MoultSettings
+from core.moult.timing.views.common import places
 
 QUICK = {"workers": 1, "engine": "embedded", "cycle": "continuous"}
 
@@ -44,7 +47,6 @@ def test_a_sex_without_a_closure_gets_a_labelled_best_window(moult_template_resu
     }
     shares = closure.pivot(index=["sex", "measure"], columns="protection", values="estimate")
     assert (shares["some"] > shares["full"]).all()
-    assert "best 90-day window would" in moult_template_result.headline
 
 
 def test_the_two_templates_hold_the_same_pairs():
@@ -58,8 +60,9 @@ def test_the_two_templates_hold_the_same_pairs():
     pd.testing.assert_frame_equal(pairs[columns], captures[columns])
 
 
+@pytest.mark.slow
 def test_centimetres_give_the_same_answer_as_millimetres():
-    data = simulate(Scenario(animals=100), 1)
+    data = simulate(TagStudy(animals=100), 1)
     lengths = data.pairs[["release_length", "recapture_length"]] / 10
     mm, cm = study(data), study(TagData(data.pairs.assign(**lengths), data.evidence), unit="cm")
     pd.testing.assert_frame_equal(mm.tables["monthly"], cm.tables["monthly"])
@@ -68,8 +71,9 @@ def test_centimetres_give_the_same_answer_as_millimetres():
     )
 
 
+@pytest.mark.slow
 def test_typing_errors_are_listed_and_each_animal_is_judged():
-    data = simulate(Scenario(animals=400, typos=0.04), 1)
+    data = simulate(TagStudy(animals=400, typos=0.04), 1)
     result, truth = study(data), data.pairs.set_index("tag")
     suspects = truth.loc[result.tables["suspects"]["tag"], "mistyped"]
     assert suspects.mean() > 0.9 and suspects.sum() >= 0.6 * truth["mistyped"].sum()
@@ -79,23 +83,28 @@ def test_typing_errors_are_listed_and_each_animal_is_judged():
 
 
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
     result = study(
-        simulate(Scenario(animals=500, unfished=range(4, 10)), 1),
+        simulate(TagStudy(animals=500, unfished=range(4, 10)), 1),
         closure=("09-01..11-14",),
     )
     monthly, block = result.tables["monthly"], result.tables["blocks"].iloc[0]
     assert monthly.loc[~monthly["identified"], "month"].tolist() == [5, 6, 7, 8, 9, 10]
     assert block["estimate"] == pytest.approx(1 - np.prod(1 - np.array(SEASONS["published"][4:10])), abs=0.07)
     assert block["upper"] - block["lower"] < 0.2
-    assert "May to October, so these figures rest partly on assumption" in result.headline
-    assert "Better dates" not in result.headline  # inside the block, only the prior could choose them
+    answer, (advice,) = ANALYSIS.answer(result), places(result)[0].recommendations
+    assert answer.verdict.key == "unclear" and answer.caution
+    # Inside the block only the prior could choose dates, so the advice takes it whole.
+    assert closed_days(advice.advised.windows)[np.isin(MONTH_OF_DAY, range(4, 10))].all()
+    assert advice.advised.days <= 214
     assert result.tables["tagging"].set_index("month")["narrows_by"].idxmax() in range(5, 11)
 
 
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
-    data = simulate_all([Scenario(animals=250, location="Big"), Scenario(animals=15, location="Thin")], 1)
+    data = simulate_all([TagStudy(animals=250, location="Big"), TagStudy(animals=15, location="Thin")], 1)
     alone, pooled = study(data, periods="quarters"), study(data, periods="quarters", pool_locations=True)
     assert alone.tables["groups"]["location"].tolist() == ["Big"]
     assert "females in Thin (too few pairs: 15" in alone.checks_at("warning")[-1].message
@@ -105,8 +114,9 @@ def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
     assert thin.loc[4, "estimate"] == thin.loc[6, "estimate"] and thin.loc[5, "lower"] > thin.loc[11, "upper"]
 
 
+@pytest.mark.slow
 def test_time_boxes_find_a_shifted_peak():
-    before = Scenario(animals=200, first_year=2016, evidence={})
+    before = TagStudy(animals=200, first_year=2016, evidence={})
     after = replace(before, first_year=2021, season=np.roll(before.season, 3))
     shift = study(simulate_all([before, after], 1), span_years=5, years="all").tables["peak_shift"].iloc[1]
     assert shift["span"] == "2020-2024" and shift["lower"] > 30
@@ -116,8 +126,9 @@ def test_time_boxes_find_a_shifted_peak():
 @pytest.mark.parametrize(
     ("truth", "option"), [({"repeated": True}, "repeated_moults"), ({"size_slope": -0.3}, "size_effect")]
 )
+@pytest.mark.slow
 def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
-    data = simulate(Scenario(animals=200, increment_sd=1, evidence={}, **truth), 1)
+    data = simulate(TagStudy(animals=200, increment_sd=1, evidence={}, **truth), 1)
     result = study(data, periods="quarters", **{option: True})
     best, plain = (row for _, row in result.tables["comparison"].iterrows())
     assert best["used"] and plain["upper"] < 0
@@ -125,9 +136,10 @@ def test_loo_prefers_the_growth_model_that_made_the_data(truth, option):
 
 
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_repeated_moults_lose_where_growth_does_not_add_up():
     result = study(
-        simulate(Scenario(animals=200, increment_sd=1, evidence={}), 1),
+        simulate(TagStudy(animals=200, increment_sd=1, evidence={}), 1),
         periods="quarters",
         repeated_moults=True,
     )
@@ -135,28 +147,30 @@ def test_repeated_moults_lose_where_growth_does_not_add_up():
     assert result.tables["comparison"]["model"][0] == "one moult, one increment"
 
 
+@pytest.mark.slow
 def test_predictive_checks_notice_repeated_moults():
-    data = simulate(Scenario(animals=300, repeated=True, evidence={}), 1)
+    data = simulate(TagStudy(animals=300, repeated=True, evidence={}), 1)
     assert level(study(data, periods="quarters"), "model fit") == "warning"
 
 
 def test_data_in_which_nobody_moulted_fail_and_the_headline_says_so():
-    result = study(simulate(Scenario(animals=100, season=[0] * 12, evidence={}), 1), periods="quarters")
-    assert level(result, "moult signal") == "fail" and "Don't rely on this" in result.headline
+    result = study(simulate(TagStudy(animals=100, season=[0] * 12, evidence={}), 1), periods="quarters")
+    assert level(result, "moult signal") == "fail" and ANALYSIS.answer(result).verdict.key == "no_moult"
 
 
 def test_refusals_come_before_any_fit():
     with pytest.raises(InputError, match="too few pairs: 12, where 30"):
-        study(simulate(Scenario(animals=12), 1))
+        study(simulate(TagStudy(animals=12), 1))
     with pytest.raises(InputError, match="location 'Nrth', but the data hold only North"):
-        study(simulate(Scenario(location="North"), 1), closure=("Nrth:tasmania",))
-    pairs = simulate(Scenario(), 1).pairs
+        study(simulate(TagStudy(location="North"), 1), closure=("Nrth:tasmania",))
+    pairs = simulate(TagStudy(), 1).pairs
     with pytest.raises(InputError, match="no animal grew"):
         study(TagData(pairs.assign(recapture_length=pairs["release_length"])))
 
 
 @pytest.mark.parametrize("model", ["robust", "basic"])
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_real_western_rock_lobster(shared, model):
     source = Source.from_path(shared / "moult" / "data" / "wrl_dpird_seven_mile_2018.csv")
     result = ANALYSIS.execute([source], MoultSettings(model=model, **QUICK))
@@ -178,9 +192,10 @@ def test_real_files_with_too_few_pairs_say_so(shared, name):
 
 @pytest.mark.parametrize("model", ["robust", "basic"])
 @pytest.mark.usefixtures("full_effort")
+@pytest.mark.slow
 def test_one_simulated_field_season_shows_only_the_months_between_its_trips(model):
     """The claims made of the real lobsters, on a like design: trips from February to July, and November."""
-    scenario = Scenario(animals=320, years=1, unfished=(0, 7, 8, 9, 11), increment=3, noise=0.45, evidence={})
+    scenario = TagStudy(animals=320, years=1, unfished=(0, 7, 8, 9, 11), increment=3, noise=0.45, evidence={})
     result = study(simulate(scenario, 1), model=model)
     monthly, values = result.tables["monthly"], result.tables["parameters"].set_index("parameter")
     assert {3, 4, 5, 6} <= set(monthly.loc[monthly["identified"], "month"]) <= {2, 3, 4, 5, 6, 7, 11}
@@ -190,11 +205,12 @@ def test_one_simulated_field_season_shows_only_the_months_between_its_trips(mode
 
 def test_a_file_with_too_few_pairs_says_so():
     with pytest.raises(InputError, match="too few"):
-        ANALYSIS.execute([Source("few.csv", as_csv(simulate(Scenario(animals=18), 1)))], MoultSettings())
+        ANALYSIS.execute([Source("few.csv", as_csv(simulate(TagStudy(animals=18), 1)))], MoultSettings())
 
 
 def test_a_yearly_survey_says_nothing_about_timing():
-    pairs = simulate(Scenario(animals=80, season=[0.05] * 12), 1).pairs
+    pairs = simulate(TagStudy(animals=80, season=[0.05] * 12), 1).pairs
     dates = {"release_date": pd.Timestamp("2020-11-10"), "recapture_date": pd.Timestamp("2021-11-10")}
     result = study(TagData(pairs.assign(**dates)))
-    assert level(result, "identified months") == "fail" and "no clear peak" in result.headline
+    assert level(result, "identified months") == "fail" and ANALYSIS.answer(result).verdict.key == "unclear"
+    assert places(result)[0].recommendations[0].advised is None

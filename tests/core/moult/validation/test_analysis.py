@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.moult.model.biology import CYCLES, Cycle, Peak
-from core.moult.model.simulate import SEASONS, Scenario, simulate
+from core.moult.model.biology import CYCLES, Cycle, MoultPeak
+from core.moult.model.simulate import SEASONS, TagStudy, simulate
 from core.moult.model.year import MONTH_OF_DAY, day_of, exposure
 from core.moult.validation.analysis import ANALYSIS
-from core.moult.validation.settings import ValidationSettings
+from core.moult.validation.settings import RecoverySettings
 
 
 def test_the_simulator_follows_the_published_design():
-    pairs = simulate(Scenario(animals=20_000), 1).pairs
+    pairs = simulate(TagStudy(animals=20_000), 1).pairs
     time = exposure(pairs["release_date"], pairs["recapture_date"])
     theta = 1 - np.prod((1 - np.array(SEASONS["published"])) ** time, axis=1)
     assert pairs["moults"].mean() == pytest.approx(theta.mean(), abs=0.01)
@@ -20,8 +20,9 @@ def test_the_simulator_follows_the_published_design():
     assert pairs["damage"].notna().mean() == pytest.approx(0.3, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_sharp_season_is_recovered_and_not_smoothed_away():
-    settings = ValidationSettings(
+    settings = RecoverySettings(
         season="one-month", animals=400, replicates=2, cycle="continuous", workers=1, engine="embedded"
     )
     result = ANALYSIS.execute([], settings)
@@ -37,13 +38,14 @@ def test_a_sharp_season_is_recovered_and_not_smoothed_away():
 )
 def test_impossible_designs_are_refused(values):
     with pytest.raises(InputError, match=next(iter(values))):
-        ValidationSettings.checked(**values)
+        RecoverySettings.checked(**values)
 
 
 def validated(**values):
-    return ANALYSIS.execute([], ValidationSettings(**{"replicates": 1, "workers": 1} | values))
+    return ANALYSIS.execute([], RecoverySettings(**{"replicates": 1, "workers": 1} | values))
 
 
+@pytest.mark.slow
 def test_an_annual_moulter_is_recovered():
     result = validated(season="annual", animals=600)
     row = result.tables["protection"].iloc[0]
@@ -57,7 +59,7 @@ def test_an_annual_moulter_is_recovered():
 def test_a_validation_that_recovers_nothing_fails(values):
     result = validated(animals=60, periods="quarters", cycle="continuous", **values)
     assert "recovery" in [check.name for check in result.checks_at("fail")]
-    assert result.headline.startswith("This tagging does not recover the season.")
+    assert ANALYSIS.answer(result).verdict.key == "not_recovered"
 
 
 def test_sets_are_made_only_as_they_are_needed(monkeypatch):
@@ -70,7 +72,7 @@ def test_sets_are_made_only_as_they_are_needed(monkeypatch):
 
 
 def test_an_annual_moulter_moults_once_in_any_year_at_liberty():
-    pairs = simulate(Scenario(animals=4000, cycle=CYCLES["annual"]), 1).pairs
+    pairs = simulate(TagStudy(animals=4000, cycle=CYCLES["annual"]), 1).pairs
     across = pairs[
         (pairs["release_date"] < "2021-02-01") & pairs["recapture_date"].between("2021-09-01", "2022-02-01")
     ]
@@ -80,5 +82,5 @@ def test_an_annual_moulter_moults_once_in_any_year_at_liberty():
 def test_the_true_share_averages_over_early_and_late_years():
     # Spreads of 15 and 20 days make one of 25.
     may = np.equal(MONTH_OF_DAY, 4)
-    varying = Cycle([Peak(day_of("05-15"), 15)], year_spread=20)
+    varying = Cycle([MoultPeak(day_of("05-15"), 15)], year_spread=20)
     assert varying.protected(may) == pytest.approx(CYCLES["annual"].protected(may), abs=0.01)

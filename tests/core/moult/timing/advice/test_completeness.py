@@ -6,11 +6,11 @@ import pytest
 from core.inference.stan.sampling import Sampler
 from core.moult.model.cycles import Plan
 from core.moult.model.groups import fit_groups, make_batches
-from core.moult.model.simulate import Scenario, simulate
+from core.moult.model.simulate import TagStudy, simulate
 from core.moult.model.year import Periods
 from core.moult.timing.advice import completeness
 
-BLURRED = Scenario(
+BLURRED = TagStudy(
     animals=500, increment=1.5, increment_sd=0.6, evidence={"good": (0.05, 0.95), "useless": (0.5, 0.5)}
 )
 

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 
 from core.moult.model.moults import Moults
-from core.moult.model.season import MonthBlock, Season
+from core.moult.model.season import MonthBlock, MoultSeason
 from core.moult.timing.advice.shift import shift_table, span_labels
 
 
 def peaking_in(month, blocks=()):
     shape = np.roll([1, 0.4, *[0.02] * 9, 0.4], month)
-    return Season(
+    return MoultSeason(
         "All",
         "F",
         Moults.from_hazard(shape * np.random.default_rng(month).gamma(50, 0.02, (400, 12))),

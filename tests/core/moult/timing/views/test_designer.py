@@ -5,7 +5,7 @@ from core.base.errors import InputError
 from core.base.presentation import Choice, Slider
 from core.moult.model.closures import Window
 from core.moult.model.moults import Moults
-from core.moult.model.season import Season
+from core.moult.model.season import MoultSeason
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.tables import seasons_of
 from core.moult.timing.views.common import share
@@ -17,7 +17,7 @@ def defaults(what_if):
 
 
 def only_in(month, hazard):
-    return Season("All", "F", Moults.from_hazard(np.outer(hazard, np.arange(12) == month) + 1e-9), ())
+    return MoultSeason("All", "F", Moults.from_hazard(np.outer(hazard, np.arange(12) == month) + 1e-9), ())
 
 
 def test_the_current_dates_repeat_the_closure_table(moult_template_result):

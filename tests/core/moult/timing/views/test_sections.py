@@ -55,3 +55,12 @@ def test_blocks_are_hatched_and_a_closure_over_new_year_is_drawn_in_two(moult_te
         (0.5, 2.5),
         (10.5, 12.5),
     ]
+
+
+def test_the_answer_fits_a_first_screen_and_visitors_get_the_same(moult_template_result):
+    answer, visitors = (
+        ANALYSIS.answer(own) for own in (moult_template_result, moult_template_result.for_visitors())
+    )
+    assert len(answer.sentence.split()) <= 25 and len(answer.figures) == 3 and len(answer.chart.panels) == 2
+    assert (answer.headline, answer.figures) == (visitors.headline, visitors.figures)
+    assert answer.verdict.key == "improvable"

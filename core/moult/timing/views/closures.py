@@ -1,6 +1,6 @@
-"""The answer for managers, and the closure options behind it."""
+"""The season, and what closures of each length protect."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,14 @@ from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
 from core.base.words import capital, count, interval, listing, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
-from core.moult.model.season import PLURAL, SINGULAR
+from core.moult.model.season import PLURAL, SINGULAR, MoultSeason, Standing
 from core.moult.model.year import MONTHS, months_between, months_name
-from core.moult.timing.headline import STANDINGS, has_peaks_apart, peak_sentence, peak_words, rank
+from core.moult.timing.advice.peaks import has_peaks_apart, peak_words
 from core.moult.timing.tables import (
     BEST_WINDOWS,
     BLOCKS,
     CLOSURE,
-    EVIDENCE,
     FRONTIER,
-    GROUPS,
     LANDINGS,
     MONTHLY,
     OPTIONS,
@@ -26,7 +24,7 @@ from core.moult.timing.tables import (
 )
 from core.moult.timing.views.common import ASSUMED, COLOUR, Place, dates, for_each_place, places, share, who
 from core.moult.timing.views.decision import cost_figure, decision_table
-from core.moult.timing.views.season_chart import season_figure
+from core.moult.timing.views.season_chart import advice_figure
 
 MEASURE_HEADERS = {"animals": "Animals protected", "moults": "Moults inside"}
 DEFINITIONS = (
@@ -34,44 +32,32 @@ DEFINITIONS = (
     "Moults inside: the share of the year's moults that fall inside it. By chance: the same for as many days "
     "closed at random. Brackets hold 90% intervals."
 )
+STANDINGS: dict[Standing, str] = {
+    "level": "is not clearly better than random dates",
+    "worse": "does worse than random dates",
+}
 SHOWN_LENGTHS = (30, 60, 90, 120, 180, 240)
 
 
-def answer(result: Result) -> list[Item]:
+def summary(result: Result) -> list[Item]:
     withheld = [season.name for season in seasons_of(result) if not season.advised]
     refusal = Note(
         title=f"No advice for {listing(withheld, 3)}",
         text="Their growth between captures can't be told from measuring error, so the records don't show "
         "when animals moult. “Model fit” shows the growth.",
     )
-    return [*[refusal] * bool(withheld), *for_each_place(_answer)(result)]
+    items = for_each_place(_summary)(result)
+    return [refusal, *items] if withheld else items
 
 
-def _answer(place: Place) -> Iterator[Item]:
-    literature = place.facts.literature
-    yield season_figure(
-        peak_sentence(place.seasons), place.seasons, literature=literature, basis=_basis(place)
-    )
+def _summary(place: Place) -> Iterator[Item]:
+    yield advice_figure(place)
     yield _closure_table(place)
     if place.rows(OPTIONS)["option"].nunique() > 1 or len(place.rows(LANDINGS)):
         yield decision_table(place.rows(OPTIONS), brief=True)
     yield cost_figure(place) if len(place.rows(FRONTIER)) else _curve(place)
     if len(place.rows(BLOCKS)):
         yield _blocks_table(place)
-
-
-def _basis(place: Place) -> str:
-    """The evidence, the animals and the years that were used, and no others."""
-    evidence = place.rows(EVIDENCE).query("recorded > 0")["evidence"].unique()
-    pairs = count(int(place.rows(GROUPS)["pairs"].sum()), "pair")
-    text = f"From {listing(['growth', *evidence])} in {pairs} of captures"
-    text += (
-        f", for animals of {place.facts.min_size:g} {place.unit} or more." if place.facts.min_size else "."
-    )
-    groups = GROUPS.of(place.result).assign(since=[group.since or 0 for group in place.facts.groups])
-    for row in groups.loc[place.rows(GROUPS).index].query("since > 0").itertuples():
-        text += f" {who(row.sex)}: from {row.since} on, as their peak has moved."
-    return text
 
 
 def options(place: Place) -> Iterator[Item]:
@@ -134,15 +120,15 @@ def _closure_table(place: Place) -> Table:
     if bases == {"given"}:
         subject = "The closed season protects"
     elif bases == {"best window"}:
-        subject = f"The best {place.seasons[0].window_days}-day window would protect"
+        subject = "The best dates would protect"
     else:
         subject = "These dates would protect"
     title = f"{subject} {shares}{', at least in part' if place.soft_days else ''}"
-    for standing in ("level", "worse"):
+    for standing, words in STANDINGS.items():
         if poor := [
             PLURAL[s.sex] for s in place.seasons if s.given and s.against_chance(s.given) == standing
         ]:
-            title = f"The closed season {STANDINGS[standing]} for {listing(poor)}"
+            title = f"The closed season {words} for {listing(poor)}"
     return benefit_table(title, rows, place.soft_days)
 
 
@@ -202,7 +188,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     numbers = []
     for sex, rows in _leading(CLOSURE.of(result), "animals").groupby("sex"):
         seasons = [season for place in everywhere for season in place.seasons if season.sex == sex]
-        least = min([season for season in seasons if season.given] or seasons, key=rank)
+        least = min([season for season in seasons if season.given] or seasons, key=_protected)
         row = rows[rows["location"] == least.location].iloc[0]
         details = [
             f"90% interval {interval(row.lower, row.upper, percent)}",
@@ -211,13 +197,21 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         details += [f"lowest, in {row.location}"] if len(everywhere) > 1 else []
         details += [] if row.identified else ["partly assumed"]
         label = f"{who(sex)} protected" + ("" if least.given else f" by the best {row.days} days")
-        peak = peak_words(seasons, MONTHS)
-        about = ["Two peaks" if has_peaks_apart(seasons) else "The busiest month"] * bool(peak)
-        about += ["some months unseen"] * any(season.blocks for season in seasons)
-        a_year = sorted({f"{season.moults.a_year.mean():.1f}" for season in seasons}, key=float)
-        about.append(f"{' to '.join(dict.fromkeys([a_year[0], a_year[-1]]))} moults a year")
-        numbers += [
-            KeyNumber(f"{who(sex)} moult most in", peak or "Unclear", capital("; ".join(about))),
-            KeyNumber(label, percent(row.estimate), "; ".join(details)),
-        ]
+        numbers += [peak_number(seasons), KeyNumber(label, percent(row.estimate), "; ".join(details))]
     return numbers or [KeyNumber("Advice", "None", "Growth can't be told from measuring error")]
+
+
+def _protected(season: MoultSeason) -> float:
+    return float(season.benefit(season.closure, "animals").mean())
+
+
+def peak_number(seasons: Sequence[MoultSeason]) -> KeyNumber:
+    """Of one sex."""
+    peak, about = peak_words(seasons, MONTHS), []
+    if peak:
+        about.append("Two peaks" if has_peaks_apart(seasons) else "The busiest month")
+    if any(season.blocks for season in seasons):
+        about.append("some months unseen")
+    a_year = sorted({f"{season.moults.a_year.mean():.1f}" for season in seasons}, key=float)
+    about.append(f"{' to '.join(dict.fromkeys([a_year[0], a_year[-1]]))} moults a year")
+    return KeyNumber(f"{who(seasons[0].sex)} moult most in", peak or "Unclear", capital("; ".join(about)))

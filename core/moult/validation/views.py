@@ -3,20 +3,49 @@
 import numpy as np
 import pandas as pd
 
+from core.base.answer import MOST_FIGURES, Answer, State, Verdict
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import count, interval, percent
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points
+from core.moult.model.season import months_in_words
 from core.moult.model.year import MONTHS
-from core.moult.timing.views.common import MONTH_AXIS, share
-from core.moult.validation.tables import ESTIMATES, MONTHLY, PROTECTION, REPLICATES
+from core.moult.timing.views.common import MONTH_AXIS, dates, share
+from core.moult.validation.tables import ESTIMATES, MONTHLY, PROTECTION, RECOVERY, REPLICATES
+
+OUTCOMES = {
+    "ok": (Verdict("recovered", "Season recovered", State.GOOD), "recovers the moult season"),
+    "warning": (Verdict("partly", "Partly recovered", State.POOR), "recovers the moult season only in part"),
+    "fail": (Verdict("not_recovered", "Not recovered", State.BAD), "does not recover the moult season"),
+}
 
 
 def _points(error: float) -> str:
     return f"{100 * error:.1f}"
 
 
-def answer(result: Result) -> list[Item]:
+def answer(result: Result) -> Answer:
+    monthly, scores = MONTHLY.of(result), REPLICATES.of(result)
+    # Runs of format 1 have no check of recovery, and are judged by their error alone.
+    levels = [check.level for check in RECOVERY.among(result.checks)]
+    verdict, how = OUTCOMES[levels[0] if levels else RECOVERY.limits.level(scores["rmse"].mean())]
+    caution = ""
+    if not monthly["identified"].all():
+        caution = f"This tagging can't see or separate {months_in_words(~monthly['identified'].to_numpy())}."
+    elif doubts := [check for check in result.checks if check.level != "ok" and check.key != RECOVERY.key]:
+        caution = f"The check of {doubts[0].name.lower()} was not passed."
+    return Answer(
+        verdict=verdict,
+        sentence=f"This tagging {how}: the share of animals that moult in a month is typically "
+        f"{_points(scores['rmse'].mean())} percentage points from the truth.",
+        caution=caution,
+        figures=tuple(key_numbers(result)[:MOST_FIGURES]),
+        chart=months(result)[0],
+        advice=verdict.label,
+    )
+
+
+def months(result: Result) -> list[Item]:
     monthly, scores = MONTHLY.of(result), REPLICATES.of(result)
     title = f"The fit is typically {_points(scores['rmse'].mean())} percentage points from the true season"
     figure = Figure(
@@ -91,8 +120,12 @@ def _panel(rows: pd.DataFrame, title: str = "") -> Panel:
 def key_numbers(result: Result) -> list[KeyNumber]:
     scores = REPLICATES.of(result)
     spread = f"{interval(scores['rmse'].min(), scores['rmse'].max(), _points)} over the sets"
-    return [
+    numbers = [
         KeyNumber("Typical error in a month", f"{_points(scores['rmse'].mean())} points", spread),
         KeyNumber("Intervals holding the truth", percent(scores["coverage"].mean()), "The aim is 90%"),
-        KeyNumber("Fits that settled", f"{scores['converged'].sum()} of {len(scores)}"),
     ]
+    if len(closure := PROTECTION.of(result)):
+        label = f"Protected by closing {dates(closure['dates'].iloc[0])}"
+        truth = f"The truth is {percent(closure['true'].mean())}"
+        numbers.append(KeyNumber(label, percent(closure["estimate"].mean()), truth))
+    return [*numbers, KeyNumber("Fits that settled", f"{scores['converged'].sum()} of {len(scores)}")]
