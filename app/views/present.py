@@ -27,7 +27,7 @@ WARNINGS_A_SCREEN = 4
 def opening(shown: Advice) -> None:
     text.heading(shown.run.title, 1)
     advice(shown.run.summary())
-    key_numbers(shown.key_numbers)
+    key_numbers(shown.answer.figures)
 
 
 def warnings(run: Run, checks: Sequence[Check]) -> None:

@@ -1,9 +1,12 @@
 """What a result says at first sight. Pages, reports and the terminal all draw this, and add nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from core.base.checks import Check, Level
 from core.base.presentation import Item, KeyNumber
+from core.base.words import count
 
 MOST_WORDS = 25
 MOST_FIGURES = 3
@@ -18,6 +21,11 @@ class State(StrEnum):
     GOOD = "good"
     NEUTRAL = "neutral"
 
+    @property
+    def sign(self) -> str:
+        """So that colour never speaks alone."""
+        return {"bad": "▼", "poor": "◆", "unknown": "?", "good": "●", "neutral": "■"}[self]
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -26,6 +34,10 @@ class Verdict:
     key: str
     label: str
     state: State
+
+    @property
+    def badge(self) -> str:
+        return f"{self.state.sign} {self.label}"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,3 +59,31 @@ class Answer:
     @property
     def headline(self) -> str:
         return f"{self.sentence} {self.caution}".strip()
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """`mark` is a word or three, and `tally` counts the checks."""
+
+    level: Level
+    mark: str
+    tally: str
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.mark}: {self.tally}"
+
+
+def confidence_in(answer: Answer, checks: Sequence[Check]) -> Confidence:
+    """Nearly every real result has some warning, so only one that became the caution lowers the mark."""
+    levels = [check.level for check in checks if not check.note]
+    total = count(len(levels), "check")
+    if failed := levels.count("fail"):
+        return Confidence("fail", "Doubtful", f"{failed} of {total} failed")
+    if not levels:
+        return Confidence("warning", "Use with care", "no checks were made")
+    warned = levels.count("warning")
+    tally = f"{warned} of {total} gave a warning" if warned else f"{total} passed"
+    return (
+        Confidence("warning", "Use with care", tally) if answer.caution else Confidence("ok", "Firm", tally)
+    )

@@ -76,7 +76,7 @@ def in_page_words(message: str, settings: type[Settings] = Settings) -> str:
     return re.sub(
         r"(?<![\w-])--(no-)?([a-z][a-z0-9-]*[a-z0-9])",
         lambda found: (
-            f"“{labels.get(found[2]) or found[2].replace('-', ' ')}”" + " turned off" * bool(found[1])
+            f"“{labels.get(found[2]) or found[2].replace('-', ' ')}”" + (" turned off" if found[1] else "")
         ),
         message,
     )

@@ -115,7 +115,7 @@ def _legend_height(names: list[str], width: float) -> float:
     """No less than Plotly takes, or it would draw the whole chart again to make room."""
     widths = [text.width(name) + 3.6 for name in names]
     if sum(widths) <= width:
-        return 3.2 * bool(names)
+        return 3.2 if names else 0.0
     return 1.7 + 1.5 * math.ceil(len(names) / max(1, int(width / max(widths))))
 
 

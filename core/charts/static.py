@@ -187,7 +187,7 @@ def _look(layer: Layer) -> dict[str, Any]:
 def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size: float) -> None:
     panel = grid.panels[index]
     x, y = scale_of(panel, "x"), scale_of(panel, "y")
-    tall = max(height - 3 - 1.5 * bool(panel.title), 3)
+    tall = max(height - 3 - (1.5 if panel.title else 0), 3)
     side = layout.y_labels(y, tall, 0.35 * width * min(grid.columns, 1.5))
     wide = max(width - (side.depth + 2.5) * panel.y.visible, 4)
     foot = layout.x_labels(x, wide)

@@ -13,8 +13,9 @@ from typing import Any
 
 import click
 
+from core.base.answer import Answer, confidence_in
 from core.base.errors import InputError
-from core.base.presentation import Table
+from core.base.presentation import KeyNumber, Table
 from core.base.progress import Progress
 from core.base.strict_json import plain
 from core.base.table_files import to_csv
@@ -38,11 +39,21 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(plain(value), allow_nan=False))
 
 
-def summary_json(run: RunSummary) -> dict[str, Any]:
+def summary_json(run: RunSummary, answer: Answer) -> dict[str, Any]:
     return {
         "study": run.analysis.split()[0],
         "run": run.id,
         "headline": run.headline,
+        "answer": {
+            "verdict": answer.verdict.key,
+            "label": answer.verdict.label,
+            "state": answer.verdict.state.value,
+            "sentence": answer.sentence,
+            "caution": answer.caution,
+            "figures": [asdict(figure) for figure in answer.figures],
+            "advice": answer.advice,
+            "change": answer.change,
+        },
         "checks": [asdict(check) for check in run.checks],
         "analysis": run.analysis,
         "stock": run.stock,
@@ -57,28 +68,32 @@ def show_run(run: Run, as_json: bool, **extra: Any) -> None:
     for check in (*run.result.checks_at("fail"), *run.result.checks_at("warning")):
         verdict = "Failed check" if check.level == "fail" else "Warning"
         click.echo(f"{verdict} ({check.name}): {check.advice}", err=True)
+    answer = analysis_named(run.result.analysis).answer(run.result)
     if as_json:
         provenance = {
             "settings": run.settings,
             "inputs": list(map(asdict, run.inputs)),
             "versions": run.versions,
         }
-        print_json(summary_json(run.summary()) | provenance | extra | {"tables": run.result.tables})
+        print_json(summary_json(run.summary(), answer) | provenance | extra | {"tables": run.result.tables})
     else:
-        click.echo("\n\n".join(_paragraphs(run)))
+        click.echo("\n\n".join(_paragraphs(run, answer)))
 
 
-def _paragraphs(run: Run) -> Iterator[str]:
+def _paragraphs(run: Run, answer: Answer) -> Iterator[str]:
     result = run.result
     analysis = analysis_named(result.analysis)
-    yield run.title + (
-        " (simulated data)" if result.simulated and "simulated" not in run.title.lower() else ""
-    )
-    yield textwrap.fill(result.headline, WIDTH)
+    marked = " (simulated data)" if result.simulated and "simulated" not in run.title.lower() else ""
+    yield f"{run.title}{marked}: {answer.verdict.label}"
+    yield "\n".join(textwrap.fill(words, WIDTH) for words in (answer.sentence, answer.caution) if words)
     for check in result.checks_at("fail"):
         yield textwrap.fill(f"FAILED CHECK ({check.name}): {check.message}", WIDTH)
-    if numbers := analysis.key_numbers(result):
-        yield "\n".join(f"{n.label}: {n.value}" + (f" ({n.detail})" if n.detail else "") for n in numbers)
+    if answer.figures:
+        yield "\n".join(map(_figure_line, answer.figures))
+    yield f"{confidence_in(answer, result.checks).sentence}."
+    said = {(figure.label, figure.value) for figure in answer.figures}
+    if further := [key for key in analysis.key_numbers(result) if (key.label, key.value) not in said]:
+        yield "\n".join(["Further figures", *map(_figure_line, further)])
     for item in analysis.sections[0].build(result):
         if isinstance(item, Table):
             yield f"{item.title}\n{item.frame.to_string(index=False)}"
@@ -89,6 +104,10 @@ def _paragraphs(run: Run) -> Iterator[str]:
         )
     state = "published" if run.publication else "a draft"
     yield f"Run {run.id}, {state}. `fishadvice serve` shows its charts."
+
+
+def _figure_line(figure: KeyNumber) -> str:
+    return f"{figure.label}: {figure.value}" + (f" ({figure.detail})" if figure.detail else "")
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -50,7 +50,7 @@ def list_runs(deleted: bool, as_json: bool) -> None:
             err=True,
         )
     if as_json:
-        print_json([summary_json(run) for run in shelf.runs])
+        print_json([summary_json(run, library.glance(run).answer) for run in shelf.runs])
         return
     for run in shelf.runs:
         state = "published" if run.publication else "draft"
@@ -177,7 +177,7 @@ def unpublish(run_id: str) -> None:
 @YES
 def delete(run_id: str, yes: bool) -> None:
     """Move a run to the trash."""
-    public = "It is published, and visitors will no longer see it. " * Library().is_published(run_id)
+    public = "It is published, and visitors will no longer see it. " if Library().is_published(run_id) else ""
     if yes or _confirmed(f"{public}Move run {run_id} to the trash?"):
         Library().delete(run_id)
         click.echo(f"Deleted. {public}To undo: fishadvice runs restore {run_id}")

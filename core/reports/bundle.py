@@ -37,11 +37,15 @@ def _tables(advice: Advice) -> dict[str, pd.DataFrame]:
 
 def _about(advice: Advice) -> pd.DataFrame:
     rows = [("Title", advice.title), ("Subject", advice.byline), *(("Status", mark) for mark in advice.marks)]
-    rows.append(("Advice", advice.run.result.headline))
+    rows += [("Verdict", advice.answer.verdict.label), ("Advice", advice.answer.headline)]
     rows += [
         (f"{VERDICTS['fail']} check", f"{check_name(check)}: {check.message}") for check in advice.failed
     ]
-    rows += [("Quality", advice.quality), ("Note", advice.note), ("Method", advice.analysis.method)]
+    rows += [
+        ("Quality", advice.confidence.sentence),
+        ("Note", advice.note),
+        ("Method", advice.analysis.method),
+    ]
     rows += [("Caveat", caveat) for caveat in advice.analysis.caveats]
     rows.append(("Intervals", "The columns lower and upper bound a 90% interval."))
     if any(name in advice.run.result.tables for name in advice.run.result.confidential):

@@ -73,7 +73,7 @@ def bridge_tables(digests: Digests, bridge: pd.DataFrame | None) -> list[Table]:
 
 
 def _signed(change: float, relative: float) -> str:
-    return MISSING if relative < NEGLIGIBLE else "+" * (change > 0) + number(change, 2)
+    return MISSING if relative < NEGLIGIBLE else ("+" if change > 0 else "") + number(change, 2)
 
 
 def score_tables(scores: pd.DataFrame) -> list[Table]:

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import pandas as pd
 
 from core.base import words
 from core.base.analysis import Analysis
-from core.base.checks import Check, Level, Trust, trust
+from core.base.answer import Answer, Confidence, confidence_in
+from core.base.checks import Check, Level
 from core.base.fields import fields_of, in_page_words
-from core.base.presentation import Item, KeyNumber, Note, Table
+from core.base.presentation import Item, KeyNumber, Note, Table, WhatIf
 from core.base.result import Result
 from core.base.words import capital, day, printable, setting_text, shortened
 from core.charts.spec import Figure
@@ -28,12 +29,13 @@ VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Pas
 DRAFT = "Draft, not published"
 SIMULATED = "Simulated data"
 HOLDS_TOTALS = "Holds withheld totals"
+AS_FIRST_WORDED = "As first worded"
 COMMON_TITLE = "Fishery management advice"
-SUMMARY_HEADER = ["Stock", "Status", "Advice", "Since the last advice", "How far to trust it"]
+SUMMARY_HEADER = ["Stock", "Status", "Advice", "Since the last advice", "Confidence"]
 DAMAGED_ELSEWHERE = (
     "A published result is damaged, and its stock can't be told. Advice here may be out of date."
 )
-BESIDE_THE_ADVICE = ("shrimp forecast", "rules")
+BESIDE_THE_ADVICE = ("forecast", "rules")
 # The first format did not mark its notes.
 FORMAT_1_NOTES = (
     "rows",
@@ -47,16 +49,55 @@ FORMAT_1_NOTES = (
 )
 
 
+class Contents:
+    """What an analysis shows of one result. Each part is built when it is first asked for, and then kept."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self.analysis = analysis_of(result)
+
+    @cached_property
+    def answer(self) -> Answer:
+        return self.analysis.answer(self._result)
+
+    @cached_property
+    def key_numbers(self) -> Sequence[KeyNumber]:
+        return self.analysis.key_numbers(self._result)
+
+    @cached_property
+    def findings(self) -> list[Item]:
+        """The first section, less the chart that the answer already shows."""
+        chart = self.answer.chart
+        items = self.analysis.sections[0].build(self._result)
+        return [item for item in items if chart is None or item.title != chart.title]
+
+    @cached_property
+    def evidence(self) -> dict[str, Sequence[Item]]:
+        """The other sections that have something to show, by title."""
+        built = {section.title: section.build(self._result) for section in self.analysis.sections[1:]}
+        return {title: items for title, items in built.items() if items}
+
+    @cached_property
+    def what_ifs(self) -> Sequence[WhatIf]:
+        return self.analysis.what_ifs(self._result)
+
+
+@lru_cache(maxsize=48)
+def contents_of(result: Result) -> Contents:
+    """Shared by everyone who has this very copy. A visitor's is never a scientist's."""
+    return Contents(result)
+
+
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`findings` are the answer's items, and in a `full` report those of every section.
+    """`findings` follow the answer: the first section's items, and in a `full` report every section's.
 
     `changes` set it against the advice that it replaced, and `change` says so in a few words.
     """
 
     run: Run
     analysis: Analysis[Any, Any]
-    key_numbers: Sequence[KeyNumber]
+    answer: Answer
     findings: Sequence[Item]
     changes: Sequence[Item]
     change: str
@@ -68,25 +109,44 @@ class Advice:
 
     @property
     def leading_items(self) -> list[Item]:
-        """The state of the stock, the options, and what changed."""
+        """What a briefing adds to the answer: the options, what changed, and a chart if it had none."""
         state, options = (
             [item for item in self.findings if item.role == role]
             or [item for item in self.findings if isinstance(item, kind)]
             for role, kind in (("state", Figure), ("options", Table))
         )
-        return [*state[:1], *options[:1], *self.changes[:1]]
+        return [*([] if self.answer.chart else state[:1]), *options[:1], *self.changes[:1]]
+
+    @property
+    def left_out(self) -> str:
+        """Names the locations or zones that a briefing skips, and counts the rest of what it skips."""
+        shown = self.leading_items
+        skipped = [item for item in self.findings if not any(item is other for other in shown)]
+        covered = {"", *(item.group for item in shown)}
+        parts = list(
+            dict.fromkeys(shortened(item.group, 40) for item in skipped if item.group not in covered)
+        )
+        if len(parts) > 6:
+            parts[5:] = [f"{len(parts) - 5} more like them"]
+        if others := sum(item.group in covered for item in skipped):
+            parts.append(words.count(others, "further chart or table", "further charts and tables"))
+        return f"Left to the full report: {words.listing(parts)}." if parts else ""
 
     @property
     def summary_row(self) -> list[str]:
         """Under SUMMARY_HEADER."""
-        digest, result = digest_of(self.run), self.run.result
-        name = self.run.summary().stock_name or self.analysis.title
-        about = [self.analysis.title] * (result.analysis in BESIDE_THE_ADVICE) + self.marks
-        marks = f" ({', '.join(about).lower()})" if about else ""
-        advice = digest.advice or ("" if digest.status else result.headline)
-        failures = f" ({words.listing(dict.fromkeys(map(check_name, self.failed)), 3)})" * bool(self.failed)
-        cells = [shortened(name, 80) + marks, digest.status, advice, self.change, self.quality + failures]
-        return [printable(cell) or words.MISSING for cell in cells]
+        answer, name = self.answer, shortened(self.run.summary().stock_name or self.analysis.title, 80)
+        about = [self.analysis.title, *self.marks] if self.analysis.kind in BESIDE_THE_ADVICE else self.marks
+        if about:
+            name += f" ({', '.join(about).lower()})"
+        advice = "; ".join(filter(None, [answer.advice, answer.change])) if answer.advice else answer.sentence
+        mark = self.confidence.mark
+        if self.failed:
+            mark += f" (failed: {words.listing(dict.fromkeys(map(check_name, self.failed)), 3)})"
+        return [
+            printable(cell) or words.MISSING
+            for cell in (name, answer.verdict.label, advice, self.change, mark)
+        ]
 
     @property
     def title(self) -> str:
@@ -95,13 +155,12 @@ class Advice:
     @property
     def marks(self) -> list[str]:
         """The labels that go on every page."""
-        publication = self.run.publication
-        confidential = bool(publication and publication.public_headline) and not self.run.withheld
-        return (
-            [DRAFT] * (not publication)
-            + [SIMULATED] * self.run.result.simulated
-            + [HOLDS_TOTALS] * confidential
-        )
+        marks = [] if self.run.publication else [DRAFT]
+        if self.run.result.simulated:
+            marks.append(SIMULATED)
+        if self.run.summary().withholds_totals and not self.run.withheld:
+            marks.append(HOLDS_TOTALS)
+        return marks
 
     @property
     def byline(self) -> str:
@@ -139,13 +198,8 @@ class Advice:
         ]
 
     @property
-    def trust(self) -> Trust:
-        return trust(self.run.result.checks)
-
-    @property
-    def quality(self) -> str:
-        """How far to trust the advice, as a sentence."""
-        return self.trust.sentence
+    def confidence(self) -> Confidence:
+        return confidence_in(self.answer, self.run.result.checks)
 
     @property
     def groups(self) -> dict[str, list[Item]]:
@@ -157,14 +211,17 @@ class Advice:
 
     def wording(self, items: Sequence[Item]) -> list[str]:
         """All that a reader meets in the advice and in `items`."""
-        texts = [self.run.result.headline, *(f"{key.label} {key.detail}" for key in self.key_numbers)]
+        texts = [self.answer.headline, *(f"{key.label} {key.detail}" for key in self.answer.figures)]
         texts += [check.message for check in self.checks if check.level != "ok"]
-        return texts + [text for item in items for text in wording_of(item)]
+        charts = [self.answer.chart] if self.answer.chart else []
+        return texts + [text for item in (*charts, *items) for text in wording_of(item)]
 
     def provenance(self, *, full: bool = True) -> list[tuple[str, str]]:
         """Short of `full`, hashes are cut, and only the first files and the changed settings are listed."""
         run = self.run
         rows = [("Run", f"{run.id}, {day(run.created)}"), ("Analysis", f"fishadvice {run.result.analysis}")]
+        if full and run.result.headline != self.answer.headline:
+            rows.append((AS_FIRST_WORDED, run.result.headline))
         files = [
             f"{file.name} ({words.count(file.size, 'byte')}, SHA-256 {file.sha256[: None if full else 12]})"
             for file in run.inputs
@@ -202,26 +259,29 @@ def _is_a_note(check: Check) -> bool:
 
 def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
     edition = Edition(edition) if isinstance(edition, Run) else edition
-    run, analysis = edition.run, analysis_of(edition.run.result)
-    key_numbers, findings = _findings(run.result, full)
+    run, contents = edition.run, contents_of(edition.run.result)
+    findings = list(contents.findings)
+    if full:
+        findings += key_number_tables(contents.key_numbers)
+        findings += [item for items in contents.evidence.values() for item in items]
     changes: list[Item] = []
     change = "The earlier advice can't be read" if edition.lost else "No earlier advice"
     if edition.earlier:
         digests = digest_of(edition.earlier), digest_of(run)
         change = change_words(digests)
         changes += bridge_tables(digests, edition.bridge)[: None if full else 1]
-        changes = changes or [Note(title="The earlier advice", text=edition.earlier.result.headline)]
+        changes = changes or [
+            Note(title="The earlier advice", text=contents_of(edition.earlier.result).answer.headline)
+        ]
         if full:
             changes += [*overlays(digests), *score_tables(forecast_scores(*digests))]
-    return Advice(run, analysis, key_numbers, findings, changes, change, full)
+    return Advice(run, contents.analysis, contents.answer, findings, changes, change, full)
 
 
-@lru_cache(maxsize=16)
-def _findings(result: Result, full: bool) -> tuple[Sequence[KeyNumber], Sequence[Item]]:
-    """Kept, since the presenter asks at each turn of the screen."""
-    analysis = analysis_of(result)
-    sections = analysis.sections[: None if full else 1]
-    return analysis.key_numbers(result), tuple(item for each in sections for item in each.build(result))
+def key_number_tables(numbers: Sequence[KeyNumber]) -> list[Item]:
+    rows = [(number.label, number.value, number.detail) for number in numbers]
+    frame = pd.DataFrame(rows, columns=["Figure", "Value", "Detail"])
+    return [Table(title="The key figures", frame=frame)] if rows else []
 
 
 def report_title(advices: Sequence[Advice]) -> str:

@@ -9,6 +9,7 @@ from core.base.errors import InputError
 from core.base.presentation import Item, Table
 from core.base.words import MISSING, count, day, number
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel, Points
+from core.reports.content import contents_of
 from core.runs.compare import digest_of
 from core.runs.desk import Desk
 from core.runs.stocks import StockRuns, kind_of
@@ -28,11 +29,11 @@ def history_items(desk: Desk, stock: StockRuns) -> list[Item]:
         }
         with suppress(InputError):
             run = desk.load(entry.id)
-            digest = digest_of(run)
+            answer, digest = contents_of(run.result).answer, digest_of(run)
             row |= {
                 "Title": run.title,
-                "Advice": digest.advice or run.result.headline,
-                "Status": digest.status or MISSING,
+                "Advice": answer.advice or answer.sentence,
+                "Status": answer.verdict.label,
             }
             catches.append(digest.catches[digest.catches["group"].isin(digest.catches["group"].head(1))])
             row["year"] = catches[-1].query("name == 'abc'")["year"].max()

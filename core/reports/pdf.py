@@ -88,7 +88,7 @@ def _printable(value: Any) -> Any:
 
 
 def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:
-    groups = list(advice.groups.items())
+    answer, groups = advice.answer, list(advice.groups.items())
     shown = [item for _, items in groups[:in_full] for item in items]
     return {
         "size": density.type_size,
@@ -97,15 +97,19 @@ def _sheet(advice: Advice, in_full: int, density: Density, drawn: bool) -> Json:
         "byline": advice.byline,
         "run": advice.run.id,
         "marks": advice.marks,
-        "headline": advice.run.result.headline,
+        "verdict": answer.verdict.badge,
+        "state": answer.verdict.state.value,
+        "sentence": answer.sentence,
+        "caution": answer.caution,
+        "chart": [row[0] for row in rows_of([answer.chart] if answer.chart else [], density, drawn)],
         "alarm": advice.alarm,
         "failed": [(check_name(check), check.message) for check in advice.failed],
         "note": advice.note,
-        "keys": [(key.label, key.value, key.detail) for key in advice.key_numbers],
+        "keys": [(key.label, key.value, key.detail) for key in answer.figures],
         "groups": [(name, rows_of(items, density, drawn)) for name, items in groups[:in_full]],
         "others": [(name, items[0].title) for name, items in groups[in_full:]],
-        "quality": advice.quality,
-        "trust": advice.trust.level,
+        "quality": advice.confidence.sentence,
+        "trust": advice.confidence.level,
         "checks": _checks(advice, not advice.full),
         "method": advice.analysis.method,
         "caveats": list(advice.analysis.caveats),

@@ -7,6 +7,7 @@
 #let muted = rgb("#52606D")
 #let rule = rgb("#D9DEE3")
 #let verdicts = (fail: rgb("#B3261E"), warning: rgb("#8A5A00"), ok: rgb("#00694D"))
+#let states = (bad: verdicts.fail, poor: verdicts.warning, unknown: muted, good: verdicts.ok, neutral: navy)
 
 #set document(title: content.title, author: "fishadvice")
 #set text(font: content.fonts, size: 9pt, fill: rgb("#1F2933"), lang: "en")
@@ -154,7 +155,9 @@
       sheet.byline
     })
     panel(pale, blue, {
-      par(text(size: 1.25em, sheet.headline))
+      par(text(weight: "bold", fill: states.at(sheet.state), sheet.verdict))
+      par(text(size: 1.4em, sheet.sentence))
+      if sheet.caution != "" { par(sheet.caution) }
       par(text(weight: "bold", fill: verdicts.at(sheet.trust), sheet.quality + "."))
     })
     if sheet.failed != () {
@@ -165,6 +168,7 @@
     }
     if sheet.note != "" { block(above: 9pt)[*The scientist's recommendation:* #sheet.note] }
     if sheet.keys != () { key-numbers(sheet.keys) }
+    for chart in sheet.chart { block(breakable: false, above: 12pt, finding(chart)) }
     findings(sheet)
     background(sheet)
     context [#metadata(here().page()) <last-page>]

@@ -39,7 +39,9 @@ def write_site(home: Path, folder: Path, progress: Progress = silent) -> int:
     for at, stock in enumerate(stocks):
         progress(at / len(stocks), "Writing each stock's pages")
         rows += _write_stock(site, desk, stock)
-    body = tag("h1", "Fishery advice") + tag("p", DAMAGED_ELSEWHERE, "alarm") * bool(unplaced(shelf))
+    body = tag("h1", "Fishery advice")
+    if unplaced(shelf):
+        body += tag("p", DAMAGED_ELSEWHERE, "alarm")
     body += webpage.summary_table(rows) if rows else tag("p", "No advice has been published yet.")
     site.write("index.html", lambda: webpage.document("Fishery advice", f"<nav>{body}</nav>", ""))
     site.remove_the_rest()

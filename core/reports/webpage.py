@@ -96,7 +96,7 @@ def summary_table(rows: Sequence[tuple[str, Advice | list[str]]]) -> str:
         name, *cells = row.summary_row if isinstance(row, Advice) else row
         if isinstance(row, Advice):
             rest = "".join(tag("td", cell) for cell in cells[:-1]) + tag(
-                "td", cells[-1], f"verdict {row.trust.level}"
+                "td", cells[-1], f"verdict {row.confidence.level}"
             )
         else:
             rest = f'<td colspan="{len(SUMMARY_HEADER) - 1}" class="verdict fail">{_text(cells[0])}</td>'
@@ -107,20 +107,23 @@ def summary_table(rows: Sequence[tuple[str, Advice | list[str]]]) -> str:
 
 
 def sheet(advice: Advice, anchor: str) -> str:
+    answer = advice.answer
     keys = "".join(
         f"<li>{tag('span', key.label)}{tag('strong', key.value)}{tag('small', key.detail)}</li>"
-        for key in advice.key_numbers
+        for key in answer.figures
     )
     terms = advice.analysis.glossary
     return f"""<article id="{anchor}">
 <header><p class="kicker">Advice sheet {_marks(advice)}</p>{tag("h1", advice.title)}
 {tag("p", advice.byline, "byline")}</header>
-<h2>Advice</h2>
-{tag("p", advice.run.result.headline, "headline")}
-{tag("p", advice.quality + ".", "verdict " + advice.trust.level)}
+<h2>Advice {tag("span", answer.verdict.badge, f"badge {answer.verdict.state}")}</h2>
+{tag("p", answer.sentence, "headline")}
+{tag("p", answer.caution, "caution")}
+{tag("p", advice.confidence.sentence + ".", "verdict " + advice.confidence.level)}
 {_alarm(advice)}
 {tag("p", advice.note and f"The scientist's recommendation: {advice.note}", "prose")}
 <ul class="keys">{keys}</ul>
+{item_html(answer.chart) if answer.chart else ""}
 {_findings(advice)}
 <h2>Quality of the assessment</h2>
 {_checks(advice)}

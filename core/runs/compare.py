@@ -102,8 +102,9 @@ def _same(ours: pd.DataFrame | None, theirs: pd.DataFrame | None) -> bool:
 
 def _advice(run: Run, years: Sequence[int]) -> dict[str, str]:
     """Beside the key numbers: every figure of the digest, and each series in either run's last year."""
-    numbers, digest = analysis_of(run.result).key_numbers(run.result), digest_of(run)
-    said = {"Advice": run.result.headline}
+    analysis, digest = analysis_of(run.result), digest_of(run)
+    answer, numbers = analysis.answer(run.result), analysis.key_numbers(run.result)
+    said = {"Status": answer.verdict.label, "Advice": answer.headline}
     # A key number that is tied to its run's last year would stand beside a blank, so the series replace it.
     said |= {
         key.label: f"{key.value} ({key.detail})".removesuffix(" ()")

@@ -10,12 +10,13 @@ import pandas as pd
 from core.base.errors import InputError
 from core.runs.bridge import stored_bridge
 from core.runs.examples import EXAMPLE_IDS
+from core.runs.glance import Glance
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 from core.runs.run import Damaged, Run, RunSummary
 from core.runs.shelf import Shelf
 from core.runs.stocks import Entry, StockRuns, replaced_by, stocks_of, usual_totals
-from core.runs.withholding import has_totals, quiet, without_totals
+from core.runs.withholding import has_totals, quiet, withheld_answer, without_totals
 
 # One message for a draft and for no run at all, so that a visitor can't tell which drafts exist.
 NOT_PUBLISHED = (
@@ -95,6 +96,13 @@ class Desk:
                 raise
         raise InputError(NOT_PUBLISHED)
 
+    def glance(self, run: RunSummary) -> Glance:
+        """Of a run that this desk gave. Where totals are withheld, a visitor gets no ratio and no trend."""
+        if self.scientist or not run.withholds_totals:
+            return self._library.glance(run)
+        whole = self._library.glance(self._library.summary(run.id))
+        return Glance(withheld_answer(run.analysis, whole.answer))
+
     def load(self, run_id: str) -> Run:
         """A visitor's copy holds no uploaded row, and no yearly total that is withheld."""
         return self._copy(run_id, public=not self.scientist)
@@ -145,7 +153,7 @@ class Desk:
 
 def _for_visitors(run: RunSummary) -> RunSummary:
     if run.publication and run.publication.public_headline:
-        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks))
+        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks), glance=None)
     return run
 
 

@@ -85,7 +85,7 @@ def _cmdstan(library: Library) -> Iterator[Check]:
         yield CMDSTAN.warn(f"It can't be used, so the embedded engine will run instead: {error}")
         return
     later = f" {count(len(waiting), 'program')} will be compiled on first use, in about 3 GB of memory."
-    yield CMDSTAN.ok("It was found." + later * bool(waiting))
+    yield CMDSTAN.ok("It was found." + (later if waiting else ""))
 
 
 def _sign_in(library: Library) -> Iterator[Check]:

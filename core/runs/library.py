@@ -7,18 +7,23 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from core.base.analysis import Analysis
+from core.base.answer import Answer
 from core.base.errors import InputError
-from core.base.packing import Packed, pack
+from core.base.packing import FORMAT, Packed, pack
 from core.base.progress import Progress, silent
 from core.base.settings import Settings
 from core.base.source import Source
 from core.registry import analysis_named
 from core.runs import disk, examples, journal, storage
+from core.runs.glance import UNREAD, Glance, glance_of
 from core.runs.publishing import publication_of
 from core.runs.record import record
 from core.runs.run import Publication, Run, RunSummary, Totals, stock_key
@@ -28,6 +33,7 @@ from core.runs.stocks import usual_totals
 ABANDONED_SECONDS = 24 * 3600
 LEAST_FREE_BYTES = 5 * 2**20
 FINISHED = "finished"
+_GLANCE = TypeAdapter(Glance)
 
 
 class Library:
@@ -117,6 +123,29 @@ class Library:
     def load(self, run_id: str) -> Run:
         return storage.read_run(self._folder(run_id))
 
+    def glance(self, run: RunSummary) -> Glance:
+        """An older run's is worked out once, and kept apart from the run, whose folder never changes."""
+        if run.id in examples.EXAMPLE_IDS:
+            return _example_glance(run.id) or _unread(run)
+        if run.glance:
+            return run.glance
+        kept = self._kept_glance(run.id)
+        with suppress(OSError, ValueError):
+            return _GLANCE.validate_json(kept.read_bytes())
+        folder = self._trash / run.id if _holds(self._trash, run.id) else self._folder(run.id)
+        try:
+            glance = glance_of(storage.read_run(folder).result)
+        except InputError:
+            glance = None
+        if glance:
+            with suppress(OSError):  # a library may be read-only
+                disk.make_folder(kept.parent)
+                disk.replace_bytes(kept, _GLANCE.dump_json(glance))
+        return glance or _unread(run)
+
+    def _kept_glance(self, run_id: str) -> Path:
+        return self.home / "glances" / f"{run_id}-{FORMAT}.json"
+
     def sources(self, run_id: str) -> list[Source]:
         return storage.read_sources(self._folder(run_id))
 
@@ -201,6 +230,7 @@ class Library:
         with self._recording("erased", run_id, title=self._title(folder)):
             disk.move(folder, disk.make_folder(erasing) / run_id)
             shutil.rmtree(erasing)
+            self._kept_glance(run_id).unlink(missing_ok=True)
             for bridge in self.bridges.glob(f"*{run_id}*"):
                 bridge.unlink()
 
@@ -236,6 +266,16 @@ class Library:
 
     def _saving(self) -> AbstractContextManager[None]:
         return disk.explaining_disk_errors("Nothing could be saved", self.home)
+
+
+@cache
+def _example_glance(run_id: str) -> Glance | None:
+    """Never the stored one, as an example outlives changes to its analysis's wording."""
+    return glance_of(storage.read_run(examples.FOLDER / run_id).result)
+
+
+def _unread(run: RunSummary) -> Glance:
+    return Glance(Answer(verdict=UNREAD, sentence=run.headline))
 
 
 def _holds(parent: Path, run_id: str) -> bool:

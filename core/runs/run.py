@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from core.base.checks import Check
 from core.base.result import Result
+from core.runs.glance import Glance
 
 # Where a run was computed says nothing of its numbers, and a cluster's address is not for visitors.
 PLACEMENT_SETTINGS = ("workers", "scheduler")
@@ -51,7 +52,8 @@ def stock_key(name: str) -> str:
 class RunSummary:
     """What a list shows of a run, read without opening its tables.
 
-    `named`: the user named the stock. `inputs` are the hashes of its files.
+    `named`: the user named the stock. `inputs` are the hashes of its files. `glance` is absent
+    from the manifests of formats 1 and 2, so ask the library or the desk for it.
     """
 
     id: str
@@ -65,6 +67,7 @@ class RunSummary:
     publication: Publication | None
     named: bool
     inputs: tuple[str, ...] = ()
+    glance: Glance | None = field(default=None, compare=False)
 
     @property
     def title(self) -> str:
@@ -91,6 +94,10 @@ class RunSummary:
         title = (self.publication.first_title if self.publication else "") or self.title
         marks = (self.analysis, self.stock, title, *(sorted(self.inputs) if title == self.stock else ()))
         return f"unnamed-{hashlib.sha256(repr(marks).encode()).hexdigest()[:12]}"
+
+    @property
+    def withholds_totals(self) -> bool:
+        return bool(self.publication and self.publication.public_headline)
 
     @property
     def totals_unchosen(self) -> bool:

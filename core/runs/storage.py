@@ -19,6 +19,7 @@ from core.base.source import Source
 from core.base.strict_json import plain
 from core.registry import MODULES, analysis_named
 from core.runs import disk
+from core.runs.glance import Glance, glance_of
 from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, stock_key
 
 MANIFEST = "run.json"
@@ -55,6 +56,7 @@ class _Manifest(BaseModel):
     inputs: list[_Input]
     settings: dict[str, Any]
     versions: dict[str, str]
+    glance: Glance | None = None
 
     def parts(self) -> dict[str, _Part]:
         return {
@@ -92,6 +94,7 @@ def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
         inputs=[_Input(**asdict(file)) for file in run.inputs],
         settings=dict(run.settings),
         versions=dict(run.versions),
+        glance=glance_of(result),
     )
     contents |= {_table_path(name): content for name, content in tables.items()}
     contents |= {_array_path(name): content for name, content in arrays.items()}
@@ -142,6 +145,7 @@ def _summary(folder: Path, manifest: _Manifest, publication: Publication | None)
         publication,
         named=bool(manifest.settings.get("stock")),
         inputs=tuple(part.sha256 for part in manifest.inputs),
+        glance=manifest.glance,
     )
 
 
@@ -165,9 +169,9 @@ def read_remains(folder: Path, problem: str) -> Damaged:
             stock_key(name),
             name,
         )
-    placed = publication is not None or not published
+    placed = run.named or publication is not None or not published
     return Damaged(
-        folder.name, problem, run.analysis, published, run.stock_key * (placed or run.named), run.stock_name
+        folder.name, problem, run.analysis, published, run.stock_key if placed else "", run.stock_name
     )
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from core import registry
 from core.base.analysis import Analysis, nothing
+from core.base.answer import Answer, State, Verdict
 from core.base.checks import Check
 from core.base.digest import Digest
-from core.base.disclosure import Disclosure
 from core.base.presentation import Item, Note, Section, Table
 from core.base.result import Result
 from core.base.schema import Facts
@@ -40,10 +40,15 @@ LABELS = {
 }
 
 
-class WithheldFacts(Facts):
-    """Only a result without its totals has these: the status and the advice, in a few words each."""
+NO_VERDICT = Verdict("withheld", "Totals withheld", State.NEUTRAL)
+NO_ADVICE = "The full result gives the estimates, without the yearly totals."
+HIDDEN_CAUTION = "The scientist's copy carries a caution, which is withheld with the totals."
 
-    withheld: tuple[str, str] | None = None
+
+class WithheldFacts(Facts):
+    """Only a result without its totals has these: its answer's verdict, sentence, caution and advice."""
+
+    withheld: tuple[Verdict, str, str, str] | None = None
 
 
 def has_totals(result: Result, read_files: bool) -> bool:
@@ -60,24 +65,36 @@ def without_totals(result: Result) -> Result:
         if len(table := result.tables.get(shown.table, pd.DataFrame())):
             columns = [column for column in shown.columns.split() if column in table]
             tables[shown.table] = shown.rows(table)[columns].reset_index(drop=True)
-    words = _in_words(disclosure, analysis.digest(result))
-    headline = " ".join(f"{part.rstrip('.')}." for part in words[::-1] if part)
+    whole = analysis.answer(result)
+    answer = withheld_answer(
+        result.analysis, replace(whole, advice=whole.advice or analysis.digest(result).advice)
+    )
     return Result(
         analysis=result.analysis,
-        headline=result.headline if disclosure.words == "all" else headline,
+        headline=answer.headline,
         checks=quiet(result.checks),
         tables=tables,
         stock=result.stock,
         last_data_year=result.last_data_year,
         simulated=result.simulated,
-        facts=WithheldFacts(withheld=words).stored(),
+        facts=WithheldFacts(
+            withheld=(answer.verdict, answer.sentence, answer.caution, answer.advice)
+        ).stored(),
     )
 
 
-def _in_words(disclosure: Disclosure, digest: Digest) -> tuple[str, str]:
-    if disclosure.words == "none" or not (digest.status or digest.advice):
-        return "", "The full result gives the estimates, without the yearly totals"
-    return digest.status, digest.advice
+def withheld_answer(analysis: str, answer: Answer) -> Answer:
+    """A sentence, a caution, a figure or a change on last year may each give a total away."""
+    words = registry.analysis_named(analysis).disclosure.words
+    if words == "all":
+        return Answer(
+            verdict=answer.verdict, sentence=answer.sentence, caution=answer.caution, advice=answer.advice
+        )
+    caution = HIDDEN_CAUTION if answer.caution else ""
+    if words == "none":
+        return Answer(verdict=NO_VERDICT, sentence=NO_ADVICE, caution=caution)
+    sentence = f"{answer.verdict.label}. Advice: {answer.advice}." if answer.advice else NO_ADVICE
+    return Answer(verdict=answer.verdict, sentence=sentence, caution=caution, advice=answer.advice)
 
 
 def quiet(checks: tuple[Check, ...]) -> tuple[Check, ...]:
@@ -100,14 +117,16 @@ def analysis_of(result: Result) -> Analysis[Any, Any]:
     words = WithheldFacts.of(result).withheld
     if words is None:
         return analysis
+    verdict, sentence, caution, advice = words
     return replace(
         analysis,
+        answer=lambda result: Answer(verdict=verdict, sentence=sentence, caution=caution, advice=advice),
         sections=(Section("Advice", _items),),
         key_numbers=nothing,
         what_ifs=nothing,
         downloads=nothing,
         stocks=None,
-        digest=lambda result: Digest(status=words[0], advice=words[1]),
+        digest=lambda result: Digest(status=verdict.label, advice=advice),
     )
 
 

@@ -76,6 +76,7 @@ def test_a_stored_runs_files_and_settings_are_still_taken_and_it_reports(folder)
     assert run.result.headline in page.text_content()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("audience", ["scientist", "visitor"])
 @pytest.mark.parametrize("folder", RUNS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
 def test_a_stored_run_opens_whole(folder, audience):

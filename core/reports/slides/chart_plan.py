@@ -144,7 +144,9 @@ def _arranged(grid: Grid, area: Box, size: float, rough: float) -> list[ChartPla
     tall = max((area.height - sum(bottoms)) / grid.rows - head, size)
     ups = [_value_axis(scale_of(panel, "y"), tall / size, grid.columns) for panel in grid.panels]
     y_titles = [_title(grid.y_title(i), (tall + head) / size, grid.panels[i].y.visible) for i in indexes]
-    depths = [ups[i][1].depth * (grid.panels[i].y.visible and not grid.repeats_y_names(i)) for i in indexes]
+    depths = [
+        (ups[i][1].depth if grid.panels[i].y.visible and not grid.repeats_y_names(i) else 0) for i in indexes
+    ]
     sides = [(depths[i] + 0.9 + _depth(y_titles[i])) * size for i in indexes]
     lefts = [max(sides[column :: grid.columns]) for column in range(grid.columns)]
     right = 1.4 * size

@@ -14,7 +14,7 @@ from core.reports.slides.drawing import Box
 from core.reports.slides.figures import add_figure, describe
 from core.reports.slides.frame import Slides
 from core.reports.slides.prose import Paragraph, add_text, paginate, write
-from core.reports.slides.table import Cells, add_table, pages_of
+from core.reports.slides.table import Cells, TablePage, add_table, pages_of
 from core.reports.slides.theme import BODY
 
 MOST_PANELS = 4
@@ -27,19 +27,22 @@ def add_item(slides: Slides, item: Item) -> None:
     elif isinstance(item, Figure):
         _figure(slides, item)
     elif isinstance(item, Table):
-        item = _excerpt_if_endless(slides, item)
-        add_tables(slides, item.title, cells_of(item), item.note, item.group)
+        _table(slides, item)
 
 
-def _excerpt_if_endless(slides: Slides, table: Table) -> Table:
+def _table(slides: Slides, table: Table) -> None:
+    """One that would run on for many slides is cut to its first rows."""
+    cells = cells_of(table)
     if table.frame.empty:
-        return table
-    pages = pages_of(cells_of(table), captioned(slides, table.title, table.note)[0])
+        add_tables(slides, table.title, cells, table.note, table.group)
+        return
+    pages = pages_of(cells, captioned(slides, table.title, table.note)[0])
     shown = max(len(pages[0].rows) - 2, 1)  # less the header, and a row's room for the longer note
     if len(pages) <= MOST_SLIDES or shown >= len(table.frame):
-        return table
-    note = f"The first {shown} of {len(table.frame):,} rows; the full HTML sheet has all. {table.note}"
-    return replace(table, frame=table.frame.head(shown), note=note)
+        add_pages(slides, table.title, pages, table.note, table.group)
+    else:
+        note = f"The first {shown} of {len(table.frame):,} rows; the full HTML sheet has all. {table.note}"
+        add_tables(slides, table.title, cells[: shown + 1], note, table.group)
 
 
 def captioned(slides: Slides, title: str, caption: str) -> tuple[Box, Box, Paragraph]:
@@ -72,8 +75,13 @@ def add_tables(
     if not cells[0]:
         add_prose(slides, title, [note], group)
         return
+    add_pages(slides, title, pages_of(cells, captioned(slides, title, note)[0]), note, group, said)
+
+
+def add_pages(
+    slides: Slides, title: str, pages: Sequence[TablePage], note: str, group: str, said: Sequence[str] = ()
+) -> None:
     area, below, caption = captioned(slides, title, note)
-    pages = pages_of(cells, area)
     for number, page in enumerate(pages, start=1):
         wording = [title, note, *(cell.words for row in page.rows for cell in row)]
         slide = slides.add(title, wording, [note, *said], group, (number, len(pages)))

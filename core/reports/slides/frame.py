@@ -1,7 +1,6 @@
 """What every slide carries: its title, the labels of its run, a footer and speaker notes."""
 
 import copy
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,14 +20,6 @@ from core.reports.slides.prose import BOLD, Paragraph, add_text, write
 from core.reports.slides.theme import FOOTER, KICKER, NAVY, PALE_AMBER, RED, TITLE, WHITE
 
 _TALLEST_TITLE = replace(TITLE, height=116)
-_SENTENCE_END = re.compile(r"(?<=[.!?])(?<!\bSt\.)(?<!\bPt\.)(?<!\b[A-Z]\.)\s+(?![a-z])|(?<=。)")
-
-
-def split_title(headline: str) -> tuple[str, str]:
-    """The first sentence, to be a title, and the rest; or all of it again, if the title must be cut."""
-    first, *rest = _SENTENCE_END.split(headline.strip(), maxsplit=1)
-    first = first.removesuffix(".")
-    return first, "".join(rest) if _title(first).words == first else headline
 
 
 def _title(title: str) -> Paragraph:
@@ -70,7 +61,7 @@ class Slides:
                 [
                     self.advice.title if self.advice else COMMON_TITLE,
                     group,
-                    f"{page[0]} of {page[1]}" * (page[1] > 1),
+                    f"{page[0]} of {page[1]}" if page[1] > 1 else "",
                 ],
             )
         )
@@ -79,7 +70,7 @@ class Slides:
             slide, room, [Paragraph(kicker, 16, PALETTE["blue"], bold=True).fitted(room, 14)]
         ).name = "Subject"
         self._footer(slide, layout)
-        _add_notes(slide, self.advice, [title * (heading.words != title), *said], wording)
+        _add_notes(slide, self.advice, said if heading.words == title else [title, *said], wording)
         return slide
 
     def _footer(self, slide: Any, layout: Any) -> None:
@@ -105,15 +96,18 @@ def add_cover(deck: Any, advice: Advice) -> None:
     write(slide.shapes.title.text_frame, [title.fitted(theme.COVER_TITLE, 28)])
     write(slide.placeholders[1].text_frame, [byline.fitted(theme.COVER_TEXT, 18)])
     _add_flags(slide, advice, Box(70, 50, 820, 30), 18)
-    _add_notes(slide, advice, [advice.run.result.headline, advice.note], [])
+    _add_notes(slide, advice, [advice.answer.headline, advice.note], [])
 
 
 def _add_flags(slide: Any, advice: Advice, row: Box, size: float) -> float:
     """Label the slide from the right, and return where the labels begin."""
     flags = [(mark, "#4D3800", PALE_AMBER) for mark in advice.marks]
-    flags += [(words.count(len(advice.failed), "failed check"), WHITE, RED)] * bool(advice.failed)
-    flags += [("Use with care", "#4D3800", PALE_AMBER)] * (advice.trust.level == "warning")
-    flags += [("Checks passed", WHITE, theme.GREEN)] * (advice.trust.level == "ok")
+    if advice.failed:
+        flags.append((words.count(len(advice.failed), "failed check"), WHITE, RED))
+    elif advice.confidence.level == "warning":
+        flags.append((advice.confidence.mark, "#4D3800", PALE_AMBER))
+    else:
+        flags.append((advice.confidence.mark, WHITE, theme.GREEN))
     right = row.right
     for label, colour, ground in reversed(flags):
         width = (text.width(label) * BOLD + 1) * size

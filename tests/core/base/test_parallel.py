@@ -68,15 +68,18 @@ def test_no_tasks_give_no_outcomes():
     assert map_tasks(math.factorial, []) == []
 
 
+@pytest.mark.slow
 def test_a_study_is_identical_on_two_cores(alone):
     assert_identical(ANALYSIS.execute([], STUDY.model_copy(update={"workers": 2})), alone)
 
 
+@pytest.mark.slow
 def test_a_worker_process_that_dies_gives_a_refusal():
     with pytest.raises(InputError, match="fewer workers"):
         map_tasks(os._exit, [1, 1], workers=2)
 
 
+@pytest.mark.slow
 def test_a_study_is_identical_on_a_cluster_that_loses_a_worker(alone):
     with local_cluster(2, processes=True) as cluster, cluster.get_client() as client:
         address, pid = min(client.run(os.getpid).items())
@@ -119,6 +122,7 @@ def test_a_cluster_with_no_workers_is_not_waited_on_for_ever(monkeypatch):
         map_tasks(math.factorial, [3], scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_stops_gives_a_refusal(monkeypatch):
     monkeypatch.setattr(parallel, "POLL_SECONDS", 0.05)
     monkeypatch.setattr(parallel, "CONNECT_SECONDS", 2)

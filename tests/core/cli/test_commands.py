@@ -53,6 +53,7 @@ def test_a_run_is_saved_listed_and_shown(study, as_json, command):
     assert run["headline"] in " ".join(command("runs", "show", run["run"])[1].split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["moult", "shrimp forecast", "shrimp status", "casal fit"])
 def test_a_rerun_gives_the_same_numbers_without_the_file(name, as_json, tmp_path):
     template = analysis_named(name).templates[0]
@@ -66,6 +67,7 @@ def test_a_rerun_gives_the_same_numbers_without_the_file(name, as_json, tmp_path
     assert first["simulated"], "a template is simulated data, and its run must say so"
 
 
+@pytest.mark.slow
 def test_compare_names_what_changed(study, as_json, command):
     first, second = study()["run"], study("--seed", 2)["run"]
     changes = [row for row in as_json("runs", "compare", first, second)["settings"] if row["changed"]]

@@ -6,6 +6,7 @@ import pytest
 
 from core import registry
 from core.base.analysis import Analysis
+from core.base.answer import Answer, State, Verdict
 from core.base.checks import Check
 from core.base.presentation import KeyNumber, Note, Section, Table
 from core.base.result import Result
@@ -53,8 +54,19 @@ def make_run(monkeypatch):
     analyses = {}
     monkeypatch.setattr(registry, "analysis_named", analyses.__getitem__)
 
-    def make(items=None, *, place="North", failed=False, published=False, keys=1, **fields):
+    def make(
+        items=None,
+        *,
+        place="North",
+        failed=False,
+        published=False,
+        keys=1,
+        caution="Few were tagged.",
+        chart=None,
+        **fields,
+    ):
         name = f"trial {len(analyses)}"
+        figures = [KeyNumber(f"Protected at {place}", "68%", "90% interval 57% to 78%")]
         analyses[name] = Analysis(
             kind="research",
             tables=(),
@@ -67,8 +79,13 @@ def make_run(monkeypatch):
             run=None,
             example=None,
             sections=[Section("Answer", lambda result: usual_items(place) if items is None else items)],
-            key_numbers=lambda result: (
-                [KeyNumber(f"Protected at {place}", "68%", "90% interval 57% to 78%")] * keys
+            key_numbers=lambda result: figures * keys,
+            answer=lambda result: Answer(
+                verdict=Verdict("well_placed", "Well placed", State.GOOD),
+                sentence=result.headline,
+                caution=caution,
+                figures=tuple(figures * keys)[:3],
+                chart=chart,
             ),
             method="A hidden Markov model.",
             caveats=["Tags may be shed."],

@@ -23,7 +23,6 @@ from core.reports import build_report
 from core.reports.slides.chart_plan import is_native
 from core.reports.slides.drawing import Box
 from core.reports.slides.figures import add_figure
-from core.reports.slides.frame import split_title
 
 # The sequences of ISO/IEC 29500's chart schema. PowerPoint "repairs" a chart that breaks one.
 AXIS = (
@@ -69,12 +68,13 @@ def cached(chart, path):
 def test_a_deck_is_widescreen_with_findings_as_titles_and_method_in_the_notes(make_run):
     deck = Presentation(io.BytesIO(build_report([make_run()], "pptx", full=True)))
     assert deck.slide_width * 9 == deck.slide_height * 16
-    assert [slide.shapes.title.text for slide in deck.slides][2:8] == [
-        "The closure protects 68% at North",
+    assert [slide.shapes.title.text for slide in deck.slides][2:9] == [
+        "The closure protects 68% at North. Keep it.",
         "Most moult in March",
         "The index is rising",
         "The limit is 215 t",
         "One month is unknown",
+        "The key figures",
         "Use with care: 1 of 2 checks gave a warning",
     ]
     notes = [slide.notes_slide.notes_text_frame.text for slide in deck.slides]
@@ -209,7 +209,7 @@ def test_what_powerpoint_cannot_chart_is_a_picture_with_alt_text(make_run, layer
 
 def test_a_failed_check_stands_beside_the_headline_and_is_flagged_on_every_slide(make_run):
     slides = slides_of(make_run(failed=True, published=True, simulated=True))
-    assert "Published despite 1 failed check Convergence: The chains disagree." in words_on(slides[1])
+    assert "Published despite 1 failed check. Convergence: The chains disagree." in words_on(slides[1])
     assert all(
         "1 failed check" in words_on(slide) and "Simulated data" in words_on(slide) for slide in slides
     )
@@ -230,8 +230,8 @@ def test_long_content_is_continued_not_lost_shrunk_or_overlapped(make_run):
         make_run(items, place="W" * 120, keys=11, headline="Very long " * 90 + "end.", checks=checks)
     )
     said = set(re.split(r"[\s.]+", " ".join(map(words_on, slides))))
-    assert said >= {*frame.to_numpy().ravel(), "word0", "word499", "end", *(f"Reason{n}" for n in range(9))}
-    assert len(charts_of(slides)) == 9
+    assert said >= {*frame.to_numpy().ravel(), "word0", "word499", *(f"Reason{n}" for n in range(9))}
+    assert len(charts_of(slides)) == 9 and "end." in slides[1].notes_slide.notes_text_frame.text
     for slide in slides:
         boxes = np.array([(s.left, s.top, s.left + s.width, s.top + s.height) for s in slide.shapes]) / 12700
         assert (boxes >= 0).all() and (boxes[:, 2:] <= (960, 540)).all()
@@ -248,15 +248,15 @@ def test_a_listing_of_rows_takes_one_slide_and_says_where_the_rest_is(make_run):
     assert b"tag399" in build_report([run], "html", full=True)
 
 
-@pytest.mark.parametrize(
-    ("headline", "parts"),
-    [
-        (
-            "Biomass is 1.2 times the target. Keep the quota.",
-            ("Biomass is 1.2 times the target", "Keep the quota."),
-        ),
-        ("At St. Helens most moult in May.", ("At St. Helens most moult in May", "")),
-    ],
-)
-def test_the_first_sentence_of_the_headline_is_the_title(headline, parts):
-    assert split_title(headline) == parts
+def test_a_briefing_opens_on_the_whole_answer_and_names_the_zones_that_it_skips(make_run):
+    line = figure(Line(x=[1, 2], y=[1, 2]))
+    tables = [
+        Table(title="Options", frame=pd.DataFrame({"a": ["1"]}), group=zone) for zone in ("East", "West")
+    ]
+    run = make_run([line, *tables], chart=line, keys=3)
+    _, answer, options = Presentation(io.BytesIO(build_report([run], "pptx"))).slides
+    assert answer.shapes.title.text == run.result.headline and len(charts_of([answer])) == 1
+    shapes = [(shape.name, shape.text_frame.text) for shape in answer.shapes if shape.has_text_frame]
+    assert [name for name, _ in shapes].count("Key number") == 3
+    assert "Well placed" in words_on(answer) and "Few were tagged." in words_on(answer)
+    assert "East" in words_on(options) and "West" in dict(shapes)["Left out"]

@@ -27,10 +27,15 @@ def advice(request):
 def test_a_briefing_has_a_summary_and_at_most_four_slides_that_name_no_flag(advice):
     slides = list(Presentation(io.BytesIO(build_report([advice.run], "pptx"))).slides)
     words = [" ".join(slide.element.xpath(".//a:t/text()")) for slide in slides]
-    assert len(slides) <= 5 and "How far to trust it" in words[0] and advice.quality in words[1]
+    assert len(slides) <= 5 and advice.answer.verdict.label in words[0] and advice.confidence.mark in words[1]
+    assert advice.answer.sentence in (
+        slides[1].shapes.title.text,
+        slides[1].notes_slide.notes_text_frame.text.partition("\n")[0],
+    )
     assert not re.search(r"--[a-z]|[a-z]_[a-z]", " ".join(words))
 
 
+@pytest.mark.slow
 def test_the_full_deck_has_every_finding_and_only_maps_are_pictures(advice):
     advice = advice_of(advice.run, full=True)
     advice = replace(
@@ -38,17 +43,25 @@ def test_the_full_deck_has_every_finding_and_only_maps_are_pictures(advice):
     )
     slides = list(Presentation(io.BytesIO(deck.build([advice]))).slides)
     assert {item.title for item in advice.items} <= {slide.shapes.title.text for slide in slides}
-    panels = [panel for item in advice.items if isinstance(item, Figure) for panel in item.panels]
+    panels = [
+        panel
+        for item in (advice.answer.chart, *advice.items)
+        if isinstance(item, Figure)
+        for panel in item.panels
+    ]
     charts = [panel for panel in panels if not any(isinstance(layer, Shape) for layer in panel.layers)]
     assert sum(len(slide.element.xpath(".//c:chart")) for slide in slides) == len(charts)
 
 
+@pytest.mark.slow
 def test_the_pdf_is_about_two_pages(advice):
     assert 1 <= len(re.findall(rb"/Type\s*/Page\b", build_report([advice.run], "pdf"))) <= 3
 
 
 def test_the_html_has_every_finding_and_the_zip_every_table(advice):
     page = lxml.html.fromstring(build_report([advice.run], "html"))
-    assert {item.title for item in advice.items} == {title.text for title in page.find_class("finding")}
+    assert {item.title for item in (advice.answer.chart, *advice.items) if item} == {
+        title.text for title in page.find_class("finding")
+    }
     files = zipfile.ZipFile(io.BytesIO(build_report([advice.run], "zip"))).namelist()
     assert {f"{name}.csv" for name in advice.run.result.tables} <= {file.split("/")[1] for file in files}

@@ -52,8 +52,9 @@ def test_the_pdf_has_every_part_and_sets_text_as_typed(make_run, typeset):
     pages, texts = typeset(make_run(place=TYPED, failed=True, simulated=True))
     assert pages == 2
     headline = texts.index(f"The closure protects 68% at {TYPED}. Keep it.")
-    assert texts[headline + 1 : headline + 4] == [
-        "Do not rely on this alone: 1 of 3 checks failed.",
+    assert texts[headline + 1 : headline + 5] == [
+        "Few were tagged.",
+        "Doubtful: 1 of 3 checks failed.",
         "Take care: 1 failed check",
         "Convergence:",
     ]
@@ -99,7 +100,9 @@ def test_the_html_holds_text_as_typed_and_refers_to_nothing_outside(make_run):
     )
     first, second = page.xpath("//article")
     assert first.findtext(".//h1") == TYPED
-    assert "The chains disagree." in first.find_class("headline")[0].getnext().getnext().text_content()
+    assert (
+        "The chains disagree." in first.find_class("headline")[0].getnext().getnext().getnext().text_content()
+    )
     assert "checks failed (Convergence)" in page.find(".//nav").text_content()
     assert ["Draft" in sheet.text_content() for sheet in (first, second)] == [True, False]
     assert "ab" * 32 in first.text_content()
@@ -109,6 +112,7 @@ def test_the_html_holds_text_as_typed_and_refers_to_nothing_outside(make_run):
     assert data.splitlines()[1].startswith("North,Jan,0.1,0.05,")
 
 
+@pytest.mark.slow
 def test_the_html_draws_its_charts_offline_and_switches_between_zones(make_run, tmp_path):
     if (chromium := find_chromium()) is None:
         assert not os.environ.get("CI"), "CI must have Chromium"

@@ -64,7 +64,7 @@ def test_the_zip_has_every_table_twice_and_no_path_from_a_name(make_run):
     ]
     sheets = sheets_of(archive.read("trial-0-run-1/tables.xlsx"))
     assert sheets["monthly"] == [("x",), (1,)]
-    advice = sheets["about"].index(("Advice", run.result.headline))
+    advice = sheets["about"].index(("Advice", f"{run.result.headline} Few were tagged."))
     assert sheets["about"][advice + 1] == ("Failed check", "Convergence: The chains disagree.")
 
 

@@ -107,6 +107,7 @@ def waited_for(condition):
     return condition()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(parallel.cpu_count() < 2, reason="needs two cores")
 def test_workers_end_when_their_fit_is_killed(tmp_path):
     fit = subprocess.Popen([sys.executable, "-c", SLEEPERS, str(tmp_path)], stderr=subprocess.DEVNULL)
@@ -132,6 +133,7 @@ def die_once(task):
     return number, os.getpid()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(parallel.cpu_count() < 2, reason="needs two cores")
 def test_a_lost_workers_tasks_are_run_again_and_workers_are_capped(tmp_path):
     outcomes = parallel.map_tasks(
@@ -171,6 +173,7 @@ def test_the_doctor_finds_a_flipped_bit_in_an_upload_and_half_a_sign_in(save, ho
     assert failed == ["Sign-in", "Saved runs"]
 
 
+@pytest.mark.slow
 def test_the_manuals_backup_restores_while_a_job_runs(library, save, home, tmp_path, monkeypatch):
     kept, deleted, queue = save(), save(), jobs.Jobs(home)
     library.publish(kept.id, "Title")

@@ -39,6 +39,7 @@ def jobs(home):
         jobs.cancel(job.id)
 
 
+@pytest.mark.slow
 def test_a_job_outlives_the_process_that_started_it(jobs, library, home):
     script = (
         "from core.registry import analysis_named; from core.runs.jobs import Jobs, disk;"
@@ -51,6 +52,7 @@ def test_a_job_outlives_the_process_that_started_it(jobs, library, home):
     assert library.load(job.run).settings["replicates"] == 5
 
 
+@pytest.mark.slow
 def test_jobs_queue_report_time_left_and_cancel(jobs, library, home):
     long, short = jobs.submit(STUDY, [], settings(20_000)), jobs.submit(STUDY, [], settings(5))
     running = until(jobs, long, lambda job: job.seconds_left is not None)
@@ -64,6 +66,7 @@ def test_jobs_queue_report_time_left_and_cancel(jobs, library, home):
     assert [run.id for run in library.shelf().runs] == [done.run]
 
 
+@pytest.mark.slow
 def test_a_crashed_job_fails_with_its_reason_and_can_be_retried(jobs, home):
     job_id = jobs.submit(STUDY, [], settings(5))
     process_of(home, job_id).kill()

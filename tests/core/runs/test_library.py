@@ -121,6 +121,7 @@ print(dying)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_kill_at_any_write_leaves_no_half_run(library, save):
     earlier = save()

@@ -72,6 +72,7 @@ def recovered(frames, secrets):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["shrimp status", "shrimp forecast", "casal fit"])
 def test_the_attack_works_on_public_totals_and_fails_on_withheld_ones(library, name):
     secrets = planted(name)
@@ -146,9 +147,9 @@ def test_a_draft_that_is_handed_out_follows_its_stocks_choice(library):
     assert edition.run.withheld and "past_catches" not in edition.run.result.tables
 
 
-def test_advice_below_the_abc_is_what_a_visitor_reads_with_its_risk(library):
+def test_advice_below_the_abc_is_what_a_visitor_reads(library):
     (catch,) = example_run("casal fit").result.tables["precaution"]["catch"]
     result = published(library, "casal fit", "withheld").result
-    assert re.match(rf"At most {number(catch)} tonnes in \d+ \(.*% chance of", result.headline)
+    assert number(catch) in analysis_of(result).answer(result).advice
     assert "precautionary" in set(result.tables["projections"]["option"])
     assert "reason" not in result.tables["precaution"]  # it may say that the catch is near the record

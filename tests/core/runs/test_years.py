@@ -50,6 +50,7 @@ def home(years, monkeypatch):
     return years[0].home
 
 
+@pytest.mark.slow
 def test_the_bridge_puts_each_change_down_to_its_cause_and_adds_up(years, capsys):
     _, first, second = years
     assert main(["runs", "compare", first.id, second.id, "--json"]) == 0

@@ -1,0 +1,47 @@
+"""What a list says of a run. It is stored beside the run, so that a list opens no table."""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+
+from core.base.answer import Answer, State, Verdict
+from core.base.result import Result
+from core.runs.withholding import analysis_of
+
+TREND_YEARS = 30
+UNREAD = Verdict("unread", "Open the result", State.UNKNOWN)
+
+
+@dataclass(frozen=True, eq=False)
+class Glance:
+    """`answer` lacks its chart. `trend` is the stock over its target in recent years, ending in the latest,
+    and `f_ratio` is the latest fishing rate over its own.
+    """
+
+    answer: Answer
+    trend: tuple[float, ...] = ()
+    f_ratio: float | None = None
+
+    @property
+    def b_ratio(self) -> float | None:
+        return self.trend[-1] if self.trend else None
+
+
+def glance_of(result: Result) -> Glance | None:
+    """None if the analysis can't read its own result: that must lose no finished fit, and stop no list."""
+    try:
+        analysis = analysis_of(result)
+        answer, series = analysis.answer(result), analysis.digest(result).series
+    except Exception:
+        logging.getLogger(__name__).exception("No answer could be read from a run of %s", result.analysis)
+        return None
+    leading = series[series["group"].isin(series["group"].head(1))].sort_values("year")
+    stock, fishing = (
+        [float(value) for value in leading.loc[leading["name"] == name, "estimate"] if math.isfinite(value)]
+        for name in ("b_ratio", "f_ratio")
+    )
+    return Glance(
+        replace(answer, chart=None, figures=tuple(answer.figures)),
+        tuple(round(value, 4) for value in stock[-TREND_YEARS:]),
+        round(fishing[-1], 4) if fishing else None,
+    )
