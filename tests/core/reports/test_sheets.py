@@ -103,7 +103,7 @@ def test_the_html_holds_text_as_typed_and_refers_to_nothing_outside(make_run):
     assert (
         "The chains disagree." in first.find_class("headline")[0].getnext().getnext().getnext().text_content()
     )
-    assert "checks failed (Convergence)" in page.find(".//nav").text_content()
+    assert "Doubtful (failed: Convergence)" in page.find(".//nav").text_content()
     assert ["Draft" in sheet.text_content() for sheet in (first, second)] == [True, False]
     assert "ab" * 32 in first.text_content()
     assert "cluster-address" not in first.text_content()
