@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.casal_stocks import Simulated
-from core.assessment.advice.headline import advised_of
 from core.assessment.advice.outlook import Outlook
+from core.assessment.advice.words import advised_of
+from core.assessment.codec import assessments_of
 from core.base.threads import one_thread
-from core.casal.fit.advice import views_of
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
 
@@ -24,10 +24,10 @@ def trial(kind: str, seed: int) -> dict[str, float] | None:
     truth = Simulated(seed, 25, 0.5) if kind == "casal2" else Simulated(seed, 35, 0.0)
     sources = truth.as_casal2() if kind == "casal2" else truth.as_ices()
     result = ANALYSIS.execute(sources, FitSettings(starts=1, peels=0, project_years=1))
-    [view] = views_of(result)
-    if (advised := advised_of(result, stock := view.stock())) is None:
+    [stock] = assessments_of(result)
+    if (advised := advised_of(stock)) is None:
         return None
-    outlook, proxy = Outlook(stock, None, seed), bool(view.about.proxy)
+    outlook, proxy = Outlook(stock, None, seed), bool(stock.about.proxy)
     limit, at_fmsy = truth.catch_at(truth.f40 if proxy else truth.fmsy), truth.catch_at(truth.fmsy)
     return {
         **{f"P* {p_star}": outlook.abc(p_star) > limit for p_star in P_STARS},

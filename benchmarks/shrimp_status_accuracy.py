@@ -18,9 +18,9 @@ from benchmarks import shrimp_spict
 from benchmarks.shrimp_stocks import FAST, PLAIN, SLOW, Simulated, simulate
 from core.base.threads import limit_for_good
 from core.inference.intervals import from_draws
-from core.shrimp.status.assessment import FITTING, assess
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stock_fit import FITTING, assess
 
 QUANTITIES = ("msy", "b_ratio", "f_ratio", "bmsy")
 RISKS = (0.1, 0.3, 0.5)
@@ -31,12 +31,12 @@ GROUPS = dict.fromkeys(SLOW, "slow, late survey") | {
 }
 
 
-def stock_of(truth: Simulated) -> Stock:
+def stock_of(truth: Simulated) -> StockSeries:
     indices = (
         Index(f"index {at}", values, time=when)
         for at, (values, when) in enumerate(zip(truth.indices, truth.times, strict=True), 1)
     )
-    return Stock("all", "all", 1970 + np.arange(len(truth.catch)), tuple(indices), truth.catch)
+    return StockSeries("all", "all", 1970 + np.arange(len(truth.catch)), tuple(indices), truth.catch)
 
 
 def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
@@ -65,7 +65,7 @@ def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
     return row | {
         "p_overfished": np.mean(draws[1] < 1),
         "p_overfishing": np.mean(draws[2] > 1),
-        "limit_rank": np.mean(future.catch_at(future.state, future.fmsy) < truth.next_limit),
+        "limit_rank": np.mean(future.catch_at(future.state, estimate.points.fmsy) < truth.next_limit),
         "converged": estimate.symptoms.mixing.converged,
         "shift_warned": bool(shift and shift.clear),
         "fall_warned": bool(shift and shift.fell),

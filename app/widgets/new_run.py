@@ -73,12 +73,12 @@ def template_buttons(analysis: Analysis[Any, Any]) -> None:
 
 
 def _run_picker(desk: Desk) -> str:
-    runs = [run for run in desk.runs() if analysis_named(run.analysis).stocks]
+    runs = [run for run in desk.runs() if analysis_named(run.analysis).kind == "catch"]
     names = {run.id: f"{run.title} (run {run.id})" for run in runs}
     names |= {
         example_id(name): f"Simulated example: {analysis_named(name).title}"
         for name in MODULES
-        if analysis_named(name).stocks
+        if analysis_named(name).kind == "catch"
     }
     return address.choice("The fitted stock", "source", list(names), names)
 

@@ -1,1 +1,1 @@
-"""What is asked of any fitted model, written once. It knows no study."""
+"""A fitted stock, whoever fitted it, and all that is asked of one. It knows no study."""

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core.assessment.advice.tables import ABC, FMSY, NO_CATCH, PRECAUTIONARY
+from core.assessment.tables import ABC, FMSY, NO_CATCH, PRECAUTIONARY
 from core.base.disclosure import Disclosure, Shown
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from core.assessment.stock import Stock
+from core.assessment.draws import ReferencePoints
 from core.base.words import number
 from core.population.projection import Array
 
@@ -41,5 +41,5 @@ class Limit:
         level = f"{100 * self.size:g}% of {self.of}" if self.of else number(self.size, 4)
         return f"{self.name} ({level})" if self.name else level
 
-    def level(self, stock: Stock) -> Array:
-        return self.size * {"B0": stock.b0, "BMSY": stock.bmsy, "": np.ones(stock.draws)}[self.of]
+    def level(self, points: ReferencePoints) -> Array:
+        return self.size * {"B0": points.b0, "BMSY": points.bmsy, "": np.ones_like(points.bmsy)}[self.of]

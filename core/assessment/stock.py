@@ -1,25 +1,203 @@
-"""A fitted stock, as catch advice and harvest rules see it, whatever model it came from."""
+"""A fitted stock, whoever fitted it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel, ConfigDict
 
-from core.base.errors import InputError
-from core.base.source import Source
-from core.base.words import number
+from core.assessment.draws import ReferencePoints, Trajectory
+from core.assessment.status import Standing, status_table
+from core.assessment.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS
+from core.base.schema import Schema
+from core.base.words import capital, number
+from core.population.models import Model
 from core.population.projection import Array, Population, Year
+from core.population.zones import Zones
 
 
-class Populations(Protocol):
-    def __call__(self, rows: Array, /, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
-        """These of the stored draws, which may repeat.
+class About(BaseModel):
+    """What is said of a stock, beside its numbers.
 
-        `productivity` scales surplus production or recruitment, and `noise` the process error. With no
-        noise, fishing at a draw's FMSY settles at its MSY and BMSY.
-        """
+    `zone` and any `species` mark its rows in a result's tables. `name` heads a list, and `subject` stands
+    inside a sentence. One that only repeats another stock is not `shown`. `unit` is that of the catches,
+    and `rate` says how fishing is measured.
+
+    Each doubt is a clause that says why MSY, biomass status or fishing status is not given. `low` is a
+    clause, resting on no reference point, for a stock that is far under its past size. `proxy` says why
+    another rate stands in for FMSY. `assumptions` are sentences on what a projection takes for granted.
+
+    `rho` is Mohn's rho of biomass, and `survey_noise` the standard deviation of the main log index.
+    `refittable` says whether its estimator can run inside a closed loop.
+    """
+
+    model_config = ConfigDict(frozen=True)
+
+    species: str | None = None
+    zone: str = ALL
+    series: str | None = None
+    name: str = "Whole stock"
+    subject: str = "the stock"
+    shown: bool = True
+    unit: str = ""
+    biomass_unit: str = ""
+    rate: str = "a year's catch over the biomass"
+    msst: float = 1.0
+    mfmt: float = 1.0
+    target: str = ""
+    doubt: str = ""
+    biomass_doubt: str = ""
+    fishing_doubt: str = ""
+    low: str = ""
+    proxy: str = ""
+    assumptions: tuple[str, ...] = ()
+    rho: float | None = None
+    survey_noise: float = 0.2
+    refittable: bool = False
+
+    def changed(self, **values: Any) -> "About":
+        return self.model_copy(update=values)
+
+    def doubted(self, doubt: str) -> "About":
+        """With neither MSY nor status, for this reason."""
+        return self.changed(doubt=doubt, biomass_doubt=doubt, fishing_doubt=doubt)
+
+
+class Target(NamedTuple):
+    """Each draw's `rate` that leads to the `biomass` aimed for, with the steady `catch` that it gives."""
+
+    rate: Array
+    catch: Array
+    biomass: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Assessment:
+    """A stock's history, reference points, draws, a way to step it forward, and its diagnostics.
+
+    All but `about` may be lacking. It is stepped forward by its `model`, whose draws are those of `points`,
+    or as the sum of its `zones`. `catches` are the known ones, by year. `tables` and `arrays` hold the
+    estimates of the reference points, and a study's own diagnostics. `group` is its name in a result that has
+    several stocks.
+    """
+
+    about: About
+    catches: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
+    drawn_points: ReferencePoints | None = None
+    trajectory: Trajectory | None = None
+    model: Model | None = None
+    zones: Sequence["Assessment"] = ()
+    target: Target | None = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    arrays: Mapping[str, Array] = field(default_factory=dict)
+    group: str = ""
+
+    @property
+    def points(self) -> ReferencePoints:
+        assert self.drawn_points is not None
+        return self.drawn_points
+
+    @property
+    def draws(self) -> int:
+        return len(self.points.msy)
+
+    @property
+    def projectable(self) -> bool:
+        return self.model is not None or bool(self.zones)
+
+    def population(self, rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
+        """As in `Model.varied`."""
+        if self.model is not None:
+            return self.model.varied(rows, productivity, noise)
+        zones = [zone.population(rows, productivity, noise) for zone in self.zones]
+        return Zones(zones, np.array([zone.points.fmsy[rows] for zone in self.zones]), self.points.fmsy[rows])
+
+    @property
+    def place(self) -> dict[str, str]:
+        return {"zone": self.about.zone} | (
+            {} if self.about.species is None else {"species": self.about.species}
+        )
+
+    def table(self, schema: Schema) -> pd.DataFrame:
+        """This stock's rows, if any."""
+        if schema.name not in self._own_rows:
+            table = self.tables[schema.name] if schema.name in self.tables else schema.rows()
+            for column, value in self.place.items():
+                table = table[table[column] == value] if column in table else table
+            self._own_rows[schema.name] = table
+        return self._own_rows[schema.name]
+
+    @cached_property
+    def _own_rows(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """The reference points, by name."""
+        return self.table(REFERENCE_POINTS).set_index("name")
+
+    def estimate(self, name: str) -> float:
+        """Of a reference point; NaN where there is none."""
+        return float(self.estimates["estimate"].get(name, np.nan))
+
+    def diagnostic(self, name: str) -> float:
+        """NaN where it was not computed."""
+        return float(self.table(DIAGNOSTICS).set_index("name")["value"].get(name, np.nan))
+
+    @property
+    def reliable(self) -> bool:
+        """Whether its reference points are."""
+        return len(self.estimates) > 0 and not self.about.doubt
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """Status by year: as stored, or else from the draws."""
+        if STATUS.name in self.tables or self.trajectory is None:
+            return self.table(STATUS)
+        about = self.about
+        table = status_table(self.trajectory, self.points, self.catches, about.msst, about.mfmt)
+        return table.assign(
+            council_action=table["council_action"] & (not about.fishing_doubt),
+            reliable=not (about.biomass_doubt or about.fishing_doubt),
+            b_reliable=not about.biomass_doubt,
+            f_reliable=not about.fishing_doubt,
+        )
+
+    @cached_property
+    def standing(self) -> Standing:
+        about = self.about
+        return Standing.of(
+            self.history, about.msst, about.mfmt, not about.biomass_doubt, not about.fishing_doubt
+        )
+
+    @property
+    def last_catch(self) -> float:
+        return float(self.catches.iloc[-1])
+
+    @property
+    def next_year(self) -> int:
+        """The first with no data of any kind."""
+        return int(max([*self.history["year"], *self.catches.index])) + 1
+
+    @property
+    def depleted(self) -> bool:
+        return bool(self.history["b_ratio"].dropna().iloc[-1] < min(self.about.msst, 1))
+
+    def amount(self, catch: float) -> str:
+        return f"{number(catch)} {self.about.unit or 'catch units'}"
+
+    def with_unit(self, label: str) -> str:
+        return f"{label} ({self.about.unit or 'catch units'})"
+
+    def titled(self, finding: str, sound: bool = True) -> str:
+        """Led by the stock's name where there are several, and by a warning unless `sound`."""
+        leads = [self.about.subject] if self.group else []
+        if not sound:
+            leads.append("not reliable")
+        return capital(f"{', '.join(leads)}: {finding}" if leads else finding)
 
 
 class Assessor(Protocol):
@@ -30,90 +208,5 @@ class Assessor(Protocol):
     ) -> "Assessor":
         """With one more year of data: the catch taken, and surveys whose catchability is times `drift`."""
 
-    def fit(self, seed: int) -> "Stock | None":
+    def fit(self, seed: int) -> Assessment | None:
         """None, or an InputError, where it fails."""
-
-
-class Target(NamedTuple):
-    """Each draw's `rate` that leads to the biomass of this `name`, with the steady catch that it gives."""
-
-    name: str
-    rate: Array
-    catch: Array
-    biomass: Array
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Stock:
-    """Each array has one value for each draw. Rates are in the measure of `Year.rate`.
-
-    `place` is the zone, and any species, that marks this stock's rows in a result's tables.
-    `history` has year, catch, b_ratio, b_lower, b_upper and f_ratio, with NaN for what is not known.
-    `doubt` says, as a clause, why the reference points are not reliable. No catch is then advised.
-    `assumptions` are sentences on what a projection takes for granted.
-    `rho` is Mohn's rho of biomass, and `survey_noise` the standard deviation of the main log index.
-    With a `target`, the advised catch may be below the ABC: see `core.assessment.advice.precaution`.
-    `assessor` is built from the run's files and settings.
-    """
-
-    population: Populations
-    msy: Array
-    bmsy: Array
-    fmsy: Array
-    b0: Array
-    last_rate: Array
-    history: pd.DataFrame
-    place: Mapping[str, str] = field(default_factory=lambda: {"zone": "all"})
-    group: str = ""
-    unit: str = ""
-    msst: float = 1.0
-    mfmt: float = 1.0
-    doubt: str = ""
-    assumptions: Sequence[str] = ()
-    target: Target | None = None
-    rho: float = np.nan
-    survey_noise: float = 0.2
-    assessor: Callable[[Sequence[Source], Mapping[str, Any]], Assessor] | None = None
-
-    @classmethod
-    def unprojected(cls, doubt: str, **about: Any) -> "Stock":
-        """One that has no draws, and so gets no advice."""
-
-        def population(rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
-            raise InputError(f"The stock can't be projected: {doubt}.")
-
-        none: dict[str, Any] = dict.fromkeys(["msy", "bmsy", "fmsy", "b0", "last_rate"], np.empty(0))
-        return cls(population=population, doubt=doubt, **none | about)
-
-    @property
-    def draws(self) -> int:
-        return len(self.msy)
-
-    @property
-    def catches(self) -> pd.Series:
-        """The known ones, by year."""
-        return self.history.set_index("year")["catch"].dropna()
-
-    @property
-    def last_catch(self) -> float:
-        return float(self.catches.iloc[-1])
-
-    @property
-    def next_year(self) -> int:
-        """The first with no data of any kind."""
-        return int(self.history["year"].max()) + 1
-
-    @property
-    def depleted(self) -> bool:
-        return bool(self.history["b_ratio"].dropna().iloc[-1] < min(self.msst, 1))
-
-    def amount(self, catch: float) -> str:
-        return f"{number(catch)} {self.unit}".strip()
-
-    def with_unit(self, label: str) -> str:
-        return f"{label} ({self.unit})" if self.unit else label
-
-    def rows_of(self, table: pd.DataFrame) -> pd.DataFrame:
-        for column, value in self.place.items():
-            table = table[table[column] == value] if column in table else table
-        return table

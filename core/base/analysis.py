@@ -7,7 +7,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, Generic, Literal, TypeVar
 
 from core.base.account import Reading
-from core.base.answer import Answer, State, Verdict
+from core.base.answer import Answer
 from core.base.digest import Digest, blank
 from core.base.disclosure import Disclosure
 from core.base.errors import InputError
@@ -34,10 +34,6 @@ def unchanged(result: Result, settings: Values, stored_format: int) -> tuple[Res
     return result, settings
 
 
-def _from_headline(result: Result) -> Answer:
-    return Answer(verdict=Verdict("none", "Result", State.NEUTRAL), sentence=result.headline)
-
-
 def read_paths(paths: Sequence[Path]) -> list[Source]:
     return [Source.from_path(path) for path in paths]
 
@@ -60,10 +56,10 @@ class Analysis(Generic[Data, Options]):
     `method` (a short paragraph) and `caveats` go on the sheet and in the speaker notes.
     `tables` declares every table that `run` may return.
     `upgrade` brings a result and its settings from an older storage format, given by number, up to date.
-    `stocks` gives the fitted stocks that can be projected, as `core.assessment.stock.Stock`.
-    `digest` is what a run has in common with other years' runs: comparisons and briefings read it.
-    `until` cuts what was read back to an earlier last year.
-    `example` gives simulated input and its settings, from which the shipped example is built.
+    `assessor` gives the estimator for a closed loop, from a result, one of its stocks, its files and
+    settings. `digest` is what a run has in common with other years' runs: comparisons and briefings read it.
+    `until` cuts what was read back to an earlier last year. `example` gives simulated input and its settings,
+    from which the shipped example is built.
     """
 
     name: str
@@ -80,7 +76,7 @@ class Analysis(Generic[Data, Options]):
     caveats: Sequence[str]
     example: Callable[[], tuple[Sequence[Source], Options]]
     tables: Sequence[Schema]
-    answer: Callable[[Result], Answer] = _from_headline
+    answer: Callable[[Result], Answer]
     disclosure: Disclosure = field(default_factory=Disclosure)
     preview: Callable[[Data], Sequence[Item]] = nothing
     upgrade: Callable[[Result, Values, int], tuple[Result, Values]] = unchanged
@@ -92,7 +88,7 @@ class Analysis(Generic[Data, Options]):
     collect: Callable[[Sequence[Path]], Sequence[Source]] = read_paths
     file_settings: Sequence[str] = ()
     unused: Callable[[Sequence[Source]], Sequence[str]] = nothing
-    stocks: Callable[[Result], Sequence[Any]] | None = None
+    assessor: Callable[[Result, Any, Sequence[Source], Values], Any] | None = None
     digest: Callable[[Result], Digest] = blank
     until: Callable[[Data, int], Data] | None = None
 

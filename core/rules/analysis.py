@@ -2,29 +2,25 @@
 
 import pandas as pd
 
-from core.assessment.advice.glossary import ADVICE_TERMS
+from core.assessment.glossary import ADVICE_TERMS
 from core.base.analysis import Analysis
 from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Section
 from core.rules.example import example
-from core.rules.headline import digest, key_numbers
+from core.rules.findings import digest, key_numbers
 from core.rules.reading import read
 from core.rules.run import run
 from core.rules.settings import RulesSettings
 from core.rules.tables import TABLES
-from core.rules.views.answer import answer, catches
-from core.rules.views.robustness import design, robustness
+from core.rules.views import answer, catches, compared, design, robustness
 
 GLOSSARY = {
     "Harvest rule": "A recipe, agreed beforehand, that turns each year's evidence into a catch.",
-    "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
-    "FMSY": "The fishing rate that gives MSY.",
-    "B/BMSY": "Biomass as a multiple of the biomass that gives MSY.",
     "Blim": "A biomass under which the stock's breeding may be impaired.",
     "Btrigger": "The biomass under which the ICES rule cuts the fishing rate.",
     "Monte Carlo error": "How much a score would move if other random futures were drawn.",
     "Robustness trial": "The same test on a stock that differs from the fitted one.",
-    **{term: ADVICE_TERMS[term] for term in ("P*", "B0")},
+    **{term: ADVICE_TERMS[term] for term in ("MSY", "FMSY", "B/BMSY", "P*", "B0")},
 }
 
 
@@ -54,13 +50,14 @@ ANALYSIS = Analysis(
     read=read,
     run=run,
     sections=(
-        Section("Rules compared", answer),
+        Section("Rules compared", compared),
         Section("Catches", catches),
         Section("Robustness", robustness),
         Section("The test", design),
     ),
     tables=TABLES,
     key_numbers=key_numbers,
+    answer=answer,
     digest=digest,
     method="Each future takes one draw of the fitted stock as the truth. Every year it is surveyed and "
     "assessed with error and delay, the rule sets a catch, and that catch is taken imperfectly. All "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from core.assessment.advice.checks import AGE, EXTRAPOLATION
+from core.assessment.checks import ADVICE_CRITERIA
 from core.assessment.loop.scores import best
 from core.base.checks import Check, Criterion, Limits, trust
 from core.base.result import Result
@@ -25,7 +25,7 @@ FEWEST_REPLICATES = 50
 
 
 def checks_of(result: Result, source: Result) -> Iterator[Check]:
-    of_the_fit = [check for check in source.checks if check.key not in (AGE.key, EXTRAPOLATION.key)]
+    of_the_fit = [check for check in source.checks if check.key not in [each.key for each in ADVICE_CRITERIA]]
     facts, table, verdict = RulesFacts.of(result), PERFORMANCE.of(result), trust(of_the_fit)
     troubles = listing(dict.fromkeys(check.name for check in of_the_fit if check.level == verdict.level), 5)
     yield SOURCE.verdict(
@@ -52,13 +52,9 @@ def checks_of(result: Result, source: Result) -> Iterator[Check]:
     broken = trials[(trials["rule"] == chosen["rule"]) & (trials["p_floor"] > facts.risk)]
     if len(broken):
         risks = listing(f"{row.trial} ({chance(row.p_floor)})" for row in broken.itertuples())
-        yield ROBUSTNESS.warn(
-            f"The rule {chosen['rule']} breaks the risk limit of {percent(facts.risk)} under {risks}."
-        )
+        yield ROBUSTNESS.warn(f"The best rule breaks the risk limit of {percent(facts.risk)} under {risks}.")
     else:
-        yield ROBUSTNESS.ok(
-            f"The rule {chosen['rule']} stays within the risk limit in every robustness trial."
-        )
+        yield ROBUSTNESS.ok("The best rule stays within the risk limit in every robustness trial.")
 
 
 def _monte_carlo(chosen: pd.Series, facts: RulesFacts) -> Check:

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.assessment.advice.tables import AdviceFacts
 from core.assessment.limits import Limit
 from core.assessment.loop.perception import Errors
 from core.assessment.loop.rules import HarvestRule
 from core.assessment.loop.scores import scores, tune
 from core.assessment.loop.simulate import Outcome, with_error, with_refits
 from core.assessment.loop.world import Replicates, World
-from core.assessment.stock import Stock
+from core.assessment.stock import Assessment
+from core.assessment.tables import AdviceFacts
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.base.words import count, percent
 from core.inference.intervals import from_draws
+from core.registry import analysis_named
 from core.rules.checks import checks_of
-from core.rules.headline import headline
 from core.rules.reading import Truth
 from core.rules.settings import RulesSettings
 from core.rules.tables import PERFORMANCE, RIBBONS, TRIALS, TUNING, RulesFacts
@@ -34,13 +34,13 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         lag=settings.lag,
         interval=settings.every,
         assessment_error=settings.assessment_error,
-        survey_error=stock.survey_noise if settings.survey_error is None else settings.survey_error,
+        survey_error=stock.about.survey_noise if settings.survey_error is None else settings.survey_error,
         implementation_error=settings.implementation_error,
         process_error=settings.process_error,
         trigger=limits.get("btrigger", World.trigger),
     )
     blim = limits.get("blim", USUAL_BLIM)
-    floor = Limit.parse(settings.floor) if settings.floor else Limit("", stock.msst, "BMSY")
+    floor = Limit.parse(settings.floor) if settings.floor else Limit("", stock.about.msst, "BMSY")
     # Trials and tuning never refit, so they can afford more futures than a loop that does.
     plenty = Replicates.drawn(
         stock.draws, max(settings.futures, FEWEST_FOR_TRIALS), settings.years, settings.seed
@@ -51,7 +51,7 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
     )
 
     def scored(tried: Sequence[HarvestRule], outcome: Outcome, used: Replicates) -> pd.DataFrame:
-        table = scores(stock, outcome, used.rows, floor.level(stock), blim.level(stock))
+        table = scores(stock, outcome, used.rows, floor.level(stock.points), blim.level(stock.points))
         return table.assign(rule=[rule.text for rule in tried])
 
     def quickly(tried: Sequence[HarvestRule], where: World, used: Replicates) -> pd.DataFrame:
@@ -81,7 +81,7 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         floor=f"biomass under {floor}" if settings.floor else "an overfished stock",
         blim=str(blim),
         risk=settings.risk,
-        msst=stock.msst,
+        msst=stock.about.msst,
         replicates=settings.futures,
         trial_replicates=len(few.rows),
         scored=(outcome.years[settings.years // 2], outcome.years[-1]),
@@ -100,7 +100,7 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         simulated=source.simulated,
         facts=facts.stored(),
     )
-    return replace(result, headline=headline(result), checks=tuple(checks_of(result, source)))
+    return replace(result, checks=tuple(checks_of(result, source)))
 
 
 def _limits(truth: Truth, settings: RulesSettings) -> dict[str, Limit]:
@@ -115,21 +115,25 @@ def _main_loop(
     truth: Truth, settings: RulesSettings, world: World, replicates: Replicates, progress: Progress
 ) -> Outcome:
     stock = truth.stock
-    if not (settings.refit and stock.assessor):
+    assessor_of = analysis_named(truth.run.result.analysis).assessor
+    if not (settings.refit and assessor_of):
         return with_error(stock, settings.rules, world, replicates, progress)
-    assessor = stock.assessor(truth.run.sources, truth.run.settings)
+    assessor = assessor_of(truth.run.result, stock, truth.run.sources, truth.run.settings)
     sharing = {"workers": settings.workers, "scheduler": settings.scheduler, "progress": progress}
     return with_refits(stock, assessor, settings.rules, world, replicates, **sharing)
 
 
 def _ribbons(
-    stock: Stock, rules: Sequence[HarvestRule], outcome: Outcome, replicates: Replicates
+    stock: Assessment, rules: Sequence[HarvestRule], outcome: Outcome, replicates: Replicates
 ) -> pd.DataFrame:
     columns = {
         "rule": np.repeat([rule.text for rule in rules], len(outcome.years)),
         "year": np.tile(outcome.years, len(rules)),
     }
-    for name, values, unit in (("b", outcome.biomass, stock.bmsy), ("catch", outcome.catch, stock.msy)):
+    for name, values, unit in (
+        ("b", outcome.biomass, stock.points.bmsy),
+        ("catch", outcome.catch, stock.points.msy),
+    ):
         ends = from_draws(values / unit[replicates.rows, None], axis=1)
         columns |= {
             f"{name}_{end}": each.ravel() for end, each in zip(("ratio", "lower", "upper"), ends, strict=True)
@@ -137,12 +141,13 @@ def _ribbons(
     return pd.DataFrame(columns)
 
 
-def _conditions(stock: Stock, world: World, refit: bool) -> tuple[str, ...]:
+def _conditions(stock: Assessment, world: World, refit: bool) -> tuple[str, ...]:
     errors = Errors.of(stock, world.assessment_error)
     shortcut = (
         f"the truth, with a persistent error of {errors.catch_sd:.2f} (in logs) in the catch that it advises"
     )
-    shortcut += f" and a bias of {np.expm1(errors.bias):+.0%} from the retrospective" * bool(errors.bias)
+    if errors.bias:
+        shortcut += f" and a bias of {np.expm1(errors.bias):+.0%} from the retrospective"
     return (
         f"Each assessment is the real estimator's; in the trials and the tuning it is {shortcut}."
         if refit

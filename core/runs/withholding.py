@@ -125,7 +125,6 @@ def analysis_of(result: Result) -> Analysis[Any, Any]:
         key_numbers=nothing,
         what_ifs=nothing,
         downloads=nothing,
-        stocks=None,
         digest=lambda result: Digest(status=verdict.label, advice=advice),
     )
 

@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from core.assessment.advice.settings import MOST_YEARS
-from core.assessment.stock import Stock
+from core.assessment.draws import ReferencePoints
+from core.assessment.settings import MOST_YEARS
+from core.assessment.stock import Assessment
 from core.base.errors import InputError
 from core.inference.intervals import Interval, from_draws
 from core.population.projection import Array, Projection, project, run_years, shocks_for
+from core.population.zones import Zones
 
 MOST_ASSUMED_YEARS = 50
 SLACK = 1 + 1e-6  # for rounding, so that last year's own catch or rate is not beyond those seen
 
 
 @dataclass(frozen=True, eq=False)
-class Future:
+class Consequence:
     """An option's projection from the advice year on, and the risks in each of its years."""
 
     catch: float
@@ -47,18 +49,43 @@ def advice_year(first: int, asked: int | None) -> int:
 
 
 class Outlook:
-    """The last known catch is assumed in each year until the advice year. Options share their errors."""
+    """The last known catch is assumed in each year until the advice year. Options share their errors.
 
-    def __init__(self, stock: Stock, year: int | None, seed: int) -> None:
-        self.stock, self._population = stock, stock.population(np.arange(stock.draws))
+    `rows` puts the draws in another order.
+    """
+
+    def __init__(self, stock: Assessment, year: int | None, seed: int, rows: Array | None = None) -> None:
+        rows = np.arange(stock.draws) if rows is None else rows
+        self.stock, self.points, self._seed = stock, stock.points.at(rows), seed
+        self._population = stock.population(rows)
         first = self._population.first_year
         self.year = advice_year(first, max(first, stock.next_year) if year is None else year)
-        shocks = shocks_for(self._population, self.year - first + MOST_YEARS + 1, seed)
+        shocks = shocks_for(self._population, self.year - first + MOST_YEARS + 1, seed)[:, rows]
         self._shocks = shocks[self.year - first :]
-        self.assumed = list(
-            run_years(self._population, lambda *_: stock.last_catch, shocks[: self.year - first])
-        )
-        self._state = self.assumed[-1].state if self.assumed else self._population.state
+        self._zones = [Outlook(zone, self.year, seed)._ranked() for zone in stock.zones]
+        if self._zones:
+            self._join(self._zones)
+            return
+        assumed = list(run_years(self._population, lambda *_: stock.last_catch, shocks[: self.year - first]))
+        self.assumed_biomass = [year.biomass for year in assumed]
+        self._state = assumed[-1].state if assumed else self._population.state
+
+    def _ranked(self) -> "Outlook":
+        return Outlook(self.stock, self.year, self._seed, np.argsort(self.overfishing_limits))
+
+    def _join(self, zones: list["Outlook"]) -> None:
+        """Zones assessed by one method tend to err together. Paired by rank, their limits also add up."""
+        self.points = ReferencePoints.summed([zone.points for zone in zones])
+        rates = np.array([zone.points.fmsy for zone in zones])
+        self._population = Zones([zone._population for zone in zones], rates, self.points.fmsy)
+        self.assumed_biomass = list(np.sum([zone.assumed_biomass for zone in zones], axis=0))
+        self._state = tuple(zone._state for zone in zones)
+
+    @property
+    def at_last_rate(self) -> float:
+        if self._zones:
+            return sum(zone.at_last_rate for zone in self._zones)
+        return self.catch_at(self.points.last_rate)
 
     def catch_at(self, rate: Array, share: float = 0.5) -> float:
         """The catch that has this chance of being more than the rate would take."""
@@ -71,33 +98,33 @@ class Outlook:
     @cached_property
     def overfishing_limits(self) -> Array:
         """Each draw's catch at the threshold rate."""
-        return self._population.catch_at(self._state, self.stock.mfmt * self.stock.fmsy)
+        return self._population.catch_at(self._state, self.stock.about.mfmt * self.points.fmsy)
 
     def abc(self, p_star: float) -> float:
         """At a P* of 0.5 this is the OFL."""
         return float(np.quantile(self.overfishing_limits, p_star))
 
-    def future(self, catch: float, years: int, *, holding_rate: bool) -> Future:
+    def future(self, catch: float, years: int, *, holding_rate: bool) -> Consequence:
         """`catch` in the advice year. After it, the same catch, or the rate that it meant for each draw.
 
         Fishing each draw at its own FMSY instead would assume that next year's assessment is perfect.
         """
-        stock, population = self.stock, self._population
-        aimed = np.full(stock.draws, catch)
+        about, points, population = self.stock.about, self.points, self._population
+        aimed = np.full(population.draws, catch)
         rate = population.step(self._state, aimed, self._shocks[0]).rate if holding_rate else None
 
         def policy(year: int, state: Any) -> Array:
             return aimed if rate is None or year == self.year else population.catch_at(state, rate)
 
         path = project(population, policy, self._shocks[:years], (self.year, self._state))
-        b_ratio, f_ratio = path.biomass / stock.bmsy[:, None], path.rate / stock.fmsy[:, None]
-        overfishing = f_ratio > stock.mfmt
+        b_ratio, f_ratio = path.biomass / points.bmsy[:, None], path.rate / points.fmsy[:, None]
+        overfishing = f_ratio > about.mfmt
         if not holding_rate:  # a catch that isn't there to be taken is overfishing, whatever the rate's cap
             overfishing |= path.catch < 0.99 * catch
         overfishing[:, 0] = catch > self.overfishing_limits
-        chances = (each.mean(axis=0) for each in (overfishing, b_ratio < stock.msst, b_ratio >= 1))
+        chances = (each.mean(axis=0) for each in (overfishing, b_ratio < about.msst, b_ratio >= 1))
         p_overfishing, p_overfished, p_rebuilt = chances
-        return Future(
+        return Consequence(
             catch,
             path,
             from_draws(b_ratio),
@@ -107,7 +134,7 @@ class Outlook:
             float(np.median(f_ratio[:, 0])),
         )
 
-    def extrapolation(self, future: Future) -> bool:
+    def extrapolation(self, future: Consequence) -> bool:
         """Whether the catch, or the rate that it means, is beyond any that the stock has been seen under."""
         return bool(
             future.catch > SLACK * self.stock.catches.max()

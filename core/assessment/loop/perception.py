@@ -9,7 +9,7 @@ import numpy as np
 from core.assessment.advice.outlook import Outlook
 from core.assessment.loop.rules import Knowledge
 from core.assessment.loop.world import Replicates, World
-from core.assessment.stock import Assessor, Stock
+from core.assessment.stock import Assessment, Assessor
 from core.base.errors import InputError
 from core.inference.intervals import Z90, from_draws
 from core.population.projection import Array, Population, Year
@@ -40,16 +40,16 @@ class Errors:
     first: Array
 
     @classmethod
-    def of(cls, stock: Stock, stated: float | None) -> "Errors":
+    def of(cls, stock: Assessment, stated: float | None) -> "Errors":
         """From the spread of the run's own draws, with its retrospective bias."""
         population = stock.population(np.arange(stock.draws))
-        log_catch = _log(population.catch_at(population.state, stock.fmsy))
+        log_catch = _log(population.catch_at(population.state, stock.points.fmsy))
         catch_sd = _spread(log_catch)
         first = np.clip((np.median(log_catch) - log_catch) / max(catch_sd, 1e-9), -4, 4)
         if stated is not None:
             return cls(stated, stated, 0.0, first)
-        status_sd = _spread(_log(_unfished_year(population, population.state) / stock.bmsy))
-        bias = np.clip(_log(1 + np.nan_to_num(stock.rho)), -LARGEST_BIAS, LARGEST_BIAS)
+        status_sd = _spread(_log(_unfished_year(population, population.state) / stock.points.bmsy))
+        bias = np.clip(np.log(max(1 + (stock.about.rho or 0.0), TINY)), -LARGEST_BIAS, LARGEST_BIAS)
         return cls(catch_sd, status_sd, float(bias), first)
 
 
@@ -57,10 +57,15 @@ class TruthWithError:
     """Sees the stock as it was `lag` years ago, and carries it forward on the catches and average years."""
 
     def __init__(
-        self, stock: Stock, errors: Errors, population: Population[Any], world: World, replicates: Replicates
+        self,
+        stock: Assessment,
+        errors: Errors,
+        population: Population[Any],
+        world: World,
+        replicates: Replicates,
     ):
         self._stock, self._errors, self._population, self._replicates = stock, errors, population, replicates
-        self._trigger = world.trigger.level(stock)[replicates.rows]
+        self._trigger = world.trigger.level(stock.points)[replicates.rows]
         self._unseen: deque[tuple[Any, Array]] = deque(maxlen=world.lag)
         self._year, self._error = 0, errors.first[replicates.rows]
 
@@ -78,11 +83,11 @@ class TruthWithError:
         biomass = (
             _unfished_year(population, state) * drift * np.exp(errors.bias + errors.status_sd * self._error)
         )
-        depletion = biomass / self._stock.b0[self._replicates.rows]
-        return Knowledge(depletion, biomass / self._trigger, errors.catch_sd, self._stock.mfmt)
+        depletion = biomass / self._stock.points.b0[self._replicates.rows]
+        return Knowledge(depletion, biomass / self._trigger, errors.catch_sd, self._stock.about.mfmt)
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
-        rate = share_of_fmsy * self._stock.fmsy[self._replicates.rows]
+        rate = share_of_fmsy * self._stock.points.fmsy[self._replicates.rows]
         return self._factor * self._population.catch_at(self._state, rate)
 
 
@@ -90,7 +95,7 @@ class Refitted:
     """The real estimator, on one replicate's growing data. An unreliable fit counts as a failed one."""
 
     def __init__(
-        self, stock: Stock, assessor: Assessor, first_year: int, world: World, replicates: Replicates
+        self, stock: Assessment, assessor: Assessor, first_year: int, world: World, replicates: Replicates
     ) -> None:
         self._today, self._first_year, self._world = stock, first_year, world
         self._row, self._seed = int(replicates.rows[0]), int(replicates.seeds[0])
@@ -108,19 +113,19 @@ class Refitted:
             return None
         self._outlook = outlook = Outlook(stock, self._first_year + passed, self._seed)
         biomass = outlook.future(0, 1, holding_rate=False).path.biomass[:, 0]
-        levels = (stock.b0, self._world.trigger.level(stock))
+        levels = (stock.points.b0, self._world.trigger.level(stock.points))
         depletion, over_trigger = (np.median(biomass / level, keepdims=True) for level in levels)
-        return Knowledge(depletion, over_trigger, _spread(_log(outlook.overfishing_limits)), stock.mfmt)
+        return Knowledge(depletion, over_trigger, _spread(_log(outlook.overfishing_limits)), stock.about.mfmt)
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
-        return np.array([self._outlook.catch_at(share_of_fmsy[0] * self._outlook.stock.fmsy)])
+        return np.array([self._outlook.catch_at(share_of_fmsy[0] * self._outlook.stock.points.fmsy)])
 
-    def _refit(self, new_years: int) -> Stock | None:
+    def _refit(self, new_years: int) -> Assessment | None:
         try:
             stock = self._assessors[new_years].fit(self._seed + new_years)
         except InputError:
             stock = None
-        failed = stock is None or bool(stock.doubt)
+        failed = stock is None or bool(stock.about.doubt)
         self.fits, self.failures = self.fits + 1, self.failures + failed
         return None if failed else stock
 

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from core.assessment.loop.rules import KINDS, HarvestRule
 from core.assessment.loop.simulate import Outcome
-from core.assessment.stock import Stock
+from core.assessment.stock import Assessment
 from core.population.projection import Array
 
 COLLAPSE = 0.1
@@ -18,7 +18,7 @@ GRID = np.linspace(0.1, 1.2, 8)
 NEAR_THE_EDGE = (1.03, 0.99, 0.94, 0.82)
 
 
-def scores(stock: Stock, outcome: Outcome, rows: Array, floor: Array, blim: Array) -> pd.DataFrame:
+def scores(stock: Assessment, outcome: Outcome, rows: Array, floor: Array, blim: Array) -> pd.DataFrame:
     """A row for each rule: the mean over replicates of each score, with its Monte Carlo error as `NAME_se`.
 
     `p_floor` is the chance of biomass under `floor`. `p_blim` is the highest yearly chance under Blim.
@@ -32,12 +32,14 @@ def scores(stock: Stock, outcome: Outcome, rows: Array, floor: Array, blim: Arra
     changes = np.abs(np.diff(outcome.catch[..., half - 1 :])).sum(axis=-1)
     scale = np.maximum(catch.sum(axis=-1), outcome.catch[..., half - 1 : -1].sum(axis=-1))
     each = {
-        "yield": catch.mean(axis=-1) / stock.msy[rows],
-        "p_overfished": under(stock.msst * stock.bmsy).mean(axis=-1),
-        "p_overfishing": (rate > (1 + ROUNDING) * stock.mfmt * stock.fmsy[rows, None]).mean(axis=-1),
-        "p_collapse": under(COLLAPSE * stock.b0).any(axis=-1),
+        "yield": catch.mean(axis=-1) / stock.points.msy[rows],
+        "p_overfished": under(stock.about.msst * stock.points.bmsy).mean(axis=-1),
+        "p_overfishing": (rate > (1 + ROUNDING) * stock.about.mfmt * stock.points.fmsy[rows, None]).mean(
+            axis=-1
+        ),
+        "p_collapse": under(COLLAPSE * stock.points.b0).any(axis=-1),
         "catch_change": np.divide(changes, scale, out=np.zeros_like(scale), where=scale > 0),
-        "b_ratio": biomass.mean(axis=-1) / stock.bmsy[rows],
+        "b_ratio": biomass.mean(axis=-1) / stock.points.bmsy[rows],
         "p_floor": under(floor).mean(axis=-1),
     }
     errors = {
@@ -55,14 +57,17 @@ def best(table: pd.DataFrame, risk: float) -> pd.Series | None:
 
 
 def tune(
-    stock: Stock, rule: HarvestRule, risk: float, score: Callable[[Sequence[HarvestRule], bool], pd.DataFrame]
+    stock: Assessment,
+    rule: HarvestRule,
+    risk: float,
+    score: Callable[[Sequence[HarvestRule], bool], pd.DataFrame],
 ) -> pd.DataFrame:
     """A coarse grid on few replicates finds the edge of the risk; values near it then get them all.
 
     `score` takes rules, and whether to use all replicates. The table's `final` rows are the latter.
     """
     unit = (
-        float(np.median(stock.msy))
+        float(np.median(stock.points.msy))
         if rule.kind == "catch"
         else KINDS["p-star"][1] / GRID[-1]
         if rule.kind == "p-star"

@@ -10,7 +10,7 @@ import numpy as np
 from core.assessment.loop.perception import TINY, Errors, Perception, Refitted, TruthWithError
 from core.assessment.loop.rules import TREND_YEARS, HarvestRule, Knowledge
 from core.assessment.loop.world import MOST_LAG, Replicates, World
-from core.assessment.stock import Assessor, Stock
+from core.assessment.stock import Assessment, Assessor
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
 from core.population.projection import Array, Population, project
@@ -31,7 +31,7 @@ class Outcome:
 
 
 def with_error(
-    stock: Stock,
+    stock: Assessment,
     rules: Sequence[HarvestRule],
     world: World,
     replicates: Replicates,
@@ -52,7 +52,7 @@ def with_error(
 
 
 def with_refits(
-    stock: Stock,
+    stock: Assessment,
     assessor: Assessor,
     rules: Sequence[HarvestRule],
     world: World,
@@ -70,7 +70,7 @@ def with_refits(
 
 
 def _refitted_replicate(
-    stock: Stock, assessor: Assessor, world: World, task: tuple[HarvestRule, Replicates]
+    stock: Assessment, assessor: Assessor, world: World, task: tuple[HarvestRule, Replicates]
 ) -> tuple[Array, tuple[int, int]]:
     rule, replicates = task
     population = stock.population(replicates.rows, world.productivity, world.process_error)
@@ -82,7 +82,7 @@ def _refitted_replicate(
 
 
 def _run(
-    stock: Stock,
+    stock: Assessment,
     population: Population[Any],
     perception: Perception,
     rules: Sequence[HarvestRule],
@@ -112,7 +112,7 @@ def _run(
 
 
 def _advise(
-    stock: Stock,
+    stock: Assessment,
     perception: Perception,
     known: Knowledge | None,
     rules: dict[HarvestRule, Array],
@@ -135,7 +135,7 @@ def _advise(
 
 
 def _past_index(
-    stock: Stock, population: Population[Any], world: World, replicates: Replicates
+    stock: Assessment, population: Population[Any], world: World, replicates: Replicates
 ) -> list[Array]:
     """The log index of the years before the loop: the estimated trend, ending at each draw's own level."""
     level = project(population, lambda *_: stock.last_catch, 0 * replicates.process[:1]).index[:, 0]

@@ -2,24 +2,26 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
-from core.assessment.advice.glossary import ADVICE_TERMS
 from core.assessment.disclosure import DISCLOSURE
+from core.assessment.glossary import ADVICE_TERMS
+from core.assessment.stock import Assessment, Assessor
+from core.assessment.views.digest import digest
+from core.assessment.views.sections import projections_section
+from core.assessment.views.what_if import what_ifs
 from core.base.account import Reading
-from core.base.analysis import Analysis
+from core.base.analysis import Analysis, Values
 from core.base.fields import fields_of
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.casal.fit.advice import stocks
-from core.casal.fit.headline import digest
 from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
-from core.casal.fit.tables import TABLES
+from core.casal.fit.tables import POINTS, TABLES
 from core.casal.fit.upgrade import upgrade
-from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, status
+from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, reference_points
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -47,6 +49,19 @@ def _until(data: "ModelInput | StockInput", year: int) -> "ModelInput | StockInp
     from core.casal.fit.reading import until
 
     return until(data, year)
+
+
+def _assessor(result: Result, stock: Assessment, sources: Sequence[Source], values: Values) -> Assessor:
+    from core.casal.fit.archive import unpack
+    from core.casal.fit.assessor import ModelAssessor
+    from core.casal.fit.reading import StockInput
+    from core.casal.fit.stock.assessor import StockAssessor
+
+    settings = FitSettings.checked(**values)
+    data, truth = _read(sources, settings).data, cast(Any, stock.model)
+    if isinstance(data, StockInput):
+        return StockAssessor.of(data.stock, data.f_ages, truth, settings)
+    return ModelAssessor(tuple(unpack(sources)), settings, truth, result.arrays[POINTS])
 
 
 def unused(sources: Sequence[Source]) -> list[str]:
@@ -79,17 +94,18 @@ ANALYSIS = Analysis(
     tables=TABLES,
     upgrade=upgrade,
     sections=(
-        Section("The stock", answer.answer),
-        Section("Projections", status.projections),
-        Section("Reference points", status.reference_points),
+        Section("The stock", answer.the_stock),
+        Section("Projections", projections_section),
+        Section("Reference points", reference_points.reference_points),
         Section("Fit to the data", evidence.fits),
         Section("Parameters", parameters.parameters),
         Section("Posterior and profiles", inference.inference),
         Section("Comparisons", comparisons.comparisons),
     ),
     key_numbers=answer.key_numbers,
-    what_ifs=status.what_ifs,
-    stocks=stocks,
+    what_ifs=what_ifs,
+    answer=answer.answer,
+    assessor=_assessor,
     digest=digest,
     until=_until,
     method="An age-structured model follows each year class through fishing and natural mortality, and is "
@@ -107,14 +123,8 @@ ANALYSIS = Analysis(
     example=_example,
     glossary={
         **ADVICE_TERMS,
-        "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
-        "BMSY": "The spawning biomass that fishing at FMSY leads to.",
-        "FMSY": "The fishing rate that gives MSY, or the proxy that stands in for it.",
         "F0.1": "The rate at which more fishing adds a tenth of the yield that it adds to an unfished stock.",
         "F40": "The rate that leaves 40% of the spawning biomass that a recruit would give if unfished.",
-        "Overfished": "The spawning biomass is below its threshold, which is BMSY unless set.",
-        "Overfishing": "The fishing rate is above its threshold, which is FMSY unless set.",
-        "Posterior": "What is believed of the parameters, given the priors and the data.",
         "R-hat": "How far the sampler's chains disagree. It should be 1.01 or less.",
         "Spawning biomass": "The total weight of the fish that are old enough to breed.",
         "Unfished level": "The spawning biomass that average recruitment would sustain with no fishing (B0).",
@@ -125,12 +135,9 @@ ANALYSIS = Analysis(
         "and 0.7 takes half.",
         "Natural mortality": "The rate M at which fish die of causes other than fishing.",
         "Selectivity": "How readily the gear catches fish of each age.",
-        "Catchability": "The factor q between the stock and what a survey records.",
         "Objective": "The score that a fit minimises: how far the model is from its data and priors.",
-        "Prior": "What was believed of a parameter before these data were seen.",
         "Residual": "The gap between an observation and the model.",
         "Cap": "The largest share of the stock that a Casal2 model lets a fishery take.",
-        "Mohn's rho": "The mean gap between a fit with fewer years and today's, in that fit's last year.",
     },
     templates=(
         Download("config.csl2", "A Casal2 model (simulated)", lambda: _example()[0][0].content),

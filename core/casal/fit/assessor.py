@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from core.assessment.stock import Stock
+from core.assessment.stock import Assessment
 from core.base.source import Source
-from core.casal.fit.assessed import Assessed, Reference
 from core.casal.fit.lineages import assess, main_index, points_of
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.spawning_stock import SpawningStock, assessment_of
 from core.casal.fit.years import strengths_of
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.model.fitting.fit import fit_model
@@ -85,13 +85,13 @@ class ModelAssessor:
         catches = [float(f.as_stated(lived.removals[f])[0]) for f in fisheries_of(model.stock)]
         return replace(self, added=(*self.added, NewYear(catches, observed)))
 
-    def fit(self, seed: int) -> Stock | None:
+    def fit(self, seed: int) -> Assessment | None:
         model = self.model()
         fit = fit_model(model, starts=1, seed=seed)
         if not fit.found or fit.found.laplace.remaining > 0.1:
             return None
         found = next(assess(model, fit, points_of(fit, DRAWS, np.random.default_rng(seed)), False, seed))
-        return Reference(found, self.settings).stock() if isinstance(found, Assessed) else None
+        return assessment_of(found, self.settings) if isinstance(found, SpawningStock) else None
 
     def model(self) -> Casal2Model:
         """Read afresh, since its series are lengthened in place."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.casal.fit.assessed import Assessed, year_class_words
+from core.assessment.stock import About
 from core.casal.fit.directions import Directions, read_directions
 from core.casal.fit.settings import USUAL_TARGET
-from core.casal.fit.tables import Judged
+from core.casal.fit.spawning_stock import SpawningStock, year_class_words
 from core.casal.fit.years import free_years, strengths_of
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Casal2Fit
@@ -64,22 +64,22 @@ class _Part:
 
 def assess(
     model: Casal2Model, fit: Casal2Fit, points: Array, sampled: bool, seed: int
-) -> Iterator[Assessed | Judged]:
+) -> Iterator[SpawningStock | About]:
     """Only the reason, for a stock that has no reference points. `sampled` points are the posterior's."""
     lineages = lineages_of(model.stock)
     if not lineages:
-        yield Judged(series="", zone="all", unit="", doubt="the model has no spawning biomass")
+        yield About(series="", zone="all", unit="", doubt="the model has no spawning biomass")
     for lineage in lineages[:MOST_STOCKS]:
         label = lineage.spawning.label
         unit = UNITS[model.units] if lineage.weighed else "fish"
-        about = Judged(series=label, zone=label if len(lineages) > 1 else "all", unit=unit)
+        about = About(series=label, zone=label if len(lineages) > 1 else "all", unit=unit)
         with np.errstate(all="ignore"):
             probe = Probe(fit.run.history, lineage)
             if probe.fished is None:
-                yield about.model_copy(update={"doubt": "the model has no catch"})
+                yield about.doubted("the model has no catch")
             elif not probe.reproduces(probe.future()):
                 doubt = "the model's stocks interbreed, or its fish don't age exactly once a year"
-                yield about.model_copy(update={"doubt": doubt})
+                yield about.doubted(doubt)
             else:
                 yield _Draws(model, fit, lineage, np.random.default_rng(seed)).assessed(
                     about, points, sampled
@@ -113,7 +113,7 @@ class _Draws:
             else 1.0
         )
 
-    def assessed(self, about: Judged, points: Array, sampled: bool) -> Assessed:
+    def assessed(self, about: About, points: Array, sampled: bool) -> SpawningStock:
         fit, lineage, years = self.fit, self.lineage, self.model.stock.years
         parts = [
             self._part(batch, not sampled and at == 0)
@@ -149,8 +149,8 @@ class _Draws:
                 "Growth, selectivity and the fisheries' relative rates stay as in the last year.",
             ),
         }
-        return Assessed(
-            about=about.model_copy(update=update),
+        return SpawningStock(
+            about=about.changed(**update),
             population=future,
             years=years,
             biomass=biomass,

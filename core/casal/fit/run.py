@@ -4,8 +4,7 @@ import numpy as np
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.casal.fit.advice import POINTS
-from core.casal.fit.advised import advised
+from core.casal.fit.assessments import advised
 from core.casal.fit.checks import model_checks
 from core.casal.fit.directions import project_checks, projected_catch
 from core.casal.fit.lineages import UNITS, assess, points_of
@@ -13,7 +12,7 @@ from core.casal.fit.posterior import DRAWS
 from core.casal.fit.reading import ModelInput, StockInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.run import stock_result
-from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
+from core.casal.fit.tables import DIAGNOSTICS, POINTS, FitFacts, Labels
 from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
 from core.casal.fit.uncertainty import Uncertainty, plan
 from core.casal.fit.weights import weight_checks, weight_tables

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from core.assessment.advice.settings import AdviceSettings
+from core.assessment.settings import AdviceSettings
 from core.base.settings import RUNNING, setting
 
 CASAL2 = "Casal2 models"

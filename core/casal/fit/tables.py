@@ -2,12 +2,11 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
-from core.assessment.advice.tables import ADVICE_TABLES
+from core.assessment.tables import ASSESSMENT_TABLES, DIAGNOSTICS
 from core.base.schema import Facts, Schema
 from core.casal.fit.stock import tables as of_stocks
 
+POINTS = "points"  # the array of the parameters' draws
 ESTIMATES = Schema("estimates", "parameter estimate lower upper status")
 OBJECTIVE = Schema("objective", "component value")
 BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION = (
@@ -22,14 +21,7 @@ FITS = Schema(
 )
 CATCHES = Schema("catches", "fishery year catch taken rate capped", confidential=True)
 NUMBERS = Schema("numbers", "time_step year category age value")
-REFERENCE_POINTS = Schema("reference_points", "series name estimate lower upper zone reliable")
-STATUS = Schema(
-    "status",
-    "series zone year b_ratio f_ratio catch_ratio p_overfished p_overfishing b_lower b_upper f_lower f_upper "
-    "catch_lower catch_upper p_both provisional reliable",
-)
 STOCK_RECRUIT = Schema("stock_recruit", "series year spawners recruits expected")
-DIAGNOSTICS = Schema("diagnostics", "name value")
 POSTERIOR = Schema("posterior", "parameter estimate lower upper r_hat effective_draws")
 PROFILE = Schema("profile", "parameter value component objective")
 WEIGHTS = Schema("francis_weights", "series years multiplier lower upper")
@@ -38,7 +30,7 @@ PEELS = Schema("peels", "quantity last_year year estimate")
 SERIES = (BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION, SELECTIVITY)
 TABLES = (
     *(ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS, *of_stocks.TABLES),
-    *(REFERENCE_POINTS, STATUS, STOCK_RECRUIT, *ADVICE_TABLES),
+    *(STOCK_RECRUIT, *ASSESSMENT_TABLES),
     *(DIAGNOSTICS, POSTERIOR, PROFILE, WEIGHTS, PEELS),
 )
 
@@ -63,30 +55,5 @@ class Labels(Facts):
     assumed_years: tuple[int, ...] = ()
 
 
-class Judged(BaseModel):
-    """One spawning stock. `doubt` is why no catch is advised, and `proxy` why F40 stands in for FMSY.
-
-    `recent` is the last years' recruitment over what the stock-recruit relation expects. `target` names the
-    biomass that the advice aims for; with none, the ABC is advised as it is.
-    """
-
-    model_config = ConfigDict(frozen=True)
-
-    series: str
-    zone: str
-    unit: str
-    doubt: str = ""
-    proxy: str = ""
-    target: str = ""
-    assumptions: tuple[str, ...] = ()
-    recent: float = 1.0
-    survey_noise: float = 0.2
-    msst: float = 1.0
-    mfmt: float = 1.0
-
-
 class FitFacts(Facts):
-    """A run saved before there was catch advice has no `stocks`."""
-
     labels: Labels
-    stocks: tuple[Judged, ...] = ()

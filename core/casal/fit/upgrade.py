@@ -2,15 +2,29 @@
 
 from dataclasses import replace
 
+from core.assessment.codec import Entry
+from core.assessment.stock import About
+from core.assessment.upgrade import with_entries
 from core.base.analysis import Values
 from core.base.result import Result
+from core.casal.fit.assessments import described
+from core.casal.fit.tables import FitFacts
 
 RENAMED = {"knee": "saturation", "luck": "stream"}
+BEFORE_ADVICE = {"doubt": "this run was saved before there was catch advice"}
 
 
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
-    arrays = {}
+    facts, arrays, entries = dict(result.facts), {}, []
     for key, array in result.arrays.items():
         name, mark, position = key.rpartition("_")
         arrays[RENAMED.get(name, name) + mark + position] = array
-    return replace(result, arrays=arrays), settings
+    model = "catch at age" if FitFacts.of(result).labels.kind == "ices" else "age"
+    for at, stored in enumerate(facts.pop("stocks", None) or [BEFORE_ADVICE]):
+        about = described(result, About.model_validate(stored).doubted(stored["doubt"]), at)
+        entries.append(
+            Entry(
+                about=about.changed(target="") if about.doubt else about, model="" if about.doubt else model
+            )
+        )
+    return with_entries(replace(result, facts=facts, arrays=arrays), entries, "cloud"), settings

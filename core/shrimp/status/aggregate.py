@@ -4,22 +4,22 @@ import numpy as np
 import pandas as pd
 
 from core.base.words import listing
-from core.shrimp.status.assessment import FEWEST_YEARS, Assessment
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import spread
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
+from core.shrimp.status.stock_fit import FEWEST_YEARS, StockFit
 from core.shrimp.status.tables import AGGREGATE, ALL
 
 
-def aggregate_msy(assessments: list[Assessment], rng: np.random.Generator) -> pd.DataFrame | None:
+def aggregate_msy(fits: list[StockFit], rng: np.random.Generator) -> pd.DataFrame | None:
     """The sum of the separate fits, and one fit to the pooled biomass and landings.
 
     A species enters as its whole stock where that has landings, and otherwise as its zones.
     """
-    with_landings = [a for a in assessments if a.stock]
+    with_landings = [a for a in fits if a.series]
     whole = {a.species for a in with_landings if a.zone == ALL}
     units = [a for a in with_landings if a.zone == ALL or a.species not in whole]
-    fitted = [(a.stock, a.schaefer) for a in units if a.stock and a.schaefer]
+    fitted = [(a.series, a.schaefer) for a in units if a.series and a.schaefer]
     if not fitted:
         return None
     left_out = [a.name for a in units if not a.schaefer]
@@ -39,7 +39,7 @@ def aggregate_msy(assessments: list[Assessment], rng: np.random.Generator) -> pd
 
 
 def _pooled(
-    fitted: list[tuple[Stock, Schaefer]], rng: np.random.Generator
+    fitted: list[tuple[StockSeries, Schaefer]], rng: np.random.Generator
 ) -> tuple[Schaefer, np.ndarray] | None:
     """Each index is turned into biomass by its own catchability before they are added."""
     years = np.arange(max(s.years[0] for s, _ in fitted), min(s.years[-1] for s, _ in fitted) + 1)

@@ -3,48 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.assessment.advice.glossary import ADVICE_TERMS
 from core.assessment.disclosure import DISCLOSURE
+from core.assessment.glossary import ADVICE_TERMS
+from core.assessment.stock import Assessment, Assessor
+from core.assessment.views.answer import key_numbers
+from core.assessment.views.digest import digest
 from core.base.account import Reading
-from core.base.analysis import Analysis
+from core.base.analysis import Analysis, Values
 from core.base.presentation import Download
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.shrimp.reading import ROLES, read_series
 from core.shrimp.reading.series import ShrimpData
-from core.shrimp.status.advice import stocks
 from core.shrimp.status.example import example, one_stock_file, zones_file
-from core.shrimp.status.headline import digest, key_numbers
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import TABLES
 from core.shrimp.status.upgrade import upgrade
 from core.shrimp.status.views.options import what_ifs
-from core.shrimp.status.views.sections import SECTIONS
+from core.shrimp.status.views.sections import SECTIONS, answer
 
 GLOSSARY = {
-    "MSY": "Maximum sustainable yield: the largest catch that can be taken year after year.",
-    "BMSY": "The biomass at which the stock gives MSY.",
-    "FMSY": "The fishing rate that gives MSY, as a year's catch over the surveyed biomass.",
-    "B/BMSY": "Biomass as a multiple of BMSY.",
-    "F/FMSY": "The fishing rate as a multiple of FMSY.",
-    "Overfished": "Too small a stock: biomass is below its threshold (MSST), which is BMSY unless changed.",
-    "Overfishing": "Fishing too hard: the rate is above its threshold (MFMT), which is FMSY unless changed.",
-    "Provisional": "Based on the survey alone, because that year's landings are not in yet.",
-    "Kobe plot": "Biomass across and fishing rate up, each against its MSY level.",
-    "Catchability": "How much survey index one unit of biomass gives.",
     "Lag": "An earlier year's abundance, used to predict the next.",
-    "Mohn's rho": "How far, on average, earlier fits' last year was later revised. 0.2 is 20% too high.",
     "MASE": "The error of forecasts of the index over that of repeating the last value. Under 1 is skill.",
     "Runs test": "Whether residuals stay on one side of the fit for longer than chance would have them.",
-    "Prior": "What is assumed of a number before the data are seen.",
-    "Posterior": "What is known of a number once the data are added to its prior.",
     "Schaefer model": "The classic production model, whose yield peaks at half the unfished biomass.",
 }
 
 
 def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpData]:
-    from core.shrimp.status.stocks import require_catches
+    from core.shrimp.status.series import require_catches
 
     if settings.productivity:
         settings = settings.model_copy(update={"covariate": (*settings.covariate, settings.productivity)})
@@ -61,6 +49,17 @@ def run(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Resul
     from core.shrimp.status.run import run_status
 
     return run_status(data, settings, progress)
+
+
+def assessor(result: Result, stock: Assessment, sources: Sequence[Source], values: Values) -> Assessor:
+    from core.shrimp.status.refitting import StatusAssessor, Surveys
+    from core.shrimp.status.series import stocks_of
+
+    settings, about = StatusSettings.checked(**{**values, "workers": 1}), stock.about
+    found = stocks_of(read(sources, settings).data)
+    series = next(each for each in found if (each.species, each.zone) == (about.species, about.zone))
+    assert stock.model
+    return StatusAssessor(series, Surveys.of(stock), settings, about, stock.model.first_year)
 
 
 ANALYSIS = Analysis(
@@ -89,7 +88,8 @@ ANALYSIS = Analysis(
     ),
     example=example,
     glossary=GLOSSARY | ADVICE_TERMS,
-    stocks=stocks,
+    answer=answer,
+    assessor=assessor,
     digest=digest,
     until=until,
     templates=(

@@ -3,81 +3,81 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from core.assessment.stock import Assessment
 from core.base.checks import Check
 from core.base.words import count, listing, number, percent
 from core.shrimp.status import criteria
-from core.shrimp.status.assessment import Assessment
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import Estimate, spread
 from core.shrimp.status.reliability import convergence
 from core.shrimp.status.review import Review
 from core.shrimp.status.review_checks import review_checks
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stock_fit import StockFit
+from core.shrimp.status.tables import ABUNDANCE
 from core.shrimp.status.verdicts import index_level
 
 DISAGREEMENT = 1.5
 
 
-def checks_of(assessment: Assessment, status: pd.DataFrame | None, settings: StatusSettings) -> list[Check]:
+def checks_of(fitted: StockFit, settings: StatusSettings) -> list[Check]:
     """Each message is a clause, for `named` to put after the stock's name."""
-    clauses = list(assessment.doubts) or [
+    clauses = list(fitted.doubts) or [
         criteria.RELIABILITY.ok(
             "the reference points passed the checks of contrast, extrapolation and steady state"
         )
     ]
-    estimate, stock = assessment.estimate, assessment.stock
+    estimate, stock = fitted.estimate, fitted.series
     if estimate and not estimate.best:
         sampling = convergence(estimate.symptoms)
         said = {clause.message for clause in clauses}
         clauses += [
-            *(verdict for verdict in assessment.verdicts if verdict.message not in said),
+            *(verdict for verdict in fitted.verdicts if verdict.message not in said),
             *([sampling] if sampling and sampling.level == "ok" else []),
         ]
     checks = [replace(check, message=f"{check.message}.") for check in clauses]
-    if assessment.covers:
+    if fitted.covers:
         checks.append(criteria.COVERAGE.warn("the total leaves out the zones that have no MSY."))
     if stock:
-        checks += [*_of_the_series(stock, settings), *depletion_checks(stock)]
-    if flat := listing(assessment.hyperstable, 4):
+        checks += [*_of_the_series(stock, settings), *_depletion_checks(low_index(index_level(stock)))]
+    if flat := listing(fitted.hyperstable, 4):
         message = f"the indices conflict. The fit leaves out {flat}, which barely moved while the rest did."
         checks.append(criteria.HYPERSTABLE.warn(message))
-    if assessment.unused_years:
-        years = count(assessment.unused_years, "year")
+    if fitted.unused_years:
+        years = count(fitted.unused_years, "year")
         checks.append(criteria.LANDINGS_NOT_USED.warn(f"{years} of landings lie outside the survey's span."))
-    if stock and estimate and assessment.review:
+    if stock and estimate and fitted.review:
         checks += [
-            *_of_the_indices(stock, assessment.review),
-            *review_checks(assessment.review, estimate, settings),
+            *_of_the_indices(stock, fitted.review),
+            *review_checks(fitted.review, estimate, settings),
         ]
-    if assessment.estimate and assessment.schaefer:
-        checks.append(_cross_check(assessment.estimate, assessment.schaefer, settings))
-    if status is not None:
-        checks += _of_the_status(status)
+    if fitted.estimate and fitted.schaefer:
+        checks.append(_cross_check(fitted.estimate, fitted.schaefer, settings))
     return checks
 
 
-def named(checks: list[tuple[str, Check]]) -> tuple[Check, ...]:
-    """Lead each message with its stock's name, and say once what holds for several."""
-    stocks: dict[Check, list[str]] = {}
-    for name, check in checks:
-        stocks.setdefault(check, []).append(name)
-    return tuple(
-        replace(check, message=f"{'; '.join(names)}: {check.message}") for check, names in stocks.items()
-    )
-
-
-def depletion_checks(stock: Stock) -> list[Check]:
-    """It rests on no model, so that nothing can hide it."""
-    level = index_level(stock)
+def low_index(level: float | None) -> str:
+    """A clause, for an index that has fallen far. It rests on no model, so that nothing can hide it."""
     if level is None or criteria.DEPLETED_INDEX.limits.allows(level):
-        return []
-    return [criteria.DEPLETED_INDEX.warn(f"the index has fallen to {percent(level)} of its highest level.")]
+        return ""
+    return f"the index has fallen to {percent(level)} of its highest level"
 
 
-def _of_the_indices(stock: Stock, review: Review) -> list[Check]:
+def index_only_checks(stock: Assessment) -> list[Check]:
+    reference = stock.table(ABUNDANCE)["reference"].iloc[0]
+    note = criteria.INDEX_ONLY.note(
+        f"with no catches, abundance is set against the {reference}. It is not MSY-based."
+    )
+    return [*_depletion_checks(stock.about.low), note]
+
+
+def _depletion_checks(low: str) -> list[Check]:
+    return [criteria.DEPLETED_INDEX.warn(f"{low}.")] if low else []
+
+
+def _of_the_indices(stock: StockSeries, review: Review) -> list[Check]:
     checks, fitted = [], set(review.scores["series"])
     if unused := listing(index.name for index in stock.indices if index.name not in fitted):
         checks.append(criteria.UNUSED_INDEX.warn(f"there are too few values of {unused} to show a change."))
@@ -89,7 +89,7 @@ def _of_the_indices(stock: Stock, review: Review) -> list[Check]:
     return checks
 
 
-def _of_the_series(stock: Stock, settings: StatusSettings) -> list[Check]:
+def _of_the_series(stock: StockSeries, settings: StatusSettings) -> list[Check]:
     checks = []
     if len(stock.indices) > 1:
         names = (
@@ -133,16 +133,3 @@ def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) ->
         f"and B/BMSY {number(ratios[1])} against {number(ratios[0])}."
     )
     return criteria.CROSS_CHECK.verdict("ok" if agree else "warning", message)
-
-
-def _of_the_status(status: pd.DataFrame) -> list[Check]:
-    checks, landed = [], status.dropna(subset="f_ratio")
-    if landed["council_action"].iloc[-1]:
-        year = landed["year"].iloc[-1]
-        message = f"overfishing in both {year - 1} and {year} calls for council action."
-        checks.append(criteria.COUNCIL_ACTION.warn(message))
-    if status["provisional"].any():
-        years = listing(status["year"][status["provisional"]], 4)
-        message = f"status for {years} is provisional: it rests on the survey, as the landings are not in."
-        checks.append(criteria.PROVISIONAL.warn(message))
-    return checks

@@ -42,7 +42,7 @@ class Parts:
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class StockSeries:
     """`years` has no gaps. `catch` is all removals, in `unit`: NaN where unknown, and 0 where none.
 
     `indices` have distinct names. `covariates` follow the years, with NaN where missing.

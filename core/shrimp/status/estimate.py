@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.assessment import status
+from core.assessment.draws import DRAWS, ReferencePoints
 from core.base.checks import Criterion
 from core.inference.diagnostics import Mixing
-from core.inference.intervals import from_draws
-from core.shrimp.status.population import FittedStock
+from core.population.production_stock import ProductionStock
+from core.shrimp.status.next_year import NextYear
 
-DRAWS = 1000
 FEWEST_DRAWS = 20
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
 CURVE_RATES = np.linspace(0, 2.5, 51)
@@ -27,11 +28,15 @@ class NoEstimate(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Reference points and B/BMSY by year, with a row for each draw."""
+    """Reference points and B/BMSY by year, with a row for each draw.
+
+    A sum of zones states its `catch_at_fmsy` by year, as its zones differ in their FMSY.
+    """
 
     msy: np.ndarray
     bmsy: np.ndarray
     b_ratio: np.ndarray
+    catch_at_fmsy: np.ndarray | None = None
 
     @property
     def fmsy(self) -> np.ndarray:
@@ -42,16 +47,9 @@ class Position:
         return catch / self.msy[:, None]
 
     def f_ratio(self, catch: np.ndarray) -> np.ndarray:
+        if self.catch_at_fmsy is not None:
+            return catch / self.catch_at_fmsy
         return self.catch_ratio(catch) / self.b_ratio
-
-
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    """Draws of B/BMSY in the year after the last index, and a year later under each of `catches`."""
-
-    catches: np.ndarray
-    before: np.ndarray
-    after: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +100,8 @@ class Estimate:
     """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
 
     `index_msy` is the index at BMSY. `vague_weights` reweigh the draws to a vaguer prior on MSY.
-    `surveys` is as in `refitting.Surveys`.
+    `population` can be projected, and `points` are those of its draws. A method that has none gives
+    `next_year`. `surveys` is as in `refitting.Surveys`.
     """
 
     years: np.ndarray
@@ -110,21 +109,20 @@ class Estimate:
     draws: Position
     best: Position | None = None
     index_msy: np.ndarray | None = None
-    outlook: Outlook | None = None
+    next_year: NextYear | None = None
     curve: Curve | None = None
     variants: tuple[Variant, ...] = ()
     parameters: tuple[Parameter, ...] = ()
     symptoms: Symptoms = Symptoms()
     vague_weights: np.ndarray | None = None
-    population: FittedStock | None = None
+    population: ProductionStock | None = None
+    points: ReferencePoints | None = None
     surveys: np.ndarray | None = None
 
 
 def spread(draws: np.ndarray, best: np.ndarray | None = None) -> np.ndarray:
     """The estimate and the ends of its 90% interval, along the first axis."""
-    median, lower, upper = from_draws(draws)
-    estimate = median if best is None else best[0]
-    return np.array([estimate, np.minimum(lower, estimate), np.maximum(upper, estimate)])
+    return np.array(status.spread(draws, None if best is None else best[0]))
 
 
 def evenly(count: int) -> np.ndarray:
@@ -151,30 +149,22 @@ def added(estimates: list[Estimate]) -> Estimate:
     shared = [np.isin(e.years, years) for e in estimates]
 
     def total(positions: list[Position]) -> Position:
-        bmsy = np.sum([p.bmsy for p in positions], axis=0)
-        biomass = [p.b_ratio[:, keep] * p.bmsy[:, None] for p, keep in zip(positions, shared, strict=True)]
-        return Position(
-            np.sum([p.msy for p in positions], axis=0), bmsy, np.sum(biomass, axis=0) / bmsy[:, None]
-        )
+        msy, bmsy = np.array([p.msy for p in positions]), np.array([p.bmsy for p in positions])
+        b_ratio = np.array([p.b_ratio[:, keep] for p, keep in zip(positions, shared, strict=True)])
+        biomass, catch_at_fmsy = ((b_ratio * each[..., None]).sum(0) for each in (bmsy, msy))
+        return Position(msy.sum(0), bmsy.sum(0), biomass / bmsy.sum(0)[:, None], catch_at_fmsy)
 
     draws = total([e.draws for e in estimates])
     bests = [e.best for e in estimates if e.best]
-    outlooks = [
-        (e.outlook, e.draws.bmsy / draws.bmsy) for e in estimates if e.outlook and e.years[-1] in years
+    zones = [
+        (e.next_year, e.draws.bmsy / draws.bmsy) for e in estimates if e.next_year and e.years[-1] in years
     ]
-    outlook = None
-    if len(outlooks) == len(estimates):
-        outlook = Outlook(
-            np.sum([o.catches for o, _ in outlooks], axis=0),
-            np.sum([o.before * share for o, share in outlooks], axis=0),
-            np.sum([o.after * share[:, None] for o, share in outlooks], axis=0),
+    next_year = None
+    if len(zones) == len(estimates):
+        next_year = NextYear(
+            np.sum([zone.catches for zone, _ in zones], axis=0),
+            np.sum([zone.catch_at_fmsy for zone, _ in zones], axis=0),
+            np.sum([zone.after * share[:, None] for zone, share in zones], axis=0),
         )
     catch = np.sum([e.catch[keep] for e, keep in zip(estimates, shared, strict=True)], axis=0)
-    zones, population = [e.population for e in estimates if e.population], None
-    if len(zones) == len(estimates) and len({zone.first_year for zone in zones}) == 1:
-        population = FittedStock(
-            zones[0].first_year, np.concatenate([zone.numbers for zone in zones], axis=1)
-        )
-    return Estimate(
-        years, catch, draws, total(bests) if bests else None, outlook=outlook, population=population
-    )
+    return Estimate(years, catch, draws, total(bests) if bests else None, next_year=next_year)

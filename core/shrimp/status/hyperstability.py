@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtrit
 
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 
 FEWEST_SHARED_YEARS = 10
 STEEPER, SURE = 1.5, 0.999
 
 
-def without_hyperstable(stock: Stock) -> tuple[Stock, tuple[str, ...]]:
+def without_hyperstable(stock: StockSeries) -> tuple[StockSeries, tuple[str, ...]]:
     """Also the names left out. A zone that stays full while the others empty misleads in the same way."""
     flat = tuple(one.name for one in stock.indices if _is_flat(one, stock.indices))
     return replace(stock, indices=tuple(one for one in stock.indices if one.name not in flat)), flat

@@ -1,18 +1,20 @@
 """A simulated future added to a stock's data, and the ordinary fit made again."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from core.base.result import Result
+from core.assessment.stock import About, Assessment
+from core.population.projection import Year
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import population_from
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.hyperstability import without_hyperstable
-from core.shrimp.status.population import FittedStock
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.tables import INDEX_SCORES, StatusFacts
+from core.shrimp.status.tables import INDEX_SCORES
 
 # An index with no value in this many years has ended.
 LAPSE = 3
@@ -26,22 +28,20 @@ class Surveys:
     numbers: np.ndarray
 
     @classmethod
-    def of(cls, result: Result, position: int) -> "Surveys":
-        """For one zone or whole stock, with rows as in its `population_of`."""
-        entry, scores = StatusFacts.of(result).stocks[position], INDEX_SCORES.of(result)
-        own = scores[(scores["species"] == entry.species) & (scores["zone"] == entry.zone)]
-        return cls(tuple(own["series"]), result.arrays[f"surveys_{position}"].astype(float))
+    def of(cls, stock: Assessment) -> "Surveys":
+        """With rows as in its model."""
+        return cls(tuple(stock.table(INDEX_SCORES)["series"]), stock.arrays["surveys"].astype(float))
 
     def observed(
         self,
-        stock: Stock,
+        stock: StockSeries,
         row: int,
         year: int,
         catch: float,
         biomass: tuple[float, float],
         rng: np.random.Generator,
         drift: float = 1.0,
-    ) -> Stock:
+    ) -> StockSeries:
         """The data with this year's catch and surveys. `biomass` is at its start and end.
 
         Each index keeps its rhythm and its time of year. `drift` multiplies every catchability.
@@ -66,10 +66,30 @@ def _is_due(seen: np.ndarray, at: int) -> bool:
     return bool(rhythm <= at - seen[-1] <= LAPSE)
 
 
-def refit(stock: Stock, settings: StatusSettings, seed: int) -> FittedStock | None:
-    """Short chains, and no diagnostics. None where there is no estimate."""
-    stock, _ = without_hyperstable(stock)
-    try:
-        return population_from(fit_stock(stock, settings.model_copy(update={"seed": seed}), quick=True).draws)
-    except NoEstimate:
-        return None
+@dataclass(frozen=True, eq=False)
+class StatusAssessor:
+    """A `core.assessment.stock.Assessor`. `year` is the next to be observed."""
+
+    series: StockSeries
+    surveys: Surveys
+    settings: StatusSettings
+    about: About
+    year: int
+
+    def observed(
+        self, row: int, before: Any, year: Year[Any], rng: np.random.Generator, drift: float
+    ) -> "StatusAssessor":
+        biomass = (float(year.biomass[0]), float(year.state[0, 0]))
+        series = self.surveys.observed(self.series, row, self.year, float(year.catch[0]), biomass, rng, drift)
+        return replace(self, series=series, year=self.year + 1)
+
+    def fit(self, seed: int) -> Assessment | None:
+        """Short chains, and no diagnostics."""
+        series, _ = without_hyperstable(self.series)
+        try:
+            fit = fit_stock(series, self.settings.model_copy(update={"seed": seed}), quick=True)
+        except NoEstimate:
+            return None
+        model, points = population_from(fit.draws)
+        catches = pd.Series(series.catch, series.years).dropna()
+        return Assessment(about=self.about, catches=catches, drawn_points=points, model=model)

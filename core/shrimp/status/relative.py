@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from core.inference.intervals import Z90
-from core.shrimp.status.data import Stock, without_zeros
+from core.shrimp.status.data import StockSeries, without_zeros
 
 FEWEST_REFERENCE_YEARS = 3
 
 
-def relative_abundance(stock: Stock, span: tuple[int, int] | None) -> pd.DataFrame:
+def relative_abundance(stock: StockSeries, span: tuple[int, int] | None) -> pd.DataFrame:
     """The index over its mean in `span`, or over all years where the zone has too few in the span.
 
     The interval counts all year-to-year scatter as survey error, so it errs on the wide side.

@@ -18,9 +18,9 @@ from core.assessment.diagnostics import (
 from core.base.progress import Progress, part_of, silent
 from core.inference.intervals import ENDS, from_draws, lognormal
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.fitting import Draws, Fit, fit_stock
+from core.shrimp.status.averaged.fitting import Draws, ProductionFit, fit_stock
 from core.shrimp.status.averaged.priors import Prior
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.settings import StatusSettings
 
@@ -67,7 +67,7 @@ class Review:
     left_out: pd.DataFrame | None
 
 
-def review(fit: Fit, progress: Progress = silent) -> Review:
+def review(fit: ProductionFit, progress: Progress = silent) -> Review:
     draws = fit.draws
     stock, settings = draws.problem.stock, draws.problem.settings
     past = skill = left_out = None
@@ -84,7 +84,7 @@ def review(fit: Fit, progress: Progress = silent) -> Review:
     )
 
 
-def _quickly(settings: StatusSettings, stock: Stock) -> Draws | None:
+def _quickly(settings: StatusSettings, stock: StockSeries) -> Draws | None:
     try:
         return fit_stock(stock, settings, quick=True).draws
     except NoEstimate:

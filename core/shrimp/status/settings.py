@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from core.assessment.advice.settings import AdviceSettings
+from core.assessment.settings import AdviceSettings
 from core.base.settings import ParallelSettings, setting
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.status.tables import Method

@@ -1,64 +1,54 @@
-"""The tidy tables of one assessment. The caller adds species and zone."""
+"""The tidy tables of one fitted stock."""
 
 from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
+from core.assessment.tables import CATCH_OPTIONS, SHARES_OF_MSY
 from core.inference.intervals import ENDS, from_draws
-from core.shrimp.status.assessment import Assessment
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import CURVE_RATES, Estimate, Position, Symptoms, spread
+from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.reliability import fishing_range
 from core.shrimp.status.review import Review
-from core.shrimp.status.risk import Risks
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.tables import CATCH_OPTIONS
+from core.shrimp.status.stock_fit import StockFit
 
-OPTIONS = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 # A point of the yield curve is drawn where at least this share of the draws has a steady state.
 LEAST_SETTLED = 0.5
 
 
-def reference_points(assessment: Assessment) -> pd.DataFrame:
-    estimate = assessment.estimate
+def tables_of(fit: StockFit, settings: StatusSettings) -> dict[str, pd.DataFrame]:
+    series, estimate = fit.series, fit.estimate
+    tables: dict[str, pd.DataFrame | None] = {"reference_points": reference_points(fit)}
+    if estimate:
+        options = catch_options(estimate, settings)
+        tables |= {
+            "yield_curve": yield_curve(estimate),
+            "sensitivity": sensitivity(estimate),
+            "parameters": parameters(estimate),
+            "catch_options": None if options is None else options.assign(reliable=fit.reliable),
+        }
+    if estimate and fit.review:
+        tables |= of_review(fit.review, estimate.symptoms)
+    if fit.schaefer:
+        tables["schaefer"] = schaefer(fit.schaefer)
+    if series:
+        tables["landings"] = landings(series)
+    if series and estimate and settings.method == "harvest-fraction":
+        tables["sedar_ratios"] = sedar_ratios(series, estimate)
+    if series and series.surveyed and (not fit.reliable or any(fit.status_doubts)):
+        tables["abundance"] = relative_abundance(series, settings.reference_span)
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def reference_points(fit: StockFit) -> pd.DataFrame:
+    estimate = fit.estimate
     values = _reference_points(estimate.draws, estimate.best) if estimate else np.full((3, 3), np.nan)
     table = pd.DataFrame({"name": ["msy", "bmsy", "fmsy"], **dict(zip(ENDS, values.T, strict=True))})
-    return table.assign(reliable=assessment.reliable, reason=assessment.reason)
-
-
-def status(estimate: Estimate, settings: StatusSettings, doubts: tuple[str, str]) -> pd.DataFrame:
-    """Years with no landings have no fishing rate. Those after the last landings are provisional."""
-    draws, best, catch = estimate.draws, estimate.best, estimate.catch
-    b_ratio, f_ratio = draws.b_ratio, draws.f_ratio(catch)
-    columns: dict[str, np.ndarray] = {"year": estimate.years}
-    for name, values in {
-        "b": spread(b_ratio, best.b_ratio if best else None),
-        "f": spread(f_ratio, best.f_ratio(catch) if best else None),
-        "catch": spread(draws.catch_ratio(catch), best.catch_ratio(catch) if best else None),
-    }.items():
-        columns |= dict(zip((f"{name}_ratio", f"{name}_lower", f"{name}_upper"), values, strict=True))
-    low, high = b_ratio < settings.msst, f_ratio > settings.mfmt
-    overfishing = columns["f_ratio"] > settings.mfmt
-    table = pd.DataFrame(columns).assign(
-        p_overfished=np.where(np.isfinite(columns["b_ratio"]), low.mean(axis=0), np.nan),
-        p_overfishing=np.where(np.isfinite(columns["f_ratio"]), high.mean(axis=0), np.nan),
-        p_both=np.where(np.isfinite(columns["f_ratio"]), (low & high).mean(axis=0), np.nan),
-        provisional=estimate.years > estimate.years[np.isfinite(catch)][-1],
-        council_action=(not doubts[1]) & overfishing & np.append(False, overfishing[:-1]),
-        reliable=not any(doubts),
-        b_reliable=not doubts[0],
-        f_reliable=not doubts[1],
-    )
-    return table.dropna(subset=["b_ratio", "catch_ratio"], how="all")
-
-
-def kobe_draws(estimate: Estimate) -> np.ndarray:
-    """B/BMSY and F/FMSY of the last year that has both."""
-    f_ratio = estimate.draws.f_ratio(estimate.catch)
-    year = np.flatnonzero(np.isfinite(f_ratio[0]))[-1]
-    return np.column_stack([estimate.draws.b_ratio[:, year], f_ratio[:, year]])
+    return table.assign(reliable=fit.reliable, reason=fit.reason)
 
 
 def yield_curve(estimate: Estimate) -> pd.DataFrame | None:
@@ -77,19 +67,21 @@ def yield_curve(estimate: Estimate) -> pd.DataFrame | None:
     return pd.DataFrame(columns).assign(observed=(lightest <= rates) & (rates <= heaviest))
 
 
-def catch_options(risks: Risks, msy: float, year: int, reliable: bool) -> pd.DataFrame:
-    rows = [
-        (
-            year,
-            share,
-            catch,
-            risks.p_overfishing(catch),
-            risks.p_overfished(catch),
-            *spread(risks.b_ratio(catch)),
+def catch_options(estimate: Estimate, settings: StatusSettings) -> pd.DataFrame | None:
+    if estimate.next_year is None:
+        return None
+    rows = []
+    for share in SHARES_OF_MSY:
+        catch = share * msy_of(estimate)
+        risks = estimate.next_year.risks(catch, settings.msst, settings.mfmt)
+        rows.append(
+            (int(estimate.years[-1]) + 1, share, catch, *risks, *spread(estimate.next_year.b_ratio(catch)))
         )
-        for share, catch in ((share, share * msy) for share in OPTIONS)
-    ]
-    return pd.DataFrame(rows, columns=CATCH_OPTIONS.columns[2:-1]).assign(reliable=reliable)
+    return pd.DataFrame(rows, columns=CATCH_OPTIONS.columns[2:-1])
+
+
+def msy_of(estimate: Estimate) -> float:
+    return float(np.median((estimate.best or estimate.draws).msy))
 
 
 def sensitivity(estimate: Estimate) -> pd.DataFrame:
@@ -135,7 +127,7 @@ def schaefer(fit: Schaefer) -> pd.DataFrame:
     )
 
 
-def sedar_ratios(stock: Stock, estimate: Estimate) -> pd.DataFrame | None:
+def sedar_ratios(stock: StockSeries, estimate: Estimate) -> pd.DataFrame | None:
     """SEDAR 87's way, for a single fit with seasons, beside the like-for-like ratios.
 
     It divides the index summed over the seasons by one season's index at MSY, and a season's harvest
@@ -157,7 +149,7 @@ def sedar_ratios(stock: Stock, estimate: Estimate) -> pd.DataFrame | None:
     ).dropna()
 
 
-def landings(stock: Stock) -> pd.DataFrame:
+def landings(stock: StockSeries) -> pd.DataFrame:
     return pd.DataFrame({"year": stock.years, "index": stock.index, "catch": stock.catch}).dropna(
         subset=["index", "catch"], how="all"
     )

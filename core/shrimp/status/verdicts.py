@@ -9,7 +9,7 @@ from core.base.checks import Check, Criterion, Level
 from core.base.words import chance, number, percent
 from core.inference.intervals import from_draws
 from core.shrimp.status import criteria
-from core.shrimp.status.data import Stock, without_zeros
+from core.shrimp.status.data import StockSeries, without_zeros
 from core.shrimp.status.estimate import Estimate
 from core.shrimp.status.review import Review, Shift
 from core.shrimp.status.settings import StatusSettings
@@ -56,7 +56,7 @@ def status_verdicts(
     return biomass, fishing
 
 
-def misgivings(stock: Stock, estimate: Estimate, review: Review, msst: float) -> list[Check]:
+def misgivings(stock: StockSeries, estimate: Estimate, review: Review, msst: float) -> list[Check]:
     """Failures where a production model is known to reassure falsely. They never hide a grave status."""
     b_ratio = np.median(estimate.draws.b_ratio[:, -1])
     if b_ratio < msst:
@@ -69,7 +69,7 @@ def misgivings(stock: Stock, estimate: Estimate, review: Review, msst: float) ->
     return [criteria.FALSE_COMFORT.fail(doubt) for doubt in doubts if doubt][:1]
 
 
-def index_level(stock: Stock) -> float | None:
+def index_level(stock: StockSeries) -> float | None:
     """The last three surveys over the best five running, both as geometric means. None if there are few."""
     values = stock.index[np.isfinite(stock.index)]
     if len(values) < 8:
@@ -106,7 +106,7 @@ def _judged(
     return criterion.warn(verdict.message) if chances[0] > 0.5 else verdict
 
 
-def _freak_catch(stock: Stock) -> str:
+def _freak_catch(stock: StockSeries) -> str:
     """A stock that seems to have borne it would have to be vast."""
     second, first = np.sort(np.nan_to_num(stock.catch))[-2:]
     year = stock.years[np.nanargmax(stock.catch)]
@@ -124,7 +124,7 @@ def _leaning_on_one_index(review: Review, limit: float) -> str:
     return doubt if ends["b_ratio"] < limit else ""
 
 
-def _unseen_collapse(stock: Stock, review: Review) -> str:
+def _unseen_collapse(stock: StockSeries, review: Review) -> str:
     """Small catches and a rising index fit a recovered stock, and equally one that stirs after a collapse.
 
     Telling them apart takes steady productivity, and an index that runs from the large catches until now.

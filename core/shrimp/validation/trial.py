@@ -7,9 +7,10 @@ import numpy as np
 
 from core.inference.intervals import ENDS
 from core.shrimp.status import tabulate
-from core.shrimp.status.assessment import assess
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.assessments import assessment_of
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.settings import StatusSettings
+from core.shrimp.status.stock_fit import assess
 from core.shrimp.status.tables import ALL
 from core.shrimp.validation.settings import ValidationSettings
 from core.shrimp.validation.simulators import (
@@ -75,7 +76,8 @@ def run_trial(design: ValidationSettings, position: int) -> dict[str, object]:
     trial = trial_at(design, position)
     history, settings = history_of(trial), StatusSettings(peels=0)
     assessment = assess(
-        Stock(ALL, ALL, np.arange(trial.years), (Index("index", history.index),), history.catch), settings
+        StockSeries(ALL, ALL, np.arange(trial.years), (Index("index", history.index),), history.catch),
+        settings,
     )
     truth = history.truth
     b_ratio = history.biomass[-1] / truth.bmsy
@@ -94,7 +96,7 @@ def run_trial(design: ValidationSettings, position: int) -> dict[str, object]:
     }
     row |= {"p_overfished": np.nan, "p_overfishing": np.nan}
     if assessment.estimate:
-        last = tabulate.status(assessment.estimate, settings, assessment.status_doubts).iloc[-1]
+        last = assessment_of(assessment, settings).history.iloc[-1]
         ends |= {f"{name}_ratio": last[[f"{name}_ratio", f"{name}_lower", f"{name}_upper"]] for name in "bf"}
         row |= last[["p_overfished", "p_overfishing"]].to_dict()
     for name, values in ends.items():

@@ -6,28 +6,22 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from core.assessment.advice.headline import advice_numbers, advice_sentence, precaution_sentence
-from core.assessment.advice.run import with_advice
-from core.assessment.advice.settings import AdviceSettings
-from core.assessment.advice.views import advice_items, projection_items
-from core.assessment.advice.what_if import advice_what_ifs
-from core.assessment.digest import stock_digest
+from core.assessment.codec import assessments_of
+from core.assessment.draws import ReferencePoints
 from core.assessment.limits import Limit
-from core.assessment.stock import Target
+from core.assessment.stock import About, Target
+from core.assessment.views.answer import answer_of
+from core.assessment.views.sections import advice_section, projections_section
+from core.assessment.views.what_if import what_ifs
 from core.base.errors import InputError
-from core.base.result import Result
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
-from tests.core.assessment.schaefer import stock_at
-
-
-def advised(stock, **settings):
-    return with_advice(Result("test", "", (), {}), [stock], AdviceSettings.checked(**settings))
+from tests.core.assessment.schaefer import advised, stock_at
 
 
 @pytest.mark.parametrize("p_star", [0.1, 0.3, 0.5])
 def test_abc_is_the_quantile_of_the_catch_at_the_threshold(p_star):
-    advice = advised(stock_at(500, mfmt=0.8), p_star=p_star).tables["advice"].set_index("name")
+    advice = advised(stock_at(500), mfmt=0.8, p_star=p_star).tables["advice"].set_index("name")
     limits = stats.lognorm(0.2, scale=0.8 * 0.2 * 500)
     assert advice["catch"].to_dict() == pytest.approx(
         {"ofl": limits.median(), "abc": limits.ppf(p_star)}, rel=0.02
@@ -66,18 +60,13 @@ def test_a_depleted_stock_leads_with_the_worse_risk_and_its_rebuilding():
     rebuilt = result.tables["advice_options"].set_index("option")["rebuilt"]
     assert rebuilt["no catch"] == 2025  # 200, 264, 342, 432, 530
     assert np.isnan(rebuilt["last year's catch"])
-    sentence = advice_sentence(result, stock)
-    assert (
-        "in 2021 should not exceed 40.0 t" in sentence
-        and "over 99% chance of leaving the stock overfished" in sentence
-    )
+    assert answer_of(result, {}).verdict.key == "overfished"
 
 
 def test_advice_beyond_the_record_is_marked_beside_the_number():
     stock = stock_at(900, spread=0)
     result = advised(stock)
-    assert "180 t (an extrapolation, 50% above the record catch)" in advice_sentence(result, stock)
-    assert advice_numbers(result, stock)[0].detail.startswith("Extrapolation")
+    assert result.tables["advice"]["extrapolated"].all() and answer_of(result, {}).caution
     assert "Extrapolated advice" in [check.name for check in result.checks_at("warning")]
 
 
@@ -85,24 +74,22 @@ def test_unreliable_reference_points_give_no_catch():
     stock = stock_at(500, doubt="MSY is not determined")
     result = advised(stock)
     assert result.tables["advice"]["catch"].isna().all() and result.tables["projections"].empty
-    assert advice_sentence(result, stock).startswith("No catch can be advised")
-    assert not advice_items(result, stock) and not advice_what_ifs(result, stock)
+    assert not answer_of(result, {}).change and not what_ifs(result)
 
 
 def test_old_data_are_said_to_be_old():
-    (past,) = advised(stock_at(500)).checks
+    (past,) = [check for check in advised(stock_at(500)).checks if check.key == "age_of_the_data"]
     assert past.level == "warning" and f"{date.today().year - 2020} years before" in past.message
 
 
 def test_the_what_if_starts_from_the_stored_advice_and_everything_draws():
     stock = stock_at(400)
     result = advised(stock, advice_year=2022, catch=[50], limit=["20%"])
-    (what_if,) = advice_what_ifs(result, stock)
+    (what_if,) = what_ifs(result)
     answer = what_if.answer({"catch": 50.0, "p-star": 0.4, "years": 30})
     own = result.tables["advice_options"].iloc[-1]
     assert f"in 2023 is {own['p_overfished']:.0%}" in answer.sentence
-    assert f"ABC is {advice_numbers(result, stock)[0].value} t" in answer.sentence
-    for item in (*advice_items(result, stock), *projection_items(result, stock), *answer.items):
+    for item in (*advice_section(result), *projections_section(result), *answer.items):
         assert json.dumps(to_plotly(item), allow_nan=False) if isinstance(item, Figure) else len(item.frame)
 
 
@@ -111,7 +98,7 @@ def test_the_what_if_starts_from_the_stored_advice_and_everything_draws():
     [("0.2", 200), ("soft=20%", 200), ("20% of B0", 200), ("0.5bmsy", 250), ("Blim=1e2", 100)],
 )
 def test_limits_are_read(text, level):
-    assert Limit.parse(text).level(stock_at(500, draws=1)) == pytest.approx(level)
+    assert Limit.parse(text).level(stock_at(500, draws=1).points) == pytest.approx(level)
 
 
 @pytest.mark.parametrize(
@@ -143,19 +130,54 @@ def test_bad_terms_are_refused(settings):
 )
 def test_precaution_lowers_the_advice_and_leaves_the_abc(biomass, rate, rho, limits, catch, reason):
     stock = stock_at(biomass, spread=0, noise=0)
-    target = Target("it", rate + 0 * stock.msy, stock.msy, stock.bmsy)
-    history = stock.history.assign(catch=123.0, b_ratio=np.linspace(2, biomass / 500, len(stock.history)))
-    stock = replace(stock, target=target, rho=rho, history=history)
+    points = stock.points
+    stock = replace(
+        stock,
+        about=stock.about.changed(target="it", rho=rho),
+        target=Target(rate + 0 * points.msy, points.msy, points.bmsy),
+        catches=stock.catches * 0 + 123,
+        trajectory=replace(
+            stock.trajectory, b_ratio=np.tile(np.linspace(2, biomass / 500, 3), (stock.draws, 1))
+        ),
+    )
     result = advised(stock, limit=limits)
     assert list(result.tables["advice"]["catch"]) == pytest.approx([0.2 * biomass] * 2)
     assert list(result.tables["precaution"]["catch"]) == pytest.approx([catch] if catch else [])
-    assert reason in precaution_sentence(result, stock) and bool(precaution_sentence(result, stock)) == bool(
-        catch
-    )
-    amount, [what_if] = stock.amount(catch or 0.2 * biomass), advice_what_ifs(result, stock)
-    assert f"not exceed {amount}" in advice_sentence(result, stock)
-    assert stock_digest(result, {"": stock.place}, "", "t").advice.startswith(f"At most {amount}")
-    assert (
-        f"is {'then ' * bool(catch)}{amount}"
-        in what_if.answer({"catch": 0, "p-star": 0.4, "years": 2}).sentence
+    assert reason in "".join(result.tables["precaution"]["reason"])
+    assert answer_of(result, {}).advice.startswith(stock.amount(catch or 0.2 * biomass))
+
+
+def whole_of(*zones):
+    points = ReferencePoints.summed([zone.points for zone in zones])
+    catches = sum(zone.catches for zone in zones)
+    return replace(zones[0], about=About(), model=None, zones=zones, drawn_points=points, catches=catches)
+
+
+@pytest.mark.parametrize("year", [2021, 2024])
+def test_zones_of_unlike_growth_add_up_to_the_whole(year):
+    zones = stock_at(900, 0.5, growth=0.8, zone="A"), stock_at(300, growth=0.05, catches=(9, 5, 4), zone="B")
+    result = advised(whole_of(*zones), *zones, advice_year=year)
+    catches = result.tables["advice_options"].pivot(index="option", columns="zone", values="catch")
+    assert catches["all"].tolist() == pytest.approx((catches["A"] + catches["B"]).tolist())
+    risks = result.tables["advice"].query("name == 'abc'")["p_overfishing"]
+    assert risks.tolist() == pytest.approx([0.4] * 3, abs=0.001)
+
+
+def test_one_catch_has_one_risk_in_every_table():
+    tables = advised(stock_at(450), advice_year=2023, catch=[75]).tables
+    risks = ["year", "p_overfishing", "p_overfished", "b_ratio"]
+    own, share = (tables[name].query("catch == 75")[risks] for name in ("advice_options", "catch_options"))
+    assert own.to_numpy().tolist() == share.to_numpy().tolist()
+    first, second = (row for _, row in tables["projections"].query("option == 'catch 75'").head(2).iterrows())
+    assert [first["p_overfishing"], second["p_overfished"]] == own[risks[1:3]].iloc[0].tolist()
+
+
+def test_a_stored_stock_comes_back_whole():
+    stock = stock_at(450, rho=0.1)
+    (stored,) = assessments_of(advised(stock))
+    assert stored.about.rho == 0.1 and stored.catches.to_dict() == stock.catches.to_dict()
+    assert stored.trajectory.b_ratio == pytest.approx(stock.trajectory.b_ratio, rel=1e-3)
+    assert stored.model.state == pytest.approx(stock.model.state)
+    assert stored.standing.biomass["p_overfished"] == pytest.approx(
+        stats.lognorm(0.2, scale=450).cdf(500), abs=0.03
     )

@@ -19,7 +19,9 @@ PERFECT = World(assessment_error=0, survey_error=0, implementation_error=0, proc
 def tried(stock, texts, world, replicates=20, years=200):
     replicates = Replicates.drawn(stock.draws, replicates, years, seed=1)
     outcome = with_error(stock, [HarvestRule.parse(text) for text in texts], world, replicates)
-    return outcome, scores(stock, outcome, replicates.rows, stock.bmsy, 0.3 * stock.bmsy).set_axis(texts)
+    return outcome, scores(
+        stock, outcome, replicates.rows, stock.points.bmsy, 0.3 * stock.points.bmsy
+    ).set_axis(texts)
 
 
 def test_with_perfect_information_each_rule_settles_where_theory_says():
@@ -116,12 +118,8 @@ class LastSurvey:
             return None
         stock = stock_at(self.biomass, draws=20)
 
-        def population(rows):
-            return replace(stock.population(rows), first_year=2021 + self.years)
-
-        return replace(
-            stock, population=population, history=stock.history.assign(year=lambda h: h["year"] + self.years)
-        )
+        model = replace(stock.model, first_year=2021 + self.years)
+        return replace(stock, model=model, catches=stock.catches.rename(lambda year: year + self.years))
 
 
 def test_refits_give_the_same_numbers_on_any_workers_and_failures_are_counted():

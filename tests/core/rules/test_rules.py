@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 
 from core import api
+from core.assessment.views.sections import RERUN_NEEDED
 from core.base.packing import FORMAT, Packed, pack
 from core.base.source import Source
 from core.cli import main
 from core.registry import analysis_named
 from core.rules import reading
+from core.rules.findings import name_of
 from core.rules.settings import RulesSettings
 from core.runs.library import Library
 
@@ -44,8 +46,9 @@ def test_fmsy_with_perfect_information_gives_msy_and_bmsy(source):
 def test_the_headline_names_the_best_safe_rule_or_says_that_there_is_none(source):
     result = api.run("rules", source, rule=["F = 0.2", "f=0.4", "f=1.5"], replicates=100)
     assert result.tables["performance"]["rule"].tolist() == ["F = 0.2", "f=0.4", "f=1.5"]
-    assert "is f=0.4 (fish at 40% of FMSY)" in result.headline and result.facts["blim"] == "Blim (25% of B0)"
-    assert api.run("rules", source, rule=["f=1.5"], replicates=100).headline.startswith("None of the rules")
+    answer = analysis_named("rules").answer
+    assert answer(result).advice == name_of("f=0.4") and result.facts["blim"] == "Blim (25% of B0)"
+    assert answer(api.run("rules", source, rule=["f=1.5"], replicates=100)).verdict.key == "no_safe_rule"
 
 
 def test_a_run_reruns_after_its_source_is_erased(source, capsys):
@@ -58,13 +61,15 @@ def test_a_run_reruns_after_its_source_is_erased(source, capsys):
     assert json.loads(capsys.readouterr().out)["reproduced"]
 
 
+@pytest.mark.slow
 def test_the_real_estimator_runs_inside_the_loop(source):
-    settings = {"rule": ["f=0.5"], "years": 4, "replicates": 2, "tune": "none", "workers": 1}
-    refitted, assumed = (
+    """On a stock with no chance events, a sound refit must find the rate that was asked for."""
+    settings = {"rule": ["f=0.5"], "years": 4, "replicates": 4, "workers": 1, **PERFECT}
+    refitted, exact = (
         api.run("rules", source, refit=refit, **settings).tables["performance"] for refit in (True, False)
     )
-    assert refitted["refits"].item() == 2 and refitted["yield"].item() != assumed["yield"].item()
-    assert refitted["yield"].item() == pytest.approx(assumed["yield"].item(), rel=0.4)
+    assert refitted["refits"].item() == 4 and refitted["yield"].item() != exact["yield"].item()
+    assert refitted["yield"].item() == pytest.approx(exact["yield"].item(), rel=0.12)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +96,7 @@ def test_a_run_from_before_there_was_advice_needs_a_rerun(home):
     )
     with pytest.raises(api.InputError, match="rerun it first"):
         api.run("rules", old)
-    assert "needs a rerun" in STATUS.sections[0].build(api.load(old))[-1].title
+    assert RERUN_NEEDED in STATUS.sections[0].build(api.load(old))
 
 
 def test_a_packed_source_is_upgraded_from_an_earlier_format_and_refused_from_a_later(monkeypatch):

@@ -5,14 +5,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from core.assessment.codec import assessments_of
 from core.registry import analysis_named
 from core.runs import storage
-from core.shrimp.status.tables import StatusFacts
 from core.shrimp.validation.analysis import ANALYSIS as VALIDATE
 
 
 def assert_same_shape(stored, fresh):
-    assert set(stored.facts) <= set(fresh.facts) and set(stored.arrays) <= set(fresh.arrays)
+    assert set(stored.facts) <= set(fresh.facts)
     for name, table in stored.tables.items():
         assert set(table.columns) <= set(fresh.tables[name].columns), name
 
@@ -35,7 +35,7 @@ def test_an_optimised_run_gives_the_same_numbers(rerun, name):
 def test_a_status_run_gives_the_same_answer_within_monte_carlo_error(rerun):
     stored, fresh = rerun("format-1/shrimp-status")
     assert_same_shape(stored, fresh)
-    before, after = ([(e.name, e.covers, e.doubt) for e in StatusFacts.of(r).stocks] for r in (stored, fresh))
+    before, after = ([(e.about.name, e.about.doubt) for e in assessments_of(r)] for r in (stored, fresh))
     assert after == before
     before, after = (r.tables["reference_points"].query("name == 'msy'")["estimate"] for r in (stored, fresh))
     assert after.tolist() == pytest.approx(before.tolist(), rel=0.05)

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from core.assessment.stock import Stock
-from core.casal.fit.assessed import Assessed, Reference
+from core.assessment.stock import Assessment
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.spawning_stock import SpawningStock, assessment_of
 from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import FittedSurvey, fit_stock
 from core.casal.fit.stock.model import Layout
@@ -87,7 +87,7 @@ class StockAssessor:
             surveys.append(survey)
         return replace(self, data=replace(data, surveys=tuple(surveys), **arrays))
 
-    def fit(self, seed: int) -> Stock | None:
+    def fit(self, seed: int) -> Assessment | None:
         fit = fit_stock(self.data)
         found = assess(fit, self.f_ages, self.settings.biology_years, seed, DRAWS) if fit.converged else None
-        return Reference(found, self.settings).stock() if isinstance(found, Assessed) else None
+        return assessment_of(found, self.settings) if isinstance(found, SpawningStock) else None

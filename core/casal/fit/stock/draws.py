@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from core.assessment.stock import About
 from core.base.checks import Criterion
-from core.casal.fit.assessed import Assessed, year_class_words
+from core.casal.fit.spawning_stock import SpawningStock, year_class_words
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.relation import fit_relation
-from core.casal.fit.tables import Judged
 from core.inference.intervals import Z90, Interval
 from core.population.age.arithmetic import Array
 from core.population.age.catch_at_age import STREAMS, StockPopulation, spawning_parts
@@ -22,10 +22,10 @@ CATCH_WEIGHTS = Criterion("Catch weights", "Add cw.dat, the mean weight at age i
 
 def assess(
     fit: FittedStock, f_ages: tuple[int, int], biology_years: int, seed: int, draws: int = DRAWS
-) -> Assessed | Judged:
+) -> SpawningStock | About:
     """Only the reason, for a stock that has no reference points."""
     stock, layout, mode = fit.stock, fit.model.layout, fit.mode
-    about = Judged(series=SERIES, zone="all", unit="tonnes")
+    about = About(series=SERIES, zone="all", unit="tonnes")
     last, ages, size, lag = (
         stock.last_catch_year - fit.years[0],
         layout.age_count,
@@ -35,9 +35,9 @@ def assess(
     weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
     spawners = fit.abundance()
     if stock.maturity is None or weight is None or not (spawners.estimate > 0).all():
-        return about.model_copy(update={"doubt": "the files give no spawning biomass"})
+        return about.doubted("the files give no spawning biomass")
     if last + 1 - lag < 3 or not weight[: last + 1][-biology_years:].any():
-        return about.model_copy(update={"doubt": "the files have too few year classes, or no catch weights"})
+        return about.doubted("the files have too few year classes, or no catch weights")
 
     def recent(values: Array) -> Array:
         return values[: last + 1][-biology_years:].mean(0)[:, None]
@@ -118,8 +118,8 @@ def assess(
     noise = np.hypot(survey.year_noise, np.nanmean(survey.noise) / np.sqrt(len(survey.noise)))
     update = {"proxy": relation.lacking, "assumptions": tuple(assumptions), "survey_noise": float(noise)}
     recruitment = {"year": fit.years[classes], "spawners": parents, "recruits": fit.recruitment[classes]}
-    return Assessed(
-        about=about.model_copy(update=update),
+    return SpawningStock(
+        about=about.changed(**update),
         population=population,
         years=fit.years,
         biomass=biomass,

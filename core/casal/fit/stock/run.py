@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.base.progress import Progress, part_of
 from core.base.result import Result
-from core.casal.fit.advised import advised
+from core.casal.fit.assessments import advised
 from core.casal.fit.checks import precision
 from core.casal.fit.reading import StockInput
 from core.casal.fit.revisions import peel_tables, revisions, rhos

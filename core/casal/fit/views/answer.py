@@ -1,13 +1,22 @@
 """The answer for managers: the stock, its recruitment and the fishing on it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
+from core.assessment.codec import assessments_of
+from core.assessment.views import answer as shared
+from core.assessment.views.sections import advice_section
+from core.base.answer import MOST_FIGURES, Answer
 from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import number, percent, with_interval
+from core.casal.fit.assessments import RECENT
+from core.casal.fit.checks import MINIMA
+from core.casal.fit.revisions import REVISIONS
+from core.casal.fit.stock.checks import PUBLISHED_STOCK
 from core.casal.fit.tables import (
     BIOMASS,
     DEPLETION,
@@ -15,11 +24,16 @@ from core.casal.fit.tables import (
     Labels,
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
-from core.casal.fit.views.status import rerun_note, status_items, status_numbers
 from core.casal.fit.years import spans
 from core.charts.spec import Figure, Layer, Points, ReferenceLine
 
 RECENT_YEARS = 5
+CAUTIONS = {
+    REVISIONS: "Take care: each new year of data has revised this stock the same way.",
+    PUBLISHED_STOCK: "Take care: this estimate is far from the published one.",
+    RECENT: "Take care: recent year classes differ much from the long-term average.",
+    MINIMA: "Take care: the model has another answer that fits nearly as well.",
+}
 
 
 class Column(NamedTuple):
@@ -32,14 +46,32 @@ class Column(NamedTuple):
     assumed: Sequence[int] = ()
 
 
-def answer(result: Result) -> list[Item]:
+def answer(result: Result) -> Answer:
+    """A stock with no status still shows its size."""
+    # The retrospective's check also warns where there were no refits.
+    refitted = assessments_of(result)[0].about.rho is not None
+    cautions = {
+        criterion: words for criterion, words in CAUTIONS.items() if refitted or criterion != REVISIONS
+    }
+    found, labels = shared.answer_of(result, cautions), labels_of(result)
+    if found.chart is not None:
+        return found
+    figures = (*_latest(result, labels), *found.figures)
+    return replace(found, chart=_stock(result, labels), figures=figures[:MOST_FIGURES])
+
+
+def the_stock(result: Result) -> list[Item]:
     labels = labels_of(result)
     figures = [_stock(result, labels), _recruitment(result, labels), _fishing(result, labels)]
-    return [*status_items(result), *filter(None, figures), _recent(result, labels), *rerun_note(result)]
+    return [*advice_section(result), *filter(None, figures), _recent(result, labels)]
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
-    labels, numbers = labels_of(result), status_numbers(result)
+    return [*shared.key_numbers(result), *_latest(result, labels_of(result))]
+
+
+def _latest(result: Result, labels: Labels) -> list[KeyNumber]:
+    numbers = []
     for name, unit, rows, write, assumed in _columns(result, labels):
         for _, last in rows[~rows["year"].isin(assumed)].tail(1).iterrows():
             value = f"{write(last['estimate'])} {unit}".strip()

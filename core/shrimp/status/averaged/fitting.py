@@ -13,7 +13,7 @@ from core.inference.stan.tuned import Chains
 from core.population.production import Dynamics, SteadyStates
 from core.shrimp.status import criteria
 from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, Problem
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import FEWEST_DRAWS, NoEstimate, Position, evenly
 from core.shrimp.status.settings import StatusSettings
 
@@ -98,7 +98,7 @@ class Draws:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class ProductionFit:
     """`draws` holds draws that have an MSY. `mixing` is of MSY and the last B/BMSY and F/FMSY."""
 
     draws: Draws
@@ -108,8 +108,8 @@ class Fit:
 
 
 def fit_stock(
-    stock: Stock, settings: StatusSettings, progress: Progress = silent, *, quick: bool = False
-) -> Fit:
+    stock: StockSeries, settings: StatusSettings, progress: Progress = silent, *, quick: bool = False
+) -> ProductionFit:
     """Samples until converged. A `quick` fit, for refits, takes only enough draws to place the medians.
 
     Raises NoEstimate where the data can't be fitted.
@@ -138,7 +138,7 @@ def fit_stock(
     # Thinned in order of B/BMSY, the kept draws have the quantiles of them all.
     ranked = found[np.argsort(watched[:, :, 0].ravel()[found])]
     kept = rng.permutation(ranked[evenly(len(ranked))])
-    return Fit(
+    return ProductionFit(
         Draws(problem, {name: values[kept] for name, values in chains.variables.items()}),
         Mixing.of(watched[:, :, :-1]),
         chains.divergences / (CHAINS * taken),
@@ -163,7 +163,7 @@ def _enough(watched: Array, least: int) -> bool:
     return bool(error <= PRECISION) or taken >= most
 
 
-def _checked(stock: Stock) -> Stock:
+def _checked(stock: StockSeries) -> StockSeries:
     if not stock.surveyed or (stock.catch > 0).sum() < 4:
         raise NoEstimate(criteria.TOO_FEW_DATA, "a fit needs an index and four years with a catch")
     return stock.recorded_span()

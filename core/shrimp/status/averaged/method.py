@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.assessment.draws import ReferencePoints
 from core.base.words import count, percent
-from core.shrimp.status.averaged.fitting import Draws, Fit
+from core.population.production import Dynamics
+from core.population.production_stock import ProductionStock
+from core.shrimp.status.averaged.fitting import Draws, ProductionFit
 from core.shrimp.status.averaged.priors import fished_hard
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
-    OPTION_CATCHES,
     Estimate,
-    Outlook,
     Parameter,
     Symptoms,
     Variant,
@@ -19,14 +20,13 @@ from core.shrimp.status.estimate import (
     evenly,
     spread,
 )
-from core.shrimp.status.population import FittedStock
 
 TIMINGS = ("growth, then catch", "continuous fishing", "catch, then growth")
 # The log sd of the error in the scale of biomass that no fit shows, for the fastest stocks.
 SCALE_ERROR_EARLY_CATCH, SCALE_ERROR_LATE_CATCH = 0.2, 0.65
 
 
-def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
+def estimate_of(fit: ProductionFit) -> Estimate:
     draws = fit.draws
     stock, position, steady = draws.problem.stock, draws.position, draws.steady
     curve = curve_of(
@@ -50,29 +50,36 @@ def estimate_of(fit: Fit, rng: np.random.Generator) -> Estimate:
         divergent_share=fit.divergent_share,
         cycling_share=1 - float(draws.settles.mean()),
     )
+    population, points = population_from(draws)
     return Estimate(
         stock.years,
         stock.catch,
         replace(position, bmsy=position.bmsy * allowance),
         index_msy=spread(steady.bmsy * catchability),
-        outlook=_outlook(draws, rng),
         curve=curve,
         variants=_variants(draws),
         parameters=tuple(Parameter(name, *spread(values)) for name, values in parameters.items()),
         symptoms=symptoms,
         vague_weights=_vague_weights(draws),
-        population=population_from(draws),
+        population=population,
+        points=points,
         surveys=np.stack([draws.catchability, draws.index_noise], axis=2)[_projected(draws)],
     )
 
 
-def population_from(draws: Draws) -> FittedStock:
+def population_from(draws: Draws) -> tuple[ProductionStock, ReferencePoints]:
     """From the first year with no known catch, or a later one with a survey."""
     stock, steady = draws.problem.stock, draws.steady
     at = max(np.flatnonzero(np.isfinite(stock.catch))[-1] + 1, len(stock.years) - 1)
-    last = [draws.biomass[:, at - 1], draws.catch[:, at - 1]]
-    matrix = np.column_stack([steady.msy, steady.bmsy, *last, draws.state_at(at), draws.dynamics.matrix])
-    return FittedStock(int(stock.years[0] + at), matrix[_projected(draws), None])
+    rows = _projected(draws)
+    msy, bmsy, dynamics = (
+        steady.msy[rows],
+        steady.bmsy[rows],
+        Dynamics.from_matrix(draws.dynamics.matrix[rows]),
+    )
+    last_rate = (draws.catch[:, at - 1] / draws.biomass[:, at - 1])[rows]
+    points = ReferencePoints(msy=msy, bmsy=bmsy, fmsy=msy / bmsy, b0=dynamics.unfished(), last_rate=last_rate)
+    return ProductionStock(int(stock.years[0] + at), draws.state_at(at)[rows], dynamics), points
 
 
 def _projected(draws: Draws) -> np.ndarray:
@@ -105,15 +112,6 @@ def _vague_weights(draws: Draws) -> np.ndarray:
     if not draws.problem.settings.lightly_fished:
         weights /= fished_hard(rates)
     return weights / weights.sum()
-
-
-def _outlook(draws: Draws, rng: np.random.Generator) -> Outlook:
-    state, bmsy = draws.state_at(len(draws.problem.stock.years)), draws.steady.bmsy
-    catches, shock = OPTION_CATCHES * np.median(draws.steady.msy), rng.standard_normal(len(state))
-    after = [
-        draws.dynamics.step(state, np.full(len(state), catch), shock)[0][:, 0] / bmsy for catch in catches
-    ]
-    return Outlook(catches, state[:, 0] / bmsy, np.transpose(after))
 
 
 def _variants(draws: Draws) -> tuple[Variant, ...]:

@@ -14,7 +14,7 @@ from core.base.words import listing
 from core.inference.stan.programs import StanValues
 from core.shrimp.status.averaged import priors
 from core.shrimp.status.averaged.priors import Prior
-from core.shrimp.status.data import Index, Stock, without_zeros
+from core.shrimp.status.data import Index, StockSeries, without_zeros
 from core.shrimp.status.settings import MOST_AVERAGED_LAGS, StatusSettings
 
 LEAST_INDEX_SD = 0.03
@@ -23,7 +23,7 @@ STARTING_PRODUCTIVITIES = (0.15, 0.3, 0.6, 1.2)
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    stock: Stock
+    stock: StockSeries
     settings: StatusSettings
 
     @cached_property

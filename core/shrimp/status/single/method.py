@@ -8,7 +8,7 @@ from core.base.progress import Progress, silent
 from core.base.words import count, number, percent
 from core.shrimp.model import gp
 from core.shrimp.status import criteria
-from core.shrimp.status.data import Parts, Stock, without_zeros
+from core.shrimp.status.data import Parts, StockSeries, without_zeros
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
@@ -35,7 +35,7 @@ WORTH_A_LAG = 0.97
 
 
 def estimate_single(
-    stock: Stock, settings: StatusSettings, rng: np.random.Generator, progress: Progress = silent
+    stock: StockSeries, settings: StatusSettings, rng: np.random.Generator, progress: Progress = silent
 ) -> Estimate:
     parts = parts_of(stock, settings)
     fits = _fits_by_lags(parts, settings, progress)
@@ -65,7 +65,9 @@ def estimate_single(
         position(kept),
         best,
         index_msy=spread(peak.index[kept], peak.index[:1]),
-        outlook=outlook_of(dynamics, weights[kept], peak.index[kept], OPTION_CATCHES * msy, rng),
+        next_year=outlook_of(
+            dynamics, weights[kept], peak.index[kept], seasons * peak.catch[kept], OPTION_CATCHES * msy, rng
+        ),
         curve=curve_of(seasons * runs.catch, steady, msy, beyond=np.nan),
         variants=_variants(fits, dynamics),
         parameters=_parameters(dynamics),
@@ -73,7 +75,7 @@ def estimate_single(
     )
 
 
-def parts_of(stock: Stock, settings: StatusSettings) -> Parts:
+def parts_of(stock: StockSeries, settings: StatusSettings) -> Parts:
     """Sizes and seasons stay apart under a harvest fraction. A constant catch is a yearly total."""
     apart = stock.parts if settings.method == "harvest-fraction" else None
     parts = apart or Parts(stock.index[None], stock.catch[None])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.shrimp.status.estimate import Outlook
+from core.shrimp.status.next_year import NextYear
 from core.shrimp.status.single.dynamics import Dynamics
 from core.shrimp.status.single.steady import last_complete, shifted
 
@@ -13,9 +13,10 @@ def outlook_of(
     dynamics: Dynamics,
     weights: np.ndarray,
     index_msy: np.ndarray,
+    msy: np.ndarray,
     catches: np.ndarray,
     rng: np.random.Generator,
-) -> Outlook | None:
+) -> NextYear | None:
     """Step on from the last complete data, using each index that was observed.
 
     The last year with complete data gives the harvest rates of years with no landings, and the split of
@@ -52,8 +53,5 @@ def outlook_of(
         index, catch = shifted(index, following), shifted(catch, taken)
         totals.append(following.sum(axis=2) / index_msy[:, None])
     at_msy = len(catches) // 2
-    return Outlook(
-        catches,
-        np.mean(totals[-2 * seasons : -seasons], axis=0)[:, at_msy],
-        np.mean(totals[-seasons:], axis=0),
-    )
+    before, after = np.mean(totals[-2 * seasons : -seasons], axis=0), np.mean(totals[-seasons:], axis=0)
+    return NextYear(catches, msy * before[:, at_msy], after) if np.isfinite(after).all() else None

@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from core.assessment.status_figures import YEARS
+from core.assessment.stock import Assessment
+from core.assessment.views.status import YEARS
 from core.base.presentation import Table
 from core.base.words import interval, number, percent
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 from core.shrimp.status.tables import LANDINGS, PARAMETERS, SENSITIVITY, YIELD_CURVE
-from core.shrimp.status.views.view import View
 
 VARIED = {"lags": "Lags", "catchability": "Catchability", "timing": "Timing of the catch"}
 
 
-def yield_curve(view: View) -> Figure:
-    curve = view.table(YIELD_CURVE)
+def yield_curve(stock: Assessment) -> Figure:
+    curve = stock.table(YIELD_CURVE)
     seen = curve["f_ratio"][curve["observed"]]
     observed = [Region(x0=seen.min(), x1=seen.max(), name="Fishing rates observed")] if len(seen) else []
 
@@ -34,24 +34,27 @@ def yield_curve(view: View) -> Figure:
         return Panel(x=Axis("Fishing rate, F/FMSY"), y=Axis(label, (0, top)), layers=layers, title=title)
 
     return Figure(
-        title=view.titled(f"the steady catch peaks at about {view.amount(view.msy)} a year", view.reliable),
+        title=stock.titled(
+            f"the steady catch peaks at about {stock.amount(stock.estimate('msy'))} a year", stock.reliable
+        ),
         how_to_read="Where catch and biomass would settle if one fishing rate were held for many years. "
         "Outside the shaded rates the curves are extrapolated. They stop where there is no steady state.",
-        alt=f"Steady catch and biomass against the fishing rate. The catch peaks at {view.amount(view.msy)}.",
+        alt="Steady catch and biomass against the fishing rate. The catch peaks at "
+        f"{stock.amount(stock.estimate('msy'))}.",
         panels=[
-            panel("catch", "Catch", view.catch_label("Yearly catch"), view.msy),
+            panel("catch", "Catch", stock.with_unit("Yearly catch"), stock.estimate("msy")),
             panel("b_ratio", "Biomass", "B/BMSY", 1.0),
         ],
-        group=view.group,
+        group=stock.group,
     )
 
 
-def sensitivity(view: View) -> Figure:
-    table = view.table(SENSITIVITY)
+def sensitivity(stock: Assessment) -> Figure:
+    table = stock.table(SENSITIVITY)
     values = table[["msy", "upper"]].to_numpy()
-    top = 1.1 * max(np.nanmax(values, initial=0), view.msy)
+    top = 1.1 * max(np.nanmax(values, initial=0), stock.estimate("msy"))
     wide = table["msy"].max() > 10 * table["msy"].min()
-    y = Axis(view.catch_label("MSY"), None if wide else (0, top), log=wide)
+    y = Axis(stock.with_unit("MSY"), None if wide else (0, top), log=wide)
     panels = []
     for varied, rows in table.groupby("varied", sort=False):
         if len(rows) == 1 < len(table) and rows["weight"].notna().all():
@@ -65,28 +68,28 @@ def sensitivity(view: View) -> Figure:
             Panel(
                 x=Axis(label if varied == "catchability" else "", (-0.5, len(rows) - 0.5), ticks),
                 y=y,
-                layers=[points, ReferenceLine(y=view.msy, name="Reported MSY")],
+                layers=[points, ReferenceLine(y=stock.estimate("msy"), name="Reported MSY")],
                 title=VARIED[str(varied)],
             )
         )
     span = interval(table["msy"].min(), table["msy"].max())
     return Figure(
-        title=view.titled(f"MSY runs from {span} across model choices", view.reliable),
+        title=stock.titled(f"MSY runs from {span} across model choices", stock.reliable),
         how_to_read="Each point is MSY under one choice, with its 90% interval where there is one. The less "
         "the points differ, the less the choice matters. A missing point has no steady state.",
         alt=f"MSY under each model choice. It runs from {span}.",
         panels=panels,
-        group=view.group,
+        group=stock.group,
     )
 
 
-def sensitivity_table(view: View) -> Table:
-    table = view.table(SENSITIVITY)
+def sensitivity_table(stock: Assessment) -> Table:
+    table = stock.table(SENSITIVITY)
     frame = pd.DataFrame(
         {
             "Varied": table["varied"].map(VARIED),
             "Choice": table["choice"],
-            view.catch_label("MSY"): table["msy"].map(number),
+            stock.with_unit("MSY"): table["msy"].map(number),
         }
     )
     note = ""
@@ -95,30 +98,30 @@ def sensitivity_table(view: View) -> Table:
         frame["Weight"] = table["weight"].map(percent)
         note = "The weight is a choice's share in the average. Choices with very little are not listed."
     return Table(
-        title=view.titled("MSY under each choice", view.reliable), frame=frame, note=note, group=view.group
+        title=stock.titled("MSY under each choice", stock.reliable), frame=frame, note=note, group=stock.group
     )
 
 
-def inputs(view: View) -> Figure:
+def inputs(stock: Assessment) -> Figure:
     """Uploaded values, so only for those who may see them."""
-    table = view.table(LANDINGS)
+    table = stock.table(LANDINGS)
     index: list[Layer] = [Points(x=table["year"], y=table["index"])]
-    for row in view.table(PARAMETERS).itertuples():
+    for row in stock.table(PARAMETERS).itertuples():
         if row.name == "index_msy":
             biomass = Line(
-                x=view.status["year"], y=view.status["b_ratio"] * row.estimate, name="Estimated abundance"
+                x=stock.history["year"], y=stock.history["b_ratio"] * row.estimate, name="Estimated abundance"
             )
             index += [biomass, ReferenceLine(y=row.estimate, name="Index at BMSY")]
     catch: list[Layer] = [Bars(x=table["year"], y=table["catch"], colour="grey")]
-    if np.isfinite(view.msy):
-        catch.append(ReferenceLine(y=view.msy, name="MSY", colour="red"))
+    if np.isfinite(stock.estimate("msy")):
+        catch.append(ReferenceLine(y=stock.estimate("msy"), name="MSY", colour="red"))
     return Figure(
-        title=f"{view.entry.name}: the index and landings that were used",
+        title=f"{stock.about.name}: the index and landings that were used",
         how_to_read="Points and bars are the uploaded data as yearly values. Visitors don't see this figure.",
         alt="The survey index and the landings by year.",
         panels=[
             Panel(x=YEARS, y=Axis("Index"), layers=index, title="Survey"),
-            Panel(x=YEARS, y=Axis(view.catch_label("Catch")), layers=catch, title="Landings"),
+            Panel(x=YEARS, y=Axis(stock.with_unit("Catch")), layers=catch, title="Landings"),
         ],
-        group=view.group,
+        group=stock.group,
     )

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from core.assessment.status_figures import YEARS, ratio
+from core.assessment.codec import assessments_of
+from core.assessment.stock import Assessment
+from core.assessment.views.status import YEARS, ratio
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Band, Bars, Colour, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.shrimp.status import criteria, tables
 from core.shrimp.status.tables import shortened
-from core.shrimp.status.views.view import View, views_of
 
 MOST_PANELS = 9
 COLOURS: tuple[Colour, ...] = ("orange", "green", "purple", "sky", "red", "blue")
@@ -27,12 +28,12 @@ PARAMETERS = {
 
 def fit_section(result: Result) -> list[Item]:
     items: list[Item] = []
-    for view in views_of(result):
-        if len(view.table(tables.INDEX_SCORES)):
-            series = list(view.table(tables.INDEX_FITS).groupby("series", sort=False))
+    for stock in assessments_of(result):
+        if len(stock.table(tables.INDEX_SCORES)):
+            series = list(stock.table(tables.INDEX_FITS).groupby("series", sort=False))
             pages = [series[at : at + MOST_PANELS] for at in range(0, len(series), MOST_PANELS)]
-            items += [_scores(view), *(draw(view, page) for page in pages for draw in (_fits, _residuals))]
-            items += [_productivity(view), _prior_curves(view), _priors(view)]
+            items += [_scores(stock), *(draw(stock, page) for page in pages for draw in (_fits, _residuals))]
+            items += [_productivity(stock), _prior_curves(stock), _priors(stock)]
     return items
 
 
@@ -43,10 +44,10 @@ def refits_section(result: Result) -> list[Item]:
         (tables.LEAVE_OUT, _left_out),
     )
     return [
-        draw(view)
-        for view in views_of(result)
+        draw(stock)
+        for stock in assessments_of(result)
         for schema, draw in drawings
-        if view.table(schema).select_dtypes(float).notna().any(axis=None)
+        if stock.table(schema).select_dtypes(float).notna().any(axis=None)
     ]
 
 
@@ -54,8 +55,8 @@ def _decimals(value: float) -> str:
     return f"{value:z.2f}" if np.isfinite(value) else MISSING
 
 
-def _scores(view: View) -> Table:
-    scores = view.table(tables.INDEX_SCORES)
+def _scores(stock: Assessment) -> Table:
+    scores = stock.table(tables.INDEX_SCORES)
     passed = scores["runs_p"].map(criteria.RUNS_TEST.limits.allows)
     frame = pd.DataFrame(
         {
@@ -73,15 +74,15 @@ def _scores(view: View) -> Table:
     )
     tested = count(int(scores["runs_p"].count()), "index", "indices")
     return Table(
-        title=view.titled(f"{passed.sum()} of {tested} tested passed the runs test"),
+        title=stock.titled(f"{passed.sum()} of {tested} tested passed the runs test"),
         frame=frame,
-        note=f"The sampler gave {number(view.diagnostic('effective_draws'))} effective draws, with an "
-        f"R-hat of {view.diagnostic('r_hat'):.3f}. A MASE under 1 beats repeating the last value.",
-        group=view.group,
+        note=f"The sampler gave {number(stock.diagnostic('effective_draws'))} effective draws, with an "
+        f"R-hat of {stock.diagnostic('r_hat'):.3f}. A MASE under 1 beats repeating the last value.",
+        group=stock.group,
     )
 
 
-def _fits(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
+def _fits(stock: Assessment, series: list[tuple[str, pd.DataFrame]]) -> Figure:
     panels = [
         Panel(
             x=YEARS,
@@ -100,16 +101,16 @@ def _fits(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
     rows = pd.concat([rows for _, rows in series])
     inside = rows["observed"].between(rows["lower"], rows["upper"]).sum()
     return Figure(
-        title=view.titled(f"{inside} of {len(rows)} index values lie inside the fit's 90% interval"),
+        title=stock.titled(f"{inside} of {len(rows)} index values lie inside the fit's 90% interval"),
         how_to_read="Each panel is one index, in its own unit. Visitors don't see this figure.",
         alt="Each index by year, with the fitted line and its interval.",
         panels=panels,
-        group=view.group,
+        group=stock.group,
     )
 
 
-def _residuals(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
-    runs = view.table(tables.INDEX_SCORES).set_index("series")["runs_p"].dropna()
+def _residuals(stock: Assessment, series: list[tuple[str, pd.DataFrame]]) -> Figure:
+    runs = stock.table(tables.INDEX_SCORES).set_index("series")["runs_p"].dropna()
     streaky = [
         name for name, _ in series if name in runs and not criteria.RUNS_TEST.limits.allows(runs[name])
     ]
@@ -123,19 +124,19 @@ def _residuals(view: View, series: list[tuple[str, pd.DataFrame]]) -> Figure:
         for name, rows in series
     ]
     return Figure(
-        title=view.titled(
+        title=stock.titled(
             f"residuals run in streaks for {listing(map(shortened, streaky), 2) or 'no index'}"
         ),
         how_to_read="Bars should switch sign at random. Long runs on one side mean that the model misses a "
         "trend in that index.",
         alt="The residuals of each index by year.",
         panels=panels,
-        group=view.group,
+        group=stock.group,
     )
 
 
-def _productivity(view: View) -> Figure:
-    rows, year = view.table(tables.PRODUCTIVITY), view.diagnostic("productivity_change_year")
+def _productivity(stock: Assessment) -> Figure:
+    rows, year = stock.table(tables.PRODUCTIVITY), stock.diagnostic("productivity_change_year")
     layers: list[Layer] = [
         Band(x=rows["year"], lower=rows["lower"], upper=rows["upper"], name="90% interval"),
         Line(x=rows["year"], y=rows["estimate"], name="Estimate"),
@@ -149,13 +150,13 @@ def _productivity(view: View) -> Figure:
         else "productivity shows no clear step"
     )
     return Figure(
-        title=view.titled(finding),
+        title=stock.titled(finding),
         how_to_read="Above the line, the stock grew more than its size explains; 0.1 is about 10% more "
         "biomass a year later. A long spell on one side means that MSY describes the average, not the "
         "present.",
         alt="The yearly deviation in growth, with its interval.",
         panels=[Panel(x=YEARS, y=Axis("Deviation in growth (log)"), layers=layers)],
-        group=view.group,
+        group=stock.group,
     )
 
 
@@ -163,8 +164,8 @@ def _parameter(name: str, series: str) -> str:
     return PARAMETERS[name] + f", {shortened(series)}" * bool(series)
 
 
-def _prior_curves(view: View) -> Figure:
-    curves = view.table(tables.PRIOR_CURVES).groupby(["name", "series"], sort=False)
+def _prior_curves(stock: Assessment) -> Figure:
+    curves = stock.table(tables.PRIOR_CURVES).groupby(["name", "series"], sort=False)
     shown = sorted(curves, key=lambda curve: curve[0][0] == "extra_noise")[:MOST_PANELS]
     panels = [
         Panel(
@@ -179,16 +180,16 @@ def _prior_curves(view: View) -> Figure:
         for keys, rows in shown
     ]
     return Figure(
-        title=view.titled("priors beside posteriors"),
+        title=stock.titled("priors beside posteriors"),
         how_to_read="Where the two curves match, the data said little and the prior carries the answer.",
         alt="The prior and posterior density of each main parameter.",
         panels=panels,
-        group=view.group,
+        group=stock.group,
     )
 
 
-def _priors(view: View) -> Table:
-    rows = view.table(tables.PRIORS)
+def _priors(stock: Assessment) -> Table:
+    rows = stock.table(tables.PRIORS)
     width = np.log(rows["upper"] / rows["lower"]) / np.log(rows["prior_upper"] / rows["prior_lower"])
     frame = pd.DataFrame(
         {
@@ -201,15 +202,15 @@ def _priors(view: View) -> Table:
             "Width against the prior's": width.map(percent).tolist(),
         }
     )
-    title = view.titled(
+    title = stock.titled(
         f"the data at least halved the spread of {(width <= 0.5).sum()} of {len(rows)} priors"
     )
-    return Table(title=title, frame=frame, note="Medians, with 90% intervals.", group=view.group)
+    return Table(title=title, frame=frame, note="Medians, with 90% intervals.", group=stock.group)
 
 
-def _beside_the_fit(view: View, name: str, others: list[tuple[str, pd.Series, pd.Series]]) -> Panel:
+def _beside_the_fit(stock: Assessment, name: str, others: list[tuple[str, pd.Series, pd.Series]]) -> Panel:
     """One ratio by year from the full fit, and from each refit, whose end is marked."""
-    status, end = view.status.dropna(subset=name), name[0]
+    status, end = stock.history.dropna(subset=name), name[0]
     layers: list[Layer] = [
         Band(
             x=status["year"],
@@ -218,7 +219,7 @@ def _beside_the_fit(view: View, name: str, others: list[tuple[str, pd.Series, pd
             colour="grey",
             name="90% interval",
         ),
-        ReferenceLine(y=view.msst if name == "b_ratio" else view.mfmt),
+        ReferenceLine(y=stock.about.msst if name == "b_ratio" else stock.about.mfmt),
     ]
     for at, (label, years, values) in enumerate(others):
         colour, dotted = COLOURS[at % len(COLOURS)], at >= len(COLOURS)
@@ -228,12 +229,12 @@ def _beside_the_fit(view: View, name: str, others: list[tuple[str, pd.Series, pd
     return Panel(x=YEARS, y=Axis(RATIOS[name]), layers=layers, title=RATIOS[name])
 
 
-def _retrospective(view: View) -> Figure:
-    paths = view.table(tables.RETROSPECTIVE)
+def _retrospective(stock: Assessment) -> Figure:
+    paths = stock.table(tables.RETROSPECTIVE)
     paths = paths[paths["last_year"] < paths["last_year"].max()]
     panels = [
         _beside_the_fit(
-            view,
+            stock,
             name,
             [
                 (f"To {year}", rows["year"], rows["estimate"])
@@ -242,18 +243,18 @@ def _retrospective(view: View) -> Figure:
         )
         for name in RATIOS
     ]
-    b, f = (_decimals(view.diagnostic(name)) for name in ("mohn_b", "mohn_f"))
+    b, f = (_decimals(stock.diagnostic(name)) for name in ("mohn_b", "mohn_f"))
     return Figure(
-        title=view.titled(f"Mohn's rho is {b} for biomass and {f} for fishing"),
+        title=stock.titled(f"Mohn's rho is {b} for biomass and {f} for fishing"),
         how_to_read="Each coloured line is the fit as it would have stood in an earlier year. Ends that "
         "all fall on one side of the black line mean that new data keep revising the answer one way.",
         alt="B/BMSY and F/FMSY by year, refitted without the latest years.",
         panels=panels,
-        group=view.group,
+        group=stock.group,
     )
 
 
-def _hindcast(view: View) -> Figure:
+def _hindcast(stock: Assessment) -> Figure:
     panels = [
         Panel(
             x=Axis(
@@ -269,24 +270,24 @@ def _hindcast(view: View) -> Figure:
             ],
             title=shortened(str(name)),
         )
-        for name, rows in view.table(tables.HINDCAST).groupby("series", sort=False)
+        for name, rows in stock.table(tables.HINDCAST).groupby("series", sort=False)
     ]
     return Figure(
-        title=view.titled(f"forecasts of the index have a MASE of {_decimals(view.diagnostic('mase'))}"),
+        title=stock.titled(f"forecasts of the index have a MASE of {_decimals(stock.diagnostic('mase'))}"),
         how_to_read="Each forecast used earlier years only. It has skill, and a MASE under 1, if it lies "
         "nearer the observed value than the last value does.",
         alt="Observed values of each index, beside the forecast and the last value before.",
         panels=panels[:MOST_PANELS],
-        group=view.group,
+        group=stock.group,
     )
 
 
-def _left_out(view: View) -> Figure:
-    table = view.table(tables.LEAVE_OUT).dropna(subset="b_ratio")
+def _left_out(stock: Assessment) -> Figure:
+    table = stock.table(tables.LEAVE_OUT).dropna(subset="b_ratio")
     groups = list(table.groupby("series", sort=False))
     ends = [rows["b_ratio"].iloc[-1] for _, rows in groups]
     return Figure(
-        title=view.titled(
+        title=stock.titled(
             f"with one index left out, B/BMSY ends between {ratio(min(ends))} and {ratio(max(ends))}"
         ),
         how_to_read="Each coloured line leaves out one index. One that strays from the black line marks an "
@@ -294,11 +295,11 @@ def _left_out(view: View) -> Figure:
         alt="B/BMSY and F/FMSY by year, refitted without each index in turn.",
         panels=[
             _beside_the_fit(
-                view,
+                stock,
                 name,
                 [(f"Without {shortened(series)}", rows["year"], rows[name]) for series, rows in groups],
             )
             for name in RATIOS
         ],
-        group=view.group,
+        group=stock.group,
     )

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
+from core.assessment.codec import assessments_of
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import number
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example import simulate_model
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.spawning_stock import recent_level
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.relation import fit_relation
 from core.casal.formats.csl2.model import read_model
@@ -50,11 +52,13 @@ def message(result, name):
 
 @KINDS
 def test_fishing_at_fmsy_without_noise_gives_msy_and_bmsy(results, kind):
-    [stock], rows = ANALYSIS.stocks(results[kind].for_visitors()), np.arange(0, 300, 50)
+    [stock], rows = assessments_of(results[kind].for_visitors()), np.arange(0, 300, 50)
     calm = stock.population(rows, noise=0)
-    path = project(calm, lambda _, state: calm.catch_at(state, stock.fmsy[rows]), shocks_for(calm, 150, 1))
-    assert path.catch[:, -1] == pytest.approx(stock.msy[rows], rel=0.005)
-    assert path.biomass[:, -1] == pytest.approx(stock.bmsy[rows], rel=0.005)
+    path = project(
+        calm, lambda _, state: calm.catch_at(state, stock.points.fmsy[rows]), shocks_for(calm, 150, 1)
+    )
+    assert path.catch[:, -1] == pytest.approx(stock.points.msy[rows], rel=0.005)
+    assert path.biomass[:, -1] == pytest.approx(stock.points.bmsy[rows], rel=0.005)
 
 
 def test_a_models_msy_is_that_of_the_textbook_equilibrium(results):
@@ -101,22 +105,22 @@ def test_cod_has_sams_reference_points(shared):
 
 
 @pytest.mark.parametrize(
-    ("knee", "b0", "lacking", "segmented"),
+    ("saturation", "b0", "lacking", "segmented"),
     [(25, 300, False, False), (0, 300, True, False), (0, 3000, True, True), (1e5, 3000, True, True)],
 )
-def test_a_relation_is_fitted_only_where_the_data_hold_one(knee, b0, lacking, segmented):
+def test_a_relation_is_fitted_only_where_the_data_hold_one(saturation, b0, lacking, segmented):
     rng, spawners = np.random.default_rng(1), np.geomspace(5, 300, 60)
-    recruits = 1000 * spawners / (knee + spawners) * rng.lognormal(-0.02, 0.2, 60)
+    recruits = 1000 * spawners / (saturation + spawners) * rng.lognormal(-0.02, 0.2, 60)
     relation = fit_relation(spawners, recruits, b0 / recruits.mean(), 200, rng)
     assert (bool(relation.lacking), relation.curve.segmented) == (lacking, segmented)
-    assert relation.curve.recruits(np.array(100))[0] == pytest.approx(1e5 / (knee + 100), rel=0.1)
+    assert relation.curve.recruits(np.array(100))[0] == pytest.approx(1e5 / (saturation + 100), rel=0.1)
 
 
 @KINDS
 def test_the_advice_leads_and_visitors_can_move_it(results, kind):
     result = results[kind].for_visitors()
     advice = result.tables["advice"].set_index("name")
-    assert result.headline.startswith("The catch in 2026 should not exceed")
+    assert ANALYSIS.answer(result).advice.endswith("tonnes in 2026")
     assert advice["catch"]["abc"] < advice["catch"]["ofl"]
     assert advice["p_overfishing"]["abc"] == pytest.approx(0.4, abs=0.01)
     [what_if] = ANALYSIS.what_ifs(result)
@@ -124,27 +128,29 @@ def test_the_advice_leads_and_visitors_can_move_it(results, kind):
         "chance of overfishing is under 1%"
         in what_if.answer({"catch": 0, "p-star": 0.3, "years": 5}).sentence
     )
-    assert [item.role for item in ANALYSIS.sections[0].build(result) if item.role] == ["state", "options"]
+    assert [item.role for item in ANALYSIS.sections[0].build(result) if item.role] == ["options", "state"]
     assert {"b_ratio", "abc", "msy"} <= set(ANALYSIS.digest(result).figures["name"])
 
 
 @KINDS
 def test_the_real_estimator_runs_in_the_loop(results, kind):
-    [stock] = ANALYSIS.stocks(results[kind])
-    assessor = pickle.loads(pickle.dumps(stock.assessor(SOURCES[kind], SETTINGS[kind].model_dump())))
+    [stock] = assessments_of(results[kind])
+    assessor = pickle.loads(
+        pickle.dumps(ANALYSIS.assessor(results[kind], stock, SOURCES[kind], SETTINGS[kind].model_dump()))
+    )
     truth, rng = stock.population(np.array([3])), np.random.default_rng(1)
     state = truth.state
     for shock in rng.standard_normal((6, 1)):
-        year = truth.step(state, truth.catch_at(state, 0.5 * stock.fmsy[3:4]), shock)
+        year = truth.step(state, truth.catch_at(state, 0.5 * stock.points.fmsy[3:4]), shock)
         assessor, state = assessor.observed(3, state, year, rng, 1.0), year.state
     refit = assessor.fit(1)
     assert refit.next_year == 2032 and refit.last_catch == pytest.approx(year.catch[0], rel=0.25)
-    assert refit.history["b_ratio"].iloc[-1] * refit.bmsy[0] == pytest.approx(year.biomass[0], rel=0.3)
+    assert refit.history["b_ratio"].iloc[-1] * refit.points.bmsy[0] == pytest.approx(year.biomass[0], rel=0.3)
 
 
 def test_recent_recruitment_moves_the_projections_and_not_the_reference_points(results):
     recent, usual = changed(recruitment="recent"), results["model"]
-    level = usual.facts["stocks"][0]["recent"]
+    level = recent_level(usual.tables["stock_recruit"])
     ends = [
         r.tables["projections"].query("option == 'no catch'")["b_ratio"].iloc[-1] for r in (recent, usual)
     ]
@@ -171,7 +177,7 @@ def test_no_catch_is_advised_without_a_sound_fit(case):
     else:
         result = changed(("lower_bound 2000", "lower_bound 40000"), evaluate=case == "evaluated", peels=1)
     assert result.tables["advice"]["catch"].isna().all() and not ANALYSIS.what_ifs(result)
-    assert "should not exceed" not in result.headline and ANALYSIS.stocks(result)[0].doubt
+    assert ANALYSIS.answer(result).verdict.key != "healthy" and assessments_of(result)[0].about.doubt
 
 
 def test_assumed_year_classes_get_no_key_number_or_title():
@@ -251,27 +257,25 @@ def test_what_cant_be_done_is_refused_before_the_fit(kind, settings, words):
 
 def test_a_low_bmsy_is_reported_and_the_advice_aims_higher(results):
     result = results["model"]
-    [stock], rows = ANALYSIS.stocks(result), np.arange(0, 300, 50)
+    [stock], rows = assessments_of(result), np.arange(0, 300, 50)
     calm = stock.population(rows, noise=0)
     path = project(
         calm, lambda _, state: calm.catch_at(state, stock.target.rate[rows]), shocks_for(calm, 150, 1)
     )
     assert points(result)["bmsy"] < 0.3 * points(result)["b0"]
-    assert path.biomass[:, -1] == pytest.approx(0.4 * stock.b0[rows], rel=0.005)
+    assert path.biomass[:, -1] == pytest.approx(0.4 * stock.points.b0[rows], rel=0.005)
     catches = result.tables["advice_options"].set_index("option")["catch"]
-    assert catches["precautionary"] < 0.8 * catches["ABC"] and "40% of the unfished stock" in result.headline
+    assert catches["precautionary"] < 0.8 * catches["ABC"]
     plain = changed(target=0)
-    assert (
-        plain.tables["precaution"].empty and number(catches["ABC"]) in plain.headline.partition(", which")[0]
-    )
+    assert plain.tables["precaution"].empty and number(catches["ABC"]) in ANALYSIS.answer(plain).advice
 
 
 @KINDS
 def test_future_year_classes_come_in_runs_that_start_from_the_latest(results, kind):
-    [stock] = ANALYSIS.stocks(results[kind])
+    [stock] = assessments_of(results[kind])
     population = stock.population(np.zeros(4000, int))
     population = replace(
-        population, persistence=np.full(1, 0.6), deviation=np.full(1, -2.0), knee=np.zeros(1)
+        population, persistence=np.full(1, 0.6), deviation=np.full(1, -2.0), saturation=np.zeros(1)
     )
     years = run_years(population, lambda *_: 0.0, shocks_for(population, 12, 1))
     logs = np.log([y.state.recruits if kind == "model" else y.state.numbers[0] for y in years])
@@ -312,17 +316,19 @@ def test_a_ricker_model_with_lengths_and_rates_is_advised_on_and_refitted():
         FitSettings(starts=1),
     )
     result = ANALYSIS.execute(sources, settings)
-    [stock], taken = ANALYSIS.stocks(result), result.tables["catches"]
+    [stock], taken = assessments_of(result), result.tables["catches"]
     assert list(stock.catches) == pytest.approx(list(taken.groupby("year")["catch"].sum()))
     assert list(taken.query("fishery == 'line'")["rate"]) == pytest.approx([0.01] * 25)
     calm, rng = stock.population(np.array([0]), noise=0), np.random.default_rng(1)
     years = list(
-        run_years(calm, lambda _, state: calm.catch_at(state, stock.fmsy[:1]), shocks_for(calm, 150, 1))
+        run_years(
+            calm, lambda _, state: calm.catch_at(state, stock.points.fmsy[:1]), shocks_for(calm, 150, 1)
+        )
     )
     assert (years[-1].catch[0], years[-1].biomass[0]) == pytest.approx(
-        (stock.msy[0], stock.bmsy[0]), rel=0.005
+        (stock.points.msy[0], stock.points.bmsy[0]), rel=0.005
     )
-    assessor = stock.assessor(sources, settings.model_dump())
+    assessor = ANALYSIS.assessor(result, stock, sources, settings.model_dump())
     for before, year in zip([calm.state, *(year.state for year in years[:4])], years, strict=False):
         assessor = assessor.observed(0, before, year, rng, 1.0)
     [sample] = [o.sample for o in assessor.model().observations if o.sample.label == "sizes"]

@@ -8,13 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.assessment.advice.views import RERUN_NEEDED
+from core.assessment.codec import assessments_of
+from core.assessment.views.sections import RERUN_NEEDED
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example import simulate_model
+from core.casal.fit.revisions import REVISIONS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import YEARS, simulate_files
+from core.casal.fit.views.answer import CAUTIONS
 from core.casal.fit.years import spans
 from core.charts.spec import Figure
 
@@ -96,7 +99,7 @@ def test_an_evaluation_keeps_the_files_values_and_claims_no_interval(results):
     result = results["evaluated"]
     assert result.tables["estimates"]["estimate"][0] == 30_000
     assert result.tables["biomass"]["lower"].isna().all()
-    assert "Nothing was fitted" in result.headline
+    assert result.tables["advice"]["catch"].isna().all() and not result.tables["status"]["reliable"].any()
 
 
 def test_a_bound_that_starves_the_stock_fails_and_names_the_capped_years():
@@ -104,7 +107,8 @@ def test_a_bound_that_starves_the_stock_fails_and_names_the_capped_years():
         ("b0 30000", "b0 5000"), ("upper_bound 500000", "upper_bound 6000"), ("20*25", "1.2*25")
     )
     assert levels(result)["Bounds"] == levels(result)["Catches taken"] == "fail"
-    assert result.headline.startswith("Don't rely on this result")
+    assert ANALYSIS.answer(result).verdict.key in ("unknown", "depleted")
+    assert result.tables["advice"]["catch"].isna().all()
     capped = result.tables["catches"].query("capped")["year"]
     assert f"trawl in {spans(capped)}" in next(c.message for c in result.checks if c.name == "Catches taken")
 
@@ -120,7 +124,8 @@ def test_data_without_weight_cannot_tell_the_stocks_size():
     ]
     result = run_model(*silence, *swaps)
     assert levels(result)["Parameters determined"] == "fail"
-    assert result.headline.startswith("Don't rely on this result")
+    assert ANALYSIS.answer(result).verdict.key in ("unknown", "depleted")
+    assert result.tables["advice"]["catch"].isna().all()
 
 
 def test_errors_stated_too_small_are_noticed():
@@ -135,7 +140,7 @@ def test_a_sudden_change_in_the_survey_shows_in_the_checks():
         [*STOCK.sources[:-1], Source("survey.dat", "\n".join(lines).encode())], FitSettings()
     )
     assert levels(result)["Retrospective"] == "warning"
-    assert "Take care" in result.headline
+    assert ANALYSIS.answer(result).caution == CAUTIONS[REVISIONS]
     assert any("rise and fall together" in check.message for check in result.checks)
 
 
@@ -157,10 +162,9 @@ def test_a_run_of_the_first_release_gives_the_same_numbers_again(rerun):
     stored, fresh = rerun("format-1/casal-fit")
     checks = levels(stored) | {"Model set-up": "warning"}  # Its file does not show its version of Casal2.
     assert levels(fresh).items() >= checks.items() and fresh.facts["labels"] == stored.facts["labels"]
-    assert stored.headline.partition(". ")[0] in fresh.headline
     assert fresh.tables.keys() >= stored.tables.keys() and fresh.confidential == stored.confidential
     assert RERUN_NEEDED in shown(stored) and RERUN_NEEDED not in shown(fresh)
-    assert not ANALYSIS.stocks(stored) and not ANALYSIS.what_ifs(stored) and ANALYSIS.digest(stored).status
+    assert not assessments_of(stored)[0].projectable and not ANALYSIS.what_ifs(stored)
     for name, table in stored.tables.items():
         pd.testing.assert_frame_equal(
             fresh.tables[name], table, check_dtype=False, rtol=1e-4, atol=1e-5, obj=name

@@ -6,8 +6,10 @@ import pytest
 from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.settings import FitSettings
+from core.casal.fit.stock.checks import PUBLISHED_STOCK
 from core.casal.fit.stock.example import MATURITY, WEIGHTS, YEARS, M, simulate_files
 from core.casal.fit.stock.fitted import fit_stock
+from core.casal.fit.views.answer import CAUTIONS
 from core.casal.formats.ices.reading import read_stock, read_with_account
 from core.casal.formats.ices.roles import role_by_name
 
@@ -45,7 +47,7 @@ def test_published_stock_and_f_are_compared_at_their_own_ages():
     result = ANALYSIS.execute([*TRUTH.sources, Source("sam.csv", text.encode())], FitSettings(peels=0))
     assert result.tables["exploitation"]["series"][0] == "F, ages 2 to 4"
     assert list(result.tables["stock_comparison"]["scale"]) == pytest.approx([0.5, 1], rel=0.1)
-    assert "below the published stock" in result.headline
+    assert ANALYSIS.answer(result).caution == CAUTIONS[PUBLISHED_STOCK]
     assert {"Published stock size", "Catch weights"} <= {check.name for check in result.checks_at("warning")}
     assert any("of the published one" in item.title for item in ANALYSIS.sections[-1].build(result))
 

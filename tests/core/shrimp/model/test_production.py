@@ -12,7 +12,7 @@ from core.inference.stan.programs import program_file
 from core.population.production import Dynamics
 from core.shrimp.status.averaged.fitting import Draws
 from core.shrimp.status.averaged.problem import Problem
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.settings import StatusSettings
 
 
@@ -74,7 +74,7 @@ def test_the_stan_program_scores_the_deviations_that_the_python_year_takes(lags)
     rng, years = np.random.default_rng(lags), 20
     catch = np.where(np.arange(years) == 7, np.nan, rng.uniform(40, 90, years) * (np.arange(years) != 3))
     index = Index("survey", rng.uniform(2, 5, years))
-    stock = Stock(
+    stock = StockSeries(
         "all", "all", np.arange(years), (index,), catch, covariates={"heat": rng.normal(size=years)}
     )
     problem = Problem(stock, StatusSettings(lags=lags, productivity="heat"))

@@ -80,7 +80,7 @@ def test_the_example_finds_its_simulated_truth(example):
     last = example.tables["status"].query("year == 2024").set_index("zone")
     assert last.loc["17", "p_overfished"] > 0.8 > 0.2 > last.loc["14", "p_overfished"]
     assert last["council_action"].to_dict() == {"all": False, "14": False, "17": True, "19": False}
-    assert "council action in zone 17" in example.headline
+    assert "one 17" in ANALYSIS.answer(example).caution
 
 
 def test_years_past_the_landings_are_provisional_and_have_no_fishing_rate(example):
@@ -160,7 +160,7 @@ def test_a_lightly_fished_stock_gets_no_msy_or_advice_and_no_false_alarm():
     result = run(table_of(history((0.02, 0.1, 0.1))))
     assert {"extrapolation", "prior sensitivity"} & failures(result)
     assert not points(result)["reliable"].any() and not ANALYSIS.what_ifs(result)
-    assert "MSY is about" not in result.headline
+    assert result.tables["advice"]["catch"].isna().all()
     assert result.tables["status"][["p_overfished", "p_overfishing"]].iloc[-1].max() < 0.5
 
 
@@ -168,7 +168,7 @@ def test_zones_and_landings_that_cannot_be_used_are_named():
     table = table_of(history(years=20))
     short = table.assign(zone="B", index=table["index"].where(table["year"] < 2008))
     result = run(pd.concat([table.assign(zone="A"), short, table.assign(zone="C", index=np.nan)]))
-    assert "zones A and B together" in result.headline and failures(result) == {"too few data"}
+    assert "coverage" in {check.key for check in result.checks} and failures(result) == {"too few data"}
     assert result.tables["status"].query("zone == 'B'")["year"].max() == 2009
     published = run(short, method="constant-catch")
     assert any(check.message.startswith("Zone B: 2 years of landings") for check in published.checks)
@@ -237,7 +237,7 @@ def test_polachecks_stocks_are_plausible_or_flagged(shared, method, stock, schae
     result = run_shared(shared, f"polacheck_{stock}.csv", method=method)
     msy = points(result).loc["msy"]
     if not msy["reliable"]:
-        assert msy["reason"] and "MSY is about" not in result.headline
+        assert msy["reason"] and result.tables["advice"]["catch"].isna().all()
     elif "Schaefer cross-check" not in {check.name for check in result.checks_at("warning")}:
         assert msy["estimate"] == pytest.approx(schaefer, rel=0.3)
     if method == "averaged":

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from core.assessment.codec import assessments_of
 from core.base.errors import InputError
 from core.base.progress import silent
 from core.base.schema import conformed
@@ -17,11 +18,10 @@ from core.shrimp.status import run as running
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import estimate_of
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.estimate import Estimate, Position, Symptoms
 from core.shrimp.status.hyperstability import without_hyperstable
-from core.shrimp.status.population import population_of
-from core.shrimp.status.refitting import Surveys, refit
+from core.shrimp.status.refitting import StatusAssessor, Surveys
 from core.shrimp.status.reliability import convergence
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.verdicts import status_verdicts
@@ -48,7 +48,11 @@ def survey(name, biomass, catchability, noise, seed, missing=slice(0, 0), **more
 
 
 def stock_of(catch, *indices, **more):
-    return Stock("all", "all", YEARS, indices, catch, **more)
+    return StockSeries("all", "all", YEARS, indices, catch, **more)
+
+
+def verdict(result):
+    return ANALYSIS.answer(result).verdict.key
 
 
 def result_of(*stocks, **settings):
@@ -174,14 +178,15 @@ def test_a_catch_far_above_the_surveyed_biomass_is_put_on_its_true_scale():
 
 def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
     points = result.tables["reference_points"].set_index("name")
-    assert points["estimate"]["bmsy"] == pytest.approx(np.median(population_of(result, 0).bmsy), rel=0.03)
+    assert points["estimate"]["bmsy"] == pytest.approx(
+        np.median(assessments_of(result)[0].points.bmsy), rel=0.03
+    )
     free, stated = (
         fit_stock(STOCK, StatusSettings(catchability_prior=prior), quick=True)
         for prior in ((), ("yearly=0.01,0.3",))
     )
     wider, same = (
-        np.log(estimate_of(fit, np.random.default_rng(0)).draws.bmsy).std()
-        / np.log(fit.draws.steady.bmsy).std()
+        np.log(estimate_of(fit).draws.bmsy).std() / np.log(fit.draws.steady.bmsy).std()
         for fit in (free, stated)
     )
     assert 1.01 < wider < 1.3 and same == 1
@@ -274,7 +279,7 @@ def test_a_collapsed_stock_is_called_overfished():
     biomass, catch = schaefer((0.2, 1.3, 1.8, 1.9))
     collapsed = result_of(stock_of(catch, survey("index", biomass, 1, 0.15, 8)))
     assert biomass[-2] / BMSY < 0.3 and last(collapsed)["reliable"] and last(collapsed)["p_overfished"] > 0.95
-    assert "was overfished" in collapsed.headline and level(collapsed, "depleted index") == "warning"
+    assert verdict(collapsed) == "overfished" and level(collapsed, "depleted index") == "warning"
 
 
 def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
@@ -282,7 +287,7 @@ def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
     misled = result_of(stock_of(catch, survey("index", biomass, 1, 0.2, 9, slice(0, 28))))
     assert biomass[-2] / BMSY < 0.6
     assert last(misled)["p_overfished"] > 0.5 or not last(misled)["b_reliable"]
-    assert "not overfished" not in misled.headline
+    assert verdict(misled) != "healthy"
 
 
 def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
@@ -290,7 +295,7 @@ def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
     honest = survey("honest", biomass, 1, 0.3, 10, slice(0, 10))
     creeping = survey("creeping", np.maximum(biomass, 7000 + 50 * np.arange(45)), 1, 0.02, 11)
     misled = result_of(stock_of(catch, honest, creeping), peels=1)
-    assert "not overfished" not in misled.headline and level(misled, "conflicting indices") == "warning"
+    assert verdict(misled) != "healthy" and level(misled, "conflicting indices") == "warning"
 
 
 def test_a_hyperstable_index_does_not_hide_a_decline():
@@ -310,33 +315,31 @@ def test_an_index_that_is_only_less_noisy_is_not_hyperstable(noises):
 
 def test_a_mistyped_catch_does_not_make_the_stock_look_vast():
     mistyped = result_of(replace(STOCK, catch=CATCH * np.where(YEARS == 2000, 100, 1)))
-    assert not last(mistyped)["reliable"] and "not overfished" not in mistyped.headline
+    assert not last(mistyped)["reliable"] and verdict(mistyped) != "healthy"
 
 
 def test_a_depleted_index_is_told_where_nothing_else_can_be():
-    falling = Stock("all", "9", YEARS, (Index("index", np.geomspace(10, 1, 44)),), np.full(44, np.nan))
-    assert (
-        "under 30% of its highest level in zone 9" in result_of(replace(STOCK, zone="14"), falling).headline
-    )
+    falling = StockSeries("all", "9", YEARS, (Index("index", np.geomspace(10, 1, 44)),), np.full(44, np.nan))
+    found = result_of(replace(STOCK, zone="14"), falling)
+    assert level(found, "depleted index") == "warning" and "one 9" in ANALYSIS.answer(found).caution
 
 
 def test_the_stored_population_continues_the_fit(result):
-    stock, status = population_of(result.for_visitors(), 0), last(result)
-    assert stock.first_year == 2024 and stock.draws == 1000
-    assert np.median(stock.last_rate / stock.fmsy) == pytest.approx(status["f_ratio"], rel=0.03)
-    assert np.median(stock.biomass(stock.state) / stock.bmsy) == pytest.approx(BIOMASS[-1] / BMSY, rel=0.3)
-    for productivity in (1, 0.7):
-        calm = stock.varied(np.arange(100), productivity, noise=0)
-        path = project(
-            calm, lambda _, state, calm=calm: calm.catch_at(state, calm.fmsy), shocks_for(calm, 300, 0)
-        )
-        assert np.median(np.abs(path.catch[:, -1] / calm.msy - 1)) < 1e-4
-        assert np.median(calm.msy / stock.msy[:100]) == pytest.approx(productivity, abs=0.05)
+    (stock,), status, rows = assessments_of(result.for_visitors()), last(result), np.arange(100)
+    model, points = stock.model, stock.points
+    assert model.first_year == 2024 and stock.draws == 1000
+    assert np.median(points.last_rate / points.fmsy) == pytest.approx(status["f_ratio"], rel=0.03)
+    assert np.median(model.state[:, 0] / points.bmsy) == pytest.approx(BIOMASS[-1] / BMSY, rel=0.3)
+    calm = stock.population(rows, noise=0)
+    path = project(calm, lambda _, state: calm.catch_at(state, points.fmsy[rows]), shocks_for(calm, 300, 0))
+    assert np.median(np.abs(path.catch[:, -1] / points.msy[rows] - 1)) < 1e-4
+    poorer = stock.population(rows, 0.7).dynamics.steady_states()
+    assert np.median(poorer.msy / points.msy[rows]) == pytest.approx(0.7, abs=0.05)
 
 
 def test_simulated_surveys_keep_their_rhythm_and_can_be_refitted(result):
-    surveys, stock, rng = Surveys.of(result, 0), STOCK, np.random.default_rng(0)
-    now = population_of(result, 0).state[0, 0, 0]
+    (fitted,), stock, rng = assessments_of(result), STOCK, np.random.default_rng(0)
+    surveys, now = Surveys.of(fitted), fitted.model.state[0, 0]
     for year in (2024, 2025):
         stock = surveys.observed(stock, 0, year, 900.0, (now, now), rng)
     assert [np.isfinite(index.values[-2:]).tolist() for index in stock.indices] == [
@@ -344,5 +347,5 @@ def test_simulated_surveys_keep_their_rhythm_and_can_be_refitted(result):
         [False, True],
     ]
     assert stock.indices[0].values[-2:] == pytest.approx([YEARLY.values[-3:].mean()] * 2, rel=0.5)
-    again = refit(stock, StatusSettings(), 3)
-    assert again.first_year == 2026 and np.median(again.msy) == pytest.approx(MSY, rel=0.15)
+    again = StatusAssessor(stock, surveys, StatusSettings(), fitted.about, 2026).fit(3)
+    assert again.model.first_year == 2026 and np.median(again.points.msy) == pytest.approx(MSY, rel=0.15)

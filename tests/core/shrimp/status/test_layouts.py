@@ -9,7 +9,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
-from core.shrimp.status.stocks import stocks_of
+from core.shrimp.status.series import stocks_of
 
 RNG = np.random.default_rng(0)
 YEARS = np.arange(1994, 2010)

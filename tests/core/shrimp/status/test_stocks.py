@@ -4,9 +4,9 @@ import pytest
 
 from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
-from core.shrimp.status.data import Index, Stock
+from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.relative import relative_abundance
-from core.shrimp.status.stocks import stocks_of
+from core.shrimp.status.series import stocks_of
 
 
 def stocks_in(rows):
@@ -42,14 +42,14 @@ def test_a_gap_in_one_zone_does_not_move_the_combined_index():
     complete = np.outer([1.0, 10.0, 4.0], [1, 2, 3, 2.0])
     gappy = complete.copy()
     gappy[1, 2] = gappy[0, 0] = np.nan
-    stock = Stock(
+    stock = StockSeries(
         "all", "all", np.arange(4), tuple(map(Index, "ABC", gappy)), np.ones(4), index_zones=tuple("ABC")
     )
     assert stock.index == pytest.approx(complete.mean(axis=0))
 
 
 def test_relative_abundance_states_its_reference():
-    stock = Stock(
+    stock = StockSeries(
         "all",
         "9",
         np.arange(2000, 2006),

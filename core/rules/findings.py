@@ -10,46 +10,36 @@ from core.base.result import Result
 from core.base.words import chance, percent
 from core.rules.tables import PERFORMANCE, TUNING, RulesFacts
 
+# Each kind's name, and what it does.
 WORDS = {
-    "f": "fish at {share} of FMSY",
-    "catch": "catch {value:,.12g} every year",
-    "status-quo": "keep last year's catch",
-    "p-star": "accept a {share} chance of overfishing",
-    "40-10": "fish at {share} of FMSY, and less under 40% of B0",
-    "ices": "fish at {share} of FMSY, and less under Btrigger",
-    "index": "follow the survey's trend",
+    "f": ("Steady rate, {share}", "fish at {share} of the highest sustainable rate"),
+    "catch": ("Fixed catch, {value:,.12g}", "catch {value:,.12g} every year"),
+    "status-quo": ("Keep the last catch", "keep last year's catch"),
+    "p-star": ("Risk buffer, {share}", "accept a {share} chance of overfishing"),
+    "40-10": ("40-10 ramp, {share}", "fish at {share} of the highest sustainable rate, less when low"),
+    "ices": (
+        "Trigger ramp, {share}",
+        "fish at {share} of the highest sustainable rate, less under the trigger",
+    ),
+    "index": ("Follow the survey", "follow the survey's trend"),
 }
+
+
+def name_of(text: str) -> str:
+    rule = HarvestRule.parse(text)
+    name = WORDS[rule.kind][0].format(share=percent(rule.value), value=rule.value)
+    return f"{name}, capped at {percent(rule.cap)}" if rule.cap <= 1 else name
 
 
 def in_words(text: str) -> str:
     rule = HarvestRule.parse(text)
-    cap = f", changing by at most {percent(rule.cap)} a year" if rule.cap <= 1 else ""
-    return WORDS[rule.kind].format(share=percent(rule.value), value=rule.value).replace("100% of ", "") + cap
+    words = WORDS[rule.kind][1].format(share=percent(rule.value), value=rule.value).replace("100% of ", "")
+    return f"{words}, within {percent(rule.cap)} of last year" if rule.cap <= 1 else words
 
 
 def tuned_of(result: Result) -> pd.Series | None:
     table = TUNING.of(result)
     return best(table[table["final"].astype(bool)], RulesFacts.of(result).risk)
-
-
-def headline(result: Result) -> str:
-    facts, table = RulesFacts.of(result), PERFORMANCE.of(result)
-    limit = f"the chance of {facts.floor} within {percent(facts.risk)}"
-    if (chosen := best(table, facts.risk)) is not None:
-        return (
-            f"The best rule that keeps {limit} is {chosen['rule']} ({in_words(chosen['rule'])}): it yields "
-            f"{percent(chosen['yield'])} of MSY, and its risk is {chance(chosen['p_floor'])}."
-        )
-    safest, tuned = table.loc[table["p_floor"].idxmin()], tuned_of(result)
-    said = (
-        f"None of the rules tried keeps {limit}: the lowest risk is {chance(safest['p_floor'])}, under "
-        f"{safest['rule']}."
-    )
-    return (
-        said
-        if tuned is None
-        else f"{said} Tuning finds that {tuned['rule']} would, with {percent(tuned['yield'])} of MSY."
-    )
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
@@ -61,7 +51,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     for label, row in (("Best rule tried", best(table, facts.risk)), ("Tuned rule", tuned_of(result))):
         if row is not None:
             detail = f"{percent(row['yield'])} of MSY; risk {chance(row['p_floor'])}"
-            numbers.append(KeyNumber(label, row["rule"], detail))
+            numbers.append(KeyNumber(label, name_of(row["rule"]), f"{row['rule']}: {detail}"))
     return numbers
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.shrimp.reading.series import ShrimpData
-from core.shrimp.status.data import Index, Parts, Stock
+from core.shrimp.status.data import Index, Parts, StockSeries
 from core.shrimp.status.tables import ALL, place_of
 
 LONE_INDEX = "the index"
 
 
-def stocks_of(data: ShrimpData) -> list[Stock]:
+def stocks_of(data: ShrimpData) -> list[StockSeries]:
     """Species by species, with the whole stock first."""
     stocks = []
     for species, rows in data.rows.groupby("species", sort=False):
@@ -36,12 +36,12 @@ def require_catches(data: ShrimpData) -> None:
         )
 
 
-def _with_index(whole: Stock, zones: list[Stock]) -> Stock:
+def _with_index(whole: StockSeries, zones: list[StockSeries]) -> StockSeries:
     surveyed = [zone for zone in zones if zone.surveyed]
     if whole.surveyed or not surveyed:
         return whole
     indices = tuple(
-        replace(index, name=place_of(zone.zone) + f", {index.name}" * (index.name != LONE_INDEX))
+        replace(index, name=place_of(zone.zone) + ("" if index.name == LONE_INDEX else f", {index.name}"))
         for zone in surveyed
         for index in zone.indices
     )
@@ -51,7 +51,7 @@ def _with_index(whole: Stock, zones: list[Stock]) -> Stock:
     return replace(whole, indices=indices, parts=None, index_zones=names)
 
 
-def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data: ShrimpData) -> Stock:
+def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data: ShrimpData) -> StockSeries:
     seasons = max(len(data.seasons), 1)
     covariates = {
         name: rows.groupby("year")[name].mean().reindex(years).to_numpy() for name in data.covariates
@@ -79,7 +79,7 @@ def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data:
     given = np.isfinite(grid).reshape(len(grid), len(sizes), -1, seasons).any(axis=(1, 3))
     lacking = given & np.isnan([*(index.values for index in indices), catch])
     incomplete = tuple(years[lacking.any(axis=0)].tolist())
-    return Stock(species, zone, years, indices, catch, parts, covariates, data.unit, (), incomplete)
+    return StockSeries(species, zone, years, indices, catch, parts, covariates, data.unit, (), incomplete)
 
 
 def _index(name: str, values: np.ndarray, rows: pd.DataFrame, years: np.ndarray) -> Index:

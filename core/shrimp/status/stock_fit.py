@@ -1,4 +1,4 @@
-"""Assessing each stock, and the zones of a species together."""
+"""Fitting each stock, and the zones of a species together."""
 
 import zlib
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from core.base.words import count, listing
 from core.shrimp.status import criteria
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import estimate_of
-from core.shrimp.status.data import Stock
+from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
 from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.reliability import doubts_about
@@ -30,8 +30,8 @@ FITTING = 0.4  # its share of the progress; the refits take the rest
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment:
-    """`stock` is None for a sum of zones, which `covers` names. With no `estimate`, a doubt says why.
+class StockFit:
+    """`series` is None for a sum of zones, which `covers` names. With no `estimate`, a doubt says why.
 
     `doubts` are of MSY, and `verdicts` on biomass status and fishing status. `unused_years` of landings lie
     outside what was fitted.
@@ -39,7 +39,7 @@ class Assessment:
 
     species: str
     zone: str
-    stock: Stock | None
+    series: StockSeries | None
     estimate: Estimate | None
     doubts: tuple[Check, ...]
     schaefer: Schaefer | None = None
@@ -61,7 +61,10 @@ class Assessment:
     def status_doubts(self) -> tuple[str, str]:
         """Why biomass status and fishing status are not given; empty where they are."""
         biomass, fishing = self.verdicts or self.doubts[:1] * 2
-        return biomass.message * (biomass.level == "fail"), fishing.message * (fishing.level == "fail")
+        return (
+            biomass.message if biomass.level == "fail" else "",
+            fishing.message if fishing.level == "fail" else "",
+        )
 
     @property
     def reason(self) -> str:
@@ -69,7 +72,7 @@ class Assessment:
         return "" if self.reliable else f"{self.doubts[0].name}: {self.doubts[0].message}"
 
 
-def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) -> Assessment:
+def assess(stock: StockSeries, settings: StatusSettings, progress: Progress = silent) -> StockFit:
     """A stock that has catches. Its numbers don't depend on the other stocks in the file."""
     rng = np.random.default_rng([settings.seed, zlib.crc32(stock.name.encode())])
     published, given, schaefer, reviewed = settings.method != "averaged", stock, None, None
@@ -81,13 +84,13 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
             estimate = estimate_single(stock, settings, rng, progress)
         else:
             fit = fit_stock(stock, settings, part_of(progress, 0, FITTING))
-            estimate, reviewed = estimate_of(fit, rng), review(fit, part_of(progress, FITTING, 1))
+            estimate, reviewed = estimate_of(fit), review(fit, part_of(progress, FITTING, 1))
     except NoEstimate as refusal:
-        return Assessment(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
+        return StockFit(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
     doubts = doubts_about(estimate, schaefer)
     if reviewed:
         doubts = (*misgivings(stock, estimate, reviewed, settings.msst), *doubts)
-    return Assessment(
+    return StockFit(
         stock.species,
         stock.zone,
         stock,
@@ -101,15 +104,15 @@ def assess(stock: Stock, settings: StatusSettings, progress: Progress = silent) 
     )
 
 
-def together(zones: list[Assessment], every_zone: bool, settings: StatusSettings) -> Assessment:
+def together(zones: list[StockFit], every_zone: bool, settings: StatusSettings) -> StockFit:
     """The sum of those zones of a species that have an estimate. It is reliable only where each is."""
     species, covers = zones[0].species, () if every_zone else tuple(zone.zone for zone in zones)
     if len(zones) == 1:
-        return replace(zones[0], zone=ALL, stock=None, schaefer=None, review=None, covers=covers)
+        return replace(zones[0], zone=ALL, series=None, schaefer=None, review=None, covers=covers)
     total = added([zone.estimate for zone in zones if zone.estimate])
     if not np.isfinite(total.catch).any():
         apart = criteria.SUM_OF_ZONES.fail("the zones have no year of landings in common")
-        return Assessment(species, ALL, None, None, (apart,), covers=covers)
+        return StockFit(species, ALL, None, None, (apart,), covers=covers)
     weak = listing((zone.zone for zone in zones if not zone.reliable), 4)
     reason = f"it adds up zones whose own MSY is not reliable ({weak})"
     doubts = (criteria.SUM_OF_ZONES.fail(reason),) if weak else ()
@@ -117,10 +120,10 @@ def together(zones: list[Assessment], every_zone: bool, settings: StatusSettings
     for at, criterion in enumerate((criteria.BIOMASS_STATUS, criteria.FISHING_STATUS)):
         if unknown := listing((zone.zone for zone in zones if zone.status_doubts[at]), 4):
             verdicts[at] = criterion.fail(f"it adds up zones whose own status is not known ({unknown})")
-    return Assessment(species, ALL, None, total, doubts, covers=covers, verdicts=tuple(verdicts))
+    return StockFit(species, ALL, None, total, doubts, covers=covers, verdicts=tuple(verdicts))
 
 
-def _fitted_span(stock: Stock, published: bool) -> Stock:
+def _fitted_span(stock: StockSeries, published: bool) -> StockSeries:
     """The published methods learn from one survey to the next, so they need a run of them."""
     if not stock.surveyed:
         raise NoEstimate(criteria.TOO_FEW_DATA, "there are catches but no index")

@@ -7,26 +7,31 @@ from typing import Any
 
 import pandas as pd
 
-from core.assessment.advice.headline import advised_of, extrapolation_words, worse_risk
 from core.assessment.advice.outlook import Outlook
 from core.assessment.advice.precaution import precaution
 from core.assessment.advice.run import by_year
-from core.assessment.advice.settings import MOST_P_STAR, MOST_YEARS
-from core.assessment.advice.tables import ASSUMED_YEARS, OPTIONS, AdviceFacts
-from core.assessment.advice.views import assumptions, biomass_panel, titled
-from core.assessment.stock import Stock
+from core.assessment.advice.words import advised_of, assumptions, extrapolation_words, worse_risk
+from core.assessment.codec import assessments_of
+from core.assessment.settings import MOST_P_STAR, MOST_YEARS
+from core.assessment.stock import Assessment
+from core.assessment.tables import OPTIONS, AdviceFacts
+from core.assessment.views.advice import biomass_panel
 from core.base.presentation import Reply, Slider, WhatIf
 from core.base.result import Result
 from core.base.words import chance, percent
 from core.charts.spec import Colour, Figure
 
 
-def advice_what_ifs(result: Result, stock: Stock) -> list[WhatIf]:
-    advised, terms = advised_of(result, stock), AdviceFacts.of(result).advice
+def what_ifs(result: Result) -> list[WhatIf]:
+    return [each for stock in assessments_of(result) for each in _what_ifs(result, stock)]
+
+
+def _what_ifs(result: Result, stock: Assessment) -> list[WhatIf]:
+    advised, terms = advised_of(stock), AdviceFacts.of(result).advice
     if advised is None or terms is None:
         return []
-    year, assumed = int(advised["year"]), stock.rows_of(ASSUMED_YEARS.of(result))
-    assumed_words = assumptions(result, stock)
+    year = int(advised["year"])
+    assumed_words = assumptions(stock)
 
     @cache
     def outlook() -> Outlook:
@@ -59,19 +64,18 @@ def advice_what_ifs(result: Result, stock: Stock) -> list[WhatIf]:
         }
         last = own.iloc[-1]
         figure = Figure(
-            title=titled(
-                stock,
+            title=stock.titled(
                 f"with this catch every year, the chance of an overfished stock in {last['year']:.0f} is "
                 f"{chance(last['p_overfished'])}",
             ),
             how_to_read=f"Bands are 90% intervals. {assumed_words}",
             alt=sentence,
-            panels=[biomass_panel(stock, assumed, futures)],
+            panels=[biomass_panel(stock, futures)],
             group=stock.group,
         )
         return Reply(sentence, [figure])
 
-    highest = 1.5 * max(stock.rows_of(OPTIONS.of(result))["catch"].max(), stock.catches.max(), 1e-9)
+    highest = 1.5 * max(stock.table(OPTIONS)["catch"].max(), stock.catches.max(), 1e-9)
     step = 10.0 ** math.floor(math.log10(highest / 100))
 
     def on_step(catch: float) -> float:

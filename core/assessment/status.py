@@ -1,0 +1,124 @@
+"""A stock's status by year, and where it stands now."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from core.assessment.draws import ReferencePoints, Trajectory
+from core.base.answer import State, Verdict
+from core.base.words import capital
+from core.inference.intervals import Interval, from_draws
+from core.population.projection import Array
+
+SURE, LIKELY = 0.9, 0.6
+
+
+def spread(draws: Array, best: Array | float | None = None) -> Interval:
+    """Along the first axis. The interval takes in any `best` estimate, and a single draw has none."""
+    median, lower, upper = from_draws(draws)
+    estimate = median if best is None else np.asarray(best)
+    if len(draws) == 1:
+        return Interval(estimate, lower * np.nan, upper * np.nan)
+    return Interval(estimate, np.minimum(lower, estimate), np.maximum(upper, estimate))
+
+
+def status_table(
+    trajectory: Trajectory, points: ReferencePoints, catches: pd.Series, msst: float, mfmt: float
+) -> pd.DataFrame:
+    """Years with no catch data have no fishing rate. Those after the last that has one are provisional."""
+    years, best = trajectory.years, trajectory.best
+    catch = catches.reindex(years).to_numpy(float)
+    ratios = {
+        "b": spread(trajectory.b_ratio, best.b_ratio if best else None),
+        "f": spread(trajectory.f_ratio, best.f_ratio if best else None),
+        "catch": spread(catch / points.msy[:, None], catch / best.msy if best else None),
+    }
+    columns = {"year": years}
+    for name, ends in ratios.items():
+        columns |= dict(zip((f"{name}_ratio", f"{name}_lower", f"{name}_upper"), ends, strict=True))
+    low, high = trajectory.b_ratio < msst, trajectory.f_ratio > mfmt
+    for name, beyond, ratio in (
+        ("p_overfished", low, "b"),
+        ("p_overfishing", high, "f"),
+        ("p_both", low & high, "f"),
+    ):
+        columns[name] = np.where(np.isfinite(ratios[ratio].lower), beyond.mean(axis=0), np.nan)
+    overfishing, fished = ratios["f"].estimate > mfmt, np.isfinite(ratios["f"].estimate) | np.isfinite(catch)
+    columns["provisional"] = years > years[fished].max(initial=years[0] - 1)
+    columns["council_action"] = overfishing & np.append(False, overfishing[:-1])
+    return pd.DataFrame(columns).dropna(subset=["b_ratio", "catch_ratio"], how="all")
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The last rows of the status that have a biomass and a fishing rate; None where that is not known."""
+
+    biomass: pd.Series | None
+    fishing: pd.Series | None
+    overfished: bool
+    overfishing: bool
+
+    @classmethod
+    def of(
+        cls, status: pd.DataFrame, msst: float, mfmt: float, biomass_known: bool, fishing_known: bool
+    ) -> Self:
+        biomass = latest(status, "b_ratio") if biomass_known else None
+        fishing = latest(status, "f_ratio") if fishing_known else None
+        return cls(
+            biomass,
+            fishing,
+            overfished=biomass is not None and bool(biomass["b_ratio"] < msst),
+            overfishing=fishing is not None and bool(fishing["f_ratio"] > mfmt),
+        )
+
+    @property
+    def known(self) -> bool:
+        return self.biomass is not None and self.fishing is not None
+
+    @property
+    def verdict(self) -> Verdict:
+        """Trouble is told even where the other half of the status is not known."""
+        if self.overfished:
+            return Verdict("overfished", capital(self.biomass_words), State.BAD)
+        if self.overfishing:
+            return Verdict("overfishing", capital(_hedged("overfishing", self._risks[1])), State.POOR)
+        if not self.known:
+            return Verdict("unknown", "Status unknown", State.UNKNOWN)
+        return Verdict("healthy", capital(_hedged("healthy", 1 - max(self._risks))), State.GOOD)
+
+    @property
+    def words(self) -> str:
+        """As it reads after "the stock is"; nothing where the status is not known."""
+        if self.overfished:
+            return f"{self.biomass_words}, with overfishing" if self.overfishing else self.biomass_words
+        if self.overfishing:
+            return _hedged("undergoing overfishing", self._risks[1])
+        if self.known:
+            return self.verdict.label.lower()
+        return "" if self.biomass is None else self.biomass_words
+
+    @property
+    def biomass_words(self) -> str:
+        risk = self._risks[0]
+        return _hedged("overfished", risk) if self.overfished else _hedged("not overfished", 1 - risk)
+
+    @property
+    def _risks(self) -> tuple[float, float]:
+        return (
+            np.nan if self.biomass is None else float(self.biomass["p_overfished"]),
+            np.nan if self.fishing is None else float(self.fishing["p_overfishing"]),
+        )
+
+
+def latest(status: pd.DataFrame, column: str) -> pd.Series | None:
+    known = status.dropna(subset=column)
+    return known.iloc[-1] if len(known) else None
+
+
+def _hedged(finding: str, chance: float) -> str:
+    """A finding whose chance is not known stands as its source gave it."""
+    if chance < LIKELY:
+        return f"possibly {finding}"
+    return f"probably {finding}" if chance < SURE else finding

@@ -1,0 +1,1 @@
+"""What readers see of any assessed stock."""

@@ -1,0 +1,122 @@
+"""A fit's spawning stocks as assessments, with the checks of their reference points, handed on for advice."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.assessment.advice.run import advise
+from core.assessment.stock import About, Assessment
+from core.assessment.tables import ALL, DIAGNOSTICS
+from core.base.checks import Check, Criterion, Limits
+from core.base.result import Result
+from core.base.words import listing, number, percent
+from core.casal.fit.settings import FitSettings
+from core.casal.fit.spawning_stock import RECENT_YEARS, SpawningStock, assessment_of, recent_level
+from core.casal.fit.tables import BIOMASS, DEPLETION, STOCK_RECRUIT, FitFacts
+
+LOW_SHARE, LOW_DEPLETION = 0.5, 0.3  # of the peak, and of B0
+SEEN_ENOUGH = 0.5
+
+REFERENCE = Criterion("Reference points", "Look at the stock-recruit relation, the checks and the catches.")
+LOW_BMSY = Criterion(
+    "Low BMSY",
+    "Judge status by --reference f40, or add limits such as --limit soft=20%.",
+    Limits(warn_below=0.3),
+)
+UNSEEN = Criterion("Extrapolated BMSY", "Add the limits that are in use, such as --limit Blim=107000.")
+RECENT = Criterion(
+    "Recent recruitment",
+    "Compare --recruitment recent with --recruitment all.",
+    Limits(warn_below=0.75, warn_above=1 / 0.75),
+)
+
+
+def advised(result: Result, found: Sequence[SpawningStock | About], settings: FitSettings) -> Result:
+    """`result` has the fit's own tables, checks and labels. A stock that is only an `About` has no draws."""
+    stocks, checks, classes = [], list(result.checks), []
+    doubt = "" if FitFacts.of(result).labels.fitted else "nothing was fitted"
+    if failed := [check.name.lower() for check in result.checks_at("fail")]:
+        doubt = f"the fit fails its {'checks' if len(failed) > 1 else 'check'} of {listing(failed)}"
+    for position, each in enumerate(found):
+        if isinstance(each, About):
+            stocks.append(Assessment(about=described(result, each.doubted(each.doubt), position)))
+            checks.append(REFERENCE.warn(f"There are none{_of(each)}, as {each.doubt}."))
+            continue
+        stock = assessment_of(replace(each, about=each.about.doubted(doubt)), settings)
+        stocks.append(replace(stock, about=described(result, stock.about, position)))
+        classes.append(each.recruitment.assign(series=each.about.series))
+        checks += [*each.checks, *_checks(stock, each.recruitment, settings)]
+    tables = {STOCK_RECRUIT.name: pd.concat(classes, ignore_index=True)} if classes else {}
+    return advise(replace(result, checks=tuple(checks), tables={**result.tables, **tables}), stocks, settings)
+
+
+def described(result: Result, about: About, position: int) -> About:
+    """With what the fit's own labels and tables say of the stock."""
+    labels, alone = FitFacts.of(result).labels, about.zone == ALL
+    rho = DIAGNOSTICS.of(result).set_index("name")["value"].get("mohn_b", np.nan)
+    return about.changed(
+        name="Whole stock" if alone else about.zone,
+        subject="the stock" if alone else about.zone[:30],
+        biomass_unit=labels.unit,
+        rate=labels.fishing.replace("Share", "the share"),
+        low=_low(result, about.series or labels.main) if about.doubt else "",
+        rho=float(rho) if position == 0 and np.isfinite(rho) else None,
+        refittable=alone,
+    )
+
+
+def _low(result: Result, series: str) -> str:
+    """A stock that is low is said to be so, even with no reference point."""
+    shares, sizes = (
+        table.of(result).query("series == @series", local_dict={"series": series})["estimate"]
+        for table in (DEPLETION, BIOMASS)
+    )
+    if len(shares):
+        share = shares.iloc[-1]
+        return f"the stock is at {percent(share)} of its unfished level" if share < LOW_DEPLETION else ""
+    share = sizes.iloc[-1] / sizes.max() if len(sizes) else 1
+    return f"the stock is at {percent(share)} of its peak" if share < LOW_SHARE else ""
+
+
+def _of(about: About) -> str:
+    return "" if about.zone == ALL else f" for {about.zone}"
+
+
+def _checks(stock: Assessment, classes: pd.DataFrame, settings: FitSettings) -> Iterator[Check]:
+    about, level = stock.about, recent_level(classes)
+    if about.doubt:
+        yield REFERENCE.warn(f"They can't be relied on{_of(about)}, as {about.doubt}. No catch is advised.")
+        return
+    if about.proxy:
+        message = f"The proxy F40 stands in for FMSY{_of(about)}, as {about.proxy}."
+        yield REFERENCE.ok(message) if settings.reference == "f40" else REFERENCE.warn(message)
+    else:
+        yield REFERENCE.ok(
+            f"FMSY{_of(about)} is the top of the yield curve under the stock-recruit relation."
+        )
+        share = stock.estimate("bmsy") / stock.estimate("b0")
+        aim = "many councils aim for 40%"
+        if about.target not in ("", "BMSY"):
+            aim = f"the advice aims for {about.target}"
+        message = f"BMSY{_of(about)} is {percent(share)} of the unfished level."
+        if not LOW_BMSY.limits.allows(share):
+            message += f" It assumes steady recruitment and perfect control; {aim}."
+        yield LOW_BMSY.judge(share, message)
+    if (largest := stock.history["b_ratio"].max()) < SEEN_ENOUGH:
+        yield UNSEEN.warn(
+            f"BMSY{_of(about)} is {number(1 / largest, 2)} times the largest stock in the data. It "
+            "assumes that so many fish would grow and survive as today's do, and may be too high."
+        )
+    if len(classes) >= RECENT_YEARS + 5:
+        recent = classes.tail(RECENT_YEARS)
+        of_average = recent["recruits"].mean() / classes["recruits"].mean()
+        used = "the recent level" if settings.recruitment == "recent" else "all years"
+        yield RECENT.judge(
+            max(of_average, level, key=lambda level: abs(np.log(level))),
+            f"Recruitment{_of(about)} in {recent['year'].iloc[0]} to {recent['year'].iloc[-1]} was "
+            f"{percent(of_average)} of its long-term average, and {percent(level)} of what "
+            "the stock-recruit "
+            f"relation expects from its spawners. The projections use {used}.",
+        )

@@ -1,1 +1,0 @@
-"""What the pages and reports show of a test of harvest rules."""
