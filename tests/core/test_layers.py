@@ -1,6 +1,7 @@
 """Imports point one way, and each shared statistic has one home."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -58,3 +59,22 @@ def test_help_loads_no_numerical_library():
     script = "import sys; from core.cli import main; main(['--help']); sys.exit('numpy' in sys.modules)"
     shown = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert all(command in shown.stdout for command in (*STUDIES, "runs", "serve", "report"))
+
+
+def test_no_files_import_one_another_in_a_cycle():
+    """Imports inside functions and under TYPE_CHECKING count."""
+    files = [path for folder in (ROOT, ROOT.parent / "app") for path in folder.rglob("*.py")]
+    modules = {
+        ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in files
+    }
+
+    def module_of(name):
+        prefixes = (".".join(name[:end]) for end in range(len(name), 0, -1))
+        return next((prefix for prefix in prefixes if prefix in modules), None)
+
+    needs = {
+        module: {module_of(name) for name in imports_of(path)} - {None, module}
+        for module, path in modules.items()
+    }
+    graphlib.TopologicalSorter(needs).prepare()  # raises CycleError, which names the files

@@ -67,7 +67,7 @@ def _refits(review: Review, estimate: Estimate) -> Iterator[Check]:
             f"{limits.warn_above:.2f}) and {f:z.2f} for F/FMSY"
             if np.isfinite(b)
             else "Mohn's rho is unknown"
-        ) + f"; {count(past.failed, 'refit')} failed" * bool(past.failed)
+        ) + (f"; {count(past.failed, 'refit')} failed" if past.failed else "")
         yield criteria.RETROSPECTIVE.verdict("warning" if past.failed else limits.level(b), f"{message}.")
     if (
         (skill := review.hindcast)

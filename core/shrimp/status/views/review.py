@@ -119,7 +119,7 @@ def _residuals(stock: Assessment, series: list[tuple[str, pd.DataFrame]]) -> Fig
             x=YEARS,
             y=Axis("log(observed / fitted)"),
             layers=[Bars(x=rows["year"], y=rows["residual"], colour="red" if name in streaky else "blue")],
-            title=shortened(name) + ": failed" * (name in streaky),
+            title=shortened(name) + (": failed" if name in streaky else ""),
         )
         for name, rows in series
     ]
@@ -161,7 +161,7 @@ def _productivity(stock: Assessment) -> Figure:
 
 
 def _parameter(name: str, series: str) -> str:
-    return PARAMETERS[name] + f", {shortened(series)}" * bool(series)
+    return PARAMETERS[name] + (f", {shortened(series)}" if series else "")
 
 
 def _prior_curves(stock: Assessment) -> Figure:
