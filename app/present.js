@@ -7,14 +7,49 @@
     PageUp: "back", ArrowLeft: "back", ArrowUp: "back", Escape: "leave",
   };
   const SMALLEST = 0.5;
+  const PATIENCE = 5000;
+  // The server merges presses that arrive while it draws, so they wait here and go one at a time.
+  let owed = 0;
+  let sent = null;
+
+  const control = (name) => document.querySelector(`.st-key-turning .st-key-${name} button`);
+
+  function pay() {
+    const shown = document.querySelector(".fa-counter")?.textContent;
+    if (!shown || (sent && sent.from === shown && Date.now() - sent.at < PATIENCE)) return;
+    sent = null;
+    if (!owed || !document.querySelector('[data-test-script-state="notRunning"]')) return;
+    const button = control(owed > 0 ? "next" : "back");
+    owed = !button || button.disabled ? 0 : owed - Math.sign(owed);
+    if (!button || button.disabled) return;
+    sent = { from: shown, at: Date.now() };
+    button.click();
+  }
+
+  function press(name) {
+    if (name === "leave") {
+      owed = 0;
+      control(name).click();
+    } else {
+      owed += name === "next" ? 1 : -1;
+      pay();
+    }
+  }
 
   function turn(event) {
-    const button = document.querySelector(`.st-key-turning .st-key-${BUTTONS[event.key]} button`);
+    const name = BUTTONS[event.key];
     const choosing = document.querySelector("[role=listbox]");
-    if (!button || choosing || event.shiftKey || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (!control(name) || choosing || event.shiftKey || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     event.stopImmediatePropagation();
-    if (event.type === "keydown") button.click();
+    if (event.type === "keydown") press(name);
+  }
+
+  function click(event) {
+    const name = ["next", "back"].find((each) => control(each)?.contains(event.target));
+    if (!name || !event.isTrusted) return;
+    event.stopImmediatePropagation();
+    press(name);
   }
 
   // Words shrink until the screen holds them all.
@@ -27,6 +62,8 @@
   }
 
   for (const kind of ["keydown", "keyup"]) window.addEventListener(kind, turn, true);
+  window.addEventListener("click", click, true);
+  setInterval(pay, 40);
   let waiting = 0;
   new MutationObserver(() => {
     cancelAnimationFrame(waiting);

@@ -4,7 +4,7 @@ import streamlit as st
 
 from app.session import current_desk
 from app.widgets import text
-from app.widgets.advice import advice
+from app.widgets.advice import answer_words, title_line
 from app.widgets.items import of_chosen_group, show_items
 from app.widgets.job_list import job_list
 from app.widgets.links import link_to_run
@@ -12,7 +12,8 @@ from core.base.errors import InputError
 from core.base.fields import fields_of
 from core.charts.spec import Figure
 from core.reports.changes import bridge_tables, overlays, score_tables
-from core.runs.compare import compare
+from core.reports.content import contents_of
+from core.runs.compare import compare, older_first
 from core.runs.withholding import analysis_of
 
 desk = current_desk()
@@ -20,14 +21,16 @@ text.heading("Compare two runs", 1)
 run_ids = st.query_params.get_all("run")
 if len(run_ids) != 2:
     raise InputError("Choose two runs of one kind in the library to compare them.")
-runs = [desk.load(run_id) for run_id in run_ids]
+runs = older_first([desk.load(run_id) for run_id in run_ids])
+run_ids = [run.id for run in runs]
 comparison, bridge = compare(*runs), desk.bridge(*runs)
 analysis = analysis_of(runs[1].result)
 
 for column, run, place in zip(st.columns(2, border=True), runs, ("Before", "Now"), strict=True):
     with column:
-        text.heading(f"{place}: {run.title}")
-        advice(run.summary(), brief=True)
+        answer = contents_of(run.result).answer
+        title_line(run.summary(), answer, 2, f"{place}: ")
+        answer_words(run.summary(), answer, brief=True)
         link_to_run(run.summary())
 
 if not comparison.changed_tables:
@@ -57,7 +60,8 @@ for aspect, frame in comparison.aspects.items():
         )
 
 for run, place in () if overlaid else zip(runs, ("Before", "Now"), strict=True):
-    items = analysis_of(run.result).sections[0].build(run.result)
+    contents = contents_of(run.result)
+    items = [contents.answer.chart, *contents.findings]
     if figures := [item for item in items if isinstance(item, Figure)][:1]:
         text.heading(place)
         show_items(figures, place)

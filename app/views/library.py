@@ -6,7 +6,7 @@ import streamlit as st
 
 from app.session import current_desk
 from app.widgets import address, text
-from app.widgets.advice import advice
+from app.widgets.advice import answer_words, title_line
 from app.widgets.downloads import report_menu
 from app.widgets.job_list import job_list
 from app.widgets.links import link_to_comparison, link_to_presenter, link_to_run
@@ -55,8 +55,9 @@ def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
     for run in found[(page - 1) * PER_PAGE : page * PER_PAGE]:
         with st.container(border=True):
             text.paragraph(f"{analysis_named(run.analysis).title}, run {run.id}", quiet=True)
-            text.heading(run.title)
-            advice(run, brief=True)
+            answer = desk.glance(run).answer
+            title_line(run, answer, 2)
+            answer_words(run, answer, brief=True)
             with st.container(horizontal=True, vertical_alignment="center"):
                 link_to_run(run)
                 earlier = (

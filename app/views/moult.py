@@ -1,3 +1,3 @@
 from app.widgets.study_page import study_page
 
-study_page("Moult", {"moult": "Moult timing", "moult validate": "Validation"})
+study_page({"moult": "Moult timing", "moult validate": "Validation"})

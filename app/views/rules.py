@@ -1,3 +1,3 @@
 from app.widgets.study_page import study_page
 
-study_page("Harvest rules", {"rules": "Harvest rules"})
+study_page({"rules": "Harvest rules"})

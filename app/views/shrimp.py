@@ -1,7 +1,6 @@
 from app.widgets.study_page import study_page
 
 study_page(
-    "Shrimp",
     {
         "shrimp forecast": "Forecast",
         "shrimp status": "Stock status",

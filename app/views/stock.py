@@ -4,12 +4,11 @@ import streamlit as st
 
 from app.session import current_desk
 from app.widgets import text
-from app.widgets.advice import standing
+from app.widgets.advice import entry_card, standing
 from app.widgets.downloads import report_menu
 from app.widgets.items import show_items
 from app.widgets.links import link_to_comparison, link_to_presenter, link_to_run
 from app.widgets.manage import start_from
-from app.widgets.stock_cards import entry_card
 from core.base.errors import InputError
 from core.base.words import day
 from core.registry import analysis_named

@@ -21,21 +21,24 @@ class Name(NamedTuple):
     stand_ins: Sequence[str] = ()
 
 
-def kept(name: str | Name, default: Value, read: Callable[[str], Value]) -> dict[str, Any]:
-    """A widget's `key` and `on_change`. `read` raises ValueError for text that is no value of the widget."""
+def kept(name: str | Name, default: Value, read: Callable[[str], Value], widget: str = "") -> dict[str, Any]:
+    """A widget's `key` and `on_change`. `read` raises ValueError for text that is no value of the widget.
+
+    `widget` tells apart two that share one name.
+    """
     own, stand_ins = Name(name) if isinstance(name, str) else name
     for candidate in (own, *stand_ins):
         with suppress(KeyError, ValueError):
-            return _bound(own, read(st.query_params[candidate]), str)
-    return _bound(own, default, str)
+            return _bound(own, read(st.query_params[candidate]), str, widget)
+    return _bound(own, default, str, widget)
 
 
 def kept_list(name: str, value: Sequence[str]) -> dict[str, Any]:
     return _bound(name, list(value), list)
 
 
-def _bound(name: str, value: Any, write: Callable[[Any], Any]) -> dict[str, Any]:
-    key = f"address-{name}"
+def _bound(name: str, value: Any, write: Callable[[Any], Any], widget: str = "") -> dict[str, Any]:
+    key = f"address-{name}{widget}"
     # Setting it at every run would snap back a slider that is still moving.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
@@ -46,8 +49,8 @@ def _bound(name: str, value: Any, write: Callable[[Any], Any]) -> dict[str, Any]
     return {"key": key, "on_change": changed}
 
 
-def one_of(name: str | Name, options: Sequence[str]) -> dict[str, Any]:
-    return kept(name, options[0], lambda text: options[options.index(text)])
+def one_of(name: str | Name, options: Sequence[str], widget: str = "") -> dict[str, Any]:
+    return kept(name, options[0], lambda text: options[options.index(text)], widget)
 
 
 def between(

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.form_state import Form
+from app.widgets.form_state import RunForm
 from core.base.account import Account
 from core.base.errors import InputError
 from core.base.source import Source
 
 
-def column_mapper(form: Form, sources: Sequence[Source], account: Account | None, *, expanded: bool) -> None:
+def column_mapper(
+    form: RunForm, sources: Sequence[Source], account: Account | None, *, expanded: bool
+) -> None:
     from core.inputs import preview
 
     panel = st.expander(
@@ -36,7 +38,7 @@ def column_mapper(form: Form, sources: Sequence[Source], account: Account | None
             _map_one(form, list(dict.fromkeys(headers)))
 
 
-def _map_one(form: Form, headers: Sequence[str]) -> None:
+def _map_one(form: RunForm, headers: Sequence[str]) -> None:
     """Mappings add up. The reader keeps them all for a role that takes several columns, and else the last."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         header = st.selectbox("The column", headers, None)

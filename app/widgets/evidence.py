@@ -12,7 +12,7 @@ from core.base.fields import fields_of
 from core.base.result import Result
 from core.base.words import MISSING, day, setting_text
 from core.registry import analysis_named
-from core.reports.content import check_name
+from core.reports.content import AS_FIRST_WORDED, check_name, contents_of
 from core.runs.desk import Desk
 from core.runs.run import Run
 from core.runs.withholding import analysis_of
@@ -79,6 +79,7 @@ def tables(desk: Desk, run: Run, *, inputs: bool) -> None:
 def about(run: Run) -> None:
     analysis = analysis_named(run.result.analysis)
     text.heading("Method", 3)
+    text.paragraph(analysis.summary)
     text.paragraph(analysis.method)
     text.heading("Limits", 3)
     text.bullets(analysis.caveats)
@@ -99,6 +100,8 @@ def about(run: Run) -> None:
         ),
         ("Software", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
     ]
+    if run.result.headline != contents_of(run.result).answer.headline:
+        rows.insert(1, (AS_FIRST_WORDED, run.result.headline))
     text.table(pd.DataFrame(rows, columns=["Item", "Value"]), "Provenance")
 
 

@@ -30,9 +30,13 @@ def of_chosen_group(items: Sequence[Grouped]) -> list[Grouped]:
     return [item for item in items if item.group in ("", chosen)]
 
 
+def is_narrow() -> bool:
+    return bool(st.session_state.get("narrow"))
+
+
 def follow_the_window() -> None:
     """The hidden button by which the browser says that it is a phone's."""
-    narrow = st.session_state.get("narrow", False)
+    narrow = is_narrow()
     turn = partial(st.session_state.__setitem__, "narrow", not narrow)
     st.button("Fit charts to the window", key="to-wide" if narrow else "to-narrow", on_click=turn)
     assets.include("narrow.js")
@@ -40,11 +44,16 @@ def follow_the_window() -> None:
 
 def show_items(items: Sequence[Item], key: str) -> None:
     for position, item in enumerate(items):
+        show_item(item, f"{key}-{position}")
+
+
+def show_item(item: Item, key: str, *, inset: bool = False) -> None:
+    with st.container(gap="xsmall"):
         text.heading(item.title, 3)
         if isinstance(item, Figure):
-            chart(item, f"{key}-chart-{position}")
+            chart(item, f"{key}-chart", inset=inset)
             how_to_read(item)
-            _chart_data(item, f"{key}-data-{position}")
+            _chart_data(item, f"{key}-data")
         else:
             words_or_table(item)
 
@@ -75,12 +84,14 @@ class _Drawing(BaseFigure):
 
 
 @lru_cache(maxsize=256)
-def _drawing(figure: Figure, projected: bool, narrow: bool) -> _Drawing:
-    return _Drawing(to_plotly(figure, large=projected, narrow=narrow))
+def _drawing(figure: Figure, projected: bool, narrow: bool, inset: bool) -> _Drawing:
+    return _Drawing(to_plotly(figure, large=projected, narrow=narrow, inset=inset))
 
 
-def chart(figure: Figure, key: str, *, projected: bool = False) -> None:
-    drawing = _drawing(figure, projected, not projected and st.session_state.get("narrow", False))
+def chart(
+    figure: Figure, key: str, *, projected: bool = False, narrow: bool = False, inset: bool = False
+) -> None:
+    drawing = _drawing(figure, projected, not projected and (narrow or is_narrow()), inset)
     height: Literal["content", "stretch"] = "stretch" if projected else "content"
     st.plotly_chart(drawing, theme=None, key=key, config=PLOTLY_CONFIG, alt=figure.alt, height=height)
 

@@ -1,11 +1,13 @@
 """Fits that are waiting, running or have failed."""
 
+import threading
 from collections.abc import Sequence
 
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.links import page_of
+from app.widgets.form_state import RunForm
+from app.widgets.links import open_form, page_of
 from core.base.settings import Settings
 from core.base.source import Source
 from core.base.words import count, listing
@@ -13,9 +15,26 @@ from core.registry import analysis_named
 from core.runs.desk import Desk
 from core.runs.jobs import Job
 
+_STARTING = threading.Lock()
+_started: dict[int, str] = {}
 
-def submit(desk: Desk, analysis: str, sources: Sequence[Source], settings: Settings) -> None:
-    _own_jobs().append(desk.jobs.submit(analysis, sources, settings))
+
+def submit(
+    desk: Desk, analysis: str, sources: Sequence[Source], settings: Settings, instead_of: str = ""
+) -> None:
+    """A request that is already under way starts nothing, so a double click gives one run.
+
+    `instead_of` is a job that has ended, and that this one does again.
+    """
+    own, request = _own_jobs(), hash((analysis, tuple(sources), settings))
+    with _STARTING:
+        jobs = {job.id: job for job in desk.jobs.all()}
+        if not ((same := jobs.get(_started.get(request, ""))) and same.active):
+            _started[request] = desk.jobs.submit(analysis, sources, settings)
+        if _started[request] not in own:
+            own.append(_started[request])
+    if instead_of in jobs:
+        desk.jobs.dismiss(instead_of)
 
 
 def _own_jobs() -> list[str]:
@@ -25,14 +44,27 @@ def _own_jobs() -> list[str]:
 
 
 def turn_to_finished(desk: Desk, analysis: str) -> bool:
-    """Only the person who started a job is taken to its run."""
+    """Only the person who started a job is taken to its run, or back to its form if it failed."""
     for job in desk.jobs.all() if desk.scientist and _own_jobs() else ():
-        if job.run and job.analysis == analysis and not job.between and job.id in _own_jobs():
+        if job.analysis != analysis or job.between or job.id not in _own_jobs():
+            continue
+        if job.run:
             _own_jobs().remove(job.id)
             _watched().discard(job.id)
             st.query_params.from_dict({"run": job.run})
             return True
+        if job.state == "failed" and not RunForm(analysis_named(analysis)).entries.files:
+            _own_jobs().remove(job.id)
+            _back_to_the_form(desk, job)
     return False
+
+
+def _back_to_the_form(desk: Desk, job: Job) -> None:
+    _, sources, settings = desk.jobs.request(job.id)
+    form = RunForm(analysis_named(job.analysis))
+    form.start_from(settings, sources, "These are the files and settings of the run that did not finish.")
+    form.entries.job = job.id
+    open_form(job.analysis)
 
 
 def _watched() -> set[str]:
@@ -79,6 +111,8 @@ def _ended(desk: Desk, job: Job) -> None:
             text.notice(f"{_name(job)} failed. {text.spoken(job.reason, job.analysis)}", "fail")
         else:
             text.notice(f"{_name(job)} was cancelled.")
+        if not job.between and st.button("Change and run again", key=f"change-{job.id}"):
+            _back_to_the_form(desk, job)
         if st.button("Retry", key=f"retry-{job.id}"):
             _own_jobs().append(desk.jobs.retry(job.id))
             st.rerun()

@@ -12,6 +12,10 @@ def page_of(analysis: str) -> str:
     return f"views/{analysis.split()[0]}.py"
 
 
+def open_form(analysis: str, **more: str) -> None:
+    st.switch_page(page_of(analysis), query_params={"view": analysis, "new": "1", **more})
+
+
 def link_to_run(run: RunSummary, label: str = "Open the full result") -> None:
     st.page_link(
         page_of(run.analysis), label=label, icon=":material/arrow_forward:", query_params={"run": run.id}

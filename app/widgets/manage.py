@@ -3,9 +3,10 @@
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.form_state import Form
+from app.widgets.fit_picker import can_be_projected
+from app.widgets.form_state import RunForm
 from app.widgets.job_list import submit
-from app.widgets.links import page_of
+from app.widgets.links import open_form, page_of
 from app.widgets.publish import publish_dialog
 from core.base.words import day
 from core.registry import analysis_named
@@ -13,6 +14,7 @@ from core.runs.desk import Desk
 from core.runs.run import RunSummary
 
 JUST_DELETED = "just-deleted"
+TEST_RULES = "Test harvest rules on this fit"
 STARTS = ("Update with new data", "Change the settings")
 
 
@@ -20,11 +22,15 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
     if not run.publication and st.button("Publish", type="primary", key=f"publish-{run.id}"):
         publish_dialog(desk, run)
     actions = ["Edit the publication", "Withdraw"] if run.publication else []
+    if can_be_projected(run.analysis):
+        actions.append(TEST_RULES)
     chosen = st.menu_button("More", [*actions, *STARTS, "Run again", "Delete"], key=f"more-{run.id}")
     if chosen == "Edit the publication":
         publish_dialog(desk, run)
     elif chosen == "Withdraw":
         _withdraw(desk, run)
+    elif chosen == TEST_RULES:
+        open_form("rules", source=run.id)
     elif chosen == "Run again":
         submit(desk, *desk.library.recipe(run.id))
         st.rerun()
@@ -39,22 +45,31 @@ def start_from(desk: Desk, run: RunSummary, *, same_files: bool) -> None:
     settings = desk.load(run.id).method_settings | {"stock": run.given_name}
     files = desk.library.sources(run.id) if same_files else []
     origin = f"The settings and column choices are those of “{run.title}”."
-    Form(analysis_named(run.analysis)).start_from(
-        settings, files, origin + " Upload the new data." * (not files)
-    )
-    st.switch_page(page_of(run.analysis), query_params={"run": run.id})
+    if not same_files:
+        origin += " Add the new data."
+    RunForm(analysis_named(run.analysis)).start_from(settings, files, origin)
+    open_form(run.analysis)
 
 
 def undo_delete(desk: Desk) -> None:
-    """Offer to bring back the run that this person has just deleted."""
-    run_id = st.session_state.get(JUST_DELETED)
-    if not (desk.scientist and run_id and run_id in {run.id for run in desk.library.deleted().runs}):
+    """Says what this person has just deleted, at the foot of the window wherever the page is scrolled to."""
+    run_id, title = st.session_state.get(JUST_DELETED, ("", ""))
+    if not (run_id and desk.scientist):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        text.notice(f"Run {run_id} is in the library’s trash. Undo brings it back as a draft.")
-        if st.button("Undo"):
-            desk.library.restore(run_id)
-            st.rerun()
+    deleted = desk.library.deleted()
+    analyses = {run.id: run.analysis for run in deleted.runs}
+    if run_id not in (*analyses, *deleted.unreadable):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="undo"):
+        text.notice(f"“{title}” is in the library’s trash. Undo brings it back as a draft.")
+        if st.button("Undo", type="primary"):
+            with text.explaining_refusals():
+                desk.library.restore(run_id)
+                del st.session_state[JUST_DELETED]
+                if run_id in analyses:
+                    st.switch_page(page_of(analyses[run_id]), query_params={"run": run_id})
+                st.rerun()
+        st.button("Close", on_click=st.session_state.pop, args=(JUST_DELETED, None))
 
 
 @st.dialog("Withdraw this advice?")
@@ -90,7 +105,7 @@ def confirm_delete(desk: Desk, run_id: str, title: str) -> None:
         if st.button("Move to the trash", type="primary"):
             with text.explaining_refusals():
                 desk.library.delete(run_id)
-                st.session_state[JUST_DELETED] = run_id
+                st.session_state[JUST_DELETED] = run_id, title
                 st.query_params.pop("run", None)
                 st.rerun()
         if st.button("Keep it"):

@@ -1,4 +1,4 @@
-"""From an upload to a job: the form in the sidebar, and the account of the rows before the fit."""
+"""From files to a job: the form, with an account and a chart of what was read before the fit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,62 +6,66 @@ from typing import Any
 
 import streamlit as st
 
-from app.widgets import address, evidence, text
+from app.widgets import evidence, text
 from app.widgets.columns import column_mapper
 from app.widgets.downloads import download
-from app.widgets.form_state import Form
+from app.widgets.fit_picker import fit_picker
+from app.widgets.form_state import RunForm
+from app.widgets.items import show_items
 from app.widgets.job_list import submit
 from app.widgets.settings_form import settings_form
 from core.base.account import Account
 from core.base.analysis import Analysis
 from core.base.errors import InputError, Question
+from core.base.presentation import Item
 from core.base.settings import Settings
 from core.base.source import Source
-from core.base.words import listing
-from core.registry import MODULES, analysis_named
+from core.registry import analysis_named
 from core.runs.desk import Desk
-from core.runs.examples import example_id
 
 
 @dataclass(frozen=True)
-class Upload:
-    sources: tuple[Source, ...] = ()
-    identity: tuple[str, ...] = ()
+class Trial:
+    """What came of reading the files and starting the run, short of the fit."""
+
+    settings: Settings | None = None
+    account: Account | None = None
+    preview: Sequence[Item] = ()
+    refusal: InputError | None = None
 
 
 def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str]) -> None:
     """`companions` are other analyses to offer on the same files."""
-    form = Form(analysis)
-    with st.sidebar:
-        text.heading("New run")
-        if form.origin:
-            text.notice(form.origin)
-        upload = Upload() if analysis.files in ("none", "run") else _uploader(form)
-        source = _run_picker(desk) if analysis.files == "run" else None
-        template_buttons(analysis)
-        start = st.container()
-        settings_form(form, analysis.unused(upload.sources) if upload.sources else ())
-    ready: dict[str, Settings] = {}
-    if upload.sources:
-        with st.container(border=True):
-            ready = _before_the_fit(form, upload, companions)
-    else:
-        with start, text.explaining_refusals(analysis.name):
-            settings = analysis.settings.checked(**form.values)
-            if source:
-                _read(Form(analysis), upload := Upload((_packed(source, desk),), (source,)))
-            if source or analysis.files in ("optional", "none"):
-                ready = {analysis.name: settings}
-    with start.container(horizontal=True):
-        pressed = st.button(
-            "Run", type="primary", disabled=not ready, width="stretch", icon=":material/play_arrow:"
-        )
+    form = RunForm(analysis)
+    top = st.container(horizontal=True, vertical_alignment="center", key="actions")
+    text.paragraph(analysis.summary, quiet=True)
+    left, right = st.columns([2, 1], gap="large")
+    with left:
+        if form.entries.origin:
+            text.notice(form.entries.origin)
+        if analysis.files == "run":
+            usable = fit_picker(desk, form)
+        else:
+            usable = analysis.files != "required" or bool(form.entries.files)
+            if analysis.files != "none":
+                _uploader(form)
+        files = () if analysis.files == "none" else form.entries.files
+        ready = _before_the_fit(form, files, companions) if usable else {}
+        if not files:
+            template_buttons(analysis)
+    with right, st.container(key="settings"):
+        settings_form(form, _unused(form, files))
+    with top:
+        text.heading(f"New run: {analysis.title}", 1)
         st.button("Clear all", on_click=form.clear)
+        pressed = st.button(
+            "Run", type="primary", disabled=not ready, width=140, icon=":material/play_arrow:"
+        )
     if pressed and ready:
         for name, settings in ready.items():
-            submit(desk, name, upload.sources, settings)
-        if upload.sources and not source:  # the next files may be another stock's
-            form.clear()
+            submit(desk, name, files, settings, instead_of=form.entries.job)
+        form.clear()  # the next files may be another stock's; a job that fails brings these back
+        st.query_params.from_dict({"view": analysis.name})
         st.rerun()
 
 
@@ -72,72 +76,103 @@ def template_buttons(analysis: Analysis[Any, Any]) -> None:
             download(label, template.name, template.content, f"template-{template.name}", small=True)
 
 
-def _run_picker(desk: Desk) -> str:
-    runs = [run for run in desk.runs() if analysis_named(run.analysis).kind == "catch"]
-    names = {run.id: f"{run.title} (run {run.id})" for run in runs}
-    names |= {
-        example_id(name): f"Simulated example: {analysis_named(name).title}"
-        for name in MODULES
-        if analysis_named(name).kind == "catch"
-    }
-    return address.choice("The fitted stock", "source", list(names), names)
+def _uploader(form: RunForm) -> None:
+    """The form holds the files, since an uploader forgets its own whenever it leaves the page."""
+    key = f"files-{st.session_state.get('uploads', 0)}"
+
+    def take() -> None:
+        form.add_files([Source(file.name, file.getvalue()) for file in st.session_state.get(key) or ()])
+        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+
+    label = "Data files" if form.analysis.files == "required" else "Data files (optional)"
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=take)
+    with st.container(horizontal=True, key="files"):
+        for position, file in enumerate(form.entries.files):
+            st.button(
+                text.literal(file.name),
+                key=f"remove-{position}-{hash(file.name)}",
+                help="Remove this file",
+                icon=":material/close:",
+                on_click=form.remove_file,
+                args=(file,),
+            )
 
 
-@st.cache_resource(max_entries=4, show_spinner=False)
-def _packed(run_id: str, _desk: Desk) -> Source:
-    return _desk.library.packed(run_id)
+def _unused(form: RunForm, files: tuple[Source, ...]) -> Sequence[str]:
+    key = f"unused-{form.analysis.name}"
+    if key not in st.session_state or st.session_state[key][0] != files:
+        st.session_state[key] = files, form.analysis.unused(files) if files else ()
+    unused: Sequence[str] = st.session_state[key][1]
+    return unused
 
 
-def _uploader(form: Form) -> Upload:
-    files = st.file_uploader(
-        "Data files" if form.analysis.files == "required" else "Data files (optional)",
-        accept_multiple_files=True,
-        key=form.uploader_key,
-        on_change=form.files_changed,
-    )
-    if form.stored_files:
-        text.paragraph(f"Using {listing(file.name for file in form.stored_files)}.", quiet=True)
-        return Upload(form.stored_files, (form.uploader_key,))
-    sources = tuple(Source(file.name, file.getvalue()) for file in files)
-    return Upload(sources, tuple(file.file_id for file in files))
-
-
-def _before_the_fit(form: Form, upload: Upload, companions: Sequence[str]) -> dict[str, Settings]:
+def _before_the_fit(
+    form: RunForm, files: tuple[Source, ...], companions: Sequence[str]
+) -> dict[str, Settings]:
     """Show what the files hold, and return the analyses that can start."""
-    text.heading("Before the fit")
-    ready, account = {}, None
-    try:
-        ready[form.analysis.name], account = _read(form, upload)
-    except InputError as error:
-        if error.question and error.question.options:
-            text.notice(text.spoken(str(error).removesuffix(error.question.by_flags), form.analysis.name))
-            _ask(form, error.question)
-        else:
-            text.notice(text.spoken(str(error), form.analysis.name), "fail")
-    else:
-        if not _usable(account, form.analysis.name):
-            ready.clear()
-    _answers(form)
-    if account:
-        evidence.account(account.tables(), "preview-set-aside")
-        tallied = ("rows", "pairs")
-        text.bullets(
-            text.spoken(each.message, form.analysis.name)
-            for each in account.checks
-            if each.level == "ok" and each.key not in tallied
-        )
-    if form.analysis.roles:
-        column_mapper(form, upload.sources, account, expanded=not ready)
-    for other in map(analysis_named, companions):
-        try:
-            settings, _ = _read(Form(other), upload)
-        except InputError:
+    name, trial = form.analysis.name, _try(form, files)
+    uploaded = bool(files) and form.analysis.files != "run"
+    if uploaded:
+        text.heading("Before the fit")
+    ready = {}
+    if trial.refusal:
+        _explain(form, trial.refusal)
+    elif trial.settings and (not uploaded or _usable(trial.account, name)):
+        ready[name] = trial.settings
+    for position, answer in enumerate(form.entries.answers):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.paragraph(answer.words, quiet=True)
+            st.button("Change", key=f"change-{position}", on_click=form.take_back, args=(answer,))
+    for other in map(analysis_named, companions if uploaded else ()):
+        also = _try(RunForm(other), files)
+        if also.refusal or also.settings is None:
             continue
         if not ready:
             text.notice(f"These files do suit “{other.title}”: choose it above.")
-        elif st.checkbox(text.label(f"Also run “{other.title}” on these files"), value=True):
-            ready[other.name] = settings
+        elif _wanted(other):
+            ready[other.name] = also.settings
+    show_items(trial.preview, "preview")
+    if trial.account:
+        evidence.account(trial.account.tables(), "preview-set-aside")
+        text.bullets(
+            text.spoken(check.message, name)
+            for check in trial.account.checks
+            if check.level == "ok" and check.key not in ("rows", "pairs")
+        )
+    if uploaded and form.analysis.roles:
+        column_mapper(form, files, trial.account, expanded=not ready)
     return ready
+
+
+def _wanted(other: Analysis[Any, Any]) -> bool:
+    """The choice outlives its box, which leaves the page whenever a setting is refused."""
+    kept = f"also-{other.name}"
+    label = text.label(f"Also run “{other.title}” on these files")
+    st.session_state.setdefault(f"{kept}-box", st.session_state.get(kept, True))
+    st.session_state[kept] = wanted = st.checkbox(label, key=f"{kept}-box")
+    return wanted
+
+
+def _try(form: RunForm, files: tuple[Source, ...]) -> Trial:
+    """Once for each set of files and settings, since every click reruns the page."""
+    analysis, key = form.analysis, f"trial-{form.analysis.name}"
+    try:
+        settings = analysis.settings.checked(**form.values)
+    except InputError as error:
+        return Trial(refusal=error)
+    if st.session_state.get(key, (None,))[0] != (files, settings):
+        account, refusal = None, None
+        preview: Sequence[Item] = ()
+        try:
+            with st.spinner("Reading the files"):
+                reading = analysis.read(files, settings)
+                account, preview = reading.account, analysis.preview(reading.data)
+                analysis.rehearse(reading.data, settings)
+        except InputError as error:
+            refusal = error
+        st.session_state[key] = (files, settings), Trial(settings, account, preview, refusal)
+    trial: Trial = st.session_state[key][1]
+    return trial
 
 
 def _usable(account: Account | None, analysis: str) -> bool:
@@ -147,33 +182,23 @@ def _usable(account: Account | None, analysis: str) -> bool:
     if not usable:
         text.notice("These files can’t be used as they are.", "fail")
     elif doubts:
-        text.notice("The files were read, with these doubts. Weigh them, then press Run in the sidebar.")
+        text.notice("The files were read, with these doubts. Weigh them, then press Run.")
     else:
-        text.notice("The files can be used. Check what was read, then press Run in the sidebar.", "ok")
+        text.notice("The files can be used. Check what was read, then press Run.", "ok")
     for check in doubts:
         text.notice(text.spoken(check.advice, analysis), check.level)
     return usable
 
 
-def _read(form: Form, upload: Upload) -> tuple[Settings, Account | None]:
-    """Read once for each upload and settings, since every click reruns the page."""
-    settings = form.analysis.settings.checked(**form.values)
-    key = f"reading-{form.analysis.name}"
-    if st.session_state.get(key, (None,))[0] != (upload.identity, settings):
-        outcome: Account | InputError | None
-        try:
-            with st.spinner("Reading the files"):
-                outcome = form.analysis.read(upload.sources, settings).account
-        except InputError as error:
-            outcome = error
-        st.session_state[key] = ((upload.identity, settings), outcome)
-    outcome = st.session_state[key][1]
-    if isinstance(outcome, InputError):
-        raise outcome
-    return settings, outcome
+def _explain(form: RunForm, error: InputError) -> None:
+    if error.question and error.question.options:
+        text.notice(text.spoken(str(error).removesuffix(error.question.by_flags), form.analysis.name))
+        _ask(form, error.question)
+    else:
+        text.notice(text.spoken(str(error), form.analysis.name), "fail")
 
 
-def _ask(form: Form, question: Question) -> None:
+def _ask(form: RunForm, question: Question) -> None:
     labels = dict(question.options)
     key = f"answer-{hash(question)}-{form.version}"
 
@@ -190,10 +215,3 @@ def _ask(form: Form, question: Question) -> None:
         on_change=answer,
         width=560,
     )
-
-
-def _answers(form: Form) -> None:
-    for position, answer in enumerate(form.answers):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            text.paragraph(answer[2], quiet=True)
-            st.button("Change", key=f"change-{position}", on_click=form.take_back, args=(answer,))

@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from app.widgets import text
-from app.widgets.form_state import Form
+from app.widgets.form_state import RunForm
 from core.base.fields import SettingField
 from core.base.words import setting_text
 
 
-def settings_form(form: Form, unused: Collection[str]) -> None:
+def settings_form(form: RunForm, unused: Collection[str]) -> None:
     """A setting that was changed stays in view, so that it can be changed back."""
     given = form.values
     fields = [
@@ -19,8 +19,9 @@ def settings_form(form: Form, unused: Collection[str]) -> None:
         for field in form.fields.values()
         if field.name not in unused or given.get(field.name, field.default) != field.default
     ]
+    _widget(form, form.fields["stock"])
     for field in fields:
-        if not field.group or field.name == "stock":
+        if not field.group:
             _widget(form, field)
     for group in dict.fromkeys(field.group for field in fields if field.group):
         panel = st.expander(group, key=f"group-{form.analysis.name}-{group}", on_change="rerun")
@@ -31,14 +32,13 @@ def settings_form(form: Form, unused: Collection[str]) -> None:
                         _widget(form, field)
 
 
-def _widget(form: Form, field: SettingField) -> None:
+def _widget(form: RunForm, field: SettingField) -> None:
     """Numbers and lists are typed as text, which the settings class judges.
 
     Streamlit's number box would take 1e30 as 1, and its list box drops an entry typed without Enter.
     """
-    kept = form.key(field)
-    key = f"{kept}-widget-{form.version}"
-    value = st.session_state.get(kept, field.default)
+    key = f"setting-{form.analysis.name}-{field.name}-{form.version}"
+    value = form.values.get(field.name, field.default)
 
     def keep() -> None:
         entered = st.session_state[key]
@@ -47,7 +47,7 @@ def _widget(form: Form, field: SettingField) -> None:
             entered = tuple(line.strip() for line in lines if line.strip())
         elif entered in (None, ""):
             entered = None if field.optional else field.default
-        st.session_state[kept] = entered
+        form.keep(field, entered)
 
     label = text.label(field.label)
     common: dict[str, Any] = {
@@ -62,7 +62,9 @@ def _widget(form: Form, field: SettingField) -> None:
         st.text_area(label, height="content", placeholder="One on each line", **common)
         _offer(form, field, value, f"{key}-offer")
     elif field.choices or (field.kind is bool and field.optional):
-        choices = [None] * field.optional + list(field.choices or (True, False))
+        choices: list[Any] = list(field.choices or (True, False))
+        if field.optional:
+            choices.insert(0, None)
         st.selectbox(label, choices, choices.index(value), format_func=_choice_text, **common)
     elif field.kind is bool:
         st.checkbox(label, bool(value), **common)
@@ -71,7 +73,7 @@ def _widget(form: Form, field: SettingField) -> None:
         st.text_input(label, placeholder="not set" if field.optional else None, **common)
 
 
-def _offer(form: Form, field: SettingField, entries: tuple[str, ...], key: str) -> None:
+def _offer(form: RunForm, field: SettingField, entries: tuple[str, ...], key: str) -> None:
     offered = [entry for entry in field.suggestions if entry not in entries]
     if offered and (
         picked := st.menu_button("Add a ready-made one", offered, key=key, format_func=text.literal)

@@ -18,7 +18,7 @@ from core.runs.publishing import TOTALS
 from core.runs.run import Run, RunSummary
 
 
-def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = ()) -> None:
+def study_page(views: Mapping[str, str], together: Sequence[str] = ()) -> None:
     """`views` labels each analysis. One upload may start all the analyses in `together`."""
     desk = current_desk()
     linked = desk.load(st.query_params["run"]) if "run" in st.query_params else None
@@ -30,6 +30,17 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
         return
     name = linked.result.analysis if linked else st.query_params.get("view", "")
     name = name if name in views else next(iter(views))
+    analysis = analysis_named(name)
+    if desk.scientist and "new" in st.query_params:
+        with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+            _choose_analysis(views, name)
+            st.button(
+                "Back to the results", icon=":material/arrow_back:", type="tertiary", on_click=_leave_form
+            )
+        with st.container():
+            job_list(desk, list(views))
+        new_run(desk, analysis, [other for other in together if other != name and name in together])
+        return
     runs = [run for run in desk.runs() if run.analysis == name]
     if turn_to_finished(desk, name):
         linked = desk.load(st.query_params["run"])
@@ -38,22 +49,34 @@ def study_page(title: str, views: Mapping[str, str], together: Sequence[str] = (
         st.query_params["run"] = run.id
     st.query_params.pop("view", None)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        text.heading(title, 1)
-        if len(views) > 1:
-            _choose_analysis(views, name)
+    with st.container(horizontal=True, vertical_alignment="center", key="choosers"):
+        _choose_analysis(views, name)
+        st.space("stretch")
         if runs:
             _choose_run(runs, run)
-    analysis = analysis_named(name)
-    text.paragraph(analysis.summary, quiet=True)
-    with st.container():  # one slot, so that the result below keeps its place and isn't redrawn
+        if desk.scientist:
+            st.button(
+                "New run",
+                icon=":material/add:",
+                type="secondary" if runs else "primary",
+                on_click=_open_form,
+                args=(name,),
+            )
+    with st.container(key="jobs"):  # one slot, so that the result below keeps its place and isn't redrawn
         undo_delete(desk)
         job_list(desk, list(views))
-        if desk.scientist:
-            new_run(desk, analysis, [other for other in together if other != name and name in together])
     show_run(desk, run)
     if not desk.scientist:
         template_buttons(analysis)
+
+
+def _open_form(analysis: str) -> None:
+    source = {"source": st.query_params["source"]} if "source" in st.query_params else {}
+    st.query_params.from_dict({"view": analysis, "new": "1", **source})
+
+
+def _leave_form() -> None:
+    st.query_params.pop("new", None)
 
 
 def _latest(desk: Desk, runs: Sequence[RunSummary], analysis: str) -> Run:
@@ -66,8 +89,11 @@ def _latest(desk: Desk, runs: Sequence[RunSummary], analysis: str) -> Run:
 
 def _choose_analysis(views: Mapping[str, str], current: str) -> None:
     def turn() -> None:
-        st.query_params.from_dict({"view": st.session_state["analysis"]})
+        form = {"new": "1"} if "new" in st.query_params else {}
+        st.query_params.from_dict({"view": st.session_state["analysis"], **form})
 
+    if len(views) < 2:
+        return
     st.session_state["analysis"] = current
     st.segmented_control(
         "Analysis",

@@ -28,6 +28,10 @@ def paragraph(text: str, *, quiet: bool = False) -> None:
     st.html(f'<p class="fa{" quiet" if quiet else ""}">{escape(text)}</p>')
 
 
+def lead(text: str) -> None:
+    st.html(f'<div class="fa fa-advice"><p class="headline">{escape(text)}</p></div>')
+
+
 def bullets(lines: Iterable[str]) -> None:
     st.html(bullets_html(lines))
 
@@ -72,7 +76,9 @@ def table_html(frame: pd.DataFrame, label: str) -> str:
         f"<tr>{''.join(f'<td>{_cell_html(value)}</td>' for value in row)}</tr>"
         for row in frame.head(MOST_ROWS).itertuples(index=False)
     )
-    more = f'<p class="fa quiet">The first {MOST_ROWS} of {len(frame):,} rows.</p>' * (len(frame) > MOST_ROWS)
+    more = ""
+    if len(frame) > MOST_ROWS:
+        more = f'<p class="fa quiet">The first {MOST_ROWS} of {len(frame):,} rows.</p>'
     return (
         f'<div class="fa fa-table" role="region" tabindex="0" aria-label="{escape(label)}">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>{more}"

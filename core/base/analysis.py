@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, Generic, Literal, TypeVar
@@ -24,6 +25,10 @@ Options = TypeVar("Options", bound=Settings)
 Values = Mapping[str, Any]
 Kind = Literal["catch", "closure", "forecast", "rules", "research"]
 """What an analysis advises on, in the order in which a stock's advice is listed."""
+
+
+class _Started(BaseException):
+    """Not an Exception, so that nothing in a run takes it for a failure of its own."""
 
 
 def nothing(given: object) -> tuple[()]:
@@ -112,6 +117,15 @@ class Analysis(Generic[Data, Options]):
             for term, meaning in self.glossary.items()
             if any(_mentions(prose, form.strip()) for form in re.split(r"[(),]", term) if form.strip())
         }
+
+    def rehearse(self, data: Data, settings: Options) -> None:
+        """Run as far as the first report of progress, to raise any refusal that needs no fit."""
+
+        def stop(fraction: float, step: str) -> None:
+            raise _Started
+
+        with suppress(_Started), one_thread():
+            self.run(data, settings, stop)
 
     def execute(
         self,

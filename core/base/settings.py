@@ -4,8 +4,10 @@ Keep a settings class flat. A field is a bool, int, float, str or Literal of str
 or a `tuple[X, ...]` of them (a repeatable flag). The field `first_year` is the flag `--first-year`.
 """
 
+import re
 from collections.abc import Sequence
-from typing import Any, Self
+from decimal import Decimal
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -14,6 +16,24 @@ from core.base.errors import InputError
 RUNNING = "Seed and workers"
 # These go with the data: last year's choice would cut off this year's, or advise on a year gone by.
 DATED = ("last_year", "advice_year")
+# A setting that can go no higher is a share or a ratio, and may be typed as a percentage.
+LARGEST_SHARE = 5
+
+WANTED = {
+    "greater_than": "a number above {gt}",
+    "greater_than_equal": "a number of at least {ge}",
+    "less_than": "a number below {lt}",
+    "less_than_equal": "a number of at most {le}",
+    "literal_error": "one of {expected}",
+    "string_too_long": "at most {max_length} characters",
+    "too_long": "at most {max_length} values",
+    "too_short": "at least {min_length} of these",
+    **dict.fromkeys(("int_parsing", "int_from_float", "int_type", "int_parsing_size"), "a whole number"),
+    **dict.fromkeys(("float_parsing", "float_type", "finite_number"), "a number"),
+    **dict.fromkeys(("bool_parsing", "bool_type"), "yes or no"),
+    "string_type": "text",
+    "tuple_type": "a list",
+}
 
 
 def setting(
@@ -54,9 +74,31 @@ class Settings(BaseModel):
     def checked(cls, **values: Any) -> Self:
         """Build from a user's values, refusing bad ones with an InputError."""
         try:
-            return cls(**values)
+            return cls(**{name: cls._as_meant(name, value) for name, value in values.items()})
         except ValidationError as error:
             raise InputError(" ".join(_explain(problem) for problem in error.errors())) from None
+
+    @classmethod
+    def _as_meant(cls, name: str, value: Any) -> Any:
+        """A number as people type it: 14,000 or 14 000, 0,35, and 35% for a share."""
+        info = cls.model_fields.get(name)
+        if info is None or not _is_numeric(info.annotation):
+            return value
+        if isinstance(value, list | tuple):
+            return tuple(cls._as_meant(name, entry) for entry in value)
+        if not isinstance(value, str):
+            return value
+        text = value.strip().replace("−", "-")
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2}([, \u00a0\u202f]\d{3})+(\.\d+)?", text):
+            return re.sub(r"[,\s]", "", text)
+        text = re.sub(r"^([-+]?\d+),(\d+\s*%?)$", r"\1.\2", text)
+        if share := re.fullmatch(r"([-+]?\d*\.?\d+)\s*%", text):
+            # A catch of 35% would otherwise pass for 0.35 tonnes.
+            limits = [getattr(limit, bound, None) for limit in info.metadata for bound in ("le", "lt")]
+            if not any(limit is not None and limit <= LARGEST_SHARE for limit in limits):
+                raise InputError(f"Setting {name.replace('_', '-')}: give a plain number, not a percentage.")
+            return str(Decimal(share[1]) / 100)
+        return text
 
 
 class ParallelSettings(Settings):
@@ -70,11 +112,26 @@ class ParallelSettings(Settings):
     )
 
 
+def _is_numeric(kind: Any) -> bool:
+    return kind in (int, float) or any(map(_is_numeric, get_args(kind)))
+
+
 def _explain(problem: Any) -> str:
-    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    """In our own words: the validation library's are for programmers."""
+    kind, limits = problem["type"], problem.get("ctx", {})
+    own = problem["msg"].removeprefix("Value error, ").rstrip(".") if kind == "value_error" else ""
     if not problem["loc"]:
-        return f"{message}."
+        return f"{own or 'These settings do not go together'}."
     name = str(problem["loc"][0]).replace("_", "-")
-    if problem["type"] == "extra_forbidden":
+    if kind == "extra_forbidden":
         return f"There is no setting named {name}."
-    return f"Setting {name}: {message[0].lower()}{message[1:]}."
+    if own:
+        return f"Setting {name}: {own[0].lower()}{own[1:]}."
+    shown = {
+        key: f"{limit:,.15g}" if isinstance(limit, int | float) else limit for key, limit in limits.items()
+    }
+    if "year" in name:
+        shown = {key: str(limit).replace(",", "") for key, limit in shown.items()}
+    given = f", not “{str(problem['input'])[:40]}”" if not kind.endswith(("too_long", "too_short")) else ""
+    wanted = WANTED.get(kind, "a value of the kind that its help describes").format(**shown)
+    return f"Setting {name}: give {wanted}{given}."

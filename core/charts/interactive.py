@@ -12,20 +12,35 @@ from core.charts.traces import Json, escape, traces_of
 
 FONT = '"Source Sans", "Source Sans Pro", Arial, "Liberation Sans", sans-serif'
 # The browser sets the true width. Text is laid out for the narrowest: a tablet, or a projector's 1280 pixels.
-_PAGE = (14, 700)
-_PHONE = (13, 340)
-_PROJECTOR = (21, 1150)
-_PROJECTOR_HEIGHT = 500
+# Each is the size of type, the width and any fixed height, in pixels.
+_PAGE = (14, 700, None)
+_PHONE = (13, 340, None)
+_PROJECTOR = (21, 1150, 500)
+# An answer's chart shares its screen with the answer's words and figures.
+_PAGE_INSET = (14, 760, 300)
+_PHONE_INSET = (12, 340, 220)
+_PROJECTOR_INSET = (17, 880, 380)
 _RIGHT = 2.2  # ems, for the half of the last tick's label that overhangs
 
 
-def to_plotly(figure: Figure, *, large: bool = False, narrow: bool = False) -> dict[str, Any]:
-    """The chart without its title and how-to-read line. `large` suits a projector, `narrow` a phone."""
-    size, pixels = _PROJECTOR if large else _PHONE if narrow else _PAGE
-    grid = Grid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large)
+def to_plotly(
+    figure: Figure, *, large: bool = False, narrow: bool = False, inset: bool = False
+) -> dict[str, Any]:
+    """The chart without its title and how-to-read line. `large` suits a projector, `narrow` a phone, and
+    `inset` a first screen.
+    """
+    whole, smaller = (
+        (_PROJECTOR, _PROJECTOR_INSET)
+        if large
+        else (_PHONE, _PHONE_INSET)
+        if narrow
+        else (_PAGE, _PAGE_INSET)
+    )
+    size, pixels, height = smaller if inset else whole
+    grid = Grid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large or inset)
     if large and grid.rows > 1:
         size = 17
-    plan = _Plan(grid, pixels / size, _PROJECTOR_HEIGHT / size if large else None)
+    plan = _Plan(grid, pixels / size, height / size if height else None)
     entries = layout.legend_entries(figure.panels)
     page = _page(size, plan, legend=_legend_height(list(entries), pixels / size))
     ranks = {name: rank for rank, name in enumerate(entries)}
@@ -68,7 +83,7 @@ class _Plan:
         panels = grid.panels
         usual = (21 if grid.columns == 1 else 18) if grid.rows == 1 else 13
         if height:
-            usual = max(int(height / grid.rows) - 6, 7)
+            usual = max(int(height / grid.rows) - 6, 7 if height > 20 else 10)
         self.tall = max(usual, layout.height_for_names(panels))
         scales = [(scale_of(panel, "x"), scale_of(panel, "y")) for panel in panels]
         self.sides = [layout.y_labels(y, self.tall, 14 if grid.columns == 1 else 9) for _, y in scales]

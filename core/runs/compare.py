@@ -42,6 +42,12 @@ def require_alike(first: Run, second: Run) -> None:
         )
 
 
+def older_first(runs: Sequence[Run]) -> list[Run]:
+    """Published advice is as old as its publication; beside a draft, both go by when they were run."""
+    published = all(run.publication for run in runs)
+    return sorted(runs, key=lambda run: run.summary().published if published else run.created)
+
+
 def compare(first: Run, second: Run) -> Comparison:
     require_alike(first, second)
     digests = digest_of(first), digest_of(second)

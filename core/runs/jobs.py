@@ -100,11 +100,14 @@ class Jobs:
         job = self.get(job_id)
         if job.state not in ("failed", "cancelled"):
             raise InputError(f"Job {job_id} is {job.state}, so there is nothing to retry.")
-        with disk.explaining_disk_errors("The job's files could not be read", self.home):
-            analysis, sources, settings = read_request(self._folder / job_id)
-        again = self._start(analysis, sources, settings)
+        again = self._start(*self.request(job_id))
         self.dismiss(job_id)
         return again
+
+    def request(self, job_id: str) -> tuple[str, list[Source], dict[str, Any]]:
+        """The analysis, files and settings that a job was given."""
+        with disk.explaining_disk_errors("The job's files could not be read", self.home):
+            return read_request(self._folder / self.get(job_id).id)
 
     def dismiss(self, job_id: str) -> None:
         """Forget a job that has ended, with its copy of the uploads."""

@@ -33,6 +33,7 @@ from core.runs.stocks import usual_totals
 ABANDONED_SECONDS = 24 * 3600
 LEAST_FREE_BYTES = 5 * 2**20
 FINISHED = "finished"
+PACKED = "run "
 _GLANCE = TypeAdapter(Glance)
 
 
@@ -152,7 +153,7 @@ class Library:
     def packed(self, run_id: str) -> Source:
         """The whole run as the input of another, which then outlives it."""
         run = self.load(run_id)
-        return pack(Packed(run.result, run.method_settings, self.sources(run_id)), f"run {run_id}")
+        return pack(Packed(run.result, run.method_settings, self.sources(run_id)), f"{PACKED}{run_id}")
 
     def gather(
         self,
@@ -266,6 +267,11 @@ class Library:
 
     def _saving(self) -> AbstractContextManager[None]:
         return disk.explaining_disk_errors("Nothing could be saved", self.home)
+
+
+def packed_id(source: Source) -> str:
+    """Of the run that `Library.packed` made this from."""
+    return source.name.removeprefix(PACKED)
 
 
 @cache

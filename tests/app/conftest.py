@@ -1,12 +1,18 @@
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from streamlit.testing.v1 import AppTest
 
+import app
+from app.session import deployment
 from benchmarks.browser import CHROMIUM_FLAGS, find_chromium
+from core.registry import analysis_named
 from core.runs import disk
+from core.runs.access import Gate
 from core.runs.examples import example_id
 from core.runs.library import Library
 
@@ -29,7 +35,7 @@ def visit(browser):
     """Opens an address as a new person. Nothing may be asked of the internet, and no page may break."""
     contexts, outside, faults = [], [], []
 
-    def visit(url, width=1400, height=900):
+    def visit(url, width=1280, height=800):
         context = browser.new_context(viewport={"width": width, "height": height}, ignore_https_errors=True)
         context.set_default_timeout(60_000)
         context.on("request", note)
@@ -66,3 +72,28 @@ def copy_example():
         return run
 
     return copy
+
+
+@pytest.fixture(scope="session")
+def answer_of():
+    return lambda run: analysis_named(run.result.analysis).answer(run.result)
+
+
+@pytest.fixture
+def open_page(home, monkeypatch):
+    """Draws a page without a browser."""
+
+    def open_page(page_name, *, shared=False, state=None, **query):
+        monkeypatch.setattr(deployment, "home", home)
+        monkeypatch.setattr(deployment, "gate", Gate(shared=shared))
+        page = AppTest.from_file(Path(app.__file__).with_name("main.py"), default_timeout=120)
+        page.run()
+        page.switch_page(f"views/{page_name}.py")
+        page.query_params.update(query)
+        for key, value in (state or {}).items():
+            page.session_state[key] = value
+        page.run()
+        assert not page.exception
+        return page
+
+    return open_page

@@ -11,6 +11,8 @@ from core.reports.site import write_site
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "a-token-for-the-tests"
 OVERFLOW = "(s => s.scrollHeight - s.clientHeight)(document.querySelector('.st-key-slide'))"
 
@@ -96,12 +98,14 @@ def test_panels_stack_on_a_phone(council, visit):
     page.wait_for_function(
         """() => {
           const layouts = [...document.querySelectorAll('.js-plotly-plot')].map(chart => chart.layout)
-            .filter(layout => layout?.xaxis3);
-          return layouts.length && layouts.every(layout => layout.xaxis3.domain[0] === 0) }"""
+            .filter(layout => layout?.xaxis2);
+          return layouts.length && layouts.every(layout => layout.xaxis2.domain[0] === 0) }"""
     )
 
 
-def test_the_static_site_works_with_no_server_and_no_network(browser, home, tmp_path, copy_example):
+def test_the_static_site_works_with_no_server_and_no_network(
+    browser, home, tmp_path, copy_example, answer_of
+):
     run = copy_example(home, "shrimp status")
     Library(home).publish(run.id, stock="Brown <b>", totals="public", override=True)
     write_site(home, tmp_path / "site")
@@ -110,7 +114,7 @@ def test_the_static_site_works_with_no_server_and_no_network(browser, home, tmp_
         page.on("request", lambda request: asked.append(request.url))
         page.goto((tmp_path / "site" / "index.html").as_uri())
         page.get_by_role("link", name="Brown <b>").click()
-        expect(page.get_by_text(run.result.headline)).to_be_visible()
+        expect(page.get_by_text(answer_of(run).sentence).first).to_be_visible()
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
         link = page.get_by_role("link", name="Advice sheet (PDF)").get_attribute("href")
     assert (tmp_path / "site" / "stocks" / link).read_bytes().startswith(b"%PDF")

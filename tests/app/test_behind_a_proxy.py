@@ -48,6 +48,9 @@ def nginx(folder, port, upstream):
         yield f"https://127.0.0.1:{proxy.port}"
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def provider():
     with serving([sys.executable, "-m", "oidc_provider_mock", "--port"]) as server:

@@ -1,74 +1,105 @@
 """Every tab and every setting of every analysis, drawn without a browser."""
 
 import re
-from pathlib import Path
+from html import escape
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-import app
-from app.session import deployment
 from core.base.fields import fields_of
 from core.registry import MODULES, analysis_named
-from core.runs.access import Gate
-from core.runs.examples import example_id
+from core.reports.content import contents_of
+from core.runs.examples import example_id, example_run
 
-
-@pytest.fixture
-def open_page(home, monkeypatch):
-    def open_page(view, *, shared=False, state=None, **query):
-        monkeypatch.setattr(deployment, "home", home)
-        monkeypatch.setattr(deployment, "gate", Gate(shared=shared))
-        page = AppTest.from_file(Path(app.__file__).with_name("main.py"), default_timeout=120).run()
-        page.switch_page(f"views/{view}.py")
-        page.query_params.update(query)
-        for key, value in (state or {}).items():
-            page.session_state[key] = value
-        page.run()
-        assert not page.exception
-        return page
-
-    return open_page
+# The tabs of the last release, beside "What if", "Checks", "Tables" and "About this run".
+RELEASED_TABS = {
+    "moult": (
+        "Answer|Closure options|Decision table|Over the years|Tag records|Model fit|Animals|Completeness"
+    ),
+    "moult validate": "Answer|Each set",
+    "shrimp forecast": "Outlook|Zones|Indices|Accuracy|Predictors|Zones compared|Indices compared",
+    "shrimp status": "Status|Projections|Yield curve|Year by year|Fit|Refits|Cross-check",
+    "shrimp recruitment": "Comparison|Each stock|Fits",
+    "shrimp validate": "Accuracy|Details",
+    "casal study": (
+        "Recovery|Every pair|Other estimates|One replicate|Sweep|Pulse or Baranov|Why searches fail"
+    ),
+    "casal fit": (
+        "The stock|Projections|Reference points|Fit to the data|Parameters|Posterior and profiles|Comparisons"
+    ),
+    "rules": "Rules compared|Catches|Robustness|The test",
+}
 
 
 def words(page):
     return " ".join(element.proto.body for element in page.get("html"))
 
 
+def open_tab(page):
+    (tab,) = (tab for tab in page.tabs if len(tab.children))
+    return tab
+
+
+@pytest.mark.parametrize("name", RELEASED_TABS)
+def test_every_released_tab_keeps_its_title_and_so_its_address(name):
+    titles = [section.title for section in analysis_named(name).sections]
+    assert set(RELEASED_TABS[name].split("|")[1:]) <= set(titles[1:])
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_a_result_opens_on_its_answer_with_at_most_four_tabs(open_page, answer_of, name):
+    page, answer = open_page(name.split()[0], run=example_id(name)), answer_of(example_run(name))
+    assert len(page.tabs) <= 4 and open_tab(page).label == "Advice"
+    assert escape(answer.sentence) in words(page) and escape(answer.verdict.label) in words(page)
+    assert all(escape(figure.value) in words(open_tab(page)) for figure in answer.figures)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [False, True], ids=["scientist", "visitor"])
 @pytest.mark.parametrize("name", MODULES)
-def test_every_tab_draws(open_page, name, shared):
+def test_every_part_draws_at_its_own_address(open_page, name, shared):
     page = open_page(name.split()[0], shared=shared, run=example_id(name))
-    for position, label in enumerate(tab.label for tab in page.tabs):
-        page.query_params["tab"] = label
+    contents = contents_of(example_run(name).for_visitors().result)
+    parts = {title: ("Evidence", items[0].title) for title, items in contents.evidence.items()}
+    parts |= {
+        contents.analysis.sections[0].title: ("Advice", ""),
+        "Checks": ("Evidence", "Verdict"),
+        "Key figures": ("Evidence", contents.key_numbers[0].label),
+        "Tables": ("Data and method", "The result’s tables"),
+        "About this run": ("Data and method", "Provenance"),
+    }
+    if contents.what_ifs:
+        parts["What if"] = ("What if", "fa-notice")
+    for part, (tab, expected) in parts.items():
+        page.query_params["tab"] = part
         page.run()
-        assert not page.exception and len(page.tabs[position].children)
-        assert 'class="fa fa-notice fail"' not in words(page.tabs[position])
-        if label != "Tables":  # whose columns keep the names that scripts use
-            said = re.sub(
-                r"<style.*?</style>|<[^>]+>|\S+\.\w+", " ", words(page.tabs[position]), flags=re.DOTALL
-            )
+        shown = words(open_tab(page))
+        assert not page.exception and open_tab(page).label == tab and escape(expected) in shown, part
+        assert 'class="fa fa-notice fail"' not in shown
+        if part != "Tables":  # whose columns keep the names that scripts use
+            said = re.sub(r"<style.*?</style>|<[^>]+>|\S+\.\w+", " ", shown, flags=re.DOTALL)
             assert not re.findall(
                 r"--[a-z]\S+|\b[a-z]+_[a-z]+\b|fishadvice (?:runs|moult|shrimp|casal)", said
-            ), label
+            ), part
 
 
 @pytest.mark.parametrize("name", MODULES)
 def test_every_setting_has_a_widget(open_page, name):
     fields = fields_of(analysis_named(name).settings)
     opened = {f"group-{name}-{field.group}": True for field in fields}
-    sidebar = open_page(name.split()[0], state=opened, run=example_id(name)).sidebar
+    page = open_page(name.split()[0], state=opened, view=name, new="1")
     kinds = ("selectbox", "multiselect", "text_area", "text_input", "checkbox")
-    labels = [widget.label.strip("`") for kind in kinds for widget in sidebar.get(kind)]
+    labels = [widget.label.strip("`") for kind in kinds for widget in page.get(kind)]
     assert sorted(set(labels) - {"The fitted stock"}) == sorted(field.label for field in fields)
 
 
-@pytest.mark.parametrize("typed", ["0", "1e30", "many"])
-def test_a_bad_setting_is_explained_and_stops_the_run(open_page, typed):
-    page = open_page("casal")
+@pytest.mark.parametrize(
+    ("typed", "taken"), [("0", False), ("1e30", False), ("many", False), ("1,000", True)]
+)
+def test_a_bad_setting_is_explained_and_stops_the_run(open_page, typed, taken):
+    page = open_page("casal", new="1")
     next(box for box in page.text_input if box.label == "Replicates").set_value(typed).run()
-    assert "Replicates: input should" in words(page)
-    assert next(button for button in page.button if button.label == "Run").disabled
+    assert ("Replicates: give a" in words(page)) != taken
+    assert next(button for button in page.button if button.label == "Run").disabled != taken
 
 
 @pytest.mark.parametrize("view", ["moult", "present", "compare"])

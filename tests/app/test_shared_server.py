@@ -18,6 +18,8 @@ from core.runs.examples import example_run
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 
+pytestmark = pytest.mark.slow
+
 SECRET = "SECRET"
 
 
@@ -73,15 +75,23 @@ def test_nothing_confidential_is_sent_to_a_visitor(site, visit):
     for path in (f"moult?run={draft}", f"present?run={draft}", f"compare?run={published}&run={draft}"):
         page.goto(f"{server.url}/{path}")
         expect(page.get_by_text("There is no published result at this link")).to_be_visible()
-    for path in ("", "library", f"present?run={published}", "moult?tab=Tables&table=set_aside", "moult"):
+    page.goto(server.url)
+    expect(page.get_by_text("Doubtful")).to_be_visible()
+    for path in (
+        "moult?new=1",
+        "library",
+        f"present?run={published}",
+        "moult?tab=Tables&table=set_aside",
+        "moult",
+    ):
         page.goto(f"{server.url}/{path}")
-        expect(page.get_by_text("Published despite a failed check: The chains disagree.")).to_be_visible()
+        expect(page.get_by_text("Published despite a failed check (chains).")).to_be_visible()
         settle(page)
     for tab in page.get_by_role("tab").all():
         tab.click()
         settle(page)
     assert page.locator("input[type=file]").count() == 0
-    assert page.get_by_role("button", name=re.compile("Publish|More|Retry|^Run")).count() == 0
+    assert page.get_by_role("button", name=re.compile("Publish|More|Retry|New run|^Run")).count() == 0
     everything = b"".join(received)
     assert b"Lobster advice" in everything and SECRET.encode() not in everything
     _, tables = bundle(page)
@@ -111,11 +121,11 @@ def test_the_token_signs_in_until_signing_out(site, visit):
         expect(page.get_by_text(outcome).first).to_be_visible()
     other_tab = page.context.new_page()
     other_tab.goto(f"{server.url}/moult?run={draft}")
-    expect(other_tab.get_by_text(f"{SECRET} headline")).to_be_visible()
+    expect(other_tab.get_by_text(f"{SECRET} stock").first).to_be_visible()
     page.goto(f"{server.url}/account")
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_role("heading", name="Fishery advice")).to_be_visible()
-    other_tab.get_by_role("tab", name="Tables").click()
+    other_tab.get_by_role("tab", name="Evidence").click()
     expect(other_tab.get_by_text("There is no published result at this link")).to_be_visible()
 
 
@@ -131,7 +141,7 @@ def test_oidc_admits_the_allow_list_alone(site, visit, subject, outcome):
     expect(page.get_by_text(outcome).first).to_be_visible()
     page.goto(f"{server.url}/moult?run={draft}")
     expect(
-        page.get_by_text(f"{SECRET} headline" if outcome == "Sign out" else "no published result")
+        page.get_by_text(f"{SECRET} stock" if outcome == "Sign out" else "no published result").first
     ).to_be_visible()
 
 
