@@ -102,8 +102,8 @@ def in_a_sentence(rows: Sequence[StockRow]) -> str:
     return f"{sentence} The status of {unknown} is not known." if unknown else sentence
 
 
-def status_chart(rows: Sequence[StockRow]) -> Figure | None:
-    """A few stocks go by name; many go by their place in the list, as names would hide one another."""
+def status_chart(rows: Sequence[StockRow], *, numbered: bool = True) -> Figure | None:
+    """A few stocks go by name; many go by their place in a `numbered` list, as names would hide one another."""
     placed = [
         (place, row, row.lead.glance.b_ratio, row.lead.glance.f_ratio)
         for place, row in enumerate(rows, start=1)
@@ -111,7 +111,7 @@ def status_chart(rows: Sequence[StockRow]) -> Figure | None:
     ]
     if not placed:
         return None
-    named = len(rows) <= MOST_NAMED
+    named = len(rows) <= MOST_NAMED or not numbered
     layers: list[Layer] = [
         Region(x1=1, y0=1, colour="red"),
         Region(x1=1, y1=1, colour="orange"),

@@ -13,6 +13,7 @@ from core.base.words import day
 from core.reports import Kind, build_report, webpage
 from core.reports.content import DAMAGED_ELSEWHERE, Advice, advice_of, damaged_words
 from core.reports.history import history_items
+from core.reports.overview import in_a_sentence, status_chart, worst_first
 from core.reports.webpage import tag
 from core.runs import disk
 from core.runs.desk import Desk, Edition
@@ -31,7 +32,9 @@ def write_site(home: Path, folder: Path, progress: Progress = silent) -> int:
     """Returns the number of stocks. It reads the library as a visitor, so it holds nothing more."""
     desk = Desk(home, lambda: False)
     shelf = desk.shelf()
-    stocks = list(stocks_of(shelf).values())
+    by_key = stocks_of(shelf)
+    listed = worst_first(desk, list(by_key.values()))
+    stocks = [by_key[row.key] for row in listed]
     site = _Site(folder)
     for name, content in webpage.scripts().items():
         site.write(f"assets/{name}", content.encode)
@@ -42,7 +45,12 @@ def write_site(home: Path, folder: Path, progress: Progress = silent) -> int:
     body = tag("h1", "Fishery advice")
     if unplaced(shelf):
         body += tag("p", DAMAGED_ELSEWHERE, "alarm")
-    body += webpage.summary_table(rows) if rows else tag("p", "No advice has been published yet.")
+    if rows:
+        body += tag("p", in_a_sentence(listed), "headline") + webpage.summary_table(rows)
+    else:
+        body += tag("p", "No advice has been published yet.")
+    if chart := status_chart(listed, numbered=False):
+        body += webpage.item_html(chart)
     site.write("index.html", lambda: webpage.document("Fishery advice", f"<nav>{body}</nav>", ""))
     site.remove_the_rest()
     return len(stocks)

@@ -95,9 +95,9 @@ def summary_table(rows: Sequence[tuple[str, Advice | list[str]]]) -> str:
     for address, row in rows:
         name, *cells = row.summary_row if isinstance(row, Advice) else row
         if isinstance(row, Advice):
-            rest = "".join(tag("td", cell) for cell in cells[:-1]) + tag(
-                "td", cells[-1], f"verdict {row.confidence.level}"
-            )
+            status = tag("span", row.answer.verdict.badge, f"badge {row.answer.verdict.state}")
+            rest = f"<td>{status}</td>" + "".join(tag("td", cell) for cell in cells[1:-1])
+            rest += tag("td", cells[-1], f"verdict {row.confidence.level}")
         else:
             rest = f'<td colspan="{len(SUMMARY_HEADER) - 1}" class="verdict fail">{_text(cells[0])}</td>'
         lines.append(f'<tr><td><a href="{address}">{_text(name)}</a></td>{rest}</tr>')

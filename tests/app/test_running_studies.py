@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import time
 from dataclasses import replace
 
 import pandas as pd
@@ -123,7 +122,6 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
 
 def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
     first = copy_example(home, "casal study", stock="Earlier")
-    time.sleep(1.1)  # runs are dated to the second
     second = copy_example(home, "casal study", checks=(Check("search", "fail", "The search stalled."),))
     page = visit(f"{server.url}/casal")
     press(page, "Publish")

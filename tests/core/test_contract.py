@@ -105,6 +105,15 @@ def test_every_setting_can_be_a_flag_and_a_widget(name):
     for field in fields_of(analysis.settings):
         assert field.kind in (bool, int, float, str) and field.label and field.explanation
         assert field.name not in ("json", "export", "help", "files", "progress")
-    taken = {"What if", "Checks", "Tables", "About this run"}
-    titles = [section.title for section in analysis.sections]
+    taken = {
+        "Advice",
+        "What if",
+        "Evidence",
+        "Data and method",
+        "Checks",
+        "Key figures",
+        "Tables",
+        "About this run",
+    }
+    titles = [section.title for section in analysis.sections[1:]]
     assert len({*titles, *taken}) == len(titles) + len(taken)
