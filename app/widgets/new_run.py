@@ -25,7 +25,7 @@ from core.runs.desk import Desk
 
 
 @dataclass(frozen=True)
-class Trial:
+class Rehearsal:
     """What came of reading the files and starting the run, short of the fit."""
 
     settings: Settings | None = None
@@ -110,15 +110,15 @@ def _before_the_fit(
     form: RunForm, files: tuple[Source, ...], companions: Sequence[str]
 ) -> dict[str, Settings]:
     """Show what the files hold, and return the analyses that can start."""
-    name, trial = form.analysis.name, _try(form, files)
+    name, rehearsal = form.analysis.name, _try(form, files)
     uploaded = bool(files) and form.analysis.files != "run"
     if uploaded:
         text.heading("Before the fit")
     ready = {}
-    if trial.refusal:
-        _explain(form, trial.refusal)
-    elif trial.settings and (not uploaded or _usable(trial.account, name)):
-        ready[name] = trial.settings
+    if rehearsal.refusal:
+        _explain(form, rehearsal.refusal)
+    elif rehearsal.settings and (not uploaded or _usable(rehearsal.account, name)):
+        ready[name] = rehearsal.settings
     for position, answer in enumerate(form.entries.answers):
         with st.container(horizontal=True, vertical_alignment="center"):
             text.paragraph(answer.words, quiet=True)
@@ -131,16 +131,16 @@ def _before_the_fit(
             text.notice(f"These files do suit “{other.title}”: choose it above.")
         elif _wanted(other):
             ready[other.name] = also.settings
-    show_items(trial.preview, "preview")
-    if trial.account:
-        evidence.account(trial.account.tables(), "preview-set-aside")
+    show_items(rehearsal.preview, "preview")
+    if rehearsal.account:
+        evidence.account(rehearsal.account.tables(), "preview-set-aside")
         text.bullets(
             text.spoken(check.message, name)
-            for check in trial.account.checks
+            for check in rehearsal.account.checks
             if check.level == "ok" and check.key not in ("rows", "pairs")
         )
     if uploaded and form.analysis.roles:
-        column_mapper(form, files, trial.account, expanded=not ready)
+        column_mapper(form, files, rehearsal.account, expanded=not ready)
     return ready
 
 
@@ -153,13 +153,13 @@ def _wanted(other: Analysis[Any, Any]) -> bool:
     return wanted
 
 
-def _try(form: RunForm, files: tuple[Source, ...]) -> Trial:
+def _try(form: RunForm, files: tuple[Source, ...]) -> Rehearsal:
     """Once for each set of files and settings, since every click reruns the page."""
-    analysis, key = form.analysis, f"trial-{form.analysis.name}"
+    analysis, key = form.analysis, f"rehearsal-{form.analysis.name}"
     try:
         settings = analysis.settings.checked(**form.values)
     except InputError as error:
-        return Trial(refusal=error)
+        return Rehearsal(refusal=error)
     if st.session_state.get(key, (None,))[0] != (files, settings):
         account, refusal = None, None
         preview: Sequence[Item] = ()
@@ -170,9 +170,9 @@ def _try(form: RunForm, files: tuple[Source, ...]) -> Trial:
                 analysis.rehearse(reading.data, settings)
         except InputError as error:
             refusal = error
-        st.session_state[key] = (files, settings), Trial(settings, account, preview, refusal)
-    trial: Trial = st.session_state[key][1]
-    return trial
+        st.session_state[key] = (files, settings), Rehearsal(settings, account, preview, refusal)
+    rehearsal: Rehearsal = st.session_state[key][1]
+    return rehearsal
 
 
 def _usable(account: Account | None, analysis: str) -> bool:

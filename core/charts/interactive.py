@@ -5,7 +5,7 @@ from typing import Any
 
 from core.charts import layout, text
 from core.charts.labels import Frame, Label, labels_of
-from core.charts.layout import AXIS, GRID, INK, LINE_HEIGHT, MUTED, Grid, TickLabels
+from core.charts.layout import AXIS, GRID, INK, LINE_HEIGHT, MUTED, PanelGrid, TickLabels
 from core.charts.scales import Scale, scale_of
 from core.charts.spec import Figure, ReferenceLine, Region
 from core.charts.traces import Json, escape, traces_of
@@ -37,7 +37,7 @@ def to_plotly(
         else (_PAGE, _PAGE_INSET)
     )
     size, pixels, height = smaller if inset else whole
-    grid = Grid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large or inset)
+    grid = PanelGrid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large or inset)
     if large and grid.rows > 1:
         size = 17
     plan = _Plan(grid, pixels / size, height / size if height else None)
@@ -78,7 +78,7 @@ def to_plotly(
 class _Plan:
     """The size of every part of the grid, in ems."""
 
-    def __init__(self, grid: Grid, width: float, height: float | None) -> None:
+    def __init__(self, grid: PanelGrid, width: float, height: float | None) -> None:
         self.grid = grid
         panels = grid.panels
         usual = (21 if grid.columns == 1 else 18) if grid.rows == 1 else 13

@@ -51,7 +51,7 @@ def legend_entries(panels: Sequence[Panel]) -> dict[str, list[Layer]]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PanelGrid:
     """Panels in rows. An axis title that a neighbour repeats is printed once."""
 
     panels: Sequence[Panel]
@@ -78,11 +78,11 @@ class Grid:
         return bool(own.ticks) and own.limits == left.limits and list(own.ticks) == list(left.ticks)
 
 
-def grid_of(panels: Sequence[Panel], *, wide: bool) -> Grid:
+def grid_of(panels: Sequence[Panel], *, wide: bool) -> PanelGrid:
     count = len(panels)
     if count == 3 and (wide or not any(panel.x.ticks or panel.y.ticks for panel in panels)):
-        return Grid(panels, 3)
-    return Grid(panels, 1 if count <= 1 else 2 if count <= 4 else 3)
+        return PanelGrid(panels, 3)
+    return PanelGrid(panels, 1 if count <= 1 else 2 if count <= 4 else 3)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 
 from core.charts import layout, text
 from core.charts.labels import Frame, labels_of
-from core.charts.layout import AXIS, GRID, INK, MUTED, OPACITY, Grid
+from core.charts.layout import AXIS, GRID, INK, MUTED, OPACITY, PanelGrid
 from core.charts.scales import scale_of
 from core.charts.spec import (
     PALETTE,
@@ -51,21 +51,14 @@ _GROUND = {"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.8}
 _LOCK = threading.Lock()
 
 
-def to_png(
-    figure: Figure,
-    *,
-    width: float = 10,
-    height: float | None = None,
-    font_size: float = 12,
-    titled: bool = True,
-) -> bytes:
-    """`width` and `height` are in inches. `titled` prints the title and the how-to-read line too."""
-    return _render(figure, "png", width, height, font_size, titled)
+def to_png(figure: Figure, *, width: float = 10, height: float | None = None, font_size: float = 12) -> bytes:
+    """The chart alone. `width` and `height` are in inches."""
+    return _render(figure, "png", width, height, font_size)
 
 
 def to_svg(figure: Figure, *, width: float = 7, height: float | None = None, font_size: float = 8) -> bytes:
     """The chart alone, with its words kept as text."""
-    return _render(figure, "svg", width, height, font_size, titled=False)
+    return _render(figure, "svg", width, height, font_size)
 
 
 def natural_height(figure: Figure, width: float, font_size: float) -> float:
@@ -76,17 +69,15 @@ def natural_height(figure: Figure, width: float, font_size: float) -> float:
     return (grid.rows * ems + 3) * font_size / 72
 
 
-def _render(
-    figure: Figure, form: str, width: float, height: float | None, size: float, titled: bool
-) -> bytes:
-    height = height or natural_height(figure, width, size) + titled * 6 * size / 72
+def _render(figure: Figure, form: str, width: float, height: float | None, size: float) -> bytes:
+    height = height or natural_height(figure, width, size)
     output = io.BytesIO()
     with _LOCK, matplotlib.rc_context(_style(size)), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         canvas = Canvas(figsize=(width, height), layout="constrained")
-        _draw(canvas, figure, width * 72 / size, height * 72 / size, size, titled)
+        _draw(canvas, figure, width * 72 / size, height * 72 / size, size)
         metadata = {"Date": None} if form == "svg" else None
-        canvas.savefig(output, format=form, dpi=130 if titled else 200, metadata=metadata)
+        canvas.savefig(output, format=form, dpi=200, metadata=metadata)
     return output.getvalue()
 
 
@@ -119,15 +110,8 @@ def _style(size: float) -> Any:
     }
 
 
-def _draw(canvas: Canvas, figure: Figure, width: float, height: float, size: float, titled: bool) -> None:
-    top = 1.0
-    if titled:
-        for words, scale, weight in ((figure.title, 1.25, "bold"), (figure.how_to_read, 0.95, "normal")):
-            lines = text.wrap(words, 0.88 * width / scale)
-            top -= 0.4 / height
-            canvas.text(0.01, top, "\n".join(lines), size=size * scale, weight=weight, va="top")
-            top -= len(lines) * scale * layout.LINE_HEIGHT / height
-    top -= _legend(canvas, figure.panels, width, top) / height
+def _draw(canvas: Canvas, figure: Figure, width: float, height: float, size: float) -> None:
+    top = 1 - _legend(canvas, figure.panels, width) / height
     canvas.set_layout_engine("constrained", rect=(0, 0, 1, max(top, 0.3)), wspace=0.04, hspace=0.04)
     grid = layout.grid_of(figure.panels, wide=True)
     for index in range(len(figure.panels)):
@@ -135,7 +119,7 @@ def _draw(canvas: Canvas, figure: Figure, width: float, height: float, size: flo
         _panel(axes, grid, index, width / grid.columns, max(top, 0.3) * height / grid.rows, size)
 
 
-def _legend(canvas: Canvas, panels: Sequence[Panel], width: float, top: float) -> float:
+def _legend(canvas: Canvas, panels: Sequence[Panel], width: float) -> float:
     """Draw the legend above the panels, and return its height in ems."""
     entries = layout.legend_entries(panels)
     if not entries:
@@ -147,7 +131,7 @@ def _legend(canvas: Canvas, panels: Sequence[Panel], width: float, top: float) -
             break
     handles: Any = [tuple(_key(layer) for layer in layers) for layers in entries.values()]
     legend = canvas.legend(
-        handles, names, loc="upper center", bbox_to_anchor=(0.5, top), ncols=columns, frameon=False,
+        handles, names, loc="upper center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False,
         borderaxespad=0.1, borderpad=0.2, columnspacing=1.3, handletextpad=0.5, labelspacing=0.3,
     )  # fmt: skip
     legend.set_in_layout(False)
@@ -184,7 +168,7 @@ def _look(layer: Layer) -> dict[str, Any]:
     return {"facecolor": to_rgba(colour, OPACITY[type(layer)]), "linewidth": 0}
 
 
-def _panel(axes: Axes, grid: Grid, index: int, width: float, height: float, size: float) -> None:
+def _panel(axes: Axes, grid: PanelGrid, index: int, width: float, height: float, size: float) -> None:
     panel = grid.panels[index]
     x, y = scale_of(panel, "x"), scale_of(panel, "y")
     tall = max(height - 3 - (1.5 if panel.title else 0), 3)

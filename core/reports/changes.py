@@ -31,18 +31,15 @@ def paired(digests: Digests) -> pd.DataFrame:
 
 
 def change_words(digests: Digests) -> str:
-    """The leading group's advised catch, and its first figure."""
+    """The leading group's advised catch, or else its first figure."""
     both = paired(digests)
     if both.empty:
         return "Not comparable"
     own = both[both["group"] == both["group"].iloc[0]]
-    told = pd.concat([own[own["name"] == "advised"], own.head(1)]).drop_duplicates("name")
-    return "; ".join(
-        f"{row.label} unchanged"
-        if number(row.then) == number(row.now)
-        else f"{row.label} from {number(row.then)} to {number(row.now)}"
-        for row in told.itertuples()
-    )
+    row = next(pd.concat([own[own["name"] == "advised"], own]).itertuples())
+    if number(row.then) == number(row.now):
+        return f"{row.label} unchanged"
+    return f"{row.label} from {number(row.then)} to {number(row.now)}"
 
 
 def bridge_tables(digests: Digests, bridge: pd.DataFrame | None) -> list[Table]:

@@ -103,7 +103,7 @@ def in_a_sentence(rows: Sequence[StockRow]) -> str:
 
 
 def status_chart(rows: Sequence[StockRow], *, numbered: bool = True) -> Figure | None:
-    """A few stocks go by name; many go by their place in a `numbered` list, as names would hide one another."""
+    """Where names would hide one another, stocks go by their place in a `numbered` list."""
     placed = [
         (place, row, row.lead.glance.b_ratio, row.lead.glance.f_ratio)
         for place, row in enumerate(rows, start=1)

@@ -16,7 +16,7 @@ from core.charts.scales import Scale, decimals
 from core.charts.spec import Bars
 from core.charts.text import width as text_width
 from core.reports.slides import drawing
-from core.reports.slides.chart_plan import Categories, ChartPlan
+from core.reports.slides.chart_plan import CategoryAxis, ChartPlan
 from core.reports.slides.chart_series import Series, Sheet, series_of, series_xml
 from core.reports.slides.chart_shapes import shapes_of, shapes_xml
 from core.reports.slides.drawing import NO_FILL, NO_LINE, plain
@@ -98,7 +98,7 @@ def _chart_space(plan: ChartPlan, series: list[Series], sheet: Sheet, own_x_labe
     ).encode()
 
 
-def _category_names(plan: ChartPlan, grid: Categories) -> list[str]:
+def _category_names(plan: ChartPlan, grid: CategoryAxis) -> list[str]:
     scale = plan.frame.x
     if not scale.axis.ticks:
         exact = grid.step if not grid.locate(np.zeros(1))[1].any() else grid.step / 10
@@ -109,7 +109,7 @@ def _category_names(plan: ChartPlan, grid: Categories) -> list[str]:
     return [names.get(index, " ") for index in range(grid.places.size)]
 
 
-def _column_plot(plan: ChartPlan, grid: Categories, series: str) -> str:
+def _column_plot(plan: ChartPlan, grid: CategoryAxis, series: str) -> str:
     if not series:
         return ""
     width = max(layer.width for layer in plan.panel.layers if isinstance(layer, Bars)) / grid.step
@@ -165,7 +165,7 @@ def _ticks(marks: bool, labels: bool) -> str:
     )
 
 
-def _category_axis(plan: ChartPlan, grid: Categories, labelled: bool) -> str:
+def _category_axis(plan: ChartPlan, grid: CategoryAxis, labelled: bool) -> str:
     skip = max(1, round(len(plan.panel.x.ticks) / max(len(plan.foot.ticks), 1)))
     return (
         '<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="minMax"/></c:scaling>'

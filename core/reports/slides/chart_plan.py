@@ -7,7 +7,7 @@ import numpy as np
 
 from core.charts import layout
 from core.charts.labels import Frame
-from core.charts.layout import LINE_HEIGHT, Grid, TickLabels
+from core.charts.layout import LINE_HEIGHT, PanelGrid, TickLabels
 from core.charts.scales import Scale, scale_of
 from core.charts.spec import Band, Bars, Line, Panel, Points, Shape, numbers
 from core.charts.text import width, wrap, wrapped
@@ -18,7 +18,7 @@ MOST_SERIES = 255  # PowerPoint's limit
 
 
 @dataclass(frozen=True, eq=False)
-class Categories:
+class CategoryAxis:
     """Evenly spaced places along x. Each of `slots` is the offset of one column within a cluster."""
 
     places: np.ndarray
@@ -40,7 +40,7 @@ class ChartPlan:
     plot: Box
     size: float
     frame: Frame
-    categories: Categories | None
+    categories: CategoryAxis | None
     foot: TickLabels
     side: TickLabels
     x_step: float | None
@@ -69,7 +69,7 @@ def is_native(panel: Panel) -> bool:
     return not _bars(panel) or categories_of(panel) is not None
 
 
-def categories_of(panel: Panel) -> Categories | None:
+def categories_of(panel: Panel) -> CategoryAxis | None:
     bars, scale = _bars(panel), scale_of(panel, "x")
     others = [layer for layer in panel.layers if isinstance(layer, Line | Points) and known_x(layer).size]
     named = np.unique([at for at, _ in panel.x.ticks])
@@ -87,7 +87,7 @@ def categories_of(panel: Panel) -> Categories | None:
         )
         if not 0 <= last - first < MOST_CATEGORIES or any(layer.width > 1.01 * step for layer in bars):
             continue
-        grid = Categories(origin + step * np.arange(first, last + 1), step, ())
+        grid = CategoryAxis(origin + step * np.arange(first, last + 1), step, ())
         offsets = np.concatenate([grid.locate(known_x(layer))[1] for layer in bars] or [np.empty(0)])
         grid = replace(grid, slots=tuple(np.unique(offsets + 0.0).tolist()))
         if not grid.locate(named)[1].any() and _columns_fit(grid, bars) and _lines_fit(grid, others):
@@ -103,7 +103,7 @@ def _gap(places: np.ndarray) -> float:
     return float(np.diff(places).min()) if places.size > 1 else 1.0
 
 
-def _columns_fit(grid: Categories, bars: list[Bars]) -> bool:
+def _columns_fit(grid: CategoryAxis, bars: list[Bars]) -> bool:
     """Clusters must be centred and evenly spaced, with one column to a place in a series."""
     if not bars:
         return True
@@ -116,7 +116,7 @@ def _columns_fit(grid: Categories, bars: list[Bars]) -> bool:
     return all(_distinct(np.concatenate([known_x(layer) for layer in layers])) for layers in series)
 
 
-def _lines_fit(grid: Categories, layers: list[Line | Points]) -> bool:
+def _lines_fit(grid: CategoryAxis, layers: list[Line | Points]) -> bool:
     for layer in layers:
         index, offset = grid.locate(known_x(layer))
         if offset.any() or not _distinct(index) or (isinstance(layer, Line) and (np.diff(index) != 1).any()):
@@ -128,13 +128,13 @@ def _distinct(values: np.ndarray) -> bool:
     return np.unique(values.round(9)).size == values.size
 
 
-def plans_of(grid: Grid, area: Box, size: float) -> list[ChartPlan]:
+def plans_of(grid: PanelGrid, area: Box, size: float) -> list[ChartPlan]:
     """Charts that fill `area`, whose plots are all one size however long their labels."""
     trial = _arranged(grid, area, size, area.width / grid.columns / size - 5)
     return _arranged(grid, area, size, trial[0].frame.width)
 
 
-def _arranged(grid: Grid, area: Box, size: float, rough: float) -> list[ChartPlan]:
+def _arranged(grid: PanelGrid, area: Box, size: float, rough: float) -> list[ChartPlan]:
     """`rough` is a guess at a plot's width in ems, on which the room for its labels depends."""
     indexes = range(len(grid.panels))
     heads = [wrap(panel.title, rough / 1.1, 2) if panel.title else [] for panel in grid.panels]
@@ -190,7 +190,7 @@ def _depth(title: str) -> float:
     return (title.count("\n") + 1) * LINE_HEIGHT + 0.5 if title else 0.0
 
 
-def _foot_depth(grid: Grid, index: int, length: float) -> float:
+def _foot_depth(grid: PanelGrid, index: int, length: float) -> float:
     panel = grid.panels[index]
     if not panel.x.visible:
         return 0.5
@@ -199,7 +199,7 @@ def _foot_depth(grid: Grid, index: int, length: float) -> float:
 
 
 def _x_axis(
-    panel: Panel, categories: Categories | None, length: float
+    panel: Panel, categories: CategoryAxis | None, length: float
 ) -> tuple[Scale, TickLabels, float | None]:
     scale = scale_of(panel, "x")
     if categories is None:

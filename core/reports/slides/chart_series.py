@@ -15,7 +15,7 @@ from core.charts.labels import Label
 from core.charts.layout import INK
 from core.charts.spec import PALETTE, Band, Bars, Line, Points, ReferenceLine, numbers
 from core.reports.slides import drawing
-from core.reports.slides.chart_plan import Categories, ChartPlan
+from core.reports.slides.chart_plan import CategoryAxis, ChartPlan
 from core.reports.slides.drawing import NO_LINE, plain
 
 _SYMBOLS = {
@@ -133,7 +133,7 @@ def _values(layer: Line | Points | Bars, plan: ChartPlan) -> np.ndarray:
     return np.where(np.isnan(x), np.nan, np.array(np.broadcast_arrays(x, y, *ends)))
 
 
-def _spread(values: np.ndarray, grid: Categories, slot: float = 0.0) -> np.ndarray:
+def _spread(values: np.ndarray, grid: CategoryAxis, slot: float = 0.0) -> np.ndarray:
     """The values in one slot, with an entry for every category."""
     values = values[:, np.isfinite(values[0])]
     index, offset = grid.locate(values[0])

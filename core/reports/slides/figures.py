@@ -62,7 +62,7 @@ def _plans(figure: Figure, area: Box, size: float) -> list[ChartPlan]:
 def _add_picture(slide: Any, figure: Figure, area: Box, size: float) -> None:
     from core.charts.static import to_png
 
-    image = to_png(figure, width=area.width / 72, height=area.height / 72, font_size=size, titled=False)
+    image = to_png(figure, width=area.width / 72, height=area.height / 72, font_size=size)
     describe(slide.shapes.add_picture(io.BytesIO(image), *area.emus), "Figure", figure.alt)
 
 

@@ -16,7 +16,6 @@ from core.reports.slides.drawing import Box, emu, fill
 NAVY = "#0B3C5D"
 PALE = "#EEF5FA"
 RED = "#B3261E"
-PALE_RED = "#FDECEB"
 AMBER = "#8A5A00"
 PALE_AMBER = "#FFE9A8"
 GREEN = "#00694D"

@@ -66,9 +66,7 @@ def test_text_appears_as_typed():
 
 def test_a_bar_is_painted_to_its_height():
     hidden = Axis(limits=(0, 1), visible=False)
-    picture = to_png(
-        figure(Bars(x=[0.5], y=[0.25], width=0.5), x=hidden, y=hidden), width=4, height=4, titled=False
-    )
+    picture = to_png(figure(Bars(x=[0.5], y=[0.25], width=0.5), x=hidden, y=hidden), width=4, height=4)
     blue = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"))[..., 0] < 100
     assert blue.any(axis=1).mean() == pytest.approx(0.25, abs=0.01)
     assert blue.any(axis=0).mean() == pytest.approx(0.5, abs=0.02)
