@@ -74,6 +74,7 @@ def publish_stocks(home: Path, stocks: int) -> dict[str, State]:
         )
         manifest["glance"] |= {"trend": np.linspace(1.5, size, 30).tolist(), "f_ratio": fishing}
         manifest["glance"]["answer"]["verdict"] |= {"label": verdict[0], "state": verdict[1]}
+        manifest["glance"]["answer"]["advice"] = f"{1000 * size:,.0f} t in 2027"
         disk.replace_json(folder / MANIFEST, manifest)
         disk.replace_json(
             folder / PUBLICATION, publication | dict.fromkeys(("stock", "title"), f"Stock {number}")

@@ -201,12 +201,6 @@ def test_rules_run_on_the_chosen_fit_under_its_own_name_though_a_newer_one_appea
         library.save(run, library.sources(example.id))
         return run
 
-    def tested():
-        return [
-            (sources[0].name, settings["stock"])
-            for _, sources, settings in (Jobs(home).request(job.id) for job in Jobs(home).all())
-        ]
-
     hake, _ = fit_of("Hake", "casal fit"), fit_of("Ling", "casal fit")
     page = visit(f"{server.url}/rules?new=1")
     name, run = (
@@ -232,4 +226,6 @@ def test_rules_run_on_the_chosen_fit_under_its_own_name_though_a_newer_one_appea
     )
     run.click()
     expect(page.get_by_role("button", name="Cancel")).to_be_visible()
-    assert tested() == [(f"run {hake.id}", "Hake")] * 2
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0, timeout=FIT)
+    tests = [library.load(each.id) for each in library.shelf().runs if each.analysis == "rules"]
+    assert [(test.inputs[0].name, test.result.stock) for test in tests] == [(f"run {hake.id}", "Hake")] * 2
