@@ -13,7 +13,7 @@ from core import registry
 from core.base.analysis import Analysis, nothing
 from core.base.answer import Answer, State, Verdict
 from core.base.checks import Check
-from core.base.digest import Digest
+from core.base.digest import blank
 from core.base.presentation import Item, Note, Section, Table
 from core.base.result import Result
 from core.base.schema import Facts
@@ -65,10 +65,7 @@ def without_totals(result: Result) -> Result:
         if len(table := result.tables.get(shown.table, pd.DataFrame())):
             columns = [column for column in shown.columns.split() if column in table]
             tables[shown.table] = shown.rows(table)[columns].reset_index(drop=True)
-    whole = analysis.answer(result)
-    answer = withheld_answer(
-        result.analysis, replace(whole, advice=whole.advice or analysis.digest(result).advice)
-    )
+    answer = withheld_answer(result.analysis, analysis.answer(result))
     return Result(
         analysis=result.analysis,
         headline=answer.headline,
@@ -125,7 +122,7 @@ def analysis_of(result: Result) -> Analysis[Any, Any]:
         key_numbers=nothing,
         what_ifs=nothing,
         downloads=nothing,
-        digest=lambda result: Digest(status=verdict.label, advice=advice),
+        digest=blank,
     )
 
 

@@ -1,11 +1,13 @@
 """What the pages, the commands and the reports rely on, checked for every analysis."""
 
 import json
+import re
 from pathlib import Path
 
 import lxml.html
 import pytest
 
+from core.base.answer import MOST_FIGURES, MOST_WORDS
 from core.base.fields import fields_of
 from core.base.presentation import Choice, Slider
 from core.charts.interactive import to_plotly
@@ -117,3 +119,26 @@ def test_every_setting_can_be_a_flag_and_a_widget(name):
     }
     titles = [section.title for section in analysis.sections[1:]]
     assert len({*titles, *taken}) == len(titles) + len(taken)
+
+
+@pytest.mark.parametrize("folder", RUNS, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+def test_every_answer_fits_a_first_screen_and_is_the_same_for_a_visitor(folder):
+    result = storage.read_run(folder).result
+    answer, public = map(analysis_named(result.analysis).answer, (result, result.for_visitors()))
+    assert answer.verdict.key and answer.verdict.label
+    assert 0 < len(answer.sentence.split()) <= MOST_WORDS and len(answer.caution.split()) <= MOST_WORDS
+    assert len(answer.figures) == MOST_FIGURES and all(
+        figure.label and figure.value for figure in answer.figures
+    )
+    assert isinstance(answer.chart, Figure) and len(answer.chart.panels) <= 2
+    assert_drawable([answer.chart])
+    assert (public.verdict, public.headline, public.figures) == (
+        answer.verdict,
+        answer.headline,
+        answer.figures,
+    )
+    said = [answer.verdict.label, answer.headline, answer.advice, answer.change, answer.chart.title]
+    said += [f"{figure.label} {figure.value} {figure.detail}" for figure in answer.figures]
+    assert not re.findall(
+        r"\w=\d|--[a-z]|\bnan\b|\b(?:[BF]?MSY|ABC|OFL|SSB|B0|RMSE|CPUE)\b|P\*", " ".join(said)
+    )

@@ -8,6 +8,7 @@ import pytest
 from core.base.source import Source
 from core.runs import disk, journal, storage
 from core.runs.desk import Desk
+from core.runs.examples import example_run
 from core.runs.library import Library
 from core.runs.run import Damaged
 from core.runs.stocks import replaced_by, unplaced
@@ -75,12 +76,14 @@ def test_a_published_run_damaged_past_telling_casts_doubt_on_all(library, save, 
     assert [each.id for each in unplaced(Desk(home, lambda: False).shelf())] == [run.id]
 
 
-def test_withdrawing_keeps_the_words_and_withheld_totals_stay_withheld_in_other_runs(library, save):
-    run, later = save(), save(analysis="moult validate")
-    library.publish(run.id, "Title", "Note", totals="withheld")
-    assert library.publish(later.id).totals == "withheld"
+def test_withdrawing_keeps_the_words_and_withheld_totals_stay_withheld_in_other_runs(library):
+    run, later = (replace(example_run(name), id=disk.new_id(), inputs=()) for name in ("casal fit", "rules"))
+    for each in (run, later):
+        library.save(each, [])
+    library.publish(run.id, "Title", "Note", stock="North", totals="withheld", override=True)
+    assert library.publish(later.id, stock="North", override=True).totals == "withheld"
     library.unpublish(run.id)
-    again = library.publish(run.id)
+    again = library.publish(run.id, override=True)
     assert (again.title, again.note, again.totals) == ("Title", "Note", "withheld")
 
 
