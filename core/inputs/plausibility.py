@@ -94,7 +94,7 @@ def sudden_zeros(series: Array, share: float = 0.1) -> Array:
 
 
 def percentages(table: Array) -> Array:
-    """Marks the rows of a table of proportions that are in percent. A lone cell over 1 is an error instead."""
+    """Marks the rows of a table of proportions that are in percent. One cell over 1 is just an error."""
     table = np.asarray(table, float).reshape(len(table), -1)
     over, positive = (table > 1.5).sum(axis=1), (table > 0).sum(axis=1)
     return (over > 0) & (2 * over >= positive) & ~(table > 100).any(axis=1)

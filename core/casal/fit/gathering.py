@@ -18,8 +18,9 @@ from core.casal.formats.csl2.includes import (
     lines_of,
     outside,
 )
+from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES
-from core.casal.formats.ices.roles import role_by_content, role_by_name
+from core.casal.formats.ices.roles import is_tow_table, role_by_name, role_of
 
 MOST_FOLDERS = 500
 
@@ -102,7 +103,12 @@ def _belongs_to_stock(path: Path, folder: Path) -> bool:
     if not _inside(path, folder) or path.stat().st_size > MAX_FILE_BYTES:
         return False
     source = Source.from_path(path)
-    return bool(role_by_content(source) or read_published(source))
+    return bool(
+        role_of(source)
+        or read_configuration([source]).files
+        or is_tow_table(source)
+        or read_published(source)
+    )
 
 
 def _inside(path: Path, folder: Path) -> bool:

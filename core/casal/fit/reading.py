@@ -19,7 +19,9 @@ from core.casal.fit.uncertainty import check_requests
 from core.casal.formats.csl2.includes import is_model_file
 from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.formats.ices.configuration import read_configuration
-from core.casal.formats.ices.reading import assign_roles, read_with_account
+from core.casal.formats.ices.folder import Choices
+from core.casal.formats.ices.reading import read_with_account
+from core.casal.formats.ices.roles import assign_roles, refuse_tows
 from core.casal.formats.ices.stock import IcesStock
 
 MAX_PUBLISHED = 3
@@ -50,7 +52,8 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         check_years(settings, model.stock.years[-1:].tolist())
         check_requests(model, settings)
         return Reading(ModelInput(model, simulated), _account(model))
-    if not assign_roles(files):
+    if not assign_roles(files).by_role:
+        refuse_tows(files)
         raise InputError(
             f"No Casal2 model or ICES files were found in {listing(f.name for f in files)}. "
             "Give a .csl2 file with its includes, or cn.dat, nm.dat and survey.dat."
@@ -61,7 +64,8 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         raise InputError("--mcmc and --profile apply to a Casal2 model, not to ICES files.")
     published = list(filter(None, map(read_published, files)))[:MAX_PUBLISHED]
     reading = read_with_account(
-        [file for file in files if all(file.name != p.name for p in published)], settings.survey_plus_group
+        [file for file in files if all(file.name != p.name for p in published)],
+        Choices(settings.survey_plus_group, settings.zero_catch, settings.jumps),
     )
     check_years(settings, [reading.data.last_catch_year])
     f_ages = (
@@ -74,7 +78,7 @@ def kind_of(sources: Sequence[Source]) -> Literal["casal2", "ices", ""]:
     """Nothing where there are no files, or they can't be told."""
     with suppress(InputError):
         files = unpack(sources)
-        return "casal2" if any(map(is_model_file, files)) else "ices" if assign_roles(files) else ""
+        return "casal2" if any(map(is_model_file, files)) else "ices" if assign_roles(files).by_role else ""
     return ""
 
 

@@ -68,6 +68,18 @@ class FitSettings(AdviceSettings):
         group=ICES,
         max_length=20,
     )
+    zero_catch: Literal["closed", "missing"] | None = setting(
+        None,
+        "Years with no catch",
+        "Whether a year whose catch is 0 at every age was closed, or its catch is not known.",
+        group=ICES,
+    )
+    jumps: Literal["convert", "real"] | None = setting(
+        None,
+        "Jumps of 100 times or more",
+        "Whether such a jump in the catches or a survey is a change of unit to convert, or is real.",
+        group=ICES,
+    )
     biology_years: int = setting(
         5,
         "Years of biology to average",

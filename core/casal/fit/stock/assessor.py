@@ -85,7 +85,7 @@ class StockAssessor:
                     survey, years=np.r_[survey.years, before.year], index=np.vstack([survey.index, seen])
                 )
             surveys.append(survey)
-        return replace(self, data=replace(data, surveys=tuple(surveys), **arrays))
+        return replace(self, data=replace(data, surveys=tuple(surveys), **arrays))  # type: ignore[arg-type]
 
     def fit(self, seed: int) -> Assessment | None:
         fit = fit_stock(self.data)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, listing, percent
+from core.base.words import chance, count, listing, percent
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.published import UNSETTLED_YEARS
@@ -47,7 +47,7 @@ def stock_checks(fit: FittedStock) -> Iterator[Check]:
     yield _surveys(fit)
     yield _plus_group(fit)
     values = np.concatenate(
-        [fit.stock.catch.ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
+        [fit.stock.catch[~fit.stock.closed].ravel(), *(survey.index.ravel() for survey in fit.stock.surveys)]
     )
     zeros, present = int((values == 0).sum()), int(np.isfinite(values).sum())
     if zeros:
@@ -77,7 +77,11 @@ def _plus_group(fit: FittedStock) -> Check:
     ratio = fit.fishing_mortality[-1, -1] / fit.fishing_mortality[-1, -2]
     spawners = fit.numbers[-1] * fit.stock.spawning[0][-1]
     unseen = max(1 - ratio, 0) * spawners[-1] / (spawners.sum() or 1)
-    message = f"The plus group is fished {ratio:.2f} times as hard as the age before it."
+    message = f"The plus group is fished {ratio:.2f} times as hard as the age before it"
+    if fit.own_f_chance is None:
+        message += ", under the stock's own configuration."
+    else:
+        message += f". The chance that it has an F of its own is {chance(fit.own_f_chance)}."
     if not PLUS_GROUP.limits.allows(unseen):
         message += f" About {percent(unseen)} of the stock is old fish that are there only if that is so."
     return PLUS_GROUP.judge(unseen, message)

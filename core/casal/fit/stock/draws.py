@@ -49,7 +49,7 @@ def assess(
     relation = fit_relation(parents, fit.recruitment[classes], unfished, draws, rng)
     curve, centre = relation.curve, fit.model.windows(mode.states, mode.log_q)[last]
     window = rng.multivariate_normal(
-        centre, mode.solution.covariance[last], draws, method="eigh", check_valid="ignore"
+        centre, mode.covariance[last], draws, method="eigh", check_valid="ignore"
     ).T
     window[:, 0] = centre
     f, chosen = np.exp(window[layout.f_columns]), (fit.ages >= f_ages[0]) & (fit.ages <= f_ages[1])

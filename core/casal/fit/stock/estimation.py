@@ -1,23 +1,29 @@
 """The states at their most probable values, and the noise by marginal likelihood (Laplace)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
-from core.base.progress import Progress
+from core.base.progress import Progress, part_of
 from core.casal.fit.stock.chain import Equations, Solution, solve
-from core.casal.fit.stock.model import VAGUE, CatchAtAge
+from core.casal.fit.stock.model import CatchAtAge, OldFish
+from core.casal.formats.ices.stock import IcesStock
 
 MAX_ROUNDS = 400
 TOLERANCE = 1e-4
+OWN_F_ODDS = 1 / 6  # as among the seven configurations of real assessments that were at hand
 PRIOR_WEIGHT = 1.0
 """Each standard deviation's prior counts as this many residuals. It keeps the estimate off 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class BestFit:
-    """`freedom` is the residual degrees of freedom behind each standard deviation in `noise`."""
+    """`freedom` is the residual degrees of freedom behind each standard deviation in `noise`.
+
+    `covariance` is each window's, with any doubt about the model's form added to the solution's own.
+    """
 
     states: np.ndarray
     log_q: np.ndarray
@@ -25,13 +31,24 @@ class BestFit:
     freedom: np.ndarray
     system: Sequence[Equations]
     solution: Solution
+    covariance: np.ndarray
     converged: bool
 
 
-def find_mode(model: CatchAtAge, progress: Progress) -> BestFit:
-    """Alternate a Gauss-Newton step with Fellner and Schall's update, σ² = Σ r² / (n - Σ leverage)."""
+def find_mode(
+    model: CatchAtAge, progress: Progress, near: tuple[CatchAtAge, BestFit] | None = None
+) -> BestFit:
+    """Alternate a Gauss-Newton step with Fellner and Schall's update, σ² = Σ r² / (n - Σ leverage).
+
+    It starts from `near`, if there is a fit of the same data under another assumption.
+    """
     usual = np.array([noise.usual for noise in model.noises])
-    (states, log_q), noise = model.start, np.maximum(usual, [noise.start for noise in model.noises])
+    fixed = np.array([noise.fixed for noise in model.noises])
+    (states, log_q), noise = model.start, usual
+    if near:
+        known = dict(zip(near[0].noises, near[1].noise, strict=True))
+        noise = np.array([known.get(one, one.usual) for one in model.noises])
+        states, log_q = near[1].states, np.r_[near[1].log_q, np.zeros(model.constants - near[0].constants)]
     system = model.equations(states, log_q)
     for round_ in range(MAX_ROUNDS + 1):
         progress(1 - 0.97**round_, "Fitting the model")
@@ -41,7 +58,7 @@ def find_mode(model: CatchAtAge, progress: Progress) -> BestFit:
         distance = max(np.abs(solution.state_step).max(), np.abs(solution.constant_step).max())
         converged = (
             distance < TOLERANCE
-            and np.abs(np.log(_updated(system, freedom, usual) / noise)).max() < TOLERANCE
+            and np.abs(np.log(_updated(system, freedom, usual, fixed) / noise)).max() < TOLERANCE
         )
         if converged or round_ == MAX_ROUNDS:
             break
@@ -52,8 +69,49 @@ def find_mode(model: CatchAtAge, progress: Progress) -> BestFit:
                 (states, log_q), system = trial, equations
                 break
         if distance < 0.5 or round_ > 10:
-            noise = _updated(system, freedom, usual)
-    return BestFit(states, log_q, noise, freedom, system, solution, bool(converged))
+            noise = _updated(system, freedom, usual, fixed)
+    return BestFit(states, log_q, noise, freedom, system, solution, solution.covariance, bool(converged))
+
+
+def best_model(
+    stock: IcesStock, progress: Progress, given: OldFish | None
+) -> tuple[CatchAtAge, BestFit, float | None]:
+    """The fit, with the chance that the plus group has its own F; None where that is given.
+
+    Old fish that are fished less look much like old fish that vanish, and only the first makes the stock
+    larger. So their own F must explain the data better than both a shared F and a steady loss.
+    """
+    if stock.shared_f is not None:
+        given = OldFish.SHARED_F if stock.ages[-1] in stock.shared_f else OldFish.OWN_F
+    if given:
+        model = CatchAtAge(stock, given)
+        return model, find_mode(model, progress), None
+    model = CatchAtAge(stock, OldFish.SHARED_F)
+    shared = model, find_mode(model, part_of(progress, 0, 0.5))
+
+    def rival(old_fish: OldFish) -> tuple[tuple[CatchAtAge, BestFit], float]:
+        """With its log Bayes factor over the shared F."""
+        other = CatchAtAge(stock, old_fish)
+        try:
+            fit = other, find_mode(other, lambda _, step: progress(0.5, step), shared)
+        except np.linalg.LinAlgError:
+            return shared, -np.inf
+        gain = sum(objective(*shared).values()) - sum(objective(*fit).values())
+        return fit, gain if np.isfinite(gain) else -np.inf
+
+    own, evidence = rival(OldFish.OWN_F)
+    if not own[1].converged:
+        return *shared, 0.0
+    if evidence > 0:
+        evidence -= np.logaddexp(0, rival(OldFish.LOST)[1]) - np.log(2)
+    chance = float(expit(evidence + np.log(OWN_F_ODDS)))
+    (model, mode), (_, other) = (own, shared) if chance > 0.5 else (shared, own)
+    # The choice may be wrong, so the intervals are those of the squared error under both fits.
+    gap, doubt = model.windows(other.states - mode.states, other.log_q - mode.log_q), min(chance, 1 - chance)
+    covariance = (1 - doubt) * mode.covariance + doubt * (
+        other.covariance + gap[:, :, None] * gap[:, None, :]
+    )
+    return model, replace(mode, covariance=covariance), chance
 
 
 def objective(model: CatchAtAge, mode: BestFit) -> dict[str, float]:
@@ -63,17 +121,17 @@ def objective(model: CatchAtAge, mode: BestFit) -> dict[str, float]:
     parts: dict[str, float] = {}
     for noise, score in zip(model.noises, scores.tolist(), strict=True):
         parts[noise.component] = parts.get(noise.component, 0.0) + score
-    ratio = np.delete(mode.noise / [noise.usual for noise in model.noises], VAGUE)
-    parts["prior->noise"] = PRIOR_WEIGHT * float((np.log(ratio) + 0.5 / ratio**2).sum())
+    ratio = mode.noise / [noise.usual for noise in model.noises]
+    parts["prior->noise"] = PRIOR_WEIGHT * float((np.log(ratio) + 0.5 / ratio**2 - 0.5).sum())
     unknowns = mode.states.size + model.constants
     parts["laplace"] = 0.5 * float(mode.solution.log_determinant - unknowns * np.log(2 * np.pi))
     return parts
 
 
-def _updated(system: Sequence[Equations], freedom: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    noise = np.sqrt((_squares(system) + PRIOR_WEIGHT * usual**2) / freedom)
-    noise[VAGUE] = usual[VAGUE]
-    return noise
+def _updated(
+    system: Sequence[Equations], freedom: np.ndarray, usual: np.ndarray, fixed: np.ndarray
+) -> np.ndarray:
+    return np.where(fixed, usual, np.sqrt((_squares(system) + PRIOR_WEIGHT * usual**2) / freedom))
 
 
 def _squares(system: Sequence[Equations]) -> np.ndarray:

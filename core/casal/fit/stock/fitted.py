@@ -7,8 +7,8 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.fit.stock.estimation import BestFit, find_mode
-from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, ObservedSeries, fished
+from core.casal.fit.stock.estimation import BestFit, best_model
+from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, ObservedSeries, OldFish, fished
 from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
 from core.population.age.catch_at_age import spawning_parts
@@ -34,7 +34,8 @@ class FittedStock:
     """Arrays are by year and age; `numbers` are at the start of the year, in the units of the catch.
 
     `selectivity` is F over the year's largest F. `recruitment` is `numbers[:, 0]`. A cohort's numbers
-    follow exp(-M - F) up to `survival_noise`. `catch_noise` is by age.
+    follow exp(-M - F) up to `survival_noise`. `catch_noise` is by age. `own_f_chance` is the chance that the
+    plus group has its own F, or None where that was given.
     """
 
     stock: IcesStock
@@ -51,6 +52,7 @@ class FittedStock:
     catch_noise: np.ndarray
     survival_noise: float
     converged: bool
+    own_f_chance: float | None
     model: CatchAtAge
     mode: BestFit
 
@@ -91,23 +93,23 @@ class FittedStock:
 
         inputs = [array.T for array in (self.mode.states, *biology)]
         [(value, slope, _)] = Linearised(of_state, *(array.shape[:1] for array in inputs))(*inputs)
-        variance = ((slope @ self.mode.solution.covariance[:, :size, :size]) * slope).sum(2).T
+        variance = ((slope @ self.mode.covariance[:, :size, :size]) * slope).sum(2).T
         log_sd = np.sqrt(np.maximum(variance, 0)) / np.where(value > 0, value, 1)
         return lognormal(value.T.squeeze(), log_sd.T.squeeze())
 
 
-def fit_stock(stock: IcesStock, progress: Progress = silent) -> FittedStock:
+def fit_stock(stock: IcesStock, progress: Progress = silent, old_fish: OldFish | None = None) -> FittedStock:
+    """A refit may keep the `old_fish` of the first fit, which saves choosing again."""
     try:
         with np.errstate(all="ignore"):
-            model = CatchAtAge(stock)
-            mode = find_mode(model, progress)
-            usable = np.isfinite(mode.solution.covariance).all() and np.abs(mode.states).max() < 600
+            model, mode, own_f_chance = best_model(stock, progress, old_fish)
+            usable = np.isfinite(mode.covariance).all() and np.abs(mode.states).max() < 600
     except np.linalg.LinAlgError:
         usable = False
     if not usable:
         raise InputError("These catches and surveys can't be fitted. Check their units, years and ages.")
     numbers, f = np.exp(mode.states[:, : model.age_count]), np.exp(mode.states[:, model.layout.f_columns])
-    recruitment = lognormal(numbers[:, 0], np.sqrt(mode.solution.covariance[:, 0, 0]))
+    recruitment = lognormal(numbers[:, 0], np.sqrt(mode.covariance[:, 0, 0]))
 
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.where(positions >= 0, values[positions], np.nan)
@@ -137,6 +139,7 @@ def fit_stock(stock: IcesStock, progress: Progress = silent) -> FittedStock:
         catch_noise=by_age(mode.noise, model.catch.age_groups),
         survival_noise=float(mode.noise[SURVIVAL]),
         converged=mode.converged,
+        own_f_chance=own_f_chance,
         model=model,
         mode=mode,
     )
@@ -152,6 +155,7 @@ def simulate_stock(truth: FittedStock, rng: np.random.Generator, noise_scale: fl
     catch = np.where(
         truth.stock.catch > 0, exact.catch * errors(truth.catch_noise, exact.catch.shape), np.nan
     )
+    catch[truth.stock.closed] = 0
     surveys = [
         replace(
             one,

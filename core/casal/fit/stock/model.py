@@ -6,6 +6,7 @@ the error that all its ages share. The constants are ln q for each survey and ag
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,26 +27,42 @@ CATCH = "Catch"
 class Noise:
     """One standard deviation on the log scale. `usual` centres its weak prior, and is where it starts.
 
-    One with a wider `start` falls back to the usual unless the data hold it up.
+    A `fixed` one is an assumption, and is not estimated.
     """
 
     name: str
     component: str
     usual: float
-    start: float = 0.0
+    fixed: bool = False
 
 
 PROCESSES = (
-    Noise("vague", "prior->start", 5.0),
+    Noise("vague", "prior->start", 5.0, fixed=True),
     Noise("process[survival].sd", "process->survival", 0.1),
     Noise("process[fishing].sd", "process->fishing", 0.2),
     Noise("process[selectivity].sd", "process->selectivity", 0.1),
     Noise("process[recruitment].sd", "process->recruitment", 0.5),
     Noise("process[mean_recruitment].sd", "process->mean_recruitment", 0.1),
-    Noise("process[plus_group].sd", "process->selectivity", 0.003, start=0.05),
-    Noise("process[plus_group].first_sd", "process->selectivity", 0.02, start=0.4),
+    Noise("exact", "process->selectivity", 0.001, fixed=True),
 )
-VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, PLUS_GROUP, PLUS_START = range(len(PROCESSES))
+VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, EXACT = range(len(PROCESSES))
+CLOSED_F = 1e-6
+
+# The plus group. If both its F and its catchability were free, nothing seen would limit its size.
+OWN_F_WALK = Noise("process[plus_group].sd", "process->selectivity", 0.05)
+STEADY_F_WALK = Noise("steady F ratio", "process->selectivity", 0.02, fixed=True)
+OWN_F_START = Noise("first F ratio", "process->selectivity", 0.4, fixed=True)
+LIKE_Q = Noise("like q", "prior->catchability", 0.05, fixed=True)
+OWN_Q = Noise("observation[plus_group].q_sd", "prior->catchability", 0.3)
+LOSS = Noise("loss", "process->survival", 0.3, fixed=True)
+
+
+class OldFish(Enum):
+    """What the plus group does, beside the age before it."""
+
+    SHARED_F = "it is fished as hard"
+    OWN_F = "it has its own F, and surveys see it as well"
+    LOST = "it is fished as hard, but gains or loses fish steadily for another reason"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +86,8 @@ class Layout:
     """Where things lie in a year's state. `age_constants` and `timings` have an entry for each survey.
 
     `pooled_from` is the age at which each has a plus group, and `of_biomass` marks biomass indices.
+    Each of the `linked` constants is compared with the one before. With `loss`, a last constant is the plus
+    group's steady error in survival.
     """
 
     age_count: int
@@ -77,6 +96,8 @@ class Layout:
     timings: tuple[float, ...]
     pooled_from: tuple[int, ...]
     of_biomass: tuple[bool, ...]
+    linked: tuple[int, ...]
+    loss: bool
 
     @property
     def level(self) -> int:
@@ -92,7 +113,7 @@ class Layout:
 
     @property
     def constants(self) -> int:
-        return max(map(max, self.age_constants)) + 1
+        return max(map(max, self.age_constants)) + (2 if self.loss else 1)
 
     @property
     def f_columns(self) -> np.ndarray:
@@ -116,8 +137,7 @@ class Layout:
         """From a year's state, the next and ln q: ln catch, each ln survey, and then the processes' errors.
 
         A survey sees q N exp(-Z t + year effect). The random walks are in ln F of the main age, in ln F
-        ratios of neighbouring ages, and in mean recruitment. The plus group's ratio stays near 1
-        unless the data say otherwise: a free one would let unseen old fish pile up.
+        ratios of neighbouring ages, and in mean recruitment.
         """
         size, level, ages, f = self.size, self.level, self.age_count, self.f_columns
         now, change, q = window[:size], window[size : 2 * size] - window[:size], window[2 * size :]
@@ -127,17 +147,24 @@ class Layout:
             q[list(constants)] + np.log(self.seen(at, season, spawners)) + now[effect]
             for at, (constants, effect) in enumerate(zip(self.age_constants, self.effects, strict=True))
         ]
+        survival = window[size + 1 : size + ages] - np.log(season.state.numbers[0, 1:])
+        if self.loss:
+            survival = np.concatenate([survival[:-1], survival[-1:] - q[-1:]])
+        linked = np.array(self.linked or [0])
         return [
             np.log(season.catch),
             *surveys,
             now[self.effects],
-            window[size + 1 : size + ages] - np.log(season.state.numbers[0, 1:]),
+            survival,
             change[f[self.main_age]],
             change[f[1:]] - change[f[:-1]],
-            now[f[-1]] - now[f[-2]],
+            now[f[1:]] - now[f[:-1]],
             now[0] - now[level],
             change[level],
             now[1 : level + 1],
+            now[f[self.main_age]],
+            q[linked] - q[linked - 1],
+            q[-1:],
         ]
 
 
@@ -163,10 +190,13 @@ class Cells(NamedTuple):
     groups: np.ndarray
     target: np.ndarray
 
+    def where(self, kept: np.ndarray) -> "Cells":
+        return Cells(*(part[kept] for part in self))
+
 
 class CatchAtAge:
-    def __init__(self, stock: IcesStock) -> None:
-        self.stock, self.noises = stock, list(PROCESSES)
+    def __init__(self, stock: IcesStock, old_fish: OldFish) -> None:
+        self.stock, self.old_fish, self.noises = stock, old_fish, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
         self.constants = 0
         self._biology = [part.T for part in (stock.natural_mortality, *stock.spawning)]
@@ -177,6 +207,7 @@ class CatchAtAge:
             self.noises.append(
                 Noise(f"observation[{survey.name}].year_sd", f"observation->{survey.name}", 0.1)
             )
+        links = self._catchability_links()
         self.layout = Layout(
             self.age_count,
             int(np.nansum(stock.catch, axis=0)[:-1].argmax()),
@@ -184,20 +215,27 @@ class CatchAtAge:
             tuple(survey.timing for survey in self.surveys),
             tuple(int((s if s.plus_group else stock).ages[-1] - stock.ages[0]) for s in stock.surveys),
             tuple(survey.biomass for survey in stock.surveys),
+            tuple(links),
+            old_fish is OldFish.LOST,
         )
-        self.size = self.layout.size
+        self.size, self.constants = self.layout.size, self.layout.constants
         states, q = self._cohort_analysis(), np.zeros(self.constants)
         years, ages = self.year_count, self.age_count
+        walks, starts = self._selectivity_noises()
+        closed = stock.closed
         self.cells = [
             *(Cells(s.years, s.ages, s.age_groups[s.ages], s.logs) for s in (self.catch, *self.surveys)),
             _cells(years, len(self.surveys), self.effect_groups),
             _cells(years - 1, ages - 1, SURVIVAL),
-            _cells(years - 1, 1, FISHING),
-            _cells(years - 1, ages - 1, [SELECTIVITY] * (ages - 2) + [PLUS_GROUP]),
-            _cells(1, 1, PLUS_START),
+            _cells(years - 1, 1, FISHING).where(~closed[:-1] & ~closed[1:]),
+            _cells(years - 1, ages - 1, walks),
+            _cells(1, ages - 1, starts).where(starts != VAGUE),
             _cells(years, 1, RECRUITMENT),
             _cells(years - 1, 1, DRIFT),
             _cells(1, self.layout.level, VAGUE, states[0, 1 : self.layout.level + 1]),
+            _cells(years, 1, EXACT, np.log(CLOSED_F)).where(self._unfished()),
+            _cells(1, len(links), np.array(list(links.values()), int)),
+            _cells(1, 1, self._group(LOSS)) if self.layout.loss else _cells(1, 0, EXACT),
         ]
         for survey, equations in zip(self.surveys, self.equations(states, q)[1:], strict=False):
             which = survey.age_constants[survey.ages]
@@ -205,6 +243,40 @@ class CatchAtAge:
                 np.bincount(which, minlength=len(q)), 1
             )
         self.start = states, q
+
+    def _group(self, noise: Noise) -> int:
+        if noise not in self.noises:
+            self.noises.append(noise)
+        return self.noises.index(noise)
+
+    def _unfished(self) -> np.ndarray:
+        """The closed years. A year of surveys alone that follows one is taken to be closed too."""
+        closed = self.stock.closed.copy()
+        closed[-1] |= closed[-2] and np.isnan(self.stock.catch[-1]).all()
+        return closed
+
+    def _selectivity_noises(self) -> tuple[np.ndarray, np.ndarray]:
+        """The groups of the steps in each age's ln F less the one before, and of its first value."""
+        shared = np.isin(self.stock.ages[1:], list(self.stock.shared_f or ()))
+        walks, starts = np.where(shared, EXACT, SELECTIVITY), np.where(shared, EXACT, VAGUE)
+        if self.old_fish is OldFish.OWN_F:
+            # Unless the files vouch for it, the ratio may not wander: it could then mimic any error.
+            walk = STEADY_F_WALK if self.stock.shared_f is None else OWN_F_WALK
+            walks[-1], starts[-1] = self._group(walk), self._group(OWN_F_START)
+        else:
+            walks[-1] = starts[-1] = EXACT
+        return walks, starts
+
+    def _catchability_links(self) -> dict[int, int]:
+        """The group of each plus group's ln q that is held near the one before, by its place among them."""
+        if self.old_fish is OldFish.SHARED_F and self.stock.shared_f is not None:
+            return {}
+        own_f = self.old_fish is OldFish.OWN_F
+        return {
+            int(series.age_constants[-1]): self._group(LIKE_Q if own_f and not given.own_plus_q else OWN_Q)
+            for given, series in zip(self.stock.surveys, self.surveys, strict=True)
+            if (series.age_constants[-2:] >= 0).all()
+        }
 
     def _series(
         self, name: str, years: np.ndarray, ages: np.ndarray, values: np.ndarray, timing: float | None
@@ -237,6 +309,7 @@ class CatchAtAge:
             growth = np.exp(m[year, :-2] / 2)
             numbers[year, :-2] = (numbers[year + 1, 1:-1] * growth + catch[year, :-2]) * growth
         f = np.clip(-np.log1p(-np.minimum(catch * np.exp(m / 2) / numbers, 0.9)), 1e-6, None)
+        f[self._unfished()] *= CLOSED_F / f[self._unfished()][:, [self.layout.main_age]]
         level = np.full((self.year_count, 1), np.log(numbers[:, 0]).mean())
         effects = np.zeros((self.year_count, len(self.surveys)))
         return np.hstack([np.log(numbers), np.log(f), level, effects])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,26 @@ from core.assessment.diagnostics import Peel, Retrospective, peel, retrospective
 from core.base.progress import Progress
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock
-from core.casal.fit.stock.model import VAGUE
-from core.casal.formats.ices.reading import MIN_YEARS
+from core.casal.fit.stock.model import OldFish
+from core.casal.formats.ices.catches import MIN_YEARS
 from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
 from core.population.age.catch_at_age import spawning_parts
 
+RARE_TAIL = 0.1
+
 
 def main_ages(fit: FittedStock) -> tuple[int, int]:
-    """The ages below the plus group that are well selected, and common in the catch."""
-    selectivity = fit.selectivity.mean(axis=0)[:-1]
+    """The ages below the plus group that are well selected, and common in the catch.
+
+    The old ages that give the catch's last tenth don't count: their F is poorly known, and matters little.
+    """
+    weight = next(
+        (w for w in (fit.stock.catch_weight, fit.stock.stock_weight) if w is not None and w.any()), 1
+    )
+    caught = np.nansum(fit.stock.catch * weight, axis=0)
+    common = caught.cumsum() - caught < (1 - RARE_TAIL) * caught.sum()
+    selectivity = (fit.selectivity.mean(axis=0) * common)[:-1]
     shares = np.nansum(fit.stock.catch / fit.numbers.sum(axis=1, keepdims=True), axis=0)[:-1]
     selected = selectivity >= 0.7 * selectivity.max()
     ages = fit.ages[:-1][selected & (shares >= 0.1 * shares[selected].max())]
@@ -28,7 +39,7 @@ def main_ages(fit: FittedStock) -> tuple[int, int]:
 
 def stock_tables(fit: FittedStock, main: str, f_ages: tuple[int, int]) -> dict[str, pd.DataFrame]:
     scores, last = objective(fit.model, fit.mode), fit.stock.last_catch_year
-    log_sd = np.sqrt(np.einsum("yii->yi", fit.mode.solution.covariance)[:, : len(fit.ages)])
+    log_sd = np.sqrt(np.einsum("yii->yi", fit.mode.covariance)[:, : len(fit.ages)])
     recruitment = _frame(
         lognormal(fit.recruitment, log_sd[:, 0]), series=f"Age {fit.ages[0]}", year=fit.years
     )
@@ -72,11 +83,15 @@ def peeled(fit: FittedStock, f_ages: tuple[int, int], peels: int, progress: Prog
             "recruitment": pd.Series(one.recruitment, one.years),
         }
 
-    return retrospective(Peel(stock.last_year, fit), peel(stock, _refit, count, progress=progress), series)
+    return retrospective(
+        Peel(stock.last_year, fit),
+        peel(stock, partial(_refit, fit.model.old_fish), count, progress=progress),
+        series,
+    )
 
 
-def _refit(stock: IcesStock) -> FittedStock | None:
-    refit = fit_stock(stock) if stock.surveys and (stock.catch > 0).any() else None
+def _refit(old_fish: OldFish, stock: IcesStock) -> FittedStock | None:
+    refit = fit_stock(stock, old_fish=old_fish) if stock.surveys and (stock.catch > 0).any() else None
     return refit if refit and refit.converged else None
 
 
@@ -91,14 +106,17 @@ def _estimates(fit: FittedStock, recruitment: pd.DataFrame) -> pd.DataFrame:
         for survey, given in zip(model.surveys, fit.stock.surveys, strict=True)
         for age in fit.ages[survey.age_constants >= 0]
     ]
-    q_sd = np.sqrt(mode.solution.covariance[0].diagonal()[2 * model.size :])
+    q_sd = np.sqrt(mode.covariance[0].diagonal()[2 * model.size :])
     noise = _frame(
         lognormal(mode.noise, (2 * mode.freedom) ** -0.5), parameter=[n.name for n in model.noises]
     )
     recruits = recruitment.assign(
         parameter=[f"process[recruitment].recruits{{{year}}}" for year in fit.years]
     )
-    parts = [_frame(lognormal(np.exp(mode.log_q), q_sd), parameter=names), noise.drop(index=VAGUE)]
+    parts = [
+        _frame(lognormal(np.exp(mode.log_q), q_sd), parameter=names),
+        noise[[not one.fixed for one in model.noises]],
+    ]
     return pd.concat([*parts, recruits[noise.columns]], ignore_index=True).assign(status="estimated")
 
 

@@ -11,7 +11,8 @@ class SurveyAtAge:
     """`index` is per unit of effort, by year and age, NaN where missing. `timing` is a share of a year.
 
     With a `plus_group`, its last age holds the older fish too. An index of spawning `biomass` has one column,
-    filed under the stock's youngest age.
+    filed under the stock's youngest age. `own_plus_q` says that the stock's configuration gives the plus
+    group a catchability of its own.
     """
 
     name: str
@@ -21,6 +22,7 @@ class SurveyAtAge:
     index: np.ndarray
     plus_group: bool = False
     biomass: bool = False
+    own_plus_q: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,7 +30,8 @@ class IcesStock:
     """Arrays are by year and age, and the last age is a plus group.
 
     Where a survey runs a year beyond the catches, so do `years`, with a row of NaN in `catch`.
-    `landed_weight` is the weight landed for each fish caught.
+    `landed_weight` is the weight landed for each fish caught. A year whose catches are all 0 was closed.
+    `shared_f` are the ages that have the F of the age before, or None if the files don't say.
     """
 
     years: np.ndarray
@@ -42,6 +45,11 @@ class IcesStock:
     maturity: np.ndarray | None = None
     f_before_spawning: np.ndarray | None = None
     m_before_spawning: np.ndarray | None = None
+    shared_f: frozenset[int] | None = None
+
+    @property
+    def closed(self) -> np.ndarray:
+        return np.asarray((self.catch == 0).all(axis=1))
 
     @property
     def last_catch_year(self) -> int:

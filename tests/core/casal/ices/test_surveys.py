@@ -10,6 +10,7 @@ from core.casal.fit.stock.checks import PUBLISHED_STOCK
 from core.casal.fit.stock.example import MATURITY, WEIGHTS, YEARS, M, simulate_files
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.views.answer import CAUTIONS
+from core.casal.formats.ices.folder import Choices
 from core.casal.formats.ices.reading import read_stock, read_with_account
 from core.casal.formats.ices.roles import role_by_name
 
@@ -36,7 +37,10 @@ def test_a_surveys_plus_group_holds_the_older_fish():
     alive = 0.01 * TRUTH.numbers * np.exp(-(TRUTH.fishing_mortality + M) / 2)
     files = [*BIOLOGY, survey("1 3", np.c_[alive[:, :2], alive[:, 2:].sum(1)])]
     marked = read_stock([*files, Source("model.cfg", b"$maxAgePlusGroup\n# 1 is yes\n 1 1\n$corFlag\n 2")])
-    assert read_with_account(files, ["only"]).data.surveys[0].plus_group and marked.surveys[0].plus_group
+    assert (
+        read_with_account(files, Choices(["only"])).data.surveys[0].plus_group
+        and marked.surveys[0].plus_group
+    )
     assert fit_stock(marked).surveys[0].catchability == pytest.approx(0.01, rel=0.1)
     assert fit_stock(read_stock(files)).surveys[0].catchability[-1] > 0.014
 
