@@ -17,6 +17,7 @@ from core.base.errors import InputError
 from core.base.memory import free_megabytes
 from core.base.progress import Progress, silent
 from core.base.threads import limit_for_good, one_thread
+from core.base.words import listing
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -118,6 +119,7 @@ def _on_cluster(
 
     job, waiting = partial(_in_cluster_thread, work), deque[Any]()
     try:
+        _require_same_version(client, report)
         for first in range(0, len(tasks), TASKS_AHEAD):
             # Dask would look inside a task that is a dataclass or a list; a partial passes through whole.
             jobs = [partial(job, task) for task in tasks[first : first + TASKS_AHEAD]]
@@ -154,6 +156,29 @@ def _connect(address: str) -> Any:
         raise InputError(
             f"No Dask scheduler answered at {address} ({error}). An address looks like tcp://HOST:8786."
         ) from None
+
+
+def _require_same_version(client: Any, report: Callable[[], None]) -> None:
+    """Another version would give other numbers under this one's name. Builds count, not only releases."""
+
+    def fingerprint() -> str:
+        # Being local, this travels whole, so it also runs on a version that lacks it.
+        import hashlib
+        import importlib
+        from pathlib import Path
+
+        folder, digest = Path(importlib.import_module("core.base").__path__[0]).parent, hashlib.sha256()
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
+            digest.update((folder / name).read_bytes().replace(b"\r\n", b"\n"))
+        return digest.hexdigest()
+
+    _result(client, client.submit(int, pure=False), report)  # waits for a first worker
+    ours = fingerprint()
+    if others := [worker for worker, theirs in client.run(fingerprint).items() if theirs != ours]:
+        raise InputError(
+            f"Another version of fishadvice runs on the Dask cluster, at {listing(others, 3)}. Install the "
+            "same one as here on every worker, and restart them."
+        )
 
 
 def _result(client: Any, future: Any, report: Callable[[], None]) -> Any:

@@ -12,6 +12,8 @@ from core.base.source import Source
 
 MAX_FILES = 500
 MAX_UNPACKED_BYTES = 100 * 2**20
+MAX_FOLDERS_DEEP = 30
+MAX_NAME_LENGTH = 1000
 _ENTRY_MARK = b"PK\x01\x02"
 
 
@@ -42,6 +44,10 @@ def _members(source: Source, room: int) -> list[Source]:
                 raise InputError(f"The zip unpacks to over {MAX_UNPACKED_BYTES // 2**20} MB.", source.name)
             if not entries:
                 raise InputError("The zip holds no files.", source.name)
+            if all(entry.filename.lower().endswith(".zip") for entry in entries):
+                raise InputError(
+                    "The zip holds only other zips, which aren't opened. Give one of those.", source.name
+                )
             return [_member(archive, entry, source.name) for entry in entries]
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, RuntimeError):
         raise InputError("The zip is damaged, or is not a zip. Make it again.", source.name) from None
@@ -56,6 +62,12 @@ def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, zip_name: str) -> 
     name = posixpath.normpath(entry.filename.replace("\\", "/"))
     if name.startswith("/") or ".." in name.split("/") or stat.S_ISLNK(entry.external_attr >> 16):
         raise InputError(f"{entry.filename[:200]} is a link, or points outside the zip.", zip_name)
+    if name.count("/") > MAX_FOLDERS_DEEP or len(name) > MAX_NAME_LENGTH:
+        raise InputError(
+            f"A file in the zip lies over {MAX_FOLDERS_DEEP} folders deep, or its name has over "
+            f"{MAX_NAME_LENGTH:,} characters.",
+            zip_name,
+        )
     # Other methods can unpack without limit in a single read.
     if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("Make the zip with no password and the usual (deflate) compression.", zip_name)

@@ -20,25 +20,32 @@ SAMPLING = ("empirical_sampling", "lognormal_empirical")
 
 @dataclass(frozen=True, eq=False)
 class Directions:
-    """`years` marks those whose year classes the future is to resemble."""
+    """Future year classes have a mean of `level`. `years` marks the past ones that give their spread.
+
+    If those are `resampled`, the level multiplies their mean.
+    """
 
     log_sd: float | None = None
     years: Array | None = None
+    resampled: bool = False
+    level: float = 1.0
 
 
 def read_directions(model: Casal2Model, strengths: Sequence[ByYear]) -> Directions:
-    """By the last block on these year classes that can be followed."""
+    """By the block on these year classes that reaches furthest, among those that can be followed."""
     found, years = Directions(), model.stock.years
-    for block in model.projections:
+    for block in sorted(model.projections, key=lambda block: max(block.years, default=0)):
         given = {key: float(values[0]) for key, values in block.settings.items() if len(values)}
-        if block.parameter not in {varied.series for varied in strengths} or given.get("multiplier", 1) != 1:
+        level = given.get("multiplier", 1) * np.exp(np.clip(given.get("mean", 0), -10, 10))
+        if block.parameter not in {varied.series for varied in strengths} or not 0.01 <= level <= 100:
             continue
-        if block.type == "lognormal" and 0 <= given.get("sigma", -1) <= 3 and not given.get("mean"):
-            found = Directions(log_sd=given["sigma"])
+        if block.type == "lognormal" and 0 <= given.get("sigma", -1) <= 3:
+            found = Directions(log_sd=given["sigma"], level=level)
         elif block.type in SAMPLING:
             dated = years - _lag(model, block)
             chosen = (dated >= given.get("start_year", -np.inf)) & (dated <= given.get("final_year", np.inf))
-            found = Directions(years=chosen) if chosen.any() else found
+            if chosen.any():
+                found = Directions(years=chosen, resampled=block.type == "empirical_sampling", level=level)
     return found
 
 

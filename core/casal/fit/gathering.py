@@ -11,6 +11,7 @@ from core.base.source import Source
 from core.casal.fit.archive import MAX_FILES
 from core.casal.fit.stock.published import read_published
 from core.casal.formats.csl2.includes import (
+    MAX_INCLUDES_IN_ALL,
     SourceLine,
     candidates,
     folders_above,
@@ -118,10 +119,15 @@ def _inside(path: Path, folder: Path) -> bool:
 def _with_includes(given: Sequence[Source], folder: Path) -> list[Source]:
     found = {source.name: source for source in given}
     waiting = [source for source in given if is_model_file(source)]
+    seen = 0
     while waiting:
         for line in {
             line.include: line for line in reversed(lines_of(waiting.pop())) if line.include
         }.values():
+            if (seen := seen + 1) > MAX_INCLUDES_IN_ALL:
+                raise line.place.error(
+                    f"The model files may have at most {MAX_INCLUDES_IN_ALL:,} includes in all."
+                )
             for name in _existing(line, folder):
                 if name not in found:
                     if len(found) > MAX_FILES:
@@ -150,6 +156,6 @@ def _in_any_case(folder: Path, name: str) -> Path | None:
     for part in name.split("/"):
         if not path.is_dir():
             return None
-        alike = sorted(other for other in path.iterdir() if other.name.lower() == part.lower())
-        path = alike[0] if len(alike) == 1 else path / part
+        alike = [other.name for other in path.iterdir() if other.name.lower() == part.lower()]
+        path /= alike[0] if len(alike) == 1 else part
     return path if path.is_file() else None

@@ -105,13 +105,12 @@ class _Draws:
             self.years = self.directions.years & (strengths > 0)
         self.measured = self.years.sum() >= FEWEST_YEAR_CLASSES and np.ptp(strengths[self.years]) > 1e-6
         self.log_sd = float(np.log(strengths[self.years]).std(ddof=1)) if self.measured else USUAL_LOG_SD
-        persists = self.measured and self.directions.log_sd is None  # Casal2's lognormal draws don't
+        # Casal2 draws each year's class on its own.
+        persists = self.measured and self.directions.log_sd is None and self.directions.years is None
         self.persistence = persistence_of(np.log(strengths[self.years])) if persists else 0.0
-        self.level = (
-            float(strengths[self.years].mean())
-            if self.directions.years is not None and self.years.any()
-            else 1.0
-        )
+        self.level = float(self.directions.level)
+        if self.directions.resampled and self.years.any():
+            self.level *= float(strengths[self.years].mean())
 
     def assessed(self, about: About, points: Array, sampled: bool) -> SpawningStock:
         fit, lineage, years = self.fit, self.lineage, self.model.stock.years
@@ -146,7 +145,8 @@ class _Draws:
             "survey_noise": float(np.sqrt(np.log1p(noise**2))),
             "assumptions": (
                 year_class_words(log_sd, self.persistence, basis),
-                "Growth, selectivity and the fisheries' relative rates stay as in the last year.",
+                "The fisheries' relative rates stay as in the last year. Anything that varies with time "
+                "returns to its usual value, unless its block names the last year of projections.",
             ),
         }
         return SpawningStock(

@@ -11,12 +11,15 @@ from core.population.age.description import Conditions, Elements, Parameter
 
 
 class Formulas(NamedTuple):
-    """Functions of a tuple of values. `jacobian` is -ln |dx/dy| in the transformed values y."""
+    """Functions of a tuple of values. `jacobian` is -ln |dx/dy| in the transformed values y.
+
+    A pair has none: Casal2 (at commit 3538fa1) refuses a prior on its restored values.
+    """
 
     names: tuple[str, ...]
     transform: Callable[..., tuple]
     restore: Callable[..., tuple]
-    jacobian: Callable[..., Array]
+    jacobian: Callable[..., Array] = lambda first, second: 0 * first
 
 
 FORMULAS = {
@@ -31,19 +34,16 @@ FORMULAS = {
         ("average_parameter", "difference_parameter"),
         lambda a, b: ((a + b) / 2, a - b),
         lambda mean, gap: (mean + gap / 2, mean - gap / 2),
-        lambda mean, gap: 0 * mean,
     ),
     "log_sum": Formulas(
         ("log_total_parameter", "total_proportion_parameter"),
         lambda a, b: (np.log(a + b), a / (a + b)),
         lambda log_total, share: (np.exp(log_total) * share, np.exp(log_total) * (1 - share)),
-        lambda log_total, share: 2 * log_total - np.log(2),  # Casal2's term, which is not the true Jacobian.
     ),
     "orthogonal": Formulas(
         ("product_parameter", "quotient_parameter"),
         lambda a, b: (a * b, a / b),
         lambda product, quotient: (np.sqrt(product * quotient), np.sqrt(product / quotient)),
-        lambda product, quotient: np.log(2 * quotient),
     ),
 }
 

@@ -17,6 +17,7 @@ from core.population.age.phases import reached_by
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.tagging import Tagging
 from core.population.age.transition import Transition
+from core.population.age.varying import Changing
 from core.population.age.year import Year, YearStart, step
 
 HIGHEST_POWER = 5
@@ -96,7 +97,7 @@ def lineages_of(stock: AgeModel) -> list[Lineage]:
 
 
 class Probe:
-    """With the last year's biology, and the fisheries' rates as in the last year that had a catch."""
+    """With the biology to come, and the fisheries' rates as in the last year that had a catch."""
 
     def __init__(self, history: ModelRun, lineage: Lineage, survey: Snapshot | None = None) -> None:
         self.lineage, self.stock, self.last = lineage, lineage.stock, history.years[-1]
@@ -105,7 +106,9 @@ class Probe:
         untagged = {
             tagging.released: 0 * tagging.released.start[:, None] for tagging in self.stock.processes(Tagging)
         }
-        self.conditions = self.last.conditions.changed(calm | untagged)
+        usual = history.start.conditions
+        coming = {v.parameter: v.in_future(usual) for v in self.stock.varying if isinstance(v, Changing)}
+        self.conditions = self.last.conditions.changed(coming | calm | untagged)
         self.fished = next((year for year in history.years[::-1] if lineage.rate(year).any()), None)
         self.pattern = self._pattern()
         snapshot = lineage.spawning.snapshot

@@ -39,6 +39,7 @@ class Change:
 
     With `terms` it instead keeps its usual value, plus a polynomial without a constant in `values` less
     their mean over the years marked in `centred`.
+    Its value in the year `lasting`, if it has one, stands for the long run.
     """
 
     position: int
@@ -46,6 +47,7 @@ class Change:
     values: Parameter
     terms: Sequence[Parameter] = ()
     centred: Array | None = None
+    lasting: int | None = None
 
     def by_year(self, conditions: Conditions, usual: Array) -> Array:
         values = conditions[self.values]
@@ -71,3 +73,12 @@ class Changing:
                 if year in yearly:
                     yearly[year] = placed(yearly[year], [change.position], values[at : at + 1])
         return list(yearly.values())
+
+    def in_future(self, conditions: Conditions) -> Array:
+        """Its usual value, to which it returns in any year that no change names."""
+        value = usual = conditions[self.parameter]
+        for change in self.changes:
+            if change.lasting and change.lasting in change.years:
+                at = list(change.years).index(change.lasting)
+                value = placed(value, [change.position], change.by_year(conditions, usual)[at : at + 1])
+        return value

@@ -45,6 +45,7 @@ class Context:
         self.model = model = blocks[0]
         first = model.integer("start_year", 0, 9999)
         self.years = np.arange(first, model.integer("final_year", first, first + MAX_YEARS - 1) + 1)
+        self.last_projected_year = model.integer("projection_final_year", 0, 9999, 0)
         youngest = model.integer("min_age", 0, MAX_AGE)
         self.ages = np.arange(youngest, model.integer("max_age", youngest, MAX_AGE) + 1)
         self.plus_group = model.flag("age_plus", True) if "age_plus" in model else self._usual_plus_group()

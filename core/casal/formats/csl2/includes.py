@@ -15,6 +15,7 @@ MAX_LINES = 200_000
 MAX_CHARACTERS = 20_000_000
 MAX_LINE_LENGTH = 100_000
 MAX_INCLUDES = 1_000
+MAX_INCLUDES_IN_ALL = 2_000  # a folder may hold several models
 MAX_DEPTH = 30
 
 _COMMENT = re.compile(r"#[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
@@ -61,9 +62,16 @@ def lines_of(source: Source) -> tuple[SourceLine, ...]:
         return " " + "\n" * comment[0].count("\n")
 
     rows = _COMMENT.sub(blank, text).translate(_QUOTES).split("\n")
+    includes = [n for n, row in enumerate(rows, 1) if "!" in row and _INCLUDE.match(row.strip())]
+    if len(includes) > MAX_INCLUDES:
+        raise _too_many_includes(SourcePlace(source.name, includes[MAX_INCLUDES]))
     return tuple(
         SourceLine(SourcePlace(source.name, n), row.strip()) for n, row in enumerate(rows, 1) if row.strip()
     )
+
+
+def _too_many_includes(place: SourcePlace) -> InputError:
+    return place.error(f"A model may have {MAX_INCLUDES:,} includes, {MAX_DEPTH} deep.")
 
 
 def is_model_file(source: Source) -> bool:
@@ -120,6 +128,8 @@ class Folder:
         includes = {
             (line.place.file, line.include) for rows in lines.values() for line in rows if line.include
         }
+        if len(includes) > MAX_INCLUDES_IN_ALL:
+            raise InputError(f"The model files may have at most {MAX_INCLUDES_IN_ALL:,} includes in all.")
         included = {path for file, name in includes for path in self._meanings(file, name)}
         # Where every file is included there is a cycle, which reading from any of them reports.
         tops = [name for name in configs if name.lower() not in included] or configs[:1]
@@ -177,7 +187,7 @@ class Folder:
                 raise line.place.error(f"The includes form a cycle: {' -> '.join([*chain, name])}.")
             self._includes += 1
             if self._includes > MAX_INCLUDES or len(chain) > MAX_DEPTH:
-                raise line.place.error(f"A model may have {MAX_INCLUDES:,} includes, {MAX_DEPTH} deep.")
+                raise _too_many_includes(line.place)
             yield from self._pasted([*chain, name])
 
     def _find(self, line: SourceLine, root: str) -> str:

@@ -13,6 +13,7 @@ from core.population.age.arithmetic import Array
 from core.population.age.description import Elements
 
 MAX_ESTIMATES = 500
+NEAR_ZERO = 1e-9
 
 _SETTINGS: Mapping[str, Mapping[str, Allowed]] = {
     "normal": {"mu": ANY, "cv": POSITIVE},
@@ -138,7 +139,11 @@ def _estimate(
     if isinstance(transformation, Simplex):
         free = [at for at in free if target.positions[at] < len(transformation.targets) - 1]
     if described is target and block.type in ON_LOG_SCALE and (lower[free] <= 0).any():
-        raise block.error("lower_bound", f"A {block.type} prior needs a lower_bound above 0.")
+        if block.type == "uniform_log" or (upper[free] <= 0).any():
+            raise block.error("lower_bound", f"A {block.type} prior needs a lower_bound above 0.")
+        # These priors vanish at 0, so a bound far below their centre changes nothing.
+        centre = settings["mu"] if block.type == "lognormal" else np.exp(np.clip(settings["mu"], -200, 200))
+        lower = np.where((lower <= 0) & (lower < upper), NEAR_ZERO * np.minimum(centre, upper), lower)
     if described is target and block.type == "beta":
         margin = 1e-9 * (settings["b"] - settings["a"])
         lower, upper = np.maximum(lower, settings["a"] + margin), np.minimum(upper, settings["b"] - margin)
@@ -159,8 +164,8 @@ def _estimate(
 
 
 def _described(target: Elements, transformation: Transformation | None) -> Elements:
-    """What its prior is on. Casal2 restores no pair of values for a prior."""
-    if not (transformation and transformation.restored_prior and len(transformation.parameters) == 1):
+    """What its prior is on."""
+    if not (transformation and transformation.restored_prior):
         return target
     names = tuple(transformation.targets[position].names[0] for position in target.positions)
     return Elements(transformation.natural, target.positions, names)

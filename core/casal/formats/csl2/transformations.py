@@ -42,6 +42,13 @@ def _by_rule(block: Block, context: Context, targets: list[Elements]) -> Transfo
     rule, values = FORMULAS[block.type], [target.start[0] for target in targets]
     if len(targets) != len(rule.names):
         raise block.error("parameters", f"{block} takes {len(rule.names)} single values, not {len(targets)}.")
+    restored_prior = block.flag("prior_applies_to_restored_parameters", False)
+    if restored_prior and len(targets) > 1:
+        raise block.error(
+            "prior_applies_to_restored_parameters",
+            f"Casal2 allows no prior on the restored values of {block.type}, and has no Jacobian for it. Put "
+            f"the priors on {' and '.join(rule.names)}.",
+        )
     return Transformation(
         label=block.label,
         type=block.type,
@@ -51,7 +58,7 @@ def _by_rule(block: Block, context: Context, targets: list[Elements]) -> Transfo
         ],
         targets=targets,
         natural=Parameter(values),
-        restored_prior=block.flag("prior_applies_to_restored_parameters", False),
+        restored_prior=restored_prior,
     )
 
 

@@ -41,9 +41,12 @@ def _change(block: Block, context: Context, target: Elements) -> Change:
     key = "exogenous_variable" if block.type == "exogenous" else "values"
     limits = parameters.limits[target.parameter] if block.type == "constant" else ANY
     start = block.numbers(key, len(years), limits)
+    lasting = context.last_projected_year or max(years)
+    if lasting <= context.years[-1]:
+        lasting = 0
     if block.type == "constant":
         values = parameters.yearly(block, key, start, years, limits)
-        return Change(position=target.positions[0], years=years, values=values)
+        return Change(position=target.positions[0], years=years, values=values, lasting=lasting or None)
     centred = np.isin(years, block.integers("scaling_years", 0, 9999) if "scaling_years" in block else years)
     if not centred.any():
         raise block.error("scaling_years", "scaling_years must be among the years.")
@@ -53,4 +56,5 @@ def _change(block: Block, context: Context, target: Elements) -> Change:
         values=parameters.vector(block, key, start, None, limits),
         terms=[parameters.scalar(block, term) for term in ("a" if block.type == "exogenous" else "abc")],
         centred=centred,
+        lasting=lasting or None,
     )

@@ -207,8 +207,8 @@ class Biology:
                 break
         if heavy := [name for name, grid in self._weights.items() if _usual(grid.values).max() > HEAVY_FISH]:
             self.folder.warn(
-                f"The oldest fish in {listing(heavy)} weigh over {HEAVY_FISH:g} kg. If those are grams, every "
-                "weight and catch in this result is 1,000 times too large."
+                f"The oldest fish in {listing(heavy)} weigh over {HEAVY_FISH:g} kg. If those are grams, "
+                "every weight and catch in this result is 1,000 times too large."
             )
 
     def _weights_of(self, role: str, numbers: Sequence[Array]) -> list[Array] | None:

@@ -113,14 +113,14 @@ def ends_in_total(table: np.ndarray) -> bool:
 def _without_empty_years(folder: Folder, grid: YearsByAge, last_survey_year: int) -> YearsByAge:
     """A row of zeros is a closure or a gap. Only one that no survey has reached is clearly a placeholder."""
     values, years = grid.values.copy(), grid.years
-    empty = ~(values > 0).any(axis=1)
+    empty = np.asarray(~(values > 0).any(axis=1))
     zeros = empty & (values == 0).any(axis=1)
     doubtful = zeros & (years > years[~empty][0]) & (years <= max(last_survey_year, years[~empty][-1]))
     if doubtful.any() and folder.choices.zero_catch is None:
         options = (("closed", "The fishery was closed"), ("missing", "The catch is not known"))
         cause = f"The catch in {span(years[doubtful])} is 0 at every age."
         raise asking(grid.rows[int(doubtful.argmax())], cause, "zero_catch", "Was nothing caught?", options)
-    closed = zeros & (years > years[~empty][0]) & (folder.choices.zero_catch == "closed")
+    closed = np.asarray(zeros & (years > years[~empty][0]) & (folder.choices.zero_catch == "closed"))
     values[empty], values[closed] = np.nan, 0
     if closed.any():
         folder.note(f"The fishery was closed in {span(years[closed])}.")

@@ -12,6 +12,7 @@ from core.casal.fit.stock.checks import stock_checks
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
+from core.casal.fit.stock.model import OldFish
 from core.casal.fit.stock.tables import mohn_rho
 from core.casal.fit.stock.tabulate import peeled
 from core.casal.formats.ices.reading import read_stock
@@ -67,7 +68,7 @@ def test_the_chain_agrees_with_dense_algebra(fit):
 def test_the_noise_minimises_the_marginal_objective(fit):
     model, mode = fit.model, fit.mode
     best = sum(objective(model, mode).values())
-    for group in range(1, len(mode.noise)):
+    for group in np.flatnonzero([not noise.fixed for noise in model.noises]):
         for factor in (0.95, 1.05):
             noise = mode.noise * np.where(np.arange(len(mode.noise)) == group, factor, 1)
             solution = solve(mode.system, noise, model.year_count, model.size, model.constants)
@@ -119,7 +120,10 @@ def test_simulated_recruitment_follows_its_truth(fit):
 def test_the_retrospective_is_the_ordinary_fit_on_fewer_years(fit):
     found = peeled(fit, (3, 5), 3, silent)
     table, failed = peel_tables(found)["retrospective"], found.failed
-    ends = [fit_stock(fit.stock.until(year)).abundance().estimate[-1] for year in (2024, 2023, 2022)]
+    ends = [
+        fit_stock(fit.stock.until(year), old_fish=fit.model.old_fish).abundance().estimate[-1]
+        for year in (2024, 2023, 2022)
+    ]
     assert not failed and list(table.groupby("peel")["year"].max()) == [2025, 2024, 2023, 2022]
     assert mohn_rho(table) == pytest.approx(np.mean(ends / fit.abundance().estimate[[-2, -3, -4]]) - 1)
 
@@ -160,3 +164,36 @@ def test_a_plus_group_that_is_fished_less_is_found_and_named(fit):
     assert refit.numbers[10:, -1].sum() == pytest.approx(numbers[10:, -1].sum(), rel=0.3)
     levels = [{c.name: c.level for c in stock_checks(one)}["Plus group"] for one in (fit, refit)]
     assert levels == ["ok", "warning"]
+
+
+def test_old_fish_that_vanish_are_not_taken_for_old_fish_that_escape(fit):
+    numbers = fit.numbers.copy()
+    for year in range(1, len(numbers)):
+        alive = numbers[year - 1] * np.exp(-0.2 - fit.fishing_mortality[year - 1])
+        numbers[year, 1:] = [*alive[:-2], 0.6 * alive[-2:].sum()]
+    refit = fit_stock(simulate_stock(replace(fit, numbers=numbers), np.random.default_rng(1), 0.5))
+    assert refit.model.old_fish is OldFish.SHARED_F
+    assert refit.numbers[10:, -1].sum() == pytest.approx(numbers[10:, -1].sum(), rel=0.3)
+
+
+@pytest.mark.parametrize(("keys", "shared_from"), [("0 1 2 3 3 3 3", 3), ("0 1 2 3 4 5 6", 6)])
+def test_a_configuration_decides_which_ages_share_their_f(keys, shared_from):
+    config = Source("model.cfg", f"$keyLogFsta\n{keys}\n{'-1 ' * 7}\n".encode())
+    fit = fit_stock(read_stock([*simulate_files(1).sources, config]))
+    gaps = np.abs(np.diff(np.log(fit.fishing_mortality))).max(0)
+    assert fit.converged and fit.own_f_chance is None
+    assert (gaps[shared_from:] < 0.01).all() and (gaps[:shared_from] > 0.01).all()
+
+
+@pytest.mark.slow
+def test_sets_simulated_by_sam_are_fitted_about_as_well_as_sam_fits_them(shared):
+    folder, errors, held = shared / "casal/simulated/winter_flounder", [], []
+    truths = pd.read_csv(folder / "truth.csv")
+    for row in truths.itertuples():
+        found = fit_stock(
+            read_stock([*map(Source.from_path, (folder / str(row.replicate)).iterdir())])
+        ).abundance()
+        errors.append(np.log(found.estimate[-1] / row.true))
+        held.append(found.lower[-1] < row.true < found.upper[-1])
+    assert np.linalg.norm(errors) < 1.15 * np.linalg.norm(np.log(truths["sam"] / truths["true"]))
+    assert np.mean(held) > 0.8
