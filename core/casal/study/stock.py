@@ -51,9 +51,7 @@ class OwnAssessment(Scenario):
         fits = [refit or self.stock for refit in refits]
         blank = np.array([1.0 if refit else np.nan for refit in refits])
         numbers, ages = _columns([fit.numbers for fit in fits]) * blank, len(self.stock.ages)
-        errors = _columns(
-            [np.sqrt(np.einsum("yaa->ya", fit.mode.solution.covariance)[:, :ages]) for fit in fits]
-        )
+        errors = _columns([np.sqrt(np.einsum("yaa->ya", fit.mode.covariance)[:, :ages]) for fit in fits])
         seen = self.fishery.seen_years
         mean_error = np.array([error_of_mean_recruitment(fit, seen) for fit in fits])
         converged = np.array([bool(refit and refit.converged) for refit in refits])

@@ -13,6 +13,7 @@ from core.casal.formats.ices.stock import IcesStock
 
 MAX_ROUNDS = 400
 TOLERANCE = 1e-4
+MUCH_LARGER = 1.3  # about twice the usual error in the last year's spawning biomass
 OWN_F_ODDS = 1 / 6  # as among the seven configurations of real assessments that were at hand
 PRIOR_WEIGHT = 1.0
 """Each standard deviation's prior counts as this many residuals. It keeps the estimate off 0."""
@@ -79,7 +80,8 @@ def best_model(
     """The fit, with the chance that the plus group has its own F; None where that is given.
 
     Old fish that are fished less look much like old fish that vanish, and only the first makes the stock
-    larger. So their own F must explain the data better than both a shared F and a steady loss.
+    larger. So an F of their own that adds much to the stock must be steady, lest it mimic any error, and must
+    explain the data better than a steady loss does.
     """
     if stock.shared_f is not None:
         given = OldFish.SHARED_F if stock.ages[-1] in stock.shared_f else OldFish.OWN_F
@@ -100,18 +102,27 @@ def best_model(
         return fit, gain if np.isfinite(gain) else -np.inf
 
     own, evidence = rival(OldFish.OWN_F)
+    if _spawners(*own) > MUCH_LARGER * _spawners(*shared) or not own[1].converged:
+        own, evidence = rival(OldFish.STEADY_F)
+        if evidence > 0:
+            evidence -= np.logaddexp(0, rival(OldFish.LOST)[1]) - np.log(2)
     if not own[1].converged:
         return *shared, 0.0
-    if evidence > 0:
-        evidence -= np.logaddexp(0, rival(OldFish.LOST)[1]) - np.log(2)
     chance = float(expit(evidence + np.log(OWN_F_ODDS)))
     (model, mode), (_, other) = (own, shared) if chance > 0.5 else (shared, own)
-    # The choice may be wrong, so the intervals are those of the squared error under both fits.
-    gap, doubt = model.windows(other.states - mode.states, other.log_q - mode.log_q), min(chance, 1 - chance)
+    # The choice may be wrong, so the intervals are those of the squared error under both fits. They take no
+    # comfort from the prior odds, as they must also hold for the stocks that defy them.
+    doubt = 1 - chance if chance > 0.5 else float(expit(evidence))
+    gap = model.windows(other.states - mode.states, other.log_q - mode.log_q)
     covariance = (1 - doubt) * mode.covariance + doubt * (
         other.covariance + gap[:, :, None] * gap[:, None, :]
     )
     return model, replace(mode, covariance=covariance), chance
+
+
+def _spawners(model: CatchAtAge, mode: BestFit) -> float:
+    """At the start of the last year."""
+    return float(np.exp(mode.states[-1, : model.age_count]) @ model.stock.spawning[0][-1])
 
 
 def objective(model: CatchAtAge, mode: BestFit) -> dict[str, float]:

@@ -49,8 +49,6 @@ VAGUE, SURVIVAL, FISHING, SELECTIVITY, RECRUITMENT, DRIFT, EXACT = range(len(PRO
 CLOSED_F = 1e-6
 
 # The plus group. If both its F and its catchability were free, nothing seen would limit its size.
-OWN_F_WALK = Noise("process[plus_group].sd", "process->selectivity", 0.05)
-STEADY_F_WALK = Noise("steady F ratio", "process->selectivity", 0.02, fixed=True)
 OWN_F_START = Noise("first F ratio", "process->selectivity", 0.4, fixed=True)
 LIKE_Q = Noise("like q", "prior->catchability", 0.05, fixed=True)
 OWN_Q = Noise("observation[plus_group].q_sd", "prior->catchability", 0.3)
@@ -62,7 +60,14 @@ class OldFish(Enum):
 
     SHARED_F = "it is fished as hard"
     OWN_F = "it has its own F, and surveys see it as well"
+    STEADY_F = "the same, but its F keeps nearly one ratio to that of the age before"
     LOST = "it is fished as hard, but gains or loses fish steadily for another reason"
+
+
+OWN_F_WALKS = {
+    OldFish.OWN_F: Noise("process[plus_group].sd", "process->selectivity", 0.05),
+    OldFish.STEADY_F: Noise("steady F ratio", "process->selectivity", 0.02, fixed=True),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -259,9 +264,8 @@ class CatchAtAge:
         """The groups of the steps in each age's ln F less the one before, and of its first value."""
         shared = np.isin(self.stock.ages[1:], list(self.stock.shared_f or ()))
         walks, starts = np.where(shared, EXACT, SELECTIVITY), np.where(shared, EXACT, VAGUE)
-        if self.old_fish is OldFish.OWN_F:
-            # Unless the files vouch for it, the ratio may not wander: it could then mimic any error.
-            walk = STEADY_F_WALK if self.stock.shared_f is None else OWN_F_WALK
+        if self.old_fish in OWN_F_WALKS:
+            walk = OWN_F_WALKS[self.old_fish]
             walks[-1], starts[-1] = self._group(walk), self._group(OWN_F_START)
         else:
             walks[-1] = starts[-1] = EXACT
@@ -271,7 +275,7 @@ class CatchAtAge:
         """The group of each plus group's ln q that is held near the one before, by its place among them."""
         if self.old_fish is OldFish.SHARED_F and self.stock.shared_f is not None:
             return {}
-        own_f = self.old_fish is OldFish.OWN_F
+        own_f = self.old_fish in OWN_F_WALKS
         return {
             int(series.age_constants[-1]): self._group(LIKE_Q if own_f and not given.own_plus_q else OWN_Q)
             for given, series in zip(self.stock.surveys, self.surveys, strict=True)
@@ -326,6 +330,7 @@ class CatchAtAge:
             for (years, rows, groups, target), (value, slope, columns) in zip(
                 self.cells, predicted, strict=True
             )
+            if len(years)
         ]
 
 

@@ -140,7 +140,7 @@ def _without_empty_years(folder: Folder, grid: YearsByAge, last_survey_year: int
 
 
 def _without_empty_ages(folder: Folder, grid: YearsByAge) -> YearsByAge:
-    caught = (grid.values > 0).any(axis=0)
+    caught = np.asarray((grid.values > 0).any(axis=0))
     kept = np.flatnonzero(caught)[-1] + 1
     if kept < len(grid.ages):
         folder.note(f"No fish over age {grid.ages[kept - 1]} was ever caught, so that is the plus group.")

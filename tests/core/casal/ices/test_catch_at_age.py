@@ -12,7 +12,6 @@ from core.casal.fit.stock.checks import stock_checks
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
-from core.casal.fit.stock.model import OldFish
 from core.casal.fit.stock.tables import mohn_rho
 from core.casal.fit.stock.tabulate import peeled
 from core.casal.formats.ices.reading import read_stock
@@ -172,8 +171,7 @@ def test_old_fish_that_vanish_are_not_taken_for_old_fish_that_escape(fit):
         alive = numbers[year - 1] * np.exp(-0.2 - fit.fishing_mortality[year - 1])
         numbers[year, 1:] = [*alive[:-2], 0.6 * alive[-2:].sum()]
     refit = fit_stock(simulate_stock(replace(fit, numbers=numbers), np.random.default_rng(1), 0.5))
-    assert refit.model.old_fish is OldFish.SHARED_F
-    assert refit.numbers[10:, -1].sum() == pytest.approx(numbers[10:, -1].sum(), rel=0.3)
+    assert refit.abundance().estimate[-1] < 1.2 * numbers[-1] @ fit.stock.spawning[0][-1]
 
 
 @pytest.mark.parametrize(("keys", "shared_from"), [("0 1 2 3 3 3 3", 3), ("0 1 2 3 4 5 6", 6)])

@@ -136,7 +136,7 @@ def test_a_closed_year_has_no_fishing(closed):
     )
     spawners = (numbers * arrays["sw"] * MATURITY).sum(1)
     assert list(result.tables["biomass"]["estimate"]) == pytest.approx(spawners, rel=0.15)
-    assert np.isfinite(result.tables["advice"]["estimate"]).all()
+    assert np.isfinite(result.tables["advice"]["catch"]).all()
     assert not read_with_account(folder(arrays), Choices(zero_catch="missing")).data.closed.any()
 
 
