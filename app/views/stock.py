@@ -21,7 +21,7 @@ if stock is None:
     raise InputError(
         "There is no advice for a stock at this link. The Overview lists the stocks that have some."
     )
-with st.container(horizontal=True, vertical_alignment="center"):
+with st.container(horizontal=True, vertical_alignment="center", key="actions"):
     text.heading(stock.name, 1)
     if readable := [entry.id for entry in stock.current if isinstance(entry, RunSummary)]:
         link_to_presenter(readable)

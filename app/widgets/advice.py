@@ -63,7 +63,7 @@ def entry_card(desk: Desk, entry: Entry, level: int = 2) -> None:
 def figure_cards(figures: Sequence[KeyNumber]) -> None:
     cards = ""
     for figure in figures:
-        size = "value long" if len(figure.value) > 16 else "value"
+        size = "value long" if len(figure.value) > 18 else "value"
         cards += (
             f'<div><span>{escape(figure.label)}</span><span class="{size}">{escape(figure.value)}</span>'
             f'<span class="quiet">{escape(figure.detail)}</span></div>'

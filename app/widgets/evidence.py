@@ -7,17 +7,19 @@ import pandas as pd
 import streamlit as st
 
 from app.widgets import address, text
+from app.widgets.advice import SIGNS
 from app.widgets.downloads import download, download_table
 from core.base.fields import fields_of
 from core.base.result import Result
 from core.base.words import MISSING, day, setting_text
 from core.registry import analysis_named
 from core.reports.content import AS_FIRST_WORDED, check_name, contents_of
+from core.reports.content import VERDICTS as VERDICT_WORDS
 from core.runs.desk import Desk
 from core.runs.run import Run
 from core.runs.withholding import analysis_of
 
-VERDICTS = {"fail": "✕ Failed", "warning": "! Warning", "ok": "✓ Passed"}
+VERDICTS = {level: f"{SIGNS[level]}\N{NO-BREAK SPACE}{word}" for level, word in VERDICT_WORDS.items()}
 
 
 def checks(result: Result) -> None:

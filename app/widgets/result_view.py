@@ -149,7 +149,8 @@ def _what_ifs(what_ifs: Sequence[WhatIf], run_id: str) -> None:
             title = address.choice("Question", "question", list(questions), width=560)
         else:
             title = next(iter(questions))
-            text.heading(title, 3)
+            with reply_place:
+                text.heading(title, 3)
     with text.explaining_refusals():
         reply = ask(questions[title], run_id, what_ifs)
         with reply_place:

@@ -83,7 +83,7 @@ class _Plan:
         panels = grid.panels
         usual = (21 if grid.columns == 1 else 18) if grid.rows == 1 else 13
         if height:
-            usual = max(int(height / grid.rows) - 6, 7 if height > 20 else 10)
+            usual = max(int(height / grid.rows) - 6, 7)
         self.tall = max(usual, layout.height_for_names(panels))
         scales = [(scale_of(panel, "x"), scale_of(panel, "y")) for panel in panels]
         self.sides = [layout.y_labels(y, self.tall, 14 if grid.columns == 1 else 9) for _, y in scales]

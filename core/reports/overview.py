@@ -145,9 +145,13 @@ def status_chart(rows: Sequence[StockRow], *, numbered: bool = True) -> Figure |
     return Figure(
         title="Where each stock stands",
         how_to_read=" ".join(notes),
-        alt="Each stock's size against its fishing pressure, both as shares of their targets.",
+        alt="Each stock's size against its fishing pressure, as shares of its target and its limit.",
         panels=[
-            Panel(x=_axis("Size of the stock", widest), y=_axis("Fishing pressure", highest), layers=layers)
+            Panel(
+                x=_axis("Size of the stock", "Target", widest),
+                y=_axis("Fishing pressure", "Limit", highest),
+                layers=layers,
+            )
         ],
     )
 
@@ -156,9 +160,9 @@ def _numeral(place: int) -> str:
     return str(place) if place <= 40 else ""
 
 
-def _axis(label: str, most: float) -> Axis:
+def _axis(label: str, level: str, most: float) -> Axis:
     end = max(2.0, min(most, EDGE) * 1.1)
-    ticks = [(0, "0"), (1, "Target"), (2, "200%"), (3, "300%")]
+    ticks = [(0, "0"), (1, level), (2, "200%"), (3, "300%")]
     return Axis(label, limits=(0, end), ticks=[tick for tick in ticks if tick[0] <= end], percent=True)
 
 
