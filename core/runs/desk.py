@@ -98,10 +98,8 @@ class Desk:
 
     def glance(self, run: RunSummary) -> Glance:
         """Of a run that this desk gave. Where totals are withheld, a visitor gets no ratio and no trend."""
-        if self.scientist or not run.withholds_totals:
-            return self._library.glance(run)
-        whole = self._library.glance(self._library.summary(run.id))
-        return Glance(withheld_answer(run.analysis, whole.answer))
+        glance = self._library.glance(run)
+        return glance if self.scientist or not run.withholds_totals else _without_totals(run, glance)
 
     def load(self, run_id: str) -> Run:
         """A visitor's copy holds no uploaded row, and no yearly total that is withheld."""
@@ -153,8 +151,13 @@ class Desk:
 
 def _for_visitors(run: RunSummary) -> RunSummary:
     if run.publication and run.publication.public_headline:
-        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks), glance=None)
+        glance = _without_totals(run, run.glance) if run.glance else None
+        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks), glance=glance)
     return run
+
+
+def _without_totals(run: RunSummary, glance: Glance) -> Glance:
+    return Glance(withheld_answer(run.analysis, glance.answer))
 
 
 @lru_cache(maxsize=48)

@@ -133,8 +133,8 @@ class Library:
         kept = self._kept_glance(run.id)
         with suppress(OSError, ValueError):
             return _GLANCE.validate_json(kept.read_bytes())
-        folder = self._trash / run.id if _holds(self._trash, run.id) else self._folder(run.id)
         try:
+            folder = self._trash / run.id if _holds(self._trash, run.id) else self._folder(run.id)
             glance = glance_of(storage.read_run(folder).result)
         except InputError:
             glance = None

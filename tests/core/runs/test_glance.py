@@ -72,8 +72,9 @@ def test_a_visitor_gets_no_ratio_figure_or_change_where_totals_are_withheld(libr
     desk = Desk(library.home, lambda: False)
     (listed,) = desk.runs()
     glance, result = desk.glance(listed), desk.load(run.id).result
-    assert listed.glance is None and (glance.trend, glance.f_ratio) == ((), None)
-    for answer in (glance.answer, analysis_of(result).answer(result)):
+    assert (glance.trend, glance.f_ratio) == (listed.glance.trend, listed.glance.f_ratio) == ((), None)
+    assert said(glance.answer) == said(analysis_of(result).answer(result))
+    for answer in (glance.answer, listed.glance.answer, analysis_of(result).answer(result)):
         assert not (answer.figures or answer.change or answer.chart)
         assert answer.verdict == analysis_named("casal fit").answer(run.result).verdict
 
