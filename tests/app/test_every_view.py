@@ -5,10 +5,12 @@ from html import escape
 
 import pytest
 
+from app.widgets.form_state import Entries
 from core.base.fields import fields_of
 from core.registry import MODULES, analysis_named
 from core.reports.content import contents_of
 from core.runs.examples import example_id, example_run
+from core.runs.library import Library
 
 # The tabs of the last release, beside "What if", "Checks", "Tables" and "About this run".
 RELEASED_TABS = {
@@ -110,3 +112,27 @@ def test_a_broken_link_is_explained(open_page, view):
 def test_the_glossary_keeps_overfished_and_overfishing_apart(open_page):
     text = words(open_page("glossary"))
     assert "<dt>Overfished" in text and "<dt>Overfishing" in text
+
+
+@pytest.mark.parametrize("view", ["overview", "library", "stock", "compare", "present"])
+def test_every_page_of_published_advice_names_its_stock_and_verdict(
+    open_page, home, copy_example, answer_of, view
+):
+    older, newer = (copy_example(home, "casal fit") for _ in range(2))
+    for run, title in ((older, "Last year"), (newer, "This year")):
+        Library(home).publish(run.id, title, stock="Bank hake", totals="public", override=True)
+    said = words(open_page(view, shared=True, name="bank hake", run=[newer.id, older.id]))
+    assert escape(answer_of(newer).verdict.label) in said and ("Bank hake" in said or "This year" in said)
+    if view == "compare":
+        assert "Before: Last year" in said and "Now: This year" in said
+
+
+def test_a_refusal_that_needs_no_fit_comes_before_the_run_and_the_form_keeps_its_files(open_page):
+    files = tuple(Library().sources(example_id("casal fit")))
+    entries = Entries(files=files, values={("casal fit alone", "advice_year"): "1990"})
+    page = open_page("casal", state={"form-casal": entries}, view="casal fit", new="1")
+    assert "1990" in words(page) and "fa-notice fail" in words(page) and "fa-notice ok" not in words(page)
+    assert next(button for button in page.button if button.label == "Run").disabled
+    entries.values.clear()
+    assert not next(button for button in page.run().button if button.label == "Run").disabled
+    assert page.session_state["form-casal"].files == files
