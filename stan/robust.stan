@@ -27,6 +27,11 @@ data {
   array[N] int<lower=1, upper=C> class_of;
   int<lower=0, upper=N> W; // the first animals, in which regrowth was recorded
   matrix[W, P] early_exposure;
+  // An animal that moults near a capture is 1 + excess times as catchable.
+  int<lower=0, upper=1> uneven;
+  real<lower=-1> excess;
+  matrix[uneven * N, P] near_inside; // the months near a capture in which it was at liberty
+  matrix[uneven * N, P] near_outside; // and those in which it was not
   int<lower=0, upper=P> S; // periods that the dates identify
   array[P] int<lower=1, upper=P> identified_first;
   int<lower=1> V;
@@ -83,6 +88,20 @@ model {
     relative = exp(share_slope[1] * class_size);
     expected = expected .* relative[class_of];
   }
+  vector[uneven * N] apparent; // the expected moults of animals that are caught, over those of all
+  if (uneven) {
+    vector[N] inside;
+    vector[N] outside;
+    if (pooled) {
+      inside = rows_dot_product(near_inside, (hazard')[location]) .* relative[class_of];
+      outside = rows_dot_product(near_outside, (hazard')[location]) .* relative[class_of];
+    } else {
+      inside = (near_inside * average) .* relative[class_of];
+      outside = (near_outside * average) .* relative[class_of];
+    }
+    apparent = 1 + log((1 + excess * (1 - exp(-inside - outside))) ./ (1 + excess * (1 - exp(-outside)))) ./ expected;
+    expected = expected .* apparent;
+  }
 
   vector[N] none = exp(-expected);
   vector[N] if_moulted;
@@ -110,6 +129,9 @@ model {
       early = early_exposure * average;
     }
     early = early .* relative[class_of[1 : W]];
+    if (uneven) {
+      early = early .* apparent[1 : W];
+    }
     if (K == 1) {
       early = exp(early - expected[1 : W]) - none[1 : W];
     } else {

@@ -37,6 +37,11 @@ data {
   array[T] int stay_end;
   array[T] int early_end;
   array[T] int stay_class; // positions in `relative`
+  // Uneven catchability weighs a moult by 1 plus H steps. Each has five runs of positions in `passed`: its
+  // two ends, the same within the stay, and its end within the stay's early part.
+  int<lower=0> H;
+  vector[H] span_height;
+  array[5 * H * T] int span_days;
 }
 transformed data {
   int pooled = L > 1;
@@ -85,11 +90,32 @@ model {
     passed[366 * l - 365 : 366 * l] = cumulative_sum(append_row(0, share[ : , l][bin_of_day] .* day_share));
   }
   vector[T] chance = passed[stay_end] - passed[stay_start];
+  vector[T * (H > 0)] soon; // the same for an early moult
+  vector[T * (H > 0)] excess; // of the weight of all a season's moults
+  if (H > 0) {
+    soon = passed[early_end] - passed[stay_start];
+    excess = rep_vector(0, T);
+    for (h in 1 : H) {
+      int at = 5 * (h - 1) * T + 1;
+      vector[T] entered = passed[segment(span_days, at + 2 * T, T)];
+      excess += span_height[h] * (passed[segment(span_days, at + T, T)] - passed[segment(span_days, at, T)]);
+      chance += span_height[h] * (passed[segment(span_days, at + 3 * T, T)] - entered);
+      if (R > 0) {
+        soon += span_height[h] * (passed[segment(span_days, at + 4 * T, T)] - entered);
+      }
+    }
+  }
   vector[S * L * C] relative = rep_vector(1, S * L * C);
   if (share_by_size) {
     // The log odds of moulting in a season are linear in size.
     vector[S * L] total = to_vector(in_season * share);
     relative = inv(to_vector(rep_matrix(total, C) + (1 - total) * exp(-share_slope[1] * class_size)'));
+  }
+  if (H > 0) {
+    vector[T] caught = inv(inv(relative)[stay_class] + excess);
+    chance = chance .* caught;
+    soon = soon .* caught;
+  } else if (share_by_size) {
     chance = chance .* relative[stay_class];
   }
   array[K + 1] vector[G] density;
@@ -126,8 +152,12 @@ model {
         vector[n] missed = 1 - segment(chance, at, n);
         early = early .* missed;
         if (j <= 2) {
-          early += none .* relative[segment(stay_class, at, n)]
-                   .* (passed[segment(early_end, at, n)] - passed[segment(stay_start, at, n)]);
+          if (H > 0) {
+            early += none .* segment(soon, at, n);
+          } else {
+            early += none .* relative[segment(stay_class, at, n)]
+                     .* (passed[segment(early_end, at, n)] - passed[segment(stay_start, at, n)]);
+          }
           none = missed;
         }
       }

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core.moult.model.year import Periods, day_numbers, exposure
+from core.moult.model.catchability import Catchability
+from core.moult.model.year import Periods, day_numbers, exposure, exposure_between
 
 GROWTH_DECIMALS = 3  # of the scale; far finer than any calliper, and lets equal growths share a density
 ROUNDED_SHARE = 0.7
@@ -88,6 +89,30 @@ class Animals:
     def least_noise(self) -> float:
         """The standard deviation that rounding alone leaves."""
         return self.step / 12**0.5
+
+    def _exposure(self, first: np.ndarray, end: np.ndarray) -> np.ndarray:
+        return exposure_between(first, end) @ self.periods.membership
+
+    def near_capture(self, catchability: Catchability) -> tuple[np.ndarray, np.ndarray]:
+        """The exposure in which a moult changes catchability: while at liberty, and (at recapture) not."""
+        release, recapture = self.days.T
+        _, first, end = catchability.spans(release, recapture)[0]
+        recent = np.maximum(first, release)
+        inside = self._exposure(recent, recapture)
+        outside = self._exposure(first, end) - inside
+        if catchability.at_release:
+            inside += self._exposure(release, np.minimum(release + catchability.before, recent))
+        return inside, outside.clip(min=0)
+
+    def redated(self, days: np.ndarray) -> "Animals":
+        """The same animals, caught on other days."""
+        release, recapture = days[:, 0], days.max(axis=1)
+        return replace(
+            self,
+            days=np.column_stack([release, recapture]),
+            exposure=self._exposure(release, recapture),
+            early_exposure=self._exposure(release, np.minimum(release + REGROWTH_DAYS, recapture)),
+        )
 
     def rows(self, chosen: np.ndarray | slice) -> "Animals":
         names = ("exposure", "early_exposure", "days", "growth", "size", "evidence", "location")

@@ -23,7 +23,8 @@ class Cycle:
     """`habit` is the part of the variance in timing that an animal keeps from year to year.
 
     `skew` draws out a season's end. The log odds of moulting in a season change by `size_slope` for each
-    standard deviation of size. Each year comes early or late as a whole, with a spread of `year_spread` days.
+    standard deviation of size. Each year comes early or late as a whole, with a spread of `year_spread` days,
+    on top of the days in `late`, which has one for each year of the study.
     """
 
     peaks: Sequence[MoultPeak]
@@ -31,6 +32,7 @@ class Cycle:
     skew: float = 0.0
     size_slope: float = 0.0
     year_spread: float = 0.0
+    late: Sequence[float] = ()
 
     def moult_days(self, size: np.ndarray, years: int, rng: np.random.Generator) -> np.ndarray:
         """Animals by seasons: days from the start of the first year, or NaN where one was skipped."""
@@ -41,6 +43,8 @@ class Cycle:
         if self.skew:
             timing = np.expm1(self.skew * timing) / self.skew
         starts = 365.25 * np.arange(-1, years + 1) + rng.normal(0, self.year_spread, years + 2)
+        if self.late:
+            starts += np.pad(self.late, 1, mode="edge")
         moulted = rng.random(shape) < expit(logit(share) + self.size_slope * size[:, None, None])
         days = np.where(moulted, starts[:, None] + day + 0.5 + spread * timing, np.nan)
         return days.reshape(len(size), -1)
@@ -49,7 +53,7 @@ class Cycle:
         """The true share of animals that moult on a flagged day, for each row of flags. It is counted."""
         rng = np.random.default_rng(0)
         size = rng.normal(size=100_000).clip(-3, 3)
-        seasons = replace(self, year_spread=0).moult_days(size[size >= smallest], 1, rng)
+        seasons = replace(self, year_spread=0, late=()).moult_days(size[size >= smallest], 1, rng)
         # Each animal lives in a year of its own, so that early and late years average out.
         late = rng.normal(0, self.year_spread, (len(seasons), 1))
         days = seasons[:, len(self.peaks) : 2 * len(self.peaks)] + late

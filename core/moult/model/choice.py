@@ -1,5 +1,6 @@
 """The choice of cycle. Posterior modes pick the best form of each, and predictive scores weigh the two."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -8,25 +9,26 @@ from scipy.special import expit, logsumexp, ndtri
 
 from core.inference.stan.programs import Mode
 from core.moult.model.animals import Animals
+from core.moult.model.catchability import Catchability
 from core.moult.model.identification import identify
 from core.moult.model.posterior import MoultPosterior
 from core.moult.model.seasonal import season_of_bins
 from core.moult.model.stan_data import stan_data
 from core.moult.model.starts import starting_values
 from core.moult.model.variant import Calendar, ModelForm
-from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_STARTS, BINS, MONTH_OF_BIN, around
+from core.moult.model.year import BIN_MIDDLES, BIN_MONTHS, BIN_STARTS, BINS, MONTH_OF_BIN, around
 
 # Gains in log likelihood that a second season, or growth that adds up, must bring.
 SECOND_SEASON_GAIN, REPEATED_GAIN = 6.0, 4.0
 UNEVEN_GAIN, SIZE_GAIN = 5.0, 3.0  # likewise for skewed increments by size, and for size alone
 UNCOUNTED_GAIN = 4.0  # over the continuous cycle, for seasons whose growth does not add up
+PATTERN_GAIN = 2.0  # for an unusual pattern of catchability
 OUT_OF_THE_RUNNING = 4.0  # standard errors behind
 COUNTABLE = 2.0  # an increment, in its own standard deviations
 DECISIVE = 0.95
 NEARLY_ALL = 0.99
 LEAST_WEIGHT = 0.25  # of a cycle that can't be ruled out, so that a 90% interval reaches into it
 SCORED_DRAWS = 200
-BIN_MIDDLES = BIN_STARTS + BIN_DAYS / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,22 @@ class Shortlist:
     small_moults: bool = False
 
 
-def shortlist(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
+def shortlist(
+    continuous: ModelForm, cycle: str, animals: Animals, patterns: Sequence[Catchability] = ()
+) -> Shortlist:
+    """Of the `patterns` of catchability the first is taken, unless the tags clearly prefer another."""
+    if not patterns:
+        return _shortlist(continuous, cycle, animals)
+    usual = _shortlist(replace(continuous, catchability=patterns[0]), cycle, animals)
+    leader = usual.candidates[0]
+    others = [explore(animals, replace(leader.variant, catchability=own)) for own in patterns[1:]]
+    best = max(others, key=lambda found: found.score, default=leader)
+    if best.score < leader.score + PATTERN_GAIN:
+        return usual
+    return _shortlist(replace(continuous, catchability=best.variant.catchability), cycle, animals)
+
+
+def _shortlist(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
     if continuous.model == "basic":
         return Shortlist([Candidate(continuous)])
     if cycle == "continuous":

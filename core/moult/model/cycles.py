@@ -9,6 +9,7 @@ from core.base.progress import Progress, part_of, silent
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
+from core.moult.model.catchability import Catchability
 from core.moult.model.choice import LEAST_WEIGHT, Shortlist, predictive_scores, shortlist, weight_of
 from core.moult.model.fitting import BRIEF, FitJob, MoultFit, fit_all
 from core.moult.model.variant import ModelForm
@@ -23,6 +24,7 @@ class Plan:
     weigh: bool = True
     efforts: tuple[Effort, ...] | None = None
     minutes: float | None = None
+    catchability: tuple[Catchability, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def fit_cycles(
     sampler: Sampler, plan: Plan, named: Sequence[tuple[str, Animals]], progress: Progress = silent
 ) -> list[Cycles]:
     shortlists = map_tasks(
-        partial(shortlist, plan.variant, plan.cycle),
+        partial(shortlist, plan.variant, plan.cycle, patterns=plan.catchability),
         [animals for _, animals in named],
         workers=sampler.workers,
         scheduler=sampler.scheduler,

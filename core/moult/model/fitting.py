@@ -41,6 +41,12 @@ class FitJob:
     mode: Mode | None = None
     minutes: float | None = None
 
+    @property
+    def at_mode(self) -> MoultPosterior | None:
+        return (
+            MoultPosterior.from_stan(self.mode.variables, self.animals, self.variant) if self.mode else None
+        )
+
     def for_stan(self) -> StanJob:
         start: Callable[[np.random.Generator], StanValues] = partial(
             starting_values, self.animals, self.variant

@@ -15,6 +15,7 @@ from core.moult.model.identification import identify
 from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, MoultSeason, group_name
 from core.moult.model.year import Periods
+from core.moult.model.year_effects import YearEffects
 
 FEWEST_PAIRS = 30
 FEWEST_POOLED = 10  # in a location that borrows strength
@@ -77,8 +78,11 @@ class Group:
         """The location's place in the fit."""
         return int(self.animals.location[0])
 
-    def season(self, only: MoultFit | None = None) -> MoultSeason:
-        """With each cycle's draws in proportion to its weight, or with those of `only` one."""
+    def season(self, only: MoultFit | None = None, years: YearEffects | None = None) -> MoultSeason:
+        """With each cycle's draws in proportion to its weight, or with those of `only` one.
+
+        With `years`, it is the season of the long run, of which the tagged years are a sample.
+        """
         animals, weighed = self.animals, [(only, 1.0)] if only else self.cycles.weighed
         moults = Moults.joined(
             [
@@ -86,6 +90,11 @@ class Group:
                 for fit, weight in weighed
             ]
         )
+        if years:
+            later, variance = (draws[: len(moults)] for draws in years.long_run())
+            moults = moults.with_variance(variance).later(later)
+            if len(animals.periods) < 12:
+                moults = moults.pooled(animals.periods)
         # Rounded as stored, so that a what-if on the same dates repeats the tables exactly.
         rate, slope = (
             draws.astype(np.float32).astype(float) for draws in (moults.rate.clip(min=1e-12), moults.slope)
@@ -98,7 +107,18 @@ class Group:
         lengths = self.pairs["release_length"].clip(*(animals.middle + animals.size_sd * np.array([-3, 3])))
         sizes = tuple(np.quantile(lengths, (np.arange(SIZES) + 0.5) / SIZES).tolist())
         fitted = Moults(rate, moults.season, slope)
-        return MoultSeason(self.location, self.sex, fitted, blocks, middle=animals.middle, sizes=sizes)
+        modes = [at.moults(self.index, animals.size_sd) for fit, _ in weighed if (at := fit.job.at_mode)]
+        likeliest = [mode.expected[0] / mode.a_year for mode in modes]
+        return MoultSeason(
+            self.location,
+            self.sex,
+            fitted,
+            blocks,
+            middle=animals.middle,
+            sizes=sizes,
+            year_sd=years.sd[: len(moults)] if years else None,
+            likeliest=np.mean(likeliest, axis=0) if modes else None,
+        )
 
 
 def fit_groups(

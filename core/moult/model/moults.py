@@ -7,11 +7,21 @@ from typing import Literal
 
 import numpy as np
 
-from core.moult.model.year import BIN_MONTHS, BINS, MONTH_OF_BIN
+from core.moult.model.year import (
+    BIN_DAYS,
+    BIN_MONTHS,
+    BIN_OF_DAY,
+    BIN_STARTS,
+    BINS,
+    DAYS,
+    MONTH_OF_BIN,
+    Periods,
+)
 
 Measure = Literal["animals", "moults"]
 CONTINUOUS = -1
 NEARLY_ALL = 1 - 1e-9
+SHARPEST = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +99,44 @@ class Moults:
             relative = 1 / (total + (1 - total) * np.exp(-shift))
             factor = np.where(here, relative.mean(axis=1, keepdims=True), factor)
         return replace(self, rate=self.rate * factor)
+
+    def _season_totals(self, values: np.ndarray) -> np.ndarray:
+        """For each bin, the sum over its season."""
+        second = self.season == 1
+        first_total, second_total = ((values * own).sum(axis=1, keepdims=True) for own in (~second, second))
+        return np.where(second, second_total, first_total)
+
+    def reshaped(self, expected: np.ndarray) -> "Moults":
+        """With this timing, and as many moults in each season as before."""
+        scale = self._season_totals(self.expected) / self._season_totals(expected).clip(min=1e-300)
+        return replace(self, rate=expected * scale / BIN_MONTHS)
+
+    @property
+    def spread(self) -> np.ndarray:
+        """By bin: the standard deviation, in days, of a bell that is as concentrated as the bin's season."""
+        shares = self.expected / self._season_totals(self.expected).clip(min=1e-300)
+        return 1 / (2 * np.sqrt(np.pi) * self._season_totals(shares**2 / BIN_DAYS))
+
+    def sharpened(self, power: np.ndarray | float) -> "Moults":
+        """Raising a bell to a power divides its variance by that power."""
+        daily = self.expected / BIN_DAYS
+        return self.reshaped((daily / daily.max(axis=1, keepdims=True)) ** power * BIN_DAYS)
+
+    def with_variance(self, added: np.ndarray) -> "Moults":
+        """With so many square days added to the variance of each draw's timing, or taken from it."""
+        return self.sharpened(1 / (1 + added[:, None] / self.spread**2).clip(min=1 / SHARPEST))
+
+    def pooled(self, periods: Periods) -> "Moults":
+        """With one rate throughout each period."""
+        period = periods.of_month[MONTH_OF_BIN]
+        alike = period[:, None] == period
+        return self.reshaped(self.expected @ alike / (BIN_MONTHS @ alike) * BIN_MONTHS)
+
+    def later(self, days: np.ndarray) -> "Moults":
+        """Each draw moved by its own number of days."""
+        source = (np.arange(DAYS) - np.round(days).astype(int)[:, None]) % DAYS
+        daily = np.take_along_axis(self.expected / BIN_DAYS, BIN_OF_DAY[source], axis=1)
+        return self.reshaped(np.add.reduceat(daily, BIN_STARTS, axis=1))
 
 
 def evenly(length: int, count: int) -> np.ndarray:

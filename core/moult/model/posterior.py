@@ -91,6 +91,11 @@ class MoultPosterior:
         """One draw, at the posterior mean."""
         return self._mapped(lambda draws: draws.mean(axis=0, keepdims=True))
 
+    def with_rates(self, rates: np.ndarray) -> "MoultPosterior":
+        """The first draw, once with each of these seasons in every location."""
+        copies = self._mapped(lambda draws: draws[[0] * len(rates)])
+        return replace(copies, rate=np.repeat(rates[:, None], self.rate.shape[1], axis=1))
+
     def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "MoultPosterior":
         return MoultPosterior(
             self.variant, *(change(getattr(self, field.name)) for field in fields(self)[1:])
@@ -112,13 +117,21 @@ class MoultPosterior:
 
     def _continuous(self, animals: Animals) -> tuple[list[np.ndarray], np.ndarray]:
         hazard = self.rate[:, :, [3 * months[0] for months in animals.periods.months]]
-        expected, early = np.empty((2, len(self), len(animals)))
-        for location in np.unique(animals.location):
-            here = animals.location == location
-            expected[:, here] = hazard[:, location] @ animals.exposure[here].T
-            early[:, here] = hazard[:, location] @ animals.early_exposure[here].T
         relative = np.exp(self.share_slope[:, None] * animals.size_class)
-        expected, early = expected * relative, early * relative
+
+        def moults_in(exposure: np.ndarray) -> np.ndarray:
+            moults = np.empty((len(self), len(animals)))
+            for location in np.unique(animals.location):
+                here = animals.location == location
+                moults[:, here] = hazard[:, location] @ exposure[here].T
+            return moults * relative
+
+        expected, early = moults_in(animals.exposure), moults_in(animals.early_exposure)
+        if uneven := self.variant.catchability:
+            inside, outside = map(moults_in, animals.near_capture(uneven))
+            caught = [np.log1p((1 - uneven.ratio) * np.expm1(-near)) for near in (inside + outside, outside)]
+            apparent = (expected + caught[0] - caught[1]).clip(min=0)
+            expected, early = apparent, early * apparent / expected.clip(min=TINY)
         counts = [np.exp(-expected)]
         if not self.variant.repeated:
             return [*counts, -np.expm1(-expected)], np.exp(early - expected) - counts[0]
@@ -127,20 +140,28 @@ class MoultPosterior:
         return counts, early * counts[0]
 
     def _seasonal(self, animals: Animals, cuts: tuple[int, ...]) -> tuple[list[np.ndarray], np.ndarray]:
-        stays, place = Stays.of(animals, cuts), animals.location
+        stays, place = Stays.of(animals, cuts, self.variant.catchability), animals.location
         share = self.rate * BIN_MONTHS
         daily = (share / BIN_DAYS)[:, :, np.roll(BIN_OF_DAY, -BIN_STARTS[cuts[0]])]
         passed = np.pad(daily, ((0, 0), (0, 0), (1, 0))).cumsum(axis=2)
         totals = share @ (season_of_bins(cuts)[:, None] == np.arange(len(cuts)))
         odds = np.exp(-self.share_slope[:, None] * animals.size_class)
         counts, early = [np.ones_like(odds)], np.zeros_like(odds)
+        spans = [(span[0], days) for span, days in zip(stays.spans, stays.span_days(), strict=True)]
+
+        def between(first: np.ndarray, end: np.ndarray) -> np.ndarray:
+            return passed[:, place, end] - passed[:, place, first]
+
         for turn, season in enumerate(stays.season):
-            total, before = totals[:, place, season], passed[:, place, stays.start[turn]]
-            relative = 1 / (total + (1 - total) * odds)
-            chance = ((passed[:, place, stays.end[turn]] - before) * relative).clip(0, 1)
-            early = early * (1 - chance) + counts[0] * relative * (
-                passed[:, place, stays.early_end[turn]] - before
-            )
+            total = totals[:, place, season]
+            inside, soon = (between(stays.start[turn], end[turn]) for end in (stays.end, stays.early_end))
+            whole = total + (1 - total) * odds
+            for height, days in spans:
+                whole += height * between(*days[:2, turn])
+                inside += height * between(*days[2:4, turn])
+                soon += height * between(*days[2::2, turn])
+            chance = (inside / whole).clip(0, 1)
+            early = early * (1 - chance) + counts[0] * soon / whole
             moved = [count * chance for count in counts[:MOST_MOULTS]]
             counts = [*counts, np.zeros_like(odds)][: MOST_MOULTS + 1]
             for moults, share_moved in enumerate(moved):

@@ -6,18 +6,21 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.special import ndtri
 
 from core.base.words import listing
 from core.inference.intervals import Interval
 from core.moult.model.benefit import (
+    MEASURES,
     Protection,
     best_windows,
     estimate,
     protected_shares,
+    protections,
     shifted_shares,
 )
-from core.moult.model.closures import Window, closed_days
-from core.moult.model.moults import Measure, Moults
+from core.moult.model.closures import PLURAL, Window, closed_days
+from core.moult.model.moults import Measure, Moults, evenly
 from core.moult.model.year import (
     BIN_DAYS,
     BIN_OF_DAY,
@@ -32,12 +35,14 @@ from core.moult.model.year import (
 
 Standing = Literal["worse", "level", "better"]
 NO_LOCATION = "All"
-PLURAL = {"F": "females", "M": "males"}
 SINGULAR = {"F": "female", "M": "male"}
 WIDEST_PEAK = 7
 LESSER_PEAK = 0.25  # of the main one
 CLEAR = 0.9
 CHANCE_DRAWS = 250
+LENGTHS = (*range(15, 360, 15), 365)
+MODE_SHORTFALL = 0.02  # of the moults
+BAD_YEAR, YEARS_TRIED = 0.1, 25
 SLIGHT_BLOCK = 0.1  # of the animals: where a closure cuts such a block matters little
 LEAST_KEPT = 0.8  # of a window's moults, for it to be trimmed rather than stretched
 
@@ -56,6 +61,8 @@ class MoultSeason:
     """`fitted` is for an animal of the `middle` size, and `sizes` are quantiles of the tagged animals'.
 
     `given` is the user's closure, if any. No advice is given for a season that is not `advised`.
+    `year_sd` has draws of the days by which years come early or late, if that was estimated. `likeliest` is
+    the share of the moults in each bin at the posterior's mode.
     """
 
     location: str
@@ -70,6 +77,8 @@ class MoultSeason:
     min_size: float = 0
     tag_loss: float = 0
     advised: bool = True
+    year_sd: np.ndarray | None = None
+    likeliest: np.ndarray | None = None
 
     @property
     def name(self) -> str:
@@ -95,11 +104,23 @@ class MoultSeason:
 
     @cached_property
     def softness(self) -> np.ndarray:
-        """The expected share of the year's soft-shell time that falls on each day.
+        """The expected share of the year's soft-shell time that falls on each day."""
+        return self._softness((self.moults.expected / self.moults.a_year[:, None]).mean(axis=0))
 
-        So that a prior never chooses dates, a block's days are alike, and unseen months earn nothing.
-        """
-        shares = (self.moults.expected / self.moults.a_year[:, None]).mean(axis=0)
+    @cached_property
+    def steady_softness(self) -> np.ndarray:
+        """The same at the mode, which takes no seed, unless the mode would choose clearly poorer dates."""
+        if self.likeliest is None:
+            return self.softness
+        steady, lengths = self._softness(self.likeliest), (30, 90, 180)
+        held = [
+            [self.softness @ closed_days([window]) for window in best_windows(daily, lengths)]
+            for daily in (self.softness, steady)
+        ]
+        return steady if np.subtract(held[0], held[1]).max() < MODE_SHORTFALL else self.softness
+
+    def _softness(self, shares: np.ndarray) -> np.ndarray:
+        """So that a prior never chooses dates, a block's days are alike, and unseen months earn nothing."""
         daily = (shares / BIN_DAYS)[BIN_OF_DAY]
         for block in self.blocks:
             days = np.isin(MONTH_OF_DAY, block.months)
@@ -141,9 +162,11 @@ class MoultSeason:
         protected = closed_days([Window(window.start - soft, min(window.days + soft, DAYS))])
         first = np.arange(DAYS)[:, None]
         common = _sums(protected, first, lengths)
-        held = _sums(self.softness, (first + soft) % DAYS, (lengths - soft).clip(min=0))
+        held = _sums(self.steady_softness, (first + soft) % DAYS, (lengths - soft).clip(min=0))
         allowed = self._judgeable & (lengths > soft) & (lengths < DAYS)
-        allowed &= held >= LEAST_KEPT * _sums(self.softness, np.array(window.start), np.array(window.days))
+        allowed &= held >= LEAST_KEPT * _sums(
+            self.steady_softness, np.array(window.start), np.array(window.days)
+        )
         if not allowed.any():
             return None
         overlap = allowed * (1 + common) / (lengths + protected.sum() - common)
@@ -155,13 +178,33 @@ class MoultSeason:
         """The given closure, or else the best window, stretched or trimmed until the data can judge it."""
         if self.given:
             return self.given
-        (best,) = best_windows(self.softness, [self.window_days])
+        (best,) = shared_windows([self], [self.window_days])
         return (self.nearest_judgeable(best) or best,)
 
     def benefit(
         self, windows: Sequence[Window], measure: Measure, protection: Protection = "some"
     ) -> np.ndarray:
         return self.moults.benefit(protected_shares(windows, self.soft_days, protection), measure)
+
+    @cached_property
+    def _single_years(self) -> list[Moults]:
+        """From the earliest kind of year to the latest, equally likely."""
+        assert self.year_sd is not None
+        sd = self.year_sd[evenly(len(self.moults), CHANCE_DRAWS)]
+        one_year = self.moults.thinned(CHANCE_DRAWS).with_variance(-(sd**2))
+        return [one_year.later(sd * score) for score in ndtri((np.arange(YEARS_TRIED) + 0.5) / YEARS_TRIED)]
+
+    def in_a_bad_year(
+        self, windows: Sequence[Window], measure: Measure = "animals", protection: Protection = "some"
+    ) -> float:
+        """The benefit that one year in ten falls below; NaN if the yearly variation is not known."""
+        if self.year_sd is None:
+            return np.nan
+        shares = protected_shares(windows, self.soft_days, protection)
+        years = np.sort([year.benefit(shares, measure) for year in self._single_years], axis=0)
+        return float(
+            min(years[int(BAD_YEAR * YEARS_TRIED)].mean(), self.moults.benefit(shares, measure).mean())
+        )
 
     def by_chance(
         self, windows: Sequence[Window], measure: Measure, protection: Protection = "some"
@@ -260,5 +303,28 @@ def by_location(seasons: Sequence[MoultSeason]) -> dict[str, list[MoultSeason]]:
 
 
 def shared_windows(seasons: Sequence[MoultSeason], lengths: Sequence[int]) -> list[Window]:
-    """The windows that are best for these seasons on average."""
-    return best_windows(np.mean([season.softness for season in seasons], axis=0), lengths)
+    """The windows that are best for these seasons on average. None protects less than a shorter one."""
+    daily = np.mean([season.steady_softness for season in seasons], axis=0)
+    found: dict[int, Window] = {}
+    least = np.zeros(1)
+    for days in sorted({*lengths, *(days for days in LENGTHS if days < max(lengths))}):
+        starts = np.argsort(-_sums(daily, np.arange(DAYS), np.array(days)).round(12), kind="stable")
+        # The search ends at the latest with a window that holds the shorter one.
+        for start in starts.tolist():
+            found[days] = Window(start, days)
+            if ((reached := _mean_benefits(seasons, found[days])) >= least - 1e-12).all():
+                break
+        least = reached
+    return [found[days] for days in lengths]
+
+
+def _mean_benefits(seasons: Sequence[MoultSeason], window: Window) -> np.ndarray:
+    return np.array(
+        [
+            season.moults.benefit(shares, measure).mean()
+            for season in seasons
+            for protection in protections(season.soft_days)
+            for shares in [protected_shares([window], season.soft_days, protection)]
+            for measure in MEASURES
+        ]
+    )

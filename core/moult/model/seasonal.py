@@ -6,6 +6,7 @@ import numpy as np
 
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import REGROWTH_DAYS, Animals
+from core.moult.model.catchability import Catchability, Span
 from core.moult.model.identification import identify
 from core.moult.model.variant import Calendar
 from core.moult.model.year import (
@@ -43,6 +44,7 @@ class Stays:
     """Each animal's time in each season that it met: arrays of turns by animals, empty after its last.
 
     Days count from the start of the first season. `early_end` is where a moult stops being early.
+    `spans` are the steps of uneven catchability, each cut to the season.
     """
 
     count: np.ndarray
@@ -50,9 +52,10 @@ class Stays:
     start: np.ndarray
     end: np.ndarray
     early_end: np.ndarray
+    spans: list[Span]
 
     @classmethod
-    def of(cls, animals: Animals, cuts: tuple[int, ...]) -> "Stays":
+    def of(cls, animals: Animals, cuts: tuple[int, ...], catchability: Catchability | None = None) -> "Stays":
         edges = np.append(BIN_STARTS[list(cuts)] - BIN_STARTS[cuts[0]], DAYS)
         release, recapture = (animals.days - BIN_STARTS[cuts[0]]).T
         first, last = (
@@ -60,12 +63,25 @@ class Stays:
             for day in (release, np.maximum(recapture - 1, release))
         )
         year, season = np.divmod(first + np.arange((last - first).max() + 1)[:, None], len(cuts))
-        start, end, early_end = (
-            np.clip(day - year * DAYS, edges[season], edges[season + 1])
-            for day in (release, recapture, np.minimum(release + REGROWTH_DAYS, recapture))
+
+        def in_season(day: np.ndarray) -> np.ndarray:
+            return np.clip(day - year * DAYS, edges[season], edges[season + 1])
+
+        start, end, early_end = map(
+            in_season, (release, recapture, np.minimum(release + REGROWTH_DAYS, recapture))
         )
         early_end[2:] = start[2:]
-        return cls(last - first + 1, season, start, end, early_end)
+        steps = catchability.spans(release, recapture) if catchability else []
+        spans = [(height, in_season(low), in_season(high)) for height, low, high in steps]
+        return cls(last - first + 1, season, start, end, early_end, spans)
+
+    def span_days(self) -> list[np.ndarray]:
+        """For each span: its two ends, the same within the stay, and its end within the stay's early part."""
+        days = []
+        for _, low, high in self.spans:
+            inside = np.clip([low, high], self.start, self.end)
+            days.append(np.array([low, high, *inside, np.clip(self.early_end, *inside)]))
+        return days
 
 
 def stay_data(
@@ -90,6 +106,11 @@ def stay_data(
         "stay_start": in_runs(year + stays.start),
         "stay_end": in_runs(year + stays.end),
         "early_end": in_runs(year + stays.early_end),
+        "H": len(stays.spans),
+        "span_height": np.array([height for height, _, _ in stays.spans], float),
+        "span_days": np.array(
+            [in_runs(year + day) for days in stays.span_days() for day in days], int
+        ).ravel(),
         "stay_class": in_runs(stays.season + seasons * (animals.location + animals.locations * class_of)),
     }
 

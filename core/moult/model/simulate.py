@@ -1,13 +1,14 @@
 """Tag-recapture pairs from a known moult season. The defaults are the published simulation design."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from core.moult.model.animals import REGROWTH_DAYS
 from core.moult.model.biology import Cycle
+from core.moult.model.catchability import Catchability
 from core.moult.model.tags import TagData
 from core.moult.model.year import DAYS_A_MONTH, MONTH_DAYS, MONTH_OF_DAY, exposure
 
@@ -30,12 +31,14 @@ class TagStudy:
     `skewed` increments follow a gamma distribution, and have measuring error on top.
     A `cycle` takes the place of `season`. Under it, a pleopod fails to regrow in a share `too_soon` of the
     animals that moult only soon after release, and a share `tag_loss` of tags is shed at each moult.
+    Pots then catch animals near a moult more or less readily, by `catchability`.
     """
 
     season: Sequence[float] = SEASONS["published"]
     cycle: Cycle | None = None
     too_soon: float = 0.0
     tag_loss: float = 0.0
+    catchability: Catchability | None = None
     animals: int = 1000
     increment: float = 5.0
     increment_sd: float = 2.0
@@ -70,11 +73,10 @@ def simulate(scenario: TagStudy, seed: int | Sequence[int]) -> TagData:
     """The pairs also hold the truth, in the columns `moults` and `mistyped`."""
     rng = np.random.default_rng(seed)
     count = scenario.animals
-    release, recapture = _dates(scenario, rng)
     if scenario.cycle:
-        size = rng.normal(size=count).clip(-3, 3)
-        moults, regrew = _lived(scenario, scenario.cycle, release, recapture, size, rng)
+        release, recapture, size, moults, regrew = _lived(scenario, scenario.cycle, rng)
     else:
+        release, recapture = _dates(scenario, rng)
         moults = rng.poisson(exposure(release, recapture) @ -np.log1p(-np.array(scenario.season)))
         moults = regrew = moults if scenario.repeated else np.minimum(moults, 1)
         size = rng.normal(size=count).clip(-3, 3)
@@ -110,21 +112,27 @@ def simulate(scenario: TagStudy, seed: int | Sequence[int]) -> TagData:
     return TagData(pairs[kept].reset_index(drop=True), tuple(evidence))
 
 
-def _lived(
-    scenario: TagStudy,
-    cycle: Cycle,
-    release: np.ndarray,
-    recapture: np.ndarray,
-    size: np.ndarray,
-    rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each animal's moults between its captures, and whether its pleopod had the time to regrow."""
+def _lived(scenario: TagStudy, cycle: Cycle, rng: np.random.Generator) -> list[np.ndarray]:
+    """Each animal's dates, size and moults between captures, and whether its pleopod had time to regrow."""
+    uneven = scenario.catchability
+    at_large = scenario.animals * (30 if uneven else 1)
+    release, recapture = _dates(replace(scenario, animals=at_large), rng)
+    size = rng.normal(size=at_large).clip(-3, 3)
     days = cycle.moult_days(size, scenario.years, rng)
     first = np.datetime64(f"{scenario.first_year}-01-01")
     start, end = ((dates - first).astype(int)[:, None] for dates in (release, recapture))
     moults = ((start <= days) & (days < end)).sum(axis=1)
     late = ((start + REGROWTH_DAYS <= days) & (days < end)).any(axis=1)
-    return moults, (moults > 0) & (late | (rng.random(len(size)) >= scenario.too_soon))
+    regrew = (moults > 0) & (late | (rng.random(at_large) >= scenario.too_soon))
+    caught = np.arange(at_large)
+    if uneven:
+        weight = np.ones(at_large)
+        for capture in (start, end) if uneven.at_release else (end,):
+            weight[((capture - uneven.after <= days) & (days < capture + uneven.before)).any(axis=1)] *= (
+                uneven.ratio
+            )
+        caught = rng.choice(at_large, scenario.animals, replace=False, p=weight / weight.sum())
+    return [values[caught] for values in (release, recapture, size, moults, regrew)]
 
 
 def simulate_all(scenarios: Sequence[TagStudy], seed: int) -> TagData:

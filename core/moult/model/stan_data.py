@@ -63,15 +63,21 @@ def stan_data(animals: Animals, variant: ModelForm) -> StanValues:
         "regrowing": regrowing + 1,
     }
     if calendar:
-        stays = Stays.of(animals, calendar.cuts)
+        stays = Stays.of(animals, calendar.cuts, variant.catchability)
         return {
             **shared,
             **shape_data(animals, calendar),
             **stay_data(animals, stays, watched, class_of, variant.seasons),
             "K": min(len(stays.start), MOST_MOULTS) if variant.counted else 1,
         }
+    uneven = variant.catchability
+    inside, outside = animals.near_capture(uneven) if uneven else (animals.exposure[:0], animals.exposure[:0])
     return {
         **shared,
+        "uneven": int(uneven is not None),
+        "excess": uneven.ratio - 1 if uneven else 0.0,
+        "near_inside": inside,
+        "near_outside": outside,
         **_season_prior(animals, SEASON_PRIORS[variant.season_prior]),
         "K": MOST_MOULTS if variant.repeated else 1,
         "P": len(animals.periods),

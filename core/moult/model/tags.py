@@ -15,12 +15,15 @@ class TagData:
     in `evidence`: 1 if it regrew or matured, 0 if not, NaN if not observable. The tag is ""
     where the files give none. Pairs are sorted by date, whatever their order in the files.
 
-    `landings`, if given, has location, sex, month (from 0), catch and revenue.
+    `landings`, if given, has location, sex, month (from 0), catch and revenue. The catch is in
+    `catch_unit` and the revenue in `currency`, where the file names them.
     """
 
     pairs: pd.DataFrame
     evidence: tuple[str, ...] = ()
     landings: pd.DataFrame | None = None
+    catch_unit: str = ""
+    currency: str = ""
 
     def until(self, year: int) -> "TagData":
         return replace(self, pairs=self.pairs[self.pairs["recapture_date"].dt.year <= year])

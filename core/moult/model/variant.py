@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from core.moult.model.catchability import Catchability
+
 MOST_MOULTS = 12
 
 
@@ -31,6 +33,7 @@ class ModelForm:
     regrowth_time: bool = False
     season_prior: str = "flexible"
     calendar: Calendar | None = None
+    catchability: Catchability | None = None
 
     @property
     def program(self) -> str:

@@ -20,22 +20,32 @@ DAYS = 365
 BINS = 36
 BIN_STARTS = (MONTH_STARTS[:, None] + [0, 10, 20]).ravel()
 BIN_DAYS = np.diff(BIN_STARTS, append=DAYS)
+BIN_MIDDLES = BIN_STARTS + BIN_DAYS / 2
 BIN_OF_DAY = np.repeat(np.arange(BINS), BIN_DAYS)
 MONTH_OF_BIN = np.arange(BINS) // 3
 BIN_MONTHS = BIN_DAYS / MONTH_DAYS[MONTH_OF_BIN]
+_MONTHS_BY_DAY = ((np.arange(DAYS)[:, None] - MONTH_STARTS) / MONTH_DAYS).clip(0, 1)
 DAYS_A_MONTH = 365.25 / 12
 EVEN_PERIODS = {"months": 1, "two-month": 2, "quarters": 3}
+_DAY, _MONTH = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<month>[A-Za-z]{3,9})\.?"
 
 Months = tuple[int, ...]
 """Consecutive months, from 0 for January. They may cross New Year."""
 
 
 def day_of(text: str) -> int:
-    """The day of a 365-day year, from 0, for MM-DD. 29 February counts as the 28th."""
-    found = re.fullmatch(r"([0-9]{1,2})-([0-9]{1,2})", text.strip())
-    month, day = (int(found[1]) - 1, int(found[2])) if found else (-1, 0)
-    if not (0 <= month < 12 and 1 <= day <= MONTH_DAYS[month] + (month == 1)):
-        raise ValueError(f"'{text}' is not a day of the year; write month then day, as 05-01 for 1 May")
+    """The day of a 365-day year, from 0, for 05-01, 1 May or May 1. 29 February counts as the 28th."""
+    text = text.strip()
+    if found := re.fullmatch(r"([0-9]{1,2})-([0-9]{1,2})", text):
+        month, day = int(found[1]) - 1, int(found[2])
+    elif found := re.fullmatch(rf"{_DAY}[ -]*{_MONTH}", text) or re.fullmatch(rf"{_MONTH}[ -]*{_DAY}", text):
+        month, day = month_of(found["month"]), int(found["day"])
+    else:
+        month, day = -1, 0
+    if not 0 <= month < 12:
+        raise ValueError(f"'{text}' is not a day of the year; write 1 May, or month then day, as 05-01")
+    if not 1 <= day <= MONTH_DAYS[month] + (month == 1):
+        raise ValueError(f"'{text}' is not a day of the year: {MONTH_NAMES[month]} has no day {day}")
     return int(MONTH_STARTS[month] + min(day, MONTH_DAYS[month]) - 1)
 
 
@@ -132,6 +142,16 @@ def day_numbers(dates: ArrayLike) -> np.ndarray:
     months = days.astype("datetime64[M]")
     years, month = np.divmod(months.astype(int), 12)
     return years * DAYS + MONTH_STARTS[month] + (days - months).astype(int)
+
+
+def exposure_between(first: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """As `exposure`, from day numbers."""
+
+    def months_until(days: np.ndarray) -> np.ndarray:
+        years, day = np.divmod(days, DAYS)
+        return years[:, None] + _MONTHS_BY_DAY[day]
+
+    return months_until(end) - months_until(first)
 
 
 def around(days: ArrayLike, centre: float = 0) -> np.ndarray:

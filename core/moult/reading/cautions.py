@@ -1,16 +1,19 @@
 """What the user should know of the pairs before trusting a fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, listing
+from core.base.words import count, listing, percent
 from core.inputs.asking import quoted
 from core.inputs.headers import key
 from core.inputs.labels import fold
 from core.inputs.ledger import main_reasons
 from core.inputs.table import Table
+from core.moult.reading.options import TagOptions
 from core.moult.reading.records import SIGN, Records
 
 FEW_PAIRS = 30
@@ -23,6 +26,11 @@ UNUSED_COLUMNS = Criterion("Unused columns")
 UNITS = Criterion("Units", limits=Limits(warn_above=0.2))
 OVERLAPPING_PAIRS = Criterion("Overlapping pairs")
 TAGS = Criterion("Tags")
+SHRINKAGE = Criterion(
+    "Shrinkage",
+    "Check for swapped sizes or dates, and for tag numbers that were used again on other animals.",
+    Limits(warn_above=0.04),
+)
 LOCATIONS = Criterion("Locations")
 
 
@@ -31,10 +39,58 @@ def about_pairs(used: pd.DataFrame, set_aside: pd.Series, records: Records) -> l
         _counts(used, set_aside),
         _units(used, records),
         _overlaps(used),
+        _shrinkage(used),
         _near_tags(records),
         _idle_evidence(used),
     ]
     return [check for check in checks if check]
+
+
+def note_spare_columns(table: Table) -> None:
+    if spare := [header for header in table.spare_headers() if table.column(header).filled.any()]:
+        table.note(UNUSED_COLUMNS.name, "ok", f"{listing(map(quoted, spare), 40)} played no part.")
+
+
+def _mostly_shrink(pairs: pd.DataFrame) -> tuple[int, int] | None:
+    """The large losses and gains, if the losses are far more. Measuring error gives as many of each."""
+    growth = (pairs["recapture_length"] - pairs["release_length"]).to_numpy()
+    large = np.quantile(np.abs(growth), 0.7) * (1 - 1e-9)
+    losses, gains = int((growth < -large).sum()), int((growth > large).sum())
+    clear = losses > 3 * gains and losses - gains > 3.5 * np.sqrt(losses + gains)
+    return (losses, gains) if clear else None
+
+
+def require_growth(used: pd.DataFrame, tables: Sequence[Table]) -> None:
+    for number, table in enumerate(tables):
+        assert isinstance(table.options, TagOptions)
+        if "release_length" not in table.roles or table.options.sizes != "auto":
+            continue
+        pairs = used.loc[used["table"] == number, ["release_length", "recapture_length"]]
+        if len(pairs) and (found := _mostly_shrink(pairs)):
+            first, second = (quoted(table.header(f"{event}_length")) for event in ("release", "recapture"))
+            raise table.asker.ask(
+                f"Most animals shrink: of the large changes in size, {found[0]:,} are losses and "
+                f"{found[1]:,} "
+                f"are gains. The columns {first} and {second} may be swapped.",
+                "sizes",
+                "Are the two columns of sizes swapped?",
+                [("swapped", "Yes: swap them back"), ("as-written", "No: the animals were measured so")],
+            )
+
+
+def _shrinkage(used: pd.DataFrame) -> Check | None:
+    """What `require_growth` can't ask about: a part of a file that is swapped, or tags that are reused."""
+    years = (used["release_date"].to_numpy() // 365.25).astype(int)
+    sizes = used[["release_length", "recapture_length"]]
+    for parts in (used["sex"].to_numpy(), used["location"].to_numpy(), years):
+        if any(_mostly_shrink(own) for _, own in sizes.groupby(parts)):
+            return SHRINKAGE.warn(
+                "In one sex, location or year, most of the animals that change size shrink."
+            )
+    share = float((sizes["recapture_length"] < 0.9 * sizes["release_length"]).mean())
+    if SHRINKAGE.limits.allows(share) or len(used) < FEW_PAIRS:
+        return None
+    return SHRINKAGE.warn(f"In {percent(share)} of pairs the animal shrinks by over a tenth.")
 
 
 def note_species(table: Table) -> None:
@@ -78,7 +134,7 @@ def _units(used: pd.DataFrame, records: Records) -> Check | None:
         message = "Many animals more than double or halve in size. Check that all lengths are in one unit."
         return UNITS.warn(message)
     if records.convert:
-        return UNITS.note("The headers give different units, so lengths were put in millimetres.")
+        return UNITS.note("The files give different units, so lengths were put in millimetres.")
     return None
 
 

@@ -112,9 +112,26 @@ def stated_unit(header: str) -> float | None:
     return MILLIMETRES.get(parts[-1]) if len(parts) > 1 else None
 
 
+def settle_unit_column(table: Table) -> bool:
+    """Whether a column gives lengths in several units. One that doesn't plays no part."""
+    if "unit" in table.roles:
+        column = table.column(table.header("unit"))
+        if len({MILLIMETRES.get(fold(word)) for word in column.values[:50].to_pylist()} - {None}) > 1:
+            return True
+        del table.roles["unit"]
+    return False
+
+
 def read_length(table: Table, role: str, convert: bool) -> Parsed:
     header = table.header(role)
     lengths = read_numbers(table, header)
+    if "unit" in table.roles:
+        units = table.column(table.header("unit"))
+        scales = np.array([MILLIMETRES.get(fold(word), np.nan) for word in units.values.to_pylist()])[
+            units.codes
+        ]
+        unknown = np.isnan(scales) & ~np.isnan(lengths.values)
+        return Parsed(np.round(lengths.values * scales, 9), lengths.unreadable | unknown)
     scale = (stated_unit(header) or 1.0) if convert else 1.0
     return lengths if scale == 1 else Parsed(np.round(lengths.values * scale, 9), lengths.unreadable)
 

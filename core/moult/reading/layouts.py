@@ -132,7 +132,7 @@ def _settle_pairs(table: Table) -> None:
     for event in EVENTS:
         if f"{event}length" not in table.roles:
             raise ask_for_column(table, f"{event}length")
-    for role in ("event", "trip"):
+    for role in ("event", "fate", "trip"):
         table.roles.pop(role, None)
 
 

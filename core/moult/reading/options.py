@@ -10,12 +10,24 @@ from core.inputs.options import READING, ReadOptions
 
 
 class TagOptions(ReadOptions):
-    PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "sex_codes", "blank_is_intact", "layout")
+    PER_FILE: ClassVar[tuple[str, ...]] = (
+        *ReadOptions.PER_FILE,
+        "sex_codes",
+        "blank_is_intact",
+        "layout",
+        "sizes",
+    )
 
     layout: Literal["auto", "pairs", "captures"] = setting(
         "auto",
         "Layout",
         "pairs: a row holds a release and its recapture. captures: a row holds one capture.",
+        group=READING,
+    )
+    sizes: Literal["auto", "as-written", "swapped"] = setting(
+        "auto",
+        "Sizes at release and recapture",
+        "swapped: each of the two columns holds the other's sizes. auto asks if most animals shrink.",
         group=READING,
     )
     landings: str | None = setting(

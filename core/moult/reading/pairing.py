@@ -62,7 +62,7 @@ def pair_captures(captures: pd.DataFrame, tables: Sequence[Table]) -> pd.DataFra
         "sex": sex,
         "recapture_sex": recapture_sex,
         "backwards": (earlier == RECAPTURE) & np.isin(later, (RELEASE, NEWLY_TAGGED)),
-        "reused": later == NEWLY_TAGGED,
+        "reused": (later == NEWLY_TAGGED) | column["removed"][before],
     }
     if pairs["backwards"].any():
         # An animal with an earlier release is being released again, which is in order.

@@ -21,7 +21,7 @@ from core.inputs.table import Table
 from core.moult.model.tags import TagData
 from core.moult.reading import cautions
 from core.moult.reading.evidence import note_unused
-from core.moult.reading.fields import FEMALE, UNKNOWN, stated_unit
+from core.moult.reading.fields import FEMALE, UNKNOWN, settle_unit_column, stated_unit
 from core.moult.reading.landings import read_landings, split_landings
 from core.moult.reading.layouts import ask_for_layout, may_hold_pairs, settle_layout
 from core.moult.reading.options import TagOptions
@@ -31,7 +31,7 @@ from core.moult.reading.vocabulary import CONDITIONS, EVIDENCE_ROLES, LANDINGS, 
 
 LENGTHS = ("length", "release_length", "recapture_length")
 PAIR_COLUMNS = ("tag", "location", "sex", "release_date", "recapture_date", *LENGTHS[1:], "file", "line")
-OPTIONAL = (*EVIDENCE_ROLES, "event", "trip", "year", "month", "day", "project", "tag_type")
+OPTIONAL = (*EVIDENCE_ROLES, "event", "fate", "unit", "trip", "year", "month", "day", "project", "tag_type")
 GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # the multiplier of Fibonacci hashing
 EVERYWHERE, NOWHERE = "All", "No location"
 
@@ -44,13 +44,18 @@ def read_tags(sources: Sequence[Source], options: TagOptions) -> Reading[TagData
     landings = read_landings(monthly) if monthly else None
     signs = _map_signs(tables, options)
     for table in tables:
-        table.roles = {role: headers for role, headers in table.roles.items() if role not in LANDINGS}
+        table.roles = {
+            role: headers
+            for role, headers in table.roles.items()
+            if role in VOCABULARY or role not in LANDINGS
+        }
         recognise(table, VOCABULARY, fullest=LENGTHS, summed=EVIDENCE_ROLES, optional=OPTIONAL)
     layouts = [settle_layout(table, alone=len(tables) == 1) for table in tables]
     if not any({"sex", "recapture_sex"} & set(table.roles) for table in tables):
         raise ask_for_column(next((t for t in tables if set(LENGTHS) & set(t.roles)), tables[0]), "sex")
     units = {stated_unit(t.header(role)) for t in tables for role in LENGTHS if role in t.roles} - {None}
-    records = Records(tables, signs, convert=len(units) > 1)
+    by_row = [settle_unit_column(table) for table in tables]
+    records = Records(tables, signs, convert=len(units) > 1 or any(by_row))
     joins = records.read(layouts)
     found = _all_pairs(records)
     verdicts = judge(found, options.max_months)
@@ -67,7 +72,14 @@ def read_tags(sources: Sequence[Source], options: TagOptions) -> Reading[TagData
     if used.empty:
         raise _no_pairs(tables)
     places, place_checks = _locations(used, records)
-    data = replace(_tag_data(used, places, records), landings=landings)
+    cautions.require_growth(used, tables)
+    data = _tag_data(used, places, records)
+    if landings:
+        data = replace(
+            data, landings=landings.months, catch_unit=landings.catch_unit, currency=landings.currency
+        )
+    for table in every_table:
+        cautions.note_spare_columns(table)
     checks = [*cautions.about_pairs(used, counts, records), *place_checks]
     return Reading(data, draw_up(every_table, checks, _pair_account(len(found), counts)))
 

@@ -13,20 +13,25 @@ import pandas as pd
 import pyarrow as pa
 
 from core.base.errors import InputError
+from core.inputs.headers import key
 from core.inputs.labels import Labels, fold
 from core.inputs.roles import ask_for_column
 from core.inputs.table import UNREADABLE, Column, Parsed, Table
 from core.moult.reading import evidence, fields
 from core.moult.reading.layouts import EVENTS, Layout, Trips, dates_of, has_date
-from core.moult.reading.vocabulary import CONDITIONS
+from core.moult.reading.options import TagOptions
+from core.moult.reading.vocabulary import CONDITIONS, VOCABULARY
 
 IMPOSSIBLE = "impossible length"
 ANY_EVENT, RELEASE, NEWLY_TAGGED, RECAPTURE = range(4)
 EVENT_WORDS = {
-    NEWLY_TAGGED: "new|new tag|newly tagged",
-    RELEASE: "rel|released?|tag|tagged|tagging|mark|marked",
+    NEWLY_TAGGED: "new|new tag|newly tagged|tag|tagged|tagging|mark|marked",
+    RELEASE: "rel|released?",
     RECAPTURE: "recap|recaptured?|return|returned|yes|y|true",
 }
+REMOVED = (
+    r"(?!not? )(?:.*[ _])?(?:kept|keep|retain(?:ed)?|landed|sold|harvest(?:ed)?|dead|died|killed|removed)"
+)
 # Prefixes of the evidence columns: a sign of a moult over the pair, and the condition at a capture.
 SIGN, STATE = "sign:", "state:"
 
@@ -118,6 +123,7 @@ class Records:
             "length": lengths.values,
             "location": places,
             "event": _events(table, event),
+            "removed": _removed(table),
             **self._signs(table),
         }
         for kind in CONDITIONS:
@@ -127,6 +133,9 @@ class Records:
 
     def _read_pairs(self, table: Table) -> None:
         dates = dates_of(table, EVENTS)
+        if isinstance(table.options, TagOptions) and table.options.sizes == "swapped":
+            roles = [f"{event}length" for event in EVENTS]
+            table.roles |= zip(roles, [table.roles[role] for role in reversed(roles)], strict=True)
         lengths = [fields.read_length(table, f"{event}length", self.convert) for event in EVENTS]
         table.set_aside(np.any([parsed.unreadable for parsed in dates + lengths], axis=0), UNREADABLE)
         table.set_aside(np.isnat(dates[1].values) & np.isnan(lengths[1].values), "caught only once")
@@ -206,3 +215,21 @@ def _events(table: Table, event: str) -> np.ndarray:
             return np.array(events, np.int8)[column.codes]
     table.roles.pop("event", None)
     return np.full(len(table), default, np.int8)
+
+
+def _removed(table: Table) -> np.ndarray:
+    """Whether the animal was kept or died, so that a later capture of its tag is of another animal."""
+    if "fate" in table.roles:
+        column = table.column(table.header("fate"))
+        # Under a header such as "Kept", a yes says the same.
+        words = (
+            f"{REMOVED}|{evidence.YES}"
+            if re.fullmatch(VOCABULARY["fate"][1], key(column.header))
+            else REMOVED
+        )
+        if len(column.values) <= 20:
+            removed = np.array([bool(re.fullmatch(words, fold(word))) for word in column.values.to_pylist()])
+            if removed.any():
+                return removed[column.codes]
+        del table.roles["fate"]
+    return np.zeros(len(table), bool)

@@ -66,6 +66,11 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
         _at(_RECAPTURE, _PLACE),
     ),
     "event": ("event(?:type)?|(?:capture|record)type|tagynnew|tagstatus", "recaptured?|recap|rec"),
+    "fate": (
+        "fate|disposition|outcome|(?:retention|release)status|keepreleasedead",
+        "kept|retained|dead|harvested",
+    ),
+    "unit": ("(?:length|size|cl|cw)?units?",),
     "trip": ("(?:trip|header|haul|sample|cruise|survey)(?:id|no|number|code|key)", "trip"),
     **{name: (f"(?:{pattern})(?:yn|yesno)?",) for name, pattern in _CONDITION.items()},
     **{role: found for name, pattern in _CONDITION.items() for role, found in _events(name, pattern).items()},
@@ -73,17 +78,18 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
 _WEIGHT = "(?:kg|t|tonnes|tons|lbs?|weight)?"
 LANDINGS = {
     "landings": (
-        f"(?:total|mean|monthly)?(?:landings?|landed|catch|harvest){_WEIGHT}",
-        "kg|tonnes|tons|weight",
+        f"(?:total|mean|monthly|commercial)?{_WEIGHT}(?:landings?|landed|catch|caught|harvest(?:ed)?){_WEIGHT}",
+        "(?:total)?(?:kg|t|tonnes|tons|lbs|weight|quantity|volume)",
     ),
     "price": (
         "(?:beach|mean|average|avg|unit)?price.*",
         ".*price.*",
         "(?:[a-z]{2}d|eur|gbp|dollars)per",
     ),
-    "revenue": ("(?:landed|total)?(?:revenue|value)(?:[a-z]{3})?",),
+    "revenue": ("(?:landed|total)?(?:revenue|value|gvp)(?:[a-z]{3})?(?:millions?|000s?)?",),
+    "unit": ("(?:catch|landings?|weight)?units?",),
 }
-ROLES = (*VOCABULARY, *LANDINGS)
+ROLES = tuple(VOCABULARY | LANDINGS)
 EVIDENCE_ROLES = tuple(role for role in ROLES if role.endswith(CONDITIONS))
 
 # Not recognised, yet probably a sign of moulting that the user would want to hear about.

@@ -1,9 +1,11 @@
 """The `moult` analysis: when animals moult, and what a closed season protects."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
+from core.base.checks import Criterion
 from core.base.disclosure import Disclosure, Shown
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
@@ -14,17 +16,23 @@ from core.moult.reading.vocabulary import ROLES
 from core.moult.timing import example
 from core.moult.timing.answer import answer, digest
 from core.moult.timing.glossary import GLOSSARY
-from core.moult.timing.settings import MoultSettings
+from core.moult.timing.settings import MoultSettings, closures_in_words
 from core.moult.timing.tables import TABLES
 from core.moult.timing.upgrade import upgrade
 from core.moult.timing.views import animals, closures, data, decision, designer, fit, years
 from core.moult.timing.views.common import for_each_place
 
+CLOSURES_READ = Criterion("closures read")
+
 
 def read(sources: Sequence[Source], settings: MoultSettings) -> Reading[TagData]:
     from core.moult.reading.reader import read_tags  # a page that only draws needs neither reader nor sampler
 
-    return read_tags(sources, settings)
+    reading = read_tags(sources, settings)
+    if reading.account and (words := closures_in_words(reading.data, settings)):
+        checks = (*reading.account.checks, CLOSURES_READ.note(" ".join(words)))
+        return replace(reading, account=replace(reading.account, checks=checks))
+    return reading
 
 
 def run(tags: TagData, settings: MoultSettings, progress: Progress) -> Result:
@@ -85,6 +93,7 @@ ANALYSIS = Analysis(
             "simulated_landings.csv", "Monthly landings and prices (optional)", example.landings_template
         ),
     ),
+    preview=data.preview,
     example=example.example,
     glossary=GLOSSARY,
     upgrade=upgrade,
@@ -93,10 +102,10 @@ ANALYSIS = Analysis(
     method="A hidden Markov model, after Bradshaw, Hartmann, Gardner, Cresswell and Parker (2024). The "
     "change between two captures shows how often a tagged animal moulted, and its dates then show when. "
     "Unless a cycle is set, the data choose between moulting once in each of one or two seasons, and "
-    "moulting at any time. Intervals are 90% Bayesian intervals.",
+    "moulting at any time. Each year may come early or late. Intervals are 90% Bayesian intervals.",
     caveats=(
-        "Tagged animals that are caught again are taken to moult like the rest of the stock.",
-        "The season is taken to be the same in every year that the advice uses.",
+        "Unless a catchability is stated, pots are taken to catch newly moulted animals like the rest.",
+        "Coming years are taken to be as early or late as those that the advice uses.",
         "Protection counts moults inside the closure. It does not estimate deaths avoided.",
     ),
 )

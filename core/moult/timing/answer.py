@@ -8,12 +8,13 @@ from core.base.presentation import KeyNumber
 from core.base.result import Result
 from core.base.words import capital, count, interval, listing, percent
 from core.moult.model.benefit import estimate
-from core.moult.model.season import NO_LOCATION, PLURAL, SINGULAR, group_name, months_in_words
+from core.moult.model.closures import PLURAL
+from core.moult.model.season import NO_LOCATION, group_name, months_in_words
 from core.moult.timing.advice.peaks import peak_sentence
 from core.moult.timing.advice.recommendation import ClosureOption, Recommendation
 from core.moult.timing.tables import LEFT_OUT, MoultFacts, seasons_of
 from core.moult.timing.views.closures import peak_number
-from core.moult.timing.views.common import places
+from core.moult.timing.views.common import Place, places
 from core.moult.timing.views.season_chart import advice_figure
 
 NO_MOULT = Verdict("no_moult", "No moult seen", State.UNKNOWN)
@@ -39,32 +40,32 @@ def answer(result: Result) -> Answer:
     verdict = _verdict(lead)
     return Answer(
         verdict=verdict,
-        sentence=next(words for words in _sentences(lead, found) if len(words.split()) <= MOST_WORDS),
+        sentence=next(words for words in _sentences(lead, found, place) if len(words.split()) <= MOST_WORDS),
         caution=next(_cautions(result, lead, found), ""),
-        figures=tuple(_figures(lead, place.recommendations))[:MOST_FIGURES],
+        figures=tuple(_figures(lead, place))[:MOST_FIGURES],
         chart=advice_figure(place),
         advice=_advice(lead),
-        change=f"{100 * lead.gain:+.0f} points protected" if _moves(lead) else "",
+        change=f"{100 * lead.gain:+.0f} points protected" if lead.should_change else "",
     )
-
-
-def _moves(own: Recommendation) -> bool:
-    """Whether the data show that the closure that was given should change."""
-    return bool(own.given and own.given.judged and own.advised is not own.given)
 
 
 def _urgency(own: Recommendation) -> tuple[bool, bool, bool, float]:
     unjudged = bool(own.given and not own.given.judged)
-    protected = float(own.advised.protected.mean()) if own.advised else 0.0
-    return _moves(own), unjudged, bool(own.advised), own.gain if _moves(own) else bool(own.given) - protected
+    protected = float(own.best.protected.mean()) if own.best else 0.0
+    return (
+        own.should_change,
+        unjudged,
+        bool(own.best),
+        own.gain if own.should_change else bool(own.given) - protected,
+    )
 
 
 def _verdict(lead: Recommendation) -> Verdict:
-    if not lead.advised or (lead.given and not lead.given.judged):
+    if not lead.best or (lead.given and not lead.given.judged):
         return UNCLEAR
     if not lead.given:
         return PROPOSED
-    if not _moves(lead):
+    if not lead.should_change:
         return WELL_PLACED
     if lead.season.against_chance(lead.season.given) == "better":
         return IMPROVABLE
@@ -72,61 +73,80 @@ def _verdict(lead: Recommendation) -> Verdict:
 
 
 def _advice(lead: Recommendation) -> str:
-    if not lead.advised:
+    if not lead.best:
         return "No dates"
-    if lead.advised is lead.given:
+    if lead.given and lead.given.judged and not lead.should_change:
         return "Keep the closure"
-    return f"Close {lead.advised.dates} for {lead.season.name}"
+    return f"Close {lead.best.dates} for {lead.season.name}"
 
 
 def _share(option: ClosureOption) -> str:
     return percent(option.protected.mean())
 
 
-def _sentences(lead: Recommendation, found: Sequence[Recommendation]) -> Iterator[str]:
+def _sentences(lead: Recommendation, found: Sequence[Recommendation], place: Place) -> Iterator[str]:
     """The fullest first; the last is always short enough."""
-    advised, given, who = lead.advised, lead.given, lead.season.name
-    if not advised:
+    best, given, who = lead.best, lead.given, lead.season.name
+    if not best:
         yield "No dates can be advised: the dates of capture can't show when in the year animals moult."
         return
-    both = [own.advised for own in found if own.advised and own.season.location == lead.season.location]
-    if len(both) == len(found) == 2:
+    both = [own.best for own in found if own.best and own.season.location == lead.season.location]
+    if len(both) == len(found) == 2 and not any(own.tied for own in found):
         yield from _for_both_sexes(found, both)
-    share = _share(advised)
-    if advised is given:
+    share, cost = _share(best), place.cost(best)
+    if lead.tied:
+        first, second = (own for own in lead.options if own in (best, lead.tied[0]))
+        choice = f"Choose {first.label} or {second.label} for {who}"
         yield (
-            f"Keep the closure for {who}, {advised.dates}: it protects {share}, and moving it would "
-            "not clearly do better."
+            f"{choice}: they protect most for their cost, {_share(first)} and {_share(second)}, and can't "
+            "be told apart."
         )
-        yield f"Keep the closure: it protects {share} of {PLURAL[lead.season.sex]}."
-        return
-    instead = f", not {_share(given)}" if given and _moves(lead) and lead.gain > 0 else ""
-    if advised.basis == "option":
+        yield f"{choice}: their value can't be told apart."
+    if best is given:
+        reason = (
+            "the most for its cost" if len(lead.options) > 1 else "and moving it would not clearly do better"
+        )
+        yield f"Keep {best.label} for {who}: it protects {share}, {reason}."
+    elif not best.named_by_dates:
         yield (
-            f"Choose “{advised.name}” for {who}, {advised.dates}: it protects most for its cost, "
-            f"{share} of them{instead}."
+            f"Choose {best.label} for {who}, {best.dates}: it protects most for its cost, {share} for {cost}."
         )
-        yield f"Choose “{advised.name}” for {who}: it protects most for its cost, {share} of them."
-    elif instead:
-        yield f"Move the closure for {who} to {advised.dates}. It would protect {share} of them{instead}."
-    elif len(lead.options) > 1:
-        yield f"Close {advised.dates} for {who}: these dates protect most for their cost, {share} of them."
+        yield f"Choose {best.label} for {who}: it protects most for its cost, {share} for {cost}."
+    elif given and lead.should_change and len(lead.options) == 2 and lead.gain > 0:
+        yield (
+            f"Move the closure for {who} to {best.dates}. It would protect {share} of them, not "
+            f"{_share(given)}."
+        )
+    elif sum(own.judged for own in lead.options) > 1:
+        yield f"Close {best.dates} for {who}: these dates protect most for their cost, {share} for {cost}."
     else:
-        yield f"Close {advised.dates} for {who}: these {advised.days} days would protect {share} of them."
-    yield f"Close {advised.dates} to protect {share} of {PLURAL[lead.season.sex]}."
+        yield f"Close {best.dates} for {who}: these {best.days} days would protect {share} of them."
+    yield f"Close {best.dates} to protect {share} of {PLURAL[lead.season.sex]}."
 
 
-def _for_both_sexes(found: Sequence[Recommendation], advised: Sequence[ClosureOption]) -> Iterator[str]:
-    females, males = advised
+def _for_both_sexes(found: Sequence[Recommendation], best: Sequence[ClosureOption]) -> Iterator[str]:
+    females, males = best
     shares = f"{_share(females)} of females and {_share(males)} of males"
-    if all(own.advised is own.given for own in found):
+    alone = all(len(own.options) == 1 for own in found)
+    if alone and all(own.best is own.given for own in found):
         yield f"Keep the closure: it protects {shares}, and moving it would not clearly do better."
-    elif females.basis == males.basis == "option" and females.name == males.name:
-        yield f"Choose “{females.name}”: it protects most for its cost, {shares}."
-    elif all(len(own.options) == 1 and not own.given for own in found):
+    elif females.name == males.name and not alone:
+        yield f"Choose {females.label}: it protects most for its cost, {shares}."
+    elif females.basis == males.basis == "best window" and not any(own.given for own in found):
+        if alone:
+            yield (
+                f"Close {females.dates} for females and {males.dates} for males, to protect "
+                f"{_share(females)} and {_share(males)} of them."
+            )
+        else:
+            yield (
+                f"Close {females.dates} for females and {males.dates} for males: they protect most for "
+                "their cost."
+            )
+    elif not (alone or any(own.named_by_dates for own in best)):
         yield (
-            f"Close {females.dates} for females and {males.dates} for males, to protect "
-            f"{_share(females)} and {_share(males)} of them."
+            f"Choose {females.label} for females and {males.label} for males: they protect most for their "
+            f"cost, {_share(females)} and {_share(males)}."
         )
 
 
@@ -147,11 +167,15 @@ def _cautions(result: Result, lead: Recommendation, found: Sequence[Recommendati
         yield f"The tags can't tell what {lead.given.dates} protects: they can't see or separate {gaps}."
     if lead.season.unseen.any():
         yield f"No tags cover {months_in_words(lead.season.unseen)}, so a peak there would be missed."
-    if lead.advised and lead.season.rests_on_prior(lead.advised.windows, "animals"):
+    if lead.best and lead.season.rests_on_prior(lead.best.windows, "animals"):
         yield f"The tags can't separate {gaps}, so this figure rests partly on assumption."
     if years := sorted({group.since for group in MoultFacts.of(result).groups if group.since}):
         yield f"The moult shifted in about {listing(years)}, so the advice there rests on the years since."
-    if others := [own.season.name for own in found if own is not lead and _moves(own)]:
+    if any(check.key == "catchability" for check in result.checks_at("warning")):
+        yield (
+            "If pots catch newly moulted animals more or less readily than assumed, this advice could change."
+        )
+    if others := [own.season.name for own in found if own is not lead and own.should_change]:
         yield f"The closure should also change for {listing(others, 3)}."
 
 
@@ -164,22 +188,34 @@ def _missing(result: Result, found: Sequence[Recommendation]) -> str:
     return listing(dict.fromkeys(names), 4)
 
 
-def _figures(lead: Recommendation, here: Sequence[Recommendation]) -> Iterator[KeyNumber]:
-    for own in sorted(here, key=lambda own: own is not lead):
-        if own.advised:
-            share, lower, upper = map(float, estimate(own.advised.protected))
+def _figures(lead: Recommendation, place: Place) -> Iterator[KeyNumber]:
+    """The lead's protection and cost, then the other sex's protection, a bad year or the peak."""
+    if lead.best:
+        yield _protected(lead.best)
+        chance = percent(lead.season.by_chance(lead.best.windows, "animals"))
+        if lead.best.costs:
+            label = f"{capital(lead.best.costs.basis)} displaced a year"
             yield KeyNumber(
-                f"{capital(own.season.name)} protected",
-                percent(share),
-                f"{own.advised.dates}; 90% interval {interval(lower, upper, percent)}",
+                label,
+                place.cost(lead.best),
+                f"In {count(lead.best.days, 'day')}; random dates would protect {chance}",
             )
-    if lead.advised:
-        label = f"The {SINGULAR[lead.season.sex]} closure lasts"
-        chance = lead.season.by_chance(lead.advised.windows, "animals")
-        yield KeyNumber(
-            label, count(lead.advised.days, "day"), f"Random dates would protect {percent(chance)}"
-        )
-    yield from (peak_number([own.season]) for own in here)
+        else:
+            yield KeyNumber(
+                f"Closed for {PLURAL[lead.season.sex]}",
+                place.cost(lead.best),
+                f"Random dates would protect {chance}",
+            )
+    yield from (_protected(own.best) for own in place.recommendations if own.best and own is not lead)
+    yield from (peak_number([own.season]) for own in place.recommendations)
+
+
+def _protected(option: ClosureOption) -> KeyNumber:
+    share, lower, upper = map(float, estimate(option.protected))
+    detail = f"{option.dates}; 90% interval {interval(lower, upper, percent)}"
+    if option.season.year_sd is not None:
+        detail += f"; {percent(option.season.in_a_bad_year(option.windows))} in a bad year"
+    return KeyNumber(f"{capital(option.season.name)} protected", percent(share), detail)
 
 
 def digest(result: Result) -> Digest:

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, listing, percent
+from core.base.words import count, interval, listing, percent
 from core.inference.diagnostics import MOST_R_HAT
 from core.inference.stan.sampling import Convergence
+from core.moult.model.closures import REGIONS
 from core.moult.model.groups import Group, LeftOut
 from core.moult.model.season import MoultSeason, group_name, months_in_words
 from core.moult.timing.advice import signal
+from core.moult.timing.advice.recommendation import Recommendation
 from core.moult.timing.advice.shift import shift_sentence
 from core.moult.timing.fits import Fits
 from core.moult.timing.settings import MoultSettings
@@ -35,12 +37,19 @@ MODEL_FIT = Criterion(
     "--compare tries other models of growth. If you set --cycle or --model, try their defaults too.",
 )
 GROWTH_MODEL = Criterion("growth model", "Run again with that model, and see how far the answer moves.")
-CLOSURE_DATES = Criterion("closure dates")
+CLOSURE_DATES = Criterion("closure dates", "Put its location before each preset, or use the preset tasmania.")
 CLOSURE_GIVEN = Criterion("closure given")
 CYCLE = Criterion("moult cycle", "Tag more animals, or set --cycle if you know how they moult.")
 PEAK_SHIFT = Criterion("peak shift", "See “Over the years”. --years chooses the years that the advice uses.")
 FILES_AGREE = Criterion("files agree", "Run each file alone, and use the one most like the fished stock.")
 LEGAL_SIZE = Criterion("legal size", "Tag more animals of legal size.", Limits(warn_above=0.5))
+YEARLY_VARIATION = Criterion("yearly variation")
+RECOMMENDATION = Criterion("recommendation", "Catch tagged animals in more months, or try other dates.")
+CATCHABILITY = Criterion(
+    "catchability", "State the ratio with --catchability, and how long it holds with --catchability-days."
+)
+PATTERNS_APART = 0.05  # in the share protected
+PAIRS_FITTED = Criterion("pairs fitted")
 TIME_BOXES = Criterion("time boxes", "Try another --span-years.")
 
 
@@ -97,6 +106,22 @@ def convergence_check(runs: Mapping[str, Convergence]) -> Check:
 def left_out_checks(left_out: Sequence[LeftOut]) -> Iterator[Check]:
     if left_out:
         yield GROUPS_LEFT_OUT.warn(f"There is no estimate for {listing(left_out, 6)}.")
+
+
+def pairs_check(read: int, fits: Fits, left_out: Sequence[LeftOut]) -> Check:
+    """The account of the pairs that the model received."""
+    fitted, earlier = (sum(len(group.pairs) for group in groups) for groups in (fits.groups, fits.earlier))
+    thin = sum(group.pairs for group in left_out)
+    others = {
+        "in groups that were left out": thin,
+        "from before the moult shifted": earlier,
+        "under the legal size": read - fitted - earlier - thin,
+    }
+    reasons = listing(f"{number:,} are {why}" for why, number in others.items() if number)
+    return PAIRS_FITTED.note(
+        f"The estimates rest on {fitted:,} of {count(read, 'usable pair')}"
+        + (f"; {reasons}." if reasons else ".")
+    )
 
 
 def identification_check(seasons: Sequence[MoultSeason]) -> Check:
@@ -203,9 +228,9 @@ def shift_checks(fits: Fits, settings: MoultSettings) -> Iterator[Check]:
     if fits.shifts:
         yield PEAK_SHIFT.warn(shift_sentence(list(fits.shifts.values()), recent=settings.years == "recent"))
     elif fits.shift_tested:
-        yield PEAK_SHIFT.ok("No shift of the moult over the years was found.")
+        yield PEAK_SHIFT.ok("No lasting shift of the moult stands out from the early and late years.")
     elif any(group.pairs["release_date"].dt.year.nunique() > 2 for group in fits.groups):
-        yield PEAK_SHIFT.note("The years hold too few pairs to test for a shift of the moult.")
+        yield PEAK_SHIFT.note("Too few years show their timing to test for a lasting shift of the moult.")
 
 
 def source_checks(tables: Tables) -> Iterator[Check]:
@@ -260,13 +285,99 @@ def comparison_checks(groups: Sequence[Group], tables: Tables) -> Iterator[Check
 
 
 def closure_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iterator[Check]:
-    if any(isinstance(rule.dates, str) for rule in settings.rules):
+    rival = {"tasmania-north": "tasmania-south", "tasmania-south": "tasmania-north"}.get(
+        "".join(settings.closure)
+    )
+    if rival and (astray := [season.name for season in seasons if REGIONS[rival].search(season.location)]):
+        yield CLOSURE_DATES.warn(
+            f"The dates of {settings.closure[0]} were also used for {listing(astray, 4)}."
+        )
+    elif any(isinstance(rule.dates, str) for rule in settings.rules):
         yield CLOSURE_DATES.note("Preset dates are used. Confirm them against the rules in force.")
     without = [season.name for season in seasons if not season.given]
     if settings.closure and without:
         yield CLOSURE_GIVEN.note(
             f"No closure was given for {listing(without, 4)}, so the best window is shown. It is not a rule.",
         )
+
+
+def year_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iterator[Check]:
+    spreads = {season.location: season.year_sd.mean() for season in seasons if season.year_sd is not None}
+    if spreads:
+        days = [
+            count(round(sd), "day") + (f" in {name}" if len(spreads) > 1 else "")
+            for name, sd in spreads.items()
+        ]
+        yield YEARLY_VARIATION.note(
+            f"A year's moult typically comes early or late by {listing(days, 4)}. The advice allows for that."
+        )
+    elif seasons and settings.yearly_variation and settings.model != "basic":
+        yield YEARLY_VARIATION.note(
+            "The tags cover too few years to show how much years differ, so the intervals hold for "
+            "the tagged years only."
+        )
+
+
+def advice_checks(
+    advice: Mapping[Group, Recommendation], tables: Tables, settings: MoultSettings
+) -> Iterator[Check]:
+    found = list(advice.values())
+    unjudged = [
+        f"“{own.name}” for {one.season.name}"
+        for one in found
+        for own in one.options
+        if own.windows and not own.judged
+    ]
+    ties = [
+        f"{listing(f'“{own.name}”' for own in (one.best, *one.tied))} for {one.season.name}"
+        for one in found
+        if one.best and one.tied
+    ]
+    if unjudged:
+        yield RECOMMENDATION.warn(
+            f"What {listing(unjudged, 4)} would protect rests on months that the data can't see or separate, "
+            "so it can't be recommended."
+        )
+    elif ties:
+        yield RECOMMENDATION.note(f"These can't be told apart on value: {'; '.join(ties[:4])}.")
+    if "catchability" in tables and found:
+        yield from catchability_checks(advice, tables["catchability"], settings)
+
+
+def catchability_checks(
+    advice: Mapping[Group, Recommendation], table: pd.DataFrame, settings: MoultSettings
+) -> Iterator[Check]:
+    ranges, widest = [], 0.0
+    for own in advice.values():
+        if len(table) and (shown := own.given or own.best):
+            rows = table[(table["location"] == own.season.location) & (table["sex"] == own.season.sex)]
+            shares = [shown.protected.mean(), *rows.loc[rows["option"] == shown.name, "estimate"]]
+            ranges.append(
+                f"{interval(min(shares), max(shares), percent)} of {own.season.name} ({shown.dates})"
+            )
+            widest = max(widest, *(abs(share - shares[0]) for share in shares))
+    if settings.catchability:
+        used = listing(dict.fromkeys(group.fit.job.variant.catchability for group in advice), 3)
+        message = f"Animals are taken to be {used}."
+        if ranges:
+            message += f" Other spells that fit as well would protect {listing(ranges, 4)}."
+    elif ranges:
+        message = (
+            "If animals near a moult were a third to three times as catchable, the closure would protect "
+            f"{listing(ranges, 4)}."
+        )
+    else:
+        return
+    if len(table) and len(turned := table[table["overtakes"]]):
+        first = turned.iloc[0]
+        whom = group_name(first["location"], first["sex"])
+        yield CATCHABILITY.warn(
+            f"{message} That could change the choice: “{first['option']}” would be better value for {whom}."
+        )
+    elif settings.catchability and widest > PATTERNS_APART:
+        yield CATCHABILITY.warn(message)
+    else:
+        yield CATCHABILITY.ok(f"{message} The choice of closure would not change.")
 
 
 def time_box_check(tables: Tables, thin: Sequence[str]) -> Check:

@@ -1,24 +1,32 @@
 """Every fit that a run makes: the answer's, and those that test it by years, files and growth models."""
 
-from collections.abc import Iterable, Sequence
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
+import numpy as np
 import pandas as pd
 
 from core.base.progress import Progress, part_of
+from core.base.seeds import sampler_rng
 from core.inference.stan.sampling import Sampler
 from core.moult.model.choice import explore
 from core.moult.model.cycles import Cycles
 from core.moult.model.fitting import LIGHT, FitJob, fit_all
-from core.moult.model.groups import Batch, Group, LeftOut, fit_groups, make_batches
+from core.moult.model.groups import STORED_DRAWS, Batch, Group, LeftOut, fit_groups, make_batches
 from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
-from core.moult.timing.advice.shift import PeakShift, change_year, middle_years, span_labels, span_of, splits
+from core.moult.model.year_effects import YearEffects, YearModel
+from core.moult.model.year_signals import YearSignals, year_signals
+from core.moult.timing.advice.shift import PeakShift, middle_years, span_labels, span_of
+from core.moult.timing.advice.signal import shows_moults
 from core.moult.timing.settings import MoultSettings
 
 Key = tuple[str, str]
 MOST_FILES = 4
+FEWEST_YEARS, FEWEST_DAYS = 3, 900  # for the variation between years to be estimated
 
 
 def key_of(group: Group) -> Key:
@@ -30,6 +38,7 @@ class Fits:
     """`groups` give the answer, and `earlier` hold the years that a shift has put out of it.
 
     The others are by location and sex: the fit of each span of years, of each file, and of each rival model.
+    `years` has each group's early and late years, and `varied` the locations with enough years to tell.
     """
 
     groups: list[Group] = field(default_factory=list)
@@ -39,6 +48,8 @@ class Fits:
     files: dict[Key, dict[str, Group]] = field(default_factory=dict)
     rivals: dict[Key, list[Group]] = field(default_factory=dict)
     thin_spans: list[str] = field(default_factory=list)
+    years: dict[Group, YearEffects] = field(default_factory=dict)
+    varied: set[str] = field(default_factory=set)
     shift_tested: bool = False
 
 
@@ -55,9 +66,11 @@ class Fitter:
     def fit(self, batches: Sequence[Batch], progress: Progress) -> Fits:
         fits = Fits()
         together = fit_groups(self.sampler, self.settings.plan, batches, part_of(progress, 0, 0.6))
-        fits.shift_tested = any(map(splits, together))
-        together = self._follow_shifts(fits, together, part_of(progress, 0.6, 0.7))
+        progress(0.6, "Following the early and late years")
+        signals = _signals(chain(*together))
+        together = self._follow_shifts(fits, together, signals, part_of(progress, 0.6, 0.7))
         fits.groups = sorted(chain(*together), key=key_of)
+        self._fit_years(fits, signals)
         if self.settings.span_years:
             pairs = pd.concat(batch.pairs for batch in batches)
             self._fit_spans(fits, pairs, self.settings.span_years, part_of(progress, 0.7, 0.85))
@@ -66,19 +79,35 @@ class Fitter:
         return fits
 
     def _follow_shifts(
-        self, fits: Fits, together: list[list[Group]], progress: Progress
+        self, fits: Fits, together: list[list[Group]], signals: dict[Group, YearSignals], progress: Progress
     ) -> list[list[Group]]:
-        """Where the timing has changed, the groups of the recent years take the place of those of all."""
+        """Where the timing has changed for good, the recent years' groups take the place of those of all."""
+        models = {location: model for location, _, model in _by_location(signals)}
+        fits.shift_tested = any(len(model.possible_changes) for model in models.values())
+        changes = {location: year for location, model in models.items() if (year := model.change_year())}
         kept = []
         for index, groups in enumerate(together):
             own = part_of(progress, index / len(together), (index + 1) / len(together))
-            own(0, "Testing for a shift over the years")
-            year = change_year(groups)
-            recent = self._eras(fits, groups, year, own) if year else {}
+            recent = {}
+            if years := [changes[group.location] for group in groups if group.location in changes]:
+                recent = self._eras(fits, groups, Counter(years).most_common(1)[0][0], set(changes), own)
             kept += [[group for group in groups if key_of(group) not in recent], list(recent.values())]
         return [groups for groups in kept if groups]
 
-    def _eras(self, fits: Fits, groups: list[Group], year: int, progress: Progress) -> dict[Key, Group]:
+    def _fit_years(self, fits: Fits, known: dict[Group, YearSignals]) -> None:
+        groups = [*fits.earlier, *fits.groups]
+        signals = {group: known[group] for group in groups if group in known}
+        signals |= _signals(group for group in groups if group not in known)
+        for location, here, model in _by_location(signals):
+            rng = sampler_rng(self.settings.seed, zlib.crc32(location.encode()))
+            fits.years |= zip(here, model.sample(STORED_DRAWS, rng), strict=True)
+            days = np.ptp(np.concatenate([group.animals.days for group in here]))
+            if len(model.telling_years) >= FEWEST_YEARS and days >= FEWEST_DAYS:
+                fits.varied.add(location)
+
+    def _eras(
+        self, fits: Fits, groups: list[Group], year: int, changed: set[str], progress: Progress
+    ) -> dict[Key, Group]:
         pairs = pd.concat(group.pairs for group in groups)
         since = middle_years(pairs) >= year
         batches = [self.batches(era, span_of(era))[0] for era in (pairs[~since], pairs[since])]
@@ -89,7 +118,7 @@ class Fitter:
         recent = {}
         for key in sorted(before.keys() & after.keys()):
             shift = PeakShift(year, before[key].season(), after[key].season())
-            if shift.matters:
+            if key[0] in changed and shift.matters:
                 fits.shifts[key] = shift
                 fits.spans[key] = {span_of(group.pairs): group for group in (before[key], after[key])}
                 if self.settings.years == "recent":
@@ -159,3 +188,16 @@ class Fitter:
                 for repeated in (False, True)
             ]
         return [variant for variant in dict.fromkeys(rivals) if variant != used]
+
+
+def _signals(groups: Iterable[Group]) -> dict[Group, YearSignals]:
+    found = {
+        group: year_signals(group.fit.posterior, group.animals) for group in groups if shows_moults(group)
+    }
+    return {group: signals for group, signals in found.items() if len(signals.years)}
+
+
+def _by_location(signals: dict[Group, YearSignals]) -> Iterator[tuple[str, list[Group], YearModel]]:
+    for location in sorted({group.location for group in signals}):
+        here = [group for group in signals if group.location == location]
+        yield location, here, YearModel([signals[group] for group in here])

@@ -11,6 +11,11 @@ GLOSSARY = {
     "Seasonal cycle": "An animal moults at most once in each of one or two seasons a year, and may skip one.",
     "Continuous cycle": "An animal may moult at any time, however lately it last did.",
     "Displaced": "Landed today on the days that a closure would close. Some may be caught at other times.",
+    "Value": (
+        "The share of animals that a closure protects, over the share of the year's fishing that it costs."
+    ),
+    "Bad year": "A year so early or late that only one in ten is worse for the closure.",
+    "Catchability": "How readily an animal enters a pot.",
     "Soft-shell days": "The days for which an animal stays soft after its moult.",
     "Best window": "The dates that would cover most moults for a given number of days. It is not a rule.",
     "Not identified": "No tag was at liberty in the month, or the tags can't tell it from its neighbours.",

@@ -3,6 +3,8 @@
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, replace
+from datetime import MAXYEAR
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,25 +15,35 @@ from core.base.result import Result
 from core.base.words import count, listing
 from core.inference.stan.engines import choose_engine
 from core.inference.stan.sampling import Sampler
-from core.moult.model.closures import closure_for, literature_months, require_known_locations
+from core.moult.model.closures import closure_for, literature_months
 from core.moult.model.costs import Costs
 from core.moult.model.fitting import engine_of
 from core.moult.model.groups import FEWEST_PAIRS, Group
 from core.moult.model.season import MoultSeason
 from core.moult.model.tags import TagData
+from core.moult.model.year_effects import YearEffects
 from core.moult.timing import checks
-from core.moult.timing.advice import closure, comparison, completeness, estimates, options, predictive, shift
+from core.moult.timing.advice import (
+    closure,
+    comparison,
+    completeness,
+    estimates,
+    options,
+    predictive,
+    sensitivity,
+    shift,
+)
+from core.moult.timing.advice.recommendation import Recommendation, recommend
 from core.moult.timing.advice.signal import shows_moults
 from core.moult.timing.fits import Fits, Fitter, Key, key_of
-from core.moult.timing.settings import ModelSettings, MoultSettings
+from core.moult.timing.settings import ModelSettings, MoultSettings, closures_in_words
 from core.moult.timing.tables import LEFT_OUT, GroupFacts, MoultFacts, arrays_of
 
 Tables = dict[str, pd.DataFrame]
 
 
 def run_study(data: TagData, settings: MoultSettings, progress: Progress = silent) -> Result:
-    rules = [*settings.rules, *(rule for own in settings.options.values() for rule in own)]
-    require_known_locations(rules, sorted(data.pairs["location"].unique()))
+    closures_in_words(data, settings)
     fitter = Fitter(Sampler(), settings, data.evidence)
     batches, left_out = fitter.batches(_legal(data.pairs, settings.min_size))
     if not batches:
@@ -48,18 +60,36 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
         batches, part_of(progress, 0.02, 0.88)
     )
 
-    seasons = [replace(_season(group, settings), advised=shows_moults(group)) for group in fits.groups]
+    seasons = [
+        replace(_season(group, settings, _years(fits, group, settings)), advised=shows_moults(group))
+        for group in fits.groups
+    ]
     advised = [season for season in seasons if season.advised]
+    advice = {
+        group: recommend(
+            season,
+            options.named_windows(season, settings.options),
+            costs.get(key_of(group)),
+            current=settings.current,
+        )
+        for group, season in zip(fits.groups, seasons, strict=True)
+        if season.advised
+    }
     tables = {
         **_fit_tables(fits, seasons, data.evidence, settings.seed, part_of(progress, 0.88, 1)),
-        **_advice_tables(advised, settings, costs),
+        **_advice_tables(list(advice.values()), costs),
+        **_catchability_tables(advice, settings),
+        "yearly_peaks": _yearly_peaks(fits, advised),
         **_part_tables(fits, advised, settings),
         "left_out": LEFT_OUT.rows(map(astuple, left_out)),
     }
     engine = engine_of([group.fit for group in fits.groups])
     verdicts = (
         *checks.of_run(fits, seasons, tables, settings),
+        *checks.year_checks(advised, settings),
+        *checks.advice_checks(advice, tables, settings),
         *checks.legal_size_checks(data.pairs, seasons, settings),
+        checks.pairs_check(len(data.pairs), fits, left_out),
         *checks.left_out_checks(left_out),
         *engine.checks,
     )
@@ -74,10 +104,12 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
         arrays=arrays_of(seasons),
         facts=MoultFacts(
             **settings.model_dump(
-                include={"model", "soft_days", "window_days", "measure", "unit", "min_size"}
+                include={"model", "soft_days", "window_days", "measure", "unit", "min_size", "current"}
             ),
             engine=engine.name,
             cost_basis=next((own.basis for own in costs.values()), "catch"),
+            catch_unit=data.catch_unit,
+            currency=data.currency,
             closures=[[window.code for window in season.given] for season in seasons],
             literature={sex: list(months) for sex, months in literature_months(settings.literature).items()},
             groups=[
@@ -106,9 +138,14 @@ def _legal(pairs: pd.DataFrame, min_size: float | None) -> pd.DataFrame:
     return pairs[legal | (legal.groupby([pairs["location"], pairs["sex"]]).transform("sum") < FEWEST_PAIRS)]
 
 
-def _season(group: Group, settings: MoultSettings) -> MoultSeason:
+def _years(fits: Fits, group: Group, settings: MoultSettings) -> YearEffects | None:
+    wanted = settings.yearly_variation and settings.model != "basic"
+    return fits.years.get(group) if wanted and group.location in fits.varied else None
+
+
+def _season(group: Group, settings: MoultSettings, years: YearEffects | None = None) -> MoultSeason:
     return replace(
-        group.season(),
+        group.season(years=years),
         given=closure_for(settings.rules, group.location, group.sex),
         soft_days=settings.soft_days,
         window_days=settings.window_days,
@@ -117,7 +154,8 @@ def _season(group: Group, settings: MoultSettings) -> MoultSeason:
 
 
 def _stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
+    every = list(tables)
+    return pd.concat([table for table in every if len(table)] or every or [pd.DataFrame()], ignore_index=True)
 
 
 def _fit_tables(
@@ -162,21 +200,44 @@ def _fit_tables(
     return tables
 
 
-def _advice_tables(
-    seasons: Sequence[MoultSeason], settings: MoultSettings, costs: Mapping[Key, Costs]
-) -> Tables:
-    choices = [
-        (season, options.options_for(season, settings.options), costs.get((season.location, season.sex)))
-        for season in seasons
-    ]
+def _yearly_peaks(fits: Fits, advised: Sequence[MoultSeason]) -> pd.DataFrame:
+    """Across a lasting shift, each year is read from the fit of its own era."""
+    tables = []
+    for season in advised:
+        key = season.location, season.sex
+        eras = [group for group in (*fits.earlier, *fits.groups) if key_of(group) == key]
+        edges = [0, fits.shifts[key].year, MAXYEAR] if len(eras) > 1 else [0, MAXYEAR]
+        tables += [
+            shift.yearly_peaks_table(season, fits.years[group], range(*years))
+            for group, years in zip(eras, pairwise(edges), strict=True)
+            if group in fits.years
+        ]
+    return _stack(tables)
+
+
+def _catchability_tables(advice: Mapping[Group, Recommendation], settings: MoultSettings) -> Tables:
+    if settings.catchability == 1:
+        return {}
+    jobs = dict.fromkeys(group.fit.job for group in advice)
+    modes = {job: sensitivity.other_modes(job, settings.plan.catchability) for job in jobs}
+    tables = (
+        sensitivity.catchability_table(group, own, modes[group.fit.job]) for group, own in advice.items()
+    )
+    return {"catchability": _stack(tables)}
+
+
+def _advice_tables(advice: Sequence[Recommendation], costs: Mapping[Key, Costs]) -> Tables:
+    seasons = [own.season for own in advice]
     tables = {
         "closure": closure.closure_table(seasons),
         "best_windows": closure.best_windows_table(seasons),
-        "options": _stack(options.options_table(*choice) for choice in choices),
-        "tag_loss": _stack(options.tag_loss_table(season, named) for season, named, _ in choices),
+        "options": _stack(map(options.options_table, advice)),
+        "tag_loss": _stack(map(options.tag_loss_table, advice)),
     }
     if costs:
-        tables["frontier"] = _stack(options.frontier_table(season, own) for season, _, own in choices if own)
+        tables["frontier"] = _stack(
+            options.frontier_table(own, costs[own.location, own.sex]) for own in seasons
+        )
         tables["landings"] = _stack(
             pd.DataFrame({"location": location, "sex": sex, "month": range(1, 13), **vars(own)})
             for (location, sex), own in costs.items()

@@ -1,12 +1,26 @@
 """What a user can choose in the moult study."""
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from core.base.errors import InputError
 from core.base.settings import ParallelSettings, setting
-from core.moult.model.closures import LITERATURE, PRESETS, ClosureEntry, literature_months, parse_options
+from core.moult.model.catchability import Catchability
+from core.moult.model.closures import (
+    LITERATURE,
+    PRESETS,
+    ClosureEntry,
+    NamedClosure,
+    in_words,
+    literature_months,
+    parse_entries,
+    parse_options,
+    require_known_locations,
+)
+from core.moult.model.tags import TagData
 from core.moult.model.variant import ModelForm
 from core.moult.model.year import EVEN_PERIODS, Periods
 from core.moult.reading.options import TagOptions
@@ -15,6 +29,20 @@ if TYPE_CHECKING:
     from core.moult.model.cycles import Plan
 
 CLOSURE, MODEL, WORDING = "Closure advice", "Model", "Species and wording"
+MOST_UNEVEN, LONGEST_SPELL = 100, 150
+
+
+def _days_around(text: str | None) -> tuple[int, int] | None:
+    """Before a moult, and after it."""
+    if not text:
+        return None
+    found = re.fullmatch(r"\s*(?:([0-9]{1,3})\s*,\s*)?([0-9]{1,3})\s*", text)
+    before, after = (int(found[1] or 0), int(found[2])) if found else (0, 0)
+    if not 0 < before + after <= LONGEST_SPELL:
+        raise ValueError(
+            f"give 1 to {LONGEST_SPELL} days: after a moult, as in 45, or before and after, as in 25,15"
+        )
+    return before, after
 
 
 class ModelSettings(ParallelSettings):
@@ -97,15 +125,18 @@ class MoultSettings(ModelSettings, TagOptions):
     closure: tuple[str, ...] = setting(
         (),
         "Closed season",
-        "First and last closed day, month first: F=05-01..11-14, or North:M=10-01..11-14 for one location. "
-        f"Or a preset: {', '.join(PRESETS)}. With none, the best window is shown.",
+        "The first and last closed day, as in 1 May-14 Nov or 05-01..11-14. Put F= or M= before them for one "
+        f"sex, and North: before that for one location. Or a preset: {', '.join(PRESETS)}.",
         suggestions=tuple(PRESETS),
+    )
+    current: bool = setting(
+        False, "This closed season is in force", "Call the closed season the current closure in the results."
     )
     option: tuple[str, ...] = setting(
         (),
         "Closures to compare",
-        "A name and its dates, written as for the closed season: Early=04-01..06-30, or "
-        "Split=F=05-01..07-31,M=08-01..10-31.",
+        "Dates written as for the closed season, with a name if you like: Early=1 Apr-30 Jun, or "
+        "Split=F=1 May-31 Jul,M=1 Aug-31 Oct.",
         suggestions=tuple(PRESETS),
     )
     min_size: float | None = setting(
@@ -131,6 +162,26 @@ class MoultSettings(ModelSettings, TagOptions):
         group=CLOSURE,
         ge=0,
         le=180,
+    )
+    catchability: float | None = setting(
+        None,
+        "Catchability after a moult",
+        "How catchable newly moulted animals are, over the rest: 3 if they are three times as keen, 0.5 if "
+        "half. If not set, the result shows how far plausible ratios would move the answer.",
+        group=MODEL,
+    )
+    catchability_days: str | None = setting(
+        None,
+        "Days of changed catchability",
+        "The days after a moult for which the ratio holds, as in 45; or before and after it, as in 25,15. "
+        "If not set, 60 for a ratio over 1 and 30 for one under it, unless the tags clearly say otherwise.",
+        group=MODEL,
+    )
+    yearly_variation: bool = setting(
+        True,
+        "Allow for early and late years",
+        "Advise for years like those tagged, and not only for those very years.",
+        group=MODEL,
     )
     pool_locations: bool = setting(
         False,
@@ -183,8 +234,23 @@ class MoultSettings(ModelSettings, TagOptions):
     @classmethod
     def _closure(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
         for entry in entries:
-            ClosureEntry.parse(entry)
+            parse_entries(entry)
         return entries
+
+    @field_validator("catchability")
+    @classmethod
+    def _catchability(cls, ratio: float | None) -> float | None:
+        if ratio is not None and not 1 / MOST_UNEVEN <= ratio <= MOST_UNEVEN:
+            raise ValueError(
+                f"give a ratio above zero, from {1 / MOST_UNEVEN:g} to {MOST_UNEVEN}; 1 means no change"
+            )
+        return ratio
+
+    @field_validator("catchability_days")
+    @classmethod
+    def _catchability_days(cls, text: str | None) -> str | None:
+        _days_around(text)
+        return text
 
     @field_validator("option")
     @classmethod
@@ -200,19 +266,45 @@ class MoultSettings(ModelSettings, TagOptions):
 
     @model_validator(mode="after")
     def _options_need_robust(self) -> Self:
-        for name in ("pool_locations", "repeated_moults", "size_effect", "compare"):
+        for name in ("pool_locations", "repeated_moults", "size_effect", "compare", "catchability"):
             if self.model == "basic" and getattr(self, name):
                 raise ValueError(f"The basic model has no {name.replace('_', '-')}; choose the robust model")
+        if self.catchability_days and self.catchability is None:
+            raise ValueError("--catchability-days needs the ratio too; give it with --catchability")
         return self
 
     @property
     def rules(self) -> list[ClosureEntry]:
-        return [ClosureEntry.parse(entry) for entry in self.closure]
+        return [entry for text in self.closure for entry in parse_entries(text)]
 
     @property
-    def options(self) -> dict[str, list[ClosureEntry]]:
+    def options(self) -> list[NamedClosure]:
         return parse_options(self.option)
 
     @property
     def variant(self) -> ModelForm:
         return replace(super().variant, repeated=self.repeated_moults, by_size=self.size_effect)
+
+    @property
+    def plan(self) -> "Plan":
+        if self.catchability is None or self.catchability == 1:
+            return super().plan
+        patterns = Catchability.patterns(self.catchability, _days_around(self.catchability_days))
+        return replace(super().plan, catchability=patterns)
+
+
+def closures_in_words(data: TagData, settings: MoultSettings) -> list[str]:
+    """Each closure as it applies to these tags. One that can't be placed is refused, or asked about."""
+    groups = sorted(data.pairs[["location", "sex"]].drop_duplicates().itertuples(index=False, name=None))
+    entries = [*settings.rules, *(entry for own in settings.options for entry in own.entries)]
+    require_known_locations(entries, sorted({location for location, _ in groups}))
+    sentences = [f"Closed season: {in_words(settings.rules, groups)}."] if settings.closure else []
+    for own in settings.options:
+        try:
+            words = in_words(own.entries, groups)
+        except InputError as error:  # the answer to its question would go to the closed season
+            raise InputError(
+                f"In the option {own.name}, put its location before each preset, as in North:tasmania-north."
+            ) from error
+        sentences.append(f"Option “{own.name}”: {words}." if own.name else f"Option: {words}.")
+    return sentences

@@ -9,7 +9,7 @@ from core.base.schema import Facts, Schema
 from core.moult.model.closures import Window
 from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, MoultSeason
-from core.moult.model.year import months_between
+from core.moult.model.year import BINS, months_between
 
 GROUP, INTERVAL = "location sex", "estimate lower upper"
 _BENEFIT = f"{GROUP} measure {INTERVAL} protection identified dates days chance"
@@ -22,10 +22,10 @@ _RECORD = (
 GROUPS = Schema("groups", f"{GROUP} pairs growth_mean growth_sd complete_narrows_by")
 CYCLE = Schema("cycle", f"{GROUP} cycle weight {INTERVAL} seasons score")
 MONTHLY = Schema("monthly", _MONTH)
-CLOSURE = Schema("closure", f"{_BENEFIT} basis")
+CLOSURE = Schema("closure", f"{_BENEFIT} basis bad_year")
 BLOCKS = Schema("blocks", f"{GROUP} first_month last_month {INTERVAL} identified unseen")
 BEST_WINDOWS = Schema("best_windows", f"{_BENEFIT} shared")
-OPTIONS = Schema("options", f"option {_BENEFIT} {_COSTS} p_best")
+OPTIONS = Schema("options", f"option {_BENEFIT} {_COSTS} p_best value best_value as_good bad_year basis")
 FRONTIER = Schema("frontier", f"{_BENEFIT} {_COSTS} budget")
 LANDINGS = Schema("landings", f"{GROUP} month catch revenue")
 TAG_LOSS = Schema("tag_loss", f"option {_BENEFIT} tag_loss")
@@ -45,6 +45,10 @@ SUSPECTS = Schema("suspects", _RECORD, confidential=True)
 COMPARISON = Schema("comparison", f"{GROUP} model used elpd {INTERVAL} unreliable_pairs converged")
 MONTHLY_BY_SPAN = Schema("monthly_by_span", f"{_MONTH} span")
 PEAK_SHIFT = Schema("peak_shift", f"{GROUP} span peak peak_lower peak_upper {INTERVAL} identified")
+YEARLY_PEAKS = Schema("yearly_peaks", f"{GROUP} year {INTERVAL} identified")
+CATCHABILITY = Schema(
+    "catchability", f"option {GROUP} ratio days_before days_after at_release estimate value overtakes"
+)
 LEFT_OUT = Schema("left_out", f"{GROUP} pairs reason")
 TABLES = tuple(value for value in dict(globals()).values() if isinstance(value, Schema))
 
@@ -82,16 +86,30 @@ class MoultFacts(Facts):
     groups: list[GroupFacts]
     min_size: float | None = None
     cost_basis: str = "catch"
+    catch_unit: str = ""
+    currency: str = ""
+    current: bool = False
 
 
 def arrays_of(seasons: Sequence[MoultSeason]) -> dict[str, np.ndarray]:
-    """Groups by draws. `hazard` is by month, for the animals advised on; the others are those of `Moults`."""
+    """Groups by draws. `hazard` is by month, for the animals advised on; for the rest see `MoultSeason`."""
     return {
         "hazard": np.array([season.moults.hazard for season in seasons], np.float32),
         "rate": np.array([season.fitted.rate for season in seasons], np.float32),
         "season": np.array([season.fitted.season for season in seasons], np.int8),
         "slope": np.array([season.fitted.slope for season in seasons], np.float32),
+        "year_sd": np.array([_or_nan(season.year_sd, len(season.fitted)) for season in seasons]),
+        "likeliest": np.array([_or_nan(season.likeliest, BINS) for season in seasons]),
     }
+
+
+def _or_nan(values: np.ndarray | None, size: int) -> np.ndarray:
+    return np.full(size, np.nan) if values is None else values
+
+
+def _stored(result: Result, name: str, index: int) -> np.ndarray | None:
+    values = result.arrays.get(name)
+    return None if values is None or np.isnan(values[index]).any() else values[index]
 
 
 def seasons_of(result: Result) -> list[MoultSeason]:
@@ -112,6 +130,8 @@ def seasons_of(result: Result) -> list[MoultSeason]:
             facts.soft_days,
             facts.window_days,
             min_size=facts.min_size or 0,
+            year_sd=_stored(result, "year_sd", index),
+            likeliest=_stored(result, "likeliest", index),
             **facts.groups[index].model_dump(exclude={"since"}),
         )
         for index, group in enumerate(GROUPS.of(result).itertuples())

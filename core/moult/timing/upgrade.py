@@ -37,4 +37,9 @@ def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Resul
         )
         for schema in (CLOSURE, BEST_WINDOWS)
     }
-    return replace(result, tables={**result.tables, **tables}), {**FORMAT_1_MODEL, "years": "all", **settings}
+    return replace(result, tables={**result.tables, **tables}), {
+        **FORMAT_1_MODEL,
+        "years": "all",
+        "yearly_variation": False,
+        **settings,
+    }

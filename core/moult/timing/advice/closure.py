@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.moult.model.benefit import MEASURES, best_windows, estimate, protections
+from core.moult.model.benefit import MEASURES, estimate, protections
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.season import MoultSeason, by_location, shared_windows
+from core.moult.model.season import LENGTHS, MoultSeason, by_location, shared_windows
 from core.moult.timing.tables import SOURCES
 
-LENGTHS = (*range(15, 360, 15), 365)
 APART, SURE = 0.1, 0.95
 
 
 def closure_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
     return pd.DataFrame(
-        row | {"basis": "given" if season.given else "best window"}
+        row
+        | {"basis": "given" if season.given else "best window"}
+        | {"bad_year": season.in_a_bad_year(season.closure, row["measure"], row["protection"])}
         for season in seasons
         for row in benefit_rows(season, season.closure)
     )
@@ -28,7 +29,7 @@ def best_windows_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
     rows = []
     for here in by_location(seasons).values():
         for season in here:
-            choices = {False: best_windows(season.softness, LENGTHS)}
+            choices = {False: shared_windows([season], LENGTHS)}
             if len(here) > 1:
                 choices[True] = shared_windows(here, LENGTHS)
             for shared, windows in choices.items():

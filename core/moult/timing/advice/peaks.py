@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.base.words import listing
-from core.moult.model.season import PLURAL, MoultSeason, by_location
+from core.moult.model.closures import PLURAL
+from core.moult.model.season import MoultSeason, by_location
 from core.moult.model.year import MONTH_NAMES, Months, months_name, runs
 
 WIDEST_COMMON_PEAK = 8  # months

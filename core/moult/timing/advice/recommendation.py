@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 
 from core.base.words import listing
-from core.moult.model.benefit import best_windows
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.costs import Costs
-from core.moult.model.season import CLEAR, MoultSeason
+from core.moult.model.season import CLEAR, MoultSeason, shared_windows
 from core.moult.model.year import DAYS
 
 Basis = Literal["given", "option", "best window"]
+CURRENT = "Current closure"
 # Of an average day's cost. Months that are closed today have no landings, and would otherwise be free.
 CHEAPEST_DAY = 0.1
 LEAST_GAIN = 0.05  # in value, for one option to be called better than another
@@ -35,6 +35,15 @@ class ClosureOption:
     @property
     def dates(self) -> str:
         return listing(self.windows, 3)
+
+    @property
+    def named_by_dates(self) -> bool:
+        return self.name == listing(self.windows)
+
+    @property
+    def label(self) -> str:
+        """Its name in a sentence."""
+        return self.dates if self.named_by_dates else f"“{self.name}”"
 
     @cached_property
     def protected(self) -> np.ndarray:
@@ -77,7 +86,7 @@ class Recommendation:
     @cached_property
     def best(self) -> ClosureOption | None:
         """Of the options that the data can judge."""
-        return _best_value(self.options)
+        return best_value(self.options)
 
     @cached_property
     def tied(self) -> list[ClosureOption]:
@@ -87,41 +96,46 @@ class Recommendation:
             own for own in self.options if best and own is not best and own.judged and not best.beats(own)
         ]
 
-    @cached_property
-    def advised(self) -> ClosureOption | None:
-        """The best, unless the closure that was given is as good: a change must earn its trouble."""
-        return self.given if self.given in self.tied else self.best
+    @property
+    def should_change(self) -> bool:
+        """Whether the data show an option to be better than the closure that was given."""
+        given = self.given
+        return bool(given and given.judged and given is not self.best and given not in self.tied)
 
     @property
     def gain(self) -> float:
         """In the share protected, from following the advice."""
-        if not (self.advised and self.given):
+        if not (self.best and self.given):
             return 0.0
-        return float(self.advised.protected.mean() - self.given.protected.mean())
+        return float(self.best.protected.mean() - self.given.protected.mean())
 
 
 def recommend(
-    season: MoultSeason, named: Mapping[str, Sequence[Window]], costs: Costs | None
+    season: MoultSeason, named: Mapping[str, Sequence[Window]], costs: Costs | None, *, current: bool = False
 ) -> Recommendation:
-    """Among the closure that was given, the user's options, and the best dates that we can find."""
+    """Among the closure that was given, the user's options, and any clearly better dates that we can find."""
     options = [ClosureOption(name, tuple(own), "option", season, costs) for name, own in named.items()]
     if season.given and not any(own.closes(season.given) for own in options):
-        options.insert(0, ClosureOption(listing(season.given), season.given, "given", season, costs))
-    found = _best_dates(Recommendation(season, options), costs)
-    if found and not any(own.closes(found.windows) for own in options):
-        options.append(found)
-    return Recommendation(season, options)
+        name = CURRENT if current else listing(season.given)
+        options.insert(0, ClosureOption(name, season.given, "given", season, costs))
+    offered = Recommendation(season, options)
+    found = _best_dates(offered, costs)
+    if found and (offered.best is None or found.beats(offered.best)):
+        return Recommendation(season, [*options, found])
+    return offered
 
 
 def _best_dates(offered: Recommendation, costs: Costs | None) -> ClosureOption | None:
     """For as many days as the user has in mind, or for as much cost, whichever is better value."""
-    season, like = offered.season, offered.given or offered.best
-    windows = best_windows(season.softness, [like.days if like else season.window_days])
+    season = offered.season
+    like = offered.best or next((own for own in offered.options if own.windows), None)
+    windows = shared_windows([season], [like.days if like else season.window_days])
     if like and costs and (spent := costs.displaced(like.windows)["cost_share"]):
-        windows += costs.best_within(spent, season.softness)
+        windows += costs.best_within(spent, season.steady_softness)
     judgeable = filter(None, map(season.nearest_judgeable, windows))
-    return _best_value([ClosureOption(str(own), (own,), "best window", season, costs) for own in judgeable])
+    found = [ClosureOption(str(own), (own,), "best window", season, costs) for own in judgeable]
+    return found[-1] if found and found[-1].beats(found[0]) else next(iter(found), None)
 
 
-def _best_value(options: Sequence[ClosureOption]) -> ClosureOption | None:
+def best_value(options: Sequence[ClosureOption]) -> ClosureOption | None:
     return max((own for own in options if own.judged), key=lambda own: own.value.mean(), default=None)

@@ -5,21 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import chdtrc
 
 from core.base.words import listing
 from core.inference.intervals import from_draws
-from core.moult.model.groups import FEWEST_PAIRS, Group
-from core.moult.model.moults import Moults, evenly
 from core.moult.model.season import MoultSeason, by_location
-from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS, MONTH_NAMES, MONTH_OF_DAY, around, day_code
-from core.moult.timing.tables import PEAK_SHIFT
+from core.moult.model.year import DAYS, MONTH_NAMES, MONTH_OF_DAY, around, day_code
+from core.moult.model.year_effects import YearEffects
+from core.moult.model.year_signals import peak_days
+from core.moult.timing.tables import PEAK_SHIFT, YEARLY_PEAKS
 
-SMOOTHING_DAYS = 25
-MOST_SPLITS = 40
-FALSE_ALARM = 0.01
-WAVE_SD = 3.0
 # A change matters once the peak has moved this far, or this share of the moults falls in other months.
 LEAST_DAYS, LEAST_MOVED = 14, 0.3
 
@@ -79,75 +73,6 @@ def span_of(pairs: pd.DataFrame) -> str:
     return "-".join(dict.fromkeys([str(years.min()), str(years.max())]))
 
 
-def splits(groups: Sequence[Group]) -> list[int]:
-    """The years that leave every group enough pairs before and since."""
-    years = [middle_years(group.pairs).to_numpy() for group in groups]
-    fewest = FEWEST_PAIRS if len(groups) == 1 else FEWEST_PAIRS // 2
-    possible = [
-        int(year)
-        for year in np.unique(np.concatenate(years))
-        if any(min((own < year).sum(), (own >= year).sum()) >= fewest for own in years)
-    ]
-    return [possible[index] for index in evenly(len(possible), MOST_SPLITS)]
-
-
-def change_year(groups: Sequence[Group]) -> int | None:
-    """The year in which the timing of groups fitted together most likely changed, if it clearly did.
-
-    It is a likelihood-ratio test of one seasonal wave against two, on who moulted, corrected for the number
-    of years tried.
-    """
-    years = splits(groups)
-    if not years:
-        return None
-    gains = np.sum([_gains(group, years) for group in groups], axis=0)
-    freedom = len(groups) * min(4, len(groups[0].animals.periods) - 1)
-    return years[gains.argmax()] if chdtrc(freedom, 2 * gains.max()) * len(years) < FALSE_ALARM else None
-
-
-def _gains(group: Group, years: Sequence[int]) -> list[float]:
-    animals, posterior = group.animals, group.fit.posterior.averaged()
-    prior = posterior.state_prior(animals)[:, 0] + 1e-12
-    fit = posterior.fit_by_state(animals, len(prior))[:, 0]
-    moulted = (prior * fit)[1:].sum(axis=0) / prior[1:].sum(axis=0)
-    support = (moulted / (moulted + fit[0])).clip(1e-3, 1 - 1e-3)
-    angles = (
-        np.outer([np.mean(np.unwrap(months, period=12)) for months in animals.periods.months], [1, 2])
-        * np.pi
-        / 6
-    )
-    waves = np.hstack([np.cos(angles), np.sin(angles)])
-
-    def best(*sides: np.ndarray) -> float:
-        """The log likelihood under one wave, with a level of its own for each side."""
-        parts = [(animals.exposure[side], support[side]) for side in sides]
-
-        def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
-            value, slope = point @ point / (2 * WAVE_SD**2), point / WAVE_SD**2
-            for level, (exposure, yes) in enumerate(parts, 4):
-                hazard = np.exp((point[level] - 2 + waves @ point[:4]).clip(max=20))
-                none = np.exp(-exposure @ hazard)
-                likelihood = yes + none * (1 - 2 * yes)
-                pull = hazard * ((none * (1 - 2 * yes) / likelihood) @ exposure)
-                value -= np.log(likelihood).sum()
-                slope[:4] += pull @ waves
-                slope[level] += pull.sum()
-            return value, slope
-
-        return -float(
-            minimize(objective, np.zeros(4 + len(sides)), jac=True, method="L-BFGS-B", tol=1e-6).fun
-        )
-
-    middles = middle_years(group.pairs).to_numpy()
-    return [max(0.0, best(middles < y) + best(middles >= y) - best(middles < y, middles >= y)) for y in years]
-
-
-def peak_days(moults: Moults) -> np.ndarray:
-    """Each draw's busiest day, once the steps are smoothed so that it can fall anywhere."""
-    apart = around((BIN_STARTS + BIN_DAYS / 2 - 0.5)[:, None] - np.arange(DAYS))
-    return (moults.expected @ np.exp(-0.5 * (apart / SMOOTHING_DAYS) ** 2)).argmax(axis=1)
-
-
 def _peaks_apart(season: MoultSeason, first: MoultSeason) -> np.ndarray:
     draws = min(len(season.moults), len(first.moults))
     return peak_days(season.moults.thinned(draws)) - peak_days(first.moults.thinned(draws))
@@ -175,6 +100,24 @@ def shift_table(spans: Mapping[str, MoultSeason]) -> pd.DataFrame:
             known[span] and known[first],
         )
         for span, season in sorted(spans.items())
+    )
+
+
+def yearly_peaks_table(season: MoultSeason, effects: YearEffects, years: range) -> pd.DataFrame:
+    """Days count from 1 on 1 January, and run past either end where a peak crosses New Year."""
+    days = from_draws(1 + effects.signals.peak + effects.lateness)
+    return YEARLY_PEAKS.rows(
+        (
+            season.location,
+            season.sex,
+            int(year),
+            *interval,
+            bool(season.identified[MONTH_OF_DAY[int(interval[0] - 1) % DAYS]]),
+        )
+        for year, telling, *interval in zip(
+            effects.signals.years, effects.telling, *map(np.asarray, days), strict=True
+        )
+        if telling and year in years
     )
 
 

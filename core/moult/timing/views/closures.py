@@ -2,35 +2,39 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
 from core.base.words import capital, count, interval, listing, percent
-from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
-from core.moult.model.season import PLURAL, SINGULAR, MoultSeason, Standing
+from core.moult.model.closures import PLURAL
+from core.moult.model.season import MoultSeason, Standing
 from core.moult.model.year import MONTHS, months_between, months_name
 from core.moult.timing.advice.peaks import has_peaks_apart, peak_words
 from core.moult.timing.tables import (
     BEST_WINDOWS,
     BLOCKS,
     CLOSURE,
-    FRONTIER,
-    LANDINGS,
     MONTHLY,
-    OPTIONS,
     seasons_of,
 )
-from core.moult.timing.views.common import ASSUMED, COLOUR, Place, dates, for_each_place, places, share, who
+from core.moult.timing.views.common import (
+    ASSUMED,
+    Place,
+    dates,
+    for_each_place,
+    places,
+    share,
+    starred,
+    who,
+)
 from core.moult.timing.views.decision import cost_figure, decision_table
 from core.moult.timing.views.season_chart import advice_figure
 
-MEASURE_HEADERS = {"animals": "Animals protected", "moults": "Moults inside"}
 DEFINITIONS = (
-    "Animals protected: the share of animals that moult at least once inside the closure. "
-    "Moults inside: the share of the year's moults that fall inside it. By chance: the same for as many days "
-    "closed at random. Brackets hold 90% intervals."
+    "Animals protected: the share of animals that moult at least once inside the closure. By chance: "
+    "the same "
+    "for as many days closed at random. Brackets hold 90% intervals."
 )
 STANDINGS: dict[Standing, str] = {
     "level": "is not clearly better than random dates",
@@ -52,15 +56,15 @@ def summary(result: Result) -> list[Item]:
 
 def _summary(place: Place) -> Iterator[Item]:
     yield advice_figure(place)
-    yield _closure_table(place)
-    if place.rows(OPTIONS)["option"].nunique() > 1 or len(place.rows(LANDINGS)):
-        yield decision_table(place.rows(OPTIONS), brief=True)
-    yield cost_figure(place) if len(place.rows(FRONTIER)) else _curve(place)
+    if any(own.options for own in place.recommendations):
+        yield decision_table(place, place.recommendations, brief=True)
+    yield cost_figure(place)
     if len(place.rows(BLOCKS)):
         yield _blocks_table(place)
 
 
 def options(place: Place) -> Iterator[Item]:
+    yield _closure_table(place)
     windows = place.rows(BEST_WINDOWS)
     windows = windows[windows["days"].isin(SHOWN_LENGTHS)]
     for shared, title in (
@@ -71,13 +75,13 @@ def options(place: Place) -> Iterator[Item]:
         chosen = chosen.sort_values("days", kind="stable") if shared else chosen
         if len(chosen):
             yield benefit_table(title, chosen, place.soft_days)
-    if len(place.rows(FRONTIER)):
-        yield _curve(place)
     yield Note(
         title="How windows are chosen",
         text="The best window holds the largest expected share of the year's moults, or of soft-shell time "
         "if soft-shell days are set. A shared window is the best on average over the two sexes. Months in "
-        "which no tagged animal was at liberty earn nothing. Dates a few days apart are about equally good.",
+        "which no tagged animal was at liberty earn nothing. No window protects less than a shorter "
+        "one. Dates a few days apart are about "
+        "equally good.",
     )
     monthly = place.rows(MONTHLY)
     frame = pd.DataFrame({"Month": MONTHS})
@@ -90,21 +94,22 @@ def options(place: Place) -> Iterator[Item]:
 
 def benefit_table(title: str, rows: pd.DataFrame, soft_days: int) -> Table:
     """A line for each sex, closure and kind of protection, from rows in the form of the `closure` table."""
-    lines: dict[tuple[str, ...], dict[str, str]] = {}
-    for row in rows.itertuples():
+    lines = []
+    for row in rows[rows["measure"] == "animals"].itertuples():
         label = getattr(row, "basis", "given")
         basis = "" if label == "given" else f" ({label})"
         line = {"Sex": who(row.sex), "Closed": f"{dates(row.dates)}, {count(row.days, 'day')}{basis}"}
         line |= {"Protection": capital(row.protection)} if soft_days else {}
-        cell = share(row) + ("" if row.identified else " *")
-        line = lines.setdefault(tuple(line.values()), line)
-        line[MEASURE_HEADERS[row.measure]] = f"{cell}; by chance {percent(row.chance)}"
+        lines.append(
+            line
+            | {"Animals protected": starred(share(row), row.identified), "By chance": percent(row.chance)}
+        )
     notes = [DEFINITIONS]
     if soft_days:
         notes.append(f"Some: part of the {count(soft_days, 'soft-shell day')} is closed. Full: all of it is.")
     if not rows["identified"].all():
         notes.append(ASSUMED)
-    return Table(title=title, frame=pd.DataFrame(lines.values()), note=" ".join(notes))
+    return Table(title=title, frame=pd.DataFrame(lines), note=" ".join(notes))
 
 
 def _leading(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -130,34 +135,6 @@ def _closure_table(place: Place) -> Table:
         ]:
             title = f"The closed season {words} for {listing(poor)}"
     return benefit_table(title, rows, place.soft_days)
-
-
-def _curve(place: Place) -> Figure:
-    panels, halves = [], []
-    for sex in place.sexes:
-        rows = _leading(place.rows(BEST_WINDOWS, sex), "moults")
-        rows, now = rows[~rows["shared"]], _leading(place.rows(CLOSURE, sex), "moults")
-        days, colour = rows["days"], COLOUR[sex]
-        layers: list[Layer] = [
-            Band(x=days, lower=rows["lower"], upper=rows["upper"], name=who(sex), colour=colour),
-            Line(x=days, y=rows["estimate"], name=who(sex), colour=colour),
-            Line(x=days, y=rows["chance"], name="Dates picked at random", colour="grey", dash="dot"),
-        ]
-        if (now["basis"] == "given").all():
-            ends = {"lower": now["lower"], "upper": now["upper"]}
-            layers.append(
-                Points(x=now["days"], y=now["estimate"], name="Closed season", colour="black", **ends)
-            )
-        y = Axis("Moults inside the closure", limits=(0, 1), percent=True)
-        panels.append(Panel(title=who(sex), x=Axis("Days closed", limits=(0, 365)), y=y, layers=layers))
-        halves.append(f"{percent(np.interp(90, days, rows['estimate']))} of {SINGULAR[sex]}")
-    title = f"The best 90 days would hold {listing(halves)} moults"
-    how = "The curve is the most that a closure of each length can cover, with its 90% interval."
-    if any(season.given for season in place.seasons):
-        how += " A closed season below it could be moved to do better."
-    if any(season.blocks for season in place.seasons):
-        how += " It rests partly on months that the data can't see or separate."
-    return Figure(title=title, how_to_read=how, alt=f"Benefit against days closed. {title}.", panels=panels)
 
 
 def _blocks_table(place: Place) -> Table:

@@ -11,13 +11,13 @@ import pandas as pd
 from core.base.presentation import Item
 from core.base.result import Result
 from core.base.schema import Schema
-from core.base.words import listing, percent, with_interval
+from core.base.words import count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Colour
-from core.moult.model.closures import Window, windows_from
+from core.moult.model.closures import PLURAL, Window, windows_from
 from core.moult.model.costs import Costs
-from core.moult.model.season import PLURAL, MoultSeason, by_location
+from core.moult.model.season import MoultSeason, by_location
 from core.moult.model.year import MONTHS
-from core.moult.timing.advice.recommendation import Recommendation, recommend
+from core.moult.timing.advice.recommendation import CURRENT, ClosureOption, Recommendation, recommend
 from core.moult.timing.tables import LANDINGS, OPTIONS, MoultFacts, seasons_of
 
 MONTH_NUMBERS = np.arange(1, 13)
@@ -39,7 +39,7 @@ class Place:
         frame = frame[frame["location"] == self.seasons[0].location]
         return frame[frame["sex"].isin([sex] if sex else self.sexes)]
 
-    @property
+    @cached_property
     def facts(self) -> MoultFacts:
         return MoultFacts.of(self.result)
 
@@ -61,12 +61,44 @@ class Place:
 
     def named_options(self, sex: str) -> dict[str, list[Window]]:
         rows = self.rows(OPTIONS, sex)
-        rows = rows[~rows["option"].isin(["Current closure", "Best window"])]
+        # Older runs have no basis, and gave these names to the rows that were not the user's.
+        ours = rows["basis"] != "option" if "basis" in rows else rows["option"].isin([CURRENT, "Best window"])
+        rows = rows[~ours]
         return {row.option: windows_from(row.dates) for row in rows.itertuples()}
+
+    def recommend(self, season: MoultSeason) -> Recommendation:
+        named, costs = self.named_options(season.sex), self.costs(season.sex)
+        return recommend(season, named, costs, current=self.facts.current)
 
     @cached_property
     def recommendations(self) -> list[Recommendation]:
-        return [recommend(own, self.named_options(own.sex), self.costs(own.sex)) for own in self.seasons]
+        return list(map(self.recommend, self.seasons))
+
+    def money(self, amount: float) -> str:
+        currency = self.facts.currency
+        return f"{currency} {_large(amount)}" if currency.isalpha() else currency + _large(amount)
+
+    def weight(self, amount: float) -> str:
+        return f"{_large(amount)} {self.facts.catch_unit}".strip()
+
+    def cost(self, option: ClosureOption) -> str:
+        """What the option gives up in a year."""
+        if not option.costs:
+            return count(option.days, "day")
+        displaced = option.costs.displaced(option.windows)
+        if option.costs.basis == "revenue":
+            amount = self.money(displaced["revenue_displaced"]), self.facts.currency
+        else:
+            amount = self.weight(displaced["catch_displaced"]), self.facts.catch_unit
+        # An amount with no unit would mean nothing on its own.
+        return amount[0] if amount[1] else f"{percent(displaced['cost_share'])} of the {option.costs.basis}"
+
+
+def _large(amount: float) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if amount >= size * 0.9995:
+            return f"{number(amount / size)} {word}"
+    return number(amount)
 
 
 def places(result: Result, *, advice: bool = True) -> list[Place]:

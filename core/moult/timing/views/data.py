@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.schema import Schema
-from core.base.words import MISSING, capital, listing, number, percent, with_interval
-from core.charts.spec import Axis, Bars, Figure, Panel
-from core.moult.model.season import PLURAL, group_name
+from core.base.words import MISSING, capital, count, listing, number, percent, with_interval
+from core.charts.spec import Axis, Bars, Colour, Figure, Panel, Points
+from core.moult.model.animals import growth_of
+from core.moult.model.closures import PLURAL
+from core.moult.model.season import group_name
+from core.moult.model.tags import TagData
 from core.moult.model.year import MONTH_NAMES
 from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, SOURCES, TAGGING, MoultFacts
 from core.moult.timing.views.common import (
     COLOUR,
     MONTH_AXIS,
+    MONTH_NUMBERS,
     Place,
     for_each_place,
     share,
@@ -22,6 +27,48 @@ from core.moult.timing.views.common import (
     who,
     with_star_note,
 )
+
+PREVIEWED = 1000
+CAPTURES: tuple[tuple[str, float, Colour], ...] = (("release", -0.2, "sky"), ("recapture", 0.2, "green"))
+
+
+def preview(tags: TagData) -> list[Figure]:
+    """What was read, before any fit: gaps in the year and slips in the sizes show at a glance."""
+    pairs = tags.pairs
+    bars = [
+        Bars(
+            x=MONTH_NUMBERS + offset,
+            y=np.bincount(pairs[f"{end}_date"].dt.month - 1, minlength=12),
+            name=f"{capital(end)}s",
+            colour=colour,
+            width=0.4,
+        )
+        for end, offset, colour in CAPTURES
+    ]
+    some = pairs.iloc[:: -(-len(pairs) // PREVIEWED)]
+    points = [
+        Points(
+            x=(own["recapture_date"] - own["release_date"]).dt.days,
+            y=growth_of(own),
+            name=who(sex),
+            colour=COLOUR[sex],
+            hollow=True,
+        )
+        for sex, own in some.groupby("sex")
+    ]
+    return [
+        Figure(
+            title=f"{count(len(pairs), 'pair')} of captures were read",
+            how_to_read=(
+                "Growth should lie around zero for animals that did not moult, and above it for the rest."
+            ),
+            alt="Captures by month, and growth against time at liberty.",
+            panels=[
+                Panel(x=MONTH_AXIS, y=Axis("Captures"), layers=bars),
+                Panel(x=Axis("Days at liberty"), y=Axis("Growth"), layers=points),
+            ],
+        )
+    ]
 
 
 def data(result: Result) -> list[Item]:

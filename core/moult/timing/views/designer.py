@@ -15,21 +15,20 @@ from core.base.result import Result
 from core.base.words import capital, chance, count, listing, percent
 from core.inference.intervals import LOWER
 from core.moult.model.benefit import Protection, estimate, shifted_shares
-from core.moult.model.closures import LITERATURE, Window, closed_days, literature_months, windows_from
+from core.moult.model.closures import LITERATURE, PLURAL, Window, closed_days, literature_months
 from core.moult.model.costs import Costs
 from core.moult.model.moults import Measure
-from core.moult.model.season import PLURAL, SINGULAR, MoultSeason, months_in_words, shared_windows
+from core.moult.model.season import MoultSeason, months_in_words, shared_windows
 from core.moult.model.year import DAYS, MONTH_OF_BIN, day_code
 from core.moult.timing.advice.closure import benefit_rows
-from core.moult.timing.advice.options import options_table
-from core.moult.timing.tables import LANDINGS, OPTIONS
+from core.moult.timing.tables import LANDINGS
 from core.moult.timing.views.closures import benefit_table
 from core.moult.timing.views.common import Place, places, share, who
 from core.moult.timing.views.decision import decision_table, leaders
 from core.moult.timing.views.season_chart import season_figure
 
 BOTH = "Both sexes"
-MEASURES: dict[str, Measure] = {"Share of the year's moults": "moults", "Share of animals": "animals"}
+MEASURES: dict[str, Measure] = {"Share of animals": "animals", "Share of the year's moults": "moults"}
 SURE = "With 95% certainty"
 PROTECTIONS: dict[str, Protection] = {"Some protection": "some", "Full protection": "full"}
 ASSUMED = " This rests partly on months that the data can't see or separate."
@@ -80,7 +79,7 @@ def _questions(place: Place) -> list[WhatIf]:
             answer=lambda values: _against_literature(place, sources[values["source"]]),
         ),
     ]
-    if len(place.rows(OPTIONS)):
+    if any(own.options for own in place.recommendations):
         loss = Slider(key="loss", label="Tags lost at a moult (%)", default=0, low=0, high=50, step=1)
         controls = [soft, loss, *_size_slider(place)]
         questions.append(
@@ -122,24 +121,19 @@ def _size_slider(place: Place) -> list[Slider]:
 
 def _compared(place: Place, values: Values) -> Reply:
     changes = {"soft_days": int(values["soft"]), "tag_loss": values["loss"] / 100}
-    tables = []
-    for season in place.seasons:
-        stored = place.rows(OPTIONS, season.sex)
-        options = {row.option: windows_from(row.dates) for row in stored.itertuples()}
-        costs = place.costs(season.sex)
-        changed = replace(season, **changes, min_size=values.get("size", season.min_size))
-        tables.append(options_table(changed, options, costs))
-    rows = pd.concat(tables)
-    if rows["option"].nunique() > 1:
-        sentence = f"{leaders(rows)}."
-    else:
-        shares = [
-            f"{share(row)} of {PLURAL[row.sex]}" for row in rows.itertuples() if row.measure == "animals"
-        ]
-        sentence = f"These dates would protect {listing(shares)}."
+    found = [
+        place.recommend(replace(season, **changes, min_size=values.get("size", season.min_size)))
+        for season in place.seasons
+    ]
+    shares = [
+        f"{share(estimate(own.best.protected))} of {PLURAL[own.season.sex]}" for own in found if own.best
+    ]
+    sentence = f"{leaders(found)}."
+    if shares:
+        sentence += f" That would protect {listing(shares)}."
     if "size" in values:
         sentence += " Size changes the share that moults here, and not the timing."
-    return Reply(sentence, [decision_table(rows)])
+    return Reply(sentence, [decision_table(place, found)])
 
 
 def _cheapest(place: Place, values: Values) -> Reply:
@@ -224,13 +218,13 @@ def _appraise(subject: str, seasons: Sequence[MoultSeason], window: Window) -> R
     if any(season.rests_on_prior([window], "animals") for season in seasons):
         sentence += ASSUMED
     rows = [row | {"basis": "proposal"} for season in seasons for row in benefit_rows(season, [window])]
-    rows += [row | {"basis": "current"} for s in seasons if s.given for row in benefit_rows(s, s.given)]
+    rows += [row | {"basis": "as given"} for s in seasons if s.given for row in benefit_rows(s, s.given)]
     table = benefit_table("What the proposal protects", pd.DataFrame(rows), seasons[0].soft_days)
     return Reply(sentence, [season_figure(f"Closed {window}", seasons, proposal=[window]), table])
 
 
 def chance_of_beating(season: MoultSeason, proposal: Sequence[Window]) -> float:
-    """That it protects more animals than the closure in force."""
+    """That it protects more animals than the closure that was given."""
     return float(
         (season.benefit(proposal, "animals") > season.benefit(season.given, "animals") + 1e-12).mean()
     )
@@ -238,11 +232,11 @@ def chance_of_beating(season: MoultSeason, proposal: Sequence[Window]) -> float:
 
 def _against_current(season: MoultSeason, window: Window) -> str:
     if (closed_days([window]) == closed_days(season.given)).all():
-        return f" For {PLURAL[season.sex]} these are the current dates."
+        return f" For {PLURAL[season.sex]} these are the dates that were given."
     longer = window.days - int(closed_days(season.given).sum())
     length = f"{count(abs(longer), 'day')} {'longer' if longer > 0 else 'shorter'}" if longer else "as long"
     return (
-        f" The chance that it protects more {PLURAL[season.sex]} than their current closure is "
+        f" The chance that it protects more {PLURAL[season.sex]} than the closure that was given is "
         f"{chance(chance_of_beating(season, [window]))}, and it is {length}."
     )
 
@@ -258,11 +252,11 @@ def _against_literature(place: Place, months: Mapping[str, Sequence[int]]) -> Re
     for season in place.seasons:
         if season.sex in months:
             flags = np.isin(np.arange(12), months[season.sex])
-            held = estimate(season.moults.benefit(flags[MONTH_OF_BIN].astype(float), "moults"))
-            parts.append(f"{share(held)} of {SINGULAR[season.sex]} moults ({months_in_words(flags)})")
+            held = estimate(season.moults.benefit(flags[MONTH_OF_BIN].astype(float), "animals"))
+            parts.append(f"{share(held)} of {PLURAL[season.sex]} ({months_in_words(flags)})")
     if not parts:
         return Reply("That source gives no months for the sex that was fitted here.")
-    sentence = f"The literature's months hold {listing(parts)}."
+    sentence = f"Closing the literature's months would protect {listing(parts)}."
     if any(season.blocks for season in place.seasons):
         sentence += ASSUMED
     return Reply(sentence, [season_figure("The fit beside the literature", place.seasons, literature=months)])

@@ -8,7 +8,7 @@ import pandas as pd
 from core.base.presentation import Item, Table
 from core.base.words import MISSING, capital, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Figure, Line, Panel
-from core.moult.model.season import PLURAL
+from core.moult.model.closures import PLURAL
 from core.moult.timing.tables import (
     COMPARISON,
     CONVERGENCE,

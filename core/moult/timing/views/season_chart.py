@@ -24,7 +24,7 @@ def advice_figure(place: Place) -> Figure:
     """The season, under the closure that was given and the dates that are advised."""
     shading, titles = [], []
     for own in place.recommendations:
-        options = {GIVEN: own.given, ADVISED: None if own.advised is own.given else own.advised}
+        options = {GIVEN: own.given, ADVISED: None if own.best is own.given else own.best}
         shown = {name: option for name, option in options.items() if option}
         shading.append({name: option.windows for name, option in shown.items()})
         shares = [f"{name.lower()} {percent(option.protected.mean())}" for name, option in shown.items()]

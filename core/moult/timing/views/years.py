@@ -1,4 +1,4 @@
-"""The moult in each time box, and how far its peak has moved."""
+"""The peak of the moult in each year, and the moult in each time box."""
 
 from collections.abc import Iterator
 
@@ -9,9 +9,9 @@ from core.base.presentation import Item, Table
 from core.base.words import MISSING, capital, count, with_interval
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, Points, Symbol
 from core.moult.model.season import SINGULAR
-from core.moult.model.year import day_name, day_of
-from core.moult.timing.tables import MONTHLY_BY_SPAN, PEAK_SHIFT
-from core.moult.timing.views.common import MONTH_AXIS, Place, who
+from core.moult.model.year import DAYS, MONTH_STARTS, day_name, day_of
+from core.moult.timing.tables import MONTHLY_BY_SPAN, PEAK_SHIFT, YEARLY_PEAKS
+from core.moult.timing.views.common import COLOUR, MONTH_AXIS, Place, who
 
 STYLES: tuple[tuple[Colour, Symbol], ...] = (
     ("blue", "circle"),
@@ -22,6 +22,8 @@ STYLES: tuple[tuple[Colour, Symbol], ...] = (
 
 
 def years(place: Place) -> Iterator[Item]:
+    if place.rows(YEARLY_PEAKS)["year"].nunique() > 1:
+        yield _yearly_peaks(place)
     if place.rows(PEAK_SHIFT).empty:
         return
     shifts = place.rows(PEAK_SHIFT)
@@ -37,6 +39,44 @@ def years(place: Place) -> Iterator[Item]:
         panels=[_panel(sex, rows) for sex, rows in place.rows(MONTHLY_BY_SPAN).groupby("sex")],
     )
     yield _table(shifts)
+
+
+def _yearly_peaks(place: Place) -> Figure:
+    panels = []
+    for sex, rows in place.rows(YEARLY_PEAKS).groupby("sex"):
+        low, high = rows["lower"].min() - 20, rows["upper"].max() + 20
+        firsts = (MONTH_STARTS + DAYS * np.array([[-1], [0], [1]])).ravel().tolist()
+        ticks = [
+            (day + 1, day_name(day))
+            for day in sorted(firsts + [first + 14 for first in firsts if high - low < 120])
+        ]
+        layers = [
+            Points(
+                x=some["year"],
+                y=some["estimate"],
+                lower=some["lower"],
+                upper=some["upper"],
+                name=who(sex) if identified else "Not identified",
+                colour=COLOUR[sex] if identified else "grey",
+                hollow=not identified,
+            )
+            for identified, some in rows.groupby("identified")
+        ]
+        y = Axis(
+            "Peak of the moult", limits=(low, high), ticks=[tick for tick in ticks if low <= tick[0] <= high]
+        )
+        panels.append(Panel(title=who(sex), x=Axis("Year", plain=True), y=y, layers=layers))
+    spreads = [season.year_sd.mean() for season in place.seasons if season.year_sd is not None]
+    title = "The peak of the moult in each year"
+    if spreads:
+        title = f"A year's moult typically comes {count(round(max(spreads)), 'day')} early or late"
+    return Figure(
+        title=title,
+        how_to_read="Marks are each year's busiest day, with 90% intervals. A year with few captures leans "
+        "on the others. A hollow mark falls in a month that the data can't see or separate.",
+        alt=f"The peak of the moult by year. {title}.",
+        panels=panels,
+    )
 
 
 def _finding(last: pd.Series) -> str:
