@@ -75,3 +75,57 @@ def test_a_named_file_must_be_given_and_hold_landings():
         landings(PLAIN, "other.csv")
     with pytest.raises(InputError, match="Landings need a month and a catch"):
         landings(["month,boats", "1,4"], "costs.csv")
+
+
+def tags_and(lines):
+    return read_tags([Source("tags.csv", TAGS), Source("costs.csv", "\n".join(lines).encode())], TagOptions())
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "units"),
+    [
+        ("Month,Landings (t),Price ($/kg)", "2,60", ("t", "$")),
+        ("Month,Tonnes landed,Beach $/kg", "2,60", ("t", "$")),
+        ("Month,Catch (t),$/kg", "2,$60.00", ("t", "$")),
+        ("month,landings_kg,price", "2000,€60", ("kg", "€")),
+        ("month,catch_t,price_aud_per_kg", "2,60", ("t", "AUD")),
+        ("Month,Catch ('000 kg),Price (NZ$ per tonne)", '2,"60,000"', ("kg", "NZ$")),
+        ("Month,Catch (t),Value ($'000)", "2,120", ("t", "$")),
+        ("Month,Catch (t),Price (cents/kg)", "2,6000", ("t", "$")),
+        ("Month,Catch,Unit,Price ($/kg)", "2,tonnes,60", ("t", "$")),
+    ],
+)
+def test_revenue_is_in_whole_units_of_its_currency(header, row, units):
+    data = tags_and([header, *(f"{month},{row}" for month in MONTH_NAMES)]).data
+    assert data.landings["revenue"].tolist() == pytest.approx([120_000] * 12)
+    assert (data.catch_unit, data.currency) == units
+
+
+def test_tonnes_at_a_price_with_no_unit_are_doubted():
+    checks = tags_and(["month,landings (t),price", *PLAIN[1:]]).account.checks
+    assert [check.level for check in checks if check.name == "Units"] == ["warning"]
+
+
+def test_totals_and_unfilled_months_are_not_counted():
+    assert landings([*PLAIN, "Whole year,7800,"]).equals(landings(PLAIN))
+    zones = [
+        f"{year},{month},{zone},{catch * (year == 2020 or month < 7)}"
+        for year in (2020, 2021)
+        for month in range(1, 13)
+        for zone, catch in (("A", month), ("B", 20), ("State", month + 20))
+    ]
+    assert costs_for(landings(["year,month,zone,catch", *zones]), "All", "F").catch.tolist() == list(
+        range(21, 33)
+    )
+
+
+def test_prices_that_change_their_unit_are_refused():
+    with pytest.raises(InputError, match=r"line 12: .*100 times larger"):
+        landings([*PLAIN[:11], "11,1100,2100", "12,1200,2200"])
+
+
+@pytest.mark.parametrize("name", ["landings", "beach_price", "currency_signs", "unit_as_header"])
+def test_the_shared_price_files(shared, name):
+    sources = [Source.from_path(shared / "cases" / "moult-landings" / f"{own}.csv") for own in ("tags", name)]
+    costs = costs_for(read_tags(sources, TagOptions()).data.landings, "All", "F")
+    assert costs.displaced([Window.parse("1 Apr-31 Oct")])["revenue_displaced"] == pytest.approx(32.35e6)

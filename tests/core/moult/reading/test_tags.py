@@ -4,6 +4,7 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
+from core.moult.model.simulate import TagStudy, as_csv, simulate
 from core.moult.reading.options import TagOptions
 from core.moult.reading.reader import read_tags
 
@@ -381,3 +382,44 @@ def test_a_second_damage_column_of_a_pair_adds_to_the_first():
     lines = [PAIRS + ",legs grew,antennae grew", *(f"{n}{GOOD[1:]},{both}" for n, both in enumerate(cells))]
     pairs = read(lines, column=("damage=legs grew", "damage=antennae grew")).data.pairs
     np.testing.assert_array_equal(pairs.sort_values("tag")["damage"], [1, 1, 0, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("event", ("tagged", "recapture")), ("Fate", ("released", "Kept")), ("Retained", ("no", "yes"))],
+)
+def test_a_tag_that_goes_on_a_second_animal_starts_a_new_history(header, cells):
+    rows = [
+        f"A,2018-0{month}-15,{size},F,{cells[month % 2 == 0]}"
+        for month, size in enumerate((70, 72, 90, 91), 1)
+    ]
+    assert brief(read([f"{CAPTURES},{header}", *rows])) == [
+        ("A", "F", "01-15", "02-15", 2),
+        ("A", "F", "03-15", "04-15", 1),
+    ]
+
+
+def test_a_column_of_units_is_applied_and_every_other_column_is_named():
+    reading = read([f"{CAPTURES},unit,boat", "A,2018-01-15,7.0,F,cm,X", "A,2018-02-15,72,F,mm,Y"])
+    assert brief(reading) == [("A", "F", "01-15", "02-15", 2)] and "boat" in message(
+        reading, "Unused columns"
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_swapped_sizes_are_asked_about_and_clean_ones_are_not(seed):
+    lines = as_csv(simulate(TagStudy(animals=60 + 100 * seed, typos=0.02), seed)).decode().splitlines()
+    clean = read(lines)
+    assert not [check for check in clean.account.checks if check.name == "Shrinkage"]
+    lines[0] = lines[0].replace("release_length,recapture_length", "recapture_length,release_length")
+    assert refusal(lines).question.setting == "sizes"
+    pd.testing.assert_frame_equal(read(lines, sizes="swapped").data.pairs, clean.data.pairs)
+
+
+def test_the_shared_cases_of_reused_tags_and_swapped_sizes(shared):
+    def case(name):
+        return read_tags([Source.from_path(shared / "cases" / name / "tags.csv")], TagOptions())
+
+    assert len(case("moult-reused-tags").data.pairs) == 80
+    with pytest.raises(InputError, match="swapped"):
+        case("moult-swapped-sizes")

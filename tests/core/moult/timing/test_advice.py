@@ -9,6 +9,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.source import Source
 from core.moult.model.biology import CYCLES, Cycle, MoultPeak
+from core.moult.model.catchability import Catchability
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.simulate import TagStudy, as_csv, simulate, simulate_all
 from core.moult.model.tags import TagData
@@ -166,8 +167,10 @@ def test_files_that_disagree_are_named():
 
 def test_the_decision_table_weighs_and_costs_each_option(moult_template_result):
     rows = protected(moult_template_result, "options").set_index(["sex", "option"])
-    assert rows.loc["F"].index.tolist() == ["Current closure", "Early", "Late"]
-    assert rows.loc[("M", "Late"), "p_best"] > 0.99 > 0.01 > rows.loc[("F", "Late"), "p_best"]
+    assert rows.loc["F"].index.tolist()[:3] == ["1 May to 14 Nov", "Early", "Late"]
+    assert rows.loc[rows["best_value"]].index.get_level_values("sex").tolist() == ["F", "M"]
+    assert rows["value"].tolist() == pytest.approx((rows["estimate"] / rows["cost_share"]).tolist())
+    assert max(rows.loc[("M", "Early"), "p_best"], rows.loc[("F", "Late"), "p_best"]) < 0.01
     assert rows.groupby("sex")["p_best"].sum().tolist() == pytest.approx([1, 1])
     early = rows.loc["F", "Early"]
     assert early["catch_displaced"] == pytest.approx(1000 * sum(TONNES[3:6]))
@@ -189,9 +192,7 @@ def test_the_page_repeats_the_decision_table_from_stored_draws(moult_template_re
     pd.testing.assert_frame_equal(table.frame, stored.frame)
 
 
-@pytest.mark.parametrize(
-    "entry", ["04-01..06-30", "Early=", "Early=April", "Early=04-31..05-30", "=tasmania"]
-)
+@pytest.mark.parametrize("entry", ["04-01", "Early=", "Early=April", "Early=04-31..05-30", "=tasmania"])
 def test_a_bad_option_is_refused(entry):
     with pytest.raises(InputError, match="Setting option"):
         MoultSettings.checked(option=(entry,))
@@ -206,3 +207,29 @@ def test_the_shared_cases(shared):
 
     assert ANALYSIS.answer(run("moult-nobody-moulted")).verdict.key == "no_moult"
     assert run("moult-shifted-peak").facts["groups"][0]["since"] == 2015
+
+
+@pytest.mark.slow
+def test_years_that_vary_widen_the_answer_and_are_no_shift():
+    late = (20, -22, 5, 25, -15, -25, 18, -6)
+    study = replace(ANNUAL, cycle=replace(ANNUAL.cycle, late=late), years=8, animals=1200)
+    result = advise(simulate(study, 1), closure=("05-01..11-14",), cycle="seasonal")
+    row, peaks = protected(result).iloc[0], result.tables["yearly_peaks"].set_index("year")
+    assert result.facts["groups"][0]["since"] is None and row["upper"] - row["lower"] > 0.2
+    assert row["estimate"] == pytest.approx(0.68, abs=0.07) and row["bad_year"] == pytest.approx(
+        0.37, abs=0.12
+    )
+    assert peaks.loc[2021:2028, "estimate"].tolist() == pytest.approx(135 + np.array(late), abs=14)
+
+
+@pytest.mark.slow
+def test_catchability_is_checked_when_unstated_and_allowed_for_when_stated():
+    data = simulate(replace(ANNUAL, animals=1200, catchability=Catchability(3, 0, 60)), 1)
+    options = {"closure": ("05-01..11-14",), "cycle": "seasonal"}
+    unstated = advise(data, option=("Early=1 Apr-31 May", "Late=15 Apr-14 Jun"), **options)
+    keen = unstated.tables["catchability"].query("ratio == 3").set_index("option")
+    assert check(unstated, "catchability").level == "warning" and keen.loc["Late", "overtakes"]
+    assert keen.loc["1 May to 14 Nov", "estimate"] == pytest.approx(0.72, abs=0.08)
+    assert protected(advise(data, catchability=3, **options))["estimate"].item() == pytest.approx(
+        0.72, abs=0.08
+    )

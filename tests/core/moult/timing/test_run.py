@@ -96,8 +96,8 @@ def test_unfished_months_get_one_joint_estimate_and_the_headline_says_so():
     answer, (advice,) = ANALYSIS.answer(result), places(result)[0].recommendations
     assert answer.verdict.key == "unclear" and answer.caution
     # Inside the block only the prior could choose dates, so the advice takes it whole.
-    assert closed_days(advice.advised.windows)[np.isin(MONTH_OF_DAY, range(4, 10))].all()
-    assert advice.advised.days <= 214
+    assert closed_days(advice.best.windows)[np.isin(MONTH_OF_DAY, range(4, 10))].all()
+    assert advice.best.days <= 214
     assert result.tables["tagging"].set_index("month")["narrows_by"].idxmax() in range(5, 11)
 
 
@@ -107,7 +107,10 @@ def test_a_thin_location_is_left_out_alone_and_borrows_strength_when_pooled():
     data = simulate_all([TagStudy(animals=250, location="Big"), TagStudy(animals=15, location="Thin")], 1)
     alone, pooled = study(data, periods="quarters"), study(data, periods="quarters", pool_locations=True)
     assert alone.tables["groups"]["location"].tolist() == ["Big"]
-    assert "females in Thin (too few pairs: 15" in alone.checks_at("warning")[-1].message
+    assert "females in Thin (too few pairs: 15" in " ".join(
+        check.message for check in alone.checks_at("warning")
+    )
+    assert "Thin" in ANALYSIS.answer(alone).caution
     thin = pooled.tables["monthly"].query("location == 'Thin'").set_index("month")
     assert set(pooled.tables["closure"]["location"]) == {"Big", "Thin"}
     assert pooled.tables["convergence"]["r_hat"].max() < 1.05
@@ -213,4 +216,4 @@ def test_a_yearly_survey_says_nothing_about_timing():
     dates = {"release_date": pd.Timestamp("2020-11-10"), "recapture_date": pd.Timestamp("2021-11-10")}
     result = study(TagData(pairs.assign(**dates)))
     assert level(result, "identified months") == "fail" and ANALYSIS.answer(result).verdict.key == "unclear"
-    assert places(result)[0].recommendations[0].advised is None
+    assert places(result)[0].recommendations[0].best is None
