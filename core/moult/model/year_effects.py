@@ -18,7 +18,7 @@ YEAR_SDS = np.array([0, 2, 4, 6.5, 9, 12, 15, 18, 22, 26, 31, 37, 45, 55])
 ALIKE_YEARS, YEAR_SD_SCALE = 0.4, 18  # the prior: this chance that τ is 0, and else half-normal
 CORRELATIONS = {0.95: 0.75, 0.0: 0.25}  # and their prior chances
 LEVEL_SD, STEP_SD = 100, 45
-LASTING_ODDS = 2.0  # the Bayes factor at which a shift is reported
+LASTING_ODDS = 3.0  # the Bayes factor at which a shift is reported
 LASTING_YEARS = 2  # on each side of it
 TELLING_SD = 40  # days: a year that is known no better has too few captures to count
 

@@ -24,7 +24,7 @@ def test_every_day_survives_being_written_and_read():
 
 @pytest.mark.parametrize("text", ["13-01", "04-31", "00-10", "02-30", "May", "", "05-01-2020"])
 def test_impossible_days_are_refused(text):
-    with pytest.raises(ValueError, match="month then day"):
+    with pytest.raises(ValueError, match="not a day of the year"):
         day_of(text)
 
 
