@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from app.widgets import text
+from app.widgets.closure_picker import closure_picker
 from app.widgets.form_state import RunForm
 from core.base.fields import SettingField
 from core.base.words import setting_text
@@ -21,6 +22,8 @@ def settings_form(form: RunForm, unused: Collection[str]) -> None:
     ]
     _widget(form, form.fields["stock"])
     for field in fields:
+        if field.name == "closure" and form.analysis.kind == "closure":
+            closure_picker(form)
         if not field.group:
             _widget(form, field)
     for group in dict.fromkeys(field.group for field in fields if field.group):

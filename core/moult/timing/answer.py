@@ -6,15 +6,16 @@ from core.base.answer import MOST_FIGURES, MOST_WORDS, Answer, State, Verdict
 from core.base.digest import FIGURES, Digest
 from core.base.presentation import KeyNumber
 from core.base.result import Result
-from core.base.words import capital, count, interval, listing, percent
+from core.base.words import capital, count, interval, listing, number, percent
 from core.moult.model.benefit import estimate
 from core.moult.model.closures import PLURAL
 from core.moult.model.season import NO_LOCATION, group_name, months_in_words
 from core.moult.timing.advice.peaks import peak_sentence
 from core.moult.timing.advice.recommendation import ClosureOption, Recommendation
-from core.moult.timing.tables import LEFT_OUT, MoultFacts, seasons_of
+from core.moult.timing.tables import GROUPS, LEFT_OUT, PARAMETERS, MoultFacts, seasons_of
 from core.moult.timing.views.closures import peak_number
 from core.moult.timing.views.common import Place, places
+from core.moult.timing.views.fit import growth_figure
 from core.moult.timing.views.season_chart import advice_figure
 
 NO_MOULT = Verdict("no_moult", "No moult seen", State.UNKNOWN)
@@ -29,10 +30,13 @@ def answer(result: Result) -> Answer:
     everywhere = places(result)
     found = [own for place in everywhere for own in place.recommendations]
     if not found:
+        place = places(result, advice=False)[0]
         return Answer(
             verdict=NO_MOULT,
             sentence="No closure can be advised: growth between captures can't be told from measuring error.",
             caution="Don't use this run to set any dates.",
+            figures=tuple(_records(place)),
+            chart=growth_figure(place, "Growth can't be told from measuring error"),
             advice="None",
         )
     lead = max(found, key=_urgency)
@@ -44,7 +48,7 @@ def answer(result: Result) -> Answer:
         caution=next(_cautions(result, lead, found), ""),
         figures=tuple(_figures(lead, place))[:MOST_FIGURES],
         chart=advice_figure(place),
-        advice=_advice(lead),
+        advice=_advice(lead, found),
         change=f"{100 * lead.gain:+.0f} points protected" if lead.should_change else "",
     )
 
@@ -72,12 +76,23 @@ def _verdict(lead: Recommendation) -> Verdict:
     return Verdict("misses", f"Misses the {PLURAL[lead.season.sex]}", State.BAD)
 
 
-def _advice(lead: Recommendation) -> str:
-    if not lead.best:
-        return "No dates"
-    if lead.given and lead.given.judged and not lead.should_change:
+def _advice(lead: Recommendation, found: Sequence[Recommendation]) -> str:
+    """For both sexes where the lead is, and a count of the other locations."""
+    if all(map(_keeps, found)):
         return "Keep the closure"
-    return f"Close {lead.best.dates} for {lead.season.name}"
+    here = [own for own in found if own.season.location == lead.season.location]
+    dates = {
+        PLURAL[own.season.sex]: "no change" if _keeps(own) else own.best.dates if own.best else "no dates"
+        for own in here
+    }
+    advice = capital("; ".join(f"{whom}: {words}" for whom, words in dates.items()))
+    if others := len({own.season.location for own in found}) - 1:
+        return f"{advice} ({lead.season.location}, and {count(others, 'more location')})"
+    return advice if lead.season.location == NO_LOCATION else f"{advice} ({lead.season.location})"
+
+
+def _keeps(own: Recommendation) -> bool:
+    return bool(own.given and own.given.judged and not own.should_change)
 
 
 def _share(option: ClosureOption) -> str:
@@ -208,6 +223,15 @@ def _figures(lead: Recommendation, place: Place) -> Iterator[KeyNumber]:
             )
     yield from (_protected(own.best) for own in place.recommendations if own.best and own is not lead)
     yield from (peak_number([own.season]) for own in place.recommendations)
+    yield from _records(place)
+
+
+def _records(place: Place) -> Iterator[KeyNumber]:
+    """What there is to show when there is little advice."""
+    yield KeyNumber("Pairs of captures", f"{place.rows(GROUPS)['pairs'].sum():,}")
+    values = place.rows(PARAMETERS).groupby("parameter")["estimate"].mean()
+    for name, label in (("increment", "Growth put down to a moult"), ("measuring_error", "Measuring error")):
+        yield KeyNumber(label, f"{number(values[name], 2)} {place.unit}")
 
 
 def _protected(option: ClosureOption) -> KeyNumber:
@@ -230,5 +254,6 @@ def digest(result: Result) -> Digest:
             ("moults_a_year", "Moults a year", season.moults.a_year),
         )
     ]
-    lead = max((own for place in places(result) for own in place.recommendations), key=_urgency)
-    return Digest(status=peak_sentence(seasons), advice=_advice(lead), figures=FIGURES.rows(figures))
+    found = [own for place in places(result) for own in place.recommendations]
+    advice = _advice(max(found, key=_urgency), found)
+    return Digest(status=peak_sentence(seasons), advice=advice, figures=FIGURES.rows(figures))

@@ -34,7 +34,7 @@ LABELS = {
 
 
 def fit(place: Place) -> Iterator[Item]:
-    yield _mixture(place)
+    yield growth_figure(place)
     if len(place.rows(CYCLE)):
         yield _cycles(place)
     yield _parameters(place)
@@ -44,7 +44,7 @@ def fit(place: Place) -> Iterator[Item]:
     yield _convergence(place)
 
 
-def _mixture(place: Place) -> Figure:
+def growth_figure(place: Place, title: str = "") -> Figure:
     panels = []
     for sex, rows in place.rows(GROWTH).groupby("sex"):
         x = rows["growth"].to_numpy()
@@ -61,7 +61,7 @@ def _mixture(place: Place) -> Figure:
     sizes = [
         f"{number(row.estimate, 2)} {place.unit} in {PLURAL[row.sex]}" for row in increments.itertuples()
     ]
-    title = f"A moult adds about {listing(sizes)}"
+    title = title or f"A moult adds about {listing(sizes)}"
     return Figure(
         title=title,
         how_to_read="Bars count the pairs by growth, without the most extreme. The two curves should add "

@@ -125,7 +125,7 @@ def test_growth_within_measuring_error_gets_no_advice(growth):
     result = advise(TagData(pairs.assign(recapture_length=pairs["release_length"] + growth)))
     answer = ANALYSIS.answer(result)
     assert check(result, "moult signal").level == "fail"
-    assert answer.verdict.key == "no_moult" and not answer.figures
+    assert answer.verdict.key == "no_moult" and not any("%" in figure.value for figure in answer.figures)
     assert result.tables["closure"].empty and not ANALYSIS.what_ifs(result)
 
 
