@@ -43,11 +43,12 @@ CYCLE = Criterion("moult cycle", "Tag more animals, or set --cycle if you know h
 PEAK_SHIFT = Criterion("peak shift", "See “Over the years”. --years chooses the years that the advice uses.")
 FILES_AGREE = Criterion("files agree", "Run each file alone, and use the one most like the fished stock.")
 LEGAL_SIZE = Criterion("legal size", "Tag more animals of legal size.", Limits(warn_above=0.5))
-YEARLY_VARIATION = Criterion("yearly variation")
+YEARLY_VARIATION = Criterion("yearly variation", "Add the tags of more years, or widen the closure.")
 RECOMMENDATION = Criterion("recommendation", "Catch tagged animals in more months, or try other dates.")
 CATCHABILITY = Criterion(
     "catchability", "State the ratio with --catchability, and how long it holds with --catchability-days."
 )
+YEARS_APART = 7  # days between two years' intervals
 PATTERNS_APART = 0.05  # in the share protected
 PAIRS_FITTED = Criterion("pairs fitted")
 TIME_BOXES = Criterion("time boxes", "Try another --span-years.")
@@ -229,7 +230,7 @@ def shift_checks(fits: Fits, settings: MoultSettings) -> Iterator[Check]:
         yield PEAK_SHIFT.warn(shift_sentence(list(fits.shifts.values()), recent=settings.years == "recent"))
     elif fits.shift_tested:
         yield PEAK_SHIFT.ok("No lasting shift of the moult stands out from the early and late years.")
-    elif any(group.pairs["release_date"].dt.year.nunique() > 2 for group in fits.groups):
+    else:
         yield PEAK_SHIFT.note("Too few years show their timing to test for a lasting shift of the moult.")
 
 
@@ -301,7 +302,7 @@ def closure_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> I
         )
 
 
-def year_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iterator[Check]:
+def year_checks(seasons: Sequence[MoultSeason], tables: Tables, settings: MoultSettings) -> Iterator[Check]:
     spreads = {season.location: season.year_sd.mean() for season in seasons if season.year_sd is not None}
     if spreads:
         days = [
@@ -311,11 +312,23 @@ def year_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iter
         yield YEARLY_VARIATION.note(
             f"A year's moult typically comes early or late by {listing(days, 4)}. The advice allows for that."
         )
+    elif len(apart := _years_apart(tables["yearly_peaks"])):
+        yield YEARLY_VARIATION.warn(
+            f"The peak clearly differs between years for {_names(apart)}. The intervals hold for the tagged "
+            "years together, and are too narrow for years to come."
+        )
     elif seasons and settings.yearly_variation and settings.model != "basic":
         yield YEARLY_VARIATION.note(
             "The tags cover too few years to show how much years differ, so the intervals hold for "
             "the tagged years only."
         )
+
+
+def _years_apart(peaks: pd.DataFrame) -> pd.DataFrame:
+    if peaks.empty:
+        return peaks
+    ends = peaks.groupby(["location", "sex"], as_index=False).agg({"lower": "max", "upper": "min"})
+    return ends[ends["lower"] - ends["upper"] > YEARS_APART]
 
 
 def advice_checks(

@@ -86,7 +86,7 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
     engine = engine_of([group.fit for group in fits.groups])
     verdicts = (
         *checks.of_run(fits, seasons, tables, settings),
-        *checks.year_checks(advised, settings),
+        *checks.year_checks(advised, tables, settings),
         *checks.advice_checks(advice, tables, settings),
         *checks.legal_size_checks(data.pairs, seasons, settings),
         checks.pairs_check(len(data.pairs), fits, left_out),
