@@ -8,12 +8,11 @@ from core.assessment.disclosure import DISCLOSURE
 from core.assessment.glossary import ADVICE_TERMS
 from core.assessment.stock import Assessment, Assessor
 from core.assessment.views.digest import digest
-from core.assessment.views.sections import projections_section
 from core.assessment.views.what_if import what_ifs
 from core.base.account import Reading
 from core.base.analysis import Analysis, Values
 from core.base.fields import fields_of
-from core.base.presentation import Download, Section
+from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
@@ -21,7 +20,15 @@ from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import POINTS, TABLES
 from core.casal.fit.upgrade import upgrade
-from core.casal.fit.views import answer, comparisons, evidence, inference, parameters, reference_points
+from core.casal.fit.views import (
+    answer,
+    comparisons,
+    evidence,
+    inference,
+    parameters,
+    projections,
+    reference_points,
+)
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -43,6 +50,12 @@ def _run(data: "ModelInput | StockInput", settings: FitSettings, progress: Progr
     from core.casal.fit.run import run
 
     return run(data, settings, progress)
+
+
+def _preview(data: "ModelInput | StockInput") -> list[Item]:
+    from core.casal.fit.views.preview import preview
+
+    return preview(data)
 
 
 def _until(data: "ModelInput | StockInput", year: int) -> "ModelInput | StockInput":
@@ -89,13 +102,14 @@ ANALYSIS = Analysis(
     files="required",
     collect=_collect,
     read=_read,
+    preview=_preview,
     run=_run,
     unused=unused,
     tables=TABLES,
     upgrade=upgrade,
     sections=(
         Section("The stock", answer.the_stock),
-        Section("Projections", projections_section),
+        Section("Projections", projections.projections),
         Section("Reference points", reference_points.reference_points),
         Section("Fit to the data", evidence.fits),
         Section("Parameters", parameters.parameters),

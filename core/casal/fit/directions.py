@@ -2,17 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
+from core.assessment.settings import MOST_YEARS
+from core.assessment.stock import Assessment
 from core.base.checks import Check, Criterion
 from core.base.words import listing, number
+from core.casal.fit.settings import FitSettings
+from core.casal.fit.tables import STATED_PROJECTION
+from core.casal.fit.years import spans
 from core.casal.formats.csl2.directions import Projected
 from core.casal.formats.csl2.model import Casal2Model
+from core.inference.intervals import from_draws
 from core.population.age.arithmetic import Array
 from core.population.age.history import fisheries_of
 from core.population.age.recruitment import Recruitment
 from core.population.age.varying import ByYear
+from core.population.projection import Population, project, shocks_for
 
 PROJECT = Criterion("Projection blocks", "Set the future with --catch, --advice-year and --recruitment.")
 SAMPLING = ("empirical_sampling", "lognormal_empirical")
@@ -49,28 +58,62 @@ def read_directions(model: Casal2Model, strengths: Sequence[ByYear]) -> Directio
     return found
 
 
-def projected_catch(model: Casal2Model) -> float | None:
-    """The fisheries' constant catches, added up."""
-    blocks = {block.parameter: block for block in _constant_catches(model)}
-    return sum(_amount(block) for block in blocks.values()) if blocks else None
+def stated_catches(model: Casal2Model) -> pd.Series:
+    """The fisheries' total in each year of Casal2's projection. As there, a year not named has no catch."""
+    blocks = _catch_blocks(model)
+    stated = {
+        (block.parameter, year): catch
+        for block in blocks
+        for year, catch in zip(block.years, _amounts(block), strict=True)
+    }
+    first = int(model.stock.years[-1]) + 1
+    last = (model.last_projected_year or max(year for _, year in stated)) if stated else 0
+    totals = pd.Series(0.0, range(first, min(last + 1, first + MOST_YEARS)))
+    for (_, year), catch in stated.items():
+        if year in totals.index:
+            totals[year] += catch
+    return totals
 
 
-def project_checks(model: Casal2Model, recent: bool) -> Iterator[Check]:
+def constant_catch(model: Casal2Model, years: int) -> float | None:
+    """The stated catch, if it is one for all of Casal2's projection or, if that has no end, `years`."""
+    totals = stated_catches(model)
+    whole = model.last_projected_year or len(totals) >= years
+    return float(totals.iloc[0]) if whole and totals.nunique() == 1 else None
+
+
+def stated_projection(model: Casal2Model, stocks: Sequence[Assessment], seed: int) -> pd.DataFrame | None:
+    """Spawning biomass under the stated catches. Those can't be split among several stocks."""
+    totals = stated_catches(model)
+    if totals.empty or len(stocks) != 1 or stocks[0].model is None:
+        return None
+    population = cast(Population[Any], stocks[0].model)
+    path = project(population, lambda year, _: totals[year], shocks_for(population, len(totals), seed))
+    ends = from_draws(path.biomass)._asdict()
+    return STATED_PROJECTION.frame({"year": path.years, "catch": totals.to_numpy(), **ends})
+
+
+def project_checks(model: Casal2Model, settings: FitSettings, projected: bool) -> Iterator[Check]:
+    """`projected` says that there is a projection under the stated catches."""
     if not model.projections:
         return
     said, unused = [], []
-    if (catch := projected_catch(model)) is not None:
+    if projected:
+        said.append(
+            f"The catches of @project for {spans(stated_catches(model).index)} have a table of their own."
+        )
+    if (catch := constant_catch(model, settings.project_years)) is not None:
         said.append(f"The constant catch of @project, {number(catch, 6)} a year, is among the options.")
     strengths = {r.strength for r in model.stock.processes(Recruitment)}
     yearly = [v for v in model.stock.varying if isinstance(v, ByYear) and v.parameter in strengths]
     for block in model.projections:
         alone = replace(model, projections=[block])
         followed = read_directions(alone, yearly)
-        if followed.log_sd is not None or (followed.years is not None and not recent):
+        if followed.log_sd is not None or (followed.years is not None and settings.recruitment != "recent"):
             said.append(
                 f"Future year classes are lognormal, with the mean and spread that {block.label} sets."
             )
-        elif block not in _constant_catches(model):
+        elif block not in _catch_blocks(model) or not (projected or catch is not None):
             unknown = " (it names no parameter of the model)" if block.parameter is None else ""
             unused.append(block.label + unknown)
     if unused:
@@ -84,15 +127,16 @@ def _lag(model: Casal2Model, block: Projected) -> int:
     return next(lags, 0) if "ycs_values" in block.address.lower() else 0
 
 
-def _constant_catches(model: Casal2Model) -> list[Projected]:
+def _catch_blocks(model: Casal2Model) -> list[Projected]:
     catches = {fishery.catches for fishery in fisheries_of(model.stock) if not fishery.by_rate} - {None}
     return [
         block
         for block in model.projections
         if block.type == "constant" and block.parameter in catches
-        if len(set(block.settings.get("values", ()))) == 1 and 0 <= _amount(block) < 1e17
+        if len(block.settings.get("values", ())) in (1, len(block.years))
+        if ((_amounts(block) >= 0) & (_amounts(block) < 1e17)).all()
     ]
 
 
-def _amount(block: Projected) -> float:
-    return float(block.settings["values"][0] * np.prod(block.settings.get("multiplier", 1)))
+def _amounts(block: Projected) -> Array:
+    return block.settings["values"] * np.prod(block.settings.get("multiplier", 1)) * np.ones(len(block.years))

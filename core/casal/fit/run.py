@@ -1,24 +1,38 @@
 """Either kind of input, fitted, as a Result."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from core.assessment.codec import assessments_of
+from core.assessment.tables import REFERENCE_POINTS
 from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.casal.fit.assessments import advised
 from core.casal.fit.checks import model_checks
-from core.casal.fit.directions import project_checks, projected_catch
+from core.casal.fit.directions import constant_catch, project_checks, stated_projection
 from core.casal.fit.lineages import UNITS, assess, points_of
 from core.casal.fit.posterior import DRAWS
 from core.casal.fit.reading import ModelInput, StockInput
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.run import stock_result
-from core.casal.fit.tables import DIAGNOSTICS, POINTS, FitFacts, Labels
+from core.casal.fit.tables import (
+    DIAGNOSTICS,
+    ESTIMATES,
+    POINTS,
+    POSTERIOR,
+    STATED_PROJECTION,
+    FitFacts,
+    Labels,
+)
 from core.casal.fit.tabulate import WHOLE_STOCK, main_quantity, model_tables
 from core.casal.fit.uncertainty import Uncertainty, plan
 from core.casal.fit.weights import weight_checks, weight_tables
 from core.casal.fit.years import free_years
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Casal2Fit, evaluate_model, fit_model
+from core.inference.intervals import ENDS
+from core.population.age.probing import lineages_of
 from core.population.age.recruitment import Recruitment
 
 
@@ -49,7 +63,7 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
     latest = tables["biomass"].query("series == @labels.main").iloc[-1]
     checks = [*model_checks(fit, tables, latest), *uncertainty.checks]
     if labels.fitted:
-        checks += [*weight_checks(tables), *project_checks(model, settings.recruitment == "recent")]
+        checks += weight_checks(tables)
     result = Result(
         analysis="casal fit",
         headline="",
@@ -61,9 +75,33 @@ def run(data: ModelInput | StockInput, settings: FitSettings, progress: Progress
         facts=FitFacts(labels=labels).stored(),
     )
     progress(0.9, "Working out reference points and advice")
-    if (catch := projected_catch(model)) is not None:
+    if (catch := constant_catch(model, settings.project_years)) is not None:
         settings = settings.model_copy(update={"catch": (*settings.catch, catch)})
-    return advised(result, list(assess(model, fit, points, sampled, settings.seed)), settings)
+    result = _with_one_b0(
+        model, advised(result, list(assess(model, fit, points, sampled, settings.seed)), settings)
+    )
+    if not labels.fitted:
+        return result
+    stated = stated_projection(model, assessments_of(result), settings.seed)
+    if stated is not None:
+        result = replace(result, tables={**result.tables, STATED_PROJECTION.name: stated})
+    return replace(result, checks=(*result.checks, *project_checks(model, settings, stated is not None)))
+
+
+def _with_one_b0(model: Casal2Model, result: Result) -> Result:
+    """Where B0 is a parameter, its reference point is that estimate, not a second one from the draws."""
+    parameters = (
+        (POSTERIOR if POSTERIOR.name in result.tables else ESTIMATES).of(result).set_index("parameter")
+    )
+    if REFERENCE_POINTS.name not in result.tables:
+        return result
+    points = result.tables[REFERENCE_POINTS.name].copy()
+    for lineage in lineages_of(model.stock):
+        name = f"process[{lineage.recruitments[0].label}].b0"
+        if name in parameters.index:
+            row = (points["name"] == "b0") & (points["series"] == lineage.spawning.label)
+            points.loc[row, list(ENDS)] = parameters.loc[[name], list(ENDS)].to_numpy(float)[0]
+    return replace(result, tables={**result.tables, REFERENCE_POINTS.name: points})
 
 
 def _labels(model: Casal2Model, fit: Casal2Fit) -> Labels:

@@ -22,6 +22,7 @@ FITS = Schema(
 CATCHES = Schema("catches", "fishery year catch taken rate capped", confidential=True)
 NUMBERS = Schema("numbers", "time_step year category age value")
 STOCK_RECRUIT = Schema("stock_recruit", "series year spawners recruits expected")
+STATED_PROJECTION = Schema("stated_projection", "year catch estimate lower upper")
 POSTERIOR = Schema("posterior", "parameter estimate lower upper r_hat effective_draws")
 PROFILE = Schema("profile", "parameter value component objective")
 WEIGHTS = Schema("francis_weights", "series years multiplier lower upper")
@@ -30,7 +31,7 @@ PEELS = Schema("peels", "quantity last_year year estimate")
 SERIES = (BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION, SELECTIVITY)
 TABLES = (
     *(ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS, *of_stocks.TABLES),
-    *(STOCK_RECRUIT, *ASSESSMENT_TABLES),
+    *(STOCK_RECRUIT, STATED_PROJECTION, *ASSESSMENT_TABLES),
     *(DIAGNOSTICS, POSTERIOR, PROFILE, WEIGHTS, PEELS),
 )
 

@@ -147,3 +147,18 @@ def test_an_address_with_no_scheduler_gives_a_refusal(monkeypatch):
         held.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answered"):
             map_tasks(math.factorial, [3], scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}")
+
+
+@pytest.mark.slow
+def test_a_cluster_of_another_version_is_refused(tmp_path):
+    (tmp_path / "base").mkdir()
+    (tmp_path / "base" / "parallel.py").write_text("# another version")
+
+    def install(folder):
+        importlib.import_module("core.base").__path__.insert(0, folder)
+
+    with local_cluster(1, processes=True) as cluster, cluster.get_client() as client:
+        assert map_tasks(math.factorial, [3], scheduler=cluster.scheduler_address) == [6]
+        client.run(install, str(tmp_path / "base"))
+        with pytest.raises(InputError, match="Another version"):
+            map_tasks(math.factorial, [3], scheduler=cluster.scheduler_address)

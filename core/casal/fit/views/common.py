@@ -30,6 +30,11 @@ def readable(label: str) -> str:
     return label.replace("_", " ")
 
 
+def written(parameter: str) -> Callable[[float], str]:
+    """B0 is rounded as it is among the reference points."""
+    return number if parameter.endswith(".b0") else lambda value: number(value, 4)
+
+
 def band(labels: Labels) -> str:
     return "The band is its 90% interval." if labels.fitted else "Nothing was fitted, so it has no interval."
 

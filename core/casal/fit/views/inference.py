@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
 from core.casal.fit.tables import ESTIMATES, POSTERIOR, PROFILE
-from core.casal.fit.views.common import readable
+from core.casal.fit.views.common import readable, written
 from core.charts.spec import Axis, Colour, Figure, Layer, Line, Panel, ReferenceLine
 from core.inference.intervals import Z90
 
@@ -76,11 +77,11 @@ def _posterior(result: Result) -> Iterator[Table]:
     best = ESTIMATES.of(result).set_index("parameter")["estimate"]
     frame = {
         "Parameter": table["parameter"],
-        "Median": [number(value, 4) for value in table["estimate"]],
+        "Median": [written(row.parameter)(row.estimate) for row in table.itertuples()],
         "90% interval": [
-            interval(row.lower, row.upper, lambda x: number(x, 4)) for row in table.itertuples()
+            interval(row.lower, row.upper, written(row.parameter)) for row in table.itertuples()
         ],
-        "Best fit": [number(best.get(name), 4) for name in table["parameter"]],
+        "Best fit": [written(name)(best.get(name, np.nan)) for name in table["parameter"]],
         "R-hat": [MISSING if pd.isna(value) else f"{value:.3f}" for value in table["r_hat"]],
         "Effective draws": table["effective_draws"].map(number),
     }

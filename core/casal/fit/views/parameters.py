@@ -4,10 +4,11 @@ import pandas as pd
 
 from core.base.presentation import Item, Table
 from core.base.result import Result
-from core.base.words import MISSING, interval, number
+from core.base.words import MISSING, interval
 from core.casal.fit.tables import (
     ESTIMATES,
     OBJECTIVE,
+    POSTERIOR,
     SELECTIVITY,
 )
 from core.casal.fit.views.common import (
@@ -17,6 +18,7 @@ from core.casal.fit.views.common import (
     pages,
     readable,
     series_in,
+    written,
 )
 from core.charts.spec import Axis, Figure, Panel
 
@@ -41,17 +43,7 @@ def parameters(result: Result) -> list[Item]:
         for page in pages(list(series_in(result, SELECTIVITY).items())[:36], 9)
     ]
     if len(estimates):
-        spans = [
-            interval(low, high, lambda x: number(x, 4)) if pd.notna(low) else MISSING
-            for low, high in zip(estimates["lower"], estimates["upper"], strict=True)
-        ]
-        frame = {
-            "Parameter": estimates["parameter"],
-            "Estimate": [number(value, 4) for value in estimates["estimate"]],
-            "90% interval": spans,
-            "Status": estimates["status"],
-        }
-        items.append(Table(title="Parameters", frame=pd.DataFrame(frame)))
+        items.append(_estimates(estimates, sampled=POSTERIOR.name in result.tables))
     scores = pd.DataFrame(
         {
             "Component": objective["component"].map(readable),
@@ -65,3 +57,24 @@ def parameters(result: Result) -> list[Item]:
             title="The objective and its parts", frame=scores, note=f"The total is {kind}; lower is better."
         ),
     ]
+
+
+def _estimates(estimates: pd.DataFrame, sampled: bool) -> Table:
+    """With a posterior, the intervals are in its own table alone."""
+    rows = list(estimates.itertuples())
+    frame = {
+        "Parameter": estimates["parameter"],
+        "Estimate": [written(row.parameter)(row.estimate) for row in rows],
+        "90% interval": [
+            interval(row.lower, row.upper, written(row.parameter)) if pd.notna(row.lower) else MISSING
+            for row in rows
+        ],
+        "Status": estimates["status"],
+    }
+    if not sampled:
+        return Table(title="Parameters", frame=pd.DataFrame(frame))
+    return Table(
+        title="Parameters at the best fit",
+        frame=pd.DataFrame(frame).drop(columns="90% interval"),
+        note="Status and advice rest on the posterior, whose table gives the medians and the intervals.",
+    )

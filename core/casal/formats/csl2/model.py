@@ -45,7 +45,7 @@ class Casal2Model(Model):
 
     `not_run` lists the kinds of block that were accepted unread, and `left_out` the files not included.
     A selectivity by length is among the `selectivities` once for each growth that it meets.
-    `chain` and `projections` are @mcmc and @project.
+    `chain` and `projections` are @mcmc and @project. `last_projected_year` is 0 if none is given.
     """
 
     place: SourcePlace
@@ -54,6 +54,7 @@ class Casal2Model(Model):
     selectivities: Mapping[str, Selectivity | ByLength]
     chain: McmcPlan | None
     projections: Sequence[Projected]
+    last_projected_year: int
     parameters: Parameters
     remarks: Sequence[str]
     not_run: Sequence[str]
@@ -135,6 +136,7 @@ def _build(context: Context, lines: int, folder: Folder, curves: Mapping[str, Ar
         },
         chain=read_chain(context),
         projections=read_projections(context),
+        last_projected_year=context.last_projected_year,
         remarks=context.remarks,
         not_run=[kind for kind in NOT_RUN if context.of_kind(kind)],
         lines=lines,

@@ -9,7 +9,7 @@ from core.population.age import selectivity
 from core.population.age.description import Curve, Parameter, Selection, Snapshot
 from core.population.age.lengths import ByLength
 from core.population.age.selectivity import Selectivity
-from core.population.age.varying import ByYear
+from core.population.age.varying import Change, Changing
 
 MAX_INTERVALS = 100
 
@@ -52,13 +52,15 @@ def _by_year(block: Block, context: Context) -> Selectivity:
         zip(years, context.listed(block, "selectivity_labels", "selectivity", len(years)), strict=True)
     )
     yearly = [listed.get(year, usual) for year in context.years.tolist()]
-    curves = list(dict.fromkeys(yearly))
-    if "projection_selectivity" in block and block.word("projection_selectivity") != yearly[-1].label:
-        context.remark(f"Projections use the last year's curve of {block}, not its projection_selectivity.")
+    named = "projection_selectivity" in block
+    yearly.append(context.linked(block, "projection_selectivity", "selectivity") if named else yearly[-1])
+    curves, coming = list(dict.fromkeys(yearly)), int(context.years[-1]) + 1
     if wrong := [curve for curve in curves if curve.type == block.type or curve.flag("length_based", False)]:
         raise block.place.error(f"{block} takes only plain selectivities by age, not {wrong[0].label}.")
     which = Parameter(0)
-    context.varying.append(ByYear(which, Parameter([curves.index(curve) for curve in yearly])))
+    chosen = Parameter([curves.index(curve) for curve in yearly])
+    change = Change(position=0, years=[*context.years.tolist(), coming], values=chosen, lasting=coming)
+    context.varying.append(Changing(which, [change]))
     return selectivity.one_of([context.selectivities[curve.label] for curve in curves], which)
 
 

@@ -137,3 +137,21 @@ def test_bad_zips_are_refused(monkeypatch, content, cause):
     monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match=cause):
         read([Source("upload.zip", content())])
+
+
+def test_a_flood_of_includes_or_folders_is_refused_before_any_is_followed(tmp_path):
+    (tmp_path / "config.csl2").write_text("".join(f"!include f{n}.csl2\n" for n in range(20_000)))
+    with pytest.raises(InputError, match=r"line 1001: .* 1,000 includes"):
+        ANALYSIS.collect([tmp_path])
+    with pytest.raises(InputError, match="folders deep"):
+        read([Source("a.zip", zipped([Source("a/" * 20_000 + "config.csl2", b"!include b/c.csl2")]))])
+    with pytest.raises(InputError, match="only other zips"):
+        read([Source("a.zip", zipped([Source("b.zip", zipped([Source("config.csl2", MODEL)]))]))])
+
+
+def test_the_preview_charts_the_catches_that_were_read():
+    for sources in ([Source("config.csl2", MODEL)], simulate_files(1).sources):
+        data = read(sources).data
+        [figure] = ANALYSIS.preview(data)
+        assert len(figure.panels) >= 2 and len(figure.panels[0].layers[0].y) >= 25
+    assert list(figure.panels[0].layers[0].y) == pytest.approx(data.stock.catch.sum(1))

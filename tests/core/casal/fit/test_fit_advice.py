@@ -159,7 +159,7 @@ def test_recent_recruitment_moves_the_projections_and_not_the_reference_points(r
 
 
 def test_flat_recruitment_gets_a_proxy_and_project_blocks_are_accounted_for():
-    block = "@project {}\ntype {}\nparameter process[{}\nyears 2026:2030\n{}\n".format
+    block = "@project {}\ntype {}\nparameter process[{}\nyears 2026:2035\n{}\n".format
     blocks = block("held", "constant", "Mortality].method_trawl", "values 777")
     blocks += block("luck", "lognormal", "Recruitment].recruitment_multipliers", "mean 0\nsigma 0.11")
     blocks += block("deaths", "constant", "Mortality].m", "values 1")

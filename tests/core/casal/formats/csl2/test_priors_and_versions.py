@@ -195,3 +195,19 @@ def test_a_logistic_transformation_with_a_flat_restored_prior_peaks_in_the_middl
     assert evaluate_model(model(extra)).objective == pytest.approx(-np.log(0.4 * 0.25 * 0.75))
     m = fit_model(model(extra)).estimates["process[Die].m{fish}"]
     assert m.estimate == pytest.approx(0.3, abs=1e-4) and 0.1 < m.lower < m.upper < 0.5
+
+
+@pytest.mark.parametrize("kind", ["average_difference", "log_sum", "orthogonal"])
+def test_a_pair_takes_no_prior_on_its_restored_values(model, kind):
+    assert at(model(transformation(kind, BOTH_M), *SEXES), {}).total == 0
+    with pytest.raises(InputError, match="no prior on the restored values"):
+        model(transformation(kind, BOTH_M, True), *SEXES)
+
+
+@pytest.mark.parametrize(
+    ("prior", "mode"),
+    [("lognormal\nmu 900\ncv 0.5", 900 / 1.25**1.5), ("normal_log\nmu 6\nsigma 0.5", np.exp(5.75))],
+)
+def test_a_prior_that_vanishes_at_zero_may_be_bounded_there(model, prior, mode):
+    fit = fit_model(model(estimate(R0, prior, (0, 1e4))), starts=1)
+    assert fit.estimates[R0].estimate == pytest.approx(mode, rel=1e-4)
