@@ -19,6 +19,7 @@ from core.base.answer import State
 from core.runs import disk
 from core.runs.examples import example_id
 from core.runs.library import Library
+from core.runs.record import installed_versions
 from core.runs.storage import MANIFEST, PUBLICATION
 
 ANALYSES = ("moult", "shrimp forecast", "shrimp status", "casal fit")
@@ -57,7 +58,7 @@ def publish_stocks(home: Path, stocks: int) -> dict[str, State]:
     """Copies of one example, each listed with a made-up standing of its own. Gives each one's state."""
     library, rng, states = Library(home), np.random.default_rng(1), {}
     example, sources = library.load(example_id("casal fit")), library.sources(example_id("casal fit"))
-    library.save(first := replace(example, id=disk.new_id()), sources)
+    library.save(first := replace(example, id=disk.new_id(), versions=installed_versions()), sources)
     library.publish(first.id, stock="Stock 1", totals="public", override=True)
     for number in range(1, stocks + 1):
         folder = home / "runs" / (first.id if number == 1 else disk.new_id())

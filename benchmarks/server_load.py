@@ -85,7 +85,7 @@ def visits(home: Path) -> None:
 
 
 def overview(home: Path) -> None:
-    run_id = publish_examples(home / "source")["casal study"].partition("=")[2]
+    run_id = publish_examples(home / "source")["casal fit"].partition("=")[2]
     source, costs = home / "source" / "runs" / run_id, []
     publication = json.loads((source / "publication.json").read_bytes())
     for stocks in (10, 1000):

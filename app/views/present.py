@@ -25,7 +25,6 @@ from core.reports.content import (
     Advice,
     advice_of,
     check_name,
-    contents_of,
     summary_title,
 )
 from core.runs.desk import Desk
@@ -118,7 +117,7 @@ def screens_of(shown: Advice, briefing: bool) -> Iterator[Callable[[], None]]:
     for item in shown.leading_items if briefing else shown.items:
         yield partial(finding, run, item)
     first_of_group: dict[str, WhatIf] = {}
-    for what_if in contents_of(run.result).what_ifs:
+    for what_if in shown.contents.what_ifs:
         first_of_group.setdefault(what_if.group, what_if)
     for what_if in list(first_of_group.values())[: 1 if briefing else None]:
         yield partial(question, run, what_if)

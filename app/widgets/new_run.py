@@ -57,16 +57,23 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
         settings_form(form, _unused(form, files))
     with top:
         text.heading(f"New run: {analysis.title}", 1)
-        st.button("Clear all", on_click=form.clear)
+        st.button("Clear all", on_click=_clear, args=(form,))
         pressed = st.button(
             "Run", type="primary", disabled=not ready, width=140, icon=":material/play_arrow:"
         )
     if pressed and ready:
         for name, settings in ready.items():
             submit(desk, name, files, settings, instead_of=form.entries.job)
-        form.clear()  # the next files may be another stock's; a job that fails brings these back
+        form.entries.origin = form.entries.job = ""
+        if files and analysis.files != "run":
+            form.clear()  # the next files may be another stock's; a job that fails brings these back
         st.query_params.from_dict({"view": analysis.name})
         st.rerun()
+
+
+def _clear(form: RunForm) -> None:
+    form.clear()
+    st.query_params.pop("source", None)
 
 
 def template_buttons(analysis: Analysis[Any, Any]) -> None:

@@ -96,12 +96,19 @@ class Advice:
     """
 
     run: Run
-    analysis: Analysis[Any, Any]
-    answer: Answer
+    contents: Contents
     findings: Sequence[Item]
     changes: Sequence[Item]
     change: str
     full: bool
+
+    @property
+    def analysis(self) -> Analysis[Any, Any]:
+        return self.contents.analysis
+
+    @property
+    def answer(self) -> Answer:
+        return self.contents.answer
 
     @property
     def items(self) -> list[Item]:
@@ -275,7 +282,7 @@ def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
         ]
         if full:
             changes += [*overlays(digests), *score_tables(forecast_scores(*digests))]
-    return Advice(run, contents.analysis, contents.answer, findings, changes, change, full)
+    return Advice(run, contents, findings, changes, change, full)
 
 
 def key_number_tables(numbers: Sequence[KeyNumber]) -> list[Item]:

@@ -3,6 +3,8 @@
 import logging
 import math
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
 
 from core.base.answer import Answer, State, Verdict
 from core.base.result import Result
@@ -25,6 +27,15 @@ class Glance:
     @property
     def b_ratio(self) -> float | None:
         return self.trend[-1] if self.trend else None
+
+
+@cache
+def this_version() -> str:
+    """A glance holds for the version that wrote it. Another may word the same result differently."""
+    try:
+        return metadata.version("fishadvice")
+    except metadata.PackageNotFoundError:
+        return ""
 
 
 def glance_of(result: Result) -> Glance | None:

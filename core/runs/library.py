@@ -17,13 +17,13 @@ from pydantic import TypeAdapter
 from core.base.analysis import Analysis
 from core.base.answer import Answer
 from core.base.errors import InputError
-from core.base.packing import FORMAT, Packed, pack
+from core.base.packing import Packed, pack
 from core.base.progress import Progress, silent
 from core.base.settings import Settings
 from core.base.source import Source
 from core.registry import analysis_named
 from core.runs import disk, examples, journal, storage
-from core.runs.glance import UNREAD, Glance, glance_of
+from core.runs.glance import UNREAD, Glance, glance_of, this_version
 from core.runs.publishing import publication_of
 from core.runs.record import record
 from core.runs.run import Publication, Run, RunSummary, Totals, stock_key
@@ -45,6 +45,7 @@ class Library:
         self.bridges = self.home / "bridges"
         self._who = who
         self._runs = self.home / "runs"
+        self._glances = self.home / "glances"
         self._trash = self.home / "trash"
         self._staging = self.home / "staging"
 
@@ -130,7 +131,7 @@ class Library:
             return _example_glance(run.id) or _unread(run)
         if run.glance:
             return run.glance
-        kept = self._kept_glance(run.id)
+        kept = self._glances / f"{run.id}-{this_version()}.json"
         with suppress(OSError, ValueError):
             return _GLANCE.validate_json(kept.read_bytes())
         try:
@@ -143,9 +144,6 @@ class Library:
                 disk.make_folder(kept.parent)
                 disk.replace_bytes(kept, _GLANCE.dump_json(glance))
         return glance or _unread(run)
-
-    def _kept_glance(self, run_id: str) -> Path:
-        return self.home / "glances" / f"{run_id}-{FORMAT}.json"
 
     def sources(self, run_id: str) -> list[Source]:
         return storage.read_sources(self._folder(run_id))
@@ -231,9 +229,8 @@ class Library:
         with self._recording("erased", run_id, title=self._title(folder)):
             disk.move(folder, disk.make_folder(erasing) / run_id)
             shutil.rmtree(erasing)
-            self._kept_glance(run_id).unlink(missing_ok=True)
-            for bridge in self.bridges.glob(f"*{run_id}*"):
-                bridge.unlink()
+            for derived in (*self.bridges.glob(f"*{run_id}*"), *self._glances.glob(f"{run_id}-*")):
+                derived.unlink()
 
     @contextmanager
     def _recording(self, action: str, run_id: str, **details: Any) -> Iterator[None]:

@@ -53,7 +53,7 @@ class RunSummary:
     """What a list shows of a run, read without opening its tables.
 
     `named`: the user named the stock. `inputs` are the hashes of its files. `glance` is absent
-    from the manifests of formats 1 and 2, so ask the library or the desk for it.
+    from a run of an earlier version, so ask the library or the desk for it.
     """
 
     id: str

@@ -19,7 +19,7 @@ from core.base.source import Source
 from core.base.strict_json import plain
 from core.registry import MODULES, analysis_named
 from core.runs import disk
-from core.runs.glance import Glance, glance_of
+from core.runs.glance import Glance, glance_of, this_version
 from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, stock_key
 
 MANIFEST = "run.json"
@@ -145,7 +145,7 @@ def _summary(folder: Path, manifest: _Manifest, publication: Publication | None)
         publication,
         named=bool(manifest.settings.get("stock")),
         inputs=tuple(part.sha256 for part in manifest.inputs),
-        glance=manifest.glance,
+        glance=manifest.glance if manifest.versions.get("fishadvice", "") == this_version() else None,
     )
 
 

@@ -13,6 +13,7 @@ from core.runs import disk, storage
 from core.runs.desk import Desk
 from core.runs.examples import example_id
 from core.runs.glance import UNREAD
+from core.runs.record import installed_versions
 from core.runs.withholding import analysis_of
 
 STORED = Path(__file__).parents[2] / "stored_runs"
@@ -30,7 +31,7 @@ def said(answer):
 
 
 def saved_example(library, name):
-    run = replace(library.load(example_id(name)), id=disk.new_id())
+    run = replace(library.load(example_id(name)), id=disk.new_id(), versions=installed_versions())
     library.save(run, library.sources(example_id(name)))
     return run
 
