@@ -1,35 +1,33 @@
-"""The ICES fit against the release's, on truths with SAM's equations: python -m benchmarks.casal_fit_accuracy
+"""The ICES fit's last spawning biomass against known truths: python -m benchmarks.casal_fit_accuracy
 
-Each age's F is a random walk that is correlated with its neighbours', recruitment is one too, and survival is
-noisy. As in SAM's own configurations, the plus group shares the F of the age before, or has its own.
+Our own truths have SAM's equations: each age's F is a random walk that is correlated with its neighbours',
+recruitment is one too, and survival is noisy. The plus group shares the F of the age before, or has its own.
+The others need ../shared: sets that SAM simulated, and sets simulated from our fits of real stocks.
 """
 
-import json
-import tempfile
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.casal_stocks import AGES, WEIGHTS, ices_files, logistic
-from benchmarks.release import CHECKOUT, python, released
+from benchmarks.release import SHARED
+from core.base.threads import one_thread
+from core.casal.fit.gathering import collect
+from core.casal.fit.stock.fitted import fit_stock, simulate_stock
+from core.casal.formats.ices.reading import read_stock
+from core.casal.formats.ices.stock import IcesStock
 
-STOCKS, YEARS, M = 30, 40, 0.2
+SEEDS = range(100, 180)  # the model's form was settled on seeds 0 to 59
+SETS_OF_A_REAL_STOCK, YEARS, M = 12, 40, 0.2
+REAL = ("data/north_sea_cod", "stocks/gom_cod", "stocks/north_sea_herring", "advised/whiting-north-sea")
 MATURITY = logistic(3.5, 1.5)
-TABLES = ("biomass", "exploitation", "recruitment")
-_FIT = f"""
-import json, sys
-from pathlib import Path
-from core.casal.fit.analysis import ANALYSIS
-settings = ANALYSIS.settings(peels=0, f_ages="3-6")
-for folder in sys.argv[1:]:
-    tables = ANALYSIS.execute(ANALYSIS.collect([Path(folder)]), settings).tables
-    print(json.dumps([list(tables[name]["estimate"]) for name in {TABLES}]))
-"""
+Cases = Iterator[tuple[str, IcesStock, float]]
 
 
-def simulate(folder: Path, seed: int, shared: bool) -> np.ndarray:
-    """Writes the files, and returns the true spawning biomass, mean F and recruitment."""
+def simulate(seed: int, shared: bool) -> tuple[IcesStock, float]:
+    """The data, and the last year's true spawning biomass."""
     rng = np.random.default_rng(seed)
     steps = rng.multivariate_normal(0 * AGES, 0.1**2 * 0.9 ** np.abs(AGES[:, None] - AGES), YEARS)
     f = 0.3 * logistic(3, 2) * np.exp(steps.cumsum(0))
@@ -40,26 +38,50 @@ def simulate(folder: Path, seed: int, shared: bool) -> np.ndarray:
         older = np.r_[left[:-2], left[-2:].sum()] * rng.lognormal(0, 0.1, len(AGES) - 1)
         numbers.append(np.r_[numbers[-1][0] * rng.lognormal(0, 0.4), older])
     alive = np.array(numbers)
-    folder.mkdir()
-    for source in ices_files(alive * f / z * -np.expm1(-z), alive * np.exp(-z / 2), M, MATURITY, rng):
-        (folder / source.name).write_bytes(source.content)
-    return np.array([alive @ (WEIGHTS * MATURITY), f[:, 2:6].mean(1), alive[:, 0]])
+    files = ices_files(alive * f / z * -np.expm1(-z), alive * np.exp(-z / 2), M, MATURITY, rng)
+    return read_stock(files), alive[-1] @ (WEIGHTS * MATURITY)
+
+
+def our_cases() -> Cases:
+    for seed in SEEDS:
+        yield "shared F", *simulate(seed, shared=True)
+        stock, truth = simulate(seed, shared=False)
+        yield "own F", stock, truth
+        yield "own F, as configured", replace(stock, shared_f=frozenset()), truth
+
+
+def outside_cases() -> Cases:
+    folder = SHARED / "casal/simulated/winter_flounder"
+    truths = pd.read_csv(folder / "truth.csv")
+    print(f"SAM's own error on its sets: {np.sqrt((np.log(truths['sam'] / truths['true']) ** 2).mean()):.3f}")
+    for row in truths.itertuples():
+        stock = read_stock(collect([folder / str(row.replicate)]))
+        yield "SAM's sets", stock, row.true
+        young = [replace(one, ages=one.ages[:-1], index=one.index[:, :-1]) for one in stock.surveys]
+        yield "SAM's sets, plus group unsurveyed", replace(stock, surveys=tuple(young)), row.true
+    for name in REAL:
+        truth = fit_stock(read_stock(collect([SHARED / "casal" / name])))
+        for seed in range(SETS_OF_A_REAL_STOCK):
+            stock = replace(simulate_stock(truth, np.random.default_rng(seed)), shared_f=None)
+            yield name, stock, truth.abundance().estimate[-1]
+
+
+def score(cases: Cases) -> pd.DataFrame:
+    rows = []
+    for kind, stock, truth in cases:
+        estimate, lower, upper = (ends[-1] for ends in fit_stock(stock).abundance())
+        rows.append((kind, np.log(estimate / truth), lower < truth < upper))
+    groups = pd.DataFrame(rows, columns=["kind", "error", "held"]).groupby("kind", sort=False)
+    return groups.agg(
+        sets=("error", "size"),
+        log_error=("error", lambda errors: np.sqrt((errors**2).mean())),
+        bias=("error", "mean"),
+        coverage=("held", "mean"),
+    ).round(3)
 
 
 if __name__ == "__main__":
-    rows = {}
-    for shared, kind in ((True, "shared F"), (False, "own F")):
-        with tempfile.TemporaryDirectory() as root:
-            folders = [Path(root, str(seed)) for seed in range(STOCKS)]
-            truths = np.array([simulate(folder, seed, shared) for seed, folder in enumerate(folders)])
-            for name, tree in (("now", CHECKOUT), ("release", released())):
-                fits = [json.loads(line) for line in python(tree, "-c", _FIT, *folders).output.splitlines()]
-                errors = np.log(fits / truths)
-                last = errors[:, 0, -1]
-                rows[kind, name] = [
-                    *np.sqrt((errors**2).mean((0, 2))),
-                    np.sqrt((last**2).mean()),
-                    last.mean(),
-                ]
-    print("Root mean square log errors, and the last year's bias")
-    print(pd.DataFrame(rows, index=[*TABLES, "last biomass", "its bias"]).T.round(3))
+    with one_thread():
+        print(score(our_cases()))
+        if SHARED.is_dir():
+            print(score(outside_cases()))

@@ -48,7 +48,7 @@ def unit_jumps(values: Array) -> list[Jump]:
     present = np.flatnonzero(np.isfinite(logs).any(axis=1))
     if len(present) < 3:
         return []
-    steps = _row_medians(np.diff(logs[present], axis=0))
+    steps = row_medians(np.diff(logs[present], axis=0))
     ordinary = np.abs(steps)[np.abs(steps) < np.log(LEAST_JUMP)]
     least = max(np.log(LEAST_JUMP), USUAL_STEPS * np.median(ordinary)) if len(ordinary) else np.inf
     powers, level = np.zeros(len(present), int), 0
@@ -70,7 +70,7 @@ def unit_jumps(values: Array) -> list[Jump]:
     ]
 
 
-def _row_medians(table: Array) -> Array:
+def row_medians(table: Array) -> Array:
     """Of each row's finite values, and 0 for a row with none."""
     ordered, counts = np.sort(table, axis=1), np.isfinite(table).sum(axis=1)
     rows = np.arange(len(table))

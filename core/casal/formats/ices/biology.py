@@ -12,13 +12,14 @@ from core.casal.formats.ices.catches import Catches
 from core.casal.formats.ices.folder import Folder, span
 from core.casal.formats.ices.lowestoft import YearsByAge, rows_of
 from core.casal.formats.ices.roles import ROLES
-from core.inputs.plausibility import percentages, unit_jumps
+from core.inputs.plausibility import percentages, row_medians, unit_jumps
 
 Array = np.ndarray
 
 HIGHEST = {"nm": 10.0, "mo": 1.0, "pf": 1.0, "pm": 1.0, "lf": 1.0}
 HEAVIEST_FISH = 700.0  # kg: more than the mean of any aged stock
 HEAVY_FISH = 60.0  # few stocks pass it in kg, and most do in grams
+TRACE = 0.05
 UNLIKE = 30.0  # two measures of one thing that differ by more are in different units
 
 
@@ -36,8 +37,12 @@ class Biology:
         found["natural_mortality"] = self._mortality()
         spawning = "mo" in folder and "sw" in folder
         maturity = self._maturity() if spawning else None
-        self._read_weights(spawning)
-        found["catch_weight"], found["landed_weight"] = self._catch_weights()
+        fleets, shares = self._fleets()
+        roles = ["cw"] if "cw" in folder else []
+        if shares or not roles:
+            roles += ["lw", "dw"] if shares and not roles else ["lw"]
+        self._read_weights(spawning, roles)
+        found["catch_weight"], found["landed_weight"] = self._catch_weights(fleets, shares)
         if maturity is not None:
             found["stock_weight"] = self._filled(self._weights[self._file("sw").name], maturity > 0)
         elif "mo" in folder and found["catch_weight"] is not None:
@@ -145,14 +150,14 @@ class Biology:
         unlikely = (np.maximum.accumulate(known, axis=1) > 0.5) | ~known.any(axis=1, keepdims=True)
         return self._filled(grid, True, np.isnan(grid.values) | ((known == 0) & unlikely))
 
-    def _read_weights(self, spawning: bool) -> None:
+    def _read_weights(self, spawning: bool, roles: Sequence[str]) -> None:
         """In kg. Only yield needs the catch's, so a faulty file of those stops nothing."""
         folder, parts = self.folder, [self._padded(part) for part in self.catches.parts]
         if spawning:
             self._weights[self._file("sw").name] = self._in_kg(
                 self._read(self._file("sw"), "sw"), self._file("sw")
             )
-        for role in ("cw", "lw", "dw"):
+        for role in roles:
             sources = folder.files.by_role.get(role, [])
             for at, source in enumerate(sources):
                 caught = parts[at] if len(sources) == len(parts) > 1 else self.caught
@@ -218,39 +223,38 @@ class Biology:
             return None
         if len(grids) != len(numbers):
             grids, numbers = grids[:1] * len(numbers), [sum(numbers, np.zeros(1))] * len(numbers)
-        return [self._filled(grid, fish > 0) for grid, fish in zip(grids, numbers, strict=True) if grid]
+        # Rounding leaves a trace of landings or discards at ages that have no such weight.
+        least = 0 if role == "cw" else TRACE * self.caught
+        return [self._filled(grid, fish > least) for grid, fish in zip(grids, numbers, strict=True) if grid]
 
-    def _catch_weights(self) -> tuple[Array | None, Array | None]:
-        """The mean weight of a fish caught, and the weight landed for each, if some are discarded."""
-        folder, fleets = self.folder, [self._padded(part) for part in self.catches.parts]
-        if "cn" in folder:
-            shares = self._landed_shares(fleets)
+    def _fleets(self) -> tuple[list[Array], list[Array] | None]:
+        """Each fleet's catch, and the share of it that is landed, if any is discarded."""
+        parts = [self._padded(part) for part in self.catches.parts]
+        if "cn" in self.folder:
+            fleets, shares = parts, self._landed_shares(parts)
         else:
-            shares, fleets = [_mean([np.ones(1), np.zeros(1)][: len(fleets)], fleets)], [self.caught]
-        if shares and all(np.allclose(share, 1) for share in shares):
-            shares = None
-        used, landed = ["cw"], None
+            fleets, shares = [self.caught], [_mean([np.ones(1), np.zeros(1)][: len(parts)], parts)]
+        return fleets, shares if shares and any(share.min() < 1 - 1e-9 for share in shares) else None
+
+    def _catch_weights(
+        self, fleets: list[Array], shares: list[Array] | None
+    ) -> tuple[Array | None, Array | None]:
+        """The mean weight of a fish caught, and the weight landed for each, if some are discarded."""
         caught = self._weights_of("cw", fleets)
-        if shares:
-            kept = self._weights_of("lw", [fish * share for fish, share in zip(fleets, shares, strict=True)])
-            used.append("lw")
-            if caught is None and kept:
-                used.append("dw")
-                thrown = self._weights_of("dw", [n * (1 - s) for n, s in zip(fleets, shares, strict=True)])
-                if thrown is None:
-                    folder.warn("There are no discard weights, so discards are weighed as landings.")
-                caught = [s * k + (1 - s) * t for s, k, t in zip(shares, kept, thrown or kept, strict=True)]
-            if caught:
-                landed = _mean([s * k for s, k in zip(shares, kept or caught, strict=True)], fleets)
-        elif caught is None:
-            used.append("lw")
-            caught = self._weights_of("lw", fleets)
-            if caught and "cn" in folder:
-                folder.warn("There is no cw.dat, so the catch is weighed by the landed weights.")
-        for role in {"lw", "dw"} - set(used):
-            for source in folder.files.by_role.get(role, []):
-                folder.drop(source)
-        return (_mean(caught, fleets) if caught else None), landed
+        if shares is None:
+            if caught is None and (caught := self._weights_of("lw", fleets)) and "cn" in self.folder:
+                self.folder.warn("There is no cw.dat, so the catch is weighed by the landed weights.")
+            return (_mean(caught, fleets) if caught else None), None
+        kept = self._weights_of("lw", [fish * share for fish, share in zip(fleets, shares, strict=True)])
+        if caught is None and kept:
+            thrown = self._weights_of("dw", [n * (1 - s) for n, s in zip(fleets, shares, strict=True)])
+            if thrown is None:
+                self.folder.warn("There are no discard weights, so discards are weighed as landings.")
+            caught = [s * k + (1 - s) * t for s, k, t in zip(shares, kept, thrown or kept, strict=True)]
+        if caught is None:
+            return None, None
+        landed = [share * weight for share, weight in zip(shares, kept or caught, strict=True)]
+        return _mean(caught, fleets), _mean(landed, fleets)
 
     def _landed_shares(self, fleets: Sequence[Array]) -> list[Array] | None:
         """From a fraction, or from landed or discarded numbers. SAM's older lf.dat holds landed numbers."""
@@ -299,7 +303,7 @@ class Biology:
 
 def _usual(weights: Array) -> Array:
     """The median at each age, or 0 where there is none."""
-    return np.array([np.median(column[column > 0]) if (column > 0).any() else 0.0 for column in weights.T])
+    return row_medians(np.where(weights > 0, weights, np.nan).T)
 
 
 def _mean(values: Sequence[Array], numbers: Sequence[Array]) -> Array:

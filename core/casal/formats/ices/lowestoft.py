@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +22,11 @@ MAX_COLUMNS = 200
 MAX_SURVEYS = 20
 MISSING = ("na", "nan", "n/a", ".", "-")
 
+_NOT_PLAIN = re.compile(r"[^-+.0-9eE \t]")
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     file: str
     line: int
     text: str
@@ -35,6 +37,8 @@ class Row:
     def words(self) -> list[str]:
         """Values are separated by white space. Commas also serve, but only as the row's one separator."""
         text = self.text.partition("#")[0].replace("−", "-").replace('"', "").strip(" \t,;")
+        if "," not in text:
+            return text.split()
         cells = [cell.strip() for cell in text.split(",")]
         if len(cells) > 1 and all(len(cell.split()) == 1 for cell in cells):
             return cells
@@ -105,7 +109,7 @@ def rows_of(source: Source) -> list[Row]:
 def _below_title(source: Source) -> list[Row]:
     """The rows after the title, which may be blank, and the line of codes."""
     rows = rows_of(source)
-    rows = [row for at, row in enumerate(rows) if at == 0 or row.words()]
+    rows = [row for at, row in enumerate(rows) if at == 0 or row.text[0].isalnum() or row.words()]
     untitled = bool(rows) and rows[0].line > 1 and all(map(_NUMBER.fullmatch, rows[0].words()))
     if len(rows) < 6 - untitled:
         raise InputError(
@@ -126,11 +130,22 @@ def read_grid(source: Source) -> YearsByAge:
         raise rows[-1].error(f"The header promises {years[0]} to {years[-1]}, but {len(rows)} rows follow.")
     what = f"ages {ages[0]} to {ages[-1]}" if width > 1 else "one value for all ages"
     written = _width(rows[:height], width) if layout in (1, 2) else width
-    values = np.array([row.values(written, what) for row in rows[:height]])
+    values = _table(rows[:height], written, what)
     if written > width and height > 1 and np.array_equal(values[:, 0], years):
         raise rows[0].error(f"This row needs {what}: {width} values, not {written}. Remove the years.")
     used, values = rows[:height] * (len(years) // height), np.broadcast_to(values[:, :width], shapes[1])
     return YearsByAge(source.name, years, ages, values, used, rows[height:], written - width)
+
+
+def _table(rows: Sequence[Row], width: int, what: str) -> np.ndarray:
+    """Plain numbers are converted at once. Anything else goes row by row, to be named if it is wrong."""
+    if not _NOT_PLAIN.search(" ".join(row.text for row in rows)):
+        with suppress(ValueError):
+            table = np.array([row.text.split() for row in rows], float)
+            sizes = np.abs(table[table != 0])
+            if table.shape[1] == width and ((sizes > 1e-100) & (sizes < 1e100)).all():
+                return table
+    return np.array([row.values(width, what) for row in rows])
 
 
 def _width(rows: Sequence[Row], needed: int) -> int:
@@ -164,7 +179,7 @@ def _survey(rows: Sequence[Row]) -> SurveyTable:
     if len(data) < len(years):
         raise data[-1].error(f"{name} promises {years[0]} to {years[-1]}, but {len(data)} rows follow.")
     width = _width(data, len(ages) + 1)
-    table = np.array([row.values(width, f"effort and ages {ages[0]} to {ages[-1]}") for row in data])
+    table = _table(data, width, f"effort and ages {ages[0]} to {ages[-1]}")
     if len(years) > 1 and np.array_equal(table[:, 0], years):
         raise data[0].error("A survey's rows start with the effort, not the year. Remove the years.")
     spare, table = width - len(ages) - 1, table[:, : len(ages) + 1]
