@@ -60,7 +60,8 @@ def test_a_result_opens_on_its_answer_with_at_most_four_tabs(open_page, answer_o
 @pytest.mark.parametrize("name", MODULES)
 def test_every_part_draws_at_its_own_address(open_page, name, shared):
     page = open_page(name.split()[0], shared=shared, run=example_id(name))
-    contents = contents_of(example_run(name).for_visitors().result)
+    run = example_run(name)
+    contents = contents_of((run.for_visitors() if shared else run).result)
     parts = {title: ("Evidence", items[0].title) for title, items in contents.evidence.items()}
     parts |= {
         contents.analysis.sections[0].title: ("Advice", ""),
