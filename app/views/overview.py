@@ -11,10 +11,17 @@ from app.widgets.items import chart
 from app.widgets.links import link_to_presenter
 from app.widgets.stock_table import stock_table
 from core.base.words import count, listing
+from core.charts.spec import Figure
 from core.reports.content import DAMAGED_ELSEWHERE
-from core.reports.overview import MOST_NAMED, StockRow, in_a_sentence, row_of, status_chart, worst_first
+from core.reports.overview import (
+    MOST_NAMED,
+    StockRow,
+    overview_of,
+    row_of,
+    status_chart,
+)
 from core.runs.examples import example_id
-from core.runs.stocks import StockRuns, stocks_of, unplaced
+from core.runs.stocks import StockRuns, unplaced
 
 SHOWCASE = ("shrimp status", "casal fit", "moult", "shrimp forecast", "casal study")
 PER_PAGE = 40
@@ -31,18 +38,21 @@ def checked(row: StockRow, stock: StockRuns) -> StockRow:
 
 
 def chosen_rows(rows: Sequence[StockRow]) -> list[tuple[int | None, StockRow]]:
-    found: list[tuple[int | None, StockRow]] = [
-        (place if len(rows) > MOST_NAMED else None, row) for place, row in enumerate(rows, start=1)
-    ]
-    if sought := st.query_params.get("search", "").casefold():
-        found = [(place, row) for place, row in found if sought in row.name.casefold()]
+    """Those that the search finds, a page at a time, each with its number on the chart."""
+    sought = st.query_params.get("search", "").casefold()
+    found = [(place, row) for place, row in enumerate(rows, start=1) if sought in row.name.casefold()]
     page = address.page_number(-(-len(found) // PER_PAGE))
-    shown = found[(page - 1) * PER_PAGE : page * PER_PAGE]
-    return [(place, checked(row, stocks[row.key]) if row.key else row) for place, row in shown]
+    return [
+        (
+            place if len(rows) > MOST_NAMED else None,
+            checked(row, overview.stocks[row.key]) if row.key else row,
+        )
+        for place, row in found[(page - 1) * PER_PAGE : page * PER_PAGE]
+    ]
 
 
-def table_and_chart(rows: Sequence[StockRow]) -> None:
-    figure = status_chart(rows)
+def table_and_chart(rows: Sequence[StockRow], figure: Figure | None) -> list[StockRow]:
+    """Returns the rows that are shown."""
     with st.container(key="overview"):
         left, right = st.columns([5, 2], gap="medium") if figure else (st.container(), None)
     with left:
@@ -57,17 +67,13 @@ def table_and_chart(rows: Sequence[StockRow]) -> None:
             text.heading(figure.title, 3)
             chart(figure, "all-stocks", narrow=True)
             text.paragraph(figure.how_to_read, quiet=True)
+    return [row for _, row in shown]
 
 
-desk = current_desk()
-shelf = desk.shelf()
-stocks = stocks_of(shelf)
-rows = worst_first(desk, list(stocks.values()))
-with st.container(horizontal=True, vertical_alignment="center", key="actions"):
-    text.heading("Fishery advice", 1)
+def actions(shown: Sequence[StockRow]) -> None:
     if drafts := sum(not run.publication for run in shelf.runs):
         st.page_link("views/library.py", label=count(drafts, "draft"), icon=":material/draft:")
-    if len(rows) > MOST_NAMED or "search" in st.query_params:
+    if len(overview.rows) > MOST_NAMED or "search" in st.query_params:
         st.text_input(
             "Find a stock",
             placeholder="Find a stock",
@@ -75,14 +81,23 @@ with st.container(horizontal=True, vertical_alignment="center", key="actions"):
             width=220,
             **address.kept("search", "", str),
         )
-    sought = st.query_params.get("search", "").casefold()
-    if run_ids := [run_id for row in rows if sought in row.name.casefold() for run_id in row.run_ids]:
-        link_to_presenter(run_ids)
-        report_menu(run_ids, "Briefing")
+    if run_ids := [run_id for row in shown for run_id in row.run_ids]:
+        some = f" these {len(shown)}" if len(shown) < len(overview.rows) else ""
+        link_to_presenter(run_ids, f"Present{some}")
+        report_menu(run_ids, f"Briefing on{some}" if some else "Briefing")
+
+
+desk = current_desk()
+shelf = desk.shelf()
+overview = overview_of(desk, shelf)
+rows = overview.rows
+top = st.container(horizontal=True, vertical_alignment="center", key="actions")
+with top:
+    text.heading("Fishery advice", 1)
 if unplaced(shelf):
     text.notice(DAMAGED_ELSEWHERE, "fail")
 text.lead(
-    in_a_sentence(rows)
+    overview.sentence
     if rows
     else "No advice has been published yet. These examples, on simulated data, show what each study gives."
 )
@@ -92,7 +107,13 @@ if desk.scientist and (unchosen := [run.title for run in shelf.runs if run.total
         "since nobody chose otherwise. Open each, and choose under More, “Edit the publication”.",
         "warning",
     )
-table_and_chart(rows or examples())
+if rows:
+    shown = table_and_chart(rows, overview.chart)
+else:
+    shown, stand_ins = [], examples()
+    table_and_chart(stand_ins, status_chart(stand_ins))
+with top:
+    actions(shown)
 if rows:
     folded = st.expander("Examples on simulated data", key="examples", on_change="rerun", type="compact")
     if folded.open:

@@ -22,9 +22,9 @@ def link_to_run(run: RunSummary, label: str = "Open the full result") -> None:
     )
 
 
-def link_to_presenter(run_ids: Sequence[str]) -> None:
+def link_to_presenter(run_ids: Sequence[str], label: str = "Present") -> None:
     st.page_link(
-        "views/present.py", label="Present", icon=":material/co_present:", query_params={"run": list(run_ids)}
+        "views/present.py", label=label, icon=":material/co_present:", query_params={"run": list(run_ids)}
     )
 
 

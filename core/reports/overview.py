@@ -11,7 +11,8 @@ from core.charts.spec import Axis, Colour, Figure, Layer, Panel, Points, Referen
 from core.runs.desk import Desk
 from core.runs.glance import Glance
 from core.runs.run import Damaged, RunSummary
-from core.runs.stocks import Entry, StockRuns
+from core.runs.shelf import Shelf
+from core.runs.stocks import Entry, StockRuns, stocks_of
 
 OLD_DATA_YEARS = 3
 MOST_NAMED = 8
@@ -58,6 +59,28 @@ class StockRow:
     def data_age(self, today: date) -> int | None:
         last = self.lead.run.last_data_year if self.lead else None
         return None if last is None else max(today.year - last, 0)
+
+
+@dataclass(frozen=True)
+class Overview:
+    stocks: dict[str, StockRuns]
+    rows: Sequence[StockRow]
+    sentence: str
+    chart: Figure | None
+
+
+_latest: dict[bool, tuple[Shelf, Overview]] = {}
+
+
+def overview_of(desk: Desk, shelf: Shelf) -> Overview:
+    """Of the desk's own shelf. It is kept until that changes, for visitors and for scientists apart."""
+    scientist = desk.scientist
+    if (kept := _latest.get(scientist)) and kept[0] == shelf:
+        return kept[1]
+    stocks = stocks_of(shelf)
+    rows = worst_first(desk, list(stocks.values()))
+    _latest[scientist] = shelf, (overview := Overview(stocks, rows, in_a_sentence(rows), status_chart(rows)))
+    return overview
 
 
 def row_of(desk: Desk, key: str, name: str, entries: Sequence[Entry]) -> StockRow:

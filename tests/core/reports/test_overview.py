@@ -8,8 +8,9 @@ import pytest
 from benchmarks.dashboard import publish_stocks
 from core.base.answer import State
 from core.charts.spec import Points
-from core.reports.overview import EDGE, in_a_sentence, status_chart, worst_first
+from core.reports.overview import EDGE, in_a_sentence, overview_of, status_chart, worst_first
 from core.runs.desk import Desk
+from core.runs.library import Library
 from core.runs.run import Damaged
 
 
@@ -52,3 +53,13 @@ def test_advice_that_cannot_be_read_leads_the_list_and_is_not_drawn(home, listed
     assert (
         sum(len(layer.x) for layer in status_chart(rows).panels[0].layers if isinstance(layer, Points)) == 2
     )
+
+
+def test_the_overview_is_kept_until_a_publication_changes(home):
+    publish_stocks(home, 3)
+    desk = Desk(home, lambda: False)
+    first = overview_of(desk, desk.shelf())
+    assert overview_of(desk, desk.shelf()) is first
+    Library(home).publish(first.rows[0].lead.run.id, totals="withheld")
+    rows = {row.name: row for row in overview_of(desk, desk.shelf()).rows}
+    assert first.rows[0].lead.glance.trend and not rows[first.rows[0].name].lead.glance.trend
