@@ -34,8 +34,8 @@ def closure_picker(form: RunForm) -> None:
             key="picked-place",
         )
         first, last = (
-            column.date_input(f"{end} closed day", None, format="DD/MM/YYYY", key=f"picked-{end}")
-            for column, end in ((left, "First"), (right, "Last"))
+            st.date_input(f"{end} closed day", None, format="DD/MM/YYYY", key=f"picked-{end}")
+            for end in ("First", "Last")
         )
         entry = ""
         if isinstance(first, date) and isinstance(last, date):

@@ -202,6 +202,8 @@ def in_words(entries: Sequence[ClosureEntry], groups: Sequence[tuple[str, str]])
             whom = f"{plural} in {listing(names, 4)}" if len(places) > 1 else plural
             days = count(int(closed_days(windows).sum()), "day")
             parts.append(f"{whom}, {listing(windows)} ({days})" if windows else f"{whom}, no closure")
+    if len(parts) == len(PLURAL) and len(set(closures.values())) == 1:
+        return parts[0].replace(PLURAL["F"], "both sexes", 1)
     return "; ".join(parts)
 
 

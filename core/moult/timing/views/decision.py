@@ -55,7 +55,8 @@ def leaders(found: Sequence[Recommendation]) -> str:
 
 def _verdict(option: ClosureOption, advice: Recommendation) -> str:
     if option is advice.best:
-        return "Best value"
+        higher = any(own.value.mean() > option.value.mean() for own in advice.options)
+        return "Best that the tags can judge" if higher else "Best value"
     if option in advice.tied:
         return "Can't be told from the best"
     if option.windows and not option.judged:
