@@ -39,7 +39,6 @@ SEASONAL = {
     ),
 }
 CONTINUOUS = SEASONS | {
-    # These two played no part in choosing the prior.
     "broad-peaks": (0.25, 0.55, 0.5, 0.15, 0.05, 0.05, 0.1, 0.45, 0.65, 0.3, 0.05, 0.08),
     "uneven-peaks": (0.04, 0.04, 0.08, 0.3, 0.12, 0.04, 0.04, 0.04, 0.04, 0.2, 0.7, 0.35),
     "close-peaks": (0.05, 0.35, 0.3, 0.05, 0.02, 0.02, 0.02, 0.02, 0.03, 0.1, 0.5, 0.15),

@@ -31,7 +31,7 @@ def run(tree: Path, scenarios: Sequence[TagStudy], *flags: str) -> Cost:
 def default() -> None:
     for name, scenario in TRUTHS.items():
         now, then = (run(tree, [scenario]).cpu for tree in (CHECKOUT, released()))
-        print(f"{name}: {now:.1f} CPU s against {then:.1f}, {now / then:.2f} times (target: 2.5)", flush=True)
+        print(f"{name}: {now:.1f} CPU s against {then:.1f}, {now / then:.2f} times (target: 1.5)", flush=True)
 
 
 def large() -> None:

@@ -18,13 +18,15 @@ LEVEL_SD = 1.2
 class Wave(NamedTuple):
     """A cyclic random walk of log hazard, with these scales for its first and second differences.
 
-    To it are added a swing with two peaks a year, and each month's own noise, of these standard deviations.
+    To it are added swings with two and with three peaks a year, and each month's own noise, of these
+    standard deviations. Three let two peaks lie four months apart, and not only six.
     """
 
     step: float
     bend: float
     twice: float = 0
     noise: float = 0
+    thrice: float = 0
 
 
 SMOOTH_WAVE, ROUGH_WAVE = Wave(1.5, 1.6), Wave(2.0, 5.0)
@@ -32,9 +34,10 @@ SMOOTH_WAVE, ROUGH_WAVE = Wave(1.5, 1.6), Wave(2.0, 5.0)
 SEASON_PRIORS = {
     "smooth": {SMOOTH_WAVE: 0.7, ROUGH_WAVE: 0.2},
     "flexible": {
-        SMOOTH_WAVE: 0.4,
+        SMOOTH_WAVE: 0.3,
         Wave(0.3, 1, twice=1.1, noise=0.4): 0.2,
-        Wave(0.3, 1, twice=0.7, noise=1.1): 0.2,
+        Wave(0.3, 1, twice=0.7, noise=1.1): 0.1,
+        Wave(1, 1, twice=0.2, noise=0.3, thrice=1): 0.25,
     },
 }
 
@@ -115,11 +118,10 @@ def wave_covariance(periods: Periods, wave: Wave) -> np.ndarray:
     step = np.eye(12) - np.roll(np.eye(12), 1, axis=0)
     bend = step @ step
     precision = step.T @ step / wave.step**2 + bend.T @ bend / wave.bend**2 + (12 * LEVEL_SD) ** -2
-    twice = np.cos((np.arange(12)[:, None] - np.arange(12)) * np.pi / 3)
+    apart = (np.arange(12)[:, None] - np.arange(12)) * np.pi / 6
+    swings = wave.twice**2 * np.cos(2 * apart) + wave.thrice**2 * np.cos(3 * apart)
     average = periods.membership / periods.membership.sum(axis=0)
-    return (
-        average.T @ (np.linalg.inv(precision) + wave.twice**2 * twice + wave.noise**2 * np.eye(12)) @ average
-    )
+    return average.T @ (np.linalg.inv(precision) + swings + wave.noise**2 * np.eye(12)) @ average
 
 
 def _season_prior(animals: Animals, weights: dict[Wave, float]) -> StanValues:

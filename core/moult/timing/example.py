@@ -29,21 +29,23 @@ MALES = replace(
     increment_sd=2,
     evidence={name: EVIDENCE_RATES[name] for name in ("damage", "pleopod")},
 )
+# The days by which each year is late. In the south the moult has moved for good.
+LATE = {"North": (4, -11, 9, -3, 14, -8, 1, -13, 10, -3), "South": (-5, 6, -8, 3, 4, 33, 24, 37, 26, 30)}
 TONNES = (190, 150, 110, 70, 30, 20, 25, 40, 60, 45, 120, 200)
 PRICES = (78, 82, 70, 72, 85, 96, 104, 100, 92, 88, 66, 74)
 
 
 def example() -> tuple[list[Source], MoultSettings]:
     scenarios = [
-        replace(_later(sex, days), location=location, first_year=first_year, years=5, animals=600)
-        for location in ("North", "South")
-        for first_year, days in ((2015, 0), (2020, 30 * (location == "South")))
+        replace(_in_years(sex, late), location=location, first_year=2015, years=len(late), animals=1200)
+        for location, late in LATE.items()
         for sex in (FEMALES, MALES)
     ]
     settings = MoultSettings(
         stock="Rock lobster (simulated)",
         closure=("tasmania",),
-        option=("Earlier=F=04-01..10-14,M=08-01..09-30", "Shorter=F=04-15..07-14,M=08-15..09-30"),
+        current=True,
+        option=("Earlier=F=1 Apr-14 Oct,M=1 Aug-30 Sep", "Shorter=F=15 Apr-14 Jul,M=15 Aug-30 Sep"),
         span_years=5,
         measure="carapace length",
         literature=("southern-rock-lobster",),
@@ -52,14 +54,13 @@ def example() -> tuple[list[Source], MoultSettings]:
     return [tags, Source("simulated_landings.csv", landings_template())], settings
 
 
-def _later(scenario: TagStudy, days: int) -> TagStudy:
+def _in_years(scenario: TagStudy, late: tuple[int, ...]) -> TagStudy:
     assert scenario.cycle
-    peaks = [replace(peak, day=peak.day + days) for peak in scenario.cycle.peaks]
-    return replace(scenario, cycle=replace(scenario.cycle, peaks=peaks))
+    return replace(scenario, cycle=replace(scenario.cycle, late=late))
 
 
 def landings_template() -> bytes:
-    table = pd.DataFrame({"month": MONTHS, "landings_kg": 1000 * np.array(TONNES), "price": PRICES})
+    table = pd.DataFrame({"month": MONTHS, "landings_kg": 1000 * np.array(TONNES), "price ($/kg)": PRICES})
     return table.to_csv(index=False, lineterminator="\n").encode()
 
 
