@@ -4,9 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from core.assessment.advice.words import advised_of, extrapolation_words
+import pandas as pd
+
+from core.assessment.advice.decision import rule_of
+from core.assessment.advice.words import advised_of, extrapolation_words, plan_words
 from core.assessment.stock import Assessment
-from core.assessment.tables import ASSUMED_YEARS
+from core.assessment.tables import ADVISED, ASSUMED_YEARS, REBUILDING
 from core.base.checks import Check, Criterion
 from core.base.words import capital, count, listing
 
@@ -16,11 +19,20 @@ AGE = Criterion("Age of the data", "Add the latest years, or name the year to ad
 EXTRAPOLATION = Criterion("Extrapolated advice", "Raise the catch in steps, or lower --p-star.")
 COUNCIL_ACTION = Criterion("council action")
 PROVISIONAL = Criterion("provisional status", "Run again when the landings are in.")
-ADVICE_CRITERIA = (AGE, EXTRAPOLATION, COUNCIL_ACTION, PROVISIONAL)
+POLICY = Criterion("Policy")
+BASIS = Criterion(
+    "Basis of the advice",
+    "Add years of catch and survey, advise on a nearer year with --advice-year, or try --policy "
+    "standard, which "
+    "needs no model.",
+)
+REBUILDING_PLAN = Criterion("Rebuilding", "Allow a later --rebuild-by, or a lower --rebuild-chance.")
+ADVICE_CRITERIA = (AGE, EXTRAPOLATION, COUNCIL_ACTION, PROVISIONAL, POLICY, BASIS, REBUILDING_PLAN)
 
 
 def checks_of(stocks: Sequence[Assessment]) -> Iterator[Check]:
     yield from named((stock.group, check) for stock in stocks for check in _of_one(stock))
+    yield POLICY.note(f"The policy is {stocks[0].policy.name} ({stocks[0].policy.title}).")
     if advised := [stock for stock in stocks if advised_of(stock) is not None]:
         yield _age(min(advised, key=lambda stock: stock.catches.index[-1]))
 
@@ -47,6 +59,13 @@ def _of_one(stock: Assessment) -> Iterator[Check]:
         years = listing(status["year"][status["provisional"]], 4)
         yield PROVISIONAL.warn(
             f"status for {years} is provisional: it rests on the survey, as the landings are not in."
+        )
+    for row in stock.table(ADVISED).itertuples() if len(stock.catches) else ():
+        if pd.isna(row.catch) or (row.basis == "index" and rule_of(stock.policy).assessed):
+            yield BASIS.warn(row.reason[0].lower() + row.reason[1:])
+    if len(plan := stock.table(REBUILDING).set_index("name")["value"]):
+        yield REBUILDING_PLAN.verdict(
+            "warning" if pd.isna(plan["catch"]) else "ok", f"{plan_words(stock, plan)}."
         )
     if (advised := advised_of(stock)) is not None and advised["extrapolated"]:
         yield EXTRAPOLATION.warn(

@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from core.assessment.draws import ReferencePoints, Trajectory
-from core.assessment.stock import About, Assessment, Target
+from core.assessment.stock import About, Assessment
 from core.assessment.tables import PAST_CATCHES, REFERENCE_POINTS, STATUS
 from core.base.result import Result
 from core.base.schema import Facts
@@ -19,7 +19,6 @@ from core.population import models
 from core.population.projection import Array
 
 POINTS = [each.name for each in fields(ReferencePoints)]
-TARGET = [f"target_{name}" for name in Target._fields]
 
 
 class Entry(BaseModel):
@@ -65,11 +64,10 @@ def assessments_of(result: Result) -> tuple[Assessment, ...]:
     entries = AssessmentFacts.of(result).assessments
     several = sum(entry.about.shown for entry in entries) > 1
     stocks = [_loaded(result, position, entry, several) for position, entry in enumerate(entries)]
-    return tuple(
-        replace(stock, zones=[stocks[at] for at in entry.zones]) if entry.zones else stock
-        for stock, entry in zip(stocks, entries, strict=True)
-        if entry.about.shown
-    )
+    for position, entry in enumerate(entries):
+        if entry.zones:
+            stocks[position] = replace(stocks[position], zones=[stocks[at] for at in entry.zones])
+    return tuple(stock for stock in stocks if stock.about.shown)
 
 
 def arrays_at(result: Result, position: int) -> dict[str, Array]:
@@ -105,8 +103,6 @@ def _arrays(stock: Assessment) -> dict[str, Array]:
         arrays |= trajectory_arrays(stock.trajectory)
     if stock.drawn_points:
         arrays |= vars(stock.points)
-    if stock.target:
-        arrays |= dict(zip(TARGET, stock.target, strict=True))
     return arrays | (stock.model.stored() if stock.model else {})
 
 
@@ -119,8 +115,6 @@ def _loaded(result: Result, position: int, entry: Entry, several: bool) -> Asses
         parts["trajectory"] = Trajectory(
             arrays["years"], arrays["b_ratio"].astype(float), arrays["f_ratio"].astype(float)
         )
-    if entry.about.target:
-        parts["target"] = Target(*(arrays[name] for name in TARGET))
     if entry.model:
         parts["model"] = models.restored(entry.model, arrays)
     tables = {STATUS.name: STATUS.rows(), **result.tables}

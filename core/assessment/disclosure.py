@@ -17,6 +17,7 @@ def _free_of_past_catches(table: pd.DataFrame) -> pd.DataFrame:
 
 DISCLOSURE = Disclosure(
     tables=(
+        Shown("advised", "The advised catch", "species zone year catch policy basis"),
         Shown("precaution", "The advised catch, below the ABC", "species zone year catch extrapolated"),
         Shown(
             "advice",

@@ -15,18 +15,16 @@ ADVICE_TERMS = {
     "Prior": "What is assumed of a number before the data are seen.",
     "Posterior": "What is known of a number once the data are added to its prior.",
     "OFL": "Overfishing limit: the catch with an even chance of overfishing.",
-    "ABC": (
-        "Acceptable biological catch: the most that can be advised, set below the OFL to allow for what is "
-        "not known."
-    ),
-    "Precautionary catch": (
-        "An advised catch below the ABC: for a low stock, a model that tends to overestimate, or where the "
-        "ABC would take the stock under its target or the catch beyond any seen."
-    ),
+    "ABC": ("Acceptable biological catch: a catch set below the OFL to allow for what is not known."),
+    "Policy": "A council's rules for judging a stock and setting its catch.",
+    "Blim": "A biomass under which the stock's breeding may be impaired.",
+    "Btrigger": "The biomass under which ICES's rule cuts the fishing rate.",
+    "Tmin": "The years that a stock needs to rebuild with no fishing, at an even chance.",
+    "Tmax": "The most years that the policy allows for rebuilding.",
     "P*": "The chance of overfishing that the council accepts. The ABC has exactly this chance.",
     "Extrapolation": (
         "A catch or a fishing rate beyond any in the data, so its effect rests on the model alone."
     ),
-    "Rebuild": "To reach BMSY again, with at least an even chance.",
+    "Rebuild": "To reach the target again, with at least an even chance.",
     "B0": "The biomass that the stock would have with no fishing.",
 }

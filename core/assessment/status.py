@@ -1,12 +1,12 @@
 """A stock's status by year, and where it stands now."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from core.assessment.draws import ReferencePoints, Trajectory
+from core.assessment.policy import Policy
 from core.base.answer import State, Verdict
 from core.base.words import capital
 from core.inference.intervals import Interval, from_draws
@@ -25,7 +25,7 @@ def spread(draws: Array, best: Array | float | None = None) -> Interval:
 
 
 def status_table(
-    trajectory: Trajectory, points: ReferencePoints, catches: pd.Series, msst: float, mfmt: float
+    trajectory: Trajectory, points: ReferencePoints, catches: pd.Series, policy: Policy
 ) -> pd.DataFrame:
     """Years with no catch data have no fishing rate. Those after the last that has one are provisional."""
     years, best = trajectory.years, trajectory.best
@@ -38,14 +38,21 @@ def status_table(
     columns = {"year": years}
     for name, ends in ratios.items():
         columns |= dict(zip((f"{name}_ratio", f"{name}_lower", f"{name}_upper"), ends, strict=True))
-    low, high = trajectory.b_ratio < msst, trajectory.f_ratio > mfmt
+    low, short = (
+        trajectory.b_ratio < (of(points) / points.bmsy)[:, None] for of in (policy.limit_of, policy.target_of)
+    )
+    high = trajectory.f_ratio > policy.mfmt
     for name, beyond, ratio in (
         ("p_overfished", low, "b"),
         ("p_overfishing", high, "f"),
         ("p_both", low & high, "f"),
+        ("p_below_target", short, "b"),
     ):
         columns[name] = np.where(np.isfinite(ratios[ratio].lower), beyond.mean(axis=0), np.nan)
-    overfishing, fished = ratios["f"].estimate > mfmt, np.isfinite(ratios["f"].estimate) | np.isfinite(catch)
+    overfishing, fished = (
+        ratios["f"].estimate > policy.mfmt,
+        np.isfinite(ratios["f"].estimate) | np.isfinite(catch),
+    )
     columns["provisional"] = years > years[fished].max(initial=years[0] - 1)
     columns["council_action"] = overfishing & np.append(False, overfishing[:-1])
     return pd.DataFrame(columns).dropna(subset=["b_ratio", "catch_ratio"], how="all")
@@ -59,19 +66,7 @@ class Standing:
     fishing: pd.Series | None
     overfished: bool
     overfishing: bool
-
-    @classmethod
-    def of(
-        cls, status: pd.DataFrame, msst: float, mfmt: float, biomass_known: bool, fishing_known: bool
-    ) -> Self:
-        biomass = latest(status, "b_ratio") if biomass_known else None
-        fishing = latest(status, "f_ratio") if fishing_known else None
-        return cls(
-            biomass,
-            fishing,
-            overfished=biomass is not None and bool(biomass["b_ratio"] < msst),
-            overfishing=fishing is not None and bool(fishing["f_ratio"] > mfmt),
-        )
+    below_target: bool
 
     @property
     def known(self) -> bool:
@@ -84,9 +79,11 @@ class Standing:
             return Verdict("overfished", capital(self.biomass_words), State.BAD)
         if self.overfishing:
             return Verdict("overfishing", capital(_hedged("overfishing", self._risks[1])), State.POOR)
+        if self.below_target:
+            return Verdict("below_target", capital(self._below_target_words), State.POOR)
         if not self.known:
             return Verdict("unknown", "Status unknown", State.UNKNOWN)
-        return Verdict("healthy", capital(_hedged("healthy", 1 - max(self._risks))), State.GOOD)
+        return Verdict("healthy", capital(_hedged("healthy", 1 - max(*self._risks, self._short))), State.GOOD)
 
     @property
     def words(self) -> str:
@@ -95,7 +92,7 @@ class Standing:
             return f"{self.biomass_words}, with overfishing" if self.overfishing else self.biomass_words
         if self.overfishing:
             return _hedged("undergoing overfishing", self._risks[1])
-        if self.known:
+        if self.known or self.below_target:
             return self.verdict.label.lower()
         return "" if self.biomass is None else self.biomass_words
 
@@ -103,6 +100,14 @@ class Standing:
     def biomass_words(self) -> str:
         risk = self._risks[0]
         return _hedged("overfished", risk) if self.overfished else _hedged("not overfished", 1 - risk)
+
+    @property
+    def _short(self) -> float:
+        return np.nan if self.biomass is None else float(self.biomass.get("p_below_target", self._risks[0]))
+
+    @property
+    def _below_target_words(self) -> str:
+        return _hedged("below target", self._short)
 
     @property
     def _risks(self) -> tuple[float, float]:

@@ -1,16 +1,19 @@
 """A fitted stock, whoever fitted it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from core.assessment.draws import ReferencePoints, Trajectory
-from core.assessment.status import Standing, status_table
+from core.assessment.harvest_rules import RECENT_YEARS
+from core.assessment.policy import PRESETS, Policy, PolicyName
+from core.assessment.status import Standing, latest, status_table
 from core.assessment.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS
 from core.base.schema import Schema
 from core.base.words import capital, number
@@ -25,6 +28,11 @@ class About(BaseModel):
     `zone` and any `species` mark its rows in a result's tables. `name` heads a list, and `subject` stands
     inside a sentence. One that only repeats another stock is not `shown`. `unit` is that of the catches,
     and `rate` says how fishing is measured.
+
+    A study names its `usual_policy`. The `policy` in force puts the limit at `msst` times BMSY, and the
+    target at `target_ratio` times. `interim_catches` are those agreed for the years after the last known one,
+    and `published_catches` those that the assessment's own authority advised, by year. `index_trend` is the
+    index's yearly factor of change, and `index_level` its recent level over its peak.
 
     Each doubt is a clause that says why MSY, biomass status or fishing status is not given. `low` is a
     clause, resting on no reference point, for a stock that is far under its past size. `proxy` says why
@@ -45,9 +53,14 @@ class About(BaseModel):
     unit: str = ""
     biomass_unit: str = ""
     rate: str = "a year's catch over the biomass"
+    usual_policy: PolicyName = "standard"
+    policy: Policy = PRESETS["standard"]
     msst: float = 1.0
-    mfmt: float = 1.0
-    target: str = ""
+    target_ratio: float = 1.0
+    interim_catches: tuple[float, ...] = ()
+    published_catches: dict[int, float] = {}
+    index_trend: float | None = None
+    index_level: float | None = None
     doubt: str = ""
     biomass_doubt: str = ""
     fishing_doubt: str = ""
@@ -58,20 +71,16 @@ class About(BaseModel):
     survey_noise: float = 0.2
     refittable: bool = False
 
+    @property
+    def mfmt(self) -> float:
+        return self.policy.mfmt
+
     def changed(self, **values: Any) -> "About":
         return self.model_copy(update=values)
 
     def doubted(self, doubt: str) -> "About":
         """With neither MSY nor status, for this reason."""
         return self.changed(doubt=doubt, biomass_doubt=doubt, fishing_doubt=doubt)
-
-
-class Target(NamedTuple):
-    """Each draw's `rate` that leads to the `biomass` aimed for, with the steady `catch` that it gives."""
-
-    rate: Array
-    catch: Array
-    biomass: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,7 +99,6 @@ class Assessment:
     trajectory: Trajectory | None = None
     model: Model | None = None
     zones: Sequence["Assessment"] = ()
-    target: Target | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     arrays: Mapping[str, Array] = field(default_factory=dict)
     group: str = ""
@@ -106,7 +114,33 @@ class Assessment:
 
     @property
     def projectable(self) -> bool:
-        return self.model is not None or bool(self.zones)
+        first_years = {zone.model.first_year if zone.model else None for zone in self.zones}
+        return self.model is not None or (len(first_years) == 1 and None not in first_years)
+
+    @property
+    def policy(self) -> Policy:
+        return self.about.policy
+
+    def level(self, name: str, points: ReferencePoints) -> Array:
+        """As `Knowledge.over` names them."""
+        if name == "b0":
+            return points.b0
+        return self.policy.target_of(points) if name == "aim" else self.policy.level(name, points)
+
+    @cached_property
+    def holding(self) -> tuple[Array, Array]:
+        """Each draw's share of FMSY, 1 at most, that holds the level named "target"; and its steady catch."""
+        if self.model is None:
+            shares, catches = np.transpose([zone.holding for zone in self.zones], (1, 0, 2))
+            return np.average(shares, axis=0, weights=catches + 1e-300), catches.sum(0)
+        rate, catch = self.model.holding(self.policy.level("target", self.points))
+        return np.minimum(rate / self.points.fmsy, 1), catch
+
+    @property
+    def generation_time(self) -> float:
+        return (
+            self.model.generation_time() if self.model else max(zone.generation_time for zone in self.zones)
+        )
 
     def population(self, rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Population[Any]:
         """As in `Model.varied`."""
@@ -158,7 +192,7 @@ class Assessment:
         if STATUS.name in self.tables or self.trajectory is None:
             return self.table(STATUS)
         about = self.about
-        table = status_table(self.trajectory, self.points, self.catches, about.msst, about.mfmt)
+        table = status_table(self.trajectory, self.points, self.catches, about.policy)
         return table.assign(
             council_action=table["council_action"] & (not about.fishing_doubt),
             reliable=not (about.biomass_doubt or about.fishing_doubt),
@@ -169,8 +203,14 @@ class Assessment:
     @cached_property
     def standing(self) -> Standing:
         about = self.about
-        return Standing.of(
-            self.history, about.msst, about.mfmt, not about.biomass_doubt, not about.fishing_doubt
+        biomass = None if about.biomass_doubt else latest(self.history, "b_ratio")
+        fishing = None if about.fishing_doubt else latest(self.history, "f_ratio")
+        return Standing(
+            biomass,
+            fishing,
+            overfished=biomass is not None and bool(biomass["b_ratio"] < about.msst),
+            overfishing=fishing is not None and bool(fishing["f_ratio"] > about.mfmt),
+            below_target=biomass is not None and bool(biomass["b_ratio"] < about.target_ratio),
         )
 
     @property
@@ -183,8 +223,20 @@ class Assessment:
         return int(max([*self.history["year"], *self.catches.index])) + 1
 
     @property
-    def depleted(self) -> bool:
-        return bool(self.history["b_ratio"].dropna().iloc[-1] < min(self.about.msst, 1))
+    def recent_catch(self) -> float:
+        return float(self.catches.tail(RECENT_YEARS).mean())
+
+    @property
+    def record_catch(self) -> float:
+        """Rounded down to two digits, so that advice never gives away a confidential catch."""
+        record = self.catches.max()
+        step = 10.0 ** (math.floor(math.log10(record)) - 1) if record > 0 else 1.0
+        return math.floor(record / step) * step
+
+    def catch_in(self, year: int) -> float:
+        """For a year after the known catches: the one agreed for it, or else the latest."""
+        catches = (self.last_catch, *self.about.interim_catches)
+        return catches[int(np.clip(year - self.catches.index[-1], 0, len(catches) - 1))]
 
     def amount(self, catch: float) -> str:
         return f"{number(catch)} {self.about.unit or 'catch units'}"

@@ -6,7 +6,9 @@ from core.base.schema import Facts, Schema
 
 ALL = "all"
 NO_CATCH, LAST_CATCH, LAST_RATE = "no catch", "last year's catch", "last year's rate"
-FMSY, ABC, PRECAUTIONARY = "FMSY", "ABC", "precautionary"
+FMSY, ABC = "FMSY", "ABC"
+# The advised option's name where it is below the ABC, and where it is above.
+PRECAUTIONARY, THE_ADVICE = "precautionary", "the advice"
 SHARES_OF_MSY = (0.0, 0.5, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0)
 
 
@@ -21,7 +23,8 @@ STATUS = Schema(
     "status",
     "species? series? zone year b_ratio f_ratio catch_ratio p_overfished p_overfishing b_lower b_upper "
     "f_lower "
-    "f_upper catch_lower catch_upper p_both provisional council_action reliable b_reliable f_reliable",
+    "f_upper catch_lower catch_upper p_both p_below_target? provisional council_action reliable "
+    "b_reliable f_reliable",
 )
 DIAGNOSTICS = Schema("diagnostics", "species? zone? name value")
 PAST_CATCHES = by_stock("past_catches", "year catch")
@@ -37,8 +40,18 @@ PRECAUTION = by_stock("precaution", "year catch extrapolated reason")
 LIMIT_RISKS = by_stock("limit_risks", "option limit year chance")
 PROJECTIONS = by_stock("projections", "option year catch b_ratio b_lower b_upper p_overfished p_overfishing")
 ASSUMED_YEARS = by_stock("assumed_years", "year catch b_ratio b_lower b_upper")
-ADVICE_TABLES = (ADVICE, OPTIONS, CATCH_OPTIONS, PRECAUTION, LIMIT_RISKS, PROJECTIONS, ASSUMED_YEARS)
-ASSESSMENT_TABLES = (REFERENCE_POINTS, STATUS, PAST_CATCHES, *ADVICE_TABLES)
+_DECIDED = (
+    "year catch change policy basis reason p_overfishing p_overfished p_overfished_unfished extrapolated"
+)
+ADVISED = by_stock("advised", _DECIDED)
+POLICIES = by_stock("policies", f"{_DECIDED} status")
+REBUILDING = by_stock("rebuilding", "name value")
+REBUILDING_CHANCES = by_stock("rebuilding_chances", "option year chance")
+STOCK_RECRUIT = Schema("stock_recruit", "series zone? year spawners recruits expected")
+ASSESSMENT_TABLES = (
+    *(REFERENCE_POINTS, STATUS, PAST_CATCHES, ADVISED, ADVICE, OPTIONS, CATCH_OPTIONS, PRECAUTION, POLICIES),
+    *(LIMIT_RISKS, PROJECTIONS, ASSUMED_YEARS, REBUILDING, REBUILDING_CHANCES),
+)
 
 
 class Terms(BaseModel):

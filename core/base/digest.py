@@ -18,11 +18,13 @@ class Digest:
     `figures` are the numbers that a change is told by, the most telling first. `series` are estimates of the
     past, and `outlook` has what the run expected of them in years to come; where that hangs on the catch,
     each name is followed by an option's, as in `b_ratio ABC` and `catch ABC`. `catches` has the series named
-    `catch`, which was taken, and `abc` and `ofl`, which were advised.
+    `catch`, which was taken, and `abc` and `ofl`, which were advised. `target` is the first group's target,
+    as a `b_ratio`.
     """
 
     status: str = ""
     advice: str = ""
+    target: float = 1.0
     figures: pd.DataFrame = field(default_factory=FIGURES.rows)
     series: pd.DataFrame = field(default_factory=SERIES.rows)
     outlook: pd.DataFrame = field(default_factory=SERIES.rows)

@@ -17,12 +17,12 @@ class Item:
     """A Table, a Note or a chart's Figure. Where items have a `group`, a page shows one group at a time.
 
     A briefing has room for one item on the `state` of the stock, and one on the `options`. Where no item of
-    the answer has that `role`, it takes the first figure, and the first table.
+    the answer has that `role`, it takes the first figure, and the first table. It also shows any `plan`.
     """
 
     title: str
     group: str = ""
-    role: Literal["", "state", "options"] = ""
+    role: Literal["", "state", "options", "plan"] = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -87,6 +87,10 @@ class Choice:
     key: str
     label: str
     options: Sequence[str]
+
+    @property
+    def default(self) -> str:
+        return self.options[0]
 
 
 Control = Slider | DayPicker | Choice

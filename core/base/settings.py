@@ -15,7 +15,7 @@ from core.base.errors import InputError
 
 RUNNING = "Seed and workers"
 # These go with the data: last year's choice would cut off this year's, or advise on a year gone by.
-DATED = ("last_year", "advice_year")
+DATED = ("last_year", "advice_year", "interim_catch")
 # A setting that can go no higher is a share or a ratio, and may be typed as a percentage.
 LARGEST_SHARE = 5
 

@@ -55,3 +55,9 @@ def proportion(successes: ArrayLike, trials: ArrayLike) -> Interval:
     hits = np.asarray(successes)
     lower, upper = (betaincinv(hits + 0.5, trials - hits + 0.5, tail) for tail in (LOWER, UPPER))
     return Interval(hits / trials, lower, upper)
+
+
+def log_spread(draws: ArrayLike) -> float:
+    """The standard deviation of the logs, taken from their interval so that a few zeros can't inflate it."""
+    ends = from_draws(np.log(np.maximum(draws, 1e-300)))
+    return float(ends.upper - ends.lower) / (2 * Z90)

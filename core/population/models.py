@@ -26,6 +26,12 @@ class Model(Protocol):
         noise, fishing at a draw's FMSY settles at its MSY and BMSY.
         """
 
+    def holding(self, biomass: Array) -> tuple[Array, Array]:
+        """Each draw's steady rate and catch at this biomass."""
+
+    def generation_time(self) -> float:
+        """The mean age of the unfished spawners, in years."""
+
     def stored(self) -> dict[str, Array]: ...
 
 

@@ -40,6 +40,17 @@ class ProductionStock:
         )
         return replace(self, state=self.state[rows], dynamics=chosen)
 
+    def holding(self, biomass: Array) -> tuple[Array, Array]:
+        steady = self.dynamics.steady_states()
+        catch = np.array(
+            [np.interp(*draw) for draw in zip(biomass, steady.biomass, steady.catch, strict=True)]
+        )
+        return np.maximum(catch, 0) / biomass, np.maximum(catch, 0)
+
+    def generation_time(self) -> float:
+        """With no ages to go by, fish breed from age 1, and die as fast as the stock grows at MSY."""
+        return float(1 + 1 / np.median(self.dynamics.productivity))
+
     def stored(self) -> dict[str, Array]:
         return {
             "first_year": np.asarray(self.first_year),

@@ -44,7 +44,7 @@ class Population(Protocol[State]):
         """The catch that fishing at this rate would take in the coming year."""
 
 
-Policy = Callable[[int, State], Array | float]
+Fishing = Callable[[int, State], Array | float]
 """The catch to aim for, given the year and the state at its start."""
 
 
@@ -60,31 +60,31 @@ class Projection:
 
 
 def shocks_for(population: Population[State], years: int, seed: int) -> Array:
-    """Process errors, years by draws. Policies that share them differ only by what they do."""
+    """Process errors, years by draws. Ways of fishing that share them differ only by what they do."""
     return np.random.default_rng(seed).standard_normal((years, population.draws))
 
 
 def run_years(
     population: Population[State],
-    policy: Policy[State],
+    fishing: Fishing[State],
     shocks: Array,
     start: tuple[int, State] | None = None,
 ) -> Iterator[Year[State]]:
     """`start` resumes from a later year and its state."""
     first, state = start or (population.first_year, population.state)
     for year, shock in enumerate(shocks, start=first):
-        outcome = population.step(state, np.broadcast_to(policy(year, state), shock.shape), shock)
+        outcome = population.step(state, np.broadcast_to(fishing(year, state), shock.shape), shock)
         state = outcome.state
         yield outcome
 
 
 def project(
     population: Population[State],
-    policy: Policy[State],
+    fishing: Fishing[State],
     shocks: Array,
     start: tuple[int, State] | None = None,
 ) -> Projection:
-    years = run_years(population, policy, shocks, start)
+    years = run_years(population, fishing, shocks, start)
     rows = [(year.catch, year.rate, year.biomass, year.index) for year in years]
     first = start[0] if start else population.first_year
     return Projection(first + np.arange(len(shocks)), *np.transpose(rows, (1, 2, 0)))

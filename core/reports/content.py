@@ -116,13 +116,14 @@ class Advice:
 
     @property
     def leading_items(self) -> list[Item]:
-        """What a briefing adds to the answer: the options, what changed, and a chart if it had none."""
+        """What a briefing adds to the answer: the options, a plan, what changed, and a chart if lacking."""
         state, options = (
             [item for item in self.findings if item.role == role]
             or [item for item in self.findings if isinstance(item, kind)]
             for role, kind in (("state", Figure), ("options", Table))
         )
-        return [*([] if self.answer.chart else state[:1]), *options[:1], *self.changes[:1]]
+        plans = [item for item in self.findings if item.role == "plan"]
+        return [*([] if self.answer.chart else state[:1]), *options[:1], *plans[:1], *self.changes[:1]]
 
     @property
     def left_out(self) -> str:

@@ -16,11 +16,9 @@ from core.rules.views import answer, catches, compared, design, robustness
 
 GLOSSARY = {
     "Harvest rule": "A recipe, agreed beforehand, that turns each year's evidence into a catch.",
-    "Blim": "A biomass under which the stock's breeding may be impaired.",
-    "Btrigger": "The biomass under which the ICES rule cuts the fishing rate.",
     "Monte Carlo error": "How much a score would move if other random futures were drawn.",
     "Robustness trial": "The same test on a stock that differs from the fitted one.",
-    **{term: ADVICE_TERMS[term] for term in ("MSY", "FMSY", "B/BMSY", "P*", "B0")},
+    **{term: ADVICE_TERMS[term] for term in ("MSY", "FMSY", "B/BMSY", "P*", "B0", "Blim", "Btrigger")},
 }
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core.assessment.loop.rules import HarvestRule
+from core.assessment.harvest_rules import HarvestRule
 from core.assessment.loop.scores import best
 from core.base.digest import FIGURES, Digest
 from core.base.presentation import KeyNumber
@@ -10,31 +10,13 @@ from core.base.result import Result
 from core.base.words import chance, percent
 from core.rules.tables import PERFORMANCE, TUNING, RulesFacts
 
-# Each kind's name, and what it does.
-WORDS = {
-    "f": ("Steady rate, {share}", "fish at {share} of the highest sustainable rate"),
-    "catch": ("Fixed catch, {value:,.12g}", "catch {value:,.12g} every year"),
-    "status-quo": ("Keep the last catch", "keep last year's catch"),
-    "p-star": ("Risk buffer, {share}", "accept a {share} chance of overfishing"),
-    "40-10": ("40-10 ramp, {share}", "fish at {share} of the highest sustainable rate, less when low"),
-    "ices": (
-        "Trigger ramp, {share}",
-        "fish at {share} of the highest sustainable rate, less under the trigger",
-    ),
-    "index": ("Follow the survey", "follow the survey's trend"),
-}
-
 
 def name_of(text: str) -> str:
-    rule = HarvestRule.parse(text)
-    name = WORDS[rule.kind][0].format(share=percent(rule.value), value=rule.value)
-    return f"{name}, capped at {percent(rule.cap)}" if rule.cap <= 1 else name
+    return HarvestRule.parse(text).name
 
 
 def in_words(text: str) -> str:
-    rule = HarvestRule.parse(text)
-    words = WORDS[rule.kind][1].format(share=percent(rule.value), value=rule.value).replace("100% of ", "")
-    return f"{words}, within {percent(rule.cap)} of last year" if rule.cap <= 1 else words
+    return HarvestRule.parse(text).words
 
 
 def tuned_of(result: Result) -> pd.Series | None:

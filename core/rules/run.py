@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.assessment.harvest_rules import HarvestRule
 from core.assessment.limits import Limit
 from core.assessment.loop.perception import Errors
-from core.assessment.loop.rules import HarvestRule
 from core.assessment.loop.scores import scores, tune
 from core.assessment.loop.simulate import Outcome, with_error, with_refits
 from core.assessment.loop.world import Replicates, World
@@ -25,11 +25,11 @@ from core.rules.settings import RulesSettings
 from core.rules.tables import PERFORMANCE, RIBBONS, TRIALS, TUNING, RulesFacts
 
 FEWEST_FOR_TRIALS = 100
-USUAL_BLIM = Limit("Blim", 0.3, "BMSY")
 
 
 def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
-    stock, rules, limits = truth.stock, settings.rules, _limits(truth, settings)
+    truth = _with_limits(truth, settings)
+    stock, rules, policy = truth.stock, settings.rules, truth.stock.policy
     world = World(
         lag=settings.lag,
         interval=settings.every,
@@ -37,10 +37,11 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         survey_error=stock.about.survey_noise if settings.survey_error is None else settings.survey_error,
         implementation_error=settings.implementation_error,
         process_error=settings.process_error,
-        trigger=limits.get("btrigger", World.trigger),
     )
-    blim = limits.get("blim", USUAL_BLIM)
-    floor = Limit.parse(settings.floor) if settings.floor else Limit("", stock.about.msst, "BMSY")
+    blim = policy.level("blim", stock.points)
+    floor = (
+        Limit.parse(settings.floor).level(stock.points) if settings.floor else policy.limit_of(stock.points)
+    )
     # Trials and tuning never refit, so they can afford more futures than a loop that does.
     plenty = Replicates.drawn(
         stock.draws, max(settings.futures, FEWEST_FOR_TRIALS), settings.years, settings.seed
@@ -51,7 +52,7 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
     )
 
     def scored(tried: Sequence[HarvestRule], outcome: Outcome, used: Replicates) -> pd.DataFrame:
-        table = scores(stock, outcome, used.rows, floor.level(stock.points), blim.level(stock.points))
+        table = scores(stock, outcome, used.rows, floor, blim)
         return table.assign(rule=[rule.text for rule in tried])
 
     def quickly(tried: Sequence[HarvestRule], where: World, used: Replicates) -> pd.DataFrame:
@@ -78,8 +79,8 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         )
     facts = RulesFacts(
         source=truth.name,
-        floor=f"biomass under {floor}" if settings.floor else "an overfished stock",
-        blim=str(blim),
+        floor=f"biomass under {Limit.parse(settings.floor)}" if settings.floor else "an overfished stock",
+        blim=_level_words(stock, "Blim"),
         risk=settings.risk,
         msst=stock.about.msst,
         replicates=settings.futures,
@@ -103,12 +104,17 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
     return replace(result, checks=tuple(checks_of(result, source)))
 
 
-def _limits(truth: Truth, settings: RulesSettings) -> dict[str, Limit]:
-    terms = AdviceFacts.of(truth.run.result).advice
-    return {
-        limit.name.lower(): limit
-        for limit in map(Limit.parse, (*(terms.limit if terms else ()), *settings.limit))
-    }
+def _with_limits(truth: Truth, settings: RulesSettings) -> Truth:
+    """The run's own Blim and Btrigger hold, unless others are given."""
+    terms, stock = AdviceFacts.of(truth.run.result).advice, truth.stock
+    limits = map(Limit.parse, (*(terms.limit if terms else ()), *settings.limit))
+    levels = {limit.name.lower(): (limit,) for limit in limits if limit.name.lower() in ("blim", "btrigger")}
+    policy = stock.policy.changed(levels={**stock.policy.levels, **levels})
+    return replace(truth, stock=replace(stock, about=stock.about.changed(policy=policy)))
+
+
+def _level_words(stock: Assessment, name: str) -> str:
+    return str(replace(stock.policy.limits_of(name.lower())[0], name=name))
 
 
 def _main_loop(
@@ -157,5 +163,5 @@ def _conditions(stock: Assessment, world: World, refit: bool) -> tuple[str, ...]
         f"The catch taken strays from it by about {percent(world.implementation_error)}, and the survey "
         "from the "
         f"stock by about {percent(world.survey_error)}.",
-        f"The ICES rule cuts fishing under {world.trigger}.",
+        f"The ICES rule cuts fishing under {_level_words(stock, 'Btrigger')}.",
     )

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
+from core.assessment.harvest_rules import FORMS, HarvestRule
 from core.assessment.limits import Limit
-from core.assessment.loop.rules import FORMS, HarvestRule
 from core.assessment.loop.world import MOST_LAG
 from core.base.settings import ParallelSettings, setting
 
@@ -20,7 +20,7 @@ class RulesSettings(ParallelSettings):
         (),
         "Rules",
         f"{FORMS} on yearly change. f is a share of FMSY. By default: {', '.join(USUAL_RULES)}.",
-        suggestions=USUAL_RULES,
+        suggestions=(*USUAL_RULES, "standard", "nz"),
         max_length=16,
     )
     years: int = setting(30, "Years", "How long each rule runs. The last half is scored.", ge=2, le=300)
@@ -50,7 +50,8 @@ class RulesSettings(ParallelSettings):
     tune: str = setting(
         "f",
         "Rule to tune",
-        "Tuned to the highest yield within the risk limit: f, catch, p-star, 40-10 or ices, with any "
+        "Tuned to the highest yield within the risk limit: f, catch, p-star, 40-10, ices, nz or "
+        "standard, with any "
         "cap; or none.",
         group=LIMITS,
     )
@@ -128,7 +129,9 @@ class RulesSettings(ParallelSettings):
         try:
             _ = self.tuned
         except ValueError:
-            raise ValueError("--tune takes f, catch, p-star, 40-10 or ices, with any cap; or none") from None
+            raise ValueError(
+                "--tune takes f, catch, p-star, 40-10, ices, nz or standard, with any cap; or none"
+            ) from None
         less = "Ask for fewer --replicates, --years or rules"
         if (years := len(self.rules) * self.futures * self.years) > MOST_SIMULATED_YEARS:
             raise ValueError(

@@ -42,10 +42,11 @@ def glance_of(result: Result) -> Glance | None:
     """None if the analysis can't read its own result: that must lose no finished fit, and stop no list."""
     try:
         analysis = analysis_of(result)
-        answer, series = analysis.answer(result), analysis.digest(result).series
+        answer, digest = analysis.answer(result), analysis.digest(result)
     except Exception:
         logging.getLogger(__name__).exception("No answer could be read from a run of %s", result.analysis)
         return None
+    series = digest.series
     leading = series[series["group"].isin(series["group"].head(1))].sort_values("year")
     stock, fishing = (
         [float(value) for value in leading.loc[leading["name"] == name, "estimate"] if math.isfinite(value)]
@@ -53,6 +54,6 @@ def glance_of(result: Result) -> Glance | None:
     )
     return Glance(
         replace(answer, chart=None, figures=tuple(answer.figures)),
-        tuple(round(value, 4) for value in stock[-TREND_YEARS:]),
+        tuple(round(value / digest.target, 4) for value in stock[-TREND_YEARS:]),
         round(fishing[-1], 4) if fishing else None,
     )

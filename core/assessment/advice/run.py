@@ -1,6 +1,5 @@
-"""Where every study of a stock ends: its assessments stored in the result, with their advice."""
+"""Where every study of a stock ends: its assessments judged by a policy and stored, with their advice."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,34 +8,55 @@ import numpy as np
 import pandas as pd
 
 from core.assessment import tables as t
-from core.assessment.advice.outlook import Consequence, Outlook, advice_year
-from core.assessment.advice.precaution import precaution
+from core.assessment.advice.decision import Decision, decide, summed
+from core.assessment.advice.options import option_tables
+from core.assessment.advice.outlook import Outlook, advice_year
+from core.assessment.advice.rebuilding import check_rebuilding_year
 from core.assessment.checks import checks_of
 from core.assessment.codec import assessments_of, store, with_rows
-from core.assessment.limits import Limit
-from core.assessment.settings import MOST_P_STAR, MOST_YEARS, AdviceSettings
+from core.assessment.policy import PRESETS
+from core.assessment.settings import AdviceSettings
 from core.assessment.stock import Assessment
+from core.assessment.yardsticks import judged
+from core.base.errors import InputError
 from core.base.result import Result
-from core.base.schema import Schema
-from core.inference.intervals import from_draws
-
-Row = tuple[Schema, dict[str, Any]]
+from core.base.words import count
 
 
-def check_years(settings: AdviceSettings, last_catch_years: Sequence[int]) -> None:
-    """So that a year that can't be advised on is refused before the fit."""
-    for last in last_catch_years:
-        advice_year(int(last) + 1, settings.advice_year)
+def check_terms(settings: AdviceSettings, last_catch_years: Sequence[int]) -> None:
+    """So that terms that don't suit the data are refused before the fit. There is a year for each stock."""
+    if settings.bmsy and len(last_catch_years) > 1:
+        raise InputError("--bmsy is for one stock, and these files hold several. Run each by itself.")
+    for last in map(int, last_catch_years):
+        agreed = len(settings.interim_catch)
+        year = advice_year(last + 1, settings.advice_year) if settings.advice_year else last + 1 + agreed
+        if agreed > year - last - 1:
+            raise InputError(
+                f"--interim-catch gives {count(agreed, 'catch', 'catches')}, but the catches end in "
+                f"{last} and the "
+                f"advice is for {year}, which leaves {count(year - last - 1, 'year')} between."
+            )
+        check_rebuilding_year(settings.rebuild_by, year)
 
 
 def advise(result: Result, stocks: Sequence[Assessment], settings: AdviceSettings) -> Result:
     """The result with the stocks, and with the tables, facts and checks of their status and advice."""
-    thresholds = {"msst": settings.msst, "mfmt": settings.mfmt}
-    result = store(result, [replace(stock, about=stock.about.changed(**thresholds)) for stock in stocks])
+    chosen = settings.policy or stocks[0].about.usual_policy
+    stored = _stored(result, stocks, settings, chosen)
     # From the draws as they are stored, so that a page's what-if gives the same numbers.
-    result = with_rows(
-        result, [(stock, _tables(stock, settings, result)) for stock in assessments_of(result)]
-    )
+    advice = _Advice(stored, settings)
+    tables = {stock: advice.tables(stock) for stock in advice.stocks}
+    compared = []
+    for name in PRESETS:
+        other = (
+            advice
+            if name == chosen
+            else _Advice(_stored(result, stocks, settings.under(name), name), settings)
+        )
+        compared += [
+            (stock, {t.POLICIES.name: other.summary(stock)}) for stock in other.stocks if len(stock.catches)
+        ]
+    result = with_rows(stored, [*advice.totals(), *tables.items(), *compared])
     terms = t.Terms(**settings.model_dump(include=set(t.Terms.model_fields)))
     result = replace(
         result,
@@ -46,118 +66,92 @@ def advise(result: Result, stocks: Sequence[Assessment], settings: AdviceSetting
     return replace(result, checks=(*result.checks, *checks_of(assessments_of(result))))
 
 
-def _tables(stock: Assessment, settings: AdviceSettings, result: Result) -> dict[str, pd.DataFrame]:
-    rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    outlook = Outlook(stock, settings.advice_year, settings.seed) if stock.projectable else None
-    for schema, row in _advice(outlook, settings) if outlook and not stock.about.doubt else ():
-        rows[schema.name].append(row)
-    if outlook:
-        rows[t.CATCH_OPTIONS.name] = list(_shares_of_msy(outlook))
-    if t.ADVICE.name not in rows and (len(stock.catches) or stock.about.doubt):
-        next_year = stock.next_year if len(stock.catches) else (result.last_data_year or 0) + 1
-        blank = dict.fromkeys(["catch", "p_overfishing", "p_overfished"], np.nan) | {"extrapolated": False}
-        rows[t.ADVICE.name] = [
-            {"year": settings.advice_year or next_year, "name": name, **blank} for name in ("ofl", "abc")
-        ]
-    return {name: pd.DataFrame(own) for name, own in rows.items()}
+def _stored(result: Result, stocks: Sequence[Assessment], settings: AdviceSettings, name: str) -> Result:
+    """Several stocks share the agreed catches as they shared the last one."""
+    parts = [stock for stock in stocks if len(stock.catches) and not stock.zones]
+    total, chosen = sum(stock.last_catch for stock in parts), []
+    for stock in stocks:
+        last = stock.last_catch if len(stock.catches) else 0
+        share = last / total if total and len(parts) > 1 else 1 if stock.zones else 1 / max(len(parts), 1)
+        about = stock.about.changed(interim_catches=tuple(share * catch for catch in settings.interim_catch))
+        policy = settings.policy_named(name, whole=len(parts) == 1 or about.zone == t.ALL)
+        chosen.append(judged(replace(stock, about=about), policy))
+    return store(result, chosen)
 
 
-def _advice(outlook: Outlook, settings: AdviceSettings) -> Iterator[Row]:
-    stock = outlook.stock
-    for year, biomass in enumerate(
-        outlook.assumed_biomass, start=outlook.year - len(outlook.assumed_biomass)
-    ):
-        ends = from_draws(biomass / outlook.points.bmsy)
-        yield t.ASSUMED_YEARS, {"year": year, "catch": stock.last_catch, **_biomass(*ends)}
-    years = 1 + (MOST_YEARS if stock.depleted else settings.project_years)
-    futures = {
-        name: outlook.future(catch, years, holding_rate=holding)
-        for name, (catch, holding) in _options(outlook, settings).items()
-    }
-    if safer := precaution(outlook, settings.p_star, settings.limit):
-        futures = {t.PRECAUTIONARY: outlook.future(safer.catch, years, holding_rate=True), **futures}
-        beyond = outlook.extrapolation(futures[t.PRECAUTIONARY])
-        yield t.PRECAUTION, {"year": outlook.year, "extrapolated": beyond, **safer._asdict()}
-    ofl = outlook.future(outlook.abc(MOST_P_STAR), 2, holding_rate=True)
-    for name, future in (("ofl", ofl), ("abc", futures[t.ABC])):
-        yield (
-            t.ADVICE,
-            {"name": name, "extrapolated": outlook.extrapolation(future), **_risks(outlook, future)},
-        )
-    for name, future in futures.items():
-        for schema, row in _of_option(outlook, future, settings):
-            yield schema, {"option": name, **row}
+class _Advice:
+    """What one policy advises for each stock of a result."""
+
+    def __init__(self, result: Result, settings: AdviceSettings) -> None:
+        self.stocks, self._settings = assessments_of(result), settings
+        self._outlooks, self._years, self._decisions = {}, {}, {}
+        for stock in sorted(self.stocks, key=lambda stock: bool(stock.zones)):
+            known = stock.next_year if len(stock.catches) else (result.last_data_year or 0) + 1
+            agreed = (
+                stock.catches.index[-1] + 1 + len(stock.about.interim_catches) if len(stock.catches) else 0
+            )
+            year = settings.advice_year or max(known, agreed, stock.model.first_year if stock.model else 0)
+            outlook = Outlook(stock, year, settings.seed) if stock.projectable else None
+            check_rebuilding_year(settings.rebuild_by, year)
+            self._outlooks[stock], self._years[stock] = outlook, int(year)
+            self._decisions[stock] = self._sum(stock.zones) if stock.zones else decide(stock, year, outlook)
+
+    def _sum(self, zones: Sequence[Assessment]) -> Decision:
+        return summed([(zone, self._decisions[zone]) for zone in zones])
+
+    def tables(self, stock: Assessment) -> dict[str, pd.DataFrame]:
+        if not (len(stock.catches) or stock.about.doubt):
+            return {}
+        decision, year = self._decisions[stock], self._years[stock]
+        tables = option_tables(stock, year, self._outlooks[stock], decision, self._settings)
+        return tables | {t.ADVISED.name: pd.DataFrame([self._row(stock)])}
+
+    def summary(self, stock: Assessment) -> pd.DataFrame:
+        """The advice, with the status by which this policy judges the stock."""
+        return pd.DataFrame([self._row(stock) | {"status": stock.standing.verdict.label}])
+
+    def totals(self) -> Iterator[tuple[Assessment, dict[str, pd.DataFrame]]]:
+        """A first row of advice for each species whose whole stock has none."""
+        for species in dict.fromkeys(stock.about.species for stock in self.stocks):
+            own = [
+                each
+                for each in self.stocks
+                if each.about.species == species and (len(each.catches) or each.about.doubt)
+            ]
+            if own and all(stock.about.zone != t.ALL for stock in own):
+                last = sum(stock.last_catch for stock in own if len(stock.catches))
+                row = (
+                    self._row(own[0])
+                    if len(own) == 1
+                    else _row(own[0], self._years[own[0]], self._sum(own), last)
+                )
+                yield (
+                    replace(own[0], about=own[0].about.changed(zone=t.ALL)),
+                    {t.ADVISED.name: pd.DataFrame([row])},
+                )
+
+    def _row(self, stock: Assessment) -> dict[str, Any]:
+        decision, outlook = self._decisions[stock], self._outlooks[stock]
+        row = _row(stock, self._years[stock], decision, stock.last_catch if len(stock.catches) else 0)
+        if outlook and decision.basis == "model" and np.isfinite(decision.catch):
+            future = outlook.future(decision.catch, 2)
+            row |= {
+                "p_overfishing": future.p_overfishing[0],
+                "p_overfished": future.p_overfished[1],
+                "p_overfished_unfished": outlook.future(0, 2).p_overfished[1],
+                "extrapolated": future.extrapolated,
+            }
+        return row
 
 
-def _options(outlook: Outlook, settings: AdviceSettings) -> dict[str, tuple[float, bool]]:
-    """Each option's catch in the advice year, and whether it then holds the rate rather than the catch."""
+def _row(stock: Assessment, year: int, decision: Decision, last_catch: float) -> dict[str, Any]:
     return {
-        t.NO_CATCH: (0.0, False),
-        t.LAST_CATCH: (outlook.stock.last_catch, False),
-        t.LAST_RATE: (outlook.at_last_rate, True),
-        t.FMSY: (outlook.catch_at(outlook.points.fmsy), True),
-        t.ABC: (outlook.abc(settings.p_star), True),
-        **{f"catch {catch:.12g}": (catch, False) for catch in settings.catch},
+        "year": year,
+        "catch": decision.catch,
+        "change": decision.catch / last_catch - 1 if last_catch else np.nan,
+        "policy": stock.policy.name,
+        "basis": decision.basis,
+        "reason": decision.sentence,
+        **dict.fromkeys(["p_overfishing", "p_overfished", "p_overfished_unfished"], np.nan),
+        "extrapolated": False,
     }
-
-
-def _shares_of_msy(outlook: Outlook) -> Iterator[dict[str, Any]]:
-    stock = outlook.stock
-    for share in t.SHARES_OF_MSY:
-        future = outlook.future(share * stock.estimate("msy"), 2, holding_rate=False)
-        yield {
-            "msy_share": share,
-            "reliable": not stock.about.doubt,
-            **_risks(outlook, future),
-            **_after(future),
-        }
-
-
-def _risks(outlook: Outlook, future: Consequence) -> dict[str, Any]:
-    """The chance of overfishing is the advice year's; that of being overfished is the next year's."""
-    return {
-        "year": outlook.year,
-        "catch": future.catch,
-        "p_overfishing": future.p_overfishing[0],
-        "p_overfished": future.p_overfished[1],
-    }
-
-
-def _of_option(outlook: Outlook, future: Consequence, settings: AdviceSettings) -> Iterator[Row]:
-    stock, path = outlook.stock, future.path
-    yield (
-        t.OPTIONS,
-        {
-            **_risks(outlook, future),
-            **_after(future),
-            "extrapolated": outlook.extrapolation(future),
-            "change": future.catch / stock.last_catch - 1 if stock.last_catch else np.nan,
-            "rebuilt": future.rebuilt if stock.depleted else np.nan,
-        },
-    )
-    for limit in map(Limit.parse, dict.fromkeys(settings.limit)):
-        chances = (path.biomass < limit.level(outlook.points)[:, None]).mean(axis=0)
-        for at in range(max(settings.project_years, 2)):
-            yield t.LIMIT_RISKS, {"limit": str(limit), "year": path.years[at], "chance": chances[at]}
-    for row in by_year(future).head(settings.project_years).to_dict("records"):
-        yield t.PROJECTIONS, row
-
-
-def by_year(future: Consequence) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "year": future.path.years,
-            "catch": np.median(future.path.catch, axis=0),
-            **_biomass(*future.b_ratio),
-            "p_overfished": future.p_overfished,
-            "p_overfishing": future.p_overfishing,
-        }
-    )
-
-
-def _after(future: Consequence) -> dict[str, Any]:
-    return _biomass(*(end[1] for end in future.b_ratio))
-
-
-def _biomass(estimate: Any, lower: Any, upper: Any) -> dict[str, Any]:
-    return {"b_ratio": estimate, "b_lower": lower, "b_upper": upper}

@@ -3,26 +3,33 @@
 import pandas as pd
 
 from core.assessment.stock import Assessment
-from core.assessment.tables import ABC, ASSUMED_YEARS, OPTIONS, PRECAUTIONARY
-from core.base.words import chance, percent
+from core.assessment.tables import ABC, ADVISED, ASSUMED_YEARS, OPTIONS, PRECAUTIONARY, THE_ADVICE
+from core.base.words import number, percent
 
 
 def advised_of(stock: Assessment) -> pd.Series | None:
-    """The advised row of the options: the precautionary one, or else the ABC. None where there is neither."""
-    options = stock.table(OPTIONS)
-    for name in (PRECAUTIONARY, ABC):
-        if len(rows := options[options["option"] == name]):
-            return rows.iloc[0]
-    return None
+    """The stock's row of `advised`; None where no catch is advised."""
+    rows = stock.table(ADVISED).dropna(subset="catch")
+    return rows.iloc[0] if len(rows) and len(stock.catches) else None
 
 
-def change_words(stock: Assessment, catch: float) -> str:
+def advised_option(stock: Assessment) -> str | None:
+    """Its name among the options; None where the model gives none."""
+    names = set(stock.table(OPTIONS)["option"])
+    if advised_of(stock) is None or not names:
+        return None
+    return next(name for name in (PRECAUTIONARY, THE_ADVICE, ABC) if name in names)
+
+
+def change_words(stock: Assessment, advised: pd.Series) -> str:
     """Such as "18% less than in 2025"; nothing after a year with no catch."""
-    if not stock.last_catch:
+    change, year = advised["change"], stock.catches.index[-1]
+    if pd.isna(change):
         return ""
-    change, year = catch / stock.last_catch - 1, stock.catches.index[-1]
     if abs(change) < 0.005:
         return f"the same as in {year}"
+    if change >= 1:
+        return f"{number(change + 1, 2)} times that of {year}"
     return f"{percent(abs(change))} {'more' if change > 0 else 'less'} than in {year}"
 
 
@@ -34,14 +41,6 @@ def extrapolation_words(stock: Assessment, catch: float) -> str:
     return "an extrapolation, at a higher fishing rate than any seen"
 
 
-def worse_risk(p_overfishing: float, p_overfished: float) -> str:
-    """Such as "a 40% chance of overfishing"."""
-    worst = chance(max(p_overfishing, p_overfished))
-    article = "an" if worst.startswith(("8", "11%", "18%", "over", "under")) else "a"
-    harm = "leaving the stock overfished" if p_overfished > p_overfishing else "overfishing"
-    return f"{article} {worst} chance of {harm}"
-
-
 def assumptions(stock: Assessment) -> str:
     assumed = stock.table(ASSUMED_YEARS)
     said = [f"The catches are known to {stock.catches.index[-1]}."]
@@ -50,3 +49,13 @@ def assumptions(stock: Assessment) -> str:
         span = f"{first} to {last}" if last > first else first
         said.append(f"A catch of {stock.amount(catch)} a year is assumed for {span}.")
     return " ".join([*said, *stock.about.assumptions])
+
+
+def plan_words(stock: Assessment, plan: pd.Series, odds: float | None = None) -> str:
+    """A clause, from a rebuilding plan's values by name. `odds` is its chance, if not the policy's."""
+    goal = f"by {plan['year']:.0f} ({percent(odds or stock.policy.rebuild_chance)} chance)"
+    if pd.isna(plan["year"]):
+        return "the stock would not rebuild within a century, even with no catch"
+    if pd.isna(plan["catch"]):
+        return f"not even a closure would rebuild the stock {goal}"
+    return f"{stock.amount(plan['catch'])} a year would rebuild the stock {goal}"

@@ -1,17 +1,19 @@
 """What the manager is told in each simulated year: the truth with error, or the real estimator's answer."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.special import ndtri
 
 from core.assessment.advice.outlook import Outlook
-from core.assessment.loop.rules import Knowledge
+from core.assessment.harvest_rules import Knowledge
 from core.assessment.loop.world import Replicates, World
 from core.assessment.stock import Assessment, Assessor
+from core.assessment.yardsticks import judged
 from core.base.errors import InputError
-from core.inference.intervals import Z90, from_draws
+from core.inference.intervals import log_spread
 from core.population.projection import Array, Population, Year
 
 PERSISTENCE = 0.7
@@ -23,7 +25,7 @@ class Perception(Protocol):
     def record(self, before: Any, year: Year[Any], drift: float) -> None:
         """Take note of a year that has passed."""
 
-    def assess(self, state: Any, drift: float) -> Knowledge | None:
+    def assess(self, state: Any, drift: float, recent_catch: Array) -> Knowledge | None:
         """None where the assessment fails."""
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
@@ -36,6 +38,7 @@ class Errors:
 
     catch_sd: float
     status_sd: float
+    msy_sd: float
     bias: float
     first: Array
 
@@ -43,14 +46,14 @@ class Errors:
     def of(cls, stock: Assessment, stated: float | None) -> "Errors":
         """From the spread of the run's own draws, with its retrospective bias."""
         population = stock.population(np.arange(stock.draws))
-        log_catch = _log(population.catch_at(population.state, stock.points.fmsy))
-        catch_sd = _spread(log_catch)
+        catch = population.catch_at(population.state, stock.points.fmsy)
+        log_catch, catch_sd = np.log(np.maximum(catch, TINY)), _spread(catch)
         first = np.clip((np.median(log_catch) - log_catch) / max(catch_sd, 1e-9), -4, 4)
         if stated is not None:
-            return cls(stated, stated, 0.0, first)
-        status_sd = _spread(_log(_unfished_year(population, population.state) / stock.points.bmsy))
+            return cls(stated, stated, stated / 2, 0.0, first)
+        status_sd = _spread(_unfished_year(population, population.state) / stock.points.bmsy)
         bias = np.clip(np.log(max(1 + (stock.about.rho or 0.0), TINY)), -LARGEST_BIAS, LARGEST_BIAS)
-        return cls(catch_sd, status_sd, float(bias), first)
+        return cls(catch_sd, status_sd, _spread(stock.points.msy), float(bias), first)
 
 
 class TruthWithError:
@@ -65,7 +68,7 @@ class TruthWithError:
         replicates: Replicates,
     ):
         self._stock, self._errors, self._population, self._replicates = stock, errors, population, replicates
-        self._trigger = world.trigger.level(stock.points)[replicates.rows]
+        self._points = stock.points.at(replicates.rows)
         self._unseen: deque[tuple[Any, Array]] = deque(maxlen=world.lag)
         self._year, self._error = 0, errors.first[replicates.rows]
 
@@ -74,20 +77,35 @@ class TruthWithError:
         fresh = np.sqrt(1 - PERSISTENCE**2) * self._replicates.assessment[self._year]
         self._year, self._error = self._year + 1, PERSISTENCE * self._error + fresh
 
-    def assess(self, state: Any, drift: float) -> Knowledge:
+    def assess(self, state: Any, drift: float, recent_catch: Array) -> Knowledge:
         errors, population = self._errors, self._population
         state = self._unseen[0][0] if self._unseen else state
         for _, catch in self._unseen:
             state = population.step(state, catch, 0 * catch).state
         self._state, self._factor = state, drift * np.exp(errors.bias + errors.catch_sd * self._error)
-        biomass = (
-            _unfished_year(population, state) * drift * np.exp(errors.bias + errors.status_sd * self._error)
+        stock, points, rows = self._stock, self._points, self._replicates.rows
+        misjudged = drift * np.exp(errors.bias + errors.status_sd * self._error)
+        biomass = _unfished_year(population, state) * misjudged
+
+        def after(catch: Array) -> Array:
+            left = population.step(state, catch / self._factor, 0 * catch).state
+            return _unfished_year(population, left) * misjudged / stock.level("blim", points)
+
+        yields = drift * np.exp(errors.msy_sd * self._error)
+        return Knowledge(
+            over=lambda name: biomass / stock.level(name, points),
+            buffer=lambda p_star: float(np.exp(ndtri(p_star) * max(errors.catch_sd, stock.policy.min_sigma))),
+            after=after,
+            holding=lambda: (stock.holding[0][rows], stock.holding[1][rows] * yields),
+            msy=points.msy * yields,
+            mfmt=stock.about.mfmt,
+            rho=float(np.expm1(errors.bias)),
+            record_catch=stock.record_catch,
+            recent_catch=recent_catch,
         )
-        depletion = biomass / self._stock.points.b0[self._replicates.rows]
-        return Knowledge(depletion, biomass / self._trigger, errors.catch_sd, self._stock.about.mfmt)
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
-        rate = share_of_fmsy * self._stock.points.fmsy[self._replicates.rows]
+        rate = share_of_fmsy * self._points.fmsy
         return self._factor * self._population.catch_at(self._state, rate)
 
 
@@ -106,19 +124,16 @@ class Refitted:
         rng = np.random.default_rng((self._seed, len(self._assessors)))
         self._assessors.append(self._assessors[-1].observed(self._row, before, year, rng, drift))
 
-    def assess(self, state: Any, drift: float) -> Knowledge | None:
+    def assess(self, state: Any, drift: float, recent_catch: Array) -> Knowledge | None:
         passed = len(self._assessors) - 1
         stock = self._refit(passed - self._world.lag) if passed > self._world.lag else self._today
         if stock is None:
             return None
-        self._outlook = outlook = Outlook(stock, self._first_year + passed, self._seed)
-        biomass = outlook.future(0, 1, holding_rate=False).path.biomass[:, 0]
-        levels = (stock.points.b0, self._world.trigger.level(stock.points))
-        depletion, over_trigger = (np.median(biomass / level, keepdims=True) for level in levels)
-        return Knowledge(depletion, over_trigger, _spread(_log(outlook.overfishing_limits)), stock.about.mfmt)
+        self._outlook = Outlook(stock, self._first_year + passed, self._seed)
+        return replace(self._outlook.knowledge(), recent_catch=recent_catch)
 
     def catch_at(self, share_of_fmsy: Array) -> Array:
-        return np.array([self._outlook.catch_at(share_of_fmsy[0] * self._outlook.stock.points.fmsy)])
+        return np.array([self._outlook.catch_at(share_of_fmsy[0])])
 
     def _refit(self, new_years: int) -> Assessment | None:
         try:
@@ -127,7 +142,7 @@ class Refitted:
             stock = None
         failed = stock is None or bool(stock.about.doubt)
         self.fits, self.failures = self.fits + 1, self.failures + failed
-        return None if failed else stock
+        return None if stock is None or failed else judged(stock, self._today.policy)
 
 
 def _unfished_year(population: Population[Any], state: Any) -> Array:
@@ -136,11 +151,5 @@ def _unfished_year(population: Population[Any], state: Any) -> Array:
     return population.step(state, nothing, nothing).biomass
 
 
-def _log(values: Array) -> Array:
-    return np.log(np.maximum(values, TINY))
-
-
-def _spread(values: Array) -> float:
-    """A standard deviation that a few collapsed draws can't inflate."""
-    ends = from_draws(values)
-    return min(float(ends.upper - ends.lower) / (2 * Z90), 2.0)
+def _spread(draws: Array) -> float:
+    return min(log_spread(draws), 2.0)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from core.assessment.loop.rules import KINDS, HarvestRule
+from core.assessment.harvest_rules import BUFFERED, KINDS, HarvestRule
 from core.assessment.loop.simulate import Outcome
 from core.assessment.stock import Assessment
 from core.population.projection import Array
@@ -33,7 +33,7 @@ def scores(stock: Assessment, outcome: Outcome, rows: Array, floor: Array, blim:
     scale = np.maximum(catch.sum(axis=-1), outcome.catch[..., half - 1 : -1].sum(axis=-1))
     each = {
         "yield": catch.mean(axis=-1) / stock.points.msy[rows],
-        "p_overfished": under(stock.about.msst * stock.points.bmsy).mean(axis=-1),
+        "p_overfished": under(stock.policy.limit_of(stock.points)).mean(axis=-1),
         "p_overfishing": (rate > (1 + ROUNDING) * stock.about.mfmt * stock.points.fmsy[rows, None]).mean(
             axis=-1
         ),
@@ -70,7 +70,7 @@ def tune(
         float(np.median(stock.points.msy))
         if rule.kind == "catch"
         else KINDS["p-star"][1] / GRID[-1]
-        if rule.kind == "p-star"
+        if rule.kind in BUFFERED
         else 1
     )
 

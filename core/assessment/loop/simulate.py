@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from core.assessment.harvest_rules import RECENT_YEARS, TREND_YEARS, HarvestRule, Knowledge, index_trend
 from core.assessment.loop.perception import TINY, Errors, Perception, Refitted, TruthWithError
-from core.assessment.loop.rules import TREND_YEARS, HarvestRule, Knowledge
 from core.assessment.loop.world import MOST_LAG, Replicates, World
 from core.assessment.stock import Assessment, Assessor
 from core.base.parallel import map_tasks
@@ -37,7 +37,18 @@ def with_error(
     replicates: Replicates,
     progress: Progress = silent,
 ) -> Outcome:
-    """All rules run side by side, as rows of one population."""
+    """All rules run side by side, as rows of one population. Those that look a year further run apart."""
+    ahead = [rule.kind == "ices" for rule in rules]
+    if any(ahead) and not all(ahead):
+        order = np.argsort(ahead, kind="stable")
+        groups = [[rules[at] for at in part] for part in np.split(order, [ahead.count(False)])]
+        first, second = (with_error(stock, group, world, replicates, progress) for group in groups)
+        joined = {
+            name: np.concatenate([values, getattr(second, name)])[np.argsort(order)]
+            for name, values in vars(first).items()
+            if name != "years"
+        }
+        return Outcome(first.years, **joined)
     errors, size = Errors.of(stock, world.assessment_error), max(1, ROWS_AT_ONCE // len(rules))
     parts = []
     for start in range(0, len(replicates.rows), size):
@@ -93,11 +104,12 @@ def _run(
     owned = np.split(np.arange(population.draws), len(rules))
     state, advised = population.state, np.full(population.draws, stock.last_catch)
     log_index, past = _past_index(stock, population, world, replicates), TREND_YEARS + MOST_LAG
-    path = []
+    path, taken = [], [np.full(population.draws, catch) for catch in stock.catches.tail(RECENT_YEARS)]
     for at, shock in enumerate(replicates.shocks(world)):
         drift = (1 + world.creep) ** at
         if at % world.interval == 0:
-            known = perception.assess(state, drift) if any(rule.assessed for rule in rules) else None
+            recent = np.mean(taken[-RECENT_YEARS:], axis=0)
+            known = perception.assess(state, drift, recent) if any(rule.assessed for rule in rules) else None
             seen = np.array(log_index[: len(log_index) - min(world.lag, at)][-TREND_YEARS:])
             advised = _advise(stock, perception, known, dict(zip(rules, owned, strict=True)), advised, seen)
         slip = world.implementation_error * replicates.implementation[at] - world.implementation_error**2 / 2
@@ -107,6 +119,7 @@ def _run(
             np.log(np.maximum(drift * year.index, TINY)) + world.survey_error * replicates.survey[past + at]
         )
         path.append((year.catch, year.rate, year.biomass))
+        taken.append(year.catch)
         state = year.state
     return np.transpose(path, (1, 2, 0)).reshape(3, len(rules), len(owned[0]), -1)
 
@@ -126,10 +139,13 @@ def _advise(
         for rule, rows in rules.items():
             if rule.assessed:
                 shares[rows] = np.broadcast_to(rule.share_of_fmsy(known), last.shape)[rows]
-        catch = np.array(perception.catch_at(shares))
+        at_rate = perception.catch_at(shares)
+        for rule, rows in rules.items():
+            if rule.assessed:
+                catch[rows] = np.min(list(rule.ceilings(at_rate, known).values()), axis=0)[rows]
     for rule, rows in rules.items():
         if not rule.assessed:
-            catch[rows] = rule.unassessed_catch(stock.last_catch, last[rows], seen[:, rows])
+            catch[rows] = rule.unassessed_catch(stock.last_catch, last[rows], index_trend(seen[:, rows]))
         catch[rows] = rule.capped(catch[rows], last[rows])
     return catch
 

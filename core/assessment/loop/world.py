@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.assessment.limits import Limit
-from core.assessment.loop.rules import TREND_YEARS
+from core.assessment.harvest_rules import TREND_YEARS
 from core.population.projection import Array
 
 MOST_LAG = 5
 POOR_YEARS = 5
-USUAL_TRIGGER = Limit("Btrigger", 0.5, "BMSY")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +24,6 @@ class World:
     survey_error: float = 0.2
     implementation_error: float = 0.1
     process_error: float = 1.0
-    trigger: Limit = USUAL_TRIGGER
     productivity: float = 1.0
     poor_run: bool = False
     creep: float = 0.0

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.assessment import tables as t
-from core.assessment.advice.words import advised_of, assumptions, change_words, worse_risk
+from core.assessment.advice.words import advised_option, assumptions, change_words
 from core.assessment.settings import MOST_YEARS
 from core.assessment.stock import Assessment
 from core.assessment.views.status import YEARS, every_year, ratio_text
@@ -29,11 +29,18 @@ from core.charts.spec import (
 PAST_YEARS = 30
 YEARS_AHEAD = 6
 MOST_PANELS = 9
+OPTION_NAMES = {
+    t.NO_CATCH: "No fishing",
+    t.LAST_CATCH: "The last catch",
+    t.LAST_RATE: "What the last fishing rate takes",
+    t.FMSY: "What the highest sustainable rate takes",
+    t.ABC: "The acceptable biological catch",
+}
 
 
 def stock_chart(stock: Assessment) -> Figure | None:
     """The stock against its target, and where the advice would take it."""
-    biomass, advised = stock.standing.biomass, advised_of(stock)
+    biomass, advised = stock.standing.biomass, advised_option(stock)
     if biomass is None:
         return None
     futures: dict[str, tuple[pd.DataFrame, Colour]] = {}
@@ -41,11 +48,14 @@ def stock_chart(stock: Assessment) -> Figure | None:
     if advised is not None:
         paths = stock.table(t.PROJECTIONS)
         futures["At the advised catch"] = (
-            paths[paths["option"] == advised["option"]].head(YEARS_AHEAD),
+            paths[paths["option"] == advised].head(YEARS_AHEAD),
             "blue",
         )
         how += " The dashed part looks ahead."
-    finding = f"the stock was at {percent(biomass['b_ratio'])} of its target in {biomass['year']}"
+    finding = (
+        f"the stock was at {percent(biomass['b_ratio'] / stock.about.target_ratio)} of its target in "
+        f"{biomass['year']}"
+    )
     return Figure(
         title=stock.titled(finding),
         how_to_read=how,
@@ -64,56 +74,65 @@ def biomass_panel(
     assumed, past = stock.table(t.ASSUMED_YEARS), stock.history.dropna(subset="b_ratio")
     for path, _ in list(futures.values())[:1]:
         past = past[past["year"] < (assumed if len(assumed) else path)["year"].iloc[0]]
+    scale = stock.about.target_ratio
     layers: list[Layer] = [
-        Region(y1=stock.about.msst, colour="red", label="Overfished"),
+        Region(y1=stock.about.msst / scale, colour="red", label="Overfished"),
         ReferenceLine(y=1, name="Target"),
-        *_ribbon(every_year(past.tail(past_years)), "Estimate", "blue", dashed=False),
+        *_ribbon(every_year(past.tail(past_years)), "Estimate", "blue", scale, dashed=False),
     ]
     for name, (path, colour) in futures.items():
         joined = pd.concat([part for part in (past.tail(1), assumed, path) if len(part)])
-        layers += _ribbon(joined, name, "sky" if colour == "blue" else colour, dashed=True)
+        layers += _ribbon(joined, name, "sky" if colour == "blue" else colour, scale, dashed=True)
     top = max(np.nanmax(np.r_[layer.y, 1.0]) for layer in layers if isinstance(layer, Line))
     upper = max(np.nanmax(np.r_[layer.upper, top]) for layer in layers if isinstance(layer, Band))
     y = Axis("Stock, as a share of its target", (0, 1.05 * min(upper, 1.6 * top)), percent=True)
     return Panel(x=YEARS, y=y, layers=layers, title=title)
 
 
-def _ribbon(rows: pd.DataFrame, name: str, colour: Colour, dashed: bool) -> list[Layer]:
+def _ribbon(rows: pd.DataFrame, name: str, colour: Colour, scale: float, dashed: bool) -> list[Layer]:
+    rows = rows.assign(**{end: rows[end] / scale for end in ("b_ratio", "b_lower", "b_upper")})
     return [
         Band(x=rows["year"], lower=rows["b_lower"], upper=rows["b_upper"], name=name, colour=colour),
         Line(x=rows["year"], y=rows["b_ratio"], name=name, colour=colour, dash="dash" if dashed else "solid"),
     ]
 
 
-def options_table(stock: Assessment, advised: pd.Series) -> Table:
-    options, year = stock.table(t.OPTIONS).sort_values("catch", kind="stable"), advised["year"]
-    marks = np.where(options["extrapolated"], " (extrapolation)", "")
+def options_table(stock: Assessment) -> Table:
+    options, chosen = stock.table(t.OPTIONS).sort_values("catch", kind="stable"), advised_option(stock)
+    year, marks = options["year"].iloc[0], np.where(options["extrapolated"], " (extrapolation)", "")
     columns = {
-        "Option": options["option"].map(capital)
-        + np.where(options["option"] == advised["option"], " (advised)", ""),
-        stock.with_unit(f"Catch in {year}"): options["catch"].map(number) + marks,
+        "If the catch stays at": [
+            "The advice" if name == chosen else OPTION_NAMES.get(name, capital(name))
+            for name in options["option"]
+        ],
+        stock.with_unit("Catch a year"): options["catch"].map(number) + marks,
         f"Change on {stock.catches.index[-1]}": [
             MISSING if np.isnan(c) else f"{c:+z.0%}" for c in options["change"]
         ],
-        "Chance of overfishing": options["p_overfishing"].map(chance),
+        f"Chance of overfishing in {year}": options["p_overfishing"].map(chance),
         f"Chance overfished in {year + 1}": options["p_overfished"].map(chance),
     }
     risks = stock.table(t.LIMIT_RISKS)
     for limit, rows in risks[risks["year"] == year + 1].groupby("limit", sort=False):
         by_option = rows.set_index("option")["chance"]
         columns[f"Chance under {limit} in {year + 1}"] = options["option"].map(by_option).map(chance)
-    if stock.depleted:
+    if stock.standing.overfished:
         never = f"after {year + MOST_YEARS}, if ever"
         columns["Rebuilt by"] = [never if np.isnan(by) else f"{by:.0f}" for by in options["rebuilt"]]
-    why = [
-        f"The advised catch is below the ABC, to {reason}." for reason in stock.table(t.PRECAUTION)["reason"]
-    ]
+    finding, row = "what each catch would risk", stock.table(t.ADVISED).head(1)
+    if chosen:
+        own, unfished = (options.set_index("option")["p_overfished"][name] for name in (chosen, t.NO_CATCH))
+        finding = (
+            f"the chance of being overfished is {chance(own)} at the advice, and {chance(unfished)} "
+            "with no fishing"
+        )
+    held = "Each option keeps its catch in every later year." if stock.policy.name != "none" else ""
     return Table(
-        title=stock.titled(
-            f"the advised catch has {worse_risk(advised['p_overfishing'], advised['p_overfished'])}"
-        ),
+        title=stock.titled(finding),
         frame=pd.DataFrame(columns),
-        note=" ".join([*why, assumptions(stock)]),
+        note=" ".join(
+            filter(None, [f"{stock.policy.title} policy.", *row["reason"], held, assumptions(stock)])
+        ),
         group=stock.group,
         role="options",
     )
@@ -133,7 +152,7 @@ def catch_chart(stock: Assessment, advised: pd.Series) -> Figure:
         ]
     findings = (
         f"the advice for {advised['year']} is {stock.amount(advised['catch'])}",
-        change_words(stock, advised["catch"]),
+        change_words(stock, advised),
     )
     return Figure(
         title=stock.titled(", ".join(filter(None, findings))),
@@ -146,17 +165,21 @@ def catch_chart(stock: Assessment, advised: pd.Series) -> Figure:
 
 def projection_items(stock: Assessment) -> list[Item]:
     """Each option's future."""
-    paths, advised = dict(tuple(stock.table(t.PROJECTIONS).groupby("option", sort=False))), advised_of(stock)
-    if advised is None or not paths:
+    paths, advised = (
+        dict(tuple(stock.table(t.PROJECTIONS).groupby("option", sort=False))),
+        advised_option(stock),
+    )
+    if not paths:
         return []
-    last = paths[advised["option"]].iloc[-1]
+    last = paths[advised or t.NO_CATCH].iloc[-1]
     panels = [
         biomass_panel(stock, {"Projection": (path, "blue")}, capital(name))
         for name, path in list(paths.items())[:MOST_PANELS]
     ]
     figure = Figure(
         title=stock.titled(
-            f"under the advice, the chance of an overfished stock in {last['year']} is "
+            f"{'at the advised catch' if advised else 'with no fishing'}, the chance of an overfished "
+            f"stock in {last['year']} is "
             f"{chance(last['p_overfished'])}"
         ),
         how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown "
@@ -173,7 +196,9 @@ def _yearly_table(stock: Assessment, paths: Mapping[str, pd.DataFrame]) -> Table
     columns |= {
         capital(name): [ratio_text(row, "b") for _, row in path.iterrows()] for name, path in paths.items()
     }
-    note = "Options at a rate hold the rate that their first catch means; the others hold the catch."
+    note = "Each option keeps its catch in every year."
+    if stock.policy.name == "none":
+        note = "Options at a rate hold the rate that their first catch means; the others hold the catch."
     title = stock.titled("projected B/BMSY under each option, with 90% intervals")
     return Table(title=title, frame=pd.DataFrame(columns), note=note, group=stock.group)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from core.assessment.advice.words import advised_of, change_words
-from core.assessment.checks import AGE, EXTRAPOLATION
+from core.assessment.checks import BASIS, EXTRAPOLATION, REBUILDING_PLAN
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
-from core.assessment.tables import ADVICE, ALL, AdviceFacts
+from core.assessment.tables import ADVICE, ADVISED, ALL, AdviceFacts
 from core.assessment.views.advice import stock_chart
 from core.assessment.views.status import ratio
 from core.base.answer import MOST_WORDS, Answer, State, Verdict
@@ -20,7 +20,7 @@ from core.base.words import capital, chance, count, interval, listing, number, p
 FAR_BELOW_PEAK = Verdict("depleted", "Far below its peak", State.BAD)
 CAUTIONS = {
     EXTRAPOLATION: "Take care: the advice goes beyond any fishing that this stock has been seen under.",
-    AGE: "Take care: the data are old.",
+    REBUILDING_PLAN: "Take care: not even a closure would rebuild the stock in time.",
 }
 MOST_NAMED = 3
 
@@ -46,32 +46,50 @@ def answer_of(result: Result, cautions: Mapping[Criterion, str]) -> Answer:
     """`cautions` has a sentence for each of a study's checks that should warn a manager, gravest first."""
     stocks = assessments_of(result)
     stock = leading(stocks)[0]
-    advised = advised_of(stock)
+    advised, where = _whole_advice(result, stock, stocks)
     return Answer(
         verdict=verdict_of(stock),
-        sentence=_no_advice(stock) if advised is None else _advice(stock, advised),
+        sentence=_no_advice(stock) if advised is None else _advice(stock, advised, where),
         caution=next(_cautions(result, stock, stocks, {**cautions, **CAUTIONS}), ""),
         figures=tuple(_figures(stock)),
         chart=stock_chart(stock),
         advice="No catch advice"
         if advised is None
         else f"{stock.amount(advised['catch'])} in {advised['year']}",
-        change="" if advised is None else change_words(stock, advised["catch"]),
+        change="" if advised is None else change_words(stock, advised),
     )
+
+
+def _whole_advice(
+    result: Result, lead: Assessment, stocks: Sequence[Assessment]
+) -> tuple[pd.Series | None, str]:
+    """The advised row, and what it covers if that is not the leading stock."""
+    parts = [stock for stock in stocks if stock.about.species == lead.about.species and len(stock.catches)]
+    whole = Assessment(about=lead.about.changed(zone=ALL), catches=lead.catches, tables=result.tables)
+    if lead.about.zone != ALL and len(parts) > 1 and (total := advised_of(whole)) is not None:
+        return total, f"all {len(parts)} stocks"
+    return advised_of(lead), ""
 
 
 def _gravity(stock: Assessment) -> int:
     return list(State).index(verdict_of(stock).state)
 
 
-def _advice(stock: Assessment, advised: pd.Series) -> str:
+def _advice(stock: Assessment, advised: pd.Series, whole: str) -> str:
     """The longest that fits."""
-    where = "" if stock.about.subject == "the stock" else f" from {stock.about.subject}"
+    subject, words = stock.about.subject, stock.standing.words
+    where = "" if subject == "the stock" and not whole else f" from {whole or subject}"
     order = f"Catch no more than {stock.amount(advised['catch'])}{where} in {advised['year']}"
-    state = f"; the stock is {stock.standing.words or 'of unknown status'}."
-    change = change_words(stock, advised["catch"])
-    sentences = [f"{order}, {change}{state}"] if change else []
-    sentences += [f"{order}{state}", f"{order}; {verdict_of(stock).label.lower()}."]
+    change = change_words(stock, advised)
+    if advised["catch"] == 0:
+        order, change = f"Take no catch{where} in {advised['year']}", ""
+    state = (
+        f"{subject if whole else 'the stock'} is {words}"
+        if words
+        else stock.about.low or "its status is not known"
+    )
+    sentences = [f"{order}, {change}; {state}."] if change else []
+    sentences += [f"{order}; {state}.", f"{order}; {verdict_of(stock).label.lower()}."]
     return next((each for each in sentences if len(each.split()) <= MOST_WORDS), f"{order}.")
 
 
@@ -97,10 +115,14 @@ def _cautions(
         if names := [stock.about.subject for stock in others if key in _troubles(stock)]:
             named = listing(names) if len(names) <= MOST_NAMED else count(len(names), "other stock")
             yield f"{capital(named)} {'are' if len(names) > 1 else 'is'} {finding}."
-    if advised_of(lead) is None and lead.about.doubt:
-        yield f"{capital(lead.about.doubt)}."
-    if lead.about.low and not lead.standing.overfished:
+    advised = advised_of(lead)
+    if advised is None:
+        yield from lead.table(ADVISED)["reason"]
+        yield from [f"{capital(lead.about.doubt)}."] if lead.about.doubt else []
+    if lead.about.low and lead.standing.words and not lead.standing.overfished:
         yield f"Take care: {lead.about.low}."
+    if advised is not None and advised["basis"] == "index" and BASIS.among(result.checks):
+        yield "Take care: the model can't be trusted here, so this follows recent catches and any survey."
     if doubt := lead.about.biomass_doubt or lead.about.fishing_doubt:
         yield f"Take care: {doubt}."
     warned = {check.key for check in result.checks if check.level != "ok"}
@@ -117,7 +139,7 @@ def _figures(stock: Assessment) -> Iterator[KeyNumber]:
         ("Fishing", stock.standing.fishing, "f", "the limit"),
     ):
         if row is not None:
-            scale = 1.0 if name == "b" else stock.about.mfmt
+            scale = stock.about.target_ratio if name == "b" else stock.about.mfmt
             middle, lower, upper = (row[f"{name}_{end}"] / scale for end in ("ratio", "lower", "upper"))
             detail = (
                 f"90% range: {interval(lower, upper, percent)}" if pd.notna(lower) else "No range is given"
@@ -142,7 +164,9 @@ def _advised_number(stock: Assessment, p_star: float) -> Iterator[KeyNumber]:
     if (advised := advised_of(stock)) is None:
         return
     limits = stock.table(ADVICE).set_index("name")["catch"].dropna()
-    details = ["Extrapolation"] if advised["extrapolated"] else []
+    details = [f"{stock.policy.title} policy"]
+    if advised["extrapolated"]:
+        details.append("extrapolation")
     if len(limits):
         details += [f"ABC {number(limits['abc'])} at P* {percent(p_star)}", f"OFL {number(limits['ofl'])}"]
     yield KeyNumber(

@@ -9,7 +9,7 @@ from core.assessment.advice.words import advised_of
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
 from core.assessment.tables import ADVICE, PROJECTIONS
-from core.assessment.views.answer import leading, verdict_of
+from core.assessment.views.answer import leading
 from core.base.digest import FIGURES, SERIES, Digest
 from core.base.result import Result
 
@@ -33,12 +33,8 @@ def digest(result: Result) -> Digest:
     for stock in ordered:
         for part, name, *values in _rows(stock):
             parts[part].append((stock.group, name, LABELS.get(name.partition(" ")[0], name), *values))
-    lead, advised = ordered[0], advised_of(ordered[0])
     return Digest(
-        status=verdict_of(lead).label,
-        advice="No catch advice"
-        if advised is None
-        else f"At most {lead.amount(advised['catch'])} in {advised['year']}",
+        target=ordered[0].about.target_ratio,
         figures=FIGURES.rows(parts.pop("figures")),
         **{part: SERIES.rows(rows) for part, rows in parts.items()},
     )

@@ -3,8 +3,8 @@
 from core.assessment.advice.words import advised_of
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
-from core.assessment.tables import AdviceFacts
-from core.assessment.views import advice, status
+from core.assessment.tables import OPTIONS, AdviceFacts
+from core.assessment.views import advice, policy, status
 from core.base.presentation import Item, Note
 from core.base.result import Result
 
@@ -24,8 +24,11 @@ def advice_section(result: Result) -> list[Item]:
 
 def _advice_items(stock: Assessment) -> list[Item]:
     items: list[Item | None] = [advice.stock_chart(stock)]
+    if len(stock.table(OPTIONS)):
+        items.append(advice.options_table(stock))
     if (advised := advised_of(stock)) is not None:
-        items += [advice.options_table(stock, advised), advice.catch_chart(stock, advised)]
+        items.append(advice.catch_chart(stock, advised))
+    items += policy.rebuilding_items(stock)
     if stock.standing.known:
         items.append(status.kobe(stock))
     if stock.reliable:
@@ -36,7 +39,11 @@ def _advice_items(stock: Assessment) -> list[Item]:
 def projections_section(result: Result) -> list[Item]:
     if AdviceFacts.of(result).advice is None:
         return [RERUN_NEEDED]
-    return [item for stock in assessments_of(result) for item in advice.projection_items(stock)]
+    return [
+        item
+        for stock in assessments_of(result)
+        for item in (*advice.projection_items(stock), *policy.compared(stock))
+    ]
 
 
 def years_items(stock: Assessment) -> list[Item]:

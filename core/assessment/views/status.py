@@ -17,11 +17,25 @@ POINTS = {
     "msy": ("MSY", "catch", "The largest steady catch a year"),
     "bmsy": ("BMSY", "biomass", "The biomass that gives it"),
     "fmsy": ("FMSY", "rate", "The fishing rate that gives it"),
+    "target": ("Target", "biomass", "The biomass that the advice aims for"),
+    "btrigger": ("Btrigger", "biomass", "Under this, the fishing rate is cut"),
+    "msst": ("MSST", "biomass", "Under this, the stock is overfished"),
+    "blim": ("Blim", "biomass", "Under this, breeding may be impaired"),
+    "soft": ("Soft limit", "biomass", "Under this, the stock needs a rebuilding plan"),
+    "hard": ("Hard limit", "biomass", "Under this, the fishery is closed"),
     "b0": ("B0", "biomass", "The biomass with no fishing"),
     "f01": ("F0.1", "rate", "More fishing adds a tenth of the yield that it adds to an unfished stock"),
     "f40": ("F40", "rate", "Leaves 40% of a recruit's unfished spawning biomass"),
     "f35": ("F35", "rate", "Leaves 35% of it"),
     "fmax": ("Fmax", "rate", "Gives the most yield for each recruit"),
+}
+POINTS |= {
+    f"model_{name}": (
+        f"{POINTS[name][0]}, by the model",
+        POINTS[name][1],
+        "The model's own, which is not in use",
+    )
+    for name in ("msy", "bmsy", "fmsy", "b0")
 }
 
 
@@ -209,11 +223,13 @@ def reference_points(stock: Assessment) -> Table:
         for name, (label, kind, meaning) in POINTS.items()
         if name in estimates.index
     ]
-    notes = [f"Overfished is below {about.msst:g} × BMSY, and overfishing is above {about.mfmt:g} × FMSY."]
+    notes = [f"Overfished is below {about.msst:.2g} × BMSY, and overfishing is above {about.mfmt:g} × FMSY."]
     finding = f"MSY is about {stock.amount(stock.estimate('msy'))} a year"
     if about.doubt:
         notes, finding = [f"Not for advice: {about.doubt}."], "the model's figures"
     notes.append(f"Fishing rate: {about.rate}.")
+    if about.policy.bmsy == stock.estimate("btrigger"):
+        notes.append("As in ICES's summaries, Btrigger stands for BMSY.")
     if about.proxy:
         notes.append(f"FMSY is a proxy, as {about.proxy}.")
     return Table(

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from core.assessment.advice.run import advise
+from core.assessment.codec import assessments_of
 from core.assessment.stock import About, Assessment
-from core.assessment.tables import ALL, DIAGNOSTICS
+from core.assessment.tables import ALL, DIAGNOSTICS, STOCK_RECRUIT
 from core.base.checks import Check, Criterion, Limits
 from core.base.result import Result
 from core.base.words import listing, number, percent
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.spawning_stock import RECENT_YEARS, SpawningStock, assessment_of, recent_level
-from core.casal.fit.tables import BIOMASS, DEPLETION, STOCK_RECRUIT, FitFacts
+from core.casal.fit.tables import BIOMASS, DEPLETION, FitFacts
 
 LOW_SHARE, LOW_DEPLETION = 0.5, 0.3  # of the peak, and of B0
 SEEN_ENOUGH = 0.5
@@ -35,7 +36,7 @@ RECENT = Criterion(
 
 def advised(result: Result, found: Sequence[SpawningStock | About], settings: FitSettings) -> Result:
     """`result` has the fit's own tables, checks and labels. A stock that is only an `About` has no draws."""
-    stocks, checks, classes = [], list(result.checks), []
+    stocks, checks = [], list(result.checks)
     doubt = "" if FitFacts.of(result).labels.fitted else "nothing was fitted"
     if failed := [check.name.lower() for check in result.checks_at("fail")]:
         doubt = f"the fit fails its {'checks' if len(failed) > 1 else 'check'} of {listing(failed)}"
@@ -46,24 +47,31 @@ def advised(result: Result, found: Sequence[SpawningStock | About], settings: Fi
             continue
         stock = assessment_of(replace(each, about=each.about.doubted(doubt)), settings)
         stocks.append(replace(stock, about=described(result, stock.about, position)))
-        classes.append(each.recruitment.assign(series=each.about.series))
-        checks += [*each.checks, *_checks(stock, each.recruitment, settings)]
-    tables = {STOCK_RECRUIT.name: pd.concat(classes, ignore_index=True)} if classes else {}
-    return advise(replace(result, checks=tuple(checks), tables={**result.tables, **tables}), stocks, settings)
+        checks += each.checks
+    if settings.target and not settings.policy:
+        settings = settings.under("nz").model_copy(update={"rule": settings.rule})
+    result = advise(replace(result, checks=tuple(checks)), stocks, settings)
+    judged = [stock for stock in assessments_of(result) if stock.drawn_points]
+    return replace(
+        result, checks=(*result.checks, *(check for stock in judged for check in _checks(stock, settings)))
+    )
 
 
 def described(result: Result, about: About, position: int) -> About:
     """With what the fit's own labels and tables say of the stock."""
     labels, alone = FitFacts.of(result).labels, about.zone == ALL
     rho = DIAGNOSTICS.of(result).set_index("name")["value"].get("mohn_b", np.nan)
+    sizes = BIOMASS.of(result).set_index("series")["estimate"].get([about.series or labels.main], pd.Series())
     return about.changed(
         name="Whole stock" if alone else about.zone,
         subject="the stock" if alone else about.zone[:30],
         biomass_unit=labels.unit,
         rate=labels.fishing.replace("Share", "the share"),
         low=_low(result, about.series or labels.main) if about.doubt else "",
+        index_level=float(sizes.iloc[-1] / sizes.max()) if len(sizes) and sizes.max() > 0 else None,
         rho=float(rho) if position == 0 and np.isfinite(rho) else None,
         refittable=alone,
+        usual_policy="ices" if labels.kind == "ices" else "nz",
     )
 
 
@@ -84,12 +92,17 @@ def _of(about: About) -> str:
     return "" if about.zone == ALL else f" for {about.zone}"
 
 
-def _checks(stock: Assessment, classes: pd.DataFrame, settings: FitSettings) -> Iterator[Check]:
-    about, level = stock.about, recent_level(classes)
+def _checks(stock: Assessment, settings: FitSettings) -> Iterator[Check]:
+    about, classes = stock.about, stock.table(STOCK_RECRUIT)
+    level = recent_level(classes)
     if about.doubt:
-        yield REFERENCE.warn(f"They can't be relied on{_of(about)}, as {about.doubt}. No catch is advised.")
+        yield REFERENCE.warn(f"They can't be relied on{_of(about)}, as {about.doubt}.")
         return
-    if about.proxy:
+    if about.policy.fmsy:
+        yield REFERENCE.ok(
+            f"The policy's own reference points are in use{_of(about)}, with the model's beside them."
+        )
+    elif about.proxy:
         message = f"The proxy F40 stands in for FMSY{_of(about)}, as {about.proxy}."
         yield REFERENCE.ok(message) if settings.reference == "f40" else REFERENCE.warn(message)
     else:
@@ -98,13 +111,13 @@ def _checks(stock: Assessment, classes: pd.DataFrame, settings: FitSettings) -> 
         )
         share = stock.estimate("bmsy") / stock.estimate("b0")
         aim = "many councils aim for 40%"
-        if about.target not in ("", "BMSY"):
-            aim = f"the advice aims for {about.target}"
+        if about.target_ratio > 1:
+            aim = f"the advice aims for {percent(share * about.target_ratio)}"
         message = f"BMSY{_of(about)} is {percent(share)} of the unfished level."
         if not LOW_BMSY.limits.allows(share):
             message += f" It assumes steady recruitment and perfect control; {aim}."
         yield LOW_BMSY.judge(share, message)
-    if (largest := stock.history["b_ratio"].max()) < SEEN_ENOUGH:
+    if (largest := stock.history["b_ratio"].max()) < SEEN_ENOUGH and not about.policy.bmsy:
         yield UNSEEN.warn(
             f"BMSY{_of(about)} is {number(1 / largest, 2)} times the largest stock in the data. It "
             "assumes that so many fish would grow and survive as today's do, and may be too high."

@@ -8,7 +8,6 @@ import pandas as pd
 
 from core.assessment.stock import About
 from core.casal.fit.directions import Directions, read_directions
-from core.casal.fit.settings import USUAL_TARGET
 from core.casal.fit.spawning_stock import SpawningStock, year_class_words
 from core.casal.fit.years import free_years, strengths_of
 from core.casal.formats.csl2.model import Casal2Model
@@ -159,7 +158,6 @@ class _Draws:
             recruitment=pd.DataFrame(classes)[self.estimated],
             best_first=not sampled,
             b0=b0 if curve else None,
-            target=USUAL_TARGET,
         )
 
     def _catches(self, alone: bool) -> Array:

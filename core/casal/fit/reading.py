@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from core.assessment.advice.run import check_years
+from core.assessment.advice.run import check_terms
 from core.base.account import Account, Reading
 from core.base.errors import InputError
 from core.base.source import Source
@@ -49,7 +49,7 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
             name = "f-ages" if settings.f_ages else "survey-plus-group"
             raise InputError(f"Setting {name} applies to ICES files, not to a Casal2 model.")
         model = read_model(files, settings.config)
-        check_years(settings, model.stock.years[-1:].tolist())
+        check_terms(settings, model.stock.years[-1:].tolist())
         check_requests(model, settings)
         return Reading(ModelInput(model, simulated), _account(model))
     if not assign_roles(files).by_role:
@@ -67,7 +67,7 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         [file for file in files if all(file.name != p.name for p in published)],
         Choices(settings.survey_plus_group, settings.zero_catch, settings.jumps),
     )
-    check_years(settings, [reading.data.last_catch_year])
+    check_terms(settings, [reading.data.last_catch_year])
     f_ages = (
         _ages(settings.f_ages, reading.data) if settings.f_ages else _own_ages(files, published, reading.data)
     )

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from core.assessment.limits import Limit
+from core.assessment.policy import Policy
 from core.assessment.settings import AdviceSettings
 from core.base.settings import RUNNING, setting
 
@@ -9,7 +11,6 @@ CASAL2 = "Casal2 models"
 ICES = "ICES files"
 REFERENCE = "Status and reference points"
 USUAL_PEELS = 5
-USUAL_TARGET = 0.4
 
 
 class FitSettings(AdviceSettings):
@@ -108,8 +109,9 @@ class FitSettings(AdviceSettings):
     target: float | None = setting(
         None,
         "Target stock (share of B0)",
-        f"The advised catch aims for this or BMSY, whichever is larger. By default {USUAL_TARGET} for a "
-        "Casal2 model, and BMSY for ICES files. 0 advises the ABC, with no further precaution.",
+        "The advice aims for this or BMSY, whichever is larger, under the policy nz unless another is "
+        "named. By "
+        "default 0.4. 0 advises the ABC, with no further precaution.",
         group=REFERENCE,
         ge=0,
         le=0.9,
@@ -128,3 +130,14 @@ class FitSettings(AdviceSettings):
         ge=1,
         le=1024,
     )
+
+    def policy_named(self, name: str, *, whole: bool = True) -> Policy:
+        policy = super().policy_named(name, whole=whole).changed(estimates_fmsy=self.reference == "auto")
+        if self.target == 0:
+            return policy.changed(rule=self.rule or "p-star", plan_binds=False)
+        if self.target:
+            policy = policy.with_limit(Limit("target", self.target, "B0"))
+            return policy.changed(
+                levels={**policy.levels, "target": (*policy.levels["target"], Limit("", 1, "BMSY"))}
+            )
+        return policy

@@ -8,8 +8,8 @@ import pandas as pd
 
 from core.assessment.draws import BestFit, ReferencePoints, Trajectory
 from core.assessment.status import spread
-from core.assessment.stock import About, Assessment, Target
-from core.assessment.tables import REFERENCE_POINTS
+from core.assessment.stock import About, Assessment
+from core.assessment.tables import REFERENCE_POINTS, STOCK_RECRUIT
 from core.base.checks import Check
 from core.casal.fit.settings import FitSettings
 from core.inference.intervals import ENDS, from_draws
@@ -29,7 +29,6 @@ class SpawningStock:
 
     Where `best_first`, the first draw is the best fit, and gives the estimates. `recruitment` has the year,
     spawners, recruits and expected recruits of the year classes that the data show. `b0` is the model's own.
-    `target` is the least share of it that advice aims for, unless the user sets another.
     """
 
     about: About
@@ -41,7 +40,6 @@ class SpawningStock:
     recruitment: pd.DataFrame
     best_first: bool = True
     b0: Array | None = None
-    target: float = 0.0
     checks: Sequence[Check] = ()
 
 
@@ -75,16 +73,10 @@ def assessment_of(stock: SpawningStock, settings: FitSettings) -> Assessment:
     b0 = yields.settled(0 * fmsy, curve)[1] + 1e-9 if stock.b0 is None else stock.b0 + 0 * fmsy
     last_rate = stock.rate[np.isfinite(stock.rate[:, 0])][-1]
     points = ReferencePoints(msy=msy, bmsy=bmsy, fmsy=fmsy, b0=b0, last_rate=last_rate)
-    share = stock.target if settings.target is None else settings.target
-    rate = np.minimum(fmsy, yields.f_holding(share, curve)) if share else fmsy
-    target = f"{share:.0%} of the unfished stock" if np.median(rate) < 0.99 * np.median(fmsy) else "BMSY"
     assumptions = _assumptions(proxy, float(np.median(proxy_share)), recent, settings)
     about = about.changed(
         proxy=proxy,
         assumptions=(*assumptions, *about.assumptions),
-        target="" if settings.target == 0 else target,
-        msst=settings.msst,
-        mfmt=settings.mfmt,
     ).doubted(about.doubt or _doubt(points, collapse))
     b_ratio, f_ratio = (stock.biomass / bmsy).T, (stock.rate / fmsy).T
     if settings.recruitment == "recent":
@@ -99,12 +91,12 @@ def assessment_of(stock: SpawningStock, settings: FitSettings) -> Assessment:
             f_ratio,
             BestFit(b_ratio[0], f_ratio[0], msy[0]) if stock.best_first else None,
         ),
-        model=None if about.doubt else model,
-        target=Target(rate, *yields.settled(rate, curve)),
+        model=model if np.isfinite(list(vars(points).values())).all() and not stock.about.doubt else None,
         tables={
+            STOCK_RECRUIT.name: stock.recruitment.assign(series=about.series),
             REFERENCE_POINTS.name: _estimates(points, yields, stock.best_first).assign(
                 reliable=not about.doubt
-            )
+            ),
         },
     )
 

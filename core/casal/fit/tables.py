@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from core.assessment.tables import ASSESSMENT_TABLES, DIAGNOSTICS
+from core.assessment.tables import ASSESSMENT_TABLES, DIAGNOSTICS, STOCK_RECRUIT
 from core.base.schema import Facts, Schema
 from core.casal.fit.stock import tables as of_stocks
 
@@ -21,7 +21,6 @@ FITS = Schema(
 )
 CATCHES = Schema("catches", "fishery year catch taken rate capped", confidential=True)
 NUMBERS = Schema("numbers", "time_step year category age value")
-STOCK_RECRUIT = Schema("stock_recruit", "series year spawners recruits expected")
 STATED_PROJECTION = Schema("stated_projection", "year catch estimate lower upper")
 POSTERIOR = Schema("posterior", "parameter estimate lower upper r_hat effective_draws")
 PROFILE = Schema("profile", "parameter value component objective")

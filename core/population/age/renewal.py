@@ -8,11 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from core.population.age.arithmetic import Array
-from core.population.projection import Year
-from core.population.reference_points import PerRecruit, StockRecruit
+from core.population.projection import Year, project
+from core.population.reference_points import PerRecruit, StockRecruit, YieldCurve
 
 MOST_PERSISTENCE = 0.8
 FARTHEST = 3.0
+OLDEST = 250
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,6 +73,35 @@ class Renewing(ABC):
         return replace(
             self, level=np.full(1, level), deviation=np.clip(self.deviation - shift, -FARTHEST, FARTHEST)
         )
+
+    def levelled(self, breakpoint: float, spawners: Array, recruits: Array) -> Self:
+        """With these year classes' mean recruitment above the `breakpoint`, and a straight fall below it."""
+        plateau = np.mean(recruits / np.minimum(spawners / breakpoint, 1))
+        errors = self.curve.recruits(np.full(1, np.median(spawners)))
+        plateau = plateau * errors / np.median(errors)
+        return replace(self, plateau=plateau, saturation=np.full(1, breakpoint), segmented=True, domed=False)
+
+    def holding(self, biomass: Array) -> tuple[Array, Array]:
+        model = self.varied(np.arange(self.draws))
+        yields, curve = YieldCurve(model.per_recruit, model.highest_rate), model.curve
+        rate = yields.f_holding(
+            biomass / np.maximum(yields.unfished * curve.settled(yields.unfished), 1e-100), curve
+        )
+        return rate, yields.settled(rate, curve)[0]
+
+    def generation_time(self) -> float:
+        """From what one larger year class adds to the spawners of each later year."""
+        flat: dict[str, Any] = {
+            "saturation": np.zeros(1),
+            "domed": False,
+            "persistence": np.zeros(1),
+            "log_sd": np.ones(1),
+        }
+        twins = replace(self.varied(np.zeros(2, int)), **flat)
+        shocks = np.zeros((OLDEST, 2))
+        shocks[0, 1] = 1
+        added = np.diff(project(twins, lambda *_: 0.0, shocks).biomass, axis=0)[0]
+        return float(np.average(np.arange(OLDEST) + len(self.spawners), weights=added))
 
     def varied(self, rows: Array, productivity: float = 1.0, noise: float = 1.0) -> Self:
         chosen: dict[str, Any] = {

@@ -1,16 +1,18 @@
 """Each fitted stock as an `Assessment`, where this study ends."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.assessment.draws import BestFit, ReferencePoints, Trajectory
+from core.assessment.harvest_rules import TREND_YEARS, index_trend
 from core.assessment.stock import About, Assessment
 from core.base.words import capital
 from core.shrimp.status import tabulate
 from core.shrimp.status.checks import low_index
-from core.shrimp.status.data import StockSeries
+from core.shrimp.status.data import StockSeries, without_zeros
 from core.shrimp.status.estimate import Estimate
 from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.settings import StatusSettings
@@ -41,7 +43,7 @@ def about_of(species: str, zone: str, covers: tuple[str, ...], unit: str, method
 def index_only(series: StockSeries, settings: StatusSettings) -> Assessment:
     about = about_of(series.species, series.zone, (), settings.catch_unit, settings.method)
     return Assessment(
-        about=about.changed(low=low_index(index_level(series))),
+        about=about.changed(**_of_the_index(series)),
         tables={ABUNDANCE.name: relative_abundance(series, settings.reference_span)},
     )
 
@@ -54,12 +56,12 @@ def assessment_of(fit: StockFit, settings: StatusSettings, zones: Sequence[Asses
         doubt="" if fit.reliable else fit.doubts[0].message,
         biomass_doubt=fit.status_doubts[0],
         fishing_doubt=fit.status_doubts[1],
-        low=low_index(index_level(series)) if series else "",
+        **_of_the_index(series) if series else {},
     )
     source = estimate or series
     catches = pd.Series(source.catch, source.years).dropna() if source else pd.Series(dtype=float)
     if estimate is None:
-        return Assessment(about=about, catches=catches, tables=tables)
+        return Assessment(about=about, catches=catches, tables=tables, zones=zones)
     summed = len({zone.model and zone.model.first_year for zone in zones}) == 1 and all(
         z.model for z in zones
     )
@@ -82,10 +84,16 @@ def assessment_of(fit: StockFit, settings: StatusSettings, zones: Sequence[Asses
         drawn_points=ReferencePoints.summed([zone.points for zone in zones]) if summed else _points(estimate),
         trajectory=trajectory_of(estimate),
         model=None if zones else estimate.population,
-        zones=zones if summed else (),
+        zones=zones,
         tables=tables,
         arrays=arrays,
     )
+
+
+def _of_the_index(series: StockSeries) -> dict[str, Any]:
+    level, values = index_level(series), series.index[np.isfinite(series.index)]
+    trend = float(index_trend(np.log(without_zeros(values)))) if (values > 0).sum() >= TREND_YEARS else None
+    return {"low": low_index(level), "index_level": level, "index_trend": trend}
 
 
 def trajectory_of(estimate: Estimate) -> Trajectory:

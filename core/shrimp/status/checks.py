@@ -126,7 +126,7 @@ def _cross_check(estimate: Estimate, fit: Schaefer, settings: StatusSettings) ->
     msy, theirs = spread(best.msy)[0], fit.best.msy[0]
     last = np.flatnonzero(np.isfinite(fit.best.b_ratio[0]))[-1]
     ratios = np.median(best.b_ratio[:, last]), fit.best.b_ratio[0, last]
-    same_side = (ratios[0] < settings.msst) == (ratios[1] < settings.msst)
+    same_side = (ratios[0] < settings.low_ratio) == (ratios[1] < settings.low_ratio)
     agree = same_side and 1 / DISAGREEMENT < msy / theirs < DISAGREEMENT
     message = (
         f"Schaefer's model {'agrees' if agree else 'differs'}: MSY {number(theirs)} against {number(msy)} "

@@ -84,7 +84,7 @@ def _conflict(left_out: pd.DataFrame, estimate: Estimate, settings: StatusSettin
     ours = np.median(estimate.draws.b_ratio, axis=0)[ends["year"].to_numpy() - estimate.years[0]]
     theirs = ends["b_ratio"].to_numpy()
     moved = np.abs(np.log(theirs / ours)) * np.where(
-        (theirs < settings.msst) != (ours < settings.msst), 1.5, 1
+        (theirs < settings.low_ratio) != (ours < settings.low_ratio), 1.5, 1
     )
     if np.isnan(moved).any():
         return criteria.CONFLICT.warn(f"the fit fails without {listing(ends['series'][np.isnan(moved)], 4)}.")

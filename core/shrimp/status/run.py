@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from core.assessment.advice.run import advise, check_years
+from core.assessment.advice.run import advise, check_terms
 from core.assessment.checks import named
 from core.assessment.stock import Assessment
 from core.base.checks import Check
@@ -31,7 +31,7 @@ MOST_STOCKS = 100
 def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
     every = [series for series in stocks_of(data) if series.fished or series.surveyed]
     fished = [series for series in every if series.fished]
-    check_years(settings, [series.years[np.isfinite(series.catch)][-1] for series in fished])
+    check_terms(settings, [series.years[np.isfinite(series.catch)][-1] for series in fished])
     fits = _fit_all(fished, settings, progress)
     units = {series.unit for series in fished}
     if not settings.catch_unit and len(units) == 1:

@@ -89,7 +89,7 @@ def assess(stock: StockSeries, settings: StatusSettings, progress: Progress = si
         return StockFit(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
     doubts = doubts_about(estimate, schaefer)
     if reviewed:
-        doubts = (*misgivings(stock, estimate, reviewed, settings.msst), *doubts)
+        doubts = (*misgivings(stock, estimate, reviewed, settings.low_ratio), *doubts)
     return StockFit(
         stock.species,
         stock.zone,

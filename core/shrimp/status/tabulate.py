@@ -73,7 +73,9 @@ def catch_options(estimate: Estimate, settings: StatusSettings) -> pd.DataFrame 
     rows = []
     for share in SHARES_OF_MSY:
         catch = share * msy_of(estimate)
-        risks = estimate.next_year.risks(catch, settings.msst, settings.mfmt)
+        risks = estimate.next_year.risks(
+            catch, settings.policy_named(settings.policy or "standard").limit_ratio, settings.mfmt
+        )
         rows.append(
             (int(estimate.years[-1]) + 1, share, catch, *risks, *spread(estimate.next_year.b_ratio(catch)))
         )

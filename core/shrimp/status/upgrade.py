@@ -7,9 +7,10 @@ import numpy as np
 
 from core.assessment.codec import Entry
 from core.assessment.draws import ReferencePoints
+from core.assessment.policy import earlier_policy
 from core.assessment.stock import Assessment
 from core.assessment.tables import PAST_CATCHES, REFERENCE_POINTS, STATUS
-from core.assessment.upgrade import with_entries
+from core.assessment.upgrade import with_entries, with_usual_limit
 from core.base.analysis import Values
 from core.base.result import Result
 from core.population.production import Dynamics
@@ -37,7 +38,7 @@ def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Resul
         )
         about = about.changed(
             msst=msst,
-            mfmt=mfmt,
+            policy=earlier_policy(msst, mfmt),
             shown=stock["shown"],
             low=low_index(stock.get("index_level")),
             **{name: stock[name] for name in DOUBTS},
@@ -55,7 +56,9 @@ def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Resul
             entry = Entry(about=about.changed(assumptions=(SHARED_CATCH,)), zones=zones)
         arrays |= {f"{name}_{position}": array for name, array in own.items()}
         entries.append(entry)
-    return with_entries(replace(result, facts=facts, arrays=arrays), entries, "kobe"), settings
+    return with_entries(replace(result, facts=facts, arrays=arrays), entries, "kobe"), with_usual_limit(
+        settings
+    )
 
 
 def _fitted(matrix: np.ndarray, stock: dict[str, Any]) -> tuple[ProductionStock, ReferencePoints]:

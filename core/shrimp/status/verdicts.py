@@ -42,7 +42,7 @@ def status_verdicts(
     biomass, fishing = (
         _judged(criterion, name, ratio, beyond, estimate.vague_weights, failed)
         for criterion, name, ratio, beyond in (
-            (criteria.BIOMASS_STATUS, "B/BMSY", b_ratio, b_ratio < settings.msst),
+            (criteria.BIOMASS_STATUS, "B/BMSY", b_ratio, b_ratio < settings.low_ratio),
             (criteria.FISHING_STATUS, "F/FMSY", f_ratio, f_ratio > settings.mfmt),
         )
     )

@@ -41,6 +41,13 @@ class Schaefer:
             self, state=self.state[rows], growth=productivity * self.growth[rows], noise=noise * self.noise
         )
 
+    def holding(self, biomass):
+        rate = self.growth * (1 - biomass / CAPACITY)
+        return rate, rate * biomass
+
+    def generation_time(self):
+        return 7.0
+
     def stored(self):
         return {name: np.asarray(value) for name, value in vars(self).items()}
 

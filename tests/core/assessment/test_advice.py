@@ -3,17 +3,19 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from core.assessment.codec import assessments_of
 from core.assessment.draws import ReferencePoints
 from core.assessment.limits import Limit
-from core.assessment.stock import About, Target
+from core.assessment.stock import About
 from core.assessment.views.answer import answer_of
 from core.assessment.views.sections import advice_section, projections_section
 from core.assessment.views.what_if import what_ifs
 from core.base.errors import InputError
+from core.base.words import chance
 from core.charts.interactive import to_plotly
 from core.charts.spec import Figure
 from tests.core.assessment.schaefer import advised, stock_at
@@ -38,20 +40,30 @@ def test_the_years_between_take_the_last_catch():
 
 
 def test_each_option_has_its_risks_and_those_of_each_limit():
-    result = advised(stock_at(500, spread=0), catch=[200], limit=["Blim=400", "45%"], project_years=1)
+    result = advised(
+        stock_at(500, spread=0), policy="us", msst=1, catch=[200], limit=["Low=400", "45%"], project_years=1
+    )
     options = result.tables["advice_options"].set_index("option")
     assert options["catch"].tolist() == pytest.approx([0, 80, 80, 100, 100, 200])
     assert options["change"]["catch 200"] == 1.5 and options["extrapolated"].tolist() == [False] * 5 + [True]
     left = stats.lognorm(0.1, scale=600 - options["catch"])
     assert options["p_overfished"].to_numpy() == pytest.approx(left.cdf(500), abs=0.03)
     risks = result.tables["limit_risks"].query("year == 2022").groupby("limit")["chance"].apply(list)
-    assert risks["Blim (400.0)"] == pytest.approx(left.cdf(400), abs=0.03)
+    assert risks["Low (400.0)"] == pytest.approx(left.cdf(400), abs=0.03)
     assert risks["45% of B0"] == pytest.approx(left.cdf(450), abs=0.03)
 
 
-def test_a_rate_option_keeps_its_risk_of_overfishing():
-    paths = advised(stock_at(500), p_star=0.3).tables["projections"]
-    assert paths.query("option == 'ABC'")["p_overfishing"].to_numpy() == pytest.approx(0.3, abs=0.002)
+@pytest.mark.parametrize("biomass", [150, 300, 450])
+def test_a_larger_catch_never_looks_the_safer(biomass):
+    tables = advised(stock_at(biomass), catch=[10, 30, 45, 60, 90]).tables
+    options = tables["advice_options"].sort_values("catch")
+    assert options["rebuilt"].fillna(9999).is_monotonic_increasing
+    risks = (
+        tables["projections"]
+        .pivot(index="option", columns="year", values="p_overfished")
+        .loc[options["option"]]
+    )
+    assert (risks.diff().iloc[1:] >= 0).all(axis=None)
 
 
 def test_a_depleted_stock_leads_with_the_worse_risk_and_its_rebuilding():
@@ -64,17 +76,17 @@ def test_a_depleted_stock_leads_with_the_worse_risk_and_its_rebuilding():
 
 
 def test_advice_beyond_the_record_is_marked_beside_the_number():
-    stock = stock_at(900, spread=0)
-    result = advised(stock)
+    result = advised(stock_at(900, spread=0), policy="us")
     assert result.tables["advice"]["extrapolated"].all() and answer_of(result, {}).caution
     assert "Extrapolated advice" in [check.name for check in result.checks_at("warning")]
 
 
 def test_unreliable_reference_points_give_no_catch():
     stock = stock_at(500, doubt="MSY is not determined")
-    result = advised(stock)
+    result = advised(stock, policy="us")
     assert result.tables["advice"]["catch"].isna().all() and result.tables["projections"].empty
-    assert not answer_of(result, {}).change and not what_ifs(result)
+    assert result.tables["advised"]["catch"].isna().all() and answer_of(result, {}).caution
+    assert "basis_of_the_advice" in [check.key for check in result.checks_at("warning")]
 
 
 def test_old_data_are_said_to_be_old():
@@ -85,10 +97,11 @@ def test_old_data_are_said_to_be_old():
 def test_the_what_if_starts_from_the_stored_advice_and_everything_draws():
     stock = stock_at(400)
     result = advised(stock, advice_year=2022, catch=[50], limit=["20%"])
-    (what_if,) = what_ifs(result)
-    answer = what_if.answer({"catch": 50.0, "p-star": 0.4, "years": 30})
-    own = result.tables["advice_options"].iloc[-1]
-    assert f"in 2023 is {own['p_overfished']:.0%}" in answer.sentence
+    questions = what_ifs(result)
+    untouched = {control.key: control.default for control in questions[0].controls}
+    answer, row = questions[0].answer(untouched), result.tables["advised"].iloc[0]
+    assert untouched["catch"] == row["catch"] and questions[0].controls[0].high < 2 * 120
+    assert all(chance(row[risk]) in answer.sentence for risk in ("p_overfishing", "p_overfished"))
     for item in (*advice_section(result), *projections_section(result), *answer.items):
         assert json.dumps(to_plotly(item), allow_nan=False) if isinstance(item, Figure) else len(item.frame)
 
@@ -110,41 +123,20 @@ def test_limits_are_read(text, level):
         {"limit": ["1.2.3"]},
         {"catch": [-1]},
         {"advice_year": 2020},
+        {"limit": ["1e308BMSY"]},
+        {"limit": ["Blim=300", "Btrigger=200"]},
+        {"limit": ["hard=30%", "soft=20%"]},
+        {"bmsy": 200, "limit": ["Blim=300"]},
+        {"policy": "eu"},
+        {"rule": "banana"},
+        {"rebuild_by": 2019},
+        {"rebuild_chance": 1},
+        {"fmsy": 0},
     ],
 )
 def test_bad_terms_are_refused(settings):
     with pytest.raises(InputError, match=next(iter(settings)).replace("_", "-")):
         advised(stock_at(500), **settings)
-
-
-@pytest.mark.parametrize(
-    ("biomass", "rate", "rho", "limits", "catch", "reason"),
-    [
-        (500, 0.2, 0.1, [], None, ""),
-        (500, 0.1, 0.1, [], 50, "aim for it"),
-        (300, 0.2, -0.4, [], 60 * 300 / 500, "let a low stock grow"),
-        (300, 0.2, 0.1, ["Btrigger=400"], 60 * 300 / 400, "let a low stock grow"),
-        (500, 0.2, 0.25, [], 80, "overestimates of 25%"),
-        (900, 0.2, 0.1, [], 120, "stay within"),
-    ],
-)
-def test_precaution_lowers_the_advice_and_leaves_the_abc(biomass, rate, rho, limits, catch, reason):
-    stock = stock_at(biomass, spread=0, noise=0)
-    points = stock.points
-    stock = replace(
-        stock,
-        about=stock.about.changed(target="it", rho=rho),
-        target=Target(rate + 0 * points.msy, points.msy, points.bmsy),
-        catches=stock.catches * 0 + 123,
-        trajectory=replace(
-            stock.trajectory, b_ratio=np.tile(np.linspace(2, biomass / 500, 3), (stock.draws, 1))
-        ),
-    )
-    result = advised(stock, limit=limits)
-    assert list(result.tables["advice"]["catch"]) == pytest.approx([0.2 * biomass] * 2)
-    assert list(result.tables["precaution"]["catch"]) == pytest.approx([catch] if catch else [])
-    assert reason in "".join(result.tables["precaution"]["reason"])
-    assert answer_of(result, {}).advice.startswith(stock.amount(catch or 0.2 * biomass))
 
 
 def whole_of(*zones):
@@ -157,7 +149,9 @@ def whole_of(*zones):
 def test_zones_of_unlike_growth_add_up_to_the_whole(year):
     zones = stock_at(900, 0.5, growth=0.8, zone="A"), stock_at(300, growth=0.05, catches=(9, 5, 4), zone="B")
     result = advised(whole_of(*zones), *zones, advice_year=year)
-    catches = result.tables["advice_options"].pivot(index="option", columns="zone", values="catch")
+    rows = pd.concat([result.tables["advice_options"], result.tables["advised"].assign(option="advised")])
+    catches = rows.pivot(index="option", columns="zone", values="catch").dropna()
+    assert {"ABC", "advised", "last year's rate"} <= set(catches.index)
     assert catches["all"].tolist() == pytest.approx((catches["A"] + catches["B"]).tolist())
     risks = result.tables["advice"].query("name == 'abc'")["p_overfishing"]
     assert risks.tolist() == pytest.approx([0.4] * 3, abs=0.001)

@@ -1,17 +1,18 @@
 """The closed loop, on a stock whose steady states have closed forms."""
 
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from core.assessment.harvest_rules import HarvestRule
 from core.assessment.loop.perception import Errors
-from core.assessment.loop.rules import HarvestRule, Knowledge
 from core.assessment.loop.scores import best, scores, tune
 from core.assessment.loop.simulate import with_error, with_refits
 from core.assessment.loop.world import Replicates, World
-from tests.core.assessment.schaefer import stock_at
+from tests.core.assessment.schaefer import advised, stock_at
 
 PERFECT = World(assessment_error=0, survey_error=0, implementation_error=0, process_error=0)
 
@@ -46,10 +47,26 @@ def test_lower_productivity_and_drift_act_as_stated():
 
 
 def test_the_ramps():
-    known = Knowledge(np.array([0.05, 0.1, 0.25, 0.4, 0.8]), np.array([0.5, 2]), 0.3, 1)
-    catch = HarvestRule.parse("40-10").share_of_fmsy(known) * known.depletion
-    assert catch == pytest.approx([0, 0, 0.2, 0.4, 0.8])
+    depletion = np.array([0.05, 0.1, 0.25, 0.4, 0.8])
+    known = SimpleNamespace(over={"b0": depletion, "btrigger": np.array([0.5, 2])}.get)
+    assert HarvestRule.parse("40-10").share_of_fmsy(known) * depletion == pytest.approx([0, 0, 0.2, 0.4, 0.8])
     assert HarvestRule.parse("ices").share_of_fmsy(known) == pytest.approx([0.5, 1])
+
+
+@pytest.mark.parametrize(
+    "text", ["standard", "ices", "nz", "p-star=0.3", "40-10", "f=0.7,cap=10%", "catch=33"]
+)
+@pytest.mark.parametrize("biomass", [110, 300, 800])
+def test_the_loops_first_catch_is_the_advice_under_that_rule(text, biomass):
+    stock = stock_at(biomass, spread=0, noise=0, draws=20)
+    outcome, _ = tried(stock, ["f=1", text], PERFECT, years=2)
+    assert outcome.catch[1, 0, 0] == pytest.approx(advised(stock, rule=text).tables["advised"]["catch"][0])
+
+
+@pytest.mark.parametrize("biomass", [100, 500, 900])
+def test_the_standard_rule_brings_any_stock_to_a_good_yield(biomass):
+    _, table = tried(stock_at(biomass, spread=0.3), ["standard"], World(), replicates=200, years=50)
+    assert table["yield"].item() > 0.7 and table["p_collapse"].item() <= 0.05
 
 
 @pytest.mark.parametrize("p_star", [0.1, 0.4])

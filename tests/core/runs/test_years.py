@@ -11,6 +11,7 @@ from pptx import Presentation
 
 from core.base.checks import Check
 from core.base.source import Source
+from core.base.words import number
 from core.cli import main
 from core.registry import analysis_named
 from core.reports.history import history_items
@@ -90,14 +91,9 @@ def test_the_briefing_tells_the_advice_the_state_the_options_and_the_change(year
     words = [
         " ".join(slide.element.xpath(".//a:t/text()")) for slide in Presentation(tmp_path / "a.pptx").slides
     ]
-    expected = [
-        "Advised catch from",
-        "Hold the catch.",
-        "times BMSY",
-        "Last year's catch",
-        "comes from revisions",
-    ]
-    assert len(words) == 5 and all(part in said for part, said in zip(expected, words, strict=True))
+    advised = number(years[2].result.tables["advised"]["catch"][0])
+    assert len(words) == 4 and all(advised in said for said in words[:3]) and "Hold the catch." in words[1]
+    assert "No fishing" in words[2] and "revisions" in words[3]
 
 
 def test_past_advice_stands_beside_the_catch_taken(years, home):

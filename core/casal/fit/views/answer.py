@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from core.assessment.codec import assessments_of
+from core.assessment.tables import STOCK_RECRUIT
 from core.assessment.views import answer as shared
 from core.assessment.views.sections import advice_section
 from core.base.answer import MOST_FIGURES, Answer
@@ -16,6 +17,7 @@ from core.base.words import number, percent, with_interval
 from core.casal.fit.assessments import RECENT
 from core.casal.fit.checks import MINIMA
 from core.casal.fit.revisions import REVISIONS
+from core.casal.fit.spawning_stock import recent_level
 from core.casal.fit.stock.checks import PUBLISHED_STOCK
 from core.casal.fit.tables import (
     BIOMASS,
@@ -31,7 +33,7 @@ RECENT_YEARS = 5
 CAUTIONS = {
     REVISIONS: "Take care: each new year of data has revised this stock the same way.",
     PUBLISHED_STOCK: "Take care: this estimate is far from the published one.",
-    RECENT: "Take care: recent year classes differ much from the long-term average.",
+    RECENT: "Take care: recent year classes have been poor.",
     MINIMA: "Take care: the model has another answer that fits nearly as well.",
 }
 
@@ -48,11 +50,11 @@ class Column(NamedTuple):
 
 def answer(result: Result) -> Answer:
     """A stock with no status still shows its size."""
-    # The retrospective's check also warns where there were no refits.
-    refitted = assessments_of(result)[0].about.rho is not None
-    cautions = {
-        criterion: words for criterion, words in CAUTIONS.items() if refitted or criterion != REVISIONS
-    }
+    stock, cautions = shared.leading(assessments_of(result))[0], dict(CAUTIONS)
+    if assessments_of(result)[0].about.rho is None:  # its check also warns where there were no refits
+        del cautions[REVISIONS]
+    if recent_level(stock.table(STOCK_RECRUIT)) > 1:  # strong year classes put no manager at risk
+        del cautions[RECENT]
     found, labels = shared.answer_of(result, cautions), labels_of(result)
     if found.chart is not None:
         return found

@@ -12,7 +12,7 @@ from core.shrimp.status.tables import AGGREGATE, SCHAEFER, SEDAR_RATIOS, StatusF
 
 def schaefer(stock: Assessment) -> Table:
     theirs = stock.table(SCHAEFER).set_index("name")
-    ours = [estimate_text(row) for _, row in stock.estimates.iterrows()]
+    ours = [estimate_text(row) for _, row in stock.estimates.head(3).iterrows()]
     ours.append(
         MISSING if stock.history.empty else ratio_text(stock.history.dropna(subset="b_ratio").iloc[-1], "b")
     )

@@ -25,7 +25,10 @@ from core.population.projection import project, run_years, shocks_for
 
 MODEL = simulate_model(1).source
 SOURCES = {"model": [MODEL], "stock": simulate_files(1).sources}
-SETTINGS = {"model": FitSettings(starts=1, peels=2, profile=("b0",)), "stock": FitSettings(peels=0)}
+SETTINGS = {
+    "model": FitSettings(starts=1, peels=2, profile=("b0",)),
+    "stock": FitSettings(peels=0, policy="us"),
+}
 KINDS = pytest.mark.parametrize("kind", list(SOURCES))
 
 
@@ -123,12 +126,12 @@ def test_the_advice_leads_and_visitors_can_move_it(results, kind):
     assert ANALYSIS.answer(result).advice.endswith("tonnes in 2026")
     assert advice["catch"]["abc"] < advice["catch"]["ofl"]
     assert advice["p_overfishing"]["abc"] == pytest.approx(0.4, abs=0.01)
-    [what_if] = ANALYSIS.what_ifs(result)
+    what_if = ANALYSIS.what_ifs(result)[0]
     assert (
         "chance of overfishing is under 1%"
         in what_if.answer({"catch": 0, "p-star": 0.3, "years": 5}).sentence
     )
-    assert [item.role for item in ANALYSIS.sections[0].build(result) if item.role] == ["options", "state"]
+    assert {item.role for item in ANALYSIS.sections[0].build(result)} >= {"options", "state"}
     assert {"b_ratio", "abc", "msy"} <= set(ANALYSIS.digest(result).figures["name"])
 
 
@@ -176,7 +179,7 @@ def test_no_catch_is_advised_without_a_sound_fit(case):
         result = ANALYSIS.execute([s for s in SOURCES["stock"] if s.name != "mo.dat"], SETTINGS["stock"])
     else:
         result = changed(("lower_bound 2000", "lower_bound 40000"), evaluate=case == "evaluated", peels=1)
-    assert result.tables["advice"]["catch"].isna().all() and not ANALYSIS.what_ifs(result)
+    assert result.tables["advice"]["catch"].isna().all() and result.tables["advised"]["catch"].isna().all()
     assert ANALYSIS.answer(result).verdict.key != "healthy" and assessments_of(result)[0].about.doubt
 
 
@@ -260,7 +263,9 @@ def test_a_low_bmsy_is_reported_and_the_advice_aims_higher(results):
     [stock], rows = assessments_of(result), np.arange(0, 300, 50)
     calm = stock.population(rows, noise=0)
     path = project(
-        calm, lambda _, state: calm.catch_at(state, stock.target.rate[rows]), shocks_for(calm, 150, 1)
+        calm,
+        lambda _, state: calm.catch_at(state, (stock.holding[0] * stock.points.fmsy)[rows]),
+        shocks_for(calm, 150, 1),
     )
     assert points(result)["bmsy"] < 0.3 * points(result)["b0"]
     assert path.biomass[:, -1] == pytest.approx(0.4 * stock.points.b0[rows], rel=0.005)
@@ -334,3 +339,38 @@ def test_a_ricker_model_with_lengths_and_rates_is_advised_on_and_refitted():
     [sample] = [o.sample for o in assessor.model().observations if o.sample.label == "sizes"]
     assert list(sample.years) == [2025, 2030] and sample.observed.sum(1) == pytest.approx(1)
     assert assessor.fit(1).last_catch == pytest.approx(years[4].catch[0], rel=0.05)
+
+
+def test_generation_time_is_the_mean_age_of_the_unfished_spawners(results):
+    ages = np.arange(1, 400)
+    grown = np.minimum(ages, 10)
+    spawners = (
+        np.exp(-0.25 * ages) * (1 - np.exp(-0.25 * (grown + 0.3))) ** 3 / (1 + 19 ** ((3.5 - grown) / 1.5))
+    )
+    [stock] = assessments_of(results["model"])
+    assert stock.generation_time == pytest.approx(np.average(ages, weights=spawners), rel=0.01)
+
+
+def test_ices_points_are_estimated_and_fmsy_keeps_the_stock_above_blim():
+    result = ANALYSIS.execute(SOURCES["stock"], FitSettings(peels=0))
+    [stock], found = assessments_of(result), points(result)
+    assert result.tables["advised"]["policy"].tolist() == ["ices"]
+    assert found["bmsy"] == found["btrigger"] == pytest.approx(1.4 * found["blim"])
+    assert found["blim"] < result.tables["biomass"]["estimate"].max() and {"model_fmsy", "model_bmsy"} <= set(
+        found.index
+    )
+    population = stock.population(np.arange(300))
+    path = project(
+        population, lambda _, state: population.catch_at(state, found["fmsy"]), shocks_for(population, 50, 2)
+    )
+    assert np.mean(path.biomass[:, 25:] < found["blim"]) < 0.12
+
+
+def test_whiting_is_advised_as_ices_did_given_its_points(shared):
+    sources, settings = ANALYSIS.gather(
+        [shared / "casal/advised/whiting-north-sea"],
+        {"peels": 0, "fmsy": 0.172, "limit": ("Blim=119970", "Btrigger=166708"), "advice_year": 2019},
+    )
+    assert ANALYSIS.execute(sources, settings).tables["advised"]["catch"][0] == pytest.approx(
+        24_195, rel=0.35
+    )

@@ -111,7 +111,7 @@ def test_the_what_if_agrees_with_the_options_and_risk_rises_with_catch(example):
         options["p_overfishing"].is_monotonic_increasing and options["p_overfished"].is_monotonic_increasing
     )
     assert options["p_overfishing"].iloc[0] == 0 and options["p_overfishing"].iloc[-1] > 0.9
-    (what_if,) = (w for w in ANALYSIS.what_ifs(example.for_visitors()) if w.group == "Zone 17")
+    what_if, *_ = (w for w in ANALYSIS.what_ifs(example.for_visitors()) if w.group == "Zone 17")
     own = example.tables["advice_options"].query("zone == '17'").iloc[1]
     answer = what_if.answer({"catch": own["catch"], "p-star": 0.4, "years": 5})
     assert f"in 2027 is {chance(own['p_overfished'])}" in answer.sentence
@@ -159,7 +159,7 @@ def test_gaps_and_zeros_are_carried(method):
 def test_a_lightly_fished_stock_gets_no_msy_or_advice_and_no_false_alarm():
     result = run(table_of(history((0.02, 0.1, 0.1))))
     assert {"extrapolation", "prior sensitivity"} & failures(result)
-    assert not points(result)["reliable"].any() and not ANALYSIS.what_ifs(result)
+    assert not points(result)["reliable"].any() and result.tables["advised"]["basis"][0] == "index"
     assert result.tables["advice"]["catch"].isna().all()
     assert result.tables["status"][["p_overfished", "p_overfishing"]].iloc[-1].max() < 0.5
 
