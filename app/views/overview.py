@@ -23,7 +23,7 @@ from core.reports.overview import (
 from core.runs.examples import example_id
 from core.runs.stocks import StockRuns, unplaced
 
-SHOWCASE = ("shrimp status", "casal fit", "moult", "shrimp forecast", "casal study")
+SHOWCASE = ("casal fit", "moult", "shrimp forecast", "shrimp status", "casal study")
 PER_PAGE = 40
 
 
