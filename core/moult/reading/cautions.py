@@ -48,7 +48,7 @@ def about_pairs(used: pd.DataFrame, set_aside: pd.Series, records: Records) -> l
 
 def note_spare_columns(table: Table) -> None:
     if spare := [header for header in table.spare_headers() if table.column(header).filled.any()]:
-        table.note(UNUSED_COLUMNS.name, "ok", f"{listing(map(quoted, spare), 40)} played no part.")
+        table.note("Other columns", "ok", f"{listing(map(quoted, spare), 40)} played no part.")
 
 
 def _mostly_shrink(pairs: pd.DataFrame) -> tuple[int, int] | None:

@@ -23,6 +23,17 @@ UNCLEAR = Verdict("unclear", "Timing unclear", State.UNKNOWN)
 WELL_PLACED = Verdict("well_placed", "Closure well placed", State.GOOD)
 IMPROVABLE = Verdict("improvable", "Better dates exist", State.POOR)
 PROPOSED = Verdict("proposed", "Closure proposed", State.NEUTRAL)
+# The caution that each check's warning gives, the gravest first.
+DOUBTS = {
+    "files_agree": "The files disagree on how many animals a closure protects.",
+    "peak_shift": "The moult has shifted, so advice from all the years is out of date.",
+    "catchability": (
+        "If pots catch newly moulted animals more or less readily than assumed, this advice could change."
+    ),
+    "moult_signal": "Growth shows only weakly which animals moulted.",
+    "yearly_variation": "Years differ, and too few were tagged to say by how much.",
+    "model_fit": "The model misses some features of the data, so these figures are less sure than they look.",
+}
 
 
 def answer(result: Result) -> Answer:
@@ -41,11 +52,12 @@ def answer(result: Result) -> Answer:
         )
     lead = max(found, key=_urgency)
     place = next(place for place in everywhere if lead in place.recommendations)
-    verdict = _verdict(lead)
+    both = _for_both_sexes(found)
+    unsaid = [own.season.name for own in found if own.should_change and own is not lead and not both]
     return Answer(
-        verdict=verdict,
-        sentence=next(words for words in _sentences(lead, found, place) if len(words.split()) <= MOST_WORDS),
-        caution=next(_cautions(result, lead, found), ""),
+        verdict=_verdict(lead),
+        sentence=both or next(words for words in _sentences(lead, place) if len(words.split()) <= MOST_WORDS),
+        caution=next(_cautions(result, lead, found, unsaid), ""),
         figures=tuple(_figures(lead, place))[:MOST_FIGURES],
         chart=advice_figure(place),
         advice=_advice(lead, found),
@@ -99,15 +111,12 @@ def _share(option: ClosureOption) -> str:
     return percent(option.protected.mean())
 
 
-def _sentences(lead: Recommendation, found: Sequence[Recommendation], place: Place) -> Iterator[str]:
+def _sentences(lead: Recommendation, place: Place) -> Iterator[str]:
     """The fullest first; the last is always short enough."""
     best, given, who = lead.best, lead.given, lead.season.name
     if not best:
         yield "No dates can be advised: the dates of capture can't show when in the year animals moult."
         return
-    both = [own.best for own in found if own.best and own.season.location == lead.season.location]
-    if len(both) == len(found) == 2 and not any(own.tied for own in found):
-        yield from _for_both_sexes(found, both)
     share, cost = _share(best), place.cost(best)
     if lead.tied:
         first, second = (own for own in lead.options if own in (best, lead.tied[0]))
@@ -139,34 +148,37 @@ def _sentences(lead: Recommendation, found: Sequence[Recommendation], place: Pla
     yield f"Close {best.dates} to protect {share} of {PLURAL[lead.season.sex]}."
 
 
-def _for_both_sexes(found: Sequence[Recommendation], best: Sequence[ClosureOption]) -> Iterator[str]:
+def _for_both_sexes(found: Sequence[Recommendation]) -> str:
+    """One sentence for all the advice, where there is a single location and it fits."""
+    best = [own.best for own in found if own.best and not own.tied]
+    if not (len(best) == len(found) == 2 and best[0].season.location == best[1].season.location):
+        return ""
     females, males = best
     shares = f"{_share(females)} of females and {_share(males)} of males"
+    both_dates = f"Close {females.dates} for females and {males.dates} for males"
     alone = all(len(own.options) == 1 for own in found)
+    sentence = ""
     if alone and all(own.best is own.given for own in found):
-        yield f"Keep the closure: it protects {shares}, and moving it would not clearly do better."
+        sentence = f"Keep the closure: it protects {shares}, and moving it would not clearly do better."
     elif females.name == males.name and not alone:
-        yield f"Choose {females.label}: it protects most for its cost, {shares}."
-    elif females.basis == males.basis == "best window" and not any(own.given for own in found):
+        sentence = f"Choose {females.label}: it protects most for its cost, {shares}."
+    elif females.basis == males.basis == "best window":
         if alone:
-            yield (
-                f"Close {females.dates} for females and {males.dates} for males, to protect "
-                f"{_share(females)} and {_share(males)} of them."
-            )
+            sentence = f"{both_dates}, to protect {_share(females)} and {_share(males)} of them."
         else:
-            yield (
-                f"Close {females.dates} for females and {males.dates} for males: they protect most for "
-                "their cost."
-            )
-    elif not (alone or any(own.named_by_dates for own in best)):
-        yield (
+            sentence = f"{both_dates}: they protect most for their cost."
+    elif not alone:
+        sentence = (
             f"Choose {females.label} for females and {males.label} for males: they protect most for their "
-            f"cost, {_share(females)} and {_share(males)}."
+            "cost."
         )
+    return sentence if len(sentence.split()) <= MOST_WORDS else ""
 
 
-def _cautions(result: Result, lead: Recommendation, found: Sequence[Recommendation]) -> Iterator[str]:
-    """The gravest first."""
+def _cautions(
+    result: Result, lead: Recommendation, found: Sequence[Recommendation], unsaid: Sequence[str]
+) -> Iterator[str]:
+    """The gravest first. `unsaid` are the groups that need another closure and are not in the sentence."""
     missing = _missing(result, found)
     if failed := [
         check for check in result.checks_at("fail") if not (missing and check.key == "moult_signal")
@@ -186,12 +198,10 @@ def _cautions(result: Result, lead: Recommendation, found: Sequence[Recommendati
         yield f"The tags can't separate {gaps}, so this figure rests partly on assumption."
     if years := sorted({group.since for group in MoultFacts.of(result).groups if group.since}):
         yield f"The moult shifted in about {listing(years)}, so the advice there rests on the years since."
-    if any(check.key == "catchability" for check in result.checks_at("warning")):
-        yield (
-            "If pots catch newly moulted animals more or less readily than assumed, this advice could change."
-        )
-    if others := [own.season.name for own in found if own is not lead and own.should_change]:
-        yield f"The closure should also change for {listing(others, 3)}."
+    if unsaid:
+        yield f"The closure should also change for {listing(unsaid, 3)}."
+    warned = {check.key for check in result.checks_at("warning")}
+    yield from (doubt for key, doubt in DOUBTS.items() if key in warned)
 
 
 def _missing(result: Result, found: Sequence[Recommendation]) -> str:

@@ -173,7 +173,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         ]
         details += [f"lowest, in {row.location}"] if len(everywhere) > 1 else []
         details += [] if row.identified else ["partly assumed"]
-        label = f"{who(sex)} protected" + ("" if least.given else f" by the best {row.days} days")
+        label = f"{who(sex)} protected by closing {dates(row.dates)}"
         numbers += [peak_number(seasons), KeyNumber(label, percent(row.estimate), "; ".join(details))]
     return numbers or [KeyNumber("Advice", "None", "Growth can't be told from measuring error")]
 
