@@ -17,6 +17,7 @@ Basis = Literal["given", "option", "best window"]
 CURRENT = "Current closure"
 # Of an average day's cost. Months that are closed today have no landings, and would otherwise be free.
 CHEAPEST_DAY = 0.1
+DEAD_HEAT = 0.015  # in value: a few Monte Carlo errors
 LEAST_GAIN = 0.05  # in value, for one option to be called better than another
 
 
@@ -128,7 +129,9 @@ def recommend(
 def _best_dates(offered: Recommendation, costs: Costs | None) -> ClosureOption | None:
     """For as many days as the user has in mind, or for as much cost, whichever is better value."""
     season = offered.season
-    like = offered.best or next((own for own in offered.options if own.windows), None)
+    # The first of the good options, since which of them leads may turn on the seed.
+    good = [own for own in offered.options if own is offered.best or own in offered.tied]
+    like = next((own for own in good or offered.options if own.windows), None)
     windows = shared_windows([season], [like.days if like else season.window_days])
     if like and costs and (spent := costs.displaced(like.windows)["cost_share"]):
         windows += costs.best_within(spent, season.steady_softness)
@@ -138,4 +141,11 @@ def _best_dates(offered: Recommendation, costs: Costs | None) -> ClosureOption |
 
 
 def best_value(options: Sequence[ClosureOption]) -> ClosureOption | None:
-    return max((own for own in options if own.judged), key=lambda own: own.value.mean(), default=None)
+    """Of those that the data can judge. The mode, which takes no seed, settles a dead heat."""
+    values = {own: own.value.mean() for own in options if own.judged}
+    leading = [own for own, value in values.items() if value >= (1 - DEAD_HEAT) * max(values.values())]
+    return max(
+        leading,
+        key=lambda own: own.season.steady_softness @ closed_days(own.windows) / own.cost,
+        default=None,
+    )

@@ -55,7 +55,7 @@ def leaders(found: Sequence[Recommendation]) -> str:
 
 def _verdict(option: ClosureOption, advice: Recommendation) -> str:
     if option is advice.best:
-        higher = any(own.value.mean() > option.value.mean() for own in advice.options)
+        higher = any(own.value.mean() > option.value.mean() for own in advice.options if not own.judged)
         return "Best that the tags can judge" if higher else "Best value"
     if option in advice.tied:
         return "Can't be told from the best"

@@ -401,9 +401,7 @@ def test_a_tag_that_goes_on_a_second_animal_starts_a_new_history(header, cells):
 
 def test_a_column_of_units_is_applied_and_every_other_column_is_named():
     reading = read([f"{CAPTURES},unit,boat", "A,2018-01-15,7.0,F,cm,X", "A,2018-02-15,72,F,mm,Y"])
-    assert brief(reading) == [("A", "F", "01-15", "02-15", 2)] and "boat" in message(
-        reading, "Unused columns"
-    )
+    assert brief(reading) == [("A", "F", "01-15", "02-15", 2)] and "boat" in message(reading, "Other columns")
 
 
 @pytest.mark.parametrize("seed", range(5))
