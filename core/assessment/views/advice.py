@@ -122,10 +122,7 @@ def options_table(stock: Assessment) -> Table:
     finding, row = "what each catch would risk", stock.table(t.ADVISED).head(1)
     if chosen:
         own, unfished = (options.set_index("option")["p_overfished"][name] for name in (chosen, t.NO_CATCH))
-        finding = (
-            f"the chance of being overfished is {chance(own)} at the advice, and {chance(unfished)} "
-            "with no fishing"
-        )
+        finding = f"the overfished risk is {chance(own)} at the advice, {chance(unfished)} with no fishing"
     held = "Each option keeps its catch in every later year." if stock.policy.name != "none" else ""
     return Table(
         title=stock.titled(finding),

@@ -65,10 +65,10 @@ def _until(data: "ModelInput | StockInput", year: int) -> "ModelInput | StockInp
 
 
 def _assessor(result: Result, stock: Assessment, sources: Sequence[Source], values: Values) -> Assessor:
-    from core.casal.fit.archive import unpack
     from core.casal.fit.assessor import ModelAssessor
     from core.casal.fit.reading import StockInput
     from core.casal.fit.stock.assessor import StockAssessor
+    from core.inputs.archive import unpack
 
     settings = FitSettings.checked(**values)
     data, truth = _read(sources, settings).data, cast(Any, stock.model)

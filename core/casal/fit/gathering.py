@@ -8,7 +8,6 @@ from pathlib import Path
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.fit.archive import MAX_FILES
 from core.casal.fit.stock.published import read_published
 from core.casal.formats.csl2.includes import (
     MAX_INCLUDES_IN_ALL,
@@ -22,6 +21,7 @@ from core.casal.formats.csl2.includes import (
 from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.lowestoft import MAX_FILE_BYTES
 from core.casal.formats.ices.roles import is_tow_table, role_by_name, role_of
+from core.inputs.archive import MAX_FILES
 
 MOST_FOLDERS = 500
 

@@ -11,7 +11,6 @@ from core.base.account import Account, Reading
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import listing
-from core.casal.fit.archive import unpack
 from core.casal.fit.checks import FILES, LEFT_OUT, SET_UP
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
@@ -23,6 +22,7 @@ from core.casal.formats.ices.folder import Choices
 from core.casal.formats.ices.reading import read_with_account
 from core.casal.formats.ices.roles import assign_roles, refuse_tows
 from core.casal.formats.ices.stock import IcesStock
+from core.inputs.archive import unpack
 
 MAX_PUBLISHED = 3
 

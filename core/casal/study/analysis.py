@@ -34,10 +34,10 @@ def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[IcesSto
     """Files are optional. Given a Casal2 model or a stock's ICES files, the truth is their fit."""
     if not sources:
         return Reading(None)
-    from core.casal.fit.archive import unpack
     from core.casal.formats.csl2.includes import is_model_file
     from core.casal.formats.ices.reading import read_with_account
     from core.casal.study.own_model.reading import read_own_model
+    from core.inputs.archive import unpack
 
     files = unpack(sources)
     reading = read_own_model(files, settings) if any(map(is_model_file, files)) else read_with_account(files)

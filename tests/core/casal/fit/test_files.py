@@ -7,11 +7,11 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.fit import archive
 from core.casal.fit.analysis import ANALYSIS
 from core.casal.fit.example import simulate_model
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
+from core.inputs import archive
 
 MODEL = simulate_model(1).source.content
 

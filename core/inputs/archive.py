@@ -5,7 +5,7 @@ import posixpath
 import stat
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from core.base.errors import InputError
 from core.base.source import Source
@@ -17,13 +17,18 @@ MAX_NAME_LENGTH = 1000
 _ENTRY_MARK = b"PK\x01\x02"
 
 
-def unpack(sources: Sequence[Source]) -> list[Source]:
-    """The sources, with each zip replaced by its files. A file given twice counts once."""
+def unpack(
+    sources: Sequence[Source], wanted: Callable[[str], bool] = bool, most_bytes: int | None = None
+) -> list[Source]:
+    """The sources, with each zip replaced by those of its files whose names are `wanted`.
+
+    A file given twice counts once.
+    """
     files: dict[str, Source] = {}
     for source in sources:
-        room = MAX_UNPACKED_BYTES - sum(len(file.content) for file in files.values())
+        room = (most_bytes or MAX_UNPACKED_BYTES) - sum(len(file.content) for file in files.values())
         zipped = source.name.lower().endswith(".zip") and source.content
-        for file in _members(source, room) if zipped else [source]:
+        for file in _members(source, room, wanted) if zipped else [source]:
             if files.setdefault(file.name, file) != file:
                 raise InputError("Two different files have this name. Zip the folder instead.", file.name)
         if len(files) > MAX_FILES:
@@ -31,7 +36,7 @@ def unpack(sources: Sequence[Source]) -> list[Source]:
     return list(files.values())
 
 
-def _members(source: Source, room: int) -> list[Source]:
+def _members(source: Source, room: int, wanted: Callable[[str], bool]) -> list[Source]:
     too_many = InputError(f"The zip holds more than {MAX_FILES} files.", source.name)
     if source.content.count(_ENTRY_MARK) > 20 * MAX_FILES:  # Before zipfile lists them all.
         raise too_many
@@ -40,15 +45,16 @@ def _members(source: Source, room: int) -> list[Source]:
             entries = [entry for entry in archive.infolist() if not entry.is_dir() and not _is_litter(entry)]
             if len(entries) > MAX_FILES:
                 raise too_many
-            if sum(entry.file_size for entry in entries) > room:
-                raise InputError(f"The zip unpacks to over {MAX_UNPACKED_BYTES // 2**20} MB.", source.name)
+            chosen = [entry for entry in entries if wanted(entry.filename)]
+            if sum(entry.file_size for entry in chosen) > room:
+                raise InputError(f"The zip unpacks to over {max(room, 0) // 2**20} MB.", source.name)
             if not entries:
                 raise InputError("The zip holds no files.", source.name)
             if all(entry.filename.lower().endswith(".zip") for entry in entries):
                 raise InputError(
                     "The zip holds only other zips, which aren't opened. Give one of those.", source.name
                 )
-            return [_member(archive, entry, source.name) for entry in entries]
+            return [_member(archive, entry, source.name) for entry in chosen]
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError, RuntimeError):
         raise InputError("The zip is damaged, or is not a zip. Make it again.", source.name) from None
 
