@@ -66,7 +66,7 @@ def _first_estimator(result: Result) -> tuple[Verdict, str]:
     if len(biased := rows[is_biased(rows)]):
         worst = _worst(biased)
         return BIASED, f"{who} puts recruitment {off_by(worst['bias'])} {WHEN[worst['truth']]}."
-    if rows["rmse"].max() <= MISS:
+    if rows["rmse"].max() <= MISS and first["estimator"] != OWN:
         return UNBIASED, f"{who} recovers recruitment {within(rows['bias'].abs().max())} on average."
     verdict = UNDECIDED if any(is_rough(row) for _, row in rows.iterrows()) else UNBIASED
     if first["estimator"] == OWN:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from core.base.words import listing, setting_text
 from core.casal.study.describe import OWN, STOCK, choice_words
 from core.casal.study.scenarios import Scenario
-from core.casal.study.settings import MODEL_SETTINGS, TRUTH_SETTINGS, StudySettings
+from core.casal.study.settings import MODEL_SETTINGS, READING_SETTINGS, TRUTH_SETTINGS, StudySettings
 
 ASSUMPTIONS = (
     *(name for name in StudySettings.model_fields if name.startswith("assumed_")),
@@ -37,7 +37,7 @@ def idle(settings: StudySettings, scenarios: Sequence[Scenario]) -> dict[str, st
         (["selectivity_decline"], "dome" in shapes, "selectivity isn't dome"),
         (["prior_exploitation"], fished, "no truth starts fished"),
         (["history", "exploitation_low", "exploitation_high"], not settings.exploitation, "rates are given"),
-        (["noise_scale"], from_files, "it is for a stock fitted to ICES files"),
+        (["noise_scale", *READING_SETTINGS], from_files, "it is for a stock fitted to ICES files"),
         (TRUTH_SETTINGS, not from_files, "the truth comes from the files"),
         (MODEL_SETTINGS, False, "it is for a Casal2 model of your own"),
     ]
@@ -88,6 +88,7 @@ LONGEST_NAME = 90
 # The answer names truths and estimators as it scores them. The others alter neither a truth nor a fit.
 UNSAID = (
     *("truth", "estimator", "replicates", "sweep", "sweep_value", "tolerance", "detail_replicate"),
+    *READING_SETTINGS,
     *("low_start", "config", "stock", "seed", "workers", "scheduler"),
 )
 TRUE_VALUE = {

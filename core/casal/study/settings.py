@@ -48,6 +48,7 @@ Sweepable = Literal[
 
 STOCK, FISHERY, ASSUMED, SWEEP, REPORT = "True stock", "True fishery", "Assumptions", "Sweep", "Report"
 
+OWN_STOCK = "Your own ICES files"
 OWN_MODEL = "Your Casal2 model"
 
 REPLICATES, STOCK_REPLICATES, MODEL_REPLICATES = 200, 50, 30
@@ -291,6 +292,15 @@ class StudySettings(ParallelSettings):
         "The .csl2 file to start from, where the files hold several models.",
         group=OWN_MODEL,
     )
+    zero_catch: Literal["closed", "missing"] | None = setting(
+        None, "Years with no catch", "As in a fit of ICES files: closed, or not known.", group=OWN_STOCK
+    )
+    jumps: Literal["convert", "real"] | None = setting(
+        None,
+        "Jumps of 100 times or more",
+        "As in a fit of ICES files: a change of unit, or real.",
+        group=OWN_STOCK,
+    )
 
     sweep: Sweepable | None = setting(
         None, "Setting to sweep", "Repeats the study at several values of this setting.", group=SWEEP
@@ -349,6 +359,7 @@ class StudySettings(ParallelSettings):
         return self
 
 
+READING_SETTINGS = ("zero_catch", "jumps")
 MODEL_SETTINGS = ("assumed_steepness", "assumed_curve", "config")
 # The settings that a stock fitted to files replaces.
 TRUTH_SETTINGS = (

@@ -24,7 +24,7 @@ def preview(data: ModelInput | StockInput) -> list[Item]:
             title=readable(title),
             x=YEARS,
             y=Axis(unit, limits=(0, 1.05 * float(values.max()))),
-            layers=[Line(x=values.index, y=values, name=unit), Points(x=values.index, y=values)],
+            layers=[Line(x=values.index, y=values), Points(x=values.index, y=values)],
         )
         for title, unit, values in series
         if values.max() > 0

@@ -14,6 +14,7 @@ from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices.folder import DATA, Choices
 from core.casal.formats.ices.reading import read_stock, read_with_account
+from core.casal.study.analysis import ANALYSIS as LAB
 
 FIELDS = ("catch", "natural_mortality", "stock_weight", "catch_weight", "maturity")
 WOBBLE = np.linspace(0.95, 1.05, len(YEARS))[:, None]
@@ -256,3 +257,15 @@ def test_a_working_groups_folder_is_fitted(shared, name, year, published, within
     assert fit.converged
     if published:
         assert fit.abundance().estimate[year - fit.years[0]] == pytest.approx(published, rel=within)
+
+
+@pytest.mark.parametrize("analysis", [ANALYSIS, LAB], ids=["fit", "lab"])
+@pytest.mark.parametrize("factor", [0, 1000])
+def test_every_answer_to_a_question_is_a_setting_that_settles_it(analysis, factor):
+    arrays = tables()
+    arrays["cn"][12] *= factor
+    with pytest.raises(InputError) as refusal:
+        analysis.read(folder(arrays), analysis.settings())
+    question = refusal.value.question
+    for value, _ in question.options:
+        assert analysis.read(folder(arrays), analysis.settings.checked(**{question.setting: value})).account
