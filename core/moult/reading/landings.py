@@ -55,7 +55,7 @@ def _looks_like(table: Table) -> bool:
     if has(VOCABULARY["month"]) and not has(VOCABULARY["date"]):
         return (landed or has(LANDINGS["price"])) and not of_animals
     # A table of trips has dates too, and may note their catch, but no price.
-    return has(DATE_HEADERS) and landed and has(LANDINGS["price"] + LANDINGS["revenue"]) and not of_animals
+    return landed and has(LANDINGS["price"] + LANDINGS["revenue"]) and not of_animals
 
 
 @dataclass(frozen=True, eq=False)
