@@ -196,8 +196,11 @@ def _cautions(
         yield f"No tags cover {months_in_words(lead.season.unseen)}, so a peak there would be missed."
     if lead.best and lead.season.rests_on_prior(lead.best.windows, "animals"):
         yield f"The tags can't separate {gaps}, so this figure rests partly on assumption."
-    if years := sorted({group.since for group in MoultFacts.of(result).groups if group.since}):
-        yield f"The moult shifted in about {listing(years)}, so the advice there rests on the years since."
+    groups = zip(GROUPS.of(result)["location"], MoultFacts.of(result).groups, strict=True)
+    if since := {location: group.since for location, group in groups if group.since}:
+        where = "" if NO_LOCATION in since else f" in {listing(since, 3)}"
+        years = listing(sorted(set(since.values())), 2)
+        yield f"The moult{where} shifted in about {years}, so only the years since are used for it."
     if unsaid:
         yield f"The closure should also change for {listing(unsaid, 3)}."
     warned = {check.key for check in result.checks_at("warning")}
