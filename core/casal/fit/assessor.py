@@ -10,10 +10,11 @@ import numpy as np
 from core.assessment.stock import Assessment
 from core.base.source import Source
 from core.casal.fit.lineages import assess, main_index, points_of
+from core.casal.fit.sensitivity import Variation, read_varied
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.spawning_stock import SpawningStock, assessment_of
 from core.casal.fit.years import strengths_of
-from core.casal.formats.csl2.model import Casal2Model, read_model
+from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.likelihoods import Sample
@@ -58,7 +59,7 @@ class ModelAssessor:
     def observed(
         self, row: int, before: Standing, year: Year[Standing], rng: np.random.Generator, drift: float
     ) -> Self:
-        model, run, probe = _truth(self.files, self.settings.config, tuple(self.points[row].tolist()))
+        model, run, probe = _truth(self.files, self._variation, tuple(self.points[row].tolist()))
         effort = self.truth.varied(np.array([row])).effort_at(year.rate)
         lived = probe.year(before.numbers, effort, year.state.recruits / probe.r0)
         history, first = ModelRun(run.history.start, [lived]), model.stock.years[:1]
@@ -93,9 +94,13 @@ class ModelAssessor:
         found = next(assess(model, fit, points_of(fit, DRAWS, np.random.default_rng(seed)), False, seed))
         return assessment_of(found, self.settings) if isinstance(found, SpawningStock) else None
 
+    @property
+    def _variation(self) -> Variation:
+        return self.settings.config, self.settings.m_scale, self.settings.skip_survey
+
     def model(self) -> Casal2Model:
         """Read afresh, since its series are lengthened in place."""
-        model, count = read_model(self.files, self.settings.config), len(self.added)
+        model, count = read_varied(self.files, *self._variation), len(self.added)
         stock, [lineage] = model.stock, lineages_of(model.stock)
         years = stock.years[-1] + 1 + np.arange(count)
         for at, fishery in enumerate(fisheries_of(stock)):
@@ -177,9 +182,9 @@ class _Held:
 
 @lru_cache(maxsize=2)
 def _truth(
-    files: tuple[Source, ...], config: str | None, point: tuple[float, ...]
+    files: tuple[Source, ...], variation: Variation, point: tuple[float, ...]
 ) -> tuple[Casal2Model, Evaluation, Probe]:
-    model = read_model(files, config)
+    model = read_varied(files, *variation)
     run = Surface(model).evaluate(np.array([point]))
     return model, run, Probe(run.history, lineages_of(model.stock)[0])
 

@@ -12,11 +12,12 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import listing
 from core.casal.fit.checks import FILES, LEFT_OUT, SET_UP
+from core.casal.fit.sensitivity import read_varied
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.published import Published, read_published
 from core.casal.fit.uncertainty import check_requests
 from core.casal.formats.csl2.includes import is_model_file
-from core.casal.formats.csl2.model import Casal2Model, read_model
+from core.casal.formats.csl2.model import Casal2Model
 from core.casal.formats.ices.configuration import read_configuration
 from core.casal.formats.ices.folder import Choices
 from core.casal.formats.ices.reading import read_with_account
@@ -48,10 +49,10 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
         if settings.f_ages or settings.survey_plus_group:
             name = "f-ages" if settings.f_ages else "survey-plus-group"
             raise InputError(f"Setting {name} applies to ICES files, not to a Casal2 model.")
-        model = read_model(files, settings.config)
+        model = read_varied(files, settings.config, settings.m_scale, settings.skip_survey)
         check_terms(settings, model.stock.years[-1:].tolist())
         check_requests(model, settings)
-        return Reading(ModelInput(model, simulated), _account(model))
+        return Reading(ModelInput(model, simulated), _account(model, settings))
     if not assign_roles(files).by_role:
         refuse_tows(files)
         raise InputError(
@@ -65,7 +66,13 @@ def read(sources: Sequence[Source], settings: FitSettings) -> Reading[ModelInput
     published = list(filter(None, map(read_published, files)))[:MAX_PUBLISHED]
     reading = read_with_account(
         [file for file in files if all(file.name != p.name for p in published)],
-        Choices(settings.survey_plus_group, settings.zero_catch, settings.jumps),
+        Choices(
+            settings.survey_plus_group,
+            settings.zero_catch,
+            settings.jumps,
+            settings.skip_survey,
+            settings.m_scale,
+        ),
     )
     check_terms(settings, [reading.data.last_catch_year])
     f_ages = (
@@ -106,11 +113,15 @@ def _ages(text: str, stock: IcesStock) -> tuple[int, int]:
     return youngest, oldest
 
 
-def _account(model: Casal2Model) -> Account:
+def _account(model: Casal2Model, settings: FitSettings) -> Account:
     message = f"Read the model from {listing(model.files, 12)}."
     if not_run := [kind for kind in model.not_run if kind != "project"]:
         blocks = listing(f"@{kind}" for kind in not_run)
         message += f" Accepted but not run, as they leave the objective unchanged: {blocks}."
+    if settings.m_scale != 1:
+        message += f" As asked, natural mortality is {settings.m_scale:g} times that of the files."
+    if settings.skip_survey:
+        message += f" Left out, as asked: {listing(settings.skip_survey, 20)}."
     checks = [FILES.ok(message)]
     if model.left_out:
         forgotten = any(name.lower().endswith(".csl2") for name in model.left_out)

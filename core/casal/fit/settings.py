@@ -9,6 +9,7 @@ from core.base.settings import RUNNING, setting
 
 CASAL2 = "Casal2 models"
 ICES = "ICES files"
+SENSITIVITY = "Sensitivities"
 REFERENCE = "Status and reference points"
 USUAL_PEELS = 5
 
@@ -89,6 +90,21 @@ class FitSettings(AdviceSettings):
         group=ICES,
         ge=1,
         le=200,
+    )
+    m_scale: float = setting(
+        1.0,
+        "Natural mortality times",
+        "Multiplies the files' natural mortality, to see how much the result depends on it.",
+        group=SENSITIVITY,
+        ge=0.1,
+        le=10,
+    )
+    skip_survey: tuple[str, ...] = setting(
+        (),
+        "Surveys to leave out",
+        "The name of a survey, or the label of a Casal2 observation, to fit without.",
+        group=SENSITIVITY,
+        max_length=20,
     )
     peels: int | None = setting(
         None,

@@ -126,7 +126,9 @@ class Biology:
             grid, values=self.folder.in_one_unit(grid.values, self.years, grid.rows, "The values of M")
         )
         self._within(grid, "nm")
-        return self._filled(grid, True)
+        if (factor := self.folder.choices.m_scale) != 1:
+            self.folder.note(f"As asked, natural mortality is {factor:g} times that of {grid.file}.")
+        return factor * self._filled(grid, True)
 
     def _proportions(self, grid: YearsByAge, role: str) -> YearsByAge:
         if (percent := percentages(grid.values)).any():

@@ -31,6 +31,8 @@ class Choices:
     plus_groups: Sequence[str] = ()
     zero_catch: Literal["closed", "missing"] | None = None
     jumps: Literal["convert", "real"] | None = None
+    skipped_surveys: Sequence[str] = ()
+    m_scale: float = 1.0
 
 
 class Folder:

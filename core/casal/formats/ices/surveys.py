@@ -47,14 +47,17 @@ def aligned_surveys(
 def _marked(folder: Folder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
     """The format can't say which surveys have a plus group, or what a biomass index measures."""
     names, conf = [table.survey.name.casefold() for table in tables], folder.configuration
-    if unknown := [name for name in folder.choices.plus_groups if name.strip().casefold() not in names]:
-        known = listing((table.survey.name for table in tables), MAX_SURVEYS)
-        raise InputError(f"--survey-plus-group must name one of {known}, not {unknown[0][:80]}.")
-    asked = {name.strip().casefold() for name in folder.choices.plus_groups}
+    asked = _named(folder.choices.plus_groups, "--survey-plus-group", tables)
+    skipped = _named(folder.choices.skipped_surveys, "--skip-survey", tables)
+    if skipped >= set(names):
+        raise InputError("--skip-survey leaves no survey to fit.")
     weighed = "mo" in folder and any(role in folder for role in ("sw", "cw", "lw"))
     for at, table in enumerate(tables):
         survey = table.survey
-        if survey.ages[0] >= 0:
+        if names[at] in skipped:
+            folder.note(f"The survey {survey.name} was left out, as asked.")
+            folder.skip(table.rows, "survey left out, as asked")
+        elif survey.ages[0] >= 0:
             plus_group = names[at] in asked or conf.has_plus_group(at)
             yield replace(
                 table, survey=replace(survey, plus_group=plus_group, own_plus_q=conf.has_own_plus_q(at))
@@ -65,6 +68,13 @@ def _marked(folder: Folder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTab
             _leave_out(folder, table, "it is not of spawning biomass")
         else:
             _leave_out(folder, table, "a biomass index needs mo.dat and sw.dat")
+
+
+def _named(given: Sequence[str], flag: str, tables: Sequence[SurveyTable]) -> set[str]:
+    known = [table.survey.name for table in tables]
+    if unknown := [name for name in given if name.strip().casefold() not in map(str.casefold, known)]:
+        raise InputError(f"{flag} must name one of {listing(known, MAX_SURVEYS)}, not {unknown[0][:80]}.")
+    return {name.strip().casefold() for name in given}
 
 
 def _leave_out(folder: Folder, table: SurveyTable, why: str) -> None:
