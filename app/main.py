@@ -14,7 +14,12 @@ assets.include("style.css")
 
 pages = [
     st.Page("views/overview.py", title="Overview", default=True),
-    *(st.Page(f"views/{name}.py", title=study.title) for name, study in STUDIES.items()),
+    *(
+        st.Page(
+            f"views/{name}.py", title=study.title, visibility="visible" if study.in_the_menu else "hidden"
+        )
+        for name, study in STUDIES.items()
+    ),
     st.Page("views/library.py", title="Library"),
     st.Page("views/glossary.py", title="Glossary"),
     st.Page("views/stock.py", title="Stock", visibility="hidden"),

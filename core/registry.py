@@ -7,17 +7,26 @@ from core.base.errors import InputError
 
 if TYPE_CHECKING:
     from core.base.analysis import Analysis
+    from core.base.packing import Packed
+    from core.base.source import Source
 
 
 class Study(NamedTuple):
     title: str
     summary: str
+    in_the_menu: bool = True
 
 
 STUDIES = {
     "moult": Study("Moult", "When lobsters moult, and how much a closed season protects them."),
     "shrimp": Study("Shrimp", "Next year's shrimp abundance in each zone, and the status of the stock."),
     "casal": Study("CASAL", "When an age-structured assessment recovers recruitment, and why it fails."),
+    "assessment": Study(
+        "Assessments", "Status and advice from an accepted assessment that was made elsewhere."
+    ),
+    "combine": Study(
+        "Combined", "One status and one advice from several runs of a stock.", in_the_menu=False
+    ),
     "rules": Study("Rules", "How harvest rules would perform on a fitted stock, before one is adopted."),
 }
 
@@ -31,6 +40,8 @@ MODULES = {
     "shrimp validate": "core.shrimp.validation.analysis",
     "casal study": "core.casal.study.analysis",
     "casal fit": "core.casal.fit.analysis",
+    "assessment": "core.accepted.analysis",
+    "combine": "core.combine.analysis",
     "rules": "core.rules.analysis",
 }
 
@@ -44,3 +55,15 @@ def analysis_named(name: str) -> "Analysis[Any, Any]":
 
 def analyses_of(study: str) -> list[str]:
     return [name for name in MODULES if name.split()[0] == study]
+
+
+def unpacked(source: "Source") -> "Packed":
+    """A run that is the input of another, in today's format."""
+    from core.base.packing import FORMAT, Packed, unpack
+
+    run = unpack(source)
+    if run.format == FORMAT:
+        return run
+    return Packed(
+        *analysis_named(run.result.analysis).upgrade(run.result, run.settings, run.format), run.sources
+    )

@@ -1,4 +1,4 @@
-"""Two runs side by side: what changed between them, and why."""
+"""Runs side by side. For two: what changed between them, and why."""
 
 import streamlit as st
 
@@ -7,21 +7,32 @@ from app.widgets import text
 from app.widgets.advice import answer_words, title_line
 from app.widgets.items import of_chosen_group, show_items
 from app.widgets.job_list import job_list
-from app.widgets.links import link_to_run
+from app.widgets.links import link_to_run, open_form
 from core.base.errors import InputError
 from core.base.fields import fields_of
 from core.charts.spec import Figure
 from core.reports.changes import bridge_tables, overlays, score_tables
 from core.reports.content import contents_of
+from core.reports.sensitivity import Sensitivity
 from core.runs.compare import compare, older_first
 from core.runs.withholding import analysis_of
 
 desk = current_desk()
-text.heading("Compare two runs", 1)
 run_ids = st.query_params.get_all("run")
-if len(run_ids) != 2:
-    raise InputError("Choose two runs of one kind in the library to compare them.")
+top = st.container(horizontal=True, vertical_alignment="center", key="actions")
+with top:
+    text.heading("Compare two runs" if len(run_ids) <= 2 else f"Compare {len(run_ids)} runs", 1)
+if len(run_ids) < 2:
+    raise InputError("Choose two or more runs of one kind in the library to compare them.")
 runs = older_first([desk.load(run_id) for run_id in run_ids])
+together = Sensitivity(runs)
+if desk.scientist and analysis_of(runs[0].result).kind == "catch" and top.button("Combine these runs"):
+    open_form("combine", runs=",".join(run.id for run in runs))
+if len(runs) > 2:
+    show_items(together.items, "together")
+    for run, label in zip(runs, together.labels, strict=True):
+        link_to_run(run.summary(), text.literal(f"Open {label}"))
+    st.stop()
 run_ids = [run.id for run in runs]
 comparison, bridge = compare(*runs), desk.bridge(*runs)
 analysis = analysis_of(runs[1].result)
@@ -36,7 +47,7 @@ for column, run, place in zip(st.columns(2, border=True), runs, ("Before", "Now"
 if not comparison.changed_tables:
     text.notice("Every table of the two runs holds the same numbers.", "ok")
 changes = bridge_tables(comparison.digests, bridge)
-if changes and bridge is None and desk.scientist:
+if changes and bridge is None and desk.scientist and runs[0].result.analysis == analysis.name:
     working = any(job.active and list(job.between) == run_ids for job in desk.jobs.all())
     if st.button(
         "Work out why it changed",

@@ -15,6 +15,7 @@ from core.base.words import listing
 from core.registry import MODULES, analysis_named
 from core.runs.desk import Desk
 from core.runs.run import RunSummary
+from core.runs.stocks import kind_of
 
 PER_PAGE = 10
 
@@ -27,7 +28,7 @@ def council_pack(runs: Sequence[RunSummary]) -> None:
         text.notice(
             f"This link also names {listing(missing)}: withdrawn or deleted, and left out here.", "warning"
         )
-    labels = {run.id: f"{run.title}: {analysis_named(run.analysis).title} (run {run.id})" for run in runs}
+    labels = {run.id: f"{run.labelled}: {analysis_named(run.analysis).title} (run {run.id})" for run in runs}
     ids = st.multiselect(
         "Choose runs to present, report on or compare",
         list(by_id),
@@ -38,8 +39,8 @@ def council_pack(runs: Sequence[RunSummary]) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             report_menu([run.id for run in chosen])
             link_to_presenter([run.id for run in chosen])
-            if len(chosen) == 2 and chosen[0].analysis == chosen[1].analysis:
-                link_to_comparison(chosen[0].id, chosen[1].id)
+            if len(chosen) > 1 and len({kind_of(run.analysis) for run in chosen}) == 1:
+                link_to_comparison([run.id for run in chosen])
 
 
 def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
@@ -67,7 +68,7 @@ def shelf(desk: Desk, runs: Sequence[RunSummary]) -> None:
                     and other.created < run.created
                 )
                 if previous := next(earlier, None):
-                    link_to_comparison(previous.id, run.id, "Compare with the run before")
+                    link_to_comparison([previous.id, run.id], "Compare with the run before")
                 if desk.scientist:
                     manage_buttons(desk, run)
 

@@ -35,7 +35,7 @@ for entry in stock.current:
             continue
         with st.container(horizontal=True, vertical_alignment="center"):
             if isinstance(before := stock.before(entry), RunSummary) and before.analysis == entry.analysis:
-                link_to_comparison(before.id, entry.id, "Why the advice changed")
+                link_to_comparison([before.id, entry.id], "Why the advice changed")
             if desk.scientist and st.button("Update with new data", key=f"update-{entry.id}"):
                 start_from(desk, entry, same_files=False)
 

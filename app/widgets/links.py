@@ -28,9 +28,9 @@ def link_to_presenter(run_ids: Sequence[str], label: str = "Present") -> None:
     )
 
 
-def link_to_comparison(first: str, second: str, label: str = "Compare") -> None:
+def link_to_comparison(run_ids: Sequence[str], label: str = "Compare") -> None:
     st.page_link(
-        "views/compare.py", label=label, icon=":material/compare:", query_params={"run": [first, second]}
+        "views/compare.py", label=label, icon=":material/compare:", query_params={"run": list(run_ids)}
     )
 
 

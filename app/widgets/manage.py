@@ -8,6 +8,7 @@ from app.widgets.form_state import RunForm
 from app.widgets.job_list import submit
 from app.widgets.links import open_form, page_of
 from app.widgets.publish import publish_dialog
+from app.widgets.sensitivities import family_of, variants_dialog
 from core.base.words import day
 from core.registry import analysis_named
 from core.runs.desk import Desk
@@ -15,6 +16,7 @@ from core.runs.run import RunSummary
 
 JUST_DELETED = "just-deleted"
 TEST_RULES = "Test harvest rules on this fit"
+VARY, COMPARE = "Try other assumptions", "Compare with its variants"
 STARTS = ("Update with new data", "Change the settings")
 
 
@@ -24,6 +26,8 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
     actions = ["Edit the publication", "Withdraw"] if run.publication else []
     if can_be_projected(run.analysis):
         actions.append(TEST_RULES)
+    family = family_of(run, desk.runs())
+    actions += [VARY, COMPARE] if len(family) > 1 else [VARY]
     chosen = st.menu_button("More", [*actions, *STARTS, "Run again", "Delete"], key=f"more-{run.id}")
     if chosen == "Edit the publication":
         publish_dialog(desk, run)
@@ -31,6 +35,10 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
         _withdraw(desk, run)
     elif chosen == TEST_RULES:
         open_form("rules", source=run.id)
+    elif chosen == VARY:
+        variants_dialog(desk, run)
+    elif chosen == COMPARE:
+        st.switch_page("views/compare.py", query_params={"run": family})
     elif chosen == "Run again":
         submit(desk, *desk.library.recipe(run.id))
         st.rerun()

@@ -13,6 +13,7 @@ from app.widgets.fit_picker import fit_picker
 from app.widgets.form_state import RunForm
 from app.widgets.items import show_items
 from app.widgets.job_list import submit
+from app.widgets.sensitivities import runs_picker
 from app.widgets.settings_form import settings_form
 from core.base.account import Account
 from core.base.analysis import Analysis
@@ -45,6 +46,8 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
             text.notice(form.entries.origin)
         if analysis.files == "run":
             usable = fit_picker(desk, form)
+        elif analysis.files == "runs":
+            usable = runs_picker(desk, form)
         else:
             usable = analysis.files != "required" or bool(form.entries.files)
             if analysis.files != "none":
@@ -65,7 +68,7 @@ def new_run(desk: Desk, analysis: Analysis[Any, Any], companions: Sequence[str])
         for name, settings in ready.items():
             submit(desk, name, files, settings, instead_of=form.entries.job)
         form.entries.origin = form.entries.job = ""
-        if files and analysis.files != "run":
+        if files and not analysis.takes_runs:
             form.clear()  # the next files may be another stock's; a job that fails brings these back
         st.query_params.from_dict({"view": analysis.name})
         st.rerun()
@@ -118,7 +121,7 @@ def _before_the_fit(
 ) -> dict[str, Settings]:
     """Show what the files hold, and return the analyses that can start."""
     name, rehearsal = form.analysis.name, _try(form, files)
-    uploaded = bool(files) and form.analysis.files != "run"
+    uploaded = bool(files) and not form.analysis.takes_runs
     if uploaded:
         text.heading("Before the fit")
     ready = {}

@@ -107,9 +107,9 @@ def _choose_analysis(views: Mapping[str, str], current: str) -> None:
 
 
 def _choose_run(runs: Sequence[RunSummary], current: Run) -> None:
-    labels = {run.id: f"{run.title} ({standing(run).split()[0].lower()}, run {run.id})" for run in runs} | {
-        example_id(current.result.analysis): "Simulated example"
-    }
+    labels = {
+        run.id: f"{run.labelled} ({standing(run).split()[0].lower()}, run {run.id})" for run in runs
+    } | {example_id(current.result.analysis): "Simulated example"}
 
     def turn() -> None:
         st.query_params["run"] = st.session_state["result"]

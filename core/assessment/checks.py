@@ -62,7 +62,8 @@ def _of_one(stock: Assessment) -> Iterator[Check]:
         )
     for row in stock.table(ADVISED).itertuples() if len(stock.catches) else ():
         if pd.isna(row.catch) or (row.basis == "index" and rule_of(stock.policy).assessed):
-            yield BASIS.warn(row.reason[0].lower() + row.reason[1:])
+            why = row.reason[0].lower() + row.reason[1:]
+            yield BASIS.warn(f"no catch is advised, as {why}" if pd.isna(row.catch) else why)
     if len(plan := stock.table(REBUILDING).set_index("name")["value"]):
         yield REBUILDING_PLAN.verdict(
             "warning" if pd.isna(plan["catch"]) else "ok", f"{plan_words(stock, plan)}."

@@ -1,5 +1,6 @@
 """The settings of catch advice, which an analysis inherits."""
 
+from collections.abc import Sequence
 from itertools import product
 from typing import Annotated, Self
 
@@ -169,14 +170,16 @@ class AdviceSettings(Settings):
         """The B/BMSY by which a study's own checks tell a low stock."""
         return self.msst or 1.0
 
-    def policy_named(self, name: str, *, whole: bool = True) -> Policy:
-        """The preset, with the user's own terms. A level in weight is for the `whole` stock alone."""
+    def policy_named(self, name: str, own: Sequence[Limit] = (), *, whole: bool = True) -> Policy:
+        """The preset, with a stock's `own` limits and the user's. A level in weight is for the `whole`."""
         preset = PRESETS[name]
         policy = preset.changed(
             **self.model_dump(include={"fmsy", "bmsy", "mfmt", "p_star", "min_sigma", "rebuild_by"}),
             rule=self.rule or preset.rule,
             rebuild_chance=self.rebuild_chance or preset.rebuild_chance,
         )
+        for limit in own:
+            policy = policy.with_limit(limit)
         if self.msst is not None:
             policy = policy.changed(
                 limit="msst", levels={**policy.levels, "msst": (Limit("", self.msst, "BMSY"),)}

@@ -16,12 +16,11 @@ SURE, LIKELY = 0.9, 0.6
 
 
 def spread(draws: Array, best: Array | float | None = None) -> Interval:
-    """Along the first axis. The interval takes in any `best` estimate, and a single draw has none."""
+    """Along the first axis. The interval takes in any `best`, and draws that don't differ give none."""
     median, lower, upper = from_draws(draws)
     estimate = median if best is None else np.asarray(best)
-    if len(draws) == 1:
-        return Interval(estimate, lower * np.nan, upper * np.nan)
-    return Interval(estimate, np.minimum(lower, estimate), np.maximum(upper, estimate))
+    unknown = np.where((lower == upper) & ((upper != 0) | (len(draws) == 1)), np.nan, 0.0)
+    return Interval(estimate, np.minimum(lower, estimate) + unknown, np.maximum(upper, estimate) + unknown)
 
 
 def status_table(
@@ -55,7 +54,7 @@ def status_table(
     )
     columns["provisional"] = years > years[fished].max(initial=years[0] - 1)
     columns["council_action"] = overfishing & np.append(False, overfishing[:-1])
-    return pd.DataFrame(columns).dropna(subset=["b_ratio", "catch_ratio"], how="all")
+    return pd.DataFrame(columns).dropna(subset=["b_ratio", "f_ratio", "catch_ratio"], how="all")
 
 
 @dataclass(frozen=True, eq=False)

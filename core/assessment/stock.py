@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 
 from core.assessment.draws import ReferencePoints, Trajectory
 from core.assessment.harvest_rules import RECENT_YEARS
+from core.assessment.limits import Limit
 from core.assessment.policy import PRESETS, Policy, PolicyName
 from core.assessment.status import Standing, latest, status_table
 from core.assessment.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS
@@ -40,6 +41,9 @@ class About(BaseModel):
 
     `rho` is Mohn's rho of biomass, and `survey_noise` the standard deviation of the main log index.
     `refittable` says whether its estimator can run inside a closed loop.
+
+    An assessment made elsewhere names its `authority`, and brings its own `limits` to the policy. Its model
+    may be only `approximate`.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -70,6 +74,10 @@ class About(BaseModel):
     rho: float | None = None
     survey_noise: float = 0.2
     refittable: bool = False
+    authority: str = ""
+    limits: tuple[Limit, ...] = ()
+    lacks_uncertainty: bool = False
+    approximate: bool = False
 
     @property
     def mfmt(self) -> float:

@@ -32,7 +32,7 @@ def judged(stock: Assessment, policy: Policy) -> Assessment:
     about = stock.about.changed(policy=policy, msst=_ratio(limit), target_ratio=_ratio(target))
     names = [policy.target, policy.limit, *(["hard"] if policy.rule == "nz" else []), *policy.stated]
     rows = []
-    for name in dict.fromkeys(names):
+    for name in dict.fromkeys(names) if np.isfinite(points.bmsy).all() else ():
         if policy.limits_of(name) != USUAL_LEVELS["bmsy"]:
             rows.append((name, *map(float, spread(policy.level(name, points)))))
     return _with_estimates(replace(stock, about=about), rows)
@@ -43,6 +43,7 @@ def _ratio(value: float) -> float:
 
 
 def _measured_by(stock: Assessment, values: dict[str, float]) -> Assessment:
+    values = {name: value for name, value in values.items() if value != stock.estimate(name)}
     if not values:
         return stock
     before, trajectory = stock.points, stock.trajectory

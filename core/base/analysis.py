@@ -52,7 +52,7 @@ class Analysis(Generic[Data, Options]):
     `disclosure` is what visitors may see when the yearly totals are withheld.
     `read` is quick and does no fitting: a page calls it to show the account before a run.
     `preview` charts what was read, for the form to show before the fit. It is quick too.
-    `files` says what it takes; a "run" is one saved run, packed.
+    `files` says what it takes; a "run" is one saved run, packed, and "runs" are several.
     `collect` turns command-line paths into sources.
     `file_settings` are settings that name a further file.
     `unused` names the settings that these files make pointless, which the form then hides.
@@ -72,7 +72,7 @@ class Analysis(Generic[Data, Options]):
     summary: str
     kind: Kind
     settings: type[Options]
-    files: Literal["required", "optional", "none", "run"]
+    files: Literal["required", "optional", "none", "run", "runs"]
     read: Callable[[Sequence[Source], Options], Reading[Data]]
     run: Callable[[Data, Options, Progress], Result]
     sections: Sequence[Section]
@@ -96,6 +96,10 @@ class Analysis(Generic[Data, Options]):
     assessor: Callable[[Result, Any, Sequence[Source], Values], Any] | None = None
     digest: Callable[[Result], Digest] = blank
     until: Callable[[Data, int], Data] | None = None
+
+    @property
+    def takes_runs(self) -> bool:
+        return self.files in ("run", "runs")
 
     def gather(self, paths: Sequence[Path], values: Values) -> tuple[list[Source], Options]:
         """The sources and settings of a command. Only here does a setting's value become a path."""
@@ -146,7 +150,7 @@ class Analysis(Generic[Data, Options]):
             data = self.until(reading.data, until) if self.until and until else reading.data
             result = self.run(data, settings, progress)
         result = conformed(result, self.tables)
-        files = [] if self.files == "run" else sources
+        files = [] if self.takes_runs else sources
         result = replace(result, stock=settings.stock or _default_name(result.stock or self.title, files))
         if reading.account is not None:
             result = replace(

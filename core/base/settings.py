@@ -61,6 +61,13 @@ class Settings(BaseModel):
     stock: str = setting(
         "", "Stock name", "The name that managers see above this advice.", group=RUNNING, max_length=120
     )
+    label: str = setting(
+        "",
+        "Name of this variant",
+        "Tells this run from others of the stock, such as high mortality.",
+        group=RUNNING,
+        max_length=60,
+    )
     seed: int = setting(
         1,
         "Random seed",

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -18,6 +19,7 @@ from core.cli.output import (
     summary_json,
 )
 from core.reports.changes import bridge_tables, score_tables
+from core.reports.sensitivity import Sensitivity
 from core.runs import journal
 from core.runs.bridge import BRIDGE, bridge
 from core.runs.compare import changed_tables, compare
@@ -25,6 +27,7 @@ from core.runs.library import Library
 from core.runs.publishing import UNCHOSEN, replacement_words
 from core.runs.run import Totals
 from core.runs.stocks import replaced_by
+from core.runs.variants import vary
 
 RUN = click.argument("run_id", metavar="RUN")
 YES = click.option("--yes", is_flag=True, help="Don't ask first.")
@@ -55,7 +58,7 @@ def list_runs(deleted: bool, as_json: bool) -> None:
     for run in shelf.runs:
         state = "published" if run.publication else "draft"
         failed = "  [failed check]" if any(check.level == "fail" for check in run.checks) else ""
-        click.echo(f"{run.id}  {run.analysis:<18}  {state:<9}  {run.title}{failed}")
+        click.echo(f"{run.id}  {run.analysis:<18}  {state:<9}  {run.labelled}{failed}")
     if not shelf.runs and not shelf.damaged:
         click.echo(f"There are no {'deleted ' if deleted else ''}runs in {library.home}.")
 
@@ -95,6 +98,7 @@ def rerun(run_id: str, as_json: bool) -> None:
 @runs.command("compare")
 @click.argument("first")
 @click.argument("second")
+@click.argument("more", nargs=-1)
 @click.option(
     "--bridge/--no-bridge",
     "bridged",
@@ -102,16 +106,22 @@ def rerun(run_id: str, as_json: bool) -> None:
     help="Split the change by its causes, with up to five refits.",
 )
 @JSON_FLAG
-def compare_runs(first: str, second: str, bridged: bool, as_json: bool) -> None:
-    """Show what changed between two runs, why, and how the first one's forecast fared."""
+def compare_runs(first: str, second: str, more: tuple[str, ...], bridged: bool, as_json: bool) -> None:
+    """Set runs side by side. For two, also show what changed, why, and how the first one's forecast fared."""
     library = Library()
-    comparison = compare(library.load(first), library.load(second))
+    together = Sensitivity([library.load(run_id) for run_id in (first, second, *more)])
+    if more:
+        _show_together(together, as_json)
+        return
+    comparison = compare(*together.runs)
+    bridged = bridged and len({run.result.analysis for run in together.runs}) == 1
     with progress_on_stderr() as progress, quiet_stdout():
         steps = bridge(library, first, second, progress) if bridged else BRIDGE.rows()
     if as_json:
-        found = {"bridge": steps, "forecast_scores": comparison.scores}
+        found = {"bridge": steps, "forecast_scores": comparison.scores, **_together_json(together)}
         print_json({"first": first, "second": second, **comparison.aspects, **found})
         return
+    _show_together(together, as_json=False)
     for aspect, frame in comparison.aspects.items():
         changes = frame[frame["changed"]].to_dict("records")
         click.echo(f"{aspect.capitalize()}: {'' if changes else 'no change'}".strip())
@@ -120,6 +130,53 @@ def compare_runs(first: str, second: str, bridged: bool, as_json: bool) -> None:
     for table in (*bridge_tables(comparison.digests, steps), *score_tables(comparison.scores)):
         title = f"{table.group}: {table.title}" if table.group else table.title
         click.echo(f"\n{title}\n{table.frame.to_string(index=False)}")
+
+
+@runs.command("vary")
+@RUN
+@click.option(
+    "--variant",
+    "variants",
+    multiple=True,
+    required=True,
+    metavar='"NAME: FLAGS"',
+    help='A name, and the flags to change, such as "cautious: --p-star 0.3". May be repeated.',
+)
+@click.option("--workers", type=click.IntRange(1, 1024), help="How many cores to use; all by default.")
+@click.option("--scheduler", help="The address of a Dask cluster to run on.")
+@JSON_FLAG
+def vary_run(
+    run_id: str, variants: tuple[str, ...], workers: int | None, scheduler: str | None, as_json: bool
+) -> None:
+    """Run again under named changes, save each as a draft, and set them side by side."""
+    library = Library()
+    with progress_on_stderr() as progress, quiet_stdout():
+        outcomes = vary(library, run_id, variants, workers=workers, scheduler=scheduler, progress=progress)
+    for each in outcomes:
+        click.echo(
+            f"Variant {each.name!r} " + (f"is run {each.run.id}." if each.run else f"failed: {each.problem}"),
+            err=True,
+        )
+    if not (done := [each.run for each in outcomes if each.run]):
+        raise InputError("No variant could be run.")
+    rows = [
+        {"name": each.name, "run": each.run and each.run.id, "error": each.problem or None}
+        for each in outcomes
+    ]
+    _show_together(
+        Sensitivity([library.load(run_id), *done], checked=False), as_json, run=run_id, variants=rows
+    )
+
+
+def _together_json(together: Sensitivity) -> dict[str, Any]:
+    return {"runs": together.table, "finding": together.finding}
+
+
+def _show_together(together: Sensitivity, as_json: bool, **more: Any) -> None:
+    if as_json:
+        print_json(more | _together_json(together))
+    else:
+        click.echo(f"{together.finding}\n{together.for_readers().frame.to_string(index=False)}\n")
 
 
 @runs.command()

@@ -51,6 +51,8 @@ def analysis_command(analysis: Analysis[Any, Any]) -> click.Command:
     parameters: list[click.Parameter] = [_option(field) for field in fields_of(analysis.settings)]
     if analysis.files == "run":
         parameters.insert(0, click.Argument(["files"], metavar="RUN", callback=lambda *given: given[2:]))
+    elif analysis.files == "runs":
+        parameters.insert(0, click.Argument(["files"], metavar="RUN...", nargs=-1, required=True))
     elif analysis.files != "none":
         required = analysis.files == "required"
         parameters.insert(0, click.Argument(["files"], nargs=-1, required=required, type=Path))

@@ -8,6 +8,8 @@ from core.population.projection import Array, Population
 
 MODELS = {
     "production": ("core.population.production_stock", "ProductionStock"),
+    "surplus": ("core.population.surplus", "SurplusStock"),
+    "pooled": ("core.population.pooled", "Pooled"),
     "age": ("core.population.age.future", "Future"),
     "catch at age": ("core.population.age.catch_at_age", "StockPopulation"),
 }

@@ -123,7 +123,8 @@ class Advice:
             for role, kind in (("state", Figure), ("options", Table))
         )
         plans = [item for item in self.findings if item.role == "plan"]
-        return [*([] if self.answer.chart else state[:1]), *options[:1], *plans[:1], *self.changes[:1]]
+        plans = [item for item in plans if item.group == plans[0].group]
+        return [*([] if self.answer.chart else state[:1]), *options[:1], *plans, *self.changes[:1]]
 
     @property
     def left_out(self) -> str:

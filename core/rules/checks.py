@@ -13,6 +13,7 @@ from core.inference.intervals import proportion
 from core.rules.tables import PERFORMANCE, TRIALS, RulesFacts
 
 SOURCE = Criterion("The fitted stock", "Mend the run that the rules were tried on.")
+APPROXIMATE = Criterion("Our approximation")
 RISK = Criterion("Risk limit", "Try more cautious rules.")
 MONTE_CARLO = Criterion("Monte Carlo error", "Raise --replicates.")
 ROBUSTNESS = Criterion("Robustness", "Weigh a more cautious rule.")
@@ -24,7 +25,11 @@ REFITS = Criterion(
 FEWEST_REPLICATES = 50
 
 
-def checks_of(result: Result, source: Result) -> Iterator[Check]:
+def checks_of(result: Result, source: Result, approximate: bool) -> Iterator[Check]:
+    if approximate:
+        yield APPROXIMATE.warn(
+            "The rules were tried on our approximation of the assessment, not on its own model."
+        )
     of_the_fit = [check for check in source.checks if check.key not in [each.key for each in ADVICE_CRITERIA]]
     facts, table, verdict = RulesFacts.of(result), PERFORMANCE.of(result), trust(of_the_fit)
     troubles = listing(dict.fromkeys(check.name for check in of_the_fit if check.level == verdict.level), 5)

@@ -7,10 +7,10 @@ from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
 from core.base.account import Reading
 from core.base.errors import InputError
-from core.base.packing import FORMAT, Packed, unpack
+from core.base.packing import Packed
 from core.base.source import Source
 from core.base.words import listing
-from core.registry import analysis_named
+from core.registry import analysis_named, unpacked
 from core.rules.settings import RulesSettings
 
 
@@ -24,10 +24,8 @@ class Truth:
 def read(sources: Sequence[Source], settings: RulesSettings) -> Reading[Truth]:
     if len(sources) != 1:
         raise InputError("Rules are tried on one saved run.")
-    name, run = sources[0].name, unpack(sources[0])
+    name, run = sources[0].name, unpacked(sources[0])
     analysis = analysis_named(run.result.analysis)
-    if run.format < FORMAT:
-        run = Packed(*analysis.upgrade(run.result, run.settings, run.format), run.sources)
     if analysis.kind != "catch":
         raise InputError(
             f"A run of “{analysis.title}” can't be projected. Rules need a stock's status, or a "
@@ -37,8 +35,9 @@ def read(sources: Sequence[Source], settings: RulesSettings) -> Reading[Truth]:
     stocks = [stock for stock in assessments_of(run.result) if len(stock.catches)]
     if not any(stock.projectable for stock in stocks):
         raise InputError(
-            "This run holds no stock that can be projected. If it was saved before there was catch advice, "
-            "rerun it first.",
+            "This run holds no stock that can be projected; its checks say why. If it was saved before "
+            "there was "
+            "catch advice, rerun it first.",
             name,
         )
     stock = _chosen(stocks, settings.zone, name)

@@ -101,7 +101,7 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         simulated=source.simulated,
         facts=facts.stored(),
     )
-    return replace(result, checks=tuple(checks_of(result, source)))
+    return replace(result, checks=tuple(checks_of(result, source, stock.about.approximate)))
 
 
 def _with_limits(truth: Truth, settings: RulesSettings) -> Truth:
@@ -163,5 +163,6 @@ def _conditions(stock: Assessment, world: World, refit: bool) -> tuple[str, ...]
         f"The catch taken strays from it by about {percent(world.implementation_error)}, and the survey "
         "from the "
         f"stock by about {percent(world.survey_error)}.",
+        *(["The stock is our approximation of the assessment."] if stock.about.approximate else []),
         f"The ICES rule cuts fishing under {_level_words(stock, 'Btrigger')}.",
     )

@@ -19,6 +19,7 @@ PRECAUTIONARY = 0.05
 
 
 CAUTIONS = {
+    checks.APPROXIMATE: "Take care: the rules were tried on our approximation of the assessment.",
     checks.REFITS: "Take care: many of the assessments inside the test failed.",
     checks.ROBUSTNESS: "Take care: it breaks the risk limit if the stock differs from the fitted one.",
     checks.MONTE_CARLO: "Take care: its risk is too near the limit to be sure of.",

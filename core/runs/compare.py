@@ -1,7 +1,7 @@
 """What changed between two runs of one analysis."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -36,7 +36,8 @@ class Comparison:
 
 
 def require_alike(first: Run, second: Run) -> None:
-    if first.result.analysis != second.result.analysis:
+    kinds = {analysis_of(run.result).kind for run in (first, second)}
+    if first.result.analysis != second.result.analysis and kinds != {"catch"}:
         raise InputError(
             f"Only runs of one kind compare, not {first.result.analysis} with {second.result.analysis}."
         )
@@ -67,7 +68,16 @@ def compare(first: Run, second: Run) -> Comparison:
 
 
 def digest_of(run: Run) -> Digest:
-    return analysis_of(run.result).digest(run.result)
+    """The leading stock has no name here, so that it pairs with that of a run that has no zones."""
+    analysis = analysis_of(run.result)
+    digest = analysis.digest(run.result)
+    if analysis.kind != "catch" or digest.figures.empty:
+        return digest
+    lead = {"group": {digest.figures["group"].iloc[0]: ""}}
+    tables = {
+        name: getattr(digest, name).replace(lead) for name in ("figures", "series", "outlook", "catches")
+    }
+    return replace(digest, **tables)
 
 
 def forecast_scores(first: Digest, second: Digest) -> pd.DataFrame:
@@ -112,8 +122,9 @@ def _advice(run: Run, years: Sequence[int]) -> dict[str, str]:
     answer, numbers = analysis.answer(run.result), analysis.key_numbers(run.result)
     said = {"Status": answer.verdict.label, "Advice": answer.headline}
     # A key number that is tied to its run's last year would stand beside a blank, so the series replace it.
+    lead = "".join(analysis.digest(run.result).figures["group"].head(1)) if analysis.kind == "catch" else ""
     said |= {
-        key.label: f"{key.value} ({key.detail})".removesuffix(" ()")
+        key.label.removeprefix(f"{lead}: "): f"{key.value} ({key.detail})".removesuffix(" ()")
         for key in numbers
         if not any(str(year) in key.label for year in years)
     }

@@ -19,6 +19,7 @@ from core.base.answer import Answer
 from core.base.errors import InputError
 from core.base.packing import Packed, pack
 from core.base.progress import Progress, silent
+from core.base.result import Result
 from core.base.settings import Settings
 from core.base.source import Source
 from core.registry import analysis_named
@@ -54,9 +55,13 @@ class Library:
     ) -> Run:
         """Run an analysis and save it as a draft."""
         self.require_writable()  # before the fit, not after it
-        chosen = analysis_named(analysis)
-        result = chosen.execute(sources, settings, progress)
-        run = record(result, sources, settings, simulated=_are_our_own(chosen, sources))
+        return self.keep(analysis_named(analysis).execute(sources, settings, progress), sources, settings)
+
+    def keep(self, result: Result, sources: Sequence[Source], settings: Settings) -> Run:
+        """Save a fresh result as a draft."""
+        run = record(
+            result, sources, settings, simulated=_are_our_own(analysis_named(result.analysis), sources)
+        )
         self.save(run, sources)
         return run
 
@@ -160,7 +165,7 @@ class Library:
         values: Mapping[str, Any],
     ) -> tuple[list[Source], Settings]:
         """A command's sources and settings. Its arguments are files, or the id of a run."""
-        if analysis.files != "run":
+        if not analysis.takes_runs:
             return analysis.gather([Path(argument) for argument in arguments], values)
         named = {"stock": self.summary(str(arguments[0])).given_name if arguments else ""}
         _, settings = analysis.gather([], named | dict(values))

@@ -52,8 +52,8 @@ def stock_key(name: str) -> str:
 class RunSummary:
     """What a list shows of a run, read without opening its tables.
 
-    `named`: the user named the stock. `inputs` are the hashes of its files. `glance` is absent
-    from a run of an earlier version, so ask the library or the desk for it.
+    `named`: the user named the stock. `inputs` are the hashes of its files. `label` names a variant. `glance`
+    is absent from a run of an earlier version, so ask the library or the desk for it.
     """
 
     id: str
@@ -67,11 +67,16 @@ class RunSummary:
     publication: Publication | None
     named: bool
     inputs: tuple[str, ...] = ()
+    label: str = ""
     glance: Glance | None = field(default=None, compare=False)
 
     @property
     def title(self) -> str:
         return self.publication.title if self.publication else self.stock
+
+    @property
+    def labelled(self) -> str:
+        return f"{self.title}: {self.label}" if self.label else self.title
 
     @property
     def published(self) -> str:
@@ -152,6 +157,7 @@ class Run:
             self.publication,
             named=bool(self.settings.get("stock")),
             inputs=tuple(file.sha256 for file in self.inputs),
+            label=self.settings.get("label", ""),
         )
 
     def for_visitors(self) -> "Run":

@@ -145,6 +145,7 @@ def _summary(folder: Path, manifest: _Manifest, publication: Publication | None)
         publication,
         named=bool(manifest.settings.get("stock")),
         inputs=tuple(part.sha256 for part in manifest.inputs),
+        label=str(manifest.settings.get("label", "")),
         glance=manifest.glance if manifest.versions.get("fishadvice", "") == this_version() else None,
     )
 

@@ -10,13 +10,13 @@ from core.assessment.advice.rebuilding import Rebuilding
 from core.assessment.harvest_rules import BUFFERED, HarvestRule, above_blim, closure, without_a_model
 from core.assessment.policy import Policy
 from core.assessment.stock import Assessment
-from core.base.words import listing
+from core.base.words import capital, listing
 
 MOST_UNKNOWN_YEARS = 5
 
 
 class Decision(NamedTuple):
-    """`reason` is a clause. It reads after "to" where there is a catch, and after "as" where that is NaN."""
+    """`reason` is a clause. It reads after "to" where there is a catch, and says why where that is NaN."""
 
     catch: float
     basis: Literal["model", "index", "published"]
@@ -25,7 +25,7 @@ class Decision(NamedTuple):
     @property
     def sentence(self) -> str:
         if np.isnan(self.catch):
-            return f"No catch is advised, as {self.reason}."
+            return f"{capital(self.reason)}."
         return f"The catch is set to {self.reason}."
 
 
@@ -45,7 +45,11 @@ def obstacle(stock: Assessment, year: int) -> str:
     if doubt := about.doubt or about.biomass_doubt or about.fishing_doubt:
         return doubt
     if not stock.projectable:
-        return "its model can't be carried forward"
+        return (
+            "the file has no forecast for that year, and our approximation fails"
+            if about.authority
+            else "its model can't be carried forward"
+        )
     if year - stock.next_year > MOST_UNKNOWN_YEARS:
         return (
             f"too little is known of the stock in {year}, {year - stock.next_year + 1} years after "
@@ -57,7 +61,7 @@ def obstacle(stock: Assessment, year: int) -> str:
 def decide(stock: Assessment, year: int, outlook: Outlook | None) -> Decision:
     policy, rule, about = stock.policy, rule_of(stock.policy), stock.about
     if (published := about.published_catches.get(year)) is not None:
-        return Decision(published, "published", "follow the assessment's own forecast")
+        return Decision(published, "published", "follow the published forecast")
     if not len(stock.catches):
         return Decision(np.nan, "model", about.doubt or "there are no catches")
     last = np.full(1, stock.catch_in(year - 1))

@@ -32,12 +32,16 @@ def option_tables(
             *_rebuilding(outlook),
         ):
             rows[schema.name].append(row)
+    elif len(own := stock.table(t.ADVICE)):
+        rows[t.ADVICE.name] = own.to_dict("records")
     else:
         blank = dict.fromkeys(["catch", "p_overfishing", "p_overfished"], np.nan) | {"extrapolated": False}
         rows[t.ADVICE.name] = [{"year": year, "name": name, **blank} for name in ("ofl", "abc")]
     if outlook:
         for share in t.SHARES_OF_MSY:
-            future = outlook.future(share * stock.estimate("msy"), 2)
+            future = outlook.future(
+                share * np.nan_to_num(stock.estimate("msy"), nan=np.median(stock.points.msy)), 2
+            )
             row = {"msy_share": share, "reliable": not about.doubt, **_risks(future), **_after(future)}
             rows[t.CATCH_OPTIONS.name].append(row)
     return {name: pd.DataFrame(own) for name, own in rows.items()}

@@ -139,12 +139,13 @@ class Outlook:
         overfishing[:, 0] = catch > self.overfishing_limits
         # Medians of ratios differ a little.
         unseen_rate = np.median(f_ratio[:, 0]) > 1.02 * stock.history["f_ratio"].max()
+        unknown = np.nan if stock.about.lacks_uncertainty and not policy.min_sigma else 0.0
         return Consequence(
             catch,
             path,
             from_draws(path.biomass / points.bmsy[:, None]),
-            overfishing.mean(axis=0),
-            (path.biomass < policy.limit_of(points)[:, None]).mean(axis=0),
+            overfishing.mean(axis=0) + unknown,
+            (path.biomass < policy.limit_of(points)[:, None]).mean(axis=0) + unknown,
             (path.biomass >= policy.target_of(points)[:, None]).mean(axis=0),
             bool(catch > SLACK * stock.catches.max() or unseen_rate),
         )

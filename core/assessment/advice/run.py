@@ -42,6 +42,7 @@ def check_terms(settings: AdviceSettings, last_catch_years: Sequence[int]) -> No
 def advise(result: Result, stocks: Sequence[Assessment], settings: AdviceSettings) -> Result:
     """The result with the stocks, and with the tables, facts and checks of their status and advice."""
     chosen = settings.policy or stocks[0].about.usual_policy
+    unpublished = [replace(stock, about=stock.about.changed(published_catches={})) for stock in stocks]
     stored = _stored(result, stocks, settings, chosen)
     # From the draws as they are stored, so that a page's what-if gives the same numbers.
     advice = _Advice(stored, settings)
@@ -51,11 +52,12 @@ def advise(result: Result, stocks: Sequence[Assessment], settings: AdviceSetting
         other = (
             advice
             if name == chosen
-            else _Advice(_stored(result, stocks, settings.under(name), name), settings)
+            else _Advice(_stored(result, unpublished, settings.under(name), name), settings)
         )
         compared += [
             (stock, {t.POLICIES.name: other.summary(stock)}) for stock in other.stocks if len(stock.catches)
         ]
+    # A study's own limits, where it has any, come back among the tables of advice.
     result = with_rows(stored, [*advice.totals(), *tables.items(), *compared])
     terms = t.Terms(**settings.model_dump(include=set(t.Terms.model_fields)))
     result = replace(
@@ -74,7 +76,7 @@ def _stored(result: Result, stocks: Sequence[Assessment], settings: AdviceSettin
         last = stock.last_catch if len(stock.catches) else 0
         share = last / total if total and len(parts) > 1 else 1 if stock.zones else 1 / max(len(parts), 1)
         about = stock.about.changed(interim_catches=tuple(share * catch for catch in settings.interim_catch))
-        policy = settings.policy_named(name, whole=len(parts) == 1 or about.zone == t.ALL)
+        policy = settings.policy_named(name, about.limits, whole=len(parts) == 1 or about.zone == t.ALL)
         chosen.append(judged(replace(stock, about=about), policy))
     return store(result, chosen)
 
@@ -133,7 +135,7 @@ class _Advice:
     def _row(self, stock: Assessment) -> dict[str, Any]:
         decision, outlook = self._decisions[stock], self._outlooks[stock]
         row = _row(stock, self._years[stock], decision, stock.last_catch if len(stock.catches) else 0)
-        if outlook and decision.basis == "model" and np.isfinite(decision.catch):
+        if outlook and decision.basis != "index" and np.isfinite(decision.catch):
             future = outlook.future(decision.catch, 2)
             row |= {
                 "p_overfishing": future.p_overfishing[0],

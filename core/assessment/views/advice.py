@@ -51,7 +51,9 @@ def stock_chart(stock: Assessment) -> Figure | None:
             paths[paths["option"] == advised].head(YEARS_AHEAD),
             "blue",
         )
-        how += " The dashed part looks ahead."
+        how += " The dashed part looks ahead" + (
+            ", by our approximation." if stock.about.approximate else "."
+        )
     finding = (
         f"the stock was at {percent(biomass['b_ratio'] / stock.about.target_ratio)} of its target in "
         f"{biomass['year']}"
@@ -97,14 +99,15 @@ def _ribbon(rows: pd.DataFrame, name: str, colour: Colour, scale: float, dashed:
     ]
 
 
+def option_name(option: str, advised: str | None) -> str:
+    return "The advice" if option == advised else OPTION_NAMES.get(option, capital(option))
+
+
 def options_table(stock: Assessment) -> Table:
     options, chosen = stock.table(t.OPTIONS).sort_values("catch", kind="stable"), advised_option(stock)
     year, marks = options["year"].iloc[0], np.where(options["extrapolated"], " (extrapolation)", "")
     columns = {
-        "If the catch stays at": [
-            "The advice" if name == chosen else OPTION_NAMES.get(name, capital(name))
-            for name in options["option"]
-        ],
+        "If the catch stays at": [option_name(name, chosen) for name in options["option"]],
         stock.with_unit("Catch a year"): options["catch"].map(number) + marks,
         f"Change on {stock.catches.index[-1]}": [
             MISSING if np.isnan(c) else f"{c:+z.0%}" for c in options["change"]
@@ -123,6 +126,8 @@ def options_table(stock: Assessment) -> Table:
     if chosen:
         own, unfished = (options.set_index("option")["p_overfished"][name] for name in (chosen, t.NO_CATCH))
         finding = f"the overfished risk is {chance(own)} at the advice, {chance(unfished)} with no fishing"
+    if stock.about.approximate:
+        finding = f"by our approximation, {finding}"
     held = "Each option keeps its catch in every later year." if stock.policy.name != "none" else ""
     return Table(
         title=stock.titled(finding),
@@ -180,7 +185,7 @@ def projection_items(stock: Assessment) -> list[Item]:
             f"{chance(last['p_overfished'])}"
         ),
         how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown "
-        "of the stock and for good and bad years to come.",
+        f"of the stock and for good and bad years to come. {assumptions(stock)}",
         alt=f"Projected biomass under {len(panels)} options.",
         panels=panels,
         group=stock.group,

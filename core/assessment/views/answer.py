@@ -122,7 +122,15 @@ def _cautions(
     if lead.about.low and lead.standing.words and not lead.standing.overfished:
         yield f"Take care: {lead.about.low}."
     if advised is not None and advised["basis"] == "index" and BASIS.among(result.checks):
-        yield "Take care: the model can't be trusted here, so this follows recent catches and any survey."
+        yield (
+            "Take care: no model can be trusted here, so this only follows recent catches and the "
+            "stock's trend."
+        )
+    if advised is not None and advised["basis"] == "model" and lead.about.approximate:
+        yield (
+            "Take care: the status is the authority's, but this catch comes from our approximation of "
+            "its model."
+        )
     if doubt := lead.about.biomass_doubt or lead.about.fishing_doubt:
         yield f"Take care: {doubt}."
     warned = {check.key for check in result.checks if check.level != "ok"}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from core.assessment.advice.words import plan_words
+from core.assessment.advice.words import assumptions, plan_words
 from core.assessment.policy import PRESETS
 from core.assessment.stock import Assessment
 from core.assessment.tables import POLICIES, REBUILDING, REBUILDING_CHANCES
@@ -53,7 +53,7 @@ def plan_items(stock: Assessment, plan: pd.Series, chances: pd.DataFrame, odds: 
     table = Table(
         title=stock.titled("the terms of a rebuilding plan"),
         frame=pd.DataFrame(rows, columns=["Term", "Value"]),
-        note=f"Years count from the advice year. Fishing rate: {stock.about.rate}.",
+        note=f"Years count from the advice year. Fishing rate: {stock.about.rate}. {assumptions(stock)}",
         group=stock.group,
     )
     return [figure, table]

@@ -3,11 +3,15 @@
 from core.assessment.advice.words import advised_of
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
-from core.assessment.tables import OPTIONS, AdviceFacts
+from core.assessment.tables import ADVISED, OPTIONS, AdviceFacts
 from core.assessment.views import advice, policy, status
 from core.base.presentation import Item, Note
 from core.base.result import Result
 
+WOULD_HELP = (
+    "More years of catch and survey, agreed reference points or a nearer advice year may help. The standard "
+    "policy can advise from recent catches meanwhile."
+)
 RERUN_NEEDED = Note(
     title="Catch advice needs a rerun",
     text="This run was saved before there was catch advice, and holds too little to be projected. A "
@@ -28,6 +32,14 @@ def _advice_items(stock: Assessment) -> list[Item]:
         items.append(advice.options_table(stock))
     if (advised := advised_of(stock)) is not None:
         items.append(advice.catch_chart(stock, advised))
+    elif len(stock.catches) and len(rows := stock.table(ADVISED)):
+        items.append(
+            Note(
+                title=stock.titled("no catch is advised"),
+                text=f"{rows['reason'].iloc[0]} {WOULD_HELP}",
+                group=stock.group,
+            )
+        )
     items += policy.rebuilding_items(stock)
     if stock.standing.known:
         items.append(status.kobe(stock))
@@ -50,8 +62,9 @@ def years_items(stock: Assessment) -> list[Item]:
     """Status by year, with the model's figures that were too doubtful for the first page."""
     if stock.history.empty:
         return []
-    items: list[Item] = [status.trends(stock)]
-    if not stock.standing.known and stock.history["f_ratio"].notna().any():
+    ratios = stock.history[["b_ratio", "f_ratio"]].notna()
+    items: list[Item] = [status.trends(stock)] if ratios["b_ratio"].any() else []
+    if not stock.standing.known and ratios.all(axis=1).any():
         items.append(status.kobe(stock))
     if stock.about.doubt:
         items.append(status.reference_points(stock))

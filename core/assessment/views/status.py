@@ -23,6 +23,10 @@ POINTS = {
     "blim": ("Blim", "biomass", "Under this, breeding may be impaired"),
     "soft": ("Soft limit", "biomass", "Under this, the stock needs a rebuilding plan"),
     "hard": ("Hard limit", "biomass", "Under this, the fishery is closed"),
+    "b_target": ("Biomass target", "biomass", "The assessment's own target"),
+    "f_target": ("F at that target", "rate", "The fishing rate that holds it"),
+    "b_spr": ("Biomass at the SPR target", "biomass", "Where the target share of spawning per recruit leads"),
+    "f_spr": ("F at the SPR target", "rate", "The fishing rate that leaves that share"),
     "b0": ("B0", "biomass", "The biomass with no fishing"),
     "f01": ("F0.1", "rate", "More fishing adds a tenth of the yield that it adds to an unfished stock"),
     "f40": ("F40", "rate", "Leaves 40% of a recruit's unfished spawning biomass"),
@@ -225,6 +229,8 @@ def reference_points(stock: Assessment) -> Table:
     ]
     notes = [f"Overfished is below {about.msst:.2g} × BMSY, and overfishing is above {about.mfmt:g} × FMSY."]
     finding = f"MSY is about {stock.amount(stock.estimate('msy'))} a year"
+    if "msy" not in estimates.index:
+        finding = "the reference points"
     if about.doubt:
         notes, finding = [f"Not for advice: {about.doubt}."], "the model's figures"
     notes.append(f"Fishing rate: {about.rate}.")
@@ -283,6 +289,6 @@ def _cells(stock: Assessment) -> list[str]:
         cells[:2] = f"{year}: {ratio_text(biomass, 'b')}", chance(biomass["p_overfished"])
     if fishing is not None:
         cells[2:] = f"{fishing['year']}: {ratio_text(fishing, 'f')}", chance(fishing["p_overfishing"])
-    if not stock.reliable:
-        return [*cells, "Not reliable" if len(stock.catches) else "No catches"]
+    if not stock.reliable or "msy" not in stock.estimates.index:
+        return [*cells, MISSING if stock.reliable else "Not reliable" if len(stock.catches) else "No catches"]
     return [*cells, estimate_text(stock.estimates.loc["msy"])]

@@ -103,6 +103,8 @@ class _Questions:
             f"{chance(own.p_overfishing[0])}, and the chance of an overfished stock in {year + 1} is "
             f"{chance(own.p_overfished[1])} ({chance(unfished.p_overfished[1])} with no fishing)."
         )
+        if stock.about.approximate:
+            sentence += " This is our approximation of the assessment."
         futures: dict[str, tuple[pd.DataFrame, Colour]] = {
             "This catch every year": (own.by_year(), "blue"),
             "No fishing": (unfished.by_year(), "grey"),

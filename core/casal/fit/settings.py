@@ -1,5 +1,6 @@
 """The settings of `casal fit`."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from core.assessment.limits import Limit
@@ -147,8 +148,8 @@ class FitSettings(AdviceSettings):
         le=1024,
     )
 
-    def policy_named(self, name: str, *, whole: bool = True) -> Policy:
-        policy = super().policy_named(name, whole=whole).changed(estimates_fmsy=self.reference == "auto")
+    def policy_named(self, name: str, own: Sequence[Limit] = (), *, whole: bool = True) -> Policy:
+        policy = super().policy_named(name, own, whole=whole).changed(estimates_fmsy=self.reference == "auto")
         if self.target == 0:
             return policy.changed(rule=self.rule or "p-star", plan_binds=False)
         if self.target:

@@ -86,7 +86,7 @@ def test_a_councils_own_points_replace_ours_and_ours_stay_beside_them():
         {"msy": 100, "bmsy": 800, "fmsy": 0.1, "model_bmsy": 500, "model_fmsy": 0.2, "msst": 650}
     )
     last = tables["status"].iloc[-1]
-    assert [last["b_ratio"], last["f_ratio"], last["p_overfished"]] == pytest.approx([0.75, 80 / 60, 1])
+    assert [last["b_ratio"], last["f_ratio"]] == pytest.approx([0.75, 80 / 60])
     assert tables["advice"]["catch"][0] == pytest.approx(60)
 
 

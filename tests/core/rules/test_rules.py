@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from core import api
+from core import api, registry
 from core.assessment.views.sections import RERUN_NEEDED
 from core.base.packing import FORMAT, Packed, pack
 from core.base.source import Source
@@ -104,7 +104,7 @@ def test_a_packed_source_is_upgraded_from_an_earlier_format_and_refused_from_a_l
     upgraded = replace(
         STATUS, upgrade=lambda result, settings, number: (replace(result, stock=f"from {number}"), settings)
     )
-    monkeypatch.setattr(reading, "analysis_named", lambda name: upgraded)
+    monkeypatch.setattr(registry, "analysis_named", lambda name: upgraded)
 
     def read(number):
         return reading.read([pack(Packed(source, {}, [], number), "source")], RulesSettings()).data.run.result

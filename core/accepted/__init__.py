@@ -1,0 +1,1 @@
+"""Assessments made elsewhere, read into an `Assessment`. The numbers stay the authority's."""
