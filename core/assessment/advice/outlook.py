@@ -164,7 +164,7 @@ class Outlook:
 
         return Knowledge(
             over=lambda name: median(biomass / stock.level(name, points)),
-            buffer=lambda p_star: self.abc(p_star) / max(self.abc(0.5), 1e-300),
+            buffer=lambda p_star: self.abc(p_star) / max(self.catch_at(self.policy.mfmt), 1e-300),
             after=after,
             holding=lambda: (median(stock.holding[0]), median(stock.holding[1])),
             msy=median(points.msy),
