@@ -167,9 +167,26 @@ def predated(rng: Rng) -> World:
     return World(step, np.full(2, 0.8), growth, rng.uniform(0.05, 0.15))
 
 
+def lagged(rng: Rng) -> World:
+    """Ricker's curve, where much of the crowding is last year's, as when the young eat the next brood."""
+    growth, delay = rng.uniform(1.2, 2.2), rng.uniform(0.3, 0.6)
+
+    def step(state: Array, rate: Array, shock: Array) -> tuple[Array, Array, Array]:
+        left = state[0] * np.exp(-rate)
+        following = left * np.exp(growth * (1 - (1 - delay) * left - delay * state[1]) + shock[0])
+        return np.array([following, left]), state[0], state[0] - left
+
+    return World(step, np.full(2, 0.8), growth, rng.uniform(0.05, 0.15))
+
+
 SLOW = {"surplus": surplus, "continuous": continuous, "aged": aged, "delayed": delayed}
 PLAIN = {"schaefer": schaefer, "quota": quota}
 FAST = {"ricker": ricker, "competitors": competitors, "shepherd": shepherd, "predated": predated}
+CYCLIC = {"lagged": lagged}
+# Age-structured stocks with what real records have: fishing before they begin, managers, and regimes.
+UNTIDY = dict.fromkeys(("fished before", "managed", "drifting"), aged)
+KINDS = SLOW | PLAIN | FAST | CYCLIC | UNTIDY
+UNRECORDED_YEARS = 30
 
 
 def reference_points(world: World) -> tuple[float, float, float]:
@@ -203,17 +220,30 @@ def simulate(
     `effort` multiplies every fishing rate.
     """
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
-    world, years = (SLOW | PLAIN | FAST)[kind](rng), years or int(rng.integers(35, 51))
+    world, years = KINDS[kind](rng), years or int(rng.integers(35, 51))
     msy, bmsy, fmsy = reference_points(world)
     rates = effort * fmsy * fishing(years + 1, rng, collapse=seed % 6 == 0)
     state, shock, rows = world.start[:, None], np.zeros(2), []
+    regime = np.zeros(years + 1)
+    if kind == "fished before":
+        before = effort * fmsy * rng.uniform(0.5, 2.0)
+        for _ in range(UNRECORDED_YEARS):
+            state = world.step(state, np.full(1, before), shock)[0]
+        rates = np.maximum(rates, before * np.linspace(1, -1, years + 1))
+    elif kind == "managed":
+        # Effort wanders widely, and is cut hard in some year.
+        wander = np.convolve(rng.normal(0, 0.22, years + 1), 0.7 ** np.arange(years))[: years + 1]
+        cut = np.arange(years + 1) > rng.uniform(0.65, 0.95) * years
+        rates = rates * np.exp(wander) * np.where(cut, rng.uniform(0.2, 0.7), 1)
+    elif kind == "drifting":
+        regime = np.convolve(rng.normal(0, 0.12, years + 1), 0.95 ** np.arange(years))[: years + 1]
     for year, rate in enumerate(rates[:, None]):
         shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)
         centre = -world.recruited * world.noise**2 / 2 - downturn * world.noise * (year >= years - 12)
-        state, *outcome = world.step(state, rate, centre + shock)
+        state, *outcome = world.step(state, rate, centre + regime[year] + shock)
         rows.append(outcome)
     biomass, catch = np.array(rows)[:, :, 0].T
-    if kind not in FAST:
+    if kind not in FAST | CYCLIC:
         times, errors = (0.0, 0.5), rng.normal(0, [[0.2], [0.3]], (2, years))
         indices = np.array([biomass[:-1], np.sqrt(biomass[:-1] * biomass[1:])]) * np.exp(errors)
         indices[:, : rng.integers(10, 21)] = indices[1, ::2] = np.nan
