@@ -1,7 +1,7 @@
 """How often the default status method is right on stocks written from the biology, beside SPiCT.
 
 python -m benchmarks.shrimp_status_accuracy [--stocks N] [--first-seed S] [--kind NAME]... [--rows FILE]
-    [--effort X] [--lightly-fished] [--downturn SDS]
+    [--effort X] [--lightly-fished] [--curve-only] [--downturn SDS]
 
 The model was developed on seeds under 4,000. A stock takes about three CPU seconds, and one more in SPiCT,
 which runs on the slow stocks where R can load it.
@@ -10,12 +10,13 @@ which runs on the slow stocks where R can load it.
 import argparse
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import shrimp_spict
-from benchmarks.shrimp_stocks import FAST, PLAIN, SLOW, Simulated, simulate
+from benchmarks.shrimp_stocks import CYCLIC, FAST, PLAIN, SLOW, UNTIDY, Simulated, simulate
 from core.base.threads import limit_for_good
 from core.inference.intervals import from_draws
 from core.shrimp.status.data import Index, StockSeries
@@ -28,6 +29,8 @@ GROUPS = dict.fromkeys(SLOW, "slow, late survey") | {
     **dict.fromkeys(PLAIN, "Schaefer, late survey"),
     **dict.fromkeys(("ricker", "shepherd"), "fast, one species"),
     **dict.fromkeys(("competitors", "predated"), "fast, two species"),
+    **dict.fromkeys(CYCLIC, "fast, delayed crowding"),
+    **dict.fromkeys(UNTIDY, "slow, untidy"),
 }
 
 
@@ -39,7 +42,7 @@ def stock_of(truth: Simulated) -> StockSeries:
     return StockSeries("all", "all", 1970 + np.arange(len(truth.catch)), tuple(indices), truth.catch)
 
 
-def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
+def ours(truth: Simulated, **chosen: Any) -> dict[str, object]:
     """One peel brings the refits without each index, which can withhold a status. `cpu` stops before them."""
     started, refitting = time.process_time(), []
 
@@ -47,14 +50,20 @@ def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
         if fraction >= FITTING:
             refitting.append(time.process_time())
 
-    settings = StatusSettings(peels=len(truth.indices) - 1, lightly_fished=lightly_fished)
+    settings = StatusSettings(peels=len(truth.indices) - 1, **chosen)
     assessment = assess(stock_of(truth), settings, progress)
     cpu = min(refitting, default=time.process_time()) - started
     row: dict[str, object] = {"cpu": cpu, "msy_given": assessment.reliable}
     row |= {"b_given": not assessment.status_doubts[0], "f_given": not assessment.status_doubts[1]}
     row["doubts"] = "; ".join(f"{doubt.name} {doubt.level}" for doubt in assessment.doubts)
     estimate = assessment.estimate
-    if not (estimate and estimate.population and estimate.symptoms.mixing and assessment.review):
+    if not (
+        estimate
+        and estimate.population
+        and estimate.points
+        and estimate.symptoms.mixing
+        and assessment.review
+    ):
         return row
     position, future, shift = estimate.draws, estimate.population, assessment.review.shift
     draws = position.msy, position.b_ratio[:, -1], position.f_ratio(truth.catch)[:, -1], position.bmsy
@@ -67,6 +76,7 @@ def ours(truth: Simulated, lightly_fished: bool) -> dict[str, object]:
         "p_overfishing": np.mean(draws[2] > 1),
         "limit_rank": np.mean(future.catch_at(future.state, estimate.points.fmsy) < truth.next_limit),
         "converged": estimate.symptoms.mixing.converged,
+        "gp_share": estimate.symptoms.gp_share,
         "shift_warned": bool(shift and shift.clear),
         "fall_warned": bool(shift and shift.fell),
     }
@@ -91,6 +101,7 @@ def scores(rows: pd.DataFrame) -> pd.Series:
     }
     others = {
         "MSY error": (rows["msy"] / rows["true_msy"] - 1).abs().median(),
+        "median GP share": rows["gp_share"].median(),
         "median CPU": rows["cpu"].median(),
     }
     return pd.Series({"stocks": len(rows), **{name: hits.mean() for name, hits in shares.items()}, **others})
@@ -120,6 +131,8 @@ def main() -> None:
     parser.add_argument(
         "--effort", type=float, default=1.0, help="multiplies all fishing; 0.4 never reaches FMSY"
     )
+    parser.add_argument("--sweeps", type=int, default=StatusSettings().sweeps)
+    parser.add_argument("--curve-only", action="store_true", help="passed to the method")
     parser.add_argument("--lightly-fished", action="store_true", help="passed to the method")
     parser.add_argument(
         "--downturn", type=float, default=0.0, help="of the last 12 years, in sds of the noise"
@@ -137,11 +150,14 @@ def main() -> None:
         | {f"true_{name}": getattr(truth, name) for name in QUANTITIES}
         for kind, seed, truth in cases
     )
-    rows = truths.join(pd.DataFrame(ours(truth, given.lightly_fished) for *_, truth in cases)).assign(
-        model="ours"
-    )
+    rows = truths.join(
+        pd.DataFrame(
+            ours(truth, sweeps=given.sweeps, lightly_fished=given.lightly_fished, curve_only=given.curve_only)
+            for *_, truth in cases
+        )
+    ).assign(model="ours")
     calibration(rows)
-    slow = truths[~truths["kind"].isin(list(FAST))]
+    slow = truths[~truths["kind"].isin(list(FAST | CYCLIC))]
     if len(slow) and shrimp_spict.available():
         theirs = slow.join(shrimp_spict.fit_all([cases[at][2] for at in slow.index]).set_axis(slow.index))
         answers = {

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
+import pandas as pd
+from scipy.special import logsumexp, ndtri
 
 MOST_R_HAT = 1.01
 FEWEST_EFFECTIVE_DRAWS = 400
@@ -18,15 +19,45 @@ def _arviz() -> Any:
 
 
 def r_hat(draws: np.ndarray) -> np.ndarray:
-    """Rank-normalised split R-hat of each column of an array of chains by draws by columns."""
-    with np.errstate(all="ignore"):
-        return np.asarray(_arviz().rhat(draws, chain_axis=0, draw_axis=1), float)
+    """Rank-normalised split R-hat of each column of an array of chains by draws by columns.
+
+    This and `effective_size` follow Vehtari and others (2021). They are written out because importing ArviZ
+    costs as much as a whole status fit. The tests hold them to ArviZ's.
+    """
+    halves = _halves(draws)
+    folded = np.abs(halves - np.median(halves, axis=(0, 1)))
+    return np.fmax(_plain_r_hat(_normal_scores(halves)), _plain_r_hat(_normal_scores(folded)))
 
 
 def effective_size(draws: np.ndarray) -> np.ndarray:
-    """Bulk effective sample size, likewise."""
+    """Bulk effective sample size, likewise. Autocorrelations are summed by Geyer's monotone sequence."""
+    scores = _normal_scores(_halves(draws))
+    chains, length, _ = scores.shape
+    power = np.abs(np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * length, axis=1)) ** 2
+    covariance = np.fft.irfft(power.mean(axis=0), axis=0)[:length] / length
+    pooled = covariance[0] + scores.mean(axis=1).var(axis=0, ddof=1)
     with np.errstate(all="ignore"):
-        return np.asarray(_arviz().ess(draws, chain_axis=0, draw_axis=1), float)
+        correlation = 1 - (covariance[0] * length / (length - 1) - covariance) / pooled
+    correlation[0] = 1
+    pairs = correlation[: length - 1 : 2] + correlation[1:length:2]
+    time = 2 * np.minimum.accumulate(np.maximum(pairs, 0)).sum(axis=0) - 1
+    return chains * length / np.maximum(time, 1 / np.log10(chains * length))
+
+
+def _halves(draws: np.ndarray) -> np.ndarray:
+    half = draws.shape[1] // 2
+    return np.concatenate([draws[:, :half], draws[:, -half:]])
+
+
+def _normal_scores(draws: np.ndarray) -> np.ndarray:
+    ranks = pd.DataFrame(draws.reshape(-1, draws.shape[2])).rank().to_numpy()
+    return ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(draws.shape)
+
+
+def _plain_r_hat(draws: np.ndarray) -> np.ndarray:
+    within, between = draws.var(axis=1, ddof=1).mean(axis=0), draws.mean(axis=1).var(axis=0, ddof=1)
+    with np.errstate(all="ignore"):
+        return np.sqrt(1 - 1 / draws.shape[1] + between / within)
 
 
 @dataclass(frozen=True)

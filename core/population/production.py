@@ -10,7 +10,7 @@ lightly fished stock levels off and does not grow for ever.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,8 +19,19 @@ from scipy.special import expit
 Array = np.ndarray
 
 MOST_CAUGHT = 0.97
+VOLATILITY = 1.6
 SMOOTHING = 0.0016  # rounds off the floor of survival, so that the density has a slope everywhere
 CROWDINGS = np.linspace(-3.5, 2.0, 56)
+
+
+def slowness(productivity: Array) -> Array:
+    """Near 1 for a stock of many ages, and near 0 for an annual one."""
+    return np.exp(-2 * productivity)
+
+
+def least_noise(productivity: Array) -> Array:
+    """No fast stock is quiet."""
+    return 0.022 + 0.04 * np.tanh(productivity)
 
 
 class SteadyStates(NamedTuple):
@@ -50,6 +61,7 @@ class Dynamics:
     delay: Array
     delay_slope: Array
     long_delay: Array
+    volatility: Array
 
     @classmethod
     def drawn(cls, stan: Mapping[str, Array], catch_unit: float) -> tuple[Self, Array]:
@@ -60,28 +72,37 @@ class Dynamics:
         unit = catch_unit * np.exp(stan["log_yield"]) / rate
         delays = np.zeros((len(productivity), 3))
         delays[:, : stan["delays"].shape[1] if "delays" in stan else 0] = stan.get("delays", 0)
+        spared, volatility = (1 - before * rate) ** thinning, VOLATILITY * slowness(productivity)
+        excess = -volatility * np.tanh(stan["x"][:, :-1] - np.log(spared))
         columns = (
-            unit * (1 - before * rate) ** thinning,
+            unit * spared,
             productivity,
             np.expm1(stan["log_shape"]),
             before,
             thinning,
-            0.03 + np.exp(stan["log_process"]),
+            least_noise(productivity) + np.exp(stan["log_mean_process"] - excess.mean(axis=1, keepdims=True)),
             np.tanh(stan["atanh_memory"]),
             *np.hsplit(bend * stan["bends"] / np.sqrt([2, 6, 24]), 3),
             0.25 * delays[:, :1],
             0.5 * bend * delays[:, 1:2],
             0.12 * delays[:, 2:],
+            volatility,
         )
         return cls(*columns), unit
 
     @classmethod
     def from_matrix(cls, matrix: Array) -> Self:
-        return cls(*np.hsplit(matrix, len(fields(cls))))
+        """Runs of format 2 have no column of volatility."""
+        width = len(fields(cls))
+        return cls(*np.hsplit(np.pad(matrix, ((0, 0), (0, width - matrix.shape[1]))), width))
 
     @property
     def matrix(self) -> Array:
         return np.hstack([getattr(self, field.name) for field in fields(self)])
+
+    def without_gaussian_process(self) -> Self:
+        terms = ("square", "cube", "quartic", "delay", "delay_slope", "long_delay")
+        return replace(self, **dict.fromkeys(terms, np.zeros_like(self.scale)))
 
     def survival(self, rate: Array) -> Array:
         """The share of the stock that the early catch leaves."""
@@ -102,6 +123,12 @@ class Dynamics:
         trend = 1 - np.expm1(self.power * now) / self.power
         return np.clip(self.productivity * (trend + bends * np.exp(-(now**2) / 2) + delays), -20, 10)
 
+    def noise(self, biomass: Array) -> Array:
+        """The sd of a year's shock. A depleted stock has few ages, so each year class moves it more."""
+        floor = np.minimum(self.process, least_noise(self.productivity))
+        excess = -np.tanh(np.log(biomass / self.scale))
+        return floor + (self.process - floor) * np.exp(self.volatility * excess)
+
     def deviations(self, biomass: Array, catch: Array) -> Array:
         """Each year's departure from g, from biomass in T + 1 years and catches in T."""
         now, steps = biomass[:, :-1], np.arange(catch.shape[1])
@@ -117,7 +144,7 @@ class Dynamics:
         biomass, one_back, two_back, last = np.hsplit(state, 4)
         catch = np.clip(catch[:, None], 0, MOST_CAUGHT * biomass / self.before)
         crowding = self.crowding(biomass, catch)
-        deviation = self.memory * last + self.process * shock[:, None]
+        deviation = self.memory * last + self.noise(biomass) * shock[:, None]
         factor = np.exp(self.growth(crowding, one_back, two_back) + deviation)
         grown = biomass * self.survival(catch / biomass) * factor
         late = np.minimum((1 - self.before) * catch, MOST_CAUGHT * grown)

@@ -6,7 +6,8 @@ needs the embedded engine, and a program whose parameters are all unbounded and 
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,6 +21,7 @@ WARM_UP = ((30, 4), (40, 5), (70, 5))
 """Each round's iterations, and the depth of its trees."""
 STEP_TUNING, DEPTH, ACCEPTANCE = 25, 6, 0.83
 MOST_GRADIENTS = 1000
+SETTLING = 10  # iterations in which narrowed chains forget the data that they lost
 # On a normal target, 0.5 is exact. Less leans towards the draws, which know of long tails.
 GRADIENTS_SAY = 0.33
 MOST_DIVERGENT = 0.01
@@ -30,14 +32,11 @@ class Chains:
     """Warmed-up chains, which can be asked for more draws until the caller is content."""
 
     def __init__(self, program: str, data: StanValues, starts: Sequence[StanValues], seed: int) -> None:
-        from core.inference.stan import embedded
-
-        self._model = embedded.load(program_file(program), data)
-        self._rng = sampler_rng(seed)
+        self._program = program
+        self._load(data, seed)
         self._points = np.array([self._model.unconstrain(dict(start)) for start in starts])
         self._metric, self._step = self._first_metric(), 0.2
         self.draws = np.empty((len(starts), 0, self._points.shape[1]))
-        self.divergences = 0
         for iterations, depth in WARM_UP:
             fit = self._run(iterations, 1, depth)
             self._learn_metric(fit.draws()[self._gathered(fit), iterations // 8 :])
@@ -52,6 +51,24 @@ class Chains:
             self._step *= 0.8
         return self._named(fit.draws())
 
+    @property
+    def columns(self) -> Mapping[str, Array]:
+        """Each variable's positions in a draw."""
+        positions = self._named(np.arange(self.draws.shape[2])[None, None])
+        return {name: values[0] for name, values in positions.items()}
+
+    def narrowed(self, data: StanValues, columns: Array, offset: Array, seed: int) -> Self:
+        """Two chains for part of the data, which go on from these and so need almost no warm-up.
+
+        Their parameters are these `columns` of ours, plus `offset`.
+        """
+        chains = copy(self)
+        chains._load(data, seed)
+        chains._points, chains._metric = self._points[:2, columns] + offset, self._metric[columns][:, columns]
+        chains.draws = np.empty((2, 0, len(columns)))
+        chains._run(0, SETTLING, DEPTH - 1)
+        return chains
+
     def retune(self) -> None:
         """A better metric, from all draws so far. They stay valid, as any fixed metric keeps the target."""
         self._learn_metric(self.draws)
@@ -60,6 +77,12 @@ class Chains:
     @property
     def variables(self) -> Mapping[str, Array]:
         return self._named(self.draws)
+
+    def _load(self, data: StanValues, seed: int) -> None:
+        from core.inference.stan import embedded
+
+        self._model = embedded.load(program_file(self._program), data)
+        self._rng, self.divergences = sampler_rng(seed), 0
 
     def _named(self, draws: Array) -> Mapping[str, Array]:
         return Chain.from_columns(self._names, draws.reshape(-1, draws.shape[2]), 0).variables

@@ -17,6 +17,7 @@ from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.tables import TABLES, ForecastFacts
 from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones
+from core.shrimp.preview import figure_of, index_panel
 from core.shrimp.reading import ROLES, read_series
 
 if TYPE_CHECKING:
@@ -54,7 +55,18 @@ def read(sources: Sequence[Source], settings: ForecastSettings) -> "Reading[Spec
     from core.shrimp.forecast.prepare import prepare
 
     reading = read_series(sources, settings, need_catch=False)
-    return Reading(prepare(reading.data, settings.pools), reading.account)
+    surveys = prepare(reading.data, settings.pools)
+    surveys.require_year(settings.first_year)
+    return Reading(surveys, reading.account)
+
+
+def preview(surveys: "SpeciesSurveys") -> list[Item]:
+    rows = pd.concat(
+        pd.DataFrame({"series": f"{species} {zone}", "year": record.years, "index": values}).dropna()
+        for species, record in surveys.histories.items()
+        for zone, values in zip(record.zones, record.index, strict=True)
+    ).reset_index(drop=True)
+    return [figure_of([index_panel(rows, ["series"])], rows["year"])]
 
 
 def run(surveys: "SpeciesSurveys", settings: ForecastSettings, progress: Progress) -> Result:
@@ -121,4 +133,5 @@ ANALYSIS = Analysis(
     upgrade=upgrade,
     digest=digest,
     until=until,
+    preview=preview,
 )

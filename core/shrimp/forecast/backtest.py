@@ -126,8 +126,6 @@ def _tasks(history: SurveyRecord, settings: ForecastSettings) -> list[OriginTask
     if first is None:
         first = [*surveyed, next_year][max(min(TRAINING_YEARS, len(surveyed) // 2), names.LEAST_YEARS)]
         first = max(first, next_year - MOST_SCORED_YEARS)
-    elif first > next_year:
-        raise InputError(f"--first-year is {first}, but the index ends in {surveyed[-1]}.")
     start = first - (RECORD_YEARS + names.HORIZON if settings.model == "blended" else 0)
     pasts = {year: history.before(year) for year in [*surveyed, next_year] if year >= start}
     return [

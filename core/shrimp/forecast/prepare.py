@@ -37,6 +37,11 @@ class SpeciesSurveys:
     named: str = ""
     by_index: bool = False
 
+    def require_year(self, first_year: int | None) -> None:
+        last = min(int(history.surveyed_years[-1]) for history in self.histories.values())
+        if first_year is not None and first_year > last + 1:
+            raise InputError(f"--first-year is {first_year}, but the index ends in {last}.")
+
     def until(self, year: int) -> "SpeciesSurveys":
         """As if the files had ended with `year`."""
         cut = {species: history.until(year) for species, history in self.histories.items()}

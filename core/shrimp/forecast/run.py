@@ -18,6 +18,7 @@ from core.shrimp.forecast.tables import CHOICES, FORECASTS, WEIGHTS, ForecastFac
 
 
 def run(surveys: SpeciesSurveys, settings: ForecastSettings, progress: Progress) -> Result:
+    surveys.require_year(settings.first_year)  # the surveys may have been cut back since they were read
     parts: dict[str, list[pd.DataFrame]] = {}
     facts = ForecastFacts(
         temperature_change=settings.temperature_change,

@@ -14,6 +14,7 @@ from core.base.presentation import Download
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.shrimp.preview import catches_and_indices
 from core.shrimp.reading import ROLES, read_series
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.status.example import example, one_stock_file, zones_file
@@ -76,10 +77,11 @@ ANALYSIS = Analysis(
     tables=TABLES,
     upgrade=upgrade,
     key_numbers=key_numbers,
-    method="A Gaussian process learns how the stock grows from past abundance and catch. Its steady states "
+    method="A production curve and a Gaussian process learn how the stock grows. Their steady states "
     "under each level of fishing give MSY, BMSY and FMSY. By default the model starts with the first catch, "
     "any number of noisy indices observe it, and the answer is averaged over lags, catchability and the "
-    "timing of the catch. A Schaefer production model runs beside it as a cross-check.",
+    "timing of the catch. Its intervals allow for how far such models miss full assessments. A Schaefer "
+    "production model runs beside it as a cross-check.",
     caveats=(
         "Each index is taken to be proportional to biomass, and the catches to be complete.",
         "MSY is for average productivity. After a lasting change in the environment, it describes the past.",
@@ -92,6 +94,7 @@ ANALYSIS = Analysis(
     assessor=assessor,
     digest=digest,
     until=until,
+    preview=catches_and_indices,
     templates=(
         Download("shrimp_status.csv", "One stock (simulated)", one_stock_file),
         Download("shrimp_status_zones.csv", "Several zones (simulated)", zones_file),

@@ -9,6 +9,7 @@ TOO_MANY_YEARS = Criterion("too many years", "Leave out the earliest years.")
 NO_CONTRAST = Criterion("no contrast", _MORE_DATA, Limits(warn_above=1 / 2, fail_above=1 / 1.5))
 FMSY_UNSEEN = Criterion("extrapolation", _MORE_DATA, Limits(warn_above=1.0, fail_above=1.5))
 MSY_UNSEEN = Criterion("extrapolation", _MORE_DATA, Limits(warn_above=1.3, fail_above=2.0))
+BMSY_UNSEEN = Criterion("extrapolation", _MORE_DATA, Limits(fail_below=0.2))
 NO_STEADY_STATE = Criterion("no steady state", "Try fewer --lags.", Limits(warn_above=0.1, fail_above=0.3))
 WIDE_INTERVAL = Criterion("wide interval", _MORE_DATA, Limits(warn_above=3.0, fail_above=10.0))
 CONVERGENCE = Criterion(
@@ -16,15 +17,18 @@ CONVERGENCE = Criterion(
 )
 
 MODELS_DISAGREE = Criterion("models disagree", _MORE_DATA, Limits(warn_above=1.5, fail_above=1.8))
+RIVAL_FITS = Criterion("models disagree", _MORE_DATA, Limits(warn_above=1.8))
 NO_SKILL = Criterion("no skill", "Try the default method.", Limits(warn_above=0.8, fail_above=1.0))
 PRIOR_SENSITIVITY = Criterion(
     "prior sensitivity",
     "Add earlier years. If the stock may never have been fished near FMSY, try --lightly-fished.",
     Limits(warn_above=1.2, fail_above=1.6),
 )
-BIOMASS_STATUS = Criterion("biomass status", _MORE_DATA, Limits(warn_above=4.0, fail_above=8.0))
-FISHING_STATUS = Criterion("fishing status", _MORE_DATA, Limits(warn_above=6.0, fail_above=12.0))
+BIOMASS_STATUS = Criterion("biomass status", _MORE_DATA)
+FISHING_STATUS = Criterion("fishing status", _MORE_DATA)
 FALSE_COMFORT = Criterion("false comfort", "Check the data, and an age-based assessment if there is one.")
+REBUILT = Criterion("rebuilt stock", "State the species' life history.", Limits(warn_above=2.5))
+DECIDING_MODEL = Criterion("deciding model")
 DEPLETED_INDEX = Criterion("depleted index", limits=Limits(warn_below=0.3))
 RUNS_TEST = Criterion("runs test", "Look for a change in that index's catchability.", Limits(warn_below=0.05))
 RETROSPECTIVE = Criterion("retrospective", "Expect the last year to be revised the same way.")

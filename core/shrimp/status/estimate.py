@@ -13,6 +13,7 @@ from core.population.production_stock import ProductionStock
 from core.shrimp.status.next_year import NextYear
 
 FEWEST_DRAWS = 20
+MOST_FITTED_R_HAT = 1.05  # before the model's error is added, which would hide chains that disagree
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
 CURVE_RATES = np.linspace(0, 2.5, 51)
 OPTION_CATCHES = np.linspace(0, 2, 17)
@@ -84,22 +85,29 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Symptoms:
-    """Signs of trouble that only the method itself can see."""
+    """Signs of trouble that only the method itself can see.
+
+    `prior_shift` is MSY under vaguer priors, over MSY. `gp_share` is how much of the growth that a production
+    curve leaves unexplained is due to the Gaussian process.
+    """
 
     unsettled_share: float = 0.0
     catchability_at_bound: bool = False
     beyond_observed_abundance: bool = False
     skill: float | None = None
     mixing: Mixing | None = None
+    fitted_mixing: Mixing | None = None
     divergent_share: float = 0.0
     cycling_share: float = 0.0
+    prior_shift: float = 1.0
+    gp_share: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
 
-    `index_msy` is the index at BMSY. `vague_weights` reweigh the draws to a vaguer prior on MSY.
+    `index_msy` is the index at BMSY.
     `population` can be projected, and `points` are those of its draws. A method that has none gives
     `next_year`. `surveys` is as in `refitting.Surveys`.
     """
@@ -114,7 +122,6 @@ class Estimate:
     variants: tuple[Variant, ...] = ()
     parameters: tuple[Parameter, ...] = ()
     symptoms: Symptoms = Symptoms()
-    vague_weights: np.ndarray | None = None
     population: ProductionStock | None = None
     points: ReferencePoints | None = None
     surveys: np.ndarray | None = None

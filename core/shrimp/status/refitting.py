@@ -9,7 +9,8 @@ import pandas as pd
 from core.assessment.stock import About, Assessment
 from core.population.projection import Year
 from core.shrimp.status.averaged.fitting import fit_stock
-from core.shrimp.status.averaged.method import population_from
+from core.shrimp.status.averaged.method import population_from, without_cycles
+from core.shrimp.status.averaged.model_error import with_model_error
 from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.estimate import NoEstimate
 from core.shrimp.status.hyperstability import without_hyperstable
@@ -90,6 +91,6 @@ class StatusAssessor:
             fit = fit_stock(series, self.settings.model_copy(update={"seed": seed}), quick=True)
         except NoEstimate:
             return None
-        model, points = population_from(fit.draws)
+        model, points = population_from(without_cycles(with_model_error(fit.draws)))
         catches = pd.Series(series.catch, series.years).dropna()
         return Assessment(about=self.about, catches=catches, drawn_points=points, model=model)

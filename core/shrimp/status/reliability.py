@@ -1,4 +1,10 @@
-"""Reasons not to trust an MSY. Any failure makes the reference points unreliable."""
+"""Reasons not to trust a fit, as one flat list for each kind of method. Any failure withholds MSY.
+
+No check looks at another's verdict. Each message is a clause that can follow a colon, and quotes no landings.
+docs/measurements/status.md says what each of the default method's checks earns on real stocks.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -6,23 +12,66 @@ from core.base.checks import Check, Criterion, worst
 from core.base.words import number, percent
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT
 from core.shrimp.status import criteria
-from core.shrimp.status.estimate import Estimate, Symptoms, spread
+from core.shrimp.status.data import StockSeries
+from core.shrimp.status.estimate import MOST_FITTED_R_HAT, Estimate, Symptoms, spread
+from core.shrimp.status.review import Review
 from core.shrimp.status.schaefer import Schaefer
 
-CREDIBLE_RIVAL_R2 = 0.7
 WIDE_RANGE = 3.0
 MOST_CYCLING, MOST_DIVERGENT = 0.3, 0.02
+# Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
+COLLAPSED, SEEN = 0.2, 0.6
+# Leaving an index out overturns the status if it crosses the threshold, and moves B/BMSY by this factor.
+OVERTURNED = 2.0
+FREAK = 5.0
 
 
-def doubts_about(estimate: Estimate, schaefer: Schaefer) -> tuple[Check, ...]:
-    """Failures first. Each message is a clause that can follow a colon, and quotes no landings."""
+def default_doubts(
+    stock: StockSeries, estimate: Estimate, review: Review, schaefer: Schaefer, msst: float
+) -> tuple[Check, ...]:
+    b_ratio = np.median(estimate.draws.b_ratio, axis=0)
+    surveyed = b_ratio[np.isfinite(stock.index)]
+    sampling = convergence(estimate.symptoms)
     doubts = [
-        *_of_the_method(estimate),
-        *_of_the_data(estimate),
-        *_of_the_prior(estimate),
-        *_of_the_rival(estimate, schaefer),
+        None if sampling and sampling.level == "ok" else sampling,
+        _no_steady_state(estimate.symptoms),
+        _cycling(estimate.symptoms),
+        # A stock that moved far under a steady rate has shown how it responds.
+        _no_contrast(estimate) if b_ratio.max() < WIDE_RANGE * b_ratio.min() else None,
+        _fmsy_unseen(estimate),
+        _doubt(criteria.BMSY_UNSEEN, surveyed.max(), "no survey saw the stock anywhere near BMSY"),
+        _leaning_on_the_prior(estimate.symptoms),
+        _freak_catch(stock),
+        _rival(criteria.RIVAL_FITS, float(np.median(estimate.draws.msy)), schaefer),
     ]
-    return tuple(sorted(doubts, key=lambda doubt: doubt.level != "fail"))
+    if b_ratio[-1] >= msst:
+        doubts += [
+            _unseen_collapse(stock, review, schaefer),
+            _leaning_on_one_index(review, min(msst, b_ratio[-1] / OVERTURNED)),
+            _rebuilt(b_ratio[-1] / surveyed.min()),
+        ]
+    return _failures_first(doubts)
+
+
+def published_doubts(estimate: Estimate, schaefer: Schaefer) -> tuple[Check, ...]:
+    symptoms = estimate.symptoms
+    msy, lower, upper = spread(estimate.draws.msy, estimate.best.msy if estimate.best else None)
+    at_bound = "catchability ran to the edge of its allowed range, so the data did not choose it"
+    unseen = "the stock at MSY lies outside the sizes observed"
+    unskilled = "the model predicts the index little or no better than its mean does"
+    wide = f"the top of MSY's interval is {number(upper / lower, 2)} times its bottom"
+    doubts = [
+        criteria.AT_A_BOUND.fail(at_bound) if symptoms.catchability_at_bound else None,
+        _no_steady_state(symptoms),
+        criteria.MSY_UNSEEN.fail(unseen) if symptoms.beyond_observed_abundance else None,
+        None if symptoms.skill is None else _doubt(criteria.NO_SKILL, 1 - symptoms.skill, unskilled),
+        _no_contrast(estimate),
+        _fmsy_unseen(estimate),
+        _doubt(criteria.MSY_UNSEEN, msy / np.nanmax(estimate.catch), "MSY is far above any catch so far"),
+        _doubt(criteria.WIDE_INTERVAL, upper / lower, wide),
+        _rival(criteria.MODELS_DISAGREE, msy, schaefer),
+    ]
+    return _failures_first(doubts)
 
 
 def fishing_range(estimate: Estimate) -> tuple[float, float]:
@@ -32,80 +81,16 @@ def fishing_range(estimate: Estimate) -> tuple[float, float]:
     return float(sustained.min()), float(sustained.max())
 
 
-def _doubt(criterion: Criterion, value: float, reason: str) -> list[Check]:
-    return [] if criterion.limits.allows(value) else [criterion.judge(value, reason)]
-
-
-def _of_the_data(estimate: Estimate) -> list[Check]:
-    lightest, heaviest = fishing_range(estimate)
-    msy, lower, upper = spread(estimate.draws.msy, estimate.best.msy if estimate.best else None)
-    sameness = lightest / heaviest
-    if estimate.best is None and np.ptp(np.log(np.median(estimate.draws.b_ratio, axis=0))) > np.log(
-        WIDE_RANGE
-    ):
-        # The default method also learns from a stock that moved far under a steady rate.
-        sameness = min(sameness, criteria.NO_CONTRAST.limits.fail_above or 1)
-    return [
-        *_doubt(
-            criteria.NO_CONTRAST,
-            sameness,
-            "the fishing rate has varied too little to show how the stock responds",
-        ),
-        *_doubt(criteria.FMSY_UNSEEN, 1 / heaviest, "FMSY is above any fishing rate sustained so far"),
-        *_doubt(criteria.MSY_UNSEEN, msy / np.nanmax(estimate.catch), "MSY is far above any catch so far"),
-        *_doubt(
-            criteria.WIDE_INTERVAL,
-            upper / lower,
-            f"the top of MSY's interval is {number(upper / lower, 2)} times its bottom",
-        ),
-    ]
-
-
-def _of_the_rival(estimate: Estimate, schaefer: Schaefer) -> list[Check]:
-    """A long decline fits both a productive stock and a large, slow one that was being run down.
-
-    The default method weighs both itself.
-    """
-    if estimate.best is None or schaefer.r2 < CREDIBLE_RIVAL_R2:
-        return []
-    reason = (
-        "a Schaefer model also fits the index, with a far lower MSY, as if catches had run the stock down"
-    )
-    msy = estimate.best.msy[0]
-    return _doubt(criteria.MODELS_DISAGREE, msy / schaefer.best.msy[0], reason)
-
-
-def _of_the_method(estimate: Estimate) -> list[Check]:
-    symptoms, doubts = estimate.symptoms, []
-    if symptoms.catchability_at_bound:
-        reason = "catchability ran to the edge of its allowed range, so the data did not choose it"
-        doubts.append(criteria.AT_A_BOUND.fail(reason))
-    unsettled = (
-        "run forward, the fitted dynamics don't settle at a largest catch"
-        if symptoms.unsettled_share == 1
-        else f"{percent(symptoms.unsettled_share)} of the plausible dynamics don't settle at a largest catch"
-    )
-    doubts += _doubt(criteria.NO_STEADY_STATE, symptoms.unsettled_share, unsettled)
-    if symptoms.beyond_observed_abundance:
-        doubts.append(criteria.MSY_UNSEEN.fail("the stock at MSY lies outside the sizes observed"))
-    if symptoms.skill is not None:
-        reason = "the model predicts the index little or no better than its mean does"
-        doubts += _doubt(criteria.NO_SKILL, 1 - symptoms.skill, reason)
-    if symptoms.cycling_share > MOST_CYCLING:
-        reason = f"{percent(symptoms.cycling_share)} of the plausible dynamics would cycle if fished at FMSY"
-        doubts.append(criteria.NO_STEADY_STATE.warn(reason))
-    if (sampling := convergence(symptoms)) and sampling.level != "ok":
-        doubts.append(sampling)
-    return doubts
-
-
 def convergence(symptoms: Symptoms) -> Check | None:
     """Of MSY and the last B/BMSY and F/FMSY."""
-    if not (mixing := symptoms.mixing):
+    if not symptoms.mixing:
         return None
+    mixing = symptoms.mixing
+    if symptoms.fitted_mixing and symptoms.fitted_mixing.r_hat > MOST_FITTED_R_HAT:
+        mixing = symptoms.fitted_mixing
     diverged = symptoms.divergent_share > MOST_DIVERGENT
     level = worst(
-        criteria.CONVERGENCE.limits.level(mixing.r_hat),
+        criteria.CONVERGENCE.limits.level(symptoms.mixing.r_hat),
         "ok" if mixing.converged and not diverged else "warning",
     )
     if level == "ok":
@@ -118,10 +103,102 @@ def convergence(symptoms: Symptoms) -> Check | None:
     return criteria.CONVERGENCE.verdict(level, f"{reason}, {percent(symptoms.divergent_share, 1)} divergent)")
 
 
-def _of_the_prior(estimate: Estimate) -> list[Check]:
-    if estimate.vague_weights is None:
-        return []
-    msy = estimate.draws.msy
-    vague = np.quantile(msy, 0.5, weights=estimate.vague_weights, method="inverted_cdf") / np.median(msy)
-    reason = f"the data say little of MSY, which is {number(vague, 2)} times as large under a vaguer prior"
-    return _doubt(criteria.PRIOR_SENSITIVITY, max(vague, 1 / vague), reason)
+def _failures_first(doubts: Iterable[Check | None]) -> tuple[Check, ...]:
+    return tuple(sorted(filter(None, doubts), key=lambda doubt: doubt.level != "fail"))
+
+
+def _doubt(criterion: Criterion, value: float, reason: str) -> Check | None:
+    return None if criterion.limits.allows(value) else criterion.judge(value, reason)
+
+
+def _no_steady_state(symptoms: Symptoms) -> Check | None:
+    share = symptoms.unsettled_share
+    subject = "run forward, the fitted" if share == 1 else f"{percent(share)} of the plausible"
+    return _doubt(criteria.NO_STEADY_STATE, share, f"{subject} dynamics don't settle at a largest catch")
+
+
+def _cycling(symptoms: Symptoms) -> Check | None:
+    reason = f"{percent(symptoms.cycling_share)} of the plausible dynamics would cycle if fished at FMSY"
+    return criteria.NO_STEADY_STATE.warn(reason) if symptoms.cycling_share > MOST_CYCLING else None
+
+
+def _no_contrast(estimate: Estimate) -> Check | None:
+    lightest, heaviest = fishing_range(estimate)
+    reason = "the fishing rate has varied too little to show how the stock responds"
+    return _doubt(criteria.NO_CONTRAST, lightest / heaviest, reason)
+
+
+def _fmsy_unseen(estimate: Estimate) -> Check | None:
+    reason = "FMSY is above any fishing rate sustained so far"
+    return _doubt(criteria.FMSY_UNSEEN, 1 / fishing_range(estimate)[1], reason)
+
+
+def _leaning_on_the_prior(symptoms: Symptoms) -> Check | None:
+    shift = symptoms.prior_shift
+    reason = f"the data say little of MSY, which is {number(shift, 2)} times as large under a vaguer prior"
+    return _doubt(criteria.PRIOR_SENSITIVITY, max(shift, 1 / shift), reason)
+
+
+def _rival(criterion: Criterion, msy: float, schaefer: Schaefer) -> Check | None:
+    """A long decline fits both a productive stock and a large, slow one that was being run down."""
+    reason = (
+        "a Schaefer model also fits the index, with a far lower MSY, as if catches had run the stock down"
+    )
+    return _doubt(criterion, msy / schaefer.credible_msy, reason) if schaefer.credible_msy else None
+
+
+def _rebuilt(rise: float) -> Check | None:
+    reason = (
+        f"the stock is {number(rise, 2)} times its lowest level, and full assessments often find such a "
+        "stock "
+        "less far rebuilt"
+    )
+    return _doubt(criteria.REBUILT, rise, reason)
+
+
+def _freak_catch(stock: StockSeries) -> Check | None:
+    """A stock that seems to have borne it would have to be vast."""
+    second, first = np.sort(np.nan_to_num(stock.catch))[-2:]
+    year = stock.years[np.nanargmax(stock.catch)]
+    doubt = f"the catch of {year} is {number(first / second, 2)} times any other, and may be mistyped"
+    return criteria.FALSE_COMFORT.fail(doubt) if first > FREAK * second else None
+
+
+def _leaning_on_one_index(review: Review, limit: float) -> Check | None:
+    if review.left_out is None:
+        return None
+    ends = review.left_out.groupby("series").tail(1).sort_values("b_ratio").iloc[0]
+    doubt = (
+        f"it looks healthy only with {ends['series']}, without which B/BMSY is {number(ends['b_ratio'], 2)}"
+    )
+    return criteria.FALSE_COMFORT.fail(doubt) if ends["b_ratio"] < limit else None
+
+
+def _unseen_collapse(stock: StockSeries, review: Review, schaefer: Schaefer) -> Check | None:
+    """Small catches and a rising index fit a recovered stock, and equally one that stirs after a collapse.
+
+    Telling them apart takes steady productivity, and an index that runs from the large catches until now.
+    Without that index it fails only if the Schaefer model does see a collapse.
+    """
+    known = np.isfinite(stock.catch)
+    catch = np.convolve(
+        np.interp(stock.years, stock.years[known], stock.catch[known]), np.ones(3) / 3, "same"
+    )
+    share = stock.catch[known][-3:].mean() / catch.max()
+    if share > COLLAPSED:
+        return None
+    surveyed = [np.isfinite(index.values) for index in stock.indices if index.surveyed]
+    latest = max(np.flatnonzero(seen)[-1] for seen in surveyed)
+    bridging = [seen for seen in surveyed if seen[max(latest - 4, 0) :].any()]
+    fall, doubt = f"catches are down to {percent(share)} of their peak", "collapsed rather than recovered"
+    if review.shift and review.shift.fell:
+        return criteria.FALSE_COMFORT.fail(
+            f"{fall} and productivity fell around {review.shift.year}, so it may have {doubt}"
+        )
+    if not any(catch[seen].max() >= SEEN * catch.max() for seen in bridging):
+        theirs = schaefer.best.b_ratio[0, latest]
+        return criteria.FALSE_COMFORT.verdict(
+            "fail" if theirs < COLLAPSED else "warning",
+            f"{fall} and no current index reaches back to the large catches, so it may have {doubt}",
+        )
+    return None

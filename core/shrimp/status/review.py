@@ -18,7 +18,9 @@ from core.assessment.diagnostics import (
 from core.base.progress import Progress, part_of, silent
 from core.inference.intervals import ENDS, from_draws, lognormal
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.fitting import Draws, ProductionFit, fit_stock
+from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.fitting import ProductionFit, fit_stock, refit_until
+from core.shrimp.status.averaged.model_error import with_model_bias
 from core.shrimp.status.averaged.priors import Prior
 from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import NoEstimate
@@ -33,15 +35,11 @@ LEAST_INFORMATION = 0.25  # a smaller share can't be told from the draws
 
 @dataclass(frozen=True, eq=False)
 class Shift:
-    """The likeliest step in growth: its first year, and its size, relative and in standard errors.
-
-    `recent` is, by draw, the productivity since then as a share of the average.
-    """
+    """The likeliest step in growth: its first year, and its size, relative and in standard errors."""
 
     year: int
     size: float
     score: float
-    recent: np.ndarray
 
     @property
     def fell(self) -> bool:
@@ -72,7 +70,7 @@ def review(fit: ProductionFit, progress: Progress = silent) -> Review:
     stock, settings = draws.problem.stock, draws.problem.settings
     past = skill = left_out = None
     if settings.peels:
-        peels = peel(stock, partial(_quickly, settings), settings.peels, progress=part_of(progress, 0, 0.7))
+        peels = peel(stock, partial(_peeled, fit), settings.peels, progress=part_of(progress, 0, 0.7))
         past = retrospective(Peel(stock.last_year, draws), peels, _ratios)
         observed = {index.name: pd.Series(index.values, stock.years) for index in draws.problem.indices}
         skill = hindcast(peels, partial(_predicted, draws), observed)
@@ -84,6 +82,13 @@ def review(fit: ProductionFit, progress: Progress = silent) -> Review:
     )
 
 
+def _peeled(fit: ProductionFit, stock: StockSeries) -> Draws | None:
+    try:
+        return refit_until(fit, stock)
+    except NoEstimate:
+        return None
+
+
 def _quickly(settings: StatusSettings, stock: StockSeries) -> Draws | None:
     try:
         return fit_stock(stock, settings, quick=True).draws
@@ -92,7 +97,7 @@ def _quickly(settings: StatusSettings, stock: StockSeries) -> Draws | None:
 
 
 def _ratios(draws: Draws) -> dict[str, pd.Series]:
-    stock, position = draws.problem.stock, draws.position
+    stock, position = draws.problem.stock, with_model_bias(draws).position
     both = {"b_ratio": position.b_ratio, "f_ratio": position.f_ratio(stock.catch)}
     return {name: pd.Series(np.median(values, axis=0), stock.years) for name, values in both.items()}
 
@@ -124,7 +129,7 @@ def _left_out(draws: Draws, progress: Progress) -> pd.DataFrame | None:
         ratios = pd.DataFrame(
             _ratios(other) if other else {"b_ratio": {stock.last_year: np.nan}, "f_ratio": np.nan}
         )
-        msy = np.median(other.steady.msy) if other else np.nan
+        msy = np.median(with_model_bias(other).steady.msy) if other else np.nan
         frames.append(ratios.reset_index(names="year").assign(series=index.name, msy=msy))
     return pd.concat(frames, ignore_index=True)
 
@@ -217,7 +222,9 @@ def _shift(draws: Draws) -> Shift | None:
         return None
     deviations, later = draws.deviations[:, :last], np.arange(last) >= splits[:, None]
     steps = later - later.mean(axis=1, keepdims=True)
-    shocks = (deviations[:, 1:] - dynamics.memory * deviations[:, :-1]) / dynamics.process
+    shocks = (deviations[:, 1:] - dynamics.memory * deviations[:, :-1]) / dynamics.noise(
+        draws.biomass[:, 1:last]
+    )
     signals = steps[:, 1:] - np.median(dynamics.memory) * steps[:, :-1]
     drawn = shocks @ signals.T / np.linalg.norm(signals, axis=1)
     scores = np.abs(drawn.mean(axis=0)) / np.sqrt(np.maximum(1 - drawn.var(axis=0), LEAST_INFORMATION))
@@ -225,6 +232,4 @@ def _shift(draws: Draws) -> Shift | None:
     earlier, since = (
         part.mean(axis=1) / dynamics.productivity[:, 0] for part in np.hsplit(deviations, [splits[best]])
     )
-    return Shift(
-        int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]), 1 + since
-    )
+    return Shift(int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]))

@@ -17,10 +17,12 @@ SHORT_LIVED_FMSY = 0.4
 FEWEST_HINDCASTS = 3
 # Leaving an index out matters if it moves B/BMSY this far, or two thirds as far and across the threshold.
 CONFLICT = 1.3
+GP_MATTERS = 0.1
 TITLES = {"growth": "growth", "depletion": "starting depletion", "catchability": "catchability"}
 
 
 def review_checks(review: Review, estimate: Estimate, settings: StatusSettings) -> Iterator[Check]:
+    yield _deciding_model(estimate.symptoms.gp_share or 0.0)
     yield from _residuals(review.scores)
     yield from _refits(review, estimate)
     if review.left_out is not None:
@@ -45,6 +47,14 @@ def review_checks(review: Review, estimate: Estimate, settings: StatusSettings) 
             if names
             else criteria.STATED_PRIORS.ok("the data agree with the stated priors.")
         )
+
+
+def _deciding_model(share: float) -> Check:
+    decider = "the Gaussian process (GP-EDM) shaped" if share > GP_MATTERS else "the production curve decided"
+    return criteria.DECIDING_MODEL.note(
+        f"{decider} the answer. The Gaussian process explains {percent(share)} of the variation in growth "
+        "that the curve leaves."
+    )
 
 
 def _residuals(scores: pd.DataFrame) -> Iterator[Check]:

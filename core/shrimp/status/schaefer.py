@@ -17,6 +17,7 @@ GROWTH_LIMITS = (0.005, 4.0)
 YIELD_LIMITS = (0.005, 20.0)
 WIDEST_INTERVAL = 10.0
 LARGEST_LOG_SD = 3.0
+CREDIBLE_R2 = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class Schaefer:
     best: Position
     draws: Position
     reliable: bool
+
+    @property
+    def credible_msy(self) -> float | None:
+        """Its MSY, if it fits the index well enough to rival another model."""
+        return float(self.best.msy[0]) if self.r2 >= CREDIBLE_R2 else None
 
 
 def fit_schaefer(index: np.ndarray, catch: np.ndarray, rng: np.random.Generator) -> Schaefer:

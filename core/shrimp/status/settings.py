@@ -60,7 +60,7 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         60,
         "Sampling effort",
         "Each of the averaged method's chains takes at least four times this many draws, and goes on until "
-        "it has converged and B/BMSY is steady to 1%. More give steadier last digits.",
+        "it has converged. More give steadier last digits.",
         group=MODEL,
         ge=20,
         le=2000,
@@ -79,8 +79,23 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         "A column, such as temperature, that raises or lowers growth. MSY is then for its mean.",
         group=MODEL,
     )
+    curve_only: bool = setting(
+        False,
+        "Production curve alone",
+        "Drops the Gaussian process and the lags from the averaged method, to show what they add.",
+        group=MODEL,
+    )
     growth_prior: str | None = setting(
         None, "Growth rate", "MEDIAN,CV of the intrinsic rate of growth r, such as 0.4,0.3.", group=PRIORS
+    )
+    natural_mortality: float | None = setting(
+        None, "Natural mortality", "M, a year. It sets the prior on growth.", group=PRIORS, ge=0.005, le=10
+    )
+    max_age: float | None = setting(
+        None, "Greatest age", "In years. It sets the prior on growth.", group=PRIORS, ge=0.5, le=500
+    )
+    resilience: Literal["very-low", "low", "medium", "high"] | None = setting(
+        None, "Resilience", "FishBase's class for the species. It sets the prior on growth.", group=PRIORS
     )
     depletion_prior: str | None = setting(
         None,
@@ -152,10 +167,16 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
     def _suits_the_method(self) -> Self:
         if self.method != "harvest-fraction" and (self.catchability or self.transform != "gr2"):
             raise ValueError("A transform or a catchability can be set only with the method harvest-fraction")
-        stated = self.growth_prior or self.depletion_prior or self.catchability_prior or self.productivity
-        if self.method != "averaged" and (stated or self.lightly_fished):
+        of_growth = (self.growth_prior, self.natural_mortality, self.max_age, self.resilience)
+        if sum(map(bool, of_growth)) > 1:
             raise ValueError(
-                "Priors and a covariate on productivity can be set only with the method averaged"
+                "Give only one of a growth prior, natural mortality, greatest age and resilience"
+            )
+        others = (self.depletion_prior, self.catchability_prior, self.productivity, self.lightly_fished)
+        if self.method != "averaged" and any((*of_growth, *others, self.curve_only)):
+            raise ValueError(
+                "Priors, a covariate on productivity and the curve alone can be set only with the "
+                "method averaged"
             )
         if self.method == "averaged" and (self.lags or 0) > MOST_AVERAGED_LAGS:
             raise ValueError(

@@ -14,7 +14,7 @@ from core.shrimp.status.averaged.method import estimate_of
 from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import Estimate, NoEstimate, added
 from core.shrimp.status.hyperstability import without_hyperstable
-from core.shrimp.status.reliability import doubts_about
+from core.shrimp.status.reliability import default_doubts, published_doubts
 from core.shrimp.status.review import Review, review
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
@@ -23,7 +23,7 @@ from core.shrimp.status.tables import (
     ALL,
     name_of,
 )
-from core.shrimp.status.verdicts import misgivings, status_verdicts
+from core.shrimp.status.verdicts import status_verdicts
 
 FEWEST_YEARS, FEWEST_SURVEYS, MOST_YEARS = 12, 6, 200
 FITTING = 0.4  # its share of the progress; the refits take the rest
@@ -84,12 +84,14 @@ def assess(stock: StockSeries, settings: StatusSettings, progress: Progress = si
             estimate = estimate_single(stock, settings, rng, progress)
         else:
             fit = fit_stock(stock, settings, part_of(progress, 0, FITTING))
-            estimate, reviewed = estimate_of(fit), review(fit, part_of(progress, FITTING, 1))
+            estimate = estimate_of(fit, schaefer.credible_msy)
+            reviewed = review(fit, part_of(progress, FITTING, 1))
     except NoEstimate as refusal:
         return StockFit(stock.species, stock.zone, stock, None, (refusal.check,), schaefer)
-    doubts = doubts_about(estimate, schaefer)
     if reviewed:
-        doubts = (*misgivings(stock, estimate, reviewed, settings.low_ratio), *doubts)
+        doubts = default_doubts(stock, estimate, reviewed, schaefer, settings.low_ratio)
+    else:
+        doubts = published_doubts(estimate, schaefer)
     return StockFit(
         stock.species,
         stock.zone,
@@ -97,7 +99,7 @@ def assess(stock: StockSeries, settings: StatusSettings, progress: Progress = si
         estimate,
         doubts,
         schaefer,
-        verdicts=status_verdicts(estimate, doubts, settings, reviewed.shift if reviewed else None),
+        verdicts=status_verdicts(estimate, doubts, settings),
         review=reviewed,
         hyperstable=flat,
         unused_years=int((given.catch > 0).sum() - (stock.catch > 0).sum()),

@@ -101,6 +101,9 @@ def of_review(review: Review, symptoms: Symptoms) -> dict[str, pd.DataFrame | No
     past, skill, shift = review.retrospective, review.hindcast, review.shift
     values = asdict(symptoms.mixing) if symptoms.mixing else {}
     values |= {"divergent_share": symptoms.divergent_share, "runs_p": review.scores["runs_p"].min()}
+    if fitted := symptoms.fitted_mixing:
+        values |= {f"fitted_{name}": value for name, value in asdict(fitted).items()}
+    values["gp_share"] = symptoms.gp_share
     if past and skill:
         values |= {f"mohn_{name}": past.rho.get(f"{name}_ratio", np.nan) for name in "bf"}
         values |= {"failed_peels": past.failed, "mase": skill.mase()}

@@ -44,7 +44,8 @@ ANALYSIS = Analysis(
     "between 0.55 and 1.4 times it. Each stock's noisy index and its catches go through the default status "
     "method, and the last year's verdict is compared with the truth.",
     caveats=(
-        "The simulated stocks have exact catches, steady productivity and a wide range of fishing. Real data "
+        "By default the simulated stocks have exact catches, steady productivity and smooth effort. "
+        "Real data "
         "are seldom as kind.",
         "Many stocks end close to BMSY, where even a known BMSY gives some wrong verdicts.",
     ),

@@ -26,6 +26,30 @@ class ValidationSettings(ParallelSettings):
         ge=0,
         le=0.5,
     )
+    past_fishing: float = setting(
+        0.0,
+        "Most fishing before the record",
+        "Each stock was fished for 20 unrecorded years, at a multiple of FMSY between zero and this.",
+        group="Design",
+        ge=0,
+        le=1.5,
+    )
+    effort_walk: float = setting(
+        0.0,
+        "Wandering of effort",
+        "The yearly step of a slow random walk in fishing, on the log scale. Real stocks show about 0.25.",
+        group="Design",
+        ge=0,
+        le=0.5,
+    )
+    productivity_drift: float = setting(
+        0.0,
+        "Drift in productivity",
+        "The standard deviation of a slow drift in log growth. The truth is for its mean.",
+        group="Design",
+        ge=0,
+        le=0.5,
+    )
 
     @field_validator("index_noise")
     @classmethod

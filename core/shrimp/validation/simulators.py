@@ -8,6 +8,7 @@ import numpy as np
 Timing = Literal["escapement", "together", "growth-first"]
 
 PROCESS_NOISE = 0.1
+UNRECORDED_YEARS = 20
 SETTLING_STEPS, AVERAGED_STEPS = 300, 60
 
 
@@ -119,6 +120,11 @@ def fishing_history(years: int, rng: np.random.Generator) -> np.ndarray:
     return np.interp(np.linspace(0, 1, years), [0, peak_at, settled_at], levels)
 
 
+def wandering(years: int, step: float, memory: float, rng: np.random.Generator) -> np.ndarray:
+    """A first-order autoregression that starts at zero."""
+    return np.convolve(rng.normal(0, step, years), memory ** np.arange(years))[:years]
+
+
 def simulate(
     population: Simulator,
     relative_rate: np.ndarray,
@@ -127,16 +133,26 @@ def simulate(
     index_noise: float = 0.05,
     fishing_noise: float = 0.0,
     catchability: float = 1.0,
+    past_rate: float = 0.0,
+    drift: np.ndarray | float = 0.0,
 ) -> SimulatedStock:
-    """Fish at `relative_rate` times FMSY. Noises are standard deviations on the log scale."""
+    """Fish at `relative_rate` times FMSY, after unrecorded years at `past_rate` times it.
+
+    Noises are standard deviations on the log scale. `drift` is added to each year's log growth.
+    """
     truth = true_reference_points(population)
     years = len(relative_rate)
     rate = truth.rate * relative_rate * np.exp(fishing_noise * rng.standard_normal(years))
-    state = population.start
+    state, drift = population.start, np.broadcast_to(drift, years)
+    if past_rate:
+        for _ in range(UNRECORDED_YEARS):
+            state, _ = population.step(state, np.asarray(past_rate * truth.rate), np.zeros(len(state)))
     biomass, catch = np.empty(years), np.empty(years)
     for year in range(years):
         biomass[year] = state[0]
-        state, catch[year] = population.step(state, rate[year], rng.normal(0, PROCESS_NOISE, len(state)))
+        state, catch[year] = population.step(
+            state, rate[year], rng.normal(drift[year], PROCESS_NOISE, len(state))
+        )
     index = catchability * biomass * np.exp(index_noise * rng.standard_normal(years))
     return SimulatedStock(truth, biomass, catch, index, rate)
 

@@ -21,10 +21,12 @@ from core.shrimp.validation.simulators import (
     draw_two_species,
     fishing_history,
     simulate,
+    wandering,
 )
 from core.shrimp.validation.tables import QUANTITIES
 
 FAMILIES = ("one species", "two species")
+EFFORT_MEMORY, DRIFT_MEMORY = 0.7, 0.95
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ class Trial:
     fishing_noise: float
     years: int
     seed: int
+    past_fishing: float = 0.0
+    effort_walk: float = 0.0
+    productivity_drift: float = 0.0
 
     @property
     def timing(self) -> Timing:
@@ -48,12 +53,18 @@ def history_of(trial: Trial) -> SimulatedStock:
     population: Simulator
     population = draw_one_species(rng) if trial.family == FAMILIES[0] else draw_two_species(rng, trial.timing)
     fishing_noise = rng.uniform(0, trial.fishing_noise)
+    # A stream of their own, so that these leave the rest of the stock as it was.
+    untidy = rng.spawn(1)[0]
+    effort = wandering(trial.years, trial.effort_walk, EFFORT_MEMORY, untidy)
+    drift_step = trial.productivity_drift * np.sqrt(1 - DRIFT_MEMORY**2)
     return simulate(
         population,
-        fishing_history(trial.years, rng),
+        fishing_history(trial.years, rng) * np.exp(effort),
         rng,
         index_noise=trial.index_noise,
         fishing_noise=fishing_noise,
+        past_rate=untidy.uniform(0, trial.past_fishing),
+        drift=wandering(trial.years, drift_step, DRIFT_MEMORY, untidy),
     )
 
 
@@ -68,6 +79,9 @@ def trial_at(settings: ValidationSettings, position: int) -> Trial:
         settings.fishing_noise,
         settings.years,
         settings.seed,
+        settings.past_fishing,
+        settings.effort_walk,
+        settings.productivity_drift,
     )
 
 

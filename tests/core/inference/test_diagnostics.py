@@ -42,3 +42,18 @@ def test_loo_takes_records_whose_tail_is_flat():
     elpd, pareto_k = leave_one_out(np.column_stack([np.full(1000, -3.0), floored, varied]))
     assert elpd[:2] == pytest.approx([-3, -np.log(np.exp(-floored).mean())])
     assert pareto_k.max() < 0.7
+
+
+@pytest.mark.parametrize(("chains", "length"), [(4, 400), (2, 151), (1, 300)])
+def test_r_hat_and_effective_size_agree_with_arviz(chains, length):
+    from arviz_stats.base import array_stats
+
+    draws = np.random.default_rng(length).normal(size=(chains, length, 5))
+    for step in range(1, length):
+        draws[:, step] += [0, 0.5, 0.9, 0, 0] * draws[:, step - 1]
+    draws[0, :, 3] += 0.7
+    draws[:, :, 4] = draws[:, :, 4].round()
+    axes = {"chain_axis": 0, "draw_axis": 1}
+    assert effective_size(draws) == pytest.approx(array_stats.ess(draws, **axes), rel=0.05)
+    if chains > 1:
+        assert r_hat(draws) == pytest.approx(array_stats.rhat(draws, **axes), abs=1e-3)

@@ -19,7 +19,7 @@ MOST_ROWS = 12
 VERDICTS = {
     "above": Verdict("above_average", "Above average", State.GOOD),
     "below": Verdict("below_average", "Below average", State.POOR),
-    "unclear": Verdict("no_clear_change", "Could go either way", State.NEUTRAL),
+    "unclear": Verdict("no_clear_change", "Mixed or near average", State.NEUTRAL),
 }
 
 
@@ -36,8 +36,11 @@ def answer(result: Result) -> Answer:
         caution = findings.record(summary[summary["verdict"] == "worse"]) + "."
     elif (summary["verdict"] == "untested").any():
         caution = findings.UNTESTED
+    elif (summary["ratio"] >= 1).any():
+        caution = "Past forecasts did no better than a simple rule, such as the recent average."
+    leads = most > rest and 2 * most >= len(rows)
     return Answer(
-        verdict=VERDICTS[side if most > rest else "unclear"],
+        verdict=VERDICTS[side if leads else "unclear"],
         sentence=f"{shortened(subject, 40)} {when}: {findings.prospects(rows, unit)}.",
         caution=caution,
         figures=_figures(result),

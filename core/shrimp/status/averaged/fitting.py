@@ -1,110 +1,45 @@
 """The posterior of a stock's dynamics and biomass."""
 
 import zlib
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from core.base.progress import Progress, silent
 from core.inference.diagnostics import Mixing, effective_size
 from core.inference.stan.tuned import Chains
-from core.population.production import Dynamics, SteadyStates
 from core.shrimp.status import criteria
+from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.model_error import errors_at
 from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, Problem
 from core.shrimp.status.data import StockSeries
-from core.shrimp.status.estimate import FEWEST_DRAWS, NoEstimate, Position, evenly
+from core.shrimp.status.estimate import FEWEST_DRAWS, MOST_FITTED_R_HAT, NoEstimate, evenly
 from core.shrimp.status.settings import StatusSettings
 
 Array = np.ndarray
 CHAINS = len(STARTING_PRODUCTIVITIES)
 # Draws of each chain.
-DRAWS_A_SWEEP, QUICK_DRAWS, LEAST_ROUND, MOST_DRAWS = 4, 100, 100, 3000
-MOST_OVER_LEAST = 25
-# The Monte Carlo error sought for the last B/BMSY, so that another seed gives nearly the same.
-PRECISION = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class Draws:
-    """The Stan program's variables, and what follows from them in the stock's own units."""
-
-    problem: Problem
-    stan: Mapping[str, Array]
-
-    @cached_property
-    def _drawn(self) -> tuple[Dynamics, Array]:
-        return Dynamics.drawn(self.stan, self.problem.catch_unit)
-
-    @property
-    def dynamics(self) -> Dynamics:
-        return self._drawn[0]
-
-    @cached_property
-    def biomass(self) -> Array:
-        """At the start of each year, and of the year after the data."""
-        return self._drawn[1] * np.exp(self.stan["x"])
-
-    @cached_property
-    def catch(self) -> Array:
-        """With estimates where it is unknown."""
-        catch = np.tile(self.problem.stock.catch, (len(self.biomass), 1))
-        if "log_unknown_catch" in self.stan:
-            catch[:, np.isnan(catch[0])] = self.problem.catch_unit * np.exp(self.stan["log_unknown_catch"])
-        return catch
-
-    @cached_property
-    def catchability(self) -> Array:
-        """Draws by indices."""
-        return np.exp(self.stan["log_level"] + np.nanmean(self.problem.log_indices, axis=1)) / self._drawn[1]
-
-    @cached_property
-    def index_noise(self) -> Array:
-        """Each index's whole error in a typical year, draws by indices."""
-        known = np.nanmedian(
-            np.where(np.isfinite(self.problem.log_indices), self.problem.cvs, np.nan), axis=1
-        )
-        return np.hypot(np.exp(self.stan["log_extra"]), known)
-
-    @property
-    def peak_yield(self) -> Array:
-        return self.problem.catch_unit * np.exp(self.stan["log_yield"][:, 0])
-
-    @cached_property
-    def settles(self) -> Array:
-        return self.dynamics.settles(self.steady.bmsy, self.steady.msy)
-
-    @cached_property
-    def deviations(self) -> Array:
-        """The yearly deviations of growth, after any covariate."""
-        covariate = self.problem.covariate
-        explained = 0 if covariate is None else self.stan["effect"] * covariate
-        return self.dynamics.deviations(self.biomass, self.catch) - explained
-
-    @cached_property
-    def steady(self) -> SteadyStates:
-        return self.dynamics.steady_states()
-
-    @cached_property
-    def position(self) -> Position:
-        return Position(self.steady.msy, self.steady.bmsy, self.biomass[:, :-1] / self.steady.bmsy[:, None])
-
-    def state_at(self, position: int) -> Array:
-        """As `Dynamics.step` takes it, at the start of the year in this position."""
-        crowding = self.dynamics.crowding(self.biomass[:, :-1], self.catch)
-        earlier = crowding[:, [position - 1, position - 2]]
-        return np.column_stack([self.biomass[:, position], earlier, self.deviations[:, position - 1]])
+DRAWS_A_SWEEP, QUICK_DRAWS, PEEL_DRAWS, LEAST_ROUND = 4, 100, 50, 100
+# Converged chains seek this Monte Carlo error of the last B/BMSY, with up to so many times the least draws.
+PRECISION, MOST_OVER_LEAST = 0.02, 2
+UNCONVERGED_OVER_LEAST = 8
+FITTED, REPORTED = slice(0, 3), slice(3, 6)
 
 
 @dataclass(frozen=True, eq=False)
 class ProductionFit:
-    """`draws` holds draws that have an MSY. `mixing` is of MSY and the last B/BMSY and F/FMSY."""
+    """`draws` holds draws that have an MSY.
+
+    `mixing` is of MSY and the last B/BMSY and F/FMSY as they are reported, with the model's error.
+    `fitted_mixing` is of the same without it, which is the harder test.
+    """
 
     draws: Draws
     mixing: Mixing
+    fitted_mixing: Mixing
     divergent_share: float
     peakless_share: float
+    chains: Chains
 
 
 def fit_stock(
@@ -114,56 +49,98 @@ def fit_stock(
 
     Raises NoEstimate where the data can't be fitted.
     """
-    problem = Problem(_checked(stock), settings)
-    if not problem.indices:
-        raise NoEstimate(criteria.TOO_FEW_DATA, "no index has more than one value")
+    problem = _problem(stock, settings)
     progress(0.0, "Fitting the model")
-    # Each stock has its own stream, so that zones can be added as independent. Its name plays no part.
-    rng = np.random.default_rng(
-        [settings.seed, zlib.crc32(np.asarray(problem.data["known_catch"]).tobytes())]
-    )
+    rng = _stream(problem)
     chains = Chains("production", problem.data, problem.starts(rng), int(rng.integers(2**31)))
     least = QUICK_DRAWS if quick else DRAWS_A_SWEEP * settings.sweeps
-    watched = _watched(Draws(problem, chains.sample(min(least, 250))))
+    watched = _watched(Draws(problem, chains.sample(min(least, 250))), rng)
     rounds = 0
     while (taken := watched.shape[1]) < least or not (quick or _enough(watched, least)):
         progress(1 - 0.8 ** (rounds + 1), f"Sampling: {CHAINS * taken:,} draws so far")
         if rounds in (0, 6):
             chains.retune()
-        more = _watched(Draws(problem, chains.sample(max(LEAST_ROUND, taken // 4))))
+        more = _watched(Draws(problem, chains.sample(max(LEAST_ROUND, taken // 4))), rng)
         watched, rounds = np.concatenate([watched, more], axis=1), rounds + 1
-    found = np.flatnonzero(watched[:, :, -1])
-    if len(found) < FEWEST_DRAWS:
-        raise NoEstimate(criteria.NO_STEADY_STATE, "the fitted dynamics have no largest sustainable catch")
+    found = _with_a_peak(watched[:, :, -1])
     # Thinned in order of B/BMSY, the kept draws have the quantiles of them all.
     ranked = found[np.argsort(watched[:, :, 0].ravel()[found])]
     kept = rng.permutation(ranked[evenly(len(ranked))])
     return ProductionFit(
-        Draws(problem, {name: values[kept] for name, values in chains.variables.items()}),
-        Mixing.of(watched[:, :, :-1]),
+        Draws(problem, chains.variables).rows(kept),
+        Mixing.of(watched[:, :, REPORTED]),
+        Mixing.of(watched[:, :, FITTED]),
         chains.divergences / (CHAINS * taken),
         1 - len(found) / (CHAINS * taken),
+        chains,
     )
 
 
-def _watched(draws: Draws) -> Array:
-    """Chains by draws by B/BMSY, MSY, F/FMSY, and whether the draw has an MSY."""
+def refit_until(fit: ProductionFit, stock: StockSeries) -> Draws:
+    """A fit to the earlier years of the same stock, whose chains go on from the full fit's.
+
+    It has its own priors and sees nothing later. Raises NoEstimate where the data can't be fitted.
+    """
+    whole = fit.draws.problem
+    problem = _problem(stock, whole.settings)
+    names = [index.name for index in whole.indices]
+    indices = [names.index(index.name) for index in problem.indices]
+    # Each problem measures catches and indices in units of its own.
+    offsets = {
+        "log_yield": np.log(whole.catch_unit / problem.catch_unit),
+        "log_unknown_catch": np.log(whole.catch_unit / problem.catch_unit),
+        "log_level": np.nanmean(whole.log_indices, axis=1)[indices] - np.nanmean(problem.log_indices, axis=1),
+    }
+    rng, columns, offset = _stream(problem), [], []
+    shapes = problem.starts(rng)[0]
+    for name, own in fit.chains.columns.items():
+        kept = own[indices] if name in ("log_level", "log_extra") else own[: np.size(shapes[name])]
+        columns.append(kept)
+        offset.append(np.zeros(len(kept)) + offsets.get(name, 0))
+    seed = int(rng.integers(2**31))
+    chains = fit.chains.narrowed(problem.data, np.concatenate(columns), np.concatenate(offset), seed)
+    draws = Draws(problem, chains.sample(PEEL_DRAWS))
+    return draws.rows(_with_a_peak(draws.steady.found))
+
+
+def _watched(draws: Draws, rng: np.random.Generator) -> Array:
+    """Chains by draws by B/BMSY, MSY and F/FMSY, as FITTED and as REPORTED, and whether there is an MSY."""
     position, catch = draws.position, draws.problem.stock.catch
     landed = np.flatnonzero(catch > 0)[-1]
-    columns = position.b_ratio[:, -1], position.msy, position.f_ratio(catch)[:, landed], draws.steady.found
-    return np.column_stack(columns).reshape(CHAINS, -1, len(columns))
+    fitted = np.column_stack([position.b_ratio[:, -1], position.msy, position.f_ratio(catch)[:, landed]])
+    status, rate = errors_at(draws, *rng.standard_normal((2, len(fitted)))).T
+    reported = fitted * np.exp([status, rate - status, -rate]).T
+    return np.column_stack([fitted, reported, draws.steady.found]).reshape(CHAINS, len(fitted) // CHAINS, -1)
 
 
 def _enough(watched: Array, least: int) -> bool:
-    taken, most = watched.shape[1], min(MOST_OVER_LEAST * least, least + 3 * MOST_DRAWS)
-    if not Mixing.of(watched[:, :, :-1]).converged:
-        return taken >= max(MOST_DRAWS, most)
+    taken = watched.shape[1]
+    if (
+        not Mixing.of(watched[:, :, REPORTED]).converged
+        or Mixing.of(watched[:, :, FITTED]).r_hat > MOST_FITTED_R_HAT
+    ):
+        return taken >= UNCONVERGED_OVER_LEAST * least
     lower, upper = np.quantile(watched[:, :, 0], [0.25, 0.75])
     error = 0.93 * np.log(upper / lower) / np.sqrt(effective_size(watched[:, :, :1])[0])  # of a median
-    return bool(error <= PRECISION) or taken >= most
+    return bool(error <= PRECISION) or taken >= MOST_OVER_LEAST * least
 
 
-def _checked(stock: StockSeries) -> StockSeries:
+def _with_a_peak(found: Array) -> Array:
+    if found.sum() < FEWEST_DRAWS:
+        raise NoEstimate(criteria.NO_STEADY_STATE, "the fitted dynamics have no largest sustainable catch")
+    return np.flatnonzero(found)
+
+
+def _stream(problem: Problem) -> np.random.Generator:
+    """Each stock has its own, so that zones can be added as independent. Its name plays no part."""
+    catches = np.asarray(problem.data["known_catch"]).tobytes()
+    return np.random.default_rng([problem.settings.seed, zlib.crc32(catches)])
+
+
+def _problem(stock: StockSeries, settings: StatusSettings) -> Problem:
     if not stock.surveyed or (stock.catch > 0).sum() < 4:
         raise NoEstimate(criteria.TOO_FEW_DATA, "a fit needs an index and four years with a catch")
-    return stock.recorded_span()
+    problem = Problem(stock.recorded_span(), settings)
+    if not problem.indices:
+        raise NoEstimate(criteria.TOO_FEW_DATA, "no index has more than one value")
+    return problem

@@ -6,9 +6,10 @@ import numpy as np
 
 from core.assessment.draws import ReferencePoints
 from core.base.words import count, percent
-from core.population.production import Dynamics
 from core.population.production_stock import ProductionStock
-from core.shrimp.status.averaged.fitting import Draws, ProductionFit
+from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.fitting import ProductionFit
+from core.shrimp.status.averaged.model_error import with_model_error
 from core.shrimp.status.averaged.priors import fished_hard
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
@@ -26,8 +27,9 @@ TIMINGS = ("growth, then catch", "continuous fishing", "catch, then growth")
 SCALE_ERROR_EARLY_CATCH, SCALE_ERROR_LATE_CATCH = 0.2, 0.65
 
 
-def estimate_of(fit: ProductionFit) -> Estimate:
-    draws = fit.draws
+def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> Estimate:
+    widened = with_model_error(fit.draws, rival_msy)
+    draws = without_cycles(widened)
     stock, position, steady = draws.problem.stock, draws.position, draws.steady
     curve = curve_of(
         steady.catch[:, ::-1], steady.biomass[:, ::-1] / steady.bmsy[:, None], steady.msy, beyond=0.0
@@ -47,8 +49,11 @@ def estimate_of(fit: ProductionFit) -> Estimate:
     symptoms = Symptoms(
         fit.peakless_share,
         mixing=fit.mixing,
+        fitted_mixing=fit.fitted_mixing,
         divergent_share=fit.divergent_share,
-        cycling_share=1 - float(draws.settles.mean()),
+        cycling_share=1 - float(widened.settles.mean()),
+        prior_shift=_prior_shift(fit.draws),
+        gp_share=_gp_share(fit.draws),
     )
     population, points = population_from(draws)
     return Estimate(
@@ -60,10 +65,9 @@ def estimate_of(fit: ProductionFit) -> Estimate:
         variants=_variants(draws),
         parameters=tuple(Parameter(name, *spread(values)) for name, values in parameters.items()),
         symptoms=symptoms,
-        vague_weights=_vague_weights(draws),
         population=population,
         points=points,
-        surveys=np.stack([draws.catchability, draws.index_noise], axis=2)[_projected(draws)],
+        surveys=np.stack([draws.catchability, draws.index_noise], axis=2),
     )
 
 
@@ -71,21 +75,16 @@ def population_from(draws: Draws) -> tuple[ProductionStock, ReferencePoints]:
     """From the first year with no known catch, or a later one with a survey."""
     stock, steady = draws.problem.stock, draws.steady
     at = max(np.flatnonzero(np.isfinite(stock.catch))[-1] + 1, len(stock.years) - 1)
-    rows = _projected(draws)
-    msy, bmsy, dynamics = (
-        steady.msy[rows],
-        steady.bmsy[rows],
-        Dynamics.from_matrix(draws.dynamics.matrix[rows]),
-    )
-    last_rate = (draws.catch[:, at - 1] / draws.biomass[:, at - 1])[rows]
+    msy, bmsy, dynamics = steady.msy, steady.bmsy, draws.dynamics
+    last_rate = draws.catch[:, at - 1] / draws.biomass[:, at - 1]
     points = ReferencePoints(msy=msy, bmsy=bmsy, fmsy=msy / bmsy, b0=dynamics.unfished(), last_rate=last_rate)
-    return ProductionStock(int(stock.years[0] + at), draws.state_at(at)[rows], dynamics), points
+    return ProductionStock(int(stock.years[0] + at), draws.state_at(at), dynamics), points
 
 
-def _projected(draws: Draws) -> np.ndarray:
-    """Draws that would cycle under FMSY are left out of projections, unless they are most."""
+def without_cycles(draws: Draws) -> Draws:
+    """Draws that would never settle at BMSY are left out, unless they are most."""
     settled = np.flatnonzero(draws.settles | (draws.settles.mean() < 0.5))
-    return settled[evenly(len(settled))]
+    return draws.rows(settled[evenly(len(settled))])
 
 
 def _scale_allowance(draws: Draws) -> np.ndarray:
@@ -102,8 +101,19 @@ def _scale_allowance(draws: Draws) -> np.ndarray:
     return np.exp((logs - np.median(logs)) * (np.hypot(1, error / logs.std()) - 1))
 
 
-def _vague_weights(draws: Draws) -> np.ndarray:
-    """Bounded weights that turn the draws into those of much vaguer priors on MSY and past fishing."""
+def _gp_share(draws: Draws) -> float:
+    """The Gaussian process's share of the variation in growth that the production curve leaves.
+
+    Terms that the data don't ask for average to nothing over the draws.
+    """
+    dynamics, years = draws.dynamics, (draws.biomass, draws.catch)
+    terms = dynamics.without_gaussian_process().deviations(*years) - dynamics.deviations(*years)
+    explained = terms.mean(axis=0).var()
+    return float(explained / (explained + draws.deviations.var(axis=1).mean()))
+
+
+def _prior_shift(draws: Draws) -> float:
+    """MSY under much vaguer priors on it and on past fishing, over MSY as it is. The draws are reweighted."""
     prior = draws.problem.priors["peak_yield"]
     values = draws.peak_yield / prior.lift(draws.dynamics.productivity[:, 0])
     productivity, before = draws.dynamics.productivity, draws.dynamics.before
@@ -111,7 +121,8 @@ def _vague_weights(draws: Draws) -> np.ndarray:
     weights = prior.vaguer.density(values) / prior.density(values)
     if not draws.problem.settings.lightly_fished:
         weights /= fished_hard(rates)
-    return weights / weights.sum()
+    msy = draws.steady.msy
+    return float(np.quantile(msy, 0.5, weights=weights, method="inverted_cdf") / np.median(msy))
 
 
 def _variants(draws: Draws) -> tuple[Variant, ...]:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, gammaln, stdtrit
 
-from core.inference.intervals import QUANTILES
+from core.inference.intervals import QUANTILES, Z90
+from core.shrimp.status.settings import StatusSettings
 
 NORMAL = 1000.0  # degrees of freedom
 VAGUER = 2.5
+FASTEST_GROWTH = 2.5  # an annual stock's M is far above any r that yearly steps can bear
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,35 @@ class Prior:
 
 
 # Intrinsic growth r, which is n times the fishing rate at MSY: from long-lived fish to shrimp.
-GROWTH = Prior(0.55, 0.85)
-# Pella and Tomlinson's n. Fox's curve has 1 and Schaefer's 2. Fecundity caps fast growth, as in Ricker's.
-SHAPE = Prior(1.7, 0.33, tilt=0.2)
+GROWTH = Prior(0.36, 1.0)
+# Pella and Tomlinson's n. Fox's curve has 1 and Schaefer's 2. A slow stock's 1.4 puts BMSY at 43% of
+# the unfished biomass. Fecundity caps fast growth, as in Ricker's curve.
+SHAPE = Prior(1.4, 0.33, tilt=0.45)
 # An index's error beyond its CVs, without and with them.
 WHOLE_NOISE, EXTRA_NOISE = Prior(0.15, 0.7), Prior(0.1, 0.7)
+# The range of r in FishBase's classes of resilience (Froese and others 2017), taken as a 90% interval.
+RESILIENCE = {"very-low": (0.015, 0.1), "low": (0.05, 0.5), "medium": (0.2, 0.8), "high": (0.6, 1.5)}
+# FMSY is about 0.87 M in bony fish (Zhou and others 2012), and M about 5.4 over the greatest age, with a log
+# sd of 0.31 (Hamel and Cope 2022). The log sd of r about M is ours: it allows for steepness and the shape n.
+FMSY_OVER_MORTALITY, MORTALITY_TIMES_AGE = 0.87, 5.4
+GROWTH_SD_GIVEN_MORTALITY, MORTALITY_SD_GIVEN_AGE = 0.5, 0.31
+
+
+def growth(settings: StatusSettings) -> Prior:
+    """What the user states of r or of life history, or else the default."""
+    if stated := settings.stated(settings.growth_prior):
+        return Prior.stating(*stated)
+    if settings.resilience:
+        low, high = RESILIENCE[settings.resilience]
+        return Prior(float(np.sqrt(low * high)), float(np.log(high / low) / (2 * Z90)), stated=True)
+    if settings.natural_mortality:
+        mortality, sd = settings.natural_mortality, GROWTH_SD_GIVEN_MORTALITY
+    elif settings.max_age:
+        mortality = MORTALITY_TIMES_AGE / settings.max_age
+        sd = float(np.hypot(GROWTH_SD_GIVEN_MORTALITY, MORTALITY_SD_GIVEN_AGE))
+    else:
+        return GROWTH
+    return Prior(min(SHAPE.median * FMSY_OVER_MORTALITY * mortality, FASTEST_GROWTH), sd, stated=True)
 
 
 def peak_yield(largest_catch: float) -> Prior:
@@ -62,16 +88,16 @@ def peak_yield(largest_catch: float) -> Prior:
 
     A slow stock can be mined for years, so its largest catches lie further above MSY.
     """
-    return Prior(0.61 * largest_catch, 0.33, 5, tilt=0.4)
+    return Prior(0.52 * largest_catch, 0.4, 5, tilt=0.6)
 
 
 def depletion(first_catch_share: float) -> Prior:
     """A record that opens with small catches starts nearly unfished. One that opens near its peak may not."""
-    fished = min(first_catch_share, 1) ** 3
-    return Prior(float(np.exp(-0.05 - 0.5 * fished)), 0.15 + 0.4 * fished, 4)
+    fished = min(first_catch_share, 1) ** 2
+    return Prior(float(np.exp(-0.05 - 0.8 * fished)), 0.15 + 0.55 * fished, 4)
 
 
 def fished_hard(relative_rates: np.ndarray) -> np.ndarray:
     """The program's prior weight of each row of fishing rates, given as multiples of the rate near MSY."""
     heavy = np.mean(relative_rates**4, axis=1) ** 0.25
-    return 0.1 + expit(np.log(heavy / 0.75) / 0.15)
+    return 0.08 + expit(np.log(heavy / 0.87) / 0.2)

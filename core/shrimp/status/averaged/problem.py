@@ -83,11 +83,11 @@ class Problem:
     def priors(self) -> dict[str, Prior]:
         settings, catch = self.settings, self.stock.catch
         first = catch[np.isfinite(catch)][:3].mean() / self.catch_unit
-        growth, depletion = settings.stated(settings.growth_prior), settings.stated(settings.depletion_prior)
+        depletion = settings.stated(settings.depletion_prior)
         peak_yield = priors.peak_yield(self.catch_unit)
         return {
             "peak_yield": peak_yield.vaguer if settings.lightly_fished else peak_yield,
-            "growth": Prior.stating(*growth) if growth else priors.GROWTH,
+            "growth": priors.growth(settings),
             "shape": priors.SHAPE,
             "depletion": Prior.stating(*depletion) if depletion else priors.depletion(first),
         }
@@ -134,6 +134,7 @@ class Problem:
         return {name: values.round(5) + 0.0 for name, values in reals.items()} | {
             "T": len(catch),
             "lags": self.settings.lags or MOST_AVERAGED_LAGS,
+            "flexible": int(not self.settings.curve_only),
             "K": int(np.isfinite(catch).sum()),
             "known_catch": np.array([float(f"{value:.5g}") for value in catch[np.isfinite(catch)]]),
             "catch_at": self.catch_order + 1,
@@ -170,7 +171,7 @@ class Problem:
                 "log_shape": rng.normal(0.55, 0.1),
                 "logit_before": rng.normal(),
                 "logit_thinning": rng.normal(),
-                "log_process": -2.0,
+                "log_mean_process": -2.0,
                 "atanh_memory": 0.0,
                 "log_bend": -2.0,
                 "bends": rng.normal(0, 0.3, 3),

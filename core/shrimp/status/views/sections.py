@@ -25,6 +25,14 @@ from core.shrimp.status.views.options import next_year_of, options_table
 CAUTIONS = {
     criteria.CONFLICT: "Take care: the surveys disagree about the stock.",
     criteria.HYPERSTABLE: "Take care: one index was left out, as it disagrees with the others.",
+    criteria.FALSE_COMFORT: "Take care: the stock may have collapsed before the surveys began.",
+    criteria.NO_CONTRAST: (
+        "Take care: fishing has varied too little to tell a healthy stock from a depleted one."
+    ),
+    criteria.RIVAL_FITS: "Take care: a simpler model fits as well, with a far lower sustainable catch.",
+    criteria.REBUILT: (
+        "Take care: the stock has risen from a low level, and may be less far rebuilt than this."
+    ),
     criteria.PRODUCTIVITY: "Take care: productivity seems to have changed, so past yields may be no guide.",
     criteria.CONVERGENCE: "Take care: the model's search did not settle.",
     criteria.RETROSPECTIVE: "Take care: each new year of data has revised this stock the same way.",

@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 from scipy.optimize import minimize_scalar
 
+from benchmarks.shrimp_status_calibration import ranks
 from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
-from core.population.production import Dynamics
-from core.shrimp.status.averaged.fitting import Draws
+from core.population.production import Dynamics, least_noise
+from core.shrimp.status.averaged.draws import Draws
 from core.shrimp.status.averaged.problem import Problem
 from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.settings import StatusSettings
@@ -82,22 +83,35 @@ def test_the_stan_program_scores_the_deviations_that_the_python_year_takes(lags)
     model = embedded.load(program_file("production"), problem.data)
 
     def draws_at(log_process):
-        values = start | {"log_process": log_process}
+        values = start | {"log_mean_process": log_process}
         stan = {name: np.atleast_1d(value)[None] for name, value in values.items() if np.size(value)}
         return Draws(problem, stan), model.log_prob_grad(model.unconstrain(values))[0]
 
     def ours(draws):
-        luck, process, memory = draws.deviations[0], draws.dynamics.process.item(), np.tanh(0.4)
-        density = stats.norm.logpdf(luck[0], 0, process / np.sqrt(1 - memory**2))
-        density += stats.norm.logpdf(luck[1:], memory * luck[:-1], process).sum()
-        return density + stats.norm.logpdf(
-            np.log(process - 0.03), -2.6 + 0.45 * start["log_productivity"], 0.6
-        )
+        deviations, memory = draws.deviations[0], np.tanh(0.4)
+        noise = draws.dynamics.noise(draws.biomass[:, :-1])[0]
+        density = stats.norm.logpdf(deviations[0], 0, noise[0] / np.sqrt(1 - memory**2))
+        density += stats.norm.logpdf(deviations[1:], memory * deviations[:-1], noise[1:]).sum()
+        above = (draws.dynamics.process - least_noise(draws.dynamics.productivity)).item()
+        return density + stats.norm.logpdf(np.log(above), -2.65 + 0.3 * start["log_productivity"], 0.7)
 
     (calm, calm_density), (rough, rough_density) = draws_at(-2.5), draws_at(-1.0)
     assert ours(calm) - ours(rough) == pytest.approx(calm_density - rough_density, rel=1e-3)
     quiet = replace(calm.dynamics, memory=np.zeros((1, 1)))
-    luck = (calm.deviations + 0.1 * problem.covariate)[:, 10] / quiet.process[:, 0]
-    assert quiet.step(calm.state_at(10), calm.catch[:, 10], luck)[0][:, 0] == pytest.approx(
+    shock = (calm.deviations + 0.1 * problem.covariate)[:, 10] / quiet.noise(calm.biomass[:, [10]])[:, 0]
+    assert quiet.step(calm.state_at(10), calm.catch[:, 10], shock)[0][:, 0] == pytest.approx(
         calm.biomass[:, 11]
     )
+
+
+def test_draws_stored_without_volatility_keep_a_constant_noise():
+    drawn = some_dynamics()
+    assert drawn.noise(0.3 * drawn.scale) == pytest.approx(drawn.process)
+
+
+@pytest.mark.slow
+def test_truths_drawn_from_the_model_rank_evenly_among_its_draws():
+    """Each bound is about four standard errors. The full benchmark is far sharper."""
+    found = ranks(50, seed=0)
+    assert found.mean().between(0.33, 0.67).all()
+    assert ((found > 0.05) & (found < 0.95)).mean().min() > 0.72

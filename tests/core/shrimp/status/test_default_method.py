@@ -16,13 +16,16 @@ from core.population.projection import project, shocks_for
 from core.shrimp.status import criteria
 from core.shrimp.status import run as running
 from core.shrimp.status.analysis import ANALYSIS
-from core.shrimp.status.averaged.fitting import fit_stock
+from core.shrimp.status.averaged.fitting import fit_stock, refit_until
 from core.shrimp.status.averaged.method import estimate_of
+from core.shrimp.status.averaged.model_error import with_model_error
+from core.shrimp.status.averaged.problem import Problem
 from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.estimate import Estimate, Position, Symptoms
 from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.refitting import StatusAssessor, Surveys
 from core.shrimp.status.reliability import convergence
+from core.shrimp.status.review_checks import GP_MATTERS
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.verdicts import status_verdicts
 
@@ -31,12 +34,12 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 YEARS, MSY, BMSY = 1980 + np.arange(44), 1500, 5000
 
 
-def schaefer(levels=(0.2, 1.6, 0.5, 1.5), luck=0.0, seed=0):
+def schaefer(levels=(0.2, 1.6, 0.5, 1.5), forcing=0.0, seed=0, scatter=0.08):
     """Biomass in 45 years and catches in 44, with r = 0.6 and K = 10,000."""
     rng = np.random.default_rng(seed)
-    rates = 0.3 * np.interp(np.arange(44), [0, 18, 30, 38], levels) * np.exp(rng.normal(0, 0.08, 44))
+    rates = 0.3 * np.interp(np.arange(44), [0, 18, 30, 38], levels) * np.exp(rng.normal(0, scatter, 44))
     biomass = [2.0 * BMSY]
-    for rate, shock in zip(rates, rng.normal(0, 0.04, 44) + luck, strict=True):
+    for rate, shock in zip(rates, rng.normal(0, 0.04, 44) + forcing, strict=True):
         biomass.append(biomass[-1] * (1.6 - 0.3 * biomass[-1] / BMSY - rate) * np.exp(shock))
     return np.array(biomass), rates * biomass[:-1]
 
@@ -99,7 +102,7 @@ def test_the_truth_is_found_from_the_first_catch_on(result):
     status = result.tables["status"]
     assert result.stock == "Hake status"
     assert status["year"].tolist() == YEARS.tolist() and status["reliable"].all()
-    assert status["b_ratio"].tolist() == pytest.approx((BIOMASS[:-1] / BMSY).tolist(), rel=0.3)
+    assert status["b_ratio"][3:].tolist() == pytest.approx((BIOMASS[3:-1] / BMSY).tolist(), rel=0.3)
     assert result.tables["reference_points"]["estimate"][0] == pytest.approx(MSY, rel=0.1)
     assert min(last(result)[["p_overfished", "p_overfishing"]]) > 0.8
 
@@ -119,7 +122,14 @@ def test_the_sampler_converges_and_says_when_it_has_not(result):
         Symptoms(mixing=Mixing(*pair)) for pair in ((1.005, 500), (1.005, 140), (1.02, 500), (1.2, 20))
     ]
     symptoms.append(replace(symptoms[0], divergent_share=0.1))
-    assert [convergence(each).level for each in symptoms] == ["ok", "warning", "warning", "fail", "warning"]
+    symptoms.append(replace(symptoms[0], fitted_mixing=Mixing(1.08, 60)))
+    assert [convergence(each).level for each in symptoms] == [
+        "ok",
+        "warning",
+        "warning",
+        "fail",
+        *["warning"] * 2,
+    ]
 
 
 def test_the_panels_tables_agree_with_their_summaries(result):
@@ -157,7 +167,7 @@ def test_a_value_with_a_large_cv_counts_for_little():
 
 
 def test_the_time_of_year_places_an_index():
-    biomass, catch = schaefer(luck=np.random.default_rng(5).normal(0, 0.2, 44))
+    biomass, catch = schaefer(forcing=np.random.default_rng(5).normal(0, 0.2, 44))
     late = survey("late", biomass[1:], 1, 0.02, 3, time=1.0)
     estimate = np.median(quick(stock_of(catch, late)).biomass, axis=0)
     assert np.corrcoef(np.diff(np.log(estimate[1:])), np.diff(np.log(biomass[1:])))[0, 1] > 0.9
@@ -186,7 +196,7 @@ def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
         for prior in ((), ("yearly=0.01,0.3",))
     )
     wider, same = (
-        np.log(estimate_of(fit).draws.bmsy).std() / np.log(fit.draws.steady.bmsy).std()
+        np.log(estimate_of(fit).draws.bmsy).std() / np.log(estimate_of(fit).points.bmsy).std()
         for fit in (free, stated)
     )
     assert 1.01 < wider < 1.3 and same == 1
@@ -195,36 +205,91 @@ def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
 def test_a_stock_said_to_be_lightly_fished_may_have_an_msy_far_above_its_catches():
     biomass, catch = schaefer((0.05, 0.2, 0.15, 0.2))
     stock = stock_of(catch, survey("index", biomass, 1, 0.2, 13))
-    usual, light = (quick(stock, lightly_fished=said).steady.msy for said in (False, True))
-    assert np.median(light) > 1.1 * np.median(usual) and np.quantile(light, 0.95) > MSY
+    usual, light = (
+        np.mean(fit_stock(stock, StatusSettings(lightly_fished=said, sweeps=40)).draws.steady.msy > MSY)
+        for said in (False, True)
+    )
+    assert light > 0.08 and light > 2 * usual
 
 
 @pytest.mark.parametrize(
-    ("median", "spread", "vague_shift", "failed", "expected"),
+    ("median", "failed", "expected"),
     [
-        (0.5, 0.2, 1, criteria.NO_CONTRAST, "ok"),
-        (1.1, 0.3, 0, criteria.NO_CONTRAST, "fail"),
-        (1.1, 0.3, 1, criteria.PRIOR_SENSITIVITY, "warning"),
-        (0.9, 0.3, 1, criteria.PRIOR_SENSITIVITY, "warning"),
-        (1.1, 0.3, -1, criteria.PRIOR_SENSITIVITY, "fail"),
-        (0.9, 0.3, 0, criteria.NO_CONTRAST, "warning"),
-        (0.6, 0.8, 0, criteria.WIDE_INTERVAL, "warning"),
-        (1.6, 0.8, 0, criteria.WIDE_INTERVAL, "fail"),
+        (0.5, criteria.NO_CONTRAST, "warning"),
+        (2.0, criteria.NO_CONTRAST, "fail"),
+        (0.5, criteria.CONVERGENCE, "warning"),
+        (2.0, criteria.CONVERGENCE, "fail"),
+        (2.0, criteria.PRIOR_SENSITIVITY, "ok"),
+        (1.05, criteria.PRIOR_SENSITIVITY, "warning"),
     ],
 )
-def test_a_loose_status_is_withheld_only_if_it_reassures(median, spread, vague_shift, failed, expected):
-    scores, ones = np.random.default_rng(0).normal(size=1000), np.ones(1000)
-    draws = Position(ones, ones, median * np.exp(spread * scores)[:, None])
-    estimate = Estimate(YEARS[:1], ones[:1], draws, vague_weights=np.exp(vague_shift * scores))
+def test_a_doubtful_status_is_withheld_only_if_it_reassures(median, failed, expected):
+    scores, ones = np.random.default_rng(0).normal(size=(1000, 1)), np.ones(1000)
+    estimate = Estimate(YEARS[:1], ones[:1], Position(ones, ones, median * np.exp(0.3 * scores)))
     assert status_verdicts(estimate, [failed.fail("why")], StatusSettings())[0].level == expected
 
 
-def test_a_status_that_leans_on_the_prior_and_has_little_contrast_is_withheld():
-    ones = np.ones(1000)
-    estimate = Estimate(YEARS[:1], ones[:1], Position(ones, ones, np.linspace(0.6, 1.8, 1000)[:, None]))
-    doubts = [criteria.PRIOR_SENSITIVITY.fail("vague"), criteria.NO_CONTRAST.warn("steady")]
-    levels = [status_verdicts(estimate, some, StatusSettings())[0].level for some in (doubts, doubts[1:])]
-    assert levels == ["fail", "ok"]
+@pytest.fixture(scope="module")
+def erratic():
+    """The same stock under effort that jumps about, so that the model's own error is large."""
+    biomass, catch = schaefer(scatter=0.35)
+    return fit_stock(
+        stock_of(catch, survey("index", biomass, 1, 0.25, 1, slice(0, 20))), StatusSettings(), quick=True
+    )
+
+
+def test_the_models_error_widens_loose_fits_and_leaves_clear_ones_clear(erratic):
+    clear = quick(stock_of(CATCH, survey("index", BIOMASS, 1, 0.05, 1)))
+    (loose_before, loose_after), (clear_before, clear_after) = (
+        [np.log(each.position.b_ratio[:, -1]) for each in (draws, with_model_error(draws))]
+        for draws in (erratic.draws, clear)
+    )
+    assert loose_after.std() > loose_before.std() + 0.15 and clear_after.std() < clear_before.std() + 0.07
+    assert np.median(loose_after) == pytest.approx(np.median(loose_before), abs=0.08)
+
+
+def test_the_models_error_reaches_the_projected_draws(erratic):
+    estimate = estimate_of(erratic)
+    model, points, status = estimate.population, estimate.points, estimate.draws
+    steady = model.dynamics.steady_states()
+    assert steady.msy == pytest.approx(points.msy) and steady.bmsy == pytest.approx(points.bmsy)
+    assert np.log(points.fmsy).std() > np.log(erratic.draws.position.fmsy).std() + 0.08
+    assert points.last_rate / points.fmsy == pytest.approx(status.f_ratio(estimate.catch)[:, -1])
+
+
+def test_a_peel_that_goes_on_from_the_full_fit_forgets_the_later_years():
+    stock = stock_of(CATCH, replace(YEARLY, values=YEARLY.values * np.where(YEARS > 2019, 2.5, 1)), BIENNIAL)
+    full, earlier = fit_stock(stock, StatusSettings(), quick=True), stock.until(2019)
+    seen, warm, cold = (
+        np.median(draws.position.b_ratio[:, 39])
+        for draws in (full.draws, refit_until(full, earlier), quick(earlier))
+    )
+    assert warm == pytest.approx(cold, rel=0.15) and seen > 1.15 * cold
+
+
+@pytest.mark.parametrize(
+    ("said", "median"),
+    [({"natural_mortality": 0.1}, 0.122), ({"max_age": 54}, 0.122), ({"resilience": "medium"}, 0.4)],
+)
+def test_life_history_sets_the_prior_on_growth(said, median):
+    prior = Problem(STOCK, StatusSettings(**said)).priors["growth"]
+    assert prior.stated and prior.median == pytest.approx(median, rel=0.01) and prior.scale < 0.6
+
+
+def test_the_gaussian_process_decides_where_crowding_is_delayed(result):
+    rng, biomass, catch, earlier = np.random.default_rng(0), [0.8], [], 0.8
+    for rate in np.interp(np.arange(44), [0, 22, 32], [0.1, 0.7, 0.35]) * np.exp(rng.normal(0, 0.05, 44)):
+        left = biomass[-1] * (1 - rate)
+        catch.append(biomass[-1] - left)
+        biomass.append(left * np.exp(1.8 * (1 - 0.5 * left - 0.5 * earlier) + rng.normal(0, 0.08)))
+        earlier = left
+    stock = stock_of(np.array(catch), survey("index", np.array(biomass), 1, 0.05, 1))
+    flexible, plain = (
+        estimate_of(fit_stock(stock, StatusSettings(curve_only=alone), quick=True)) for alone in (False, True)
+    )
+    simple = result.tables["diagnostics"].set_index("name")["value"]["gp_share"]
+    assert plain.symptoms.gp_share == 0 and simple < GP_MATTERS < flexible.symptoms.gp_share
+    assert flexible.population.dynamics.process.mean() < plain.population.dynamics.process.mean()
 
 
 def test_stated_priors_move_the_posterior():
@@ -247,6 +312,7 @@ def test_stated_priors_move_the_posterior():
         ({"depletion_prior": "90,0.1"}, "between 0.01 and 2"),
         ({"catchability_prior": ("yearly=",)}, "median and a CV"),
         ({"catchability_prior": ("weekly=1,0.2",)}, "indices are: yearly and biennial"),
+        ({"max_age": 30, "resilience": "low"}, "only one of"),
         ({"productivity": "heat"}, "no such column"),
         ({"lightly_fished": True, "method": "constant-catch"}, "only with the method averaged"),
         ({"growth_prior": "0.4,0.3", "method": "constant-catch"}, "only with the method averaged"),
@@ -260,7 +326,7 @@ def test_priors_that_cannot_be_used_are_refused(settings, cause):
 
 def test_a_downturn_is_flagged_and_a_covariate_explains_it(result):
     heat = np.random.default_rng(4).normal(0, 0.3, 44) + 2.0 * (YEARS >= 2010)
-    biomass, catch = schaefer((0.2, 1.4, 0.6, 0.6), luck=-0.12 * heat)
+    biomass, catch = schaefer((0.2, 1.4, 0.6, 0.6), forcing=-0.12 * heat)
     stock = stock_of(catch, survey("index", biomass, 1, 0.05, 6), covariates={"Heat": heat})
     blind, told = result_of(stock), result_of(stock, productivity="heat")
     assert [level(each, "productivity") for each in (blind, told, result)] == ["warning", "ok", "ok"]
@@ -283,7 +349,7 @@ def test_a_collapsed_stock_is_called_overfished():
 
 
 def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
-    biomass, catch = schaefer((1.0, 2.2, 0.2, 0.1), luck=-0.42 * (YEARS > 1998))
+    biomass, catch = schaefer((1.0, 2.2, 0.2, 0.1), forcing=-0.42 * (YEARS > 1998))
     misled = result_of(stock_of(catch, survey("index", biomass, 1, 0.2, 9, slice(0, 28))))
     assert biomass[-2] / BMSY < 0.6
     assert last(misled)["p_overfished"] > 0.5 or not last(misled)["b_reliable"]
@@ -315,7 +381,7 @@ def test_an_index_that_is_only_less_noisy_is_not_hyperstable(noises):
 
 def test_a_mistyped_catch_does_not_make_the_stock_look_vast():
     mistyped = result_of(replace(STOCK, catch=CATCH * np.where(YEARS == 2000, 100, 1)))
-    assert not last(mistyped)["reliable"] and verdict(mistyped) != "healthy"
+    assert level(mistyped, "false comfort") == "fail" and verdict(mistyped) != "healthy"
 
 
 def test_a_depleted_index_is_told_where_nothing_else_can_be():

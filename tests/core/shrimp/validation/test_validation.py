@@ -57,6 +57,17 @@ def test_more_index_noise_leaves_the_stock_the_same():
     assert np.log(noisy.index / noisy.biomass) == pytest.approx(2 * np.log(quiet.index / quiet.biomass))
 
 
+def test_a_stock_can_be_fished_before_its_record_with_wandering_effort_and_drifting_growth():
+    trial = Trial(FAMILIES[0], 0, 0.05, 0.1, 50, 1)
+    plain, fished, wandering, drifting = (
+        history_of(replace(trial, **design))
+        for design in ({}, {"past_fishing": 1.5}, {"effort_walk": 0.25}, {"productivity_drift": 0.2})
+    )
+    assert fished.biomass[0] < plain.biomass[0] == 1 and np.array_equal(fished.rate, plain.rate)
+    assert np.diff(np.log(wandering.rate / plain.rate)).std() == pytest.approx(0.27, rel=0.3)
+    assert np.array_equal(drifting.rate, plain.rate) and np.log(drifting.biomass / plain.biomass).std() > 0.05
+
+
 def test_a_run_is_what_the_status_command_gives(result):
     history = history_of(Trial(FAMILIES[0], 0, 0.05, SETTINGS.fishing_noise, 30, SETTINGS.seed))
     table = pd.DataFrame({"year": 1990 + np.arange(30), "index": history.index, "catch": history.catch})
