@@ -49,8 +49,8 @@ INDEX_CAP = 0.2
 TREND_YEARS = 5
 RECENT_YEARS = 3
 # Of the standard rule. docs/measurements/advice.md says how they were chosen.
-STEP_UP = 0.3
-REOPENING = 0.05
+STEP_UP = 0.4
+REOPENING = 0.25
 INDEX_BUFFER = 0.9
 LOW_INDEX = 0.4
 
@@ -158,7 +158,8 @@ class HarvestRule:
         if self.kind == "standard":
             ceilings["stay within the long-term yield"] = known.msy
             modelled = np.minimum(catch, known.msy)
-            recent = np.maximum(known.recent_catch, REOPENING * modelled)
+            # So that a fishery that was closed can reopen, though never on the model's word alone.
+            recent = np.maximum(known.recent_catch, REOPENING * np.minimum(modelled, known.record_catch))
             ceilings["rise only part of the way from recent catches to the model's"] = (
                 recent ** (1 - STEP_UP) * modelled**STEP_UP
             )
