@@ -20,6 +20,7 @@ STATUS_ERROR, RATE_ERROR, CORRELATION = 1.2, 1.25, 0.7
 RATE_BIAS = -0.15  # the mean of the second: full assessments allow a little less fishing
 WIDEST_GAP = 1.0  # between the logs of two models' MSYs; beyond it the rival has more likely failed
 ERRATIC_EFFORT = 0.15  # the yearly change in log effort at which half of the error applies
+REBUILT_RISES, REBUILT_WIDENING = (2.0, 3.0), 1.5
 USUAL_SPREAD = 0.33  # the posterior log sd of B/BMSY on a real history
 FASTEST = 0.8  # no error lifts productivity beyond this, where the dynamics would begin to cycle
 LEAST_EFFORT_SD = 0.03  # as in the Stan program
@@ -34,9 +35,11 @@ def exposure(draws: Draws) -> Array:
     peaked = draws.position.msy > 0
     b_ratio, msy = draws.position.b_ratio[peaked, -1], draws.position.msy[peaked]
     spreads = np.log([b_ratio, b_ratio * msy]).std(axis=1)
-    return (
-        erratic * np.sqrt(np.median(slowness(draws.dynamics.productivity))) * np.tanh(spreads / USUAL_SPREAD)
-    )
+    slow = np.sqrt(np.median(slowness(draws.dynamics.productivity)))
+    # A long rise fits a stock that has recovered, and nearly as well one that is still on its way.
+    surveyed = np.median(draws.position.b_ratio[peaked], axis=0)[np.isfinite(draws.problem.stock.index)]
+    rebuilt = np.interp(surveyed[-1] / surveyed.min(), REBUILT_RISES, [1, REBUILT_WIDENING])
+    return erratic * slow * np.tanh(spreads / USUAL_SPREAD) * [rebuilt, 1]
 
 
 def errors_at(draws: Draws, first: Array, second: Array) -> Array:
