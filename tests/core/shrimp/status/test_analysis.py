@@ -74,6 +74,7 @@ def example():
     )
 
 
+@pytest.mark.slow
 def test_the_example_finds_its_simulated_truth(example):
     for zone, msy in {"14": 18, "17": 13.5, "19": 24, "all": 55.5}.items():
         assert points(example, zone).loc["msy", "estimate"] == pytest.approx(msy, rel=0.08)
@@ -83,6 +84,7 @@ def test_the_example_finds_its_simulated_truth(example):
     assert "one 17" in ANALYSIS.answer(example).caution
 
 
+@pytest.mark.slow
 def test_years_past_the_landings_are_provisional_and_have_no_fishing_rate(example):
     status = example.tables["status"]
     assert status["provisional"].equals(status["year"] == 2025)
@@ -91,12 +93,14 @@ def test_years_past_the_landings_are_provisional_and_have_no_fishing_rate(exampl
     assert status["b_ratio"].notna().all()
 
 
+@pytest.mark.slow
 def test_an_index_only_zone_gets_no_msy(example):
     assert set(example.tables["abundance"]["zone"]) == {"21"}
     assert "21" not in {*example.tables["status"]["zone"], *example.tables["reference_points"]["zone"]}
     assert any("not MSY-based" in item.title for item in shown(example) if item.group == "Zone 21")
 
 
+@pytest.mark.slow
 def test_fmsy_is_the_harvest_fraction_behind_f_ratio(example):
     estimates = points(example, "14")["estimate"]
     assert estimates["fmsy"] == pytest.approx(estimates["msy"] / estimates["bmsy"])
@@ -105,6 +109,7 @@ def test_fmsy_is_the_harvest_fraction_behind_f_ratio(example):
     assert (harvest / estimates["fmsy"]).tolist() == pytest.approx(status["f_ratio"].tolist(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_what_if_agrees_with_the_options_and_risk_rises_with_catch(example):
     options = example.tables["catch_options"].query("zone == '17'")
     assert (
@@ -117,11 +122,13 @@ def test_the_what_if_agrees_with_the_options_and_risk_rises_with_catch(example):
     assert f"in 2027 is {chance(own['p_overfished'])}" in answer.sentence
 
 
+@pytest.mark.slow
 def test_the_answer_fits_on_slides_and_landings_stay_private(example):
     assert all(len(item.title) <= 90 for item in ANALYSIS.sections[0].build(example))
     assert "landings" in example.tables and "landings" not in example.for_visitors().tables
 
 
+@pytest.mark.slow
 def test_units_change_nothing_but_the_units():
     table = table_of(history())
     plain, scaled = (
@@ -136,6 +143,7 @@ def test_units_change_nothing_but_the_units():
     )
 
 
+@pytest.mark.slow
 def test_thresholds_move_the_verdicts_but_not_the_estimates():
     table = table_of(history((0.2, 1.5, 1.4)))
     strict, lax = (run(table, **limits).tables["status"] for limits in ({}, {"msst": 0.3, "mfmt": 2.5}))
@@ -145,6 +153,7 @@ def test_thresholds_move_the_verdicts_but_not_the_estimates():
     assert strict["council_action"].iloc[-1] and not lax["council_action"].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_gaps_and_zeros_are_carried(method):
     table = table_of(history(years=40))
@@ -156,14 +165,16 @@ def test_gaps_and_zeros_are_carried(method):
     assert {"zeros", "gaps in landings"} <= {check.name for check in run(table, method=method).checks}
 
 
+@pytest.mark.slow
 def test_a_lightly_fished_stock_gets_no_msy_or_advice_and_no_false_alarm():
-    result = run(table_of(history((0.02, 0.1, 0.1))))
+    result = run(table_of(history((0.02, 0.1, 0.1))), sweeps=60)
     assert {"extrapolation", "prior sensitivity"} & failures(result)
     assert not points(result)["reliable"].any() and result.tables["advised"]["basis"][0] == "index"
     assert result.tables["advice"]["catch"].isna().all()
     assert result.tables["status"][["p_overfished", "p_overfishing"]].iloc[-1].max() < 0.5
 
 
+@pytest.mark.slow
 def test_zones_and_landings_that_cannot_be_used_are_named():
     table = table_of(history(years=20))
     short = table.assign(zone="B", index=table["index"].where(table["year"] < 2008))
@@ -178,6 +189,7 @@ def test_steady_fishing_has_no_contrast():
     assert "no contrast" in failures(run(table_of(history((0.8, 0.8, 0.8)))))
 
 
+@pytest.mark.slow
 def test_species_are_added_up_and_a_short_series_is_left_out():
     tables = [table_of(history(seed=seed), species=name) for seed, name in enumerate(["brown", "white"])]
     result = run(pd.concat([*tables, tables[0].head(5).assign(species="pink")]))
@@ -206,6 +218,7 @@ def test_settings_that_make_no_sense_are_refused(settings):
         ANALYSIS.settings.checked(**settings)
 
 
+@pytest.mark.slow
 def test_the_documented_command_reproduces_sedar_87(shared):
     result = run_shared(shared, "sedar87_brown.csv", method="harvest-fraction", lags=5)
     assert points(result)["estimate"][:2].tolist() == pytest.approx([215.07, 405.39], rel=0.005)
@@ -216,6 +229,7 @@ def test_the_documented_command_reproduces_sedar_87(shared):
     assert shown(result)
 
 
+@pytest.mark.slow
 def test_the_default_on_sedar_87_is_on_a_yearly_base(shared):
     result = run_shared(shared, "sedar87_brown.csv")
     last = result.tables["status"].iloc[-1]
@@ -224,6 +238,7 @@ def test_the_default_on_sedar_87_is_on_a_yearly_base(shared):
     assert last["p_overfished"] < 0.1 and last["p_overfishing"] < 0.1
 
 
+@pytest.mark.slow
 def test_the_default_recovers_each_regions_catchability(shared):
     table = run_shared(shared, "gpedm_ricker_harvest.csv").tables["parameters"]
     assert table.query("name == 'catchability'")["estimate"].tolist() == pytest.approx(
@@ -231,6 +246,7 @@ def test_the_default_recovers_each_regions_catchability(shared):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS[:2])
 @pytest.mark.parametrize(("stock", "schaefer"), [("albacore", 19.45), ("hake", 261.2), ("lobster", 1758)])
 def test_polachecks_stocks_are_plausible_or_flagged(shared, method, stock, schaefer):

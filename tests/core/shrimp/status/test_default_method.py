@@ -98,6 +98,7 @@ def result():
     return result_of(STOCK, peels=3)
 
 
+@pytest.mark.slow
 def test_the_truth_is_found_from_the_first_catch_on(result):
     status = result.tables["status"]
     assert result.stock == "Hake status"
@@ -107,6 +108,7 @@ def test_the_truth_is_found_from_the_first_catch_on(result):
     assert min(last(result)[["p_overfished", "p_overfishing"]]) > 0.8
 
 
+@pytest.mark.slow
 def test_each_index_has_its_own_catchability_and_noise(result):
     scores = result.tables["index_scores"].set_index("series")
     assert scores["catchability"]["biennial"] / scores["catchability"]["yearly"] == pytest.approx(
@@ -115,6 +117,7 @@ def test_each_index_has_its_own_catchability_and_noise(result):
     assert scores["noise"][["yearly", "biennial"]].tolist() == pytest.approx([0.1, 0.3], rel=0.4)
 
 
+@pytest.mark.slow
 def test_the_sampler_converges_and_says_when_it_has_not(result):
     values = result.tables["diagnostics"].set_index("name")["value"]
     assert values["r_hat"] <= 1.01 and values["effective_draws"] >= 400
@@ -132,6 +135,7 @@ def test_the_sampler_converges_and_says_when_it_has_not(result):
     ]
 
 
+@pytest.mark.slow
 def test_the_panels_tables_agree_with_their_summaries(result):
     tables, values = result.tables, result.tables["diagnostics"].set_index("name")["value"]
     paths = (
@@ -151,6 +155,7 @@ def test_the_panels_tables_agree_with_their_summaries(result):
         assert np.trapezoid(curve["posterior"], np.log(curve["value"])) == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.slow
 def test_units_names_and_order_change_no_draw():
     renamed = replace(YEARLY, name="z", values=1000 * YEARLY.values)
     other = replace(stock_of(CATCH / 2.2046, BIENNIAL, renamed), zone="14")
@@ -173,6 +178,7 @@ def test_the_time_of_year_places_an_index():
     assert np.corrcoef(np.diff(np.log(estimate[1:])), np.diff(np.log(biomass[1:])))[0, 1] > 0.9
 
 
+@pytest.mark.slow
 def test_a_catch_far_above_the_surveyed_biomass_is_put_on_its_true_scale():
     """A Ricker stock that is surveyed, grows and is then fished. A walk in catch over biomass doubled it."""
     rng, biomass, catch = np.random.default_rng(0), [1.0], []
@@ -186,6 +192,7 @@ def test_a_catch_far_above_the_surveyed_biomass_is_put_on_its_true_scale():
     assert 1 / 1.6 < np.median(found.bmsy) / bmsy < 1.6
 
 
+@pytest.mark.slow
 def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
     points = result.tables["reference_points"].set_index("name")
     assert points["estimate"]["bmsy"] == pytest.approx(
@@ -202,6 +209,7 @@ def test_bmsy_has_an_allowance_for_scale_unless_catchability_is_stated(result):
     assert 1.01 < wider < 1.3 and same == 1
 
 
+@pytest.mark.slow
 def test_a_stock_said_to_be_lightly_fished_may_have_an_msy_far_above_its_catches():
     biomass, catch = schaefer((0.05, 0.2, 0.15, 0.2))
     stock = stock_of(catch, survey("index", biomass, 1, 0.2, 13))
@@ -238,6 +246,7 @@ def erratic():
     )
 
 
+@pytest.mark.slow
 def test_the_models_error_widens_loose_fits_and_leaves_clear_ones_clear(erratic):
     clear = quick(stock_of(CATCH, survey("index", BIOMASS, 1, 0.05, 1)))
     (loose_before, loose_after), (clear_before, clear_after) = (
@@ -248,6 +257,7 @@ def test_the_models_error_widens_loose_fits_and_leaves_clear_ones_clear(erratic)
     assert np.median(loose_after) == pytest.approx(np.median(loose_before), abs=0.08)
 
 
+@pytest.mark.slow
 def test_the_models_error_reaches_the_projected_draws(erratic):
     estimate = estimate_of(erratic)
     model, points, status = estimate.population, estimate.points, estimate.draws
@@ -257,6 +267,7 @@ def test_the_models_error_reaches_the_projected_draws(erratic):
     assert points.last_rate / points.fmsy == pytest.approx(status.f_ratio(estimate.catch)[:, -1])
 
 
+@pytest.mark.slow
 def test_a_peel_that_goes_on_from_the_full_fit_forgets_the_later_years():
     stock = stock_of(CATCH, replace(YEARLY, values=YEARLY.values * np.where(YEARS > 2019, 2.5, 1)), BIENNIAL)
     full, earlier = fit_stock(stock, StatusSettings(), quick=True), stock.until(2019)
@@ -276,6 +287,7 @@ def test_life_history_sets_the_prior_on_growth(said, median):
     assert prior.stated and prior.median == pytest.approx(median, rel=0.01) and prior.scale < 0.6
 
 
+@pytest.mark.slow
 def test_the_gaussian_process_decides_where_crowding_is_delayed(result):
     rng, biomass, catch, earlier = np.random.default_rng(0), [0.8], [], 0.8
     for rate in np.interp(np.arange(44), [0, 22, 32], [0.1, 0.7, 0.35]) * np.exp(rng.normal(0, 0.05, 44)):
@@ -292,6 +304,7 @@ def test_the_gaussian_process_decides_where_crowding_is_delayed(result):
     assert flexible.population.dynamics.process.mean() < plain.population.dynamics.process.mean()
 
 
+@pytest.mark.slow
 def test_stated_priors_move_the_posterior():
     settings = {
         "growth_prior": "0.2,0.05",
@@ -324,6 +337,7 @@ def test_priors_that_cannot_be_used_are_refused(settings, cause):
         result_of(STOCK, **settings)
 
 
+@pytest.mark.slow
 def test_a_downturn_is_flagged_and_a_covariate_explains_it(result):
     heat = np.random.default_rng(4).normal(0, 0.3, 44) + 2.0 * (YEARS >= 2010)
     biomass, catch = schaefer((0.2, 1.4, 0.6, 0.6), forcing=-0.12 * heat)
@@ -334,6 +348,7 @@ def test_a_downturn_is_flagged_and_a_covariate_explains_it(result):
     assert effect == pytest.approx(-0.12 * heat.std(), rel=0.45)
 
 
+@pytest.mark.slow
 def test_indices_that_conflict_are_named(result):
     rising = survey("rising", BIOMASS[:-1] * np.exp(0.09 * np.maximum(YEARS - 2008, 0)), 3, 0.1, 7)
     conflicted = result_of(stock_of(CATCH, YEARLY, rising), peels=1)
@@ -341,6 +356,7 @@ def test_indices_that_conflict_are_named(result):
     assert level(result, "conflicting indices") == "ok"
 
 
+@pytest.mark.slow
 def test_a_collapsed_stock_is_called_overfished():
     biomass, catch = schaefer((0.2, 1.3, 1.8, 1.9))
     collapsed = result_of(stock_of(catch, survey("index", biomass, 1, 0.15, 8)))
@@ -348,6 +364,7 @@ def test_a_collapsed_stock_is_called_overfished():
     assert verdict(collapsed) == "overfished" and level(collapsed, "depleted index") == "warning"
 
 
+@pytest.mark.slow
 def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
     biomass, catch = schaefer((1.0, 2.2, 0.2, 0.1), forcing=-0.42 * (YEARS > 1998))
     misled = result_of(stock_of(catch, survey("index", biomass, 1, 0.2, 9, slice(0, 28))))
@@ -356,6 +373,7 @@ def test_a_survey_that_began_after_a_collapse_does_not_make_the_stock_healthy():
     assert verdict(misled) != "healthy"
 
 
+@pytest.mark.slow
 def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
     biomass, catch = schaefer((0.2, 1.3, 1.8, 1.8))
     honest = survey("honest", biomass, 1, 0.3, 10, slice(0, 10))
@@ -364,6 +382,7 @@ def test_a_healthy_status_that_hangs_on_one_index_is_withheld():
     assert verdict(misled) != "healthy" and level(misled, "conflicting indices") == "warning"
 
 
+@pytest.mark.slow
 def test_a_hyperstable_index_does_not_hide_a_decline():
     sticky = survey("sticky", BIOMASS**0.2, 1, 0.01, 12)
     found = result_of(stock_of(CATCH, sticky, YEARLY))
@@ -379,17 +398,20 @@ def test_an_index_that_is_only_less_noisy_is_not_hyperstable(noises):
         assert not without_hyperstable(stock_of(CATCH, *indices))[1]
 
 
+@pytest.mark.slow
 def test_a_mistyped_catch_does_not_make_the_stock_look_vast():
     mistyped = result_of(replace(STOCK, catch=CATCH * np.where(YEARS == 2000, 100, 1)))
     assert level(mistyped, "false comfort") == "fail" and verdict(mistyped) != "healthy"
 
 
+@pytest.mark.slow
 def test_a_depleted_index_is_told_where_nothing_else_can_be():
     falling = StockSeries("all", "9", YEARS, (Index("index", np.geomspace(10, 1, 44)),), np.full(44, np.nan))
     found = result_of(replace(STOCK, zone="14"), falling)
     assert level(found, "depleted index") == "warning" and "one 9" in ANALYSIS.answer(found).caution
 
 
+@pytest.mark.slow
 def test_the_stored_population_continues_the_fit(result):
     (stock,), status, rows = assessments_of(result.for_visitors()), last(result), np.arange(100)
     model, points = stock.model, stock.points
@@ -403,6 +425,7 @@ def test_the_stored_population_continues_the_fit(result):
     assert np.median(poorer.msy / points.msy[rows]) == pytest.approx(0.7, abs=0.05)
 
 
+@pytest.mark.slow
 def test_simulated_surveys_keep_their_rhythm_and_can_be_refitted(result):
     (fitted,), stock, rng = assessments_of(result), STOCK, np.random.default_rng(0)
     surveys, now = Surveys.of(fitted), fitted.model.state[0, 0]
