@@ -169,7 +169,7 @@ class MoultSeason:
         )
         if not allowed.any():
             return None
-        overlap = allowed * (1 + common) / (lengths + protected.sum() - common)
+        overlap = allowed * (common + 1e-3) / (lengths + protected.sum() - common)
         start, length = np.unravel_index(overlap.argmax(), overlap.shape)
         return Window(int(start + soft) % DAYS, int(length) + 1 - soft)
 
