@@ -1,7 +1,7 @@
 """The standard policy on real catch histories, and in a closed loop with the real estimator.
 
 python -m benchmarks.advice_standard histories [--set NAME]... [--every N]
-python -m benchmarks.advice_standard loop [--stocks N]
+python -m benchmarks.advice_standard loop [--kind NAME]... [--stocks N]
 
 A history that is saved in FISHADVICE_HOME, as by `shrimp_status_histories --save`, is not fitted again.
 The loop's stocks are those of `shrimp_stocks`, none of which follows the status model's equations.
@@ -30,7 +30,7 @@ STEPS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 MOST_FAR_OVER = 0.05
 KINDS = ("surplus", "aged", "delayed", "schaefer", "ricker", "shepherd")
 PAST, FUTURE, INTERVAL, SCORED = 35, 30, 3, 15
-FIRST_SEED = 9000
+FIRST_SEED, NEARLY_GONE = 9000, 0.2
 
 
 def fitted(rows: pd.DataFrame) -> Result:
@@ -95,7 +95,11 @@ def histories(sets: list[str], every: int) -> None:
 
 
 def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
-    """Advice holds until the next assessment. The survey's error is 0.2, and the catch's 0.1."""
+    """Advice holds until the next assessment, which is yearly for a fast stock.
+
+    The survey's error is 0.2, and the catch's 0.1. Past fishing eases when a stock is nearly gone.
+    """
+    interval = 1 if kind in shrimp_stocks.FAST else INTERVAL
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode())])
     world = shrimp_stocks.KINDS[kind](rng)
     msy, bmsy, fmsy = shrimp_stocks.reference_points(world)
@@ -110,9 +114,9 @@ def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
         shock = world.memory * shock + np.sqrt(1 - world.memory**2) * rng.normal(0, world.noise, 2)
         centred, (slip, error) = shock - world.recruited * world.noise**2 / 2, rng.normal(0, [0.1, 0.2])
         if year < PAST:
-            rate = past_rates[year]
+            rate = min(past_rates[year], fmsy) if biomass[0] < NEARLY_GONE * bmsy else past_rates[year]
         else:
-            if (year - PAST) % INTERVAL == 0:
+            if (year - PAST) % interval == 0:
                 advice = fitted(pd.DataFrame(years)).tables["advised"]["catch"].iloc[0]
             catches = world.step(np.repeat(state, len(rates), axis=1), rates, centred)[2]
             rate = np.interp(advice * np.exp(slip), np.maximum.accumulate(catches), rates)
@@ -131,9 +135,9 @@ def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
     }
 
 
-def loop(stocks: int) -> None:
+def loop(kinds: list[str], stocks: int) -> None:
     table = []
-    for seed, kind, depleted in product(range(FIRST_SEED, FIRST_SEED + stocks), KINDS, (True, False)):
+    for seed, kind, depleted in product(range(FIRST_SEED, FIRST_SEED + stocks), kinds, (True, False)):
         table.append(managed(kind, 2 * seed + depleted, depleted))
         print(
             *(f"{value:.2f}" if isinstance(value, float) else value for value in table[-1].values()),
@@ -149,9 +153,10 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=["histories", "loop"])
     parser.add_argument("--set", action="append", choices=list(SETS))
     parser.add_argument("--every", type=int, default=1, help="takes only every Nth history")
+    parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--stocks", type=int, default=2, help="of each kind and start")
     given = parser.parse_args()
     if given.part == "loop":
-        loop(given.stocks)
+        loop(given.kind or list(KINDS), given.stocks)
     else:
         histories(given.set or list(SETS), given.every)

@@ -103,6 +103,8 @@ def _failure_lead(run: RunSummary) -> str:
 
 def _about(run: RunSummary) -> list[str]:
     parts = [standing(run)]
+    if run.label and not run.publication:
+        parts.append(f"Variant “{run.label}”")
     if not run.publication and run.id not in EXAMPLE_IDS:
         parts.append(f"Run on {day(run.created, with_time=True)}")
     if run.simulated:

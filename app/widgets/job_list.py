@@ -44,9 +44,12 @@ def _own_jobs() -> list[str]:
 
 
 def turn_to_finished(desk: Desk, analysis: str) -> bool:
-    """Only the person who started a job is taken to its run, or back to its form if it failed."""
+    """Only the person who started a job is taken to its run, or back to its form if it failed.
+
+    Variants come several at once, so the page stays where it is.
+    """
     for job in desk.jobs.all() if desk.scientist and _own_jobs() else ():
-        if job.analysis != analysis or job.between or job.id not in _own_jobs():
+        if job.analysis != analysis or job.between or job.label or job.id not in _own_jobs():
             continue
         if job.run:
             _own_jobs().remove(job.id)
@@ -124,6 +127,8 @@ def _ended(desk: Desk, job: Job) -> None:
 def _name(job: Job) -> str:
     if job.between:
         return "Working out why the advice changed"
+    if job.label:
+        return f"The variant “{job.label}”"
     return analysis_named(job.analysis).title + (f" ({listing(job.files, 3)})" if job.files else "")
 
 

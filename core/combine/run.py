@@ -80,6 +80,8 @@ def read(sources: Sequence[Source], settings: CombineSettings) -> Reading[list[M
     members = [
         _member(source, weight) for source, weight in zip(sources, weights / weights.sum(), strict=True)
     ]
+    if len(plain := [at for at, each in enumerate(members) if not each.run.settings.get("label")]) == 1:
+        members[plain[0]] = replace(members[plain[0]], label="base")
     names = {
         " ".join(name.casefold().split()): name
         for each in members

@@ -56,6 +56,7 @@ class Job:
     run: str | None = None
     reason: str = ""
     between: tuple[str, ...] = ()
+    label: str = ""
 
     @property
     def active(self) -> bool:
@@ -202,7 +203,9 @@ def _read_job(folder: Path) -> Job | None:
     request = _read_json(folder / REQUEST)
     if not {"files", "settings", "submitted"} <= request.keys() or request.get("analysis") not in MODULES:
         return None
-    return replace(_state_of(folder, request), between=tuple(request["settings"].get(BRIDGE, ())))
+    settings = request["settings"]
+    between, label = tuple(settings.get(BRIDGE, ())), settings.get("label") or ""
+    return replace(_state_of(folder, request), between=between, label=label)
 
 
 def _state_of(folder: Path, request: dict[str, Any]) -> Job:

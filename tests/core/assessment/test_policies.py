@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from core import api
 from core.assessment.advice.run import check_terms
 from core.assessment.settings import AdviceSettings
 from core.assessment.views.answer import answer_of
@@ -150,3 +151,10 @@ def test_a_plan_has_its_chance_and_binds_the_advice():
     easier = plan_of(stock_at(200), policy="us", rebuild_by=2032, rebuild_chance=0.5)
     reply = what_ifs(result)[-1].answer({"by": 2032, "chance": 0.5})
     assert easier["catch"] > plan["catch"] and f"{easier['catch']:.1f} t" in reply.sentence
+
+
+@pytest.mark.slow
+def test_on_a_fitted_stock_a_larger_catch_never_rebuilds_sooner(shared):
+    result = api.run("casal fit", shared / "cases" / "ices-rebuild-order", policy="standard", peels=0)
+    years = result.tables["advice_options"].sort_values("catch")["rebuilt"].astype(float).fillna(np.inf)
+    assert years.is_monotonic_increasing and years.iloc[0] < years.iloc[-1]
