@@ -90,7 +90,8 @@ def histories(sets: list[str], every: int) -> None:
     for name, own in rows.groupby("set", sort=False):
         scores = {rival: history_scores(own, catch[own.index]) for rival, catch in rivals.items()}
         scores["cross-validated"] = history_scores(own, held_out[own.index])
-        print(f"{name}: {(own['basis'] == 'index').sum()} fell back\n{pd.DataFrame(scores).round(3)}\n")
+        print(f"{name}: {(own['basis'] == 'index').sum()} fell back")
+        print(pd.DataFrame(scores).round(3).to_string())
     print(f"The folds chose steps of {chosen}. Targets: 95% advised, at most 7% over 1.5 times the limit.")
 
 

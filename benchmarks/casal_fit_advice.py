@@ -21,7 +21,7 @@ def measure(name: str) -> None:
         ANALYSIS.execute(sources, FitSettings()),
         command(CHECKOUT, "casal", "fit", SHARED / name).cpu,
     )
-    [stock], [what_if] = assessments_of(result), ANALYSIS.what_ifs(result)
+    [stock], [what_if, *_] = assessments_of(result), ANALYSIS.what_ifs(result)
     _, rules = timed(RULES.execute, [pack(Packed(result, {}, sources), name)], RULES.settings())
     _, answer = timed(what_if.answer, {"catch": stock.last_catch, "p-star": 0.3, "years": 10})
     calm = stock.population(np.arange(50), noise=0)

@@ -1,4 +1,4 @@
-"""Runs a command in this checkout and in the last release, so that a ratio is measured in one run."""
+"""Runs a command in this checkout and in a release, so that a ratio is measured in one run."""
 
 import io
 import os
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-RELEASE = "918f6fd"
+FIRST_RELEASE, LAST_RELEASE = "918f6fd", "4e1b721"
 CHECKOUT = Path(__file__).resolve().parents[1]
 SHARED = CHECKOUT.parent / "shared"
 
@@ -27,13 +27,14 @@ class Cost:
 
 
 @cache
-def released() -> Path:
-    """The release's source, with the one library that it needs and this checkout does not."""
-    folder = Path(tempfile.gettempdir()) / f"fishadvice-{RELEASE}"
-    if not (folder / "arviz").exists():
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, check=True, capture_output=True)
+def released(commit: str = FIRST_RELEASE) -> Path:
+    """A release's source. The first also needs a library that this checkout does not."""
+    folder = Path(tempfile.gettempdir()) / f"fishadvice-{commit}"
+    if not (folder / "core").exists():
+        archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, check=True, capture_output=True)
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
+    if commit == FIRST_RELEASE and not (folder / "arviz").exists():
         extras = ["arviz==0.23.4", "xarray", "xarray-einstats", "h5netcdf", "h5py"]
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", str(folder)]
         subprocess.run([*install, *extras], check=True)

@@ -1,4 +1,4 @@
-"""`fishadvice --help`, against the last release. The target is a third of its time."""
+"""`fishadvice --help`, against the first release. The target is a third of its time."""
 
 from benchmarks.release import CHECKOUT, command, released
 
