@@ -68,10 +68,8 @@ ANALYSIS = Analysis(
     what_ifs=what_ifs,
     digest=digest,
     method="The estimates and reference points are the authority's own, read from its files. Any "
-    "published forecast "
-    "is the advice. Other catches are projected by a production model that we fit to the assessment's "
-    "biomass and "
-    "catches, and use only where it agrees with the assessment.",
+    "published forecast is the advice. Other catches are projected by a production model that we fit to the "
+    "assessment's biomass and catches, and use only where it agrees with the assessment.",
     caveats=(
         "The assessment itself is not checked here: its figures are taken as they are.",
         "Projections and their risks are our approximation, which knows nothing of ages or year classes.",

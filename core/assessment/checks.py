@@ -22,9 +22,8 @@ PROVISIONAL = Criterion("provisional status", "Run again when the landings are i
 POLICY = Criterion("Policy")
 BASIS = Criterion(
     "Basis of the advice",
-    "Add years of catch and survey, advise on a nearer year with --advice-year, or try --policy "
-    "standard, which "
-    "needs no model.",
+    "Add years of catch and survey, advise on a nearer year with --advice-year, or try --policy standard, "
+    "which needs no model.",
 )
 REBUILDING_PLAN = Criterion("Rebuilding", "Allow a later --rebuild-by, or a lower --rebuild-chance.")
 ADVICE_CRITERIA = (AGE, EXTRAPOLATION, COUNCIL_ACTION, PROVISIONAL, POLICY, BASIS, REBUILDING_PLAN)
@@ -70,9 +69,8 @@ def _of_one(stock: Assessment) -> Iterator[Check]:
         )
     if (advised := advised_of(stock)) is not None and advised["extrapolated"]:
         yield EXTRAPOLATION.warn(
-            f"the advised catch is {extrapolation_words(stock, advised['catch'])}. The data can't show "
-            "how the "
-            "stock would respond."
+            f"the advised catch is {extrapolation_words(stock, advised['catch'])}. The data can't show how "
+            "the stock would respond."
         )
 
 

@@ -61,8 +61,7 @@ def with_points(stock: Assessment, policy: Policy) -> tuple[Assessment, Policy, 
         said = [each for each in said if not each.startswith("Recruitment follows")]
         said.append(
             f"Recruitment is at the mean of its last {min(RECENT, len(recruits))} years above a spawning "
-            f"biomass of {number(model.saturation[0])}, and falls "
-            "below it."
+            f"biomass of {number(model.saturation[0])}, and falls below it."
         )
     usual = replace(model, level=np.ones(1)).varied(np.arange(FUTURES) * stock.draws // FUTURES)
     yields = YieldCurve(usual.per_recruit, usual.highest_rate)

@@ -22,8 +22,7 @@ class AdviceSettings(Settings):
         None,
         "Policy",
         "Whose rules set the status and the catch: standard, us, ices or nz. By default nz for a Casal2 "
-        "model, "
-        "ices for ICES's data, and else standard.",
+        "model, ices for ICES's data, and else standard.",
         group=ADVICE,
     )
     rule: str | None = setting(
@@ -121,9 +120,8 @@ class AdviceSettings(Settings):
     limit: tuple[str, ...] = setting(
         (),
         "Biomass limits",
-        "A biomass or a share, such as Blim=107000, soft=20% (of B0) or 0.5BMSY, whose risk is "
-        "reported. One named "
-        "Blim, Btrigger, MSST, target, soft or hard also sets that level of the policy.",
+        "A biomass or a share, such as Blim=107000, soft=20% (of B0) or 0.5BMSY, whose risk is reported. "
+        "One named Blim, Btrigger, MSST, target, soft or hard also sets that level of the policy.",
         group=TERMS,
         suggestions=("target=40%", "soft=20%", "hard=10%"),
         max_length=6,

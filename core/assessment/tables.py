@@ -22,8 +22,7 @@ REFERENCE_POINTS = Schema(
 STATUS = Schema(
     "status",
     "species? series? zone year b_ratio f_ratio catch_ratio p_overfished p_overfishing b_lower b_upper "
-    "f_lower "
-    "f_upper catch_lower catch_upper p_both p_below_target? provisional council_action reliable "
+    "f_lower f_upper catch_lower catch_upper p_both p_below_target? provisional council_action reliable "
     "b_reliable f_reliable",
 )
 DIAGNOSTICS = Schema("diagnostics", "species? zone? name value")

@@ -13,6 +13,7 @@ from core.assessment.stock import Assessment
 from core.base.words import capital, listing
 
 MOST_UNKNOWN_YEARS = 5
+TOKEN_SHARE = 0.05  # of recent catches: with no model to trust, a smaller figure is false precision
 
 
 class Decision(NamedTuple):
@@ -99,6 +100,8 @@ def _fallback(stock: Assessment, doubt: str) -> Decision:
     catch = without_a_model(stock.recent_catch, about.index_trend or 1.0, about.index_level or 1.0)
     if biomass is not None:
         catch = min(catch, stock.recent_catch * biomass["b_ratio"] / about.target_ratio)
+    if catch < TOKEN_SHARE * stock.recent_catch:
+        return Decision(0.0, "index", f"close the fishery of a stock that is nearly gone, though {doubt}")
     guide = "recent catches" if about.index_trend is None else "recent catches and the index"
     return Decision(catch, "index", f"follow {guide}, since {doubt}")
 

@@ -32,9 +32,8 @@ def check_terms(settings: AdviceSettings, last_catch_years: Sequence[int]) -> No
         year = advice_year(last + 1, settings.advice_year) if settings.advice_year else last + 1 + agreed
         if agreed > year - last - 1:
             raise InputError(
-                f"--interim-catch gives {count(agreed, 'catch', 'catches')}, but the catches end in "
-                f"{last} and the "
-                f"advice is for {year}, which leaves {count(year - last - 1, 'year')} between."
+                f"--interim-catch gives {count(agreed, 'catch', 'catches')}, but the catches end in {last} "
+                f"and the advice is for {year}, which leaves {count(year - last - 1, 'year')} between."
             )
         check_rebuilding_year(settings.rebuild_by, year)
 

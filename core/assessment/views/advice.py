@@ -180,9 +180,8 @@ def projection_items(stock: Assessment) -> list[Item]:
     ]
     figure = Figure(
         title=stock.titled(
-            f"{'at the advised catch' if advised else 'with no fishing'}, the chance of an overfished "
-            f"stock in {last['year']} is "
-            f"{chance(last['p_overfished'])}"
+            f"{'at the advised catch' if advised else 'with no fishing'}, the chance of an overfished stock "
+            f"in {last['year']} is {chance(last['p_overfished'])}"
         ),
         how_to_read="Each panel carries one option forward. Bands are 90% intervals, for what is unknown "
         f"of the stock and for good and bad years to come. {assumptions(stock)}",

@@ -129,7 +129,6 @@ def _checks(stock: Assessment, settings: FitSettings) -> Iterator[Check]:
         yield RECENT.judge(
             max(of_average, level, key=lambda level: abs(np.log(level))),
             f"Recruitment{_of(about)} in {recent['year'].iloc[0]} to {recent['year'].iloc[-1]} was "
-            f"{percent(of_average)} of its long-term average, and {percent(level)} of what "
-            "the stock-recruit "
-            f"relation expects from its spawners. The projections use {used}.",
+            f"{percent(of_average)} of its long-term average, and {percent(level)} of what the "
+            f"stock-recruit relation expects from its spawners. The projections use {used}.",
         )

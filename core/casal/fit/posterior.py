@@ -170,9 +170,8 @@ def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, prog
     mixing, total = found.mixing, len(points)
     held = list(np.compress(surface.mcmc_fixed, surface.names))
     message = (
-        f"{CHAINS} chains gave {total:,} draws. The worst R-hat is {mixing.r_hat:.3f}, and the "
-        "fewest effective "
-        f"draws {mixing.effective_draws:,.0f}."
+        f"{CHAINS} chains gave {total:,} draws. The worst R-hat is {mixing.r_hat:.3f}, and the fewest "
+        f"effective draws {mixing.effective_draws:,.0f}."
     )
     if held:
         message += f" Held at the best fit, as the files ask: {listing(held)}."

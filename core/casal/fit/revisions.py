@@ -35,9 +35,8 @@ def revisions(found: Retrospective) -> Check:
         f"; {r:.2f} for {name}" for name, r in found.rho.items() if name != "biomass" and np.isfinite(r)
     )
     message = (
-        f"In {count(found.paths['last_year'].nunique() - 1, 'refit')} with fewer years, the last "
-        "year's stock "
-        f"averaged {percent(abs(rho))} {'above' if rho > 0 else 'below'} today's estimate of it "
+        f"In {count(found.paths['last_year'].nunique() - 1, 'refit')} with fewer years, the last year's "
+        f"stock averaged {percent(abs(rho))} {'above' if rho > 0 else 'below'} today's estimate of it "
         f"(Mohn's rho {rho:.2f}{others})."
     )
     if not USUAL_RHO.allows(rho):

@@ -127,8 +127,7 @@ class FitSettings(AdviceSettings):
         None,
         "Target stock (share of B0)",
         "The advice aims for this or BMSY, whichever is larger, under the policy nz unless another is "
-        "named. By "
-        "default 0.4. 0 advises the ABC, with no further precaution.",
+        "named. By default 0.4. 0 advises the ABC, with no further precaution.",
         group=REFERENCE,
         ge=0,
         le=0.9,

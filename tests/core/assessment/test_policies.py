@@ -78,6 +78,7 @@ def test_the_standard_policy_falls_back_on_catch_and_index():
     assert fallback(index_trend=0.9, index_level=1.0) == pytest.approx(0.9 * steady)
     assert fallback(index_trend=3.0, index_level=1.0) == pytest.approx(1.2 * steady)
     assert fallback(index_trend=1.0, index_level=0.1) < steady / 2
+    assert fallback(index_trend=1.0, index_level=0.001) == 0
 
 
 def test_a_councils_own_points_replace_ours_and_ours_stay_beside_them():

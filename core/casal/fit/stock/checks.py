@@ -110,8 +110,7 @@ def agreement(tables: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
     if len(table := tables[STOCK_COMPARISON.name]):
         parts = [
             f"{row.series}: our {QUANTITIES[row.quantity]} in {row.last_year} is "
-            f"{percent(abs(row.last_ratio - 1))} "
-            f"{'above' if row.last_ratio > 1 else 'below'} theirs"
+            f"{percent(abs(row.last_ratio - 1))} {'above' if row.last_ratio > 1 else 'below'} theirs"
             for row in table.itertuples()
         ]
         ages = (

@@ -62,9 +62,8 @@ def _profile(name: str, rows: pd.DataFrame) -> Figure:
     return Figure(
         title=f"The objective is lowest with {name} at {number(total.idxmin(), 4)}",
         how_to_read="Everything else is refitted at each value. Each source favours the value where "
-        "its line is "
-        "lowest, so lines that slope opposite ways are in conflict. Values with the total under the "
-        "level line are plausible.",
+        "its line is lowest, so lines that slope opposite ways are in conflict. Values with the total under "
+        "the level line are plausible.",
         alt=f"The profile of {name}, in total and by source.",
         panels=panels,
     )
