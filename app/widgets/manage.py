@@ -17,7 +17,7 @@ from core.runs.run import RunSummary
 JUST_DELETED = "just-deleted"
 TEST_RULES = "Test harvest rules on this fit"
 VARY, COMPARE = "Try other assumptions", "Compare with its variants"
-STARTS = ("Update with new data", "Change the settings")
+STARTS = ("Update with new data", "Change the settings", "Add a new survey's rows")
 
 
 def manage_buttons(desk: Desk, run: RunSummary) -> None:
@@ -28,7 +28,8 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
         actions.append(TEST_RULES)
     family = family_of(run, desk.runs())
     actions += [VARY, COMPARE] if len(family) > 1 else [VARY]
-    chosen = st.menu_button("More", [*actions, *STARTS, "Run again", "Delete"], key=f"more-{run.id}")
+    starts = STARTS if run.analysis == "shrimp status" else STARTS[:2]
+    chosen = st.menu_button("More", [*actions, *starts, "Run again", "Delete"], key=f"more-{run.id}")
     if chosen == "Edit the publication":
         publish_dialog(desk, run)
     elif chosen == "Withdraw":
@@ -43,18 +44,20 @@ def manage_buttons(desk: Desk, run: RunSummary) -> None:
         submit(desk, *desk.library.recipe(run.id))
         st.rerun()
     elif chosen in STARTS:
-        start_from(desk, run, same_files=chosen == STARTS[1])
+        start_from(desk, run, same_files=chosen != STARTS[0], adding=chosen == STARTS[2])
     elif chosen == "Delete":
         confirm_delete(desk, run.id, run.title)
 
 
-def start_from(desk: Desk, run: RunSummary, *, same_files: bool) -> None:
+def start_from(desk: Desk, run: RunSummary, *, same_files: bool, adding: bool = False) -> None:
     """Fill the form of a new run with this one's settings and column choices."""
     settings = desk.load(run.id).method_settings | {"stock": run.given_name}
     files = desk.library.sources(run.id) if same_files else []
     origin = f"The settings and column choices are those of “{run.title}”."
     if not same_files:
         origin += " Add the new data."
+    if adding:
+        origin += " Its files are here too: add a file with only the new rows."
     RunForm(analysis_named(run.analysis)).start_from(settings, files, origin)
     open_form(run.analysis)
 

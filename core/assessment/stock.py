@@ -16,6 +16,7 @@ from core.assessment.limits import Limit
 from core.assessment.policy import PRESETS, Policy, PolicyName
 from core.assessment.status import Standing, latest, status_table
 from core.assessment.tables import ALL, DIAGNOSTICS, REFERENCE_POINTS, STATUS
+from core.assessment.trigger import Shortfall
 from core.base.schema import Schema
 from core.base.words import capital, number
 from core.population.models import Model
@@ -33,7 +34,8 @@ class About(BaseModel):
     A study names its `usual_policy`. The `policy` in force puts the limit at `msst` times BMSY, and the
     target at `target_ratio` times. `interim_catches` are those agreed for the years after the last known one,
     and `published_catches` those that the assessment's own authority advised, by year. `index_trend` is the
-    index's yearly factor of change, and `index_level` its recent level over its peak.
+    index's yearly factor of change, and `index_level` its recent level over its peak. A `shortfall` in a
+    survey within the season cuts that year's catch.
 
     Each doubt is a clause that says why MSY, biomass status or fishing status is not given. `low` is a
     clause, resting on no reference point, for a stock that is far under its past size. `proxy` says why
@@ -65,6 +67,7 @@ class About(BaseModel):
     published_catches: dict[int, float] = {}
     index_trend: float | None = None
     index_level: float | None = None
+    shortfall: Shortfall | None = None
     doubt: str = ""
     biomass_doubt: str = ""
     fishing_doubt: str = ""

@@ -18,6 +18,7 @@ from core.cli.output import (
     show_run,
     summary_json,
 )
+from core.registry import analysis_named
 from core.reports.changes import bridge_tables, score_tables
 from core.reports.sensitivity import Sensitivity
 from core.runs import journal
@@ -93,6 +94,30 @@ def rerun(run_id: str, as_json: bool) -> None:
         )
     else:
         click.echo(f"The numbers are the same as in run {run_id}.", err=True)
+
+
+@runs.command("add")
+@RUN
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@JSON_FLAG
+def add_rows(run_id: str, files: tuple[Path, ...], as_json: bool) -> None:
+    """Run again with further files, such as a new survey's rows. One replaces a stored file of its name."""
+    library = Library()
+    analysis, stored, settings = library.recipe(run_id)
+    if analysis_named(analysis).takes_runs:
+        raise InputError(f"Run {run_id} was made from other runs, so it takes no data file.")
+    added = list(analysis_named(analysis).collect(files))
+    kept = [source for source in stored if source.name not in {each.name for each in added}]
+    earlier = library.load(run_id).result
+    settings = settings.model_copy(update={"stock": earlier.stock})
+    with progress_on_stderr() as progress, quiet_stdout():
+        again = library.execute(analysis, [*kept, *added], settings, progress)
+    show_run(again, as_json, added_to=run_id)
+    click.echo(
+        f"Before: {earlier.headline}\n`fishadvice runs compare {run_id} {again.id}` shows what changed "
+        "and why.",
+        err=True,
+    )
 
 
 @runs.command("compare")

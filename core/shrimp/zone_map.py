@@ -6,7 +6,7 @@ Each zone, or pool of zones, is one tile. Names that aren't such zones are tiled
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from core.charts.spec import Axis, Colour, Layer, Panel, Shape
@@ -35,14 +35,20 @@ def zone_span(name: str) -> range | None:
     return range(first, last + 1) if 1 <= first <= last <= LAST_ZONE else None
 
 
-def zone_map(zones: Mapping[str, tuple[Colour, str, str]], title: str = "") -> Panel:
-    """A panel with a tile for each zone, from its (colour, legend name, label)."""
-    tiles = {name: Tile(*tile) for name, tile in zones.items()}
+def outlined(names: Iterable[str]) -> dict[str, range]:
+    """The names that have a place on the coast. Of two that overlap, the first has it."""
     spans: dict[str, range] = {}
-    for name in tiles:
+    for name in names:
         span = zone_span(name)
         if span and not any(set(span) & set(other) for other in spans.values()):
             spans[name] = span
+    return spans
+
+
+def zone_map(zones: Mapping[str, tuple[Colour, str, str]], title: str = "") -> Panel:
+    """A panel with a tile for each zone, from its (colour, legend name, label)."""
+    tiles = {name: Tile(*tile) for name, tile in zones.items()}
+    spans = outlined(tiles)
     layers, width, depth = _coast(spans, tiles) if spans else ([], 0.0, -0.3)
     others = [name for name in tiles if name not in spans]
     columns = max(int(width / 1.5), math.ceil(math.sqrt(1.5 * len(others))), 1)

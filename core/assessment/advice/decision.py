@@ -10,7 +10,7 @@ from core.assessment.advice.rebuilding import Rebuilding
 from core.assessment.harvest_rules import BUFFERED, HarvestRule, above_blim, closure, without_a_model
 from core.assessment.policy import Policy
 from core.assessment.stock import Assessment
-from core.base.words import capital, listing
+from core.base.words import capital, listing, percent
 
 MOST_UNKNOWN_YEARS = 5
 TOKEN_SHARE = 0.05  # of recent catches: with no model to trust, a smaller figure is false precision
@@ -60,6 +60,18 @@ def obstacle(stock: Assessment, year: int) -> str:
 
 
 def decide(stock: Assessment, year: int, outlook: Outlook | None) -> Decision:
+    """After a shortfall within the season, the catch takes no more of the stock than was planned."""
+    decision, shortfall = _by_policy(stock, year, outlook), stock.about.shortfall
+    if shortfall is None or shortfall.year != year:
+        return decision
+    most = shortfall.share * shortfall.planned.get(stock.policy.name, np.inf)
+    if not decision.catch > most:
+        return decision
+    reason = f"fall with the season's survey, which found {percent(shortfall.share)} of what was expected"
+    return Decision(most, decision.basis, reason)
+
+
+def _by_policy(stock: Assessment, year: int, outlook: Outlook | None) -> Decision:
     policy, rule, about = stock.policy, rule_of(stock.policy), stock.about
     if (published := about.published_catches.get(year)) is not None:
         return Decision(published, "published", "follow the published forecast")

@@ -24,7 +24,12 @@ from core.shrimp.reading.seasons import order_seasons
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
-from core.shrimp.reading.years import on_one_calendar, query_lone_year
+from core.shrimp.reading.years import (
+    on_one_calendar,
+    query_lone_year,
+    refuse_surveys_after,
+    refuse_unknown_season,
+)
 from core.shrimp.species import species_in
 
 SERIES = [*DIMENSIONS, "series"]
@@ -43,11 +48,14 @@ class Assembly(Pool):
             choose_indices_as_zones(self, wanted)
         if options.survey_season and options.survey_season.lower() != "both":
             self._choose("season", [options.survey_season], "--survey-season")
+        if need_catch:
+            refuse_unknown_season(self, options.season_order)
         self._name_lone_values(options, need_catch)
         settle_indices(self, options)
         if not need_catch:
             self._keep_indexed()
         query_lone_year(self, options.lone_year)
+        refuse_surveys_after(self, options.last_survey_year)
         for name in [name for name in self.values if name not in ("cv", *REMOVALS)]:
             self.keep({name: without_repeats(self.values[name], KEYS, name, self.tables)}, DUPLICATE)
         with_errors(self)
@@ -171,7 +179,7 @@ class Assembly(Pool):
         if named == {0}:
             return [0]
         for quantity in ("index", "catch"):
-            if self.levels(quantity, "season") == {0}:
+            if self.levels(quantity, "season") == {0} and not (quantity == "catch" and options.seasons_apart):
                 choices = [(name, name) for name in (self.names.of("season")[s] for s in sorted(named - {0}))]
                 cause = "The index is by season but the catch is by year, and it can't be shared out."
                 prompt = "Which season's index goes with the yearly catch?"

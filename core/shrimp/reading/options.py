@@ -71,3 +71,13 @@ class ShrimpOptions(ReadOptions):
 def options_of(table: "Table") -> ShrimpOptions:
     assert isinstance(table.options, ShrimpOptions)
     return table.options
+
+    @property
+    def seasons_apart(self) -> bool:
+        """Whether each season's survey is an index of its own, which a yearly catch can then go with."""
+        return False
+
+    @property
+    def last_survey_year(self) -> int | None:
+        """A later survey is refused."""
+        return None

@@ -42,6 +42,11 @@ class Pool:
     def levels(self, quantity: str, kind: str) -> set[int]:
         return set(self.values[quantity][kind].unique().tolist())
 
+    def place(self, row: pd.Series) -> tuple[str, int | None]:
+        """The file and line that a value came from."""
+        table = self.tables[int(row["table"])]
+        return table.name, table.line(int(row["row"])) if row["row"] >= 0 else None
+
     def file(self, quantity: str) -> str:
         return self.tables[next(iter(self.values[quantity]["table"]), 0)].name
 

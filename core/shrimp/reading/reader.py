@@ -102,9 +102,12 @@ def _describe(data: ShrimpData, need_catch: bool) -> list[Check]:
     if not known.any():
         checks.append(INDEX.fail("The files give catches but no abundance index."))
     elif need_catch and not _overlap(rows):
-        cause = "No series has an index and a catch in the same year"
-        message = f"{cause}." if rows["catch"].notna().any() else "The files give no catches."
-        checks.append(CATCHES.warn(f"{message} Catches are never shared out among zones."))
+        if rows["catch"].notna().any():
+            cause = "No series has an index and a catch in the same year."
+            checks.append(CATCHES.warn(f"{cause} Catches are never shared out among zones."))
+        else:
+            message = "The files give no catches, so status is against reference years, with no catch advice."
+            checks.append(CATCHES.warn(message))
     return checks
 
 

@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from core.inputs.asking import Asker
+from core.base.errors import InputError
+from core.base.words import listing
+from core.inputs.asking import Asker, quoted
+from core.inputs.labels import fold
 from core.shrimp.reading.checks import YEARS
 from core.shrimp.reading.pool import Pool
 from core.shrimp.reading.values import in_full
@@ -20,6 +23,31 @@ def on_one_calendar(pool: Pool) -> None:
         for rows in pool.values.values():
             if (own := rows["table"] == number).any():
                 rows.loc[own, "year"] = in_full(pool.tables[number], rows["year"][own].to_numpy())
+
+
+def refuse_unknown_season(pool: Pool, told: str | None) -> None:
+    """A season of one year alone, beside seasons of many, is mistyped unless --season-order names it."""
+    rows = pd.concat([pool.values["index"], pool.values["catch"]]).query("season != 0")
+    years, names = rows.groupby("season")["year"].nunique(), pool.names.of("season")
+    known = [names[season] for season in years.index[years >= LEAST_YEARS]]
+    for season in years.index[years == 1] if known else ():
+        if fold(names[season]) not in map(fold, (told or "").split(",")):
+            raise InputError(
+                f"The season {quoted(names[season])} is unknown: other years have "
+                f"{listing(map(quoted, known), 12)}. Mend it, or name every season with --season-order.",
+                *pool.place(rows[rows["season"] == season].iloc[0]),
+            )
+
+
+def refuse_surveys_after(pool: Pool, advice_year: int | None) -> None:
+    index = pool.values["index"]
+    if advice_year and len(late := index[index["year"] > advice_year]):
+        first = late.sort_values(["year", "table", "row"]).iloc[0]
+        raise InputError(
+            f"This survey is dated {first['year']:.0f}, after the advice year, {advice_year}. Mend its year, "
+            "leave it out, or give a later --advice-year.",
+            *pool.place(first),
+        )
 
 
 def query_lone_year(pool: Pool, answer: str) -> None:

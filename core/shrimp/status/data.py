@@ -16,12 +16,20 @@ class Index:
 
     `cv` is each value's known error, as a CV or a standard error of its log; NaN or None where not given.
     `time` is when in the year it is taken, from 0 (before any catch) to 1: one number, or one a year.
+    One `season` of a survey is an index of its own. `season_order` is its place in the year.
     """
 
     name: str
     values: np.ndarray
     cv: np.ndarray | None = None
     time: np.ndarray | float = 0.0
+    season: str = ""
+    season_order: int = 0
+
+    @property
+    def survey(self) -> str:
+        """Its name, less any season."""
+        return self.name.removesuffix(self.season).removesuffix(", ")
 
     @property
     def surveyed(self) -> bool:
@@ -29,7 +37,9 @@ class Index:
 
     def during(self, years: slice) -> "Index":
         time = self.time[years] if isinstance(self.time, np.ndarray) else self.time
-        return Index(self.name, self.values[years], None if self.cv is None else self.cv[years], time)
+        return replace(
+            self, values=self.values[years], cv=None if self.cv is None else self.cv[years], time=time
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,14 +91,16 @@ class StockSeries:
     def index(self) -> np.ndarray:
         """The indices as one series, for what can take only one: pictures, Schaefer and the single fits.
 
-        Zones of one survey share a unit, and are averaged. Other indices are first put on one scale.
+        Zones or seasons of one survey share a unit, and are averaged. Other indices are first put on one
+        scale.
         """
         rows = np.array([index.values for index in self.indices if index.surveyed], float)
         if len(rows) <= 1:
             return rows[0] if len(rows) else np.full(len(self.years), np.nan)
         level, year = _effects(rows)
         filled = np.where(np.isfinite(rows), rows, np.exp(level + year))
-        return filled.mean(axis=0) if self.index_zones else np.exp(year)
+        one_survey = self.index_zones or len({index.survey for index in self.indices}) == 1
+        return filled.mean(axis=0) if one_survey else np.exp(year)
 
     def during(self, years: slice) -> Self:
         """`years` are positions, with both ends given."""
@@ -116,11 +128,11 @@ class StockSeries:
             return np.append(np.broadcast_to(values, self.years.shape), np.full(added, np.nan))
 
         indices = (
-            Index(
-                one.name,
-                longer(one.values),
-                None if one.cv is None else longer(one.cv),
-                longer(np.asarray(one.time)),
+            replace(
+                one,
+                values=longer(one.values),
+                cv=None if one.cv is None else longer(one.cv),
+                time=longer(np.asarray(one.time)),
             )
             for one in self.indices
         )

@@ -20,19 +20,33 @@ from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessments import assessment_of, index_only
 from core.shrimp.status.checks import checks_of, index_only_checks
 from core.shrimp.status.data import StockSeries
-from core.shrimp.status.series import stocks_of
+from core.shrimp.status.season import (
+    advise_in_season,
+    all_news,
+    before,
+    latest_table,
+    running_season,
+    trigger_checks,
+)
+from core.shrimp.status.series import stocks_of, whole_survey
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stock_fit import StockFit, assess, together
-from core.shrimp.status.tables import AGGREGATE, ALL, StatusFacts, shortened
+from core.shrimp.status.tables import AGGREGATE, ALL, LATEST, StatusFacts, shortened
+from core.shrimp.status.zone_status import check_reference_years, with_zones
 
 MOST_STOCKS = 100
 
 
 def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -> Result:
     every = [series for series in stocks_of(data) if series.fished or series.surveyed]
-    fished = [series for series in every if series.fished]
+    if not every:
+        raise InputError("Status needs an index or catches above zero, and the files give none.")
+    check_reference_years(every, settings.reference_span)
+    news = all_news(_with_whole_surveys(every), settings.trigger)
+    season = running_season(news, every, settings)
+    fished = [before(series, season) for series in stocks_of(data, settings.seasons_apart) if series.fished]
     check_terms(settings, [series.years[np.isfinite(series.catch)][-1] for series in fished])
-    fits = _fit_all(fished, settings, progress)
+    fits = _fit_all(fished, settings, progress) if fished else []
     units = {series.unit for series in fished}
     if not settings.catch_unit and len(units) == 1:
         settings = settings.model_copy(update={"catch_unit": units.pop()})
@@ -45,12 +59,32 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
         analysis="shrimp status",
         headline="",
         stock=_title(every, data),
-        checks=named((stock.about.name, check) for stock, checks in assessed for check in checks),
-        tables={} if aggregate is None else {AGGREGATE.name: aggregate},
+        checks=named(
+            [
+                *((stock.about.name, check) for stock, checks in assessed for check in checks),
+                *trigger_checks(news),
+            ]
+        ),
+        tables={LATEST.name: latest_table(news, settings.trigger)}
+        | ({} if aggregate is None else {AGGREGATE.name: aggregate}),
         last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in every),
-        facts=StatusFacts(method=settings.method, catch_unit=settings.catch_unit).stored(),
+        facts=StatusFacts(
+            method=settings.method, catch_unit=settings.catch_unit, season=season, trigger=settings.trigger
+        ).stored(),
     )
-    return advise(result, [stock for stock, _ in assessed], settings)
+    stocks = [stock for stock, _ in assessed]
+    if season is None:
+        return with_zones(advise(result, stocks, settings), every, settings)
+    return with_zones(advise_in_season(result, stocks, news, season, settings), every, settings)
+
+
+def _with_whole_surveys(stocks: list[StockSeries]) -> Iterator[StockSeries]:
+    """Zones that have indices alone are also taken together, as one zone's shortfall is often noise."""
+    for species in dict.fromkeys(series.species for series in stocks):
+        own = [series for series in stocks if series.species == species]
+        if not any(series.fished or series.zone == ALL for series in own):
+            yield whole_survey(own)
+        yield from own
 
 
 def _title(stocks: list[StockSeries], data: ShrimpData) -> str:

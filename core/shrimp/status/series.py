@@ -13,13 +13,13 @@ from core.shrimp.status.tables import ALL, place_of
 LONE_INDEX = "the index"
 
 
-def stocks_of(data: ShrimpData) -> list[StockSeries]:
-    """Species by species, with the whole stock first."""
+def stocks_of(data: ShrimpData, by_season: bool = True) -> list[StockSeries]:
+    """Species by species, with the whole stock first. Unless `by_season`, a year's surveys are averaged."""
     stocks = []
     for species, rows in data.rows.groupby("species", sort=False):
         years = np.arange(rows["year"].min(), rows["year"].max() + 1)
         found = [
-            _stock(str(species), str(zone), part, years, data)
+            _stock(str(species), str(zone), part, years, data, by_season)
             for zone, part in rows.groupby("zone", sort=False)
         ]
         zones = [stock for stock in found if stock.zone != ALL]
@@ -28,12 +28,18 @@ def stocks_of(data: ShrimpData) -> list[StockSeries]:
 
 
 def require_catches(data: ShrimpData) -> None:
-    if not (data.rows["catch"] > 0).any():
-        cause = "none is above zero" if data.rows["catch"].notna().any() else "the files give none"
+    """Indices alone will do, but a column of catches with nothing in it is a mistake."""
+    if data.rows["catch"].notna().any() and not (data.rows["catch"] > 0).any():
         raise InputError(
-            f"Status needs catches, and {cause}. Add them, or name their column with --column catch=HEADER. "
-            "With an index alone, run a forecast."
+            "Status needs catches, and none is above zero. Name their column with --column catch=HEADER, "
+            "or leave it out for a status against reference years."
         )
+
+
+def whole_survey(zones: list[StockSeries]) -> StockSeries:
+    """The indices of one species' zones, as those of a stock with no catch."""
+    unknown = np.full(len(zones[0].years), np.nan)
+    return _with_index(StockSeries(zones[0].species, ALL, zones[0].years, (), unknown), zones)
 
 
 def _with_index(whole: StockSeries, zones: list[StockSeries]) -> StockSeries:
@@ -46,12 +52,14 @@ def _with_index(whole: StockSeries, zones: list[StockSeries]) -> StockSeries:
         for index in zone.indices
     )
     # Only the zones of one survey share a unit.
-    one_survey = all(index.name == LONE_INDEX for zone in surveyed for index in zone.indices)
+    one_survey = all(index.survey in (LONE_INDEX, "") for zone in surveyed for index in zone.indices)
     names = tuple(zone.zone for zone in surveyed if one_survey)
     return replace(whole, indices=indices, parts=None, index_zones=names)
 
 
-def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data: ShrimpData) -> StockSeries:
+def _stock(
+    species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data: ShrimpData, by_season: bool
+) -> StockSeries:
     seasons = max(len(data.seasons), 1)
     covariates = {
         name: rows.groupby("year")[name].mean().reindex(years).to_numpy() for name in data.covariates
@@ -79,7 +87,33 @@ def _stock(species: str, zone: str, rows: pd.DataFrame, years: np.ndarray, data:
     given = np.isfinite(grid).reshape(len(grid), len(sizes), -1, seasons).any(axis=(1, 3))
     lacking = given & np.isnan([*(index.values for index in indices), catch])
     incomplete = tuple(years[lacking.any(axis=0)].tolist())
+    if by_season and seasons > 1:
+        indices = tuple(
+            part
+            for index, own, values in zip(indices, surveys.values(), grid, strict=False)
+            for part in _seasons_of(index, own, values, total, years, data.seasons)
+        )
     return StockSeries(species, zone, years, indices, catch, parts, covariates, data.unit, (), incomplete)
+
+
+def _seasons_of(
+    index: Index,
+    rows: pd.DataFrame,
+    values: np.ndarray,
+    total: np.ndarray,
+    years: np.ndarray,
+    seasons: tuple[str, ...],
+) -> list[Index]:
+    """Each season's survey as its own index, taken as the season opens. `values` are sizes by steps."""
+    parts = []
+    for at, season in enumerate(seasons):
+        yearly, surveyed = _yearly(values[:, at :: len(seasons)], total, 1)
+        if surveyed:
+            name = season if index.name == LONE_INDEX else f"{index.name}, {season}"
+            part = _index(name, yearly, rows[rows["season"] == season], years)
+            time = part.time if np.any(part.time) else at / len(seasons)
+            parts.append(replace(part, time=time, season=season, season_order=at))
+    return parts if len(parts) > 1 else [index]
 
 
 def _index(name: str, values: np.ndarray, rows: pd.DataFrame, years: np.ndarray) -> Index:

@@ -21,6 +21,14 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
     catch_unit: str = setting(
         "", "Unit of the catches", "Printed after catches and biomass, such as million lb.", max_length=24
     )
+    trigger: float | None = setting(
+        None,
+        "Trigger",
+        "A new survey under this share of what was expected revises the season's catch. By default 0.55, "
+        "where that is also beyond the survey's usual noise. 0 never fires.",
+        ge=0,
+        le=1,
+    )
     reference_years: str | None = setting(
         None,
         "Reference years",
@@ -135,6 +143,14 @@ class StatusSettings(AdviceSettings, ShrimpOptions, ParallelSettings):
         """By the index's name in lower case; "" for every index."""
         parts = (entry.rpartition("=") for entry in self.catchability_prior)
         return {name.strip().casefold(): self.stated(text or "?") for name, _, text in parts}
+
+    @property
+    def seasons_apart(self) -> bool:
+        return self.method == "averaged"
+
+    @property
+    def last_survey_year(self) -> int | None:
+        return self.advice_year
 
     @property
     def reference_span(self) -> tuple[int, int] | None:

@@ -31,7 +31,15 @@ PRIORS = by_stock("priors", f"name series {_ENDS} prior_estimate prior_lower pri
 PRIOR_CURVES = by_stock("prior_curves", "name series value prior posterior")
 PRODUCTIVITY = by_stock("productivity", f"year {_ENDS}")
 AGGREGATE = Schema("aggregate", f"kind {_ENDS} reliable covers")
+OWN_CATCHES, WHOLE_STOCK, REFERENCE_YEARS = "own catches", "whole stock", "reference years"
+ZONE_STATUS = by_stock("zone_status", f"year {_ENDS} p_below basis threshold reference reason")
+ZONE_HISTORY = by_stock("zone_history", f"year {_ENDS} p_below")
+AS_ZONE_COLUMNS = {"b_ratio": "estimate", "b_lower": "lower", "b_upper": "upper", "p_overfished": "p_below"}
+ZONE_OUTLOOK = by_stock("zone_outlook", f"year {_ENDS} p_below")
+LATEST = by_stock("latest", "series year ratio p_lower triggered")
+REVISIONS = by_stock("revisions", "year share planned")
 TABLES = (
+    ZONE_STATUS, ZONE_HISTORY, ZONE_OUTLOOK, LATEST, REVISIONS,
     ABUNDANCE, YIELD_CURVE, SENSITIVITY, PARAMETERS, SCHAEFER,
     SEDAR_RATIOS, LANDINGS, DIAGNOSTICS, INDEX_FITS, INDEX_SCORES, RETROSPECTIVE, HINDCAST, LEAVE_OUT, PRIORS,
     PRIOR_CURVES, PRODUCTIVITY, AGGREGATE, *ASSESSMENT_TABLES,
@@ -39,8 +47,12 @@ TABLES = (
 
 
 class StatusFacts(Facts):
+    """`season` is the year of the newest surveys, where the advice is for that very year."""
+
     method: Method
     catch_unit: str
+    season: int | None = None
+    trigger: float | None = None
 
 
 def shortened(name: str) -> str:

@@ -7,11 +7,12 @@ from core.assessment.views import status
 from core.assessment.views.answer import answer_of, leading
 from core.assessment.views.sections import advice_section, projections_section, years_items
 from core.base.answer import Answer
-from core.base.presentation import Item, Note, Section
+from core.base.presentation import Item, Section
 from core.base.result import Result
 from core.shrimp.status import criteria
 from core.shrimp.status.tables import (
     ABUNDANCE,
+    ALL,
     LANDINGS,
     SCHAEFER,
     SEDAR_RATIOS,
@@ -19,7 +20,7 @@ from core.shrimp.status.tables import (
     YIELD_CURVE,
     StatusFacts,
 )
-from core.shrimp.status.views import cross_checks, evidence, review, zones
+from core.shrimp.status.views import cross_checks, evidence, review, season, zones
 from core.shrimp.status.views.options import next_year_of, options_table
 
 CAUTIONS = {
@@ -42,37 +43,32 @@ CAUTIONS = {
 
 def answer(result: Result) -> Answer:
     found, stock = answer_of(result, CAUTIONS), leading(assessments_of(result))[0]
-    if found.chart is None and len(stock.table(ABUNDANCE)):
-        return replace(found, chart=zones.abundance(stock))
-    return found
+    standings = zones.standings_of(result).get(stock.about.species or ALL, [])
+    if standings and stock.estimates.empty:
+        found = zones.survey_answer(standings, found.caution)
+    elif len(standings) > 1:
+        found = replace(found, chart=zones.status_map(standings))
+    elif found.chart is None and len(stock.table(ABUNDANCE)):
+        found = replace(found, chart=zones.abundance(stock))
+    return season.with_trigger(found, result)
 
 
 def _status(result: Result) -> list[Item]:
     stocks, published = assessments_of(result), StatusFacts.of(result).method != "averaged"
-    items = [*zones.status_maps(stocks), *advice_section(result)]
+    items = [*season.season_items(result, leading=True), *zones.zone_items(result)]
+    if any(len(stock.estimates) for stock in stocks):
+        items += advice_section(result)
     for stock in stocks:
-        if stock.estimates.empty:
-            text = (
-                "Only a survey index was given here. Catches have not been guessed or shared out "
-                "from a total."
-            )
-            items.append(
-                Note(
-                    title=stock.titled("with no catches there is no MSY or status"),
-                    text=text,
-                    group=stock.group,
-                )
-            )
         # Whoever asked for a published method is there for its figures.
         if published and len(stock.history) and not stock.reliable:
             items.append(status.reference_points(stock))
         if ahead := next_year_of(stock):
             items.append(options_table(stock, ahead))
-        if len(stock.table(ABUNDANCE)):
+        if len(stock.table(ABUNDANCE)) and len(stock.estimates):
             items.append(zones.abundance(stock))
         if len(stock.table(SEDAR_RATIOS)):
             items.append(cross_checks.sedar_ratios(stock))
-    order = ["", *(stock.group for stock in stocks)]
+    order = ["", *(stock.group for stock in stocks), *(item.group for item in items)]
     return sorted(items, key=lambda item: order.index(item.group))
 
 
@@ -91,8 +87,10 @@ def _years(result: Result) -> list[Item]:
     for stock in assessments_of(result):
         if len(stock.table(LANDINGS)):
             items.append(evidence.inputs(stock))
+        if len(stock.table(ABUNDANCE)) and stock.estimates.empty:
+            items.append(zones.abundance(stock))
         items += years_items(stock)
-    return items
+    return [*items, *season.season_items(result, leading=False)]
 
 
 def _cross_check(result: Result) -> list[Item]:
