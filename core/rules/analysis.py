@@ -12,6 +12,7 @@ from core.rules.reading import read
 from core.rules.run import run
 from core.rules.settings import RulesSettings
 from core.rules.tables import TABLES
+from core.rules.timeliness import timeliness_items
 from core.rules.views import answer, catches, compared, design, robustness
 
 GLOSSARY = {
@@ -50,6 +51,7 @@ ANALYSIS = Analysis(
     sections=(
         Section("Rules compared", compared),
         Section("Catches", catches),
+        Section("Timeliness", timeliness_items),
         Section("Robustness", robustness),
         Section("The test", design),
     ),

@@ -19,6 +19,11 @@ def in_words(text: str) -> str:
     return HarvestRule.parse(text).words
 
 
+def with_error(row: pd.Series, name: str) -> str:
+    error = row[f"{name}_se"]
+    return percent(row[name]) + ("" if pd.isna(error) else f" ±{100 * error:.1f}")
+
+
 def tuned_of(result: Result) -> pd.Series | None:
     table = TUNING.of(result)
     return best(table[table["final"].astype(bool)], RulesFacts.of(result).risk)

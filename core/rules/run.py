@@ -22,7 +22,8 @@ from core.registry import analysis_named
 from core.rules.checks import checks_of
 from core.rules.reading import Truth
 from core.rules.settings import RulesSettings
-from core.rules.tables import PERFORMANCE, RIBBONS, TRIALS, TUNING, RulesFacts
+from core.rules.tables import PERFORMANCE, RIBBONS, TIMELINESS, TRIALS, TUNING, RulesFacts
+from core.rules.timeliness import rule_to_time, timeliness
 
 FEWEST_FOR_TRIALS = 100
 
@@ -69,6 +70,8 @@ def run(truth: Truth, settings: RulesSettings, progress: Progress) -> Result:
         TRIALS.name: pd.concat(trials, ignore_index=True),
         RIBBONS.name: _ribbons(stock, rules, outcome, replicates),
     }
+    if timely := rule_to_time(rules, tables[PERFORMANCE.name], settings.risk):
+        tables[TIMELINESS.name] = timeliness(world, lambda where: quickly([timely], where, few))
     if settings.tuned:
         progress((1 + share) / 2, "Tuning a rule")
         tables[TUNING.name] = tune(

@@ -9,7 +9,8 @@ PERFORMANCE = Schema("performance", f"rule {_SCORES} refits failed_refits")
 TRIALS = Schema("trials", f"trial rule {_SCORES}")
 TUNING = Schema("tuning", f"rule value final {_SCORES}")
 RIBBONS = Schema("ribbons", "rule year b_ratio b_lower b_upper catch_ratio catch_lower catch_upper")
-TABLES = (PERFORMANCE, TRIALS, TUNING, RIBBONS)
+TIMELINESS = Schema("timeliness", f"timing years rule {_SCORES}")
+TABLES = (PERFORMANCE, TRIALS, TUNING, RIBBONS, TIMELINESS)
 
 
 class RulesFacts(Facts):

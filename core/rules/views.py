@@ -11,8 +11,9 @@ from core.base.result import Result
 from core.base.words import MISSING, capital, chance, count, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.rules import checks
-from core.rules.findings import in_words, name_of, tuned_of
+from core.rules.findings import in_words, name_of, tuned_of, with_error
 from core.rules.tables import PERFORMANCE, RIBBONS, TRIALS, TUNING, RulesFacts
+from core.rules.timeliness import worth
 
 MOST_PANELS = 8
 PRECAUTIONARY = 0.05
@@ -63,16 +64,11 @@ def answer(result: Result) -> Answer:
 
 
 def compared(result: Result) -> list[Item]:
-    return [_trade_off(result), _scores(result), *_ribbons(result, "b")]
+    return [_trade_off(result), _scores(result), *worth(result), *_ribbons(result, "b")]
 
 
 def catches(result: Result) -> list[Item]:
     return list(_ribbons(result, "catch"))
-
-
-def with_error(row: pd.Series, name: str) -> str:
-    error = row[f"{name}_se"]
-    return percent(row[name]) + ("" if pd.isna(error) else f" ±{100 * error:.1f}")
 
 
 def _merged(table: pd.DataFrame) -> pd.DataFrame:

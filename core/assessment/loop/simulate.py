@@ -9,12 +9,14 @@ import numpy as np
 
 from core.assessment.harvest_rules import RECENT_YEARS, TREND_YEARS, HarvestRule, Knowledge, index_trend
 from core.assessment.loop.perception import TINY, Errors, Perception, Refitted, TruthWithError
-from core.assessment.loop.world import MOST_LAG, Replicates, World
+from core.assessment.loop.world import FAILED_SHARE, FAILURE_EVERY, MOST_LAG, Replicates, World
 from core.assessment.stock import Assessment, Assessor
+from core.assessment.trigger import SurveyWatch
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
 from core.population.projection import Array, Population, project
 
+WORST_SHOCK = 20.0  # in standard deviations
 ROWS_AT_ONCE = 2000  # bounds the memory of an age model's year
 
 
@@ -105,7 +107,12 @@ def _run(
     state, advised = population.state, np.full(population.draws, stock.last_catch)
     log_index, past = _past_index(stock, population, world, replicates), TREND_YEARS + MOST_LAG
     path, taken = [], [np.full(population.draws, catch) for catch in stock.catches.tail(RECENT_YEARS)]
-    for at, shock in enumerate(replicates.shocks(world)):
+    shocks = replicates.shocks(world)
+    if world.failures:
+        failing = (np.arange(len(shocks))[:, None] + replicates.seeds) % FAILURE_EVERY == 0
+        shocks = np.where(failing, _failure_shock(population), shocks)
+    watch = SurveyWatch(log_index)
+    for at, shock in enumerate(shocks):
         drift = (1 + world.creep) ** at
         if at % world.interval == 0:
             recent = np.mean(taken[-RECENT_YEARS:], axis=0)
@@ -114,14 +121,27 @@ def _run(
             advised = _advise(stock, perception, known, dict(zip(rules, owned, strict=True)), advised, seen)
         slip = world.implementation_error * replicates.implementation[at] - world.implementation_error**2 / 2
         year = population.step(state, advised * np.exp(slip), shock)
-        perception.record(state, year, drift)
         log_index.append(
             np.log(np.maximum(drift * year.index, TINY)) + world.survey_error * replicates.survey[past + at]
         )
+        if world.trigger and ((share := watch.share_allowed(log_index[-1])) < 1).any():
+            year = population.step(state, share * advised * np.exp(slip), shock)
+        perception.record(state, year, drift)
         path.append((year.catch, year.rate, year.biomass))
         taken.append(year.catch)
         state = year.state
     return np.transpose(path, (1, 2, 0)).reshape(3, len(rules), len(owned[0]), -1)
+
+
+def _failure_shock(population: Population[Any]) -> Array:
+    """The shock that leaves FAILED_SHARE of next year's index. An age model loses a year class."""
+    nothing = np.zeros(population.draws)
+    usual, poor = (
+        population.step(population.step(population.state, nothing, shock).state, nothing, nothing).index
+        for shock in (nothing, nothing - 1)
+    )
+    response = np.log(np.maximum(usual, TINY) / np.maximum(poor, TINY))
+    return np.log(FAILED_SHARE) / np.maximum(response, -np.log(FAILED_SHARE) / WORST_SHOCK)
 
 
 def _advise(

@@ -9,6 +9,8 @@ from core.population.projection import Array
 
 MOST_LAG = 5
 POOR_YEARS = 5
+# A failure leaves this share of the stock, about once in this many years.
+FAILED_SHARE, FAILURE_EVERY = 0.3, 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +18,7 @@ class World:
     """Errors are standard deviations of logs; `process_error` multiplies the stock's own.
 
     An `assessment_error` of None is sized from the run. `creep` is the yearly rise in catchability.
+    With `trigger`, each year's own survey can cut its catch. With `failures`, recruitment fails now and then.
     """
 
     lag: int = 1
@@ -27,6 +30,8 @@ class World:
     productivity: float = 1.0
     poor_run: bool = False
     creep: float = 0.0
+    trigger: bool = False
+    failures: bool = False
 
     def trials(self) -> dict[str, "World"]:
         """Ways for the fitted model to be wrong."""

@@ -60,6 +60,16 @@ class ShrimpOptions(ReadOptions):
         (), "SEAMAP taxon code", "SPECIES=CODE in the column BIO_BGS, such as brown=228010701.", group=READING
     )
 
+    @property
+    def seasons_apart(self) -> bool:
+        """Whether each season's survey is an index of its own, which a yearly catch can then go with."""
+        return False
+
+    @property
+    def last_survey_year(self) -> int | None:
+        """A later survey is refused."""
+        return None
+
     @field_validator("taxon_code")
     @classmethod
     def _codes(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
@@ -71,13 +81,3 @@ class ShrimpOptions(ReadOptions):
 def options_of(table: "Table") -> ShrimpOptions:
     assert isinstance(table.options, ShrimpOptions)
     return table.options
-
-    @property
-    def seasons_apart(self) -> bool:
-        """Whether each season's survey is an index of its own, which a yearly catch can then go with."""
-        return False
-
-    @property
-    def last_survey_year(self) -> int | None:
-        """A later survey is refused."""
-        return None

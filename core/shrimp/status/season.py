@@ -4,7 +4,7 @@ The model is fitted to the years before the season, so that noise can't move the
 update the season's status, and a fired trigger revises its catch.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,7 +76,7 @@ def news_of(stock: StockSeries, trigger: float | None, acts: bool = True) -> New
     return News(stock, year, surveys, seasons, fresh, unfinished, tuple(fired))
 
 
-def all_news(stocks: Sequence[StockSeries], trigger: float | None) -> list[News]:
+def all_news(stocks: Iterable[StockSeries], trigger: float | None) -> list[News]:
     """A whole stock comes before its zones."""
     found: list[News] = []
     for stock in (stock for stock in stocks if stock.surveyed):

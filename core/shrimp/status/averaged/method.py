@@ -82,8 +82,10 @@ def population_from(draws: Draws) -> tuple[ProductionStock, ReferencePoints]:
 
 
 def without_cycles(draws: Draws) -> Draws:
-    """Draws that would never settle at BMSY are left out, unless they are most."""
-    settled = np.flatnonzero(draws.settles | (draws.settles.mean() < 0.5))
+    """Draws that would never settle at BMSY are left out, but for any needed to keep half of all."""
+    spare, cycling = len(draws.settles) // 2 - draws.settles.sum(), np.flatnonzero(~draws.settles)
+    kept = cycling[np.linspace(0, len(cycling) - 1, max(spare, 0)).astype(int)]
+    settled = np.union1d(np.flatnonzero(draws.settles), kept)
     return draws.rows(settled[evenly(len(settled))])
 
 

@@ -245,16 +245,9 @@ def _story(zone: ZoneStanding, group: str) -> Figure:
     if zone.by_reference and zone.stock and len(seen := zone.stock.table(ABUNDANCE)):
         layers.append(Points(x=seen["year"], y=seen["estimate"], name="Survey", colour="grey", hollow=True))
     if ahead is not None:
-        ends = {end: [ahead[end]] for end in ("lower", "upper")}
+        x, y, lower, upper = ([ahead[name]] for name in ("year", "estimate", "lower", "upper"))
         layers.append(
-            Points(
-                x=[ahead["year"]],
-                y=[ahead["estimate"]],
-                name="Outlook",
-                colour="orange",
-                symbol="diamond",
-                **ends,
-            )  # type: ignore[arg-type]
+            Points(x=x, y=y, lower=lower, upper=upper, name="Outlook", colour="orange", symbol="diamond")
         )
     title = f"{zone.name} was at {percent(now['estimate'])} in {now['year']}"
     if ahead is not None:
