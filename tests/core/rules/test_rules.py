@@ -113,3 +113,13 @@ def test_a_packed_source_is_upgraded_from_an_earlier_format_and_refused_from_a_l
     assert read(FORMAT).stock == source.stock
     with pytest.raises(api.InputError, match="later fishadvice"):
         read(FORMAT + 1)
+
+
+def test_acting_sooner_is_safer_when_recruitment_fails(source):
+    result = api.run("rules", source, rule=["f=0.75"], replicates=100, tune="none", survey_error=0.15)
+    table = result.tables["timeliness"].set_index(["years", "timing"])
+    soon, late, later = table.loc["with failures", "b_ratio"]
+    assert soon > late > later
+    ordinary = table.loc["ordinary", "yield"]
+    assert ordinary["within the season"] == pytest.approx(ordinary["one year late"], abs=0.03)
+    assert ordinary["one year late"] == pytest.approx(result.tables["performance"]["yield"].iloc[0])

@@ -60,7 +60,7 @@ def verdict(result):
 
 def result_of(*stocks, **settings):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(running, "stocks_of", lambda data: list(stocks))
+        patch.setattr(running, "stocks_of", lambda *_: list(stocks))
         result = running.run_status(
             SimpleNamespace(named="hake"),
             StatusSettings(**{"peels": 0, "workers": 1, "sweeps": 25, **settings}),

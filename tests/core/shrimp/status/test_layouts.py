@@ -348,9 +348,9 @@ def test_the_unit_comes_from_the_header(header, unit):
     assert stock(table(index=A, **{header: CATCH})).unit == unit
 
 
-@pytest.mark.parametrize("rows", [table(index=A), table(index=A, catch=0)])
-def test_no_run_starts_without_catches(rows):
-    assert "Status needs catches" in refusal(rows).cause
+def test_an_index_may_come_alone_but_not_with_catches_of_nothing():
+    assert not stock(table(index=A)).fished
+    assert "Status needs catches" in refusal(table(index=A, catch=0)).cause
 
 
 def real(paths, **options):
