@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from core.accepted import views
+from core.accepted.published import TABLES
 from core.accepted.reading import collect, read
 from core.accepted.run import run
 from core.accepted.settings import AcceptedSettings
 from core.accepted.summaries import ROLES
-from core.accepted.tables import TABLES
 from core.assessment.disclosure import DISCLOSURE
 from core.assessment.glossary import ADVICE_TERMS
 from core.assessment.views.answer import key_numbers

@@ -9,7 +9,9 @@ import pandas as pd
 
 from core.assessment.limits import Limit
 from core.assessment.policy import PolicyName
+from core.assessment.tables import ASSESSMENT_TABLES, by_stock
 from core.base.checks import Check
+from core.base.schema import Facts, Schema
 from core.inference.intervals import Z90
 
 ENDS = ("", "_lower", "_upper")
@@ -57,3 +59,16 @@ def with_ends(name: str, estimate: pd.Series, sd: pd.Series) -> pd.DataFrame:
     margin = Z90 * sd.where(sd > 0)
     ends = estimate, np.maximum(estimate - margin, LEAST_SHARE * estimate), estimate + margin
     return pd.DataFrame({f"{name}{end}": values for end, values in zip(ENDS, ends, strict=True)})
+
+
+BIOMASS, FISHING = (
+    Schema(name, "series year estimate lower upper species? zone") for name in ("biomass", "exploitation")
+)
+FORECAST = by_stock("published_forecast", "year catch ofl biomass biomass_lower biomass_upper")
+TABLES = (BIOMASS, FISHING, FORECAST, *ASSESSMENT_TABLES)
+
+
+class AcceptedFacts(Facts):
+    """What each stock's `biomass` measures, in the order of the stocks."""
+
+    measures: tuple[str, ...]

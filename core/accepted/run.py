@@ -8,9 +8,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from core.accepted.approximation import approximated, started
-from core.accepted.published import ENDS, Published, with_ends
+from core.accepted.published import BIOMASS, ENDS, FISHING, FORECAST, AcceptedFacts, Published, with_ends
 from core.accepted.settings import AcceptedSettings
-from core.accepted.tables import BIOMASS, FISHING, FORECAST, AcceptedFacts
 from core.assessment.advice.run import advise
 from core.assessment.checks import named
 from core.assessment.draws import DRAWS, BestFit, ReferencePoints, Trajectory

@@ -6,9 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from core.accepted.approximation import ON_THE_FORECAST
-from core.accepted.published import Published
+from core.accepted.published import BIOMASS, FISHING, FORECAST, AcceptedFacts, Published
 from core.accepted.run import POINTS, UNCERTAINTY
-from core.accepted.tables import BIOMASS, FISHING, FORECAST, AcceptedFacts
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
 from core.assessment.views.answer import answer_of, leading

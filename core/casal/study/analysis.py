@@ -12,14 +12,36 @@ from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
 from core.casal.study.answer import answer
-from core.casal.study.example import example, model_template, stock_template
 from core.casal.study.settings import MODEL_SETTINGS, TRUTH_SETTINGS, StudySettings
 from core.casal.study.tables import TABLES
 from core.casal.study.views import evidence, recovery, replicate, theory
 
+
+def example() -> tuple[Sequence[Source], StudySettings]:
+    return (), StudySettings(
+        stock="Simulated fishery (Kienzle's design)",
+        replicates=100,
+        estimator=("casal2", "matching", "baranov", "delay_difference", "survival"),
+        sweep="natural_mortality",
+        sweep_value=("0.2", "0.4", "0.6"),
+    )
+
+
+def stock_template() -> bytes:
+    from core.casal.fit.stock.example import simulate_files, zipped
+
+    return zipped(simulate_files(seed=1).sources)
+
+
+def model_template() -> bytes:
+    from core.casal.fit.example import simulate_model
+
+    return simulate_model(seed=1).source.content
+
+
 if TYPE_CHECKING:
     from core.casal.formats.ices.stock import IcesStock
-    from core.casal.study.own_model.reading import OwnModel
+    from core.casal.study.own_model.run import OwnModel
 
 
 def collect(paths: Sequence[Path]) -> Sequence[Source]:
@@ -37,7 +59,7 @@ def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[IcesSto
     from core.casal.formats.csl2.includes import is_model_file
     from core.casal.formats.ices.folder import Choices
     from core.casal.formats.ices.reading import read_with_account
-    from core.casal.study.own_model.reading import read_own_model
+    from core.casal.study.own_model.run import read_own_model
     from core.inputs.archive import unpack
 
     files = unpack(sources)
@@ -61,8 +83,7 @@ def run(truth: "IcesStock | OwnModel | None", settings: StudySettings, progress:
 
     if truth is None:
         return run_study(settings, progress)
-    from core.casal.study.own_model.reading import OwnModel
-    from core.casal.study.own_model.run import run_model_study
+    from core.casal.study.own_model.run import OwnModel, run_model_study
 
     if isinstance(truth, OwnModel):
         return run_model_study(truth, settings, progress)

@@ -1,33 +1,58 @@
 """Fit a Casal2 model, take that as the truth, and see how well refits of simulated data recover it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from core.base.account import Reading
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, free_megabytes, require
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, part_of
 from core.base.result import Result
+from core.base.source import Source
+from core.casal.fit import reading
+from core.casal.fit.settings import FitSettings
+from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Casal2Fit, fit_model
+from core.casal.model.fitting.surface import Surface
+from core.casal.model.objective import Evaluation
 from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.changes import run_name
 from core.casal.study.checks import changes_note
 from core.casal.study.describe import MODEL
 from core.casal.study.estimators.estimate import Cause
-from core.casal.study.own_model.assumptions import RefitDesign, designs, mean_mortality
+from core.casal.study.own_model.assumptions import RefitDesign, changed_model, designs, mean_mortality
 from core.casal.study.own_model.checks import model_checks, year_class_check
-from core.casal.study.own_model.quantities import Scored, estimated_years, levels
-from core.casal.study.own_model.reading import OwnModel
-from core.casal.study.own_model.refit import Refit, RefitTask, TrueFit, refit
+from core.casal.study.own_model.refit import Refit, RefitTask, Scored, TrueFit, estimated_years, levels, refit
 from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
 from core.casal.study.tables import LEVEL_REPLICATES, StudyFacts
 from core.casal.study.tabulate import failure_rows, stacked
 from core.inference.intervals import Z90, lognormal
 from core.population.age.arithmetic import Array, join
+
+
+@dataclass(frozen=True, eq=False)
+class OwnModel:
+    files: Sequence[Source]
+    model: Casal2Model
+
+
+def read_own_model(files: Sequence[Source], settings: StudySettings) -> Reading[OwnModel]:
+    """Assumptions that can't apply are refused here, before the model is fitted."""
+    read = reading.read(files, FitSettings(config=settings.config))
+    assert isinstance(read.data, reading.ModelInput)
+    model = read.data.model
+    if not model.observations or not Surface(model).names:
+        lack = "estimates nothing" if model.observations else "has no observations to simulate"
+        raise InputError(f"This model {lack}, so there is no assessment to test.", model.files[0])
+    for design in designs(settings, Evaluation(model))[1:]:
+        changed_model(files, settings.config, design, None)
+    return Reading(OwnModel(files, model), read.account)
+
 
 REFIT_BYTES, VALUE_BYTES = 4000, 100  # what is kept of a refit, and of each value that it scores
 

@@ -7,7 +7,7 @@ from core.base.source import Source
 from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 from core.shrimp.reading import read_recruits, read_series
 from core.shrimp.reading.options import ShrimpOptions
-from core.shrimp.recruitment.example import simulated_file
+from core.shrimp.recruitment.analysis import simulated_file
 
 NAN = float("nan")
 LONG = ["year,zone,cpue", "2001,9,1", "2002,9,2", "2004,9,4", "2001,10,5", "2002,10,0", "2004,10,8"]

@@ -9,9 +9,8 @@ from core.base.source import Source
 from core.population import stock_recruit as curves
 from core.shrimp.model import gp
 from core.shrimp.recruitment import names
-from core.shrimp.recruitment.analysis import ANALYSIS
+from core.shrimp.recruitment.analysis import ANALYSIS, simulate_stock
 from core.shrimp.recruitment.comparison import RecruitSeries, leave_one_out, sequential
-from core.shrimp.recruitment.example import simulate_stock
 from core.shrimp.recruitment.settings import RecruitmentSettings
 
 
