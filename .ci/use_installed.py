@@ -1,37 +1,18 @@
 """Use the installed product from an empty folder: each study, each report, and each page of the dashboard."""
 
-import json
 import os
 import runpy
-import subprocess
-import sys
 import tempfile
 import urllib.request
 from importlib.util import find_spec
 from pathlib import Path
 
+from run_studies import COMMAND, run_studies
 from streamlit.testing.v1 import AppTest
 
 import app
-from core.registry import analysis_named
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-COMMAND = str(Path(sys.executable).with_name("fishadvice"))
-
-
-def fishadvice(*arguments: str) -> str:
-    return subprocess.run([COMMAND, *arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def run_on_template(name: str, *flags: str) -> str:
-    analysis = analysis_named(name)
-    files = [template.name for template in analysis.templates[:1] if analysis.files == "required"]
-    for file in files:
-        Path(file).write_bytes(analysis.templates[0].content())
-    outcome = json.loads(fishadvice(*name.split(), *files, *flags, "--json"))
-    assert outcome["tables"] and outcome["checks"]
-    print(f"  {name}: {outcome['headline']}")
-    return str(outcome["run"])
 
 
 def draw_pages() -> None:
@@ -54,16 +35,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["FISHADVICE_HOME"] = str(Path(folder) / "home")
-        runs = [run_on_template(name) for name in ("moult", "shrimp forecast", "shrimp status", "casal fit")]
-        runs.append(run_on_template("casal study", "--replicates", "20"))
-        assert json.loads(fishadvice("rules", runs[2], "--replicates", "50", "--json"))["tables"][
-            "performance"
-        ]
-        fishadvice("runs", "publish", runs[2], "--totals", "withheld", "--override")
-        fishadvice("site", "site")
-        fishadvice("doctor")
-        for kind in ("pptx", "pdf", "html", "zip"):
-            fishadvice("report", runs[0], runs[-1], "--out", f"advice.{kind}")
+        run_studies()
         draw_pages()
 
 
