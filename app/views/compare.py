@@ -45,8 +45,8 @@ for column, run, place in zip(st.columns(2, border=True), runs, ("Before", "Now"
         link_to_run(run.summary())
 
 if not comparison.changed_tables:
-    text.notice("Every table of the two runs holds the same numbers.", "ok")
-changes = bridge_tables(comparison.digests, bridge)
+    text.notice("Every table that is shown holds the same numbers in both runs.", "ok")
+changes = bridge_tables(comparison.digests, bridge, desk.cause(*runs))
 if changes and bridge is None and desk.scientist and runs[0].result.analysis == analysis.name:
     working = any(job.active and list(job.between) == run_ids for job in desk.jobs.all())
     if st.button(

@@ -58,10 +58,8 @@ def report_buttons(run_ids: Sequence[str]) -> None:
     desk = current_desk()
     stem = f"advice-{run_ids[0]}" if len(run_ids) == 1 else "advice"
     full = st.checkbox("With the evidence, for a review panel")
-    withheld = desk.scientist and any(
-        (run := desk.summary(each).publication) and run.public_headline for each in run_ids
-    )
-    public = desk.scientist and st.checkbox("To hand out: only what a visitor may see", value=bool(withheld))
+    withheld = desk.scientist and any(desk.summary(each).withholds_totals for each in run_ids)
+    public = desk.scientist and st.checkbox("To hand out: only what a visitor may see", value=withheld)
     for kind, label in REPORTS.items():
 
         def content(kind: Kind = kind) -> bytes:

@@ -13,7 +13,7 @@ SERIES = Schema("series", "group name label year estimate lower upper")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Digest:
-    """`status` and `advice` are a few words each. A `name` is stable, and its `label` is for readers.
+    """A `name` is stable, and its `label` is for readers.
 
     `figures` are the numbers that a change is told by, the most telling first. `series` are estimates of the
     past, and `outlook` has what the run expected of them in years to come; where that hangs on the catch,
@@ -22,8 +22,6 @@ class Digest:
     as a `b_ratio`.
     """
 
-    status: str = ""
-    advice: str = ""
     target: float = 1.0
     figures: pd.DataFrame = field(default_factory=FIGURES.rows)
     series: pd.DataFrame = field(default_factory=SERIES.rows)

@@ -27,6 +27,12 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{rounded:,.{decimals}f}"
 
 
+def rounded(value: float | None) -> str:
+    """With no zero after the point that would claim a figure more than it has."""
+    text = number(value)
+    return text.rstrip("0").removesuffix(".") if "." in text and "e" not in text else text
+
+
 def percent(share: float | None, decimals: int = 0) -> str:
     if share is None or not math.isfinite(share):
         return MISSING

@@ -25,9 +25,8 @@ from core.runs import journal
 from core.runs.bridge import BRIDGE, bridge
 from core.runs.compare import changed_tables, compare
 from core.runs.library import Library
-from core.runs.publishing import UNCHOSEN, replacement_words
-from core.runs.run import Totals
-from core.runs.stocks import replaced_by
+from core.runs.publishing import UNCHOSEN
+from core.runs.run import Totals, one_line
 from core.runs.variants import vary
 
 RUN = click.argument("run_id", metavar="RUN")
@@ -59,7 +58,7 @@ def list_runs(deleted: bool, as_json: bool) -> None:
     for run in shelf.runs:
         state = "published" if run.publication else "draft"
         failed = "  [failed check]" if any(check.level == "fail" for check in run.checks) else ""
-        click.echo(f"{run.id}  {run.analysis:<18}  {state:<9}  {run.labelled}{failed}")
+        click.echo(f"{run.id}  {run.analysis:<18}  {state:<9}  {one_line(run.labelled)}{failed}")
     if not shelf.runs and not shelf.damaged:
         click.echo(f"There are no {'deleted ' if deleted else ''}runs in {library.home}.")
 
@@ -209,12 +208,15 @@ def _show_together(together: Sensitivity, as_json: bool, **more: Any) -> None:
 @click.option("--title", help="The title that managers see; the stock's name by default.")
 @click.option("--note", help="A note to the readers.")
 @click.option(
-    "--stock", help="The stock that this is the advice for; by default the name that the run was given."
+    "--stock",
+    help="The stock that this is the advice for; by default the name that the run was given. For a "
+    "published run, a name that no other stock has renames the whole stock.",
 )
 @click.option(
     "--totals",
     type=click.Choice(["public", "withheld"]),
-    help=("Whether visitors may see yearly catches and survey values. By default, as in the stock's advice."),
+    help="Whether visitors may see yearly catches and survey values. The choice holds for every run of the "
+    "stock, past and future, until it is made again.",
 )
 @click.option(
     "--override", is_flag=True, help="Publish despite a failed check, which stays beside the headline."
@@ -224,12 +226,13 @@ def publish(
 ) -> None:
     """Make a draft visible to visitors, or edit a publication, which keeps its date."""
     library = Library()
-    publication = library.publish(run_id, title, note, override=override, stock=stock, totals=totals)
-    run = library.summary(run_id)
-    click.echo(f"Published run {run_id} as: {publication.title}")
-    if not publication.edited:
-        click.echo(replacement_words(replaced_by(library.shelf(), run), run.stock_name), err=True)
-    if run.totals_unchosen:
+    with library.locked():  # so that what is said is what was done
+        proposal = library.propose(run_id, title, note, stock=stock, totals=totals)
+        publication = library.publish(run_id, title, note, override=override, stock=stock, totals=totals)
+    click.echo(f"Published run {run_id} as: {one_line(publication.title)}")
+    for words in (*proposal.place_words(), *proposal.totals_words()):
+        click.echo(one_line(words), err=True)
+    if proposal.after.totals_unchosen:
         click.echo(f"Warning: {UNCHOSEN} Choose with --totals.", err=True)
 
 
@@ -237,13 +240,16 @@ def publish(
 @JSON_FLAG
 def show_journal(as_json: bool) -> None:
     """List who published, withdrew or deleted what, oldest first."""
-    found = journal.entries(Library().home)
+    library = Library()
+    library.settle()
+    found, damaged = journal.read(library.home)
+    if damaged:
+        click.echo(f"Warning: the journal is damaged or altered at line {listing(damaged)}.", err=True)
     if as_json:
         print_json(found)
     for entry in () if as_json else found:
-        click.echo(
-            f"{entry['time'][:19]}  {entry['action']:<9}  {entry['run']}  {entry['title']}  by {entry['who']}"
-        )
+        time, who, action, run_id, title = (one_line(entry[name]) for name in journal.FIELDS)
+        click.echo(f"{time[:19]}  {action:<9}  {run_id}  {title}  by {who}")
 
 
 @runs.command()
@@ -259,10 +265,10 @@ def unpublish(run_id: str) -> None:
 @YES
 def delete(run_id: str, yes: bool) -> None:
     """Move a run to the trash."""
-    public = "It is published, and visitors will no longer see it. " if Library().is_published(run_id) else ""
-    if yes or _confirmed(f"{public}Move run {run_id} to the trash?"):
-        Library().delete(run_id)
-        click.echo(f"Deleted. {public}To undo: fishadvice runs restore {run_id}")
+    library, public = Library(), "It is published, and visitors will no longer see it. "
+    if yes or _confirmed(f"{public if library.is_published(run_id) else ''}Move run {run_id} to the trash?"):
+        was = "It was published, and visitors no longer see it. " if library.delete(run_id) else ""
+        click.echo(f"Deleted. {was}To undo: fishadvice runs restore {run_id}")
 
 
 @runs.command()

@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.base.digest import Digest
 from core.base.presentation import Item, Table
-from core.base.words import MISSING, count, number, with_interval
+from core.base.words import MISSING, count, number, percent, rounded, with_interval
 from core.charts.spec import Axis, Band, Colour, Figure, Layer, Line, Panel
 from core.runs.bridge import STEPS
 
@@ -30,7 +30,7 @@ def paired(digests: Digests) -> pd.DataFrame:
     return both.drop(catches.index[catches.duplicated(["group", "then", "now"], keep="last")])
 
 
-def change_words(digests: Digests) -> str:
+def change_words(digests: Digests, *, rough: bool = False) -> str:
     """The leading group's advised catch, or else its first figure."""
     both = paired(digests)
     if both.empty:
@@ -38,18 +38,24 @@ def change_words(digests: Digests) -> str:
     own = both[both["group"] == both["group"].iloc[0]]
     row = next(pd.concat([own[own["name"] == "advised"], own]).itertuples())
     if number(row.then) == number(row.now):
-        return f"{row.label} unchanged"
-    return f"{row.label} from {number(row.then)} to {number(row.now)}"
+        return f"{row.label} {'about the same' if rough else 'unchanged'}"
+    size = f" {percent(abs(row.now / row.then - 1))}" if row.name == "advised" and row.then else ""
+    size = f" about{size}" if rough and size else size
+    way = "up" if row.now > row.then else "down"
+    return f"{row.label} {way}{size}, from {rounded(row.then)} to {rounded(row.now)}"
 
 
-def bridge_tables(digests: Digests, bridge: pd.DataFrame | None) -> list[Table]:
-    """For each group: each figure then and now, with the causes if they have been worked out."""
+def bridge_tables(digests: Digests, bridge: pd.DataFrame | None, cause: str = "") -> list[Table]:
+    """For each group: each figure then and now, with the causes if they have been worked out.
+
+    Where totals are withheld there is no `bridge`, but its main `cause` may be named.
+    """
     tables: list[Table] = []
     for group, rows in paired(digests).groupby("group", sort=False):
         columns = {
             "Quantity": list(rows["label"]),
-            "Before": list(map(number, rows["then"])),
-            "Now": list(map(number, rows["now"])),
+            "Before": list(map(rounded if bridge is None else number, rows["then"])),
+            "Now": list(map(rounded if bridge is None else number, rows["now"])),
         }
         steps = pd.DataFrame() if bridge is None else bridge[bridge["group"] == group]
         title, note = "What changed since the earlier advice", ""
@@ -61,6 +67,7 @@ def bridge_tables(digests: Digests, bridge: pd.DataFrame | None) -> list[Table]:
                 title = f"Most of the change comes from {sizes.sum().idxmax()}"
             note = BRIDGE_NOTE
         else:
+            title = f"Most of the change comes from {cause}" if cause else title
             columns["Change"] = [
                 f"{now / then - 1:+z.0%}" if then else MISSING
                 for then, now in zip(rows["then"], rows["now"], strict=True)

@@ -18,12 +18,12 @@ from core.base.result import Result
 from core.base.words import capital, day, printable, setting_text, shortened
 from core.charts.spec import Figure
 from core.inputs.options import READING
-from core.reports.changes import bridge_tables, change_words, overlays, score_tables
+from core.reports.changes import bridge_tables, change_words, overlays, paired, score_tables
 from core.runs.compare import digest_of, forecast_scores
 from core.runs.desk import Edition
 from core.runs.run import Run
 from core.runs.stocks import Entry
-from core.runs.withholding import analysis_of
+from core.runs.withholding import analysis_of, has_totals
 
 VERDICTS: dict[Level, str] = {"fail": "Failed", "warning": "Warning", "ok": "Passed"}
 DRAFT = "Draft, not published"
@@ -167,7 +167,8 @@ class Advice:
         marks = [] if self.run.publication else [DRAFT]
         if self.run.result.simulated:
             marks.append(SIMULATED)
-        if self.run.summary().withholds_totals and not self.run.withheld:
+        run = self.run
+        if run.summary().withholds_totals and not run.withheld and has_totals(run.result, bool(run.inputs)):
             marks.append(HOLDS_TOTALS)
         return marks
 
@@ -237,7 +238,7 @@ class Advice:
         ]
         if not full and len(files) > 4:
             files[3:] = [f"and {len(files) - 3} more files"]
-        rows.append(("Data", "\n".join(files) or "No file was read"))
+        rows.append(("Data", "\n".join(files) or ("Withheld" if run.withheld else "No file was read")))
         if self.full and (account := self._account()):
             rows.append(("Rows", account))
         rows.append(("Settings", self._settings(full)))
@@ -259,6 +260,8 @@ class Advice:
             usual = name in fields and setting_text(value) == setting_text(fields[name].default)
             if name not in hidden and setting_text(value) and (full or name == "seed" or not usual):
                 said.append(f"{fields[name].title if name in fields else name}: {setting_text(value)}")
+        if self.run.withheld:
+            return "; ".join([*said, "the rest are withheld" if said else "Withheld"])
         return "; ".join(said if full else [*said, "defaults otherwise" if said else "Defaults"])
 
 
@@ -277,8 +280,12 @@ def advice_of(edition: Edition | Run, *, full: bool = False) -> Advice:
     change = "The earlier advice can't be read" if edition.lost else "No earlier advice"
     if edition.earlier:
         digests = digest_of(edition.earlier), digest_of(run)
-        change = change_words(digests)
-        changes += bridge_tables(digests, edition.bridge)[: None if full else 1]
+        change = change_words(digests, rough=run.withheld)
+        if paired(digests).empty:
+            before, now = contents_of(edition.earlier.result).answer, contents.answer
+            was, stands = (each.advice or each.verdict.label for each in (before, now))
+            change = "Unchanged" if was == stands else f"Before: {was}"
+        changes += bridge_tables(digests, edition.bridge, edition.cause)[: None if full else 1]
         changes = changes or [
             Note(title="The earlier advice", text=contents_of(edition.earlier.result).answer.headline)
         ]

@@ -3,9 +3,12 @@
 import pandas as pd
 
 from core.assessment.glossary import ADVICE_TERMS
+from core.assessment.harvest_rules import HarvestRule
 from core.base.analysis import Analysis
-from core.base.disclosure import Disclosure, Shown
+from core.base.answer import Answer
+from core.base.disclosure import Disclosure, Shown, in_brief
 from core.base.presentation import Section
+from core.base.result import Result
 from core.rules.example import example
 from core.rules.findings import digest, key_numbers
 from core.rules.reading import read
@@ -23,8 +26,15 @@ GLOSSARY = {
 }
 
 
-def _free_of_the_last_catch(table: pd.DataFrame) -> pd.DataFrame:
-    return table[~table["rule"].str.lower().str.contains("status-quo|index|cap")]
+def _free_of_the_last_catch(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """A rule that needs no assessment takes the last catch, follows it, or names a catch that may be it."""
+    return table[[HarvestRule.parse(rule).assessed for rule in table["rule"]]]
+
+
+def _in_brief(result: Result, whole: Answer) -> Answer:
+    rules = map(HarvestRule.parse, result.tables["performance"]["rule"])
+    fixed = any(rule.kind == "catch" and rule.name == whole.advice for rule in rules)
+    return in_brief(whole, "A fixed catch" if fixed else whole.advice)
 
 
 ANALYSIS = Analysis(
@@ -42,7 +52,8 @@ ANALYSIS = Analysis(
                 "rule yield p_overfished p_overfishing p_collapse",
                 _free_of_the_last_catch,
             ),
-        )
+        ),
+        answer=_in_brief,
     ),
     settings=RulesSettings,
     files="run",

@@ -45,9 +45,9 @@ def key_numbers(result: Result) -> list[KeyNumber]:
 def digest(result: Result) -> Digest:
     chosen = best(PERFORMANCE.of(result), RulesFacts.of(result).risk)
     if chosen is None:
-        return Digest(advice="No rule meets the risk limit")
+        return Digest()
     figures = [
         ("", "yield", "Best rule's yield over MSY", chosen["yield"]),
         ("", "risk", "Its risk", chosen["p_floor"]),
     ]
-    return Digest(advice=f"Rule: {in_words(chosen['rule'])}", figures=FIGURES.rows(figures))
+    return Digest(figures=FIGURES.rows(figures))

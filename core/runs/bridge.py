@@ -1,6 +1,8 @@
 """Why the advice changed: one run is turned into the other a step at a time, and refitted at each."""
 
+import hashlib
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -48,9 +50,34 @@ class _Recipe:
 
 
 def stored_bridge(home: Path, first: str, second: str) -> pd.DataFrame | None:
-    with suppress(OSError, ValueError, TypeError):
-        return BRIDGE.frame(json.loads(_path(home, first, second).read_bytes()))
+    with suppress(OSError, ValueError):
+        return read_bridge(_path(home, first, second))
     return None
+
+
+def read_bridge(path: Path) -> pd.DataFrame:
+    """ValueError if it is damaged. Format 2 stored the rows alone, so only their shape can be checked."""
+    stored = json.loads(path.read_bytes())
+    try:
+        rows = stored if isinstance(stored, list) else stored["rows"]
+        steps = [row["step"] for row in rows if math.isfinite(row["change"]) and "label" in row]
+        figures = {(row["group"], row["name"]) for row in rows}
+        if steps == [*STEPS] * len(figures) and (rows is stored or stored["sha256"] == _hash(rows)):
+            return BRIDGE.frame(rows) if rows else BRIDGE.rows()
+    except (KeyError, TypeError):
+        pass
+    raise ValueError(f"{path.name} is damaged")
+
+
+def main_cause(steps: pd.DataFrame | None) -> str:
+    """The step that moved the advised catch most; nothing if that is not known."""
+    moved = BRIDGE.rows() if steps is None else steps[(steps["name"] == "advised") & (steps["change"] != 0)]
+    moved = moved[moved["group"].isin(moved["group"].head(1))]
+    return str(moved.loc[moved["change"].abs().idxmax(), "step"]) if len(moved) else ""
+
+
+def _hash(rows: object) -> str:
+    return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
 
 
 def bridge(library: Library, first_id: str, second_id: str, progress: Progress = silent) -> pd.DataFrame:
@@ -85,9 +112,12 @@ def bridge(library: Library, first_id: str, second_id: str, progress: Progress =
     table = BRIDGE.rows(
         (*key, labels[key], step, changes[step][key]) for key in reached.index for step in STEPS
     )
-    with suppress(OSError):  # it can be worked out again
+    rows = plain(table)
+    with suppress(InputError), library.locked():  # it can be worked out again
+        for run_id in (first_id, second_id):  # nothing may outlive a run that was erased meanwhile
+            library.summary(run_id)
         disk.make_folder(library.bridges)
-        disk.replace_json(_path(library.home, first_id, second_id), plain(table))
+        disk.replace_json(_path(library.home, first_id, second_id), {"rows": rows, "sha256": _hash(rows)})
     return table
 
 

@@ -8,15 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from core.base.errors import InputError
-from core.runs.bridge import stored_bridge
+from core.runs.bridge import main_cause, stored_bridge
 from core.runs.examples import EXAMPLE_IDS
 from core.runs.glance import Glance
 from core.runs.jobs import Jobs
 from core.runs.library import Library
 from core.runs.run import Damaged, Run, RunSummary
 from core.runs.shelf import Shelf
-from core.runs.stocks import Entry, StockRuns, replaced_by, stocks_of, usual_totals
-from core.runs.withholding import has_totals, quiet, withheld_answer, without_totals
+from core.runs.stocks import Entry, StockRuns, replaced_by, stocks_of
+from core.runs.withholding import has_totals, quiet, shown_settings, without_totals
 
 # One message for a draft and for no run at all, so that a visitor can't tell which drafts exist.
 NOT_PUBLISHED = (
@@ -31,13 +31,15 @@ UNREADABLE = "It can't be read. Ask the scientist who published it."
 class Edition:
     """A run with the advice that it replaced, and the bridge between them if that has been worked out.
 
-    `lost` says that there was earlier advice, but it can't be read.
+    `lost` says that there was earlier advice, but it can't be read. Where totals are withheld, the
+    change's main `cause` is all that is left of the bridge.
     """
 
     run: Run
     earlier: Run | None = None
     bridge: pd.DataFrame | None = None
     lost: bool = False
+    cause: str = ""
 
 
 class Desk:
@@ -67,7 +69,7 @@ class Desk:
         if self.scientist:
             return shelf
         damaged = tuple(replace(run, problem=UNREADABLE) for run in shelf.damaged if run.published)
-        return Shelf(tuple(_for_visitors(run) for run in shelf.runs if run.published), damaged)
+        return Shelf(tuple(self._for_visitors(run) for run in shelf.runs if run.published), damaged)
 
     def runs(self) -> list[RunSummary]:
         return list(self.shelf().runs)
@@ -90,7 +92,7 @@ class Desk:
         try:
             run = self._library.summary(run_id)
             if scientist or run.publication or run_id in EXAMPLE_IDS:
-                return run if scientist else _for_visitors(run)
+                return run if scientist else self._for_visitors(run)
         except InputError:
             if scientist:
                 raise
@@ -99,7 +101,7 @@ class Desk:
     def glance(self, run: RunSummary) -> Glance:
         """Of a run that this desk gave. Where totals are withheld, a visitor gets no ratio and no trend."""
         glance = self._library.glance(run)
-        return glance if self.scientist or not run.withholds_totals else _without_totals(run, glance)
+        return glance if self.scientist or not run.withholds_totals else glance.without_totals()
 
     def load(self, run_id: str) -> Run:
         """A visitor's copy holds no uploaded row, and no yearly total that is withheld."""
@@ -118,7 +120,8 @@ class Desk:
             except InputError:
                 earlier = None
             bridge = self.bridge(earlier, run) if earlier else None
-            editions.append(Edition(run, earlier, bridge, lost=bool(before and not earlier)))
+            cause = self.cause(earlier, run) if earlier else ""
+            editions.append(Edition(run, earlier, bridge, bool(before and not earlier), cause))
         return editions
 
     def bridge(self, first: Run, second: Run) -> pd.DataFrame | None:
@@ -128,36 +131,46 @@ class Desk:
             else stored_bridge(self._library.home, first.id, second.id)
         )
 
+    def cause(self, first: Run, second: Run) -> str:
+        return main_cause(stored_bridge(self._library.home, first.id, second.id))
+
+    def _for_visitors(self, run: RunSummary) -> RunSummary:
+        if not run.withholds_totals or not (glance := self._library.glance(run)).holds_totals:
+            return run
+        glance = glance.without_totals()
+        return replace(
+            run,
+            headline=glance.answer.headline,
+            checks=quiet(run.checks),
+            glance=glance,
+            inputs=(),
+            label="",
+            known_key=run.stock_key,
+        )
+
     def _copy(self, run_id: str, *, public: bool, withheld: bool | None = None) -> Run:
         summary = self.summary(run_id)
         publication = summary.publication
         if withheld is None and publication:
-            withheld = publication.totals == "withheld"
+            withheld = summary.withholds_totals
         elif withheld is None:  # a draft that is handed out follows its stock
-            own = public and run_id not in EXAMPLE_IDS
-            withheld = own and usual_totals(self.shelf(), summary.stock_key) == "withheld"
+            last = self._library.last_publication(run_id) if public and run_id not in EXAMPLE_IDS else None
+            withheld = (
+                public
+                and run_id not in EXAMPLE_IDS
+                and self._library.confidentiality().withholds(replace(summary, publication=last))
+            )
         try:
             run = _loaded(self._library.home, run_id, public, public and withheld)
         except InputError:
             if self.scientist:
                 raise
             raise InputError(f"This result is damaged. {UNREADABLE}") from None
-        return replace(run, publication=publication)
+        return replace(run, publication=publication, known_key=summary.stock_key)
 
     def _require_scientist(self) -> None:
         if not self.scientist:
             raise InputError(SCIENTISTS_ONLY)
-
-
-def _for_visitors(run: RunSummary) -> RunSummary:
-    if run.publication and run.publication.public_headline:
-        glance = _without_totals(run, run.glance) if run.glance else None
-        return replace(run, headline=run.publication.public_headline, checks=quiet(run.checks), glance=glance)
-    return run
-
-
-def _without_totals(run: RunSummary, glance: Glance) -> Glance:
-    return Glance(withheld_answer(run.analysis, glance.answer))
 
 
 @lru_cache(maxsize=48)
@@ -168,6 +181,6 @@ def _loaded(home: Path, run_id: str, public: bool, withheld: bool) -> Run:
     run = _loaded(home, run_id, False, False)
     if not (withheld and has_totals(run.result, bool(run.inputs))):
         return run.for_visitors()
-    # A catch of the user's own is often last year's.
-    settings = {name: value for name, value in run.method_settings.items() if name not in ("catch", "rule")}
-    return replace(run, result=without_totals(run.result), settings=settings, withheld=True)
+    # Not even the files' hashes, which would confirm a guess at one new year's row.
+    settings = shown_settings(run.result, run.settings)
+    return replace(run, result=without_totals(run.result), settings=settings, inputs=(), withheld=True)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from platformdirs import user_data_path
 
@@ -48,6 +48,23 @@ def ids_in(parent: Path) -> list[str]:
 
 def folders_with_ids(parent: Path) -> list[Path]:
     return [parent / name for name in ids_in(parent)]
+
+
+class Marks(NamedTuple):
+    """What tells that a file has been touched. Times are in nanoseconds."""
+
+    inode: int
+    touched: int
+    changed: int
+    size: int
+
+
+def marks_of(path: str) -> Marks | None:
+    try:
+        stat = os.stat(path)  # noqa: PTH116, since pathlib would triple the time of a large library
+    except OSError:
+        return None
+    return Marks(stat.st_ino, stat.st_ctime_ns, stat.st_mtime_ns, stat.st_size)
 
 
 def write_bytes(path: Path, content: bytes) -> None:

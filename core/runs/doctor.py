@@ -13,6 +13,7 @@ from core.base.memory import MEGABYTE, free_megabytes
 from core.base.words import count, listing
 from core.runs import journal, storage
 from core.runs.access import Gate
+from core.runs.bridge import read_bridge
 from core.runs.library import Library
 
 HOME = Criterion("Home folder")
@@ -22,6 +23,8 @@ ENGINES = Criterion("Engines", "Install fishadvice again.")
 CMDSTAN = Criterion("CmdStan", "Mend it, or unset CMDSTAN to use the embedded engine alone.")
 SIGN_IN = Criterion("Sign-in", "docs/server.md lists the variables.")
 RUNS = Criterion("Saved runs")
+JOURNAL = Criterion("Journal", "Restore journal.jsonl from a backup, or move it aside to start a new one.")
+BRIDGES = Criterion("Bridges", "Delete the file. `fishadvice runs compare` works it out again.")
 TOTALS = Criterion("Yearly totals", "Choose with: fishadvice runs publish RUN --totals public (or withheld).")
 PROVIDER_SECONDS = 10
 
@@ -35,6 +38,8 @@ def examine(library: Library) -> Iterator[Check]:
         CMDSTAN: _cmdstan,
         SIGN_IN: _sign_in,
         RUNS: _runs,
+        JOURNAL: _journal,
+        BRIDGES: _bridges,
     }
     for criterion, part in parts.items():
         try:
@@ -47,8 +52,7 @@ def examine(library: Library) -> Iterator[Check]:
 
 def _home(library: Library) -> Iterator[Check]:
     library.require_writable()
-    actions = count(len(journal.entries(library.home)), "entry", "entries")
-    yield HOME.ok(f"{library.home} can be read and written. Its journal has {actions}.")
+    yield HOME.ok(f"{library.home} can be read and written.")
 
 
 def _room(library: Library) -> Iterator[Check]:
@@ -110,16 +114,54 @@ def _sign_in(library: Library) -> Iterator[Check]:
 
 def _runs(library: Library) -> Iterator[Check]:
     library.recover()
-    folders, problems = library.folders(), []
+    folders = library.folders()
+    problems = [
+        RUNS.fail(f"An interrupted action left {path}, which can't be cleared up. Check its permissions.")
+        for path in library.unsettled()
+    ]
     for folder in folders:
         try:
             storage.read_run(folder)
             storage.read_sources(folder)
         except InputError as error:
             problems.append(RUNS.fail(str(error)))
+        if (folder / storage.WITHDRAWN).exists() and not storage.read_withdrawn(folder):
+            problems.append(
+                RUNS.fail(
+                    f"Run {folder.name} is damaged ({storage.WITHDRAWN} is not readable), so its stock's "
+                    "totals are withheld. Restore it from a backup, or publish the run again."
+                )
+            )
     yield from problems or [RUNS.ok(f"Every file of {count(len(folders), 'run')} matches its hash.")]
     if unchosen := [run.id for run in library.shelf().runs if run.totals_unchosen]:
         yield TOTALS.warn(
             "Nobody chose to make the yearly totals public, but visitors can get them from "
             f"{listing(unchosen)}."
         )
+
+
+def _journal(library: Library) -> Iterator[Check]:
+    events, damaged = journal.read(library.home)
+    last = {event["run"]: event["action"] for event in events}
+    unrecorded = [
+        run.id
+        for run in library.shelf().runs
+        # Format 1 kept no journal, and named no analysis.
+        if run.publication and run.publication.analysis and last.get(run.id) not in ("published", "edited")
+    ]
+    if damaged:
+        yield JOURNAL.fail(f"The journal is damaged or altered at line {listing(damaged)}.")
+    elif unrecorded:
+        yield JOURNAL.warn(f"The journal has lost the publication of {listing(unrecorded)}.")
+    else:
+        yield JOURNAL.ok(f"It is whole, with {count(len(events), 'entry', 'entries')}.")
+
+
+def _bridges(library: Library) -> Iterator[Check]:
+    paths, problems = sorted(library.bridges.glob("[!.]*.json")), []
+    for path in paths:
+        try:
+            read_bridge(path)
+        except (OSError, ValueError):
+            problems.append(BRIDGES.fail(f"The bridge {path} is damaged."))
+    yield from problems or [BRIDGES.ok(f"{count(len(paths), 'bridge')} between runs can be read.")]

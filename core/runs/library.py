@@ -7,11 +7,13 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
 from core.base.analysis import Analysis
@@ -23,18 +25,19 @@ from core.base.result import Result
 from core.base.settings import Settings
 from core.base.source import Source
 from core.registry import analysis_named
-from core.runs import disk, examples, journal, storage
+from core.runs import disk, examples, journal, storage, transaction
+from core.runs.confidentiality import FOLDER as CHOICES
+from core.runs.confidentiality import Confidentiality
 from core.runs.glance import UNREAD, Glance, glance_of, this_version
-from core.runs.publishing import publication_of
+from core.runs.publishing import Proposal, propose
 from core.runs.record import record
-from core.runs.run import Publication, Run, RunSummary, Totals, stock_key
+from core.runs.run import PACKED, Damaged, Publication, Run, RunSummary, Totals, stock_key
 from core.runs.shelf import Shelf, forget, read_shelf
-from core.runs.stocks import usual_totals
 
 ABANDONED_SECONDS = 24 * 3600
 LEAST_FREE_BYTES = 5 * 2**20
 FINISHED = "finished"
-PACKED = "run "
+LOCK_SECONDS = 120
 _GLANCE = TypeAdapter(Glance)
 
 
@@ -49,6 +52,8 @@ class Library:
         self._glances = self.home / "glances"
         self._trash = self.home / "trash"
         self._staging = self.home / "staging"
+        self._erasing = self.home / "erasing"
+        self._choices: tuple[object, Confidentiality] | None = None
 
     def execute(
         self, analysis: str, sources: Sequence[Source], settings: Settings, progress: Progress = silent
@@ -101,6 +106,7 @@ class Library:
 
     def recover(self) -> None:
         """Shelve whole runs that were left in staging, and sweep up what a killed save left there."""
+        self.settle()
         for folder in disk.folders_with_ids(self._staging):
             with suppress(OSError):
                 abandoned = time.time() - folder.stat().st_mtime > ABANDONED_SECONDS
@@ -110,10 +116,63 @@ class Library:
                 elif abandoned:
                     shutil.rmtree(folder)
 
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One action at a time, across processes. Whatever the last one left undone is settled first."""
+        with disk.explaining_disk_errors("Nothing was changed", self.home):
+            lock = FileLock(disk.make_folder(self.home) / "library.lock", is_singleton=True)
+            try:
+                lock.acquire(timeout=LOCK_SECONDS)
+            except Timeout:
+                raise InputError("Nothing was changed, as another action has not ended. Try again.") from None
+            try:
+                transaction.settle(self.home)
+                with suppress(OSError):  # doctor names what is left
+                    self._erase()
+                self._choices = None
+                yield
+            finally:
+                with suppress(OSError):
+                    lock.release()
+
+    def unsettled(self) -> list[Path]:
+        return [path for path in (self.home / transaction.PLAN, self._erasing) if disk.marks_of(str(path))]
+
+    def settle(self) -> None:
+        """So that a reader sees no action half done. A library may be read-only."""
+        if self.unsettled():
+            with suppress(InputError), self.locked():
+                pass
+
+    def confidentiality(self, *, anew: bool = False) -> Confidentiality:
+        """Unless `anew`, it is read again only after an action, or when a run has come or gone."""
+        self.settle()
+        marks = [disk.marks_of(f"{self.home}/{name}") for name in (journal.JOURNAL, CHOICES, "runs")]
+        held = self._choices
+        if anew or held is None or held[0] != marks:
+            held = self._choices = marks, Confidentiality(self.home)
+        return held[1]
+
     def shelf(self, *, remembering: bool = False) -> Shelf:
-        return read_shelf(self._runs, remembering=remembering)
+        """Here, as in `summary` and `load`, a publication's `totals` are those that its stock has now."""
+        self.settle()
+        shelf, choices = read_shelf(self._runs, remembering=remembering), self.confidentiality(anew=True)
+        return Shelf(tuple(_in_force(run, choices) for run in shelf.runs), self._placed(shelf.damaged))
+
+    def _placed(self, damaged: tuple[Damaged, ...]) -> tuple[Damaged, ...]:
+        """The journal knows the stock of a publication that can't be read."""
+        places = {}
+        with suppress(InputError):
+            places = journal.places(self.home) if damaged else {}
+        return tuple(
+            replace(run, stock_key=places[run.id][0], stock_name=places[run.id][1])
+            if run.published and run.id in places
+            else run
+            for run in damaged
+        )
 
     def deleted(self) -> Shelf:
+        self.settle()
         return read_shelf(self._trash)
 
     def folders(self) -> list[Path]:
@@ -122,13 +181,19 @@ class Library:
 
     def summary(self, run_id: str) -> RunSummary:
         try:
-            return storage.read_summary(self._folder(run_id))
+            self.settle()
+            run = storage.read_summary(self._folder(run_id))
         except InputError:
             forget(self._runs, run_id)
             raise
+        return _in_force(run, self.confidentiality()) if run.publication else run
 
     def load(self, run_id: str) -> Run:
-        return storage.read_run(self._folder(run_id))
+        self.settle()
+        run = storage.read_run(self._folder(run_id))
+        if run.publication:
+            return replace(run, publication=_in_force(run.summary(), self.confidentiality()).publication)
+        return run
 
     def glance(self, run: RunSummary) -> Glance:
         """An older run's is worked out once, and kept apart from the run, whose folder never changes."""
@@ -141,7 +206,7 @@ class Library:
             return _GLANCE.validate_json(kept.read_bytes())
         try:
             folder = self._trash / run.id if _holds(self._trash, run.id) else self._folder(run.id)
-            glance = glance_of(storage.read_run(folder).result)
+            glance = glance_of(storage.read_run(folder).result, bool(run.inputs))
         except InputError:
             glance = None
         if glance:
@@ -181,6 +246,20 @@ class Library:
         """The one in force, or else the one that was withdrawn."""
         return self.summary(run_id).publication or storage.read_withdrawn(self._folder(run_id))
 
+    def propose(
+        self,
+        run_id: str,
+        title: str | None = None,
+        note: str | None = None,
+        *,
+        stock: str | None = None,
+        totals: Totals | None = None,
+    ) -> Proposal:
+        """What publishing would do. What is None stays as it was, or as it is for the stock."""
+        folder, shelf = self._own_folder(run_id), self.shelf(remembering=True)
+        run, withdrawn = storage.read_summary(folder), storage.read_withdrawn(folder)
+        return propose(run, withdrawn, shelf, self.confidentiality(), title, note, stock, totals)
+
     def publish(
         self,
         run_id: str,
@@ -191,59 +270,106 @@ class Library:
         stock: str | None = None,
         totals: Totals | None = None,
     ) -> Publication:
-        """Publish a draft, or edit a publication. By default the totals are as the stock's usually are."""
-        folder = self._own_folder(run_id)
-        run, earlier = storage.read_run(folder), self.last_publication(run_id)
-        if totals is None and earlier is None:
-            totals = usual_totals(
-                self.shelf(remembering=True), stock_key(stock or "") or run.summary().stock_key
+        """Publish a draft, or edit a publication. `totals` are chosen for the whole stock."""
+        with self.locked():
+            folder = self._own_folder(run_id)
+            storage.read_run(folder)  # checks every hash
+            proposal = self.propose(run_id, title, note, stock=stock, totals=totals)
+            if not override:
+                proposal.require_passed_checks()
+            publication, renamed = proposal.publication, self._renamed(proposal)
+            records = {folder / storage.PUBLICATION: publication} | renamed
+            self._commit(
+                "edited" if proposal.before.publication else "published",
+                folder,
+                writes={path: storage.publication_bytes(record) for path, record in records.items()}
+                | self.confidentiality().markers(proposal.choice, [proposal.after]),
+                removals=[folder / storage.WITHDRAWN],
+                key=proposal.after.stock_key,
+                renamed=[path.parent.name for path in renamed],
+                **{name: getattr(publication, name) for name in ("title", "stock", "totals", "overridden")},
             )
-        publication = publication_of(run, earlier, title, note, stock, totals, override)
-        said = {name: getattr(publication, name) for name in ("title", "stock", "totals", "overridden")}
-        with self._recording("edited" if run.publication else "published", run_id, **said):
-            storage.write_publication(folder, publication)
-        return publication
+            return publication
+
+    def _renamed(self, proposal: Proposal) -> dict[Path, Publication]:
+        """The records of the stock's other runs, withdrawn and deleted ones too, under its new name."""
+        records, old, given, new = {}, proposal.before, proposal.publication, proposal.publication.stock
+        for folder in self.folders() if proposal.renames else ():
+            for name in (storage.PUBLICATION, storage.WITHDRAWN):
+                with suppress(ValueError):
+                    if folder.name != old.id and (record := storage.read_publication(folder, name)):
+                        run = storage.read_loosely(folder, record)
+                        if (run.stock_key if run else stock_key(record.stock)) == old.stock_key:
+                            title = new if record.title == record.stock else record.title
+                            records[folder / name] = replace(
+                                record, stock=new, title=title, totals=given.totals, chosen=given.chosen
+                            )
+        return records
 
     def unpublish(self, run_id: str) -> None:
-        folder = self._own_folder(run_id)
-        if (folder / storage.PUBLICATION).exists():
-            with self._recording("withdrawn", run_id, title=self._title(folder)):
-                storage.withdraw(folder)
+        """The title and note are kept, for when it is published again."""
+        with self.locked():
+            folder = self._own_folder(run_id)
+            if moves := _withdrawal(folder):
+                self._commit("withdrawn", folder, moves=moves)
 
-    def delete(self, run_id: str) -> None:
-        """Move a run, damaged or not, to the trash, from which `restore` brings it back."""
-        folder = self._own_folder(run_id)
-        with self._recording(
-            "deleted", run_id, title=self._title(folder), published=self.is_published(run_id)
-        ):
-            disk.move(folder, disk.make_folder(self._trash) / run_id)
+    def delete(self, run_id: str) -> bool:
+        """Move a run, damaged or not, to the trash. Says whether it was published."""
+        with self.locked():
+            folder, published = self._own_folder(run_id), self.is_published(run_id)
+            self._commit("deleted", folder, moves=[(folder, self._trash / run_id)], published=published)
+            return published
 
     def is_published(self, run_id: str) -> bool:
         return (self._own_folder(run_id) / storage.PUBLICATION).exists()
 
     def restore(self, run_id: str) -> None:
         """It comes back as a draft, so that nothing becomes public by accident."""
-        folder = self._deleted_folder(run_id)
-        with self._recording("restored", run_id, title=self._title(folder)):
-            storage.withdraw(folder)
-            disk.move(folder, disk.make_folder(self._runs) / run_id)
+        with self.locked():
+            folder = self._deleted_folder(run_id)
+            for source, target in _withdrawal(folder):  # in the trash, this changes nothing for anyone
+                disk.move(source, target)
+            self._commit("restored", folder, moves=[(folder, self._runs / run_id)])
 
     def purge(self, run_id: str) -> None:
         """Erase a deleted run for good."""
-        folder, erasing = self._deleted_folder(run_id), self.home / "erasing"
-        with self._recording("erased", run_id, title=self._title(folder)):
-            disk.move(folder, disk.make_folder(erasing) / run_id)
-            shutil.rmtree(erasing)
-            for derived in (*self.bridges.glob(f"*{run_id}*"), *self._glances.glob(f"{run_id}-*")):
-                derived.unlink()
+        with self.locked():
+            folder = self._deleted_folder(run_id)
+            self._commit("erased", folder, moves=[(folder, self._erasing / run_id)])
+            try:
+                self._erase()
+            except OSError as error:
+                if (self._erasing / run_id).exists():
+                    raise InputError(
+                        f"Run {run_id} has left the trash for good, but some of its files are still here "
+                        f"({error.strerror}). The next action, or `fishadvice doctor`, erases them.",
+                        str(self._erasing),
+                    ) from None
 
-    @contextmanager
-    def _recording(self, action: str, run_id: str, **details: Any) -> Iterator[None]:
-        with (
-            self._saving(),
-            journal.recording(self.home, self._who or journal.this_account(), action, run_id, **details),
-        ):
-            yield
+    def _erase(self) -> None:
+        for run_id in disk.ids_in(self._erasing):
+            for derived in (*self.bridges.glob(f"*{run_id}*"), *self._glances.glob(f"*{run_id}-*")):
+                derived.unlink(missing_ok=True)
+            shutil.rmtree(self._erasing / run_id)
+        if self._erasing.exists() and not (self.home / transaction.PLAN).exists():
+            self._erasing.rmdir()
+
+    def _commit(
+        self,
+        action: str,
+        folder: Path,
+        *,
+        moves: Sequence[tuple[Path, Path]] = (),
+        writes: Mapping[Path, bytes] | None = None,
+        removals: Sequence[Path] = (),
+        **details: Any,
+    ) -> None:
+        """Every action also keeps the choices on totals that so far stand only in runs' own records."""
+        who = self._who or journal.this_account()
+        event = {"time": disk.now(), "who": who, "action": action, "run": folder.name}
+        event |= {"title": self._title(folder), **details}
+        writes = writes or self.confidentiality().markers()
+        transaction.commit(self.home, event, moves=moves, writes=writes, removals=removals)
 
     def _title(self, folder: Path) -> str:
         try:
@@ -269,6 +395,17 @@ class Library:
 
     def _saving(self) -> AbstractContextManager[None]:
         return disk.explaining_disk_errors("Nothing could be saved", self.home)
+
+
+def _in_force(run: RunSummary, choices: Confidentiality) -> RunSummary:
+    if run.publication and (choice := choices.of(run)) and choice.totals != run.publication.totals:
+        return replace(run, publication=replace(run.publication, totals=choice.totals))
+    return run
+
+
+def _withdrawal(folder: Path) -> list[tuple[Path, Path]]:
+    record = folder / storage.PUBLICATION
+    return [(record, folder / storage.WITHDRAWN)] if record.exists() else []
 
 
 def packed_id(source: Source) -> str:

@@ -8,7 +8,7 @@ from core.base.errors import InputError
 from core.runs import disk, storage
 from core.runs.run import Damaged, RunSummary
 
-_Signature = tuple[tuple[int, ...], ...]
+_Signature = tuple[disk.Marks | None, ...]
 _remembered: dict[str, dict[str, tuple[_Signature, RunSummary]]] = {}
 
 
@@ -47,12 +47,4 @@ def forget(parent: Path, run_id: str) -> None:
 
 
 def _signature(folder: str) -> _Signature:
-    return _marks(folder + storage.MANIFEST), _marks(folder + storage.PUBLICATION)
-
-
-def _marks(path: str) -> tuple[int, ...]:
-    try:
-        stat = os.stat(path)  # noqa: PTH116, since pathlib would triple the time of a large library
-    except OSError:
-        return ()
-    return stat.st_ino, stat.st_ctime_ns, stat.st_mtime_ns, stat.st_size
+    return disk.marks_of(folder + storage.MANIFEST), disk.marks_of(folder + storage.PUBLICATION)

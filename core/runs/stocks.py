@@ -6,7 +6,7 @@ from typing import get_args
 
 from core.base.analysis import Kind
 from core.registry import MODULES, analysis_named
-from core.runs.run import Damaged, RunSummary, Totals, stock_key
+from core.runs.run import Damaged, RunSummary, stock_key
 from core.runs.shelf import Shelf
 
 Entry = RunSummary | Damaged
@@ -73,13 +73,6 @@ def replaced_by(shelf: Shelf, run: RunSummary, name: str = "") -> Entry | None:
     """What publishing the run for the stock of this name, or for its own, replaces."""
     stock = stocks_of(shelf).get(stock_key(name) or run.stock_key)
     return stock.before(run) if stock else None
-
-
-def usual_totals(shelf: Shelf, key: str) -> Totals | None:
-    """Withheld if any of the stock's current advice withholds them: another run would give them away."""
-    current = stock.current if (stock := stocks_of(shelf).get(key)) else []
-    chosen = {run.publication.totals for run in current if isinstance(run, RunSummary) and run.publication}
-    return "withheld" if "withheld" in chosen else "public" if "public" in chosen else None
 
 
 def unplaced(shelf: Shelf) -> list[Damaged]:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +21,7 @@ from core.base.strict_json import plain
 from core.registry import MODULES, analysis_named
 from core.runs import disk
 from core.runs.glance import Glance, glance_of, this_version
-from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, stock_key
+from core.runs.run import Damaged, InputFile, Publication, Run, RunSummary, legible, runs_among, stock_key
 
 MANIFEST = "run.json"
 PUBLICATION = "publication.json"
@@ -94,7 +95,7 @@ def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
         inputs=[_Input(**asdict(file)) for file in run.inputs],
         settings=dict(run.settings),
         versions=dict(run.versions),
-        glance=glance_of(result),
+        glance=glance_of(result, bool(run.inputs)),
     )
     contents |= {_table_path(name): content for name, content in tables.items()}
     contents |= {_array_path(name): content for name, content in arrays.items()}
@@ -106,20 +107,36 @@ def write_run(folder: Path, run: Run, sources: Sequence[Source]) -> None:
     disk.replace_json(folder / MANIFEST, manifest.model_dump(mode="json"))
 
 
-def write_publication(folder: Path, publication: Publication) -> None:
-    disk.replace_json(folder / PUBLICATION, asdict(publication))
-    (folder / WITHDRAWN).unlink(missing_ok=True)
+def publication_bytes(publication: Publication) -> bytes:
+    return json.dumps(asdict(publication), indent=1).encode()
 
 
-def withdraw(folder: Path) -> None:
-    """The title and note are kept, for when it is published again."""
-    if (folder / PUBLICATION).exists():
-        disk.move(folder / PUBLICATION, folder / WITHDRAWN)
+def read_publication(folder: Path, record: str = PUBLICATION) -> Publication | None:
+    try:
+        stored = json.loads((folder / record).read_bytes())
+        if not set(stored) <= {*Publication.__annotations__, "public_headline"}:  # which format 2 had
+            raise ValueError("a damaged key would pass for an absent one")
+        publication = _PUBLICATION.validate_python(
+            {name: legible(value) if isinstance(value, str) else value for name, value in stored.items()}
+        )
+        datetime.fromisoformat(publication.published)
+    except FileNotFoundError:
+        return None
+    except (ValueError, TypeError, AttributeError):
+        raise ValueError(f"{record} is not readable") from None
+    return publication
 
 
 def read_withdrawn(folder: Path) -> Publication | None:
     with suppress(OSError, ValueError):
-        return _PUBLICATION.validate_json((folder / WITHDRAWN).read_bytes())
+        return read_publication(folder, WITHDRAWN)
+    return None
+
+
+def read_loosely(folder: Path, publication: Publication | None) -> RunSummary | None:
+    """From the manifest alone, whatever else is damaged."""
+    with suppress(OSError, ValueError, InputError):
+        return _summary(folder, _read_manifest(folder), publication)
     return None
 
 
@@ -129,7 +146,7 @@ def read_summary(folder: Path) -> RunSummary:
         for relative, part in manifest.parts().items():
             if os.stat(f"{folder}/{relative}").st_size != part.size:  # noqa: PTH116, as every page does this
                 raise ValueError(f"{relative} has changed in size")
-        return _summary(folder, manifest, _read_publication(folder))
+        return _summary(folder, manifest, read_publication(folder))
 
 
 def _summary(folder: Path, manifest: _Manifest, publication: Publication | None) -> RunSummary:
@@ -147,6 +164,7 @@ def _summary(folder: Path, manifest: _Manifest, publication: Publication | None)
         inputs=tuple(part.sha256 for part in manifest.inputs),
         label=str(manifest.settings.get("label", "")),
         glance=manifest.glance if manifest.versions.get("fishadvice", "") == this_version() else None,
+        made_from=runs_among(part.name for part in manifest.inputs),
     )
 
 
@@ -154,13 +172,11 @@ def read_remains(folder: Path, problem: str) -> Damaged:
     """A publication that can't be read is taken to be the latest: older advice must not pass for current."""
     publication, published = None, ""
     try:
-        publication = _read_publication(folder)
+        publication = read_publication(folder)
         published = publication.published if publication else ""
     except (OSError, ValueError):
         published = disk.now()
-    try:
-        run = _summary(folder, _read_manifest(folder), publication)
-    except (OSError, ValueError, InputError):
+    if (run := read_loosely(folder, publication)) is None:
         name = publication.stock if publication else ""
         return Damaged(
             folder.name,
@@ -198,7 +214,7 @@ def read_run(folder: Path) -> Run:
             confidential=frozenset(manifest.confidential),
         )
         inputs = tuple(InputFile(part.name, part.sha256, part.size) for part in manifest.inputs)
-        publication = _read_publication(folder)
+        publication = read_publication(folder)
         settings: Mapping[str, Any] = manifest.settings
         if manifest.format < FORMAT:
             result, settings = analysis_named(result.analysis).upgrade(result, settings, manifest.format)
@@ -251,15 +267,6 @@ def _read_manifest(folder: Path) -> _Manifest:
         return _Manifest.model_validate(stored)
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{MANIFEST} is not readable") from None
-
-
-def _read_publication(folder: Path) -> Publication | None:
-    try:
-        return _PUBLICATION.validate_json((folder / PUBLICATION).read_bytes())
-    except FileNotFoundError:
-        return None
-    except ValueError:
-        raise ValueError(f"{PUBLICATION} is not readable") from None
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """What a visitor gets of a run whose yearly totals are withheld.
 
 Catches and survey values can be worked back from most of a result: from a ratio and MSY, from residuals,
-from a change on last year. So nothing is removed. A new result is built from the few columns named here.
+from a change on last year. So nothing is removed. A new result is built from the little that
+the analysis's `Disclosure` lists.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,24 +13,24 @@ import pandas as pd
 
 from core import registry
 from core.base.analysis import Analysis, nothing
-from core.base.answer import Answer, State, Verdict
+from core.base.answer import Answer
 from core.base.checks import Check
-from core.base.digest import blank
+from core.base.digest import FIGURES, SERIES, Digest
+from core.base.disclosure import CHANCE_STEP, rough_chance, two_figures
 from core.base.presentation import Item, Note, Section, Table
 from core.base.result import Result
 from core.base.schema import Facts
-from core.base.words import MISSING, chance, number, percent
+from core.base.strict_json import plain
+from core.base.words import MISSING, percent, rounded
 
 EXPLANATION = Note(
     title="Yearly totals are withheld",
     text="The scientist has kept this stock's yearly catches and survey values confidential. The charts and "
-    "tables from which they could be worked out are left out.",
+    "tables from which they could be worked out are left out, and the figures are rounded.",
 )
 LABELS = {
     "name": "Quantity",
     "b_ratio": "B/BMSY",
-    "b_lower": "90% from",
-    "b_upper": "90% to",
     "lower": "90% from",
     "upper": "90% to",
     "p_overfished": "Chance overfished",
@@ -36,19 +38,16 @@ LABELS = {
     "p_collapse": "Chance of collapse",
     "chance": "On random dates",
     "yield": "Yield over MSY",
-    "rmse": "Error (RMSE)",
 }
 
 
-NO_VERDICT = Verdict("withheld", "Totals withheld", State.NEUTRAL)
-NO_ADVICE = "The full result gives the estimates, without the yearly totals."
-HIDDEN_CAUTION = "The scientist's copy carries a caution, which is withheld with the totals."
-
-
 class WithheldFacts(Facts):
-    """Only a result without its totals has these: its answer's verdict, sentence, caution and advice."""
+    """Only a result without its totals has these: its answer, its notes, and the rows of its digest."""
 
-    withheld: tuple[Verdict, str, str, str] | None = None
+    withheld: Answer | None = None
+    withheld_notes: tuple[Note, ...] = ()
+    withheld_figures: tuple[dict[str, Any], ...] = ()
+    withheld_catches: tuple[dict[str, Any], ...] = ()
 
 
 def has_totals(result: Result, read_files: bool) -> bool:
@@ -64,44 +63,45 @@ def without_totals(result: Result) -> Result:
     for shown in disclosure.tables:
         if len(table := result.tables.get(shown.table, pd.DataFrame())):
             columns = [column for column in shown.columns.split() if column in table]
-            tables[shown.table] = shown.rows(table)[columns].reset_index(drop=True)
-    answer = withheld_answer(result.analysis, analysis.answer(result))
+            rows = shown.rows(table, result)[columns].reset_index(drop=True)
+            for column in rows.select_dtypes("float").columns.drop("year", errors="ignore"):
+                rows[column] = rows[column].map(rough_chance if column.startswith("p_") else two_figures)
+            if len(rows):
+                tables[shown.table] = rows
+    answer = disclosure.answer(result, analysis.answer(result))
+    notes, digest = tuple(disclosure.notes(result)), disclosure.digest(result)
     return Result(
         analysis=result.analysis,
         headline=answer.headline,
-        checks=quiet(result.checks),
+        checks=quiet(result.checks, notes),
         tables=tables,
         stock=result.stock,
         last_data_year=result.last_data_year,
         simulated=result.simulated,
         facts=WithheldFacts(
-            withheld=(answer.verdict, answer.sentence, answer.caution, answer.advice)
+            withheld=answer,
+            withheld_notes=notes,
+            withheld_figures=plain(digest.figures),
+            withheld_catches=plain(digest.catches),
         ).stored(),
     )
 
 
-def withheld_answer(analysis: str, answer: Answer) -> Answer:
-    """A sentence, a caution, a figure or a change on last year may each give a total away."""
-    words = registry.analysis_named(analysis).disclosure.words
-    if words == "all":
-        return Answer(
-            verdict=answer.verdict, sentence=answer.sentence, caution=answer.caution, advice=answer.advice
-        )
-    caution = HIDDEN_CAUTION if answer.caution else ""
-    if words == "none":
-        return Answer(verdict=NO_VERDICT, sentence=NO_ADVICE, caution=caution)
-    sentence = f"{answer.verdict.label}. Advice: {answer.advice}." if answer.advice else NO_ADVICE
-    return Answer(verdict=answer.verdict, sentence=sentence, caution=caution, advice=answer.advice)
+def shown_settings(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
+    names = ("stock", "seed", *registry.analysis_named(result.analysis).disclosure.settings.split())
+    return {name: value for name, value in settings.items() if name in names}
 
 
-def quiet(checks: tuple[Check, ...]) -> tuple[Check, ...]:
+def quiet(checks: tuple[Check, ...], notes: Sequence[Note] = ()) -> tuple[Check, ...]:
     """Verdicts without their messages, which may quote a total."""
+    messages = {note.title: note.text for note in notes}
     said = {"ok": "passed", "warning": "gave a warning", "fail": "failed"}
     return tuple(
         Check(
             check.name,
             check.level,
-            f"The check “{check.name}” {said[check.level]}; its details are withheld.",
+            messages.get(check.name)
+            or f"The check “{check.name}” {said[check.level]}; its details are withheld.",
         )
         for check in checks
         if not check.note
@@ -111,23 +111,30 @@ def quiet(checks: tuple[Check, ...]) -> tuple[Check, ...]:
 def analysis_of(result: Result) -> Analysis[Any, Any]:
     """How to show a result. Pages and reports ask this, never the registry."""
     analysis = registry.analysis_named(result.analysis)
-    words = WithheldFacts.of(result).withheld
-    if words is None:
+    facts = WithheldFacts.of(result)
+    if (answer := facts.withheld) is None:
         return analysis
-    verdict, sentence, caution, advice = words
     return replace(
         analysis,
-        answer=lambda result: Answer(verdict=verdict, sentence=sentence, caution=caution, advice=advice),
+        answer=lambda result: answer,
         sections=(Section("Advice", _items),),
         key_numbers=nothing,
         what_ifs=nothing,
         downloads=nothing,
-        digest=blank,
+        digest=_digest,
+    )
+
+
+def _digest(result: Result) -> Digest:
+    facts = WithheldFacts.of(result)
+    return Digest(
+        figures=FIGURES.rows(tuple(row.values()) for row in facts.withheld_figures),
+        catches=SERIES.rows(tuple(row.values()) for row in facts.withheld_catches),
     )
 
 
 def _items(result: Result) -> list[Item]:
-    items: list[Item] = []
+    items: list[Item] = list(WithheldFacts.of(result).withheld_notes)
     titles = {
         shown.table: shown.title for shown in registry.analysis_named(result.analysis).disclosure.tables
     }
@@ -149,12 +156,9 @@ def _cell(column: str, value: Any) -> str:
         return MISSING
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return (
-            chance
-            if column.startswith("p_")
-            else percent
-            if column in ("yield", "coverage", "bias")
-            else number
-        )(value)
+    if isinstance(value, float) and column.startswith("p_"):
+        end = " or less" if value <= CHANCE_STEP else " or more" if value >= 1 - CHANCE_STEP else ""
+        return percent(value) + end
+    if isinstance(value, float) and column != "year":
+        return percent(value) if column in ("yield", "coverage", "bias") else rounded(value)
     return str(value).upper() if column == "name" else str(value).replace("_", " ")

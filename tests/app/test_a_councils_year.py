@@ -38,6 +38,7 @@ def test_publishing_names_what_it_replaces_and_next_year_starts_from_it(council,
     page.get_by_role("button", name="Publish now").click()
     expect(page.get_by_text("Choose whether the yearly totals are public.")).to_be_visible()
     page.get_by_text("Withheld", exact=True).click()
+    expect(page.get_by_text("already public in “Last year's advice”")).to_be_visible()
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Preview what a visitor sees").click()
     expect(opened.value.get_by_role("heading", name="Yearly totals are withheld")).to_be_visible()

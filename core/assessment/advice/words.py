@@ -51,11 +51,11 @@ def assumptions(stock: Assessment) -> str:
     return " ".join([*said, *stock.about.assumptions])
 
 
-def plan_words(stock: Assessment, plan: pd.Series, odds: float | None = None) -> str:
+def plan_words(stock: Assessment, plan: pd.Series, odds: float | None = None, amount: str = "") -> str:
     """A clause, from a rebuilding plan's values by name. `odds` is its chance, if not the policy's."""
     goal = f"by {plan['year']:.0f} ({percent(odds or stock.policy.rebuild_chance)} chance)"
     if pd.isna(plan["year"]):
         return "the stock would not rebuild within a century, even with no catch"
     if pd.isna(plan["catch"]):
         return f"not even a closure would rebuild the stock {goal}"
-    return f"{stock.amount(plan['catch'])} a year would rebuild the stock {goal}"
+    return f"{amount or stock.amount(plan['catch'])} a year would rebuild the stock {goal}"

@@ -46,7 +46,7 @@ def answer_of(result: Result, cautions: Mapping[Criterion, str]) -> Answer:
     """`cautions` has a sentence for each of a study's checks that should warn a manager, gravest first."""
     stocks = assessments_of(result)
     stock = leading(stocks)[0]
-    advised, where = _whole_advice(result, stock, stocks)
+    advised, where = whole_advice(result, stock, stocks)
     return Answer(
         verdict=verdict_of(stock),
         sentence=_no_advice(stock) if advised is None else _advice(stock, advised, where),
@@ -60,7 +60,7 @@ def answer_of(result: Result, cautions: Mapping[Criterion, str]) -> Answer:
     )
 
 
-def _whole_advice(
+def whole_advice(
     result: Result, lead: Assessment, stocks: Sequence[Assessment]
 ) -> tuple[pd.Series | None, str]:
     """The advised row, and what it covers if that is not the leading stock."""

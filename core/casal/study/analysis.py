@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
-from core.base.disclosure import Disclosure, Shown
+from core.base.disclosure import Disclosure, Shown, all_words
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -97,7 +97,7 @@ ANALYSIS = Analysis(
     "Give a Casal2 model or a stock's ICES files to make their fit the truth.",
     kind="research",
     disclosure=Disclosure(
-        tables=(Shown("summary", "Recovery of the truth", "scenario bias coverage failed"),), words="all"
+        tables=(Shown("summary", "Recovery of the truth", "scenario bias coverage failed"),), answer=all_words
     ),
     settings=StudySettings,
     files="optional",

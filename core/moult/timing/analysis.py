@@ -6,7 +6,7 @@ from dataclasses import replace
 from core.base.account import Reading
 from core.base.analysis import Analysis
 from core.base.checks import Criterion
-from core.base.disclosure import Disclosure, Shown
+from core.base.disclosure import Disclosure, Shown, in_brief
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -63,6 +63,7 @@ ANALYSIS = Analysis(
             Shown("options", "The options", "option location sex measure estimate lower upper chance"),
             Shown("monthly", "The chance of moulting", "location sex month estimate lower upper identified"),
         ),
+        answer=lambda result, whole: in_brief(whole, whole.advice),
         holds_totals=_has_landings,
     ),
     settings=MoultSettings,

@@ -10,7 +10,6 @@ from core.base.words import capital, count, interval, listing, number, percent
 from core.moult.model.benefit import estimate
 from core.moult.model.closures import PLURAL
 from core.moult.model.season import NO_LOCATION, group_name, months_in_words
-from core.moult.timing.advice.peaks import peak_sentence
 from core.moult.timing.advice.recommendation import ClosureOption, Recommendation
 from core.moult.timing.tables import GROUPS, LEFT_OUT, PARAMETERS, MoultFacts, seasons_of
 from core.moult.timing.views.closures import peak_number
@@ -258,7 +257,7 @@ def _protected(option: ClosureOption) -> KeyNumber:
 def digest(result: Result) -> Digest:
     seasons = [season for season in seasons_of(result) if season.advised]
     if not seasons:
-        return Digest(status=NO_MOULT.label, advice="None")
+        return Digest()
     figures = [
         (season.name, name, label, float(draws.mean()))
         for season in seasons
@@ -267,6 +266,4 @@ def digest(result: Result) -> Digest:
             ("moults_a_year", "Moults a year", season.moults.a_year),
         )
     ]
-    found = [own for place in places(result) for own in place.recommendations]
-    advice = _advice(max(found, key=_urgency), found)
-    return Digest(status=peak_sentence(seasons), advice=advice, figures=FIGURES.rows(figures))
+    return Digest(figures=FIGURES.rows(figures))

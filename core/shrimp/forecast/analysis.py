@@ -1,13 +1,15 @@
 """`fishadvice shrimp forecast`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from core.base.account import Reading
 from core.base.analysis import Analysis, Values
-from core.base.disclosure import Disclosure, Shown
+from core.base.answer import Answer
+from core.base.disclosure import Disclosure, Shown, coarse, in_brief
 from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -91,8 +93,15 @@ def _only_for(parts: str, build: Callable[[Result], list[Item]]) -> Callable[[Re
     return lambda result: build(result) if ForecastFacts.of(result).parts == parts else []
 
 
-def _to_come(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["year"] > table.dropna(subset="observed")["year"].max()]
+def _to_come(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Coarse, as a forecast may be little more than the last survey."""
+    rows = table[table["year"] > table.dropna(subset="observed")["year"].max()]
+    return rows.assign(**{column: rows[column].map(coarse) for column in ("estimate", "lower", "upper")})
+
+
+def _in_brief(result: Result, whole: Answer) -> Answer:
+    """The sentence's change on the last survey would give that survey away."""
+    return replace(in_brief(whole, whole.advice), sentence=f"{whole.advice}.")
 
 
 ANALYSIS = Analysis(
@@ -103,9 +112,9 @@ ANALYSIS = Analysis(
     disclosure=Disclosure(
         tables=(
             Shown("forecasts", "The forecast", "species zone year season estimate lower upper", _to_come),
-            Shown("skill", "The record of past forecasts", "species zone model rmse coverage"),
+            Shown("skill", "The record of past forecasts", "species zone model coverage"),
         ),
-        words="none",  # its change on the last survey would give that survey away
+        answer=_in_brief,
     ),
     settings=ForecastSettings,
     files="required",

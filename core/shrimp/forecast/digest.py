@@ -4,8 +4,8 @@ import pandas as pd
 
 from core.base.digest import FIGURES, SERIES, Digest
 from core.base.result import Result
-from core.shrimp.forecast import findings, names
-from core.shrimp.forecast.tables import OUTLOOK, SUMMARY, SURVEY, ForecastFacts
+from core.shrimp.forecast import names
+from core.shrimp.forecast.tables import OUTLOOK, SUMMARY, SURVEY
 
 NAME, LABEL = "index", "Survey index"
 
@@ -29,7 +29,6 @@ def digest(result: Result) -> Digest:
     ]
     seen = survey.assign(estimate=survey["index"], lower=float("nan"), upper=float("nan"))
     return Digest(
-        advice=findings.in_brief(first, "zone forecasts" if several else ForecastFacts.of(result).parts),
         figures=FIGURES.rows(figures),
         series=_series(seen, several),
         outlook=_series(ahead, several),

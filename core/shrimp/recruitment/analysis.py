@@ -9,7 +9,7 @@ import pandas as pd
 
 from core.base.account import Reading
 from core.base.analysis import Analysis
-from core.base.disclosure import Disclosure
+from core.base.disclosure import Disclosure, all_words
 from core.base.presentation import Download, Section
 from core.base.progress import Progress
 from core.base.result import Result
@@ -97,7 +97,7 @@ ANALYSIS = Analysis(
     title="Recruitment models compared",
     summary="Test whether GP-EDM predicts recruits better than the Ricker, Beverton-Holt and Schnute curves.",
     kind="research",
-    disclosure=Disclosure(words="all"),
+    disclosure=Disclosure(answer=all_words),
     settings=RecruitmentSettings,
     files="required",
     read=read,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from core.assessment.codec import assessments_of
 from core.base.answer import Answer, State, Verdict, confidence_in
 from core.base.checks import Check
 from core.registry import analysis_named
@@ -42,7 +43,8 @@ def test_a_new_run_is_listed_with_its_answer_and_ratios_and_no_table_is_opened(l
     glance = library.glance(library.shelf().runs[0])
     assert said(glance.answer) == said(analysis_named("casal fit").answer(run.result))
     last = run.result.tables["status"].dropna(subset=["b_ratio", "f_ratio"]).iloc[-1]
-    assert (glance.b_ratio, glance.f_ratio) == pytest.approx((last["b_ratio"], last["f_ratio"]), abs=1e-4)
+    share = last["b_ratio"] / assessments_of(run.result)[0].about.target_ratio
+    assert (glance.b_ratio, glance.f_ratio) == pytest.approx((share, last["f_ratio"]), abs=1e-4)
 
 
 @pytest.mark.parametrize("stored_format", ["format-1", "format-2"])
@@ -67,7 +69,7 @@ def test_a_result_that_its_analysis_cannot_read_is_still_saved_and_listed(librar
     assert (answer.verdict, answer.sentence) == (UNREAD, run.result.headline)
 
 
-def test_a_visitor_gets_no_ratio_figure_or_change_where_totals_are_withheld(library):
+def test_a_visitor_gets_no_trend_catch_or_fishing_rate_where_totals_are_withheld(library):
     run = saved_example(library, "casal fit")
     library.publish(run.id, stock="Hake", totals="withheld", override=True)
     desk = Desk(library.home, lambda: False)
@@ -76,7 +78,8 @@ def test_a_visitor_gets_no_ratio_figure_or_change_where_totals_are_withheld(libr
     assert (glance.trend, glance.f_ratio) == (listed.glance.trend, listed.glance.f_ratio) == ((), None)
     assert said(glance.answer) == said(analysis_of(result).answer(result))
     for answer in (glance.answer, listed.glance.answer, analysis_of(result).answer(result)):
-        assert not (answer.figures or answer.change or answer.chart)
+        assert not answer.chart and "%" not in answer.change + answer.sentence
+        assert not any("Catch" in figure.label or "Fishing" in figure.label for figure in answer.figures)
         assert answer.verdict == analysis_named("casal fit").answer(run.result).verdict
 
 

@@ -325,7 +325,7 @@ def test_cutting_back_equals_a_shorter_file_and_the_digest_lines_up():
         rows.query("zone == 'B' and year <= 2022")["cpue"].tolist()
     )
     assert digest.outlook.query("group == 'Zone B'")["year"].tolist() == [2023, 2024, 2025]
-    assert set(digest.outlook["name"]) == set(digest.series["name"]) and "average" in digest.advice
+    assert set(digest.outlook["name"]) == set(digest.series["name"])
     assert [item.role for item in ANALYSIS.sections[0].build(shorter)[:3]] == ["state", "", "options"]
     with pytest.raises(InputError, match="Up to 2018"):
         ANALYSIS.until(cut, 2018)
