@@ -6,10 +6,10 @@ from dataclasses import replace
 from core.assessment.disclosure import DISCLOSURE
 from core.assessment.glossary import ADVICE_TERMS
 from core.assessment.stock import Assessment, Assessor
-from core.assessment.views.answer import key_numbers
 from core.assessment.views.digest import digest
 from core.base.account import Reading
 from core.base.analysis import Analysis, Values
+from core.base.disclosure import Shown
 from core.base.presentation import Download
 from core.base.progress import Progress
 from core.base.result import Result
@@ -22,7 +22,7 @@ from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import TABLES
 from core.shrimp.status.upgrade import upgrade
 from core.shrimp.status.views.options import what_ifs
-from core.shrimp.status.views.sections import SECTIONS, answer
+from core.shrimp.status.views.sections import SECTIONS, answer, key_numbers
 
 GLOSSARY = {
     "Lag": "An earlier year's abundance, used to predict the next.",
@@ -30,6 +30,7 @@ GLOSSARY = {
     "Runs test": "Whether residuals stay on one side of the fit for longer than chance would have them.",
     "Schaefer model": "The classic production model, whose yield peaks at half the unfished biomass.",
 }
+ZONES_SHOWN = Shown("zone_status", "Each zone's latest status", "species zone year p_below basis")
 
 
 def read(sources: Sequence[Source], settings: StatusSettings) -> Reading[ShrimpData]:
@@ -66,9 +67,10 @@ def assessor(result: Result, stock: Assessment, sources: Sequence[Source], value
 ANALYSIS = Analysis(
     name="shrimp status",
     title="Stock status",
-    summary="MSY, and whether the stock is overfished or undergoing overfishing, from an index and catches.",
+    summary="The status of the stock and of each zone, and the catch to advise, from surveys and any "
+    "catches.",
     kind="catch",
-    disclosure=DISCLOSURE,
+    disclosure=replace(DISCLOSURE, tables=(*DISCLOSURE.tables, ZONES_SHOWN)),
     settings=StatusSettings,
     files="required",
     read=read,
@@ -86,6 +88,7 @@ ANALYSIS = Analysis(
         "Each index is taken to be proportional to biomass, and the catches to be complete.",
         "MSY is for average productivity. After a lasting change in the environment, it describes the past.",
         "Each zone with catches is treated as its own stock, with no movement between zones.",
+        "A zone with no catches takes the whole stock's status, or is set against its own past.",
         "Status is much better determined than biomass in weight, which depends on catchability.",
     ),
     example=example,

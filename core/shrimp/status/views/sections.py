@@ -5,9 +5,10 @@ from dataclasses import replace
 from core.assessment.codec import assessments_of
 from core.assessment.views import status
 from core.assessment.views.answer import answer_of, leading
+from core.assessment.views.answer import key_numbers as assessed_numbers
 from core.assessment.views.sections import advice_section, projections_section, years_items
 from core.base.answer import Answer
-from core.base.presentation import Item, Section
+from core.base.presentation import Item, KeyNumber, Section
 from core.base.result import Result
 from core.shrimp.status import criteria
 from core.shrimp.status.tables import (
@@ -51,6 +52,13 @@ def answer(result: Result) -> Answer:
     elif found.chart is None and len(stock.table(ABUNDANCE)):
         found = replace(found, chart=zones.abundance(stock))
     return season.with_trigger(found, result)
+
+
+def key_numbers(result: Result) -> list[KeyNumber]:
+    """With indices alone there is nothing to say of MSY."""
+    if any(len(stock.estimates) for stock in assessments_of(result)):
+        return assessed_numbers(result)
+    return list(answer(result).figures)
 
 
 def _status(result: Result) -> list[Item]:
