@@ -17,6 +17,8 @@ from app.widgets.manage import manage_buttons
 from app.widgets.what_if import ask
 from core.base.answer import confidence_in
 from core.base.presentation import Item, WhatIf
+from core.base.words import count
+from core.charts.spec import Figure
 from core.reports.content import Contents, contents_of, key_number_tables, wording_of
 from core.runs.desk import Desk
 from core.runs.examples import EXAMPLE_IDS
@@ -97,7 +99,16 @@ def _advice(contents: Contents) -> None:
         show_item(answer.chart, "answer", inset=True)
     else:
         figure_cards(answer.figures)
-    _section(contents, contents.findings, ADVICE)
+    shown = of_chosen_group(contents.findings)
+    charts = [item for item in shown if answer.chart and isinstance(item, Figure)]
+    show_items([item for item in shown if item not in charts], ADVICE)
+    if charts:  # drawn only when asked for, as each slows the page's opening
+        linked = st.query_params.get("tab") == contents.analysis.sections[0].title
+        panel = st.expander(count(len(charts), "more chart"), linked, key="more-charts", on_change="rerun")
+        if panel.open:
+            with panel:
+                show_items(charts, "more")
+    text.folded_definitions(_terms(contents, tuple(shown), with_answer=True))
 
 
 def _evidence(run: Run, contents: Contents) -> None:
@@ -123,7 +134,7 @@ def _parts(tab: str, parts: Mapping[str, Callable[[], None]]) -> None:
 def _section(contents: Contents, items: Sequence[Item], title: str) -> None:
     shown = of_chosen_group(items)
     show_items(shown, title)
-    text.folded_definitions(_terms(contents, tuple(shown), title == ADVICE))
+    text.folded_definitions(_terms(contents, tuple(shown), with_answer=False))
 
 
 @lru_cache(maxsize=256)

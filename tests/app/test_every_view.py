@@ -137,3 +137,9 @@ def test_a_refusal_that_needs_no_fit_comes_before_the_run_and_the_form_keeps_its
     entries.values.clear()
     assert not next(button for button in page.run().button if button.label == "Run").disabled
     assert page.session_state["form-casal"].files == files
+
+
+def test_a_result_opens_with_one_chart_and_its_first_sections_address_with_all(open_page):
+    opened = open_page("casal", run=example_id("casal fit"))
+    linked = open_page("casal", run=example_id("casal fit"), tab="The stock")
+    assert len(opened.get("plotly_chart")) == 1 < len(linked.get("plotly_chart"))
