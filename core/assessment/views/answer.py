@@ -150,11 +150,15 @@ def _figures(stock: Assessment) -> Iterator[KeyNumber]:
             scale = stock.about.target_ratio if name == "b" else stock.about.mfmt
             middle, lower, upper = (row[f"{name}_{end}"] / scale for end in ("ratio", "lower", "upper"))
             detail = (
-                f"90% range: {interval(lower, upper, percent)}" if pd.notna(lower) else "No range is given"
+                f"90% range: {interval(lower, upper, _share)}" if pd.notna(lower) else "No range is given"
             )
-            yield KeyNumber(f"{label} in {row['year']}", f"{percent(middle)} of {yardstick}", detail)
+            yield KeyNumber(f"{label} in {row['year']}", f"{capital(_share(middle))} of {yardstick}", detail)
     if len(stock.catches):
         yield KeyNumber(f"Catch in {stock.catches.index[-1]}", stock.amount(stock.last_catch))
+
+
+def _share(value: float) -> str:
+    return "under 1%" if 0 < value < 0.005 else percent(value)
 
 
 def key_numbers(result: Result) -> list[KeyNumber]:
@@ -201,5 +205,5 @@ def _status_numbers(stock: Assessment) -> Iterator[KeyNumber]:
         yield KeyNumber("MSY", "Not reliable", capital(about.doubt))
     elif "msy" in stock.estimates.index:
         msy = stock.estimates.loc["msy"]
-        detail = f"90% interval {interval(msy['lower'], msy['upper'])}" if pd.notna(msy["lower"]) else ""
+        detail = f"90% interval {interval(msy['lower'], msy['upper'])}" if msy["lower"] < msy["upper"] else ""
         yield KeyNumber(stock.with_unit("MSY a year"), number(msy["estimate"]), detail)

@@ -54,7 +54,7 @@ def ratio_text(year: pd.Series, name: str) -> str:
 
 
 def estimate_text(row: pd.Series) -> str:
-    if not np.isfinite(row["lower"]):
+    if not row["lower"] < row["upper"]:  # it is agreed, or has no interval
         return number(row["estimate"])
     return with_interval(row["estimate"], row["lower"], row["upper"])
 

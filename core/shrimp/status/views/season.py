@@ -22,11 +22,11 @@ def with_trigger(answer: Answer, result: Result) -> Answer:
     fired = latest[latest["triggered"].astype(bool)]
     if fired.empty:
         return answer
-    revised = _revised(result).sort_values("share")
+    revised, in_trouble = _revised(result).sort_values("share"), answer.verdict.state == State.BAD
     if revised.empty:
         row = fired.assign(part=fired["zone"] != ALL).sort_values(["part", "ratio"]).iloc[0]
         finding = f"The {row['year']} survey found {percent(row['ratio'])} of what was expected{_where(row)}"
-        verdict = answer.verdict if answer.verdict.state == State.BAD else SHORTFALL
+        verdict = answer.verdict if in_trouble else SHORTFALL
         return replace(answer, verdict=verdict, caution=f"{finding}, which calls for action this season.")
     row, unit = revised.iloc[0], StatusFacts.of(result).catch_unit or "catch units"
     finding = f"the new survey found {percent(row['share'])} of what was expected"
@@ -41,11 +41,12 @@ def with_trigger(answer: Answer, result: Result) -> Answer:
         ),
         KeyNumber("Advised before the survey", f"{number(row['planned'])} {unit}"),
     )
+    caution = f"Status with this survey: {answer.verdict.label.lower()}." if in_trouble else answer.caution
     return replace(
         answer,
         verdict=SHORTFALL,
         sentence=next((each for each in sentences if len(each.split()) <= MOST_WORDS), sentences[-1]),
-        caution=f"The trigger has fired for {len(revised)} stocks." if len(revised) > 1 else answer.caution,
+        caution=f"The trigger has fired for {len(revised)} stocks." if len(revised) > 1 else caution,
         figures=figures,
     )
 
@@ -99,9 +100,8 @@ def _revised(result: Result) -> pd.DataFrame:
     revisions = REVISIONS.of(result)
     if revisions.empty:
         return revisions
-    return revisions.merge(ADVISED.of(result), on=["species", "zone", "year"]).dropna(
-        subset=["catch", "planned"]
-    )
+    both = revisions.merge(ADVISED.of(result), on=["species", "zone", "year"])
+    return both[both["catch"] < both["planned"]]  # a closed fishery has nothing to cut
 
 
 def _where(row: pd.Series) -> str:

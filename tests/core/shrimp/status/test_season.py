@@ -115,3 +115,12 @@ def test_new_rows_leave_the_advice_steady_or_cut_it(home, tmp_path, capsys):
     ordinary, failed = (run["tables"]["status"][-1] for run in later.values())
     assert failed["provisional"] and failed["b_ratio"] < 0.2 * ordinary["b_ratio"]
     assert later[0.1]["answer"]["verdict"] != later[0.8]["answer"]["verdict"]
+
+
+@pytest.mark.slow
+def test_a_shortfall_in_a_stock_that_is_already_closed_leaves_it_called_depleted(shared):
+    source = Source.from_path(shared / "cases" / "status-steep-decline" / "stock.csv")
+    result = ANALYSIS.execute([source], ANALYSIS.settings(peels=0, sweeps=20, workers=1))
+    assert result.tables["latest"]["triggered"].all()
+    assert result.tables["advised"]["catch"].tolist() == [0]
+    assert ANALYSIS.answer(result).verdict.key in ("depleted", "overfished")
