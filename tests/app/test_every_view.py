@@ -92,7 +92,8 @@ def test_every_setting_has_a_widget(open_page, name):
     page = open_page(name.split()[0], state=opened, view=name, new="1")
     kinds = ("selectbox", "multiselect", "text_area", "text_input", "checkbox")
     labels = [widget.label.strip("`") for kind in kinds for widget in page.get(kind)]
-    assert sorted(set(labels) - PICKERS) == sorted(field.label for field in fields)
+    pickers = {"The fitted stock", "The runs to combine, in the order of their weights"}
+    assert sorted(set(labels) - pickers) == sorted(field.label for field in fields)
 
 
 @pytest.mark.parametrize(
