@@ -106,7 +106,7 @@ def _about(run: RunSummary) -> list[str]:
     if run.label and not run.publication:
         parts.append(f"Variant “{run.label}”")
     if not run.publication and run.id not in EXAMPLE_IDS:
-        parts.append(f"Run on {day(run.created, with_time=True)}")
+        parts.append(f"Run on {day(run.created)}")
     if run.simulated:
         parts.append("Simulated data")
     if run.last_data_year is not None:

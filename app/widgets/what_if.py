@@ -64,5 +64,6 @@ def _control(control: Control, names: Sequence[str]) -> Any:
         return f"{st.slider(label, *year, format='D MMM', **kept):%m-%d}"
     low, high = float(control.low), float(control.high)
     kept = address.between(name, float(control.default), low, high, float)
-    shown = "localized" if control.step >= 0.001 else "%g"
+    amount = "localized" if control.step >= 0.001 else "%g"
+    shown = {"amount": amount, "share": "percent", "year": "%d"}[control.kind]
     return st.slider(label, low, high, step=float(control.step), format=shown, **kept)

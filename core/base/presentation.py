@@ -57,7 +57,7 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class Slider:
-    """A what-if control whose value is a float."""
+    """A what-if control whose value is a float. A `share` is shown as a percentage."""
 
     key: str
     label: str
@@ -65,6 +65,7 @@ class Slider:
     low: float
     high: float
     step: float
+    kind: Literal["amount", "share", "year"] = "amount"
 
 
 @dataclass(frozen=True, kw_only=True)

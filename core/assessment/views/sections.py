@@ -21,7 +21,8 @@ RERUN_NEEDED = Note(
 
 def advice_section(result: Result) -> list[Item]:
     stocks = assessments_of(result)
-    items = status.side_by_side(stocks) if len(stocks) > 1 else []
+    assessed = [stock for stock in stocks if len(stock.catches) or len(stock.history) or stock.about.low]
+    items = status.side_by_side(assessed) if len(assessed) > 1 else []
     items += [item for stock in stocks for item in _advice_items(stock)]
     return items if AdviceFacts.of(result).advice else [*items, RERUN_NEEDED]
 

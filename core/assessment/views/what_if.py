@@ -55,10 +55,18 @@ class _Questions:
     def _outlook(self) -> Outlook:
         return Outlook(self.stock, self._year, self.terms.seed)
 
+    @cached_property
+    def _advised(self) -> float:
+        advised = advised_of(self.stock)
+        return self.stock.last_catch if advised is None else float(advised["catch"])
+
+    @property
+    def _as_printed(self) -> float:
+        return float(f"{self._advised:.3g}")
+
     def _catch_question(self) -> WhatIf:
         """Untouched, it shows the advice."""
-        stock, terms, advised = self.stock, self.terms, advised_of(self.stock)
-        start = stock.last_catch if advised is None else float(advised["catch"])
+        stock, terms = self.stock, self.terms
         highest = 1.5 * max(stock.table(t.OPTIONS)["catch"].max(), 1e-9)
         step = 10.0 ** math.floor(math.log10(highest / 100))
         high = float(f"{math.ceil(highest / step) * step:.6g}")
@@ -66,7 +74,7 @@ class _Questions:
             Slider(
                 key="catch",
                 label=stock.with_unit(f"Catch in {self._year}"),
-                default=start,
+                default=self._as_printed,
                 low=0,
                 high=high,
                 step=step,
@@ -78,6 +86,7 @@ class _Questions:
                 low=min(0.01, terms.p_star),
                 high=MOST_P_STAR,
                 step=0.01,
+                kind="share",
             ),
             Slider(
                 key="years",
@@ -96,7 +105,8 @@ class _Questions:
 
     def _under_a_catch(self, values: Mapping[str, Any]) -> Reply:
         stock, year, years = self.stock, self._year, int(values["years"])
-        own, unfished = self._future(values["catch"], years), self._future(0.0, years)
+        catch = self._advised if values["catch"] == self._as_printed else values["catch"]
+        own, unfished = self._future(catch, years), self._future(0.0, years)
         beyond = f" ({extrapolation_words(stock, own.catch)})" if own.extrapolated else ""
         sentence = (
             f"With a catch of {stock.amount(own.catch)}{beyond} in {year}, the chance of overfishing is "
@@ -150,6 +160,7 @@ class _Questions:
                 low=first,
                 high=max(year + USUAL_TMAX, first + MOST_YEARS),
                 step=1,
+                kind="year",
             ),
             Slider(
                 key="chance",
@@ -158,6 +169,7 @@ class _Questions:
                 low=min(0.05, odds),
                 high=max(0.95, odds),
                 step=0.05,
+                kind="share",
             ),
         ]
         title = "What would rebuild the stock in time?"

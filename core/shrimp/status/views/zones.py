@@ -145,7 +145,7 @@ def status_map(zones: list[ZoneStanding]) -> Figure:
     others = [zone for zone in zones if zone.label not in placed]
     species, how = zones[0].now["species"], []
     if tiles:
-        how.append("Each tile of this sketch of the Gulf is a zone, with its latest level and the outlook.")
+        how.append("Each tile of this sketch of the Gulf gives a zone, its level, and then next year's.")
     if others:
         how.append("Zones are ranked by their latest level, with its 90% range. A diamond is the outlook.")
     for yardstick in dict.fromkeys(zone.yardstick for zone in zones):
@@ -184,7 +184,7 @@ def _finding(zones: list[ZoneStanding]) -> str:
 def _tile(zone: ZoneStanding) -> Tile:
     lines = ["?" if pd.isna(zone.now["estimate"]) else percent(zone.now["estimate"])]
     if zone.ahead is not None:
-        lines += [f"{zone.ahead['year']}:", percent(zone.ahead["estimate"])]
+        lines.append(f"then {percent(zone.ahead['estimate'])}")
     return Tile(*zone.look, "\n".join(lines))
 
 
