@@ -63,7 +63,7 @@ def against_metropolis() -> None:
     def nuts(seed: int) -> np.ndarray:
         density = softened(fit, seed)
         problem = density.problem()
-        return sample(problem, problem.start, seed=seed, workers=1, excess=density.excess).draws
+        return sample(problem, seed=seed, workers=1, excess=density.excess).draws
 
     for seed in range(1, CHAINS + 1):  # in turns, so that both meet the same load
         rates.append(_rates(f"NUTS, seed {seed}", *timed(nuts, seed)))

@@ -13,9 +13,10 @@ from core.charts.traces import Json, escape, traces_of
 FONT = '"Source Sans", "Source Sans Pro", Arial, "Liberation Sans", sans-serif'
 # The browser sets the true width. Text is laid out for the narrowest: a tablet, or a projector's 1280 pixels.
 # Each is the size of type, the width and any fixed height, in pixels.
-_PAGE = (14, 700, None)
+_Screen = tuple[int, int, int | None]
+_PAGE: _Screen = (14, 700, None)
 _PHONE = (13, 340, None)
-_PROJECTOR = (21, 1150, 500)
+_PROJECTOR: _Screen = (21, 1150, 500)
 # An answer's chart shares its screen with the answer's words and figures.
 _PAGE_INSET = (14, 760, 300)
 _PHONE_INSET = (12, 340, 220)
@@ -29,14 +30,12 @@ def to_plotly(
     """The chart without its title and how-to-read line. `large` suits a projector, `narrow` a phone, and
     `inset` a first screen.
     """
-    whole, smaller = (
-        (_PROJECTOR, _PROJECTOR_INSET)
-        if large
-        else (_PHONE, _PHONE_INSET)
-        if narrow
-        else (_PAGE, _PAGE_INSET)
-    )
-    size, pixels, height = smaller if inset else whole
+    if large:
+        size, pixels, height = _PROJECTOR_INSET if inset else _PROJECTOR
+    elif narrow:
+        size, pixels, height = _PHONE_INSET if inset else _PHONE
+    else:
+        size, pixels, height = _PAGE_INSET if inset else _PAGE
     grid = PanelGrid(figure.panels, 1) if narrow else layout.grid_of(figure.panels, wide=large or inset)
     if large and grid.rows > 1:
         size = 17
@@ -228,7 +227,7 @@ def _annotation(label: Label, frame: Frame, suffix: str, size: int) -> Json:
         "xshift": label.offset[0] * size * 0.8,
         "yshift": label.offset[1] * size * 0.7,
         "align": label.across,
-        "bgcolor": f"rgba(255,255,255,{0.65 * label.of_point})",
+        "bgcolor": f"rgba(255,255,255,{0.65 if label.of_point else 0.0})",
         "borderpad": 0,
         "showarrow": False,
         "font": {"size": round(size * 0.9 * label.shrink)},

@@ -173,7 +173,7 @@ def _panel(axes: Axes, grid: PanelGrid, index: int, width: float, height: float,
     x, y = scale_of(panel, "x"), scale_of(panel, "y")
     tall = max(height - 3 - (1.5 if panel.title else 0), 3)
     side = layout.y_labels(y, tall, 0.35 * width * min(grid.columns, 1.5))
-    wide = max(width - (side.depth + 2.5) * panel.y.visible, 4)
+    wide = max(width - (side.depth + 2.5 if panel.y.visible else 0), 4)
     foot = layout.x_labels(x, wide)
     axes.set(xscale="log" if panel.x.log else "linear", yscale="log" if panel.y.log else "linear")
     axes.minorticks_off()

@@ -1,4 +1,4 @@
-"""A problem's posterior, exp(-objective) inside the bounds, by the No-U-Turn sampler.
+"""A problem's posterior, exp(-objective) inside its finite bounds, by the No-U-Turn sampler.
 
 The chains run in rounds. Warm-up rounds learn one `Warp` from all chains together. Later rounds go on until
 the draws have mixed or the limit is reached.
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_expit, logit
+from scipy.special import expit, logit
 
 from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
@@ -20,6 +20,8 @@ from core.inference.optimise import minimise
 from core.inference.problem import Array, Problem
 from core.inference.warp import Curves, Warp
 
+CHAINS = 4
+ACCEPTANCE = 0.75
 WARM_UP = ((25, 4), (50, 5), (20, 6))
 """Each round's draws in a chain, and its tree depth. All tune the step, and all but the last the warp."""
 SETTLING = 5
@@ -47,35 +49,22 @@ class Posterior:
 
 
 class _Unbounded:
-    """The problem on the whole real line, with the Jacobian that keeps its density."""
+    """The problem in the log odds of each parameter's range, with the Jacobian that keeps its density."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        below, above = np.isfinite(problem.lower), np.isfinite(problem.upper)
-        self._both, self._one = below & above, below ^ above
-        self._boxed = bool(self._both.all())
-        self._edge = np.where(below, problem.lower, np.where(above, problem.upper, 0))
-        self._width = np.where(self._both, problem.upper - self._edge, np.where(above, -1, 1))
+        self._problem, self._width = problem, problem.upper - problem.lower
 
     def bounded(self, free: Array) -> Array:
-        grown = np.where(self._one, np.exp(np.where(self._one, free, 0)), free)
-        return self._edge + self._width * np.where(self._both, expit(free), grown)
+        return self._problem.lower + self._width * expit(free)
 
     def free(self, point: Array) -> Array:
-        share = (point - self._edge) / self._width
-        logged = np.where(self._one, np.log(np.maximum(share, 1e-3)), share)
-        return np.where(self._both, logit(np.clip(share, 1e-3, 1 - 1e-3)), logged)
+        return logit(np.clip((point - self._problem.lower) / self._width, 1e-3, 1 - 1e-3))
 
     def objective(self, free: Array) -> tuple[float, Array]:
-        if self._boxed:  # the usual case, in a third of the operations
-            share = expit(free)
-            slope = share * expit(-free)
-            value, gradient = self._problem.objective(self._edge + self._width * share)
-            return value - np.log(slope).sum(), gradient * self._width * slope + 2 * share - 1
-        value, gradient = self._problem.objective(self.bounded(free))
-        log_slope = np.where(self._both, log_expit(free) + log_expit(-free), free * self._one)
-        bend = np.where(self._both, 1 - 2 * expit(free), self._one)
-        return value - log_slope.sum(), gradient * self._width * np.exp(log_slope) - bend
+        share = expit(free)
+        slope = share * expit(-free)
+        value, gradient = self._problem.objective(self._problem.lower + self._width * share)
+        return value - np.log(slope).sum(), gradient * self._width * slope + 2 * share - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,26 +92,23 @@ class _Walked(NamedTuple):
 
 def sample(
     problem: Problem,
-    best: Array,
     *,
     seed: int,
-    chains: int = 4,
     most_draws: int = 2000,
-    acceptance: float = 0.75,
     workers: int | None = None,
     excess: Callable[[Array], Array] | None = None,
     progress: Progress = silent,
 ) -> Posterior:
-    """Chains start around the mode nearest `best`, and take up to `most_draws` each.
+    """Chains start around the mode nearest the problem's start, and take up to `most_draws` each.
 
     No step can follow a wall. Give a `problem` with softened walls, and the true objective's `excess` over it
     at a batch of points. Keeping each draw with chance exp(-excess) then gives the true posterior.
     """
-    target = _Unbounded(problem)
-    centre, root = _normal_approximation(problem, target, best)
+    target, size = _Unbounded(problem), len(problem.start)
+    centre, root = _normal_approximation(problem, target)
     rng = sampler_rng(seed)
-    positions = [_scattered(target, centre, root, rng) for _ in range(chains)]
-    warp, step = Warp(Curves(centre, np.ones(len(best))), root), 0.7 * len(best) ** -0.25
+    positions = [_scattered(target, centre, root, rng) for _ in range(CHAINS)]
+    warp, step = Warp(Curves(centre, np.ones(size)), root), 0.7 * size**-0.25
 
     def advance(round_: int, draws: int, depth: int, aim: float | None) -> tuple[Array, Array, int]:
         nonlocal step
@@ -136,22 +122,23 @@ def sample(
         positions[:], step = paths[:, -1], float(np.median(steps))
         return paths, gradients, int(divergences.sum())
 
-    seen = np.empty((2, 0, len(best)))
+    seen = np.empty((2, 0, size))
     for round_, (draws, depth) in enumerate(WARM_UP):
         progress(0.05 * round_, "Warming up the sampler")
-        paths, gradients, _ = advance(round_, draws, depth, acceptance)
+        paths, gradients, _ = advance(round_, draws, depth, ACCEPTANCE)
         if round_ + 1 < len(WARM_UP):
-            new = np.array([paths, gradients])[:, :, SETTLING * (not round_) :]
-            seen = np.concatenate([seen, new.reshape(2, -1, len(best))], axis=1)
+            first = SETTLING if round_ == 0 else 0
+            new = np.array([paths, gradients])[:, :, first:]
+            seen = np.concatenate([seen, new.reshape(2, -1, size)], axis=1)
             warp = warp.learnt(*seen)
-    kept, divergent, done = [np.empty((0, len(best)))] * chains, 0, 0
+    kept, divergent, done = [np.empty((0, size))] * CHAINS, 0, 0
     while True:
-        progress(0.2 + 0.8 * done / most_draws, f"Sampling: {done * chains:,} draws so far")
+        progress(0.2 + 0.8 * done / most_draws, f"Sampling: {done * CHAINS:,} draws so far")
         paths, gradients, divergences = advance(
             len(WARM_UP) + done, min(ROUND, most_draws - done), DEEPEST, None
         )
         if done < max(RELEARN):
-            seen = np.concatenate([seen, np.reshape([paths, gradients], (2, -1, len(best)))], axis=1)
+            seen = np.concatenate([seen, np.reshape([paths, gradients], (2, -1, size))], axis=1)
         divergent, done = divergent + divergences, done + paths.shape[1]
         for at, path in enumerate(target.bounded(paths)):
             chosen = rng.exponential(size=len(path)) >= excess(path) if excess else slice(None)
@@ -159,16 +146,16 @@ def sample(
         draws_kept = np.array([path[: min(map(len, kept))] for path in kept])
         mixing = Mixing.of(draws_kept) if draws_kept.shape[1] >= FEWEST else Mixing(np.inf, 0.0)
         if mixing.converged or done >= most_draws:
-            return Posterior(draws_kept, divergent, mixing, done * chains)
+            return Posterior(draws_kept, divergent, mixing, done * CHAINS)
         if done in RELEARN:
             warp = warp.learnt(*seen[:, :: 1 + seen.shape[1] // MOST_LEARNT])
 
 
-def _normal_approximation(problem: Problem, target: _Unbounded, best: Array) -> tuple[Array, Array]:
-    endless = np.full(len(best), np.inf)
+def _normal_approximation(problem: Problem, target: _Unbounded) -> tuple[Array, Array]:
+    endless = np.full(len(problem.start), np.inf)
     free = Problem(
         names=problem.names,
-        start=target.free(best),
+        start=target.free(problem.start),
         lower=-endless,
         upper=endless,
         objective=target.objective,

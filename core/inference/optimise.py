@@ -1,10 +1,12 @@
-"""The lowest point of a problem's objective, inside its bounds."""
+"""The lowest point of a problem's objective inside its bounds, and its profile along one parameter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from core.base.progress import Progress, silent
 from core.inference import trust_region
 from core.inference.problem import Array, Problem
 
@@ -35,8 +37,10 @@ def minimise(
     if problem.information is None:
         return _quasi_newton(problem, point, tolerance, most_steps)
     end = _trust_region(problem, point)
+    if problem.information_lasts == 1:
+        return end
     # Curvature that was carried along can be far too large, and so fake an end. A fresh start shows that.
-    for _ in range(RESTARTS * (problem.information_lasts > 1)):
+    for _ in range(RESTARTS):
         before, end = end, _trust_region(problem, end.point)
         if not end.value < before.value - POLISH_GAIN:
             break
@@ -59,6 +63,36 @@ def polish(problem: Problem, start: Array) -> tuple[Optimum, Array]:
     point = np.clip(end.point - step, problem.lower, problem.upper)
     last = Optimum(point, *problem.objective(point), end.converged)
     return last if last.value <= end.value and np.abs(step).max() < 0.01 else end, hessian
+
+
+@dataclass(frozen=True)
+class ProfilePoint:
+    value: float
+    objective: float
+    components: Mapping[str, float]
+    converged: bool
+
+
+def profile(
+    problem: Problem, best: Array, position: int, values: Array, *, progress: Progress = silent
+) -> list[ProfilePoint]:
+    """The other parameters are refitted at each value, and the points come in rising order of value.
+
+    It walks outwards from `best`, each fit starting where the last ended.
+    """
+    points: list[ProfilePoint] = []
+    ordered = np.sort(values)
+    for path in (ordered[ordered >= best[position]], ordered[ordered < best[position]][::-1]):
+        start = best
+        for value in path.tolist():
+            progress(len(points) / len(values), f"Profiling {problem.names[position]}")
+            rest = problem.fixing({position: value}, start)
+            end = minimise(rest)
+            parts = rest.components(end.point) if rest.components else {}
+            points.append(ProfilePoint(value, end.value, parts, end.converged))
+            if np.isfinite(end.value):
+                start = np.insert(end.point, position, value)
+    return sorted(points, key=lambda point: point.value)
 
 
 def _always(matrix: Array, point: Array) -> Array:

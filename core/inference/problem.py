@@ -17,7 +17,6 @@ class Problem:
     `objective` gives the negative log posterior and its gradient, (p,). It may be infinite or NaN.
     `information` is a cheap positive semi-definite stand-in for the Hessian, such as Fisher's, (p, p).
     `information_lasts` is how many steps may pass before it is worked out anew, where it is dear.
-    `outputs` gives k derived quantities, (k,), and their slopes, (p, k).
     `components` splits the objective by its sources.
     """
 
@@ -28,7 +27,6 @@ class Problem:
     objective: Callable[[Array], tuple[float, Array]]
     information: Callable[[Array], Array] | None = None
     information_lasts: int = 1
-    outputs: Callable[[Array], tuple[Array, Array]] | None = None
     components: Callable[[Array], Mapping[str, float]] | None = None
 
     @property

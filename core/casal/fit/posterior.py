@@ -21,14 +21,13 @@ from core.casal.model.fitting.surface import Surface, batches
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT, effective_size, r_hat
 from core.inference.intervals import from_draws
 from core.inference.laplace import approximate
-from core.inference.mcmc import sample
+from core.inference.mcmc import CHAINS, sample
 from core.inference.optimise import minimise
 from core.inference.problem import Problem
 from core.population.age.arithmetic import Array
 from core.population.age.description import Conditions
 
 DRAWS = 500  # kept for advice
-CHAINS = 4
 FIRMNESSES = (30, 100, 300, 1e3, 1e4, 1e5)
 TRIALS = 100
 FEWEST_KEPT = 0.35
@@ -127,12 +126,9 @@ def softened(fit: Casal2Fit, seed: int) -> PosteriorDensity:
 def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, progress: Progress) -> Sampled:
     assert fit.found
     surface, density = fit.surface, softened(fit, settings.seed)
-    problem = density.problem()
     found = sample(
-        problem,
-        problem.start,
+        density.problem(),
         seed=settings.seed,
-        chains=CHAINS,
         most_draws=settings.mcmc_draws,
         workers=settings.workers,
         excess=density.excess,

@@ -13,7 +13,7 @@ from core.casal.fit.tables import PROFILE
 from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.search import FIRM
 from core.casal.model.fitting.surface import Surface
-from core.inference.profile import profile
+from core.inference.optimise import profile
 from core.population.age.arithmetic import Array
 from core.population.age.description import Elements
 

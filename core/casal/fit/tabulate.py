@@ -17,10 +17,9 @@ from core.casal.model.observations import AgeFrequency, AgeShare, Index, Observa
 from core.inference.intervals import from_draws, lognormal
 from core.population.age.arithmetic import Array, ratio, stack
 from core.population.age.description import AgeModel, Quantity
-from core.population.age.history import fisheries_of
+from core.population.age.history import Given, Start, fisheries_of
 from core.population.age.lengths import ByLength
 from core.population.age.mortality import exploitation
-from core.population.age.phases import Given, Start
 from core.population.age.recruitment import Recruitment
 from core.population.age.selectivity import constant, double_exponential
 

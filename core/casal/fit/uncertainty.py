@@ -12,7 +12,7 @@ from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.memory import MEGABYTE, require
 from core.base.progress import Progress, part_of
-from core.casal.fit.posterior import CHAINS, sample_model
+from core.casal.fit.posterior import sample_model
 from core.casal.fit.profiles import position_of, profile_checks, profile_table
 from core.casal.fit.revisions import peel_tables, revisions, rhos
 from core.casal.fit.settings import FitSettings
@@ -23,6 +23,7 @@ from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.search import FIRM, SOFT
 from core.casal.model.fitting.surface import Surface
+from core.inference.mcmc import CHAINS
 from core.inference.optimise import minimise
 from core.population.age.arithmetic import Array, total
 from core.population.age.history import ModelRun

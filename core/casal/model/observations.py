@@ -13,7 +13,7 @@ from core.population.age.arithmetic import Array, guard, mixed, ratio, stack, to
 from core.population.age.description import Conditions, Parameter, Snapshot
 from core.population.age.fishery import Fishery
 from core.population.age.history import ModelRun
-from core.population.age.transition import Transition
+from core.population.age.movement import Transition
 from core.population.age.year import Year
 
 

@@ -47,13 +47,12 @@ class StanJob:
     variances: np.ndarray | None = None
     efforts: Sequence[Effort] = EFFORTS
     unwatched: Sequence[str] = ()
-    chains: int = CHAINS
     minutes: float | None = None
     too_slow: str = "The sampler ran out of time."
 
     def tasks(self, seed: int, attempt: int, effort: Effort, spent: float = 0) -> list[ChainTask]:
         rng = sampler_rng(seed, zlib.crc32(self.name.encode()), attempt)
-        starts = [self.start(rng) for _ in range(self.chains)]
+        starts = [self.start(rng) for _ in range(CHAINS)]
         return [
             ChainTask(
                 program=self.program,
@@ -62,7 +61,7 @@ class StanJob:
                 variances=self.variances,
                 seed=int(rng.integers(1, 2**31)),
                 effort=effort,
-                seconds=self.minutes and max(60 * self.minutes - spent, 1e-3) / self.chains,
+                seconds=self.minutes and max(60 * self.minutes - spent, 1e-3) / CHAINS,
             )
             for start in starts
         ]
@@ -132,7 +131,7 @@ class Sampler:
                 continue
             attempt += 1
             for run in waiting:
-                run.record([chains.pop(0) for _ in range(run.job.chains)], attempt, engine)
+                run.record([chains.pop(0) for _ in range(CHAINS)], attempt, engine)
             waiting = [run for run in waiting if run.worth_another]
             if waiting and needed and attempt == 1:
                 flags = dict(zip(runs, needed([run.draws for run in runs]), strict=True))

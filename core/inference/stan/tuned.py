@@ -13,9 +13,8 @@ import numpy as np
 
 from core.base.seeds import sampler_rng
 from core.inference.matrices import metric_between, power
+from core.inference.problem import Array
 from core.inference.stan.programs import Chain, StanValues, program_file
-
-Array = np.ndarray
 
 WARM_UP = ((30, 4), (40, 5), (70, 5))
 """Each round's iterations, and the depth of its trees."""

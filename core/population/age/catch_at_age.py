@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.population.age.equilibrium import per_recruit
 from core.population.age.fishery import Rate
 from core.population.age.renewal import Renewing, following
-from core.population.age.simple import NO_RECRUITS, Season, SimpleStock
+from core.population.age.simple import NO_RECRUITS, Season, SimpleStock, per_recruit
 from core.population.age.year import YearStart
 from core.population.projection import Array, Year
 from core.population.reference_points import PerRecruit

@@ -1,17 +1,9 @@
 """A fishery, and what it took in a year."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Parameter, Selection
-
-
-class Fishing(Protocol):
-    """The process in which fisheries act together."""
-
-    def spared(self, pressure: Array) -> Array:
-        """The share of the fish that escape a sum of rate × selectivity."""
+from core.population.age.description import Conditions, Parameter, Process, Selection
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +62,7 @@ class Removal:
     `capped` marks where u_max kept it from taking its catch. `handled` adds the discards, if there are any.
     """
 
-    process: Fishing
+    process: Process
     numbers: Array
     taken: Array
     rate: Array

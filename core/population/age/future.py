@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from core.population.age.ageing import older
 from core.population.age.arithmetic import Array, power
+from core.population.age.movement import older
 from core.population.age.renewal import Renewing, following
 from core.population.projection import Year
 from core.population.reference_points import PerRecruit
@@ -132,8 +132,10 @@ def _at(polynomial: Array, effort: Array) -> Array:
 def _solved(polynomial: Array, target: Array) -> Array:
     """The effort, 1 at most. Catch and rate are concave in it, so Newton's steps rise to the root."""
     effort = np.clip(target / np.maximum(polynomial[1], 1e-200), 0, 1)
+    if len(polynomial) == 2:  # a straight line
+        return effort
     slopes = polynomial[1:] * np.arange(1, len(polynomial))[:, None]
-    for _ in range(NEWTON_STEPS * (len(polynomial) > 2)):
+    for _ in range(NEWTON_STEPS):
         move = (target - _at(polynomial, effort)) / np.maximum(_at(slopes, effort), 1e-200)
         before, effort = effort, np.clip(effort + move, 0, 1)
         if np.abs(effort - before).max() < 1e-7:

@@ -1,4 +1,4 @@
-"""Natural mortality and fisheries, and Casal2's way of joining them: the catch is taken at one moment."""
+"""Natural mortality, and the two ways of fishing beside it: in a pulse, as Casal2 does, or by Baranov."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,10 +8,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.population.age.arithmetic import Array, guard, never, total
-from core.population.age.description import Conditions, Parameter, Selection
-from core.population.age.fishery import Fishery, Fishing, Rate, Removal
+from core.population.age.arithmetic import Array, guard, never, plain, total
+from core.population.age.description import Conditions, Parameter, Process, Selection
+from core.population.age.fishery import Fishery, Rate, Removal
 from core.population.age.year import Year
+
+TINY = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +83,6 @@ class Mortality:
             left = left - dead
         return self._surviving(left, conditions, step, 1 - self.timing)
 
-    def spared(self, pressure: Array) -> Array:
-        """The share of the fish that escape a sum of rate × selectivity."""
-        return 1 - pressure
-
     def _surviving(self, numbers: Array, conditions: Conditions, step: int, share: float) -> Array:
         return numbers * conditions.once(self.natural.survival, step, share) if self.natural else numbers
 
@@ -103,14 +101,80 @@ def pressure_of(rates: Mapping[Fishery, Array], conditions: Conditions) -> Array
     return total(rate * conditions.once(fishery.killing) for fishery, rate in rates.items())
 
 
-def exploitation(year: Year) -> Array:
-    """The share that a year's fisheries take of the most heavily fished age, natural mortality apart."""
-    together: dict[tuple[Fishing, int], dict[Fishery, Array]] = {}
+def rates_by_moment(year: Year) -> list[dict[Fishery, Array]]:
+    """The rates of each set of fisheries that fish at one moment."""
+    moments: dict[tuple[Process, int], dict[Fishery, Array]] = {}
     for fishery, removal in year.removals.items():
-        together.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
-    spared = [process.spared(pressure_of(rates, year.conditions)) for (process, _), rates in together.items()]
+        moments.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
+    return list(moments.values())
+
+
+def exploitation(year: Year, categories: list[int] | slice = slice(None)) -> Array:
+    """The share that a year's pulses of fishing take of the most fished age, natural mortality apart."""
+    spared = [1 - pressure_of(rates, year.conditions)[categories] for rates in rates_by_moment(year)]
     return (1 - reduce(mul, spared)).max((0, 1)) if spared else np.zeros(1)
 
 
 def _peak(conditions: Conditions, fishery: Fishery) -> Array:
     return conditions.once(fishery.killing).max((0, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Baranov(Mortality):
+    """One fishery that competes with natural mortality throughout a time step.
+
+    With Z = M + F S, it takes N (F S / Z) (1 - exp(-Z)), and N exp(-Z) survive. A stated catch is taken with
+    F at most -ln(1 - u_max).
+    """
+
+    natural: Natural
+
+    def fish(self, numbers: Array, year: Year, fishing: Sequence[Fishery]) -> Array:
+        [fishery], conditions = fishing, year.conditions
+        m, selected = conditions.once(self.natural.at, fishery.step), conditions.selected(fishery.selection)
+        if isinstance(catch := year.catch[fishery], Rate):
+            f, capped = catch.value, np.zeros(1, bool)
+        else:
+            f, gain = _solve_f(fishery, conditions, plain(numbers), plain(m), plain(catch))
+            capped = f >= _highest_f(fishery)
+            # A further step of Newton's leaves F as it is, and gives it its slopes.
+            short = catch - fishery.weight_of(_catch_equation(numbers, m, selected * f)[1], conditions)
+            f = f + short * np.where(capped, 0.0, 1 / gain)
+        survivors, caught = _catch_equation(numbers, m, selected * f)
+        year.removals[fishery] = Removal(self, caught, fishery.weight_of(caught, conditions), f, capped)
+        return survivors
+
+
+def _catch_equation(numbers: Array, m: Array, f: Array) -> tuple[Array, Array]:
+    """The survivors, and the catch at age."""
+    z = (m + TINY) + f
+    survivors = numbers * np.exp(-z)
+    return survivors, (numbers - survivors) / z * f
+
+
+def _highest_f(fishery: Fishery) -> float:
+    return -np.log1p(-min(fishery.u_max, 1 - 1e-12))
+
+
+def _solve_f(
+    fishery: Fishery, conditions: Conditions, numbers: Array, m: Array, catch: Array
+) -> tuple[Array, Array]:
+    """F and d(catch)/dF. A catch is concave in F, so Newton's steps never pass the root from below."""
+    selected, highest = plain(conditions.selected(fishery.selection)), _highest_f(fishery)
+    exposed = numbers * plain(
+        conditions.selected(fishery.selection, fishery.step if fishery.weighed else None)
+    )
+    share = catch / np.maximum((exposed * np.exp(-m / 2)).sum((0, 1)), TINY)
+    f = np.minimum(-np.log1p(-np.minimum(share, 0.999)), highest)
+    # A traced array takes every step. Few are needed: each gains about 1 in F until it is close.
+    for _ in range(3 + round(highest)):
+        at_age = selected * f
+        z = (m + TINY) + at_age
+        alive = np.exp(-z)
+        dying = (1 - alive) / z
+        gain = np.maximum((exposed * (dying + at_age * (alive - dying) / z)).sum((0, 1)), TINY)
+        move = (catch - f * (exposed * dying).sum((0, 1))) / gain
+        before, f = f, np.minimum(np.maximum(f + move, 0), highest)
+        if never(np.abs(f - before) > 1e-10):
+            break
+    return f, gain

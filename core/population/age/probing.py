@@ -9,14 +9,13 @@ import numpy as np
 
 from core.population.age.arithmetic import Array, ratio, stack, total
 from core.population.age.description import AgeModel, Quantity, Snapshot
-from core.population.age.fishery import Fishery, Fishing, Rate
+from core.population.age.fishery import Fishery, Rate
 from core.population.age.future import Future
-from core.population.age.history import ModelRun
-from core.population.age.mortality import Mortality, pressure_of
-from core.population.age.phases import reached_by
+from core.population.age.history import ModelRun, fisheries_of, reached_by
+from core.population.age.mortality import exploitation, pressure_of, rates_by_moment
+from core.population.age.movement import Transition
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.tagging import Tagging
-from core.population.age.transition import Transition
 from core.population.age.varying import Changing
 from core.population.age.year import Year, YearStart, step
 
@@ -52,8 +51,7 @@ class Lineage:
     @cached_property
     def weighed(self) -> bool:
         """Whether its catch is in weight."""
-        fisheries = (fishery for deaths in self.stock.processes(Mortality) for fishery in deaths.fisheries)
-        return any(self.stock.growth) and any(fishery.weighed for fishery in fisheries)
+        return any(self.stock.growth) and any(fishery.weighed for fishery in fisheries_of(self.stock))
 
     def landed(self, year: Year) -> Array:
         """By category and age, in the catch's units, for all categories."""
@@ -70,10 +68,7 @@ class Lineage:
 
     def rate(self, year: Year) -> Array:
         """The share caught of its most fished age."""
-        spared = np.ones((1, 1, 1))
-        for rates in _together(year):
-            spared = spared * (1 - pressure_of(rates, year.conditions)[self.categories])
-        return (1 - spared).max((0, 1))
+        return exploitation(year, self.categories)
 
     def expected_recruits(self, year: Year) -> Array:
         """With a year class of average strength."""
@@ -131,7 +126,7 @@ class Probe:
 
     def future(self) -> Future:
         """With average recruitment and no noise."""
-        lineage, state, events = self.lineage, self.last.state, len(_together(self.fished or self.last))
+        lineage, state, events = self.lineage, self.last.state, len(rates_by_moment(self.fished or self.last))
         efforts = (1 - np.cos(np.linspace(0, np.pi, min(max(events, 1), HIGHEST_POWER) + 1))) / 2
         trials, solver = (
             [self._trial(effort) for effort in efforts],
@@ -190,7 +185,7 @@ class Probe:
             return {}
         nearness = [
             pressure_of(rates, self.conditions)[fished].max((0, 1)) / fishery.u_max
-            for rates in _together(self.fished)
+            for rates in rates_by_moment(self.fished)
             for fishery in rates
             if (fished := [c for c, _ in fishery.selection if c in self.lineage.categories])
         ]
@@ -240,11 +235,3 @@ class Probe:
 def _by_source(values: Array) -> Array:
     """Each age's value with the next one's. Ages are the last axis but one."""
     return values + np.concatenate([values[..., 1:, :], 0 * values[..., :1, :]], axis=-2)
-
-
-def _together(year: Year) -> list[Rates]:
-    """The rates of the fisheries that fish at one moment."""
-    moments: dict[tuple[Fishing, int], Rates] = {}
-    for fishery, removal in year.removals.items():
-        moments.setdefault((removal.process, fishery.step), {})[fishery] = removal.rate
-    return list(moments.values())

@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.population.age.ageing import Ageing
-from core.population.age.arithmetic import Array
-from core.population.age.baranov import Baranov
+from core.population.age.arithmetic import Array, stack
 from core.population.age.description import AgeModel, Conditions, Parameter, Quantity, Selection, Snapshot
-from core.population.age.equilibrium import per_recruit
 from core.population.age.fishery import Fishery, Rate
 from core.population.age.growth import WeightAtAge
-from core.population.age.mortality import Mortality, Natural
+from core.population.age.mortality import Baranov, Mortality, Natural
+from core.population.age.movement import Ageing
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.selectivity import Selectivity, all_values
 from core.population.age.year import YearStart, step
@@ -94,6 +92,16 @@ class SimpleStock:
         return per_recruit(
             self.per_fish(mortality, selectivity, exploitation).survivors, self.stock.plus_group
         )
+
+
+def per_recruit(survival: Array, plus_group: bool) -> Array:
+    """Numbers at age for one recruit, from each age's yearly survival. Both are (ages, batch)."""
+    rows = [np.ones(1)]
+    for age in range(len(survival) - 1):
+        rows.append(rows[-1] * survival[age])
+    if plus_group:
+        rows[-1] = rows[-1] / (1 - survival[-1])
+    return stack(rows)
 
 
 def before_recruits(older: Array) -> Array:

@@ -10,7 +10,7 @@ from core.population.age.arithmetic import Array, mixed, never, ratio, stack
 from core.population.age.description import Conditions, Parameter, Selection
 from core.population.age.lengths import Ruler
 from core.population.age.mortality import Natural
-from core.population.age.transition import transfer
+from core.population.age.movement import transfer
 from core.population.age.year import Release, Year
 
 

@@ -9,9 +9,8 @@ from scipy import stats
 from core.inference import intervals, nuts
 from core.inference.laplace import approximate
 from core.inference.mcmc import sample
-from core.inference.optimise import minimise
+from core.inference.optimise import minimise, profile
 from core.inference.problem import Problem
-from core.inference.profile import profile
 from core.inference.warp import Curves, Warp
 
 MEAN = np.array([1.0, -2.0])
@@ -63,18 +62,18 @@ def test_a_normals_profile_is_its_marginal():
     )
 
 
-def test_nuts_draws_from_each_kind_of_bound():
+def test_nuts_draws_from_densities_at_their_bounds_and_far_inside():
     truths = [stats.beta(1, 4), stats.gamma(3), stats.norm(5, 0.01), stats.weibull_max(1, loc=2)]
 
     def objective(x):
         value = -3 * np.log1p(-x[0]) + x[1] - 2 * np.log(x[1]) + 0.5e4 * (x[2] - 5) ** 2 - x[3]
         return value, np.array([3 / (1 - x[0]), 1 - 2 / x[1], 1e4 * (x[2] - 5), -1])
 
-    lower, upper = np.array([truth.support() for truth in truths]).T
+    lower, upper = np.array([(0, 1), (0, 40), (0, 10), (-30, 2.0)]).T
     problem = Problem(
         names=tuple("abcd"), start=np.array([0, 2, 5, 2.0]), lower=lower, upper=upper, objective=objective
     )
-    posterior = sample(problem, problem.start, seed=1, workers=1)
+    posterior = sample(problem, seed=1, workers=1)
     assert posterior.mixing.r_hat < 1.03 and posterior.mixing.effective_draws > 300
     for truth, ends in zip(truths, np.transpose(intervals.from_draws(posterior.pooled)), strict=True):
         assert np.all(np.abs(truth.cdf(ends) - intervals.QUANTILES) < [0.1, 0.045, 0.045])

@@ -12,8 +12,8 @@ from core.casal.fit.stock.relation import fit_relation
 from core.inference.intervals import Z90, Interval
 from core.population.age.arithmetic import Array
 from core.population.age.catch_at_age import STREAMS, StockPopulation, spawning_parts
-from core.population.age.equilibrium import per_recruit
 from core.population.age.renewal import deviation_of, following
+from core.population.age.simple import per_recruit
 
 DRAWS = 1000
 SERIES = "SSB"

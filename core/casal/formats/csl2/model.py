@@ -27,12 +27,11 @@ from core.casal.formats.csl2.varying import read_varying
 from core.casal.formats.csl2.version import version_of
 from core.casal.formats.csl2.vocabulary import NOT_RUN
 from core.casal.model.objective import Model
-from core.population.age.ageing import Ageing
 from core.population.age.arithmetic import Array
 from core.population.age.description import AgeModel, Parameter, Process, Quantity
-from core.population.age.history import process_runs
+from core.population.age.history import process_runs, reached_by
 from core.population.age.lengths import ByLength
-from core.population.age.phases import reached_by
+from core.population.age.movement import Ageing
 from core.population.age.recruitment import Recruitment
 from core.population.age.selectivity import Selectivity, all_values
 

@@ -11,8 +11,8 @@ from core.casal.formats.csl2.selectivity import read_selection, selection_of
 from core.casal.model.objective import TagPenalty
 from core.population.age.arithmetic import Array
 from core.population.age.description import Elements, Parameter, Selection
+from core.population.age.movement import Transition
 from core.population.age.tagging import Tagging, TagLoss
-from core.population.age.transition import Transition
 from core.population.age.varying import ByYear
 
 

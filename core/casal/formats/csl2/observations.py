@@ -25,7 +25,7 @@ from core.casal.model.observations import (
 )
 from core.population.age.description import Process, Snapshot
 from core.population.age.mortality import Mortality
-from core.population.age.transition import Transition
+from core.population.age.movement import Transition
 
 Processes = Mapping[Block, Mapping[int, Process]]
 """Each @process in the time steps that run it."""

@@ -4,7 +4,7 @@ from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, numbers_in
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.shorthand import expand
 from core.population.age.description import Phase
-from core.population.age.phases import Derived, Given, Iterative
+from core.population.age.history import Derived, Given, Iterative
 
 MAX_PHASES = 10
 MAX_PHASE_YEARS = 5_000

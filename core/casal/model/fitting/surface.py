@@ -83,7 +83,7 @@ class Surface:
     def evaluate(self, points: Array, firmness: float = np.inf) -> Evaluation:
         return Evaluation(self.model, self.values(points), firmness)
 
-    def problem(self, firmness: float = np.inf, outputs: Outputs | None = None) -> Problem:
+    def problem(self, firmness: float = np.inf) -> Problem:
         """With each catch penalty no firmer than `firmness`."""
         compiled = self._compiled
 
@@ -97,10 +97,6 @@ class Surface:
                 name: float(rows.sum()) for name, rows in self.evaluate(z[None], firmness).components.items()
             }
 
-        def derived(z: Array) -> tuple[Array, Array]:
-            assert outputs
-            return join(outputs(self.evaluate(z[None]))), compiled.slopes(outputs)(z, firmness)
-
         return Problem(
             names=tuple(self.names),
             start=self.start,
@@ -110,7 +106,6 @@ class Surface:
             information=information,
             information_lasts=len(self.names),  # It costs about as much as that many gradients.
             components=components,
-            outputs=derived if outputs else None,
         )
 
     def heights(self, points: Array, firmness: float = np.inf) -> Array:

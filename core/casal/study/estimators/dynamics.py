@@ -10,8 +10,7 @@ from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
 from core.population.age.arithmetic import Array, plain, stack
-from core.population.age.equilibrium import per_recruit
-from core.population.age.simple import Season, SimpleStock, before_recruits
+from core.population.age.simple import Season, SimpleStock, before_recruits, per_recruit
 from core.population.age.year import YearStart
 
 

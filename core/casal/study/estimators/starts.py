@@ -8,7 +8,7 @@ from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import Block, ParameterLayout, layout, parameter_count
 from core.casal.study.gear import first_selected
 from core.casal.study.simulator import Data, weights
-from core.population.age.equilibrium import per_recruit
+from core.population.age.simple import per_recruit
 
 MORTALITY_BOUNDS = (0.005, 4.0)
 RATES = np.linspace(0.002, 0.95, 40)

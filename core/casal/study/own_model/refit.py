@@ -18,7 +18,7 @@ from core.casal.study.estimators.estimate import WIDEST, Cause
 from core.casal.study.own_model.assumptions import RefitDesign, changed_model
 from core.population.age.arithmetic import Array, join, ratio, stack, total
 from core.population.age.description import Conditions
-from core.population.age.phases import Given
+from core.population.age.history import Given
 from core.population.age.recruitment import Recruitment
 from core.population.age.varying import ByYear
 

@@ -144,7 +144,7 @@ def test_the_minimum_is_found_against_a_firm_catch_penalty(multiplier):
         ]
 
     # So firm a penalty acts as a constraint, which an independent optimiser can take as one.
-    unpenalised = surface.problem(1e-30, pressure)
+    unpenalised = surface.problem(1e-30)
     constrained = optimize.minimize(
         unpenalised.objective,
         fit.found.point,
@@ -153,7 +153,7 @@ def test_the_minimum_is_found_against_a_firm_catch_penalty(multiplier):
         constraints={
             "type": "ineq",
             "fun": lambda z: 0.35 - join(pressure(surface.evaluate(z[None]))),
-            "jac": lambda z: -unpenalised.outputs(z)[1].T,
+            "jac": lambda z: -surface.slopes(pressure, z).T,
         },
     )
     assert fit.converged
