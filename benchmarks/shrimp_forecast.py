@@ -15,8 +15,8 @@ from core.base.threads import one_thread
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
 from core.shrimp.forecast.backtest import backtest
+from core.shrimp.forecast.example import SURVEY_ZONES, ZonedRicker, simulate_zones
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import SURVEY_ZONES, ZonedRicker, simulate_zones
 from core.shrimp.forecast.skill import log_forecasts, skill_by_horizon
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "shrimp"

@@ -7,9 +7,9 @@ import pandas as pd
 
 from core.base.source import Source
 from core.shrimp.model import gp
-from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS
 from core.shrimp.recruitment.settings import RecruitmentSettings
+from core.shrimp.recruitment.tables import CLASSIC, COLUMNS
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "shrimp"
 
@@ -27,8 +27,8 @@ def main() -> None:
     print(result.tables["summary"].round(3).to_string(index=False))
 
     print("\nGPEDM, leave-one-out")
-    for curve in names.CURVES:
-        ratio = reference["rmse_gpedm"] / reference[f"rmse_{names.COLUMNS[curve]}"]
+    for curve in CLASSIC:
+        ratio = reference["rmse_gpedm"] / reference[f"rmse_{COLUMNS[curve]}"]
         print(f"{curve:14} share {(ratio < 1).mean():.3f}  ratio {ratio.mean():.3f}")
     gains = [
         gp.fit(stock.inputs, stock.y).log_posterior - reference["log_posterior"][stock.name]

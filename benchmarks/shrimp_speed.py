@@ -24,9 +24,9 @@ from benchmarks.shrimp_status_sedar import sedar_fit, sedar_yield_curve
 from core.base.source import Source
 from core.base.threads import one_thread
 from core.shrimp.forecast.analysis import ANALYSIS
+from core.shrimp.forecast.example import ZonedRicker, simulate_zones
 from core.shrimp.forecast.members import BLOCK_ROWS
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 from core.shrimp.model import gp
 
 ZONES: Path = SEDAR.with_name("seamap_brown_zones.csv")
@@ -117,7 +117,7 @@ def beside_peer() -> None:
         line = f"{task:14} {ours[at]:7.3f} s"
         if at < len(theirs):
             line += f"   {peer} {theirs[at]:6.2f} s   {theirs[at] / ours[at]:6.1f} times faster"
-        print(line + f" (target {target})" * (peer == "GPEDM"))
+        print(f"{line} (target {target})" if peer == "GPEDM" else line)
 
 
 def large() -> None:

@@ -61,7 +61,7 @@ def ours(truth: Simulated, **chosen: Any) -> dict[str, object]:
         estimate
         and estimate.population
         and estimate.points
-        and estimate.symptoms.mixing
+        and estimate.diagnostics.mixing
         and assessment.review
     ):
         return row
@@ -75,8 +75,8 @@ def ours(truth: Simulated, **chosen: Any) -> dict[str, object]:
         "p_overfished": np.mean(draws[1] < 1),
         "p_overfishing": np.mean(draws[2] > 1),
         "limit_rank": np.mean(future.catch_at(future.state, estimate.points.fmsy) < truth.next_limit),
-        "converged": estimate.symptoms.mixing.converged,
-        "gp_share": estimate.symptoms.gp_share,
+        "converged": estimate.diagnostics.mixing.converged,
+        "gp_share": estimate.diagnostics.gp_share,
         "shift_warned": bool(shift and shift.clear),
         "fall_warned": bool(shift and shift.fell),
     }

@@ -8,20 +8,20 @@ from pathlib import Path
 import pandas as pd
 
 from core.shrimp.status.data import Parts
-from core.shrimp.status.single.dynamics import Dynamics, fit_escapement
-from core.shrimp.status.single.steady import Runs, harvest_peak, yield_curve
+from core.shrimp.status.single.dynamics import FittedMap, fit_escapement
+from core.shrimp.status.single.steady import SteadyRuns, harvest_peak, yield_curve
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "shrimp" / "data" / "sedar87_brown.csv"
 PUBLISHED_MSY, PUBLISHED_BMSY = 215.07, 405.39
 
 
-def sedar_fit(table: pd.DataFrame) -> Dynamics:
+def sedar_fit(table: pd.DataFrame) -> FittedMap:
     """Five lags, three size classes and the search for catchability, on the table at DATA."""
     index, catch = (table.pivot(index="size", columns="time", values=v).to_numpy() for v in ("cpue", "catch"))
     return fit_escapement(Parts(index, catch, steps_a_year=2), lags=5)
 
 
-def sedar_yield_curve(fit: Dynamics) -> Runs:
+def sedar_yield_curve(fit: FittedMap) -> SteadyRuns:
     """50 harvest fractions, each run for 80 half-years."""
     return yield_curve(fit)
 

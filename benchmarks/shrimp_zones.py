@@ -17,8 +17,7 @@ from core.assessment.trigger import fires
 from core.base.source import Source
 from core.registry import analysis_named
 from core.shrimp.status.data import Index, StockSeries
-from core.shrimp.status.expected import surprise
-from core.shrimp.status.season import news_of
+from core.shrimp.status.season import anomaly, latest_of
 from core.shrimp.status.series import stocks_of, whole_survey
 from core.shrimp.status.zone_status import DRAWS, Abundance
 
@@ -65,7 +64,7 @@ def trigger(runs: int) -> None:
         fired = []
         for _ in range(10 * runs):
             seen = surveyed(simulated_zones(rng, 1, process)[0], rng)[0].index
-            both = (surprise(YEARS, np.append(seen[:-1], share * seen[-1])) for share in (1, 0.3))
+            both = (anomaly(YEARS, np.append(seen[:-1], share * seen[-1])) for share in (1, 0.3))
             fired.append([fires(one.ratio, one.p_lower) for one in both])
         false, caught = np.mean(fired, axis=0)
         print(
@@ -79,14 +78,14 @@ def real(runs: int) -> None:
     records = {f"SEDAR 87 {index.name}": replace(sedar, indices=(index,)) for index in sedar.indices}
     for name, stock in (records | {"SEAMAP zones": seamap}).items():
         stock, years = replace(stock, catch=np.nan * stock.catch), stock.years[5:].tolist()
-        alarms = [year for year in years if news_of(stock.until(year), None).fired]
+        alarms = [year for year in years if latest_of(stock.until(year), None).fired]
         caught = 0
         for year in years:
             cut = (
                 replace(one, values=np.where(stock.years == year, 0.3, 1) * one.values)
                 for one in stock.indices
             )
-            caught += bool(news_of(replace(stock, indices=tuple(cut)).until(year), None).fired)
+            caught += bool(latest_of(replace(stock, indices=tuple(cut)).until(year), None).fired)
         print(f"{name}: alarms in {alarms} of {len(years)} years; a 70% cut is caught in {caught}")
 
 

@@ -14,11 +14,10 @@ from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
-from core.shrimp.forecast.digest import digest
 from core.shrimp.forecast.example import example, template
 from core.shrimp.forecast.settings import ForecastSettings
 from core.shrimp.forecast.tables import TABLES, ForecastFacts
-from core.shrimp.forecast.views import accuracy, answer, drivers, likeness, what_if, zones
+from core.shrimp.forecast.views import accuracy, answer, predictors, what_if, zones
 from core.shrimp.preview import figure_of, index_panel
 from core.shrimp.reading import ROLES, read_series
 
@@ -77,10 +76,6 @@ def run(surveys: "SpeciesSurveys", settings: ForecastSettings, progress: Progres
     return run(surveys, settings, progress)
 
 
-def until(surveys: "SpeciesSurveys", year: int) -> "SpeciesSurveys":
-    return surveys.until(year)
-
-
 def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
     """Format 1 knew only one way to weigh the blend, and reruns by it."""
     if stored_format > 1:
@@ -125,9 +120,9 @@ ANALYSIS = Analysis(
         Section("Zones", _only_for("zones", zones.build)),
         Section("Indices", _only_for("indices", zones.build)),
         Section("Accuracy", accuracy.build),
-        Section("Predictors", drivers.build),
-        Section("Zones compared", _only_for("zones", likeness.build)),
-        Section("Indices compared", _only_for("indices", likeness.build)),
+        Section("Predictors", predictors.build),
+        Section("Zones compared", _only_for("zones", predictors.likeness)),
+        Section("Indices compared", _only_for("indices", predictors.likeness)),
     ),
     tables=TABLES,
     answer=answer.answer,
@@ -140,7 +135,7 @@ ANALYSIS = Analysis(
     templates=(Download("shrimp_forecast_template.csv", "Survey index by zone (simulated)", template),),
     roles=ROLES,
     upgrade=upgrade,
-    digest=digest,
-    until=until,
+    digest=answer.digest,
+    until=lambda surveys, year: surveys.until(year),
     preview=preview,
 )

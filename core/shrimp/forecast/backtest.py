@@ -14,13 +14,12 @@ from core.base.parallel import map_tasks
 from core.base.progress import Progress, silent
 from core.shrimp.forecast import names
 from core.shrimp.forecast.baselines import damped_trend, forest, running_mean
+from core.shrimp.forecast.blend import BlendWeights, Mixture, by_recent_skill, by_whole_record, downward_reach
 from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Inputs
-from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
-from core.shrimp.forecast.selection import Ensemble, Recipe, choose
+from core.shrimp.forecast.selection import Ensemble, LagSearch, choose
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.weights import Weighing, by_recent_skill, by_whole_record, downward_reach
 
 TRAINING_YEARS = 10
 MOST_SCORED_YEARS = 40
@@ -48,14 +47,14 @@ class Origin:
     def log_of(self, index: np.ndarray) -> np.ndarray:
         return np.log(np.where(index == 0, self.past.floor, index))
 
-    def blended(self, own: Mixture, ahead: int, weighing: Weighing, method: str) -> Mixture:
+    def blended(self, own: Mixture, ahead: int, weights: BlendWeights, method: str) -> Mixture:
         parts = [own, *(self.forecasts[rule][ahead] for rule in RULES[method])]
-        mixture = Mixture.of(parts, weighing.shares)
+        mixture = Mixture.of(parts, weights.shares)
         if method == "record":
             return mixture
         # The weighted mean errs less than the mixture's own median, which jumps from one part to another.
-        mean = weighing.shares @ [part.summary[:, 0] for part in parts]
-        return mixture.centred(mean).reaching_lower(weighing.reach)
+        mean = weights.shares @ [part.summary[:, 0] for part in parts]
+        return mixture.centred(mean).reaching_lower(weights.reach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ class Backtest:
     settings: ForecastSettings
     origins: Sequence[Origin]
     ensemble: Ensemble
-    informed: Weighing | None
+    informed: BlendWeights | None
 
     @property
     def model(self) -> str:
@@ -97,7 +96,7 @@ class OriginTask:
 
 def backtest(history: SurveyRecord, settings: ForecastSettings, progress: Progress = silent) -> Backtest:
     *earlier, last = _tasks(history, settings)
-    ensemble = choose(last.past, _recipe(settings, settings.model == "plain"))
+    ensemble = choose(last.past, _lag_search(settings, settings.model == "plain"))
     if ensemble is None:
         raise InputError(
             "Too few years have all their lags. Use fewer --lags, or drop both --lags and --model."
@@ -135,29 +134,29 @@ def _tasks(history: SurveyRecord, settings: ForecastSettings) -> list[OriginTask
     ]
 
 
-def _recipe(settings: ForecastSettings, plain: bool) -> Recipe:
-    return Recipe(plain, (settings.lags or None) if plain else settings.lags, settings.max_lags)
+def _lag_search(settings: ForecastSettings, plain: bool) -> LagSearch:
+    return LagSearch(plain, (settings.lags or None) if plain else settings.lags, settings.max_lags)
 
 
 def _fit_and_forecast(task: OriginTask) -> Origin:
-    return _forecast_all(task, choose(task.past, _recipe(task.settings, task.settings.model == "plain")))
+    return _forecast_all(task, choose(task.past, _lag_search(task.settings, task.settings.model == "plain")))
 
 
 def _forecast_all(task: OriginTask, ensemble: Ensemble | None) -> Origin:
     past, seed, plain = task.past, task.settings.seed, task.settings.model == "plain"
     forecasts = {
-        names.FIVE_YEAR: running_mean(past, 5, names.HORIZON),
-        names.PERSISTENCE: running_mean(past, 1, names.HORIZON),
-        names.TREND: damped_trend(past, names.HORIZON),
+        names.FIVE_YEAR: running_mean(past, 5),
+        names.PERSISTENCE: running_mean(past, 1),
+        names.TREND: damped_trend(past),
     }
     if ensemble:
         forecasts[names.PLAIN if plain else names.DRIFTING] = own = forecast(ensemble, names.HORIZON, seed)
         told = bool(ensemble.best.inputs.covariates)
         forecasts[names.INFORMED] = forecast(ensemble, 1, seed, task.environment) if told else own[:1]
     if task.scored:
-        forecasts[names.LONG_TERM] = running_mean(past, len(past.years), names.HORIZON)
+        forecasts[names.LONG_TERM] = running_mean(past, len(past.years))
         forecasts[names.FOREST] = forest(past, seed)
-        if not plain and (rival := choose(past, _recipe(task.settings, plain=True))):
+        if not plain and (rival := choose(past, _lag_search(task.settings, plain=True))):
             forecasts[names.PLAIN] = forecast(rival, names.HORIZON, seed)
     return Origin(task.year, past, forecasts, ensemble.best.inputs if ensemble else None)
 
@@ -178,7 +177,7 @@ def _blend(origin: Origin, origins: Sequence[Origin], history: SurveyRecord, met
 
 def _weigh(
     model: str, ahead: int, now: Origin, origins: Sequence[Origin], history: SurveyRecord, method: str
-) -> Weighing:
+) -> BlendWeights:
     """Of the model and then the method's rules, from the years before `now`."""
     members, zones, record = (model, *RULES[method]), now.past.zones, []
     for origin in origins:
@@ -191,4 +190,4 @@ def _weigh(
             if np.isfinite(errors).any():
                 record.append((now.year - target, errors))
     shares = by_recent_skill(record, PRIOR) if method == "recent" else by_whole_record(record, len(members))
-    return Weighing(shares, downward_reach(record, shares, len(zones)))
+    return BlendWeights(shares, downward_reach(record, shares, len(zones)))

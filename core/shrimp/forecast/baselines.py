@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from core.shrimp.forecast.blend import Mixture
 from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import LEAST_LOG_SD, POOLED_YEARS, zone_sds
-from core.shrimp.forecast.mixture import Mixture
+from core.shrimp.forecast.names import HORIZON
 from core.shrimp.model import gp
 
 SETTLING_YEARS = 5
@@ -16,28 +17,28 @@ FOREST_LAGS = 5
 FOREST_TREES = 60
 
 
-def running_mean(history: SurveyRecord, window: int, horizon: int) -> list[Mixture]:
+def running_mean(history: SurveyRecord, window: int) -> list[Mixture]:
     """The mean log index of each zone's last `window` surveys."""
-    return _by_rule(history, lambda values, _: _trailing_means(values, window), window, horizon)
+    return _by_rule(history, lambda values, _: _trailing_means(values, window), window)
 
 
-def damped_trend(history: SurveyRecord, horizon: int) -> list[Mixture]:
+def damped_trend(history: SurveyRecord) -> list[Mixture]:
     """The last survey, moved on by a fading part of its recent changes. It keeps up with a collapse."""
 
     def rule(values: np.ndarray, ahead: int) -> np.ndarray:
         slopes = pd.Series(np.diff(values)).ewm(alpha=1 - TREND_MEMORY).mean()
         return values + np.append(0, slopes) * np.sum(DAMPING ** np.arange(1, ahead + 1))
 
-    return _by_rule(history, rule, 2, horizon)
+    return _by_rule(history, rule, 2)
 
 
 def _by_rule(
-    history: SurveyRecord, rule: Callable[[np.ndarray, int], np.ndarray], window: int, horizon: int
+    history: SurveyRecord, rule: Callable[[np.ndarray, int], np.ndarray], window: int
 ) -> list[Mixture]:
     """`rule` gives the forecast made after each survey. The spread is that of its past errors."""
     series = [zone[np.isfinite(zone)] for zone in history.log_index]
     forecasts = []
-    for ahead in range(1, horizon + 1):
+    for ahead in range(1, HORIZON + 1):
         means = [rule(values, ahead) for values in series]
         errors = [values[ahead:] - mean[:-ahead] for values, mean in zip(series, means, strict=True)]
         # Means of a year or two err more than the rule does once it has settled.

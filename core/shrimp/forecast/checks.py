@@ -33,7 +33,7 @@ def checks_of(run: Backtest, tables: Mapping[str, pd.DataFrame], part: str) -> l
         *_skill(run, summary),
         *_zones(run, part),
         *_environment(run, tables["assumptions"], part),
-        *_extrapolation(run, tables["assumptions"]),
+        *_extrapolation(tables["assumptions"]),
     ]
 
 
@@ -101,7 +101,7 @@ def _environment(run: Backtest, assumed: pd.DataFrame, part: str) -> Iterator[Ch
         yield ENVIRONMENT.note(findings.assumed(assumed, run.settings.temperature_change, part))
 
 
-def _extrapolation(run: Backtest, assumed: pd.DataFrame) -> Iterator[Check]:
+def _extrapolation(assumed: pd.DataFrame) -> Iterator[Check]:
     if len(beyond := assumed["predictor"][assumed["beyond_record"]].unique()):
         message = (
             f"The {listing(beyond)} assumed for next year lies beyond the record. Don't rely on its effect."

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from core.shrimp.forecast.names import LEAST_ZONE_YEARS, RECENT_YEARS, is_temperature
-from core.shrimp.model.gp.scaling import moments
+from core.shrimp.model.gp import moments
 
 
 @dataclass(frozen=True, eq=False)

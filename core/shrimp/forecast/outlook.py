@@ -5,7 +5,7 @@ import pandas as pd
 
 from core.shrimp.forecast import names
 from core.shrimp.forecast.backtest import Backtest
-from core.shrimp.forecast.mixture import Mixture
+from core.shrimp.forecast.blend import Mixture
 from core.shrimp.forecast.names import BOUNDS
 from core.shrimp.forecast.tables import ASSUMPTIONS, SCENARIOS, of_one_species
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import ndtri
 
+from core.shrimp.forecast.blend import Mixture
 from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Member
-from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.selection import Ensemble
 from core.shrimp.model.drift import Rows
 

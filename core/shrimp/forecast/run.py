@@ -13,7 +13,6 @@ from core.shrimp.forecast.checks import checks_of
 from core.shrimp.forecast.names import BOUNDS
 from core.shrimp.forecast.prepare import SpeciesSurveys
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.similarity import correlations
 from core.shrimp.forecast.tables import CHOICES, FORECASTS, WEIGHTS, ForecastFacts, of_one_species
 
 
@@ -75,7 +74,7 @@ def _tables(run: Backtest, progress: Progress) -> dict[str, pd.DataFrame]:
         "responses": predictors.responses(run.ensemble),
         "scenarios": outlook.scenarios(run),
         "assumptions": outlook.assumptions(run),
-        "correlation": correlations(run.ensemble, part_of(progress, 0.4, 1.0)),
+        "correlation": predictors.correlations(run.ensemble, part_of(progress, 0.4, 1.0)),
         "survey": _survey(run),
     }
 

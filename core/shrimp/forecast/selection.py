@@ -16,7 +16,7 @@ LEAST_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
-class Recipe:
+class LagSearch:
     """`lags` fixes the number of lags; None leaves it to the data, up to `max_lags`."""
 
     plain: bool = False
@@ -42,21 +42,21 @@ class Ensemble:
         return self.members[0]
 
 
-def choose(history: SurveyRecord, recipe: Recipe) -> Ensemble | None:
-    """None where the history can't support the recipe.
+def choose(history: SurveyRecord, search: LagSearch) -> Ensemble | None:
+    """None where the history can't support the search.
 
     The drifting model averages, by their evidence, over numbers of lags and over whether levels drift at all.
     The plain one, as published, takes every lag on offer and leaves their relevance to its length scales.
     """
-    counts = _lag_counts(history, recipe)
+    counts = _lag_counts(history, search)
     if not counts:
         return None
-    kind, scored = Plain if recipe.plain else Drifting, complete_rows(history, counts[-1])
+    kind, scored = Plain if search.plain else Drifting, complete_rows(history, counts[-1])
     tried = [kind(history, Inputs(tuple(range(1, n + 1)), history.usable_covariates)) for n in counts]
     (leader, *others), _ = _weigh(tried, scored, LEAST_WEIGHT**2)
     leader = _prune(history, leader, scored)
     members = [leader, *(_with(history, member, leader.inputs.covariates) for member in others)]
-    if not recipe.plain:
+    if not search.plain:
         likely = _weigh(members, scored, LEAST_WEIGHT)[0]
         members += [Drifting(history, replace(member.inputs, steady=True), member) for member in likely]
     return Ensemble(history, *_weigh(members, scored, LEAST_WEIGHT), scored, counts[-1])
@@ -67,15 +67,15 @@ def complete_rows(history: SurveyRecord, lags: int) -> np.ndarray:
     return np.isfinite(y) & np.isfinite(rows.x).all(axis=1)
 
 
-def _lag_counts(history: SurveyRecord, recipe: Recipe) -> list[int]:
+def _lag_counts(history: SurveyRecord, search: LagSearch) -> list[int]:
     """A lag is on offer while half the rows keep it, with three rows for each lag."""
-    if recipe.lags is not None:
-        return [recipe.lags] if complete_rows(history, recipe.lags).sum() >= 3 else []
+    if search.lags is not None:
+        return [search.lags] if complete_rows(history, search.lags).sum() >= 3 else []
     present = np.isfinite(history.index).sum()
     most = 0
-    while most < recipe.max_lags and complete_rows(history, most + 1).sum() >= max(present / 2, 3 * most + 3):
+    while most < search.max_lags and complete_rows(history, most + 1).sum() >= max(present / 2, 3 * most + 3):
         most += 1
-    if recipe.plain:
+    if search.plain:
         return [most] if most else []
     return list(range(most + 1))
 

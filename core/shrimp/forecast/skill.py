@@ -11,7 +11,7 @@ from core.shrimp.forecast.backtest import Backtest
 from core.shrimp.forecast.names import BOUNDS
 from core.shrimp.forecast.tables import HORIZON_SKILL, SKILL, of_one_species
 from core.shrimp.model import gp
-from core.shrimp.model.gp.validation import rmse_ratio
+from core.shrimp.model.gp import rmse_ratio
 
 ORDER = (names.BLEND, names.DRIFTING, names.PLAIN, *names.BASELINES, names.INFORMED)
 SCORES = ["rmse", "r2", "coverage", "forecasts"]

@@ -1,1 +1,1 @@
-"""The mathematics of the shrimp study: Gaussian processes, production and recruitment."""
+"""The Gaussian processes of the shrimp study."""

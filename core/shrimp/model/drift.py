@@ -15,10 +15,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 
-from core.shrimp.model.gp.kernel import closeness
-from core.shrimp.model.gp.packed import Pairs
-from core.shrimp.model.gp.posterior import blocks
-from core.shrimp.model.gp.search import LEAST_START_PHI, maximise
+from core.shrimp.model.likelihood import Pairs, blocks, closeness
+from core.shrimp.model.search import LEAST_START_PHI, maximise
 
 # Each part's standard deviation has a half-normal prior of this scale, in units of the index's own.
 PARTS = ("map", "zone map", "wander", "zone wander", "trend", "zone trend", "year", "noise")

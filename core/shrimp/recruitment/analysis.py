@@ -1,26 +1,43 @@
 """`fishadvice shrimp recruitment`."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from core.base.account import Reading
 from core.base.analysis import Analysis
 from core.base.disclosure import Disclosure, all_words
 from core.base.presentation import Download, Section
-from core.base.progress import Progress
-from core.base.result import Result
 from core.base.source import Source
-from core.shrimp.reading import RECRUIT_ROLES, read_recruits
+from core.shrimp.reading import RECRUIT_ROLES
 from core.shrimp.recruitment import views
+from core.shrimp.recruitment.run import read, run
 from core.shrimp.recruitment.settings import RecruitmentSettings
 from core.shrimp.recruitment.tables import TABLES
 
 BURN_IN = 50
 LAST_YEAR = 2025
+METHOD = (
+    "Each model predicts log recruits per spawner. The Ricker, Beverton-Holt and Schnute curves use that "
+    "year's spawning stock; GP-EDM also uses earlier years of stock and of recruits per spawner. Models are "
+    "scored in two ways: leaving one year out at a time, as published, and forecasting each year from "
+    "earlier years alone."
+)
+CAVEATS = (
+    "Leave-one-out flatters GP-EDM, which keeps hyperparameters fitted to all years and sees the left-out "
+    "value among the next years' lags. On the Myers stocks its lead vanishes when forecasting.",
+    "Both tests assume that last year's recruits are known. For fish that recruit at older ages they aren't.",
+    "Stock and recruits usually come from an assessment model, whose smoothing favours methods with memory.",
+)
+GLOSSARY = {
+    "recruits": "The young that a year's spawning adds to the stock.",
+    "GP-EDM": "A way to learn the future from earlier years without assuming an equation.",
+    "Ricker, Beverton-Holt, Schnute": "The three classic curves from spawning stock to recruits.",
+    "Ricker with last year": "A Ricker curve that also knows last year's recruits per spawner.",
+    "sequential": "Each year is forecast from earlier years only, as in real use.",
+    "leave-one-out": "Each year is predicted from all the others, later ones included.",
+    "RMSE": "Root mean square error of log recruits. Lower is better.",
+}
 
 
 def simulate_stock(seed: int, years: int = 40, predation: float = 0.5, noise: float = 0.15) -> pd.DataFrame:
@@ -51,45 +68,6 @@ def simulated_file(stocks: int) -> bytes:
 def example() -> tuple[list[Source], RecruitmentSettings]:
     source = Source("simulated_stock_recruit.csv", simulated_file(12))
     return [source], RecruitmentSettings(stock="Twelve simulated stocks")
-
-
-if TYPE_CHECKING:
-    from core.shrimp.recruitment.comparison import RecruitSeries
-
-METHOD = (
-    "Each model predicts log recruits per spawner. The Ricker, Beverton-Holt and Schnute curves use that "
-    "year's spawning stock; GP-EDM also uses earlier years of stock and of recruits per spawner. Models are "
-    "scored in two ways: leaving one year out at a time, as published, and forecasting each year from "
-    "earlier years alone."
-)
-CAVEATS = (
-    "Leave-one-out flatters GP-EDM, which keeps hyperparameters fitted to all years and sees the left-out "
-    "value among the next years' lags. On the Myers stocks its lead vanishes when forecasting.",
-    "Both tests assume that last year's recruits are known. For fish that recruit at older ages they aren't.",
-    "Stock and recruits usually come from an assessment model, whose smoothing favours methods with memory.",
-)
-GLOSSARY = {
-    "recruits": "The young that a year's spawning adds to the stock.",
-    "GP-EDM": "A way to learn the future from earlier years without assuming an equation.",
-    "Ricker, Beverton-Holt, Schnute": "The three classic curves from spawning stock to recruits.",
-    "Ricker with last year": "A Ricker curve that also knows last year's recruits per spawner.",
-    "sequential": "Each year is forecast from earlier years only, as in real use.",
-    "leave-one-out": "Each year is predicted from all the others, later ones included.",
-    "RMSE": "Root mean square error of log recruits. Lower is better.",
-}
-
-
-def read(sources: Sequence[Source], settings: RecruitmentSettings) -> "Reading[list[RecruitSeries]]":
-    from core.shrimp.recruitment.run import stocks_of
-
-    reading = read_recruits(sources, settings)
-    return Reading(stocks_of(reading.data, settings), reading.account)
-
-
-def run(stocks: "list[RecruitSeries]", settings: RecruitmentSettings, progress: Progress) -> Result:
-    from core.shrimp.recruitment.run import run
-
-    return run(stocks, settings, progress)
 
 
 ANALYSIS = Analysis(

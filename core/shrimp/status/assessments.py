@@ -11,14 +11,13 @@ from core.assessment.harvest_rules import TREND_YEARS, index_trend
 from core.assessment.stock import About, Assessment
 from core.base.words import capital
 from core.shrimp.status import tabulate
-from core.shrimp.status.checks import low_index
+from core.shrimp.status.checks import index_level, low_index
 from core.shrimp.status.data import StockSeries, without_zeros
-from core.shrimp.status.estimate import Estimate
-from core.shrimp.status.relative import relative_abundance
+from core.shrimp.status.estimate import StatusEstimate
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stock_fit import StockFit
 from core.shrimp.status.tables import ABUNDANCE, ALL, name_of, place_of, shortened
-from core.shrimp.status.verdicts import index_level
+from core.shrimp.status.tabulate import relative_abundance
 
 SHARED_CATCH = "The zones share the catch, each fished at the same multiple of its FMSY."
 
@@ -96,13 +95,13 @@ def _of_the_index(series: StockSeries) -> dict[str, Any]:
     return {"low": low_index(level), "index_level": level, "index_trend": trend}
 
 
-def trajectory_of(estimate: Estimate) -> Trajectory:
+def trajectory_of(estimate: StatusEstimate) -> Trajectory:
     draws, best, catch = estimate.draws, estimate.best, estimate.catch
     best_fit = BestFit(best.b_ratio[0], best.f_ratio(catch)[0], best.msy[0]) if best else None
     return Trajectory(estimate.years, draws.b_ratio, draws.f_ratio(catch), best_fit)
 
 
-def _points(estimate: Estimate) -> ReferencePoints:
+def _points(estimate: StatusEstimate) -> ReferencePoints:
     draws, unknown = estimate.draws, np.full(len(estimate.draws.msy), np.nan)
     own = ReferencePoints(msy=draws.msy, bmsy=draws.bmsy, fmsy=draws.fmsy, b0=unknown, last_rate=unknown)
     return estimate.points or own

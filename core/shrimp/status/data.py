@@ -6,8 +6,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.special import stdtrit
 
 from core.shrimp.status.tables import name_of
+
+FEWEST_SHARED_YEARS = 10
+STEEPER, SURE = 1.5, 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,3 +183,28 @@ def _effects(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if np.abs(year - last).max() < 1e-12:
             break
     return level, np.where(seen.any(axis=0), year, np.nan)
+
+
+def without_hyperstable(stock: StockSeries) -> tuple[StockSeries, tuple[str, ...]]:
+    """Less the indices that barely move while the others do, whose names are also given.
+
+    Catch rates can do so when a fleet follows the fish, and so can a zone that stays full while the others
+    empty. Such an index is smooth, so a fit would trust it most, and take a real decline for noise.
+    """
+    flat = tuple(one.name for one in stock.indices if _is_flat(one, stock.indices))
+    return replace(stock, indices=tuple(one for one in stock.indices if one.name not in flat)), flat
+
+
+def _is_flat(index: Index, indices: tuple[Index, ...]) -> bool:
+    slopes = [_least_slope(index.values, other.values) for other in indices if other is not index]
+    return min((slope for slope in slopes if np.isfinite(slope)), default=0) > STEEPER
+
+
+def _least_slope(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """A lower bound on the slope of their log on ours. Noise in either can't lift the slope above 1."""
+    shared = (ours > 0) & (theirs > 0)
+    if shared.sum() < FEWEST_SHARED_YEARS or np.ptp(ours[shared]) == 0:
+        return np.nan
+    x, y = (logs - logs.mean() for logs in np.log([ours[shared], theirs[shared]]))
+    slope, freedom = x @ y / (x @ x), len(x) - 2
+    return float(slope - stdtrit(freedom, SURE) * np.sqrt(np.sum((y - slope * x) ** 2) / freedom / (x @ x)))

@@ -1,7 +1,8 @@
 """What every method says of a stock. Catches are per year, and biomass is in the catches' unit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,13 +11,49 @@ from core.assessment.draws import DRAWS, ReferencePoints
 from core.base.checks import Criterion
 from core.inference.diagnostics import Mixing
 from core.population.production_stock import ProductionStock
-from core.shrimp.status.next_year import NextYear
 
 FEWEST_DRAWS = 20
 MOST_FITTED_R_HAT = 1.05  # before the model's error is added, which would hide chains that disagree
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
 CURVE_RATES = np.linspace(0, 2.5, 51)
 OPTION_CATCHES = np.linspace(0, 2, 17)
+
+
+@dataclass(frozen=True, eq=False)
+class NextYear:
+    """Draws of the coming year's catch at FMSY, and of B/BMSY `after` each of `catches`.
+
+    It serves the published methods, which can't be projected further.
+    """
+
+    catches: np.ndarray
+    catch_at_fmsy: np.ndarray
+    after: np.ndarray
+
+    def b_ratio(self, catch: float) -> np.ndarray:
+        position = float(np.interp(catch, self.catches, np.arange(len(self.catches))))
+        left = min(int(position), len(self.catches) - 2)
+        return self.after[:, left] + (position - left) * (self.after[:, left + 1] - self.after[:, left])
+
+    def risks(self, catch: float, msst: float, mfmt: float) -> tuple[float, float]:
+        """The chances of overfishing, and of an overfished stock a year later."""
+        return float(np.mean(catch > mfmt * self.catch_at_fmsy)), float(np.mean(self.b_ratio(catch) < msst))
+
+    def stored(self, msy: float, mfmt: float) -> dict[str, np.ndarray]:
+        """As multiples of MSY, which single precision holds whatever the unit."""
+        arrays = {
+            "catches": self.catches / msy,
+            "limit": mfmt * self.catch_at_fmsy / msy,
+            "after": self.after,
+        }
+        return {name: np.minimum(array, 1e30).astype(np.float32) for name, array in arrays.items()}
+
+    @classmethod
+    def restored(cls, arrays: Mapping[str, np.ndarray], msy: float, mfmt: float) -> Self | None:
+        if "after" not in arrays:
+            return None
+        catches, limit, after = (arrays[name].astype(float) for name in ("catches", "limit", "after"))
+        return cls(catches * msy, limit * msy / mfmt, after)
 
 
 class NoEstimate(Exception):
@@ -28,7 +65,7 @@ class NoEstimate(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
+class StatusDraws:
     """Reference points and B/BMSY by year, with a row for each draw.
 
     A sum of zones states its `catch_at_fmsy` by year, as its zones differ in their FMSY.
@@ -54,14 +91,14 @@ class Position:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class YieldCurve:
     """Steady catch and B/BMSY at each of CURVE_RATES, by draw. NaN where a draw has no steady state."""
 
     catch: np.ndarray
     b_ratio: np.ndarray
 
 
-class Variant(NamedTuple):
+class MsyVariant(NamedTuple):
     """MSY under one choice of lags, catchability or form. `weight` is its posterior probability, if known.
 
     `label` is the choice in few enough words for an axis.
@@ -84,7 +121,7 @@ class Parameter(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Symptoms:
+class FitDiagnostics:
     """Signs of trouble that only the method itself can see.
 
     `prior_shift` is MSY under vaguer priors, over MSY. `gp_share` is how much of the growth that a production
@@ -104,7 +141,7 @@ class Symptoms:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class StatusEstimate:
     """`best` (one row) is the fitted map's own answer, where the method has one. Otherwise medians stand.
 
     `index_msy` is the index at BMSY.
@@ -114,14 +151,14 @@ class Estimate:
 
     years: np.ndarray
     catch: np.ndarray
-    draws: Position
-    best: Position | None = None
+    draws: StatusDraws
+    best: StatusDraws | None = None
     index_msy: np.ndarray | None = None
     next_year: NextYear | None = None
-    curve: Curve | None = None
-    variants: tuple[Variant, ...] = ()
+    curve: YieldCurve | None = None
+    variants: tuple[MsyVariant, ...] = ()
     parameters: tuple[Parameter, ...] = ()
-    symptoms: Symptoms = Symptoms()
+    diagnostics: FitDiagnostics = FitDiagnostics()
     population: ProductionStock | None = None
     points: ReferencePoints | None = None
     surveys: np.ndarray | None = None
@@ -137,7 +174,7 @@ def evenly(count: int) -> np.ndarray:
     return np.arange(DRAWS) * count // DRAWS
 
 
-def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: np.ndarray | float, beyond: float) -> Curve:
+def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: np.ndarray | float, beyond: float) -> YieldCurve:
     """Resample steady states, in order of rising fishing, at CURVE_RATES. `beyond` follows their end."""
     curves = np.full((2, len(catch), len(CURVE_RATES)), np.nan)
     for draw, states in enumerate(np.stack([catch, b_ratio], axis=1)):
@@ -147,19 +184,19 @@ def curve_of(catch: np.ndarray, b_ratio: np.ndarray, msy: np.ndarray | float, be
         for curve, values in zip(curves, states[:, rising], strict=True):
             if len(values):
                 curve[draw] = np.interp(CURVE_RATES, rate[rising], values, left=np.nan, right=beyond)
-    return Curve(np.maximum(curves[0], 0), curves[1])
+    return YieldCurve(np.maximum(curves[0], 0), curves[1])
 
 
-def added(estimates: list[Estimate]) -> Estimate:
+def added(estimates: list[StatusEstimate]) -> StatusEstimate:
     """Separate stocks as one, over the years they share. A total catch is split in proportion to MSY."""
     years = np.arange(max(e.years[0] for e in estimates), min(e.years[-1] for e in estimates) + 1)
     shared = [np.isin(e.years, years) for e in estimates]
 
-    def total(positions: list[Position]) -> Position:
+    def total(positions: list[StatusDraws]) -> StatusDraws:
         msy, bmsy = np.array([p.msy for p in positions]), np.array([p.bmsy for p in positions])
         b_ratio = np.array([p.b_ratio[:, keep] for p, keep in zip(positions, shared, strict=True)])
         biomass, catch_at_fmsy = ((b_ratio * each[..., None]).sum(0) for each in (bmsy, msy))
-        return Position(msy.sum(0), bmsy.sum(0), biomass / bmsy.sum(0)[:, None], catch_at_fmsy)
+        return StatusDraws(msy.sum(0), bmsy.sum(0), biomass / bmsy.sum(0)[:, None], catch_at_fmsy)
 
     draws = total([e.draws for e in estimates])
     bests = [e.best for e in estimates if e.best]
@@ -174,4 +211,4 @@ def added(estimates: list[Estimate]) -> Estimate:
             np.sum([zone.after * share[:, None] for zone, share in zones], axis=0),
         )
     catch = np.sum([e.catch[keep] for e, keep in zip(estimates, shared, strict=True)], axis=0)
-    return Estimate(years, catch, draws, total(bests) if bests else None, next_year=next_year)
+    return StatusEstimate(years, catch, draws, total(bests) if bests else None, next_year=next_year)

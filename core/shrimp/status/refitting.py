@@ -11,9 +11,8 @@ from core.population.projection import Year
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import population_from, without_cycles
 from core.shrimp.status.averaged.model_error import with_model_error
-from core.shrimp.status.data import Index, StockSeries
+from core.shrimp.status.data import Index, StockSeries, without_hyperstable
 from core.shrimp.status.estimate import NoEstimate
-from core.shrimp.status.hyperstability import without_hyperstable
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.tables import INDEX_SCORES
 

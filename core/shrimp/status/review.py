@@ -18,7 +18,7 @@ from core.assessment.diagnostics import (
 from core.base.progress import Progress, part_of, silent
 from core.inference.intervals import ENDS, from_draws, lognormal
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.draws import ProductionDraws
 from core.shrimp.status.averaged.fitting import ProductionFit, fit_stock, refit_until
 from core.shrimp.status.averaged.model_error import with_model_bias
 from core.shrimp.status.averaged.priors import Prior
@@ -34,7 +34,7 @@ LEAST_INFORMATION = 0.25  # a smaller share can't be told from the draws
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
+class ProductivityShift:
     """The likeliest step in growth: its first year, and its size, relative and in standard errors."""
 
     year: int
@@ -59,7 +59,7 @@ class Review:
     priors: pd.DataFrame
     curves: pd.DataFrame
     productivity: pd.DataFrame
-    shift: Shift | None
+    shift: ProductivityShift | None
     retrospective: Retrospective | None
     hindcast: Hindcast | None
     left_out: pd.DataFrame | None
@@ -82,27 +82,27 @@ def review(fit: ProductionFit, progress: Progress = silent) -> Review:
     )
 
 
-def _peeled(fit: ProductionFit, stock: StockSeries) -> Draws | None:
+def _peeled(fit: ProductionFit, stock: StockSeries) -> ProductionDraws | None:
     try:
         return refit_until(fit, stock)
     except NoEstimate:
         return None
 
 
-def _quickly(settings: StatusSettings, stock: StockSeries) -> Draws | None:
+def _quickly(settings: StatusSettings, stock: StockSeries) -> ProductionDraws | None:
     try:
         return fit_stock(stock, settings, quick=True).draws
     except NoEstimate:
         return None
 
 
-def _ratios(draws: Draws) -> dict[str, pd.Series]:
+def _ratios(draws: ProductionDraws) -> dict[str, pd.Series]:
     stock, position = draws.problem.stock, with_model_bias(draws).position
     both = {"b_ratio": position.b_ratio, "f_ratio": position.f_ratio(stock.catch)}
     return {name: pd.Series(np.median(values, axis=0), stock.years) for name, values in both.items()}
 
 
-def _predicted(whole: Draws, draws: Draws, year: int) -> dict[str, float]:
+def _predicted(whole: ProductionDraws, draws: ProductionDraws, year: int) -> dict[str, float]:
     """Each index in the year after a peel's data. One taken later in the year is told that year's catch."""
     problem, years = whole.problem, draws.problem.stock.years
     if years[-1] != year - 1:
@@ -117,7 +117,7 @@ def _predicted(whole: Draws, draws: Draws, year: int) -> dict[str, float]:
     }
 
 
-def _left_out(draws: Draws, progress: Progress) -> pd.DataFrame | None:
+def _left_out(draws: ProductionDraws, progress: Progress) -> pd.DataFrame | None:
     """A failed refit gives one row of NaN. Beyond MOST_LEFT_OUT, the longest indices are taken."""
     stock, indices, frames = draws.problem.stock, draws.problem.indices, []
     if len(indices) < 2:
@@ -134,7 +134,7 @@ def _left_out(draws: Draws, progress: Progress) -> pd.DataFrame | None:
     return pd.concat(frames, ignore_index=True)
 
 
-def _fits(draws: Draws) -> pd.DataFrame:
+def _fits(draws: ProductionDraws) -> pd.DataFrame:
     """The interval is that of a new value: the fitted level's uncertainty and the index's own error."""
     problem, logs, frames = draws.problem, np.log(draws.biomass), []
     for at, index in enumerate(problem.indices):
@@ -151,7 +151,7 @@ def _fits(draws: Draws) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def _scores(draws: Draws, fits: pd.DataFrame, skill: Hindcast | None) -> pd.DataFrame:
+def _scores(draws: ProductionDraws, fits: pd.DataFrame, skill: Hindcast | None) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "series": name,
@@ -166,7 +166,7 @@ def _scores(draws: Draws, fits: pd.DataFrame, skill: Hindcast | None) -> pd.Data
     )
 
 
-def _priors(draws: Draws) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _priors(draws: ProductionDraws) -> tuple[pd.DataFrame, pd.DataFrame]:
     problem, dynamics = draws.problem, draws.dynamics
     shape = 1 + dynamics.power[:, 0]
     posteriors = {
@@ -209,7 +209,7 @@ def _curve(prior: Prior, values: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"value": np.exp(grid), "prior": prior.density(np.exp(grid)), "posterior": density})
 
 
-def _shift(draws: Draws) -> Shift | None:
+def _shift(draws: ProductionDraws) -> ProductivityShift | None:
     """The clearest step in growth within the surveyed years, by a score test.
 
     The fit has bent its curve and its biomass to absorb part of any step. The score's variance among the
@@ -232,4 +232,6 @@ def _shift(draws: Draws) -> Shift | None:
     earlier, since = (
         part.mean(axis=1) / dynamics.productivity[:, 0] for part in np.hsplit(deviations, [splits[best]])
     )
-    return Shift(int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best]))
+    return ProductivityShift(
+        int(stock.years[splits[best]]), float(np.median(since - earlier)), float(scores[best])
+    )

@@ -16,13 +16,12 @@ from core.base.result import Result
 from core.base.words import listing
 from core.shrimp.reading.series import ShrimpData
 from core.shrimp.species import species_title
-from core.shrimp.status.aggregate import aggregate_msy
 from core.shrimp.status.assessments import assessment_of, index_only
 from core.shrimp.status.checks import checks_of, index_only_checks
 from core.shrimp.status.data import StockSeries
 from core.shrimp.status.season import (
     advise_in_season,
-    all_news,
+    all_latest,
     before,
     latest_table,
     running_season,
@@ -32,6 +31,7 @@ from core.shrimp.status.series import stocks_of, whole_survey
 from core.shrimp.status.settings import StatusSettings
 from core.shrimp.status.stock_fit import StockFit, assess, together
 from core.shrimp.status.tables import AGGREGATE, ALL, LATEST, StatusFacts, shortened
+from core.shrimp.status.tabulate import aggregate_msy
 from core.shrimp.status.zone_status import check_reference_years, with_zones
 
 MOST_STOCKS = 100
@@ -42,8 +42,8 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
     if not every:
         raise InputError("Status needs an index or catches above zero, and the files give none.")
     check_reference_years(every, settings.reference_span)
-    news = all_news(_with_whole_surveys(every), settings.trigger)
-    season = running_season(news, every, settings)
+    latest = all_latest(_with_whole_surveys(every), settings.trigger)
+    season = running_season(latest, every, settings)
     fished = [before(series, season) for series in stocks_of(data, settings.seasons_apart) if series.fished]
     check_terms(settings, [series.years[np.isfinite(series.catch)][-1] for series in fished])
     fits = _fit_all(fished, settings, progress) if fished else []
@@ -62,10 +62,10 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
         checks=named(
             [
                 *((stock.about.name, check) for stock, checks in assessed for check in checks),
-                *trigger_checks(news),
+                *trigger_checks(latest),
             ]
         ),
-        tables={LATEST.name: latest_table(news, settings.trigger)}
+        tables={LATEST.name: latest_table(latest, settings.trigger)}
         | ({} if aggregate is None else {AGGREGATE.name: aggregate}),
         last_data_year=max(int(s.years[np.isfinite(s.index) | np.isfinite(s.catch)][-1]) for s in every),
         facts=StatusFacts(
@@ -75,7 +75,7 @@ def run_status(data: ShrimpData, settings: StatusSettings, progress: Progress) -
     stocks = [stock for stock, _ in assessed]
     if season is None:
         return with_zones(advise(result, stocks, settings), every, settings)
-    return with_zones(advise_in_season(result, stocks, news, season, settings), every, settings)
+    return with_zones(advise_in_season(result, stocks, latest, season, settings), every, settings)
 
 
 def _with_whole_surveys(stocks: list[StockSeries]) -> Iterator[StockSeries]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from core.shrimp.status.data import without_zeros
-from core.shrimp.status.estimate import DRAWS, Position, spread
+from core.shrimp.status.estimate import DRAWS, StatusDraws, spread
 
 GROWTH_LIMITS = (0.005, 4.0)
 # MSY as a multiple of the largest catch.
@@ -29,8 +29,8 @@ class Schaefer:
     q: float
     sigma: float
     r2: float
-    best: Position
-    draws: Position
+    best: StatusDraws
+    draws: StatusDraws
     reliable: bool
 
     @property
@@ -75,9 +75,9 @@ def fit_schaefer(index: np.ndarray, catch: np.ndarray, rng: np.random.Generator)
     steps = rng.standard_normal((DRAWS, 2)) / np.sqrt(np.maximum(values, LARGEST_LOG_SD**-2)) @ vectors.T
     q_steps = steps @ (log_q[:2] - log_q[2]) / 1e-7 + rng.normal(0, np.sqrt(variance / seen.sum()), DRAWS)
 
-    def position(points: np.ndarray, log_qs: np.ndarray) -> Position:
+    def position(points: np.ndarray, log_qs: np.ndarray) -> StatusDraws:
         r, msy = np.exp(points).T
-        return Position(msy * unit, 2 * msy * unit / r, index / (np.exp(log_qs) * 2 * msy / r)[:, None])
+        return StatusDraws(msy * unit, 2 * msy * unit / r, index / (np.exp(log_qs) * 2 * msy / r)[:, None])
 
     best, draws = (
         position(fit.x[None], log_q[2:]),

@@ -11,10 +11,9 @@ from core.base.words import count, listing
 from core.shrimp.status import criteria
 from core.shrimp.status.averaged.fitting import fit_stock
 from core.shrimp.status.averaged.method import estimate_of
-from core.shrimp.status.data import StockSeries
-from core.shrimp.status.estimate import Estimate, NoEstimate, added
-from core.shrimp.status.hyperstability import without_hyperstable
-from core.shrimp.status.reliability import default_doubts, published_doubts
+from core.shrimp.status.data import StockSeries, without_hyperstable
+from core.shrimp.status.estimate import NoEstimate, StatusEstimate, added
+from core.shrimp.status.reliability import default_doubts, published_doubts, status_verdicts
 from core.shrimp.status.review import Review, review
 from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
@@ -23,7 +22,6 @@ from core.shrimp.status.tables import (
     ALL,
     name_of,
 )
-from core.shrimp.status.verdicts import status_verdicts
 
 FEWEST_YEARS, FEWEST_SURVEYS, MOST_YEARS = 12, 6, 200
 FITTING = 0.4  # its share of the progress; the refits take the rest
@@ -40,7 +38,7 @@ class StockFit:
     species: str
     zone: str
     series: StockSeries | None
-    estimate: Estimate | None
+    estimate: StatusEstimate | None
     doubts: tuple[Check, ...]
     schaefer: Schaefer | None = None
     covers: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""The tidy tables of one fitted stock."""
+"""The tidy tables of each fitted stock, and of their aggregate MSY."""
 
 from dataclasses import asdict
 
@@ -6,18 +6,21 @@ import numpy as np
 import pandas as pd
 
 from core.assessment.tables import CATCH_OPTIONS, SHARES_OF_MSY
-from core.inference.intervals import ENDS, from_draws
-from core.shrimp.status.data import StockSeries
-from core.shrimp.status.estimate import CURVE_RATES, Estimate, Position, Symptoms, spread
-from core.shrimp.status.relative import relative_abundance
+from core.base.words import listing
+from core.inference.intervals import ENDS, Z90, from_draws
+from core.shrimp.status.data import StockSeries, without_zeros
+from core.shrimp.status.estimate import CURVE_RATES, FitDiagnostics, StatusDraws, StatusEstimate, spread
 from core.shrimp.status.reliability import fishing_range
 from core.shrimp.status.review import Review
-from core.shrimp.status.schaefer import Schaefer
+from core.shrimp.status.schaefer import Schaefer, fit_schaefer
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.stock_fit import StockFit
+from core.shrimp.status.stock_fit import FEWEST_YEARS, StockFit
+from core.shrimp.status.tables import AGGREGATE, ALL
 
 # A point of the yield curve is drawn where at least this share of the draws has a steady state.
 LEAST_SETTLED = 0.5
+
+FEWEST_REFERENCE_YEARS = 3
 
 
 def tables_of(fit: StockFit, settings: StatusSettings) -> dict[str, pd.DataFrame]:
@@ -32,9 +35,9 @@ def tables_of(fit: StockFit, settings: StatusSettings) -> dict[str, pd.DataFrame
             "catch_options": None if options is None else options.assign(reliable=fit.reliable),
         }
     if estimate and fit.review:
-        tables |= of_review(fit.review, estimate.symptoms)
+        tables |= of_review(fit.review, estimate.diagnostics)
     if fit.schaefer:
-        tables["schaefer"] = schaefer(fit.schaefer)
+        tables["schaefer"] = schaefer_table(fit.schaefer)
     if series:
         tables["landings"] = landings(series)
     if series and estimate and settings.method == "harvest-fraction":
@@ -51,7 +54,7 @@ def reference_points(fit: StockFit) -> pd.DataFrame:
     return table.assign(reliable=fit.reliable, reason=fit.reason)
 
 
-def yield_curve(estimate: Estimate) -> pd.DataFrame | None:
+def yield_curve(estimate: StatusEstimate) -> pd.DataFrame | None:
     if estimate.curve is None:
         return None
     settled = np.isfinite(estimate.curve.catch).mean(axis=0) >= LEAST_SETTLED
@@ -67,7 +70,7 @@ def yield_curve(estimate: Estimate) -> pd.DataFrame | None:
     return pd.DataFrame(columns).assign(observed=(lightest <= rates) & (rates <= heaviest))
 
 
-def catch_options(estimate: Estimate, settings: StatusSettings) -> pd.DataFrame | None:
+def catch_options(estimate: StatusEstimate, settings: StatusSettings) -> pd.DataFrame | None:
     if estimate.next_year is None:
         return None
     rows = []
@@ -82,28 +85,28 @@ def catch_options(estimate: Estimate, settings: StatusSettings) -> pd.DataFrame 
     return pd.DataFrame(rows, columns=CATCH_OPTIONS.columns[2:-1])
 
 
-def msy_of(estimate: Estimate) -> float:
+def msy_of(estimate: StatusEstimate) -> float:
     return float(np.median((estimate.best or estimate.draws).msy))
 
 
-def sensitivity(estimate: Estimate) -> pd.DataFrame:
+def sensitivity(estimate: StatusEstimate) -> pd.DataFrame:
     return pd.DataFrame(
         [variant._asdict() | {"label": variant.label or variant.choice} for variant in estimate.variants]
     )
 
 
-def parameters(estimate: Estimate) -> pd.DataFrame:
+def parameters(estimate: StatusEstimate) -> pd.DataFrame:
     rows = [("index_msy", *estimate.index_msy)] if estimate.index_msy is not None else []
     return pd.DataFrame([*rows, *estimate.parameters], columns=["name", *ENDS])
 
 
-def of_review(review: Review, symptoms: Symptoms) -> dict[str, pd.DataFrame | None]:
+def of_review(review: Review, diagnostics: FitDiagnostics) -> dict[str, pd.DataFrame | None]:
     past, skill, shift = review.retrospective, review.hindcast, review.shift
-    values = asdict(symptoms.mixing) if symptoms.mixing else {}
-    values |= {"divergent_share": symptoms.divergent_share, "runs_p": review.scores["runs_p"].min()}
-    if fitted := symptoms.fitted_mixing:
+    values = asdict(diagnostics.mixing) if diagnostics.mixing else {}
+    values |= {"divergent_share": diagnostics.divergent_share, "runs_p": review.scores["runs_p"].min()}
+    if fitted := diagnostics.fitted_mixing:
         values |= {f"fitted_{name}": value for name, value in asdict(fitted).items()}
-    values["gp_share"] = symptoms.gp_share
+    values["gp_share"] = diagnostics.gp_share
     if past and skill:
         values |= {f"mohn_{name}": past.rho.get(f"{name}_ratio", np.nan) for name in "bf"}
         values |= {"failed_peels": past.failed, "mase": skill.mase()}
@@ -122,7 +125,7 @@ def of_review(review: Review, symptoms: Symptoms) -> dict[str, pd.DataFrame | No
     }
 
 
-def schaefer(fit: Schaefer) -> pd.DataFrame:
+def schaefer_table(fit: Schaefer) -> pd.DataFrame:
     last = np.flatnonzero(np.isfinite(fit.best.b_ratio[0]))[-1]
     values = [*_reference_points(fit.draws, fit.best), spread(fit.draws.b_ratio, fit.best.b_ratio)[:, last]]
     values += [np.array([value, np.nan, np.nan]) for value in (fit.r, fit.k, fit.q, fit.sigma)]
@@ -132,7 +135,7 @@ def schaefer(fit: Schaefer) -> pd.DataFrame:
     )
 
 
-def sedar_ratios(stock: StockSeries, estimate: Estimate) -> pd.DataFrame | None:
+def sedar_ratios(stock: StockSeries, estimate: StatusEstimate) -> pd.DataFrame | None:
     """SEDAR 87's way, for a single fit with seasons, beside the like-for-like ratios.
 
     It divides the index summed over the seasons by one season's index at MSY, and a season's harvest
@@ -160,7 +163,74 @@ def landings(stock: StockSeries) -> pd.DataFrame:
     )
 
 
-def _reference_points(draws: Position, best: Position | None) -> np.ndarray:
+def _reference_points(draws: StatusDraws, best: StatusDraws | None) -> np.ndarray:
     """FMSY's estimate is the ratio of the other two, so that the three agree."""
     msy, bmsy = spread(draws.msy, best.msy if best else None), spread(draws.bmsy, best.bmsy if best else None)
     return np.array([msy, bmsy, spread(draws.fmsy, msy[:1] / bmsy[:1])])
+
+
+def relative_abundance(stock: StockSeries, span: tuple[int, int] | None) -> pd.DataFrame:
+    """For a zone with no MSY: the index over its mean in `span`, or in all years if too few fall there.
+
+    The interval counts all year-to-year scatter as survey error, so it errs on the wide side.
+    """
+    seen = np.isfinite(stock.index)
+    years, index = stock.years[seen], stock.index[seen]
+    reference = (span[0] <= years) & (years <= span[1]) if span else np.ones(len(years), bool)
+    if reference.sum() < FEWEST_REFERENCE_YEARS or not index[reference].any():
+        reference = np.ones(len(years), bool)
+    logs, mean = np.log(without_zeros(index)), index[reference].mean()
+    scatter = np.sqrt(np.mean(np.diff(logs) ** 2) / 2) if len(years) >= FEWEST_REFERENCE_YEARS else np.nan
+    margin = np.exp(Z90 * scatter * np.sqrt(1 + 1 / reference.sum()))
+    return pd.DataFrame(
+        {
+            "year": years,
+            "estimate": index / mean,
+            "lower": index / mean / margin,
+            "upper": np.exp(logs) / mean * margin,
+            "reference": f"mean index of {years[reference][0]}-{years[reference][-1]}",
+        }
+    )
+
+
+def aggregate_msy(fits: list[StockFit], rng: np.random.Generator) -> pd.DataFrame | None:
+    """MSY over species: the sum of the separate Schaefer fits, and one fit to their pooled data.
+
+    A species enters as its whole stock where that has landings, and otherwise as its zones.
+    """
+    with_landings = [a for a in fits if a.series]
+    whole = {a.species for a in with_landings if a.zone == ALL}
+    units = [a for a in with_landings if a.zone == ALL or a.species not in whole]
+    fitted = [(a.series, a.schaefer) for a in units if a.series and a.schaefer]
+    if not fitted:
+        return None
+    left_out = [a.name for a in units if not a.schaefer]
+    note = f" Left out for lack of data: {listing(left_out)}." if left_out else ""
+    note += " No other landings are counted."
+    msy = spread(
+        *(np.sum([getattr(fit, kind).msy for _, fit in fitted], axis=0) for kind in ("draws", "best"))
+    )
+    covers = "; ".join(f"{stock.name} {_span(stock.years[np.isfinite(stock.catch)])}" for stock, _ in fitted)
+    reliable = all(fit.reliable for _, fit in fitted)
+    rows = [("sum", *msy, reliable, f"Landings covered: {covers}.{note}")]
+    if len(fitted) > 1 and (pooled := _pooled(fitted, rng)):
+        fit, years = pooled
+        covers = f"The same landings added up, in {_span(years)}."
+        rows.append(("pooled", *spread(fit.draws.msy, fit.best.msy), reliable and fit.reliable, covers))
+    return AGGREGATE.rows(rows)
+
+
+def _pooled(
+    fitted: list[tuple[StockSeries, Schaefer]], rng: np.random.Generator
+) -> tuple[Schaefer, np.ndarray] | None:
+    """Each index is turned into biomass by its own catchability before they are added."""
+    years = np.arange(max(s.years[0] for s, _ in fitted), min(s.years[-1] for s, _ in fitted) + 1)
+    biomass = np.sum([stock.index[np.isin(stock.years, years)] / fit.q for stock, fit in fitted], axis=0)
+    catch = np.sum([stock.catch[np.isin(stock.years, years)] for stock, _ in fitted], axis=0)
+    if ((biomass > 0) & (catch > 0)).sum() < FEWEST_YEARS:
+        return None
+    return fit_schaefer(biomass, catch, rng), years[np.isfinite(catch)]
+
+
+def _span(years: np.ndarray) -> str:
+    return f"{years[0]}-{years[-1]}"

@@ -132,7 +132,6 @@ def simulate(
     *,
     index_noise: float = 0.05,
     fishing_noise: float = 0.0,
-    catchability: float = 1.0,
     past_rate: float = 0.0,
     drift: np.ndarray | float = 0.0,
 ) -> SimulatedStock:
@@ -153,7 +152,7 @@ def simulate(
         state, catch[year] = population.step(
             state, rate[year], rng.normal(drift[year], PROCESS_NOISE, len(state))
         )
-    index = catchability * biomass * np.exp(index_noise * rng.standard_normal(years))
+    index = biomass * np.exp(index_noise * rng.standard_normal(years))
     return SimulatedStock(truth, biomass, catch, index, rate)
 
 

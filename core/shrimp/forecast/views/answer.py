@@ -1,4 +1,4 @@
-"""The answer for managers."""
+"""What a forecast says at first sight, and what comparisons read of it."""
 
 from dataclasses import replace
 
@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from core.base.answer import MOST_FIGURES, Answer, State, Verdict
+from core.base.digest import FIGURES, SERIES, Digest
 from core.base.presentation import Item, KeyNumber, Note, Table
 from core.base.result import Result
 from core.base.words import capital, chance, interval, listing, number, percent, shortened
 from core.charts.spec import Axis, Bars, Figure, Layer, Panel
 from core.shrimp.forecast import findings, names
-from core.shrimp.forecast.tables import ASSUMPTIONS, SKILL, SUMMARY, ForecastFacts
+from core.shrimp.forecast.tables import ASSUMPTIONS, OUTLOOK, SKILL, SUMMARY, SURVEY, ForecastFacts
 from core.shrimp.forecast.views import common, zones
 from core.shrimp.forecast.views.common import MOST_PANELS, by_species, next_year
 
@@ -199,4 +200,51 @@ def _skill(result: Result) -> Figure:
         "earlier years only, and compared with the survey.",
         alt=" ".join(findings.comparison(row) for _, row in summary.iterrows()),
         panels=panels,
+    )
+
+
+def digest(result: Result) -> Digest:
+    summary, ahead, survey = SUMMARY.of(result), OUTLOOK.of(result), SURVEY.of(result)
+    several = len(summary) > 1
+    first = ahead[ahead["years_ahead"] == 1]
+    figures = [
+        (_group(row.species, row.zone, several), "forecast", "Next year's index", row.estimate)
+        for row in first.itertuples()
+    ]
+    figures += [
+        (
+            _group(row.species, names.EVERY, several),
+            "error_ratio",
+            "Error over the best baseline's",
+            row.ratio,
+        )
+        for row in summary.dropna(subset="ratio").itertuples()
+    ]
+    seen = survey.assign(estimate=survey["index"], lower=float("nan"), upper=float("nan"))
+    return Digest(
+        figures=FIGURES.rows(figures),
+        series=_series(seen, several),
+        outlook=_series(ahead, several),
+    )
+
+
+def _group(species: str, zone: str, several: bool) -> str:
+    titles = [names.species_title(species)] if several else []
+    if zone != names.EVERY:
+        titles.append(names.zone_title(zone))
+    return ", ".join(titles)
+
+
+def _series(rows: pd.DataFrame, several: bool) -> pd.DataFrame:
+    return SERIES.rows(
+        (
+            _group(row.species, row.zone, several),
+            "index",
+            common.INDEX,
+            row.year,
+            row.estimate,
+            row.lower,
+            row.upper,
+        )
+        for row in rows.itertuples()
     )

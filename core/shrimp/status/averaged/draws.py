@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from core.population.production import Dynamics, SteadyStates
-from core.shrimp.status.averaged.problem import Problem
-from core.shrimp.status.estimate import Position
+from core.shrimp.status.averaged.problem import ProductionProblem
+from core.shrimp.status.estimate import StatusDraws
 
 Array = np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Draws:
+class ProductionDraws:
     """The Stan program's variables, and what follows from them in the stock's own units.
 
     `errors` has a row for each draw: the model's own log error in B/BMSY and in FMSY. It moves the dynamics
     and all that follows from them, and leaves the fitted biomass as it is.
     """
 
-    problem: Problem
+    problem: ProductionProblem
     stan: Mapping[str, Array]
     errors: Array | None = None
 
@@ -84,12 +84,14 @@ class Draws:
         return self.dynamics.steady_states()
 
     @cached_property
-    def position(self) -> Position:
-        return Position(self.steady.msy, self.steady.bmsy, self.biomass[:, :-1] / self.steady.bmsy[:, None])
+    def position(self) -> StatusDraws:
+        return StatusDraws(
+            self.steady.msy, self.steady.bmsy, self.biomass[:, :-1] / self.steady.bmsy[:, None]
+        )
 
-    def rows(self, kept: Array) -> "Draws":
+    def rows(self, kept: Array) -> "ProductionDraws":
         stan = {name: values[kept] for name, values in self.stan.items()}
-        return Draws(self.problem, stan, None if self.errors is None else self.errors[kept])
+        return ProductionDraws(self.problem, stan, None if self.errors is None else self.errors[kept])
 
     def state_at(self, position: int) -> Array:
         """As `Dynamics.step` takes it, at the start of the year in this position."""

@@ -9,9 +9,9 @@ from core.base.progress import Progress, silent
 from core.inference.diagnostics import Mixing, effective_size
 from core.inference.stan.tuned import Chains
 from core.shrimp.status import criteria
-from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.draws import ProductionDraws
 from core.shrimp.status.averaged.model_error import errors_at
-from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, Problem
+from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, ProductionProblem
 from core.shrimp.status.data import StockSeries
 from core.shrimp.status.estimate import FEWEST_DRAWS, MOST_FITTED_R_HAT, NoEstimate, evenly
 from core.shrimp.status.settings import StatusSettings
@@ -34,7 +34,7 @@ class ProductionFit:
     `fitted_mixing` is of the same without it, which is the harder test.
     """
 
-    draws: Draws
+    draws: ProductionDraws
     mixing: Mixing
     fitted_mixing: Mixing
     divergent_share: float
@@ -54,20 +54,20 @@ def fit_stock(
     rng = _stream(problem)
     chains = Chains("production", problem.data, problem.starts(rng), int(rng.integers(2**31)))
     least = QUICK_DRAWS if quick else DRAWS_A_SWEEP * settings.sweeps
-    watched = _watched(Draws(problem, chains.sample(min(least, 250))), rng)
+    watched = _watched(ProductionDraws(problem, chains.sample(min(least, 250))), rng)
     rounds = 0
     while (taken := watched.shape[1]) < least or not (quick or _enough(watched, least)):
         progress(1 - 0.8 ** (rounds + 1), f"Sampling: {CHAINS * taken:,} draws so far")
         if rounds in (0, 6):
             chains.retune()
-        more = _watched(Draws(problem, chains.sample(max(LEAST_ROUND, taken // 4))), rng)
+        more = _watched(ProductionDraws(problem, chains.sample(max(LEAST_ROUND, taken // 4))), rng)
         watched, rounds = np.concatenate([watched, more], axis=1), rounds + 1
     found = _with_a_peak(watched[:, :, -1])
     # Thinned in order of B/BMSY, the kept draws have the quantiles of them all.
     ranked = found[np.argsort(watched[:, :, 0].ravel()[found])]
     kept = rng.permutation(ranked[evenly(len(ranked))])
     return ProductionFit(
-        Draws(problem, chains.variables).rows(kept),
+        ProductionDraws(problem, chains.variables).rows(kept),
         Mixing.of(watched[:, :, REPORTED]),
         Mixing.of(watched[:, :, FITTED]),
         chains.divergences / (CHAINS * taken),
@@ -76,7 +76,7 @@ def fit_stock(
     )
 
 
-def refit_until(fit: ProductionFit, stock: StockSeries) -> Draws:
+def refit_until(fit: ProductionFit, stock: StockSeries) -> ProductionDraws:
     """A fit to the earlier years of the same stock, whose chains go on from the full fit's.
 
     It has its own priors and sees nothing later. Raises NoEstimate where the data can't be fitted.
@@ -99,11 +99,11 @@ def refit_until(fit: ProductionFit, stock: StockSeries) -> Draws:
         offset.append(np.zeros(len(kept)) + offsets.get(name, 0))
     seed = int(rng.integers(2**31))
     chains = fit.chains.narrowed(problem.data, np.concatenate(columns), np.concatenate(offset), seed)
-    draws = Draws(problem, chains.sample(PEEL_DRAWS))
+    draws = ProductionDraws(problem, chains.sample(PEEL_DRAWS))
     return draws.rows(_with_a_peak(draws.steady.found))
 
 
-def _watched(draws: Draws, rng: np.random.Generator) -> Array:
+def _watched(draws: ProductionDraws, rng: np.random.Generator) -> Array:
     """Chains by draws by B/BMSY, MSY and F/FMSY, as FITTED and as REPORTED, and whether there is an MSY."""
     position, catch = draws.position, draws.problem.stock.catch
     landed = np.flatnonzero(catch > 0)[-1]
@@ -131,16 +131,16 @@ def _with_a_peak(found: Array) -> Array:
     return np.flatnonzero(found)
 
 
-def _stream(problem: Problem) -> np.random.Generator:
+def _stream(problem: ProductionProblem) -> np.random.Generator:
     """Each stock has its own, so that zones can be added as independent. Its name plays no part."""
     catches = np.asarray(problem.data["known_catch"]).tobytes()
     return np.random.default_rng([problem.settings.seed, zlib.crc32(catches)])
 
 
-def _problem(stock: StockSeries, settings: StatusSettings) -> Problem:
+def _problem(stock: StockSeries, settings: StatusSettings) -> ProductionProblem:
     if not stock.surveyed or (stock.catch > 0).sum() < 4:
         raise NoEstimate(criteria.TOO_FEW_DATA, "a fit needs an index and four years with a catch")
-    problem = Problem(stock.recorded_span(), settings)
+    problem = ProductionProblem(stock.recorded_span(), settings)
     if not problem.indices:
         raise NoEstimate(criteria.TOO_FEW_DATA, "no index has more than one value")
     return problem

@@ -7,16 +7,16 @@ import numpy as np
 from core.assessment.draws import ReferencePoints
 from core.base.words import count, percent
 from core.population.production_stock import ProductionStock
-from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.draws import ProductionDraws
 from core.shrimp.status.averaged.fitting import ProductionFit
 from core.shrimp.status.averaged.model_error import with_model_error
 from core.shrimp.status.averaged.priors import fished_hard
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
-    Estimate,
+    FitDiagnostics,
+    MsyVariant,
     Parameter,
-    Symptoms,
-    Variant,
+    StatusEstimate,
     curve_of,
     evenly,
     spread,
@@ -27,7 +27,7 @@ TIMINGS = ("growth, then catch", "continuous fishing", "catch, then growth")
 SCALE_ERROR_EARLY_CATCH, SCALE_ERROR_LATE_CATCH = 0.2, 0.65
 
 
-def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> Estimate:
+def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> StatusEstimate:
     widened = with_model_error(fit.draws, rival_msy)
     draws = without_cycles(widened)
     stock, position, steady = draws.problem.stock, draws.position, draws.steady
@@ -46,7 +46,7 @@ def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> Estimate:
         "process_memory": draws.dynamics.memory[:, 0],
         "caught_before_growth": draws.dynamics.before[:, 0],
     } | ({"covariate_effect": draws.stan["effect"][:, 0]} if "effect" in draws.stan else {})
-    symptoms = Symptoms(
+    diagnostics = FitDiagnostics(
         fit.peakless_share,
         mixing=fit.mixing,
         fitted_mixing=fit.fitted_mixing,
@@ -56,7 +56,7 @@ def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> Estimate:
         gp_share=_gp_share(fit.draws),
     )
     population, points = population_from(draws)
-    return Estimate(
+    return StatusEstimate(
         stock.years,
         stock.catch,
         replace(position, bmsy=position.bmsy * allowance),
@@ -64,14 +64,14 @@ def estimate_of(fit: ProductionFit, rival_msy: float | None = None) -> Estimate:
         curve=curve,
         variants=_variants(draws),
         parameters=tuple(Parameter(name, *spread(values)) for name, values in parameters.items()),
-        symptoms=symptoms,
+        diagnostics=diagnostics,
         population=population,
         points=points,
         surveys=np.stack([draws.catchability, draws.index_noise], axis=2),
     )
 
 
-def population_from(draws: Draws) -> tuple[ProductionStock, ReferencePoints]:
+def population_from(draws: ProductionDraws) -> tuple[ProductionStock, ReferencePoints]:
     """From the first year with no known catch, or a later one with a survey."""
     stock, steady = draws.problem.stock, draws.steady
     at = max(np.flatnonzero(np.isfinite(stock.catch))[-1] + 1, len(stock.years) - 1)
@@ -81,7 +81,7 @@ def population_from(draws: Draws) -> tuple[ProductionStock, ReferencePoints]:
     return ProductionStock(int(stock.years[0] + at), draws.state_at(at), dynamics), points
 
 
-def without_cycles(draws: Draws) -> Draws:
+def without_cycles(draws: ProductionDraws) -> ProductionDraws:
     """Draws that would never settle at BMSY are left out, but for any needed to keep half of all."""
     spare, cycling = len(draws.settles) // 2 - draws.settles.sum(), np.flatnonzero(~draws.settles)
     kept = cycling[np.linspace(0, len(cycling) - 1, max(spare, 0)).astype(int)]
@@ -89,7 +89,7 @@ def without_cycles(draws: Draws) -> Draws:
     return draws.rows(settled[evenly(len(settled))])
 
 
-def _scale_allowance(draws: Draws) -> np.ndarray:
+def _scale_allowance(draws: ProductionDraws) -> np.ndarray:
     """Factors that widen BMSY about its median, and leave MSY and the ratios as they are.
 
     Where a year's catch is as large as the surveyed stock, the scale of biomass rests on what the model
@@ -103,7 +103,7 @@ def _scale_allowance(draws: Draws) -> np.ndarray:
     return np.exp((logs - np.median(logs)) * (np.hypot(1, error / logs.std()) - 1))
 
 
-def _gp_share(draws: Draws) -> float:
+def _gp_share(draws: ProductionDraws) -> float:
     """The Gaussian process's share of the variation in growth that the production curve leaves.
 
     Terms that the data don't ask for average to nothing over the draws.
@@ -114,7 +114,7 @@ def _gp_share(draws: Draws) -> float:
     return float(explained / (explained + draws.deviations.var(axis=1).mean()))
 
 
-def _prior_shift(draws: Draws) -> float:
+def _prior_shift(draws: ProductionDraws) -> float:
     """MSY under much vaguer priors on it and on past fishing, over MSY as it is. The draws are reweighted."""
     prior = draws.problem.priors["peak_yield"]
     values = draws.peak_yield / prior.lift(draws.dynamics.productivity[:, 0])
@@ -127,7 +127,7 @@ def _prior_shift(draws: Draws) -> float:
     return float(np.quantile(msy, 0.5, weights=weights, method="inverted_cdf") / np.median(msy))
 
 
-def _variants(draws: Draws) -> tuple[Variant, ...]:
+def _variants(draws: ProductionDraws) -> tuple[MsyVariant, ...]:
     """MSY among the draws that share a catchability, or a timing of the catch."""
     msy, lags = draws.steady.msy, count(int(draws.problem.data["lags"]), "lag")
     groups = [("lags", lags, lags, np.arange(len(msy)))]
@@ -138,7 +138,7 @@ def _variants(draws: Draws) -> tuple[Variant, ...]:
     timing = np.digitize(draws.dynamics.before[:, 0], [1 / 3, 2 / 3])
     groups += [("timing", name, name, np.flatnonzero(timing == at)) for at, name in enumerate(TIMINGS)]
     return tuple(
-        Variant(varied, choice, *spread(msy[among]))._replace(weight=len(among) / len(msy), label=label)
+        MsyVariant(varied, choice, *spread(msy[among]))._replace(weight=len(among) / len(msy), label=label)
         for varied, choice, label, among in groups
         if len(among) >= FEWEST_DRAWS
     )

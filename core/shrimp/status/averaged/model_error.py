@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from core.population.production import slowness
-from core.shrimp.status.averaged.draws import Draws
+from core.shrimp.status.averaged.draws import ProductionDraws
 
 Array = np.ndarray
 
@@ -28,7 +28,7 @@ LEAST_EFFORT_SD = 0.03  # as in the Stan program
 EVEN_STEPS = np.array([0.7548776662, 0.5698402910])
 
 
-def exposure(draws: Draws) -> Array:
+def exposure(draws: ProductionDraws) -> Array:
     """For B/BMSY and for FMSY. It grows with the fit's own spread, so clear data stay clear."""
     effort = LEAST_EFFORT_SD + np.exp(np.median(draws.stan["log_effort_sd"]))
     erratic = effort**2 / (effort**2 + ERRATIC_EFFORT**2)
@@ -42,18 +42,18 @@ def exposure(draws: Draws) -> Array:
     return erratic * slow * np.tanh(spreads / USUAL_SPREAD) * [rebuilt, 1]
 
 
-def errors_at(draws: Draws, first: Array, second: Array) -> Array:
+def errors_at(draws: ProductionDraws, first: Array, second: Array) -> Array:
     """Each draw's log error in B/BMSY and in FMSY, from two independent normal scores."""
     scores = np.column_stack([first, CORRELATION * first + np.sqrt(1 - CORRELATION**2) * second])
     return np.clip(scores, -3, 3) * exposure(draws) * [STATUS_ERROR, RATE_ERROR] + _bias(draws)
 
 
-def with_model_bias(draws: Draws) -> Draws:
+def with_model_bias(draws: ProductionDraws) -> ProductionDraws:
     """With only the mean of the error, for short refits of which only the medians are read."""
     return replace(draws, errors=np.tile(_bias(draws), (len(draws.biomass), 1)))
 
 
-def with_model_error(draws: Draws, rival_msy: float | None = None) -> Draws:
+def with_model_error(draws: ProductionDraws, rival_msy: float | None = None) -> ProductionDraws:
     """`rival_msy` is that of another model which also fits. FMSY's error grows by half of any shortfall."""
     ranks = np.argsort(np.argsort(draws.position.b_ratio[:, -1], kind="stable"))
     first, second = ndtri((0.5 + ranks[:, None] * EVEN_STEPS) % 1).T
@@ -69,5 +69,5 @@ def with_model_error(draws: Draws, rival_msy: float | None = None) -> Draws:
     return replace(draws, errors=errors * replace(draws, errors=errors).steady.found[:, None])
 
 
-def _bias(draws: Draws) -> Array:
+def _bias(draws: ProductionDraws) -> Array:
     return exposure(draws) * [0, RATE_BIAS]

@@ -22,7 +22,7 @@ STARTING_PRODUCTIVITIES = (0.15, 0.3, 0.6, 1.2)
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ProductionProblem:
     stock: StockSeries
     settings: StatusSettings
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from core.shrimp.model import gp
-from core.shrimp.model.gp.kernel import closeness
+from core.shrimp.model.likelihood import closeness
 from core.shrimp.status import criteria
 from core.shrimp.status.data import Parts
 from core.shrimp.status.estimate import NoEstimate
@@ -82,7 +82,7 @@ class Form:
 
 
 @dataclass(frozen=True, eq=False)
-class Dynamics:
+class FittedMap:
     design: Design
     form: Form
     model: gp.GaussianProcess
@@ -128,7 +128,7 @@ def fit_form(
     start: gp.Hyper | None = None,
     fixed: gp.Hyper | None = None,
     quick: bool = False,
-) -> Dynamics:
+) -> FittedMap:
     inputs = form.inputs(design.index_lags, design.catch_lags)
     with np.errstate(divide="ignore", invalid="ignore"):
         response = form.response(design.parts.index, form.base(design.index_lags, inputs))
@@ -139,15 +139,15 @@ def fit_form(
         scaling="local",
         start=start,
         fixed=fixed,
-        search="quick" if quick else "thorough",
+        quick=quick,
     )
-    return Dynamics(design, form, model)
+    return FittedMap(design, form, model)
 
 
-def fit_escapement(parts: Parts, lags: int, transform: Transform = "gr2") -> Dynamics:
+def fit_escapement(parts: Parts, lags: int, transform: Transform = "gr2") -> FittedMap:
     """The escapement form at the catchability with the highest log posterior, by Brent's search."""
     design = Design.of(parts, lags)
-    trials: dict[float, Dynamics] = {}
+    trials: dict[float, FittedMap] = {}
     warm = parts.index.size > MOST_COLD_ROWS
 
     def depth(catchability: float) -> float:

@@ -12,20 +12,26 @@ from core.shrimp.status.data import Parts, StockSeries, without_zeros
 from core.shrimp.status.estimate import (
     FEWEST_DRAWS,
     OPTION_CATCHES,
-    Estimate,
+    FitDiagnostics,
+    MsyVariant,
     NoEstimate,
     Parameter,
-    Position,
-    Symptoms,
-    Variant,
+    StatusDraws,
+    StatusEstimate,
     curve_of,
     evenly,
     spread,
 )
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.single.dynamics import Design, Dynamics, Form, fit_escapement, fit_form
-from core.shrimp.status.single.outlook import outlook_of
-from core.shrimp.status.single.steady import Peak, Runs, constant_catch_peak, harvest_peak, yield_curve
+from core.shrimp.status.single.dynamics import Design, FittedMap, Form, fit_escapement, fit_form
+from core.shrimp.status.single.steady import (
+    SteadyRuns,
+    YieldPeak,
+    constant_catch_peak,
+    harvest_peak,
+    outlook_of,
+    yield_curve,
+)
 
 MAPS = 100
 NEAR_BOUND = 0.01
@@ -36,7 +42,7 @@ WORTH_A_LAG = 0.97
 
 def estimate_single(
     stock: StockSeries, settings: StatusSettings, rng: np.random.Generator, progress: Progress = silent
-) -> Estimate:
+) -> StatusEstimate:
     parts = parts_of(stock, settings)
     fits = _fits_by_lags(parts, settings, progress)
     dynamics = fits[settings.lags or _best_lags(fits)]
@@ -51,15 +57,15 @@ def estimate_single(
     kept, seasons = found[evenly(len(found))], parts.steps_a_year
     index = without_zeros(stock.index)
 
-    def position(rows: np.ndarray) -> Position:
+    def position(rows: np.ndarray) -> StatusDraws:
         bmsy = peak.index[rows] / (dynamics.form.catchability or 1.0)
-        return Position(seasons * peak.catch[rows], bmsy, index / peak.index[rows, None])
+        return StatusDraws(seasons * peak.catch[rows], bmsy, index / peak.index[rows, None])
 
     best = position(np.array([0]))
     msy = float(best.msy[0])
     progress(0.85, "Varying lags and catchability")
     steady = np.where(runs.settled, runs.index / peak.index[0], np.nan)
-    return Estimate(
+    return StatusEstimate(
         stock.years,
         stock.catch,
         position(kept),
@@ -71,7 +77,7 @@ def estimate_single(
         curve=curve_of(seasons * runs.catch, steady, msy, beyond=np.nan),
         variants=_variants(fits, dynamics),
         parameters=_parameters(dynamics),
-        symptoms=_symptoms(dynamics, runs, peak),
+        diagnostics=_diagnostics(dynamics, runs, peak),
     )
 
 
@@ -82,7 +88,7 @@ def parts_of(stock: StockSeries, settings: StatusSettings) -> Parts:
     return Parts(without_zeros(parts.index), parts.catch, parts.steps_a_year)
 
 
-def _fits_by_lags(parts: Parts, settings: StatusSettings, progress: Progress) -> dict[int, Dynamics]:
+def _fits_by_lags(parts: Parts, settings: StatusSettings, progress: Progress) -> dict[int, FittedMap]:
     wanted = settings.lags or 1
     choices = sorted({*range(1, min(2 * parts.steps_a_year + 1, 5) + 1), wanted})
     fits = {wanted: _fit(parts, wanted, settings)}
@@ -93,7 +99,7 @@ def _fits_by_lags(parts: Parts, settings: StatusSettings, progress: Progress) ->
     return dict(sorted(fits.items()))
 
 
-def _fit(parts: Parts, lags: int, settings: StatusSettings) -> Dynamics:
+def _fit(parts: Parts, lags: int, settings: StatusSettings) -> FittedMap:
     if settings.method == "constant-catch":
         return fit_form(Design.of(parts, lags), Form("none", None))
     if settings.catchability is None:
@@ -106,7 +112,7 @@ def _fit(parts: Parts, lags: int, settings: StatusSettings) -> Dynamics:
     return fit_form(design, Form(settings.transform, settings.catchability))
 
 
-def _best_lags(fits: dict[int, Dynamics]) -> int:
+def _best_lags(fits: dict[int, FittedMap]) -> int:
     """By the leave-one-out error of the index, on the rows that every fit predicts."""
     errors = np.array(
         [fit.as_index(gp.leave_one_out(fit.model)) - fit.design.parts.index for fit in fits.values()]
@@ -116,14 +122,14 @@ def _best_lags(fits: dict[int, Dynamics]) -> int:
     return list(fits)[int(scores.argmin())]
 
 
-def _steady(dynamics: Dynamics, weights: np.ndarray) -> tuple[Runs, Peak]:
+def _steady(dynamics: FittedMap, weights: np.ndarray) -> tuple[SteadyRuns, YieldPeak]:
     if dynamics.form.catchability is None:
         return constant_catch_peak(dynamics, weights)
     runs = yield_curve(dynamics, weights)
     return runs, harvest_peak(runs)
 
 
-def _variants(fits: dict[int, Dynamics], chosen: Dynamics) -> tuple[Variant, ...]:
+def _variants(fits: dict[int, FittedMap], chosen: FittedMap) -> tuple[MsyVariant, ...]:
     others = [("lags", count(lags, "lag"), "", fit) for lags, fit in fits.items()]
     if chosen.form.catchability:
         for share in BOUND_SHARES:
@@ -135,12 +141,14 @@ def _variants(fits: dict[int, Dynamics], chosen: Dynamics) -> tuple[Variant, ...
             )
     seasons = chosen.design.parts.steps_a_year
     return tuple(
-        Variant(varied, choice, seasons * float(_steady(fit, fit.model.alpha[None])[1].catch[0]), label=label)
+        MsyVariant(
+            varied, choice, seasons * float(_steady(fit, fit.model.alpha[None])[1].catch[0]), label=label
+        )
         for varied, choice, label, fit in others
     )
 
 
-def _parameters(dynamics: Dynamics) -> tuple[Parameter, ...]:
+def _parameters(dynamics: FittedMap) -> tuple[Parameter, ...]:
     model = dynamics.model
     values = {"lags": dynamics.design.index_lags.shape[2], "log_posterior": model.log_posterior}
     if dynamics.form.catchability:
@@ -150,14 +158,14 @@ def _parameters(dynamics: Dynamics) -> tuple[Parameter, ...]:
     return tuple(Parameter(name, float(value)) for name, value in values.items())
 
 
-def _symptoms(dynamics: Dynamics, runs: Runs, peak: Peak) -> Symptoms:
+def _diagnostics(dynamics: FittedMap, runs: SteadyRuns, peak: YieldPeak) -> FitDiagnostics:
     design, catchability = dynamics.design, dynamics.form.catchability
     share = catchability / design.most_catchability if catchability else 0.5
     left = np.sum(design.parts.index - (catchability or 0) * design.parts.catch, axis=0)
     left_at_msy = peak.index[0] - (catchability or 0) * peak.catch[0]
     sound = peak.interior[0] and runs.settled[0, 0]
     predicted = dynamics.as_index(gp.leave_one_out(dynamics.model))
-    return Symptoms(
+    return FitDiagnostics(
         unsettled_share=1 - float(peak.interior[1:].mean()) if sound else 1.0,
         catchability_at_bound=not NEAR_BOUND < share < 1 - NEAR_BOUND,
         beyond_observed_abundance=not np.nanmin(left) <= left_at_msy <= np.nanmax(left),

@@ -1,4 +1,4 @@
-"""Running a fitted map to its steady state, under a constant harvest fraction or a constant catch."""
+"""Running a fitted map forward: to its steady state under constant fishing, and through next year."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.shrimp.status import criteria
-from core.shrimp.status.estimate import NoEstimate
-from core.shrimp.status.single.dynamics import Dynamics
+from core.shrimp.status.estimate import NextYear, NoEstimate
+from core.shrimp.status.single.dynamics import FittedMap
 
 FRACTIONS = np.linspace(0, 1, 50)
 STEPS = 80
@@ -18,9 +18,11 @@ JUMP = 0.4
 
 Lags = tuple[np.ndarray, np.ndarray]
 
+MOST_CAUGHT = 0.98
+
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class SteadyRuns:
     """Catch and index per step, summed over size classes, by map and run."""
 
     catch: np.ndarray
@@ -29,7 +31,7 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class YieldPeak:
     """The largest settled catch of each map, and its index. NaN where there is none."""
 
     catch: np.ndarray
@@ -37,7 +39,7 @@ class Peak:
     interior: np.ndarray
 
 
-def last_complete(dynamics: Dynamics) -> tuple[int, Lags]:
+def last_complete(dynamics: FittedMap) -> tuple[int, Lags]:
     """The last step that ends a complete run of lags, and those lags by size class, newest first."""
     parts, lags = dynamics.design.parts, dynamics.design.index_lags.shape[2]
     complete = np.isfinite(parts.index + parts.catch).all(axis=0)
@@ -54,7 +56,7 @@ def shifted(lags: np.ndarray, newest: np.ndarray) -> np.ndarray:
     return np.concatenate([newest[..., None], lags[..., :-1]], axis=-1)
 
 
-def yield_curve(dynamics: Dynamics, weights: np.ndarray | None = None) -> Runs:
+def yield_curve(dynamics: FittedMap, weights: np.ndarray | None = None) -> SteadyRuns:
     """Steady states at each of FRACTIONS, from the last observed steps. By default, of the mean map alone."""
     weights = dynamics.model.alpha[None] if weights is None else weights
     start = tuple(np.tile(lags, (len(weights), len(FRACTIONS), 1, 1)) for lags in last_complete(dynamics)[1])
@@ -62,7 +64,7 @@ def yield_curve(dynamics: Dynamics, weights: np.ndarray | None = None) -> Runs:
     return _run(dynamics, weights, (start[0], start[1]), lambda index: per_index * index, STEPS)
 
 
-def harvest_peak(runs: Runs) -> Peak:
+def harvest_peak(runs: SteadyRuns) -> YieldPeak:
     catch = np.where(runs.settled, runs.catch, -np.inf)
     maps, best = np.arange(len(catch)), catch.argmax(axis=1)
     found = catch[maps, best] > 0
@@ -70,12 +72,12 @@ def harvest_peak(runs: Runs) -> Peak:
     inner = np.clip(best, 2, len(FRACTIONS) - 3)
     overtaken = np.fmax(runs.catch[maps, inner - 1], runs.catch[maps, inner + 1]) > catch[maps, best]
     peak = (np.where(found, values[maps, best], np.nan) for values in (runs.catch, runs.index))
-    return Peak(next(peak), next(peak), found & (best == inner) & ~overtaken)
+    return YieldPeak(next(peak), next(peak), found & (best == inner) & ~overtaken)
 
 
 def constant_catch_runs(
-    dynamics: Dynamics, catches: np.ndarray, weights: np.ndarray, start: np.ndarray, steps: int = CATCH_STEPS
-) -> Runs:
+    dynamics: FittedMap, catches: np.ndarray, weights: np.ndarray, start: np.ndarray, steps: int = CATCH_STEPS
+) -> SteadyRuns:
     """Steady states of a single series. `catches` is by map and run; `start` is each map's first index."""
     shape = (*catches.shape, 1, dynamics.design.index_lags.shape[2])
     lags = (
@@ -85,7 +87,7 @@ def constant_catch_runs(
     return _run(dynamics, weights, lags, lambda index: catches[..., None], steps)
 
 
-def constant_catch_peak(dynamics: Dynamics, weights: np.ndarray) -> tuple[Runs, Peak]:
+def constant_catch_peak(dynamics: FittedMap, weights: np.ndarray) -> tuple[SteadyRuns, YieldPeak]:
     """Raise the catch from zero to the first collapse, and bisect.
 
     Far from the data the map returns to its mean, so steady states beyond a collapse are false.
@@ -105,17 +107,17 @@ def constant_catch_peak(dynamics: Dynamics, weights: np.ndarray) -> tuple[Runs, 
         holds = trial.settled[:, 0] & (np.abs(trial.index[:, 0] - index) < JUMP * index)
         catch, index = np.where(holds, catch + gap, catch), np.where(holds, trial.index[:, 0], index)
     found = standing[:, 1]
-    peak = Peak(np.where(found, catch, np.nan), np.where(found, index, np.nan), found & ~standing[:, -1])
-    return Runs(runs.catch, runs.index, standing), peak
+    peak = YieldPeak(np.where(found, catch, np.nan), np.where(found, index, np.nan), found & ~standing[:, -1])
+    return SteadyRuns(runs.catch, runs.index, standing), peak
 
 
 def _run(
-    dynamics: Dynamics,
+    dynamics: FittedMap,
     weights: np.ndarray,
     lags: Lags,
     catch_of: Callable[[np.ndarray], np.ndarray],
     steps: int,
-) -> Runs:
+) -> SteadyRuns:
     """The last steps are averaged, to cover cycles: ten years, or three where there are seasons."""
     index, catch = lags
     parts = dynamics.design.parts
@@ -129,4 +131,52 @@ def _run(
         early, late = indices[-48:-24].mean(axis=0), indices[-24:].mean(axis=0)
         settled = (indices[-48:] > 0).all(axis=0) & (np.abs(late - early) < DRIFT * late)
         settled &= late < RUNAWAY * np.nanmax(parts.index, axis=1).sum()
-        return Runs(catches[-averaged:].mean(axis=0), indices[-averaged:].mean(axis=0), settled)
+        return SteadyRuns(catches[-averaged:].mean(axis=0), indices[-averaged:].mean(axis=0), settled)
+
+
+def outlook_of(
+    dynamics: FittedMap,
+    weights: np.ndarray,
+    index_msy: np.ndarray,
+    msy: np.ndarray,
+    catches: np.ndarray,
+    rng: np.random.Generator,
+) -> NextYear | None:
+    """Next year's catch options. It steps on from the last complete data, using each index that was observed.
+
+    The last year with complete data gives the harvest rates of years with no landings, and the split of
+    next year's catch among sizes and seasons.
+    """
+    parts = dynamics.design.parts
+    sizes, seasons, known = len(parts.index), parts.steps_a_year, parts.index.shape[1]
+    index_by_year, catch_by_year = (
+        values.reshape(sizes, -1, seasons) for values in (parts.index, parts.catch)
+    )
+    complete = np.flatnonzero(np.isfinite(index_by_year + catch_by_year).all(axis=(0, 2)))
+    if not len(complete):
+        return None
+    rate = catch_by_year[:, complete[-1]] / index_by_year[:, complete[-1]]
+    split = catch_by_year[:, complete[-1]] if rate.any() else np.nanmean(catch_by_year, axis=1)
+    last, lags = last_complete(dynamics)
+    index, catch = (np.tile(values, (len(weights), len(catches), 1, 1)) for values in lags)
+    totals = []
+    for step in range(last + 1, known + 2 * seasons):
+        noise = rng.standard_normal((len(weights), 1, sizes))
+        following = np.maximum(
+            dynamics.following(index, catch, weights, noise), 1e-3 * np.nanmin(parts.index)
+        )
+        if step < known:
+            following = np.where(np.isfinite(parts.index[:, step]), parts.index[:, step], following)
+            taken = np.where(
+                np.isfinite(parts.catch[:, step]), parts.catch[:, step], rate[:, step % seasons] * following
+            )
+        else:
+            share = split[:, step % seasons] / split.sum()
+            taken = np.broadcast_to(catches[:, None] * share, following.shape)
+        if dynamics.form.catchability and step >= known:
+            taken = np.minimum(taken, MOST_CAUGHT * following / dynamics.form.catchability)
+        index, catch = shifted(index, following), shifted(catch, taken)
+        totals.append(following.sum(axis=2) / index_msy[:, None])
+    at_msy = len(catches) // 2
+    before, after = np.mean(totals[-2 * seasons : -seasons], axis=0), np.mean(totals[-seasons:], axis=0)
+    return NextYear(catches, msy * before[:, at_msy], after) if np.isfinite(after).all() else None

@@ -17,7 +17,7 @@ from core.base.presentation import Reply, Slider, Table, WhatIf
 from core.base.result import Result
 from core.base.words import chance, number, percent
 from core.charts.spec import Axis, Figure, Line, Panel, ReferenceLine
-from core.shrimp.status.next_year import NextYear
+from core.shrimp.status.estimate import NextYear
 from core.shrimp.status.tables import PARAMETERS
 
 

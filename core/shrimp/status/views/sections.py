@@ -21,7 +21,7 @@ from core.shrimp.status.tables import (
     YIELD_CURVE,
     StatusFacts,
 )
-from core.shrimp.status.views import cross_checks, evidence, review, season, zones
+from core.shrimp.status.views import evidence, review, season, zones
 from core.shrimp.status.views.options import next_year_of, options_table
 
 CAUTIONS = {
@@ -75,7 +75,7 @@ def _status(result: Result) -> list[Item]:
         if len(stock.table(ABUNDANCE)) and len(stock.estimates):
             items.append(zones.abundance(stock))
         if len(stock.table(SEDAR_RATIOS)):
-            items.append(cross_checks.sedar_ratios(stock))
+            items.append(evidence.sedar_ratios(stock))
     order = ["", *(stock.group for stock in stocks), *(item.group for item in items)]
     return sorted(items, key=lambda item: order.index(item.group))
 
@@ -103,9 +103,9 @@ def _years(result: Result) -> list[Item]:
 
 def _cross_check(result: Result) -> list[Item]:
     items: list[Item] = [
-        cross_checks.schaefer(stock) for stock in assessments_of(result) if len(stock.table(SCHAEFER))
+        evidence.schaefer(stock) for stock in assessments_of(result) if len(stock.table(SCHAEFER))
     ]
-    return [*items, cross_checks.aggregate(result)] if len(items) > 1 else items
+    return [*items, evidence.aggregate(result)] if len(items) > 1 else items
 
 
 SECTIONS = (

@@ -11,8 +11,8 @@ from core.reports.content import wording_of
 from core.runs.examples import example_run
 from core.shrimp.forecast import names
 from core.shrimp.forecast.analysis import ANALYSIS
+from core.shrimp.forecast.example import ZonedRicker, simulate_zones
 from core.shrimp.forecast.settings import ForecastSettings
-from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
 
 WARMING = ZonedRicker(growth=2.2, warming=0.25)
 BOUNDS = ["estimate", "lower", "upper"]

@@ -3,16 +3,21 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 
-from core.shrimp.forecast import weights
 from core.shrimp.forecast.baselines import running_mean
+from core.shrimp.forecast.blend import (
+    REACH,
+    SHARPNESS,
+    Mixture,
+    by_recent_skill,
+    by_whole_record,
+    downward_reach,
+)
+from core.shrimp.forecast.example import ZonedRicker, simulate_zones
 from core.shrimp.forecast.history import SurveyRecord
 from core.shrimp.forecast.members import Drifting, Inputs, design
-from core.shrimp.forecast.mixture import Mixture
 from core.shrimp.forecast.paths import forecast
-from core.shrimp.forecast.predictors import responses
-from core.shrimp.forecast.selection import Recipe, choose, complete_rows
-from core.shrimp.forecast.similarity import correlations
-from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
+from core.shrimp.forecast.predictors import correlations, responses
+from core.shrimp.forecast.selection import LagSearch, choose, complete_rows
 from core.shrimp.model import drift
 
 
@@ -70,7 +75,7 @@ def test_mixture_quantiles_invert_its_distribution():
     ("world", "lags"), [(ZonedRicker(growth=2.8), 1), (ZonedRicker(growth=1.8, delay=0.7), 2)]
 )
 def test_finds_the_number_of_lags_and_that_nothing_drifts(world, lags):
-    inputs = choose(simulated(world), Recipe()).best.inputs
+    inputs = choose(simulated(world), LagSearch()).best.inputs
     assert (len(inputs.lags), inputs.steady) == (lags, True)
 
 
@@ -78,7 +83,9 @@ def test_follows_a_drifting_level_where_plain_gp_edm_falls_behind():
     rng = np.random.default_rng(0)
     truth = np.linspace(0, 2, 26)
     history = history_of(np.exp(truth[:-1] + 0.3 * rng.normal(size=(5, 25))))
-    ours, plain = (forecast(choose(history, Recipe(plain)), 1, 1)[0].summary[:, 0] for plain in (False, True))
+    ours, plain = (
+        forecast(choose(history, LagSearch(plain)), 1, 1)[0].summary[:, 0] for plain in (False, True)
+    )
     assert np.abs(ours - truth[-1]).mean() < min(0.2, np.abs(plain - truth[-1]).mean())
 
 
@@ -86,7 +93,7 @@ def test_keeps_temperature_drops_the_rest_and_recovers_its_effect():
     history = simulated(
         ZonedRicker(growth=2.2, warming=0.2), covariates=("temperature", "salinity", "oxygen")
     )
-    ensemble = choose(history, Recipe(max_lags=2))
+    ensemble = choose(history, LagSearch(max_lags=2))
     assert {member.inputs.covariates for member in ensemble.members} == {(0,)}
     curves = responses(ensemble).set_index("predictor")
     warm = curves.loc["temperature"]
@@ -101,7 +108,7 @@ def test_years_ahead_match_an_autoregression_even_across_a_gap():
         y[:, step] = -0.8 * y[:, step - 1] + 0.2 * rng.normal(size=8)
     index = np.exp(y)
     index[0, -1] = np.nan
-    ahead = forecast(choose(history_of(index), Recipe(lags=1)), 3, 1)
+    ahead = forecast(choose(history_of(index), LagSearch(lags=1)), 3, 1)
     for years, mixture in enumerate(ahead, 1):
         steps = years + (np.arange(8) == 0)
         centre = (-0.8) ** steps * np.append(y[0, -2], y[1:, -1])
@@ -109,7 +116,7 @@ def test_years_ahead_match_an_autoregression_even_across_a_gap():
         assert mixture.summary[:, 0] == pytest.approx(centre, abs=0.2)  # one sd of the noise
         relative = (mixture.summary[:, 2] - mixture.summary[:, 1]) / width
         assert np.median(relative) == pytest.approx(1, abs=0.15)
-    whole = forecast(choose(history_of(np.exp(y)), Recipe(lags=1)), 1, 1)[0]
+    whole = forecast(choose(history_of(np.exp(y)), LagSearch(lags=1)), 1, 1)[0]
     assert np.ptp(ahead[0].summary[0]) / np.ptp(whole.summary[0]) == pytest.approx(np.sqrt(1.64), abs=0.1)
 
 
@@ -118,14 +125,14 @@ def test_rho_separates_like_from_unlike_zones():
     y = np.zeros((3, 80))
     for step in range(1, 80):
         y[:, step] = np.array([-0.85, -0.85, 0.85]) * y[:, step - 1] + 0.2 * rng.normal(size=3)
-    rho = correlations(choose(history_of(np.exp(y)), Recipe(lags=1))).set_index(["zone", "other_zone"])
+    rho = correlations(choose(history_of(np.exp(y)), LagSearch(lags=1))).set_index(["zone", "other_zone"])
     assert rho["estimate"]["0", "1"] > 0.7 > 0.45 > rho["estimate"]["0", "2"]
     assert (rho["lower"] <= rho["estimate"]).all() and (rho["estimate"] <= rho["upper"]).all()
 
 
 def test_running_means_skip_gaps():
     history = history_of(np.exp([[1.0, 2, 3, np.nan, 4, 5, 6]]))
-    assert [running_mean(history, window, 1)[0].mean.item() for window in (1, 5, 99)] == pytest.approx(
+    assert [running_mean(history, window)[0].mean.item() for window in (1, 5, 99)] == pytest.approx(
         [6, 4, 3.5]
     )
 
@@ -138,17 +145,17 @@ def test_a_zero_stands_for_half_the_smallest_earlier_value():
 
 def test_weights_go_to_the_forecast_that_erred_less_of_late():
     record = [(age, np.array([[0.1], [0.5]] if age <= 6 else [[0.5], [0.1]])) for age in range(1, 13)]
-    assert weights.by_whole_record(record, 2) == pytest.approx([0.5, 0.5])
-    assert weights.by_recent_skill(record, np.ones(2))[0] > 0.7
-    assert weights.by_recent_skill([], np.array([1, 3])) == pytest.approx([0.25, 0.75])
-    odds = 25**weights.SHARPNESS
-    assert weights.by_recent_skill(record[:1], np.ones(2))[0] == pytest.approx(odds / (1 + odds))
+    assert by_whole_record(record, 2) == pytest.approx([0.5, 0.5])
+    assert by_recent_skill(record, np.ones(2))[0] > 0.7
+    assert by_recent_skill([], np.array([1, 3])) == pytest.approx([0.25, 0.75])
+    odds = 25**SHARPNESS
+    assert by_recent_skill(record[:1], np.ones(2))[0] == pytest.approx(odds / (1 + odds))
 
 
 def test_only_a_zone_whose_forecasts_ran_high_gets_a_lower_bound_further_down():
     record = [(age, np.array([[-0.4, 0.4, np.nan]])) for age in range(1, 40)]
-    reach = weights.downward_reach(record, np.ones(1), 3)
-    assert reach == pytest.approx([0.4 * weights.REACH, 0, 0], abs=1e-4)
+    reach = downward_reach(record, np.ones(1), 3)
+    assert reach == pytest.approx([0.4 * REACH, 0, 0], abs=1e-4)
     mixture = Mixture.normal(np.zeros(3), np.ones(3)).reaching_lower(reach)
     half = norm.ppf(0.95)
     assert mixture.summary == pytest.approx(np.array([[0, -np.hypot(half, one), half] for one in reach]))

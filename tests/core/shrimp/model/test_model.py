@@ -7,7 +7,8 @@ from scipy.stats import multivariate_normal
 
 from core.base.errors import InputError
 from core.shrimp.model import gp
-from core.shrimp.model.gp.posterior import Likelihood, log_prior, prior_gradient
+from core.shrimp.model.likelihood import Likelihood, log_prior, prior_gradient
+from core.shrimp.model.search import rprop
 
 HYPER = gp.Hyper(np.array([0.4, 0.1]), 0.2, 1.3, 0.7)
 
@@ -46,38 +47,32 @@ def test_agrees_with_scikit_learn():
     assert model.log_likelihood == pytest.approx(oracle.log_marginal_likelihood_value_ + constant)
 
 
-def test_shortcuts_equal_refits_without_the_rows():
+def test_leave_one_out_equals_a_refit_without_the_row():
     x, y, population = sample()
-    time = np.random.default_rng(0).permutation(30) // 3
-    model = gp.fit(x, y, population, scaling="local", fixed=HYPER)
-    for ours, keep in [
-        (gp.leave_one_out(model), np.arange(30) != 7),
-        (gp.leave_time_out(model, time), time != time[7]),
-        (gp.sequential(model, time), time < time[7]),
-    ]:
-        refit = gp.fit(x[keep], y[keep], population[keep], scaling=model.scaling, fixed=HYPER)
-        direct = refit.predict(x[[7]], population[[7]])
-        assert (ours.mean[7], ours.var_y[7]) == pytest.approx((direct.mean[0], direct.var_y[0]))
+    model, keep = gp.fit(x, y, population, scaling="local", fixed=HYPER), np.arange(30) != 7
+    refit = gp.fit(x[keep], y[keep], population[keep], scaling=model.scaling, fixed=HYPER)
+    ours, direct = gp.leave_one_out(model), refit.predict(x[[7]], population[[7]])
+    assert (ours.mean[7], ours.var_y[7]) == pytest.approx((direct.mean[0], direct.var_y[0]))
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_never_below_gpedm(seed):
     x, y, population = sample(seed, 15 + 6 * seed)
-    theirs = gp.fit(x, y, population, search="gpedm")
-    assert gp.fit(x, y, population).log_posterior >= theirs.log_posterior - 1e-6
+    ours = gp.fit(x, y, population)
+    theirs = gp.fit(x, y, population, fixed=rprop(Likelihood(ours.x, ours.y, population), None))
+    assert ours.log_posterior >= theirs.log_posterior - 1e-6
 
 
 def test_warm_start_and_quick_search_find_the_same_clear_mode():
     data = sample(rows=60)
     best = gp.fit(*data).log_posterior
     assert gp.fit(*data, start=HYPER).log_posterior == pytest.approx(best, abs=1e-5)
-    assert gp.fit(*data, search="quick").log_posterior == pytest.approx(best, abs=1e-5)
+    assert gp.fit(*data, quick=True).log_posterior == pytest.approx(best, abs=1e-5)
 
 
-def test_rho_is_held_when_given_or_meaningless():
-    x, y, population = sample()
+def test_rho_is_held_for_a_single_population():
+    x, y, _ = sample()
     assert gp.fit(x, y).hyper.rho == 0.5
-    assert gp.fit(x, y, population, rho=1.0).hyper.rho == 0.9999
 
 
 def test_lags_never_cross_populations():
@@ -110,4 +105,3 @@ def test_populations_share_rho_of_the_kernel_and_keep_their_own_scaling():
     covariance = signal + HYPER.ve * np.eye(30)
     density = multivariate_normal(cov=covariance).logpdf(columns[:, 0])
     assert model.log_likelihood == pytest.approx(density + 15 * np.log(2 * np.pi))
-    assert model.df == pytest.approx(np.trace(signal @ np.linalg.inv(covariance)))

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 from core.shrimp.model import gp
+from core.shrimp.model.likelihood import Likelihood
+from core.shrimp.model.search import rprop
 
 CASES = ["01_single_series", "02_zones_global", "03_zones_local", "04_covariate", "05_missing_values"]
 
@@ -55,10 +57,9 @@ def case(request, shared):
     return case
 
 
-def test_log_posterior_and_degrees_of_freedom(case):
+def test_log_posterior(case):
     assert len(case.stored.y) == case.expected["n_train"]
     close(case.stored.log_posterior, case.expected["log_posterior"])
-    close(case.stored.df, case.expected["df"])
 
 
 def test_scaling_constants(case):
@@ -67,21 +68,14 @@ def test_scaling_constants(case):
             close(getattr(case.stored.scaling, name)[code], value)
 
 
-def test_every_validation_scheme(case):
-    ours = {
-        "in_sample": gp.in_sample(case.stored),
-        "loo": gp.leave_one_out(case.stored),
-        "lto": gp.leave_time_out(case.stored, case.time),
-        "sequential": gp.sequential(case.stored, case.time),
-    }
-    for scheme, theirs in case.expected["predictions"].items():
-        # GPEDM stores a variance as an sd at the first time.
-        keep = (case.time > case.time[case.stored.used].min()) | (scheme != "sequential")
-        close(ours[scheme].mean, theirs["mean"])
-        close(ours[scheme].var_f[keep], numbers(theirs["var_f"])[keep])
-        close(ours[scheme].var_y[keep], numbers(theirs["var_y"])[keep])
-        close(gp.rmse(case.y, ours[scheme].mean), case.expected["scores"][scheme]["rmse"])
-        close(gp.r2(case.y, ours[scheme].mean), case.expected["scores"][scheme]["r2"])
+def test_predictions_in_sample_and_left_out(case):
+    x = np.where(case.stored.used[:, None], case.x, np.nan)
+    schemes = {"in_sample": case.stored.predict(x, case.population), "loo": gp.leave_one_out(case.stored)}
+    for scheme, ours in schemes.items():
+        for name in ("mean", "var_f", "var_y"):
+            close(getattr(ours, name), case.expected["predictions"][scheme][name])
+        close(gp.rmse(case.y, ours.mean), case.expected["scores"][scheme]["rmse"])
+        close(gp.r2(case.y, ours.mean), case.expected["scores"][scheme]["r2"])
 
 
 def test_forecast(case):
@@ -92,7 +86,6 @@ def test_forecast(case):
     ours = case.stored.predict(x, codes)
     for name in ("mean", "var_f", "var_y"):
         close(getattr(ours, name), np.atleast_1d(theirs[name]))
-    close(case.stored.predict_mean(x, codes), np.atleast_1d(theirs["mean"]))
 
 
 def test_own_fit_reaches_the_best_known_mode(case):
@@ -106,7 +99,9 @@ def test_own_fit_reaches_the_best_known_mode(case):
 
 
 def test_gpedm_search_stops_where_gpedm_does(case):
-    model = gp.fit(case.x, case.y, case.population, scaling=case.scaling, search="gpedm")
+    likelihood = Likelihood(case.stored.x, case.stored.y, case.stored.population)
+    hyper = rprop(likelihood, None if case.population.any() else 0.5)
+    model = gp.fit(case.x, case.y, case.population, scaling=case.scaling, fixed=hyper)
     close(model.log_posterior, case.expected["log_posterior"])
 
 
@@ -124,7 +119,7 @@ def test_yearly_refits(shared):
         close(forecast.var_y, table.refit_var_y[table.year == int(year)])
         own = gp.fit(*training, scaling="local")
         assert own.log_posterior >= theirs["log_posterior"] - 1e-6
-        means.extend(own.predict_mean(case.x[now], case.population[now]))
+        means.extend(own.predict(case.x[now], case.population[now]).mean)
     observed, scores = table.observed.to_numpy(), case.expected["scores"]["refit_mean"]
     assert gp.rmse(observed, np.array(means)) == pytest.approx(scores["rmse"], abs=0.01)
     assert gp.r2(observed, np.array(means)) == pytest.approx(scores["r2"], abs=0.02)

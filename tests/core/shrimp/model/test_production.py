@@ -11,8 +11,8 @@ from benchmarks.shrimp_status_calibration import ranks
 from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
 from core.population.production import Dynamics, least_noise
-from core.shrimp.status.averaged.draws import Draws
-from core.shrimp.status.averaged.problem import Problem
+from core.shrimp.status.averaged.draws import ProductionDraws
+from core.shrimp.status.averaged.problem import ProductionProblem
 from core.shrimp.status.data import Index, StockSeries
 from core.shrimp.status.settings import StatusSettings
 
@@ -78,14 +78,14 @@ def test_the_stan_program_scores_the_deviations_that_the_python_year_takes(lags)
     stock = StockSeries(
         "all", "all", np.arange(years), (index,), catch, covariates={"heat": rng.normal(size=years)}
     )
-    problem = Problem(stock, StatusSettings(lags=lags, productivity="heat"))
+    problem = ProductionProblem(stock, StatusSettings(lags=lags, productivity="heat"))
     start = problem.starts(rng)[2] | {"atanh_memory": 0.4, "effect": np.array([0.1]), "log_bend": -0.5}
     model = embedded.load(program_file("production"), problem.data)
 
     def draws_at(log_process):
         values = start | {"log_mean_process": log_process}
         stan = {name: np.atleast_1d(value)[None] for name, value in values.items() if np.size(value)}
-        return Draws(problem, stan), model.log_prob_grad(model.unconstrain(values))[0]
+        return ProductionDraws(problem, stan), model.log_prob_grad(model.unconstrain(values))[0]
 
     def ours(draws):
         deviations, memory = draws.deviations[0], np.tanh(0.4)

@@ -4,7 +4,7 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.shrimp.forecast.simulate import ZonedRicker, simulate_zones
+from core.shrimp.forecast.example import ZonedRicker, simulate_zones
 from core.shrimp.reading import read_recruits, read_series
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.recruitment.analysis import simulated_file

@@ -8,10 +8,10 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.population import stock_recruit as curves
 from core.shrimp.model import gp
-from core.shrimp.recruitment import names
 from core.shrimp.recruitment.analysis import ANALYSIS, simulate_stock
 from core.shrimp.recruitment.comparison import RecruitSeries, leave_one_out, sequential
 from core.shrimp.recruitment.settings import RecruitmentSettings
+from core.shrimp.recruitment.tables import MODELS, RICKER, SEQUENTIAL
 
 
 def execute(rows):
@@ -44,7 +44,7 @@ def test_changing_a_later_year_changes_no_earlier_forecast():
     changed = replace(
         stock, y=stock.y + 3 * (stock.years >= 2020), ssb=stock.ssb * np.where(stock.years > 2020, 50, 1)
     )
-    before, after = (sequential(one).set_index("year")[list(names.MODELS)] for one in (stock, changed))
+    before, after = (sequential(one).set_index("year")[list(MODELS)] for one in (stock, changed))
     assert before.loc[:2020].equals(after.loc[:2020]) and len(before.loc[:2020]) == 6
     assert (before.loc[2021:] != after.loc[2021:]).all(axis=None)
 
@@ -53,7 +53,7 @@ def test_changing_a_later_year_changes_no_earlier_forecast():
 def test_gp_edm_wins_only_where_there_is_hidden_structure(predation, wins):
     result = execute(simulate_stock(1, 45, predation, noise=0.05))
     row = result.tables["summary"].iloc[0]
-    assert (row["validation"], row["rival"]) == (names.SEQUENTIAL, names.RICKER)
+    assert (row["validation"], row["rival"]) == (SEQUENTIAL, RICKER)
     assert (row["upper"] < 1) == wins == (ANALYSIS.answer(result).verdict.key == "better")
     assert all(show(result))
 
@@ -93,9 +93,7 @@ def test_matches_the_reference_on_every_fourth_stock(shared):
         stock = RecruitSeries.of(row.stock, stocks.get_group(row.stock), 3, 10)
         assert gp.fit(stock.inputs, stock.y).log_posterior >= row.log_posterior - 1e-6
         held_out = leave_one_out(stock)
-        ours = [
-            gp.rmse(held_out["observed"].to_numpy(), held_out[model].to_numpy()) for model in names.MODELS[:4]
-        ]
+        ours = [gp.rmse(held_out["observed"].to_numpy(), held_out[model].to_numpy()) for model in MODELS[:4]]
         ratios.append(np.divide(ours, row[-4:]))
     misses = np.abs(np.array(ratios) - 1)
     assert misses[:, 1].max() < 1e-6 and misses[:, 2].max() < 0.01
@@ -107,4 +105,4 @@ def test_rickers_leave_one_out_errors_are_those_of_the_hat_matrix():
     held_out = leave_one_out(stock)
     x, y = np.column_stack([np.ones(len(held_out)), held_out["ssb"]]), held_out["observed"].to_numpy()
     hat = x @ np.linalg.pinv(x)
-    assert y - held_out[names.RICKER].to_numpy() == pytest.approx((y - hat @ y) / (1 - np.diag(hat)))
+    assert y - held_out[RICKER].to_numpy() == pytest.approx((y - hat @ y) / (1 - np.diag(hat)))

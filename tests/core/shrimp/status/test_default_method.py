@@ -19,15 +19,13 @@ from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.averaged.fitting import fit_stock, refit_until
 from core.shrimp.status.averaged.method import estimate_of
 from core.shrimp.status.averaged.model_error import with_model_error
-from core.shrimp.status.averaged.problem import Problem
-from core.shrimp.status.data import Index, StockSeries
-from core.shrimp.status.estimate import Estimate, Position, Symptoms
-from core.shrimp.status.hyperstability import without_hyperstable
+from core.shrimp.status.averaged.problem import ProductionProblem
+from core.shrimp.status.checks import GP_MATTERS
+from core.shrimp.status.data import Index, StockSeries, without_hyperstable
+from core.shrimp.status.estimate import FitDiagnostics, StatusDraws, StatusEstimate
 from core.shrimp.status.refitting import StatusAssessor, Surveys
-from core.shrimp.status.reliability import convergence
-from core.shrimp.status.review_checks import GP_MATTERS
+from core.shrimp.status.reliability import convergence, status_verdicts
 from core.shrimp.status.settings import StatusSettings
-from core.shrimp.status.verdicts import status_verdicts
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -121,12 +119,12 @@ def test_each_index_has_its_own_catchability_and_noise(result):
 def test_the_sampler_converges_and_says_when_it_has_not(result):
     values = result.tables["diagnostics"].set_index("name")["value"]
     assert values["r_hat"] <= 1.01 and values["effective_draws"] >= 400
-    symptoms = [
-        Symptoms(mixing=Mixing(*pair)) for pair in ((1.005, 500), (1.005, 140), (1.02, 500), (1.2, 20))
+    diagnostics = [
+        FitDiagnostics(mixing=Mixing(*pair)) for pair in ((1.005, 500), (1.005, 140), (1.02, 500), (1.2, 20))
     ]
-    symptoms.append(replace(symptoms[0], divergent_share=0.1))
-    symptoms.append(replace(symptoms[0], fitted_mixing=Mixing(1.08, 60)))
-    assert [convergence(each).level for each in symptoms] == [
+    diagnostics.append(replace(diagnostics[0], divergent_share=0.1))
+    diagnostics.append(replace(diagnostics[0], fitted_mixing=Mixing(1.08, 60)))
+    assert [convergence(each).level for each in diagnostics] == [
         "ok",
         "warning",
         "warning",
@@ -233,7 +231,7 @@ def test_a_stock_said_to_be_lightly_fished_may_have_an_msy_far_above_its_catches
 )
 def test_a_doubtful_status_is_withheld_only_if_it_reassures(median, failed, expected):
     scores, ones = np.random.default_rng(0).normal(size=(1000, 1)), np.ones(1000)
-    estimate = Estimate(YEARS[:1], ones[:1], Position(ones, ones, median * np.exp(0.3 * scores)))
+    estimate = StatusEstimate(YEARS[:1], ones[:1], StatusDraws(ones, ones, median * np.exp(0.3 * scores)))
     assert status_verdicts(estimate, [failed.fail("why")], StatusSettings())[0].level == expected
 
 
@@ -283,7 +281,7 @@ def test_a_peel_that_goes_on_from_the_full_fit_forgets_the_later_years():
     [({"natural_mortality": 0.1}, 0.122), ({"max_age": 54}, 0.122), ({"resilience": "medium"}, 0.4)],
 )
 def test_life_history_sets_the_prior_on_growth(said, median):
-    prior = Problem(STOCK, StatusSettings(**said)).priors["growth"]
+    prior = ProductionProblem(STOCK, StatusSettings(**said)).priors["growth"]
     assert prior.stated and prior.median == pytest.approx(median, rel=0.01) and prior.scale < 0.6
 
 
@@ -300,7 +298,7 @@ def test_the_gaussian_process_decides_where_crowding_is_delayed(result):
         estimate_of(fit_stock(stock, StatusSettings(curve_only=alone), quick=True)) for alone in (False, True)
     )
     simple = result.tables["diagnostics"].set_index("name")["value"]["gp_share"]
-    assert plain.symptoms.gp_share == 0 and simple < GP_MATTERS < flexible.symptoms.gp_share
+    assert plain.diagnostics.gp_share == 0 and simple < GP_MATTERS < flexible.diagnostics.gp_share
     assert flexible.population.dynamics.process.mean() < plain.population.dynamics.process.mean()
 
 

@@ -11,10 +11,8 @@ from core.assessment.trigger import fires
 from core.base.errors import InputError
 from core.base.source import Source
 from core.cli import main
-from core.shrimp.status.analysis import ANALYSIS
-from core.shrimp.status.example import simulated_zones
-from core.shrimp.status.expected import surprise
-from core.shrimp.status.season import all_news, news_of, running_season
+from core.shrimp.status.analysis import ANALYSIS, simulated_zones
+from core.shrimp.status.season import all_latest, anomaly, latest_of, running_season
 from core.shrimp.status.series import stocks_of
 
 
@@ -37,7 +35,7 @@ def stocks_in(frame, **settings):
 def test_the_chance_of_so_low_a_survey_is_calibrated_and_failures_fire():
     rng, years, found = np.random.default_rng(1), np.arange(30), []
     for values in rng.lognormal(0, 0.27, (300, 30)):
-        found.append([surprise(years, np.append(values[:-1], share * values[-1]))[:2] for share in (1, 0.3)])
+        found.append([anomaly(years, np.append(values[:-1], share * values[-1]))[:2] for share in (1, 0.3)])
     ratio, p_lower = np.transpose(found)
     assert np.quantile(p_lower[0], [0.1, 0.5, 0.9]) == pytest.approx([0.1, 0.5, 0.9], abs=0.07)
     false_alarms, caught = fires(ratio, p_lower).mean(axis=1)
@@ -46,9 +44,9 @@ def test_the_chance_of_so_low_a_survey_is_calibrated_and_failures_fire():
 
 def test_a_steady_fall_is_expected_and_a_short_record_is_not_judged():
     years = np.arange(25)
-    assert surprise(years, 0.93**years).ratio > 0.8
-    assert np.isnan(surprise(years[:5], np.ones(5)).ratio)
-    assert surprise(years, np.append(np.ones(24), 0))[:2] == (0, 0)
+    assert anomaly(years, 0.93**years).ratio > 0.8
+    assert np.isnan(anomaly(years[:5], np.ones(5)).ratio)
+    assert anomaly(years, np.append(np.ones(24), 0))[:2] == (0, 0)
 
 
 @pytest.mark.parametrize(
@@ -65,8 +63,8 @@ def test_a_steady_fall_is_expected_and_a_short_record_is_not_judged():
 def test_a_summer_survey_counts_before_the_rest_of_its_year(summer, settings, fired, season):
     stocks, chosen = stocks_in(seasons(summer)), ANALYSIS.settings(**settings)
     assert [index.name for index in stocks[0].indices] == ["Summer", "Fall"]
-    news = all_news(stocks, chosen.trigger)
-    assert (news[0].fired, running_season(news, stocks, chosen)) == (fired, season)
+    latest = all_latest(stocks, chosen.trigger)
+    assert (latest[0].fired, running_season(latest, stocks, chosen)) == (fired, season)
 
 
 def test_seasonal_surveys_go_with_a_yearly_catch():
@@ -90,7 +88,7 @@ def test_an_unknown_season_or_a_late_survey_is_refused_by_its_line():
 def test_the_real_brown_shrimp_record_has_at_most_two_alarms(shared):
     (stock,) = stocks_in(pd.read_csv(shared / "shrimp" / "data" / "sedar87_brown.csv"))
     stock = replace(stock, catch=np.nan * stock.catch)
-    assert sum(bool(news_of(stock.until(year), None).fired) for year in stock.years) <= 2
+    assert sum(bool(latest_of(stock.until(year), None).fired) for year in stock.years) <= 2
 
 
 @pytest.mark.slow

@@ -5,8 +5,8 @@ import pytest
 from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS
 from core.shrimp.status.data import Index, StockSeries
-from core.shrimp.status.relative import relative_abundance
 from core.shrimp.status.series import stocks_of
+from core.shrimp.status.tabulate import relative_abundance
 
 
 def stocks_in(rows):

@@ -7,8 +7,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.source import Source
 from core.charts.spec import Points, Shape
-from core.shrimp.status.analysis import ANALYSIS
-from core.shrimp.status.example import simulated_zones
+from core.shrimp.status.analysis import ANALYSIS, simulated_zones
 
 YEARS = np.arange(1990, 2020)
 # Each zone's level in the last ten years, over that in the first ten.

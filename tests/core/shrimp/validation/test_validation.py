@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,14 +8,13 @@ from core.base.source import Source
 from core.shrimp.status.analysis import ANALYSIS as STATUS
 from core.shrimp.validation import scores
 from core.shrimp.validation.analysis import ANALYSIS
-from core.shrimp.validation.run import summarised
+from core.shrimp.validation.run import FAMILIES, history_of, summarised
 from core.shrimp.validation.simulators import (
     PellaTomlinson,
     PreyAndPredator,
     fishing_history,
     true_reference_points,
 )
-from core.shrimp.validation.trial import FAMILIES, Trial, history_of
 
 SETTINGS = ANALYSIS.settings(runs=2, index_noise=(0.05,), years=30, workers=1)
 
@@ -51,16 +48,14 @@ def test_fishing_rises_past_fmsy_and_settles():
 
 
 def test_more_index_noise_leaves_the_stock_the_same():
-    trial = Trial(FAMILIES[1], 0, 0.05, 0.1, 50, 1)
-    quiet, noisy = history_of(trial), history_of(replace(trial, index_noise=0.1))
+    quiet, noisy = (history_of(ANALYSIS.settings(), noise, FAMILIES[1], 0) for noise in (0.05, 0.1))
     assert np.array_equal(quiet.biomass, noisy.biomass)
     assert np.log(noisy.index / noisy.biomass) == pytest.approx(2 * np.log(quiet.index / quiet.biomass))
 
 
 def test_a_stock_can_be_fished_before_its_record_with_wandering_effort_and_drifting_growth():
-    trial = Trial(FAMILIES[0], 0, 0.05, 0.1, 50, 1)
     plain, fished, wandering, drifting = (
-        history_of(replace(trial, **design))
+        history_of(ANALYSIS.settings(**design), 0.05, FAMILIES[0], 0)
         for design in ({}, {"past_fishing": 1.5}, {"effort_walk": 0.25}, {"productivity_drift": 0.2})
     )
     assert fished.biomass[0] < plain.biomass[0] == 1 and np.array_equal(fished.rate, plain.rate)
@@ -69,7 +64,7 @@ def test_a_stock_can_be_fished_before_its_record_with_wandering_effort_and_drift
 
 
 def test_a_run_is_what_the_status_command_gives(result):
-    history = history_of(Trial(FAMILIES[0], 0, 0.05, SETTINGS.fishing_noise, 30, SETTINGS.seed))
+    history = history_of(SETTINGS, 0.05, FAMILIES[0], 0)
     table = pd.DataFrame({"year": 1990 + np.arange(30), "index": history.index, "catch": history.catch})
     status = STATUS.execute([Source("a.csv", table.to_csv(index=False).encode())], STATUS.settings(peels=0))
     assert status.tables["status"]["b_ratio"].iloc[-1] == pytest.approx(

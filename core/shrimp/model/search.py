@@ -11,8 +11,7 @@ import numpy as np
 
 from core.inference.optimise import minimise
 from core.inference.problem import Problem
-from core.shrimp.model.gp.kernel import Hyper
-from core.shrimp.model.gp.posterior import MAX_VARIANCE, Likelihood, log_prior, prior_gradient
+from core.shrimp.model.likelihood import MAX_VARIANCE, Hyper, Likelihood, log_prior, prior_gradient
 
 FLOOR = 0.0001
 SPANS = (MAX_VARIANCE - FLOOR, MAX_VARIANCE - FLOOR, 1 - FLOOR)
@@ -23,6 +22,21 @@ LEAST_START_PHI = 1e-5
 
 def default_start(inputs: int) -> Hyper:
     return Hyper(np.full(inputs, 0.1), 0.001, 0.999, FLOOR + SPANS[2] / 2)
+
+
+def mode(likelihood: Likelihood, rho: float | None, start: Hyper | None, quick: bool) -> Hyper:
+    """With rho held, if it is given. Climbing from the `start` of an earlier fit is quickest.
+
+    A `quick` search takes about half the time of the whole one, and may reach another mode. The whole search
+    never ends below GPEDM's log posterior.
+    """
+    if start is not None:
+        return climb(likelihood, start, rho)
+    if quick:
+        return climb(likelihood, Hyper(default_start(likelihood.inputs).phi, 0.3, 1.0), rho)
+    near = rprop(likelihood, rho)
+    top = climb(likelihood, near, rho)
+    return max(top, near, key=lambda hyper: likelihood(hyper)[0] + log_prior(hyper))
 
 
 def rprop(likelihood: Likelihood, rho: float | None) -> Hyper:
