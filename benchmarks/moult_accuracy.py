@@ -7,14 +7,13 @@ import argparse
 from dataclasses import replace
 
 from core.inference.stan.sampling import Sampler
-from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.closures import Window
-from core.moult.model.cycles import Plan
+from core.moult.model.cycles import FitPlan
 from core.moult.model.fitting import LIGHT
-from core.moult.model.simulate import SEASONS, TagStudy
-from core.moult.model.variant import ModelForm
+from core.moult.model.form import ModelForm
+from core.moult.model.simulate import CYCLES, SEASONS, Cycle, MoultPeak, TagStudy
 from core.moult.timing.settings import MoultSettings
-from core.moult.validation.recovery import Recovery, covered, recover
+from core.moult.validation.run import Recovery, covered, recover
 
 MAY, LONG, SPRING = "05-01..05-31", "05-01..11-14", "09-15..11-14"
 SEASONAL = {
@@ -43,7 +42,7 @@ CONTINUOUS = SEASONS | {
     "uneven-peaks": (0.04, 0.04, 0.08, 0.3, 0.12, 0.04, 0.04, 0.04, 0.04, 0.2, 0.7, 0.35),
     "close-peaks": (0.05, 0.35, 0.3, 0.05, 0.02, 0.02, 0.02, 0.02, 0.03, 0.1, 0.5, 0.15),
 }
-FORMAT_1 = Plan(ModelForm(season_prior="smooth"))
+FORMAT_1 = FitPlan(ModelForm(season_prior="smooth"))
 
 
 def main() -> None:
@@ -58,9 +57,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
-    def run(scenario: TagStudy, plan: Plan, *closures: str) -> Recovery:
+    def run(scenario: TagStudy, plan: FitPlan, *closures: str) -> Recovery:
         if options.light:
-            warmup = 200 if plan.variant.model == "basic" else LIGHT.warmup  # it has no mode to start from
+            warmup = 200 if plan.form.model == "basic" else LIGHT.warmup  # it has no mode to start from
             plan = replace(plan, efforts=(replace(LIGHT, warmup=warmup),))
         sampler, sets = Sampler(seed=options.seed, workers=options.workers), range(1, options.sets + 1)
         windows = [Window.parse(closure) for closure in closures]
@@ -73,7 +72,7 @@ def main() -> None:
             report_protection(name, run(scenario, default, *closures))
     elif options.study == "continuous":
         rivals = {"format 1's model": FORMAT_1} | (
-            {"basic": Plan(ModelForm("basic"))} if options.basic else {}
+            {"basic": FitPlan(ModelForm("basic"))} if options.basic else {}
         )
         for name in options.names or CONTINUOUS:
             scenario = TagStudy(season=CONTINUOUS[name])

@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 
 from core.moult.model import fitting
-from core.moult.model.biology import CYCLES
-from core.moult.model.catchability import Catchability
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.simulate import TagStudy, simulate
+from core.moult.model.form import Catchability
+from core.moult.model.simulate import CYCLES, TagStudy, simulate
 from core.moult.timing.run import run_study
 from core.moult.timing.settings import MoultSettings
 

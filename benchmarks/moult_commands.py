@@ -11,8 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.release import CHECKOUT, Cost, command, released
-from core.moult.model.biology import CYCLES
-from core.moult.model.simulate import TagStudy, as_csv, simulate_all
+from core.moult.model.simulate import CYCLES, TagStudy, as_csv, simulate_all
 
 TRUTHS = {
     "annual": TagStudy(animals=2000, cycle=CYCLES["annual"]),

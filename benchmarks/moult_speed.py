@@ -19,8 +19,8 @@ from core.inference.stan import embedded
 from core.inference.stan.programs import ChainTask, Effort, program_file
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import FitJob
+from core.moult.model.form import ModelForm
 from core.moult.model.simulate import TagStudy, simulate
-from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
 
 PLAIN = Path(__file__).with_name("moult_plain.stan")

@@ -312,8 +312,7 @@ def summary_title(advices: Sequence[Advice]) -> str:
 def damaged_words(entry: Entry) -> str:
     return (
         f"The latest advice, published on {day(entry.published)}, can't be read. Earlier advice is out "
-        "of date, "
-        "and may say otherwise."
+        "of date, and may say otherwise."
     )
 
 

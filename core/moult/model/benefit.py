@@ -1,6 +1,7 @@
-"""Which moults a closure protects, and the dates that protect most."""
+"""Which moults a closure protects, what it costs, and the best dates for a length or a cost."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from core.inference.intervals import Interval, from_draws
 from core.moult.model.closures import Window, closed_days
 from core.moult.model.moults import Measure
-from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS
+from core.moult.model.year import BIN_DAYS, BIN_STARTS, DAYS, MONTH_DAYS, MONTH_OF_DAY, stretch_sums
 
 Protection = Literal["some", "full"]
 MEASURES: tuple[Measure, ...] = ("animals", "moults")
@@ -39,9 +40,7 @@ def shifted_shares(
 
 def _protected_days(windows: Sequence[Window], soft_days: int, protection: Protection) -> np.ndarray:
     """A moult on day d is soft through day d + soft_days: some of that, or all of it, must be closed."""
-    closed = closed_days(windows)
-    running = np.concatenate([[0], np.cumsum(np.tile(closed, 2))])
-    closed_while_soft = running[soft_days + 1 : soft_days + 1 + DAYS] - running[:DAYS]
+    closed_while_soft = stretch_sums(closed_days(windows), np.arange(DAYS), soft_days + 1)
     return closed_while_soft > (soft_days if protection == "full" else 0)
 
 
@@ -51,6 +50,44 @@ def _by_bin(protected: np.ndarray) -> np.ndarray:
 
 def best_windows(daily: np.ndarray, lengths: Sequence[int]) -> list[Window]:
     """For each length, the window that holds most of `daily`; of equals, the earliest."""
-    running = np.concatenate([[0], np.cumsum(np.tile(daily, 2))])
-    held = [(running[days : days + DAYS] - running[:DAYS]).round(12) for days in lengths]
+    held = [stretch_sums(daily, np.arange(DAYS), days).round(12) for days in lengths]
     return [Window(int(np.argmax(sums)), int(days)) for days, sums in zip(lengths, held, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """A year's catch and revenue by month. Revenue is NaN without prices. A month's days are alike."""
+
+    catch: np.ndarray
+    revenue: np.ndarray
+
+    @property
+    def basis(self) -> str:
+        """What a cost is a share of."""
+        return "revenue" if self.revenue.sum() > 0 else "catch"
+
+    @property
+    def daily_share(self) -> np.ndarray:
+        monthly = self.revenue if self.basis == "revenue" else self.catch
+        return (monthly / max(monthly.sum(), 1e-300) / MONTH_DAYS)[MONTH_OF_DAY]
+
+    def displaced(self, windows: Sequence[Window]) -> dict[str, float]:
+        closed = closed_days(windows)
+        months = np.bincount(MONTH_OF_DAY, closed) / MONTH_DAYS
+        return {
+            "catch_displaced": float(months @ self.catch),
+            "revenue_displaced": float(months @ self.revenue),
+            "cost_share": float(closed @ self.daily_share),
+        }
+
+    def best_within(self, budget: float, softness: np.ndarray) -> list[Window]:
+        """The window that holds most of `softness` at a cost within this share of the year's, if any."""
+        cost, held = (
+            np.concatenate([[0], np.cumsum(np.tile(daily, 2))]) for daily in (self.daily_share, softness)
+        )
+        starts = np.arange(DAYS)
+        ends = np.minimum(
+            np.searchsorted(cost, cost[:DAYS] + budget + 1e-12, side="right") - 1, starts + DAYS
+        )
+        start = int((held[ends] - held[:DAYS]).round(12).argmax())
+        return [Window(start, int(ends[start]) - start)] if ends[start] > start else []

@@ -9,13 +9,11 @@ from scipy.special import expit, logsumexp, ndtri
 
 from core.inference.stan.programs import Mode
 from core.moult.model.animals import Animals
-from core.moult.model.catchability import Catchability
+from core.moult.model.form import Calendar, Catchability, ModelForm
 from core.moult.model.identification import identify
 from core.moult.model.posterior import MoultPosterior
 from core.moult.model.seasonal import season_of_bins
-from core.moult.model.stan_data import stan_data
-from core.moult.model.starts import starting_values
-from core.moult.model.variant import Calendar, ModelForm
+from core.moult.model.stan_data import stan_data, starting_values
 from core.moult.model.year import BIN_MIDDLES, BIN_MONTHS, BIN_STARTS, BINS, MONTH_OF_BIN, around
 
 # Gains in log likelihood that a second season, or growth that adds up, must bring.
@@ -35,7 +33,7 @@ SCORED_DRAWS = 200
 class Candidate:
     """A model at its mode, with each animal's log likelihood there. Where the search failed, at no mode."""
 
-    variant: ModelForm
+    form: ModelForm
     mode: Mode | None = None
     at_mode: MoultPosterior | None = None
     scores: np.ndarray | float = -np.inf
@@ -51,17 +49,17 @@ class Candidate:
         return bool(gain.sum() > 10 + OUT_OF_THE_RUNNING * np.sqrt(len(gain)) * gain.std())
 
 
-def explore(animals: Animals, variant: ModelForm, tries: int | None = None) -> Candidate:
+def explore(animals: Animals, form: ModelForm, tries: int | None = None) -> Candidate:
     """The best mode from some starts. It takes no seed, so that the choice of model never turns on one."""
     from core.inference.stan.embedded import find_mode
 
-    rng, data = np.random.default_rng(0), stan_data(animals, variant)
-    found = [Candidate(variant)]
+    rng, data = np.random.default_rng(0), stan_data(animals, form)
+    found = [Candidate(form)]
     # Repeated moults have false modes at a half and at twice the increment.
-    for _ in range(tries or 1 + 2 * variant.repeated):
-        if mode := find_mode(variant.program, data, starting_values(animals, variant, rng), rng):
-            posterior = MoultPosterior.from_stan(mode.variables, animals, variant)
-            found.append(Candidate(variant, mode, posterior, posterior.log_likelihood(animals)[0]))
+    for _ in range(tries or (3 if form.repeated else 1)):
+        if mode := find_mode(form.program, data, starting_values(animals, form, rng), rng):
+            posterior = MoultPosterior.from_stan(mode.variables, animals, form)
+            found.append(Candidate(form, mode, posterior, posterior.log_likelihood(animals)[0]))
     return max(found, key=lambda candidate: candidate.score)
 
 
@@ -84,11 +82,11 @@ def shortlist(
         return _shortlist(continuous, cycle, animals)
     usual = _shortlist(replace(continuous, catchability=patterns[0]), cycle, animals)
     leader = usual.candidates[0]
-    others = [explore(animals, replace(leader.variant, catchability=own)) for own in patterns[1:]]
+    others = [explore(animals, replace(leader.form, catchability=own)) for own in patterns[1:]]
     best = max(others, key=lambda found: found.score, default=leader)
     if best.score < leader.score + PATTERN_GAIN:
         return usual
-    return _shortlist(replace(continuous, catchability=best.variant.catchability), cycle, animals)
+    return _shortlist(replace(continuous, catchability=best.form.catchability), cycle, animals)
 
 
 def _shortlist(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
@@ -102,13 +100,13 @@ def _shortlist(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist
 
 def _without_idle_size(found: Candidate, animals: Animals) -> Candidate:
     """Where next to none skip a season, size has nothing to explain, and its slope only traps the sampler."""
-    calendar = found.variant.calendar
-    if not (calendar and found.at_mode and found.variant.share_by_size):
+    calendar = found.form.calendar
+    if not (calendar and found.at_mode and found.form.share_by_size):
         return found
     season = season_of_bins(calendar.cuts)
     if min(np.bincount(season, own * BIN_MONTHS).min() for own in found.at_mode.rate[0]) < NEARLY_ALL:
         return found
-    lean = explore(animals, replace(found.variant, share_by_size=False))
+    lean = explore(animals, replace(found.form, share_by_size=False))
     return lean if lean.score > found.score - SIZE_GAIN else found
 
 
@@ -117,25 +115,26 @@ def _of_either_growth(continuous: ModelForm, cycle: str, animals: Animals) -> Sh
     plain = _contest(continuous, cycle, animals)
     leader = plain.candidates[0]
     simple = not (_extra_moults(leader) or plain.small_moults)
-    if simple and explore(animals, _uneven(leader.variant)).score < leader.score + UNEVEN_GAIN:
+    if simple and explore(animals, _uneven(leader.form)).score < leader.score + UNEVEN_GAIN:
         return plain
     uneven = _contest(_uneven(continuous), cycle, animals)
     if _merit(uneven.candidates[0]) < _merit(leader) + UNEVEN_GAIN:
         return plain
     # An increment for each size makes sampling several times dearer, so it must earn its place alone.
-    lean = [explore(animals, replace(own.variant, by_size=continuous.by_size)) for own in uneven.candidates]
+    lean = [explore(animals, replace(own.form, by_size=continuous.by_size)) for own in uneven.candidates]
     if lean[0].score > uneven.candidates[0].score - SIZE_GAIN:
         return _ranked(lean, uneven.small_moults)
     return uneven
 
 
-def _uneven(variant: ModelForm) -> ModelForm:
-    return replace(variant, by_size=True, skewed=True)
+def _uneven(form: ModelForm) -> ModelForm:
+    return replace(form, by_size=True, skewed=True)
 
 
 def _extra_moults(found: Candidate) -> float:
     """The gain that its second season, or its repeated moults, must bring."""
-    return SECOND_SEASON_GAIN * (found.variant.seasons > 1) + REPEATED_GAIN * found.variant.repeated
+    gain = SECOND_SEASON_GAIN if found.form.seasons > 1 else 0.0
+    return gain + REPEATED_GAIN if found.form.repeated else gain
 
 
 def _merit(found: Candidate) -> float:
@@ -154,7 +153,7 @@ def _contest(continuous: ModelForm, cycle: str, animals: Animals) -> Shortlist:
     if cycle == "seasonal":
         return Shortlist([seasonal])
     small_moults = _merit(repeated) > max(_merit(seasonal), _merit(best)) and best is not repeated
-    if small_moults or (best.score > _merit(seasonal) and not best.variant.repeated):
+    if small_moults or (best.score > _merit(seasonal) and not best.form.repeated):
         # The cycles must then be compared on who moulted, or the shape of growth alone would choose.
         uncounted = max((explore(animals, replace(form, counted=False)) for form in forms), key=_merit)
         if small_moults or _merit(uncounted) > best.score + UNCOUNTED_GAIN:

@@ -9,17 +9,16 @@ from core.base.progress import Progress, part_of, silent
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
-from core.moult.model.catchability import Catchability
 from core.moult.model.choice import LEAST_WEIGHT, Shortlist, predictive_scores, shortlist, weight_of
 from core.moult.model.fitting import BRIEF, FitJob, MoultFit, fit_all
-from core.moult.model.variant import ModelForm
+from core.moult.model.form import Catchability, ModelForm
 
 
 @dataclass(frozen=True)
-class Plan:
+class FitPlan:
     """`cycle` is auto, seasonal or continuous. Without `weigh`, only the better mode is sampled."""
 
-    variant: ModelForm = ModelForm()  # noqa: RUF009 (frozen)
+    form: ModelForm = ModelForm()  # noqa: RUF009 (frozen)
     cycle: str = "continuous"
     weigh: bool = True
     efforts: tuple[Effort, ...] | None = None
@@ -28,7 +27,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Cycles:
+class CycleFits:
     """The fit of each cycle, the weightiest first, with its total predictive score where there are two."""
 
     fits: Sequence[MoultFit]
@@ -43,10 +42,10 @@ class Cycles:
 
 
 def fit_cycles(
-    sampler: Sampler, plan: Plan, named: Sequence[tuple[str, Animals]], progress: Progress = silent
-) -> list[Cycles]:
+    sampler: Sampler, plan: FitPlan, named: Sequence[tuple[str, Animals]], progress: Progress = silent
+) -> list[CycleFits]:
     shortlists = map_tasks(
-        partial(shortlist, plan.variant, plan.cycle, patterns=plan.catchability),
+        partial(shortlist, plan.form, plan.cycle, patterns=plan.catchability),
         [animals for _, animals in named],
         workers=sampler.workers,
         scheduler=sampler.scheduler,
@@ -55,7 +54,7 @@ def fit_cycles(
     )
     jobs = [_jobs(plan, *some, found) for some, found in zip(named, shortlists, strict=True)]
 
-    def weighed(fits: list[MoultFit]) -> list[Cycles]:
+    def weighed(fits: list[MoultFit]) -> list[CycleFits]:
         rest = iter(fits)
         return [
             _weighed([next(rest) for _ in own], found) for own, found in zip(jobs, shortlists, strict=True)
@@ -70,14 +69,14 @@ def fit_cycles(
     )
 
 
-def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[FitJob]:
+def _jobs(plan: FitPlan, name: str, animals: Animals, found: Shortlist) -> list[FitJob]:
     """A cycle that is out of the running is sampled only enough to describe it."""
     best = found.candidates[0]
     return [
         FitJob(
             name,
             animals,
-            candidate.variant,
+            candidate.form,
             (BRIEF,) if candidate.far_behind(best) else plan.efforts,
             candidate.mode,
             plan.minutes,
@@ -86,9 +85,9 @@ def _jobs(plan: Plan, name: str, animals: Animals, found: Shortlist) -> list[Fit
     ]
 
 
-def _weighed(fits: list[MoultFit], found: Shortlist) -> Cycles:
+def _weighed(fits: list[MoultFit], found: Shortlist) -> CycleFits:
     if len(fits) == 1:
-        return Cycles(fits)
+        return CycleFits(fits)
     scores = [predictive_scores(fit.posterior, fit.job.animals) for fit in fits]
     first = weight_of(scores[0] - scores[1])
     if fits[1].job.efforts == (BRIEF,):
@@ -97,6 +96,6 @@ def _weighed(fits: list[MoultFit], found: Shortlist) -> Cycles:
         first = 1 - LEAST_WEIGHT
     weights = [first, 1 - first]
     order = slice(None, None, 1 if weights[0] >= weights[1] else -1)
-    return Cycles(
+    return CycleFits(
         fits[order], weights[order], [float(score.sum()) for score in scores][order], found.small_moults
     )

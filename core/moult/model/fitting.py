@@ -13,10 +13,9 @@ from core.inference.stan.engines import Engine
 from core.inference.stan.programs import Effort, Mode, StanValues
 from core.inference.stan.sampling import EFFORTS, Convergence, Draws, Sampler, StanJob
 from core.moult.model.animals import Animals
+from core.moult.model.form import ModelForm
 from core.moult.model.posterior import MoultPosterior
-from core.moult.model.stan_data import stan_data
-from core.moult.model.starts import starting_values, starting_variances
-from core.moult.model.variant import ModelForm
+from core.moult.model.stan_data import stan_data, starting_values, starting_variances
 
 # A warm-up under 150 keeps the metric that it is given, which from a mode is better than it could learn.
 # Where that fails the posterior is far from normal, so later attempts learn their own.
@@ -36,21 +35,17 @@ class FitJob:
 
     name: str
     animals: Animals
-    variant: ModelForm
+    form: ModelForm
     efforts: tuple[Effort, ...] | None = None
     mode: Mode | None = None
     minutes: float | None = None
 
     @property
     def at_mode(self) -> MoultPosterior | None:
-        return (
-            MoultPosterior.from_stan(self.mode.variables, self.animals, self.variant) if self.mode else None
-        )
+        return MoultPosterior.from_stan(self.mode.variables, self.animals, self.form) if self.mode else None
 
     def for_stan(self) -> StanJob:
-        start: Callable[[np.random.Generator], StanValues] = partial(
-            starting_values, self.animals, self.variant
-        )
+        start: Callable[[np.random.Generator], StanValues] = partial(starting_values, self.animals, self.form)
         variances = starting_variances(start(np.random.default_rng(0)), len(self.animals))
         efforts = [_for_pooling(effort) if self.animals.locations > 1 else effort for effort in EFFORTS]
         if mode := self.mode:
@@ -59,14 +54,14 @@ class FitJob:
         minutes = self.minutes and self.minutes * max(1, len(self.animals) / PAIRS_A_LIMIT)
         return StanJob(
             name=self.name,
-            program=self.variant.program,
-            data=stan_data(self.animals, self.variant),
+            program=self.form.program,
+            data=stan_data(self.animals, self.form),
             start=start,
             variances=variances,
             efforts=self.efforts or efforts,
             unwatched=("p", "average", "share"),  # they follow from other variables
             minutes=minutes,
-            too_slow=f"The fit of {count(len(self.animals), 'pair')} ({self.variant.label}) was stopped at "
+            too_slow=f"The fit of {count(len(self.animals), 'pair')} ({self.form.label}) was stopped at "
             f"its limit of {number(minutes, 2)} minutes. The sampler slows down when the data can't settle "
             "so many quantities. Pool months with --periods, drop --pool-locations or --repeated-moults, or "
             "raise --max-minutes.",
@@ -93,7 +88,7 @@ def fit_all(
         return [
             MoultFit(
                 job,
-                MoultPosterior.from_stan(draws.variables, job.animals, job.variant),
+                MoultPosterior.from_stan(draws.variables, job.animals, job.form),
                 draws.convergence,
                 draws.engine,
             )

@@ -9,7 +9,7 @@ import pandas as pd
 from core.base.progress import Progress, silent
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals, growth_of
-from core.moult.model.cycles import Cycles, Plan, fit_cycles
+from core.moult.model.cycles import CycleFits, FitPlan, fit_cycles
 from core.moult.model.fitting import MoultFit
 from core.moult.model.identification import identify
 from core.moult.model.moults import Moults
@@ -42,7 +42,7 @@ class Batch:
     animals: Animals
     label: str
 
-    def groups(self, cycles: Cycles) -> Iterator["Group"]:
+    def groups(self, cycles: CycleFits) -> Iterator["Group"]:
         for index in range(self.animals.locations):
             here = self.animals.location == index
             pairs = self.pairs[here]
@@ -57,7 +57,7 @@ class Group:
     sex: str
     pairs: pd.DataFrame
     animals: Animals
-    cycles: Cycles
+    cycles: CycleFits
 
     @property
     def fit(self) -> MoultFit:
@@ -122,7 +122,7 @@ class Group:
 
 
 def fit_groups(
-    sampler: Sampler, plan: Plan, batches: Sequence[Batch], progress: Progress = silent
+    sampler: Sampler, plan: FitPlan, batches: Sequence[Batch], progress: Progress = silent
 ) -> list[list[Group]]:
     """Each batch's groups."""
     found = fit_cycles(sampler, plan, [(batch.label, batch.animals) for batch in batches], progress)

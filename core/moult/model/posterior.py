@@ -10,15 +10,34 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from core.moult.model.animals import Animals
+from core.moult.model.form import MOST_MOULTS, ModelForm
 from core.moult.model.moults import Moults, evenly
 from core.moult.model.seasonal import Stays, bins_in_order, season_of_bins
-from core.moult.model.skew import bent, straightened
-from core.moult.model.variant import MOST_MOULTS, ModelForm
 from core.moult.model.year import BIN_DAYS, BIN_MONTHS, BIN_OF_DAY, BIN_STARTS, BINS, MONTH_OF_BIN
+
+BEND_MEAN, BEND_VARIANCE = 1.35453, 0.16525  # of √(1 + u²)
 
 TYPO_SCALE = 2.0
 CELLS_AT_ONCE = 2_000_000
 TINY = 1e-300
+
+
+def bent(normal: np.ndarray, skew: np.ndarray) -> np.ndarray:
+    """A skewed value of mean 0 and variance 1, made by bending a normal score u into u + s·√(1 + u²).
+
+    It is normal at s = 0. Its density, its inverse and its first two moments all have closed forms.
+    """
+    return (normal + skew * (np.sqrt(1 + normal**2) - BEND_MEAN)) / np.sqrt(1 + BEND_VARIANCE * skew**2)
+
+
+def straightened(value: np.ndarray, skew: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
+    """The normal score of a value, and how fast it changes with the value."""
+    if not skew.any():
+        return value, 1.0
+    scale, rest = np.sqrt(1 + BEND_VARIANCE * skew**2), 1 - skew**2
+    shifted = value * scale + skew * BEND_MEAN
+    root = np.sqrt(shifted**2 + rest)
+    return (shifted - skew * root) / rest, scale * (1 - skew * shifted / root) / rest
 
 
 def log_mistyped(growth: np.ndarray) -> np.ndarray:
@@ -39,7 +58,7 @@ class MoultPosterior:
     k·increment·exp(size_slope·size) and variance noise² + k·moult_variance, and is bent by skew / √k.
     """
 
-    variant: ModelForm
+    form: ModelForm
     rate: np.ndarray
     increment: np.ndarray
     moult_variance: np.ndarray
@@ -52,14 +71,14 @@ class MoultPosterior:
 
     @classmethod
     def from_stan(
-        cls, draws: Mapping[str, np.ndarray], animals: Animals, variant: ModelForm
+        cls, draws: Mapping[str, np.ndarray], animals: Animals, form: ModelForm
     ) -> "MoultPosterior":
         noise = draws["noise"]
         zero, empty = np.zeros_like(noise), noise[:, :0]
-        basic = variant.model == "basic"
-        if variant.calendar:
+        basic = form.model == "basic"
+        if form.calendar:
             share = draws["share"].reshape(len(noise), -1, BINS)
-            rate = share[:, :, np.argsort(bins_in_order(variant.calendar.cuts))] / BIN_MONTHS
+            rate = share[:, :, np.argsort(bins_in_order(form.calendar.cuts))] / BIN_MONTHS
         else:
             hazard = draws["hazard"].reshape(len(noise), -1, len(animals.periods))
             rate = hazard[:, :, animals.periods.of_month[MONTH_OF_BIN]]
@@ -68,7 +87,7 @@ class MoultPosterior:
         if "too_soon" in draws:
             early[:, animals.regrowing] += draws["too_soon"] * (unmoulted - moulted)[:, animals.regrowing]
         return cls(
-            variant=variant,
+            form=form,
             rate=rate,
             increment=draws["increment"] if basic else np.exp(draws["log_increment"]),
             moult_variance=draws["moulted_sd"] ** 2 - noise**2 if basic else np.exp(2 * draws["log_spread"]),
@@ -97,21 +116,19 @@ class MoultPosterior:
         return replace(copies, rate=np.repeat(rates[:, None], self.rate.shape[1], axis=1))
 
     def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "MoultPosterior":
-        return MoultPosterior(
-            self.variant, *(change(getattr(self, field.name)) for field in fields(self)[1:])
-        )
+        return MoultPosterior(self.form, *(change(getattr(self, field.name)) for field in fields(self)[1:]))
 
     def moults(self, location: int, size_sd: float) -> Moults:
         """For an animal of the middle size."""
         moults = replace(Moults.from_hazard(self.rate[:, location, ::3]), slope=self.share_slope / size_sd)
-        if not self.variant.calendar:
+        if not self.form.calendar:
             return moults
-        season = np.tile(season_of_bins(self.variant.calendar.cuts).astype(np.int8), (len(self), 1))
+        season = np.tile(season_of_bins(self.form.calendar.cuts).astype(np.int8), (len(self), 1))
         return replace(moults, rate=self.rate[:, location], season=season)
 
     def state_prior(self, animals: Animals) -> np.ndarray:
         """States by draws by animals, as are the results below."""
-        calendar = self.variant.calendar
+        calendar = self.form.calendar
         counts, early = self._seasonal(animals, calendar.cuts) if calendar else self._continuous(animals)
         return np.stack([counts[0], early, (counts[1] - early).clip(min=0), *counts[2:]])
 
@@ -127,20 +144,20 @@ class MoultPosterior:
             return moults * relative
 
         expected, early = moults_in(animals.exposure), moults_in(animals.early_exposure)
-        if uneven := self.variant.catchability:
+        if uneven := self.form.catchability:
             inside, outside = map(moults_in, animals.near_capture(uneven))
             caught = [np.log1p((1 - uneven.ratio) * np.expm1(-near)) for near in (inside + outside, outside)]
             apparent = (expected + caught[0] - caught[1]).clip(min=0)
             expected, early = apparent, early * apparent / expected.clip(min=TINY)
         counts = [np.exp(-expected)]
-        if not self.variant.repeated:
+        if not self.form.repeated:
             return [*counts, -np.expm1(-expected)], np.exp(early - expected) - counts[0]
         for moults in range(1, MOST_MOULTS + 1):
             counts.append(counts[-1] * expected / moults)
         return counts, early * counts[0]
 
     def _seasonal(self, animals: Animals, cuts: tuple[int, ...]) -> tuple[list[np.ndarray], np.ndarray]:
-        stays, place = Stays.of(animals, cuts, self.variant.catchability), animals.location
+        stays, place = Stays.of(animals, cuts, self.form.catchability), animals.location
         share = self.rate * BIN_MONTHS
         daily = (share / BIN_DAYS)[:, :, np.roll(BIN_OF_DAY, -BIN_STARTS[cuts[0]])]
         passed = np.pad(daily, ((0, 0), (0, 0), (1, 0))).cumsum(axis=2)
@@ -173,7 +190,7 @@ class MoultPosterior:
 
     def growth_shape(self, animals: Animals, moults: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The mean, standard deviation and skew of growth after so many moults."""
-        moults = moults if self.variant.counted else moults.clip(max=1)
+        moults = moults if self.form.counted else moults.clip(max=1)
         increment = self.increment[:, animals.location] * np.exp(
             self.size_slope[:, None] * animals.size_class
         )

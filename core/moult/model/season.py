@@ -31,6 +31,7 @@ from core.moult.model.year import (
     months_between,
     months_name,
     runs,
+    stretch_sums,
 )
 
 Standing = Literal["worse", "level", "better"]
@@ -133,7 +134,7 @@ class MoultSeason:
         allowed = np.ones((DAYS, DAYS), bool)
         for block in self._weighty_blocks:
             days = np.isin(MONTH_OF_DAY, block.months)
-            inside = _sums(days, np.arange(DAYS)[:, None], np.arange(1, DAYS + 1))
+            inside = stretch_sums(days, np.arange(DAYS)[:, None], np.arange(1, DAYS + 1))
             allowed &= (inside == 0) | ((inside == days.sum()) & (not block.unseen))
         return allowed
 
@@ -161,12 +162,10 @@ class MoultSeason:
         soft, lengths = self.soft_days, np.arange(1, DAYS + 1)
         protected = closed_days([Window(window.start - soft, min(window.days + soft, DAYS))])
         first = np.arange(DAYS)[:, None]
-        common = _sums(protected, first, lengths)
-        held = _sums(self.steady_softness, (first + soft) % DAYS, (lengths - soft).clip(min=0))
+        common = stretch_sums(protected, first, lengths)
+        held = stretch_sums(self.steady_softness, (first + soft) % DAYS, (lengths - soft).clip(min=0))
         allowed = self._judgeable & (lengths > soft) & (lengths < DAYS)
-        allowed &= held >= LEAST_KEPT * _sums(
-            self.steady_softness, np.array(window.start), np.array(window.days)
-        )
+        allowed &= held >= LEAST_KEPT * stretch_sums(self.steady_softness, window.start, window.days)
         if not allowed.any():
             return None
         overlap = allowed * (common + 1e-3) / (lengths + protected.sum() - common)
@@ -254,12 +253,6 @@ class MoultSeason:
         return runs(likely) if likely.sum() <= WIDEST_PEAK and likely.sum() < known.sum() else []
 
 
-def _sums(daily: np.ndarray, first: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Over stretches of days, which may cross New Year."""
-    running = np.append(0, np.tile(daily, 2).cumsum())
-    return running[first + lengths] - running[first]
-
-
 def _busiest(moults: np.ndarray) -> np.ndarray:
     """Flags on the fewest months that hold the busiest one with 90% probability."""
     top = np.isclose(moults, moults.max(axis=1, keepdims=True), rtol=1e-6, atol=0)
@@ -308,7 +301,7 @@ def shared_windows(seasons: Sequence[MoultSeason], lengths: Sequence[int]) -> li
     found: dict[int, Window] = {}
     least = np.zeros(1)
     for days in sorted({*lengths, *(days for days in LENGTHS if days < max(lengths))}):
-        starts = np.argsort(-_sums(daily, np.arange(DAYS), np.array(days)).round(12), kind="stable")
+        starts = np.argsort(-stretch_sums(daily, np.arange(DAYS), days).round(12), kind="stable")
         # The search ends at the latest with a window that holds the shorter one.
         for start in starts.tolist():
             found[days] = Window(start, days)

@@ -6,9 +6,8 @@ import numpy as np
 
 from core.inference.stan.programs import StanValues
 from core.moult.model.animals import REGROWTH_DAYS, Animals
-from core.moult.model.catchability import Catchability, Span
+from core.moult.model.form import Calendar, Catchability, Span
 from core.moult.model.identification import identify
-from core.moult.model.variant import Calendar
 from core.moult.model.year import (
     BIN_DAYS,
     BIN_MONTHS,

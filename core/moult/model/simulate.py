@@ -1,16 +1,18 @@
-"""Tag-recapture pairs from a known moult season. The defaults are the published simulation design."""
+"""Tag-recapture pairs from a known moult season. The defaults are the published simulation design.
+
+Animals that moult in seasons are followed one by one, by code that shares nothing with the fitted model.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
-from core.moult.model.animals import REGROWTH_DAYS
-from core.moult.model.biology import Cycle
-from core.moult.model.catchability import Catchability
-from core.moult.model.tags import TagData
-from core.moult.model.year import DAYS_A_MONTH, MONTH_DAYS, MONTH_OF_DAY, exposure
+from core.moult.model.animals import REGROWTH_DAYS, TagData
+from core.moult.model.form import Catchability
+from core.moult.model.year import DAYS, DAYS_A_MONTH, MONTH_DAYS, MONTH_OF_DAY, day_of, exposure
 
 SEASONS = {
     "published": (0.05, 0.05, 0.10, 0.40, 0.70, 0.40, 0.20, 0.15, 0.05, 0.02, 0.02, 0.01),
@@ -21,6 +23,65 @@ SEASONS = {
 # The chance of each kind of evidence without and with a moult.
 EVIDENCE_RATES = {"damage": (0.1, 0.8), "pleopod": (0.4, 0.99), "maturity": (0.2, 0.5)}
 TYPICAL_LENGTH, LENGTH_SD = 100.0, 12.0
+
+
+@dataclass(frozen=True)
+class MoultPeak:
+    """A season in which `share` of the animals of typical size moult, around `day` (from 0 on 1 January)."""
+
+    day: float
+    spread: float = 25.0
+    share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """`habit` is the part of the variance in timing that an animal keeps from year to year.
+
+    `skew` draws out a season's end. The log odds of moulting in a season change by `size_slope` for each
+    standard deviation of size. Each year comes early or late as a whole, with a spread of `year_spread` days,
+    on top of the days in `late`, which has one for each year of the study.
+    """
+
+    peaks: Sequence[MoultPeak]
+    habit: float = 0.0
+    skew: float = 0.0
+    size_slope: float = 0.0
+    year_spread: float = 0.0
+    late: Sequence[float] = ()
+
+    def moult_days(self, size: np.ndarray, years: int, rng: np.random.Generator) -> np.ndarray:
+        """Animals by seasons: days from the start of the first year, or NaN where one was skipped."""
+        shape = (len(size), years + 2, len(self.peaks))
+        day, spread, share = np.array([(peak.day, peak.spread, peak.share) for peak in self.peaks]).T
+        own = np.sqrt(self.habit) * rng.normal(size=(len(size), 1, 1))
+        timing = own + np.sqrt(1 - self.habit) * rng.normal(size=shape)
+        if self.skew:
+            timing = np.expm1(self.skew * timing) / self.skew
+        starts = 365.25 * np.arange(-1, years + 1) + rng.normal(0, self.year_spread, years + 2)
+        if self.late:
+            starts += np.pad(self.late, 1, mode="edge")
+        moulted = rng.random(shape) < expit(logit(share) + self.size_slope * size[:, None, None])
+        days = np.where(moulted, starts[:, None] + day + 0.5 + spread * timing, np.nan)
+        return days.reshape(len(size), -1)
+
+    def protected(self, closed: np.ndarray, smallest: float = -3) -> np.ndarray:
+        """The true share of animals that moult on a flagged day, for each row of flags. It is counted."""
+        rng = np.random.default_rng(0)
+        size = rng.normal(size=100_000).clip(-3, 3)
+        seasons = replace(self, year_spread=0, late=()).moult_days(size[size >= smallest], 1, rng)
+        # Each animal lives in a year of its own, so that early and late years average out.
+        late = rng.normal(0, self.year_spread, (len(seasons), 1))
+        days = seasons[:, len(self.peaks) : 2 * len(self.peaks)] + late
+        inside = closed[..., np.nan_to_num(days % DAYS).astype(int)] & ~np.isnan(days)
+        return inside.any(axis=-1).mean(axis=-1)
+
+
+CYCLES = {
+    "annual": Cycle([MoultPeak(day_of("05-15"))]),
+    "skipping": Cycle([MoultPeak(day_of("05-15"), share=0.65)]),
+    "twice-yearly": Cycle([MoultPeak(day_of("05-15"), share=0.9), MoultPeak(day_of("11-15"), 20, 0.6)]),
+}
 
 
 @dataclass(frozen=True, kw_only=True)

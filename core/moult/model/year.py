@@ -168,3 +168,9 @@ def runs(flags: np.ndarray) -> list[tuple[int, ...]]:
         length = np.argmin(np.roll(flags, -start))
         found.append(tuple(int(start + step) % len(flags) for step in range(length)))
     return found
+
+
+def stretch_sums(daily: np.ndarray, first: np.ndarray | int, lengths: np.ndarray | int) -> np.ndarray:
+    """Over stretches of days, which may cross New Year."""
+    running = np.append(0, np.tile(daily, 2).cumsum())
+    return running[first + lengths] - running[first]

@@ -11,9 +11,9 @@ from scipy.interpolate import CubicSpline
 from scipy.special import logsumexp
 
 from core.moult.model.animals import Animals
+from core.moult.model.form import MOST_MOULTS, Calendar
 from core.moult.model.moults import Moults
 from core.moult.model.posterior import TINY, MoultPosterior
-from core.moult.model.variant import MOST_MOULTS, Calendar
 from core.moult.model.year import BIN_DAYS, BIN_MIDDLES, BIN_MONTHS, BIN_OF_DAY, BIN_STARTS, DAYS, around
 
 TRIED = np.array([-120, -90, -66, -48, -34, -22, -11, 0, 11, 22, 34, 48, 66, 90, 120])
@@ -63,7 +63,7 @@ def year_signals(posterior: MoultPosterior, animals: Animals) -> YearSignals:
 
 def _shapes(usual: MoultPosterior, location: int) -> list[tuple[MoultPosterior, int]]:
     """Each family of shapes as the draws of a posterior, with the quiet day on which its year starts."""
-    moults, calendar = usual.moults(location, 1), usual.variant.calendar
+    moults, calendar = usual.moults(location, 1), usual.form.calendar
     expected = moults.expected[0]
     bins = np.array(calendar.cuts) if calendar else np.arange(len(expected))
     nearby = np.exp(-np.abs(around(BIN_STARTS[bins, None] - BIN_MIDDLES)) / 45) @ expected
@@ -77,7 +77,7 @@ def _shapes(usual: MoultPosterior, location: int) -> list[tuple[MoultPosterior, 
     total = min(expected.sum(), 0.99) if calendar else expected.sum()
     bells = usual.with_rates(total * heights / heights.sum(axis=1, keepdims=True) / BIN_MONTHS)
     if calendar:
-        bells = replace(bells, variant=replace(usual.variant, calendar=Calendar((cut,), (centre,))))
+        bells = replace(bells, form=replace(usual.form, calendar=Calendar((cut,), (centre,))))
     return [(sharper, int(BIN_STARTS[bins[nearby.argmin()]])), (bells, int(BIN_STARTS[cut]))]
 
 

@@ -19,8 +19,18 @@ from core.inputs.roles import ask_for_column, recognise
 from core.inputs.table import Parsed, Table
 from core.moult.model.closures import SEXES
 from core.moult.model.year import MONTH_NAMES, MONTHS, month_of
-from core.moult.reading.units import CODES, KILOGRAMS, WEIGHTS, Unit, currency_in
 from core.moult.reading.vocabulary import LANDINGS, VOCABULARY
+
+KILOGRAMS = {"kg": 1.0, "t": 1000.0, "lb": 0.45359237}
+WEIGHTS = {"kg": "kgs?|kilos?|kilograms?", "t": "m?t|tonnes?|tons?", "lb": "lbs?|pounds?"}
+CODES = "AUD|NZD|USD|CAD|EUR|GBP|ZAR|NOK|SEK|DKK|JPY|CNY|MXN|CLP|BRL|INR"
+CURRENCY = rf"(?:\b(?:A|AU|NZ|US|C|CA))?\$|[€£¥]|(?<![A-Za-z])(?i:{CODES})(?![A-Za-z])"
+CURRENCY_WORDS = {"dollar": "$", "euro": "€", "cent": "$"}
+SCALES = {
+    1e6: r"millions?|[$€£]\s*m(?![a-z])|(?<![a-z])m\s*[$€£]",
+    1e3: r"thousands?|(?<![0-9])1?,?000s?(?![0-9])|[$€£]\s*k(?![a-z])|(?<![a-z])k\s*[$€£]",
+    0.01: r"(?<![a-z])cents?(?![a-z])|¢|(?<![a-z$])c\s*/",
+}
 
 KEYS = ["location", "sex", "month"]
 # 2024-03 or a day in it; and 03/2024, Mar-24 or March 2024.
@@ -32,6 +42,32 @@ BOTH_SEXES = ("all", "both", "combined", "total")
 DATE_HEADERS = ("date|period|yearmonth|monthyear",)
 PER_WEIGHT = rf"(?i)(?:/|per)[ _]*(?:{'|'.join(WEIGHTS.values())})(?![a-z])"
 TOTAL = "total of other rows"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Of landings, prices or revenue. A number in the column is `scale` of these. What is unsaid is empty."""
+
+    weight: str = ""
+    currency: str = ""
+    scale: float = 1.0
+
+    @classmethod
+    def of(cls, header: str) -> "Unit":
+        """Such as "Landings ('000 t)", "Beach $/kg" or "value_aud_million"."""
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header)
+        text = spaced.casefold()
+        weights = (
+            name for name, words in WEIGHTS.items() if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", text)
+        )
+        named = (sign for word, sign in CURRENCY_WORDS.items() if re.search(rf"\b{word}s?\b", text))
+        scales = (scale for scale, words in SCALES.items() if re.search(words, text))
+        return cls(next(weights, ""), currency_in(spaced) or next(named, ""), next(scales, 1.0))
+
+
+def currency_in(text: str) -> str:
+    found = re.search(CURRENCY, text)
+    return found[0].upper() if found else ""
 
 
 def split_landings(tables: list[Table], name: str | None) -> tuple[list[Table], Table | None]:
@@ -154,9 +190,8 @@ def _revenue(table: Table, catch: np.ndarray, catch_unit: str) -> tuple[np.ndarr
     doubtful = catch_unit == "t" or bool(unit.weight)
     message = (
         f"{quoted(table.header('landings'))} and {quoted(header)} don't both name their units, so the "
-        "price is "
-        "taken to be for one unit of the landings. Headers such as “Landings (t)” and “Price ($/kg)” "
-        "settle it."
+        "price is taken to be for one unit of the landings. Headers such as “Landings (t)” and "
+        "“Price ($/kg)” settle it."
     )
     table.note("Units", "warning" if doubtful else "ok", message)
     return catch * amounts, currency

@@ -18,7 +18,7 @@ from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.roles import ask_for_column, find_column, map_columns, mappings, no_such_column, recognise
 from core.inputs.table import Table
-from core.moult.model.tags import TagData
+from core.moult.model.animals import TagData
 from core.moult.reading import cautions
 from core.moult.reading.evidence import note_unused
 from core.moult.reading.fields import FEMALE, UNKNOWN, settle_unit_column, stated_unit

@@ -1,18 +1,17 @@
-"""Named verdicts on a run, each with what to do next."""
+"""Named verdicts on the fits, each with what to do next."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from core.base.checks import Check, Criterion, Limits
-from core.base.words import count, interval, listing, percent
+from core.base.words import count, listing, percent
 from core.inference.diagnostics import MOST_R_HAT
 from core.inference.stan.sampling import Convergence
-from core.moult.model.closures import REGIONS
 from core.moult.model.groups import Group, LeftOut
 from core.moult.model.season import MoultSeason, group_name, months_in_words
-from core.moult.timing.advice import signal
-from core.moult.timing.advice.recommendation import Recommendation
+from core.moult.timing.advice.checks import closure_checks
+from core.moult.timing.advice.predictive import CLEAR_INCREMENT
 from core.moult.timing.advice.shift import shift_sentence
 from core.moult.timing.fits import Fits
 from core.moult.timing.settings import MoultSettings
@@ -20,7 +19,7 @@ from core.moult.timing.tables import CYCLE_NAMES
 
 Tables = Mapping[str, pd.DataFrame]
 FEWEST_IN_A_STATE = 10
-CLEAR_INCREMENT = Limits(warn_below=signal.CLEAR_INCREMENT)
+INCREMENT_LIMITS = Limits(warn_below=CLEAR_INCREMENT)
 
 CONVERGENCE = Criterion("convergence", "Pool months with --periods, or fit the robust model without options.")
 GROUPS_LEFT_OUT = Criterion("groups left out", "Add records, or try --pool-locations.")
@@ -37,19 +36,11 @@ MODEL_FIT = Criterion(
     "--compare tries other models of growth. If you set --cycle or --model, try their defaults too.",
 )
 GROWTH_MODEL = Criterion("growth model", "Run again with that model, and see how far the answer moves.")
-CLOSURE_DATES = Criterion("closure dates", "Put its location before each preset, or use the preset tasmania.")
-CLOSURE_GIVEN = Criterion("closure given")
 CYCLE = Criterion("moult cycle", "Tag more animals, or set --cycle if you know how they moult.")
 PEAK_SHIFT = Criterion("peak shift", "See “Over the years”. --years chooses the years that the advice uses.")
 FILES_AGREE = Criterion("files agree", "Run each file alone, and use the one most like the fished stock.")
-LEGAL_SIZE = Criterion("legal size", "Tag more animals of legal size.", Limits(warn_above=0.5))
 YEARLY_VARIATION = Criterion("yearly variation", "Add the tags of more years, or widen the closure.")
-RECOMMENDATION = Criterion("recommendation", "Catch tagged animals in more months, or try other dates.")
-CATCHABILITY = Criterion(
-    "catchability", "State the ratio with --catchability, and how long it holds with --catchability-days."
-)
 YEARS_APART = 7  # days between two years' intervals
-PATTERNS_APART = 0.05  # in the share protected
 PAIRS_FITTED = Criterion("pairs fitted")
 TIME_BOXES = Criterion("time boxes", "Try another --span-years.")
 
@@ -61,7 +52,7 @@ def of_run(
     runs |= {f"{group.name} {span}": group for spans in fits.spans.values() for span, group in spans.items()}
     yield convergence_check(
         {
-            (name if fit is group.fit else f"{name} ({fit.job.variant.cycle})"): fit.convergence
+            (name if fit is group.fit else f"{name} ({fit.job.form.cycle})"): fit.convergence
             for name, group in runs.items()
             for fit, _ in group.cycles.weighed
         }
@@ -164,7 +155,7 @@ def separation_check(groups: Sequence[Group], seasons: Sequence[MoultSeason], ta
         return MOULT_SIGNAL.verdict("fail" if len(lopsided) == len(groups) else "warning", message)
     values = tables["parameters"].pivot(index=["location", "sex"], columns="parameter", values="estimate")
     blurred = values[
-        ~(values["increment"] / values["measuring_error"]).map(CLEAR_INCREMENT.allows)
+        ~(values["increment"] / values["measuring_error"]).map(INCREMENT_LIMITS.allows)
     ].reset_index()
     if len(blurred):
         message = (
@@ -250,23 +241,6 @@ def source_checks(tables: Tables) -> Iterator[Check]:
         yield FILES_AGREE.ok("Fitted one by one, the files don't clearly disagree on the share protected.")
 
 
-def legal_size_checks(
-    pairs: pd.DataFrame, seasons: Sequence[MoultSeason], settings: MoultSettings
-) -> Iterator[Check]:
-    if not settings.min_size:
-        return
-    under = float((pairs["release_length"] < settings.min_size).mean())
-    size = f"{settings.min_size:g} {settings.unit}".strip()
-    message = f"{percent(under)} of the tagged animals were under the legal size of {size}."
-    if mixed := [season.name for season in seasons if season.sizes[0] < settings.min_size]:
-        yield LEGAL_SIZE.warn(
-            f"{message} Too few {listing(mixed, 4)} were legal to fit alone, so their timing is that of "
-            "smaller animals."
-        )
-    else:
-        yield LEGAL_SIZE.judge(under, f"{message} The advice rests on the others alone.")
-
-
 def comparison_checks(groups: Sequence[Group], tables: Tables) -> Iterator[Check]:
     if "comparison" not in tables:
         if skewed := [group.name for group in groups if group.cycles.small_moults]:
@@ -283,23 +257,6 @@ def comparison_checks(groups: Sequence[Group], tables: Tables) -> Iterator[Check
         yield GROWTH_MODEL.warn(message)
     else:
         yield GROWTH_MODEL.ok("No other growth model that was tried predicts clearly better.")
-
-
-def closure_checks(seasons: Sequence[MoultSeason], settings: MoultSettings) -> Iterator[Check]:
-    rival = {"tasmania-north": "tasmania-south", "tasmania-south": "tasmania-north"}.get(
-        "".join(settings.closure)
-    )
-    if rival and (astray := [season.name for season in seasons if REGIONS[rival].search(season.location)]):
-        yield CLOSURE_DATES.warn(
-            f"The dates of {settings.closure[0]} were also used for {listing(astray, 4)}."
-        )
-    elif any(isinstance(rule.dates, str) for rule in settings.rules):
-        yield CLOSURE_DATES.note("Preset dates are used. Confirm them against the rules in force.")
-    without = [season.name for season in seasons if not season.given]
-    if settings.closure and without:
-        yield CLOSURE_GIVEN.note(
-            f"No closure was given for {listing(without, 4)}, so the best window is shown. It is not a rule.",
-        )
 
 
 def year_checks(seasons: Sequence[MoultSeason], tables: Tables, settings: MoultSettings) -> Iterator[Check]:
@@ -329,68 +286,6 @@ def _years_apart(peaks: pd.DataFrame) -> pd.DataFrame:
         return peaks
     ends = peaks.groupby(["location", "sex"], as_index=False).agg({"lower": "max", "upper": "min"})
     return ends[ends["lower"] - ends["upper"] > YEARS_APART]
-
-
-def advice_checks(
-    advice: Mapping[Group, Recommendation], tables: Tables, settings: MoultSettings
-) -> Iterator[Check]:
-    found = list(advice.values())
-    unjudged = [
-        f"“{own.name}” for {one.season.name}"
-        for one in found
-        for own in one.options
-        if own.windows and not own.judged
-    ]
-    ties = [
-        f"{listing(f'“{own.name}”' for own in (one.best, *one.tied))} for {one.season.name}"
-        for one in found
-        if one.best and one.tied
-    ]
-    if unjudged:
-        yield RECOMMENDATION.warn(
-            f"What {listing(unjudged, 4)} would protect rests on months that the data can't see or separate, "
-            "so it can't be recommended."
-        )
-    elif ties:
-        yield RECOMMENDATION.note(f"These can't be told apart on value: {'; '.join(ties[:4])}.")
-    if "catchability" in tables and found:
-        yield from catchability_checks(advice, tables["catchability"], settings)
-
-
-def catchability_checks(
-    advice: Mapping[Group, Recommendation], table: pd.DataFrame, settings: MoultSettings
-) -> Iterator[Check]:
-    ranges, widest = [], 0.0
-    for own in advice.values():
-        if len(table) and (shown := own.given or own.best):
-            rows = table[(table["location"] == own.season.location) & (table["sex"] == own.season.sex)]
-            shares = [shown.protected.mean(), *rows.loc[rows["option"] == shown.name, "estimate"]]
-            ranges.append(
-                f"{interval(min(shares), max(shares), percent)} of {own.season.name} ({shown.dates})"
-            )
-            widest = max(widest, *(abs(share - shares[0]) for share in shares))
-    if settings.catchability:
-        used = listing(dict.fromkeys(group.fit.job.variant.catchability for group in advice), 3)
-        message = f"Animals are taken to be {used}."
-        if ranges:
-            message += f" Other spells that fit as well would protect {listing(ranges, 4)}."
-    elif ranges:
-        message = (
-            "If animals near a moult were a third to three times as catchable, the closure would protect "
-            f"{listing(ranges, 4)}."
-        )
-    else:
-        return
-    if len(table) and len(turned := table[table["overtakes"]]):
-        first = turned.iloc[0]
-        whom = group_name(first["location"], first["sex"])
-        yield CATCHABILITY.warn(
-            f"{message} That could change the choice: “{first['option']}” would be better value for {whom}."
-        )
-    elif settings.catchability and widest > PATTERNS_APART:
-        yield CATCHABILITY.warn(message)
-    else:
-        yield CATCHABILITY.ok(f"{message} The choice of closure would not change.")
 
 
 def time_box_check(tables: Tables, thin: Sequence[str]) -> Check:

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.base.source import Source
-from core.moult.model.biology import Cycle, MoultPeak
-from core.moult.model.simulate import EVIDENCE_RATES, TagStudy, as_csv, simulate_all
+from core.moult.model.simulate import EVIDENCE_RATES, Cycle, MoultPeak, TagStudy, as_csv, simulate_all
 from core.moult.model.year import MONTHS, day_of
 from core.moult.timing.settings import MoultSettings
 

@@ -13,15 +13,15 @@ from core.base.progress import Progress, part_of
 from core.base.seeds import sampler_rng
 from core.inference.stan.sampling import Sampler
 from core.moult.model.choice import explore
-from core.moult.model.cycles import Cycles
+from core.moult.model.cycles import CycleFits
 from core.moult.model.fitting import LIGHT, FitJob, fit_all
+from core.moult.model.form import ModelForm
 from core.moult.model.groups import STORED_DRAWS, Batch, Group, LeftOut, fit_groups, make_batches
-from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
 from core.moult.model.year_effects import YearEffects, YearModel
 from core.moult.model.year_signals import YearSignals, year_signals
+from core.moult.timing.advice.predictive import shows_moults
 from core.moult.timing.advice.shift import PeakShift, middle_years, span_labels, span_of
-from core.moult.timing.advice.signal import shows_moults
 from core.moult.timing.settings import MoultSettings
 
 Key = tuple[str, str]
@@ -152,7 +152,7 @@ class Fitter:
         self, parts: Sequence[tuple[str, Batch]], progress: Progress, *, light: bool = False
     ) -> dict[Key, dict[str, Group]]:
         plan = replace(self.settings.plan, weigh=False)
-        if light and plan.variant.model != "basic":  # which has no mode to start from
+        if light and plan.form.model != "basic":  # which has no mode to start from
             plan = replace(plan, efforts=(LIGHT,))
         found: dict[Key, dict[str, Group]] = {}
         fitted = fit_groups(self.sampler, plan, [batch for _, batch in parts], progress)
@@ -162,17 +162,15 @@ class Fitter:
         return found
 
     def _fit_rivals(self, fits: Fits, together: list[list[Group]], progress: Progress) -> None:
-        contests = [
-            (groups, variant) for groups in together for variant in self._rivals(groups[0].fit.job.variant)
-        ]
+        contests = [(groups, form) for groups in together for form in self._rivals(groups[0].fit.job.form)]
         jobs: list[FitJob] = []
-        for groups, variant in contests:
+        for groups, form in contests:
             job = groups[0].fit.job
-            mode = explore(job.animals, variant).mode
-            jobs.append(replace(job, variant=variant, mode=mode))
+            mode = explore(job.animals, form).mode
+            jobs.append(replace(job, form=form, mode=mode))
         for (groups, _), fit in zip(contests, fit_all(self.sampler, jobs, progress), strict=True):
             for group in groups:
-                fits.rivals.setdefault(key_of(group), []).append(replace(group, cycles=Cycles([fit])))
+                fits.rivals.setdefault(key_of(group), []).append(replace(group, cycles=CycleFits([fit])))
 
     def _rivals(self, used: ModelForm) -> Iterable[ModelForm]:
         """An option is always tested against the model without it."""
@@ -187,7 +185,7 @@ class Fitter:
                 for by_size in (False, True)
                 for repeated in (False, True)
             ]
-        return [variant for variant in dict.fromkeys(rivals) if variant != used]
+        return [form for form in dict.fromkeys(rivals) if form != used]
 
 
 def _signals(groups: Iterable[Group]) -> dict[Group, YearSignals]:

@@ -15,26 +15,18 @@ from core.base.result import Result
 from core.base.words import count, listing
 from core.inference.stan.engines import choose_engine
 from core.inference.stan.sampling import Sampler
+from core.moult.model.animals import TagData
+from core.moult.model.benefit import Costs
 from core.moult.model.closures import closure_for, literature_months
-from core.moult.model.costs import Costs
 from core.moult.model.fitting import engine_of
 from core.moult.model.groups import FEWEST_PAIRS, Group
 from core.moult.model.season import MoultSeason
-from core.moult.model.tags import TagData
 from core.moult.model.year_effects import YearEffects
 from core.moult.timing import checks
-from core.moult.timing.advice import (
-    closure,
-    comparison,
-    completeness,
-    estimates,
-    options,
-    predictive,
-    sensitivity,
-    shift,
-)
+from core.moult.timing.advice import completeness, estimates, options, predictive, shift
+from core.moult.timing.advice.checks import advice_checks, legal_size_checks
+from core.moult.timing.advice.predictive import shows_moults
 from core.moult.timing.advice.recommendation import Recommendation, recommend
-from core.moult.timing.advice.signal import shows_moults
 from core.moult.timing.fits import Fits, Fitter, Key, key_of
 from core.moult.timing.settings import ModelSettings, MoultSettings, closures_in_words
 from core.moult.timing.tables import LEFT_OUT, GroupFacts, MoultFacts, arrays_of
@@ -87,8 +79,8 @@ def run_study(data: TagData, settings: MoultSettings, progress: Progress = silen
     verdicts = (
         *checks.of_run(fits, seasons, tables, settings),
         *checks.year_checks(advised, tables, settings),
-        *checks.advice_checks(advice, tables, settings),
-        *checks.legal_size_checks(data.pairs, seasons, settings),
+        *advice_checks(advice, tables, settings),
+        *legal_size_checks(data.pairs, seasons, settings),
         checks.pairs_check(len(data.pairs), fits, left_out),
         *checks.left_out_checks(left_out),
         *engine.checks,
@@ -193,7 +185,7 @@ def _fit_tables(
     if fits.rivals:
         progress(0.7, "Comparing growth models")
         tables["comparison"] = _stack(
-            comparison.comparison_table([group, *fits.rivals[key_of(group)]])
+            predictive.comparison_table([group, *fits.rivals[key_of(group)]])
             for group in groups
             if key_of(group) in fits.rivals
         )
@@ -219,18 +211,16 @@ def _catchability_tables(advice: Mapping[Group, Recommendation], settings: Moult
     if settings.catchability == 1:
         return {}
     jobs = dict.fromkeys(group.fit.job for group in advice)
-    modes = {job: sensitivity.other_modes(job, settings.plan.catchability) for job in jobs}
-    tables = (
-        sensitivity.catchability_table(group, own, modes[group.fit.job]) for group, own in advice.items()
-    )
+    modes = {job: options.other_modes(job, settings.plan.catchability) for job in jobs}
+    tables = (options.catchability_table(group, own, modes[group.fit.job]) for group, own in advice.items())
     return {"catchability": _stack(tables)}
 
 
 def _advice_tables(advice: Sequence[Recommendation], costs: Mapping[Key, Costs]) -> Tables:
     seasons = [own.season for own in advice]
     tables = {
-        "closure": closure.closure_table(seasons),
-        "best_windows": closure.best_windows_table(seasons),
+        "closure": options.closure_table(seasons),
+        "best_windows": options.best_windows_table(seasons),
         "options": _stack(map(options.options_table, advice)),
         "tag_loss": _stack(map(options.tag_loss_table, advice)),
     }
@@ -258,7 +248,7 @@ def _part_tables(fits: Fits, advised: Sequence[MoultSeason], settings: MoultSett
             shifts.append(shift.shift_table(seasons))
         if files := fits.files.get(key):
             own = {name: (len(group.pairs), _season(group, settings)) for name, group in files.items()}
-            sources.append(closure.sources_table(own, whole.closure))
+            sources.append(options.sources_table(own, whole.closure))
     tables = {"monthly_by_span": monthly, "peak_shift": shifts, "sources": sources}
     if monthly:
         tables["monthly_by_span"] = [_stack(monthly).sort_values("span", kind="stable")]

@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 
 from core.base.errors import InputError
 from core.base.settings import ParallelSettings, setting
-from core.moult.model.catchability import Catchability
+from core.moult.model.animals import TagData
 from core.moult.model.closures import (
     LITERATURE,
     PRESETS,
@@ -20,13 +20,12 @@ from core.moult.model.closures import (
     parse_options,
     require_known_locations,
 )
-from core.moult.model.tags import TagData
-from core.moult.model.variant import ModelForm
+from core.moult.model.form import Catchability, ModelForm
 from core.moult.model.year import EVEN_PERIODS, Periods
 from core.moult.reading.options import TagOptions
 
 if TYPE_CHECKING:
-    from core.moult.model.cycles import Plan
+    from core.moult.model.cycles import FitPlan
 
 CLOSURE, MODEL, WORDING = "Closure advice", "Model", "Species and wording"
 MOST_UNEVEN, LONGEST_SPELL = 100, 150
@@ -107,18 +106,18 @@ class ModelSettings(ParallelSettings):
         return self
 
     @property
-    def variant(self) -> ModelForm:
+    def form(self) -> ModelForm:
         return ModelForm(
             share_by_size=self.share_by_size, regrowth_time=self.regrowth_time, season_prior=self.season_prior
         )
 
     @property
-    def plan(self) -> "Plan":
-        from core.moult.model.cycles import Plan  # the sampler, which a page that only draws never needs
+    def plan(self) -> "FitPlan":
+        from core.moult.model.cycles import FitPlan  # the sampler, which a page that only draws never needs
 
         if self.model == "basic":
-            return Plan(ModelForm("basic"), minutes=self.max_minutes)
-        return Plan(self.variant, self.cycle, minutes=self.max_minutes)
+            return FitPlan(ModelForm("basic"), minutes=self.max_minutes)
+        return FitPlan(self.form, self.cycle, minutes=self.max_minutes)
 
 
 class MoultSettings(ModelSettings, TagOptions):
@@ -282,11 +281,11 @@ class MoultSettings(ModelSettings, TagOptions):
         return parse_options(self.option)
 
     @property
-    def variant(self) -> ModelForm:
-        return replace(super().variant, repeated=self.repeated_moults, by_size=self.size_effect)
+    def form(self) -> ModelForm:
+        return replace(super().form, repeated=self.repeated_moults, by_size=self.size_effect)
 
     @property
-    def plan(self) -> "Plan":
+    def plan(self) -> "FitPlan":
         if self.catchability is None or self.catchability == 1:
             return super().plan
         patterns = Catchability.patterns(self.catchability, _days_around(self.catchability_days))

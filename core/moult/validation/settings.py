@@ -3,9 +3,8 @@
 from pydantic import field_validator
 
 from core.base.settings import setting
-from core.moult.model.biology import CYCLES, Cycle, MoultPeak
 from core.moult.model.closures import Window
-from core.moult.model.simulate import SEASONS, TagStudy
+from core.moult.model.simulate import CYCLES, SEASONS, Cycle, MoultPeak, TagStudy
 from core.moult.model.year import day_of, months_from
 from core.moult.timing.settings import ModelSettings
 

@@ -77,9 +77,7 @@ def _chart_space(plan: ChartPlan, series: list[Series], sheet: Sheet, own_x_labe
     written = [(one.column, series_xml(one, number, sheet, plan, names)) for number, one in enumerate(series)]
     columns, curves = ("".join(xml for column, xml in written if column == kind) for kind in (True, False))
     if grid:
-        plots = (
-            _column_plot(plan, grid, columns) + _line_plot(curves) + _category_axis(plan, grid, own_x_labels)
-        )
+        plots = _column_plot(plan, grid, columns) + _line_plot(curves) + _category_axis(plan, own_x_labels)
     else:
         plots = f'<c:scatterChart><c:scatterStyle val="lineMarker"/><c:varyColors val="0"/>{curves}{_AXES}'
         plots += "</c:scatterChart>" + _value_axis(plan, "x")
@@ -165,7 +163,7 @@ def _ticks(marks: bool, labels: bool) -> str:
     )
 
 
-def _category_axis(plan: ChartPlan, grid: CategoryAxis, labelled: bool) -> str:
+def _category_axis(plan: ChartPlan, labelled: bool) -> str:
     skip = max(1, round(len(plan.panel.x.ticks) / max(len(plan.foot.ticks), 1)))
     return (
         '<c:catAx><c:axId val="1"/><c:scaling><c:orientation val="minMax"/></c:scaling>'

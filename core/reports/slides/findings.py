@@ -9,13 +9,12 @@ from core.charts.layout import MUTED
 from core.charts.spec import Figure
 from core.reports.content import cells_of, wording_of
 from core.reports.slides import theme
-from core.reports.slides.cards import GAP
 from core.reports.slides.drawing import Box
 from core.reports.slides.figures import add_figure, describe
 from core.reports.slides.frame import Slides
 from core.reports.slides.prose import Paragraph, add_text, paginate, write
 from core.reports.slides.table import Cells, TablePage, add_table, pages_of
-from core.reports.slides.theme import BODY
+from core.reports.slides.theme import BODY, GAP
 
 MOST_PANELS = 4
 MOST_SLIDES = 12

@@ -35,6 +35,7 @@ _THUMBNAIL = RELATIONSHIP_TYPE.THUMBNAIL
 _COLOURS = {"dk1": INK, "lt1": WHITE, "dk2": NAVY, "lt2": PALE} | {
     f"accent{number}": colour for number, colour in enumerate(list(PALETTE.values())[:6], start=1)
 }
+GAP = 10.0
 
 
 def new_presentation() -> Any:

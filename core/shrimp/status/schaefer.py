@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
+from core.assessment.draws import DRAWS
 from core.shrimp.status.data import without_zeros
-from core.shrimp.status.estimate import DRAWS, StatusDraws, spread
+from core.shrimp.status.estimate import StatusDraws, spread
 
 GROWTH_LIMITS = (0.005, 4.0)
 # MSY as a multiple of the largest catch.

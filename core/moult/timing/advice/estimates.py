@@ -34,9 +34,9 @@ def cycle_table(group: Group, season: MoultSeason) -> pd.DataFrame:
     """Each cycle that was fitted, with the moults a year that it gives an animal."""
     return CYCLE.rows(
         (
-            *(group.location, group.sex, fit.job.variant.cycle, weight),
+            *(group.location, group.sex, fit.job.form.cycle, weight),
             *estimate(replace(season, fitted=group.season(only=fit).fitted).moults.a_year),
-            *(fit.job.variant.seasons, score),
+            *(fit.job.form.seasons, score),
         )
         for fit, weight, score in zip(
             group.cycles.fits, group.cycles.weights, group.cycles.scores, strict=True
@@ -73,17 +73,17 @@ def parameters_table(groups: Sequence[Group]) -> pd.DataFrame:
 
 
 def _parameters(group: Group) -> Iterator[tuple[str, np.ndarray]]:
-    posterior, scale, variant = group.fit.posterior, group.animals.scale, group.fit.job.variant
+    posterior, scale, form = group.fit.posterior, group.animals.scale, group.fit.job.form
     yield "increment", posterior.increment[:, group.index] * scale
     yield "moulted_sd", np.sqrt(posterior.noise**2 + posterior.moult_variance[:, group.index]) * scale
     yield "measuring_error", posterior.noise * scale
-    if variant.model == "robust":
+    if form.model == "robust":
         yield "typo_rate", posterior.typo_rate
-    if variant.by_size:
+    if form.by_size:
         yield "size_slope", posterior.size_slope / group.animals.size_sd
-    if variant.skewed:
+    if form.skewed:
         yield "skew", posterior.skew
-    if variant.share_by_size:
+    if form.share_by_size:
         yield "share_slope", posterior.share_slope / group.animals.size_sd
 
 

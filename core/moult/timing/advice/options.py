@@ -1,4 +1,4 @@
-"""The decision table: named closures side by side, what they cost, and what tag loss would change."""
+"""The tables of closures: what each protects and costs, and what tag loss or catchability would change."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,19 +9,90 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.words import listing
-from core.moult.model.benefit import MEASURES
-from core.moult.model.closures import PLURAL, NamedClosure, Window, closure_for
-from core.moult.model.costs import Costs
+from core.moult.model.benefit import MEASURES, Costs, estimate, protections
+from core.moult.model.choice import PATTERN_GAIN, explore
+from core.moult.model.closures import PLURAL, NamedClosure, Window, closed_days, closure_for
+from core.moult.model.fitting import FitJob
+from core.moult.model.form import PLAUSIBLE, Catchability
+from core.moult.model.groups import Group
 from core.moult.model.moults import Measure
-from core.moult.model.season import NO_LOCATION, MoultSeason
-from core.moult.timing.advice.closure import benefit_rows
-from core.moult.timing.advice.recommendation import Recommendation
-from core.moult.timing.tables import FRONTIER, OPTIONS, TAG_LOSS
+from core.moult.model.posterior import MoultPosterior
+from core.moult.model.season import LENGTHS, NO_LOCATION, MoultSeason, by_location, shared_windows
+from core.moult.timing.advice.recommendation import LEAST_GAIN, ClosureOption, Recommendation, best_value
+from core.moult.timing.tables import CATCHABILITY, FRONTIER, OPTIONS, SOURCES, TAG_LOSS
+
+APART, SURE = 0.1, 0.95
 
 Options = Mapping[str, Sequence[Window]]
 BUDGETS = np.arange(0, 101, 5) / 100
 TAG_LOSSES = (0.0, 0.1, 0.2, 0.3)
 NO_COSTS = dict.fromkeys(("catch_displaced", "revenue_displaced", "cost_share"), np.nan)
+
+Modes = dict[Catchability, MoultPosterior]
+
+
+def closure_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
+    return pd.DataFrame(
+        row
+        | {"basis": "given" if season.given else "best window"}
+        | {"bad_year": season.in_a_bad_year(season.closure, row["measure"], row["protection"])}
+        for season in seasons
+        for row in benefit_rows(season, season.closure)
+    )
+
+
+def best_windows_table(seasons: Sequence[MoultSeason]) -> pd.DataFrame:
+    """The best window of each length: each sex's own and, where there are both, one that they share."""
+    rows = []
+    for here in by_location(seasons).values():
+        for season in here:
+            choices = {False: shared_windows([season], LENGTHS)}
+            if len(here) > 1:
+                choices[True] = shared_windows(here, LENGTHS)
+            for shared, windows in choices.items():
+                rows += [
+                    row | {"shared": shared} for window in windows for row in benefit_rows(season, [window])
+                ]
+    return pd.DataFrame(rows)
+
+
+def sources_table(files: Mapping[str, tuple[int, MoultSeason]], windows: Sequence[Window]) -> pd.DataFrame:
+    """The share of animals protected by each file's pairs alone, and the largest that gives less."""
+    draws = {name: season.benefit(windows, "animals") for name, (_, season) in files.items()}
+
+    def clearly_below(own: np.ndarray) -> str:
+        below = [
+            name
+            for name, other in draws.items()
+            if own.mean() > other.mean() + APART and (own[:, None] > other).mean() > SURE
+        ]
+        return max(below, key=lambda name: files[name][0], default="")
+
+    return SOURCES.rows(
+        (
+            *(season.location, season.sex, name, pairs, *estimate(draws[name])),
+            *(not season.rests_on_prior(windows, "animals"), clearly_below(draws[name])),
+        )
+        for name, (pairs, season) in files.items()
+    )
+
+
+def benefit_rows(
+    season: MoultSeason, windows: Sequence[Window], *, full_too: bool = True
+) -> Iterator[dict[str, Any]]:
+    kinds = protections(season.soft_days)
+    for protection in kinds if full_too else kinds[:1]:
+        for measure in MEASURES:
+            yield {
+                **season.key,
+                "measure": measure,
+                **estimate(season.benefit(windows, measure, protection))._asdict(),
+                "protection": protection,
+                "identified": not season.rests_on_prior(windows, measure, protection),
+                "dates": " ".join(window.code for window in windows),
+                "days": int(closed_days(windows).sum()),
+                "chance": season.by_chance(windows, measure, protection),
+            }
 
 
 def named_windows(season: MoultSeason, options: Sequence[NamedClosure]) -> Options:
@@ -101,3 +172,47 @@ def tag_loss_table(advice: Recommendation) -> pd.DataFrame:
             for row in benefit_rows(lossy, own.windows, full_too=False)
         ]
     )
+
+
+def other_modes(job: FitJob, stated: Sequence[Catchability]) -> Modes:
+    """Under the plausible ratios; or, for a stated one, under its other patterns that fit about as well."""
+    if not (used := job.at_mode):
+        return {}
+    tried = [own for own in stated or PLAUSIBLE if own != job.form.catchability]
+    found = {own: explore(job.animals, replace(job.form, catchability=own)) for own in tried}
+    least = used.log_likelihood(job.animals).sum() - PATTERN_GAIN if stated else -float("inf")
+    return {own: fit.at_mode for own, fit in found.items() if fit.at_mode and fit.score > least}
+
+
+def catchability_table(group: Group, advice: Recommendation, modes: Modes) -> pd.DataFrame:
+    """How far another catchability at the moult would move the advice.
+
+    Each is fitted only to its mode, and an option's estimate moves as far as its benefit at the mode does.
+    """
+
+    def at(mode: MoultPosterior) -> dict[ClosureOption, float]:
+        season = replace(advice.season, fitted=mode.moults(group.index, group.animals.size_sd))
+        return {own: float(season.benefit(own.windows, "animals")[0]) for own in advice.options}
+
+    if not (used := group.fit.job.at_mode):
+        return CATCHABILITY.rows()
+    rows, usual = [], at(used)
+    offered = [own for own in advice.options if own.basis != "best window"]
+    for uneven, mode in modes.items():
+        shares = {
+            own: min(max(own.protected.mean() + share - usual[own], 0), 1) for own, share in at(mode).items()
+        }
+        values = {own: share / (own.cost or 1) for own, share in shares.items()}
+        # Our own dates may lead either way, while the choice among the user's options turns.
+        contests = [(advice.options, advice.best), (offered, best_value(offered))]
+        rows += [
+            (
+                *(own.name, group.location, group.sex, *vars(uneven).values(), shares[own], values[own]),
+                any(
+                    own.judged and own in rivals and best and values[own] > (1 + LEAST_GAIN) * values[best]
+                    for rivals, best in contests
+                ),
+            )
+            for own in advice.options
+        ]
+    return CATCHABILITY.rows(rows)

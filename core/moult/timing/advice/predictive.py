@@ -1,16 +1,17 @@
-"""Does the fitted model give data like those it was fitted to?"""
+"""Tests of a fit: whether growth shows moults, the model gives data like these, and a rival does better."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import bdtrc, ndtr, ndtri
 
+from core.inference.diagnostics import leave_one_out
+from core.inference.intervals import normal
 from core.moult.model.animals import Animals
 from core.moult.model.benefit import estimate
 from core.moult.model.groups import Group
-from core.moult.model.posterior import moults_of
-from core.moult.model.skew import straightened
+from core.moult.model.posterior import moults_of, straightened
 from core.moult.timing.tables import GAPS, MEAN_GROWTH, PREDICTIVE
 
 REPLICATES = 400
@@ -19,6 +20,15 @@ FEWEST = 20
 SURPRISING = 0.004
 GROWTH_LIMITS = (-1, 4)  # of the scale: typing errors must not drive a mean
 BINS = 36
+
+SCORED_DRAWS = 1000
+UNRELIABLE_K = 0.7
+
+FALSE_SIGNAL = 0.005
+CLEAR_INCREMENT = 2.0  # measuring errors
+FEWEST_ALONE = 60
+FEWEST_DAYS = 14
+FEWEST_STEPS = 2.5  # of the rounding
 
 
 def predictive_table(group: Group, rng: np.random.Generator) -> pd.DataFrame:
@@ -80,3 +90,58 @@ def growth_table(group: Group) -> pd.DataFrame:
         "moulted": expected[:, 1:].sum(axis=1),
     }
     return pd.DataFrame(group.key | columns)
+
+
+def comparison_table(candidates: Sequence[Group]) -> pd.DataFrame:
+    """One location and sex under several growth models, ranked by how well they predict a left-out animal.
+
+    `estimate` is the gain in expected log predictive density over the first, which gave the answer.
+    """
+    scores = [_scores(group) for group in candidates]
+    rows = []
+    for group, (elpd, pareto_k) in zip(candidates, scores, strict=True):
+        gain = elpd - scores[0][0]
+        rows.append(
+            group.key
+            | {
+                "model": group.fit.job.form.label,
+                "used": group is candidates[0],
+                "elpd": elpd.sum(),
+                **normal(gain.sum(), np.sqrt(len(gain)) * gain.std(ddof=1))._asdict(),
+                "unreliable_pairs": int((np.isfinite(pareto_k) & (pareto_k > UNRELIABLE_K)).sum()),
+                "converged": group.fit.convergence.reached,
+            }
+        )
+    return pd.DataFrame(rows).astype({"estimate": float}).sort_values("elpd", ascending=False)
+
+
+def _scores(group: Group) -> np.ndarray:
+    posterior = group.fit.posterior.thinned(SCORED_DRAWS)
+    return np.hstack(
+        [leave_one_out(posterior.log_likelihood(part)) for part in posterior.batches(group.animals)]
+    )
+
+
+def shows_moults(group: Group) -> bool:
+    """Whether growth can be told from measuring error at all.
+
+    Measuring error is as often negative as positive, and is the same however long an animal was free.
+    So large gains must outnumber large losses. Where the gains are hardly more than a slip of the callipers,
+    as when one person measures longer than another, they must also mount with time at liberty.
+    """
+    # A thin location in a pooled fit borrows the others' signal, as it does their season.
+    animals = group.animals if len(group.animals) >= FEWEST_ALONE else group.fit.job.animals
+    posterior = group.fit.posterior
+    growth = animals.growth
+    limits = np.quantile(np.abs(growth), [0, 0.5, 0.7, 0.85, 0.95]) + animals.step / 2
+    gains, losses = ((sign * growth[:, None] > limits).sum(axis=0) for sign in (1, -1))
+    if bdtrc(gains - 1, gains + losses, 0.5).min() > FALSE_SIGNAL:
+        return False
+    increment = posterior.increment[:, group.index].mean()
+    if increment >= max(CLEAR_INCREMENT * posterior.noise.mean(), FEWEST_STEPS * animals.step):
+        return True
+    pairs = pd.DataFrame({"growth": growth, "days": np.diff(animals.days).ravel()})
+    if np.ptp(pairs["days"]) < FEWEST_DAYS:  # all were free alike, so growth has nothing to mount with
+        return True
+    trend = pairs.corr("spearman").iloc[0, 1]
+    return bool(trend * np.sqrt(len(pairs) - 1) > ndtri(1 - FALSE_SIGNAL))

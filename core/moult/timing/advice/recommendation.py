@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from core.base.words import listing
+from core.moult.model.benefit import Costs
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.costs import Costs
 from core.moult.model.season import CLEAR, MoultSeason, shared_windows
 from core.moult.model.year import DAYS
 

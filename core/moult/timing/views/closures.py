@@ -10,7 +10,6 @@ from core.base.words import capital, count, interval, listing, percent
 from core.moult.model.closures import PLURAL
 from core.moult.model.season import MoultSeason, Standing
 from core.moult.model.year import MONTHS, months_between, months_name
-from core.moult.timing.advice.peaks import has_peaks_apart, peak_words
 from core.moult.timing.tables import (
     BEST_WINDOWS,
     BLOCKS,
@@ -29,12 +28,11 @@ from core.moult.timing.views.common import (
     who,
 )
 from core.moult.timing.views.decision import cost_figure, decision_table
-from core.moult.timing.views.season_chart import advice_figure
+from core.moult.timing.views.season_chart import advice_figure, has_peaks_apart, peak_words
 
 DEFINITIONS = (
     "Animals protected: the share of animals that moult at least once inside the closure. By chance: "
-    "the same "
-    "for as many days closed at random. Brackets hold 90% intervals."
+    "the same for as many days closed at random. Brackets hold 90% intervals."
 )
 STANDINGS: dict[Standing, str] = {
     "level": "is not clearly better than random dates",
@@ -80,8 +78,7 @@ def options(place: Place) -> Iterator[Item]:
         text="The best window holds the largest expected share of the year's moults, or of soft-shell time "
         "if soft-shell days are set. A shared window is the best on average over the two sexes. Months in "
         "which no tagged animal was at liberty earn nothing. No window protects less than a shorter "
-        "one. Dates a few days apart are about "
-        "equally good.",
+        "one. Dates a few days apart are about equally good.",
     )
     monthly = place.rows(MONTHLY)
     frame = pd.DataFrame({"Month": MONTHS})
@@ -112,14 +109,14 @@ def benefit_table(title: str, rows: pd.DataFrame, soft_days: int) -> Table:
     return Table(title=title, frame=pd.DataFrame(lines), note=" ".join(notes))
 
 
-def _leading(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """The rows of one measure, for some protection where that differs from full."""
-    return rows[(rows["measure"] == measure) & (rows["protection"] == rows["protection"].max())]
+def _leading(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the share of animals, for some protection where that differs from full."""
+    return rows[(rows["measure"] == "animals") & (rows["protection"] == rows["protection"].max())]
 
 
 def _closure_table(place: Place) -> Table:
     rows = place.rows(CLOSURE)
-    lead = _leading(rows, "animals")
+    lead = _leading(rows)
     shares = listing(f"{percent(row.estimate)} of {PLURAL[row.sex]}" for row in lead.itertuples())
     bases = set(rows["basis"])
     if bases == {"given"}:
@@ -163,7 +160,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
     """For each sex: its peak, and its protection where the closure does least."""
     everywhere = places(result)
     numbers = []
-    for sex, rows in _leading(CLOSURE.of(result), "animals").groupby("sex"):
+    for sex, rows in _leading(CLOSURE.of(result)).groupby("sex"):
         seasons = [season for place in everywhere for season in place.seasons if season.sex == sex]
         least = min([season for season in seasons if season.given] or seasons, key=_protected)
         row = rows[rows["location"] == least.location].iloc[0]
@@ -184,7 +181,7 @@ def _protected(season: MoultSeason) -> float:
 
 def peak_number(seasons: Sequence[MoultSeason]) -> KeyNumber:
     """Of one sex."""
-    peak, about = peak_words(seasons, MONTHS), []
+    peak, about = peak_words(seasons), []
     if peak:
         about.append("Two peaks" if has_peaks_apart(seasons) else "The busiest month")
     if any(season.blocks for season in seasons):

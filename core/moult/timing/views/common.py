@@ -13,8 +13,8 @@ from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Colour
+from core.moult.model.benefit import Costs
 from core.moult.model.closures import PLURAL, Window, windows_from
-from core.moult.model.costs import Costs
 from core.moult.model.season import MoultSeason, by_location
 from core.moult.model.year import MONTHS
 from core.moult.timing.advice.recommendation import CURRENT, ClosureOption, Recommendation, recommend

@@ -10,10 +10,9 @@ from core.base.result import Result
 from core.base.schema import Schema
 from core.base.words import MISSING, capital, count, listing, number, percent, with_interval
 from core.charts.spec import Axis, Bars, Colour, Figure, Panel, Points
-from core.moult.model.animals import growth_of
+from core.moult.model.animals import TagData, growth_of
 from core.moult.model.closures import PLURAL
 from core.moult.model.season import group_name
-from core.moult.model.tags import TagData
 from core.moult.model.year import MONTH_NAMES
 from core.moult.timing.tables import EVIDENCE, GROUPS, LEFT_OUT, MONTHLY, SOURCES, TAGGING, MoultFacts
 from core.moult.timing.views.common import (

@@ -9,8 +9,8 @@ from core.base.presentation import Item, Table
 from core.base.words import MISSING, capital, chance, count, listing, number, percent
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points
 from core.moult.model.benefit import estimate
-from core.moult.model.catchability import Catchability
 from core.moult.model.closures import PLURAL
+from core.moult.model.form import Catchability
 from core.moult.model.year import DAYS
 from core.moult.timing.advice.options import chances_of_most
 from core.moult.timing.advice.recommendation import ClosureOption, Recommendation

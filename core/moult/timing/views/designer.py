@@ -14,13 +14,12 @@ from core.base.presentation import Choice, Control, DayPicker, Reply, Slider, Wh
 from core.base.result import Result
 from core.base.words import capital, chance, count, listing, percent
 from core.inference.intervals import LOWER
-from core.moult.model.benefit import Protection, estimate, shifted_shares
+from core.moult.model.benefit import Costs, Protection, estimate, shifted_shares
 from core.moult.model.closures import LITERATURE, PLURAL, Window, closed_days, literature_months
-from core.moult.model.costs import Costs
 from core.moult.model.moults import Measure
 from core.moult.model.season import MoultSeason, months_in_words, shared_windows
 from core.moult.model.year import DAYS, MONTH_OF_BIN, day_code
-from core.moult.timing.advice.closure import benefit_rows
+from core.moult.timing.advice.options import benefit_rows
 from core.moult.timing.tables import LANDINGS
 from core.moult.timing.views.closures import benefit_table
 from core.moult.timing.views.common import Place, places, share, who

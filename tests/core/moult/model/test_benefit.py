@@ -6,16 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from core.moult.model.benefit import best_windows, protected_shares, shifted_shares
-from core.moult.model.biology import CYCLES
+from core.moult.model.benefit import Costs, best_windows, protected_shares, shifted_shares
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.costs import Costs
 from core.moult.model.moults import Moults
 from core.moult.model.season import MonthBlock, MoultSeason, shared_windows
 from core.moult.model.seasonal import season_of_bins
-from core.moult.model.simulate import SEASONS
+from core.moult.model.simulate import CYCLES, SEASONS
 from core.moult.model.year import BIN_MONTHS, BIN_STARTS, DAYS, MONTH_DAYS, MONTH_OF_DAY
-from core.moult.timing.advice.peaks import peak_sentence
+from core.moult.timing.views.season_chart import peak_sentence
 
 P = np.array(SEASONS["published"])
 HAZARD = -np.log1p(-P)

@@ -7,15 +7,12 @@ from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
 from core.moult.model.benefit import protected_shares
-from core.moult.model.biology import CYCLES
-from core.moult.model.catchability import Catchability
 from core.moult.model.choice import explore
 from core.moult.model.closures import Window, closed_days
+from core.moult.model.form import Calendar, Catchability, ModelForm
 from core.moult.model.posterior import MoultPosterior
-from core.moult.model.simulate import TagStudy, simulate, simulate_all
-from core.moult.model.stan_data import stan_data
-from core.moult.model.starts import starting_values
-from core.moult.model.variant import Calendar, ModelForm
+from core.moult.model.simulate import CYCLES, TagStudy, simulate, simulate_all
+from core.moult.model.stan_data import stan_data, starting_values
 from core.moult.model.year import Periods
 
 MONTHS = Periods.parse("months")

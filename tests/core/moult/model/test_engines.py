@@ -9,11 +9,10 @@ from core.inference.stan.engines import choose_engine
 from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
-from core.moult.model.biology import CYCLES
 from core.moult.model.choice import explore
 from core.moult.model.fitting import LIGHT, FitJob, fit_all
-from core.moult.model.simulate import TagStudy, simulate_all
-from core.moult.model.variant import Calendar, ModelForm
+from core.moult.model.form import Calendar, ModelForm
+from core.moult.model.simulate import CYCLES, TagStudy, simulate_all
 from core.moult.model.year import Periods
 
 OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
@@ -23,7 +22,7 @@ SHORT = (Effort(warmup=250, draws=300),)
 @pytest.mark.cmdstan
 @pytest.mark.skipif(not os.environ.get("CMDSTAN"), reason="the CMDSTAN variable is not set")
 @pytest.mark.parametrize(
-    ("variant", "locations", "scenario"),
+    ("form", "locations", "scenario"),
     [
         (ModelForm("basic"), "A", {}),
         (ModelForm(), "A", {"evidence": {}, "animals": 40}),
@@ -36,17 +35,17 @@ SHORT = (Effort(warmup=250, draws=300),)
         ),
     ],
 )
-def test_the_two_engines_agree(variant, locations, scenario, capfd):
+def test_the_two_engines_agree(form, locations, scenario, capfd):
     data = simulate_all([TagStudy(**{"animals": 200, "location": name} | scenario) for name in locations], 1)
     job = FitJob(
-        "test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), variant, SHORT
+        "test", Animals.from_pairs(data.pairs, data.evidence, Periods.parse("quarters")), form, SHORT
     )
-    if variant.model == "robust":
+    if form.model == "robust":
         job = replace(
-            job, mode=explore(job.animals, variant).mode, efforts=(replace(LIGHT, draws=3 * LIGHT.draws),)
+            job, mode=explore(job.animals, form).mode, efforts=(replace(LIGHT, draws=3 * LIGHT.draws),)
         )
     compiled, interpreted = (
-        fit_all(Sampler(engine=choose_engine(name, variant.program), workers=1), [job])[0]
+        fit_all(Sampler(engine=choose_engine(name, form.program), workers=1), [job])[0]
         for name in ("cmdstan", "embedded")
     )
     assert (compiled.engine.name, interpreted.engine.name) == ("cmdstan", "embedded")

@@ -9,8 +9,8 @@ from core.inference.stan.programs import Effort
 from core.inference.stan.sampling import Sampler
 from core.moult.model.animals import Animals
 from core.moult.model.fitting import FitJob, fit_all
+from core.moult.model.form import ModelForm
 from core.moult.model.simulate import TagStudy, simulate
-from core.moult.model.variant import ModelForm
 from core.moult.model.year import Periods
 from core.moult.timing.checks import convergence_check
 

@@ -10,15 +10,12 @@ from scipy import special, stats
 from core.inference.stan import embedded
 from core.inference.stan.programs import program_file
 from core.moult.model.animals import Animals
-from core.moult.model.biology import CYCLES
+from core.moult.model.form import Calendar, ModelForm
 from core.moult.model.identification import identify
-from core.moult.model.posterior import MoultPosterior
+from core.moult.model.posterior import BEND_MEAN, BEND_VARIANCE, MoultPosterior, bent, straightened
 from core.moult.model.seasonal import bins_in_order, season_of_bins
-from core.moult.model.simulate import TagStudy, simulate_all
-from core.moult.model.skew import BEND_MEAN, BEND_VARIANCE, bent, straightened
-from core.moult.model.stan_data import ROUGH_WAVE, SEASON_PRIORS, stan_data, wave_covariance
-from core.moult.model.starts import starting_values
-from core.moult.model.variant import Calendar, ModelForm
+from core.moult.model.simulate import CYCLES, TagStudy, simulate_all
+from core.moult.model.stan_data import ROUGH_WAVE, SEASON_PRIORS, stan_data, starting_values, wave_covariance
 from core.moult.model.year import BIN_DAYS, BIN_OF_DAY, BIN_STARTS, DAYS, Periods
 
 OPTIONS = {"by_size": True, "skewed": True, "share_by_size": True, "regrowth_time": True}
@@ -101,22 +98,22 @@ def given_moults(animals, i, at, moults, early=False):
     return growth * evidence_chance(animals.evidence[i], rates)
 
 
-def robust_likelihoods(animals, variant, at):
+def robust_likelihoods(animals, form, at):
     hazard = hazards(animals, at)[1]
     for i, place in enumerate(animals.location):
         own = hazard[:, place] * np.exp(at["share_slope"].sum() * animals.size_class[i])
         expected, early = animals.exposure[i] @ own, animals.early_exposure[i] @ own
-        chance = stats.poisson.pmf(np.arange(13 if variant.repeated else 2), expected)
-        soon = stats.poisson.pmf(1, early) if variant.repeated else stats.poisson.sf(0, early)
+        chance = stats.poisson.pmf(np.arange(13 if form.repeated else 2), expected)
+        soon = stats.poisson.pmf(1, early) if form.repeated else stats.poisson.sf(0, early)
         soon *= stats.poisson.pmf(0, expected - early)
-        chance[1] = (chance[1] if variant.repeated else 1 - chance[0]) - soon
+        chance[1] = (chance[1] if form.repeated else 1 - chance[0]) - soon
         total = sum(share * given_moults(animals, i, at, k) for k, share in enumerate(chance))
         yield np.log(total + soon * given_moults(animals, i, at, 1, early=True))
 
 
-def seasonal_likelihoods(animals, variant, at, share):
+def seasonal_likelihoods(animals, form, at, share):
     """Walks each animal's days, and then sums over every history of no, an early or a later moult."""
-    cuts = variant.calendar.cuts
+    cuts = form.calendar.cuts
     season = season_of_bins(cuts)
     for i, place in enumerate(animals.location):
         stays = {}
@@ -129,7 +126,7 @@ def seasonal_likelihoods(animals, variant, at, share):
         chances = [(1 - sum(stay), *stay) for stay in stays.values()]
         states = {}
         for history in product(range(3), repeat=len(chances)):
-            state = min(np.count_nonzero(history), 12 if variant.counted else 1), sum(history) == 1
+            state = min(np.count_nonzero(history), 12 if form.counted else 1), sum(history) == 1
             states[state] = states.get(state, 0) + np.prod(
                 [c[h] for c, h in zip(chances, history, strict=True)]
             )
@@ -193,30 +190,28 @@ def growth_prior(animals, at):
     return total + bounded(at["rate_moulted"], 0, 1) + bounded(at["rate_unmoulted"], 0, 1)
 
 
-def assert_equal_up_to_a_constant(model, density, animals, variant):
-    points = [starting_values(animals, variant, np.random.default_rng(seed)) for seed in range(3)]
+def assert_equal_up_to_a_constant(model, density, animals, form):
+    points = [starting_values(animals, form, np.random.default_rng(seed)) for seed in range(3)]
     gaps = [model.log_prob_grad(model.unconstrain(point))[0] - density(point) for point in points]
     assert np.ptp(gaps) < 1e-7
 
 
 @pytest.mark.parametrize("options", [{}, {"evidence": {}}, {"periods": "quarters"}])
 def test_basic_log_density(options):
-    animals, variant = make_animals(**options), ModelForm("basic")
-    model = embedded.load(program_file("basic"), stan_data(animals, variant))
-    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, variant)
+    animals, form = make_animals(**options), ModelForm("basic")
+    model = embedded.load(program_file("basic"), stan_data(animals, form))
+    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, form)
 
 
 def test_the_speed_baseline_is_the_same_model():
-    animals, variant = make_animals(), ModelForm("basic")
+    animals, form = make_animals(), ModelForm("basic")
     evidence = np.nan_to_num(animals.evidence, nan=-1).astype(int)
-    model = embedded.load(
-        PLAIN, {**stan_data(animals, variant), "growth": animals.growth, "evidence": evidence}
-    )
-    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, variant)
+    model = embedded.load(PLAIN, {**stan_data(animals, form), "growth": animals.growth, "evidence": evidence})
+    assert_equal_up_to_a_constant(model, lambda at: basic_density(animals, at), animals, form)
 
 
 @pytest.mark.parametrize(
-    ("options", "variant"),
+    ("options", "form"),
     [
         ({}, ModelForm()),
         ({"evidence": {}, "unfished": range(4, 10)}, ModelForm()),
@@ -225,32 +220,30 @@ def test_the_speed_baseline_is_the_same_model():
         ({"locations": "ABC"}, ModelForm(repeated=True, **OPTIONS)),
     ],
 )
-def test_robust_log_density(options, variant):
+def test_robust_log_density(options, form):
     animals = make_animals(**options)
-    model = embedded.load(program_file("robust"), stan_data(animals, variant))
+    model = embedded.load(program_file("robust"), stan_data(animals, form))
 
     def density(at):
-        return sum(robust_likelihoods(animals, variant, at)) + robust_prior(animals, at)
+        return sum(robust_likelihoods(animals, form, at)) + robust_prior(animals, at)
 
-    assert_equal_up_to_a_constant(model, density, animals, variant)
+    assert_equal_up_to_a_constant(model, density, animals, form)
 
 
-@pytest.mark.parametrize("variant", [ModelForm(), ModelForm(**OPTIONS), ModelForm(repeated=True, **OPTIONS)])
-def test_the_likelihood_behind_loo_is_the_programs(variant):
+@pytest.mark.parametrize("form", [ModelForm(), ModelForm(**OPTIONS), ModelForm(repeated=True, **OPTIONS)])
+def test_the_likelihood_behind_loo_is_the_programs(form):
     animals = make_animals("AB")
-    at = starting_values(animals, variant, np.random.default_rng(1))
+    at = starting_values(animals, form, np.random.default_rng(1))
     draws = {
         name: np.ravel(value, order="F")[None]
         for name, value in {**at, "hazard": hazards(animals, at)[1]}.items()
     }
-    posterior = MoultPosterior.from_stan({k: v for k, v in draws.items() if v.size}, animals, variant)
-    assert posterior.log_likelihood(animals)[0] == pytest.approx(
-        list(robust_likelihoods(animals, variant, at))
-    )
+    posterior = MoultPosterior.from_stan({k: v for k, v in draws.items() if v.size}, animals, form)
+    assert posterior.log_likelihood(animals)[0] == pytest.approx(list(robust_likelihoods(animals, form, at)))
 
 
 @pytest.mark.parametrize(
-    ("options", "variant"),
+    ("options", "form"),
     [
         ({"evidence": {}, "unfished": range(4, 10)}, ModelForm(calendar=Calendar((33,), (170,)))),
         ({"locations": "AB"}, ModelForm(calendar=Calendar((4, 23), (134, 318)), **OPTIONS)),
@@ -258,20 +251,20 @@ def test_the_likelihood_behind_loo_is_the_programs(variant):
         ({"periods": "quarters"}, ModelForm(calendar=Calendar((0,), (134,)), **OPTIONS)),
     ],
 )
-def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, variant):
+def test_seasonal_log_density_and_the_likelihood_behind_its_score(options, form):
     animals = make_animals(cycle=CYCLES["twice-yearly"], **options)
-    data, gaps = stan_data(animals, variant), []
+    data, gaps = stan_data(animals, form), []
     model = embedded.load(program_file("seasonal"), data)
     for seed in range(2):
-        start = starting_values(animals, variant, np.random.default_rng(seed))
+        start = starting_values(animals, form, np.random.default_rng(seed))
         point = model.optimize(init=model.unconstrain(start), iter=1)
         at, draws = embedded.shaped_like(start, point), embedded.as_draw(point)
         assert model.unconstrain(at) == pytest.approx(point.unconstrained)
-        share = draws["share"].reshape(-1, 36)[:, np.argsort(bins_in_order(variant.calendar.cuts))]
-        each = list(seasonal_likelihoods(animals, variant, at, share))
+        share = draws["share"].reshape(-1, 36)[:, np.argsort(bins_in_order(form.calendar.cuts))]
+        each = list(seasonal_likelihoods(animals, form, at, share))
         density = sum(each) + seasonal_prior(data, at) + growth_prior(animals, at)
         gaps.append(model.log_prob_grad(point.unconstrained)[0] - density)
-        assert MoultPosterior.from_stan(draws, animals, variant).log_likelihood(animals)[0] == pytest.approx(
+        assert MoultPosterior.from_stan(draws, animals, form).log_likelihood(animals)[0] == pytest.approx(
             each
         )
     assert np.ptp(gaps) < 1e-7

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from core.moult.model.animals import Animals
-from core.moult.model.biology import CYCLES
 from core.moult.model.choice import explore
-from core.moult.model.simulate import TagStudy, simulate
-from core.moult.model.variant import Calendar, ModelForm
+from core.moult.model.form import Calendar, ModelForm
+from core.moult.model.simulate import CYCLES, TagStudy, simulate
 from core.moult.model.year import Periods
 from core.moult.model.year_effects import YearModel
 from core.moult.model.year_signals import YearSignals, year_signals

@@ -8,11 +8,10 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.moult.model.biology import CYCLES, Cycle, MoultPeak
-from core.moult.model.catchability import Catchability
+from core.moult.model.animals import TagData
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.simulate import TagStudy, as_csv, simulate, simulate_all
-from core.moult.model.tags import TagData
+from core.moult.model.form import Catchability
+from core.moult.model.simulate import CYCLES, Cycle, MoultPeak, TagStudy, as_csv, simulate, simulate_all
 from core.moult.timing.analysis import ANALYSIS
 from core.moult.timing.example import PRICES, TONNES
 from core.moult.timing.settings import MoultSettings

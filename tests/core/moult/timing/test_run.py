@@ -7,9 +7,9 @@ import pytest
 from core.base.errors import InputError
 from core.base.schema import conformed
 from core.base.source import Source
+from core.moult.model.animals import TagData
 from core.moult.model.closures import closed_days
 from core.moult.model.simulate import SEASONS, TagStudy, as_csv, simulate, simulate_all
-from core.moult.model.tags import TagData
 from core.moult.model.year import MONTH_OF_DAY
 from core.moult.timing import example
 from core.moult.timing.analysis import ANALYSIS

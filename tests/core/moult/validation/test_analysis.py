@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.moult.model.biology import CYCLES, Cycle, MoultPeak
-from core.moult.model.simulate import SEASONS, TagStudy, simulate
+from core.moult.model.simulate import CYCLES, SEASONS, Cycle, MoultPeak, TagStudy, simulate
 from core.moult.model.year import MONTH_OF_DAY, day_of, exposure
 from core.moult.validation.analysis import ANALYSIS
 from core.moult.validation.settings import RecoverySettings
@@ -66,7 +65,7 @@ def test_sets_are_made_only_as_they_are_needed(monkeypatch):
     def stop(sampler, plan, batches, progress):
         raise InputError(f"{len(batches)} made")
 
-    monkeypatch.setattr("core.moult.validation.recovery.fit_groups", stop)
+    monkeypatch.setattr("core.moult.validation.run.fit_groups", stop)
     with pytest.raises(InputError, match=r"^1 made"):
         validated(animals=50_000, replicates=500)
 

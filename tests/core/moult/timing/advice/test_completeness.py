@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.inference.stan.sampling import Sampler
-from core.moult.model.cycles import Plan
+from core.moult.model.cycles import FitPlan
 from core.moult.model.groups import fit_groups, make_batches
 from core.moult.model.simulate import TagStudy, simulate
 from core.moult.model.year import Periods
@@ -18,7 +18,7 @@ BLURRED = TagStudy(
 def fitted(scenario):
     data = simulate(scenario, 1)
     (batch,), _ = make_batches(data.pairs, data.evidence, Periods.parse("quarters"))
-    return fit_groups(Sampler(workers=1), Plan(), [batch])[0][0]
+    return fit_groups(Sampler(workers=1), FitPlan(), [batch])[0][0]
 
 
 def test_the_predicted_gain_from_full_records_is_near_that_of_a_refit():

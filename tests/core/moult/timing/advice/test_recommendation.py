@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from core.moult.model.benefit import Costs
 from core.moult.model.closures import Window, closed_days
-from core.moult.model.costs import Costs
 from core.moult.model.moults import Moults
 from core.moult.model.season import LENGTHS, MonthBlock, MoultSeason, shared_windows
 from core.moult.model.year import BIN_DAYS, BIN_MIDDLES, BIN_MONTHS, MONTH_DAYS, MONTH_OF_DAY, around
