@@ -207,7 +207,12 @@ def simulated(years: int, ages: int = 20, groups: int = 1) -> str:
     rng = np.random.default_rng(1)
     model = read_model([Source("a", written(np.ones((years, 1)), np.full((years, ages), 1 / ages)).encode())])
     truth = Evaluation(model, {model.estimates[-1].target.parameter: rng.lognormal(-0.11, 0.47, (years, 1))})
-    return written(*(observation.sample.observed for observation in model.simulated(truth, rng).observations))
+    return written(
+        *(
+            observation.sample.observed
+            for observation in model.simulated(truth.expected, truth.conditions, rng).observations
+        )
+    )
 
 
 def years() -> None:

@@ -82,7 +82,7 @@ def stocks() -> None:
         sources = ANALYSIS.collect([folder])
         result, whole = timed(ANALYSIS.execute, sources, FitSettings())
         print(
-            f"{folder.name}: one fit {timed(fit_stock, read_stock(sources))[1]:.2f} s, whole run "
+            f"{folder.name}: one fit {timed(fit_stock, read_stock(sources).data)[1]:.2f} s, whole run "
             f"{whole:.1f} s"
         )
         for name in ("comparison", "stock_comparison"):

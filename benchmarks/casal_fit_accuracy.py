@@ -39,7 +39,7 @@ def simulate(seed: int, shared: bool) -> tuple[IcesStock, float]:
         numbers.append(np.r_[numbers[-1][0] * rng.lognormal(0, 0.4), older])
     alive = np.array(numbers)
     files = ices_files(alive * f / z * -np.expm1(-z), alive * np.exp(-z / 2), M, MATURITY, rng)
-    return read_stock(files), alive[-1] @ (WEIGHTS * MATURITY)
+    return read_stock(files).data, alive[-1] @ (WEIGHTS * MATURITY)
 
 
 def our_cases() -> Cases:
@@ -55,12 +55,12 @@ def outside_cases() -> Cases:
     truths = pd.read_csv(folder / "truth.csv")
     print(f"SAM's own error on its sets: {np.sqrt((np.log(truths['sam'] / truths['true']) ** 2).mean()):.3f}")
     for row in truths.itertuples():
-        stock = read_stock(collect([folder / str(row.replicate)]))
+        stock = read_stock(collect([folder / str(row.replicate)])).data
         yield "SAM's sets", stock, row.true
         young = [replace(one, ages=one.ages[:-1], index=one.index[:, :-1]) for one in stock.surveys]
         yield "SAM's sets, plus group unsurveyed", replace(stock, surveys=tuple(young)), row.true
     for name in REAL:
-        truth = fit_stock(read_stock(collect([SHARED / "casal" / name])))
+        truth = fit_stock(read_stock(collect([SHARED / "casal" / name])).data)
         for seed in range(SETS_OF_A_REAL_STOCK):
             stock = replace(simulate_stock(truth, np.random.default_rng(seed)), shared_f=None)
             yield name, stock, truth.abundance().estimate[-1]

@@ -12,13 +12,12 @@ import pandas as pd
 from core.base.progress import silent
 from core.casal.study.describe import MISS
 from core.casal.study.estimators.fit import fit
-from core.casal.study.low_start import problem_of
 from core.casal.study.run import fit_scenarios
 from core.casal.study.scenarios import scenarios
 from core.casal.study.scores import summary_row
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import project
-from core.casal.study.stall import casal2_search
+from core.casal.study.stall import casal2_search, problem_of
 
 DRAWS = Path(__file__).resolve().parents[2] / "shared" / "casal" / "reference" / "talk_replicates.csv"
 

@@ -23,7 +23,7 @@ def main(path: str, replicates: str = "10") -> None:
     assert truth.found
     rng, rows = np.random.default_rng(1), []
     for _ in range(int(replicates)):
-        model = truth.model.simulated(truth.run, rng)
+        model = truth.model.simulated(truth.run.expected, truth.run.conditions, rng)
         began, near = time.process_time(), Surface(model)
         near.start = truth.found.point
         quick, middle = search(near, 1, rng, silent), time.process_time()

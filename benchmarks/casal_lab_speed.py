@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from core.base.threads import one_thread
 from core.casal.study.batch import FitSummary, batches, run_batch
-from core.casal.study.estimators.starts import FIRST, starting_box
+from core.casal.study.estimators.search import FIRST, starting_box
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import Data, simulate

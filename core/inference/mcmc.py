@@ -168,10 +168,8 @@ def _normal_approximation(problem: Problem, target: _Unbounded) -> tuple[Array, 
 
 def _scattered(target: _Unbounded, centre: Array, root: Array, rng: np.random.Generator) -> Array:
     """A draw from the approximation, pulled in for as long as the posterior finds it absurd."""
-    offset, ceiling = (
-        root @ rng.standard_normal(len(centre)),
-        target.objective(centre)[0] + 2 * len(centre) + 10,
-    )
+    offset = root @ rng.standard_normal(len(centre))
+    ceiling = target.objective(centre)[0] + 2 * len(centre) + 10
     with np.errstate(all="ignore"):
         points = (centre + share * offset for share in 0.5 ** np.arange(20))
         return next((point for point in points if target.objective(point)[0] < ceiling), centre)

@@ -16,19 +16,11 @@ from core.base.presentation import Download, Item, Section
 from core.base.progress import Progress
 from core.base.result import Result
 from core.base.source import Source
+from core.casal.fit.assessments import upgrade
 from core.casal.fit.settings import CASAL2, ICES, FitSettings
 from core.casal.fit.stock.example import simulate_files, zipped
 from core.casal.fit.tables import POINTS, TABLES
-from core.casal.fit.upgrade import upgrade
-from core.casal.fit.views import (
-    answer,
-    comparisons,
-    evidence,
-    inference,
-    parameters,
-    projections,
-    reference_points,
-)
+from core.casal.fit.views import advice, answer, comparisons, evidence, parameters
 
 if TYPE_CHECKING:
     from core.casal.fit.reading import ModelInput, StockInput
@@ -109,11 +101,11 @@ ANALYSIS = Analysis(
     upgrade=upgrade,
     sections=(
         Section("The stock", answer.the_stock),
-        Section("Projections", projections.projections),
-        Section("Reference points", reference_points.reference_points),
+        Section("Projections", advice.projections),
+        Section("Reference points", advice.reference_points),
         Section("Fit to the data", evidence.fits),
         Section("Parameters", parameters.parameters),
-        Section("Posterior and profiles", inference.inference),
+        Section("Posterior and profiles", parameters.inference),
         Section("Comparisons", comparisons.comparisons),
     ),
     key_numbers=answer.key_numbers,

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.assessment.advice.run import advise
-from core.assessment.codec import assessments_of
+from core.assessment.codec import Entry, assessments_of
+from core.assessment.policy import earlier_policy
 from core.assessment.stock import About, Assessment
 from core.assessment.tables import ALL, DIAGNOSTICS, STOCK_RECRUIT
+from core.assessment.upgrade import with_entries, with_usual_limit
+from core.base.analysis import Values
 from core.base.checks import Check, Criterion, Limits
 from core.base.result import Result
 from core.base.words import listing, number, percent
@@ -33,6 +37,9 @@ RECENT = Criterion(
     Limits(warn_below=0.75, warn_above=1 / 0.75),
 )
 
+RENAMED = {"knee": "saturation", "luck": "stream"}
+BEFORE_ADVICE: dict[str, Any] = {"doubt": "this run was saved before there was catch advice"}
+
 
 def advised(result: Result, found: Sequence[SpawningStock | About], settings: FitSettings) -> Result:
     """`result` has the fit's own tables, checks and labels. A stock that is only an `About` has no draws."""
@@ -42,11 +49,11 @@ def advised(result: Result, found: Sequence[SpawningStock | About], settings: Fi
         doubt = f"the fit fails its {'checks' if len(failed) > 1 else 'check'} of {listing(failed)}"
     for position, each in enumerate(found):
         if isinstance(each, About):
-            stocks.append(Assessment(about=described(result, each.doubted(each.doubt), position)))
+            stocks.append(Assessment(about=_described(result, each.doubted(each.doubt), position)))
             checks.append(REFERENCE.warn(f"There are none{_of(each)}, as {each.doubt}."))
             continue
         stock = assessment_of(replace(each, about=each.about.doubted(doubt)), settings)
-        stocks.append(replace(stock, about=described(result, stock.about, position)))
+        stocks.append(replace(stock, about=_described(result, stock.about, position)))
         checks += each.checks
     if settings.target and not settings.policy:
         settings = settings.under("nz").model_copy(update={"rule": settings.rule})
@@ -57,7 +64,23 @@ def advised(result: Result, found: Sequence[SpawningStock | About], settings: Fi
     )
 
 
-def described(result: Result, about: About, position: int) -> About:
+def upgrade(result: Result, settings: Values, stored_format: int) -> tuple[Result, Values]:
+    """A fit stored in an earlier format, as today's code expects it."""
+    facts, arrays, entries = dict(result.facts), {}, []
+    for key, array in result.arrays.items():
+        name, mark, position = key.rpartition("_")
+        arrays[RENAMED.get(name, name) + mark + position] = array
+    model = "catch at age" if FitFacts.of(result).labels.kind == "ices" else "age"
+    for at, stored in enumerate(facts.pop("stocks", None) or [BEFORE_ADVICE]):
+        about = _described(result, About.model_validate(stored).doubted(stored["doubt"]), at)
+        policy = earlier_policy(about.msst, stored.get("mfmt", 1.0))
+        entries.append(Entry(about=about.changed(policy=policy), model="" if about.doubt else model))
+    return with_entries(replace(result, facts=facts, arrays=arrays), entries, "cloud"), with_usual_limit(
+        settings
+    )
+
+
+def _described(result: Result, about: About, position: int) -> About:
     """With what the fit's own labels and tables say of the stock."""
     labels, alone = FitFacts.of(result).labels, about.zone == ALL
     rho = DIAGNOSTICS.of(result).set_index("name")["value"].get("mohn_b", np.nan)

@@ -10,23 +10,22 @@ import numpy as np
 from core.assessment.stock import Assessment
 from core.base.source import Source
 from core.casal.fit.lineages import assess, main_index, points_of
-from core.casal.fit.sensitivity import Variation, read_varied
+from core.casal.fit.reading import Variation, read_varied
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.spawning_stock import SpawningStock, assessment_of
-from core.casal.fit.years import strengths_of
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.likelihoods import Sample
-from core.casal.model.measured import LengthFrequency
 from core.casal.model.objective import Evaluation
-from core.casal.model.observations import AgeFrequency, Index
+from core.casal.model.observations import AgeFrequency, Index, LengthFrequency
 from core.casal.model.priors import Estimate, Prior
 from core.population.age.arithmetic import Array
 from core.population.age.description import Conditions, Elements, Parameter, Varying
 from core.population.age.future import Future, Standing
 from core.population.age.history import ModelRun, fisheries_of
 from core.population.age.probing import Probe, lineages_of
+from core.population.age.recruitment import strengths_of
 from core.population.age.tagging import Tagging
 from core.population.age.varying import ByYear
 from core.population.projection import Year
@@ -66,14 +65,11 @@ class ModelAssessor:
         last, observed = model.stock.years[-1], {}
         for observation in model.observations:
             sample = observation.sample
-            running = sample.years.max() > last - STILL_RUNNING or observation is main_index(
-                model, probe.lineage
-            )
-            spacing = (
-                max(int(np.median(np.diff(np.sort(sample.years))[-3:])), 1)
-                if len(sample.years) > 1
-                else STILL_RUNNING
-            )
+            is_main = observation is main_index(model, probe.lineage)
+            running = is_main or sample.years.max() > last - STILL_RUNNING
+            spacing = STILL_RUNNING
+            if len(sample.years) > 1:
+                spacing = max(int(np.median(np.diff(np.sort(sample.years))[-3:])), 1)
             due = (last + len(self.added) + 1 - sample.years.max()) % spacing == 0
             if isinstance(observation, Index | AgeFrequency | LengthFrequency) and running and due:
                 one = _rows(sample, [sample.years.argmax()], first)
@@ -106,19 +102,18 @@ class ModelAssessor:
         for at, fishery in enumerate(fisheries_of(stock)):
             assert fishery.catches
             _lengthen(fishery.catches, [year.catches[at] for year in self.added], years)
-        strengths, releases = (
-            strengths_of(model, lineage.recruitments),
-            {t.released for t in stock.processes(Tagging)},
-        )
+        strengths = strengths_of(model.stock, lineage.recruitments)
+        releases = {t.released for t in stock.processes(Tagging)}
         varying: list[Any] = []
         for varied in stock.varying:
             if isinstance(varied, ByYear):
-                latest = varied.series.start[-len(varied.parameter.start) :] * (
-                    varied.parameter not in releases
-                )
-                _lengthen(
-                    varied.series, np.ones(count) if varied in strengths else np.tile(latest, count), years
-                )
+                if varied in strengths:
+                    added_values = np.ones(count)
+                elif varied.parameter in releases:
+                    added_values = np.zeros(count * len(varied.parameter.start))
+                else:
+                    added_values = np.tile(varied.series.start[-len(varied.parameter.start) :], count)
+                _lengthen(varied.series, added_values, years)
                 marked = varied.standardised
                 varied = replace(varied, standardised=None if marked is None else np.pad(marked, (0, count)))
             else:
@@ -146,10 +141,7 @@ class ModelAssessor:
 
     def _year_classes(self, model: Casal2Model, series: Parameter) -> Estimate | None:
         """The last one estimated moves on a year with each year of data, if the model estimates any."""
-        targets = [
-            *(e.target for e in model.estimates),
-            *(t for rule in model.transformations for t in rule.targets),
-        ]
+        targets = [*(estimate.target for estimate in model.estimates), *model.transformed]
         free = [position for target in targets if target.parameter is series for position in target.positions]
         if not free:
             return None

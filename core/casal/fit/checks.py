@@ -1,6 +1,7 @@
 """Whether a fit can be believed: `precision` for both kinds, and the rest for a Casal2 model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,6 @@ import pandas as pd
 from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, number, percent
 from core.casal.fit.weights import misfit
-from core.casal.fit.years import spans
 from core.casal.model.fitting.fit import CONVERGED_WITHIN, Casal2Fit
 from core.casal.model.fitting.search import Found
 from core.population.age.tagging import Tagging
@@ -40,6 +40,12 @@ DATA_FIT = Criterion(
 
 RIVAL_WITHIN = 2.0
 ON_A_BOUND = ("at lower bound", "at upper bound")
+
+
+def spans(years: Iterable[int]) -> str:
+    """Such as "1975 to 1978 and 1990", leaving out no year."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
+    return listing((f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs), len(runs))
 
 
 def precision(latest: pd.Series) -> Check:

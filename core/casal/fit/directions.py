@@ -11,15 +11,15 @@ from core.assessment.settings import MOST_YEARS
 from core.assessment.stock import Assessment
 from core.base.checks import Check, Criterion
 from core.base.words import listing, number
+from core.casal.fit.checks import spans
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.tables import STATED_PROJECTION
-from core.casal.fit.years import spans
 from core.casal.formats.csl2.directions import Projected
 from core.casal.formats.csl2.model import Casal2Model
 from core.inference.intervals import from_draws
 from core.population.age.arithmetic import Array
 from core.population.age.history import fisheries_of
-from core.population.age.recruitment import Recruitment
+from core.population.age.recruitment import Recruitment, strengths_of
 from core.population.age.varying import ByYear
 from core.population.projection import Population, project, shocks_for
 
@@ -66,7 +66,7 @@ def stated_catches(model: Casal2Model) -> pd.Series:
         for block in blocks
         for year, catch in zip(block.years, _amounts(block), strict=True)
     }
-    first = int(model.stock.years[-1]) + 1
+    first = model.last_year + 1
     last = (model.last_projected_year or max(year for _, year in stated)) if stated else 0
     totals = pd.Series(0.0, range(first, min(last + 1, first + MOST_YEARS)))
     for (_, year), catch in stated.items():
@@ -104,8 +104,7 @@ def project_checks(model: Casal2Model, settings: FitSettings, projected: bool) -
         )
     if (catch := constant_catch(model, settings.project_years)) is not None:
         said.append(f"The constant catch of @project, {number(catch, 6)} a year, is among the options.")
-    strengths = {r.strength for r in model.stock.processes(Recruitment)}
-    yearly = [v for v in model.stock.varying if isinstance(v, ByYear) and v.parameter in strengths]
+    yearly = strengths_of(model.stock, model.stock.processes(Recruitment))
     for block in model.projections:
         alone = replace(model, projections=[block])
         followed = read_directions(alone, yearly)

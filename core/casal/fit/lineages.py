@@ -1,6 +1,6 @@
 """A fitted Casal2 model's spawning stocks, as draws that can be projected."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +9,8 @@ import pandas as pd
 from core.assessment.stock import About
 from core.casal.fit.directions import Directions, read_directions
 from core.casal.fit.spawning_stock import SpawningStock, year_class_words
-from core.casal.fit.years import free_years, strengths_of
 from core.casal.formats.csl2.model import Casal2Model
-from core.casal.model.fitting.fit import Casal2Fit
+from core.casal.model.fitting.fit import RESTORED, Casal2Fit
 from core.casal.model.fitting.surface import batches
 from core.casal.model.observations import Index
 from core.population.age.arithmetic import Array, total
@@ -19,6 +18,7 @@ from core.population.age.description import Conditions, Values
 from core.population.age.future import CATCH, Future
 from core.population.age.history import ModelRun, fisheries_of, run
 from core.population.age.probing import Lineage, Probe, lineages_of
+from core.population.age.recruitment import Recruitment, strengths_of
 from core.population.age.renewal import deviation_of, following, persistence_of
 
 MOST_STOCKS = 6
@@ -26,6 +26,24 @@ USUAL_LOG_SD = 0.6
 FEWEST_YEAR_CLASSES = 5
 FLAT_STEEPNESS = 0.99
 UNITS = {"tonnes": "tonnes", "kgs": "kg", "grams": "grams"}
+
+
+def free_years(
+    model: Casal2Model, recruitments: Sequence[Recruitment], fit: Casal2Fit | None = None
+) -> Array:
+    """Marks the years whose year class is estimated. Given the `fit`, not those on a bound."""
+    strengths = {varied.series for varied in strengths_of(model.stock, recruitments)}
+    targets = [estimate.target for estimate in model.estimates]
+    free = {target.parameter for target in targets}
+    targets += [t for rule in model.transformations if free & set(rule.parameters) for t in rule.targets]
+    positions = [
+        position
+        for target in targets
+        for position, name in zip(target.positions, target.names, strict=True)
+        if target.parameter in strengths
+        if fit is None or (name in fit.estimates and fit.estimates[name].status in ("estimated", RESTORED))
+    ]
+    return np.isin(np.arange(len(model.stock.years)), positions)
 
 
 def points_of(fit: Casal2Fit, count: int, rng: np.random.Generator) -> Array:
@@ -97,7 +115,7 @@ class _Draws:
         self.recruits, self.expected = (
             history.series(of)[:, 0] for of in (lineage.recruits, lineage.expected_recruits)
         )
-        self.directions: Directions = read_directions(model, strengths_of(model, lineage.recruitments))
+        self.directions: Directions = read_directions(model, strengths_of(model.stock, lineage.recruitments))
         strengths = self.recruits / self.expected
         self.years = self.shown & (strengths > 0)
         if self.directions.years is not None:
@@ -183,13 +201,14 @@ class _Draws:
         last = np.flatnonzero(self.estimated)[-1]
         unseen = np.arange(len(self.estimated)) > last
         shocks, changed = self.rng.standard_normal((len(unseen), count)), dict(values)
-        for varied in strengths_of(self.model, self.lineage.recruitments):
+        for varied in strengths_of(self.model.stock, self.lineage.recruitments):
             strength = varied.flat(Conditions(self.model.stock, values))[last]
             deviation, drawn = deviation_of(strength, self.log_sd), np.ones(shocks.shape)
             for year in np.flatnonzero(unseen):
                 deviation = following(deviation, self.persistence, shocks[year])
                 drawn[year] = np.exp(self.log_sd * deviation - self.log_sd**2 / 2)
-            drawn[:, :1] **= not best_first
+            if best_first:
+                drawn[:, 0] = 1
             free = unseen if varied.standardised is None else unseen & ~varied.standardised[: len(unseen)]
             series = values.get(varied.series, varied.series.start[:, None]) * np.ones(count)
             series[: len(unseen)] *= np.where(free[:, None], drawn, 1)

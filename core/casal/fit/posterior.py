@@ -141,19 +141,14 @@ def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, prog
         )
     points = density.whole(found.pooled)
     values = dict(zip(surface.names, surface.natural(points).T, strict=True))
-    if targets := [target for rule in model.transformations for target in rule.targets]:
-        restored = [
-            Conditions(model.stock, model.resolved(surface.values(part))[0])
-            for part in batches(points, model.stock)
-        ]
-        for target in targets:
-            draws = np.hstack(
-                [
-                    target.of(each) + np.zeros(len(part))
-                    for each, part in zip(restored, batches(points, model.stock), strict=True)
-                ]
-            )
-            values |= dict(zip(target.names, draws, strict=True))
+    if model.transformed:
+        parts = batches(points, model.stock)
+        restored = [Conditions(model.stock, model.resolved(surface.values(part))[0]) for part in parts]
+        for target in model.transformed:
+            draws = [
+                target.of(each) + np.zeros(len(part)) for each, part in zip(restored, parts, strict=True)
+            ]
+            values |= dict(zip(target.names, np.hstack(draws), strict=True))
     chains = np.transpose(list(values.values())).reshape(CHAINS, -1, len(values))
     moving = np.ptp(chains, axis=(0, 1)) > 0
     columns = {
@@ -171,7 +166,7 @@ def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, prog
     )
     if held:
         message += f" Held at the best fit, as the files ask: {listing(held)}."
-    if model.chain:
+    if model.has_mcmc:
         message += " The length and steps of @mcmc are for another sampler, and were not used."
     few = Limits(warn_below=FEWEST_EFFECTIVE_DRAWS).level(mixing.effective_draws)
     share = found.divergences / found.iterations

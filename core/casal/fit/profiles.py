@@ -78,10 +78,8 @@ def profile_table(fit: Casal2Fit, requests: Sequence[str], progress: Progress) -
 def _values(fit: Casal2Fit, at: int) -> Array:
     """Evenly to either side, as far as the objective is expected to rise by 6, or to the bound."""
     assert fit.found
-    best, reach = (
-        fit.found.point[at],
-        min(DEVIATIONS * float(np.linalg.norm(fit.found.laplace.root[at])), FURTHEST),
-    )
+    best = fit.found.point[at]
+    reach = min(DEVIATIONS * float(np.linalg.norm(fit.found.laplace.root[at])), FURTHEST)
     ends = max(best - reach, fit.surface.lower[at]), min(best + reach, fit.surface.upper[at])
     return np.unique([np.linspace(best, end, STEPS + 1) for end in ends])
 

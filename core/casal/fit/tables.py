@@ -4,7 +4,6 @@ from typing import Literal
 
 from core.assessment.tables import ASSESSMENT_TABLES, DIAGNOSTICS, STOCK_RECRUIT
 from core.base.schema import Facts, Schema
-from core.casal.fit.stock import tables as of_stocks
 
 POINTS = "points"  # the array of the parameters' draws
 ESTIMATES = Schema("estimates", "parameter estimate lower upper status")
@@ -25,11 +24,21 @@ STATED_PROJECTION = Schema("stated_projection", "year catch estimate lower upper
 POSTERIOR = Schema("posterior", "parameter estimate lower upper r_hat effective_draws")
 PROFILE = Schema("profile", "parameter value component objective")
 WEIGHTS = Schema("francis_weights", "series years multiplier lower upper")
+RETROSPECTIVE = Schema("retrospective", "peel year estimate")
 PEELS = Schema("peels", "quantity last_year year estimate")
+
+# Only a fit to ICES files has these.
+AT_AGE = Schema("at_age", "year age estimate lower upper f")
+COMPARISON = Schema("comparison", "series years correlation scale")
+STOCK_COMPARISON = Schema("stock_comparison", "series quantity years correlation scale last_year last_ratio")
+PUBLISHED = Schema("published", "series year recruitment ssb? f?", confidential=True)
+
+QUANTITIES = {"ssb": "spawning biomass", "f": "mean F"}
 
 SERIES = (BIOMASS, DEPLETION, RECRUITMENT, EXPLOITATION, SELECTIVITY)
 TABLES = (
-    *(ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS, *of_stocks.TABLES),
+    *(ESTIMATES, OBJECTIVE, *SERIES, FITS, CATCHES, NUMBERS),
+    *(AT_AGE, RETROSPECTIVE, COMPARISON, STOCK_COMPARISON, PUBLISHED),
     *(STOCK_RECRUIT, STATED_PROJECTION, *ASSESSMENT_TABLES),
     *(DIAGNOSTICS, POSTERIOR, PROFILE, WEIGHTS, PEELS),
 )

@@ -11,9 +11,15 @@ from core.casal.fit import tables
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import Casal2Fit
 from core.casal.model.fitting.surface import batches
-from core.casal.model.measured import LengthFrequency, Recaptures
 from core.casal.model.objective import Evaluation
-from core.casal.model.observations import AgeFrequency, AgeShare, Index, Observation
+from core.casal.model.observations import (
+    AgeFrequency,
+    AgeShare,
+    Index,
+    LengthFrequency,
+    Observation,
+    Recaptures,
+)
 from core.inference.intervals import from_draws, lognormal
 from core.population.age.arithmetic import Array, ratio, stack
 from core.population.age.description import AgeModel, Quantity
@@ -92,7 +98,7 @@ def _outputs(model: Casal2Model, run: Evaluation) -> Iterator[Output]:
         yield Output(tables.EXPLOITATION, "All fisheries", run.history.series(exploitation))
     moving = {estimate.target.parameter for estimate in model.estimates}
     moving |= {follower.parameter for _, follower in model.ties}
-    moving |= {target.parameter for rule in model.transformations for target in rule.targets}
+    moving |= {target.parameter for target in model.transformed}
     for label, curve in model.selectivities.items():
         selectivity = curve.selectivity if isinstance(curve, ByLength) else curve
         if selectivity.shape is not constant:
@@ -122,7 +128,7 @@ def _with_intervals(model: Casal2Model, fit: Casal2Fit) -> list[tuple[Output, pd
     log_sds, frames, at = deviations / np.where(values > 0, values, 1), [], 0
     for output in outputs:
         value, log_sd = values[at : at + output.values.size], log_sds[at : at + output.values.size]
-        share = value * (output.table is tables.EXPLOITATION) * (value < 1)
+        share = value * (value < 1) if output.table is tables.EXPLOITATION else 0 * value
         factors = np.array(lognormal(1, log_sd / (1 - share))[1:])
         lower, upper = np.minimum(value * factors / (1 + share * (factors - 1)), output.ceiling)
         frames.append((output, pd.DataFrame({"estimate": value, "lower": lower, "upper": upper})))
@@ -173,10 +179,8 @@ def _catches(run: Evaluation) -> Iterator[pd.DataFrame]:
     years = run.history.years
     for fishery in years[0].removals:
         assert fishery.catches
-        catch, removals = (
-            run.conditions[fishery.catches].ravel()[: len(years)],
-            [year.removals[fishery] for year in years],
-        )
+        catch = run.conditions[fishery.catches].ravel()[: len(years)]
+        removals = [year.removals[fishery] for year in years]
         taken, rate = (
             np.ravel([getattr(removal, name) for removal in removals]) for name in ("taken", "rate")
         )

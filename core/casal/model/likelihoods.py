@@ -69,13 +69,11 @@ class Sample:
         if self.theta:
             rows, working = self._dirichlet_multinomial(guard(expected, self.delta), conditions, self.theta)
         elif self.likelihood in COUNTED:
-            both = self.likelihood == "binomial"
-            sides = (
-                [(self.observed, expected), (1 - self.observed, 1 - expected)]
-                if both
-                else [(self.observed, expected)]
-            )
-            rows, working = -gammaln((error if both else error[:, :1]) + 1).sum(1), []
+            binomial = self.likelihood == "binomial"
+            sides = [(self.observed, expected)]
+            if binomial:
+                sides.append((1 - self.observed, 1 - expected))
+            rows, working = -gammaln((error if binomial else error[:, :1]) + 1).sum(1), []
             size = self.effective_errors(Conditions(conditions.stock))
             for share, chance in sides:
                 counts, chance = error * share[..., None], guard(chance, self.delta)

@@ -94,6 +94,15 @@ class Model:
     transformations: Sequence[Transformation] = ()
     worked_out: Mapping[Parameter, Callable[[Conditions], Array]] = field(default_factory=dict)
 
+    @property
+    def last_year(self) -> int:
+        return int(self.stock.years[-1])
+
+    @property
+    def transformed(self) -> list[Elements]:
+        """What the transformations set."""
+        return [target for rule in self.transformations for target in rule.targets]
+
     def until(self, year: int) -> Self:
         """The model ending in an earlier year, without the data and the parameters of later ones."""
         samples = [(observation, observation.sample.until(year)) for observation in self.observations]
@@ -105,14 +114,13 @@ class Model:
             transformations=list(filter(None, (rule.until(year) for rule in self.transformations))),
         )
 
-    def simulated(self, truth: "Evaluation", rng: np.random.Generator) -> Self:
-        """With every observation drawn anew from a run's expected values, by its own likelihood and error."""
-        return self.drawn_around(truth.expected, truth.conditions, rng)
-
-    def drawn_around(
+    def simulated(
         self, expected: Mapping[str, Array], conditions: Conditions, rng: np.random.Generator
     ) -> Self:
-        """The same, from expected values by label. `conditions` hold the process errors."""
+        """With every observation drawn anew around its expected values, by its own likelihood and error.
+
+        `conditions` hold the process errors.
+        """
         return self._with_samples(
             (o, o.sample.simulated(expected[o.sample.label], conditions, rng)) for o in self.observations
         )

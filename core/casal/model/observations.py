@@ -1,6 +1,6 @@
-"""What is seen of a stock: indices of its size, age frequencies, and shares at age."""
+"""What is seen of a stock: indices of its size, age and length frequencies, shares at age, and tags."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -13,6 +13,7 @@ from core.population.age.arithmetic import Array, guard, mixed, ratio, stack, to
 from core.population.age.description import Conditions, Parameter, Snapshot
 from core.population.age.fishery import Fishery
 from core.population.age.history import ModelRun
+from core.population.age.lengths import Ruler
 from core.population.age.movement import Transition
 from core.population.age.year import Year
 
@@ -111,10 +112,8 @@ class Caught:
     with_discards: bool = False
 
     def of(self, year: Year, categories: Sequence[int] | None = None) -> Array:
-        rows, removals = (
-            slice(None) if categories is None else list(categories),
-            map(year.removals.get, self.fisheries),
-        )
+        rows = slice(None) if categories is None else list(categories)
+        removals = map(year.removals.get, self.fisheries)
         return total(
             (r.handled if self.with_discards and r.handled is not None else r.numbers)[rows]
             for r in removals
@@ -170,6 +169,60 @@ class AgeShare:
             kept[-1] = ages > self.ages[-1]
         part, whole = (as_read(numbers, kept, self.ageing_error, conditions) for numbers in (part, whole))
         return ratio(part, whole).reshape(*sample.observed.shape, -1)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Fish by length class, with a ruler for each group of categories."""
+
+    source: Snapshot | Caught
+    rulers: Sequence[Ruler]
+
+    @property
+    def lengths(self) -> Array:
+        """Where each class begins."""
+        return self.rulers[0].bins.lower
+
+    def over(self, history: ModelRun, years: Array) -> Array:
+        """Shaped (years, groups, classes, batch)."""
+        return history.series(
+            lambda year: stack([year.once(_count, self.source, r) for r in self.rulers]), years
+        )
+
+
+def _count(year: Year, source: Snapshot | Caught, ruler: Ruler) -> Array:
+    return ruler.count(source.of(year, ruler.categories), year.conditions)
+
+
+@dataclass(frozen=True, eq=False)
+class LengthFrequency:
+    """Each class's share of the year's fish within the classes."""
+
+    sample: Sample
+    measured: Measured
+
+    def expected(self, history: ModelRun) -> Array:
+        return shares_of_year(self.measured.over(history, self.sample.years), self.sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Recaptures:
+    """In each class, the share of the `measured` fish that are `tagged`, times the chance of `detection`.
+
+    The sample's errors are the numbers scanned. A year's `overlap` divides its shares.
+    """
+
+    sample: Sample
+    measured: Measured
+    tagged: Measured
+    detection: Parameter
+    overlap: Mapping[int, float]
+
+    def expected(self, history: ModelRun) -> Array:
+        tagged, scanned = (fish.over(history, self.sample.years) for fish in (self.tagged, self.measured))
+        shares = history.start.conditions[self.detection] * ratio(tagged, scanned)
+        overlap = np.array([self.overlap.get(year, 1.0) for year in self.sample.years.tolist()])
+        return shares.reshape(*self.sample.observed.shape, -1) / overlap[:, None, None]
 
 
 def as_read(numbers: Array, kept: Array, error: AgeingError | None, conditions: Conditions) -> Array:

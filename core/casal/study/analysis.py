@@ -58,14 +58,14 @@ def read(sources: Sequence[Source], settings: StudySettings) -> "Reading[IcesSto
         return Reading(None)
     from core.casal.formats.csl2.includes import is_model_file
     from core.casal.formats.ices.folder import Choices
-    from core.casal.formats.ices.reading import read_with_account
+    from core.casal.formats.ices.reading import read_stock
     from core.casal.study.own_model.run import read_own_model
     from core.inputs.archive import unpack
 
     files = unpack(sources)
     choices = Choices(zero_catch=settings.zero_catch, jumps=settings.jumps)
     is_model = any(map(is_model_file, files))
-    reading = read_own_model(files, settings) if is_model else read_with_account(files, choices)
+    reading = read_own_model(files, settings) if is_model else read_stock(files, choices)
     return Reading(reading.data, reading.account)
 
 

@@ -8,7 +8,7 @@ from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import StockEstimate
 from core.casal.study.estimators.likelihood import YEAR_CLASS_SD
 from core.casal.study.estimators.parameters import Block, ParameterLayout
-from core.casal.study.estimators.starts import FIRST, starting_box
+from core.casal.study.estimators.search import FIRST, starting_box
 from core.casal.study.simulator import Data
 
 ADDRESSES: dict[Block, str] = {

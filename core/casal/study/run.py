@@ -1,9 +1,11 @@
 """Run a simulation study: every scenario, the sweep, one replicate in detail and the low start."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
+
+import pandas as pd
 
 from core.base.errors import InputError
 from core.base.parallel import map_tasks
@@ -11,16 +13,21 @@ from core.base.progress import Progress, part_of
 from core.base.result import Result
 from core.casal.study import checks
 from core.casal.study.batch import FitSummary, ReplicateBatch, batches, run_batch
-from core.casal.study.changes import changes, flag, idle, ignored, run_name
+from core.casal.study.changes import changes, idle, ignored, run_name
 from core.casal.study.describe import STOCK
-from core.casal.study.detail import run_detail
+from core.casal.study.detail import Detail, run_detail
 from core.casal.study.export import can_export
-from core.casal.study.low_start import low_start
 from core.casal.study.scenarios import Scenario, pairs, scenarios
+from core.casal.study.scores import (
+    score_tables,
+    stacked,
+    summary_row,
+    year_rows,
+)
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
-from core.casal.study.sweep import sweep_points
+from core.casal.study.stall import low_start
+from core.casal.study.sweep import swept_scenarios
 from core.casal.study.tables import DETAIL_AGES, DETAIL_YEARS, StudyFacts
-from core.casal.study.tabulate import Finished, study_tables, sweep_table
 
 if TYPE_CHECKING:
     from core.casal.formats.ices.stock import IcesStock
@@ -82,15 +89,18 @@ def _study(
 ) -> Result:
     if settings.detail_replicate > replicates:
         raise InputError(f"--detail-replicate must be one of the {replicates:,} replicates.")
-    chosen, swept = design(settings), _swept(design, settings)
+    chosen, swept = design(settings), swept_scenarios(design, settings)
     everything = [*chosen, *(scenario for _, scenario in swept)]
     outcomes = fit_scenarios(everything, settings, replicates, part_of(progress, 0, 0.93))
     tasks = [_detail_batch(scenario, settings) for scenario in chosen]
     details = _share_out(run_detail, tasks, settings, part_of(progress, 0.93, 1), "Fitting one in detail")
-    finished = list(map(Finished, chosen, outcomes, details))
-    tables = study_tables(finished, settings.tolerance)
+    finished = list(map(_Finished, chosen, outcomes, details))
+    tables = _tables(finished, settings.tolerance)
     if settings.sweep:
-        tables["sweep"] = sweep_table(settings.sweep, swept, outcomes[len(chosen) :])
+        tables["sweep"] = pd.DataFrame(
+            {"setting": settings.sweep, "value": value, **scenario.labels, **summary_row(outcome)}
+            for (value, scenario), outcome in zip(swept, outcomes[len(chosen) :], strict=True)
+        )
     fishery = chosen[0].fishery
     changed = changes(settings, set(idle(settings, chosen)), from_files=chosen[0].truth == STOCK)
     unmoved = {estimator for name, estimator, _ in ignored(settings, chosen) if name != settings.sweep}
@@ -112,26 +122,6 @@ def _study(
     )
 
 
-def _swept(
-    design: Callable[[StudySettings], list[Scenario]], settings: StudySettings
-) -> list[tuple[str, Scenario]]:
-    """A value of the user's that makes no sense is refused. One that we suggested is dropped."""
-    swept = []
-    for value, point in sweep_points(settings).items():
-        try:
-            found = design(point)
-            for scenario in found:
-                scenario.check_survives(settings.seed)
-        except InputError as error:
-            if settings.sweep_value:
-                raise InputError(f"The sweep can't use the value {value}. {error}") from None
-            continue
-        swept += [(value, scenario) for scenario in found]
-    if settings.sweep and len({value for value, _ in swept}) < 2:
-        raise InputError(f"A sweep needs at least two values of {flag(settings.sweep)}. Give --sweep-value.")
-    return swept
-
-
 def _share_out(
     work: Callable[[ReplicateBatch], Done],
     tasks: Sequence[ReplicateBatch],
@@ -150,7 +140,30 @@ def _detail_batch(scenario: Scenario, settings: StudySettings) -> ReplicateBatch
     )
 
 
-def _models(finished: Sequence[Finished], settings: StudySettings) -> dict[str, str]:
+@dataclass(frozen=True, eq=False)
+class _Finished:
+    scenario: Scenario
+    outcome: FitSummary
+    detail: Detail
+
+
+def _tables(finished: Sequence[_Finished], tolerance: float) -> dict[str, pd.DataFrame]:
+    """Tables that would be empty are left out."""
+
+    def each(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        return stacked({one.scenario.name: frame for one, frame in zip(finished, frames, strict=True)})
+
+    tables = {
+        **score_tables([(one.scenario.labels, one.outcome) for one in finished], tolerance),
+        "year_classes": each([year_rows(one.outcome, one.scenario.fishery.years) for one in finished]),
+        "detail_years": each([one.detail.years for one in finished]),
+        "detail_ages": each([one.detail.ages for one in finished]),
+        "detail_parameters": each([one.detail.parameters for one in finished]),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def _models(finished: Sequence[_Finished], settings: StudySettings) -> dict[str, str]:
     """Casal2 models by scenario. A pulse fishery that no pulse model fitted gets Casal2's plain one."""
     pulsed = [one for one in finished if one.scenario.fishery.pulse is not None]
     models = {one.scenario.name: one.detail.model for one in pulsed if one.detail.model}

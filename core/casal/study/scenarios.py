@@ -12,9 +12,17 @@ from core.casal.study.estimators.assumptions import Assumptions, Extra, Start
 from core.casal.study.estimators.estimate import StockEstimate
 from core.casal.study.estimators.fit import fit
 from core.casal.study.estimators.parameters import Block, parameter_count
-from core.casal.study.gear import Shape, first_selected, selectivity_at
 from core.casal.study.settings import Estimator, StudySettings, Truth
-from core.casal.study.simulator import OperatingModel, RecruitmentPlan, Simulation, simulate, weights
+from core.casal.study.simulator import (
+    OperatingModel,
+    RecruitmentPlan,
+    Shape,
+    Simulation,
+    first_selected,
+    selectivity_at,
+    simulate,
+    weights,
+)
 
 FIRST_YEAR = 1970
 SCALE: frozenset[Extra] = frozenset({"catchability", "natural_mortality"})
@@ -33,6 +41,10 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.truth if self.estimator == "casal2" else f"{self.truth}/{self.estimator}"
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"scenario": self.name, "truth": self.truth, "estimator": self.estimator}
 
     @property
     def cells(self) -> int:

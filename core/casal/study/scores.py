@@ -4,6 +4,7 @@ A failed fit has no estimate to trust, so it is left out of bias and RMSE. It st
 failed, as missed, and as an interval that didn't cover.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -36,6 +37,30 @@ class Skill:
 class Grade:
     error: float
     verdict: str
+
+
+def score_tables(
+    outcomes: Sequence[tuple[dict[str, str], FitSummary]], tolerance: float
+) -> dict[str, pd.DataFrame]:
+    """The tables that every study has, from each scenario's labels and outcome. Some may be empty."""
+    named = {labels["scenario"]: outcome for labels, outcome in outcomes}
+    replicates = stacked({name: replicate_rows(outcome) for name, outcome in named.items()})
+    failed = replicates[~replicates["converged"]]
+    return {
+        "summary": pd.DataFrame(labels | summary_row(outcome) for labels, outcome in outcomes),
+        "verdicts": pd.DataFrame(labels | verdict_row(outcome, tolerance) for labels, outcome in outcomes),
+        "failures": failed.groupby(["scenario", "cause"], sort=False).size().reset_index(name="failed"),
+        "replicates": replicates,
+        "parameters": stacked({name: parameter_rows(outcome) for name, outcome in named.items()}),
+    }
+
+
+def stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table from those of each scenario."""
+    named = {name: frame for name, frame in frames.items() if len(frame)}
+    if not named:
+        return pd.DataFrame()
+    return pd.concat(named, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
 
 
 def skill(error: np.ndarray, covered: np.ndarray, sound: np.ndarray) -> Skill:

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from core.base.errors import InputError
-from core.casal.study.gear import first_selected
+from core.population.age.arithmetic import Array
+from core.population.age.selectivity import double_normal, knife_edge
 from core.population.age.simple import SimpleStock, before_recruits, beverton_holt
 from core.population.age.year import YearStart
 
 # Exact data still need a weight in a likelihood. These two are equally precise.
 EXACT_CV = 0.001
 EXACT_SAMPLE = 1_000_000
+
+Shape = Literal["flat", "logistic", "knife_edge", "dome"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -98,6 +102,22 @@ class Simulation:
     @property
     def recruits(self) -> np.ndarray:
         return self.numbers[:, 0]
+
+
+def selectivity_at(ages: Array, shape: Shape, age: Array, width: Array, decline: Array) -> Array:
+    """Casal2's curves, but the logistic has no cut-offs, whose steps would trouble a fit to exact data."""
+    a = ages[:, None].astype(float)
+    if shape == "logistic":
+        return 1 / (1 + np.exp(np.minimum((age - a) / width * np.log(19), 200)))
+    if shape == "dome":
+        return double_normal(a, age, width, decline)
+    return knife_edge(a, age) if shape == "knife_edge" else np.ones_like(a)
+
+
+def first_selected(selectivity: Array) -> int:
+    """The position of the youngest age that is at least half selected, from years by ages."""
+    usual = selectivity.mean(0)
+    return int(np.argmax(usual >= 0.5 * usual.max()))
 
 
 def weights(ages: np.ndarray, growth: float | None) -> np.ndarray:

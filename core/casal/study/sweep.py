@@ -1,9 +1,11 @@
-"""The settings at each point of a sweep."""
+"""The settings and the scenarios at each point of a sweep."""
 
+from collections.abc import Callable
 from typing import Any, get_args
 
 from core.base.errors import InputError
-from core.casal.study.changes import TRUE_VALUE
+from core.casal.study.changes import TRUE_VALUE, flag
+from core.casal.study.scenarios import Scenario
 from core.casal.study.settings import StudySettings
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
@@ -22,6 +24,26 @@ SPREADS: dict[str, tuple[Any, ...]] = {
     "u_max": (0.6, 0.7, 0.8, 0.9, 0.99),
     "catch_penalty": (0.0, 10.0, 100.0, 1000.0, 10000.0),
 }
+
+
+def swept_scenarios(
+    design: Callable[[StudySettings], list[Scenario]], settings: StudySettings
+) -> list[tuple[str, Scenario]]:
+    """A value of the user's that makes no sense is refused. One that we suggested is dropped."""
+    swept = []
+    for value, point in sweep_points(settings).items():
+        try:
+            found = design(point)
+            for scenario in found:
+                scenario.check_survives(settings.seed)
+        except InputError as error:
+            if settings.sweep_value:
+                raise InputError(f"The sweep can't use the value {value}. {error}") from None
+            continue
+        swept += [(value, scenario) for scenario in found]
+    if settings.sweep and len({value for value, _ in swept}) < 2:
+        raise InputError(f"A sweep needs at least two values of {flag(settings.sweep)}. Give --sweep-value.")
+    return swept
 
 
 def sweep_points(settings: StudySettings) -> dict[str, StudySettings]:

@@ -128,10 +128,8 @@ class Probe:
         """With average recruitment and no noise."""
         lineage, state, events = self.lineage, self.last.state, len(rates_by_moment(self.fished or self.last))
         efforts = (1 - np.cos(np.linspace(0, np.pi, min(max(events, 1), HIGHEST_POWER) + 1))) / 2
-        trials, solver = (
-            [self._trial(effort) for effort in efforts],
-            np.linalg.inv(np.vander(efforts, increasing=True)),
-        )
+        trials = [self._trial(effort) for effort in efforts]
+        solver = np.linalg.inv(np.vander(efforts, increasing=True))
         polynomials: dict[str, Any] = {
             name: np.tensordot(solver, stack([trial[name] for trial in trials]), 1) for name in trials[0]
         }

@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from core.population.age.arithmetic import Array
-from core.population.age.description import Conditions, Parameter, Quantity
+from core.population.age.description import AgeModel, Conditions, Parameter, Quantity
+from core.population.age.varying import ByYear
 from core.population.age.year import Year
 
 LEAST_STEEPNESS = 0.2001
@@ -82,3 +83,9 @@ class Recruitment:
 
     def _shares(self, conditions: Conditions) -> Array:
         return conditions.spread(self.proportions, self.categories) * (conditions.ages == self.age)
+
+
+def strengths_of(stock: AgeModel, recruitments: Sequence[Recruitment]) -> list[ByYear]:
+    """Their year-class strengths, where those vary by year."""
+    yearly = {recruitment.strength for recruitment in recruitments}
+    return [v for v in stock.varying if isinstance(v, ByYear) and v.parameter in yearly]

@@ -10,7 +10,7 @@ from core.base.words import chance, count, listing, percent
 from core.casal.fit.stock.fitted import FittedStock
 from core.casal.fit.stock.model import fished
 from core.casal.fit.stock.published import UNSETTLED_YEARS
-from core.casal.fit.stock.tables import COMPARISON, QUANTITIES, STOCK_COMPARISON
+from core.casal.fit.tables import COMPARISON, QUANTITIES, STOCK_COMPARISON
 
 CONVERGENCE = Criterion("Convergence", "Check the files for wrong years or ages.")
 SURVIVAL = Criterion(

@@ -26,12 +26,10 @@ def assess(
     """Only the reason, for a stock that has no reference points."""
     stock, layout, mode = fit.stock, fit.model.layout, fit.mode
     about = About(series=SERIES, zone="all", unit="tonnes")
-    last, ages, size, lag = (
-        stock.last_catch_year - fit.years[0],
-        layout.age_count,
-        layout.size,
-        int(fit.ages[0]),
-    )
+    last = stock.last_catch_year - fit.years[0]
+    ages = layout.age_count
+    size = layout.size
+    lag = int(fit.ages[0])
     weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
     spawners = fit.abundance()
     if stock.maturity is None or weight is None or not (spawners.estimate > 0).all():

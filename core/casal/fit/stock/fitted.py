@@ -46,8 +46,6 @@ class FittedStock:
     selectivity: np.ndarray
     numbers: np.ndarray
     recruitment: np.ndarray
-    recruitment_lower: np.ndarray
-    recruitment_upper: np.ndarray
     surveys: tuple[FittedSurvey, ...]
     catch_noise: np.ndarray
     survival_noise: float
@@ -109,17 +107,14 @@ def fit_stock(stock: IcesStock, progress: Progress = silent, old_fish: OldFish |
     if not usable:
         raise InputError("These catches and surveys can't be fitted. Check their units, years and ages.")
     numbers, f = np.exp(mode.states[:, : model.age_count]), np.exp(mode.states[:, model.layout.f_columns])
-    recruitment = lognormal(numbers[:, 0], np.sqrt(mode.covariance[:, 0, 0]))
 
     def by_age(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.where(positions >= 0, values[positions], np.nan)
 
     def fitted(series: ObservedSeries, ages: np.ndarray, year_noise: float) -> FittedSurvey:
         at = ages - stock.ages[0]
-        q, noise = (
-            by_age(np.exp(mode.log_q), series.age_constants[at]),
-            by_age(mode.noise, series.age_groups[at]),
-        )
+        q = by_age(np.exp(mode.log_q), series.age_constants[at])
+        noise = by_age(mode.noise, series.age_groups[at])
         return FittedSurvey(series.name, ages, series.timing, q, noise, float(year_noise))
 
     return FittedStock(
@@ -130,9 +125,7 @@ def fit_stock(stock: IcesStock, progress: Progress = silent, old_fish: OldFish |
         fishing_mortality=f,
         selectivity=f / f.max(axis=1, keepdims=True),
         numbers=numbers,
-        recruitment=recruitment.estimate,
-        recruitment_lower=recruitment.lower,
-        recruitment_upper=recruitment.upper,
+        recruitment=numbers[:, 0],
         surveys=tuple(
             map(fitted, model.surveys, [s.ages for s in stock.surveys], mode.noise[model.effect_groups])
         ),

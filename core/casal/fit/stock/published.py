@@ -9,7 +9,7 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.fit.stock.tables import COMPARISON, STOCK_COMPARISON
+from core.casal.fit.tables import COMPARISON, STOCK_COMPARISON
 
 UNSETTLED_YEARS = 5
 MIN_YEARS = 5

@@ -58,7 +58,7 @@ def fit_relation(
     chances = np.exp(scores.min() - scores)
     at = np.r_[scores.argmin(), rng.choice(SATURATIONS, draws - 1, p=chances / chances.sum())]
     errors = np.r_[0, rng.standard_normal(draws - 1)] * fit.log_sd / np.sqrt(fit.independent)
-    curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.saturations[at], bool(segmented))
+    curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.saturations[at], segmented)
     return Relation(curve, fit.log_sd, fit.persistence, lacking)
 
 
@@ -72,11 +72,9 @@ class _Profile:
         shares = StockRecruit(np.ones(1), saturations, segmented).recruits(spawners[:, None])
         logs = np.log(recruits[:, None] / shares)
         variances = logs.var(0) + 1e-12
-        self.saturations, self.best, self.plateaus = (
-            saturations,
-            int(variances.argmin()),
-            np.exp(logs).mean(0),
-        )
+        self.saturations = saturations
+        self.best = int(variances.argmin())
+        self.plateaus = np.exp(logs).mean(0)
         count, self.persistence = len(logs), persistence_of(logs[:, self.best])
         self.independent = max(count * (1 - self.persistence) / (1 + self.persistence), 2.0)
         self.log_sd = float(np.sqrt(variances[self.best] * count / max(count - 2, 1)))

@@ -11,15 +11,14 @@ from core.base.result import Result
 from core.casal.fit.assessments import advised
 from core.casal.fit.checks import precision
 from core.casal.fit.reading import StockInput
-from core.casal.fit.revisions import peel_tables, revisions, rhos
+from core.casal.fit.retrospective import peel_tables, revisions, rhos
 from core.casal.fit.settings import USUAL_PEELS, FitSettings
 from core.casal.fit.stock.checks import agreement, stock_checks
 from core.casal.fit.stock.draws import assess
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.published import compare, compare_stock
-from core.casal.fit.stock.tables import COMPARISON, PUBLISHED, STOCK_COMPARISON
 from core.casal.fit.stock.tabulate import main_ages, peeled, stock_tables
-from core.casal.fit.tables import DIAGNOSTICS, FitFacts, Labels
+from core.casal.fit.tables import COMPARISON, DIAGNOSTICS, PUBLISHED, STOCK_COMPARISON, FitFacts, Labels
 from core.casal.formats.ices.stock import IcesStock
 
 

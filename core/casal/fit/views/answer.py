@@ -15,8 +15,8 @@ from core.base.presentation import Item, KeyNumber, Table
 from core.base.result import Result
 from core.base.words import number, percent, with_interval
 from core.casal.fit.assessments import RECENT
-from core.casal.fit.checks import MINIMA
-from core.casal.fit.revisions import REVISIONS
+from core.casal.fit.checks import MINIMA, spans
+from core.casal.fit.retrospective import REVISIONS
 from core.casal.fit.spawning_stock import recent_level
 from core.casal.fit.stock.checks import PUBLISHED_STOCK
 from core.casal.fit.tables import (
@@ -26,7 +26,6 @@ from core.casal.fit.tables import (
     Labels,
 )
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
-from core.casal.fit.years import spans
 from core.charts.spec import Figure, Layer, Points, ReferenceLine
 
 RECENT_YEARS = 5

@@ -5,23 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from core.assessment.diagnostics import Peel, retrospective
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import number, percent
-from core.casal.fit.stock.tables import (
-    COMPARISON,
-    PUBLISHED,
-    QUANTITIES,
-    RETROSPECTIVE,
-    STOCK_COMPARISON,
-    mohn_rho,
-)
 from core.casal.fit.tables import (
     BIOMASS,
+    COMPARISON,
     DIAGNOSTICS,
     EXPLOITATION,
     PEELS,
+    PUBLISHED,
+    QUANTITIES,
     RECRUITMENT,
+    RETROSPECTIVE,
+    STOCK_COMPARISON,
     Labels,
 )
 from core.casal.fit.views.common import (
@@ -81,9 +79,8 @@ def _published_stock(result: Result, labels: Labels) -> Iterator[Item]:
     if panels:
         yield Figure(
             title=title,
-            how_to_read="The line and band are this fit, and the marks are published ones. The last "
-            "years, on "
-            "which advice rests, differ most between models.",
+            how_to_read="The line and band are this fit, and the marks are published ones. The last years, "
+            "on which advice rests, differ most between models.",
             alt="Spawning biomass and fishing by year, from this fit and from published series.",
             panels=panels,
         )
@@ -162,3 +159,11 @@ def _peeled(full: pd.DataFrame, paths: pd.DataFrame, label: str, title: str) -> 
             Points(x=rows["year"].tail(1), y=rows["estimate"].tail(1), name="Its last year", colour="orange"),
         ]
     return Panel(x=YEARS, y=from_zero(pd.concat([full, paths]), label), layers=layers, title=title)
+
+
+def mohn_rho(table: pd.DataFrame) -> float:
+    """Of a stored retrospective. NaN without a refit."""
+    full, *peels = (
+        Peel(rows["year"].max(), rows.set_index("year")["estimate"]) for _, rows in table.groupby("peel")
+    )
+    return retrospective(full, peels, lambda path: {"stock": path}).rho["stock"]

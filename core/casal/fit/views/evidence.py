@@ -60,9 +60,8 @@ def _weights(result: Result) -> Iterator[Table]:
                     "Weight": weights,
                 }
             ),
-            note="Sample sizes times this weight would match the scatter of the yearly means about "
-            "the model. "
-            "Under 1, the samples count for too much. Brackets hold 90% intervals.",
+            note="Sample sizes times this weight would match the scatter of the yearly means about the "
+            "model. Under 1, the samples count for too much. Brackets hold 90% intervals.",
         )
 
 
@@ -149,10 +148,8 @@ def _shares_at_age(name: str, rows: pd.DataFrame) -> Figure:
     panels = []
     for (year, category), part in rows.groupby(["year", "category"], sort=False):
         points = Points(x=part["age"], y=part["observed"], name="Observed", colour="black")
-        layers, share = (
-            [*estimate_layers(part, "age", "Model"), points],
-            Axis("Share", limits=(0, 1.05), percent=True),
-        )
+        layers = [*estimate_layers(part, "age", "Model"), points]
+        share = Axis("Share", limits=(0, 1.05), percent=True)
         panels.append(Panel(x=Axis("Age"), y=share, layers=layers, title=f"{category}, {year}"))
     return Figure(
         title=_verdict(name, rows),

@@ -5,9 +5,8 @@ from itertools import product
 from math import prod
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.block import Block, expand, words_of
 from core.casal.formats.csl2.includes import SourcePlace
-from core.casal.formats.csl2.shorthand import expand, words_of
 
 MAX_CATEGORIES = 100
 

@@ -14,19 +14,6 @@ _CHAIN = ("length", "keep", "burn_in")
 _SETTINGS = ("values", "multiplier", "mean", "sigma", "start_year", "final_year")
 
 
-@dataclass(frozen=True)
-class McmcPlan:
-    """Casal2's own: its iterations, the one in `keep` that it saves, and those that it discards first."""
-
-    length: int
-    keep: int
-    burn_in: int
-
-    @property
-    def draws(self) -> int:
-        return max(self.length - self.burn_in, 0) // max(self.keep, 1)
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Projected:
     """One @project. `parameter` is None if the model has none at the `address`.
@@ -42,12 +29,15 @@ class Projected:
     settings: Mapping[str, Array]
 
 
-def read_chain(context: Context) -> McmcPlan | None:
+def asks_for_mcmc(context: Context) -> bool:
+    """Whether an @mcmc is active, with lengths that can be read."""
     for block in context.of_kind("mcmc"):
         with suppress(InputError):
             if block.flag("active", True):
-                return McmcPlan(*(block.integer(key, 0, 10**12, int(key == "keep")) for key in _CHAIN))
-    return None
+                for key in _CHAIN:
+                    block.integer(key, 0, 10**12, 0)
+                return True
+    return False
 
 
 def read_projections(context: Context) -> list[Projected]:

@@ -36,7 +36,8 @@ def read_ruler(block: Block, context: Context, categories: Sequence[int], step: 
         raise block.place.error(f"{block} needs length_bins in @model.")
     edges = owner.numbers("length_bins", limits=NOT_NEGATIVE)
     plus_group = block.flag("plus_group", context.model.flag("length_plus", True))
-    if (np.diff(edges) <= 0).any() or not 2 - plus_group <= len(edges) <= MAX_BINS:
+    fewest = 1 if plus_group else 2
+    if (np.diff(edges) <= 0).any() or not fewest <= len(edges) <= MAX_BINS:
         raise owner.error("length_bins", f"length_bins must rise, and make from 1 to {MAX_BINS} classes.")
     lengths = tuple(context.growth_of(category, block) for category in categories)
     return Ruler(tuple(categories), lengths, step, Bins(tuple(edges.tolist()), plus_group))

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, numbers_in, whole_numbers_in
+from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, expand, numbers_in, whole_numbers_in
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.shorthand import expand
 from core.population.age.arithmetic import Array
 from core.population.age.description import Parameter
 from core.population.age.growth import MeasuredLengths

@@ -9,8 +9,8 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.formats.csl2.block import Block
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.cycle import check_cycle
-from core.casal.formats.csl2.directions import McmcPlan, Projected, read_chain, read_projections
+from core.casal.formats.csl2.cycle import check_cycle, read_phases
+from core.casal.formats.csl2.directions import Projected, asks_for_mcmc, read_projections
 from core.casal.formats.csl2.growth import read_growth
 from core.casal.formats.csl2.includes import Folder, SourcePlace
 from core.casal.formats.csl2.language import parse
@@ -18,7 +18,6 @@ from core.casal.formats.csl2.mortality import read_mortality
 from core.casal.formats.csl2.movement import read_tag_loss, read_tagging, read_transition
 from core.casal.formats.csl2.observations import read_observations
 from core.casal.formats.csl2.parameters import Parameters
-from core.casal.formats.csl2.phases import read_phases
 from core.casal.formats.csl2.priors import read_additional_priors, read_estimates
 from core.casal.formats.csl2.recruitment import read_recruitment, remark_on_standardising
 from core.casal.formats.csl2.selectivity import read_selectivities, read_snapshot
@@ -44,14 +43,14 @@ class Casal2Model(Model):
 
     `not_run` lists the kinds of block that were accepted unread, and `left_out` the files not included.
     A selectivity by length is among the `selectivities` once for each growth that it meets.
-    `chain` and `projections` are @mcmc and @project. `last_projected_year` is 0 if none is given.
+    `projections` are its @project blocks. `last_projected_year` is 0 if none is given.
     """
 
     place: SourcePlace
     units: str
     steps: Sequence[str]
     selectivities: Mapping[str, Selectivity | ByLength]
-    chain: McmcPlan | None
+    has_mcmc: bool
     projections: Sequence[Projected]
     last_projected_year: int
     parameters: Parameters
@@ -133,7 +132,7 @@ def _build(context: Context, lines: int, folder: Folder, curves: Mapping[str, Ar
         worked_out={
             parameter: of for parameter, of in context.parameters.results.items() if parameter in judged
         },
-        chain=read_chain(context),
+        has_mcmc=asks_for_mcmc(context),
         projections=read_projections(context),
         last_projected_year=context.last_projected_year,
         remarks=context.remarks,

@@ -11,6 +11,8 @@ from core.casal.formats.csl2.block import (
     POSITIVE_SHARE,
     SHARE,
     Block,
+    cells_of,
+    expand,
     flag_in,
     numbers_in,
     whole_numbers_in,
@@ -18,7 +20,6 @@ from core.casal.formats.csl2.block import (
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.includes import SourceLine, SourcePlace
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
-from core.casal.formats.csl2.shorthand import cells_of, expand
 from core.casal.formats.csl2.vocabulary import METHOD_COLUMNS
 from core.casal.model.objective import CatchPenalty
 from core.population.age.description import Parameter, Selection

@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from core.casal.formats.csl2 import samples
-from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block, numbers_in
+from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block, expand, numbers_in
 from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.growth import read_ruler
 from core.casal.formats.csl2.selectivity import read_snapshot
-from core.casal.formats.csl2.shorthand import expand
-from core.casal.model.measured import LengthFrequency, Measured, Recaptures
 from core.casal.model.observations import (
     AgeFrequency,
     AgeingError,
@@ -20,8 +18,11 @@ from core.casal.model.observations import (
     Caught,
     GivenAgeingError,
     Index,
+    LengthFrequency,
+    Measured,
     NormalAgeingError,
     Observation,
+    Recaptures,
 )
 from core.population.age.description import Process, Snapshot
 from core.population.age.mortality import Mortality
@@ -49,11 +50,9 @@ def read_observations(context: Context, processes: Processes) -> list[Observatio
             observations.append(_by_length(block, context, processes))
             continue
         if block.type not in ("abundance", "biomass"):
-            error = (
-                errors[context.linked(block, "ageing_error", "ageing_error")]
-                if "ageing_error" in block
-                else None
-            )
+            error = None
+            if "ageing_error" in block:
+                error = errors[context.linked(block, "ageing_error", "ageing_error")]
             observations.append(_by_age(block, context, processes, error))
             continue
         q = catchabilities[context.linked(block, "catchability", "catchability")]
@@ -83,10 +82,8 @@ def _ageing_error(block: Block, context: Context) -> AgeingError | None:
     if block.type == "none":
         return None
     if block.type == "normal":
-        cv, exact_below = (
-            context.parameters.scalar(block, "cv", POSITIVE),
-            block.integer("k", 0, context.ages[-1], 0),
-        )
+        cv = context.parameters.scalar(block, "cv", POSITIVE)
+        exact_below = block.integer("k", 0, context.ages[-1], 0)
         return NormalAgeingError(cv, exact_below, block.flag("normalise_rows", False))
     size, rows = len(context.ages), block.rows("data")
     if len(rows) != size:
@@ -122,10 +119,8 @@ def _by_age(block: Block, context: Context, processes: Processes, error: AgeingE
             "total_categories",
             "total_categories needs the other fish of each of the categories, and only those.",
         )
-    share, everyone = (
-        block.number("time_step_proportion", SHARE, 0.5),
-        tuple((c, None) for c in mature + rest),
-    )
+    share = block.number("time_step_proportion", SHARE, 0.5)
+    everyone = tuple((c, None) for c in mature + rest)
     return replace(shares, snapshot=Snapshot(context.step_of(block), share, everyone), others=others)
 
 

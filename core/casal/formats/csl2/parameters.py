@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import ANY, Allowed, Block
+from core.casal.formats.csl2.block import ANY, Allowed, Block, expand
 from core.casal.formats.csl2.includes import SourcePlace
-from core.casal.formats.csl2.shorthand import expand
 from core.population.age.arithmetic import Array
 from core.population.age.description import Conditions, Elements, Parameter
 

@@ -5,9 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, Block, numbers_in
+from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, Block, expand, numbers_in
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.shorthand import expand
 from core.casal.formats.csl2.vocabulary import LIKELIHOODS
 from core.casal.model.likelihoods import COUNTED, Likelihood, Sample
 from core.population.age.arithmetic import Array, ratio
@@ -84,10 +83,8 @@ def share_sample(block: Block, context: Context, classes: int) -> Sample:
 
 def recapture_sample(block: Block, context: Context, classes: int) -> Sample:
     years, width = context.years_of(block), classes * len(context.groups_of(block))
-    found, scanned = (
-        by_year(block, "recaptured", years, [width]),
-        by_year(block, "scanned", years, [1, width]),
-    )
+    found = by_year(block, "recaptured", years, [width])
+    scanned = by_year(block, "scanned", years, [1, width])
     if (excess := ((found > scanned) & (scanned > 0)).any(axis=1)).any():
         raise block.error(
             "table recaptured", f"In {years[excess.argmax()]}, a class has more fish recaptured than scanned."

@@ -44,10 +44,8 @@ def read_selectivities(context: Context) -> None:
 
 def _by_year(block: Block, context: Context) -> Selectivity:
     """Initialisation has the first year's."""
-    years, usual = (
-        block.integers("years", 0, 9999),
-        context.linked(block, "default_selectivity", "selectivity"),
-    )
+    years = block.integers("years", 0, 9999)
+    usual = context.linked(block, "default_selectivity", "selectivity")
     listed = dict(
         zip(years, context.listed(block, "selectivity_labels", "selectivity", len(years)), strict=True)
     )

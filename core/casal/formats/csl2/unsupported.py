@@ -7,10 +7,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from core.base.words import listing
-from core.casal.formats.csl2.block import Block
+from core.casal.formats.csl2.block import Block, cells_of
 from core.casal.formats.csl2.includes import SourceLine, SourcePlace
 from core.casal.formats.csl2.parameters import ADDRESS
-from core.casal.formats.csl2.shorthand import cells_of
 from core.casal.formats.csl2.vocabulary import (
     IDLE_AT_START,
     KEYS,

@@ -22,11 +22,9 @@ def read_varying(context: Context) -> list[Changing]:
 
 
 def _target(block: Block, context: Context) -> Elements:
-    address, place = (
-        (block.entry("parameter").text, block.entry("parameter").place)
-        if "parameter" in block
-        else (block.label, block.place)
-    )
+    address, place = block.label, block.place
+    if entry := block.entries.get("parameter"):
+        address, place = entry.text, entry.place
     target = context.parameters.settable(address, place)
     if len(target.positions) > 1:
         raise place.error(f"{block} varies one value. Pick it with braces, as in {target.names[0]}.")

@@ -111,11 +111,12 @@ def _below_title(source: Source) -> list[Row]:
     rows = rows_of(source)
     rows = [row for at, row in enumerate(rows) if at == 0 or row.text[0].isalnum() or row.words()]
     untitled = bool(rows) and rows[0].line > 1 and all(map(_NUMBER.fullmatch, rows[0].words()))
-    if len(rows) < 6 - untitled:
+    start = 1 if untitled else 2
+    if len(rows) < start + 4:
         raise InputError(
             "The file ends before its data: a Lowestoft file has five header lines.", source.name
         )
-    return rows[2 - untitled :]
+    return rows[start:]
 
 
 def read_grid(source: Source) -> YearsByAge:

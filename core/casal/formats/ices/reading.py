@@ -19,12 +19,8 @@ from core.casal.formats.ices.surveys import aligned_surveys
 NO_CHOICES = Choices()
 
 
-def read_stock(sources: Sequence[Source]) -> IcesStock:
+def read_stock(sources: Sequence[Source], choices: Choices = NO_CHOICES) -> Reading[IcesStock]:
     """The stock in a set of Lowestoft files. Files that play no part are left out."""
-    return read_with_account(sources).data
-
-
-def read_with_account(sources: Sequence[Source], choices: Choices = NO_CHOICES) -> Reading[IcesStock]:
     folder = Folder(sources, choices)
     refuse_tows(folder.files.by_role.get("survey", sources))
     required = ("ln" if "ln" in folder else "cn", "nm", "survey")

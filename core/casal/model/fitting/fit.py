@@ -47,11 +47,6 @@ class Casal2Fit:
                 return values, np.full(len(values), np.nan)
             return values, self.found.laplace.deviations(self.surface.slopes(outputs, self.found.point))
 
-    def draws(self, count: int, rng: np.random.Generator) -> Evaluation:
-        """The model run for draws from the normal approximation."""
-        assert self.found
-        return self.surface.evaluate(self.found.laplace.draws(count, rng))
-
     def _estimated(self) -> dict[str, Estimated]:
         surface = self.surface
         if not self.found:

@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from core.casal.study.gear import Shape
-from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, OperatingModel
+from core.casal.study.simulator import EXACT_CV, EXACT_SAMPLE, OperatingModel, Shape
 from core.population.age.simple import SimpleStock
 
 Model = Literal["age_structured", "delay_difference", "survival"]

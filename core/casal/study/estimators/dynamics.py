@@ -7,8 +7,7 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import ParameterLayout
-from core.casal.study.gear import first_selected
-from core.casal.study.simulator import Data, weights
+from core.casal.study.simulator import Data, first_selected, weights
 from core.population.age.arithmetic import Array, plain, stack
 from core.population.age.simple import Season, SimpleStock, before_recruits, per_recruit
 from core.population.age.year import YearStart
@@ -84,10 +83,8 @@ def delay_difference(parameters: ParameterLayout, data: Data) -> list[Array]:
     """
     assumed = parameters.assumed
     k, rho = first_selected(assumed.selectivity), assumed.growth or 0.0
-    adults, weight = (
-        SimpleStock(assumed.ages[:1], True, assumed.pulse, assumed.u_max),
-        weights(assumed.ages, assumed.growth),
-    )
+    adults = SimpleStock(assumed.ages[:1], True, assumed.pulse, assumed.u_max)
+    weight = weights(assumed.ages, assumed.growth)
 
     everyone = np.ones((1, 1))
 

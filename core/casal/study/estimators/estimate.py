@@ -8,7 +8,7 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import SCALARS, Block, ParameterLayout, layout
-from core.casal.study.estimators.starts import SearchBox
+from core.casal.study.estimators.search import SearchBox
 from core.inference.intervals import Z90, Interval, lognormal, normal
 from core.inference.trust_region import Minimum
 

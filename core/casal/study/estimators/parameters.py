@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
-from core.casal.study.gear import selectivity_at
+from core.casal.study.simulator import selectivity_at
 from core.population.age.arithmetic import Array
 
 Block = Literal[

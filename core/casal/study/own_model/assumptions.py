@@ -13,9 +13,9 @@ from core.casal.formats.csl2.model import Casal2Model, read_model
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
 from core.casal.study.changes import flag
-from core.casal.study.describe import AS_WRITTEN, CHANGED, choice_words
-from core.casal.study.gear import selectivity_at
+from core.casal.study.describe import AS_WRITTEN, CHANGED, MODEL, choice_words
 from core.casal.study.settings import StudySettings
+from core.casal.study.simulator import selectivity_at
 from core.casal.study.sweep import sweep_points
 from core.population.age.arithmetic import Array
 from core.population.age.description import AgeModel, Conditions, Curve, Parameter
@@ -38,6 +38,10 @@ class RefitDesign:
     curves: Mapping[str, Array] = field(default_factory=dict)
     words: Sequence[str] = ()
     swept: str | None = None
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"scenario": f"{MODEL}/{self.estimator}", "truth": MODEL, "estimator": self.estimator}
 
 
 def designs(settings: StudySettings, truth: Evaluation) -> list[RefitDesign]:

@@ -19,8 +19,7 @@ from core.casal.study.own_model.assumptions import RefitDesign, changed_model
 from core.population.age.arithmetic import Array, join, ratio, stack, total
 from core.population.age.description import Conditions
 from core.population.age.history import Given
-from core.population.age.recruitment import Recruitment
-from core.population.age.varying import ByYear
+from core.population.age.recruitment import Recruitment, strengths_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +55,10 @@ def estimated_years(fit: Casal2Fit) -> Array:
     assert fit.found
     point = fit.found.point
     run = fit.surface.evaluate(point + np.outer([0, 1], np.linspace(0.01, 0.02, len(point))))
-    strengths = {process.strength for process in run.model.stock.processes(Recruitment)}
-    free = np.zeros(len(run.model.stock.years), bool)
-    for varied in run.model.stock.varying:
-        if isinstance(varied, ByYear) and varied.parameter in strengths:
-            free |= np.ptp(run.conditions[varied.series], axis=1)[: len(free)] > 0
+    stock = run.model.stock
+    free = np.zeros(len(stock.years), bool)
+    for varied in strengths_of(stock, stock.processes(Recruitment)):
+        free |= np.ptp(run.conditions[varied.series], axis=1)[: len(free)] > 0
     return np.flatnonzero(free)
 
 
@@ -121,7 +119,7 @@ def refit(task: RefitTask) -> Refit:
 
 def _with_new_data(model: Casal2Model, truth: TrueFit, rng: np.random.Generator) -> Casal2Model:
     errors = {o.sample.process_error: truth.process_errors[o.sample.label] for o in model.observations}
-    return model.drawn_around(truth.expected, Conditions(model.stock, errors), rng)
+    return model.simulated(truth.expected, Conditions(model.stock, errors), rng)
 
 
 def _judged(surface: Surface, found: Found | None, scored: Scored) -> Refit:

@@ -22,15 +22,19 @@ from core.casal.model.objective import Evaluation
 from core.casal.study.batch import FitSummary, RecoveredValues
 from core.casal.study.changes import run_name
 from core.casal.study.checks import changes_note
-from core.casal.study.describe import MODEL
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.own_model.assumptions import RefitDesign, changed_model, designs, mean_mortality
 from core.casal.study.own_model.checks import model_checks, year_class_check
 from core.casal.study.own_model.refit import Refit, RefitTask, Scored, TrueFit, estimated_years, levels, refit
-from core.casal.study.scores import parameter_rows, replicate_rows, summary_row, verdict_row, year_rows
+from core.casal.study.scores import (
+    replicate_rows,
+    score_tables,
+    stacked,
+    summary_row,
+    year_rows,
+)
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
 from core.casal.study.tables import LEVEL_REPLICATES, StudyFacts
-from core.casal.study.tabulate import failure_rows, stacked
 from core.inference.intervals import Z90, lognormal
 from core.population.age.arithmetic import Array, join
 
@@ -153,28 +157,19 @@ def model_tables(
 ) -> dict[str, pd.DataFrame]:
     """Tables that would be empty are left out."""
     pairs = list(zip(designs, outcomes, strict=True))
-    main = [(_labels(design), outcome) for design, outcome in pairs if design.swept is None]
+    main = [(design.labels, outcome) for design, outcome in pairs if design.swept is None]
     named = {labels["scenario"]: outcome for labels, outcome in main}
-    replicates = stacked({name: replicate_rows(outcome) for name, outcome in named.items()})
     tables = {
-        "summary": pd.DataFrame(labels | summary_row(outcome) for labels, outcome in main),
-        "verdicts": pd.DataFrame(labels | verdict_row(one, settings.tolerance) for labels, one in main),
-        "failures": failure_rows(replicates),
-        "replicates": replicates,
-        "parameters": stacked({name: parameter_rows(outcome) for name, outcome in named.items()}),
+        **score_tables(main, settings.tolerance),
         LEVEL_REPLICATES.name: stacked({name: _level_rows(outcome) for name, outcome in named.items()}),
         "year_classes": stacked({name: _year_rows(outcome, years) for name, outcome in named.items()}),
         "sweep": pd.DataFrame(
-            {"setting": settings.sweep, "value": design.swept, **_labels(design), **summary_row(outcome)}
+            {"setting": settings.sweep, "value": design.swept, **design.labels, **summary_row(outcome)}
             for design, outcome in pairs
             if design.swept is not None
         ),
     }
     return {name: table for name, table in tables.items() if len(table)}
-
-
-def _labels(design: RefitDesign) -> dict[str, str]:
-    return {"scenario": f"{MODEL}/{design.estimator}", "truth": MODEL, "estimator": design.estimator}
 
 
 def _year_rows(outcome: FitSummary, years: Array) -> pd.DataFrame:

@@ -1,15 +1,17 @@
 """What several tabs share."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
 import pandas as pd
 
+from core.base.presentation import KeyNumber
 from core.base.result import Result
-from core.base.words import capital
+from core.base.words import capital, count
 from core.casal.study.describe import CHANGED, MODEL, STOCK, TRUTHS, choice_words, signed
 from core.casal.study.tables import SUMMARY, StudyFacts
-from core.charts.spec import Colour, Symbol
+from core.charts.spec import Axis, Colour, Symbol
 
 COLOURS: tuple[Colour, ...] = ("red", "blue", "green", "purple", "orange", "sky", "black")
 SYMBOLS: tuple[Symbol, ...] = ("triangle", "circle", "square", "diamond", "cross")
@@ -55,3 +57,13 @@ def verdict_note(result: Result) -> str:
 
 def cell(verdict: str, error: float) -> str:
     return f"{verdict} ({signed(error)})" if np.isfinite(error) else verdict
+
+
+def truth_axis(truths: Sequence[str]) -> Axis:
+    ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
+    return Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
+
+
+def failed_fits(summary: pd.DataFrame) -> KeyNumber:
+    fits = count(int(summary["replicates"].sum()), "fit")
+    return KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")

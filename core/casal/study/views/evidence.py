@@ -26,6 +26,7 @@ from core.casal.study.views.common import (
     of_own_model,
     of_scenario,
     styles,
+    truth_axis,
     verdict_note,
 )
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
@@ -54,7 +55,7 @@ def every_pair(result: Result) -> list[Item]:
         Table(
             title="Bias, RMSE and coverage of recruitment",
             frame=pd.DataFrame(names | score_columns(summary) | {"Failed": counts}),
-            note=SCORES + EXACT * StudyFacts.of(result).exact,
+            note=SCORES + _exact_note(result),
         ),
         Table(title="Verdicts for every pair", frame=pd.DataFrame(names | judged), note=verdict_note(result)),
     ]
@@ -89,7 +90,7 @@ def other_estimates(result: Result) -> list[Item]:
         }
         scores = score_columns(rows) if "bias" in rows else {}
         meaning = STATUS_MEANS if of_own_model(result) else " Fishing mortality is the mean over years."
-        note = SCORES + meaning + EXACT * StudyFacts.of(result).exact
+        note = SCORES + meaning + _exact_note(result)
         items.append(
             Table(
                 title="How well the other parameters come back", frame=pd.DataFrame(frame | scores), note=note
@@ -185,7 +186,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
     return Figure(
         title=title,
         how_to_read="The study is repeated at each value with the same random draws. Whiskers are 90% Monte "
-        "Carlo intervals." + EXACT * StudyFacts.of(result).exact,
+        "Carlo intervals." + _exact_note(result),
         alt=f"Bias, RMSE and coverage of recruitment against {label.lower()}. {title}.",
         panels=panels,
         group=truth,
@@ -195,8 +196,7 @@ def _sweep_figure(result: Result, rows: pd.DataFrame, label: str, truth: str) ->
 def _bias_and_coverage(result: Result) -> Figure:
     summary, tolerance = SUMMARY.of(result), StudyFacts.of(result).tolerance
     truths, estimators = list(summary["truth"].unique()), list(summary["estimator"].unique())
-    ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
-    x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
+    x = truth_axis(truths)
     bias: list[Layer] = [Region(y0=-tolerance, y1=tolerance, name="Within tolerance"), ReferenceLine(y=0)]
     coverage: list[Layer] = [ReferenceLine(y=LEVEL)]
     for place, estimator in enumerate(estimators):
@@ -209,7 +209,7 @@ def _bias_and_coverage(result: Result) -> Figure:
     return Figure(
         title=title,
         how_to_read="Bias should be near 0 and coverage near 90%, the dashed lines. Whiskers are 90% Monte "
-        "Carlo intervals." + EXACT * StudyFacts.of(result).exact,
+        "Carlo intervals." + _exact_note(result),
         alt=f"Bias and coverage of recruitment for each truth and estimator. {title}.",
         panels=[
             Panel(x=x, y=Axis("Bias", percent=True), layers=bias),
@@ -253,6 +253,10 @@ def score_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
         "RMSE": column("rmse", size, 2),
         "Coverage": column("coverage", percent, 1),
     }
+
+
+def _exact_note(result: Result) -> str:
+    return EXACT if StudyFacts.of(result).exact else ""
 
 
 def _labels(result: Result) -> dict[str, str]:

@@ -7,7 +7,7 @@ from core.base.result import Result
 from core.base.words import capital, count, interval, percent
 from core.casal.study.describe import estimator_words, level_words, signed, size
 from core.casal.study.tables import PARAMETERS, SUMMARY, YEAR_CLASSES
-from core.casal.study.views.common import of_scenario, styles
+from core.casal.study.views.common import failed_fits, of_scenario, styles
 from core.casal.study.views.evidence import SCORES, coverage_axis, score_columns
 from core.charts.spec import Axis, Band, Figure, Layer, Line, Panel, Points, ReferenceLine
 from core.inference.intervals import LEVEL
@@ -30,8 +30,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         )
         for row in of_scenario(scores(result), leading["scenario"]).head(3).itertuples()
     ]
-    fits = count(int(summary["replicates"].sum()), "fit")
-    return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
+    return [*numbers, failed_fits(summary)]
 
 
 def scores(result: Result) -> pd.DataFrame:

@@ -23,7 +23,16 @@ from core.casal.study.describe import (
 )
 from core.casal.study.tables import REPLICATES, SUMMARY, VERDICTS, YEAR_CLASSES, StudyFacts
 from core.casal.study.views import own_model
-from core.casal.study.views.common import by_truth, cell, of_own_model, of_scenario, styles, verdict_note
+from core.casal.study.views.common import (
+    by_truth,
+    cell,
+    failed_fits,
+    of_own_model,
+    of_scenario,
+    styles,
+    truth_axis,
+    verdict_note,
+)
 from core.casal.study.views.evidence import year_class_figure
 from core.charts.spec import Axis, Figure, Layer, Line, Panel, Points, ReferenceLine, Region
 
@@ -64,8 +73,7 @@ def key_numbers(result: Result) -> list[KeyNumber]:
         numbers.append(KeyNumber("Coverage", percent(row["coverage"]), detail))
     if first["truth"].iloc[0] == STOCK:
         numbers = _by_year(of_scenario(YEAR_CLASSES.of(result), first["scenario"].iloc[0]))
-    fits = count(int(summary["replicates"].sum()), "fit")
-    return [*numbers, KeyNumber("Failed fits", f"{int(summary['failed'].sum()):,}", f"of {fits}")]
+    return [*numbers, failed_fits(summary)]
 
 
 def _by_year(years: pd.DataFrame) -> list[KeyNumber]:
@@ -141,8 +149,7 @@ def error_figure(result: Result, shown: pd.DataFrame) -> Figure:
             )
         )
     title = _largest_error(shown)
-    ticks = [(float(place), TRUTHS[truth]) for place, truth in enumerate(truths)]
-    x = Axis("The true fishery", limits=(-0.5, len(truths) - 0.5), ticks=ticks)
+    x = truth_axis(truths)
     return Figure(
         title=title,
         how_to_read="Each marker is the bias in mean recruitment, and its whisker spans 90% of the "

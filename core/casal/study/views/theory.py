@@ -163,10 +163,8 @@ def why_searches_fail(result: Result) -> list[Item]:
 
 def _profile(result: Result, title: str) -> Figure:
     profile, path, searches = PROFILE.of(result), SEARCH_PATH.of(result), SEARCHES.of(result)
-    floor, true = (
-        min(profile["objective"].min(), path["objective"].min()) - 1,
-        searches["true"].iloc[0] / MILLION,
-    )
+    floor = min(profile["objective"].min(), path["objective"].min()) - 1
+    true = searches["true"].iloc[0] / MILLION
 
     def mark(row: pd.Series, column: str, name: str, **style: Any) -> Points:
         return Points(x=[row[column] / MILLION], y=[np.log10(row["objective"] - floor)], name=name, **style)

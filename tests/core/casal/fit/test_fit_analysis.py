@@ -13,12 +13,12 @@ from core.assessment.views.sections import RERUN_NEEDED
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.analysis import ANALYSIS
+from core.casal.fit.checks import spans
 from core.casal.fit.example import simulate_model
-from core.casal.fit.revisions import REVISIONS
+from core.casal.fit.retrospective import REVISIONS
 from core.casal.fit.settings import FitSettings
 from core.casal.fit.stock.example import YEARS, simulate_files
 from core.casal.fit.views.answer import CAUTIONS
-from core.casal.fit.years import spans
 from core.charts.spec import Figure
 
 MODEL = simulate_model(1)

@@ -6,20 +6,21 @@ import pytest
 
 from core.base.progress import silent
 from core.base.source import Source
-from core.casal.fit.revisions import peel_tables, revisions
+from core.casal.fit.retrospective import peel_tables, revisions
 from core.casal.fit.stock.chain import solve
 from core.casal.fit.stock.checks import stock_checks
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.example import simulate_files
 from core.casal.fit.stock.fitted import fit_stock, simulate_stock
-from core.casal.fit.stock.tables import mohn_rho
 from core.casal.fit.stock.tabulate import peeled
+from core.casal.fit.views.comparisons import mohn_rho
 from core.casal.formats.ices.reading import read_stock
+from core.inference.intervals import lognormal
 
 
 @pytest.fixture(scope="module")
 def fit():
-    return fit_stock(read_stock(simulate_files(1).sources))
+    return fit_stock(read_stock(simulate_files(1).sources).data)
 
 
 def dense_slopes(model, system):
@@ -79,10 +80,10 @@ def test_intervals_cover_a_simulated_truth():
     covered, errors = [], []
     for seed in range(12):
         truth = simulate_files(seed)
-        fit = fit_stock(read_stock(truth.sources))
+        fit = fit_stock(read_stock(truth.sources).data)
         recruits, ssb = truth.numbers[:, 0], fit.abundance()
         assert fit.converged
-        covered += [(fit.recruitment_lower < recruits) & (recruits < fit.recruitment_upper)]
+        covered += [lognormal(fit.recruitment, np.sqrt(fit.mode.covariance[:, 0, 0])).covers(recruits)]
         covered += [(ssb.lower < truth.spawning_biomass) & (truth.spawning_biomass < ssb.upper)]
         errors.append(np.log(fit.recruitment / recruits))
     assert 0.85 < np.mean(covered) < 0.99
@@ -145,7 +146,7 @@ def test_a_refit_that_fails_is_counted(fit):
 )
 def test_real_recruitment_follows_the_published_series(shared, stock, file, column):
     folder = shared / "casal" / "data" / stock
-    fit = fit_stock(read_stock([Source.from_path(path) for path in folder.iterdir()]))
+    fit = fit_stock(read_stock([Source.from_path(path) for path in folder.iterdir()]).data)
     published = pd.read_csv(folder / file, index_col=0).iloc[:, column - 1].loc[fit.years[:-5]]
     assert fit.converged
     assert np.corrcoef(np.log(published), np.log(fit.recruitment[:-5]))[0, 1] >= 0.95
@@ -177,7 +178,7 @@ def test_old_fish_that_vanish_are_not_taken_for_old_fish_that_escape(fit):
 @pytest.mark.parametrize(("keys", "shared_from"), [("0 1 2 3 3 3 3", 3), ("0 1 2 3 4 5 6", 6)])
 def test_a_configuration_decides_which_ages_share_their_f(keys, shared_from):
     config = Source("model.cfg", f"$keyLogFsta\n{keys}\n{'-1 ' * 7}\n".encode())
-    fit = fit_stock(read_stock([*simulate_files(1).sources, config]))
+    fit = fit_stock(read_stock([*simulate_files(1).sources, config]).data)
     gaps = np.abs(np.diff(np.log(fit.fishing_mortality))).max(0)
     assert fit.converged and fit.own_f_chance is None
     assert (gaps[shared_from:] < 0.01).all() and (gaps[:shared_from] > 0.01).all()
@@ -189,7 +190,7 @@ def test_sets_simulated_by_sam_are_fitted_about_as_well_as_sam_fits_them(shared)
     truths = pd.read_csv(folder / "truth.csv")
     for row in truths.itertuples():
         found = fit_stock(
-            read_stock([*map(Source.from_path, (folder / str(row.replicate)).iterdir())])
+            read_stock([*map(Source.from_path, (folder / str(row.replicate)).iterdir())]).data
         ).abundance()
         errors.append(np.log(found.estimate[-1] / row.true))
         held.append(found.lower[-1] < row.true < found.upper[-1])

@@ -7,7 +7,7 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.stock.example import simulate_files
 from core.casal.formats.ices.lowestoft import read_grid, read_surveys
-from core.casal.formats.ices.reading import read_stock, read_with_account
+from core.casal.formats.ices.reading import read_stock
 
 FILES = {source.name: source for source in simulate_files(1).sources}
 
@@ -61,14 +61,14 @@ def test_a_survey_is_divided_by_effort_and_keeps_gaps():
 
 
 def test_survey_ages_beyond_the_plus_group_join_it():
-    usual = read_stock([*FILES.values()]).surveys[0]
-    older = read_stock(edited("survey.dat", "\n1 6\n", "\n4 9\n")).surveys[0]
+    usual = read_stock([*FILES.values()]).data.surveys[0]
+    older = read_stock(edited("survey.dat", "\n1 6\n", "\n4 9\n")).data.surveys[0]
     assert older.ages.tolist() == [4, 5, 6, 7]
     np.testing.assert_allclose(older.index[:, -1], usual.index[:, 3:].sum(axis=1))
 
 
 def test_a_survey_may_run_one_year_beyond_the_catches():
-    reading = read_with_account(edited("survey.dat", "1996 2025", "1998 2027"))
+    reading = read_stock(edited("survey.dat", "1996 2025", "1998 2027"))
     assert (reading.data.years[-1], reading.data.last_catch_year) == (2026, 2025)
     assert reading.account.set_aside["reason"].tolist() == ["outside the years of the catches"]
     peeled = reading.data.until(2024)
@@ -86,8 +86,8 @@ def test_a_survey_may_run_one_year_beyond_the_catches():
 def test_files_are_known_by_name_or_title(names):
     stock = read_stock(
         [replace(source, name=name) for source, name in zip(FILES.values(), names, strict=True)]
-    )
-    usual = read_stock([*FILES.values()])
+    ).data
+    usual = read_stock([*FILES.values()]).data
     for field in ("catch", "natural_mortality", "stock_weight", "maturity"):
         np.testing.assert_array_equal(getattr(stock, field), getattr(usual, field))
 

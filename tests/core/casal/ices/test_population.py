@@ -17,7 +17,7 @@ F_AGES = (3, 5)
 
 @pytest.fixture(scope="module")
 def fit():
-    return fit_stock(read_stock(simulate_files(1).sources))
+    return fit_stock(read_stock(simulate_files(1).sources).data)
 
 
 def population_of(fit, ages, draws, seed):
@@ -73,7 +73,7 @@ def test_a_catch_beyond_the_stock_is_cut_and_a_step_is_pure(fit):
 @pytest.mark.parametrize(("row", "factor"), [(2 * WEIGHTS, 2), (["heavy"] * 7, 1)])
 def test_the_catch_is_weighed_by_the_catch_weights_if_they_can_be_read(fit, row, factor):
     text = "Catch weights\n1 2\n1996 2025\n1 7\n2\n" + " ".join(map(str, row))
-    stock = read_stock([*simulate_files(1).sources, Source("cw.dat", text.encode())])
+    stock = read_stock([*simulate_files(1).sources, Source("cw.dat", text.encode())]).data
     ours, usual = (
         at_rate(population_of(one, F_AGES, 3, 1), 0.3, 2) for one in (replace(fit, stock=stock), fit)
     )

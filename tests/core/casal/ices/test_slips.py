@@ -13,7 +13,7 @@ from core.casal.fit.stock.example import AGES, MATURITY, WEIGHTS, YEARS, M, simu
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices.folder import DATA, Choices
-from core.casal.formats.ices.reading import read_stock, read_with_account
+from core.casal.formats.ices.reading import read_stock
 from core.casal.study.analysis import ANALYSIS as LAB
 
 FIELDS = ("catch", "natural_mortality", "stock_weight", "catch_weight", "maturity")
@@ -21,7 +21,7 @@ WOBBLE = np.linspace(0.95, 1.05, len(YEARS))[:, None]
 
 
 def tables(seed=1):
-    stock = read_stock(simulate_files(seed).sources)
+    stock = read_stock(simulate_files(seed).sources).data
     same = np.ones(stock.catch.shape)
     biology = {"nm": M * same, "sw": WEIGHTS * WOBBLE, "cw": 1.1 * WEIGHTS * WOBBLE, "mo": MATURITY * same}
     return {"cn": stock.catch, "survey": stock.surveys[0].index} | biology
@@ -96,10 +96,10 @@ def test_one_slip_gives_the_clean_stock_or_a_refusal_that_names_its_file(kind):
     slip, names = SLIPS[kind]
     for seed in range(15):
         rng, arrays = np.random.default_rng(seed), tables(seed)
-        clean, name = read_with_account(folder(arrays)), names[seed % len(names)]
+        clean, name = read_stock(folder(arrays)), names[seed % len(names)]
         assert not DATA.among(clean.account.checks)
         try:
-            found = read_with_account(folder(arrays | {name: slip(arrays[name].copy(), rng)}))
+            found = read_stock(folder(arrays | {name: slip(arrays[name].copy(), rng)}))
         except InputError as error:
             assert error.file == f"{name}.dat" and error.line
             assert error.question or kind == "reversed ages"
@@ -115,10 +115,8 @@ def test_a_jump_is_converted_or_kept_as_the_user_says():
     with pytest.raises(InputError) as refusal:
         read_stock(files)
     assert (refusal.value.line, refusal.value.question.setting) == (33, "jumps")
-    assert_same(read_with_account(files, Choices(jumps="convert")).data, read_stock(folder(arrays)))
-    assert read_with_account(files, Choices(jumps="real")).data.catch[-1] == pytest.approx(
-        arrays["cn"][-1] / 1000
-    )
+    assert_same(read_stock(files, Choices(jumps="convert")).data, read_stock(folder(arrays)).data)
+    assert read_stock(files, Choices(jumps="real")).data.catch[-1] == pytest.approx(arrays["cn"][-1] / 1000)
 
 
 @pytest.mark.parametrize("closed", [[29], [14, 15]])
@@ -138,7 +136,7 @@ def test_a_closed_year_has_no_fishing(closed):
     spawners = (numbers * arrays["sw"] * MATURITY).sum(1)
     assert list(result.tables["biomass"]["estimate"]) == pytest.approx(spawners, rel=0.15)
     assert np.isfinite(result.tables["advice"]["catch"]).all()
-    assert not read_with_account(folder(arrays), Choices(zero_catch="missing")).data.closed.any()
+    assert not read_stock(folder(arrays), Choices(zero_catch="missing")).data.closed.any()
 
 
 @pytest.mark.parametrize(
@@ -147,14 +145,14 @@ def test_a_closed_year_has_no_fishing(closed):
 def test_files_are_known_by_a_working_groups_names(pattern):
     arrays = tables()
     files = [replace(source, name=pattern.format(source.name[:-4])) for source in folder(arrays)]
-    assert_same(read_stock(files), read_stock(folder(arrays)))
+    assert_same(read_stock(files).data, read_stock(folder(arrays)).data)
 
 
 @pytest.mark.parametrize("name", ["sw0.dat", "sw_old.dat", "old_sw.dat", "sw (1).dat", "sw - Copy.dat"])
 def test_a_spare_file_is_named_and_not_used(name):
     arrays = tables()
-    reading = read_with_account([written(name, 2 * arrays["sw"], "Stock weights"), *folder(arrays)])
-    assert_same(reading.data, read_stock(folder(arrays)))
+    reading = read_stock([written(name, 2 * arrays["sw"], "Stock weights"), *folder(arrays)])
+    assert_same(reading.data, read_stock(folder(arrays)).data)
     assert name in reading.account.checks[1].message and name not in set(reading.account.columns["file"])
 
 
@@ -171,7 +169,7 @@ def test_parts_of_the_catch_add_up(form):
         arrays |= {"lw": weight, "dw": weight / 2}
         arrays |= {"ln": kept, "dn": thrown} if form == "parts" else {"cn": catch}
         arrays |= {"parts": {}, "fraction": {"lf": share}, "landed numbers": {"lf": kept}}[form]
-    reading = read_with_account([*folder(arrays), *extra])
+    reading = read_stock([*folder(arrays), *extra])
     np.testing.assert_allclose(reading.data.catch, catch, rtol=1e-6)
     np.testing.assert_allclose(reading.data.catch_weight, weight * (1 + share) / 2, rtol=1e-6)
     assert set(reading.account.columns["file"]) == {f"{name}.dat" for name in arrays}

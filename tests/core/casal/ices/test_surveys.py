@@ -11,7 +11,7 @@ from core.casal.fit.stock.example import MATURITY, WEIGHTS, YEARS, M, simulate_f
 from core.casal.fit.stock.fitted import fit_stock
 from core.casal.fit.views.answer import CAUTIONS
 from core.casal.formats.ices.folder import Choices
-from core.casal.formats.ices.reading import read_stock, read_with_account
+from core.casal.formats.ices.reading import read_stock
 from core.casal.formats.ices.roles import role_by_name
 
 TRUTH = simulate_files(2)
@@ -36,13 +36,12 @@ def test_a_biomass_index_alone_sets_the_spawning_stock():
 def test_a_surveys_plus_group_holds_the_older_fish():
     alive = 0.01 * TRUTH.numbers * np.exp(-(TRUTH.fishing_mortality + M) / 2)
     files = [*BIOLOGY, survey("1 3", np.c_[alive[:, :2], alive[:, 2:].sum(1)])]
-    marked = read_stock([*files, Source("model.cfg", b"$maxAgePlusGroup\n# 1 is yes\n 1 1\n$corFlag\n 2")])
-    assert (
-        read_with_account(files, Choices(["only"])).data.surveys[0].plus_group
-        and marked.surveys[0].plus_group
-    )
+    marked = read_stock(
+        [*files, Source("model.cfg", b"$maxAgePlusGroup\n# 1 is yes\n 1 1\n$corFlag\n 2")]
+    ).data
+    assert read_stock(files, Choices(["only"])).data.surveys[0].plus_group and marked.surveys[0].plus_group
     assert fit_stock(marked).surveys[0].catchability == pytest.approx(0.01, rel=0.1)
-    assert fit_stock(read_stock(files)).surveys[0].catchability[-1] > 0.014
+    assert fit_stock(read_stock(files).data).surveys[0].catchability[-1] > 0.014
 
 
 def test_published_stock_and_f_are_compared_at_their_own_ages():
@@ -58,8 +57,8 @@ def test_published_stock_and_f_are_compared_at_their_own_ages():
 
 def test_columns_beyond_the_headers_ages_are_dropped_aloud():
     files = [Source(s.name, s.content.replace(b"\n1 7\n", b"\n1 6\n")) for s in TRUTH.sources]
-    reading = read_with_account(files)
-    np.testing.assert_array_equal(reading.data.catch, read_stock(TRUTH.sources).catch[:, :6])
+    reading = read_stock(files)
+    np.testing.assert_array_equal(reading.data.catch, read_stock(TRUTH.sources).data.catch[:, :6])
     assert reading.data.spawning[0][0] == pytest.approx((WEIGHTS * MATURITY)[:6], rel=1e-4)
     assert "cn.dat: 1 column beyond the header's last age, 6" in reading.account.checks[-1].message
 

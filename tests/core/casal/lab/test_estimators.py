@@ -11,14 +11,12 @@ from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.estimators.fit import fit
 from core.casal.study.estimators.likelihood import survey_objective
-from core.casal.study.estimators.search import score
-from core.casal.study.estimators.starts import FIRST, starting_box
+from core.casal.study.estimators.search import FIRST, score, starting_box
 from core.casal.study.estimators.survival import survival_objective
-from core.casal.study.low_start import problem_of
 from core.casal.study.scenarios import fishery_of, scenarios
 from core.casal.study.settings import StudySettings
 from core.casal.study.simulator import project, simulate
-from core.casal.study.stall import casal2_search
+from core.casal.study.stall import casal2_search, problem_of
 from core.inference import trust_region
 
 EVERYTHING = ("year_classes", "selectivity", "catchability", "natural_mortality")

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from core.base.source import Source
-from core.casal.formats.csl2 import fit_sources
+from core.casal.formats.csl2.model import read_model
+from core.casal.model.fitting.fit import fit_model
 from core.casal.study.analysis import ANALYSIS
 from core.casal.study.export import export
 from core.casal.study.scenarios import scenarios
@@ -13,7 +14,7 @@ SMALL = {"ages": 6, "years": 10, "survey_cv": 0.2}
 
 
 def read_back(text):
-    return fit_sources([Source("config.csl2", text)])
+    return fit_model(read_model([Source("config.csl2", text)]))
 
 
 def test_each_download_of_a_study_reads_back_to_its_replicate():

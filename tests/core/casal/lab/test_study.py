@@ -265,7 +265,7 @@ def test_any_study_gives_a_whole_result_or_a_refusal(values):
 def test_a_fitted_stock_is_the_truth_for_its_own_assessment(files):
     result, fitted = (
         study(files, replicates=4, estimator=("matching", "baranov")),
-        fit_stock(read_stock(files)),
+        fit_stock(read_stock(files).data),
     )
     by_year = dict(list(result.tables["year_classes"].groupby("scenario")))
     assert set(by_year) == {"stock/own_assessment", "stock/baranov"}
@@ -277,7 +277,7 @@ def test_a_fitted_stock_is_the_truth_for_its_own_assessment(files):
 
 
 def test_the_simulator_replays_a_fitted_history(files):
-    fitted = fit_stock(read_stock(files))
+    fitted = fit_stock(read_stock(files).data)
     numbers = simulate(fishery_from(fitted, StudySettings()), 1, [1]).numbers[..., 0]
     np.testing.assert_allclose(numbers[0], fitted.numbers[0])
     survival = np.exp(-fitted.fishing_mortality - fitted.natural_mortality)
@@ -286,7 +286,7 @@ def test_the_simulator_replays_a_fitted_history(files):
 
 
 def test_the_error_of_mean_recruitment_agrees_with_the_fits_covariance(files):
-    fitted = fit_stock(read_stock(files))
+    fitted = fit_stock(read_stock(files).data)
     both = [0, fitted.model.size]
     covariance = fitted.mode.solution.covariance[0][np.ix_(both, both)]
     shares = fitted.recruitment[:2] / fitted.recruitment[:2].sum()

@@ -44,7 +44,7 @@ def test_the_slopes_of_few_outputs_are_those_of_many(surface):
 
 def test_simulated_data_scatter_as_their_errors_say(surface):
     truth, rng = Evaluation(surface.model), np.random.default_rng(1)
-    models = [surface.model.simulated(truth, rng) for _ in range(1000)]
+    models = [surface.model.simulated(truth.expected, truth.conditions, rng) for _ in range(1000)]
     for observations in zip(*(model.observations for model in models), strict=True):
         expected = truth.expected[observations[0].sample.label]
         residuals = np.array([o.sample.residuals(expected, truth.conditions) for o in observations])

@@ -5,7 +5,6 @@ from scipy import optimize
 from core.base.errors import InputError
 from core.base.source import Source
 from core.casal.fit.example import simulate_model
-from core.casal.formats.csl2 import fit_sources
 from core.casal.formats.csl2.model import read_model
 from core.casal.model.fitting.fit import fit_model
 from core.casal.model.fitting.surface import Surface
@@ -101,7 +100,9 @@ def test_gradients_are_exact_for_every_kind_of_parameter():
 
 def test_a_simulated_truth_is_recovered_from_a_collapsing_start():
     simulated = simulate_model(3)
-    fit = fit_sources([Source("config.csl2", simulated.source.content.replace(b"b0 30000", b"b0 2100"))])
+    fit = fit_model(
+        read_model([Source("config.csl2", simulated.source.content.replace(b"b0 30000", b"b0 2100"))])
+    )
     covered = [
         fit.estimates[name].lower < true < fit.estimates[name].upper for name, true in simulated.truth.items()
     ]

@@ -8,11 +8,10 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.formats.csl2.block import Block, Entry
+from core.casal.formats.csl2.block import Block, Entry, expand
 from core.casal.formats.csl2.categories import Categories
 from core.casal.formats.csl2.includes import SourcePlace
 from core.casal.formats.csl2.model import read_model
-from core.casal.formats.csl2.shorthand import expand
 from core.casal.formats.csl2.vocabulary import KEYS, NOT_RUN, SPELLINGS
 from core.casal.model.fitting.fit import evaluate_model
 

@@ -181,7 +181,7 @@ def test_mcmc_and_projections_are_described(model):
         YEAR_CLASSES,
     )
     [projected] = read.projections
-    assert (read.chain.draws, projected.years, projected.settings["sigma"]) == (400, (2005, 2006), 0.6)
+    assert (read.has_mcmc, projected.years, projected.settings["sigma"]) == (True, (2005, 2006), 0.6)
     assert projected.parameter is read.stock.varying[0].series
     assert any("@project faulty is left out" in remark for remark in read.remarks)
 

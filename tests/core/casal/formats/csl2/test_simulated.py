@@ -141,5 +141,6 @@ def test_draws_of_a_fit_spread_as_its_intervals_do():
     fit = fit_model(example(), starts=1)
     [ssb] = fit.model.stock.quantities
     _, deviations = fit.spread(lambda run: [run.history.series(ssb.of)])
-    drawn = fit.draws(2000, np.random.default_rng(1)).history.series(ssb.of)
+    points = fit.found.laplace.draws(2000, np.random.default_rng(1))
+    drawn = fit.surface.evaluate(points).history.series(ssb.of)
     assert drawn.std(1)[:10] == pytest.approx(deviations[:10], rel=0.15)
