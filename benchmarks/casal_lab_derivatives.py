@@ -19,7 +19,7 @@ def use_casadi() -> None:
 
     from core.casal.study.estimators import dynamics, search
     from core.casal.study.estimators.parameters import ParameterLayout, parameter_count
-    from core.casal.study.simulator import Data
+    from core.casal.study.simulator import SimulatedData
     from core.inference.batched import Linearised, symbols_shaped
     from core.inference.traced import Traced, column
 
@@ -43,11 +43,11 @@ def use_casadi() -> None:
     @lru_cache(maxsize=256)
     def linearised(model: Any, assumed: Any, *shapes: tuple[int, ...]) -> Linearised:
         def of_arrays(vector: Any, *arrays: Any) -> Any:
-            return model(ParameterLayout(assumed, vector), Data(*arrays))
+            return model(ParameterLayout(assumed, vector), SimulatedData(*arrays))
 
         return Linearised(of_arrays, (parameter_count(assumed),), *shapes)
 
-    def sloped(model: Any, assumed: Any, data: Data, point: Any) -> Any:
+    def sloped(model: Any, assumed: Any, data: SimulatedData, point: Any) -> Any:
         arrays = vars(data).values()
         return linearised(model, assumed, *(array.shape[:-1] for array in arrays))(point.T, *arrays)
 

@@ -16,7 +16,7 @@ from core.casal.study.batch import FitSummary, batches, run_batch
 from core.casal.study.estimators.search import FIRST, starting_box
 from core.casal.study.scenarios import scenarios
 from core.casal.study.settings import StudySettings
-from core.casal.study.simulator import Data, simulate
+from core.casal.study.simulator import SimulatedData, simulate
 
 REPLICATES = 1000
 SCENARIO = scenarios(StudySettings(truth=("pulse_unfished",), estimator=("casal2",)))[0]
@@ -34,7 +34,7 @@ def plain_objective(x: np.ndarray, catch: np.ndarray, survey: np.ndarray) -> flo
     return float(np.sum(np.log(0.001 * expected) + 0.5 * ((survey - expected) / (0.001 * expected)) ** 2))
 
 
-def plain_loop(data: Data, method: str, starts: np.ndarray) -> np.ndarray:
+def plain_loop(data: SimulatedData, method: str, starts: np.ndarray) -> np.ndarray:
     """One search on ln R for each replicate, with numerical gradients."""
     bounds = [np.log([5e4, 2e7])] if method == "L-BFGS-B" else None
     with np.errstate(all="ignore"):

@@ -68,7 +68,7 @@ class _Unbounded:
 
 
 @dataclass(frozen=True, eq=False)
-class _Leg:
+class _ChainRound:
     """One chain's work in a round. With an `acceptance` to aim for, the `step` is tuned as it goes."""
 
     target: _Unbounded
@@ -81,7 +81,7 @@ class _Leg:
     acceptance: float | None
 
 
-class _Walked(NamedTuple):
+class _RoundDraws(NamedTuple):
     """`path` and the objective's `gradients` along it are (draws, p)."""
 
     path: Array
@@ -112,12 +112,12 @@ def sample(
 
     def advance(round_: int, draws: int, depth: int, aim: float | None) -> tuple[Array, Array, int]:
         nonlocal step
-        legs = [
-            _Leg(target, warp, position, step, (seed, round_, at), draws, depth, aim)
+        chains = [
+            _ChainRound(target, warp, position, step, (seed, round_, at), draws, depth, aim)
             for at, position in enumerate(positions)
         ]
         paths, gradients, steps, divergences = map(
-            np.array, zip(*map_tasks(_run, legs, workers=workers), strict=True)
+            np.array, zip(*map_tasks(_run, chains, workers=workers), strict=True)
         )
         positions[:], step = paths[:, -1], float(np.median(steps))
         return paths, gradients, int(divergences.sum())
@@ -175,25 +175,25 @@ def _scattered(target: _Unbounded, centre: Array, root: Array, rng: np.random.Ge
         return next((point for point in points if target.objective(point)[0] < ceiling), centre)
 
 
-def _run(leg: _Leg) -> _Walked:
-    curves, root = leg.warp.curves, leg.warp.root
+def _run(chain: _ChainRound) -> _RoundDraws:
+    curves, root = chain.warp.curves, chain.warp.root
 
     def objective(white: Array) -> tuple[float, Array]:
         free, slope, bend = curves.straight(root @ white)
-        value, gradient = leg.target.objective(free)
+        value, gradient = chain.target.objective(free)
         return value - np.log(slope).sum(), (gradient * slope - bend) @ root
 
-    rng, white = sampler_rng(*leg.seed), leg.warp.white(leg.position)
-    points, log_steps, divergences = [], [np.log(leg.step)], 0
+    rng, white = sampler_rng(*chain.seed), chain.warp.white(chain.position)
+    points, log_steps, divergences = [], [np.log(chain.step)], 0
     with np.errstate(all="ignore"):
         point = nuts.Point(white, *objective(white))
-        for at in range(leg.draws):
-            point, accepted, diverged = nuts.draw(objective, point, np.exp(log_steps[-1]), leg.depth, rng)
+        for at in range(chain.draws):
+            point, accepted, diverged = nuts.draw(objective, point, np.exp(log_steps[-1]), chain.depth, rng)
             points.append(point)
             divergences += diverged
-            if leg.acceptance:
-                log_steps.append(log_steps[-1] + (accepted - leg.acceptance) * 1.5 / np.sqrt(at + 2))
+            if chain.acceptance:
+                log_steps.append(log_steps[-1] + (accepted - chain.acceptance) * 1.5 / np.sqrt(at + 2))
     whites, _, gradients = map(np.array, zip(*points, strict=True))
     path, slope, bend = curves.straight(whites @ root.T)
     gradients = (np.linalg.solve(root.T, gradients.T).T + bend) / slope
-    return _Walked(path, gradients, np.exp(np.mean(log_steps[len(log_steps) // 3 :])), divergences)
+    return _RoundDraws(path, gradients, np.exp(np.mean(log_steps[len(log_steps) // 3 :])), divergences)

@@ -22,7 +22,7 @@ from core.casal.model.observations import AgeFrequency, Index, LengthFrequency
 from core.casal.model.priors import Estimate, Prior
 from core.population.age.arithmetic import Array
 from core.population.age.description import Conditions, Elements, Parameter, Varying
-from core.population.age.future import Future, Standing
+from core.population.age.future import Future, FutureState
 from core.population.age.history import ModelRun, fisheries_of
 from core.population.age.probing import Probe, lineages_of
 from core.population.age.recruitment import strengths_of
@@ -56,7 +56,7 @@ class ModelAssessor:
     added: tuple[NewYear, ...] = ()
 
     def observed(
-        self, row: int, before: Standing, year: Year[Standing], rng: np.random.Generator, drift: float
+        self, row: int, before: FutureState, year: Year[FutureState], rng: np.random.Generator, drift: float
     ) -> Self:
         model, run, probe = _truth(self.files, self._variation, tuple(self.points[row].tolist()))
         effort = self.truth.varied(np.array([row])).effort_at(year.rate)

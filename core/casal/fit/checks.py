@@ -10,7 +10,7 @@ from core.base.checks import Check, Criterion, Limits
 from core.base.words import count, listing, number, percent
 from core.casal.fit.weights import misfit
 from core.casal.model.fitting.fit import CONVERGED_WITHIN, Casal2Fit
-from core.casal.model.fitting.search import Found
+from core.casal.model.fitting.search import SearchResult
 from core.population.age.tagging import Tagging
 
 FILES = Criterion("Files")
@@ -77,7 +77,7 @@ def model_checks(fit: Casal2Fit, tables: Mapping[str, pd.DataFrame], latest: pd.
     yield _misfit(tables.get("fits"), fit.found is not None)
 
 
-def _convergence(found: Found, capped: bool) -> Check:
+def _convergence(found: SearchResult, capped: bool) -> Check:
     remaining = found.laplace.remaining
     if CONVERGENCE.limits.allows(remaining):
         return CONVERGENCE.ok(
@@ -93,7 +93,7 @@ def _convergence(found: Found, capped: bool) -> Check:
     )
 
 
-def _minima(fit: Casal2Fit, found: Found) -> Check:
+def _minima(fit: Casal2Fit, found: SearchResult) -> Check:
     searches = count(found.searches, "search", "searches")
     message = f"{found.searches - len(found.others)} of {searches} reached the lowest objective."
     best = fit.run.history.years[-1].state.numbers.sum()

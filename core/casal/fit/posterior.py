@@ -45,7 +45,7 @@ DIVERGENCES = Criterion(
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled:
+class PosteriorSample:
     table: pd.DataFrame
     points: Array
     diagnostics: Mapping[str, float]
@@ -123,7 +123,9 @@ def softened(fit: Casal2Fit, seed: int) -> PosteriorDensity:
     return density
 
 
-def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, progress: Progress) -> Sampled:
+def sample_model(
+    model: Casal2Model, fit: Casal2Fit, settings: FitSettings, progress: Progress
+) -> PosteriorSample:
     assert fit.found
     surface, density = fit.surface, softened(fit, settings.seed)
     found = sample(
@@ -184,6 +186,6 @@ def sample_model(model: Casal2Model, fit: Casal2Fit, settings: FitSettings, prog
         "divergences": found.divergences,
         "draws": total,
     }
-    return Sampled(
+    return PosteriorSample(
         table, points[np.linspace(0, total - 1, min(DRAWS, total)).astype(int)], diagnostics, checks
     )

@@ -23,7 +23,7 @@ from core.casal.model.observations import (
 from core.inference.intervals import from_draws, lognormal
 from core.population.age.arithmetic import Array, ratio, stack
 from core.population.age.description import AgeModel, Quantity
-from core.population.age.history import Given, Start, fisheries_of
+from core.population.age.history import GivenNumbers, InitialState, fisheries_of
 from core.population.age.lengths import ByLength
 from core.population.age.mortality import exploitation
 from core.population.age.recruitment import Recruitment
@@ -109,13 +109,13 @@ def _outputs(model: Casal2Model, run: Evaluation) -> Iterator[Output]:
         yield Output(tables.FITS, label, expected)
 
 
-def _unfished(start: Start, quantity: Quantity) -> Array | None:
+def _unfished(start: InitialState, quantity: Quantity) -> Array | None:
     """None where the stock did not start from an equilibrium."""
     stock = start.conditions.stock
     curves = [recruitment.curve for recruitment in stock.processes(Recruitment) if recruitment.curve]
     own = next((curve for curve in curves if curve.ssb is quantity), None)
     phase = own.b0_phase if own else max((curve.b0_phase for curve in curves), default=0)
-    if isinstance(stock.phases[phase], Given):
+    if isinstance(stock.phases[phase], GivenNumbers):
         return None
     return start.conditions[own.b0] if own else start.by_phase[phase][quantity]
 
@@ -153,7 +153,7 @@ def _fits(run: Evaluation, observation: Observation, expected: pd.DataFrame) -> 
         observation.measured.lengths if isinstance(observation, LengthFrequency | Recaptures) else [np.nan]
     )
     shown = (
-        [ruler.categories for ruler in observation.tagged.rulers]
+        [key.categories for key in observation.tagged.length_keys]
         if isinstance(observation, Recaptures)
         else sample.groups
     )

@@ -16,7 +16,7 @@ from core.population.age.description import AgeModel, Conditions, Elements, Para
 from core.population.age.fishery import Fishery
 from core.population.age.history import ModelRun, run
 from core.population.age.tagging import Tagging
-from core.population.age.year import Year
+from core.population.age.year import ModelYear
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class CatchPenalty:
         )
         return ObjectivePart(0.5 * gap * gap, [gap])
 
-    def _handled(self, year: Year) -> Array:
+    def _handled(self, year: ModelYear) -> Array:
         """Casal2 counts the shortfall with its discards."""
         return self.fishery.weight_of(Caught((self.fishery,), with_discards=True).of(year), year.conditions)
 

@@ -13,9 +13,9 @@ from core.population.age.arithmetic import Array, guard, mixed, ratio, stack, to
 from core.population.age.description import Conditions, Parameter, Snapshot
 from core.population.age.fishery import Fishery
 from core.population.age.history import ModelRun
-from core.population.age.lengths import Ruler
+from core.population.age.lengths import AgeLengthKey
 from core.population.age.movement import Transition
-from core.population.age.year import Year
+from core.population.age.year import ModelYear
 
 
 class Observation(Protocol):
@@ -26,7 +26,7 @@ class Observation(Protocol):
         """Shaped as the sample's data, with a batch."""
 
 
-def by_group(history: ModelRun, sample: Sample, seen: Callable[[Year, Sequence[int]], Array]) -> Array:
+def by_group(history: ModelRun, sample: Sample, seen: Callable[[ModelYear, Sequence[int]], Array]) -> Array:
     """What is seen of the sample's groups in its years, (years, groups, ages, batch)."""
     members = [category for group in sample.groups for category in group]
     numbers = history.series(lambda year: seen(year, members), sample.years)
@@ -111,7 +111,7 @@ class Caught:
     fisheries: tuple[Fishery, ...]
     with_discards: bool = False
 
-    def of(self, year: Year, categories: Sequence[int] | None = None) -> Array:
+    def of(self, year: ModelYear, categories: Sequence[int] | None = None) -> Array:
         rows = slice(None) if categories is None else list(categories)
         removals = map(year.removals.get, self.fisheries)
         return total(
@@ -172,26 +172,26 @@ class AgeShare:
 
 
 @dataclass(frozen=True)
-class Measured:
-    """Fish by length class, with a ruler for each group of categories."""
+class NumbersAtLength:
+    """Fish by length class, with a key for each group of categories."""
 
     source: Snapshot | Caught
-    rulers: Sequence[Ruler]
+    length_keys: Sequence[AgeLengthKey]
 
     @property
     def lengths(self) -> Array:
         """Where each class begins."""
-        return self.rulers[0].bins.lower
+        return self.length_keys[0].bins.lower
 
     def over(self, history: ModelRun, years: Array) -> Array:
         """Shaped (years, groups, classes, batch)."""
         return history.series(
-            lambda year: stack([year.once(_count, self.source, r) for r in self.rulers]), years
+            lambda year: stack([year.once(_count, self.source, key) for key in self.length_keys]), years
         )
 
 
-def _count(year: Year, source: Snapshot | Caught, ruler: Ruler) -> Array:
-    return ruler.count(source.of(year, ruler.categories), year.conditions)
+def _count(year: ModelYear, source: Snapshot | Caught, length_key: AgeLengthKey) -> Array:
+    return length_key.count(source.of(year, length_key.categories), year.conditions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +199,7 @@ class LengthFrequency:
     """Each class's share of the year's fish within the classes."""
 
     sample: Sample
-    measured: Measured
+    measured: NumbersAtLength
 
     def expected(self, history: ModelRun) -> Array:
         return shares_of_year(self.measured.over(history, self.sample.years), self.sample)
@@ -213,8 +213,8 @@ class Recaptures:
     """
 
     sample: Sample
-    measured: Measured
-    tagged: Measured
+    measured: NumbersAtLength
+    tagged: NumbersAtLength
     detection: Parameter
     overlap: Mapping[int, float]
 

@@ -9,7 +9,7 @@ from core.casal.study.estimators.estimate import StockEstimate
 from core.casal.study.estimators.likelihood import YEAR_CLASS_SD
 from core.casal.study.estimators.parameters import Block, ParameterLayout
 from core.casal.study.estimators.search import FIRST, starting_box
-from core.casal.study.simulator import Data
+from core.casal.study.simulator import SimulatedData
 
 ADDRESSES: dict[Block, str] = {
     "recruitment": "process[Recruitment].r0",
@@ -31,7 +31,9 @@ def can_export(assumed: Assumptions) -> bool:
     return assumed.model == "age_structured" and assumed.pulse is not None and steady
 
 
-def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: StockEstimate, title: str) -> str:
+def export(
+    assumed: Assumptions, years: np.ndarray, data: SimulatedData, fitted: StockEstimate, title: str
+) -> str:
     """`data` and `fitted` hold one replicate. The file starts from the data's own starting values.
 
     Casal2 takes initial numbers as given, so estimated ones are written at their estimates, which leaves
@@ -45,7 +47,9 @@ def export(assumed: Assumptions, years: np.ndarray, data: Data, fitted: StockEst
 
 
 class _Writer:
-    def __init__(self, assumed: Assumptions, years: np.ndarray, data: Data, fitted: StockEstimate) -> None:
+    def __init__(
+        self, assumed: Assumptions, years: np.ndarray, data: SimulatedData, fitted: StockEstimate
+    ) -> None:
         self.assumed, self.years, self.data, self.fitted = assumed, years, data, fitted
         box = starting_box(assumed, data, FIRST)
         self.box = [ParameterLayout(assumed, part.T) for part in (box.start, box.lower, box.upper)]

@@ -18,12 +18,7 @@ from core.casal.study.describe import STOCK
 from core.casal.study.detail import Detail, run_detail
 from core.casal.study.export import can_export
 from core.casal.study.scenarios import Scenario, pairs, scenarios
-from core.casal.study.scores import (
-    score_tables,
-    stacked,
-    summary_row,
-    year_rows,
-)
+from core.casal.study.scores import score_tables, stacked, summary_row, year_rows
 from core.casal.study.settings import REPLICATES, STOCK_REPLICATES, StudySettings
 from core.casal.study.stall import low_start
 from core.casal.study.sweep import swept_scenarios

@@ -76,7 +76,7 @@ class OperatingModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
+class SimulatedData:
     """What an estimator may see, with replicates last. `initial` is only for those told the start."""
 
     catch: np.ndarray
@@ -85,10 +85,10 @@ class Data:
     effort: np.ndarray
     initial: np.ndarray = field(repr=False)
 
-    def columns(self, which: np.ndarray) -> "Data":
+    def columns(self, which: np.ndarray) -> "SimulatedData":
         if np.array_equal(which, np.arange(self.catch.shape[-1])):
             return self
-        return Data(*(np.take(array, which, axis=-1) for array in vars(self).values()))
+        return SimulatedData(*(np.take(array, which, axis=-1) for array in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ class Simulation:
 
     numbers: np.ndarray
     exploitation: np.ndarray
-    data: Data
+    data: SimulatedData
 
     @property
     def recruits(self) -> np.ndarray:
@@ -143,7 +143,7 @@ def simulate(fishery: OperatingModel, seed: int, replicates: Sequence[int]) -> S
     if fishery.age_sample:
         counts = [s.multinomial(fishery.age_sample, frequency[..., i]) for i, s in enumerate(streams)]
         frequency = np.stack(counts, axis=-1) / fishery.age_sample
-    data = Data(exact.data.catch, survey, frequency, exact.data.effort, exact.data.initial)
+    data = SimulatedData(exact.data.catch, survey, frequency, exact.data.effort, exact.data.initial)
     return Simulation(exact.numbers, exploitation, data)
 
 
@@ -178,7 +178,7 @@ def project(
             "natural mortality, or raise the steepness."
         )
     at_age /= catch[:, None]
-    return Simulation(numbers, exploitation, Data(catch, survey, at_age, effort, numbers[0, 1:]))
+    return Simulation(numbers, exploitation, SimulatedData(catch, survey, at_age, effort, numbers[0, 1:]))
 
 
 def _start(fishery: OperatingModel) -> tuple[SimpleStock, YearStart]:

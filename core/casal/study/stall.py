@@ -16,7 +16,7 @@ from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.fit import fit
 from core.casal.study.scenarios import fishery_of
 from core.casal.study.settings import StudySettings
-from core.casal.study.simulator import Data, simulate
+from core.casal.study.simulator import SimulatedData, simulate
 from core.casal.study.tables import PROFILE, SEARCH_PATH, SEARCHES
 
 LOW, HIGH = 1e5, 1e7
@@ -104,7 +104,7 @@ def _backtrack(
     return 0.0, f
 
 
-def problem_of(data: Data, column: int) -> StalledFit:
+def problem_of(data: SimulatedData, column: int) -> StalledFit:
     return StalledFit(*(array[:, column].tolist() for array in (data.catch, data.survey, data.initial)))
 
 

@@ -15,7 +15,7 @@ from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.estimate import WIDEST, Cause, StockEstimate
 from core.casal.study.scenarios import Scenario, pairs
 from core.casal.study.settings import NOISY_AGE_SAMPLE, StudySettings
-from core.casal.study.simulator import Data, OperatingModel, RecruitmentPlan, Simulation
+from core.casal.study.simulator import OperatingModel, RecruitmentPlan, SimulatedData, Simulation
 from core.inference.intervals import lognormal
 from core.population.age.arithmetic import ratio
 
@@ -44,7 +44,7 @@ class OwnAssessment(Scenario):
         at_age = _columns([stock.catch for stock in stocks])
         catch = _total(at_age)
         survey = _columns([_first_survey(stock) for stock in stocks])
-        data = Data(catch, survey, ratio(at_age, catch[:, None]), effort, numbers[0, 1:])
+        data = SimulatedData(catch, survey, ratio(at_age, catch[:, None]), effort, numbers[0, 1:])
         return Simulation(numbers, -np.expm1(-effort), data)
 
     def _estimate(self, refits: Sequence[FittedStock | None]) -> StockEstimate:

@@ -17,7 +17,7 @@ MOST_TAKEN = 0.99  # of the age that is fished hardest
 STREAMS = 64
 
 
-class Start(NamedTuple):
+class CatchAtAgeState(NamedTuple):
     """A year's first numbers, (ages, draws), the latest years' spawners, and its recruits' deviation."""
 
     year: int
@@ -49,14 +49,16 @@ class StockPopulation(Renewing):
     seed: int
 
     @property
-    def state(self) -> Start:
-        return Start(self.first_year, self.numbers, self.spawners + np.zeros(self.draws), self.deviation)
+    def state(self) -> CatchAtAgeState:
+        return CatchAtAgeState(
+            self.first_year, self.numbers, self.spawners + np.zeros(self.draws), self.deviation
+        )
 
     @property
     def highest_rate(self) -> Array:
         return -np.log1p(-MOST_TAKEN) * self.mean_f + np.zeros(self.draws)
 
-    def step(self, state: Start, catch: Array, shock: Array) -> Year[Start]:
+    def step(self, state: CatchAtAgeState, catch: Array, shock: Array) -> Year[CatchAtAgeState]:
         season, sd = self.season(state.numbers, catch), self.noise * self.survival_sd
         errors = np.random.default_rng((self.seed, state.year)).normal(
             -(sd**2) / 2, sd, (len(state.numbers), STREAMS)
@@ -67,14 +69,14 @@ class StockPopulation(Renewing):
         deviation = following(state.deviation, self.persistence, shock)
         numbers[0] = self.recruits(spawners[0], deviation)
         return Year(
-            Start(state.year + 1, numbers, spawners[1:], deviation),
+            CatchAtAgeState(state.year + 1, numbers, spawners[1:], deviation),
             catch=(season.catch * self.catch_weight).sum(0),
             rate=season.rate * self.mean_f,
             biomass=biomass,
             index=(self.catchability * season.alive_at(self.survey_timing)).sum(0),
         )
 
-    def catch_at(self, state: Start, rate: Array) -> Array:
+    def catch_at(self, state: CatchAtAgeState, rate: Array) -> Array:
         return (self.season(state.numbers, Rate(rate / self.mean_f)).catch * self.catch_weight).sum(0)
 
     def per_recruit(self, rate: Array) -> PerRecruit:

@@ -84,7 +84,7 @@ class Process(Protocol):
     def kills(self) -> bool: ...
 
     def apply(self, numbers: Array, year: Any, step: int) -> Array:
-        """The numbers after the process. It notes in the `Year` whatever can be observed of it."""
+        """The numbers after the process. It notes in the `ModelYear` whatever can be observed of it."""
 
 
 class Passage(Protocol):

@@ -21,7 +21,7 @@ NEWTON_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class FutureState:
     """The start of a year. `recruits` joined in the year before, with this `deviation`."""
 
     future: "Future"
@@ -59,9 +59,9 @@ class Future(Renewing):
     entrant_measures: Array
 
     @cached_property
-    def state(self) -> Standing:
+    def state(self) -> FutureState:
         spawners = np.broadcast_to(self.spawners, (len(self.spawners), self.draws))
-        return Standing(self, self.numbers, spawners, self.deviation)
+        return FutureState(self, self.numbers, spawners, self.deviation)
 
     @property
     def highest_rate(self) -> Array:
@@ -70,7 +70,7 @@ class Future(Renewing):
     def effort_at(self, rate: Array) -> Array:
         return _solved(self.rate, rate)
 
-    def step(self, state: Standing, catch: Array, shock: Array) -> Year[Standing]:
+    def step(self, state: FutureState, catch: Array, shock: Array) -> Year[FutureState]:
         effort, deviation = np.zeros(self.draws), following(state.deviation, self.persistence, shock)
         for _ in range(1 if len(state.spawners) else 2):  # with no lag, recruits follow this year's catch
             recruits = self._recruits(state, effort, deviation)
@@ -82,10 +82,10 @@ class Future(Renewing):
             staying[destination] += share * state.numbers[source]
         numbers, biomass = older(staying, self.plus_group), self._spawners(totals)
         numbers[:, : self.entrants.shape[2]] += recruits * _at(self.entrants, effort)
-        after = Standing(self, numbers, np.vstack([state.spawners, biomass])[1:], deviation, recruits)
+        after = FutureState(self, numbers, np.vstack([state.spawners, biomass])[1:], deviation, recruits)
         return Year(after, totals[CATCH], _at(self.rate, effort), biomass, totals[INDEX])
 
-    def catch_at(self, state: Standing, rate: Array) -> Array:
+    def catch_at(self, state: FutureState, rate: Array) -> Array:
         """With a median year class."""
         effort = self.effort_at(rate + np.zeros(self.draws))
         recruits = self._recruits(state, effort, self.persistence * state.deviation)
@@ -104,7 +104,7 @@ class Future(Renewing):
         totals = _at(_totals(self.measures, numbers) + self.entrant_measures, effort)
         return PerRecruit(totals[CATCH], totals[CATCH], self._spawners(totals))
 
-    def _recruits(self, state: Standing, effort: Array, deviation: Array) -> Array:
+    def _recruits(self, state: FutureState, effort: Array, deviation: Array) -> Array:
         parents = state.spawners[0] if len(state.spawners) else self._spawners(_at(state.measures, effort))
         return self.recruits(parents, deviation)
 

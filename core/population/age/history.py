@@ -14,7 +14,7 @@ from core.population.age.fishery import Fishery
 from core.population.age.mortality import Mortality
 from core.population.age.movement import Ageing, Transition
 from core.population.age.recruitment import Recruitment
-from core.population.age.year import Year, YearStart, step
+from core.population.age.year import ModelYear, YearStart, step
 
 Quantities = Mapping[Quantity, Array]
 End = tuple[Array, Quantities]
@@ -121,7 +121,7 @@ def _settled(inflow: Array, staying: Sequence[Array], linked: Sequence[Sequence[
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenNumbers:
     """Numbers at age for groups of categories: copied in, or reached by scaling (Casal2's cinitial)."""
 
     rows: Sequence[tuple[tuple[int, ...], Parameter]]
@@ -142,7 +142,7 @@ class Given:
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class InitialState:
     """`conditions` hold both R0 and B0 of every recruitment. `by_phase` is what each phase measured."""
 
     state: YearStart
@@ -159,7 +159,7 @@ def reached_by(recruitment: Recruitment, stock: AgeModel) -> list[int]:
     return sorted(reached)
 
 
-def initialise(conditions: Conditions) -> Start:
+def initialise(conditions: Conditions) -> InitialState:
     stock = conditions.stock
     curves = {r: r.curve for r in stock.processes(Recruitment) if r.curve}
     numbers = np.zeros((len(stock.categories), len(stock.ages), 1))
@@ -185,15 +185,15 @@ def initialise(conditions: Conditions) -> Start:
         by_phase.append(quantities)
     longest = max((curve.lag for curve in curves.values()), default=0)
     spawners = {curve.ssb: (by_phase[-1][curve.ssb],) * longest for curve in curves.values()}
-    return Start(YearStart(numbers, spawners), conditions, by_phase)
+    return InitialState(YearStart(numbers, spawners), conditions, by_phase)
 
 
 @dataclass(frozen=True, eq=False)
 class ModelRun:
-    start: Start
-    years: Sequence[Year]
+    start: InitialState
+    years: Sequence[ModelYear]
 
-    def series(self, of: Callable[[Year], Array], years: Array | None = None) -> Array:
+    def series(self, of: Callable[[ModelYear], Array], years: Array | None = None) -> Array:
         """Something of every year, or of some calendar years, with years as its first axis."""
         first = self.start.conditions.stock.years[0]
         return stack(

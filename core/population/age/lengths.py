@@ -27,7 +27,7 @@ class Bins:
 
 
 @dataclass(frozen=True)
-class Ruler:
+class AgeLengthKey:
     """Sorts some categories into length classes in one time step. `growth` has an entry for each."""
 
     categories: tuple[int, ...]
@@ -35,13 +35,13 @@ class Ruler:
     step: int
     bins: Bins
 
-    def keys(self, conditions: Conditions) -> list[Array]:
+    def chances(self, conditions: Conditions) -> list[Array]:
         """Each category's chance of each class at each age, (classes, ages, batch)."""
         return [conditions.once(_key, growth, self.step, self.bins) for growth in self.growth]
 
     def count(self, numbers: Array, conditions: Conditions) -> Array:
         """From these categories' numbers at age to their total in each class, (classes, batch)."""
-        keys = dict(zip(self.growth, self.keys(conditions), strict=True))
+        keys = dict(zip(self.growth, self.chances(conditions), strict=True))
         return total(
             mixed(key, numbers[[growth is own for own in self.growth]].sum(0)) for growth, key in keys.items()
         )

@@ -11,7 +11,7 @@ import numpy as np
 from core.population.age.arithmetic import Array, guard, never, plain, total
 from core.population.age.description import Conditions, Parameter, Process, Selection
 from core.population.age.fishery import Fishery, Rate, Removal
-from core.population.age.year import Year
+from core.population.age.year import ModelYear
 
 TINY = 1e-100
 
@@ -49,14 +49,14 @@ class Mortality:
     caps_rate: bool = False
     kills: ClassVar[bool] = True
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
         if fishing := [
             fishery for fishery in self.fisheries if fishery.step == step and fishery in year.catch
         ]:
             return self.fish(numbers, year, fishing)
         return self._surviving(numbers, year.conditions, step, 1.0)
 
-    def fish(self, numbers: Array, year: Year, fishing: Sequence[Fishery]) -> Array:
+    def fish(self, numbers: Array, year: ModelYear, fishing: Sequence[Fishery]) -> Array:
         conditions, step = year.conditions, fishing[0].step
         present = self._surviving(numbers, conditions, step, self.timing)
         exposed = {fishery: present * conditions.once(fishery.landing) for fishery in fishing}
@@ -101,7 +101,7 @@ def pressure_of(rates: Mapping[Fishery, Array], conditions: Conditions) -> Array
     return total(rate * conditions.once(fishery.killing) for fishery, rate in rates.items())
 
 
-def rates_by_moment(year: Year) -> list[dict[Fishery, Array]]:
+def rates_by_moment(year: ModelYear) -> list[dict[Fishery, Array]]:
     """The rates of each set of fisheries that fish at one moment."""
     moments: dict[tuple[Process, int], dict[Fishery, Array]] = {}
     for fishery, removal in year.removals.items():
@@ -109,7 +109,7 @@ def rates_by_moment(year: Year) -> list[dict[Fishery, Array]]:
     return list(moments.values())
 
 
-def exploitation(year: Year, categories: list[int] | slice = slice(None)) -> Array:
+def exploitation(year: ModelYear, categories: list[int] | slice = slice(None)) -> Array:
     """The share that a year's pulses of fishing take of the most fished age, natural mortality apart."""
     spared = [1 - pressure_of(rates, year.conditions)[categories] for rates in rates_by_moment(year)]
     return (1 - reduce(mul, spared)).max((0, 1)) if spared else np.zeros(1)
@@ -129,7 +129,7 @@ class Baranov(Mortality):
 
     natural: Natural
 
-    def fish(self, numbers: Array, year: Year, fishing: Sequence[Fishery]) -> Array:
+    def fish(self, numbers: Array, year: ModelYear, fishing: Sequence[Fishery]) -> Array:
         [fishery], conditions = fishing, year.conditions
         m, selected = conditions.once(self.natural.at, fishery.step), conditions.selected(fishery.selection)
         if isinstance(catch := year.catch[fishery], Rate):

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.population.age.arithmetic import Array, stack
 from core.population.age.description import Conditions, Parameter, Selection
-from core.population.age.year import Year
+from core.population.age.year import ModelYear
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,7 @@ class Ageing:
     categories: Sequence[int] = (0,)
     kills: ClassVar[bool] = False
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
         stock = year.conditions.stock
         aged = older(numbers, stock.plus_group)
         everyone = len(self.categories) == len(stock.categories)
@@ -51,7 +51,7 @@ class Transition:
     def routes(self) -> list[tuple[int, int]]:
         return [(source, to) for (source, _), to in zip(self.sources, self.destinations, strict=True)]
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
         leaving = numbers[[source for source, _ in self.sources]] * year.conditions.once(self._shares)
         year.moves[self] = numbers, (after := transfer(numbers, leaving, self.routes))
         return after

@@ -17,7 +17,7 @@ from core.population.age.movement import Transition
 from core.population.age.recruitment import BevertonHolt, Recruitment
 from core.population.age.tagging import Tagging
 from core.population.age.varying import Changing
-from core.population.age.year import Year, YearStart, step
+from core.population.age.year import ModelYear, YearStart, step
 
 HIGHEST_POWER = 5
 Rates = dict[Fishery, Array]
@@ -43,7 +43,9 @@ class Lineage:
     def tagged(self) -> dict[int, int]:
         """Each category of its tagged fish, and the one that they came from."""
         taggings = self.stock.processes(Tagging)
-        routes = (route for t in taggings for route in zip(t.destinations, t.ruler.categories, strict=True))
+        routes = (
+            route for t in taggings for route in zip(t.destinations, t.length_key.categories, strict=True)
+        )
         return {
             to: source for to, source in routes if source in self.categories and to not in self.categories
         }
@@ -53,7 +55,7 @@ class Lineage:
         """Whether its catch is in weight."""
         return any(self.stock.growth) and any(fishery.weighed for fishery in fisheries_of(self.stock))
 
-    def landed(self, year: Year) -> Array:
+    def landed(self, year: ModelYear) -> Array:
         """By category and age, in the catch's units, for all categories."""
         return sum(
             (
@@ -63,14 +65,14 @@ class Lineage:
             0 * year.ends[-1],
         )
 
-    def catch(self, year: Year) -> Array:
+    def catch(self, year: ModelYear) -> Array:
         return self.landed(year)[[*self.categories, *self.tagged]].sum((0, 1))
 
-    def rate(self, year: Year) -> Array:
+    def rate(self, year: ModelYear) -> Array:
         """The share caught of its most fished age."""
         return exploitation(year, self.categories)
 
-    def expected_recruits(self, year: Year) -> Array:
+    def expected_recruits(self, year: ModelYear) -> Array:
         """With a year class of average strength."""
         r0 = total(year.conditions[recruitment.r0][0] for recruitment in self.recruitments)
         if not (curve := self.curve):
@@ -78,7 +80,7 @@ class Lineage:
         parents = year.start.spawners[curve.ssb][-curve.lag] if curve.lag else year.quantities[curve.ssb]
         return r0 * curve.response(parents, year.conditions)
 
-    def recruits(self, year: Year) -> Array:
+    def recruits(self, year: ModelYear) -> Array:
         return total(year.recruits[recruitment] for recruitment in self.recruitments)
 
 
@@ -109,7 +111,7 @@ class Probe:
         snapshot = lineage.spawning.snapshot
         self.geometric = snapshot.share if lineage.spawning.geometric and snapshot.share < 1 else 0.0
 
-    def year(self, numbers: Array, effort: Array | float, strength: Array | float) -> Year:
+    def year(self, numbers: Array, effort: Array | float, strength: Array | float) -> ModelYear:
         """From the lineage's own numbers, with R0 times `strength` as its recruits."""
         whole = np.zeros((len(self.stock.categories), *numbers.shape[1:]))
         whole[self.lineage.categories] = numbers
@@ -221,7 +223,7 @@ class Probe:
             "entrant_measures": self._measured(entering).sum(1),
         }
 
-    def _measured(self, year: Year) -> Array:
+    def _measured(self, year: ModelYear) -> Array:
         """(measures, ages, batch)."""
         snapshot = self.lineage.spawning.snapshot
         spawners = [snapshot.of(year)]

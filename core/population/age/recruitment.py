@@ -9,7 +9,7 @@ import numpy as np
 from core.population.age.arithmetic import Array
 from core.population.age.description import AgeModel, Conditions, Parameter, Quantity
 from core.population.age.varying import ByYear
-from core.population.age.year import Year
+from core.population.age.year import ModelYear
 
 LEAST_STEEPNESS = 0.2001
 
@@ -69,7 +69,7 @@ class Recruitment:
         """The parameter that sets the stock's size."""
         return self.curve.b0 if self.curve and self.curve.b0_given else self.r0
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
         conditions, curve = year.conditions, self.curve
         amount = conditions.once(self._expected)
         if curve and curve.ssb in year.start.spawners:

@@ -8,10 +8,10 @@ import numpy as np
 
 from core.population.age.arithmetic import Array, mixed, never, ratio, stack
 from core.population.age.description import Conditions, Parameter, Selection
-from core.population.age.lengths import Ruler
+from core.population.age.lengths import AgeLengthKey
 from core.population.age.mortality import Natural
 from core.population.age.movement import transfer
-from core.population.age.year import Release, Year
+from core.population.age.year import ModelYear, Release
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,22 +25,22 @@ class Tagging:
     label: str
     sources: Selection
     destinations: Sequence[int]
-    ruler: Ruler
+    length_key: AgeLengthKey
     released: Parameter
     initial_mortality: Parameter
-    frailty: Selection
+    mortality_selection: Selection
     u_max: float = 0.99
     pooled: bool = False
     kills: ClassVar[bool] = True
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
-        conditions, categories = year.conditions, self.ruler.categories
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
+        conditions, categories = year.conditions, self.length_key.categories
         if never((released := conditions[self.released]) > 0):
             return numbers
         present = numbers[list(categories)]
         selected = stack([conditions.curve(curve) for _, curve in self.sources])
-        by_length = ratio(released, self.ruler.count(present * selected, conditions))
-        keys = self.ruler.keys(conditions)
+        by_length = ratio(released, self.length_key.count(present * selected, conditions))
+        keys = self.length_key.chances(conditions)
         rate = selected * stack([mixed(np.moveaxis(key, 0, 1), by_length) for key in keys])
         available = present.sum(0, keepdims=True) if self.pooled else present
         if self.pooled:
@@ -48,8 +48,8 @@ class Tagging:
         capped = ((rate >= 1) if self.pooled else (rate > self.u_max)) & (available > 0)
         rate = np.where(capped, self.u_max, rate)
         year.releases[self] = Release(available, available * rate, capped)
-        frailty = stack([conditions.curve(curve) for _, curve in self.frailty])
-        surviving = present * rate * (1 - conditions[self.initial_mortality] * frailty)
+        selected_to_die = stack([conditions.curve(curve) for _, curve in self.mortality_selection])
+        surviving = present * rate * (1 - conditions[self.initial_mortality] * selected_to_die)
         return transfer(numbers, surviving, list(zip(categories, self.destinations, strict=True)))
 
 
@@ -65,7 +65,7 @@ class TagLoss:
     double: bool = False
     kills: ClassVar[bool] = True
 
-    def apply(self, numbers: Array, year: Year, step: int) -> Array:
+    def apply(self, numbers: Array, year: ModelYear, step: int) -> Array:
         conditions = year.conditions
         if never((elapsed := conditions[self.elapsed]) >= self.double):
             return numbers

@@ -36,7 +36,7 @@ class Release:
 
 
 @dataclass(eq=False)
-class Year:
+class ModelYear:
     """What happened in a year that began at `start`.
 
     `before`, `after` and `ends` hold, by time step, the numbers on either side of its mortality and at its
@@ -69,8 +69,8 @@ class Year:
         return YearStart(self.ends[-1], spawners)
 
 
-def step(state: YearStart, parameters: Conditions, catch: Catch) -> Year:
-    stock, year, numbers = parameters.stock, Year(state, parameters, catch), state.numbers
+def step(state: YearStart, parameters: Conditions, catch: Catch) -> ModelYear:
+    stock, year, numbers = parameters.stock, ModelYear(state, parameters, catch), state.numbers
     for at, (processes, (first, last)) in enumerate(zip(stock.cycle, stock.mortality_ends, strict=True)):
         for process in processes[:first]:
             numbers = process.apply(numbers, year, at)

@@ -13,7 +13,7 @@ from core.casal.fit.stock.fitted import FittedSurvey, fit_stock
 from core.casal.fit.stock.model import Layout
 from core.casal.fit.stock.tabulate import main_ages
 from core.casal.formats.ices import stock as files
-from core.population.age.catch_at_age import Start, StockPopulation, spawning_parts
+from core.population.age.catch_at_age import CatchAtAgeState, StockPopulation, spawning_parts
 from core.population.age.fishery import Rate
 from core.population.projection import Year
 
@@ -47,7 +47,12 @@ class StockAssessor:
         )
 
     def observed(
-        self, row: int, before: Start, year: Year[Start], rng: np.random.Generator, drift: float
+        self,
+        row: int,
+        before: CatchAtAgeState,
+        year: Year[CatchAtAgeState],
+        rng: np.random.Generator,
+        drift: float,
     ) -> Self:
         data, truth = self.data, self.truth.varied(np.array([row]))
         season, at = truth.season(before.numbers, Rate(year.rate / truth.mean_f)), before.year - data.years[0]

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from core.base.progress import Progress, part_of
 from core.casal.fit.stock.chain import Equations, Solution, solve
-from core.casal.fit.stock.model import CatchAtAge, OldFish
+from core.casal.fit.stock.model import CatchAtAge, PlusGroupForm
 from core.casal.formats.ices.stock import IcesStock
 
 MAX_ROUNDS = 400
@@ -20,7 +20,7 @@ PRIOR_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class BestFit:
+class PosteriorMode:
     """`freedom` is the residual degrees of freedom behind each standard deviation in `noise`.
 
     `covariance` is each window's, with any doubt about the model's form added to the solution's own.
@@ -37,8 +37,8 @@ class BestFit:
 
 
 def find_mode(
-    model: CatchAtAge, progress: Progress, near: tuple[CatchAtAge, BestFit] | None = None
-) -> BestFit:
+    model: CatchAtAge, progress: Progress, near: tuple[CatchAtAge, PosteriorMode] | None = None
+) -> PosteriorMode:
     """Alternate a Gauss-Newton step with Fellner and Schall's update, σ² = Σ r² / (n - Σ leverage).
 
     It starts from `near`, if there is a fit of the same data under another assumption.
@@ -71,12 +71,14 @@ def find_mode(
                 break
         if distance < 0.5 or round_ > 10:
             noise = _updated(system, freedom, usual, fixed)
-    return BestFit(states, log_q, noise, freedom, system, solution, solution.covariance, bool(converged))
+    return PosteriorMode(
+        states, log_q, noise, freedom, system, solution, solution.covariance, bool(converged)
+    )
 
 
 def best_model(
-    stock: IcesStock, progress: Progress, given: OldFish | None
-) -> tuple[CatchAtAge, BestFit, float | None]:
+    stock: IcesStock, progress: Progress, given: PlusGroupForm | None
+) -> tuple[CatchAtAge, PosteriorMode, float | None]:
     """The fit, with the chance that the plus group has its own F; None where that is given.
 
     Old fish that are fished less look much like old fish that vanish, and only the first makes the stock
@@ -84,16 +86,16 @@ def best_model(
     explain the data better than a steady loss does.
     """
     if stock.shared_f is not None:
-        given = OldFish.SHARED_F if stock.ages[-1] in stock.shared_f else OldFish.OWN_F
+        given = PlusGroupForm.SHARED_F if stock.ages[-1] in stock.shared_f else PlusGroupForm.OWN_F
     if given:
         model = CatchAtAge(stock, given)
         return model, find_mode(model, progress), None
-    model = CatchAtAge(stock, OldFish.SHARED_F)
+    model = CatchAtAge(stock, PlusGroupForm.SHARED_F)
     shared = model, find_mode(model, part_of(progress, 0, 0.5))
 
-    def rival(old_fish: OldFish) -> tuple[tuple[CatchAtAge, BestFit], float]:
+    def rival(plus_group_form: PlusGroupForm) -> tuple[tuple[CatchAtAge, PosteriorMode], float]:
         """With its log Bayes factor over the shared F."""
-        other = CatchAtAge(stock, old_fish)
+        other = CatchAtAge(stock, plus_group_form)
         try:
             fit = other, find_mode(other, lambda _, step: progress(0.5, step), shared)
         except np.linalg.LinAlgError:
@@ -101,11 +103,11 @@ def best_model(
         gain = sum(objective(*shared).values()) - sum(objective(*fit).values())
         return fit, gain if np.isfinite(gain) else -np.inf
 
-    own, evidence = rival(OldFish.OWN_F)
+    own, evidence = rival(PlusGroupForm.OWN_F)
     if _spawners(*own) > MUCH_LARGER * _spawners(*shared) or not own[1].converged:
-        own, evidence = rival(OldFish.STEADY_F)
+        own, evidence = rival(PlusGroupForm.STEADY_F)
         if evidence > 0:
-            evidence -= np.logaddexp(0, rival(OldFish.LOST)[1]) - np.log(2)
+            evidence -= np.logaddexp(0, rival(PlusGroupForm.LOST)[1]) - np.log(2)
     if not own[1].converged:
         return *shared, 0.0
     chance = float(expit(evidence + np.log(OWN_F_ODDS)))
@@ -120,12 +122,12 @@ def best_model(
     return model, replace(mode, covariance=covariance), chance
 
 
-def _spawners(model: CatchAtAge, mode: BestFit) -> float:
+def _spawners(model: CatchAtAge, mode: PosteriorMode) -> float:
     """At the start of the last year."""
     return float(np.exp(mode.states[-1, : model.age_count]) @ model.stock.spawning[0][-1])
 
 
-def objective(model: CatchAtAge, mode: BestFit) -> dict[str, float]:
+def objective(model: CatchAtAge, mode: PosteriorMode) -> dict[str, float]:
     """The parts of the negative log marginal likelihood, with the priors on the noise."""
     sizes = _by_group(mode.system, [np.ones(len(e.groups)) for e in mode.system])
     scores = 0.5 * _squares(mode.system) / mode.noise**2 + sizes * np.log(mode.noise * np.sqrt(2 * np.pi))

@@ -7,8 +7,8 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.fit.stock.estimation import BestFit, best_model
-from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, ObservedSeries, OldFish, fished
+from core.casal.fit.stock.estimation import PosteriorMode, best_model
+from core.casal.fit.stock.model import SURVIVAL, CatchAtAge, ObservedSeries, PlusGroupForm, fished
 from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
 from core.population.age.catch_at_age import spawning_parts
@@ -52,7 +52,7 @@ class FittedStock:
     converged: bool
     own_f_chance: float | None
     model: CatchAtAge
-    mode: BestFit
+    mode: PosteriorMode
 
     def abundance(self) -> Interval:
         """Spawning biomass, Σ N w maturity exp(-pF F - pM M); total numbers if the files lack the biology."""
@@ -96,11 +96,13 @@ class FittedStock:
         return lognormal(value.T.squeeze(), log_sd.T.squeeze())
 
 
-def fit_stock(stock: IcesStock, progress: Progress = silent, old_fish: OldFish | None = None) -> FittedStock:
-    """A refit may keep the `old_fish` of the first fit, which saves choosing again."""
+def fit_stock(
+    stock: IcesStock, progress: Progress = silent, plus_group_form: PlusGroupForm | None = None
+) -> FittedStock:
+    """A refit may keep the `plus_group_form` of the first fit, which saves choosing again."""
     try:
         with np.errstate(all="ignore"):
-            model, mode, own_f_chance = best_model(stock, progress, old_fish)
+            model, mode, own_f_chance = best_model(stock, progress, plus_group_form)
             usable = np.isfinite(mode.covariance).all() and np.abs(mode.states).max() < 600
     except np.linalg.LinAlgError:
         usable = False

@@ -55,7 +55,7 @@ OWN_Q = Noise("observation[plus_group].q_sd", "prior->catchability", 0.3)
 LOSS = Noise("loss", "process->survival", 0.3, fixed=True)
 
 
-class OldFish(Enum):
+class PlusGroupForm(Enum):
     """What the plus group does, beside the age before it."""
 
     SHARED_F = "it is fished as hard"
@@ -65,8 +65,8 @@ class OldFish(Enum):
 
 
 OWN_F_WALKS = {
-    OldFish.OWN_F: Noise("process[plus_group].sd", "process->selectivity", 0.05),
-    OldFish.STEADY_F: Noise("steady F ratio", "process->selectivity", 0.02, fixed=True),
+    PlusGroupForm.OWN_F: Noise("process[plus_group].sd", "process->selectivity", 0.05),
+    PlusGroupForm.STEADY_F: Noise("steady F ratio", "process->selectivity", 0.02, fixed=True),
 }
 
 
@@ -200,8 +200,8 @@ class Cells(NamedTuple):
 
 
 class CatchAtAge:
-    def __init__(self, stock: IcesStock, old_fish: OldFish) -> None:
-        self.stock, self.old_fish, self.noises = stock, old_fish, list(PROCESSES)
+    def __init__(self, stock: IcesStock, plus_group_form: PlusGroupForm) -> None:
+        self.stock, self.plus_group_form, self.noises = stock, plus_group_form, list(PROCESSES)
         self.year_count, self.age_count = stock.catch.shape
         self.constants = 0
         self._biology = [part.T for part in (stock.natural_mortality, *stock.spawning)]
@@ -221,7 +221,7 @@ class CatchAtAge:
             tuple(int((s if s.plus_group else stock).ages[-1] - stock.ages[0]) for s in stock.surveys),
             tuple(survey.biomass for survey in stock.surveys),
             tuple(links),
-            old_fish is OldFish.LOST,
+            plus_group_form is PlusGroupForm.LOST,
         )
         self.size, self.constants = self.layout.size, self.layout.constants
         states, q = self._cohort_analysis(), np.zeros(self.constants)
@@ -264,8 +264,8 @@ class CatchAtAge:
         """The groups of the steps in each age's ln F less the one before, and of its first value."""
         shared = np.isin(self.stock.ages[1:], list(self.stock.shared_f or ()))
         walks, starts = np.where(shared, EXACT, SELECTIVITY), np.where(shared, EXACT, VAGUE)
-        if self.old_fish in OWN_F_WALKS:
-            walk = OWN_F_WALKS[self.old_fish]
+        if self.plus_group_form in OWN_F_WALKS:
+            walk = OWN_F_WALKS[self.plus_group_form]
             walks[-1], starts[-1] = self._group(walk), self._group(OWN_F_START)
         else:
             walks[-1] = starts[-1] = EXACT
@@ -273,9 +273,9 @@ class CatchAtAge:
 
     def _catchability_links(self) -> dict[int, int]:
         """The group of each plus group's ln q that is held near the one before, by its place among them."""
-        if self.old_fish is OldFish.SHARED_F and self.stock.shared_f is not None:
+        if self.plus_group_form is PlusGroupForm.SHARED_F and self.stock.shared_f is not None:
             return {}
-        own_f = self.old_fish in OWN_F_WALKS
+        own_f = self.plus_group_form in OWN_F_WALKS
         return {
             int(series.age_constants[-1]): self._group(LIKE_Q if own_f and not given.own_plus_q else OWN_Q)
             for given, series in zip(self.stock.surveys, self.surveys, strict=True)

@@ -20,7 +20,7 @@ This prior is a steepness of 0.71, with 90% of it from 0.36 to 0.92.
 
 
 @dataclass(frozen=True, eq=False)
-class Relation:
+class StockRecruitFit:
     """The first draw of `curve` is the best fit. `lacking` says why FMSY can't rest on it."""
 
     curve: StockRecruit
@@ -31,7 +31,7 @@ class Relation:
 
 def fit_relation(
     spawners: Array, recruits: Array, unfished: float, draws: int, rng: np.random.Generator
-) -> Relation:
+) -> StockRecruitFit:
     """Beverton and Holt's, under a prior on its steepness.
 
     Where the data alone can't hold that, and the stock was never seen large, it would promise much from few
@@ -59,7 +59,7 @@ def fit_relation(
     at = np.r_[scores.argmin(), rng.choice(SATURATIONS, draws - 1, p=chances / chances.sum())]
     errors = np.r_[0, rng.standard_normal(draws - 1)] * fit.log_sd / np.sqrt(fit.independent)
     curve = StockRecruit(fit.plateaus[at] * np.exp(errors), fit.saturations[at], segmented)
-    return Relation(curve, fit.log_sd, fit.persistence, lacking)
+    return StockRecruitFit(curve, fit.log_sd, fit.persistence, lacking)
 
 
 class _Profile:

@@ -11,7 +11,7 @@ from core.assessment.diagnostics import Peel, Retrospective, peel, retrospective
 from core.base.progress import Progress
 from core.casal.fit.stock.estimation import objective
 from core.casal.fit.stock.fitted import FittedStock, fit_stock
-from core.casal.fit.stock.model import OldFish
+from core.casal.fit.stock.model import PlusGroupForm
 from core.casal.formats.ices.catches import MIN_YEARS
 from core.casal.formats.ices.stock import IcesStock
 from core.inference.intervals import Interval, lognormal
@@ -85,13 +85,17 @@ def peeled(fit: FittedStock, f_ages: tuple[int, int], peels: int, progress: Prog
 
     return retrospective(
         Peel(stock.last_year, fit),
-        peel(stock, partial(_refit, fit.model.old_fish), count, progress=progress),
+        peel(stock, partial(_refit, fit.model.plus_group_form), count, progress=progress),
         series,
     )
 
 
-def _refit(old_fish: OldFish, stock: IcesStock) -> FittedStock | None:
-    refit = fit_stock(stock, old_fish=old_fish) if stock.surveys and (stock.catch > 0).any() else None
+def _refit(plus_group_form: PlusGroupForm, stock: IcesStock) -> FittedStock | None:
+    refit = (
+        fit_stock(stock, plus_group_form=plus_group_form)
+        if stock.surveys and (stock.catch > 0).any()
+        else None
+    )
     return refit if refit and refit.converged else None
 
 

@@ -19,12 +19,7 @@ from core.casal.fit.checks import MINIMA, spans
 from core.casal.fit.retrospective import REVISIONS
 from core.casal.fit.spawning_stock import recent_level
 from core.casal.fit.stock.checks import PUBLISHED_STOCK
-from core.casal.fit.tables import (
-    BIOMASS,
-    DEPLETION,
-    EXPLOITATION,
-    Labels,
-)
+from core.casal.fit.tables import BIOMASS, DEPLETION, EXPLOITATION, Labels
 from core.casal.fit.views.common import band, history, labels_of, recruits_in, series_in, span
 from core.charts.spec import Figure, Layer, Points, ReferenceLine
 

@@ -8,10 +8,7 @@ import pandas as pd
 from core.base.presentation import Item, Note, Table
 from core.base.result import Result
 from core.base.words import capital, listing, number, percent, with_interval
-from core.casal.fit.tables import (
-    FITS,
-    WEIGHTS,
-)
+from core.casal.fit.tables import FITS, WEIGHTS
 from core.casal.fit.views.common import (
     YEARS,
     estimate_layers,

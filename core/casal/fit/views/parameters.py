@@ -8,13 +8,7 @@ import pandas as pd
 from core.base.presentation import Item, Table
 from core.base.result import Result
 from core.base.words import MISSING, interval, number
-from core.casal.fit.tables import (
-    ESTIMATES,
-    OBJECTIVE,
-    POSTERIOR,
-    PROFILE,
-    SELECTIVITY,
-)
+from core.casal.fit.tables import ESTIMATES, OBJECTIVE, POSTERIOR, PROFILE, SELECTIVITY
 from core.casal.fit.views.common import (
     estimate_layers,
     from_zero,

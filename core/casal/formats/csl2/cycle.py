@@ -4,7 +4,7 @@ from core.base.words import listing
 from core.casal.formats.csl2.block import NOT_NEGATIVE, Block, expand, numbers_in
 from core.casal.formats.csl2.context import Context
 from core.population.age.description import Phase
-from core.population.age.history import Derived, Given, Iterative
+from core.population.age.history import Derived, GivenNumbers, Iterative
 
 MAX_PHASES = 10
 MAX_PHASE_YEARS = 5_000
@@ -68,7 +68,7 @@ def _phase(block: Block, context: Context) -> Phase:
     return Derived()
 
 
-def _given(block: Block, context: Context) -> Given:
+def _given(block: Block, context: Context) -> GivenNumbers:
     by_scaling = block.type == "cinitial"
     first, last = (int(context.ages[0]), int(context.ages[-1])) if by_scaling else context.age_range(block)
     waiting, rows = [set(group) for group in context.groups_of(block)], []
@@ -86,4 +86,4 @@ def _given(block: Block, context: Context) -> Given:
         rows.append((group, context.parameters.vector(block, label, start, None, NOT_NEGATIVE)))
     if waiting:
         raise block.error("table n", f"table n has no row for {'+'.join(context.names(sorted(waiting[0])))}.")
-    return Given(rows, first, by_scaling)
+    return GivenNumbers(rows, first, by_scaling)

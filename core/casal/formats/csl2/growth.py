@@ -9,7 +9,7 @@ from core.casal.formats.csl2.context import GRAMS, Context
 from core.casal.formats.csl2.length_table import read_length_table
 from core.population.age import growth
 from core.population.age.growth import GrowthCurve, LengthAtAge, LengthWeight
-from core.population.age.lengths import Bins, Ruler
+from core.population.age.lengths import AgeLengthKey, Bins
 
 MAX_BINS = 500
 
@@ -29,7 +29,7 @@ def read_growth(context: Context) -> list[LengthAtAge | None]:
     return [curves[block] for block in listed]
 
 
-def read_ruler(block: Block, context: Context, categories: Sequence[int], step: int) -> Ruler:
+def read_length_key(block: Block, context: Context, categories: Sequence[int], step: int) -> AgeLengthKey:
     """The block's own classes, or else the model's."""
     owner = block if "length_bins" in block else context.model
     if "length_bins" not in owner:
@@ -40,7 +40,7 @@ def read_ruler(block: Block, context: Context, categories: Sequence[int], step: 
     if (np.diff(edges) <= 0).any() or not fewest <= len(edges) <= MAX_BINS:
         raise owner.error("length_bins", f"length_bins must rise, and make from 1 to {MAX_BINS} classes.")
     lengths = tuple(context.growth_of(category, block) for category in categories)
-    return Ruler(tuple(categories), lengths, step, Bins(tuple(edges.tolist()), plus_group))
+    return AgeLengthKey(tuple(categories), lengths, step, Bins(tuple(edges.tolist()), plus_group))
 
 
 def _length_weight(block: Block, context: Context) -> LengthWeight | None:

@@ -105,7 +105,7 @@ def folders_above(file: str) -> list[str]:
     return ["/".join(parts[:depth]) for depth in range(len(parts) + 1)]
 
 
-class Folder:
+class ModelFolder:
     """The files given for one model, by relative name."""
 
     def __init__(self, sources: Sequence[Source]) -> None:

@@ -12,7 +12,7 @@ from core.casal.formats.csl2.context import Context
 from core.casal.formats.csl2.cycle import check_cycle, read_phases
 from core.casal.formats.csl2.directions import Projected, asks_for_mcmc, read_projections
 from core.casal.formats.csl2.growth import read_growth
-from core.casal.formats.csl2.includes import Folder, SourcePlace
+from core.casal.formats.csl2.includes import ModelFolder, SourcePlace
 from core.casal.formats.csl2.language import parse
 from core.casal.formats.csl2.mortality import read_mortality
 from core.casal.formats.csl2.movement import read_tag_loss, read_tagging, read_transition
@@ -71,7 +71,7 @@ def read_model(
 
     `curves` are values at each age that stand in for the selectivities with those labels.
     """
-    folder = Folder(sources)
+    folder = ModelFolder(sources)
     root = folder.root(config)
     lines = folder.read(root)
     blocks = parse(lines, root)
@@ -88,7 +88,7 @@ def read_model(
     return model
 
 
-def _build(context: Context, lines: int, folder: Folder, curves: Mapping[str, Array]) -> Casal2Model:
+def _build(context: Context, lines: int, folder: ModelFolder, curves: Mapping[str, Array]) -> Casal2Model:
     check_cycle(context)
     context.growth = read_growth(context)
     read_selectivities(context)

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE_SHARE, SHARE, Block
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.growth import follows_casal, read_ruler
+from core.casal.formats.csl2.growth import follows_casal, read_length_key
 from core.casal.formats.csl2.mortality import penalty_terms, read_natural
 from core.casal.formats.csl2.samples import by_year
 from core.casal.formats.csl2.selectivity import read_selection, selection_of
@@ -69,23 +69,23 @@ def read_tagging(block: Block, context: Context) -> dict[int, Tagging]:
     categories, destinations = context.categories_of(block, "from"), _destinations(block, context)
     if len({*categories, *destinations}) < 2 * len(categories):
         raise block.error("to", f"{block} names a category twice among from and to.")
-    ruler = read_ruler(block, context, categories, step)
-    series = np.zeros((len(context.years), len(ruler.bins.lower)))
+    length_key = read_length_key(block, context, categories, step)
+    series = np.zeros((len(context.years), len(length_key.bins.lower)))
     series[np.array(context.years_of(block)) - context.years[0]] = _released(block, context, series.shape[1])
     released = Parameter(np.zeros(series.shape[1]))
     context.varying.append(ByYear(released, Parameter(series)))
-    frailty: Selection = tuple((category, None) for category in destinations)
+    mortality_selection: Selection = tuple((category, None) for category in destinations)
     if "initial_mortality_selectivity" in block:
         curves = context.listed(block, "initial_mortality_selectivity", "selectivity", len(destinations))
-        frailty = selection_of(destinations, curves, context, step)
+        mortality_selection = selection_of(destinations, curves, context, step)
     tagging = Tagging(
         label=block.label,
         sources=read_selection(block, context, step, of="from"),
         destinations=_as_tagged(block, context, destinations),
-        ruler=ruler,
+        length_key=length_key,
         released=released,
         initial_mortality=context.parameters.scalar(block, "initial_mortality", SHARE, 0),
-        frailty=frailty,
+        mortality_selection=mortality_selection,
         u_max=block.number("u_max", POSITIVE_SHARE, 0.99),
         pooled=follows_casal(block),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from core.casal.formats.csl2 import samples
 from core.casal.formats.csl2.block import NOT_NEGATIVE, POSITIVE, SHARE, Allowed, Block, expand, numbers_in
 from core.casal.formats.csl2.context import Context
-from core.casal.formats.csl2.growth import read_ruler
+from core.casal.formats.csl2.growth import read_length_key
 from core.casal.formats.csl2.selectivity import read_snapshot
 from core.casal.model.observations import (
     AgeFrequency,
@@ -19,8 +19,8 @@ from core.casal.model.observations import (
     GivenAgeingError,
     Index,
     LengthFrequency,
-    Measured,
     NormalAgeingError,
+    NumbersAtLength,
     Observation,
     Recaptures,
 )
@@ -125,14 +125,19 @@ def _by_age(block: Block, context: Context, processes: Processes, error: AgeingE
 
 
 def _by_length(block: Block, context: Context, processes: Processes) -> Observation:
-    def measured(source: Snapshot | Caught, key: str) -> Measured:
+    def measured(source: Snapshot | Caught, key: str) -> NumbersAtLength:
         step = context.step_of(block)
-        rulers = [read_ruler(block, context, group, step) for group in context.groups_of(block, key)]
-        if len(context.years_of(block)) * len(rulers) * len(rulers[0].bins.edges) > MAX_OBSERVED_CELLS // 10:
+        length_keys = [
+            read_length_key(block, context, group, step) for group in context.groups_of(block, key)
+        ]
+        if (
+            len(context.years_of(block)) * len(length_keys) * len(length_keys[0].bins.edges)
+            > MAX_OBSERVED_CELLS // 10
+        ):
             raise block.place.error(
                 f"{block} may have {MAX_OBSERVED_CELLS // 10:,} years × groups × classes."
             )
-        return Measured(source, rulers)
+        return NumbersAtLength(source, length_keys)
 
     fish = measured(_source(block, context, processes), "categories")
     if block.type != "tag_recapture_by_length":

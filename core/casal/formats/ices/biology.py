@@ -9,7 +9,7 @@ from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing, number
 from core.casal.formats.ices.catches import Catches
-from core.casal.formats.ices.folder import Folder, span
+from core.casal.formats.ices.folder import StockFolder, span
 from core.casal.formats.ices.lowestoft import YearsByAge, rows_of
 from core.casal.formats.ices.roles import ROLES
 from core.inputs.plausibility import percentages, row_medians, unit_jumps
@@ -26,7 +26,7 @@ UNLIKE = 30.0  # two measures of one thing that differ by more are in different 
 class Biology:
     """Arrays are by the stock's `years` and the ages of the catch files, until `by_age` pools them."""
 
-    def __init__(self, folder: Folder, catches: Catches, years: Array) -> None:
+    def __init__(self, folder: StockFolder, catches: Catches, years: Array) -> None:
         self.folder, self.catches, self.years = folder, catches, years
         self.caught = self._padded(catches.whole.values)
         self._weights: dict[str, YearsByAge] = {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.casal.formats.ices.folder import Folder, asking, span
+from core.casal.formats.ices.folder import StockFolder, asking, span
 from core.casal.formats.ices.lowestoft import YearsByAge
 from core.inputs.plausibility import placeholder_rows, totals
 
@@ -44,7 +44,7 @@ class Catches:
         return np.c_[values[:, first:last], (values[:, last:] * shares).sum(axis=1)]
 
 
-def read_catches(folder: Folder, last_survey_year: int) -> Catches:
+def read_catches(folder: StockFolder, last_survey_year: int) -> Catches:
     roles = ["cn"] if "cn" in folder else [role for role in ("ln", "dn") if role in folder]
     grids = [_numbers(folder, source, role) for role in roles for source in folder.files.by_role[role]]
     first = grids[0]
@@ -83,7 +83,7 @@ def _require_enough(grid: YearsByAge) -> None:
         )
 
 
-def _numbers(folder: Folder, source: Source, role: str) -> YearsByAge:
+def _numbers(folder: StockFolder, source: Source, role: str) -> YearsByAge:
     grid = folder.grid(source, role)
     if len(set(grid.rows)) < len(grid.years):
         raise InputError("Catch numbers need layout 1, a row for each year.", grid.file)
@@ -110,7 +110,7 @@ def ends_in_total(table: np.ndarray) -> bool:
     return 2 in totals(np.c_[np.nansum(table[:, :half], 1), np.nansum(table[:, half:-1], 1), table[:, -1]])
 
 
-def _without_empty_years(folder: Folder, grid: YearsByAge, last_survey_year: int) -> YearsByAge:
+def _without_empty_years(folder: StockFolder, grid: YearsByAge, last_survey_year: int) -> YearsByAge:
     """A row of zeros is a closure or a gap. Only one that no survey has reached is clearly a placeholder."""
     values, years = grid.values.copy(), grid.years
     empty = np.asarray(~(values > 0).any(axis=1))
@@ -139,7 +139,7 @@ def _without_empty_years(folder: Folder, grid: YearsByAge, last_survey_year: int
     return replace(grid, years=years[:kept], values=values[:kept], rows=grid.rows[:kept])
 
 
-def _without_empty_ages(folder: Folder, grid: YearsByAge) -> YearsByAge:
+def _without_empty_ages(folder: StockFolder, grid: YearsByAge) -> YearsByAge:
     caught = np.asarray((grid.values > 0).any(axis=0))
     kept = np.flatnonzero(caught)[-1] + 1
     if kept < len(grid.ages):
@@ -150,7 +150,7 @@ def _without_empty_ages(folder: Folder, grid: YearsByAge) -> YearsByAge:
     return replace(grid, ages=grid.ages[:kept], values=grid.values[:, :kept])
 
 
-def _model_ages(folder: Folder, grid: YearsByAge) -> np.ndarray:
+def _model_ages(folder: StockFolder, grid: YearsByAge) -> np.ndarray:
     """Those of the configuration. Without one, old ages that are often absent are pooled.
 
     The fit works on logarithms, so it must leave zeros out, which makes a rare age look heavily fished.

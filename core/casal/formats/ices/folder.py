@@ -35,7 +35,7 @@ class Choices:
     m_scale: float = 1.0
 
 
-class Folder:
+class StockFolder:
     def __init__(self, sources: Sequence[Source], choices: Choices) -> None:
         self.sources, self.choices = sources, choices
         self.files, self.configuration = assign_roles(sources), read_configuration(sources)

@@ -10,7 +10,7 @@ from core.base.source import Source
 from core.base.words import listing
 from core.casal.formats.ices.biology import Biology
 from core.casal.formats.ices.catches import read_catches
-from core.casal.formats.ices.folder import Choices, Folder
+from core.casal.formats.ices.folder import Choices, StockFolder
 from core.casal.formats.ices.lowestoft import read_surveys
 from core.casal.formats.ices.roles import ROLES, refuse_tows
 from core.casal.formats.ices.stock import IcesStock
@@ -21,7 +21,7 @@ NO_CHOICES = Choices()
 
 def read_stock(sources: Sequence[Source], choices: Choices = NO_CHOICES) -> Reading[IcesStock]:
     """The stock in a set of Lowestoft files. Files that play no part are left out."""
-    folder = Folder(sources, choices)
+    folder = StockFolder(sources, choices)
     refuse_tows(folder.files.by_role.get("survey", sources))
     required = ("ln" if "ln" in folder else "cn", "nm", "survey")
     if missing := [f"{role}.dat ({ROLES[role]})" for role in required if role not in folder]:
@@ -48,7 +48,7 @@ def read_stock(sources: Sequence[Source], choices: Choices = NO_CHOICES) -> Read
     return Reading(stock, folder.account())
 
 
-def _name_what_is_not_followed(folder: Folder, stock: IcesStock) -> None:
+def _name_what_is_not_followed(folder: StockFolder, stock: IcesStock) -> None:
     conf = folder.configuration
     if conf.scales_catches:
         folder.warn("The configuration scales some years' catches by estimates. Here they count as reported.")

@@ -9,7 +9,7 @@ import numpy as np
 from core.base.errors import InputError
 from core.base.words import listing
 from core.casal.formats.ices.catches import Catches, ends_in_total
-from core.casal.formats.ices.folder import Folder, span
+from core.casal.formats.ices.folder import StockFolder, span
 from core.casal.formats.ices.lowestoft import MAX_SURVEYS, SurveyTable
 from core.casal.formats.ices.stock import SurveyAtAge
 from core.inputs.plausibility import placeholder_rows, totals
@@ -19,7 +19,7 @@ MAX_SURVEY_SERIES = 200
 
 
 def aligned_surveys(
-    folder: Folder, tables: Sequence[SurveyTable], catches: Catches
+    folder: StockFolder, tables: Sequence[SurveyTable], catches: Catches
 ) -> tuple[SurveyAtAge, ...]:
     source = folder.files.by_role["survey"][0]
     folder.use(source, "survey", (row for table in tables for row in table.rows))
@@ -44,7 +44,7 @@ def aligned_surveys(
     return tuple(surveys.values())
 
 
-def _marked(folder: Folder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
+def _marked(folder: StockFolder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
     """The format can't say which surveys have a plus group, or what a biomass index measures."""
     names, conf = [table.survey.name.casefold() for table in tables], folder.configuration
     asked = _named(folder.choices.plus_groups, "--survey-plus-group", tables)
@@ -77,12 +77,12 @@ def _named(given: Sequence[str], flag: str, tables: Sequence[SurveyTable]) -> se
     return {name.strip().casefold() for name in given}
 
 
-def _leave_out(folder: Folder, table: SurveyTable, why: str) -> None:
+def _leave_out(folder: StockFolder, table: SurveyTable, why: str) -> None:
     folder.warn(f"The survey {table.survey.name} was left out: {why}.")
     folder.skip(table.rows, f"survey left out: {why}")
 
 
-def _independent(folder: Folder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
+def _independent(folder: StockFolder, tables: Sequence[SurveyTable]) -> Iterator[SurveyTable]:
     """A copy or a sum of other surveys would count the same fish twice."""
     shapes = [(tuple(table.survey.years), tuple(table.survey.ages)) for table in tables]
     for at, table in enumerate(tables):
@@ -97,7 +97,7 @@ def _independent(folder: Folder, tables: Sequence[SurveyTable]) -> Iterator[Surv
             yield table
 
 
-def _cleaned(folder: Folder, table: SurveyTable) -> SurveyTable:
+def _cleaned(folder: StockFolder, table: SurveyTable) -> SurveyTable:
     survey = table.survey
     index, ages = survey.index.copy(), survey.ages
     if ends_in_total(index):
@@ -117,7 +117,7 @@ def _cleaned(folder: Folder, table: SurveyTable) -> SurveyTable:
     return replace(table, survey=replace(survey, index=index, ages=ages))
 
 
-def _aligned(folder: Folder, table: SurveyTable, catches: Catches) -> SurveyAtAge | None:
+def _aligned(folder: StockFolder, table: SurveyTable, catches: Catches) -> SurveyAtAge | None:
     """The survey within the catches' ages and years, and one year beyond."""
     survey = replace(table.survey, ages=catches.ages[:1]) if table.survey.biomass else table.survey
     (youngest, oldest), (first, last) = catches.ages[[0, -1]], catches.whole.years[[0, -1]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress, silent
-from core.casal.model.fitting.search import Found, search
+from core.casal.model.fitting.search import SearchResult, search
 from core.casal.model.fitting.surface import Outputs, Surface
 from core.casal.model.objective import Evaluation, Model
 from core.casal.model.observations import Index
@@ -19,7 +19,7 @@ RESTORED = "transformed"
 
 
 @dataclass(frozen=True)
-class Estimated:
+class ParameterEstimate:
     estimate: float
     lower: float
     upper: float
@@ -29,7 +29,7 @@ class Estimated:
 class Casal2Fit:
     """`estimates` are under Casal2's names. For a model that was only evaluated, nothing was `found`."""
 
-    def __init__(self, surface: Surface, found: Found | None = None) -> None:
+    def __init__(self, surface: Surface, found: SearchResult | None = None) -> None:
         self.surface, self.model, self.found = surface, surface.model, found
         self.run = surface.evaluate(found.point[None]) if found else Evaluation(self.model)
         if refusal := _undefined(self.run):
@@ -47,17 +47,17 @@ class Casal2Fit:
                 return values, np.full(len(values), np.nan)
             return values, self.found.laplace.deviations(self.surface.slopes(outputs, self.found.point))
 
-    def _estimated(self) -> dict[str, Estimated]:
+    def _estimated(self) -> dict[str, ParameterEstimate]:
         surface = self.surface
         if not self.found:
             given = zip(surface.names, surface.given.tolist(), strict=True)
-            return {name: Estimated(value, np.nan, np.nan, "as written") for name, value in given}
+            return {name: ParameterEstimate(value, np.nan, np.nan, "as written") for name, value in given}
         ends = surface.natural(np.array([self.found.point, *self.found.laplace.interval[1:]]))
         rows = np.clip(ends, surface.lowest, surface.highest).T.tolist()
         named = zip(surface.names, rows, self.found.laplace.status, strict=True)
-        return {name: Estimated(row[0], row[1], row[2], status) for name, row, status in named}
+        return {name: ParameterEstimate(row[0], row[1], row[2], status) for name, row, status in named}
 
-    def _restored(self) -> dict[str, Estimated]:
+    def _restored(self) -> dict[str, ParameterEstimate]:
         """What transformations set. A pair or a simplex gets its intervals by the delta method."""
         restored, joint = {}, list[Elements]()
         for rule in self.model.transformations:
@@ -69,16 +69,16 @@ class Casal2Fit:
                 with np.errstate(all="ignore"):
                     [values], _ = rule.restored(Conditions(self.model.stock, ends))
                 values = values.tolist()
-                restored[rule.targets[0].names[0]] = Estimated(
+                restored[rule.targets[0].names[0]] = ParameterEstimate(
                     values[0], min(values[1:]), max(values[1:]), RESTORED
                 )
         values, deviations = self.spread(lambda run: [target.of(run.conditions) for target in joint])
         for target, value, deviation in zip(joint, values, deviations, strict=True):
             _, lower, upper = lognormal(value, deviation / value) if value > 0 else normal(value, deviation)
-            restored[target.names[0]] = Estimated(float(value), float(lower), float(upper), RESTORED)
+            restored[target.names[0]] = ParameterEstimate(float(value), float(lower), float(upper), RESTORED)
         return restored
 
-    def _solved(self) -> dict[str, Estimated]:
+    def _solved(self) -> dict[str, ParameterEstimate]:
         """Nuisance catchabilities, uncertain both through the stock's size and given it."""
         catchabilities = (index.catchability for index in self.model.observations if isinstance(index, Index))
         bounds = {catchability: catchability.bounds for catchability in catchabilities if catchability.bounds}
@@ -88,7 +88,9 @@ class Casal2Fit:
             log_sd = np.sqrt((deviation / q) ** 2 + self.run.log_q_variance[catchability.label][0])
             _, lower, upper = np.clip(lognormal(q, log_sd), low, high).tolist()
             status = {low: "at lower bound", high: "at upper bound"}.get(q, "solved")
-            solved[f"catchability[{catchability.label}].q"] = Estimated(float(q), lower, upper, status)
+            solved[f"catchability[{catchability.label}].q"] = ParameterEstimate(
+                float(q), lower, upper, status
+            )
         return solved
 
 

@@ -24,7 +24,7 @@ SOFT, FIRM = 1e3, 1e5
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """`others` are the ends of those of the `searches` that stopped at a worse point, and how much worse."""
 
     point: Array
@@ -33,7 +33,9 @@ class Found:
     others: tuple[tuple[Array, float], ...]
 
 
-def search(surface: Surface, starts: int, rng: np.random.Generator, progress: Progress) -> Found | None:
+def search(
+    surface: Surface, starts: int, rng: np.random.Generator, progress: Progress
+) -> SearchResult | None:
     """None if the objective is undefined at every start.
 
     A firm catch penalty is a wall that steps can't follow. So the search softens it, measures the
@@ -54,7 +56,7 @@ def search(surface: Surface, starts: int, rng: np.random.Generator, progress: Pr
     optimum, hessian = polish(firm, _stiffen(surface, best.point, SOFT, FIRM))
     others = tuple((end.point, gap) for end in ends if 0.01 < (gap := end.value - best.value) < np.inf)
     point = _stiffen(surface, optimum.point, FIRM, np.inf)
-    return Found(point, approximate(firm, optimum, hessian), len(ends), others)
+    return SearchResult(point, approximate(firm, optimum, hessian), len(ends), others)
 
 
 def _remembering(information: Callable[[Array], Array]) -> Callable[[Array], Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.parameters import ParameterLayout
-from core.casal.study.simulator import Data, first_selected, weights
+from core.casal.study.simulator import SimulatedData, first_selected, weights
 from core.population.age.arithmetic import Array, plain, stack
 from core.population.age.simple import Season, SimpleStock, before_recruits, per_recruit
 from core.population.age.year import YearStart
@@ -41,12 +41,12 @@ def _is_steady(series: Array) -> bool:
     return plain(series).strides[0] == 0  # equal values may differ in their slopes, unless they are broadcast
 
 
-def trajectory(parameters: ParameterLayout, data: Data) -> Trajectory:
+def trajectory(parameters: ParameterLayout, data: SimulatedData) -> Trajectory:
     model = delay_difference if parameters.assumed.model == "delay_difference" else age_structured
     return Trajectory(*model(parameters, data))
 
 
-def first_older(parameters: ParameterLayout, data: Data) -> Array:
+def first_older(parameters: ParameterLayout, data: SimulatedData) -> Array:
     """Numbers in the first year, from the second age up."""
     assumed = parameters.assumed
     if assumed.start == "unfished":
@@ -55,7 +55,7 @@ def first_older(parameters: ParameterLayout, data: Data) -> Array:
     return data.initial if assumed.start == "known" else np.exp(parameters["initial"])
 
 
-def age_structured(parameters: ParameterLayout, data: Data) -> list[Array]:
+def age_structured(parameters: ParameterLayout, data: SimulatedData) -> list[Array]:
     assumed = parameters.assumed
     population, weight = assumed.population, weights(assumed.ages, assumed.growth)
 
@@ -75,7 +75,7 @@ def age_structured(parameters: ParameterLayout, data: Data) -> list[Array]:
     )
 
 
-def delay_difference(parameters: ParameterLayout, data: Data) -> list[Array]:
+def delay_difference(parameters: ParameterLayout, data: SimulatedData) -> list[Array]:
     """Deriso and Schnute's model: fish join the fishery at age k, and then all survive alike, as one age.
 
     N[t+1] = s N[t] + R[t+1];  B[t+1] = s ((1 - rho) N[t] + rho B[t]) + w[k] R[t+1].
@@ -107,7 +107,7 @@ def _recorded(season: Season, assumed: Assumptions) -> tuple[Array, ...]:
     return plain(season.numbers), at_age, season.catch.sum(0), season.capped
 
 
-def _entering(parameters: ParameterLayout, data: Data, k: int) -> Array:
+def _entering(parameters: ParameterLayout, data: SimulatedData, k: int) -> Array:
     """The fish that reach age k in each year. The first k year classes were born before the data."""
     if k == 0:
         return parameters.recruits()
@@ -121,7 +121,7 @@ def _entering(parameters: ParameterLayout, data: Data, k: int) -> Array:
     return np.concatenate([stack(early), parameters.recruits()[:-k] * reaching])
 
 
-def _adults(parameters: ParameterLayout, data: Data, k: int) -> tuple[Array, Array]:
+def _adults(parameters: ParameterLayout, data: SimulatedData, k: int) -> tuple[Array, Array]:
     """Numbers and biomass above age k in the first year. Unless known, they are in some equilibrium."""
     assumed, mortality = parameters.assumed, parameters.mortality()[0]
     rho, weight = assumed.growth or 0.0, weights(assumed.ages, assumed.growth)

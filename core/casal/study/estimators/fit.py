@@ -9,7 +9,7 @@ from core.casal.study.estimators.likelihood import SMALLEST, expected_survey, su
 from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.estimators.search import Sloped, best_minimum, sloped
 from core.casal.study.estimators.survival import fit_survival
-from core.casal.study.simulator import Data
+from core.casal.study.simulator import SimulatedData
 from core.inference.intervals import lognormal
 from core.inference.trust_region import covariance
 from core.population.age.arithmetic import Array
@@ -17,13 +17,13 @@ from core.population.age.arithmetic import Array
 UNTAKEN = 0.05  # the share of all the catch that a fit may leave in the sea before it counts as failed
 
 
-def fit(assumed: Assumptions, data: Data) -> StockEstimate:
+def fit(assumed: Assumptions, data: SimulatedData) -> StockEstimate:
     # The search tries wild values, and itself rejects whatever isn't finite.
     with np.errstate(all="ignore"):
         return fit_survival(assumed, data) if assumed.model == "survival" else _fit_to_survey(assumed, data)
 
 
-def _fit_to_survey(assumed: Assumptions, data: Data) -> StockEstimate:
+def _fit_to_survey(assumed: Assumptions, data: SimulatedData) -> StockEstimate:
     """Intervals come from the inverse information, by the delta method on logs."""
     best, box = best_minimum(survey_objective, assumed, data)
     inverse, estimates = covariance(best.score.information), ParameterLayout(assumed, best.point.T)
@@ -50,7 +50,7 @@ def _fit_to_survey(assumed: Assumptions, data: Data) -> StockEstimate:
     )
 
 
-def _reported(parameters: ParameterLayout, data: Data) -> list[Array]:
+def _reported(parameters: ParameterLayout, data: SimulatedData) -> list[Array]:
     """Mean recruitment, each year's, and the first year's numbers where the model has ages."""
     recruits, seen = parameters.recruits(), parameters.assumed.seen_years
     found = [recruits[:seen].sum(0) / seen, recruits]

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.casal.study.estimators.dynamics import Trajectory, trajectory
 from core.casal.study.estimators.parameters import ParameterLayout
-from core.casal.study.simulator import Data
+from core.casal.study.simulator import SimulatedData
 from core.population.age.arithmetic import Array, never, plain, total
 
 SMALLEST = 1e-30
@@ -33,7 +33,7 @@ def combined(terms: Sequence[Term], piece: Array) -> list[Array]:
     return [objective, piece, *(term.cells * np.sqrt(term.weight) for term in terms)]
 
 
-def survey_objective(parameters: ParameterLayout, data: Data) -> list[Array]:
+def survey_objective(parameters: ParameterLayout, data: SimulatedData) -> list[Array]:
     assumed, path = parameters.assumed, trajectory(parameters, data)
     taken = np.maximum(path.taken, SMALLEST)
     terms = [_survey(parameters, path, data), *_priors(parameters)]
@@ -56,7 +56,7 @@ def multinomial(counts: Array, shares: Array, size: Array | float) -> Term:
     return Term(logs, (logs - observed) * -counts, size * plain(shares))
 
 
-def _survey(parameters: ParameterLayout, path: Trajectory, data: Data) -> Term:
+def _survey(parameters: ParameterLayout, path: Trajectory, data: SimulatedData) -> Term:
     """normal: ln(c E) + ((O - E) / (c E))^2 / 2;  lognormal: ln s + (ln(O / E) / s + s / 2)^2 / 2."""
     expected, cv = expected_survey(parameters, path), parameters.assumed.survey_cv
     ratio = data.survey / expected

@@ -12,12 +12,12 @@ import numpy as np
 from core.casal.study.estimators.assumptions import Assumptions
 from core.casal.study.estimators.dual import Dual
 from core.casal.study.estimators.parameters import Block, ParameterLayout, layout, parameter_count
-from core.casal.study.simulator import Data, first_selected, weights
+from core.casal.study.simulator import SimulatedData, first_selected, weights
 from core.inference.trust_region import Minimum, Score, minimise
 from core.population.age.arithmetic import Array, total
 from core.population.age.simple import per_recruit
 
-Model = Callable[[ParameterLayout, Data], Sequence[Array]]
+Model = Callable[[ParameterLayout, SimulatedData], Sequence[Array]]
 
 SAME = 1e-3
 
@@ -47,7 +47,7 @@ class SearchBox:
     upper: np.ndarray
 
 
-def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> SearchBox:
+def starting_box(assumed: Assumptions, data: SimulatedData, guess: Guess) -> SearchBox:
     places = layout(assumed)
     box = np.zeros((3, parameter_count(assumed), data.catch.shape[-1]))
 
@@ -78,7 +78,7 @@ def starting_box(assumed: Assumptions, data: Data, guess: Guess) -> SearchBox:
     return SearchBox(*box.transpose(0, 2, 1).copy())
 
 
-def _steady_state(parameters: ParameterLayout, data: Data, guess: Guess) -> tuple[np.ndarray, ...]:
+def _steady_state(parameters: ParameterLayout, data: SimulatedData, guess: Guess) -> tuple[np.ndarray, ...]:
     """Recruitment, catchability and unfished numbers per recruit, were the mean catch and survey steady."""
     assumed = parameters.assumed
     mortality = parameters.mortality()[0].mean(1, keepdims=True)
@@ -109,7 +109,7 @@ class Sloped(NamedTuple):
     slope: Array
 
 
-def sloped(model: Model, assumed: Assumptions, data: Data, point: Array) -> list[Sloped]:
+def sloped(model: Model, assumed: Assumptions, data: SimulatedData, point: Array) -> list[Sloped]:
     """What a model gives at `point`, replicates by parameters, with its slopes."""
     vector = Dual.parameters(point.T)
     outputs = (
@@ -120,13 +120,13 @@ def sloped(model: Model, assumed: Assumptions, data: Data, point: Array) -> list
     return [Sloped(row.value.copy(), row.slope.transpose(2, 0, 1).copy()) for row in rows]
 
 
-def score(model: Model, assumed: Assumptions, data: Data, point: Array) -> Score:
+def score(model: Model, assumed: Assumptions, data: SimulatedData, point: Array) -> Score:
     objective, piece, *roots = sloped(model, assumed, data, point)
     information = total(root.slope.transpose(0, 2, 1) @ root.slope for root in roots)
     return Score(objective.value[0], objective.slope[:, 0], information, piece.value[0])
 
 
-def best_minimum(model: Model, assumed: Assumptions, data: Data) -> tuple[Minimum, SearchBox]:
+def best_minimum(model: Model, assumed: Assumptions, data: SimulatedData) -> tuple[Minimum, SearchBox]:
     """A fit is doubted if it failed or caps a catch, until a second start finds the same minimum.
 
     Models that trade the stock's size against another parameter are always doubted.

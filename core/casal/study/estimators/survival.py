@@ -14,7 +14,7 @@ from core.casal.study.estimators.estimate import StockEstimate, causes, part, sc
 from core.casal.study.estimators.likelihood import SMALLEST, combined, multinomial
 from core.casal.study.estimators.parameters import ParameterLayout
 from core.casal.study.estimators.search import best_minimum, sloped
-from core.casal.study.simulator import Data
+from core.casal.study.simulator import SimulatedData
 from core.inference.intervals import Interval, lognormal
 from core.inference.trust_region import Minimum, covariance
 from core.population.age.arithmetic import Array, plain
@@ -22,7 +22,7 @@ from core.population.age.simple import SimpleStock, before_recruits
 from core.population.age.year import YearStart
 
 
-def fit_survival(assumed: Assumptions, data: Data) -> StockEstimate:
+def fit_survival(assumed: Assumptions, data: SimulatedData) -> StockEstimate:
     best, box = best_minimum(survival_objective, assumed, data)
     sizes, oldest = _CohortSizes(assumed, data, best), len(assumed.ages) - 1
     found, errors = sizes.intervals()
@@ -44,7 +44,7 @@ def fit_survival(assumed: Assumptions, data: Data) -> StockEstimate:
     )
 
 
-def survival_objective(parameters: ParameterLayout, data: Data) -> list[Array]:
+def survival_objective(parameters: ParameterLayout, data: SimulatedData) -> list[Array]:
     cohorts, units = _Cohorts(parameters, data), _units(parameters.assumed, data)
     size = (cohorts.caught * units)[cohorts.of_cell] * cohorts.used
     return combined([multinomial(cohorts.catch * units, cohorts.shares, size)], np.zeros(1))
@@ -56,7 +56,7 @@ class _Cohorts:
     `exposure` is a cohort's chance of capture, for a fish alive when the cohort is first seen.
     """
 
-    def __init__(self, parameters: ParameterLayout, data: Data) -> None:
+    def __init__(self, parameters: ParameterLayout, data: SimulatedData) -> None:
         assumed, cells = parameters.assumed, parameters.assumed.mortality.size
         self.of_cell, member = _membership(assumed)
         ones = np.ones((assumed.years, 1)), np.ones((len(assumed.ages) - 1, 1))
@@ -69,7 +69,7 @@ class _Cohorts:
         self.shares = np.maximum(chance / self.exposure[self.of_cell], SMALLEST)
 
 
-def _sizes(parameters: ParameterLayout, data: Data) -> tuple[Array, Array]:
+def _sizes(parameters: ParameterLayout, data: SimulatedData) -> tuple[Array, Array]:
     """Each cohort's size and then mean recruitment; and the log of each cell's share of its cohort."""
     cohorts, mean = _Cohorts(parameters, data), _blends(parameters.assumed)[-1:]
     each = cohorts.caught / cohorts.exposure
@@ -85,7 +85,7 @@ class _CohortSizes:
     standard errors. They come from each cell's influence on an estimate and from its sampling variance.
     """
 
-    def __init__(self, assumed: Assumptions, data: Data, best: Minimum) -> None:
+    def __init__(self, assumed: Assumptions, data: SimulatedData, best: Minimum) -> None:
         self.assumed, self.data = assumed, data
         self.cohorts = _Cohorts(ParameterLayout(assumed, best.point.T), data)
         self.sizes, shares = sloped(_sizes, assumed, data, best.point)
@@ -143,13 +143,13 @@ def _blends(assumed: Assumptions) -> np.ndarray:
     return np.vstack([each, each[oldest : oldest + assumed.seen_years].mean(0)])
 
 
-def _units(assumed: Assumptions, data: Data) -> Array:
+def _units(assumed: Assumptions, data: SimulatedData) -> Array:
     """Turns the catch into about as many fish as were aged, so the search's tolerance means the same."""
     return assumed.age_sample * assumed.years / data.catch.sum(0)
 
 
 def _fished(
-    population: SimpleStock, parameters: ParameterLayout, data: Data, recruits: Array, older: Array
+    population: SimpleStock, parameters: ParameterLayout, data: SimulatedData, recruits: Array, older: Array
 ) -> list[Array]:
     """Numbers and catch at age in each year, with F in proportion to effort."""
 

@@ -10,7 +10,7 @@ from core.base.progress import silent
 from core.base.source import Source
 from core.casal.formats.csl2.model import Casal2Model
 from core.casal.model.fitting.fit import CONVERGED_WITHIN, Casal2Fit
-from core.casal.model.fitting.search import Found, search
+from core.casal.model.fitting.search import SearchResult, search
 from core.casal.model.fitting.surface import Surface
 from core.casal.model.objective import Evaluation
 from core.casal.study.describe import B0, STATUS
@@ -18,12 +18,12 @@ from core.casal.study.estimators.estimate import WIDEST, Cause
 from core.casal.study.own_model.assumptions import RefitDesign, changed_model
 from core.population.age.arithmetic import Array, join, ratio, stack, total
 from core.population.age.description import Conditions
-from core.population.age.history import Given
+from core.population.age.history import GivenNumbers
 from core.population.age.recruitment import Recruitment, strengths_of
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
+class ScoredValues:
     """`years` are the positions of the years whose recruitment counts."""
 
     years: Array
@@ -43,7 +43,7 @@ def levels(run: Evaluation) -> dict[str, Array]:
     given = {curve.ssb: curve.b0 for curve in curves}
     found: dict[str, Array] = {}
     for quantity, phase in phases.items():
-        if not isinstance(stock.phases[phase], Given):
+        if not isinstance(stock.phases[phase], GivenNumbers):
             b0 = start.conditions[given[quantity]][0] if given else start.by_phase[phase][quantity]
             which = f" ({quantity.label})" if len(phases) > 1 else ""
             found |= {B0 + which: b0, STATUS + which: run.history.years[-1].quantities[quantity] / b0}
@@ -78,7 +78,7 @@ class TrueFit:
     values: Mapping[str, float]
     expected: Mapping[str, Array]
     process_errors: Mapping[str, Array]
-    scored: Scored
+    scored: ScoredValues
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +109,9 @@ def refit(task: RefitTask) -> Refit:
     )
     with np.errstate(all="ignore"):
         try:
-            outcome = _judged(surface, search(surface, 1, rng, silent), truth.scored)
+            outcome = _refit_at(surface, search(surface, 1, rng, silent), truth.scored)
             if outcome.cause != Cause.NONE:
-                outcome = _judged(surface, search(surface, 3, rng, silent), truth.scored)
+                outcome = _refit_at(surface, search(surface, 3, rng, silent), truth.scored)
         except (InputError, np.linalg.LinAlgError):
             return Refit(Cause.NOT_CONVERGED)
     return outcome
@@ -122,7 +122,7 @@ def _with_new_data(model: Casal2Model, truth: TrueFit, rng: np.random.Generator)
     return model.simulated(truth.expected, Conditions(model.stock, errors), rng)
 
 
-def _judged(surface: Surface, found: Found | None, scored: Scored) -> Refit:
+def _refit_at(surface: Surface, found: SearchResult | None, scored: ScoredValues) -> Refit:
     if found is None:
         return Refit(Cause.NOT_CONVERGED)
     run = surface.evaluate(found.point[None])

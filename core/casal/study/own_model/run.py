@@ -25,14 +25,16 @@ from core.casal.study.checks import changes_note
 from core.casal.study.estimators.estimate import Cause
 from core.casal.study.own_model.assumptions import RefitDesign, changed_model, designs, mean_mortality
 from core.casal.study.own_model.checks import model_checks, year_class_check
-from core.casal.study.own_model.refit import Refit, RefitTask, Scored, TrueFit, estimated_years, levels, refit
-from core.casal.study.scores import (
-    replicate_rows,
-    score_tables,
-    stacked,
-    summary_row,
-    year_rows,
+from core.casal.study.own_model.refit import (
+    Refit,
+    RefitTask,
+    ScoredValues,
+    TrueFit,
+    estimated_years,
+    levels,
+    refit,
 )
+from core.casal.study.scores import replicate_rows, score_tables, stacked, summary_row, year_rows
 from core.casal.study.settings import MODEL_REPLICATES, StudySettings
 from core.casal.study.tables import LEVEL_REPLICATES, StudyFacts
 from core.inference.intervals import Z90, lognormal
@@ -68,7 +70,7 @@ def run_model_study(own: OwnModel, settings: StudySettings, progress: Progress) 
             "The fit of this model didn't converge, so it can't be a truth. Fit it alone to see why."
         )
     years, free = own.model.stock.years, estimated_years(fit)
-    scored = Scored(free if len(free) else np.arange(len(years)))
+    scored = ScoredValues(free if len(free) else np.arange(len(years)))
     chosen, true = designs(settings, fit.run), join(scored(fit.run))
     refits = _refit_all(_truth(own, settings, fit, scored), chosen, settings, fit, part_of(progress, 0.05, 1))
     outcomes = [_outcome(true, own_refits, list(levels(fit.run))) for own_refits in refits]
@@ -97,7 +99,7 @@ def run_model_study(own: OwnModel, settings: StudySettings, progress: Progress) 
     )
 
 
-def _truth(own: OwnModel, settings: StudySettings, fit: Casal2Fit, scored: Scored) -> TrueFit:
+def _truth(own: OwnModel, settings: StudySettings, fit: Casal2Fit, scored: ScoredValues) -> TrueFit:
     assert fit.found
     samples = [observation.sample for observation in own.model.observations]
     return TrueFit(

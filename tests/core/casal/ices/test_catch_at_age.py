@@ -121,7 +121,7 @@ def test_the_retrospective_is_the_ordinary_fit_on_fewer_years(fit):
     found = peeled(fit, (3, 5), 3, silent)
     table, failed = peel_tables(found)["retrospective"], found.failed
     ends = [
-        fit_stock(fit.stock.until(year), old_fish=fit.model.old_fish).abundance().estimate[-1]
+        fit_stock(fit.stock.until(year), plus_group_form=fit.model.plus_group_form).abundance().estimate[-1]
         for year in (2024, 2023, 2022)
     ]
     assert not failed and list(table.groupby("peel")["year"].max()) == [2025, 2024, 2023, 2022]
