@@ -19,13 +19,6 @@ def decode(source: "Source") -> str:
     return to_utf8(source).content.decode()
 
 
-def sheet_names(source: "Source") -> list[str]:
-    """The sheets of a workbook; none for a text file."""
-    from core.inputs.workbook import Workbook, is_workbook
-
-    return Workbook(source).names if is_workbook(source) else []
-
-
 def preview(source: "Source", options: "ReadOptions", rows: int = 10) -> "pd.DataFrame":
     """The first rows as text, under the headers that were found. It asks no question that can wait."""
     from core.inputs.loading import first_table

@@ -8,8 +8,7 @@ from core.shrimp.reading.vocabulary import RECRUIT_ROLES, ROLES
 if TYPE_CHECKING:
     from core.base.account import Reading
     from core.base.source import Source
-    from core.inputs.options import ReadOptions
-    from core.shrimp.reading.options import ShrimpOptions
+    from core.shrimp.reading.options import SeriesOptions, ShrimpOptions
     from core.shrimp.reading.series import RecruitData, ShrimpData
 
 __all__ = ["RECRUIT_ROLES", "ROLES", "read_recruits", "read_series"]
@@ -24,7 +23,7 @@ def read_series(
     return read(sources, options, need_catch)
 
 
-def read_recruits(sources: Sequence["Source"], options: "ReadOptions") -> "Reading[RecruitData]":
+def read_recruits(sources: Sequence["Source"], options: "SeriesOptions") -> "Reading[RecruitData]":
     """Spawning stock and the recruits of the same year class."""
     from core.shrimp.reading.recruits import read
 

@@ -14,14 +14,19 @@ from core.inputs.labels import natural
 from core.inputs.table import DUPLICATE
 from core.shrimp.reading.checks import CATCH_TOTALS, INDICES, SEASONS, SPECIES, UNUSED
 from core.shrimp.reading.indices import choose_indices_as_zones, settle_indices, with_errors
+from core.shrimp.reading.last_year import query_last_year
 from core.shrimp.reading.meaning import same_name, short_name
 from core.shrimp.reading.observations import AMOUNTS, NAMED
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.pool import CELL, KEYS, Pool, among
 from core.shrimp.reading.recognition import is_cmsy
-from core.shrimp.reading.removals import add_up_removals
+from core.shrimp.reading.removals import add_up_removals, drop_parts_of_plain_totals, tidy_removals
 from core.shrimp.reading.seasons import order_seasons
 from core.shrimp.reading.series import ShrimpData
+from core.shrimp.reading.slips import query_jumps, query_zeros
+from core.shrimp.reading.swaps import query_swap
+from core.shrimp.reading.totals import drop_parts_of_totals, drop_total_year, find_total_levels
+from core.shrimp.reading.units import convert_catch_units, convert_index_units
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
 from core.shrimp.reading.years import (
@@ -51,7 +56,9 @@ class Assembly(Pool):
         if need_catch:
             refuse_unknown_season(self, options.season_order)
         self._name_lone_values(options, need_catch)
-        settle_indices(self, options)
+        unit = convert_catch_units(self) if need_catch else ""
+        convert_index_units(self)
+        settle_indices(self, options, need_catch)
         if not need_catch:
             self._keep_indexed()
         query_lone_year(self, options.lone_year)
@@ -59,11 +66,29 @@ class Assembly(Pool):
         for name in [name for name in self.values if name not in ("cv", *REMOVALS)]:
             self.keep({name: without_repeats(self.values[name], KEYS, name, self.tables)}, DUPLICATE)
         with_errors(self)
-        unit = add_up_removals(self)
+        tidy_removals(self)
+        drop_total_year(self)
+        if need_catch:
+            self._settle_catches(options)
+        query_zeros(self, "index", options.zeros, ask=need_catch)
+        query_jumps(self, "index", options.jumps)
         self._add_up_catches()
         named = species_in(table.name for table in self.tables)
         data = replace(self._grid(self._seasons(options)), unit=unit, named=named)
         return data if need_catch else _indices_as_zones(data)
+
+    def _settle_catches(self, options: ShrimpOptions) -> None:
+        """Totals go first, since the other checks weigh each part against the year's sum."""
+        find_total_levels(self, options.sums)
+        drop_parts_of_totals(self, options.sums)
+        drop_parts_of_plain_totals(self)
+        query_swap(self, options.jumps)
+        query_last_year(self, options.unfinished_year)
+        query_zeros(self, "catch", options.zero_catch)
+        for quantity in REMOVALS:
+            query_jumps(self, quantity, options.jumps)
+        if add_up_removals(self):
+            query_jumps(self, "catch", options.jumps)
 
     def _stock_named(self, options: ShrimpOptions) -> list[str]:
         """Of a CMSY file's stocks, the one that the run is named for."""
@@ -84,10 +109,12 @@ class Assembly(Pool):
         present = {level for quantity in narrowed for level in self.levels(quantity, kind)} - {0}
         if not wanted or not present:
             return
-        known = {same_name(self.names.of(kind)[level]): level for level in sorted(present)}
+        known = dict(
+            zip(map(same_name, self.names.some(kind, sorted(present))), sorted(present), strict=True)
+        )
         for name in wanted:
             if same_name(name) not in known:
-                others = listing((quoted(self.names.of(kind)[level]) for level in known.values()), 24)
+                others = listing(map(quoted, self.names.some(kind, known.values())), 24)
                 raise InputError(f"{flag} names {quoted(name)}, but the files have only {others}.")
         levels = [known[same_name(name)] for name in wanted]
         for name, rows in narrowed.items():
@@ -119,7 +146,7 @@ class Assembly(Pool):
                 self.values[quantity] = rows.assign(species=rows["species"].where(named, min(species)))
 
     def _species_of_index(self) -> str:
-        species = [self.names.of("species")[level] for level in sorted(self.levels("catch", "species") - {0})]
+        species = self.names.some("species", sorted(self.levels("catch", "species") - {0}))
         file = self.file("index")
         in_name = [name for name in species if same_name(name) in re.split(r"[\W_]+", file.casefold())]
         if len(in_name) == 1:
@@ -160,7 +187,10 @@ class Assembly(Pool):
                 continue
             others = [name for name in CELL if name != kind]
             sums = catch.groupby(others, as_index=False).agg(
-                value=("value", "sum"), parts=("value", "size"), table=("table", "first")
+                value=("value", "sum"),
+                parts=("value", "size"),
+                table=("table", "first"),
+                item=("item", "first"),
             )
             expected = catch.groupby(others[:-1], as_index=False)[kind].nunique()
             complete = sums["parts"] == sums[others].merge(expected, on=others[:-1])[kind]
@@ -180,7 +210,7 @@ class Assembly(Pool):
             return [0]
         for quantity in ("index", "catch"):
             if self.levels(quantity, "season") == {0} and not (quantity == "catch" and options.seasons_apart):
-                choices = [(name, name) for name in (self.names.of("season")[s] for s in sorted(named - {0}))]
+                choices = [(name, name) for name in self.names.some("season", sorted(named - {0}))]
                 cause = "The index is by season but the catch is by year, and it can't be shared out."
                 prompt = "Which season's index goes with the yearly catch?"
                 raise Asker(self.file(quantity)).ask(cause, "survey_season", prompt, choices)

@@ -10,29 +10,34 @@ from core.base.errors import InputError
 from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.table import DUPLICATE
+from core.shrimp.reading.breaks import ask_about_break, query_breaks
 from core.shrimp.reading.checks import INDEX_ERRORS, INDICES
-from core.shrimp.reading.meaning import file_holds, file_stem, meaning, split
+from core.shrimp.reading.meaning import file_holds, file_stem, meaning, same_name, split
 from core.shrimp.reading.measures import HOLDINGS
 from core.shrimp.reading.options import ShrimpOptions, options_of
 from core.shrimp.reading.pool import KEYS, Pool, among
+from core.shrimp.reading.totals import prefer_parts_of_index, prefer_whole_index
 from core.shrimp.reading.values import without_repeats
+from core.shrimp.reading.vocabulary import EVERY
 
 PLACE = ["species", "zone"]
 # No survey is of use with a CV above this, so a typical error beyond it is in some other unit.
 LARGEST_CV = 1.5
 
 
-def settle_indices(pool: Pool, options: ShrimpOptions) -> None:
-    _tell_files_apart(pool)
-    index = pool.values["index"]
-    named = index[index["series"] != 0]
-    totals = (index["series"] == 0) & among(index, named, [*PLACE, "table"])
-    pool.keep({"index": index[~totals]}, "total of other rows")
+def settle_indices(pool: Pool, options: ShrimpOptions, need_catch: bool) -> None:
+    _tell_files_apart(pool, options.breaks)
+    if options.breaks == "split":
+        query_breaks(pool, options.breaks)
     _choose(pool, options)
+    if options.breaks != "split":
+        query_breaks(pool, options.breaks)
+    if not options.use_index and not any("index" in table.mapped for table in pool.tables):
+        (prefer_whole_index if need_catch else prefer_parts_of_index)(pool)
     index = pool.values["index"]
     pool.keep({"cv": pool.values["cv"][among(pool.values["cv"], index, KEYS)]}, "error with no index value")
     if (index.groupby(PLACE)["series"].nunique() > 1).any():
-        used = [quoted(pool.names.of("series")[level]) for level in index["series"].unique()]
+        used = list(map(quoted, pool.names.some("series", index["series"].unique())))
         message = (
             f"{count(len(used), 'index', 'indices')} were read, each in its own unit: {listing(used, 12)}."
         )
@@ -41,7 +46,7 @@ def settle_indices(pool: Pool, options: ShrimpOptions) -> None:
         pool.values |= {name: pool.values[name].assign(series=0) for name in ("index", "cv")}
 
 
-def _tell_files_apart(pool: Pool) -> None:
+def _tell_files_apart(pool: Pool, breaks: str | None) -> None:
     """Two files that give one header different values are two indices, named for their files."""
     index, apart = pool.values["index"], set()
     for (first, one), (second, other) in combinations(index.groupby("table"), 2):
@@ -53,8 +58,13 @@ def _tell_files_apart(pool: Pool) -> None:
             message = f"{files} differ in the same years, and were read as separate indices."
             pool.checks.append(INDICES.warn(f"{message} If one replaces the other, give only that one."))
         elif both.empty and among(one, other, KEYS[:-1]).any():
-            message = f"{files} share a header but no year, and were joined as one index."
-            pool.checks.append(INDICES.warn(f"{message} If their units differ, give each its own header."))
+            message = f"{files} share a header but no year"
+            if breaks is None:
+                raise ask_about_break(pool.tables[second], f"{message}. They may be different surveys.")
+            if breaks == "split":
+                apart |= {first, second}
+            else:
+                pool.checks.append(INDICES.note(f"{message}, and were joined as one index, as you chose."))
     names = pool.names.of("series")
     for number in sorted(apart):
         stem = file_stem(pool.tables[number].name)
@@ -119,6 +129,7 @@ def _named(pool: Pool, names: Sequence[str], flag: str) -> np.ndarray:
     for entry in names:
         for name in [entry] if split(entry) in map(split, known) else entry.split(","):
             exact = [title for title in known if split(title) == split(name)]
+            exact += [title for title in known if title == same_name(name) == EVERY and not exact]
             short = [t for t in known if split(name) in (meaning(t).words, split(t.removeprefix("zone ")))]
             if not exact and len(short) != 1:
                 raise InputError(
@@ -142,11 +153,26 @@ def with_errors(pool: Pool) -> None:
     pool.values["cv"] = pool.values["cv"][:0]
 
 
+def _are_percentages(given: pd.Series, index: pd.Series, high: pd.Series, basis: str) -> bool:
+    """Whether the high errors would be like the others at a hundredth, and don't just follow the index."""
+    follows = basis != "cv" and index[high].median() > 10 * index[~high].median()
+    apart = given[high].min() > 5 * given[~high].max()
+    return apart and not follows and 20 < given[high].median() / given[~high].median() < 500
+
+
 def _as_cv(pool: Pool, rows: pd.DataFrame) -> pd.Series:
     """An error may be a CV or a standard error of the log, a percentage, or in the index's own unit."""
     item = pool.observed[rows["item"].iloc[0]]
     given, index = rows["value"], rows["index"].where(rows["index"] > 0)
-    relative, title = given / index, quoted(item.title)
+    title, high = quoted(item.title), given > LARGEST_CV
+    if (
+        item.basis != "se"
+        and 0 < high.sum() < len(given)
+        and _are_percentages(given, index, high, item.basis)
+    ):
+        pool.checks.append(INDEX_ERRORS.warn(f"{title} is in percent in some years, which were converted."))
+        return given.mask(high, given / 100)
+    relative = given / index
     if item.basis == "cv" and (given.median() > 2 * LARGEST_CV or "%" in item.title):
         pool.checks.append(INDEX_ERRORS.note(f"{title} was read as a CV in percent."))
         return given / 100
@@ -157,6 +183,7 @@ def _as_cv(pool: Pool, rows: pd.DataFrame) -> pd.Series:
         return given
     if item.basis != "se" and large and relative.median() > LARGEST_CV:
         message = f"{title} is too large for a CV or for its index's standard error, and wasn't used."
+        pool.lost[int(rows["item"].iloc[0])] = "too large"
         pool.checks.append(INDEX_ERRORS.warn(message))
         return given * np.nan
     # A standard error in the index's unit rises and falls with it, so its ratio to the index is the steadier.

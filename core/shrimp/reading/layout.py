@@ -18,6 +18,7 @@ from core.shrimp.reading.meaning import (
     GEAR,
     NO_SECOND_INDEX,
     NOT_A_NAME,
+    SUMMED,
     VERSION,
     ZONE,
     Meaning,
@@ -227,7 +228,7 @@ def _summable(table: Table, measures: list[Measure], fleets: set[str], need_catc
 
     def is_fleet(one: Measure) -> bool:
         said = Meaning("", one.label)
-        titled = meaning(one.header).kind == "catch" or said.is_place
+        titled = meaning(one.header).kind == "catch" or said.is_place or said.has(SUMMED)
         return not said.has(VERSION) and (said.has(GEAR) or titled or same_name(one.label) in fleets)
 
     if len(parts) < len(catches) or all(map(is_fleet, parts)) or not need_catch:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from core.inputs.headers import BRACKETED, key, words
 from core.inputs.labels import fold
-from core.shrimp.reading.vocabulary import ENVIRONMENT, EVERY, MEASURE, VOCABULARY
+from core.shrimp.reading.vocabulary import ENVIRONMENT, EVERY, MEASURE, REMOVALS, VOCABULARY
 
 TOTAL = re.compile(r"all|(grand )?total|sum|all (zones|areas|sizes|species)|whole stock|gulf ?wide|annual")
+SUMMED = re.compile(r"all|(sub|grand)?tot(al|ale|aal)?s?|sum|combined|overall|both|whole|\w*wide|gesamt")
 ZONE = re.compile(
     r"(?i)(stat\W?)?(zone|area|region|site|pop|z|x|sz)?[\W_]*\d+([\W_]+\d+)?|(zone|area|region|pop)[\W_]*\w+"
 )
@@ -40,6 +41,7 @@ KINDS = {
     "discards": r"(?:dead )?discard(?:s|ed)?",
     "catch": r"catch(?:es)?|landings?|landed|harvest|yield|removals",
 }
+SHARE = re.compile(r"(?i)%|(?<![a-z])(pct|perc|percent(age)?|prop|proportion|share|fraction|ratio)(?![a-z])")
 SPICT = re.compile(r"(obs|time|stdevfac)([cie])(\d*)")
 SPICT_KINDS = {"obsi": "index", "timei": "time", "obsc": "catch"}
 NOT_A_NAME = re.compile(
@@ -92,13 +94,15 @@ def meaning(text: str) -> Meaning:
     bare = BRACKETED.sub(lambda part: part[0] if _found(KINDS["error"], part[0]) else "", text[:200]).strip()
     for kind, pattern in KINDS.items():
         if (rest := _found(pattern, bare)) is not None:
+            if kind in REMOVALS and SHARE.search(text):
+                return Meaning("other", rest)
             return Meaning(kind, rest.strip(" ()[]") if kind in ("error", "time") else _without_unit(rest))
     for kind in ENVIRONMENT:
         if (rest := _found("|".join(VOCABULARY[kind]), bare)) is not None:
             return Meaning(kind, _without_unit(rest))
     if re.fullmatch(VOCABULARY["index"][-1], key(bare)):
         return Meaning("index", "")
-    measured = any(map(MEASURE.fullmatch, words(bare))) or bare.lower() == "n"
+    measured = any(map(MEASURE.fullmatch, words(bare))) or bare.lower() == "n" or SHARE.search(text)
     return Meaning("other" if measured else "", re.sub(r"^X(?=\d)", "", bare or text))
 
 

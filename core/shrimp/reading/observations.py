@@ -1,6 +1,6 @@
 """Long and wide tables to observations: one quantity's values, with the names and time of each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,12 +37,16 @@ class Names(dict[str, Labels]):
     def of(self, kind: str) -> list[str]:
         return [EVERY, *self[kind].names[1:]]
 
+    def some(self, kind: str, levels: Iterable[int]) -> list[str]:
+        return list(map(self.of(kind).__getitem__, levels))
+
 
 @dataclass(frozen=True, eq=False)
 class Observed:
     """`rows` has table, row, year, time (any fraction of the year), value, series and each of NAMED.
 
-    `quantity` is one of AMOUNTS or a covariate's role, and `title` its header. The rest are as in `Measure`.
+    `quantity` is one of AMOUNTS or a covariate's role, and `title` its name in messages. `table` is the
+    number of the table that has its `header`. The rest are as in `Measure`.
     """
 
     quantity: str
@@ -50,6 +54,8 @@ class Observed:
     rows: pd.DataFrame
     basis: str = ""
     name: str = ""
+    header: str = ""
+    table: int = -1
 
 
 def observe(table: Table, number: int, measures: Sequence[Measure], names: Names) -> list[Observed]:
@@ -76,15 +82,12 @@ def observe(table: Table, number: int, measures: Sequence[Measure], names: Names
             rows = rows.assign(zone=names["zone"].number(measure.zone))
         given = table.kept & ~np.isnan(parsed.values) & (rows["year"] >= 0).to_numpy()
         if stack is not None and measure.quantity in ("value", "cv"):
-            observed += _of_stack(rows[given], stack[given], measure, names)
+            found = list(_of_stack(rows[given], stack[given], measure, names))
         else:
-            series = _series(table, measure, measures, names)
+            rows = rows.assign(series=_series(table, measure, measures, names))[given]
             title = measure.quantity if measure.zone and measure.quantity not in REMOVALS else measure.header
-            observed.append(
-                Observed(
-                    measure.quantity, title, rows.assign(series=series)[given], measure.basis, measure.name
-                )
-            )
+            found = [Observed(measure.quantity, title, rows, measure.basis, measure.name)]
+        observed += [replace(item, header=measure.header, table=number) for item in found]
     _record_roles(table, measures)
     return _with_seasons(table, _without_echoes(table, observed, names), names)
 
@@ -153,8 +156,9 @@ def _series(table: Table, measure: Measure, measures: Sequence[Measure], names: 
     several = sum(m.quantity == measure.quantity and bool(m.name) for m in measures) > 1
     codes, distinct = pd.factorize(labels)
     require_known_encoding(table, list(distinct))
+    stem = measure.name if several else ""
     blank = measure.name or ("unnamed" if removed and len(distinct) > 1 else EVERY)
-    texts = [f"{measure.name * several} {label}".strip() if label.strip() else blank for label in distinct]
+    texts = [f"{stem} {label}".strip() if label.strip() else blank for label in distinct]
     return np.array([names["series"].number(text) for text in texts], int)[codes]
 
 

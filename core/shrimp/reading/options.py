@@ -12,7 +12,24 @@ if TYPE_CHECKING:
     from core.inputs.table import Table
 
 
-class ShrimpOptions(ReadOptions):
+class SeriesOptions(ReadOptions):
+    """Answers about any yearly series."""
+
+    jumps: Literal["convert", "real"] | None = setting(
+        None,
+        "Jumps of 100 times or more",
+        "Whether such a jump in a series is a change of unit to convert, or is real.",
+        group=READING,
+    )
+    zeros: Literal["real", "missing"] | None = setting(
+        None,
+        "Sudden zeros in abundance",
+        "Whether a 0 amid ordinary years was observed, or means that nothing was recorded.",
+        group=READING,
+    )
+
+
+class ShrimpOptions(SeriesOptions):
     PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "wide", "parts")
 
     species: tuple[str, ...] = setting(
@@ -45,6 +62,30 @@ class ShrimpOptions(ReadOptions):
     )
     lone_year: Literal["ask", "keep", "drop"] = setting(
         "ask", "A lone year", "What to do with a year that lies far from all the others.", group=READING
+    )
+    zero_catch: Literal["closed", "missing"] | None = setting(
+        None,
+        "Years with no catch",
+        "Whether a year whose catch is suddenly 0 was closed, or its catch is not known.",
+        group=READING,
+    )
+    unfinished_year: Literal["keep", "drop"] | None = setting(
+        None,
+        "An unfinished last year",
+        "What to do with a last catch that looks like a placeholder or a part of the year.",
+        group=READING,
+    )
+    breaks: Literal["split", "join"] | None = setting(
+        None,
+        "A change of gear or vessel",
+        "Whether an index is split where its gear, vessel, survey or file changes, or is one series.",
+        group=READING,
+    )
+    sums: Literal["total", "part"] | None = setting(
+        None,
+        "A sum in fixed shares",
+        "Whether a catch that equals the sum of others, in shares that never change, is their total.",
+        group=READING,
     )
     survey_season: str | None = setting(
         None,

@@ -9,7 +9,6 @@ from core.base.checks import Check
 from core.base.errors import InputError
 from core.base.source import Source
 from core.base.words import count, listing
-from core.inputs.asking import quoted
 from core.inputs.headers import key
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
@@ -18,14 +17,13 @@ from core.shrimp.reading import seamap
 from core.shrimp.reading.assembly import SERIES, Assembly
 from core.shrimp.reading.checks import CATCHES, GAPS, INDEX, STRAY_NAMES, ZEROS
 from core.shrimp.reading.layout import lay_out
-from core.shrimp.reading.meaning import GEAR, file_holds, meaning
-from core.shrimp.reading.measures import spare_numbers
-from core.shrimp.reading.observations import Names, observe
+from core.shrimp.reading.observations import AMOUNTS, Names, observe
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.pool import among
 from core.shrimp.reading.recognition import give_roles, is_cmsy_priors
 from core.shrimp.reading.series import ShrimpData
-from core.shrimp.reading.vocabulary import EVERY
+from core.shrimp.reading.usage import account_for
+from core.shrimp.reading.vocabulary import EVERY, REMOVALS
 
 
 def read(sources: Sequence[Source], options: ShrimpOptions, need_catch: bool) -> Reading[ShrimpData]:
@@ -40,11 +38,12 @@ def read(sources: Sequence[Source], options: ShrimpOptions, need_catch: bool) ->
     observed, checks = seamap.survey_index(raw, tables, options, names) if raw else ([], [])
     for table in plain:
         observed += observe(table, tables.index(table), layout[table], names)
-        _note_unused(table, need_catch)
     if not any(len(item.rows) for item in observed if item.quantity in ("index", "catch")[: 1 + need_catch]):
         raise no_usable_rows(tables, "abundance index")
     assembly = Assembly(tables, observed, names)
     data = assembly.build(options, need_catch)
+    for table in plain:
+        account_for(assembly, table, _wanted(assembly, options, need_catch))
     checks += [*assembly.checks, *(check for labels in names.values() for check in labels.checks())]
     return Reading(data, draw_up(tables, [*checks, *_describe(data, need_catch)]))
 
@@ -61,25 +60,12 @@ def _set_aside_whole(table: Table, beside_seamap: bool) -> bool:
     return True
 
 
-def _note_unused(table: Table, need_catch: bool) -> None:
-    """It is a warning if the column looks like an index, an error or a part of the catch."""
-    unused = [header for header in spare_numbers(table) if key(header) != "time"]
-    chosen = {"index", "catch"} & (table.mapped | table.declined)
-    wanted = {"index", "catch"} if need_catch and "discards" not in table.declined else {"index"}
-    doubtful = [
-        header
-        for header in unused
-        if (said := meaning(header)).kind == "error"
-        or (not chosen and (said.kind in wanted or said.has(GEAR) or "pue" in key(header)))
-        or (not chosen and not said.kind and file_holds(table.name) == "index")
-    ]
-    if doubtful and not {"cv", "se"} & table.declined:
-        message = f"{listing(map(quoted, doubtful), 12)} went unused. --column gives a column its role."
-        table.note("Unused columns", "warning", message)
-        unused = [header for header in unused if header not in doubtful]
-    if unused:
-        message = f"{listing(map(quoted, unused), 12)} went unused. --covariate makes a column a predictor."
-        table.note("Unused columns", "ok", message)
+def _wanted(pool: Assembly, options: ShrimpOptions, need_catch: bool) -> set[str]:
+    """A forecast has no use for catches or CVs, nor a status fit for covariates that weren't asked for."""
+    if not need_catch:
+        return set(pool.values) - {"cv", *REMOVALS}
+    asked = {key(name) for name in options.covariate}
+    return {*AMOUNTS, *(item.quantity for item in pool.observed if {key(item.title), item.quantity} & asked)}
 
 
 def _describe(data: ShrimpData, need_catch: bool) -> list[Check]:

@@ -12,7 +12,7 @@ from core.inputs.numbers import is_numeric, read_numbers
 from core.inputs.roles import find_column, map_columns, no_such_column, recognise
 from core.inputs.table import Table
 from core.shrimp.reading import spict
-from core.shrimp.reading.meaning import file_holds, meaning, split
+from core.shrimp.reading.meaning import SHARE, file_holds, meaning, split
 from core.shrimp.reading.options import ShrimpOptions
 from core.shrimp.reading.vocabulary import (
     ALIASES,
@@ -84,6 +84,7 @@ def _recognise(table: Table) -> None:
     table.roles = ({"catch": catches[:1]} if catches else {}) | table.roles
     _claim_names_of_series(table)
     _prefer_whole_catch(table)
+    _undo_swap(table)
     recognise(table, VOCABULARY, summed=SEVERAL)
     if "year" not in table.roles:
         clocks = [header for header in table.spare_headers() if meaning(header).kind == "time"]
@@ -95,8 +96,10 @@ def _recognise(table: Table) -> None:
 def _claim(table: Table, role: str, pattern: re.Pattern[str], numeric: bool | None = None) -> None:
     for header in table.spare_headers():
         if role not in table.roles and role not in table.declined and pattern.fullmatch(key(header)):
-            filled = table.column(header).filled.any()
-            if filled and numeric in (None, is_numeric(table, header)):
+            column, numbers = table.column(header), is_numeric(table, header)
+            # Where names may be codes, numbers that seldom repeat are amounts.
+            amounts = numeric is None and numbers and len(column.values) > max(0.8 * len(table), 5)
+            if column.filled.any() and numeric in (None, numbers) and not amounts:
                 table.roles[role] = [header]
 
 
@@ -142,6 +145,18 @@ def _prefer_whole_catch(table: Table) -> None:
             table.note("Discards", "ok", f"{quoted(headers[0])} already holds the landings and discards.")
 
 
+def _undo_swap(table: Table) -> None:
+    """If the user says that the index's column is the catch, the catch's column is the index."""
+    if (
+        "catch" in table.mapped
+        and "index" not in table.roles
+        and meaning(table.header("catch")).kind == "index"
+    ):
+        kinds = {header: meaning(header).kind for header in table.spare_headers()}
+        if list(kinds.values()).count("catch") == 1 and "index" not in kinds.values():
+            table.roles["index"] = [header for header, kind in kinds.items() if kind == "catch"]
+
+
 def _claim_parts(table: Table) -> None:
     """The columns of a long table that tell its series apart, where the year and zone alone don't."""
     keys = [table.column(table.header(role)).codes for role in KEY_ROLES[:5] if role in table.roles]
@@ -163,6 +178,9 @@ def _heed_units(table: Table) -> None:
     """Units in brackets can change what a column is."""
     if "catch" in table.roles and "catch" not in table.mapped and RATE.search(table.header("catch")):
         table.roles.setdefault("index", table.roles.pop("catch"))
+    if "discards" not in table.mapped and any(map(SHARE.search, table.roles.get("discards", ()))):
+        header = table.roles.pop("discards")[0]
+        table.note("Discards", "warning", f"{quoted(header)} is a share, and wasn't added. Give a weight.")
     for header in (*table.roles.get("index", ()), *table.roles.get("catch", ())):
         if {"log", "ln", "log10"} & set(words(header)):
             table.note(

@@ -7,45 +7,66 @@ import pandas as pd
 
 from core.base.account import Reading
 from core.base.source import Source
-from core.base.words import count
+from core.base.words import count, listing
+from core.inputs.asking import quoted
 from core.inputs.labels import Labels, natural
 from core.inputs.ledger import draw_up, no_usable_rows
 from core.inputs.loading import load_tables
 from core.inputs.numbers import is_numeric
-from core.inputs.options import ReadOptions
 from core.inputs.roles import ask_for_column, map_columns, recognise
 from core.inputs.table import DUPLICATE, UNREADABLE, Table
 from core.shrimp.reading.checks import ZEROS
+from core.shrimp.reading.observations import Names, Observed
+from core.shrimp.reading.options import SeriesOptions
+from core.shrimp.reading.pool import Pool
 from core.shrimp.reading.series import RecruitData
-from core.shrimp.reading.values import fill_steps, read_amounts, read_years, without_repeats
+from core.shrimp.reading.slips import query_jumps, query_zeros
+from core.shrimp.reading.values import LAST_YEAR, fill_steps, read_amounts, read_years, without_repeats
 from core.shrimp.reading.vocabulary import EVERY, RECRUIT_ROLES, RECRUIT_VOCABULARY
 from core.shrimp.species import species_in
 
 KEYS = ["stock", "year"]
+QUANTITIES = ("ssb", "recruits")
 
 
-def read(sources: Sequence[Source], options: ReadOptions) -> Reading[RecruitData]:
+def read(sources: Sequence[Source], options: SeriesOptions) -> Reading[RecruitData]:
     tables = load_tables(sources, options)
     map_columns(tables, RECRUIT_ROLES)
     stocks = Labels("stocks")
+    stocks.number(EVERY, rows=0)
     given = pd.concat([_rows(tables, table, stocks) for table in tables], ignore_index=True)
     if given.empty:
         raise no_usable_rows(tables, "stock and recruits")
-    repeats = given[given.duplicated([*KEYS, "ssb", "recruits"])]
+    twice = given[given.duplicated(KEYS, keep=False)]
+    repeats = twice[twice.duplicated([*KEYS, *QUANTITIES])]
     for number, table in enumerate(tables):
         table.set_aside(repeats["row"][repeats["table"] == number].to_numpy(), DUPLICATE)
-    rows = given[KEYS].drop_duplicates()
-    for name in ("ssb", "recruits"):
-        values = without_repeats(given.assign(value=given[name]).dropna(subset="value"), KEYS, name, tables)
-        rows = rows.merge(values[[*KEYS, name]], how="left", on=KEYS)
-    rows, names = fill_steps(rows, ["stock"], "year"), stocks.names
+    pool, rows = _pooled(given, tables, stocks), fill_steps(given[KEYS].drop_duplicates(), ["stock"], "year")
+    cells = rows["stock"].to_numpy() * LAST_YEAR + rows["year"].to_numpy()
+    for name in QUANTITIES:
+        query_zeros(pool, name, options.zeros, ask=False)
+        query_jumps(pool, name, options.jumps)
+        stock, year, value = (pool.values[name][key].to_numpy() for key in (*KEYS, "value"))
+        rows[name] = pd.Series(value, stock * LAST_YEAR + year).reindex(cells).to_numpy()
+    names = stocks.names
     ranks = np.argsort(sorted(range(len(names)), key=lambda number: natural(names[number])))
     rows = rows.take(np.lexsort([rows["year"], ranks[rows["stock"]]])).reset_index(drop=True)
     rows["stock"] = pd.array(names, dtype="str").take(rows["stock"].to_numpy())
-    checks = stocks.checks()
+    checks = [*stocks.checks(), *pool.checks]
     if zeros := int((rows[["ssb", "recruits"]] == 0).any(axis=1).sum()):
         checks.append(ZEROS.note(f"Stock or recruits are zero in {count(zeros, 'year')}, kept as zeros."))
     return Reading(RecruitData(rows, species_in(table.name for table in tables)), draw_up(tables, checks))
+
+
+def _pooled(given: pd.DataFrame, tables: Sequence[Table], stocks: Labels) -> Pool:
+    """Stocks take the place of species, so that their series are checked as any others are."""
+    names, observed = Names(), []
+    names["species"] = stocks
+    given = given.assign(species=given["stock"], zone=0, size=0, season=0, series=0)
+    for name in QUANTITIES:
+        rows = without_repeats(given.assign(value=given[name]).dropna(subset="value"), KEYS, name, tables)
+        observed.append(Observed(name, name, rows))
+    return Pool(tables, observed, names)
 
 
 def _rows(tables: Sequence[Table], table: Table, stocks: Labels) -> pd.DataFrame:
@@ -55,6 +76,8 @@ def _rows(tables: Sequence[Table], table: Table, stocks: Labels) -> pd.DataFrame
     for role in ("year", "ssb", "recruits"):
         if role not in table.roles:
             raise ask_for_column(table, role)
+    if spare := [header for header in table.spare_headers() if table.column(header).filled.any()]:
+        table.note("Unused columns", "ok", f"{listing(map(quoted, spare), 40)} went unused.")
     years = read_years(table)
     if "stock" in table.roles and table.column(table.header("stock")).filled.any():
         stock = stocks.read(table, table.header("stock"))

@@ -9,11 +9,10 @@ from core.base.errors import InputError, Question
 from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.table import DUPLICATE
-from core.shrimp.reading.checks import CATCH_TOTALS, CATCH_UNIT, DISCARDS
+from core.shrimp.reading.checks import CATCH_TOTALS, DISCARDS
 from core.shrimp.reading.meaning import GEAR, Meaning, file_stem, split
 from core.shrimp.reading.options import options_of
 from core.shrimp.reading.pool import CELL, KEYS, Pool, among
-from core.shrimp.reading.units import kilograms, unit_of
 from core.shrimp.reading.values import without_repeats
 from core.shrimp.reading.vocabulary import REMOVALS
 
@@ -22,15 +21,24 @@ YEAR_OF_PLACE = ["species", "zone", "year"]
 LARGE_SHARE = 0.1
 
 
-def add_up_removals(pool: Pool) -> str:
-    """Leaves one catch for each cell, and returns its unit."""
-    unit = _in_one_unit(pool)
+def tidy_removals(pool: Pool) -> None:
+    """Leaves one value for each year of each fleet."""
     _tell_files_apart(pool)
     for quantity in REMOVALS:
         pool.keep({quantity: without_repeats(pool.values[quantity], KEYS, quantity, pool.tables)}, DUPLICATE)
+
+
+def drop_parts_of_plain_totals(pool: Pool) -> None:
+    """What is headed simply as the catch, or the total, holds the fleets beside it."""
+    for quantity in REMOVALS:
         rows = pool.values[quantity]
-        parts = (rows["series"] != 0) & among(rows, rows[rows["series"] == 0], CELL)
-        pool.keep({quantity: rows[~parts]}, "part of a total that is given")
+        if len(pool.levels(quantity, "series")) > 1:
+            parts = (rows["series"] != 0) & among(rows, rows[rows["series"] == 0], CELL)
+            pool.keep({quantity: rows[~parts]}, "part of a total that is given")
+
+
+def add_up_removals(pool: Pool) -> bool:
+    """Leaves one catch for each cell, and returns whether it had several parts."""
     _admit_discards(pool)
     catch, discards = pool.values["catch"], pool.values["discards"]
     names = pool.names.of("series")
@@ -42,29 +50,10 @@ def add_up_removals(pool: Pool) -> str:
             discards.assign(part=np.array(thrown, object)[discards["series"]]),
         ]
     )
-    if parts["part"].nunique() > 1:
+    if several := parts["part"].nunique() > 1:
         catch = _summed(pool, parts)
     pool.values |= {"catch": catch.assign(series=0), "discards": discards[:0]}
-    return unit
-
-
-def _in_one_unit(pool: Pool) -> str:
-    items = [item for quantity in REMOVALS for item in pool.values[quantity]["item"].unique()]
-    units = {item: unit_of(pool.observed[item].title) for item in items}
-    stated = list(dict.fromkeys(filter(None, units.values())))
-    if len(stated) > 1:
-        weights = {unit: kilograms(unit) or np.nan for unit in stated}
-        if np.isnan(list(weights.values())).any():
-            cause = f"The catches are in {listing(stated)}, which can't be converted. Give them in one unit."
-            raise InputError(cause, pool.file("catch"))
-        factors = {item: weights[unit or stated[0]] / weights[stated[0]] for item, unit in units.items()}
-        for quantity in REMOVALS:
-            rows = pool.values[quantity]
-            pool.values[quantity] = rows.assign(value=rows["value"] * rows["item"].map(factors))
-        pool.checks.append(
-            CATCH_UNIT.note(f"Catches in {listing(stated[1:])} were converted to {stated[0]}.")
-        )
-    return stated[0] if stated else ""
+    return several
 
 
 def _tell_files_apart(pool: Pool) -> None:

@@ -145,7 +145,8 @@ def _described(pair: tuple[str, str], said: Meaning, indices: list[str]) -> tupl
     if said.kind == "error":
         rest = [word for word in said.words if word not in ("log", "ln")]
         own = [one for one in indices if rest in (split(one), meaning(one).words) or one == name]
-        own = own or indices * (len(indices) == 1 and not rest)
+        if not own and not rest and len(indices) == 1:
+            own = indices
         return ("cv", own[0], title, error_basis(title)) if own else ("", "", title, "")
     if said.kind in ("", "other", "time") or (said.kind == "index" and not kind and said.has(NOT_A_NAME)):
         return "", "", title, ""

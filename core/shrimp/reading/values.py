@@ -105,6 +105,8 @@ def without_repeats(
     rows: pd.DataFrame, keys: Sequence[str], what: str, tables: Sequence[Table]
 ) -> pd.DataFrame:
     """Drop exact repeats, and refuse two values for one year. `table` and `row` locate each `value`."""
+    if not rows.duplicated(list(keys)).any():
+        return rows
     rows = rows.drop_duplicates([*keys, "value"])
     clash = rows.duplicated(list(keys))
     if not clash.any():

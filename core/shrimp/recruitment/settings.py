@@ -1,10 +1,10 @@
 """What a user can choose about the comparison."""
 
 from core.base.settings import ParallelSettings, setting
-from core.inputs.options import ReadOptions
+from core.shrimp.reading.options import SeriesOptions
 
 
-class RecruitmentSettings(ReadOptions, ParallelSettings):
+class RecruitmentSettings(SeriesOptions, ParallelSettings):
     lags: int = setting(
         3, "Lags", "How many earlier years of stock and of recruits per spawner GP-EDM sees.", ge=0, le=8
     )

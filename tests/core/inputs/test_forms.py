@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.inputs import decode, preview, sheet_names
+from core.inputs import decode, preview
 from core.moult.reading.options import TagOptions
 from core.moult.reading.reader import read_tags
 from core.shrimp.reading import read_recruits, read_series
@@ -120,7 +120,7 @@ def test_a_date_form_gives_the_clean_result(study, form):
 
 def read_or_refuse(content, studies=STUDIES):
     source = Source("data", content)
-    for read in (decode, sheet_names, lambda source: preview(source, TagOptions())):
+    for read in (decode, lambda source: preview(source, TagOptions())):
         try:
             read(source)
         except InputError as error:

@@ -44,7 +44,7 @@ def test_a_placeholder_last_row(last):
     assert placeholder_rows(np.vstack([table, last or table[-1]])) == 1
 
 
-@pytest.mark.parametrize("width", [4, 30])
+@pytest.mark.parametrize("width", [4, 15, 30, 100])
 def test_totals_and_subtotals_are_found_through_rounding(width):
     for seed in range(10):
         parts = walk(np.random.default_rng(seed), (15, width))

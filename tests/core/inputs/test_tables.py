@@ -9,7 +9,7 @@ import pytest
 
 from core.base.errors import InputError
 from core.base.source import Source
-from core.inputs import decode, limits, preview, sheet_names
+from core.inputs import decode, limits, preview
 from core.inputs.labels import Labels
 from core.inputs.loading import load_tables
 from core.inputs.options import ReadOptions
@@ -106,7 +106,6 @@ def test_sheets_are_asked_about_when_several_hold_data():
     content = workbook(
         Notes=[["Read me"]], Brown=[["year", "cpue"], [2001, 5]], White=[["year", "cpue"], [2001, 7.125]]
     )
-    assert sheet_names(Source("a", content)) == ["Notes", "Brown", "White"]
     assert [value for value, _ in refusal(content).question.options] == ["Brown", "White", "*"]
     assert float(cells(table(content, sheet="white"))[0][1]) == 7.125
     assert "no sheet “Pink”" in refusal(content, sheet="Pink").cause
