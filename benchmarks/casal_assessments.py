@@ -76,7 +76,7 @@ def objectives() -> None:
 
 def fits() -> None:
     hake = command(released(), "casal", "fit", SHARED / "casal" / "data" / "hake" / "config.csl2").cpu
-    print(f"Hake in the release: {hake:.1f} CPU s")
+    print(f"Hake in version 1.0: {hake:.1f} CPU s")
     print("model, our minimum, Casal2's, B0 over Casal2's less 1, the command's CPU s, over hake's, MB")
     for folder in sorted(ASSESSMENTS.iterdir()):
         stored, cost = load(folder)[1], command(CHECKOUT, "casal", "fit", folder / "config.csl2", "--json")

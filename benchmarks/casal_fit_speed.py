@@ -1,4 +1,4 @@
-"""Hake's gradient and whole command, against the last release: python -m benchmarks.casal_fit_speed"""
+"""Hake's gradient and whole command, against version 1.0: python -m benchmarks.casal_fit_speed"""
 
 import sys
 from pathlib import Path

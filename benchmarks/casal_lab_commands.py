@@ -1,4 +1,4 @@
-"""The lab's and an ICES fit's whole commands against the release: their CPU time, and their numbers.
+"""The lab's and an ICES fit's whole commands against version 1.0: their CPU time, and their numbers.
 
 Run with: python -m benchmarks.casal_lab_commands
 """
@@ -52,7 +52,7 @@ def largest_change(flags: list[str]) -> tuple[float, str]:
 
 
 def main() -> None:
-    print("CPU time of the whole command over the release's (target: at most 1.5)")
+    print("CPU time of the whole command over that of version 1.0 (target: at most 1.5)")
     for name, flags in (STUDIES | STOCKS if SHARED.is_dir() else STUDIES).items():
         before, now = least_cpu((command, released(), *flags), (command, CHECKOUT, *flags))
         change, where = largest_change(flags)

@@ -1,4 +1,4 @@
-"""Why the lab keeps its dual numbers: the same studies with CasADi's derivatives, against the release.
+"""Why the lab keeps its dual numbers: the same studies with CasADi's derivatives, against version 1.0.
 
 Run with: python -m benchmarks.casal_lab_derivatives
 """
@@ -56,7 +56,7 @@ def use_casadi() -> None:
 
 
 def main() -> None:
-    print("CPU time of the whole command over the release's (target: at most 1.5)")
+    print("CPU time of the whole command over that of version 1.0 (target: at most 1.5)")
     for name, flags in STUDIES.items():
         before, duals, library = least_cpu(
             (command, released(), *flags),
