@@ -8,32 +8,33 @@
   };
   const SMALLEST = 0.5;
   const PATIENCE = 5000;
-  // The server merges presses that arrive while it draws, so they wait here and go one at a time.
-  let owed = 0;
+  // The server merges presses that arrive while it draws. So presses only move the screen that is wanted,
+  // and the buttons are clicked one at a time until that screen shows.
+  let wanted = null;
   let sent = null;
 
   const control = (name) => document.querySelector(`.st-key-turning .st-key-${name} button`);
+  const counter = () => (document.querySelector(".fa-counter")?.textContent.match(/\d+/g) ?? []).map(Number);
 
-  function pay() {
-    const shown = document.querySelector(".fa-counter")?.textContent;
-    if (!shown || (sent && sent.from === shown && Date.now() - sent.at < PATIENCE)) return;
+  function follow() {
+    const [shown] = counter();
+    if (!shown || (sent?.from === shown && Date.now() - sent.at < PATIENCE)) return;
+    if (!document.querySelector('[data-test-script-state="notRunning"]')) return;
     sent = null;
-    if (!owed || !document.querySelector('[data-test-script-state="notRunning"]')) return;
-    const button = control(owed > 0 ? "next" : "back");
-    owed = !button || button.disabled ? 0 : owed - Math.sign(owed);
-    if (!button || button.disabled) return;
+    if (wanted === shown) wanted = null;
+    if (wanted === null) return;
     sent = { from: shown, at: Date.now() };
-    button.click();
+    control(wanted > shown ? "next" : "back")?.click();
   }
 
   function press(name) {
     if (name === "leave") {
-      owed = 0;
-      control(name).click();
-    } else {
-      owed += name === "next" ? 1 : -1;
-      pay();
+      wanted = null;
+      return control(name).click();
     }
+    const [shown, screens] = counter();
+    if (shown) wanted = Math.min(Math.max((wanted ?? shown) + (name === "next" ? 1 : -1), 1), screens);
+    follow();
   }
 
   function turn(event) {
@@ -63,7 +64,7 @@
 
   for (const kind of ["keydown", "keyup"]) window.addEventListener(kind, turn, true);
   window.addEventListener("click", click, true);
-  setInterval(pay, 40);
+  setInterval(follow, 40);
   let waiting = 0;
   new MutationObserver(() => {
     cancelAnimationFrame(waiting);

@@ -95,7 +95,7 @@ def test_a_long_title_and_note_fit_the_projector_and_warnings_can_be_read(counci
 
 
 def test_panels_stack_on_a_phone(council, visit):
-    page = visit(f"{council[0].url}/shrimp?run=example-shrimp-status", width=390, height=800)
+    page = visit(f"{council[0].url}/casal?run=example-casal-fit&tab=The+stock", width=390, height=800)
     page.wait_for_function(
         """() => {
           const layouts = [...document.querySelectorAll('.js-plotly-plot')].map(chart => chart.layout)

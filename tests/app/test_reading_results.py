@@ -91,6 +91,7 @@ def test_the_overview_lists_thirty_stocks_worst_first_on_one_page(tmp_path, visi
 
 def test_the_presenter_loses_no_quick_press_and_jumps_to_a_stock(server, visit):
     page = visit(f"{server.url}/present?run=example-moult&run=example-shrimp-status&run=example-casal-fit")
+    page.wait_for_function("window.fishadvicePresenter")
     settle(page)
     for key in ["PageDown"] * 7 + ["PageUp"] * 2:
         page.keyboard.press(key)

@@ -115,9 +115,8 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     press(page, "Cancel")
     expect(page.get_by_text("was cancelled")).to_be_visible()
     (request,) = home.glob("jobs/*/request.json")
-    assert all(
-        said in request.read_text() for said in ("recapture_length=zzz", "day-first", "F=05-01..11-14")
-    )
+    for said in ("recapture_length=zzz", "day-first", "F=05-01..11-14"):
+        assert said in request.read_text()
 
 
 def test_publish_compare_delete_and_undo(server, visit, home, copy_example):
