@@ -3,11 +3,13 @@
 import io
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as PageTimeout
 from playwright.sync_api import expect
 
 from benchmarks.browser import dashboard, settle
@@ -44,9 +46,16 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=re.compile(label)).click()
-    page.get_by_role("option", name=option).click()
-    settle(page)
+    """A list closes if the page redraws, so it is opened again."""
+    wanted = page.get_by_role("option", name=option)
+    for _ in range(10):
+        settle(page)
+        page.get_by_role("combobox", name=re.compile(label)).click()
+        with suppress(PageTimeout):
+            wanted.click(timeout=6000)
+            return settle(page)
+        page.keyboard.press("Escape")
+    pytest.fail(f"{label} never offered {option}")
 
 
 def test_real_tags_are_accounted_for_and_fitted_with_the_tab_closed(server, visit, shared, home):
@@ -99,6 +108,7 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     choose(page, "The column", "zzz")
     choose(page, "^holds|. holds", "recapture length")
     press(page, "Use this column")
+    expect(page.get_by_role("button", name="Change")).to_have_count(1)
     choose(page, "[Dd]ate", re.compile("month first", re.I))
     expect(page.get_by_role("alert")).to_have_count(0)
     page.get_by_role("button", name="Change").last.click()
@@ -109,6 +119,8 @@ def test_the_page_asks_what_a_file_leaves_open_and_saves_the_answers(server, vis
     upload(page, tmp_path / "more.csv")
     expect(page.get_by_role("button", name="Change")).to_have_count(2)
     press(page, "more.csv")
+    expect(page.get_by_role("button", name="more.csv")).to_have_count(0)
+    settle(page)
     expect(page.get_by_text(re.compile("The files (can be used|were read)"))).to_be_visible()
     page.get_by_role("textbox", name=re.compile("^Closed season")).fill("F=05-01..11-14")  # with no Enter
     press(page, "Run")

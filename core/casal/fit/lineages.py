@@ -86,10 +86,13 @@ def assess(
     lineages = lineages_of(model.stock)
     if not lineages:
         yield About(series="", zone="all", unit="", doubt="the model has no spawning biomass")
-    for lineage in lineages[:MOST_STOCKS]:
+    for position, lineage in enumerate(lineages):
         label = lineage.spawning.label
         unit = UNITS[model.units] if lineage.weighed else "fish"
         about = About(series=label, zone=label if len(lineages) > 1 else "all", unit=unit)
+        if position >= MOST_STOCKS:
+            yield about.doubted(f"only a model's first {MOST_STOCKS} stocks are given reference points")
+            continue
         with np.errstate(all="ignore"):
             probe = Probe(fit.run.history, lineage)
             if probe.fished is None:

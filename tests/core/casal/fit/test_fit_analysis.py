@@ -113,6 +113,13 @@ def test_a_bound_that_starves_the_stock_fails_and_names_the_capped_years():
     assert f"trawl in {spans(capped)}" in next(c.message for c in result.checks if c.name == "Catches taken")
 
 
+def test_a_stock_past_the_limit_is_reported_as_having_no_advice(monkeypatch):
+    monkeypatch.setattr("core.casal.fit.lineages.MOST_STOCKS", 0)
+    result = run_model()
+    assert ANALYSIS.answer(result).verdict.key == "unknown" and ANALYSIS.answer(result).caution
+    assert result.tables["advised"]["catch"].isna().all() and len(result.tables["biomass"])
+
+
 def test_data_without_weight_cannot_tell_the_stocks_size():
     silence = [
         (f"type {kind}", f"type {kind}\nlikelihood_multiplier 0")
