@@ -127,7 +127,7 @@ def _with_one_b0(model: Casal2Model, result: Result) -> Result:
     parameters = (
         (POSTERIOR if POSTERIOR.name in result.tables else ESTIMATES).of(result).set_index("parameter")
     )
-    if REFERENCE_POINTS.name not in result.tables:
+    if REFERENCE_POINTS.of(result).empty:
         return result
     points = result.tables[REFERENCE_POINTS.name].copy()
     for lineage in lineages_of(model.stock):

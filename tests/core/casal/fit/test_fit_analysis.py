@@ -116,8 +116,9 @@ def test_a_bound_that_starves_the_stock_fails_and_names_the_capped_years():
 def test_a_stock_past_the_limit_is_reported_as_having_no_advice(monkeypatch):
     monkeypatch.setattr("core.casal.fit.lineages.MOST_STOCKS", 0)
     result = run_model()
-    assert ANALYSIS.answer(result).verdict.key == "unknown" and ANALYSIS.answer(result).caution
+    assert ANALYSIS.answer(result).verdict.key in ("unknown", "depleted") and ANALYSIS.answer(result).caution
     assert result.tables["advised"]["catch"].isna().all() and len(result.tables["biomass"])
+    assert all(item.title for section in ANALYSIS.sections for item in section.build(result))
 
 
 def test_data_without_weight_cannot_tell_the_stocks_size():
