@@ -70,8 +70,7 @@ def require_growth(used: pd.DataFrame, tables: Sequence[Table]) -> None:
             first, second = (quoted(table.header(f"{event}_length")) for event in ("release", "recapture"))
             raise table.asker.ask(
                 f"Most animals shrink: of the large changes in size, {found[0]:,} are losses and "
-                f"{found[1]:,} "
-                f"are gains. The columns {first} and {second} may be swapped.",
+                f"{found[1]:,} are gains. The columns {first} and {second} may be swapped.",
                 "sizes",
                 "Are the two columns of sizes swapped?",
                 [("swapped", "Yes: swap them back"), ("as-written", "No: the animals were measured so")],

@@ -157,8 +157,7 @@ def _rival(criterion: Criterion, msy: float, schaefer: Schaefer) -> Check | None
 def _rebuilt(rise: float) -> Check | None:
     reason = (
         f"the stock is {number(rise, 2)} times its lowest level, and full assessments often find such a "
-        "stock "
-        "less far rebuilt"
+        "stock less far rebuilt"
     )
     return _doubt(criteria.REBUILT, rise, reason)
 

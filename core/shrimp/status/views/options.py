@@ -77,9 +77,8 @@ def _answer(stock: Assessment, ahead: NextYear, values: Mapping[str, Any]) -> Re
     risks = partial(ahead.risks, msst=stock.about.msst, mfmt=stock.about.mfmt)
     sentence = (
         f"With a catch of {stock.amount(catch)} in {year} ({percent(catch / stock.estimate('msy'))} of "
-        "MSY), the chance of "
-        f"overfishing is {chance(risks(catch)[0])}, and the chance of an overfished stock in "
-        f"{year + 1} is {chance(risks(catch)[1])}."
+        f"MSY), the chance of overfishing is {chance(risks(catch)[0])}, and the chance of an overfished "
+        f"stock in {year + 1} is {chance(risks(catch)[1])}."
     )
     catches = np.linspace(0, ahead.catches[-1], 61)
     layers = [

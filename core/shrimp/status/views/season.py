@@ -90,8 +90,7 @@ def season_items(result: Result, *, leading: bool) -> Iterator[Item]:
     note = (
         "What was expected comes from each survey's earlier years alone. Until that year's landings are in, "
         f"the trigger fires for a stock whose survey is {trigger_words(facts.trigger)}. In ordinary "
-        "years one "
-        "survey says little, so it doesn't move the season's catch."
+        "years one survey says little, so it doesn't move the season's catch."
     )
     yield Table(title=title, frame=pd.DataFrame(rows), note=note)
 
