@@ -55,6 +55,7 @@ class Observed:
     basis: str = ""
     name: str = ""
     header: str = ""
+    clock: str | None = None
     table: int = -1
 
 
@@ -87,7 +88,9 @@ def observe(table: Table, number: int, measures: Sequence[Measure], names: Names
             rows = rows.assign(series=_series(table, measure, measures, names))[given]
             title = measure.quantity if measure.zone and measure.quantity not in REMOVALS else measure.header
             found = [Observed(measure.quantity, title, rows, measure.basis, measure.name)]
-        observed += [replace(item, header=measure.header, table=number) for item in found]
+        observed += [
+            replace(item, header=measure.header, clock=measure.clock, table=number) for item in found
+        ]
     _record_roles(table, measures)
     return _with_seasons(table, _without_echoes(table, observed, names), names)
 

@@ -42,8 +42,9 @@ def read(sources: Sequence[Source], options: ShrimpOptions, need_catch: bool) ->
         raise no_usable_rows(tables, "abundance index")
     assembly = Assembly(tables, observed, names)
     data = assembly.build(options, need_catch)
+    wanted = _wanted(assembly, options, need_catch)
     for table in plain:
-        account_for(assembly, table, _wanted(assembly, options, need_catch))
+        account_for(assembly, table, wanted)
     checks += [*assembly.checks, *(check for labels in names.values() for check in labels.checks())]
     return Reading(data, draw_up(tables, [*checks, *_describe(data, need_catch)]))
 
@@ -65,7 +66,9 @@ def _wanted(pool: Assembly, options: ShrimpOptions, need_catch: bool) -> set[str
     if not need_catch:
         return set(pool.values) - {"cv", *REMOVALS}
     asked = {key(name) for name in options.covariate}
-    return {*AMOUNTS, *(item.quantity for item in pool.observed if {key(item.title), item.quantity} & asked)}
+    wanted = {item.quantity for item in pool.observed if {key(item.title), item.quantity} & asked}
+    # The CVs of size classes are not that of their sum.
+    return wanted | set(AMOUNTS) - ({"cv"} if len(pool.levels("index", "size")) > 1 else set())
 
 
 def _describe(data: ShrimpData, need_catch: bool) -> list[Check]:

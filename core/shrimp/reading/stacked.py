@@ -10,6 +10,7 @@ from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.grid import matches
 from core.inputs.headers import key
+from core.inputs.labels import fold
 from core.inputs.roles import mappings
 from core.inputs.table import Table
 from core.shrimp.reading import spict
@@ -28,12 +29,14 @@ Found = dict[tuple[str, str], Meaning]
 
 
 def row_labels(table: Table, *roles: str) -> np.ndarray:
-    """Each row's text in the first of these roles that the table has, or ""."""
+    """Each row's text in the first of these roles that the table has, or "". A name keeps one spelling."""
     role = next((role for role in roles if role in table.roles), None)
     if role is None:
         return np.full(len(table), "", object)
     column = table.column(table.header(role))
-    return np.where(column.missing, "", np.array(column.values.to_pylist(), object))[column.codes]
+    texts, spellings = column.values.to_pylist(), dict[str, str]()
+    names = np.array([spellings.setdefault(fold(text), text) for text in texts], object)
+    return np.where(column.missing, "", names)[column.codes]
 
 
 def unstack(table: Table, has_cv: np.ndarray) -> pd.DataFrame:

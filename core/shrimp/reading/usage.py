@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 from core.base.words import listing
 from core.inputs.asking import quoted
 from core.inputs.headers import is_unnamed, key
@@ -22,11 +24,13 @@ def account_for(pool: Pool, table: Table, wanted: Collection[str]) -> None:
         for at, item in enumerate(pool.observed)
         if item.table == number
     }
-    used = {pool.observed[at].header for at, fate in fates.items() if not fate}
+    columns = {at: list(filter(None, (pool.observed[at].header, pool.observed[at].clock))) for at in fates}
+    used = {header for at, fate in fates.items() if not fate for header in columns[at]}
     lost: dict[str, dict[str, None]] = {}
     for at, fate in fates.items():
-        if (header := pool.observed[at].header) not in used:
-            lost.setdefault(fate, {})[header] = None
+        for header in columns[at]:
+            if header not in used:
+                lost.setdefault(fate, {})[header] = None
     for fate, headers in lost.items():
         table.note("Unused columns", "ok", f"{listing(map(quoted, headers), 12)} went unused ({fate}).")
     idle = {header for headers in lost.values() for header in headers}
@@ -36,6 +40,11 @@ def account_for(pool: Pool, table: Table, wanted: Collection[str]) -> None:
         table.set_aside(table.kept, "table not needed")
         expected = table.declined or set(lost) <= {NOT_NEEDED, "index not chosen"}
         table.note("Unused files", "ok" if expected else "warning", "nothing in this file was used.")
+    elif NOT_NEEDED in lost:
+        needed = np.zeros(len(table), bool)
+        for at in (at for at, fate in fates.items() if not fate):
+            needed[pool.observed[at].rows["row"]] = True
+        table.set_aside(~needed, NOT_NEEDED)
 
 
 def _note_unread(table: Table, need_catch: bool) -> None:

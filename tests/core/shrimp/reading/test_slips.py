@@ -99,6 +99,14 @@ SETTLED = {
     "total of years": lambda s: s.with_row(catch=s.catch.sum(), index=s.index.sum()),
     "share": lambda s: s.catches(table(trawl=s.a + s.b, trap=s.c, trap_pct=100 * s.c / s.catch)),
     "discards in percent": lambda s: s.plain(**{"discards (%)": s.a / 100}),
+    "a series spelt two ways": lambda s: {
+        "stock": pd.concat(
+            [
+                table(series="landings", value=s.catch),
+                table(series=s.changing("Côte", "CO\u0302TE"), value=s.index, unit="kg/tow"),
+            ]
+        )
+    },
     "total index": lambda s: s.indices(table(total=s.index, north=s.index * s.a / s.catch)),
     "catch unit": lambda s: s.plain(**s.times("catch", s.late, 1000), unit=s.changing("t", "kg")),
     "unheaded unit": lambda s: s.plain(**s.times("catch", s.late, 1000), basis=s.changing("t", "kg")),
@@ -229,8 +237,15 @@ def test_the_account_lists_what_reached_the_model_and_names_the_rest():
     (unused,) = (check.message for check in account.checks if check.name == "Unused columns")
     assert all(header in unused for header in ("north", "temperature", "crew", "oxygen"))
     assert "temperature" in set(read(files, productivity="temperature").account.columns["header"])
-    forecast = read_series(sources(stock.plain()), ShrimpOptions(), need_catch=False).account
-    assert set(forecast.columns["header"]) == {"year", "index"}
+    forecast = read_series(sources(stock.with_row(catch=9)), ShrimpOptions(), need_catch=False).account
+    assert (set(forecast.columns["header"]), forecast.rows_used) == ({"year", "index"}, 30)
+
+
+def test_the_time_of_a_skipped_index_is_not_listed_as_used():
+    stock = Stock(0)
+    rows = table(index1=stock.index, index2=stock.a, **{"year.index2": YEARS + 0.5})
+    account = read(stock.indices(rows), skip_index=("index2",)).account
+    assert set(account.columns["header"]) == {"year", "catch", "index1"}
 
 
 def test_spawners_and_recruits_are_checked_too():
