@@ -100,7 +100,7 @@ def test_the_what_if_starts_from_the_stored_advice_and_everything_draws():
     questions = what_ifs(result)
     untouched = {control.key: control.default for control in questions[0].controls}
     answer, row = questions[0].answer(untouched), result.tables["advised"].iloc[0]
-    assert untouched["catch"] == row["catch"] and questions[0].controls[0].high < 2 * 120
+    assert untouched["catch"] == float(f"{row['catch']:.3g}") and questions[0].controls[0].high < 2 * 120
     assert all(chance(row[risk]) in answer.sentence for risk in ("p_overfishing", "p_overfished"))
     for item in (*advice_section(result), *projections_section(result), *answer.items):
         assert json.dumps(to_plotly(item), allow_nan=False) if isinstance(item, Figure) else len(item.frame)
