@@ -3,19 +3,30 @@
 import pandas as pd
 
 from core.base.words import count
-from core.charts.spec import Axis, Bars, Figure, Panel, Points
+from core.charts.spec import Axis, Bars, Colour, Figure, Panel, Points, Symbol
 from core.shrimp.reading.series import ShrimpData
 
 YEARS = Axis("Year", plain=True)
 SERIES = ["species", "zone", "size", "series", "season"]
+MARKS: list[tuple[Colour, Symbol]] = [
+    ("blue", "circle"),
+    ("orange", "square"),
+    ("green", "diamond"),
+    ("purple", "triangle"),
+    ("black", "cross"),
+]
 
 
 def index_panel(rows: pd.DataFrame, by: list[str]) -> Panel:
     """Each series over its own mean, so that all share an axis."""
     seen = rows.dropna(subset="index")
     relative = seen["index"] / seen.groupby(by)["index"].transform("mean")
-    points = Points(x=seen["year"], y=relative.fillna(0), name="Index", hollow=True)
-    return Panel(x=YEARS, y=Axis("Index over its own mean"), layers=[points], title="Surveys")
+    names = seen["series"] if 1 < seen["series"].nunique() <= len(MARKS) else pd.Series("Index", seen.index)
+    layers = [
+        Points(x=seen["year"][own.index], y=own, name=str(name), colour=colour, symbol=symbol, hollow=True)
+        for (name, own), (colour, symbol) in zip(relative.fillna(0).groupby(names), MARKS, strict=False)
+    ]
+    return Panel(x=YEARS, y=Axis("Index over its own mean"), layers=layers, title="Surveys")
 
 
 def figure_of(panels: list[Panel], years: pd.Series) -> Figure:

@@ -23,9 +23,14 @@ from core.shrimp.reading.recognition import is_cmsy
 from core.shrimp.reading.removals import add_up_removals, drop_parts_of_plain_totals, tidy_removals
 from core.shrimp.reading.seasons import order_seasons
 from core.shrimp.reading.series import ShrimpData
-from core.shrimp.reading.slips import query_jumps, query_zeros
+from core.shrimp.reading.slips import query_jumps, query_zeros, warn_of_running_totals
 from core.shrimp.reading.swaps import query_swap
-from core.shrimp.reading.totals import drop_parts_of_totals, drop_total_year, find_total_levels
+from core.shrimp.reading.totals import (
+    drop_parts_of_totals,
+    drop_total_year,
+    find_total_levels,
+    query_copied_fleets,
+)
 from core.shrimp.reading.units import convert_catch_units, convert_index_units
 from core.shrimp.reading.values import fill_steps, without_repeats
 from core.shrimp.reading.vocabulary import DIMENSIONS, EVERY, REMOVALS
@@ -82,6 +87,7 @@ class Assembly(Pool):
         find_total_levels(self, options.sums)
         drop_parts_of_totals(self, options.sums)
         drop_parts_of_plain_totals(self)
+        query_copied_fleets(self, options.sums)
         query_swap(self, options.jumps)
         query_last_year(self, options.unfinished_year)
         query_zeros(self, "catch", options.zero_catch)
@@ -89,6 +95,7 @@ class Assembly(Pool):
             query_jumps(self, quantity, options.jumps)
         if add_up_removals(self):
             query_jumps(self, "catch", options.jumps)
+        warn_of_running_totals(self)
 
     def _stock_named(self, options: ShrimpOptions) -> list[str]:
         """Of a CMSY file's stocks, the one that the run is named for."""

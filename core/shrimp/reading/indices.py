@@ -10,13 +10,13 @@ from core.base.errors import InputError
 from core.base.words import count, listing
 from core.inputs.asking import quoted
 from core.inputs.table import DUPLICATE
-from core.shrimp.reading.breaks import ask_about_break, query_breaks
+from core.shrimp.reading.breaks import FEWEST_YEARS, ask_about_break, query_breaks
 from core.shrimp.reading.checks import INDEX_ERRORS, INDICES
 from core.shrimp.reading.meaning import file_holds, file_stem, meaning, same_name, split
 from core.shrimp.reading.measures import HOLDINGS
 from core.shrimp.reading.options import ShrimpOptions, options_of
 from core.shrimp.reading.pool import KEYS, Pool, among
-from core.shrimp.reading.totals import prefer_parts_of_index, prefer_whole_index
+from core.shrimp.reading.totals import drop_copied_indices, prefer_parts_of_index, prefer_whole_index
 from core.shrimp.reading.values import without_repeats
 from core.shrimp.reading.vocabulary import EVERY
 
@@ -30,6 +30,8 @@ def settle_indices(pool: Pool, options: ShrimpOptions, need_catch: bool) -> None
     if options.breaks == "split":
         query_breaks(pool, options.breaks)
     _choose(pool, options)
+    if need_catch and not options.use_index:
+        drop_copied_indices(pool)
     if options.breaks != "split":
         query_breaks(pool, options.breaks)
     if not options.use_index and not any("index" in table.mapped for table in pool.tables):
@@ -46,6 +48,14 @@ def settle_indices(pool: Pool, options: ShrimpOptions, need_catch: bool) -> None
         pool.values |= {name: pool.values[name].assign(series=0) for name in ("index", "cv")}
 
 
+def _follow_on(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Whether one file's years come after the other's, at about the level where it left off."""
+    yearly = (rows.groupby("year")["value"].mean() for rows in (one, other))
+    early, late = sorted(yearly, key=lambda means: means.index[0])
+    before, after = early.tail(FEWEST_YEARS).mean(), late.head(FEWEST_YEARS).mean()
+    return bool(early.index[-1] < late.index[0] and max(before, after) < 2 * min(before, after))
+
+
 def _tell_files_apart(pool: Pool, breaks: str | None) -> None:
     """Two files that give one header different values are two indices, named for their files."""
     index, apart = pool.values["index"], set()
@@ -59,12 +69,19 @@ def _tell_files_apart(pool: Pool, breaks: str | None) -> None:
             pool.checks.append(INDICES.warn(f"{message} If one replaces the other, give only that one."))
         elif both.empty and among(one, other, KEYS[:-1]).any():
             message = f"{files} share a header but no year"
-            if breaks is None:
-                raise ask_about_break(pool.tables[second], f"{message}. They may be different surveys.")
+            # A year or two more is the survey's newest result, however low.
+            update = min(one["year"].nunique(), other["year"].nunique()) < FEWEST_YEARS
             if breaks == "split":
                 apart |= {first, second}
+            elif breaks or update:
+                pool.checks.append(INDICES.note(f"{message}, and were joined as one index."))
+            elif _follow_on(one, other):
+                joined = f"{message}, and were joined as one index."
+                pool.checks.append(
+                    INDICES.warn(f"{joined} If they are different surveys, use --breaks split.")
+                )
             else:
-                pool.checks.append(INDICES.note(f"{message}, and were joined as one index, as you chose."))
+                raise ask_about_break(pool.tables[second], f"{message}. They may be different surveys.")
     names = pool.names.of("series")
     for number in sorted(apart):
         stem = file_stem(pool.tables[number].name)

@@ -84,7 +84,7 @@ class ShrimpOptions(SeriesOptions):
     sums: Literal["total", "part"] | None = setting(
         None,
         "A sum in fixed shares",
-        "Whether a catch that equals the sum of others, in shares that never change, is their total.",
+        "Whether a catch that equals another, or a sum of others in unchanging shares, is their total.",
         group=READING,
     )
     survey_season: str | None = setting(

@@ -20,11 +20,11 @@ from core.inputs.plausibility import (
     sudden_zeros,
     unit_jumps,
 )
-from core.shrimp.reading.checks import JUMPS, ZEROS
+from core.shrimp.reading.checks import CATCH_TOTALS, JUMPS, ZEROS
 from core.shrimp.reading.pool import KEYS, Pool, codes_of
 from core.shrimp.reading.vocabulary import REMOVALS
 
-FEWEST_VALUES = 6
+FEWEST_VALUES, FEWEST_RISES = 6, 14
 LARGE_SHARE = 0.1
 SPOKEN = {"ssb": "spawning stock", "recruits": "number of recruits"}
 
@@ -119,6 +119,17 @@ def _warn_of_odd_steps(line: Line) -> None:
     if len(at) and (np.maximum(line.values[at], line.values[at - 1]) > np.median(line.whole) / 2).any():
         message = f"{line.describe(at[:1])} differs about tenfold from the one before, in a calm series."
         line.pool.checks.append(JUMPS.warn(message))
+
+
+def warn_of_running_totals(pool: Pool) -> None:
+    """A growing fishery has bad years too. A running total rises by uneven steps, from about one step."""
+    for line in _lines(pool, "catch"):
+        steps = np.diff(line.values)
+        if len(steps) >= FEWEST_RISES and (steps >= 0).all() and (steps > 0).mean() > 0.8:
+            typical = np.median(steps)
+            if steps.std() > 0.05 * typical and line.values[0] < 10 * typical:
+                message = f"{line.describe(slice(None))} never falls, as if it were a running total."
+                pool.checks.append(CATCH_TOTALS.warn(f"{message} Give each year's own catch."))
 
 
 def _query_shared_jumps(pool: Pool, quantity: str, answer: str | None) -> None:

@@ -20,6 +20,7 @@ BROAD = re.compile(r"commercial|comm?|domestic|foreign|fleets?|gears?|industrial
 # A total may be mistyped, or hold something unlisted, in this share of its years.
 EXCEPTIONS = 0.2
 MOST_PARTS = 500
+COPY, FEWEST_COPIED = "copy of another series", 6
 
 
 def _side_by_side(rows: pd.DataFrame, kind: str) -> tuple[np.ndarray, np.ndarray]:
@@ -215,6 +216,38 @@ def _are_further_parts(total: np.ndarray, rest: np.ndarray, names: list[str]) ->
     """Fleets outside a total are more catch, unless they are the same total split another way."""
     same = np.isclose(np.nansum(rest, axis=1), total, rtol=0.02).mean() > 0.5
     return not same and all(Meaning("", name).has(GEAR) for name in names)
+
+
+def _copies(pool: Pool, quantity: str) -> Iterator[tuple[int, str]]:
+    """Each series that repeats an earlier one in every year, with that finding in words."""
+    levels, table = _side_by_side(pool.values[quantity], "series")
+    names, seen = pool.names.some("series", levels), dict[bytes, str]()
+    for level, name, values in zip(levels, names, np.nan_to_num(table.T), strict=True):
+        if (
+            len(np.unique(values)) > FEWEST_COPIED
+            and (first := seen.setdefault(values.tobytes(), name)) != name
+        ):
+            yield level, f"{quoted(name)} is the same as {quoted(first)} in every year"
+
+
+def query_copied_fleets(pool: Pool, answer: str | None) -> None:
+    """Only a warning, since a catch is often shared equally."""
+    for level, said in list(_copies(pool, "catch")):
+        if answer is None:
+            message = f"The catch of {said}, and both were counted. If one is a copy, use --sums total."
+            pool.checks.append(CATCH_TOTALS.warn(message))
+        if answer == "total":
+            catch = pool.values["catch"]
+            pool.keep({"catch": catch[catch["series"] != level]}, COPY)
+            pool.checks.append(CATCH_TOTALS.note(f"The catch of {said}, and was counted once."))
+
+
+def drop_copied_indices(pool: Pool) -> None:
+    """Two surveys never agree exactly, and a copy would count as further evidence."""
+    for level, said in list(_copies(pool, "index")):
+        index = pool.values["index"]
+        pool.keep({"index": index[index["series"] != level]}, COPY)
+        pool.checks.append(INDICES.warn(f"The index {said}, and was left out."))
 
 
 def prefer_whole_index(pool: Pool) -> None:

@@ -108,6 +108,7 @@ SETTLED = {
         )
     },
     "total index": lambda s: s.indices(table(total=s.index, north=s.index * s.a / s.catch)),
+    "a copied index": lambda s: s.indices(table(cpue_survey=s.index, cpue_final=s.index)),
     "catch unit": lambda s: s.plain(**s.times("catch", s.late, 1000), unit=s.changing("t", "kg")),
     "unheaded unit": lambda s: s.plain(**s.times("catch", s.late, 1000), basis=s.changing("t", "kg")),
     "index unit": lambda s: s.plain(**s.times("index", s.late, 1000), unit=s.changing("kg/h", "g/h")),
@@ -140,8 +141,10 @@ ASKED = {
         "breaks",
         "join",
     ),
-    "a file for each period": (
-        lambda s: s.indices(table(index=s.index)[s.late]) | {"older": table(index=s.index)[~s.late]},
+    "a file for each of two surveys": (
+        lambda s: (
+            s.indices(table(index=s.index)[YEARS % 2 == 0]) | {"odd": table(index=s.index)[YEARS % 2 == 1]}
+        ),
         "breaks",
         "join",
     ),
@@ -162,6 +165,30 @@ def test_a_doubtful_slip_is_asked_about_and_the_answer_undoes_it(slip):
         question = refusal(spoil(stock)).question
         assert question.setting == setting and answer in dict(question.options)
         assert_numbers(read(spoil(stock), **{setting: answer}), stock.catch, stock.index)
+
+
+def test_a_later_file_goes_on_with_an_index_unless_its_level_is_far_off():
+    stock = Stock(0)
+
+    def files(later, factor):
+        rows = table(index=stock.index * np.where(later, factor, 1))
+        return stock.indices(rows[later]) | {"older": rows[~later]}
+
+    assert_numbers(read(files(stock.late, 1)), stock.catch, stock.index)
+    assert refusal(files(stock.late, 5)).question.setting == "breaks"
+    assert not warnings(read(files(YEARS == 2024, 0.2)))
+
+
+def test_a_copied_fleet_is_warned_of_and_can_be_counted_once():
+    stock = Stock(0)
+    files = stock.catches(table(trawl=stock.a + stock.b, trap=stock.c, pots=stock.c))
+    assert warnings(read(files)) == {"Catch totals"}
+    assert_numbers(read(files, sums="total"), stock.catch, stock.index)
+
+
+def test_a_running_total_of_catches_is_warned_of():
+    for stock in map(Stock, SEEDS):
+        assert "Catch totals" in warnings(read(stock.plain(catch=stock.catch.cumsum())))
 
 
 def test_clean_stocks_get_no_question_or_warning():
