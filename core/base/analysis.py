@@ -131,6 +131,18 @@ class Analysis(Generic[Data, Options]):
         with suppress(_Started), one_thread():
             self.run(data, settings, stop)
 
+    def stored_settings(self, sources: Sequence[Source], stored: Values) -> Options:
+        """A run that is older than a question about its files gets the answer that it then assumed."""
+        unasked = {name: answer for name, answer in self.settings.UNASKED.items() if name not in stored}
+        settings = self.settings.checked(**stored)
+        try:
+            if unasked:
+                self.read(sources, settings)
+        except InputError as error:
+            if error.question and (name := error.question.setting) in unasked:
+                return self.stored_settings(sources, {**stored, name: unasked[name]})
+        return settings
+
     def execute(
         self,
         sources: Sequence[Source],

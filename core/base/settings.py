@@ -7,7 +7,7 @@ or a `tuple[X, ...]` of them (a repeatable flag). The field `first_year` is the 
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -57,6 +57,8 @@ class Settings(BaseModel):
     """What every analysis takes. Validators raise ValueError, in words for the user."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # How files were taken before each of these settings could be asked about.
+    UNASKED: ClassVar[dict[str, str]] = {}
 
     stock: str = setting(
         "", "Stock name", "The name that managers see above this advice.", group=RUNNING, max_length=120

@@ -239,8 +239,8 @@ class Library:
     def recipe(self, run_id: str) -> tuple[str, list[Source], Settings]:
         """The analysis, inputs and settings that rebuild a run."""
         run = self.load(run_id)
-        settings = analysis_named(run.result.analysis).settings.checked(**run.method_settings)
-        return run.result.analysis, self.sources(run_id), settings
+        analysis, sources = analysis_named(run.result.analysis), self.sources(run_id)
+        return analysis.name, sources, analysis.stored_settings(sources, run.method_settings)
 
     def last_publication(self, run_id: str) -> Publication | None:
         """The one in force, or else the one that was withdrawn."""

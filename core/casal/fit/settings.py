@@ -1,7 +1,7 @@
 """The settings of `casal fit`."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 from core.assessment.limits import Limit
 from core.assessment.policy import Policy
@@ -16,6 +16,8 @@ USUAL_PEELS = 5
 
 
 class FitSettings(AdviceSettings):
+    UNASKED: ClassVar[dict[str, str]] = {"jumps": "real", "zero_catch": "missing"}
+
     evaluate: bool = setting(
         False,
         "Evaluate without fitting",

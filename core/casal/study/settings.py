@@ -1,6 +1,6 @@
 """What a user may set in the simulation lab. The defaults are Kienzle's design."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -56,6 +56,8 @@ NOISY_AGE_SAMPLE = 200
 
 
 class StudySettings(ParallelSettings):
+    UNASKED: ClassVar[dict[str, str]] = {"jumps": "real", "zero_catch": "missing"}
+
     replicates: int | None = setting(
         None,
         "Replicates",

@@ -17,6 +17,7 @@ class TagOptions(ReadOptions):
         "layout",
         "sizes",
     )
+    UNASKED: ClassVar[dict[str, str]] = {"sizes": "as-written"}
 
     layout: Literal["auto", "pairs", "captures"] = setting(
         "auto",

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 class SeriesOptions(ReadOptions):
     """Answers about any yearly series."""
 
+    UNASKED: ClassVar[dict[str, str]] = {"jumps": "real", "zeros": "real"}
+
     jumps: Literal["convert", "real"] | None = setting(
         None,
         "Jumps of 100 times or more",
@@ -31,6 +33,12 @@ class SeriesOptions(ReadOptions):
 
 class ShrimpOptions(SeriesOptions):
     PER_FILE: ClassVar[tuple[str, ...]] = (*ReadOptions.PER_FILE, "wide", "parts")
+    UNASKED: ClassVar[dict[str, str]] = SeriesOptions.UNASKED | {
+        "zero_catch": "closed",
+        "unfinished_year": "keep",
+        "breaks": "join",
+        "sums": "part",
+    }
 
     species: tuple[str, ...] = setting(
         (),

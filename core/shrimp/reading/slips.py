@@ -205,8 +205,9 @@ def _doubtful_zeros(line: Line, fished: bool) -> tuple[np.ndarray, bool]:
     if not fished:
         regular = positive.min() > 0.1 * np.median(positive)
         marked &= steady or regular
-        # A survey may well find nothing in one zone.
-        return marked, bool((line.whole[marked] == 0).any())
+        # A survey may well find nothing in one zone, and the fit forgives an odd zero amid the record.
+        weighty = marked.sum() > 2 or marked[-3:].any()
+        return marked, bool(weighty and (line.whole[marked] == 0).any())
     # A fishery or a fleet may begin or stop. What matters is the share of the year's catch that is missed.
     given = np.flatnonzero(values > 0)
     usual = np.interp(np.arange(len(values)), given, values[given], left=0, right=0)

@@ -199,12 +199,12 @@ def test_clean_stocks_get_no_question_or_warning():
     ("name", "setting", "real"), [("index", "zeros", "real"), ("catch", "zero_catch", "closed")]
 )
 def test_a_sudden_zero_is_missing_or_real_as_the_user_says(name, setting, real):
-    stock = Stock(0)
-    files = stock.plain(**stock.times(name, stock.one, 0))
+    stock, year = Stock(0), YEARS == 2022
+    files = stock.plain(**stock.times(name, year, 0))
     error = refusal(files)
-    assert (error.question.setting, error.file, error.line) == (setting, "stock.csv", stock.first + 2)
+    assert (error.question.setting, error.file, error.line) == (setting, "stock.csv", 2022 - 1995 + 2)
     for answer, value in (("missing", np.nan), (real, 0)):
-        expected = {"catch": stock.catch, "index": stock.index} | stock.times(name, stock.one, value)
+        expected = {"catch": stock.catch, "index": stock.index} | stock.times(name, year, value)
         assert_numbers(read(files, **{setting: answer}), **expected)
 
 
@@ -220,6 +220,16 @@ def test_a_slipped_decimal_point_and_zeros_before_the_records_are_warned_of():
     stock = Stock(0)
     assert warnings(read(stock.plain(**stock.times("catch", stock.one, 10)))) == {"Jumps"}
     assert warnings(read(stock.plain(**stock.times("catch", YEARS < 2000, 0)))) == {"Zeros"}
+    assert warnings(read(stock.plain(**stock.times("index", stock.one, 0)))) == {"Zeros"}
+
+
+@pytest.mark.parametrize("slip", ASKED)
+def test_a_run_that_is_older_than_a_question_reruns_as_it_was_read(slip):
+    spoil, setting, _ = ASKED[slip]
+    files = sources(spoil(Stock(0)))
+    settings = ANALYSIS.stored_settings(files, {"seed": 3})
+    assert settings.seed == 3 and getattr(settings, setting) and len(ANALYSIS.read(files, settings).data.rows)
+    assert getattr(ANALYSIS.stored_settings(files, {setting: None}), setting) is None
 
 
 def test_swapped_columns_are_asked_about_and_swapped_rows_refused():

@@ -162,7 +162,7 @@ def test_gaps_and_zeros_are_carried(method):
     result = run(table.drop(index=17), method=method)
     assert points(result).loc["msy", "estimate"] == pytest.approx(0.3, rel=0.2)
     table.loc[22, "index"] = 0
-    checks = run(table, method=method, zeros="real").checks
+    checks = run(table, method=method).checks
     assert {"zeros", "gaps in landings"} <= {check.name for check in checks}
 
 
