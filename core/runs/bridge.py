@@ -105,7 +105,7 @@ def bridge(library: Library, first_id: str, second_id: str, progress: Progress =
                 values = end
             else:
                 own = part_of(progress, at / len(stages), (at + 1) / len(stages))
-                settings = analysis.settings.checked(**recipe.settings)
+                settings = analysis.stored_settings(recipe.sources, recipe.settings)
                 values = figures(analysis.execute(recipe.sources, settings, own, until=recipe.until))
             values = values.reindex(reached.index).fillna(reached)
             changes[step], reached = changes[step] + values - reached, values

@@ -62,7 +62,7 @@ def _assessor(result: Result, stock: Assessment, sources: Sequence[Source], valu
     from core.casal.fit.stock.assessor import StockAssessor
     from core.inputs.archive import unpack
 
-    settings = FitSettings.checked(**values)
+    settings = ANALYSIS.stored_settings(sources, values)
     data, truth = _read(sources, settings).data, cast(Any, stock.model)
     if isinstance(data, StockInput):
         return StockAssessor.of(data.stock, data.f_ages, truth, settings)

@@ -96,7 +96,7 @@ def assessor(result: Result, stock: Assessment, sources: Sequence[Source], value
     from core.shrimp.status.refitting import StatusAssessor, Surveys
     from core.shrimp.status.series import stocks_of
 
-    settings, about = StatusSettings.checked(**{**values, "workers": 1}), stock.about
+    settings, about = ANALYSIS.stored_settings(sources, {**values, "workers": 1}), stock.about
     found = stocks_of(read(sources, settings).data)
     series = next(each for each in found if (each.species, each.zone) == (about.species, about.zone))
     assert stock.model
