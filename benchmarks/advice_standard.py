@@ -31,11 +31,12 @@ MOST_FAR_OVER = 0.05
 KINDS = ("surplus", "aged", "delayed", "schaefer", "ricker", "shepherd")
 PAST, FUTURE, INTERVAL, SCORED = 35, 30, 3, 15
 FIRST_SEED, NEARLY_GONE = 9000, 0.2
+AS_GIVEN = {**ANALYSIS.settings.UNASKED, "column": ("catch=catch",)}  # a simulated closure is no slip
 
 
 def fitted(rows: pd.DataFrame) -> Result:
     sources = [Source("history.csv", rows[["year", "catch", "index"]].to_csv(index=False).encode())]
-    return ANALYSIS.execute(sources, ANALYSIS.settings(sweeps=20, peels=0, workers=1))
+    return ANALYSIS.execute(sources, ANALYSIS.settings(sweeps=20, peels=0, workers=1, **AS_GIVEN))
 
 
 def advised(history: CatchHistory, result: Result) -> dict[object, object]:

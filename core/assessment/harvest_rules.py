@@ -51,6 +51,8 @@ RECENT_YEARS = 3
 # Of the standard rule. docs/measurements/advice.md says how they were chosen.
 STEP_UP = 0.4
 REOPENING = 0.25
+# Where MSY is much of the stock, a fixed catch takes nearly all of a poor year class.
+FAST_TURNOVERS, FAST_BUFFER = (0.25, 0.5), 0.2
 INDEX_BUFFER = 0.9
 LOW_INDEX = 0.4
 
@@ -62,7 +64,7 @@ class Knowledge:
     `over` gives the biomass over a named level of the policy, or over "b0", or over its own target, "aim".
     `buffer` gives the ABC over the OFL at a P*, and `after` next year's biomass over Blim under a catch.
     `holding` gives the share of FMSY that holds the level named "target", and the steady catch that it
-    yields.
+    yields. `turnover` is MSY over BMSY.
     """
 
     over: Callable[[str], Array]
@@ -70,6 +72,7 @@ class Knowledge:
     after: Callable[[Array], Array]
     holding: Callable[[], tuple[Array, Array]]
     msy: Array
+    turnover: Array
     mfmt: float
     rho: float
     record_catch: float
@@ -157,7 +160,10 @@ class HarvestRule:
                 )
         if self.kind == "standard":
             ceilings["stay within the long-term yield"] = known.msy
-            modelled = np.minimum(catch, known.msy)
+            modelled = np.minimum(catch, known.msy) * np.interp(
+                known.turnover, FAST_TURNOVERS, (1, 1 - FAST_BUFFER)
+            )
+            ceilings["leave a margin for poor years, as the stock turns over quickly"] = modelled
             # So that a fishery that was closed can reopen, though never on the model's word alone.
             recent = np.maximum(known.recent_catch, REOPENING * np.minimum(modelled, known.record_catch))
             ceilings["rise only part of the way from recent catches to the model's"] = (

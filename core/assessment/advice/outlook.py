@@ -168,6 +168,7 @@ class Outlook:
             after=after,
             holding=lambda: (median(stock.holding[0]), median(stock.holding[1])),
             msy=median(points.msy),
+            turnover=median(points.msy / points.bmsy),
             mfmt=self.policy.mfmt,
             rho=stock.about.rho or 0.0,
             record_catch=stock.record_catch,

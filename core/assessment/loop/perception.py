@@ -98,6 +98,7 @@ class TruthWithError:
             after=after,
             holding=lambda: (stock.holding[0][rows], stock.holding[1][rows] * yields),
             msy=points.msy * yields,
+            turnover=points.msy / points.bmsy,
             mfmt=stock.about.mfmt,
             rho=float(np.expm1(errors.bias)),
             record_catch=stock.record_catch,

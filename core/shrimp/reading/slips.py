@@ -26,6 +26,7 @@ from core.shrimp.reading.vocabulary import REMOVALS
 
 FEWEST_VALUES, FEWEST_RISES = 6, 14
 LARGE_SHARE = 0.1
+COLLAPSED = 0.2
 SPOKEN = {"ssb": "spawning stock", "recruits": "number of recruits"}
 
 
@@ -105,12 +106,19 @@ def query_jumps(pool: Pool, quantity: str, answer: str | None) -> None:
                 if (change < LARGE_SHARE * np.maximum(line.whole[jump.rows], np.median(line.whole))).all():
                     continue
                 clear &= not (jump.factor == 0.01 and jump.last < 2)
+                clear &= not (jump.factor < 1 and _had_collapsed(pool, line.years[jump.first]))
             elif quantity == "recruits":
                 # Year classes fail and boom, but not in the same way for years on end.
                 if not clear:
                     continue
                 clear = jump.last - jump.first >= 2
             _settle_jump(pool, quantity, line.at[jump.rows], line.describe(jump.rows), jump, clear, answer)
+
+
+def _had_collapsed(pool: Pool, year: int) -> bool:
+    """Whether the index was then so low that the fishery may really have stopped."""
+    yearly = pool.values["index"].groupby("year")["value"].mean()
+    return bool(yearly.loc[year - 1 : year].min() < COLLAPSED * yearly.median())
 
 
 def _warn_of_odd_steps(line: Line) -> None:

@@ -56,7 +56,7 @@ def _signs_of_swap(index: pd.Series, catch: pd.Series) -> dict[str, int]:
     signs = {
         "the catch skips years that the index has": 3 if skipped.sum() >= 4 and skipped.mean() > 0.3 else 0,
         "the catch starts long after the index": 2 if catch.index[0] - index.index[0] >= 5 else 0,
-        "the catch averages 1": 2 if abs(weighed.mean() - 1) < 0.01 else 0,
+        "the catch averages 1": 2 if abs(weighed.mean() - 1) < 0.002 else 0,
         LARGER: np.median(counted) > 30 * np.median(weighed) and np.median(weighed) < 100,
         WHOLE: (counted % 1 == 0).all() and (weighed % 1 != 0).any(),
         "the index grows from little": counted[:2].mean() < 0.5 * np.median(counted),

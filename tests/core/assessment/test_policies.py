@@ -67,6 +67,12 @@ def test_the_standard_policy_never_fishes_down_a_surplus_that_only_the_model_has
     assert catch_of(exact(biomass, catches=(150, 150, 150))) == pytest.approx(100)
 
 
+@pytest.mark.parametrize(("growth", "share"), [(0.4, 1), (0.75, 0.9), (1.0, 0.8), (1.6, 0.8)])
+def test_the_standard_policy_leaves_a_margin_under_the_msy_of_a_fast_stock(growth, share):
+    stock = exact(600, growth=growth, catches=(500, 500, 500))
+    assert catch_of(stock) == pytest.approx(share * 250 * growth)
+
+
 def test_the_standard_policy_falls_back_on_catch_and_index():
     def fallback(**about):
         result = advised(exact(600, doubt="MSY is unknown", **about))

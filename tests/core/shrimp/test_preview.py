@@ -19,6 +19,6 @@ def test_status_previews_the_total_catch_and_each_index_over_its_mean():
 
 def test_a_forecast_previews_its_surveys_and_refuses_a_late_first_year_before_any_fit():
     (figure,) = FORECAST.preview(FORECAST.read(FILE, FORECAST.settings()).data)
-    assert len(figure.panels[0].layers[0].y) == 30
+    assert [len(layer.y) for layer in figure.panels[0].layers] == [15, 15]
     with pytest.raises(InputError, match="2014"):
         FORECAST.read(FILE, FORECAST.settings(first_year=2090))

@@ -208,6 +208,14 @@ def test_a_sudden_zero_is_missing_or_real_as_the_user_says(name, setting, real):
         assert_numbers(read(files, **{setting: answer}), **expected)
 
 
+def test_a_catch_that_all_but_stops_with_its_stock_is_only_warned_of():
+    stock = Stock(0)
+    fallen = stock.times("catch", YEARS > 2020, 0.001) | stock.times("index", YEARS > 2019, 0.05)
+    reading = read(stock.plain(**fallen))
+    assert_numbers(reading, **fallen)
+    assert "Jumps" in warnings(reading)
+
+
 def test_what_the_user_calls_real_is_kept():
     stock = Stock(0)
     jumped = stock.times("catch", stock.late, 1000)
