@@ -64,9 +64,12 @@ def test_a_run_of_each_study_is_kept_from_the_first_format():
     assert {storage.read_summary(folder).analysis for folder in STORED} >= set(REQUIRED)
 
 
-def test_a_run_of_each_study_and_of_rules_is_kept_from_the_second_format():
-    kept = [folder for folder in STORED if folder.parent.name == "format-2"]
-    assert {storage.read_summary(folder).analysis for folder in kept} >= {*REQUIRED, "rules"}
+@pytest.mark.parametrize(
+    ("stored_format", "others"), [("format-2", {"rules"}), ("format-3", {"rules", "assessment", "combine"})]
+)
+def test_a_run_of_each_analysis_is_kept_from_later_formats(stored_format, others):
+    kept = [folder for folder in STORED if folder.parent.name == stored_format]
+    assert {storage.read_summary(folder).analysis for folder in kept} >= {*REQUIRED, *others}
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")

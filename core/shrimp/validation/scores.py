@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr
 
 from core.base.checks import Check, Criterion, Limits
 from core.base.schema import Facts, Schema
@@ -109,7 +110,12 @@ def coverage_check(coverage: pd.DataFrame) -> Check:
 
 
 def calibration_check(calibration: pd.DataFrame) -> Check:
-    off = ~calibration["stated"].between(calibration["lower"] - SLACK, calibration["upper"] + SLACK)
+    """The groups share one 10% chance of a false alarm, or one of a dozen would usually raise it."""
+    runs, stated = calibration["runs"].astype(int), calibration["stated"]
+    events = (runs * calibration["estimate"]).round().astype(int)
+    so_few = bdtr(events, runs, (stated - SLACK).clip(0, 1))
+    so_many = bdtr(runs - events, runs, (1 - stated - SLACK).clip(0, 1))
+    off = 2 * np.minimum(so_few, so_many) * len(calibration) < 1 - LEVEL
     if off.any():
         return CALIBRATION_CHECK.warn(
             f"In {off.sum()} of {len(off)} groups, events did not come true as often as was stated."

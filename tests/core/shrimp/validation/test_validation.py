@@ -9,6 +9,7 @@ from core.shrimp.status.analysis import ANALYSIS as STATUS
 from core.shrimp.validation import scores
 from core.shrimp.validation.analysis import ANALYSIS
 from core.shrimp.validation.run import FAMILIES, history_of, summarised
+from core.shrimp.validation.scores import calibration_check
 from core.shrimp.validation.simulators import (
     PellaTomlinson,
     PreyAndPredator,
@@ -98,3 +99,9 @@ def test_shares_have_wilsons_interval():
 def test_every_tab_builds(result):
     assert result.simulated and len(ANALYSIS.key_numbers(result)) == 2
     assert [len(section.build(result)) for section in ANALYSIS.sections] == [3, 2]
+
+
+@pytest.mark.parametrize(("runs", "share", "level"), [(2, 0, "ok"), (40, 0.2, "warning"), (40, 1, "warning")])
+def test_stated_chances_are_called_off_only_on_enough_runs(runs, share, level):
+    groups = pd.DataFrame({"stated": 0.63, "runs": [runs, 20, 20], "estimate": [share, 0.6, 0.7]})
+    assert calibration_check(groups).level == level
