@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any, TypeVar
 
 import psutil
-from joblib import Parallel, cpu_count, delayed
 
 from core.base.errors import InputError
 from core.base.memory import free_megabytes
@@ -68,6 +67,8 @@ def _on_one_thread(work: Callable[[Task], Outcome], task: Task) -> Outcome:
 def _on_cores(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int | None
 ) -> Generator[Outcome, None, None]:
+    from joblib import Parallel, delayed  # slow to import, and most commands start no worker
+
     job, done, losses = partial(_on_one_thread, work), 0, 0
     if (count := _worker_count(workers, len(tasks))) == 1:
         yield from map(job, tasks)
@@ -91,6 +92,8 @@ def _on_cores(
 
 def _worker_count(wanted: int | None, tasks: int) -> int:
     """More than there are cores gain nothing, and each costs memory."""
+    from joblib import cpu_count
+
     return max(1, min(wanted or tasks, tasks, cpu_count(), int(free_megabytes() // WORKER_MEGABYTES)))
 
 

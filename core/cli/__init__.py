@@ -1,6 +1,7 @@
 """The `fishadvice` command."""
 
 import codecs
+import gc
 import os
 import sys
 import traceback
@@ -35,6 +36,7 @@ def _nearest(error: UnicodeError) -> tuple[str, int]:
 def main(arguments: Sequence[str] | None = None) -> int:
     from core.cli.root import root
 
+    gc.set_threshold(100_000)  # by default the collector takes a tenth of a short command, during its imports
     before_libraries_load()
     codecs.register_error("nearest", _nearest)
     for stream in (sys.stdout, sys.stderr):

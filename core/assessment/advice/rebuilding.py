@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from core.assessment.advice.outlook import HORIZON, Outlook
 from core.base.errors import InputError
@@ -118,6 +117,8 @@ class Rebuilding:
             return np.nan
         low, high = (0.0, scale) if margin(scale) < 0 else (scale, MOST_SHARE * scale)
         if margin(high) < 0:
+            from scipy.optimize import brentq  # slow to import, and only a low stock needs it
+
             brentq(margin, low, high, xtol=2e-4 * scale, rtol=2e-3)
         return max(amount for amount, left in margins.items() if left >= 0)
 

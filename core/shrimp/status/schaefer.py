@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from core.assessment.draws import DRAWS
 from core.shrimp.status.data import without_zeros
@@ -60,6 +59,8 @@ def fit_schaefer(index: np.ndarray, catch: np.ndarray, rng: np.random.Generator)
     def jacobian(point: np.ndarray) -> np.ndarray:
         shifted = residuals(point + 1e-7 * np.eye(3, 2))
         return (shifted[:2] - shifted[2]).T / 1e-7
+
+    from scipy.optimize import least_squares  # slow to import, and showing a saved run needs no fit
 
     limits = np.log([GROWTH_LIMITS, YIELD_LIMITS]).T
     fits = [

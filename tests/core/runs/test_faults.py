@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from joblib import cpu_count
 
 from core.base import parallel
 from core.base.errors import InputError
@@ -108,7 +109,7 @@ def waited_for(condition):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(parallel.cpu_count() < 2, reason="needs two cores")
+@pytest.mark.skipif(cpu_count() < 2, reason="needs two cores")
 def test_workers_end_when_their_fit_is_killed(tmp_path):
     fit = subprocess.Popen([sys.executable, "-c", SLEEPERS, str(tmp_path)], stderr=subprocess.DEVNULL)
     assert waited_for(lambda: any(tmp_path.iterdir()))
@@ -134,13 +135,13 @@ def die_once(task):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(parallel.cpu_count() < 2, reason="needs two cores")
+@pytest.mark.skipif(cpu_count() < 2, reason="needs two cores")
 def test_a_lost_workers_tasks_are_run_again_and_workers_are_capped(tmp_path):
     outcomes = parallel.map_tasks(
         die_once, [(number, tmp_path / "died") for number in range(200)], workers=1024
     )
     assert [number for number, _ in outcomes] == list(range(200)) and (tmp_path / "died").exists()
-    assert len({process for _, process in outcomes}) <= 2 * parallel.cpu_count()
+    assert len({process for _, process in outcomes}) <= 2 * cpu_count()
 
 
 def test_a_minus_sign_survives_a_windows_code_page():
