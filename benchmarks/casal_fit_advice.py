@@ -18,7 +18,7 @@ from core.rules.analysis import ANALYSIS as RULES
 def measure(name: str) -> None:
     sources = ANALYSIS.collect([SHARED / name])
     result, fitting = (
-        ANALYSIS.execute(sources, FitSettings()),
+        ANALYSIS.execute(sources, FitSettings(policy="us")),  # which keeps the model's own points
         command(CHECKOUT, "casal", "fit", SHARED / name).cpu,
     )
     [stock], [what_if, *_] = assessments_of(result), ANALYSIS.what_ifs(result)
