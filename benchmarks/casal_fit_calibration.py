@@ -23,7 +23,8 @@ def trial(kind: str, seed: int) -> dict[str, float] | None:
     """None where no catch is advised."""
     truth = Simulated(seed, 25, 0.5) if kind == "casal2" else Simulated(seed, 35, 0.0)
     sources = truth.as_casal2() if kind == "casal2" else truth.as_ices()
-    result = ANALYSIS.execute(sources, FitSettings(starts=1, peels=0, project_years=1))
+    policy = "nz" if kind == "casal2" else "us"  # `ices` would set an FMSY of its own
+    result = ANALYSIS.execute(sources, FitSettings(starts=1, peels=0, project_years=1, policy=policy))
     [stock] = assessments_of(result)
     if (advised := advised_of(stock)) is None:
         return None
