@@ -26,8 +26,10 @@ def draw_pages() -> None:
         pages.query_params.clear()
         pages.switch_page(f"views/{page}.py").run()
         words = " ".join(element.proto.body for element in pages.get("html"))
-        assert not pages.exception and "Simulated data" in words, page
-    print("  serve: every page draws its example")
+        # The Overview lists the stock that was just published.
+        expected = "fa-stocks" if page == "overview" else "Simulated data"
+        assert not pages.exception and expected in words, page
+    print("  serve: every page draws")
 
 
 def main() -> None:
