@@ -78,7 +78,9 @@ def test_a_stored_runs_files_and_settings_are_still_taken_and_it_reports(folder)
     analysis = analysis_named(run.result.analysis)
     analysis.read(storage.read_sources(folder), analysis.settings.checked(**run.settings))
     page = lxml.html.fromstring(build_report([run], "html"))
-    assert run.result.headline in page.text_content()
+    # The sheet sets a headline's caution apart from its first sentence.
+    for sentence in re.split(r"(?<=\.) (?=[A-Z])", run.result.headline):
+        assert sentence in page.text_content()
 
 
 @pytest.mark.slow
