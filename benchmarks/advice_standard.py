@@ -1,7 +1,7 @@
 """The standard policy on real catch histories, and in a closed loop with the real estimator.
 
 python -m benchmarks.advice_standard histories [--set NAME]... [--every N]
-python -m benchmarks.advice_standard loop [--kind NAME]... [--stocks N]
+python -m benchmarks.advice_standard loop [--kind NAME]... [--stocks N] [--in-season]
 
 A history that is saved in FISHADVICE_HOME, as by `shrimp_status_histories --save`, is not fitted again.
 The loop's stocks are those of `shrimp_stocks`, none of which follows the status model's equations.
@@ -34,9 +34,10 @@ FIRST_SEED, NEARLY_GONE = 9000, 0.2
 AS_GIVEN = {**ANALYSIS.settings.UNASKED, "column": ("catch=catch",)}  # a simulated closure is no slip
 
 
-def fitted(rows: pd.DataFrame) -> Result:
+def fitted(rows: pd.DataFrame, advice_year: int | None = None) -> Result:
     sources = [Source("history.csv", rows[["year", "catch", "index"]].to_csv(index=False).encode())]
-    return ANALYSIS.execute(sources, ANALYSIS.settings(sweeps=20, peels=0, workers=1, **AS_GIVEN))
+    settings = ANALYSIS.settings(sweeps=20, peels=0, workers=1, advice_year=advice_year, **AS_GIVEN)
+    return ANALYSIS.execute(sources, settings)
 
 
 def advised(history: CatchHistory, result: Result) -> dict[object, object]:
@@ -96,9 +97,10 @@ def histories(sets: list[str], every: int) -> None:
     print(f"The folds chose steps of {chosen}. Targets: 95% advised, at most 7% over 1.5 times the limit.")
 
 
-def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
+def managed(kind: str, seed: int, depleted: bool, in_season: bool) -> dict[str, object]:
     """Advice holds until the next assessment, which is yearly for a fast stock.
 
+    With `in_season`, the assessment has the year's opening survey, so that the usual trigger can fire.
     The survey's error is 0.2, and the catch's 0.1. Past fishing eases when a stock is nearly gone.
     """
     interval = 1 if kind in shrimp_stocks.FAST else INTERVAL
@@ -119,7 +121,10 @@ def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
             rate = min(past_rates[year], fmsy) if biomass[0] < NEARLY_GONE * bmsy else past_rates[year]
         else:
             if (year - PAST) % interval == 0:
-                advice = fitted(pd.DataFrame(years)).tables["advised"]["catch"].iloc[0]
+                # The year's opening biomass is the same whatever is then caught.
+                opening = world.step(state, np.zeros(1), centred)[1][0]
+                newest = [{"year": 1960 + year, "index": opening * np.exp(error)}] if in_season else []
+                advice = fitted(pd.DataFrame(years + newest), 1960 + year).tables["advised"]["catch"].iloc[0]
             catches = world.step(np.repeat(state, len(rates), axis=1), rates, centred)[2]
             rate = np.interp(advice * np.exp(slip), np.maximum.accumulate(catches), rates)
         state, biomass, catch = world.step(state, np.full(1, rate), centred)
@@ -137,10 +142,10 @@ def managed(kind: str, seed: int, depleted: bool) -> dict[str, object]:
     }
 
 
-def loop(kinds: list[str], stocks: int) -> None:
+def loop(kinds: list[str], stocks: int, in_season: bool) -> None:
     table = []
     for seed, kind, depleted in product(range(FIRST_SEED, FIRST_SEED + stocks), kinds, (True, False)):
-        table.append(managed(kind, 2 * seed + depleted, depleted))
+        table.append(managed(kind, 2 * seed + depleted, depleted, in_season))
         print(
             *(f"{value:.2f}" if isinstance(value, float) else value for value in table[-1].values()),
             flush=True,
@@ -157,8 +162,9 @@ if __name__ == "__main__":
     parser.add_argument("--every", type=int, default=1, help="takes only every Nth history")
     parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--stocks", type=int, default=2, help="of each kind and start")
+    parser.add_argument("--in-season", action="store_true", help="advises with the year's own survey")
     given = parser.parse_args()
     if given.part == "loop":
-        loop(given.kind or list(KINDS), given.stocks)
+        loop(given.kind or list(KINDS), given.stocks, given.in_season)
     else:
         histories(given.set or list(SETS), given.every)
