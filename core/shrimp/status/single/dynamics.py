@@ -10,7 +10,6 @@ The plain form has no b. Its inputs are the lags of I and then the lags of C.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from core.shrimp.model import gp
 from core.shrimp.model.likelihood import closeness
@@ -161,6 +160,8 @@ def fit_escapement(parts: Parts, lags: int, transform: Transform = "gr2") -> Fit
 
     most = design.most_catchability
     tolerance = max(min(ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE * most), 1e-6 * most)
+    from scipy.optimize import minimize_scalar  # slow to import, and showing a saved run needs no fit
+
     best = float(minimize_scalar(depth, bounds=(0, most), method="bounded", options={"xatol": tolerance}).x)
     # Warm starts can follow a lesser mode, so a cold fit has the last word.
     return max(trials[best], fit_form(design, trials[best].form), key=lambda fit: fit.model.log_posterior)
