@@ -77,12 +77,12 @@ class Standing:
         if self.overfished:
             return Verdict("overfished", capital(self.biomass_words), State.BAD)
         if self.overfishing:
-            return Verdict("overfishing", capital(_hedged("overfishing", self._risks[1])), State.POOR)
+            return Verdict("overfishing", capital(hedged("overfishing", self.risks[1])), State.POOR)
         if self.below_target:
             return Verdict("below_target", capital(self._below_target_words), State.POOR)
         if not self.known:
             return Verdict("unknown", "Status unknown", State.UNKNOWN)
-        return Verdict("healthy", capital(_hedged("healthy", 1 - max(*self._risks, self._short))), State.GOOD)
+        return Verdict("healthy", capital(hedged("healthy", 1 - max(*self.risks, self._short))), State.GOOD)
 
     @property
     def words(self) -> str:
@@ -90,26 +90,27 @@ class Standing:
         if self.overfished:
             return f"{self.biomass_words}, with overfishing" if self.overfishing else self.biomass_words
         if self.overfishing:
-            return _hedged("undergoing overfishing", self._risks[1])
+            return hedged("undergoing overfishing", self.risks[1])
         if self.known or self.below_target:
             return self.verdict.label.lower()
         return "" if self.biomass is None else self.biomass_words
 
     @property
     def biomass_words(self) -> str:
-        risk = self._risks[0]
-        return _hedged("overfished", risk) if self.overfished else _hedged("not overfished", 1 - risk)
+        risk = self.risks[0]
+        return hedged("overfished", risk) if self.overfished else hedged("not overfished", 1 - risk)
 
     @property
     def _short(self) -> float:
-        return np.nan if self.biomass is None else float(self.biomass.get("p_below_target", self._risks[0]))
+        return np.nan if self.biomass is None else float(self.biomass.get("p_below_target", self.risks[0]))
 
     @property
     def _below_target_words(self) -> str:
-        return _hedged("below target", self._short)
+        return hedged("below target", self._short)
 
     @property
-    def _risks(self) -> tuple[float, float]:
+    def risks(self) -> tuple[float, float]:
+        """The chances of being overfished, and of overfishing."""
         return (
             np.nan if self.biomass is None else float(self.biomass["p_overfished"]),
             np.nan if self.fishing is None else float(self.fishing["p_overfishing"]),
@@ -121,7 +122,7 @@ def latest(status: pd.DataFrame, column: str) -> pd.Series | None:
     return known.iloc[-1] if len(known) else None
 
 
-def _hedged(finding: str, chance: float) -> str:
+def hedged(finding: str, chance: float) -> str:
     """A finding whose chance is not known stands as its source gave it."""
     if chance < LIKELY:
         return f"possibly {finding}"

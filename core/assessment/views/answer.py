@@ -7,6 +7,7 @@ import pandas as pd
 from core.assessment.advice.words import advised_of, change_words
 from core.assessment.checks import BASIS, EXTRAPOLATION, REBUILDING_PLAN
 from core.assessment.codec import assessments_of
+from core.assessment.status import hedged
 from core.assessment.stock import Assessment
 from core.assessment.tables import ADVICE, ADVISED, ALL, AdviceFacts
 from core.assessment.views.advice import stock_chart
@@ -107,14 +108,11 @@ def _cautions(
 ) -> Iterator[str]:
     """The gravest first. Trouble that the sentence leaves unsaid comes before any doubt."""
     others = [stock for stock in stocks if stock is not lead]
-    for key, finding in (
-        ("overfished", "more likely overfished than not"),
-        ("depleted", "far below past levels"),
-        ("overfishing", "probably fished too hard"),
-    ):
-        if names := [stock.about.subject for stock in others if key in _troubles(stock)]:
+    for key in ("overfished", "depleted", "overfishing"):
+        if troubled := [stock for stock in others if key in _troubles(stock)]:
+            names = [stock.about.subject for stock in troubled]
             named = listing(names) if len(names) <= MOST_NAMED else count(len(names), "other stock")
-            yield f"{capital(named)} {'are' if len(names) > 1 else 'is'} {finding}."
+            yield f"{capital(named)} {'are' if len(names) > 1 else 'is'} {_finding(key, troubled)}."
     advised = advised_of(lead)
     if advised is None:
         yield from lead.table(ADVISED)["reason"]
@@ -135,6 +133,15 @@ def _cautions(
         yield f"Take care: {doubt}."
     warned = {check.key for check in result.checks if check.level != "ok"}
     yield from (caution for criterion, caution in cautions.items() if criterion.key in warned)
+
+
+def _finding(trouble: str, stocks: Sequence[Assessment]) -> str:
+    """As sure as it is of the least sure of them."""
+    if trouble == "depleted":
+        return "far below past levels"
+    overfished = trouble == "overfished"
+    least = min(stock.standing.risks[0 if overfished else 1] for stock in stocks)
+    return hedged("overfished" if overfished else "fished too hard", least)
 
 
 def _troubles(stock: Assessment) -> set[str]:

@@ -34,7 +34,7 @@ from core.shrimp.zone_map import Tile, outlined, zone_map
 LIKELY = 0.75
 LOW: tuple[Colour, str] = ("red", "Likely low")
 OVERFISHING: tuple[Colour, str] = ("orange", "Overfishing")
-CLOSE: tuple[Colour, str] = ("sky", "Too close to call")
+CLOSE: tuple[Colour, str] = ("sky", "May be low")
 HIGH: tuple[Colour, str] = ("green", "Likely not low")
 UNKNOWN: tuple[Colour, str] = ("purple", "Status unknown")
 BASES = {
@@ -170,7 +170,8 @@ def _finding(zones: list[ZoneStanding]) -> str:
         return [zone.label for zone in zones if zone.look == look]
 
     if low := looking(LOW):
-        return f"the stock is likely low in {_named(low)}"
+        more = sum(zone.look != LOW and zone.now["p_below"] > 1 - LIKELY for zone in zones)
+        return f"the stock is likely low in {_named(low)}" + (f", and may be in {more} more" if more else "")
     if pressed := looking(OVERFISHING):
         return f"overfishing is likely in {_named(pressed)}"
     if len(looking(UNKNOWN)) == len(zones):
