@@ -18,13 +18,14 @@ from core.inference.stan.programs import Chain, StanValues, program_file
 
 WARM_UP = ((30, 4), (40, 5), (70, 5))
 """Each round's iterations, and the depth of its trees."""
-STEP_TUNING, DEPTH, ACCEPTANCE = 25, 6, 0.83
+STEP_TUNING, TUNING_DEPTH, DEPTH, ACCEPTANCE = 25, 5, 7, 0.9
 MOST_GRADIENTS = 1000
 SETTLING = 10  # iterations in which narrowed chains forget the data that they lost
 # On a normal target, 0.5 is exact. Less leans towards the draws, which know of long tails.
 GRADIENTS_SAY = 0.33
 MOST_DIVERGENT = 0.01
-LOG_DENSITY = 0  # its column among the sampler's statistics
+FINER = 0.5  # of the step, when chains start again
+LOG_DENSITY, LEAPFROGS = 0, 4  # their columns among the sampler's statistics
 
 
 class Chains:
@@ -34,7 +35,7 @@ class Chains:
         self._program = program
         self._load(data, seed)
         self._points = np.array([self._model.unconstrain(dict(start)) for start in starts])
-        self._metric, self._step = self._first_metric(), 0.2
+        self._metric, self._step, self.restarts = self._first_metric(), 0.2, 0
         self.draws = np.empty((len(starts), 0, self._points.shape[1]))
         for iterations, depth in WARM_UP:
             fit = self._run(iterations, 1, depth)
@@ -43,12 +44,17 @@ class Chains:
 
     def sample(self, count: int) -> Mapping[str, Array]:
         """`count` more draws of each chain, as variables that run chain after chain."""
-        fit = self._run(0, count, DEPTH)
+        fit = self._run(0, count, DEPTH + self.restarts)
         self.draws = np.concatenate([self.draws, fit.draws()], axis=1)
         self.divergences += int(fit.divergences.sum())
+        self.steps_taken += int(fit.sampler_stats[:, :, LEAPFROGS].sum())
         if fit.divergences.mean() > MOST_DIVERGENT * count:
             self._step *= 0.8
         return self._named(fit.draws())
+
+    @property
+    def divergent_share(self) -> float:
+        return self.divergences / self.draws[:, :, 0].size
 
     @property
     def columns(self) -> Mapping[str, Array]:
@@ -65,13 +71,19 @@ class Chains:
         chains._load(data, seed)
         chains._points, chains._metric = self._points[:2, columns] + offset, self._metric[columns][:, columns]
         chains.draws = np.empty((2, 0, len(columns)))
-        chains._run(0, SETTLING, DEPTH - 1)
+        chains._run(0, SETTLING, TUNING_DEPTH)
         return chains
 
     def retune(self) -> None:
         """A better metric, from all draws so far. They stay valid, as any fixed metric keeps the target."""
         self._learn_metric(self.draws)
         self._learn_step()
+
+    def start_again(self) -> None:
+        """With shorter steps and more of them. The draws so far become warm-up."""
+        self.restarts += 1
+        self.retune()
+        self.draws, self.divergences = self.draws[:, :0], 0
 
     @property
     def variables(self) -> Mapping[str, Array]:
@@ -81,7 +93,7 @@ class Chains:
         from core.inference.stan import embedded
 
         self._model = embedded.load(program_file(self._program), data)
-        self._rng, self.divergences = sampler_rng(seed), 0
+        self._rng, self.divergences, self.steps_taken = sampler_rng(seed), 0, 0
 
     def _named(self, draws: Array) -> Mapping[str, Array]:
         return Chain.from_columns(self._names, draws.reshape(-1, draws.shape[2]), 0).variables
@@ -132,7 +144,8 @@ class Chains:
         self._metric = learnt_metric(points, self._gradients(points), self._metric)
 
     def _learn_step(self) -> None:
-        self._step = float(np.median(self._run(STEP_TUNING, 1, DEPTH - 1).step_size))
+        tuned = np.median(self._run(STEP_TUNING, 1, TUNING_DEPTH).step_size)
+        self._step = float(tuned) * FINER**self.restarts
 
 
 def learnt_metric(points: Array, gradients: Array, last: Array) -> Array:

@@ -14,6 +14,7 @@ from core.population.production_stock import ProductionStock
 
 FEWEST_DRAWS = 20
 MOST_FITTED_R_HAT = 1.05  # before the model's error is added, which would hide chains that disagree
+MOST_DIVERGENT = 0.02
 # Fishing rates of the yield curve and catches of the outlook, as multiples of FMSY and MSY.
 CURVE_RATES = np.linspace(0, 2.5, 51)
 OPTION_CATCHES = np.linspace(0, 2, 17)

@@ -13,13 +13,19 @@ from core.base.words import number, percent
 from core.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_R_HAT
 from core.shrimp.status import criteria
 from core.shrimp.status.data import StockSeries
-from core.shrimp.status.estimate import MOST_FITTED_R_HAT, FitDiagnostics, StatusEstimate, spread
+from core.shrimp.status.estimate import (
+    MOST_DIVERGENT,
+    MOST_FITTED_R_HAT,
+    FitDiagnostics,
+    StatusEstimate,
+    spread,
+)
 from core.shrimp.status.review import Review
 from core.shrimp.status.schaefer import Schaefer
 from core.shrimp.status.settings import StatusSettings
 
 WIDE_RANGE = 3.0
-MOST_CYCLING, MOST_DIVERGENT = 0.3, 0.02
+MOST_CYCLING = 0.3
 # Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
 COLLAPSED, SEEN = 0.2, 0.6
 # Leaving an index out overturns the status if it crosses the threshold, and moves B/BMSY by this factor.

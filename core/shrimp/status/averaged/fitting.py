@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from core.shrimp.status.averaged.draws import ProductionDraws
 from core.shrimp.status.averaged.model_error import errors_at
 from core.shrimp.status.averaged.problem import STARTING_PRODUCTIVITIES, ProductionProblem
 from core.shrimp.status.data import StockSeries
-from core.shrimp.status.estimate import FEWEST_DRAWS, MOST_FITTED_R_HAT, NoEstimate, evenly
+from core.shrimp.status.estimate import FEWEST_DRAWS, MOST_DIVERGENT, MOST_FITTED_R_HAT, NoEstimate, evenly
 from core.shrimp.status.settings import StatusSettings
 
 Array = np.ndarray
@@ -22,7 +23,8 @@ CHAINS = len(STARTING_PRODUCTIVITIES)
 DRAWS_A_SWEEP, QUICK_DRAWS, PEEL_DRAWS, LEAST_ROUND = 4, 100, 50, 100
 # Converged chains seek this Monte Carlo error of the last B/BMSY, with up to so many times the least draws.
 PRECISION, MOST_OVER_LEAST = 0.02, 2
-UNCONVERGED_OVER_LEAST = 8
+# Chains that won't converge stop after this many leapfrog steps a sweep: 10 to 20 seconds by default.
+STEPS_A_SWEEP = 16_000
 FITTED, REPORTED = slice(0, 3), slice(3, 6)
 
 
@@ -54,14 +56,26 @@ def fit_stock(
     rng = _stream(problem)
     chains = Chains("production", problem.data, problem.starts(rng), int(rng.integers(2**31)))
     least = QUICK_DRAWS if quick else DRAWS_A_SWEEP * settings.sweeps
-    watched = _watched(ProductionDraws(problem, chains.sample(min(least, 250))), rng)
-    rounds = 0
-    while (taken := watched.shape[1]) < least or not (quick or _enough(watched, least)):
-        progress(1 - 0.8 ** (rounds + 1), f"Sampling: {CHAINS * taken:,} draws so far")
-        if rounds in (0, 6):
-            chains.retune()
-        more = _watched(ProductionDraws(problem, chains.sample(max(LEAST_ROUND, taken // 4))), rng)
-        watched, rounds = np.concatenate([watched, more], axis=1), rounds + 1
+    rounds, most_steps = count(), STEPS_A_SWEEP * settings.sweeps
+
+    def sampled() -> Array:
+        watched = _watched(ProductionDraws(problem, chains.sample(min(least, 250))), rng)
+        while (taken := watched.shape[1]) < least or not (
+            quick or _enough(watched, least, chains.steps_taken >= most_steps)
+        ):
+            done = next(rounds)
+            progress(1 - 0.8 ** (done + 1), f"Sampling: {CHAINS * taken:,} draws so far")
+            if done in (0, 6):
+                chains.retune()
+            more = _watched(ProductionDraws(problem, chains.sample(max(LEAST_ROUND, taken // 4))), rng)
+            watched = np.concatenate([watched, more], axis=1)
+        return watched
+
+    watched = sampled()
+    # No number of further draws makes up for a region that the steps are too long to enter.
+    while chains.divergent_share > MOST_DIVERGENT and not quick and chains.steps_taken < most_steps / 2:
+        chains.start_again()
+        watched = sampled()
     found = _with_a_peak(watched[:, :, -1])
     # Thinned in order of B/BMSY, the kept draws have the quantiles of them all.
     ranked = found[np.argsort(watched[:, :, 0].ravel()[found])]
@@ -70,8 +84,8 @@ def fit_stock(
         ProductionDraws(problem, chains.variables).rows(kept),
         Mixing.of(watched[:, :, REPORTED]),
         Mixing.of(watched[:, :, FITTED]),
-        chains.divergences / (CHAINS * taken),
-        1 - len(found) / (CHAINS * taken),
+        chains.divergent_share,
+        1 - len(found) / watched[:, :, 0].size,
         chains,
     )
 
@@ -113,13 +127,13 @@ def _watched(draws: ProductionDraws, rng: np.random.Generator) -> Array:
     return np.column_stack([fitted, reported, draws.steady.found]).reshape(CHAINS, len(fitted) // CHAINS, -1)
 
 
-def _enough(watched: Array, least: int) -> bool:
+def _enough(watched: Array, least: int, spent: bool) -> bool:
     taken = watched.shape[1]
     if (
         not Mixing.of(watched[:, :, REPORTED]).converged
         or Mixing.of(watched[:, :, FITTED]).r_hat > MOST_FITTED_R_HAT
     ):
-        return taken >= UNCONVERGED_OVER_LEAST * least
+        return spent
     lower, upper = np.quantile(watched[:, :, 0], [0.25, 0.75])
     error = 0.93 * np.log(upper / lower) / np.sqrt(effective_size(watched[:, :, :1])[0])  # of a median
     return bool(error <= PRECISION) or taken >= MOST_OVER_LEAST * least

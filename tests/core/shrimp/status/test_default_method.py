@@ -16,6 +16,7 @@ from core.population.projection import project, shocks_for
 from core.shrimp.status import criteria
 from core.shrimp.status import run as running
 from core.shrimp.status.analysis import ANALYSIS
+from core.shrimp.status.averaged import fitting
 from core.shrimp.status.averaged.fitting import fit_stock, refit_until
 from core.shrimp.status.averaged.method import estimate_of
 from core.shrimp.status.averaged.model_error import with_model_error
@@ -113,6 +114,18 @@ def test_each_index_has_its_own_catchability_and_noise(result):
         4000, rel=0.2
     )
     assert scores["noise"][["yearly", "biennial"]].tolist() == pytest.approx([0.1, 0.3], rel=0.4)
+
+
+@pytest.mark.slow
+def test_diverging_chains_start_again_within_their_budget_and_keep_the_posterior(monkeypatch):
+    biomass, catch = schaefer()
+    stock, settings = stock_of(catch, survey("yearly", biomass, 0.01, 0.1, 1)), StatusSettings(sweeps=25)
+    usual = fit_stock(stock, settings)
+    monkeypatch.setattr(fitting, "MOST_DIVERGENT", -1)
+    again = fit_stock(stock, settings)
+    assert again.chains.restarts > usual.chains.restarts
+    assert 0.5 <= again.chains.steps_taken / (25 * fitting.STEPS_A_SWEEP) < 3
+    assert np.median(again.draws.steady.msy) == pytest.approx(np.median(usual.draws.steady.msy), rel=0.03)
 
 
 @pytest.mark.slow
