@@ -205,10 +205,13 @@ def index_trend(log_index: Array) -> Array:
     return np.exp((log_index[-2:].mean(axis=0) - log_index[-TREND_YEARS:-2].mean(axis=0)) / (TREND_YEARS / 2))
 
 
-def without_a_model(recent_catch: float, trend: float, level: float) -> float:
-    """The standard policy's fallback. `level` is the recent index over its peak."""
+def without_a_model(recent_catch: float, trend: float, level: float, healthy: bool) -> float:
+    """The standard policy's fallback. `level` is the recent index over its peak.
+
+    A stock known to be `healthy` needs no buffer, which would wear its catch down year after year.
+    """
     followed = float(np.clip(trend, 1 - INDEX_CAP, 1 + INDEX_CAP))
-    return INDEX_BUFFER * recent_catch * followed * min(level / LOW_INDEX, 1)
+    return (1 if healthy else INDEX_BUFFER) * recent_catch * followed * min(level / LOW_INDEX, 1)
 
 
 def _number(text: str) -> float:

@@ -10,6 +10,7 @@ from core.assessment.advice.rebuilding import Rebuilding
 from core.assessment.harvest_rules import BUFFERED, HarvestRule, above_blim, closure, without_a_model
 from core.assessment.policy import Policy
 from core.assessment.stock import Assessment
+from core.base.answer import State
 from core.base.words import capital, listing, percent
 
 MOST_UNKNOWN_YEARS = 5
@@ -109,7 +110,8 @@ def _least(ceilings: dict[str, np.ndarray]) -> tuple[str, np.ndarray]:
 def _fallback(stock: Assessment, doubt: str) -> Decision:
     """A stock that the model still shows to be low is cut back as well."""
     about, biomass = stock.about, stock.standing.biomass
-    catch = without_a_model(stock.recent_catch, about.index_trend or 1.0, about.index_level or 1.0)
+    healthy = stock.standing.verdict.state is State.GOOD
+    catch = without_a_model(stock.recent_catch, about.index_trend or 1.0, about.index_level or 1.0, healthy)
     if biomass is not None:
         catch = min(catch, stock.recent_catch * biomass["b_ratio"] / about.target_ratio)
     if catch < TOKEN_SHARE * stock.recent_catch:

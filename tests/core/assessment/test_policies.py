@@ -80,7 +80,8 @@ def test_the_standard_policy_falls_back_on_catch_and_index():
         return result.tables["advised"]["catch"][0]
 
     steady = fallback(index_trend=1.0, index_level=1.0)
-    assert 0.7 < steady / np.mean([60, 120, 80]) <= 1
+    assert steady == pytest.approx(np.mean([60, 120, 80]))
+    assert fallback(index_trend=1.0, index_level=1.0, biomass_doubt="unseen") == pytest.approx(0.9 * steady)
     assert fallback(index_trend=0.9, index_level=1.0) == pytest.approx(0.9 * steady)
     assert fallback(index_trend=3.0, index_level=1.0) == pytest.approx(1.2 * steady)
     assert fallback(index_trend=1.0, index_level=0.1) < steady / 2
