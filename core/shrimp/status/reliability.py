@@ -28,8 +28,8 @@ WIDE_RANGE = 3.0
 MOST_CYCLING = 0.3
 # Catches have collapsed below this share of their peak. A survey saw the peak if it saw this share.
 COLLAPSED, SEEN = 0.2, 0.6
-# Leaving an index out overturns the status if it crosses the threshold, and moves B/BMSY by this factor.
-OVERTURNED = 2.0
+# Leaving an index out overturns the status if B/BMSY falls to this share of the threshold.
+OVERTURNED = 0.75
 FREAK = 5.0
 
 # Any failure withholds MSY. These also withhold a status that would reassure.
@@ -58,7 +58,7 @@ def default_doubts(
     if b_ratio[-1] >= msst:
         doubts += [
             _unseen_collapse(stock, review, schaefer),
-            _leaning_on_one_index(review, min(msst, b_ratio[-1] / OVERTURNED)),
+            _leaning_on_one_index(review, OVERTURNED * msst),
             _rebuilt(b_ratio[-1] / surveyed.min()),
         ]
     return _failures_first(doubts)

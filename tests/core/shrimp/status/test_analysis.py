@@ -176,6 +176,16 @@ def test_a_lightly_fished_stock_gets_no_msy_or_advice_and_no_false_alarm():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_collapsed_stock_that_one_survey_flatters_is_not_called_healthy(shared, seed):
+    """ICES puts West of Scotland whiting at a fifth of its trigger."""
+    files = ANALYSIS.collect(sorted((shared / "shrimp/stocks/whiting-west-scotland").glob("*.csv")))
+    result = ANALYSIS.execute(files, ANALYSIS.settings(seed=seed, peels=1, sweeps=20, workers=1))
+    assert ANALYSIS.answer(result).verdict.key != "healthy"
+    assert result.tables["advised"]["catch"][0] < 1.2 * result.tables["landings"]["catch"].dropna().iloc[-1]
+
+
+@pytest.mark.slow
 def test_zones_and_landings_that_cannot_be_used_are_named():
     table = table_of(history(years=20))
     short = table.assign(zone="B", index=table["index"].where(table["year"] < 2008))
