@@ -16,10 +16,11 @@ from core.assessment.draws import DRAWS, BestFit, ReferencePoints, Trajectory
 from core.assessment.harvest_rules import TREND_YEARS, index_trend
 from core.assessment.stock import About, Assessment
 from core.assessment.tables import ADVICE, REFERENCE_POINTS
-from core.base.checks import Check, Criterion
+from core.assessment.yardsticks import judged
+from core.base.checks import Check, Criterion, Limits
 from core.base.progress import Progress
 from core.base.result import Result
-from core.base.words import percent
+from core.base.words import number, percent
 from core.inference.intervals import Z90
 from core.population.surplus import SurplusStock
 
@@ -29,6 +30,11 @@ POINTS = Criterion(
 )
 UNCERTAINTY = Criterion(
     "Published uncertainty", "Give the intervals, or set a floor on the limit's with --min-sigma."
+)
+LIMIT_RATE = Criterion(
+    "Rate of the published limit",
+    "Give the rate that the forecast used with --fmsy, if it is the agreed one.",
+    Limits(warn_above=1.5),
 )
 LOW_SHARE = 0.3
 SCORES = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
@@ -59,7 +65,7 @@ def _assessment(
 ) -> tuple[Assessment, list[Check]]:
     about, history, forecast = _about(published, several), published.history, published.forecast
     tables, catches = _tables(published), history["catch"].dropna()
-    checks = list(_checks(published, about))
+    checks = list(_checks(published, about, own_fmsy=bool(settings.fmsy)))
     if about.biomass_doubt and about.fishing_doubt:
         return Assessment(about=about, catches=catches, tables=tables), checks
     approximation = approximated(published)
@@ -68,33 +74,16 @@ def _assessment(
     model = approximation.model
     if model and len(forecast):
         model = started(model, published, year if forecast_stands else int(forecast.index[0]))
-    if forecast_stands:
-        limits = _limits(forecast.loc[year], settings)
-        if settings.follows_the_authority:
-            about = about.changed(published_catches={year: float(forecast["catch"][year])})
-        elif (
-            model is None
-            and np.isfinite(limits["abc"])
-            and settings.policy_named(settings.policy or "us").rule == "p-star"
-        ):
-            about = about.changed(published_catches={year: limits["abc"]})
-        tables[ADVICE.name] = pd.DataFrame(
-            {"year": year, "name": list(limits), "catch": list(limits.values())}
-        ).assign(
-            p_overfishing=np.nan if about.lacks_uncertainty else [0.5, settings.p_star],
-            p_overfished=np.nan,
-            extrapolated=False,
-        )
+    values = {name: published.point(name) for name in ("msy", "bmsy", "fmsy", "b0")} | {"last_rate": np.nan}
     if model:
-        model = _drawn(model, published)
+        model = _drawn(model, published, own_fmsy=bool(settings.fmsy))
         about = about.changed(
             approximate=True, assumptions=("The projections are our approximation of the assessment.",)
         )
-    values = {name: published.point(name) for name in ("msy", "bmsy", "fmsy", "b0")}
-    if model:
-        values |= {"msy": model.yield_at_peak, "b0": model.capacity}
-    rates = history["fishing"].dropna()
-    values["last_rate"] = rates.iloc[-1] if len(rates) else np.nan
+        # In the approximation's terms, as the published limit may be at another rate than FMSY.
+        taken = (history["catch"] / history["biomass"]).dropna().iloc[-1]
+        last_rate = taken / np.median(model.catch_per_rate)
+        values |= {"msy": model.yield_at_peak, "b0": model.capacity, "last_rate": last_rate}
     stock = Assessment(
         about=about,
         catches=catches,
@@ -103,7 +92,41 @@ def _assessment(
         model=model,
         tables=tables,
     )
+    if forecast_stands:
+        stock = _with_forecast(stock, published, year, settings)
     return stock, [*checks, approximation.check]
+
+
+def _with_forecast(
+    stock: Assessment, published: Published, year: int, settings: AcceptedSettings
+) -> Assessment:
+    """With the forecast's limits for that year, and its catch unless the user's terms set another."""
+    about, limits = stock.about, _limits(published, year, settings)
+    catch = float(published.forecast["catch"][year])
+    if not settings.follows_the_authority:
+        catch = np.nan if stock.model else _without_a_model(stock, settings, limits["abc"], catch)
+    if np.isfinite(catch):
+        about = about.changed(published_catches={year: catch})
+    rows = pd.DataFrame({"year": year, "name": list(limits), "catch": list(limits.values())}).assign(
+        p_overfishing=np.nan if about.lacks_uncertainty else [0.5, settings.p_star],
+        p_overfished=np.nan,
+        extrapolated=False,
+    )
+    return replace(stock, about=about, tables={**stock.tables, ADVICE.name: rows})
+
+
+def _without_a_model(stock: Assessment, settings: AcceptedSettings, abc: float, forecast: float) -> float:
+    """The ABC, where that is the policy's catch; else NaN.
+
+    No rebuilding plan can be worked out, so an overfished stock keeps to its authority's own forecast,
+    unless the user's terms differ from those that it was made for.
+    """
+    policy = settings.policy_named(settings.policy or stock.about.usual_policy, stock.about.limits)
+    if policy.rule != "p-star" or policy.rebuild_by:
+        return np.nan
+    if not judged(stock, policy).standing.overfished:
+        return abc
+    return np.nan if settings.bmsy or settings.limit else float(np.minimum(abc, forecast))
 
 
 def _about(published: Published, several: bool) -> About:
@@ -135,7 +158,7 @@ def _about(published: Published, several: bool) -> About:
     return about.changed(species=code, zone=code, name=code, subject=code) if several else about
 
 
-def _checks(published: Published, about: About) -> Iterator[Check]:
+def _checks(published: Published, about: About, own_fmsy: bool) -> Iterator[Check]:
     yield SOURCE.note(
         " ".join([f"the estimates are those of {published.authority}, unchanged.", *published.basis])
     )
@@ -149,6 +172,20 @@ def _checks(published: Published, about: About) -> Iterator[Check]:
         )
     else:
         yield UNCERTAINTY.ok("the intervals and the chances follow from the published errors.")
+    first = published.forecast.reindex(columns=["ofl", "biomass"]).head(1)
+    at_fmsy = published.point("fmsy") * _catch_per_rate(published) * first["biomass"]
+    if (times := (first["ofl"] / at_fmsy).max()) > 0 and not own_fmsy:
+        yield LIMIT_RATE.judge(
+            times,
+            f"the forecast's overfishing limit is about {number(times, 2)} times the catch at FMSY. The "
+            "status is judged by FMSY, and a catch's chance of overfishing by that limit.",
+        )
+
+
+def _catch_per_rate(published: Published) -> float:
+    """The catch at a rate of 1 from a biomass of 1, by the last three fished years; NaN with none."""
+    past = published.history.query("fishing > 0 and catch > 0").dropna(subset="biomass").tail(3)
+    return float((past["catch"] / (past["fishing"] * past["biomass"])).mean())
 
 
 def _tables(published: Published) -> dict[str, pd.DataFrame]:
@@ -185,29 +222,34 @@ def _trajectory(published: Published) -> Trajectory:
     return replace(Trajectory.from_intervals(pd.DataFrame(columns)), best=best)
 
 
-def _limits(year: pd.Series, settings: AcceptedSettings) -> dict[str, float]:
-    """The published OFL, and the ABC that its published error implies."""
-    sigma = max(np.nan_to_num(np.sqrt(np.log1p((year["ofl_sd"] / year["ofl"]) ** 2))), settings.min_sigma)
-    return {"ofl": float(year["ofl"]), "abc": float(year["ofl"] * np.exp(ndtri(settings.p_star) * sigma))}
+def _limits(published: Published, year: int, settings: AcceptedSettings) -> dict[str, float]:
+    """The published OFL or that of the user's own FMSY, and the ABC that the published error implies."""
+    row = published.forecast.loc[year]
+    sigma = max(np.nan_to_num(np.sqrt(np.log1p((row["ofl_sd"] / row["ofl"]) ** 2))), settings.min_sigma)
+    ofl = settings.fmsy * _catch_per_rate(published) * row["biomass"] if settings.fmsy else row["ofl"]
+    ofl *= settings.mfmt
+    return {"ofl": float(ofl), "abc": float(ofl * np.exp(ndtri(settings.p_star) * sigma))}
 
 
-def _drawn(model: SurplusStock, published: Published) -> SurplusStock:
-    """Its start has the published error, and FMSY takes the published OFL, or what the last rates imply."""
+def _drawn(model: SurplusStock, published: Published, own_fmsy: bool) -> SurplusStock:
+    """Its start and its limit have the published errors.
+
+    FMSY takes the published OFL. With none, or with the user's `own_fmsy`, a rate takes what it lately took.
+    """
     both = pd.concat([published.history, published.forecast])
     start, fmsy = both.loc[model.first_year], published.point("fmsy")
     log_sd = np.nan_to_num(np.log(start["biomass_upper"] / start["biomass"]) / Z90)
     if np.isfinite(start.get("b_ratio_cv", np.nan)):
         log_sd = np.log1p(Z90 * start["b_ratio_cv"]) / Z90
-    biomass = start["biomass"] * np.exp(log_sd * SCORES)
+    per_rate, limit_sd = _catch_per_rate(published), log_sd
     if start.get("ofl", 0) > 0:
-        sigma = np.nan_to_num(np.sqrt(np.log1p((start["ofl_sd"] / start["ofl"]) ** 2)))
-        per_rate = start["ofl"] * np.exp(sigma * SCORES) / (fmsy * biomass)
-    else:
-        past = published.history.query("fishing > 0 and catch > 0").dropna(subset="biomass").tail(3)
-        implied = (past["catch"] / (past["fishing"] * past["biomass"])).mean()
-        per_rate = np.full(
-            DRAWS, implied if implied > 0 else model.yield_at_peak / (fmsy * published.point("bmsy"))
-        )
+        limit_sd = np.nan_to_num(np.sqrt(np.log1p((start["ofl_sd"] / start["ofl"]) ** 2)))
+        if not (own_fmsy and per_rate > 0):
+            per_rate = start["ofl"] / (fmsy * start["biomass"])
+    if not per_rate > 0:
+        per_rate = model.yield_at_peak / (fmsy * published.point("bmsy"))
     return replace(
-        model, state=np.array([biomass, np.full(DRAWS, model.state[1, 0])]), catch_per_rate=per_rate
+        model,
+        state=np.array([start["biomass"] * np.exp(log_sd * SCORES), np.full(DRAWS, model.state[1, 0])]),
+        catch_per_rate=per_rate * np.exp((limit_sd - log_sd) * SCORES),
     )

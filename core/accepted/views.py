@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.accepted.approximation import ON_THE_FORECAST
 from core.accepted.published import BIOMASS, FISHING, FORECAST, AcceptedFacts, Published
-from core.accepted.run import POINTS, UNCERTAINTY
+from core.accepted.run import LIMIT_RATE, POINTS, UNCERTAINTY
 from core.assessment.codec import assessments_of
 from core.assessment.stock import Assessment
 from core.assessment.views.answer import answer_of, leading
@@ -20,6 +20,7 @@ from core.base.words import interval, number
 from core.charts.spec import Axis, Band, Bars, Figure, Layer, Line, Panel, ReferenceLine, Region
 
 CAUTIONS = {
+    LIMIT_RATE: "Take care: the published limit is well above the highest sustainable rate of fishing.",
     POINTS: "Take care: a reference point is missing.",
     UNCERTAINTY: "Take care: the assessment gives no measure of its uncertainty.",
 }

@@ -48,7 +48,7 @@ def obstacle(stock: Assessment, year: int) -> str:
         return doubt
     if not stock.projectable:
         return (
-            "the file has no forecast for that year, and our approximation fails"
+            "the file's forecast doesn't give that catch, and our approximation fails"
             if about.authority
             else "its model can't be carried forward"
         )

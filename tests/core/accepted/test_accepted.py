@@ -12,6 +12,9 @@ from hypothesis import strategies as st
 from core import api
 from core.accepted.analysis import ANALYSIS, simulated_table
 from core.accepted.approximation import approximated
+from core.accepted.run import LIMIT_RATE
+from core.assessment.advice.outlook import Outlook
+from core.assessment.codec import assessments_of
 from core.base.errors import InputError
 from core.base.source import Source
 from core.charts.spec import Figure
@@ -133,6 +136,35 @@ def test_the_approximation_finds_a_production_model_in_eggs_and_is_declined_wher
     assert fitted(1.1).model is None and fitted(1.1).error > 0.15
     declined = run(report(population(1.1)))
     assert declined.tables["projections"].empty and declined.tables["advised"]["basis"][0] == "published"
+
+
+@pytest.mark.parametrize(("fmsy", "level"), [(0.3, "ok"), (0.2, "ok"), (0.08, "warning")])
+def test_a_limit_at_another_rate_than_fmsy_is_flagged_and_leaves_the_last_rate_as_it_was(fmsy, level):
+    content = report().replace(b"annF_MSY 0.2 ", f"annF_MSY {fmsy} ".encode())
+    result = run(content)
+    assert [check.level for check in LIMIT_RATE.among(result.checks)] == [level]
+    eggs = next(eggs for year, eggs, _, _ in population() if year == LAST + 1)
+    outlook = Outlook(assessments_of(result)[0], None, 1)
+    assert outlook.at_last_rate == pytest.approx(0.15e-6 * eggs, rel=0.01)
+    stated = run(content, fmsy=0.1).tables["advice"].set_index("name")["catch"]
+    assert stated["ofl"] == pytest.approx(0.1e-6 * eggs, rel=0.01)
+
+
+@pytest.mark.parametrize("terms", [{"fmsy": 0.1}, {"mfmt": 0.5}])
+def test_a_stated_rate_sets_the_limit_where_the_approximation_is_declined(terms):
+    rows = population(1.1)
+    tables = run(report(rows), **terms).tables
+    eggs = next(eggs for year, eggs, _, _ in rows if year == LAST + 1)
+    assert tables["projections"].empty
+    assert (
+        tables["advised"]["catch"][0] < tables["advice"]["catch"][0] == pytest.approx(0.1e-6 * eggs, rel=0.01)
+    )
+
+
+def test_an_overfished_stock_with_no_model_is_not_advised_its_bare_abc():
+    result = run(report(population(1.1)), bmsy=5e10)
+    assert ANALYSIS.answer(result).verdict.key == "overfished"
+    assert result.tables["advised"]["catch"].isna().all()
 
 
 def test_a_stated_policy_replaces_the_published_catch():
