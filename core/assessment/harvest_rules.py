@@ -136,7 +136,7 @@ class HarvestRule:
             depletion = known.over("b0")
             return self.value * np.clip((depletion - 0.1) / 0.3 * 0.4 / np.maximum(depletion, 0.1), 0, 1)
         if self.kind == "ices":
-            return self.value * np.minimum(known.over("btrigger"), 1)
+            return self.value * min(known.mfmt, 1) * np.minimum(known.over("btrigger"), 1)
         if self.kind == "nz":
             return np.minimum(known.holding()[0], known.mfmt) * np.minimum(known.over("target"), 1)
         if self.kind == "standard":

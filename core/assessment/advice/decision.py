@@ -48,7 +48,7 @@ def obstacle(stock: Assessment, year: int) -> str:
         return doubt
     if not stock.projectable:
         return (
-            "the file's forecast doesn't give that catch, and our approximation fails"
+            "the file has no forecast on these terms, and our approximation fails"
             if about.authority
             else "its model can't be carried forward"
         )
@@ -98,6 +98,8 @@ def _by_policy(stock: Assessment, year: int, outlook: Outlook | None) -> Decisio
         share = rebuilding.highest_share(rebuilding.deadline, policy.rebuild_chance)
         if np.isfinite(share):
             ceilings[f"rebuild the stock by {rebuilding.deadline:.0f}"] = np.full(1, outlook.catch_at(share))
+        elif stock.standing.overfished or stock.standing.below_target:
+            ceilings["rebuild the stock as soon as it can, since no catch would do so in time"] = np.zeros(1)
     reason, catch = _least(ceilings)
     return Decision(float(catch[0]), "model", reason)
 
@@ -108,12 +110,16 @@ def _least(ceilings: dict[str, np.ndarray]) -> tuple[str, np.ndarray]:
 
 
 def _fallback(stock: Assessment, doubt: str) -> Decision:
-    """A stock that the model still shows to be low is cut back as well."""
-    about, biomass = stock.about, stock.standing.biomass
+    """A stock that the model still shows to be low, or fished too hard, is cut back as well."""
+    about, biomass, fishing = stock.about, stock.standing.biomass, stock.standing.fishing
     healthy = stock.standing.verdict.state is State.GOOD
     catch = without_a_model(stock.recent_catch, about.index_trend or 1.0, about.index_level or 1.0, healthy)
     if biomass is not None:
         catch = min(catch, stock.recent_catch * biomass["b_ratio"] / about.target_ratio)
+    if fishing is not None and stock.standing.overfishing:
+        catch = min(
+            catch, stock.catches.get(fishing["year"], stock.last_catch) * about.mfmt / fishing["f_ratio"]
+        )
     if catch < TOKEN_SHARE * stock.recent_catch:
         return Decision(0.0, "index", f"close the fishery of a stock that is nearly gone, though {doubt}")
     guide = "recent catches" if about.index_trend is None else "recent catches and the index"

@@ -48,7 +48,7 @@ def test_lower_productivity_and_drift_act_as_stated():
 
 def test_the_ramps():
     depletion = np.array([0.05, 0.1, 0.25, 0.4, 0.8])
-    known = SimpleNamespace(over={"b0": depletion, "btrigger": np.array([0.5, 2])}.get)
+    known = SimpleNamespace(mfmt=1, over={"b0": depletion, "btrigger": np.array([0.5, 2])}.get)
     assert HarvestRule.parse("40-10").share_of_fmsy(known) * depletion == pytest.approx([0, 0, 0.2, 0.4, 0.8])
     assert HarvestRule.parse("ices").share_of_fmsy(known) == pytest.approx([0.5, 1])
 

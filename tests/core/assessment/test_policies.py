@@ -150,6 +150,22 @@ def test_a_plan_that_cannot_be_met_is_said_to_be_so():
     assert plan_of(exact(600)).empty
 
 
+@pytest.mark.parametrize("policy", ["us", "nz", "standard"])
+def test_an_earlier_deadline_never_allows_a_larger_catch(policy):
+    catches = [catch_of(exact(200), policy=policy, rebuild_by=year) for year in (2023, 2026, 2028, 2040)]
+    assert catches == sorted(catches) and catches[0] == 0 < catches[-1]
+
+
+@pytest.mark.parametrize("policy", ["us", "nz", "ices", "standard"])
+def test_no_policy_advises_more_than_a_stated_threshold_of_fishing(policy):
+    assert catch_of(exact(600), policy=policy, mfmt=0.25) <= 0.25 * 0.2 * 600 + 1e-6
+
+
+def test_the_fallback_ends_overfishing_that_is_known():
+    stock = exact(600, doubt="MSY is unknown", index_trend=1.0, index_level=1.0)
+    assert catch_of(stock, fmsy=0.05) == pytest.approx(0.05 * 600)
+
+
 def test_a_plan_has_its_chance_and_binds_the_advice():
     result = advised(stock_at(200), policy="us", rebuild_by=2028, rebuild_chance=0.7)
     chances = result.tables["rebuilding_chances"].query("year == 2028").set_index("option")["chance"]
