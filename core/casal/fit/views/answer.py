@@ -26,7 +26,7 @@ from core.charts.spec import Figure, Layer, Points, ReferenceLine
 RECENT_YEARS = 5
 CAUTIONS = {
     REVISIONS: "Take care: each new year of data has revised this stock the same way.",
-    PUBLISHED_STOCK: "Take care: this estimate is far from the published one.",
+    PUBLISHED_STOCK: "Take care: this estimate differs from the published one.",
     RECENT: "Take care: recent year classes have been poor.",
     MINIMA: "Take care: the model has another answer that fits nearly as well.",
 }
