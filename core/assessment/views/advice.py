@@ -125,7 +125,8 @@ def options_table(stock: Assessment) -> Table:
     finding, row = "what each catch would risk", stock.table(t.ADVISED).head(1)
     if chosen:
         own, unfished = (options.set_index("option")["p_overfished"][name] for name in (chosen, t.NO_CATCH))
-        finding = f"the overfished risk is {chance(own)} at the advice, {chance(unfished)} with no fishing"
+        beside = "as" if chance(own) == chance(unfished) else chance(unfished)
+        finding = f"the overfished risk is {chance(own)} at the advice, {beside} with no fishing"
     if stock.about.approximate:
         finding = f"by our approximation, {finding}"
     held = "Each option keeps its catch in every later year." if stock.policy.name != "none" else ""
