@@ -1,5 +1,6 @@
 import os
 import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -77,6 +78,12 @@ def copy_example():
 @pytest.fixture(scope="session")
 def answer_of():
     return lambda run: analysis_named(run.result.analysis).answer(run.result)
+
+
+@pytest.fixture(autouse=True)
+def main_module(monkeypatch):
+    """AppTest leaves its script as `__main__`, which a later test's worker processes would try to run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture
