@@ -40,6 +40,7 @@ def test_a_first_visitor_reaches_a_labelled_example_and_its_templates(server, vi
     expect(page.get_by_text("How to read this:")).to_have_count(charts.count())
     expect(page.get_by_text("The data behind this chart")).to_have_count(charts.count())
     page.get_by_role("button", name="New run").click()
+    settle(page)
     with page.expect_download() as arrival:
         page.get_by_role("button", name=re.compile("template", re.I)).first.click()
     assert arrival.value.path().stat().st_size > 100

@@ -62,6 +62,7 @@ def test_real_tags_are_accounted_for_and_fitted_with_the_tab_closed(server, visi
     page = visit(f"{server.url}/moult")
     upload(page, shared / "moult" / "data" / "wrl_dpird_seven_mile_2018.csv")
     expect(page.get_by_role("cell", name="1,863")).to_be_visible()
+    settle(page)
     with page.expect_download() as arrival:
         page.get_by_role("button", name="Download the rows set aside").click()
     assert pd.read_csv(arrival.value.path())["line"].between(2, 1864).all()

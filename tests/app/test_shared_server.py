@@ -55,6 +55,7 @@ def token_of(server):
 
 def bundle(page):
     page.get_by_role("button", name="Reports").click()
+    settle(page)
     with page.expect_download() as arrival:
         page.get_by_role("button", name="All tables (zip)").click()
     archive = zipfile.ZipFile(io.BytesIO(arrival.value.path().read_bytes()))
