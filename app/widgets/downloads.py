@@ -31,13 +31,15 @@ def download(label: str, name: str, content: Callable[[], bytes], key: str, *, s
             desk.summary(run_id)
         return content()
 
-    # The click also redraws the page, which then says why a run that was just withdrawn gives no file.
+    # A report's click also redraws the page, which then says why a run that was just withdrawn gives no file.
+    # A redraw can race with the download, so tables and templates do without.
     st.download_button(
         literal(label),
         if_still_shown,
         name,
         media_type if desk.scientist else media_type + PUBLIC_MARK,
         key=key,
+        on_click="ignore" if small else "rerun",
         icon=":material/download:",
         type="tertiary" if small else "secondary",
     )
