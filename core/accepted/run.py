@@ -222,10 +222,15 @@ def _trajectory(published: Published) -> Trajectory:
     return replace(Trajectory.from_intervals(pd.DataFrame(columns)), best=best)
 
 
+def _limit_log_sd(year: pd.Series) -> float:
+    """Of a forecast year's OFL; 0 where no error is published."""
+    return float(np.nan_to_num(np.sqrt(np.log1p((year["ofl_sd"] / year["ofl"]) ** 2))))
+
+
 def _limits(published: Published, year: int, settings: AcceptedSettings) -> dict[str, float]:
     """The published OFL or that of the user's own FMSY, and the ABC that the published error implies."""
     row = published.forecast.loc[year]
-    sigma = max(np.nan_to_num(np.sqrt(np.log1p((row["ofl_sd"] / row["ofl"]) ** 2))), settings.min_sigma)
+    sigma = max(_limit_log_sd(row), settings.min_sigma)
     ofl = settings.fmsy * _catch_per_rate(published) * row["biomass"] if settings.fmsy else row["ofl"]
     ofl *= settings.mfmt
     return {"ofl": float(ofl), "abc": float(ofl * np.exp(ndtri(settings.p_star) * sigma))}
@@ -243,7 +248,7 @@ def _drawn(model: SurplusStock, published: Published, own_fmsy: bool) -> Surplus
         log_sd = np.log1p(Z90 * start["b_ratio_cv"]) / Z90
     per_rate, limit_sd = _catch_per_rate(published), log_sd
     if start.get("ofl", 0) > 0:
-        limit_sd = np.nan_to_num(np.sqrt(np.log1p((start["ofl_sd"] / start["ofl"]) ** 2)))
+        limit_sd = _limit_log_sd(start)
         if not (own_fmsy and per_rate > 0):
             per_rate = start["ofl"] / (fmsy * start["biomass"])
     if not per_rate > 0:

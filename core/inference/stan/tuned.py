@@ -23,7 +23,7 @@ MOST_GRADIENTS = 1000
 SETTLING = 10  # iterations in which narrowed chains forget the data that they lost
 # On a normal target, 0.5 is exact. Less leans towards the draws, which know of long tails.
 GRADIENTS_SAY = 0.33
-MOST_DIVERGENT = 0.01
+SHORTEN_ABOVE = 0.01  # the share of divergent draws at which the step is shortened
 FINER = 0.5  # of the step, when chains start again
 LOG_DENSITY, LEAPFROGS = 0, 4  # their columns among the sampler's statistics
 
@@ -48,7 +48,7 @@ class Chains:
         self.draws = np.concatenate([self.draws, fit.draws()], axis=1)
         self.divergences += int(fit.divergences.sum())
         self.steps_taken += int(fit.sampler_stats[:, :, LEAPFROGS].sum())
-        if fit.divergences.mean() > MOST_DIVERGENT * count:
+        if fit.divergences.mean() > SHORTEN_ABOVE * count:
             self._step *= 0.8
         return self._named(fit.draws())
 
